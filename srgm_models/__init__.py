@@ -1,0 +1,63 @@
+"""Software reliability growth models, forecasts and release policies, on numpy and scipy."""
+
+from srgm_models.base import ContinuousModel, FiniteModel, Model
+from srgm_models.catalogue import MODEL_NAMES, model, superpose
+from srgm_models.data import FaultData, Schedule
+from srgm_models.fitting.engine import fit, fit_all, holdout_error
+from srgm_models.fitting.result import Fit, Status
+from srgm_models.forecasting.backtest import Range, backtest
+from srgm_models.forecasting.outlook import Forecast
+from srgm_models.forecasting.simulation import forecast
+from srgm_models.forecasting.stopping import Goal, Verdict, expected_cost, recommend
+from srgm_models.goodness import ks_test
+from srgm_models.hypergeometric import (
+    as_goel_okumoto,
+    curve_shape,
+    estimation_error,
+    new_fault_probability,
+    removal,
+    simulate,
+)
+from srgm_models.parameters import Faults, Rate, Shape
+from srgm_models.policies.assured import assured_release
+from srgm_models.policies.cost_optimal import cost_optimal_release
+from srgm_models.policies.costs import Costs
+from srgm_models.trend import laplace_trend
+
+__all__ = [
+    "MODEL_NAMES",
+    "ContinuousModel",
+    "Costs",
+    "FaultData",
+    "Faults",
+    "FiniteModel",
+    "Fit",
+    "Forecast",
+    "Goal",
+    "Model",
+    "Range",
+    "Rate",
+    "Schedule",
+    "Shape",
+    "Status",
+    "Verdict",
+    "as_goel_okumoto",
+    "assured_release",
+    "backtest",
+    "cost_optimal_release",
+    "curve_shape",
+    "estimation_error",
+    "expected_cost",
+    "fit",
+    "fit_all",
+    "forecast",
+    "holdout_error",
+    "ks_test",
+    "laplace_trend",
+    "model",
+    "new_fault_probability",
+    "recommend",
+    "removal",
+    "simulate",
+    "superpose",
+]

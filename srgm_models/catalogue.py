@@ -1,0 +1,104 @@
+"""Models by name."""
+
+import difflib
+from collections.abc import Mapping
+from math import isfinite
+from numbers import Real
+
+from srgm_models.base import ContinuousModel, Model, name_of, parameters_of
+from srgm_models.families import (
+    change_point,
+    classic,
+    distributions,
+    hgdm,
+    imperfect,
+    markov,
+    superposition,
+)
+from srgm_models.parameters import Input
+
+_FAMILIES: dict[str, type[Model]] = {
+    family.name: family
+    for family in (
+        hgdm.HgdmConstant,
+        hgdm.HgdmLinear,
+        hgdm.HgdmExponential,
+        hgdm.HgdmLogistic,
+        hgdm.HgdmImperfect,
+        classic.GoelOkumoto,
+        imperfect.GoelOkumotoImperfect,
+        classic.DelayedS,
+        classic.InflectionS,
+        classic.MusaOkumoto,
+        imperfect.YamadaImperfect1,
+        imperfect.YamadaImperfect2,
+        change_point.ChangChangePoint,
+        change_point.ShyurChangePoint,
+        imperfect.PhamZhang,
+        superposition.KimNam,
+        markov.YamadaTokunoOsaki,
+        imperfect.Xia,
+        distributions.Gamma,
+        distributions.Pareto,
+        distributions.TruncatedNormal,
+        distributions.LogNormal,
+        distributions.LogLogistic,
+        distributions.TruncatedGumbel,
+        distributions.Frechet,
+        distributions.Gompertz,
+        distributions.Weibull,
+        classic.CrowAmsaa,
+        markov.JelinskiMoranda,
+        markov.Geometric,
+    )
+}
+
+MODEL_NAMES = tuple(_FAMILIES)
+
+Family = str | type[Model]
+
+
+def family_of(family: Family) -> type[Model]:
+    """The class for a name. Names joined by "+" are added into a superposition."""
+    if not isinstance(family, str):
+        return family
+    if "+" in family:
+        return superpose(*(part.strip() for part in family.split("+")))
+    if family not in _FAMILIES:
+        close = difflib.get_close_matches(family, MODEL_NAMES, n=1)
+        hint = f'Did you mean "{close[0]}"?' if close else f"Known: {', '.join(MODEL_NAMES)}."
+        raise ValueError(f'there is no model "{family}". {hint}')
+    return _FAMILIES[family]
+
+
+def superpose(*parts: Family) -> type[Model]:
+    """The family that adds up these Poisson-process models."""
+    if len(parts) < 2:
+        raise ValueError("a superposition needs at least two models")
+    families = []
+    for family in map(family_of, parts):
+        if not issubclass(family, ContinuousModel) or issubclass(family, markov.MarkovModel):
+            raise ValueError(f"{name_of(family)} is not a Poisson process, so it cannot be added")
+        families.append(family)
+    return superposition.sum_of(tuple(families))
+
+
+def model(family: Family, /, **params: float) -> Model:
+    """A model with known parameters."""
+    cls = family_of(family)
+    values = checked_params(cls, params)
+    if missing := [name for name in parameters_of(cls) if name not in values]:
+        raise ValueError(f"{name_of(cls)} needs a value for {', '.join(missing)}")
+    return cls(**values)
+
+
+def checked_params(family: type[Model], params: Mapping[str, float]) -> dict[str, float]:
+    """These parameters, checked, with defaults for the inputs that are left out."""
+    kinds = parameters_of(family)
+    for name, value in params.items():
+        if name not in kinds:
+            raise ValueError(f"{name_of(family)} has no parameter {name}, only {', '.join(kinds)}")
+        if not (isinstance(value, Real) and isfinite(value) and kinds[name].allows(float(value))):
+            raise ValueError(f"{name} = {value} is out of range for {name_of(family)}")
+    defaults = {name: kind.default for name, kind in kinds.items() if isinstance(kind, Input)}
+    return defaults | {name: float(value) for name, value in params.items()}

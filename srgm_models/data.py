@@ -1,0 +1,167 @@
+"""What was observed: faults by period, or the time of each failure."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+_PACE_PERIODS = 8  # the recent periods whose effort is assumed to go on
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """How long each period of testing is, and how much effort goes into it."""
+
+    lengths: Array
+    effort: Array | None = None
+    unit: float = 1.0  # the length of a usual period
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
+    @cached_property
+    def work(self) -> Array:
+        """What each period adds to the clock of a continuous model."""
+        return self.lengths if self.effort is None else self.effort
+
+    @cached_property
+    def clock(self) -> Array:
+        """Cumulative effort, or else elapsed time, at the end of each period."""
+        return np.cumsum(self.work)
+
+    @cached_property
+    def periods(self) -> Array:
+        """Each length in usual periods. A period without effort does not count."""
+        return np.where(self.work > 0, self.lengths / self.unit, 0.0)
+
+    @cached_property
+    def pace(self) -> float:
+        """The work in a usual period, lately."""
+        recent = np.flatnonzero(self.work)[-_PACE_PERIODS:]
+        if not len(recent):
+            return self.unit
+        return float(self.work[recent].sum() / self.periods[recent].sum())
+
+    def extended(self, periods: Array, effort: ArrayLike | None = None) -> Self:
+        """Add periods of these lengths, with the planned `effort` for a usual period.
+
+        The last planned value holds from then on. Without a plan, the recent pace does.
+        """
+        if effort is not None and self.effort is None:
+            raise ValueError("planned effort needs the effort spent so far")
+        lengths = np.concatenate([self.lengths, periods * self.unit])
+        if self.effort is None:
+            return replace(self, lengths=lengths)
+        plan = _amounts("planned effort", self.pace if effort is None else effort)
+        if not len(plan) or plan[-1] == 0:
+            raise ValueError("planned effort must end on a value above zero")
+        paces = plan[np.minimum(np.arange(len(periods)), len(plan) - 1)]
+        return replace(self, lengths=lengths, effort=np.concatenate([self.effort, paces * periods]))
+
+
+@dataclass(frozen=True, eq=False)
+class FaultData:
+    """A testing history. Make one with `from_counts` or `from_times`."""
+
+    counts: Array
+    schedule: Schedule
+    times: Array | None = None  # when set, every failure ends a period of its own
+
+    @classmethod
+    def from_counts(
+        cls, counts: ArrayLike, effort: ArrayLike | None = None, *, lengths: ArrayLike | None = None
+    ) -> Self:
+        """Faults found in each period, with the effort spent and the periods' lengths if known."""
+        found = _amounts("counts", counts)
+        if not len(found):
+            raise ValueError("counts is empty")
+        if (found != np.round(found)).any():
+            raise ValueError("counts must be whole numbers")
+        spans = np.ones(len(found)) if lengths is None else _amounts("lengths", lengths)
+        spent = None if effort is None else _amounts("effort", effort)
+        for name, values in (("lengths", spans), ("effort", spent)):
+            if values is not None and len(values) != len(found):
+                raise ValueError(f"{name} has {len(values)} values for {len(found)} counts")
+        if not spans.all():
+            raise ValueError("lengths must be above zero")
+        if spent is not None and not spent.any():
+            raise ValueError("effort is zero in every period")
+        return cls(found, Schedule(spans, spent, float(np.median(spans))))
+
+    @classmethod
+    def from_times(cls, times: ArrayLike, end: float | None = None) -> Self:
+        """The time of each failure since testing began, and when observation ended."""
+        moments = np.sort(_amounts("times", times))
+        if not len(moments) or moments[0] == 0:
+            raise ValueError("times must hold at least one failure, and all must be after zero")
+        if end is not None and not moments[-1] <= end < np.inf:
+            raise ValueError(f"end ({end}) must not be before the last failure ({moments[-1]})")
+        edges = moments if end is None or end == moments[-1] else np.append(moments, end)
+        counts = (np.arange(len(edges)) < len(moments)).astype(float)
+        return cls(counts, Schedule(np.diff(edges, prepend=0.0)), moments)
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    @cached_property
+    def found(self) -> int:
+        return int(self.counts.sum())
+
+    @cached_property
+    def cumulative(self) -> Array:
+        return np.cumsum(self.counts)
+
+    @cached_property
+    def tested(self) -> "FaultData":
+        """The history without its zero-effort periods.
+
+        No model can explain a fault found with no effort, so such faults join the next
+        period that had some (or the last one).
+        """
+        effort = self.schedule.effort
+        if effort is None or effort.all():
+            return self
+        kept = np.flatnonzero(effort)
+        totals = np.append(self.cumulative[kept[:-1]], self.found)
+        schedule = Schedule(self.schedule.lengths[kept], effort[kept], self.schedule.unit)
+        return FaultData(np.diff(totals, prepend=0.0), schedule)
+
+    def head(self, periods: int) -> "FaultData":
+        """The history as it stood after this many periods (or failures)."""
+        effort = None if self.schedule.effort is None else self.schedule.effort[:periods]
+        schedule = Schedule(self.schedule.lengths[:periods], effort, self.schedule.unit)
+        times = None if self.times is None else self.times[:periods]
+        return FaultData(self.counts[:periods], schedule, times)
+
+    def grouped(self, edges: Array) -> "FaultData":
+        """Failure times counted in the periods that end at these times."""
+        assert self.times is not None
+        totals = np.append(np.searchsorted(self.times, edges[:-1], side="right"), self.found)
+        return self.from_counts(np.diff(totals, prepend=0), lengths=np.diff(edges, prepend=0.0))
+
+
+def increments(totals: Array) -> Array:
+    """What each period adds to a running total, along the last axis."""
+    steps = totals.copy()
+    steps[..., 1:] -= totals[..., :-1]
+    return steps
+
+
+def _amounts(name: str, values: ArrayLike) -> Array:
+    try:
+        array = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be a list of numbers") from error
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be a flat list of numbers")
+    bad = np.flatnonzero(~np.isfinite(array) | (array < 0))
+    if len(bad):
+        raise ValueError(
+            f"{name} must be finite and not negative, but value {bad[0] + 1} is {array[bad[0]]:g}"
+        )
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,1 @@
+"""The models, grouped by where they come from."""

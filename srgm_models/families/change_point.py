@@ -1,0 +1,65 @@
+"""Models whose detection rate changes once, at time tau."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from srgm_models.base import ContinuousModel, FiniteModel
+from srgm_models.data import Array
+from srgm_models.parameters import ChangePoint, Faults, FaultyFix, Rate
+
+
+def _exposure(t: Array, tau: float, before: float, after: float) -> Array:
+    """The integral of a rate that is `before` up to tau, and `after` from then on."""
+    return before * np.minimum(t, tau) + after * np.maximum(t - tau, 0)
+
+
+@dataclass(frozen=True)
+class ChangChangePoint(FiniteModel):
+    """Chang (1997): m(t) = a (1 - exp(-b1 tau - b2 (t - tau))) after tau."""
+
+    name = "chang-change-point"
+    a: Faults
+    b1: Rate
+    b2: Rate
+    tau: ChangePoint
+
+    def found_share(self, t: Array) -> Array:
+        return -np.expm1(-_exposure(t, self.tau, self.b1, self.b2))
+
+    def intensity(self, t: Array) -> Array:
+        rate = np.where(t <= self.tau, self.b1, self.b2)
+        return self.a * rate * np.exp(-_exposure(t, self.tau, self.b1, self.b2))
+
+
+@dataclass(frozen=True)
+class ShyurChangePoint(ContinuousModel):
+    """Shyur (2003): Chang's model, with a share alpha1, then alpha2, of fixes adding a fault."""
+
+    name = "shyur-change-point"
+    a: Faults
+    b1: Rate
+    b2: Rate
+    tau: ChangePoint
+    alpha1: FaultyFix
+    alpha2: FaultyFix
+
+    def _net_exposure(self, t: Array) -> Array:
+        return _exposure(t, self.tau, (1 - self.alpha1) * self.b1, (1 - self.alpha2) * self.b2)
+
+    @property
+    def _removed_by_tau(self) -> Array:
+        return np.asarray(-np.expm1(-(1 - self.alpha1) * self.b1 * self.tau))
+
+    def mean(self, t: Array) -> Array:
+        removed = -np.expm1(-self._net_exposure(t))
+        early = np.minimum(removed, self._removed_by_tau)
+        return self.a * (early / (1 - self.alpha1) + (removed - early) / (1 - self.alpha2))
+
+    def intensity(self, t: Array) -> Array:
+        return self.a * np.where(t <= self.tau, self.b1, self.b2) * np.exp(-self._net_exposure(t))
+
+    @property
+    def total_faults(self) -> float:
+        early = self._removed_by_tau
+        return self.a * (early / (1 - self.alpha1) + (1 - early) / (1 - self.alpha2))  # type: ignore[return-value]

@@ -1,0 +1,119 @@
+"""Fitting one model, or all of them."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+
+import numpy as np
+
+from srgm_models.base import ContinuousModel, Model, name_of, parameters_of
+from srgm_models.catalogue import MODEL_NAMES, Family, checked_params, family_of
+from srgm_models.data import FaultData
+from srgm_models.fitting.objectives import Method, Objective
+from srgm_models.fitting.result import Fit, Status
+from srgm_models.fitting.search import Optimum, search
+from srgm_models.fitting.space import Space
+from srgm_models.parameters import Input
+
+_RUNAWAY = 100  # a total over this many times the faults found is extrapolation, not an estimate
+
+
+def fit(
+    family: Family,
+    data: FaultData,
+    method: Method = "ml",
+    *,
+    given: Mapping[str, float] | None = None,
+) -> Fit:
+    """Fit a model by maximum likelihood ("ml") or least squares ("ls").
+
+    `given` fixes parameters, such as a known change point. Bad arguments raise ValueError;
+    a model that cannot be fitted comes back with a status and a reason.
+    """
+    cls = family_of(family)
+    if method not in ("ml", "ls"):
+        raise ValueError(f'method must be "ml" or "ls", but is {method!r}')
+    if not _suits(cls, data):
+        raise ValueError(f"{name_of(cls)} counts faults by period, so it cannot fit failure times")
+    inputs = checked_params(cls, given or {})
+    outcome = partial(Fit, cls, data, method, inputs)
+
+    needed = len(parameters_of(cls)) - len(inputs) + 1
+    if min(len(data.tested), data.found) < needed:
+        return outcome(Status.TOO_LITTLE_DATA, f"needs {needed} periods and {needed} faults")
+    try:
+        with np.errstate(all="ignore"):
+            objective = Objective(Space(cls, data.tested, inputs), data.tested, method)
+            optimum = search(objective)
+            model = objective.space.single(optimum.point, objective.scale(optimum.point))
+            status, reason = _judge(model, objective, optimum)
+    except Exception as error:  # a user's model may raise anything, and must not stop the rest
+        return outcome(Status.FAILED, f"{type(error).__name__}: {error}")
+    if status is Status.FAILED:
+        return outcome(status, reason)
+    return outcome(status, reason, model, (objective, optimum))
+
+
+def fit_all(
+    data: FaultData,
+    method: Method = "ml",
+    *,
+    models: Iterable[Family] = MODEL_NAMES,
+    perfect_fix: float | None = None,
+) -> list[Fit]:
+    """Fit every model that suits the data, lowest AIC first.
+
+    `perfect_fix` is the chance that a fix works, for the models that take it as an input.
+    """
+    families = [family for family in map(family_of, models) if _suits(family, data)]
+    fits = [fit(cls, data, method, given=_fix_inputs(cls, perfect_fix)) for cls in families]
+    return sorted(fits, key=lambda result: np.inf if result.aic is None else round(result.aic, 2))
+
+
+def holdout_error(result: Fit, share: float = 0.2) -> float | None:
+    """Refit without the last `share` of the periods, and predict the faults found in them.
+
+    Returns the root mean squared error of their running total.
+    """
+    if not 0 < share < 1:
+        raise ValueError(f"share must be between 0 and 1, but is {share}")
+    data = result.data.tested
+    kept = len(data) - max(round(share * len(data)), 1)
+    if kept < 1:
+        return None
+    model = fit(result.family, data.head(kept), result.method, given=result.given).model
+    if model is None:
+        return None
+    with np.errstate(all="ignore"):
+        miss = model.expected(data.schedule) - data.cumulative
+        error = float(np.sqrt(np.mean((miss[kept:] - miss[kept - 1]) ** 2)))
+    return error if np.isfinite(error) else None
+
+
+def _suits(family: type[Model], data: FaultData) -> bool:
+    return data.times is None or issubclass(family, ContinuousModel)
+
+
+def _fix_inputs(family: type[Model], perfect_fix: float | None) -> dict[str, float]:
+    if perfect_fix is None:
+        return {}
+    return {
+        name: 1 - perfect_fix if kind.excluded else perfect_fix
+        for name, kind in parameters_of(family).items()
+        if isinstance(kind, Input)
+    }
+
+
+def _judge(model: Model, objective: Objective, optimum: Optimum) -> tuple[Status, str]:
+    data = objective.data
+    figures = np.append(model.expected(data.schedule), list(model.params.values()))
+    if not np.isfinite(figures).all():
+        return Status.FAILED, "no parameters give a finite curve"
+    total = model.total_after(data.schedule)
+    if total is not None and not total < _RUNAWAY * data.found:
+        return Status.NO_FINITE_TOTAL, f"the total runs past {_RUNAWAY} times the faults found"
+    if not optimum.settled:
+        return Status.FAILED, "the search did not settle"
+    bound = [name for name, hit in zip(objective.space.axes, optimum.on_bound, strict=True) if hit]
+    if bound:
+        return Status.ON_BOUND, f"{', '.join(bound)} at the end of its range"
+    return Status.CONVERGED, ""

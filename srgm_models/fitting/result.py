@@ -1,0 +1,173 @@
+"""A fitted model, and what follows from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from srgm_models.base import ContinuousModel, Model, name_of
+from srgm_models.bursts import burst_variance
+from srgm_models.data import Array, FaultData
+from srgm_models.families.markov import MarkovModel
+from srgm_models.fitting.linear import Linearised, linearise
+from srgm_models.fitting.objectives import Method, Objective, loglik
+from srgm_models.fitting.search import Optimum
+from srgm_models.parameters import Real
+
+
+class Status(StrEnum):
+    CONVERGED = "converged"
+    ON_BOUND = "on-bound"
+    NO_FINITE_TOTAL = "no-finite-total"
+    TOO_LITTLE_DATA = "too-little-data"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The outcome of `fit`. A figure that is not defined is None, never NaN."""
+
+    family: type[Model]
+    data: FaultData = field(repr=False)
+    method: Method
+    given: Mapping[str, float]  # parameters that were inputs, and do not count as fitted
+    status: Status
+    reason: str = ""  # why the status is not "converged"
+    model: Model | None = None
+    _solution: tuple[Objective, Optimum] | None = field(default=None, repr=False)
+
+    @property
+    def name(self) -> str:
+        return name_of(self.family)
+
+    @property
+    def params(self) -> dict[str, float]:
+        return self.model.params if self.model else {}
+
+    @cached_property
+    def expected(self) -> Array | None:
+        """The fitted total at the end of each period."""
+        with np.errstate(all="ignore"):
+            return self.model.expected(self.data.schedule) if self.model else None
+
+    @cached_property
+    def total_faults(self) -> float | None:
+        if self.model is None or self.status is Status.NO_FINITE_TOTAL:
+            return None
+        return _finite(self.model.total_after(self.data.schedule))
+
+    @property
+    def residual_faults(self) -> float | None:
+        """The faults that the curve has yet to find."""
+        if self.total_faults is None or self.expected is None:
+            return None
+        return max(self.total_faults - float(self.expected[-1]), 0.0)
+
+    @cached_property
+    def sse(self) -> float | None:
+        """The sum of squared errors of the running total."""
+        if self.expected is None:
+            return None
+        tested = self.data.tested
+        fitted = self.expected if tested is self.data else self.expected[self.data.schedule.work > 0]
+        return _finite(((tested.cumulative - fitted) ** 2).sum())
+
+    @cached_property
+    def loglik(self) -> float | None:
+        with np.errstate(all="ignore"):
+            return _finite(loglik(self.model, self.data.tested)) if self.model else None
+
+    @property
+    def aic(self) -> float | None:
+        return self._penalised(2.0)
+
+    @property
+    def bic(self) -> float | None:
+        return self._penalised(float(np.log(len(self.data.tested))))
+
+    def _penalised(self, per_parameter: float) -> float | None:
+        if self.loglik is None:
+            return None
+        return per_parameter * (len(self.params) - len(self.given)) - 2 * self.loglik
+
+    def expected_ahead(self, periods: int) -> Array | None:
+        """The new faults expected by the end of each coming period, at the recent pace."""
+        if self.model is None:
+            return None
+        with np.errstate(all="ignore"):
+            curve = self.model.expected(self.data.schedule.extended(np.ones(periods)))
+        ahead = curve[len(self.data) :] - curve[len(self.data) - 1]
+        return ahead if np.isfinite(ahead).all() else None
+
+    @property
+    def intensity(self) -> float | None:
+        """Failures per unit of time (or of effort, if given) at the end of the history."""
+        if isinstance(self.model, MarkovModel) and self.data.times is not None:
+            return _finite(self.model.hazard(np.array([float(self.data.found)]))[0])
+        if isinstance(self.model, ContinuousModel):
+            with np.errstate(all="ignore"):
+                return _finite(self.model.intensity(self.data.schedule.clock[-1:])[0])
+        ahead = self.expected_ahead(1)
+        return None if ahead is None else float(ahead[0] / self.data.schedule.pace)
+
+    @property
+    def mtbf(self) -> float | None:
+        """The mean time between failures at the present intensity."""
+        return _finite(1 / self.intensity) if self.intensity else None
+
+    def reliability(self, mission: float) -> float | None:
+        """The chance of no failure in the next `mission` units of time (or of effort)."""
+        if not 0 <= mission < np.inf:
+            raise ValueError(f"mission must be finite and not negative, but is {mission}")
+        steps_down = isinstance(self.model, MarkovModel) and self.data.times is not None
+        with np.errstate(all="ignore"):
+            if steps_down:
+                return _finite(np.exp(-mission * (self.intensity or 0.0)))
+            if isinstance(self.model, ContinuousModel):
+                now, later = self.model.mean(self.data.schedule.clock[-1] + np.array([0, mission]))
+                return _finite(np.exp(now - later))
+        periods = mission / self.data.schedule.pace
+        ahead = self.expected_ahead(int(periods) + 1)
+        if ahead is None:
+            return None
+        return _finite(np.exp(-np.interp(periods, range(len(ahead) + 1), [0, *ahead])))
+
+    @cached_property
+    def _linearised(self) -> Linearised | None:
+        if self.model is None or self._solution is None:
+            return None
+        with np.errstate(all="ignore"):
+            return linearise(*self._solution, self.model)
+
+    def intervals(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
+        """Wald intervals, on a log scale for positive parameters and widened for bursty counts.
+
+        A parameter that was given, lies on a bound or is left open by the data has none.
+        """
+        if not 0 < level < 1:
+            raise ValueError(f"level must be between 0 and 1, but is {level}")
+        linear = self._linearised
+        if linear is None or self._solution is None or self.status is Status.NO_FINITE_TOTAL:
+            return {}
+        space, optimum = self._solution[0].space, self._solution[1]
+        bound = {name for name, hit in zip(space.axes, optimum.on_bound, strict=True) if hit}
+        variance = burst_variance(linear.counts, linear.means)
+        quantile = special.stdtrit(max(len(variance) - len(space.fitted), 1), (1 + level) / 2)
+        intervals = {}
+        for name in (name for name in space.fitted if name not in bound):
+            value, kind = self.params[name], space.kinds[name]
+            slope = np.ravel(linear.above.params[name] - linear.below.params[name]) / linear.steps
+            margin = quantile * np.sqrt((slope / 2 @ linear.response) ** 2 @ variance)
+            if isinstance(kind, Real):
+                intervals[name] = (float(value - margin), float(value + margin))
+            elif margin < value * np.log(1e4):
+                factor = float(np.exp(margin / value))
+                intervals[name] = (value / factor, min(value * factor, kind.at_most))
+        return intervals
+
+
+def _finite(value: float | None) -> float | None:
+    return float(value) if value is not None and np.isfinite(value) else None

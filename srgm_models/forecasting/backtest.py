@@ -1,0 +1,92 @@
+"""Replaying a history: what would have been said, against what came."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from srgm_models.catalogue import Family
+from srgm_models.data import FaultData
+from srgm_models.forecasting.outlook import Draws
+from srgm_models.forecasting.simulation import forecast
+from srgm_models.forecasting.stopping import Goal, Verdict, recommend
+from srgm_models.policies.costs import Costs
+
+NEXT_PERIODS = 4
+
+
+@dataclass(frozen=True)
+class Range:
+    """A median, and the range that holds the truth nine times in ten."""
+
+    low: int
+    median: int
+    high: int
+
+    @classmethod
+    def of(cls, draws: Draws) -> Self:
+        return cls(*np.quantile(draws, [0.05, 0.5, 0.95], method="nearest").tolist())
+
+    def holds(self, actual: float) -> bool:
+        return self.low <= actual <= self.high
+
+
+@dataclass(frozen=True)
+class Replayed:
+    period: int  # the history was cut after this many periods
+    found: int
+    verdict: Verdict
+    residual: Range | None
+    likely: int | None
+    recommended: int | None
+    expected_next: Range  # in the next four periods
+    came_next: int | None  # None if the history ends sooner
+    came_later: int  # in all the rest of the history
+
+
+def backtest(
+    data: FaultData,
+    goal: Goal,
+    costs: Costs | None = None,
+    *,
+    cuts: Iterable[int] | None = None,
+    members: Iterable[Family] | None = None,
+    subset: ArrayLike | None = None,
+) -> list[Replayed]:
+    """Forecast from each cut, by default after every period from the fourth on.
+
+    `subset` is the counts of the faults that the goal is about, if not all.
+    """
+    if data.times is not None:
+        raise ValueError("a backtest needs counts by period, not failure times")
+    members = None if members is None else list(members)
+    steps = []
+    for cut in range(NEXT_PERIODS, len(data) + 1) if cuts is None else cuts:
+        if not 1 <= cut <= len(data):
+            raise ValueError(f"cut {cut} is outside the history's {len(data)} periods")
+        known = data.head(cut)
+        if not known.schedule.work.any():
+            continue
+        outlook = forecast(known, members=members)
+        part = None if subset is None else outlook.subset(np.asarray(subset)[:cut])
+        advice = recommend(outlook, goal, costs, subset=part)
+        answered = advice.verdict in (Verdict.STOP, Verdict.CONTINUE)
+        following = slice(cut, cut + NEXT_PERIODS)
+        complete = cut + NEXT_PERIODS <= len(data)
+        span = data.schedule.periods[following].sum() if complete else NEXT_PERIODS
+        steps.append(
+            Replayed(
+                period=cut,
+                found=known.found,
+                verdict=advice.verdict,
+                residual=Range.of(outlook.remaining) if answered else None,
+                likely=advice.likely,
+                recommended=advice.recommended,
+                expected_next=Range.of(outlook.new_faults(span)),
+                came_next=int(data.counts[following].sum()) if complete else None,
+                came_later=data.found - known.found,
+            )
+        )
+    return steps

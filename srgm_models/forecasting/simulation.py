@@ -1,0 +1,136 @@
+"""Drawing futures from the weighted curves."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from srgm_models.base import name_of
+from srgm_models.catalogue import Family, family_of
+from srgm_models.data import Array, FaultData, Schedule, increments
+from srgm_models.forecasting.curves import Posterior, far_periods, weigh
+from srgm_models.forecasting.outlook import Forecast
+from srgm_models.forecasting.prior import PRIOR, Prior
+
+_DRAWS = 3000
+_NEAR = 60  # periods that are drawn one by one; later ones are drawn in blocks
+_TIME_PERIODS = 20  # failure times are counted in this many equal periods
+_FALLEN = 0.75  # a rate below this share of its peak has fallen
+_MOST_FAULTS = 1e12
+
+
+def forecast(
+    data: FaultData,
+    seed: int = 0,
+    *,
+    planned_effort: ArrayLike | None = None,
+    members: Iterable[Family] | None = None,
+) -> Forecast:
+    """Draw futures that carry the doubt about the model, its parameters and bursty periods.
+
+    `planned_effort` is the effort of each coming period, and its last value goes on. Without
+    it the recent pace does. `members` replaces the usual set of models.
+    """
+    return forecast_with(PRIOR, data, seed, planned_effort, members)
+
+
+def forecast_with(
+    prior: Prior,
+    data: FaultData,
+    seed: int = 0,
+    planned_effort: ArrayLike | None = None,
+    members: Iterable[Family] | None = None,
+) -> Forecast:
+    if data.times is not None:
+        data = data.grouped(np.linspace(0, data.schedule.clock[-1], _TIME_PERIODS + 1)[1:])
+    history = data.tested
+    if not history.found:
+        # With nothing found there is no scale to start from, so half a fault stands in.
+        history = FaultData(np.full(len(history), 0.5 / len(history)), history.schedule)
+    named = prior.member_weights() if members is None else dict.fromkeys(members, 1.0)
+    if not named:
+        raise ValueError("members is empty")
+    far = far_periods(_NEAR, float(history.schedule.periods.sum()), growth=1.15)
+    lengths = np.append(np.ones(_NEAR), far)
+    schedule = history.schedule.extended(lengths, planned_effort)
+    rng = np.random.default_rng(seed)
+
+    with np.errstate(all="ignore"):
+        posterior = weigh(history, {family_of(m): weight for m, weight in named.items()}, prior)
+        noise, curve = _resample(posterior.weights, rng)
+        means = _means(posterior, curve, schedule, history)
+        past, ahead = means[:, : len(history)], means[:, len(history) :]
+        swings, bursts = _swings(posterior, noise, curve, lengths, prior, rng)
+        rates = np.minimum(ahead * swings, _MOST_FAULTS)
+        pace = past / history.schedule.work
+    return Forecast(
+        data=data,
+        weights=_member_weights(posterior),
+        fallen=float(np.mean(pace[:, -1] < _FALLEN * pace.max(axis=1))),
+        _ends=np.cumsum(lengths),
+        _totals=np.cumsum(rng.poisson(rates * bursts), axis=1),
+        _rates=rates / lengths,
+        _work=schedule.work[len(history) :] / lengths,
+    )
+
+
+def _resample(weights: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Systematic resampling, in random order: the noise level and the curve of each draw."""
+    marks = (np.arange(_DRAWS) + rng.random()) / _DRAWS
+    picks = np.minimum(np.searchsorted(np.cumsum(weights), marks), weights.size - 1)
+    return np.divmod(rng.permutation(picks), weights.shape[1])
+
+
+def _means(posterior: Posterior, curve: Array, schedule: Schedule, history: FaultData) -> Array:
+    """Each draw's mean count in each period, scaled as it was for the filter."""
+    used, position = np.unique(curve, return_inverse=True)
+    totals, start = [], 0
+    for member in posterior.members:
+        rows = used[(used >= start) & (used < start + len(member.points))] - start
+        if len(rows):
+            totals.append(member.expected(schedule, rows))
+        start += len(member.points)
+    curves = np.vstack(totals)
+    means = increments(curves * (history.counts.sum() / curves[:, len(history) - 1, None]))
+    return np.asarray(np.fmin(np.maximum(means, 0), _MOST_FAULTS)[position])
+
+
+def _swings(
+    posterior: Posterior,
+    noise: Array,
+    curve: Array,
+    lengths: Array,
+    prior: Prior,
+    rng: np.random.Generator,
+) -> tuple[Array, Array]:
+    """Factors on the curve for each draw and period: level with drift, and bursts of mean 1."""
+    known = posterior.level_filter
+    burst, spread = known.bursts[noise], known.drifts[noise]
+    level_sd = np.sqrt(known.level_var[noise])
+    shared = known.covariance[noise] / level_sd
+    first, second = rng.standard_normal((2, _DRAWS))
+    level = posterior.state.level[noise, curve] + level_sd * first + burst**2 / 2
+    drift = posterior.state.drift[noise, curve] + shared * first
+    drift += np.sqrt(np.maximum(known.drift_var[noise] - shared**2, 0)) * second
+
+    shocks = rng.standard_normal((3, len(lengths), _DRAWS), dtype=np.float32)
+    logs = level + np.cumsum(shocks[0] * prior.walk * np.sqrt(np.minimum(lengths, 1))[:, None], 0)
+    memory = (1 + prior.persistence) / (1 - prior.persistence)
+    for period, length in enumerate(lengths):
+        fade = prior.persistence**length
+        drift = fade * drift + np.sqrt(1 - fade**2) * spread * shocks[1, period]
+        # Within a long block the drift partly averages out.
+        kept = min(memory / length, 1.0)
+        logs[period] += np.sqrt(kept) * drift + (1 - kept) * spread**2 / 2
+    burst_sd = burst / np.sqrt(lengths)[:, None]
+    return np.exp(logs).T, np.exp(burst_sd * shocks[2] - burst_sd**2 / 2).T
+
+
+def _member_weights(posterior: Posterior) -> dict[str, float]:
+    edges = np.cumsum([len(member.points) for member in posterior.members])
+    parts = np.split(posterior.weights.sum(axis=0), edges[:-1])
+    weights: Counter[str] = Counter()
+    for member, part in zip(posterior.members, parts, strict=True):
+        weights[name_of(member.space.family)] += float(part.sum())  # type: ignore[assignment]
+    return dict(weights.most_common())

@@ -1,0 +1,80 @@
+"""The Kolmogorov-Smirnov check of a fit."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from srgm_models.bursts import burst_variance, roughness
+from srgm_models.data import Array
+from srgm_models.fitting.result import Fit
+
+_LEVEL = 0.05
+_FIRST_DRAWS, _DRAWS = 199, 2999  # the rest are drawn only if the first leave the answer open
+_OPEN = (0.01, 0.2)
+
+
+@dataclass(frozen=True)
+class KsTest:
+    statistic: float  # the widest gap between the observed and the fitted share of faults found
+    critical_value: float  # the textbook 5% value, which ignores that parameters were fitted
+    p_value: float  # allows for fitted parameters, grouping and bursts
+
+    @property
+    def rejected(self) -> bool:
+        return self.p_value <= _LEVEL
+
+
+def ks_test(result: Fit) -> KsTest | None:
+    """Check a fit, or return None if it has no curve.
+
+    The p-value is from a linearised bootstrap: noise of the counts' own variance is added
+    to the curve, and the effect of refitting is projected out of it.
+    """
+    linear = result._linearised
+    if linear is None or result.expected is None:
+        return None
+    variance = burst_variance(linear.counts, linear.means)
+    shares = np.cumsum(linear.means) / linear.means.sum()
+
+    def studentised_gap(errors: Array) -> Array:
+        totals = np.cumsum(errors, axis=-1)
+        totals -= totals[..., -1:] * shares.astype(errors.dtype)
+        return np.asarray(np.abs(totals).max(axis=-1) / (roughness(errors, variance) + 1e-9))
+
+    observed = linear.counts - linear.means
+    if result.data.times is not None:
+        observed = linear.refitted(observed)
+    gap = studentised_gap(observed)
+    # Data smoother than Poisson noise must not make a tiny gap look large.
+    gap *= min(1.0, 2 * float(roughness(observed, variance)))
+    deviation = np.sqrt(variance).astype(np.float32)
+    for draws in (_FIRST_DRAWS, _DRAWS):
+        simulated = studentised_gap(linear.refitted(_noise(draws, len(variance)) * deviation))
+        p_value = (1 + np.count_nonzero(simulated >= gap)) / (draws + 1)
+        if not _OPEN[0] < p_value < _OPEN[1]:
+            break
+    return KsTest(_statistic(result), _critical_value(len(result.data.tested)), float(p_value))
+
+
+def _statistic(result: Fit) -> float:
+    assert result.expected is not None
+    data = result.data.tested
+    fitted = result.expected / result.expected[-1]
+    if data.times is None:
+        return float(np.abs(data.cumulative / data.found - fitted[result.data.schedule.work > 0]).max())
+    gaps = data.cumulative / data.found - fitted
+    return float(max(np.abs(gaps).max(), np.abs(gaps - data.counts / data.found).max()))
+
+
+@lru_cache(maxsize=64)
+def _critical_value(points: int) -> float:
+    return float(special.smirnovi(points, _LEVEL / 2))
+
+
+@lru_cache(maxsize=4)
+def _noise(draws: int, periods: int) -> Array:
+    # The same draws for every model, so that p-values repeat and compare.
+    # Single precision is ample for them, and halves the time.
+    return np.random.default_rng(0).standard_normal((draws, periods), dtype=np.float32)  # type: ignore[return-value]

@@ -1,0 +1,1 @@
+"""The papers' release policies, for one model with known or fitted parameters."""

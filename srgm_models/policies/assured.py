@@ -1,0 +1,141 @@
+"""Park and Kim (1998): release when a reliability goal is met with a stated confidence."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import ceil, log
+
+import numpy as np
+from scipy import special
+
+from srgm_models.base import ContinuousModel, Model
+from srgm_models.families.imperfect import Xia
+from srgm_models.families.markov import YamadaTokunoOsaki
+from srgm_models.fitting.result import Fit
+from srgm_models.policies.costs import Costs
+from srgm_models.policies.hypoexponential import WaitSum
+
+_MOST_FAULTS = 10**6
+_LIFE_CYCLE = 10  # times the assured release time, when no life cycle is given
+
+
+@dataclass(frozen=True)
+class EarlierPolicy:
+    """What the model's own authors advise. It meets the goal on average, not with confidence."""
+
+    time: float
+    detected: float  # failures by then
+    confidence: float  # the chance that the goal is really met by then
+
+
+@dataclass(frozen=True)
+class AssuredRelease:
+    time: float | None  # on the model's clock; None if no amount of testing gives the confidence
+    corrected: int  # faults that must be really fixed
+    earlier: EarlierPolicy
+    cost: float | None = None
+
+
+def assured_release(
+    model: Model | Fit,
+    mission: float,
+    reliability: float,
+    confidence: float,
+    *,
+    costs: Costs | None = None,
+    period: float = 1.0,
+    life_cycle: float | None = None,
+) -> AssuredRelease:
+    """The earliest time at which a `mission` is survived with this `reliability` and `confidence`.
+
+    With `costs`, it is the cheapest such time. `period` is the length of the costs' period on
+    the model's clock, and field failures are counted up to the time `life_cycle`.
+    """
+    if not (0 < reliability < 1 and 0 < confidence < 1):
+        raise ValueError("reliability and confidence must be between 0 and 1")
+    if not (0 < mission < np.inf and 0 < period < np.inf):
+        raise ValueError("mission and period must be above zero")
+    curve = model.model if isinstance(model, Fit) else model
+    tolerated_rate = -log(reliability) / mission
+    if isinstance(curve, YamadaTokunoOsaki):
+        release = _yamada_tokuno_osaki(curve, mission, tolerated_rate, confidence)
+    elif isinstance(curve, Xia):
+        release = _xia(curve, mission, tolerated_rate, confidence)
+    else:
+        raise ValueError("assured release needs a yamada-tokuno-osaki or a xia model")
+    return release if costs is None else _cheapest(curve, release, costs, period, life_cycle)
+
+
+def _yamada_tokuno_osaki(
+    model: YamadaTokunoOsaki, mission: float, tolerated_rate: float, confidence: float
+) -> AssuredRelease:
+    needed = max(ceil(log(tolerated_rate / model.D) / log(model.k)), 0)  # Eq. 5.1
+    if not needed:
+        return AssuredRelease(0.0, 0, EarlierPolicy(0.0, 0, 1.0))
+    if needed > _MOST_FAULTS * model.p:
+        raise ValueError(f"the goal needs more than {_MOST_FAULTS} fixes: the rate barely falls")
+    fixing = WaitSum(model.p * model.D, model.k, needed)
+
+    def survives(detected: int) -> bool:
+        fixed = np.arange(detected + 1)
+        log_chance = special.xlogy(fixed, model.p) + special.xlog1py(detected - fixed, -model.p)
+        log_chance -= log(detected + 1) + special.betaln(fixed + 1, detected - fixed + 1)
+        survival = np.exp(log_chance - model.D * model.k**fixed * mission).sum()
+        return bool(survival >= np.exp(-tolerated_rate * mission))
+
+    detected = ceil(_first(lambda count: survives(int(count)), float(needed)) - 1e-6)
+    mean_time = float((1 / model.hazard(np.arange(float(detected)))).sum())
+    return AssuredRelease(
+        _first(lambda t: fixing.cdf(t) >= confidence, fixing.mean),
+        needed,
+        EarlierPolicy(mean_time, detected, fixing.cdf(mean_time)),
+    )
+
+
+def _xia(model: Xia, mission: float, tolerated_rate: float, confidence: float) -> AssuredRelease:
+    needed = max(ceil(model.a - tolerated_rate / model.b), 0)  # Eq. 6.1
+
+    def chance(t: float) -> float:
+        return float(special.gammainc(needed, model.corrected(np.array(t)))) if needed else 1.0
+
+    def on_average(t: float) -> bool:
+        now, later = model.mean(np.array([t, t + mission]))
+        return bool(later - now <= tolerated_rate * mission)
+
+    # The corrected faults are Poisson with a mean below a, which caps the confidence.
+    reachable = not needed or special.gammainc(needed, model.a) > confidence
+    time = _first(lambda t: chance(t) >= confidence, 1 / model.b) if reachable else None
+    earlier = _first(on_average, 1 / model.b)
+    detected = float(model.mean(np.array(earlier)))
+    return AssuredRelease(time, needed, EarlierPolicy(earlier, detected, chance(earlier)))
+
+
+def _first(holds: Callable[[float], bool], guess: float) -> float:
+    """The point from which a condition holds, by bisection."""
+    if holds(0.0):
+        return 0.0
+    low, high = 0.0, guess
+    while not holds(high):
+        low, high = high, 2 * high
+    while high - low > 1e-10 * high:
+        middle = (low + high) / 2
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    return high
+
+
+def _cheapest(
+    model: ContinuousModel,
+    release: AssuredRelease,
+    costs: Costs,
+    period: float,
+    life_cycle: float | None,
+) -> AssuredRelease:
+    if release.time is None:
+        return release
+    end = life_cycle or _LIFE_CYCLE * max(release.time, float(model.total_faults or 1) * period)
+    if end < release.time:
+        raise ValueError(f"the life cycle ({end:g}) ends before the goal is met")
+    later = np.unique(np.ceil(np.linspace(release.time, end, 20_000) / period)) * period
+    times = np.append(release.time, later[later <= end])
+    detected = model.mean(times)
+    cost = costs.total(times / period, detected, model.mean(np.array(end)) - detected)
+    return replace(release, time=float(times[cost.argmin()]), cost=float(cost.min()))
