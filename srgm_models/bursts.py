@@ -6,7 +6,7 @@ from srgm_models.data import Array
 
 _EXCESS = np.geomspace(0.03, 100, 24)[:, None]  # extra variance at a typical count, over Poisson
 # Prior odds of no excess, then of each with p = 1 and p = 2. Missing p = 2 rejects true models.
-_ODDS = np.repeat([24.0, 1.0, 4.0], [1, len(_EXCESS), len(_EXCESS)])
+_ODDS = np.repeat([24.0, 1.0, 1.5], [1, len(_EXCESS), len(_EXCESS)])
 _LEAST_MEAN = 0.1  # one fault where almost none is expected must not set the variance
 
 

@@ -63,7 +63,9 @@ def _statistic(result: Fit) -> float:
     data = result.data.tested
     fitted = result.expected / result.expected[-1]
     if data.times is None:
-        return float(np.abs(data.cumulative / data.found - fitted[result.data.schedule.work > 0]).max())
+        return float(
+            np.abs(data.cumulative / data.found - fitted[result.data.schedule.work > 0]).max()
+        )
     gaps = data.cumulative / data.found - fitted
     return float(max(np.abs(gaps).max(), np.abs(gaps - data.counts / data.found).max()))
 

@@ -66,7 +66,7 @@ def fit_all(
     """
     families = [family for family in map(family_of, models) if _suits(family, data)]
     fits = [fit(cls, data, method, given=_fix_inputs(cls, perfect_fix)) for cls in families]
-    return sorted(fits, key=lambda result: np.inf if result.aic is None else round(result.aic, 2))
+    return sorted(fits, key=lambda result: result.rank)
 
 
 def holdout_error(result: Fit, share: float = 0.2) -> float | None:

@@ -26,7 +26,9 @@ class Linearised:
 
     def refitted(self, errors: Array) -> Array:
         """What would be left of these rows of errors after fitting again."""
-        return errors - errors @ self.response.T.astype(errors.dtype) @ self.slopes.astype(errors.dtype)
+        return errors - errors @ self.response.T.astype(errors.dtype) @ self.slopes.astype(
+            errors.dtype
+        )
 
 
 def linearise(objective: Objective, optimum: Optimum, model: Model) -> Linearised:

@@ -80,4 +80,6 @@ def loglik(model: Model, data: FaultData) -> float:
         assert isinstance(model, ContinuousModel)
         return float(model.times_loglik(data.times, data.schedule.clock[-1:]))
     means = np.maximum(increments(model.expected(data.schedule)), 0)
-    return float((special.xlogy(data.counts, means) - means - special.gammaln(data.counts + 1)).sum())
+    return float(
+        (special.xlogy(data.counts, means) - means - special.gammaln(data.counts + 1)).sum()
+    )

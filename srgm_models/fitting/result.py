@@ -72,7 +72,9 @@ class Fit:
         if self.expected is None:
             return None
         tested = self.data.tested
-        fitted = self.expected if tested is self.data else self.expected[self.data.schedule.work > 0]
+        fitted = (
+            self.expected if tested is self.data else self.expected[self.data.schedule.work > 0]
+        )
         return _finite(((tested.cumulative - fitted) ** 2).sum())
 
     @cached_property
@@ -87,6 +89,11 @@ class Fit:
     @property
     def bic(self) -> float | None:
         return self._penalised(float(np.log(len(self.data.tested))))
+
+    @property
+    def rank(self) -> float:
+        """A sort key: AIC, rounded so that models which draw the same curve keep their order."""
+        return np.inf if self.aic is None else round(self.aic, 2)
 
     def _penalised(self, per_parameter: float) -> float | None:
         if self.loglik is None:

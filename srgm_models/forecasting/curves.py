@@ -58,7 +58,7 @@ def weigh(data: FaultData, members: Mapping[type[Model], float], prior: Prior) -
         totals = np.vstack([group.expected(schedule) for group in groups])
         shares = totals / totals[:, len(data) - 1, None]
         state = level_filter.run(increments(shares[:, : len(data)]) * data.counts.sum())
-        log_weight = prior.trust * state.loglik + prior.log_progress_weight(shares[:, -1] - 1)
+        log_weight = state.loglik + prior.log_progress_weight(shares[:, -1] - 1)
         return state, np.nan_to_num(log_weight, nan=-np.inf, neginf=-np.inf)
 
     # The first round samples the prior. The second goes where the first found weight.
@@ -75,7 +75,8 @@ def weigh(data: FaultData, members: Mapping[type[Model], float], prior: Prior) -
     # Each curve is weighted as a draw from the mixture of both rounds.
     groups = first + second
     log_ratios = [
-        log_member[i] - np.logaddexp(np.log(each), np.log(counts[i]) + proposals[i].log_ratio(g.points))
+        log_member[i]
+        - np.logaddexp(np.log(each), np.log(counts[i]) + proposals[i].log_ratio(g.points))
         for i, g in zip([*range(len(spaces))] * 2, groups, strict=True)
     ]
     scores = np.hstack([first_scores, second_scores]) + np.concatenate(log_ratios)

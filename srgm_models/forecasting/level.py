@@ -1,7 +1,7 @@
 """Following a history along many curves at once.
 
-A period's count is Poisson, with log mean = log curve + level + drift + burst. The level moves
-slowly and for good, the drift fades back to the curve, and a burst lasts one period. This is
+A period's count is Poisson, with log mean = log curve + level + drift + burst. The level is the
+curve's unknown scale, the drift fades back to the curve, and a burst lasts one period. This is
 the dynamic generalised linear model of West, Harrison and Migon (1985). Its variances depend
 on the counts but not on the curve, so each further curve costs very little.
 """
@@ -22,7 +22,7 @@ _FLOOR = 1e-7  # of the mean count: a curve may not rule a straggler out altoget
 class Filtered:
     """The state after the last period, for each noise level (rows) and curve (columns)."""
 
-    loglik: Array  # of the one-step-ahead predictions, up to a constant
+    loglik: Array  # of the one-step-ahead predictions, tempered and up to a constant
     level: Array
     drift: Array
 
@@ -37,7 +37,6 @@ class LevelFilter:
         steps = []
         for count, length in zip(self.counts, self.periods, strict=True):
             fade = prior.persistence**length
-            level_var = level_var + prior.walk**2 * length
             drift_var = self.drifts**2 + fade**2 * (drift_var - self.drifts**2)
             covariance = covariance * fade
             with_level, with_drift = level_var + covariance, drift_var + covariance
@@ -66,7 +65,7 @@ class LevelFilter:
         log_means = single(np.log(np.maximum(means, _FLOOR * self.counts.mean())).T)
         columns = single(np.array([shapes, before, after, self._level_gains, self._drift_gains]))
         level, drift = single(np.zeros((2, len(self.bursts), len(means))))
-        weights = 1 + self.prior.recency * np.linspace(-1, 1, len(counts))
+        weights = self.prior.trust * (1 + self.prior.recency * np.linspace(-1, 1, len(counts)))
         loglik = np.zeros(level.shape) + (weights @ constant)[:, None]
         for t, count in enumerate(self.counts.tolist()):
             shape, log_before, log_after, level_gain, drift_gain = columns[:, t, :, None]

@@ -26,35 +26,39 @@ TAILS = {
         "truncated-gumbel",
     ),
     "slow": ("log-logistic", "log-normal"),
-    "endless": ("musa-okumoto", "yamada-imperfect-1", "yamada-imperfect-2", "pham-zhang", "kim-nam"),
+    "endless": (
+        "musa-okumoto",
+        "yamada-imperfect-1",
+        "yamada-imperfect-2",
+        "pham-zhang",
+        "kim-nam",
+    ),
 }
 
 
 @dataclass(frozen=True)
 class Prior:
     # The weight of each kind of tail, against 1 for the exponential.
-    fast: float = 0.3
-    slow: float = 0.3
+    fast: float = 1.0
+    slow: float = 0.05
     endless: float = 0.02
-    # Curves are weighted by a normal density on log(faults left / faults found).
-    left_centre: float = -1.0
-    left_spread: float = 3.0
-    # Standard deviations of the log rate: a week's own burst, and a drift that fades.
-    bursts: tuple[float, ...] = (0.1, 0.35, 0.7)
-    drifts: tuple[float, ...] = (0.1, 0.3, 0.6)
-    persistence: float = 0.85  # the share of the drift that is left a period later
-    walk: float = 0.02  # the part of each period's change that never fades
-    recency: float = 0.0
-    trust: float = 0.8  # the power of the likelihood: below 1, since no curve is the truth
+    # A curve loses weight if it leaves more than this many faults for each one found.
+    most_left: float = 20.0
+    # Standard deviations of the log rate: a period's own burst, and a drift that fades.
+    bursts: tuple[float, ...] = (0.15, 0.4, 0.75)
+    drifts: tuple[float, ...] = (0.1, 0.35, 0.55, 0.75)
+    persistence: float = 0.6  # the share of the drift that is left a period later
+    # No curve is the truth, so a period's likelihood is raised to a power below 1. It is
+    # `trust` in the middle of the history, and higher by the share `recency` at its end.
+    trust: float = 0.7
+    recency: float = 0.4
 
     def member_weights(self) -> dict[str, float]:
         weights = {"fast": self.fast, "exponential": 1, "slow": self.slow, "endless": self.endless}
         return {name: weights[tail] / len(names) for tail, names in TAILS.items() for name in names}
 
     def log_progress_weight(self, left_per_found: Array) -> Array:
-        # Every curve with next to nothing left tells the same story, so they weigh the same.
-        distance = np.log(np.maximum(left_per_found, 1e-3)) - self.left_centre
-        return -((distance / self.left_spread) ** 2) / 2
+        return -np.log(np.maximum(left_per_found / self.most_left, 1.0))
 
     def noise_levels(self) -> tuple[Array, Array]:
         """Every pair of a burst and a drift."""

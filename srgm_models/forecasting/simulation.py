@@ -13,7 +13,7 @@ from srgm_models.forecasting.curves import Posterior, far_periods, weigh
 from srgm_models.forecasting.outlook import Forecast
 from srgm_models.forecasting.prior import PRIOR, Prior
 
-_DRAWS = 3000
+_DRAWS = 4000
 _NEAR = 60  # periods that are drawn one by one; later ones are drawn in blocks
 _TIME_PERIODS = 20  # failure times are counted in this many equal periods
 _FALLEN = 0.75  # a rate below this share of its peak has fallen
@@ -114,17 +114,17 @@ def _swings(
     drift = posterior.state.drift[noise, curve] + shared * first
     drift += np.sqrt(np.maximum(known.drift_var[noise] - shared**2, 0)) * second
 
-    shocks = rng.standard_normal((3, len(lengths), _DRAWS), dtype=np.float32)
-    logs = level + np.cumsum(shocks[0] * prior.walk * np.sqrt(np.minimum(lengths, 1))[:, None], 0)
+    shocks = rng.standard_normal((2, len(lengths), _DRAWS), dtype=np.float32)
+    logs = np.tile(level, (len(lengths), 1))
     memory = (1 + prior.persistence) / (1 - prior.persistence)
     for period, length in enumerate(lengths):
         fade = prior.persistence**length
-        drift = fade * drift + np.sqrt(1 - fade**2) * spread * shocks[1, period]
+        drift = fade * drift + np.sqrt(1 - fade**2) * spread * shocks[0, period]
         # Within a long block the drift partly averages out.
         kept = min(memory / length, 1.0)
         logs[period] += np.sqrt(kept) * drift + (1 - kept) * spread**2 / 2
     burst_sd = burst / np.sqrt(lengths)[:, None]
-    return np.exp(logs).T, np.exp(burst_sd * shocks[2] - burst_sd**2 / 2).T
+    return np.exp(logs).T, np.exp(burst_sd * shocks[1] - burst_sd**2 / 2).T
 
 
 def _member_weights(posterior: Posterior) -> dict[str, float]:

@@ -13,7 +13,7 @@ from srgm_models.policies.costs import Costs
 HORIZON = 52  # periods; a date beyond a year of weeks would be a guess
 FEWEST_PERIODS = 6
 FEWEST_FAULTS = 15
-_GROWTH_SHOWN = 0.8  # the chance that the rate has fallen, below which no date is given
+_GROWTH_SHOWN = 0.9  # the chance that the rate has fallen, below which no date is given
 
 
 class Verdict(StrEnum):
@@ -35,7 +35,9 @@ class Goal:
     confidence: float = 0.9
 
     def __post_init__(self) -> None:
-        if all(part is None for part in (self.found, self.max_left, self.max_rate, self.reliability)):
+        if all(
+            part is None for part in (self.found, self.max_left, self.max_rate, self.reliability)
+        ):
             raise ValueError("a goal needs found, max_left, max_rate or reliability")
         if (self.reliability is None) != (self.mission is None):
             raise ValueError("reliability and mission must be set together")
@@ -82,7 +84,8 @@ def recommend(
     chance = np.array([goal.chance(subset or outlook, after) for after in periods])
     cost = None if costs is None else expected_cost(outlook, costs, periods)
     history = outlook.data.tested
-    if round(history.schedule.periods.sum()) < FEWEST_PERIODS or history.found < FEWEST_FAULTS:
+    observed = min(round(history.schedule.periods.sum()), len(history))
+    if observed < FEWEST_PERIODS or history.found < FEWEST_FAULTS:
         return Recommendation(Verdict.TOO_EARLY, None, None, None, chance, cost)
     if outlook.fallen < _GROWTH_SHOWN:
         return Recommendation(Verdict.NO_GROWTH, None, None, None, chance, cost)

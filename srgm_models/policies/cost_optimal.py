@@ -32,6 +32,8 @@ def cost_optimal_release(
         raise ValueError(f"found must be from 0 to below 1, but is {found}")
     if isinstance(model, Fit):
         name, curve, past, total = model.name, model.model, model.data.schedule, model.total_faults
+        if model.data.times is not None:
+            past = Schedule(np.empty(0))  # its periods are units of time, not failures
     else:
         name, curve, total = name_of(type(model)), model, model.total_faults
         past = Schedule(np.empty(0))

@@ -68,4 +68,6 @@ def test_the_recent_trend_can_differ_from_the_whole():
 
 
 def test_falling_effort_is_not_a_falling_trend():
-    assert laplace_trend(FaultData.from_counts([40, 20, 10, 5], [8, 4, 2, 1])).factor == pytest.approx(0)
+    assert laplace_trend(
+        FaultData.from_counts([40, 20, 10, 5], [8, 4, 2, 1])
+    ).factor == pytest.approx(0)

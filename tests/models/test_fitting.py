@@ -18,7 +18,9 @@ from srgm_models import (
 )
 from support.papers import MISRA, MUSA, OHBA, OHBA_COUNTS, OHBA_EFFORT
 
-TIMES = FaultData.from_times(np.cumsum(np.random.default_rng(0).exponential(1 / np.arange(60, 8, -1))))
+TIMES = FaultData.from_times(
+    np.cumsum(np.random.default_rng(0).exponential(1 / np.arange(60, 8, -1)))
+)
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,11 @@ def test_awkward_histories_give_no_nan(counts, method):
 
 def test_a_rising_history_has_no_finite_total():
     result = fit("goel-okumoto", FaultData.from_counts([2, 4, 5, 8, 9, 12]))
-    assert (result.status, result.total_faults, result.residual_faults) == ("no-finite-total", None, None)
+    assert (result.status, result.total_faults, result.residual_faults) == (
+        "no-finite-total",
+        None,
+        None,
+    )
 
 
 def test_three_periods_are_too_few_for_three_parameters():
@@ -140,7 +146,9 @@ def test_an_estimated_change_point_is_the_best_of_all_given_ones():
 
 
 def test_an_input_is_reported_as_given_and_not_counted():
-    plain, imperfect = fit_all(OHBA, models=["goel-okumoto", "goel-okumoto-imperfect"], perfect_fix=0.8)
+    plain, imperfect = fit_all(
+        OHBA, models=["goel-okumoto", "goel-okumoto-imperfect"], perfect_fix=0.8
+    )
     assert imperfect.given == {"beta": pytest.approx(0.2)}
     assert imperfect.aic == pytest.approx(plain.aic, abs=1e-3)
     assert imperfect.params["a"] == pytest.approx(0.8 * plain.params["a"], rel=1e-3)

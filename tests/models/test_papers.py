@@ -48,7 +48,9 @@ def test_learning_parameters_match_table_3():
 
 
 def test_the_printed_total_for_exponential_learning_does_not_give_the_printed_sse():
-    printed = fit("hgdm-exponential", OHBA, "ls", given={"m": 385.1323, "a": 0.2797, "p_lt": 0.0634})
+    printed = fit(
+        "hgdm-exponential", OHBA, "ls", given={"m": 385.1323, "a": 0.2797, "p_lt": 0.0634}
+    )
     assert printed.sse == approx(53677, abs=1)
 
 
@@ -105,7 +107,9 @@ def test_musas_system_1_shows_no_imperfect_debugging(name):
         (20, 40, 21, 0.905, 25, 0.951),
     ],
 )
-def test_release_times_match_table_1(deadline, late_rate, cheapest, found, with_goal, found_with_goal):
+def test_release_times_match_table_1(
+    deadline, late_rate, cheapest, found, with_goal, found_with_goal
+):
     hgdm = model("hgdm-exponential", m=2300, a=0.1206, p_lt=0.1602)
     costs = Costs(1, 5, 10, deadline, late_fixed=1, late_rate=late_rate, late_growth=lambda i: i**2)
     free, bound = cost_optimal_release(hgdm, costs), cost_optimal_release(hgdm, costs, found=0.95)

@@ -1,0 +1,89 @@
+"""How a forecast's ranges and stop decisions fare on one history, and over many."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from histories import Counts, peer_fits
+from scipy import stats
+
+from srgm_models import FaultData, Goal
+from srgm_models.forecasting.prior import Prior
+from srgm_models.forecasting.simulation import forecast_with
+from srgm_models.forecasting.stopping import FEWEST_FAULTS, FEWEST_PERIODS
+
+QUANTILES = np.array([0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])
+GOAL = Goal(found=0.95, confidence=0.9)
+
+PeerMeans = Mapping[int, tuple[float, float]]  # by cut: the next four weeks, and the rest
+
+
+@dataclass(frozen=True)
+class Outcome:
+    ranges: np.ndarray  # cuts x (next four weeks, rest) x (ours, peer's) x (loss, holds, error)
+    stop: int | None
+    reached: int  # the week in which 95% of the history's defects had been found
+    finished: bool  # its last fifth holds under 3% of its defects
+
+
+def peer_means(counts: Counts) -> PeerMeans:
+    """pysrat's forecasts with its lowest-AIC model, from cuts at each fifth of the history."""
+    means = {}
+    for cut in (len(counts) * fifths // 5 for fifths in range(1, 5)):
+        if cut >= FEWEST_PERIODS and counts[:cut].sum() >= FEWEST_FAULTS:
+            best = min(peer_fits(counts[:cut]).values(), key=lambda fit: fit.aic_)
+            now, soon, end = best.mvf(
+                np.array([cut, min(cut + 4, len(counts)), len(counts)], float)
+            )
+            means[cut] = (soon - now, end - now)
+    return means
+
+
+def replay(prior: Prior, counts: Counts, peer: PeerMeans) -> Outcome:
+    ranges = []
+    for cut, means in peer.items():
+        outlook = forecast_with(prior, FaultData.from_counts(counts[:cut]))
+        for came, mean in zip((counts[cut : cut + 4], counts[cut:]), means, strict=True):
+            ours = np.quantile(outlook.new_faults(len(came)), QUANTILES)
+            theirs = stats.poisson.ppf(QUANTILES, np.clip(mean, 1e-9, 1e9))
+            ranges.append([_marks(ours, came.sum()), _marks(theirs, came.sum())])
+    totals = counts.cumsum()
+    stops = (
+        week
+        for week in range(len(counts), FEWEST_PERIODS - 1, -max(len(counts) // 25, 1))[::-1]
+        if totals[week - 1] >= FEWEST_FAULTS
+        and GOAL.chance(forecast_with(prior, FaultData.from_counts(counts[:week]))) >= 0.9
+    )
+    return Outcome(
+        ranges=np.array(ranges).reshape(-1, 2, 2, 3),
+        stop=next(stops, None),
+        reached=int(np.argmax(totals / totals[-1] >= 0.95)) + 1,
+        finished=bool(totals[len(counts) * 4 // 5 - 1] > 0.97 * totals[-1]),
+    )
+
+
+def _marks(quantiles: np.ndarray, actual: int) -> tuple[float, float, float]:
+    """Pinball loss on log(1 + count), whether the 90% range held, and the median's error."""
+    over = np.log1p(quantiles) - np.log1p(actual)
+    loss = np.mean(over * ((over > 0) - QUANTILES))
+    return float(loss), float(quantiles[0] <= actual <= quantiles[-1]), float(abs(over[3]))
+
+
+def summary(outcomes: Sequence[Outcome]) -> dict[str, float]:
+    marks = np.concatenate([outcome.ranges for outcome in outcomes])
+    figures = {"forecasts": float(len(marks))}
+    for horizon, (ours, theirs) in zip(("next 4 weeks", "rest"), marks.mean(axis=0), strict=True):
+        figures[f"{horizon}: 90% range holds"] = ours[1]
+        figures[f"{horizon}: pysrat's range holds"] = theirs[1]
+        figures[f"{horizon}: loss / pysrat's"] = ours[0] / theirs[0]
+        figures[f"{horizon}: median's error / pysrat's"] = ours[2] / theirs[2]
+    finished = [outcome for outcome in outcomes if outcome.finished]
+    late = [outcome.stop - outcome.reached for outcome in finished if outcome.stop]
+    return figures | {
+        "histories": len(outcomes),
+        "told to stop": sum(outcome.stop is not None for outcome in outcomes),
+        "with a false stop": sum(bool(o.stop and o.stop < o.reached) for o in outcomes),
+        "finished": len(finished),
+        "finished and told to stop": len(late),
+        "median weeks late": float(np.median(late)) if late else np.inf,
+    }

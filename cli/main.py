@@ -1,0 +1,209 @@
+"""The srgm command. Each command imports what it needs late, so that --help is instant."""
+
+import io
+import signal
+import sys
+from datetime import date, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from srgm_report.cli import console
+from srgm_report.tasks.errors import SrgmError, describe
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+Files = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help="Exports, or tables of counts or effort.")
+]
+Projects = Annotated[
+    list[Path], typer.Argument(metavar="DIR...", help="Folders with an srgm.toml.")
+]
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The project's folder.")]
+AsOf = Annotated[
+    datetime | None,
+    typer.Option(
+        formats=["%Y-%m-%d"], metavar="DATE", help="The last day observed, as YYYY-MM-DD."
+    ),
+]
+Config = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="An srgm.toml to take settings from.")
+]
+Name = Annotated[str | None, typer.Option(metavar="TEXT", help="The project's name.")]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        console.out.print(f"srgm-report {version('srgm-report')}")
+        raise typer.Exit
+
+
+def _day(moment: datetime | None) -> date | None:
+    return moment and moment.date()
+
+
+@app.callback()
+def options(
+    debug: Annotated[
+        bool, typer.Option("--debug", help="Show tracebacks and Prefect's logs.")
+    ] = False,
+    _: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """From a defect tracker's export to a reliability report with a stop-testing date."""
+    from srgm_report.flows.environment import configure
+
+    configure(debug=debug)
+    console.show_steps()
+
+
+@app.command()
+def demo(out: Out = Path("srgm-demo")) -> None:
+    """Make an example project and run the weekly flow on it."""
+    from srgm_report.cli.demo import create_demo
+    from srgm_report.cli.running import run_projects
+
+    run_projects([create_demo(out)])
+
+
+@app.command()
+def report(
+    files: Files,
+    out: Out = Path("srgm-output"),
+    as_of: AsOf = None,
+    name: Name = None,
+    config: Config = None,
+) -> None:
+    """Make one report now: no server, no stored state, no mail."""
+    from srgm_report.cli.reporting import make_report
+
+    make_report(files, out, _day(as_of), name, config)
+
+
+@app.command()
+def check(files: Files, as_of: AsOf = None, json: Json = False, config: Config = None) -> None:
+    """Show how an export is read. Fits nothing."""
+    from srgm_report.cli.checking import check_exports
+
+    check_exports(files, _day(as_of), config, as_json=json)
+
+
+@app.command()
+def backtest(files: Files, as_of: AsOf = None, json: Json = False, config: Config = None) -> None:
+    """Replay a history: what each week's report would have said, against what came."""
+    from srgm_report.cli.replaying import replay_history
+
+    replay_history(files, _day(as_of), config, as_json=json)
+
+
+@app.command()
+def init(folder: Folder, name: Name = None) -> None:
+    """Make a project folder with a commented srgm.toml."""
+    from srgm_report.tasks.settings.project import create_project
+
+    create_project(folder, name)
+    console.out.print(f"Made {folder / 'srgm.toml'}.")
+    console.out.print(f"Put an export in {folder / 'inbox'}, then: srgm run {folder}")
+
+
+@app.command()
+def run(
+    folders: Projects,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Render to reports/dry-run, and send nothing.")
+    ] = False,
+    resend: Annotated[
+        bool, typer.Option("--resend", help="Mail the report even to those who have it.")
+    ] = False,
+    overview: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where the overview of several projects goes.")
+    ] = Path(),
+) -> None:
+    """Run the weekly flow once."""
+    from srgm_report.cli.running import run_projects
+
+    run_projects(folders, dry_run=dry_run, resend=resend, overview=overview)
+
+
+@app.command()
+def serve(
+    folders: Projects,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The port of the API and the UI.")
+    ] = 4200,
+    state: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where the server keeps its database.")
+    ] = None,
+    limit: Annotated[int, typer.Option(min=1, help="How many projects may run at once.")] = 2,
+) -> None:
+    """Run on the schedule and on each new export, with Prefect's server and UI."""
+    from srgm_report.cli.unattended import serve_projects
+
+    serve_projects(folders, host, port, state, limit)
+
+
+@app.command()
+def deploy(
+    folders: Projects,
+    pool: Annotated[str, typer.Option(metavar="NAME", help="A process work pool.")],
+    queue: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The queue of the worker that has these folders."),
+    ] = None,
+    watch: Annotated[
+        bool, typer.Option("--watch", help="Keep running, and announce new exports.")
+    ] = False,
+) -> None:
+    """Register the same deployments on the Prefect server in PREFECT_API_URL."""
+    from srgm_report.cli.unattended import deploy_projects
+
+    deploy_projects(folders, pool, queue, keep_watching=watch)
+
+
+@app.command("test-mail")
+def test_mail(
+    folder: Folder,
+    to: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="By default, the project's owner.")
+    ] = None,
+) -> None:
+    """Send a short mail, to check the [email] settings."""
+    from srgm_report.tasks.deliver.notices import send_test_mail
+    from srgm_report.tasks.settings.project import load_project
+
+    delivery = send_test_mail(load_project(folder), to)
+    if delivery.problem:
+        raise SrgmError(delivery.problem.removesuffix(" The next run will try again."))
+    console.out.print(f"Test mail {delivery}.")
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # an ASCII terminal is no reason to fail
+    # SIGTERM unwinds like Ctrl-C, so that a server we started is stopped.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    debug = console.debugging()
+    arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
+    try:
+        app(["--debug"] * debug + arguments, prog_name="srgm")
+    except Exception as error:
+        if debug:
+            raise
+        expected = isinstance(error, SrgmError)
+        console.fail(describe(error) + ("" if expected else " (--debug shows where)"))
+        sys.exit(getattr(error, "exit_code", 1))

@@ -1,0 +1,1 @@
+"""Prefect flows, and the server and deployments that run them."""

@@ -1,0 +1,154 @@
+"""Finding a Prefect server to run on: the user's, or one that we start and stop."""
+
+import ipaddress
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from http.client import HTTPConnection, HTTPException
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from srgm_report.flows.environment import use_own_server
+from srgm_report.tasks.errors import InputError, SrgmError
+
+_STARTUP_SECONDS = 180
+
+
+@contextmanager
+def embedded_server() -> Iterator[None]:
+    """PREFECT_API_URL's server, or else a temporary one that leaves nothing behind."""
+    if os.environ.get("PREFECT_API_URL"):
+        check_reachable()
+        yield
+        return
+    with (
+        tempfile.TemporaryDirectory(prefix="srgm-", ignore_cleanup_errors=True) as home,
+        _server(Path(home), "127.0.0.1", 0, "temporary"),
+    ):
+        yield
+        _flush()
+
+
+@contextmanager
+def lasting_server(state: Path, host: str, port: int) -> Iterator[str]:
+    """PREFECT_API_URL's server, or else one with a scheduler and a UI. Yields the UI's address."""
+    if url := os.environ.get("PREFECT_API_URL"):
+        check_reachable()
+        yield url.rstrip("/").removesuffix("/api")
+        return
+    if not _is_loopback(host) and ":" not in os.environ.get("PREFECT_SERVER_API_AUTH_STRING", ""):
+        raise InputError(
+            f"{host} is not a loopback address, and anyone who reaches a Prefect server can run "
+            'code on it. Set PREFECT_SERVER_API_AUTH_STRING to "user:password" first.'
+        )
+    state.mkdir(parents=True, exist_ok=True, mode=0o700)
+    try:
+        lock = FileLock(state / "server.lock", timeout=0).acquire()
+    except Timeout:
+        raise SrgmError(
+            f"another `srgm serve` is using {state}. Stop it, or choose another --state."
+        ) from None
+    with lock, _server(state.resolve(), host, port, "lasting") as address:
+        yield address
+        _flush()
+
+
+def check_reachable() -> None:
+    from prefect import get_client
+
+    try:
+        with get_client(sync_client=True) as client:
+            client.api_version()
+    except Exception as error:
+        raise SrgmError(
+            f"the Prefect server in PREFECT_API_URL cannot be used ({type(error).__name__}). Start "
+            "it, check PREFECT_API_AUTH_STRING, or unset PREFECT_API_URL."
+        ) from error
+
+
+@contextmanager
+def _server(home: Path, host: str, port: int, kind: str) -> Iterator[str]:
+    port = _claim(host, port)
+    reach = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    address = f"http://[{reach}]:{port}" if ":" in reach else f"http://{reach}:{port}"
+    use_own_server(home, f"{address}/api")
+    log = home / "server.log"
+    command = [
+        sys.executable,
+        "-P",
+        "-m",
+        "srgm_report.flows.server_process",
+        host,
+        str(port),
+        kind,
+    ]
+    environment = os.environ | {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING"}
+    with log.open("wb") as output:
+        # Its own session keeps Ctrl-C from ending it before the runs have reported to it.
+        process = subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=output,
+            stderr=output,
+            env=environment,
+            cwd=home,
+            start_new_session=True,
+        )
+    try:
+        import prefect.main  # noqa: F401  (takes seconds, so it overlaps the server's start)
+
+        _wait_until_up(process, reach, port, log)
+        yield address
+    finally:
+        try:
+            process.communicate(timeout=15)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+def _claim(host: str, port: int) -> int:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        with socket.create_server((host, port), family=family) as probe:
+            return int(probe.getsockname()[1])
+    except OSError as error:
+        raise SrgmError(
+            f"cannot listen on {host}:{port}: {error.strerror}. Choose another --port."
+        ) from error
+
+
+def _wait_until_up(process: "subprocess.Popen[bytes]", host: str, port: int, log: Path) -> None:
+    deadline = time.monotonic() + _STARTUP_SECONDS
+    while process.poll() is None and time.monotonic() < deadline:
+        connection = HTTPConnection(host, port, timeout=5)
+        with suppress(OSError, HTTPException):
+            connection.request("GET", "/api/health")
+            if connection.getresponse().status == 200:
+                connection.close()
+                return
+        connection.close()
+        time.sleep(0.1)
+    last_words = log.read_text(errors="replace").strip().rpartition("\n")[2]
+    raise SrgmError(f"the Prefect server did not start. Its last words: {last_words or 'none'}")
+
+
+def _flush() -> None:
+    """Send queued logs and events while the server is still there to take them."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    EventsWorker.drain_all(timeout=10)
+    APILogWorker.drain_all(timeout=10)
+
+
+def _is_loopback(host: str) -> bool:
+    with suppress(ValueError):
+        return ipaddress.ip_address(host).is_loopback
+    return host == "localhost"

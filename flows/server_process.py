@@ -1,0 +1,31 @@
+"""A Prefect server that ends when its standard input closes, so a killed parent leaves no orphan."""
+
+import os
+import sys
+import threading
+import time
+
+_GRACE_SECONDS = 10
+
+
+def main(host: str, port: int, *, temporary: bool) -> None:
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    app = create_app(ephemeral=temporary, final=True)
+    server = uvicorn.Server(
+        uvicorn.Config(app, host, port, log_level="warning", timeout_graceful_shutdown=2)
+    )
+
+    def follow_parent() -> None:
+        sys.stdin.read()
+        server.should_exit = True
+        time.sleep(0 if temporary else _GRACE_SECONDS)
+        os._exit(0)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+    server.run()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], int(sys.argv[2]), temporary=sys.argv[3] == "temporary")

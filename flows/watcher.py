@@ -1,0 +1,51 @@
+"""Watching inboxes. Polling, unlike file-system events, also works on network shares."""
+
+import logging
+import time
+from collections.abc import Callable, Sequence
+from threading import Event
+
+from srgm_report.tasks.errors import SrgmError
+from srgm_report.tasks.history.intake import has_waiting_files
+from srgm_report.tasks.ingest.inbox import SETTLE_SECONDS, Listing, list_inbox
+from srgm_report.tasks.settings.project import Project
+
+_POLL_SECONDS = 1.0
+
+_progress = logging.getLogger("srgm_report.progress")
+
+
+class InboxWatch:
+    """Files count as arrived once the whole inbox has stood still, so a batch makes one run."""
+
+    def __init__(self, project: Project) -> None:
+        self.project = project
+        self._announced = self._seen = self._listing({})
+        self._changed = 0.0
+
+    def has_news(self, now: float) -> bool:
+        listing = self._listing(self._seen)
+        if listing != self._seen:
+            self._seen, self._changed = listing, now
+        if listing == self._announced or now - self._changed < SETTLE_SECONDS:
+            return False
+        arrived = listing.items() - self._announced.items()
+        self._announced = listing
+        try:
+            return bool(arrived) and has_waiting_files(self.project)
+        except (SrgmError, OSError):
+            return True  # the run will meet the same trouble, and tell the owner
+
+    def _listing(self, fallback: Listing) -> Listing:
+        try:
+            return list_inbox(self.project.inbox)
+        except OSError:
+            return fallback  # a share that is away for a moment
+
+
+def watch(watches: Sequence[InboxWatch], arrived: Callable[[Project], None], stop: Event) -> None:
+    while not stop.wait(_POLL_SECONDS):
+        for inbox in watches:
+            if inbox.has_news(time.monotonic()):
+                _progress.info(f"{inbox.project.settings.name}: a new export arrived")
+                arrived(inbox.project)

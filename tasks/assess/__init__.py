@@ -1,0 +1,1 @@
+"""From a weekly series to every figure of a report."""

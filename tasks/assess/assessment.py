@@ -1,0 +1,87 @@
+"""Every figure of a report, in one place."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+
+from srgm_report.tasks.assess.breakdown import Breakdown, break_down
+from srgm_report.tasks.assess.engineering import Engineering, make_engineering
+from srgm_report.tasks.assess.fits import CheckedFit
+from srgm_report.tasks.assess.headline import Headline, make_headline
+from srgm_report.tasks.assess.inputs import Inputs
+from srgm_report.tasks.assess.timeline import Moment
+from srgm_report.tasks.assess.track_record import Figures, TrackRecord, make_track_record
+from srgm_report.tasks.ingest.series import Series
+from srgm_report.tasks.settings.schema import Settings
+from srgm_report.tasks.text import key, rounded, some
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Assessment:
+    id: str
+    version: str
+    settings: Settings
+    series: Series
+    past: tuple[Moment, ...]  # the start of testing, then the end of each period
+    open_defects: int | None
+    headline: Headline
+    breakdowns: tuple[Breakdown, ...]
+    track_record: TrackRecord
+    engineering: Engineering
+    warnings: tuple[str, ...]
+
+    @property
+    def now(self) -> Moment:
+        return self.past[-1]
+
+
+def report_id(inputs: Inputs) -> str:
+    """The same exports and settings make the same report, which is mailed only once."""
+    basis = [[source.sha256 for source in inputs.series.sources], inputs.settings.analysis()]
+    return hashlib.sha256(json.dumps(basis, sort_keys=True).encode()).hexdigest()[:20]
+
+
+def assess(
+    inputs: Inputs, checked: Sequence[CheckedFit], earlier: Sequence[Figures] = ()
+) -> Assessment:
+    series, headline = inputs.series, make_headline(inputs)
+    residual = headline.answer and headline.answer.residual
+    states = [defect.state for defect in series.defects if defect.state != "unknown"]
+    shared_out = residual and int(rounded(residual.median))
+    breakdowns = (
+        break_down(series.defects, "severity", shared_out),
+        break_down(series.defects, "component", shared_out),
+    )
+    return Assessment(
+        id=report_id(inputs),
+        version=version("srgm-report"),
+        settings=inputs.settings,
+        series=series,
+        past=inputs.timeline.past,
+        open_defects=states.count("open") if states else None,
+        headline=headline,
+        breakdowns=tuple(filter(None, breakdowns)),
+        track_record=make_track_record(inputs, earlier),
+        engineering=make_engineering(inputs, checked, residual),
+        warnings=(*series.warnings, *_cautions(inputs, headline)),
+    )
+
+
+def _cautions(inputs: Inputs, headline: Headline) -> list[str]:
+    settings, cautions = inputs.settings, []
+    if headline.planned and headline.planned.ahead < 0:
+        cautions.append("The planned release has passed. Set a new one in plan.release.")
+    if settings.models.pin:
+        cautions.append(
+            "The forecast is pinned to one model, so its ranges leave out the doubt about that choice."
+        )
+    if settings.models.perfect_fix == "measured" and not inputs.perfect_fix_measured:
+        cautions.append(
+            f"Too few fixes are on record to measure how many work, so {inputs.perfect_fix:.0%} was assumed."
+        )
+    present = {key(defect.severity) for defect in inputs.series.defects}
+    if absent := [name for name in settings.goal.severities if key(name) not in present]:
+        cautions.append(f"No defect has the goal's severity {some(absent)}. Check its spelling.")
+    return cautions

@@ -1,0 +1,132 @@
+"""A series and its settings, in the terms of srgm_models."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from srgm_models import Costs, FaultData, Goal, Schedule
+from srgm_report.tasks.assess.timeline import Timeline
+from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.ingest.series import Series
+from srgm_report.tasks.settings.schema import Settings
+from srgm_report.tasks.text import key, some
+
+_FEWEST_FIXES = 20  # to measure how often one fails
+
+
+@dataclass(frozen=True)
+class Reopening:
+    fixes: int
+    reopened: int
+
+    @property
+    def share(self) -> float:
+        return self.reopened / self.fixes
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    series: Series
+    settings: Settings
+    timeline: Timeline
+    counts: FaultData
+    for_fitting: FaultData  # the failure times, where there are any
+    goal: Goal
+    goal_counts: tuple[int, ...] | None  # of the severities that the goal is about
+    costs: Costs | None
+    planned_effort: tuple[float, ...] | None
+    members: list[str] | None
+    reopening: Reopening | None
+    perfect_fix: float
+    perfect_fix_measured: bool
+
+
+def prepare(series: Series, settings: Settings) -> Inputs:
+    timeline = Timeline(series, settings.plan)
+    counts = _fault_data(series)
+    for_fitting = counts
+    if series.failure_times and counts.schedule.effort is None:
+        end = max(float(counts.schedule.clock[-1]), series.failure_times[-1])
+        for_fitting = FaultData.from_times(series.failure_times, end=end)
+    if settings.plan.effort and not series.has_effort:
+        raise InputError(
+            "plan.effort needs the effort so far. Add it to the table, or set input.effort."
+        )
+    goal, reopening, perfect_fix = settings.goal, _reopening(series), settings.models.perfect_fix
+    measured = None
+    if perfect_fix == "measured" and reopening and reopening.fixes >= _FEWEST_FIXES:
+        measured = max(1 - reopening.share, 0.05)
+    return Inputs(
+        series=series,
+        settings=settings,
+        timeline=timeline,
+        counts=counts,
+        for_fitting=for_fitting,
+        goal=Goal(
+            found=goal.found,
+            max_left=goal.max_left,
+            max_rate=goal.max_per_week,
+            reliability=goal.reliability,
+            mission=goal.mission,
+            confidence=goal.confidence,
+        ),
+        goal_counts=_severe_counts(series, goal.severities) if goal.severities else None,
+        costs=_costs(settings, timeline, float(counts.schedule.lengths.sum())),
+        # A planned week without effort is a pause, which the timeline already skips.
+        planned_effort=settings.plan.effort or _unpaused(series, settings) or None,
+        members=[settings.models.pin] if settings.models.pin else None,
+        reopening=reopening,
+        perfect_fix=measured or (0.9 if perfect_fix == "measured" else perfect_fix),
+        perfect_fix_measured=measured is not None,
+    )
+
+
+def _unpaused(series: Series, settings: Settings) -> tuple[float, ...]:
+    return tuple(effort for effort in series.planned_effort if effort or not settings.plan.pauses)
+
+
+def _fault_data(series: Series) -> FaultData:
+    counts = np.array([float(period.defects) for period in series.periods])
+    tested = np.array([period.length - period.paused for period in series.periods])
+    active = tested > 1e-9
+    effort = None
+    if series.has_effort:
+        effort = np.array([period.effort or 0.0 for period in series.periods]) * active
+    elif not active.all():
+        effort = tested * active  # so that a week-long pause keeps its place in the series
+    return FaultData(counts, Schedule(np.where(active, tested, 1.0), effort))
+
+
+def _severe_counts(series: Series, severities: tuple[str, ...]) -> tuple[int, ...]:
+    wanted = set(map(key, severities))
+    origin = series.periods[0].start
+    days = Counter(defect.day for defect in series.defects if key(defect.severity) in wanted)
+    if not days or origin is None:
+        # Otherwise a misspelt severity would meet any goal at once.
+        present = some(sorted({d.severity for d in series.defects} - {""}), 10) or "none"
+        raise InputError(f"goal.severities matches no defect. The export's severities: {present}.")
+    ends = [period.end or origin for period in series.periods]
+    weeks = np.searchsorted([end.toordinal() for end in ends], [day.toordinal() for day in days])
+    return tuple(np.bincount(weeks, list(days.values()), len(ends)).astype(int).tolist())
+
+
+def _costs(settings: Settings, timeline: Timeline, elapsed: float) -> Costs | None:
+    if (costs := settings.costs) is None:
+        return None
+    planned = timeline.planned
+    return Costs(
+        costs.fix_in_test,
+        costs.fix_in_field,
+        costs.test_week,
+        # The paper's penalty starts at the deadline. Stopping on the planned day is not late.
+        deadline=planned and elapsed + planned.ahead + 1e-6,
+        late_fixed=costs.late_fixed,
+        late_rate=costs.late_rate,
+        late_growth=lambda weeks: weeks**costs.late_power,
+    )
+
+
+def _reopening(series: Series) -> Reopening | None:
+    fixes = [defect for defect in series.defects if defect.state == "fixed" or defect.reopened]
+    return Reopening(len(fixes), sum(defect.reopened for defect in fixes)) if fixes else None

@@ -1,0 +1,33 @@
+"""The fit, fit check and release policy stages as Prefect tasks."""
+
+from srgm_models import Fit
+from srgm_report.tasks.assess import fits
+from srgm_report.tasks.assess.assessment import Assessment, assess, report_id
+from srgm_report.tasks.assess.inputs import Inputs
+from srgm_report.tasks.history.reports import earlier_reports
+from srgm_report.tasks.settings.project import Project
+from srgm_report.tasks.stage import announce, stage
+
+
+@stage("fit")
+def fit_models(inputs: Inputs) -> list[Fit]:
+    fitted = fits.fit_models(inputs)
+    announce(f"Fitted {sum(bool(result.model) for result in fitted)} of {len(fitted)} models")
+    return fitted
+
+
+@stage("fit check")
+def check_fits(inputs: Inputs, fitted: list[Fit]) -> list[fits.CheckedFit]:
+    checked = fits.check_fits(inputs, fitted)
+    passed = sum(not check.ks.rejected for check in checked if check.ks)
+    announce(f"Checked the fits: {passed} pass the Kolmogorov-Smirnov test")
+    return checked
+
+
+@stage("release policy")
+def recommend_release(
+    project: Project, inputs: Inputs, checked: list[fits.CheckedFit]
+) -> Assessment:
+    assessment = assess(inputs, checked, earlier_reports(project.database, report_id(inputs)))
+    announce(f"Applied the release policy: {assessment.headline.verdict}")
+    return assessment

@@ -1,0 +1,27 @@
+"""Mailing a report to the release board."""
+
+from srgm_report.tasks.deliver.messages import report_message
+from srgm_report.tasks.deliver.post import Delivery, post
+from srgm_report.tasks.files import write_together
+from srgm_report.tasks.history.runs import Trigger
+from srgm_report.tasks.report.render import Report
+from srgm_report.tasks.settings.project import Project
+
+
+def mail_board(
+    project: Project,
+    report: Report,
+    triggers: set[Trigger],
+    *,
+    dry_run: bool = False,
+    resend: bool = False,
+) -> Delivery:
+    """`triggers` are those of this run, and of the unfinished ones that it stands in for."""
+    email = project.settings.email
+    message = report_message(report, project.settings)
+    if dry_run:
+        write_together(report.folder, {"mail.eml": message.as_bytes()})
+        return Delivery(saved=report.folder / "mail.eml", note="dry run, nothing sent")
+    due = resend or email.send_on == "both" or bool(triggers & {"manual", email.send_on})
+    key = f"{report.folder.name}:{report.id}"
+    return post(project, key, message, email.to, resend=resend, only_retry=not due)

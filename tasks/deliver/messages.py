@@ -1,0 +1,49 @@
+"""The mails: the report for the board, and notices for the project's owner."""
+
+import re
+from collections.abc import Sequence
+from email.message import EmailMessage
+from email.policy import SMTP
+from email.utils import formatdate
+
+from srgm_report.tasks.report.render import Report
+from srgm_report.tasks.report.templating import fill
+from srgm_report.tasks.settings.schema import Settings
+from srgm_report.tasks.text import one_line, words
+
+_NO_SENDER = "srgm-report@localhost"
+_POLICY = SMTP.clone(cte_type="7bit")  # not every server takes 8-bit bodies
+
+
+def report_message(report: Report, settings: Settings) -> EmailMessage:
+    summary = report.summary
+    subject = f"{summary.project}, as of {summary.as_of}: {summary.title}"
+    if report.figures["residual"]:
+        left = summary.residual.partition(" (")[0]
+        subject += f". Recommended stop: {summary.recommended}. Faults left: {left}"
+    message = _message(settings, settings.email.to, subject)
+    overrides = settings.report.templates
+    message.set_content(fill("mail.txt", overrides, summary=summary))
+    message.add_alternative(fill("mail.html", overrides, summary=summary), subtype="html")
+    name = "-".join(words(summary.project)).replace("#", "")[:60] or "report"
+    message.add_attachment(
+        report.pdf.read_bytes(), "application", "pdf", filename=f"{name}-{report.folder.name}.pdf"
+    )
+    return message
+
+
+def notice_message(settings: Settings, to: Sequence[str], subject: str, text: str) -> EmailMessage:
+    message = _message(settings, to, f"{settings.name}: {subject}")
+    message.set_content(text.encode(errors="replace").decode())
+    return message
+
+
+def _message(settings: Settings, to: Sequence[str], subject: str) -> EmailMessage:
+    message = EmailMessage(_POLICY)
+    message["From"] = settings.email.sender or _NO_SENDER
+    message["To"] = ", ".join(to) or "undisclosed-recipients:;"
+    # Text that looks like an encoded word would be decoded, line breaks and all.
+    message["Subject"] = re.sub(r"=\?", "= ?", one_line(subject))
+    message["Date"] = formatdate(localtime=True)
+    message["Auto-Submitted"] = "auto-generated"
+    return message

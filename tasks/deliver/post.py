@@ -1,0 +1,102 @@
+"""Sending a message so that each recipient gets it once."""
+
+import hashlib
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from email.message import EmailMessage
+from email.utils import parseaddr
+from pathlib import Path
+
+from srgm_report.tasks.deliver.smtp import SetupError, transmit
+from srgm_report.tasks.files import write_together
+from srgm_report.tasks.history import ledger
+from srgm_report.tasks.history.ledger import Outcome
+from srgm_report.tasks.settings.project import Project
+from srgm_report.tasks.text import some
+
+BACK_OFF = (1, 3, 9)  # seconds before each retry; after that, the next run tries
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """What this run did. Recipients that an earlier run settled are not in it."""
+
+    outcomes: Mapping[str, Outcome] = field(default_factory=dict)
+    saved: Path | None = None
+    note: str = ""
+
+    @property
+    def problem(self) -> str:
+        failed: dict[Outcome, list[str]] = {}
+        for recipient, outcome in self.outcomes.items():
+            if outcome.state != "sent":
+                failed.setdefault(outcome, []).append(recipient)
+        return " ".join(
+            f"Not delivered to {some(recipients)}: {outcome.detail}."
+            + (" The next run will try again." if outcome.state == "deferred" else "")
+            for outcome, recipients in failed.items()
+        )
+
+    def __str__(self) -> str:
+        sent = [to for to, outcome in self.outcomes.items() if outcome.state == "sent"]
+        parts = [sent and f"sent to {some(sent)}", self.saved, self.note]
+        return "; ".join(str(part) for part in parts if part) or "not delivered"
+
+
+def post(
+    project: Project,
+    key: str,
+    message: EmailMessage,
+    recipients: Sequence[str],
+    *,
+    resend: bool = False,
+    only_retry: bool = False,
+) -> Delivery:
+    """Send the message known by `key` to those who have not had it, or save it if there is no server.
+
+    `only_retry` finishes a delivery that an earlier run began, but begins none.
+    """
+    edition, before = ledger.latest_edition(project.database, key)
+    if resend and before:
+        edition, before = edition + 1, {}
+    if only_retry and not before:
+        return Delivery(note="not mailed by this kind of run (email.send_on)")
+    # The same id each time lets a mail client drop the copy of a send that was in doubt.
+    token = hashlib.sha256(f"{project.settings.name}\n{key}\n{edition}".encode()).hexdigest()[:32]
+    message["Message-ID"] = f"<{token}@{parseaddr(message['From'])[1].rpartition('@')[2]}>"
+    if not project.settings.email.host:
+        return Delivery(
+            saved=save(project.outbox, f"{key.partition(':')[0]}-{token[:8]}.eml", message)
+        )
+
+    settled = {to.lower() for to, outcome in before.items() if outcome.state in ("sent", "refused")}
+    addresses = {parseaddr(to)[1].lower(): parseaddr(to)[1] for to in recipients}
+    pending = [address for lowered, address in addresses.items() if lowered not in settled]
+    if not pending:
+        refused = [to for to, outcome in before.items() if outcome.state == "refused"]
+        return Delivery(
+            note="already sent" + (f", but refused for {some(refused)}" if refused else "")
+        )
+
+    outcomes: dict[str, Outcome] = {}
+    for pause in (0, *BACK_OFF):
+        time.sleep(pause)
+        ledger.record(project.database, key, edition, dict.fromkeys(pending, Outcome("sending")))
+        try:
+            outcomes |= transmit(project.settings.email, message, pending)
+            pending = [to for to in pending if outcomes[to].state == "deferred"]
+        except SetupError as error:
+            outcomes |= dict.fromkeys(pending, Outcome("deferred", str(error)))
+            pending = []
+        ledger.record(project.database, key, edition, outcomes)
+        if not pending:
+            break
+    return Delivery(outcomes)
+
+
+def save(folder: Path, name: str, message: EmailMessage) -> Path:
+    """An existing file is kept: whoever forwards the outbox must not meet it as new."""
+    if not (folder / name).exists():
+        write_together(folder, {name: message.as_bytes()})
+    return folder / name

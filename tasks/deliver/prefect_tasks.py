@@ -1,0 +1,24 @@
+"""The deliver stage as Prefect tasks."""
+
+from srgm_report.tasks.deliver.board import mail_board
+from srgm_report.tasks.deliver.notices import report_on_exports
+from srgm_report.tasks.deliver.post import Delivery
+from srgm_report.tasks.history.intake import Intake
+from srgm_report.tasks.history.runs import backlog
+from srgm_report.tasks.ingest.series import Series
+from srgm_report.tasks.report.render import Report
+from srgm_report.tasks.settings.project import Project
+from srgm_report.tasks.stage import announce, stage
+
+
+@stage("deliver")
+def send_report(project: Project, report: Report, *, dry_run: bool, resend: bool) -> Delivery:
+    triggers = set(backlog(project).unfinished)
+    delivery = mail_board(project, report, triggers, dry_run=dry_run, resend=resend)
+    announce(delivery.problem or ("Saved the mail" if delivery.saved else f"Mail: {delivery}"))
+    return delivery
+
+
+@stage("notify owner")
+def tell_owner(project: Project, series: Series, intake: Intake) -> list[Delivery]:
+    return report_on_exports(project, series, intake)

@@ -1,0 +1,15 @@
+"""Errors whose message is written for the user, and needs no traceback."""
+
+
+class SrgmError(Exception):
+    exit_code = 1
+
+
+class InputError(SrgmError):
+    """A file or a setting is wrong. The message says where, and what to do."""
+
+    exit_code = 2
+
+
+def describe(error: BaseException) -> str:
+    return str(error) if isinstance(error, SrgmError) else f"{type(error).__name__}: {error}"

@@ -1,0 +1,18 @@
+"""The ingest stage as a Prefect task."""
+
+from srgm_report.tasks.history.intake import Intake, stored_series, take_in
+from srgm_report.tasks.ingest.series import Series
+from srgm_report.tasks.settings.project import Project
+from srgm_report.tasks.stage import announce, stage
+from srgm_report.tasks.text import plural
+
+
+@stage("ingest")
+def ingest_new_exports(project: Project) -> tuple[Series, Intake]:
+    intake = take_in(project)
+    series = stored_series(project, intake)
+    announce(
+        f"Read {plural(len(intake.imported), 'new file')}: {plural(series.counted, 'defect')} in "
+        f"{plural(len(series.periods), series.unit)}"
+    )
+    return series, intake

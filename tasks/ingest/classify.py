@@ -1,0 +1,122 @@
+"""Deciding what counts. Every record is a defect, or is excluded under a reason."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from typing import Literal, NamedTuple
+
+from srgm_report.tasks.ingest.export import Record
+from srgm_report.tasks.ingest.meanings import LABELLED, Glossary
+from srgm_report.tasks.settings.schema import Input, Meaning
+from srgm_report.tasks.text import key
+
+State = Literal["open", "fixed", "unfixed", "unknown"]
+
+NOT_A_BUG, NO_DATE, FAR_OFF = "not a bug", "no valid date", "far-off date"
+BEFORE_START, AFTER_AS_OF = "before the start", "after the as-of date"
+_REJECTED: tuple[Meaning, ...] = ("duplicate", "invalid", "unreproducible")
+
+
+class Defect(NamedTuple):
+    id: str
+    day: date
+    state: State
+    reopened: bool
+    severity: str
+    component: str
+
+
+@dataclass(frozen=True)
+class Classified:
+    defects: tuple[Defect, ...]
+    excluded: dict[str, list[str]]  # ids by reason
+    unrecognised: dict[str, Counter[str]]  # values by role
+    unlabelled: bool  # labels should have said which items are bugs, and none did
+
+
+def state_of(record: Record, glossary: Glossary) -> State:
+    status, resolution = glossary.state(record.status), glossary.state(record.resolution)
+    if "unfixed" in (status, resolution):
+        return "unfixed"
+    if status == "reopened":
+        return "open"
+    if "fixed" in (status, resolution):
+        return "fixed"
+    if status == "open" or resolution in ("open", "reopened"):
+        return "open"
+    if record.resolved or key(record.resolution):
+        return "fixed"
+    return "open" if record.status else "unknown"
+
+
+def classify(
+    records: Sequence[Record], settings: Input, first: date, last: date, as_of: date
+) -> Classified:
+    """Dates outside `first` to `last` are far off."""
+    glossary = Glossary(settings.values)
+    only = [{key(name) for name in names} for _, names in settings.only]
+    # An unknown type is a bug only in a tracker that has no known word for one.
+    typed = any(glossary.type(kind) == "bug" for kind in {record.type for record in records})
+    labelled = any(
+        glossary.label(label) == "bug"
+        for labels in {record.labels for record in records if key(record.type) == LABELLED}
+        for label in labels
+    )
+
+    @cache
+    def judge(record: Record) -> tuple[str | None, State, bool, tuple[tuple[str, str], ...]]:
+        """For a record without its id and dates: why it is excluded, and what it is."""
+        by_label = key(record.type) == LABELLED
+        labels = {glossary.label(label) for label in record.labels} if by_label else set()
+        kind = glossary.type(record.type)
+        unknown = [("type", record.type)] if record.type and not kind and not by_label else []
+        if by_label and kind is None:
+            bug = "bug" in labels or not (labelled or typed or "other" in labels)
+        else:
+            bug = kind == "bug" or (kind is None and not (typed and record.type))
+        states = {glossary.state(record.status), glossary.state(record.resolution)}
+        values = (record.versions, record.components, (record.severity,), record.labels)
+        reason: str | None = next((r for r in _REJECTED if r in states | labels), None)
+        # Bugzilla and MantisBT mark a wish by its severity.
+        if not bug or glossary.type(record.severity) == "other":
+            reason = NOT_A_BUG
+        elif any(
+            want and not want & set(map(key, has)) for want, has in zip(only, values, strict=True)
+        ):
+            reason = reason or "filtered out"
+        if reason is None:
+            texts = (("status", record.status), ("resolution", record.resolution))
+            unknown += [
+                (role, text) for role, text in texts if key(text) and not glossary.state(text)
+            ]
+        return reason, state_of(record, glossary), "reopened" in states, tuple(unknown)
+
+    defects = []
+    excluded: dict[str, list[str]] = {}
+    unrecognised: dict[str, Counter[str]] = {}
+    for record in records:
+        # Records are alike but for id and dates, so each kind is judged once.
+        reason, state, reopened, unknown = judge(Record("", None, None, *record[3:]))
+        for role, text in unknown:
+            unrecognised.setdefault(role, Counter())[text] += 1
+        day = record.created and record.created.date()
+        if reason is None and day is not None:
+            if settings.start and day < settings.start:
+                reason = BEFORE_START
+            elif not first <= day <= last:
+                reason = FAR_OFF
+            elif day > as_of:
+                reason = AFTER_AS_OF
+        if reason or day is None:
+            excluded.setdefault(reason or NO_DATE, []).append(record.id)
+            continue
+        if record.resolved:
+            state = "open" if record.resolved.date() > as_of else state_of(record, glossary)
+        component = record.components[0] if record.components else ""
+        defects.append(
+            Defect(record.id, day, state, reopened or record.reopened, record.severity, component)
+        )
+    by_label = any(key(kind) == LABELLED for kind in {record.type for record in records})
+    return Classified(tuple(defects), excluded, unrecognised, by_label and not (labelled or typed))

@@ -1,0 +1,76 @@
+"""What one file says, before any setting decides what counts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from typing import Literal, NamedTuple
+
+Kind = Literal["defects", "counts", "effort"]
+
+
+class Record(NamedTuple):
+    """One item of a tracker, in the tracker's own words. Times are in the project's zone."""
+
+    id: str
+    created: datetime | None
+    resolved: datetime | None = None
+    type: str = ""
+    status: str = ""
+    resolution: str = ""
+    severity: str = ""
+    components: tuple[str, ...] = ()
+    versions: tuple[str, ...] = ()
+    labels: tuple[str, ...] = ()
+    reopened: bool = False  # seen fixed, and later open, in the project's history
+
+
+class Row(NamedTuple):
+    """One period of a table of counts or effort."""
+
+    start: date | None
+    weeks: float
+    defects: int
+    effort: float | None
+
+    @property
+    def end(self) -> date | None:
+        return self.start and self.start + timedelta(round(7 * self.weeks) - 1)
+
+
+@dataclass(frozen=True)
+class CountTable:
+    rows: tuple[Row, ...]
+    daily: bool = False
+    first_week: int = 1
+    in_weeks: bool = True  # false if the table's unit of time is unknown
+    failure_times: tuple[float, ...] = ()  # in weeks, where the table has them
+
+
+@dataclass(frozen=True, kw_only=True)
+class Export:
+    name: str
+    sha256: str
+    format: str
+    modified: datetime
+    kind: Kind = "defects"
+    columns: Mapping[str, str] = field(default_factory=dict)  # by role
+    records: tuple[Record, ...] = ()
+    table: CountTable | None = None
+    has_ids: bool = False
+    size: int = 0  # records in the file, repeats included
+    repeats: int = 0
+    named_date: date | None = None
+    latest: datetime | None = None  # of anything created, updated or resolved
+    total: int | None = None  # what the tracker says there is, over all pages
+    cut_off: str = ""  # why the file looks like only a first page
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def as_of(self) -> date | None:
+        return self.named_date or (self.latest and self.latest.date())
+
+    @property
+    def recency(self) -> str:
+        """Sorts exports from oldest to newest, whatever order they arrived in."""
+        day = self.as_of or self.modified.date()
+        return f"{day} {self.latest or datetime.min} {self.modified:%Y-%m-%d %H:%M:%S.%f} {self.sha256}"

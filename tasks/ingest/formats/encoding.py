@@ -1,0 +1,72 @@
+"""Which encoding a text file is in."""
+
+import codecs
+import re
+
+from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.ingest.headers import HEADERS
+from srgm_report.tasks.ingest.meanings import KNOWN_VALUES
+from srgm_report.tasks.text import key
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1252", "cp932", "gb18030", "cp1251", "cp949", "cp1250", "euc_jp"]
+_SAMPLE = 1 << 16
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
+_HIGH_BYTE = re.compile(rb"[\x80-\xff]")
+
+
+def detect_encoding(raw: bytes, chosen: str | None) -> str:
+    encoding = chosen or _marked(raw) or _guessed(raw)
+    sample = raw[:_SAMPLE].decode(encoding, "replace")
+    if len(_CONTROL.findall(sample)) > 2 + len(sample) / 100 or raw.startswith(b"%PDF"):
+        raise InputError("is a binary file. Export as CSV, JSON, XML or a workbook.")
+    return encoding
+
+
+def _marked(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    even, odd = raw[0:400:2].count(0), raw[1:400:2].count(0)
+    if max(even, odd) > len(raw[:400]) / 4 and min(even, odd) < 3:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _guessed(raw: bytes) -> str:
+    first = None if raw.isascii() else _HIGH_BYTE.search(raw)
+    if first is None:
+        return "utf-8"
+    start = raw.rfind(b"\n", 0, first.start()) + 1
+    start = max(start, first.start() - 1000)
+    sample = raw[start : start + _SAMPLE]
+    as_utf8 = sample.decode("utf-8", "replace")
+    broken = as_utf8.count("\ufffd")
+    if broken <= (len(as_utf8) - len(as_utf8.encode("ascii", "ignore"))) / 3:
+        return "utf-8"  # a stray byte spoils one letter, not the file
+
+    # A short file misleads statistics, so the trackers' own words decide where they appear.
+    vocabulary = KNOWN_VALUES | {name for names in HEADERS.values() for name in names}
+
+    def known_words(encoding: str) -> int:
+        cells = set(re.split(r'[,;\t|"<>\r\n]', sample.decode(encoding, "replace")))
+        return sum(
+            key(cell) in vocabulary for cell in cells if len(cell) < 40 and not cell.isascii()
+        )
+
+    best = max(_CODE_PAGES, key=known_words)
+    if known_words(best):
+        return best
+    from charset_normalizer import from_bytes
+
+    # Sparse high bytes are accents; the other scripts come in runs.
+    if not re.search(rb"[\x80-\xff]{3}", sample):
+        return "cp1252"
+    match = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return match.encoding if match else "cp1252"

@@ -1,0 +1,95 @@
+"""Trackers' JSON: one page, pages back to back or in a list, or one record a line."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.ingest import limits
+from srgm_report.tasks.ingest.formats.sheet import SEVERAL, Sheet, from_objects
+from srgm_report.tasks.settings.schema import Role
+from srgm_report.tasks.text import shortened
+
+_LISTS = ("issues", "bugs", "items", "value", "values", "nodes", "data", "results", "tickets")
+_ERRORS = ("errorMessages", "message", "error_description", "errors", "error")
+_NAMES = ("name", "value", "title", "presentation")
+_BETWEEN = re.compile(r"[\s,]*")
+_TOO_DEEP = f"is nested more than {limits.NESTING} levels deep, the limit."
+
+
+def read_json(text: str, chosen: Mapping[Role, str]) -> Sheet:
+    pages: list[dict[str, Any]] = []
+    records = [_flat(item) for page in _documents(text) for item in _records(page, pages, 0)]
+    if not records:
+        raise InputError("is JSON with no records in it. Check the query that made it.")
+    totals = [str(page.get("total", page.get("total_count"))) for page in pages]
+    return replace(
+        from_objects("JSON", records, chosen),
+        total=max(
+            (int(total) for total in totals if re.fullmatch(r"\d{1,9}", total)), default=None
+        ),
+        more_pages=bool(pages) and all(page.get("isLast") is False for page in pages),
+    )
+
+
+def _documents(text: str) -> Iterator[object]:
+    decoder, position = json.JSONDecoder(strict=False), 0
+    while (gap := _BETWEEN.match(text, position)) and gap.end() < len(text):
+        try:
+            document, position = decoder.raw_decode(text, gap.end())
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"is damaged JSON at line {error.lineno}, column {error.colno}: {error.msg}. "
+                "Export it again."
+            ) from None
+        except RecursionError:
+            raise InputError(_TOO_DEEP) from None
+        except ValueError:
+            raise InputError(
+                "is damaged JSON: it holds a number with thousands of digits."
+            ) from None
+        yield document
+
+
+def _records(node: object, pages: list[dict[str, Any]], depth: int) -> Iterator[dict[str, Any]]:
+    """The records under a node. Objects that wrap a list of them are added to `pages`."""
+    if depth > limits.NESTING:
+        raise InputError(_TOO_DEEP)
+    if isinstance(node, list):
+        for item in node:
+            yield from _records(item, pages, depth + 1)
+    elif not isinstance(node, dict):
+        raise InputError(f"is JSON with {shortened(json.dumps(node))} where a record should be.")
+    elif node.keys() & {"id", "key", "number"}:
+        yield node
+    elif name := next((name for name in _LISTS if isinstance(node.get(name), list)), None):
+        pages.append(node)
+        yield from _records(node[name], pages, depth + 1)
+    elif message := next((node[name] for name in _ERRORS if node.get(name)), None):
+        said = shortened(_text(message, depth), 200)
+        raise InputError(f'holds an error from the tracker: "{said}" Export it again.')
+    else:
+        yield node
+
+
+def _flat(record: dict[str, Any]) -> dict[str, str]:
+    fields = record | (record["fields"] if isinstance(record.get("fields"), dict) else {})
+    for name in ("customFields", "custom_fields"):
+        if isinstance(custom := record.get(name), list):
+            fields |= {str(f.get("name")): f.get("value") for f in custom if isinstance(f, dict)}
+    if fields.get("pull_request") not in (None, False):
+        fields["pull_request"] = "yes"
+    fields.pop("$type", None)
+    return {name: _text(value, 0) for name, value in fields.items()}
+
+
+def _text(value: object, depth: int) -> str:
+    if depth > limits.NESTING:
+        raise InputError(_TOO_DEEP)
+    if isinstance(value, list):
+        return SEVERAL.join(_text(item, depth + 1) for item in value)
+    if isinstance(value, dict):
+        return _text(next((value[n] for n in (*_NAMES, "nodes") if n in value), None), depth + 1)
+    return "" if value is None else str(value)

@@ -1,0 +1,42 @@
+"""What every format is turned into."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+
+from srgm_report.tasks.ingest import limits
+from srgm_report.tasks.ingest.columns import Header, read_header
+from srgm_report.tasks.settings.schema import Role
+
+SEVERAL = "\x1f"  # joins the values of a field that has several
+
+Line = tuple[int, Sequence[str]]  # where a row starts, and its cells
+
+
+@dataclass(frozen=True)
+class Sheet:
+    format: str
+    header: Header
+    lines: Iterator[Line]  # those below the header
+    place: str = "line"  # what a line's number counts
+    total: int | None = None  # the records that the tracker says there are
+    more_pages: bool = False
+
+
+def split_at_header(
+    lines: Iterator[Line], chosen: Mapping[Role, str]
+) -> tuple[Header, Iterator[Line]]:
+    """The header is the row, among the first few, that names the most roles."""
+    top = list(islice(lines, limits.HEADER_ROWS))
+    headers = [read_header(cells, chosen) for _, cells in top] or [read_header([], chosen)]
+    # On a tie the first wins: a header that comes again starts a merged page.
+    best = max(range(len(headers)), key=lambda index: (headers[index].score[:2], -index))
+    return headers[best], chain(top[best + 1 :], lines)
+
+
+def from_objects(
+    format: str, objects: Sequence[Mapping[str, str]], chosen: Mapping[Role, str]
+) -> Sheet:
+    names = list(dict.fromkeys(name for item in objects for name in item))
+    rows = ([item.get(name, "") for name in names] for item in objects)
+    return Sheet(format, read_header(names, chosen), enumerate(rows, 1), place="record")

@@ -1,0 +1,90 @@
+"""Excel and OpenDocument workbooks."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from datetime import date
+
+from python_calamine import CalamineError, CalamineWorkbook
+
+from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.ingest import limits
+from srgm_report.tasks.ingest.formats.sheet import Line, Sheet, split_at_header
+from srgm_report.tasks.settings.schema import Role
+from srgm_report.tasks.text import key, some
+
+ZIP_MARK, XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
+
+
+def read_workbook(raw: bytes, sheet_name: str | None, chosen: Mapping[Role, str]) -> Sheet:
+    try:
+        if raw.startswith(ZIP_MARK):
+            _check_size(raw)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
+        names = [n for n in book.sheet_names if sheet_name is None or key(n) == key(sheet_name)]
+        sheets = {
+            name: Sheet(
+                f'workbook, sheet "{name}"', *split_at_header(_lines(book, name), chosen), "row"
+            )
+            for name in names
+        }
+    except (
+        CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        OSError,
+        EOFError,
+        RuntimeError,
+        ValueError,
+    ) as error:
+        raise InputError(
+            f"is not a workbook that can be opened ({error}). Unpack it if it is an archive, "
+            "remove any password, or save it again."
+        ) from error
+    except BaseException as error:
+        # The reader is written in Rust, and its panics are not Exceptions.
+        if type(error).__name__ != "PanicException":
+            raise
+        raise InputError("is a damaged workbook. Save it again.") from error
+    if not sheets:
+        raise InputError(f'has no sheet "{sheet_name}", only {some(book.sheet_names, 20)}.')
+    best = max(sheet.header.score[:2] for sheet in sheets.values())
+    winners = [name for name, sheet in sheets.items() if sheet.header.score[:2] == best]
+    if best[0] and len(winners) > 1:
+        raise InputError(f"has several sheets of data ({some(winners)}). Set input.sheet to one.")
+    return sheets[winners[0]]
+
+
+def _check_size(raw: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        if sum(item.file_size for item in archive.infolist()) > limits.UNPACKED_BYTES:
+            raise InputError(f"unpacks to more than {limits.UNPACKED_BYTES >> 20:,} MB, the limit.")
+        # The reader makes room for every cell up to the furthest, however few are filled.
+        for name in archive.namelist():
+            cells = _FILLED_CELL.findall(archive.read(name)) if "worksheets/" in name else []
+            if cells:
+                letters = max((column for column, _ in cells), key=lambda c: (len(c), c))
+                width = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
+                if width * max(int(row) for _, row in cells) > limits.SHEET_CELLS:
+                    raise InputError(
+                        f"has a sheet that spans more than {limits.SHEET_CELLS:,} cells, the "
+                        "limit. Clear stray cells far from the table."
+                    )
+
+
+def _lines(book: CalamineWorkbook, name: str) -> Iterator[Line]:
+    rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    return ((number, [_text(cell) for cell in row]) for number, row in enumerate(rows, 1))
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, date):
+        return cell.isoformat()
+    if isinstance(cell, float):
+        # Never three decimals, which could be taken for thousands.
+        return str(int(cell)) if cell.is_integer() else f"{cell:.10f}"
+    return str(cell)

@@ -1,0 +1,76 @@
+"""Reading one export file."""
+
+import hashlib
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.ingest import limits
+from srgm_report.tasks.ingest.columns import Header
+from srgm_report.tasks.ingest.count_table import read_counts
+from srgm_report.tasks.ingest.dates import date_in_name
+from srgm_report.tasks.ingest.defect_list import read_defects
+from srgm_report.tasks.ingest.export import Export
+from srgm_report.tasks.ingest.formats.detect import open_sheet
+from srgm_report.tasks.settings.schema import Input, Settings
+from srgm_report.tasks.text import key, one_line, some
+
+
+def read_export(path: Path, settings: Settings) -> Export:
+    name = one_line(path.name)
+    try:
+        raw = _read_bytes(path)
+        sheet = open_sheet(raw, settings.input)
+        _check_header(sheet.header, settings.input)
+        file = Export(
+            name=name,
+            sha256=hashlib.sha256(raw).hexdigest(),
+            format=sheet.format,
+            modified=datetime.fromtimestamp(path.stat().st_mtime, UTC),
+            columns={role: sheet.header.name(role) for role in sheet.header.positions},
+            named_date=date_in_name(name),
+        )
+        if sheet.header.kind == "defects":
+            return read_defects(sheet, file, settings)
+        return read_counts(sheet, replace(file, kind=sheet.header.kind or "counts"), settings.input)
+    except InputError as error:
+        # The readers say what is wrong as the rest of a sentence about the file.
+        raise InputError(f"{name or path} {error}") from error
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        if not path.is_file():
+            raise InputError(
+                "is not a file." if path.exists() else f"does not exist in {path.parent}."
+            )
+        if path.stat().st_size > limits.FILE_BYTES:
+            raise InputError(
+                f"is over {limits.FILE_BYTES >> 20:,} MB, the limit. Export fewer columns."
+            )
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}.") from error
+
+
+def _check_header(header: Header, settings: Input) -> None:
+    columns = some(filter(None, map(one_line, header.names)), 15) or "none"
+    if header.kind != "effort":
+        present = {key(name) for name in header.names}
+        for role, name in settings.columns.items():
+            if (
+                name
+                and role != "effort"
+                and role not in header.positions
+                and key(name) not in present
+            ):
+                raise InputError(
+                    f'has no column "{name}", which input.columns.{role} names (its columns: {columns}).'
+                )
+    if header.kind is None:
+        raise InputError(
+            f'has no creation date column (its columns: {columns}). Add "Created" or "Opened" to '
+            "the export, or set input.columns.created. For a table of counts, set "
+            "input.columns.defects."
+        )

@@ -1,0 +1,1 @@
+"""From an assessment to HTML, PDF, JSON and CSV."""

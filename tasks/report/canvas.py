@@ -1,0 +1,158 @@
+"""What the charts share: their look, their time axis, and becoming an SVG."""
+
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from srgm_models.data import Array
+from srgm_report.tasks.assess.timeline import Moment
+from srgm_report.tasks.report import formatting as fmt
+
+# These differ in lightness, and lines also differ in dashes, so grey prints lose nothing.
+INK, BLUE, ORANGE, GREY = "#16304f", "#2f6fad", "#b4500f", "#5b6573"
+WIDE_BAND, NARROW_BAND, GRID = "#dce8f4", "#aac6e2", "#e6e9ed"
+
+WIDTH = 7.0  # inches, as on the page, so that type keeps its size
+_STYLE: dict[Any, Any] = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "srgm",
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans"],
+    "font.size": 8,
+    "text.usetex": False,
+    "text.parse_math": False,
+    "text.color": INK,
+    "axes.labelcolor": GREY,
+    "axes.edgecolor": GREY,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.spines.left": False,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.axisbelow": True,
+    "grid.color": GRID,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "ytick.left": False,
+    "legend.frameon": False,
+}
+
+
+@contextmanager
+def chart_style() -> Iterator[None]:
+    with mpl.rc_context():
+        mpl.rcdefaults()  # a user's matplotlibrc must not restyle the report
+        mpl.rcParams.update(_STYLE)
+        yield
+
+
+class Canvas:
+    def __init__(
+        self, height: float, label: str, width: float = WIDTH, legend_rows: int = 1
+    ) -> None:
+        self.figure = Figure(figsize=(width, height))
+        left, bottom, top = 0.68, 0.3 + 0.2 * legend_rows, 0.12
+        box = (
+            left / width,
+            bottom / height,
+            1 - (left + 0.25) / width,
+            1 - (bottom + top) / height,
+        )
+        self.axes: Axes = self.figure.add_axes(box)
+        self.axes.set_ylabel(label)
+        self.axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+        self.axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _compact(value)))
+        self._legend_rows = legend_rows
+
+    def time_axis(self, first: Moment, last: Moment, unit: str, ticks: int = 7) -> None:
+        self.axes.set_xlim(first.position, last.position)
+        marks = list(_date_ticks(first, last, ticks)) if first.day else []
+        if not first.day:
+            numbers = MaxNLocator(ticks, integer=True).tick_values(first.position, last.position)
+            inside = [n for n in numbers if first.position <= n <= last.position]
+            marks = [(number, f"{unit} {number:.0f}") for number in inside]
+        self.axes.set_xticks([at for at, _ in marks], [text for _, text in marks])
+
+    def bands(self, x: Sequence[float], quantiles: Array) -> None:
+        low, lower, median, upper, high = quantiles
+        self.axes.plot(
+            x, median, color=BLUE, linewidth=1.6, dashes=(4, 2), label="Forecast", zorder=3
+        )
+        self.axes.fill_between(
+            x, lower, upper, color=NARROW_BAND, linewidth=0, label="50% range", zorder=1.2
+        )
+        self.axes.fill_between(
+            x, low, high, color=WIDE_BAND, linewidth=0, label="90% range", zorder=1.1
+        )
+
+    def mark_dates(self, dates: Iterable[tuple[str, Moment | None]], unit: str) -> None:
+        """Upright lines, with labels on separate levels so that close dates stay readable."""
+        start, end = self.axes.get_xlim()
+        shown = [(name, m) for name, m in dates if m and start <= m.position <= end]
+        shown.sort(key=lambda pair: pair[1].position)
+        for level, (name, moment) in enumerate(shown):
+            color, style = {"Recommended": (ORANGE, "-"), "Planned": (INK, "-.")}.get(
+                name, (GREY, ":")
+            )
+            self.axes.axvline(moment.position, color=color, linestyle=style, linewidth=1, zorder=2)
+            leftward = moment.position > start + 0.3 * (end - start)
+            self.axes.annotate(
+                f"{name}: {fmt.when(moment, unit)}",
+                (moment.position, 0),
+                xycoords=("data", "axes fraction"),
+                xytext=(-4 if leftward else 4, 6 + 13 * (len(shown) - 1 - level)),
+                textcoords="offset points",
+                ha="right" if leftward else "left",
+                color=color,
+                bbox={"facecolor": "white", "edgecolor": "none", "pad": 1.2},
+                zorder=2.5,
+            )
+
+    def svg(self) -> bytes:
+        if count := len(self.axes.get_legend_handles_labels()[1]):
+            columns = -(-count // self._legend_rows)
+            self.figure.legend(
+                loc="lower center", ncols=columns, borderaxespad=0, columnspacing=1.4
+            )
+        output = io.BytesIO()
+        self.figure.savefig(output, format="svg", metadata={"Date": None, "Creator": None})
+        return output.getvalue()
+
+
+def positions(moments: Iterable[Moment]) -> list[float]:
+    return [moment.position for moment in moments]
+
+
+def _compact(value: float) -> str:
+    for size, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if value >= max(size, 1e4):
+            return f"{value / size:g}{letter}"
+    return f"{value:,.0f}"
+
+
+def _date_ticks(first: Moment, last: Moment, most: int) -> Iterator[tuple[float, str]]:
+    assert first.day and last.day
+    start, end = first.day.toordinal(), last.day.toordinal()
+    if end - start < 15 * most:
+        step = 7 * int(np.ceil((end - start + 1) / 7 / most))
+        days = [date.fromordinal(day) for day in range(start, end + 1, step)]
+        labels = [fmt.day(day, year=False) for day in days]
+    else:
+        step = next(
+            n for n in (1, 2, 3, 6, 12, 24, 60, 120, 240) if (end - start) / 30.4 / n <= most
+        )
+        months = range(12 * first.day.year, 12 * last.day.year + 12, step)
+        days = [date(month // 12, month % 12 + 1, 1) for month in months]
+        labels = [fmt.day(day).split(" ", 1 if step < 12 else 2)[-1] for day in days]
+    for day, label in zip(days, labels, strict=True):
+        if start <= day.toordinal() <= end:
+            yield first.position + (day.toordinal() - start) / 7, label

@@ -1,0 +1,77 @@
+"""How figures are written. Estimates are rounded to what the data supports."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from srgm_models import Range
+from srgm_report.tasks.assess.timeline import Moment
+from srgm_report.tasks.text import rounded
+
+NONE = "–"
+OVER_A_YEAR = "not within a year at this pace"
+_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # whatever the locale
+
+
+def day(value: date, *, year: bool = True) -> str:
+    return f"{value.day} {_MONTHS[value.month - 1]}" + (f" {value.year}" if year else "")
+
+
+def when(moment: Moment, unit: str = "week") -> str:
+    return day(moment.day) if moment.day else f"{unit} {moment.week}"
+
+
+def beyond(unit: str) -> str:
+    return OVER_A_YEAR if unit == "week" else "not within 52 periods at this pace"
+
+
+def estimate(value: float | None, digits: int = 2) -> str:
+    if value is None:
+        return NONE
+    return f"{rounded(value, digits):,.0f}" if abs(value) < 1e9 else f"{value:.0e}"
+
+
+def span(values: Range) -> str:
+    return f"{estimate(values.low)} to {estimate(values.high)}"
+
+
+def with_span(values: Range | None) -> str:
+    return f"{estimate(values.median)} ({span(values)})" if values else NONE
+
+
+def chance(value: float) -> str:
+    """Rounded down to a step of five, so that a goal just missed never looks met."""
+    if value < 0.05:
+        return "under 5%"
+    return "over 95%" if value > 0.95 else f"{5 * int(20 * value + 1e-9)}%"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.6g}%"
+
+
+def statistic(value: float | None, decimals: int = 1) -> str:
+    if value is None:
+        return NONE
+    return (f"{value:,.{decimals}f}" if abs(value) < 1e6 else f"{value:.1e}").replace("-", "−")
+
+
+def parameter(value: float | None) -> str:
+    if value is None:
+        return NONE
+    if 0.999 < value < 1 - 1e-12:
+        return f"1−{1 - value:.2g}"
+    return (f"{rounded(value, 3):,.0f}" if 100 <= abs(value) < 1e6 else f"{value:.3g}").replace(
+        "-", "−"
+    )
+
+
+def dotted(settings: Mapping[str, object], prefix: str = "") -> list[str]:
+    """Nested settings as lines of the form "goal.found = 0.95"."""
+    lines = []
+    for name, value in settings.items():
+        if isinstance(value, Mapping):
+            lines += dotted(value, f"{prefix}{name}.")
+        else:
+            shown = f"{value:.12g}" if isinstance(value, float) else value
+            lines.append(f"{prefix}{name} = {shown}")
+    return lines

@@ -1,0 +1,27 @@
+"""One page on several projects."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from srgm_report.tasks.files import write_together
+from srgm_report.tasks.report.pdf import NoPdfError, to_pdf
+from srgm_report.tasks.report.summary import Summary
+from srgm_report.tasks.report.templating import fill
+
+
+@dataclass(frozen=True)
+class OverviewRow:
+    folder: Path
+    summary: Summary | None
+    problem: str = ""
+
+
+def write_overview(rows: Sequence[OverviewRow], folder: Path) -> Path:
+    html = fill("overview.html", rows=rows)
+    files = {"overview.html": html.encode()}
+    with suppress(NoPdfError):  # each project's own run has said so
+        files["overview.pdf"] = to_pdf(html).content
+    write_together(folder, files)
+    return folder / "overview.html"

@@ -1,0 +1,41 @@
+"""The render stage as a Prefect task."""
+
+import re
+
+from prefect.artifacts import create_markdown_artifact
+
+from srgm_report.tasks.assess.assessment import Assessment
+from srgm_report.tasks.history.reports import store_report
+from srgm_report.tasks.report.render import Report, render
+from srgm_report.tasks.settings.project import Project
+from srgm_report.tasks.stage import announce, stage
+
+
+@stage("render")
+def render_report(project: Project, assessment: Assessment, *, dry_run: bool) -> Report:
+    name = str(assessment.series.as_of or f"week-{assessment.now.week}")
+    report = render(assessment, project.reports / ("dry-run" if dry_run else name))
+    if not dry_run:
+        store_report(project.database, report.id, report.figures)
+    create_markdown_artifact(_markdown(report), key="release-summary", description="The verdict")
+    announce(f"Rendered {report.pdf.relative_to(project.folder)}")
+    return report
+
+
+def _markdown(report: Report) -> str:
+    summary = report.summary
+    facts = {
+        "Project": f"{summary.project}, as of {summary.as_of}",
+        "Goal": summary.goal,
+        "Recommended stop": summary.recommended,
+        "Likely stop": summary.likely,
+        "Faults not yet found": summary.residual,
+        "Report": str(report.pdf),
+    }
+    lines = [f"# {summary.title}", "", summary.reason, ""]
+    lines += [f"- **{label}:** {_literal(text)}" for label, text in facts.items()]
+    return "\n".join(lines + [f"- **Warning:** {_literal(text)}" for text in summary.warnings])
+
+
+def _literal(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>&|~!]", lambda found: f"&#{ord(found[0])};", text)

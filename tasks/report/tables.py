@@ -1,0 +1,37 @@
+"""The weekly series and the model table as CSV."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def weekly_csv(figures: Mapping[str, Any]) -> bytes:
+    frame = pd.DataFrame(figures["periods"])[["week", "start", "length", "defects", "effort"]]
+    return _csv(frame.assign(cumulative=frame["defects"].cumsum()))
+
+
+def models_csv(figures: Mapping[str, Any]) -> bytes:
+    rows = [
+        {name: value for name, value in model.items() if name not in ("ks", "intervals")}
+        | {
+            "params": "; ".join(f"{name}={value:.10g}" for name, value in model["params"].items()),
+            "given": "; ".join(model["given"]),
+            **{f"ks_{name}": value for name, value in (model["ks"] or {}).items()},
+        }
+        for model in figures["models"]
+    ]
+    return _csv(pd.DataFrame(rows))
+
+
+def _csv(frame: pd.DataFrame) -> bytes:
+    return (
+        frame.map(_as_text).to_csv(index=False, float_format="%.10g", lineterminator="\n").encode()
+    )
+
+
+def _as_text(cell: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell

@@ -1,0 +1,62 @@
+"""Filling in the Jinja templates, with a project's overrides first."""
+
+import base64
+from importlib import resources
+from pathlib import Path
+
+import jinja2
+
+from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.report import formatting as fmt
+from srgm_report.tasks.report.summary import TITLES
+from srgm_report.tasks.text import plural, shortened
+
+_FILTERS = (
+    fmt.when, fmt.estimate, fmt.span, fmt.with_span, fmt.chance, fmt.percent, fmt.statistic,
+    fmt.parameter, fmt.dotted, plural, shortened,
+)  # fmt: skip
+_IMAGE_MARKS = {b"\x89PNG": "image/png", b"\xff\xd8": "image/jpeg"}
+_LARGEST_LOGO = 500_000
+
+
+def fill(template: str, overrides: Path | None = None, **values: object) -> str:
+    built_in = jinja2.FileSystemLoader(str(resources.files("srgm_report.templates")))
+    own = [jinja2.FileSystemLoader(overrides)] if overrides else []
+    environment = jinja2.Environment(
+        # An override can extend the template that it replaces, as "default/<name>".
+        loader=jinja2.ChoiceLoader([*own, built_in, jinja2.PrefixLoader({"default": built_in})]),
+        autoescape=jinja2.select_autoescape(["html"]),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {function.__name__: function for function in _FILTERS}
+    try:
+        return environment.get_template(template).render(titles=TITLES, **values)
+    except (jinja2.TemplateError, RecursionError, UnicodeDecodeError) as error:
+        if overrides is None:
+            raise
+        where = (
+            f", {error.name} line {error.lineno}"
+            if isinstance(error, jinja2.TemplateSyntaxError)
+            else ""
+        )
+        raise InputError(f"a template in {overrides} is broken{where}: {error}.") from error
+
+
+def data_uri(content: bytes, media_type: str = "image/svg+xml") -> str:
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+
+
+def logo_uri(path: Path) -> str:
+    if not path.is_file() or path.stat().st_size > _LARGEST_LOGO:
+        raise InputError(
+            f"report.logo: {path} must be a file of at most {_LARGEST_LOGO // 1000} kB."
+        )
+    content = path.read_bytes()
+    for mark, media_type in _IMAGE_MARKS.items():
+        if content.startswith(mark):
+            return data_uri(content, media_type)
+    if b"<svg" not in content:
+        raise InputError(f"report.logo: {path} is not a PNG, JPEG or SVG image.")
+    return data_uri(content)

@@ -1,0 +1,127 @@
+"""Loading a project's settings, and where its files live."""
+
+import difflib
+import json
+import tomllib
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.files import write_together
+from srgm_report.tasks.settings.schema import Settings
+from srgm_report.tasks.text import one_line, shortened
+
+SETTINGS_FILE = "srgm.toml"
+
+
+@dataclass(frozen=True)
+class Project:
+    folder: Path
+    settings: Settings
+
+    @property
+    def inbox(self) -> Path:
+        return self.folder / "inbox"
+
+    @property
+    def reports(self) -> Path:
+        return self.folder / "reports"
+
+    @property
+    def outbox(self) -> Path:
+        return self.folder / "outbox"
+
+    @property
+    def database(self) -> Path:
+        return self.folder / "history.db"
+
+
+def load_project(folder: Path) -> Project:
+    if not (folder / SETTINGS_FILE).is_file():
+        raise InputError(
+            f"{folder} has no {SETTINGS_FILE}. Make a project with `srgm init {folder}`."
+        )
+    return Project(folder.resolve(), load_settings(folder / SETTINGS_FILE))
+
+
+def load_mail_settings(folder: Path) -> Project:
+    """The project with only its [email] section, so its owner can hear that the rest is broken."""
+    path = folder / SETTINGS_FILE
+    content = {"name": folder.resolve().name, "email": _read_toml(path).get("email", {})}
+    return Project(folder.resolve(), _validated(content, path))
+
+
+def load_settings(path: Path | None, name: str | None = None, default_name: str = "") -> Settings:
+    """Read a settings file, if any. `name` overrides the file's, and `default_name` stands in."""
+    content = _read_toml(path) if path else {}
+    if name is not None or (default_name and "name" not in content):
+        content["name"] = default_name if name is None else name
+    return _validated(content, path or Path("--name"))
+
+
+def create_project(folder: Path, name: str | None = None) -> Project:
+    if (folder / SETTINGS_FILE).exists():
+        raise InputError(f"{folder / SETTINGS_FILE} already exists, and was left as it is.")
+    template = resources.files("srgm_report.templates").joinpath(SETTINGS_FILE).read_text("utf-8")
+    quoted = json.dumps(one_line(name or folder.resolve().name), ensure_ascii=False)
+    write_together(folder, {SETTINGS_FILE: template.replace('"My project"', quoted).encode()})
+    project = load_project(folder)
+    project.inbox.mkdir(exist_ok=True)
+    return project
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        raw = path.read_bytes()
+        utf16 = raw.startswith((b"\xff\xfe", b"\xfe\xff"))
+        return tomllib.loads(raw.decode("utf-16" if utf16 else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}.") from error
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from error
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}.") from error
+
+
+def _validated(content: dict[str, Any], path: Path) -> Settings:
+    try:
+        return Settings.model_validate(content, context=path.resolve().parent)
+    except ValidationError as error:
+        problems = dict.fromkeys(_explain(problem) for problem in error.errors())
+        # Without the cause: pydantic's own text repeats the values, and one may be a password.
+        raise InputError(f"{path}: {' '.join(problems)}") from None
+
+
+def _explain(problem: ErrorDetails) -> str:
+    # pydantic adds the branches of a union to the path; they are not keys.
+    path = [p for p in problem["loc"] if isinstance(p, str) and not {"[", "-"} & set(p[1:])]
+    if problem["type"] == "extra_forbidden":
+        *section, unknown = map(str, problem["loc"])
+        setting = shortened(".".join([*section, unknown]))
+        if unknown == "password":
+            return f"unknown setting {setting}. Put the password in SRGM_SMTP_PASSWORD."
+        known = _keys(section)
+        close = difflib.get_close_matches(unknown, known, n=1)
+        hint = f"Did you mean {close[0]}?" if close else f"Known here: {', '.join(known)}."
+        return f"unknown setting {setting}. {hint}"
+    setting = ".".join(path)
+    if problem["type"] == "missing":
+        return f"{setting} is missing."
+    message = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if not isinstance(problem["input"], dict):
+        setting += f" = {shortened(json.dumps(problem['input'], default=str, ensure_ascii=False))}"
+    return f"{setting}: {message}".removeprefix(": ") + ("" if message[-1] in ".?" else ".")
+
+
+def _keys(section: list[str]) -> list[str]:
+    model: type[BaseModel] = Settings
+    for name in section:
+        if field := model.model_fields.get(name):
+            options = (field.annotation, *get_args(field.annotation))
+            model = next(o for o in options if isinstance(o, type) and issubclass(o, BaseModel))
+    return [field.alias or name for name, field in model.model_fields.items()]

@@ -1,0 +1,258 @@
+"""The keys of srgm.toml. docs/settings.md describes them."""
+
+import codecs
+import re
+from datetime import date, datetime
+from email.utils import parseaddr
+from pathlib import Path
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from cronsim import CronSim, CronSimError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    model_validator,
+)
+
+from srgm_report.tasks.text import one_line
+
+Role = Literal[
+    "id", "created", "updated", "resolved", "type", "status", "resolution", "severity",
+    "component", "version", "labels", "pull_request",
+    "week", "week_ending", "day", "time", "interval", "defects", "cumulative", "effort",
+    "failure_time", "failure_gap", "failure_flag",
+]  # fmt: skip
+Meaning = Literal[
+    "bug", "other", "open", "reopened", "fixed", "unfixed", "duplicate", "invalid", "unreproducible"
+]
+DateOrder = Literal["day-first", "month-first", "year-first"]
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+
+
+def _zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise ValueError('not a time zone; use a name such as "Europe/Berlin"') from None
+    return name
+
+
+def _cron(expression: str) -> str:
+    try:
+        next(CronSim(expression, datetime(2026, 1, 1)))
+    except (CronSimError, StopIteration):
+        raise ValueError('not a cron schedule; Mondays at 7 is "0 7 * * MON"') from None
+    if len(expression.split()) != 5:
+        raise ValueError("a cron schedule has five fields")
+    return expression
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"".decode(codecs.lookup(name).name), "a".encode(name)
+    except LookupError:
+        raise ValueError('not an encoding; use a name such as "cp1252"') from None
+    return name
+
+
+def _address(text: str) -> str:
+    address = parseaddr(text)[1]
+    if text != one_line(text) or not (
+        address.isascii() and re.fullmatch(r"[^@\s]+@[^@\s]+", address)
+    ):
+        raise ValueError("not a mail address")
+    return text
+
+
+def _model(name: str) -> str:
+    from srgm_models.catalogue import family_of  # late: `srgm check` needs no scipy
+
+    family_of(name)
+    return name
+
+
+def _existing(path: Path, info: ValidationInfo) -> Path:
+    path = (info.context or Path()) / path.expanduser()
+    if not path.exists():
+        raise ValueError(f"{path} does not exist")
+    return path
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Share = Annotated[float, Field(gt=0, lt=1, strict=True)]
+Amount = Annotated[float, Field(ge=0, le=1e15, strict=True)]
+Positive = Annotated[float, Field(gt=0, le=1e15, strict=True)]
+Text = Annotated[str, AfterValidator(one_line), Field(min_length=1, max_length=300)]
+Texts = Annotated[tuple[Text, ...], BeforeValidator(_listed)]
+Zone = Annotated[str, AfterValidator(_zone)]
+Address = Annotated[str, AfterValidator(_address)]
+Addresses = Annotated[tuple[Address, ...], BeforeValidator(_listed)]
+ModelName = Annotated[str, AfterValidator(_model)]
+ExistingPath = Annotated[Path, AfterValidator(_existing)]
+Day = Annotated[date, Field(ge=date(1971, 1, 1), le=date(2100, 1, 1))]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Only(Section):
+    versions: Texts = ()
+    components: Texts = ()
+    severities: Texts = ()
+    labels: Texts = ()
+
+
+class Input(Section):
+    week_starts: Weekday = "monday"
+    start: Day | None = None
+    snapshot: bool = False
+    effort: ExistingPath | None = None
+    date_order: DateOrder | None = None
+    timezone: Zone | None = None
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
+    sheet: str | None = None
+    units_per_week: Positive | None = None
+    columns: dict[Role, str] = {}
+    values: dict[str, Meaning] = {}
+    only: Only = Only()
+
+
+class Goal(Section):
+    found: Share | None = None
+    max_left: Amount | None = None
+    max_per_week: Positive | None = None
+    reliability: Share | None = None
+    mission: Positive | None = None
+    confidence: Annotated[float, Field(ge=0.5, le=0.99, strict=True)] = 0.9
+    severities: Texts = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default(cls, given: object) -> object:
+        parts = {"found", "max_left", "max_per_week", "reliability"}
+        if isinstance(given, dict) and not parts & given.keys():
+            return given | {"found": 0.95}
+        return given
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if (self.reliability is None) != (self.mission is None):
+            raise ValueError("reliability and mission must be set together")
+        return self
+
+
+class Pause(Section):
+    first: Day = Field(alias="from")
+    last: Day = Field(alias="to")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.last < self.first:
+            raise ValueError("the pause ends before it starts")
+        return self
+
+
+class Plan(Section):
+    release: Annotated[int, Field(strict=True, ge=1, le=10_000)] | Day | None = None
+    effort: Annotated[tuple[Amount, ...], BeforeValidator(_listed)] = ()
+    pauses: tuple[Pause, ...] = ()
+
+    @model_validator(mode="after")
+    def _goes_on(self) -> Self:
+        if self.effort and not self.effort[-1]:
+            raise ValueError("effort must end above zero, since its last value goes on")
+        return self
+
+
+class Costs(Section):
+    fix_in_test: Amount
+    fix_in_field: Amount
+    test_week: Positive
+    late_fixed: Amount = 0
+    late_rate: Amount = 0
+    late_power: Annotated[float, Field(ge=1, le=4)] = 1
+    currency: Text | None = None
+
+
+class Assured(Section):
+    reliability: Share
+    mission: Positive
+
+
+class Models(Section):
+    method: Literal["ml", "ls"] = "ml"
+    pin: ModelName | None = None
+    extra: Annotated[tuple[ModelName, ...], BeforeValidator(_listed)] = ()
+    perfect_fix: Annotated[float, Field(gt=0, le=1)] | Literal["measured"] = 0.9
+    change_point: Annotated[int, Field(ge=1)] | None = None
+
+
+class Report(Section):
+    paper: Literal["A4", "Letter"] = "A4"
+    logo: ExistingPath | None = None
+    templates: ExistingPath | None = None
+
+
+class Schedule(Section):
+    cron: Annotated[str, AfterValidator(_cron)] = "0 7 * * MON"
+    timezone: Zone | None = None
+
+
+class Email(Section):
+    to: Addresses = ()
+    sender: Address | None = Field(default=None, alias="from")
+    owner: Addresses = ()
+    send_on: Literal["schedule", "export", "both"] = "both"
+    host: Text | None = None
+    port: Annotated[int, Field(ge=1, le=65535)] | None = None
+    security: Literal["starttls", "tls", "none"] = "starttls"
+    ca_file: ExistingPath | None = None
+    username: Text | None = None
+    password_block: Text | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.host and not (self.to and self.sender):
+            raise ValueError("with a host, both `to` and `from` must be set")
+        return self
+
+
+class Settings(Section):
+    name: Text
+    timezone: Zone = "UTC"
+    input: Input = Input()
+    goal: Goal = Goal()
+    plan: Plan = Plan()
+    costs: Costs | None = None
+    assured: Assured | None = None
+    models: Models = Models()
+    report: Report = Report()
+    schedule: Schedule = Schedule()
+    email: Email = Email()
+
+    @model_validator(mode="after")
+    def _deadline(self) -> Self:
+        if self.costs and (self.costs.late_fixed or self.costs.late_rate) and not self.plan.release:
+            raise ValueError("a late penalty in [costs] needs plan.release")
+        return self
+
+    @property
+    def schedule_zone(self) -> ZoneInfo:
+        return ZoneInfo(self.schedule.timezone or self.timezone)
+
+    def analysis(self) -> dict[str, object]:
+        """The settings that bear on a report's figures, where they differ from the defaults."""
+        unrelated = {"email": True, "schedule": True, "report": True, "input": {"effort"}}
+        shown = self.model_dump(
+            mode="json", by_alias=True, exclude_defaults=True, exclude=unrelated
+        )  # type: ignore[arg-type]
+        return shown | {"goal": self.goal.model_dump(mode="json", exclude_none=True)}

@@ -1,0 +1,50 @@
+"""Small helpers for users' text and for messages."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+_CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\ud800-\udfff]")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_LATIN_ACCENT = re.compile(r"(?<=[a-z])[\u0300-\u036f]+")
+_NOT_WORD = re.compile(r"[^\w#]+|_")
+
+
+def one_line(text: str) -> str:
+    """Text without control characters, safe for a mail header, a chart or a terminal."""
+    return " ".join(unicodedata.normalize("NFC", _CONTROL.sub(" ", text)).split())
+
+
+@lru_cache(maxsize=20_000)
+def words(text: str) -> tuple[str, ...]:
+    """The words of a name, without case, accents or punctuation."""
+    plain = unicodedata.normalize("NFKD", _CAMEL_HUMP.sub(" ", one_line(text))).casefold()
+    plain = unicodedata.normalize("NFC", _LATIN_ACCENT.sub("", plain))
+    return tuple(_NOT_WORD.sub(" ", plain).split())
+
+
+def key(text: str) -> str:
+    """One spelling for "Won't Fix", "WONTFIX" and "won’t-fix"."""
+    return "".join(words(text))
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some(items: Iterable[str], most: int = 5) -> str:
+    """The first few items, and how many more there are."""
+    every = [shortened(item) for item in items]
+    rest = f" and {len(every) - most:,} more" if len(every) > most else ""
+    return ", ".join(every[:most]) + rest
+
+
+def shortened(text: str, length: int = 60) -> str:
+    text = one_line(text[: 4 * length])
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def rounded(value: float, digits: int = 2) -> float:
+    """To this many significant digits: an estimate supports no more."""
+    return float(f"{value:.{digits}g}")
