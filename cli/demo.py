@@ -21,20 +21,20 @@ _WEEKS = (
 _PRIORITIES = {"Critical": 1, "High": 4, "Medium": 9, "Low": 4}
 _COMPONENTS = {"Query engine": 5, "Storage": 4, "Reports": 3, "Import": 2, "Admin": 1}
 _NOT_COUNTED = (("Bug", "Duplicate"), ("Task", "Done"), ("Bug", "Cannot Reproduce"))
-_HEADER = "Issue key,Summary,Issue Type,Status,Resolution,Priority,Component/s,Created".split(",")
+_HEADER = ["Issue key", "Summary", "Issue Type", "Status", "Resolution", "Priority", "Component/s", "Created"]
 
 _MARK = "# Made by `srgm demo`."
 _SETTINGS = """\
 {mark} The weekly counts and effort are real: Ohba's PL/I database program (1984),
 # in which 30 more faults were found later. The ids, dates, priorities, components and costs
 # are made up.
-name = "Demo: Ohba's PL/I program (real counts, made-up ids and dates)"
+name = "Demo: Ohba's real counts, made-up ids and dates"
 
 [input]
 effort = "effort.csv"
 
 [goal]
-found = 0.9
+found = 0.95
 confidence = 0.8
 
 [plan]
@@ -73,7 +73,7 @@ def create_demo(folder: Path) -> Path:
     mondays = [last_sunday + timedelta(1 - 7 * back) for back in range(len(_WEEKS), 0, -1)]
     effort = [(monday, hours) for monday, (_, hours) in zip(mondays, _WEEKS, strict=True)]
     write_together(folder / "inbox", {f"jira-{last_sunday}.csv": _csv(_HEADER, _issues(mondays))})
-    text = _SETTINGS.format(mark=_MARK, release=last_sunday + timedelta(weeks=6))
+    text = _SETTINGS.format(mark=_MARK, release=last_sunday + timedelta(weeks=10))
     files = {
         "effort.csv": _csv(["Week starting", "Execution time"], effort),
         SETTINGS_FILE: text.encode(),

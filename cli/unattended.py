@@ -83,13 +83,11 @@ def _load(folders: Sequence[Path]) -> list[Project]:
 
 
 def _show(project: Project) -> None:
-    from srgm_report.flows.deployments import deployment_name
-
     upcoming = next_run(project, datetime.now(UTC))
     console.out.print(project.settings.name, style="bold")
     console.facts(
         {
-            "  Deployment": f"weekly-report/{deployment_name(project)}",
+            "  Deployment": f"weekly-report/{project.slug}",
             "  Next run": f"{upcoming:%a %Y-%m-%d %H:%M} {project.settings.schedule_zone.key}",
             "  Inbox": project.inbox,
         }

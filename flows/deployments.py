@@ -1,6 +1,5 @@
 """A project's deployment: its schedule, its trigger, and catching up after downtime."""
 
-import hashlib
 from datetime import UTC, datetime
 from uuid import UUID
 
@@ -17,16 +16,8 @@ from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history.intake import has_waiting_files
 from srgm_report.tasks.history.runs import Trigger, backlog
 from srgm_report.tasks.settings.project import Project
-from srgm_report.tasks.text import words
 
 EXPORT_ARRIVED = "srgm.export.arrived"
-
-
-def deployment_name(project: Project) -> str:
-    """The folder's name, made unique by its path."""
-    label = "-".join(words(project.folder.name)).encode("ascii", "ignore").decode().replace("#", "")
-    digest = hashlib.sha256(bytes(project.folder)).hexdigest()[:6]
-    return f"{label[:40].strip('-') or 'project'}-{digest}"
 
 
 def deployment(
@@ -47,7 +38,7 @@ def deployment(
     )
     return RunnerDeployment.from_flow(
         weekly_report,
-        name=deployment_name(project),
+        name=project.slug,
         schedules=[scheduled],
         triggers=[on_export],
         parameters={"project_dir": folder},
@@ -100,4 +91,4 @@ def catch_up(project: Project, deployment_id: UUID) -> Trigger | None:
 
 
 def _resource(project: Project) -> str:
-    return f"srgm.project.{deployment_name(project)}"
+    return f"srgm.project.{project.slug}"

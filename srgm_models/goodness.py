@@ -41,7 +41,8 @@ def ks_test(result: Fit) -> KsTest | None:
     def studentised_gap(errors: Array) -> Array:
         totals = np.cumsum(errors, axis=-1)
         totals -= totals[..., -1:] * shares.astype(errors.dtype)
-        return np.asarray(np.abs(totals).max(axis=-1) / (roughness(errors, variance) + 1e-9))
+        # Measured against the errors' own size, the gap depends little on the variance assumed.
+        return np.asarray(np.abs(totals).max(axis=-1) / (roughness(errors, np.ones(1)) + 1e-9))
 
     observed = linear.counts - linear.means
     if result.data.times is not None:

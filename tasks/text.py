@@ -25,8 +25,14 @@ def words(text: str) -> tuple[str, ...]:
 
 
 def key(text: str) -> str:
-    """One spelling for "Won't Fix", "WONTFIX" and "won’t-fix"."""
+    """One spelling for a tracker's word: "Won't Fix", "WONTFIX" and "wont-fix"."""
     return "".join(words(text))
+
+
+@lru_cache(maxsize=20_000)
+def folded(text: str) -> str:
+    """One spelling for a project's own name. Punctuation stays: 4.2 is not 42, nor C++ C."""
+    return unicodedata.normalize("NFKC", one_line(text)).casefold()
 
 
 def plural(count: int, noun: str) -> str:

@@ -117,7 +117,8 @@ class Xia(ContinuousModel):
     a: Faults
     b: Rate
     p0: PerfectFix  # for the first repair
-    learning: Annotated[float, NonNegative(usual=(0.03, 10), limits=(1e-6, 1e4), faults=-1)]
+    # Searched up to 1 / a, or the "chance" of a perfect fix would grow far beyond 1.
+    learning: Annotated[float, NonNegative(usual=(0.01, 1), limits=(1e-6, 1), faults=-1)]
 
     @property
     def _r(self) -> float:

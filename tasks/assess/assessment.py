@@ -15,7 +15,7 @@ from srgm_report.tasks.assess.timeline import Moment
 from srgm_report.tasks.assess.track_record import Figures, TrackRecord, make_track_record
 from srgm_report.tasks.ingest.series import Series
 from srgm_report.tasks.settings.schema import Settings
-from srgm_report.tasks.text import key, rounded, some
+from srgm_report.tasks.text import folded, rounded, some
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -81,7 +81,7 @@ def _cautions(inputs: Inputs, headline: Headline) -> list[str]:
         cautions.append(
             f"Too few fixes are on record to measure how many work, so {inputs.perfect_fix:.0%} was assumed."
         )
-    present = {key(defect.severity) for defect in inputs.series.defects}
-    if absent := [name for name in settings.goal.severities if key(name) not in present]:
+    present = {folded(defect.severity) for defect in inputs.series.defects}
+    if absent := [name for name in settings.goal.severities if folded(name) not in present]:
         cautions.append(f"No defect has the goal's severity {some(absent)}. Check its spelling.")
     return cautions

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from srgm_report.tasks.ingest.classify import Defect
-from srgm_report.tasks.text import key
+from srgm_report.tasks.text import folded
 
 _MOST_GROUPS = 8
 _FEWEST_TO_ESTIMATE = 10
@@ -38,13 +38,13 @@ def break_down(
     if not any(getattr(defect, by) for defect in defects):
         return None
     frame = pd.DataFrame(defects)
-    spellings = {key(name) or name: name for name in frame[by].unique()[::-1]}
+    spellings = {folded(name): name for name in frame[by].unique()[::-1]}
     middle = sorted(frame["day"])[len(frame) // 2]
     table = (
         pd.DataFrame(
             {"found": 1, "open": frame["state"] == "open", "later": frame["day"] >= middle}
         )
-        .groupby([spellings[key(name) or name] or _NOT_SET for name in frame[by]])
+        .groupby([spellings[folded(name)] or _NOT_SET for name in frame[by]])
         .sum()
         .sort_values("found", ascending=False, kind="stable")
     )

@@ -10,7 +10,7 @@ from srgm_report.tasks.assess.timeline import Timeline
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest.series import Series
 from srgm_report.tasks.settings.schema import Settings
-from srgm_report.tasks.text import key, some
+from srgm_report.tasks.text import folded, some
 
 _FEWEST_FIXES = 20  # to measure how often one fails
 
@@ -99,9 +99,9 @@ def _fault_data(series: Series) -> FaultData:
 
 
 def _severe_counts(series: Series, severities: tuple[str, ...]) -> tuple[int, ...]:
-    wanted = set(map(key, severities))
+    wanted = set(map(folded, severities))
     origin = series.periods[0].start
-    days = Counter(defect.day for defect in series.defects if key(defect.severity) in wanted)
+    days = Counter(defect.day for defect in series.defects if folded(defect.severity) in wanted)
     if not days or origin is None:
         # Otherwise a misspelt severity would meet any goal at once.
         present = some(sorted({d.severity for d in series.defects} - {""}), 10) or "none"

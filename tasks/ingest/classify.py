@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from srgm_report.tasks.ingest.export import Record
 from srgm_report.tasks.ingest.meanings import LABELLED, Glossary
 from srgm_report.tasks.settings.schema import Input, Meaning
-from srgm_report.tasks.text import key
+from srgm_report.tasks.text import folded, key
 
 State = Literal["open", "fixed", "unfixed", "unknown"]
 
@@ -56,7 +56,7 @@ def classify(
 ) -> Classified:
     """Dates outside `first` to `last` are far off."""
     glossary = Glossary(settings.values)
-    only = [{key(name) for name in names} for _, names in settings.only]
+    only = [set(map(folded, names)) for _, names in settings.only]
     # An unknown type is a bug only in a tracker that has no known word for one.
     typed = any(glossary.type(kind) == "bug" for kind in {record.type for record in records})
     labelled = any(
@@ -83,7 +83,7 @@ def classify(
         if not bug or glossary.type(record.severity) == "other":
             reason = NOT_A_BUG
         elif any(
-            want and not want & set(map(key, has)) for want, has in zip(only, values, strict=True)
+            want and not want & set(map(folded, has)) for want, has in zip(only, values, strict=True)
         ):
             reason = reason or "filtered out"
         if reason is None:

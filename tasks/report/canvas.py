@@ -21,6 +21,11 @@ INK, BLUE, ORANGE, GREY = "#16304f", "#2f6fad", "#b4500f", "#5b6573"
 WIDE_BAND, NARROW_BAND, GRID = "#dce8f4", "#aac6e2", "#e6e9ed"
 
 WIDTH = 7.0  # inches, as on the page, so that type keeps its size
+# A full-width chart shrinks on a phone, so its type grows to make up for that.
+_ON_A_PHONE = (
+    b"@media screen and (max-width: 480px) { text { font-size: 11.5px !important } "
+    b"[id^=legend] text { font-size: 9.5px !important } }"
+)
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "srgm",
@@ -69,7 +74,7 @@ class Canvas:
         )
         self.axes: Axes = self.figure.add_axes(box)
         self.axes.set_ylabel(label)
-        self.axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+        self.axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         self.axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _compact(value)))
         self._legend_rows = legend_rows
 
@@ -125,7 +130,8 @@ class Canvas:
             )
         output = io.BytesIO()
         self.figure.savefig(output, format="svg", metadata={"Date": None, "Creator": None})
-        return output.getvalue()
+        wide = bool(self.figure.get_figwidth() == WIDTH)
+        return output.getvalue().replace(b"</style>", _ON_A_PHONE * wide + b"</style>", 1)
 
 
 def positions(moments: Iterable[Moment]) -> list[float]:
@@ -148,7 +154,7 @@ def _date_ticks(first: Moment, last: Moment, most: int) -> Iterator[tuple[float,
         labels = [fmt.day(day, year=False) for day in days]
     else:
         step = next(
-            n for n in (1, 2, 3, 6, 12, 24, 60, 120, 240) if (end - start) / 30.4 / n <= most
+            n for n in (1, 2, 3, 6, 12, 24, 36, 60, 120, 240) if (end - start) / 30.4 / n <= most
         )
         months = range(12 * first.day.year, 12 * last.day.year + 12, step)
         days = [date(month // 12, month % 12 + 1, 1) for month in months]

@@ -1,5 +1,7 @@
 """The report's charts. None holds text from an export or a setting."""
 
+from dataclasses import astuple
+
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
@@ -58,8 +60,9 @@ def _totals(assessment: Assessment) -> list[int]:
 def _growth(assessment: Assessment) -> Canvas:
     headline, answer, unit = assessment.headline, assessment.headline.answer, assessment.series.unit
     # Page one must hold its warnings too.
-    crowded = len(assessment.warnings) + 2 * bool(assessment.track_record.previous)
-    canvas = Canvas(3.7 - 0.3 * min(crowded, 4), "Defects found")
+    crowded = len(assessment.warnings) + bool(assessment.track_record.previous)
+    crowded += len(assessment.settings.name) // 100
+    canvas = Canvas(4.7 - 0.4 * min(crowded, 5), "Defects found")
     ahead, bands = headline.ahead[_shown(assessment)], headline.total_bands[:, _shown(assessment)]
     canvas.axes.plot(
         positions(assessment.past),
@@ -84,7 +87,7 @@ def _growth(assessment: Assessment) -> Canvas:
 
 def _arrivals(assessment: Assessment) -> Canvas:
     headline, unit = assessment.headline, assessment.series.unit
-    canvas = Canvas(2.2, f"New defects a {unit}")
+    canvas = Canvas(2.55, f"New defects a {unit}")
     past = assessment.past[-_MOST_PAST_WEEKS - 1 :]
     rates = [p.defects / max(p.length, 1) for p in assessment.series.periods[-_MOST_PAST_WEEKS:]]
     edges = np.array(positions(past))
@@ -107,7 +110,7 @@ def _arrivals(assessment: Assessment) -> Canvas:
 def _chance(assessment: Assessment, answer: Answer) -> Canvas:
     headline, unit = assessment.headline, assessment.series.unit
     shown = _shown(assessment) if answer.recommended else slice(None)
-    canvas = Canvas(2.2, "Chance")
+    canvas = Canvas(2.55, "Chance")
     ahead = headline.ahead[shown]
     canvas.axes.plot(
         positions(ahead),
@@ -137,7 +140,7 @@ def _cost(assessment: Assessment, answer: Answer) -> Canvas:
     assert answer.cost is not None and answer.cheapest
     headline, unit = assessment.headline, assessment.series.unit
     shown = slice(max(_shown(assessment).stop, int(answer.cheapest.ahead) + 5))
-    canvas = Canvas(2.2, "Expected cost")
+    canvas = Canvas(2.55, "Expected cost")
     ahead, cost = headline.ahead[shown], answer.cost[shown]
     canvas.axes.plot(
         positions(ahead), cost, color=BLUE, linewidth=2, label="Cost still to come", zorder=3
@@ -151,27 +154,23 @@ def _cost(assessment: Assessment, answer: Answer) -> Canvas:
         clip_on=False,
         zorder=4,
     )
-    canvas.axes.set_ylim(0, 1.08 * max(cost.max(), 1))
+    room = max(np.ptp(cost), 5)  # the dates' labels go under the curve
+    canvas.axes.set_ylim(max(cost.min() - 0.45 * room, 0), cost.max() + 0.05 * room)
     canvas.time_axis(ahead[0], ahead[-1], unit)
     canvas.mark_dates([("Recommended", answer.recommended), ("Planned", headline.planned)], unit)
     return canvas
 
 
 def _record(assessment: Assessment, answer: Answer) -> Canvas:
-    canvas = Canvas(1.9, "Faults in all")
-    said = [(e.when, e.found, e.residual) for e in assessment.track_record.entries if e.residual]
-    said.append((assessment.now, assessment.series.counted, answer.residual))
-    x = positions(moment for moment, _, _ in said)
-    found, low, median, high = np.array(
-        [[n, n + r.low, n + r.median, n + r.high] for _, n, r in said]
-    ).T
-    canvas.axes.plot(x, found, color=INK, linewidth=2, label="Found by then")
-    canvas.axes.plot(
-        x, median, "o--", color=BLUE, markersize=4, label="Estimated total", clip_on=False
-    )
+    canvas = Canvas(1.9, "Faults left")
+    said = {e.when: e.residual for e in assessment.track_record.entries if e.residual}
+    said[assessment.now] = answer.residual
+    low, median, high = np.array([astuple(residual) for residual in said.values()]).T
+    x = positions(said)
+    canvas.axes.plot(x, median, "o-", color=BLUE, markersize=4, label="Estimate", clip_on=False)
     canvas.axes.fill_between(x, low, high, color=WIDE_BAND, linewidth=0, label="90% range")
-    canvas.axes.set_ylim(0, 1.05 * min(high.max(), 2 * median.max()))
-    canvas.time_axis(said[0][0], assessment.now, assessment.series.unit)
+    canvas.axes.set_ylim(0, 1.05 * max(min(high.max(), 4 * median.max()), 3))
+    canvas.time_axis(next(iter(said)), assessment.now, assessment.series.unit)
     return canvas
 
 

@@ -17,7 +17,7 @@ def render_report(project: Project, assessment: Assessment, *, dry_run: bool) ->
     report = render(assessment, project.reports / ("dry-run" if dry_run else name))
     if not dry_run:
         store_report(project.database, report.id, report.figures)
-    create_markdown_artifact(_markdown(report), key="release-summary", description="The verdict")
+    create_markdown_artifact(_markdown(report), key=project.slug, description=report.summary.title)
     announce(f"Rendered {report.pdf.relative_to(project.folder)}")
     return report
 

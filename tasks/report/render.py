@@ -14,7 +14,6 @@ from srgm_report.tasks.report.summary import Summary, summarise
 from srgm_report.tasks.report.tables import models_csv, weekly_csv
 from srgm_report.tasks.report.templating import data_uri, fill, logo_uri
 
-
 FILE_NAMES = ("report.html", "report.pdf", "report.json", "weekly.csv", "models.csv")
 
 

@@ -1,7 +1,9 @@
 """Loading a project's settings, and where its files live."""
 
 import difflib
+import hashlib
 import json
+import re
 import tomllib
 from dataclasses import dataclass
 from importlib import resources
@@ -14,7 +16,7 @@ from pydantic_core import ErrorDetails
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.files import write_together
 from srgm_report.tasks.settings.schema import Settings
-from srgm_report.tasks.text import one_line, shortened
+from srgm_report.tasks.text import one_line, shortened, words
 
 SETTINGS_FILE = "srgm.toml"
 
@@ -23,6 +25,12 @@ SETTINGS_FILE = "srgm.toml"
 class Project:
     folder: Path
     settings: Settings
+
+    @property
+    def slug(self) -> str:
+        """The project's name in Prefect: its folder's, made unique by the path."""
+        label = re.sub(r"[^a-z0-9]+", "-", " ".join(words(self.folder.name)))[:40].strip("-")
+        return f"{label or 'project'}-{hashlib.sha256(bytes(self.folder)).hexdigest()[:6]}"
 
     @property
     def inbox(self) -> Path:

@@ -3,7 +3,7 @@
 import codecs
 import re
 from datetime import date, datetime
-from email.utils import parseaddr
+from email.utils import getaddresses
 from pathlib import Path
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -61,7 +61,7 @@ def _encoding(name: str) -> str:
 
 
 def _address(text: str) -> str:
-    address = parseaddr(text)[1]
+    address = " ".join(address for _, address in getaddresses([text]))
     if text != one_line(text) or not (
         address.isascii() and re.fullmatch(r"[^@\s]+@[^@\s]+", address)
     ):
@@ -255,4 +255,7 @@ class Settings(Section):
         shown = self.model_dump(
             mode="json", by_alias=True, exclude_defaults=True, exclude=unrelated
         )  # type: ignore[arg-type]
-        return shown | {"goal": self.goal.model_dump(mode="json", exclude_none=True)}
+        goal = self.goal.model_dump(mode="json")
+        return shown | {
+            "goal": {name: value for name, value in goal.items() if value not in (None, [])}
+        }

@@ -25,7 +25,7 @@ EXAMPLES = {
     "pham-zhang": {"a": 300, "b": 0.3, "alpha": 0.02},
     "kim-nam": {"a": 200, "alpha": 0.02, "b1": 0.5, "b2": 0.12},
     "yamada-tokuno-osaki": {"D": 70, "k": 0.994, "p": 0.9},
-    "xia": {"a": 500, "b": 0.05, "p0": 0.9, "learning": 0.004},
+    "xia": {"a": 500, "b": 0.05, "p0": 0.9, "learning": 0.0015},
     "gamma": {"a": 500, "b": 0.15, "c": 2.5},
     "pareto": {"a": 500, "b": 0.2, "c": 1.5},
     "truncated-normal": {"a": 500, "mu": 12, "sigma": 11},

@@ -6,7 +6,6 @@ from pytest import approx  # noqa: PT013
 
 from srgm_models import (
     Costs,
-    Schedule,
     assured_release,
     cost_optimal_release,
     estimation_error,

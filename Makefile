@@ -1,0 +1,51 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+PINS := --constraint constraints.txt
+
+.PHONY: demo test lint bench picture constraints
+
+demo: .venv/.run
+	@$(BIN)/srgm demo
+
+test: .venv/.dev
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+
+# mypy finds packages by folder name, so it gets links laid out as they are installed.
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	@rm -rf build/typecheck && mkdir -p build/typecheck/srgm_report
+	@ln -s ../../srgm_models build/typecheck/
+	@for part in cli flows tasks templates; do ln -s ../../../$$part build/typecheck/srgm_report/; done
+	cd build/typecheck && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p srgm_report -p srgm_models
+
+bench: .venv/.run
+	$(INSTALL) $(PINS) --editable '.[bench]'
+	for name in fitting calibration forecasts reading reporting projects; do \
+		$(BIN)/python benchmarks/$$name.py || exit; done
+
+picture: .venv/.run
+	rm -rf build/picture
+	$(BIN)/srgm demo --out build/picture
+	pdftoppm -r 90 -png -singlefile build/picture/reports/*/report.pdf docs/page-one
+
+constraints:
+	rm -rf build/pins && $(PYTHON) -m venv build/pins
+	build/pins/bin/python -m pip install --quiet '.[dev]'
+	build/pins/bin/python -m pip list --format freeze --exclude srgm-report --exclude pip \
+		--exclude setuptools > constraints.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit("srgm-report needs Python 3.11 or later." if sys.version_info < (3, 11) else 0)'
+	@$(PYTHON) -m venv .venv
+
+.venv/.run: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into .venv, which takes a minute or two the first time"
+	@$(INSTALL) $(PINS) --editable . > .venv/install.log 2>&1 || { cat .venv/install.log; exit 1; }
+	@touch $@
+
+.venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) $(PINS) --editable '.[dev]'
+	@touch $@ .venv/.run

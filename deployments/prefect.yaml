@@ -1,0 +1,32 @@
+# What `srgm deploy` registers, for teams that keep their deployments in Prefect's own file.
+# Copy the entry for each project, then: prefect deploy --all --prefect-file prefect.yaml
+name: srgm-report
+
+# srgm-report is installed on the worker, so there is no code to fetch.
+pull:
+  - prefect.deployments.steps.set_working_directory:
+      directory: /
+
+deployments:
+  - name: checkout
+    entrypoint: srgm_report.flows.weekly.weekly_report
+    tags: [srgm-report]
+    work_pool:
+      name: srgm
+      work_queue_name: default # the queue of the worker that has the folder
+    parameters:
+      project_dir: /srv/srgm/checkout
+    schedules:
+      - cron: "0 7 * * MON"
+        timezone: Europe/Berlin
+        slug: weekly
+        parameters:
+          project_dir: /srv/srgm/checkout
+          trigger: schedule
+    triggers:
+      - type: event
+        expect: [srgm.export.arrived]
+        match:
+          prefect.resource.id: srgm.project.checkout
+        parameters:
+          trigger: export

@@ -1,0 +1,25 @@
+import os
+
+# Two workers on two cores gain nothing from threads, and spinning ones slow the servers.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+
+from support.mail import MailServer
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def stopped_mail():
+    server = MailServer()
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def mail(stopped_mail):
+    stopped_mail.start()
+    return stopped_mail

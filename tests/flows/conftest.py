@@ -1,0 +1,19 @@
+import pytest
+
+from support.mail import free_port
+from support.processes import BIN, background, eventually, is_up
+
+
+@pytest.fixture(scope="module")
+def prefect(tmp_path_factory):
+    """A server as Prefect itself starts it. Yields the variables that point a client at it."""
+    home, port = tmp_path_factory.mktemp("prefect"), free_port()
+    variables = {
+        "PREFECT_HOME": home,
+        "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
+        "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    }
+    start = (BIN / "prefect", "server", "start", "--no-ui", "--host", "127.0.0.1", "--port", port)
+    with background(*start, log=home / "server.log", **variables):
+        eventually(lambda: is_up(variables["PREFECT_API_URL"]))
+        yield variables

@@ -1,0 +1,125 @@
+"""srgm run, against a real Prefect server and a real SMTP server."""
+
+import json
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
+
+import pytest
+from aiosmtpd.smtp import AuthResult
+
+from support.exports import FALLING, fresh_export, make_project, write
+from support.mail import BOARD, OWNER
+from support.processes import api, command, eventually, runs, srgm
+
+# In each stage, a call after which the process is killed.
+KILL_AFTER = {
+    "ingest": ("history.exports", "_track_fixes"),
+    "fit": ("assess.fits", "fit_all"),
+    "fit check": ("assess.fits", "ks_test"),
+    "release policy": ("assess.headline", "forecast"),
+    "render": ("files", "os.fsync"),
+    "deliver": ("deliver.post", "transmit"),
+}
+KILLER = """
+import os
+import srgm_report.tasks.{0} as module
+real = module.{1}
+module.{1} = lambda *args, **kwargs: (real(*args, **kwargs), os.kill(os.getpid(), 9))
+from srgm_report.cli.main import main
+main()
+"""
+
+
+@pytest.fixture
+def project(tmp_path, stopped_mail):
+    make_project(tmp_path / "checkout", stopped_mail.settings())
+    fresh_export(tmp_path / "checkout")
+    return tmp_path / "checkout"
+
+
+def reported_counts(project):
+    (path,) = project.glob("reports/2*/report.json")
+    return [period["defects"] for period in json.loads(path.read_text())["periods"]]
+
+
+def test_two_runs_at_once_take_turns_and_mail_once(prefect, mail, project):
+    with ThreadPoolExecutor() as pool:
+        results = list(pool.map(lambda _: srgm("run", project, **prefect), range(2)))
+    assert [result.returncode for result in results] == [0, 0]
+    assert (len(mail.received), reported_counts(project)) == (1, FALLING)
+
+    url = prefect["PREFECT_API_URL"]
+    spans = []
+    for run in runs(url, project, "COMPLETED"):
+        of_run = {"flow_runs": {"id": {"any_": [run["id"]]}}}
+        done = of_run | {"task_runs": {"state": {"type": {"any_": ["COMPLETED"]}}}}
+        tasks = eventually(
+            lambda done=done: len(t := api(url, "task_runs/filter", done)) == 7 and t
+        )
+        assert {task["name"].rpartition("-")[0] for task in tasks} == {*KILL_AFTER, "notify owner"}
+        assert "Continue testing" in api(url, "artifacts/filter", of_run)[0]["data"]
+        spans.append(sorted(datetime.fromisoformat(task["start_time"]) for task in tasks))
+    first, second = sorted(spans)
+    assert first[-1] < second[0]
+
+
+@pytest.mark.parametrize("stage", KILL_AFTER)
+def test_nothing_is_lost_to_a_kill(prefect, mail, project, stage):
+    killed = command(
+        sys.executable, "-c", KILLER.format(*KILL_AFTER[stage]), "run", project, **prefect
+    )
+    assert killed.returncode == -9
+    assert len(list(project.glob("reports/*/report.*"))) == (3 if stage == "deliver" else 0)
+    assert srgm("run", project, **prefect).returncode == 0
+    assert reported_counts(project) == FALLING
+    # A send in doubt goes again, under the same id.
+    ids = [message["Message-ID"] for message in mail.to(BOARD[0])]
+    assert (len(ids), len(set(ids))) == (2 if stage == "deliver" else 1, 1)
+
+
+def test_a_server_that_is_down_and_then_refuses_one_recipient(prefect, stopped_mail, project):
+    down = srgm("run", project, **prefect)
+    assert (down.returncode, reported_counts(project)) == (1, FALLING)
+    assert "could not be reached" in down.stderr
+    stopped_mail.start()
+    stopped_mail.replies[BOARD[0]] = ["550 no such user"]
+    assert srgm("run", project, **prefect).returncode == 1
+    assert [recipients for recipients, _ in stopped_mail.received] == [[BOARD[1]], [OWNER]]
+    assert "550 no such user" in stopped_mail.to(OWNER)[0].get_content()
+
+
+def test_one_projects_failure_does_not_stop_the_others(prefect, mail, project, tmp_path):
+    make_project(tmp_path / "broken", mail.settings())
+    write(tmp_path / "broken" / "inbox" / "a.csv", "<html></html>")
+    write(project / "inbox" / "older.csv", "Id,Status\n1,Open\n", age=600)
+    result = srgm("run", "broken", "checkout", cwd=tmp_path, **prefect)
+    assert (result.returncode, len(mail.to(BOARD[0])), len(mail.to(OWNER))) == (2, 1, 2)
+    assert "Traceback" not in result.stderr
+    assert (
+        "Made without a file in the inbox: older.csv"
+        in mail.to(BOARD[0])[0].get_body(["plain"]).get_content()
+    )
+    overview = (tmp_path / "overview.html").read_text()
+    assert "Continue testing" in overview
+    assert "a.csv is an HTML page" in overview
+
+
+def test_a_password_from_a_secret_block_reaches_only_the_mail_server(
+    prefect, stopped_mail, project
+):
+    seen = []
+    stopped_mail.start(
+        authenticator=lambda *a: AuthResult(success=not seen.append(a[-1].password)),
+        auth_require_tls=False,
+    )
+    make_project(project, stopped_mail.settings(more='password_block = "smtp"'))
+    save = "from prefect.blocks.system import Secret; Secret(value='hunter2').save('smtp')"
+    assert command(sys.executable, "-c", save, **prefect).returncode == 0
+    result = srgm("run", project, "--debug", **prefect)
+    assert (result.returncode, seen) == (0, [b"hunter2"])
+    stored = [
+        api(prefect["PREFECT_API_URL"], f"{what}/filter")
+        for what in ("logs", "flow_runs", "artifacts")
+    ]
+    assert "hunter2" not in result.stdout + result.stderr + json.dumps(stored)

@@ -1,0 +1,81 @@
+"""srgm deploy and prefect.yaml, with a real server and two real workers."""
+
+import re
+from contextlib import ExitStack
+from datetime import UTC, datetime
+from pathlib import Path
+from uuid import uuid4
+
+import httpx
+
+from support.exports import fresh_export, make_project
+from support.mail import BOARD
+from support.processes import BIN, api, background, command, eventually, runs, srgm
+
+PREFECT_YAML = Path(__file__).parents[2] / "deployments" / "prefect.yaml"
+
+
+def test_each_project_runs_on_the_worker_that_has_its_folder(tmp_path, prefect, mail):
+    url, east, west = prefect["PREFECT_API_URL"], tmp_path / "east", tmp_path / "west"
+    for folder in (east, west):
+        make_project(
+            folder, '[schedule]\ncron = "0 7 1 1 *"\ntimezone = "Asia/Tokyo"\n' + mail.settings()
+        )
+    fresh_export(west, [9] * 8)
+    missing = srgm("deploy", east, "--pool", "srgm", **prefect)
+    assert (missing.returncode, "prefect work-pool create" in missing.stderr) == (2, True)
+    assert (
+        command(
+            BIN / "prefect", "work-pool", "create", "srgm", "--type", "process", **prefect
+        ).returncode
+        == 0
+    )
+
+    text = (
+        PREFECT_YAML.read_text()
+        .replace("/srv/srgm/checkout", str(west))
+        .replace("* * MON", "1 1 *")
+    )
+    (tmp_path / "prefect.yaml").write_text(text)
+    deployed = command(BIN / "prefect", "--no-prompt", "deploy", "--all", cwd=tmp_path, **prefect)
+    assert deployed.returncode == 0, deployed.stdout + deployed.stderr
+
+    with ExitStack() as stack:
+        log = tmp_path / "deploy.log"
+        watching = (BIN / "srgm", "deploy", east, "--pool", "srgm", "--queue", "east", "--watch")
+        stack.enter_context(background(*watching, log=log, **prefect))
+        eventually(lambda: "Watching" in log.read_text())
+        for queue in ("east", "default"):
+            worker = (BIN / "prefect", "worker", "start", "--pool", "srgm", "--work-queue", queue)
+            stack.enter_context(
+                background(
+                    *worker,
+                    log=tmp_path / f"{queue}.log",
+                    PREFECT_WORKER_QUERY_SECONDS=2,
+                    **prefect,
+                )
+            )
+        fresh_export(east, age=0)
+        event = {
+            "id": str(uuid4()),
+            "occurred": datetime.now(UTC).isoformat(),
+            "event": "srgm.export.arrived",
+            "resource": {"prefect.resource.id": "srgm.project.checkout"},
+        }
+        httpx.post(f"{url}/events", json=[event], trust_env=False).raise_for_status()
+        for folder, queue in ((east, "east"), (west, "default")):
+            (run,) = eventually(lambda folder=folder: runs(url, folder, "COMPLETED"))
+            assert run["name"] in (tmp_path / f"{queue}.log").read_text()
+        assert len(mail.to(BOARD[0])) == 2
+
+        # The call that docs/operations.md gives to other systems.
+        name = re.search(r"weekly-report/\S+", log.read_text())[0]
+        deployment = httpx.get(f"{url}/deployments/name/{name}", trust_env=False).json()
+        assert deployment["schedules"][0]["schedule"]["timezone"] == "Asia/Tokyo"
+        api(
+            url,
+            f"deployments/{deployment['id']}/create_flow_run",
+            {"parameters": {"trigger": "export"}},
+        )
+        eventually(lambda: len(runs(url, east, "COMPLETED")) == 2)
+        assert len(mail.to(BOARD[0])) == 2

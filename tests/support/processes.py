@@ -1,0 +1,84 @@
+"""Running srgm and Prefect as a user would."""
+
+import os
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+import psutil
+
+BIN = Path(sys.executable).parent
+
+
+def environment(**more):
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith(("PREFECT_", "SRGM_"))}
+    return inherited | {"DO_NOT_TRACK": "1"} | {name: str(value) for name, value in more.items()}
+
+
+def command(*words, cwd=None, **variables):
+    return subprocess.run(
+        list(map(str, words)),
+        capture_output=True,
+        text=True,
+        cwd=cwd,
+        env=environment(**variables),
+        timeout=300,
+    )
+
+
+def srgm(*arguments, **options):
+    return command(BIN / "srgm", *arguments, **options)
+
+
+@contextmanager
+def background(*words, log, **variables):
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            list(map(str, words)),
+            stdout=output,
+            stderr=output,
+            cwd=log.parent,
+            env=environment(**variables),
+        )
+    try:
+        yield process
+    finally:
+        if process.poll() is None:
+            family = [
+                psutil.Process(process.pid),
+                *psutil.Process(process.pid).children(recursive=True),
+            ]
+            process.terminate()
+            for survivor in psutil.wait_procs(family, timeout=20)[1]:
+                survivor.kill()
+            process.wait()
+
+
+def eventually(condition, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.3)
+    return value
+
+
+def api(url, path, body=None, **options):
+    response = httpx.post(f"{url}/{path}", json=body or {}, timeout=60, trust_env=False, **options)
+    return response.raise_for_status().json()
+
+
+def runs(url, folder, state, **options):
+    found = api(
+        url, "flow_runs/filter", {"flow_runs": {"state": {"type": {"any_": [state]}}}}, **options
+    )
+    return [run for run in found if run["parameters"].get("project_dir") == str(folder)]
+
+
+def is_up(url):
+    try:
+        return httpx.get(f"{url}/health", trust_env=False).is_success
+    except httpx.TransportError:
+        return False
