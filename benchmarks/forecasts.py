@@ -64,9 +64,7 @@ def left_out(histories: dict[str, Counts], peer: dict[str, PeerMeans]) -> list[O
     for skipped in sorted(set(project.values())):
         others = [name for name in histories if project[name] != skipped]
         best = min(CANDIDATES, key=lambda p: badness(summary([tried[p][name] for name in others])))
-        print(
-            f"without {skipped}: trust {best.trust}, persistence {best.persistence}, slow {best.slow}"
-        )
+        print(f"without {skipped}:", f"{best.trust=} {best.persistence=} {best.slow=}")
         held_out += [tried[best][name] for name in histories if project[name] == skipped]
     return held_out
 

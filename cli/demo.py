@@ -21,7 +21,16 @@ _WEEKS = (
 _PRIORITIES = {"Critical": 1, "High": 4, "Medium": 9, "Low": 4}
 _COMPONENTS = {"Query engine": 5, "Storage": 4, "Reports": 3, "Import": 2, "Admin": 1}
 _NOT_COUNTED = (("Bug", "Duplicate"), ("Task", "Done"), ("Bug", "Cannot Reproduce"))
-_HEADER = ["Issue key", "Summary", "Issue Type", "Status", "Resolution", "Priority", "Component/s", "Created"]
+_HEADER = [
+    "Issue key",
+    "Summary",
+    "Issue Type",
+    "Status",
+    "Resolution",
+    "Priority",
+    "Component/s",
+    "Created",
+]
 
 _MARK = "# Made by `srgm demo`."
 _SETTINGS = """\

@@ -175,7 +175,7 @@ def deploy(
 
 
 @app.command("test-mail")
-def test_mail(
+def mail_a_test(
     folder: Folder,
     to: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="By default, the project's owner.")

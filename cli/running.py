@@ -44,7 +44,7 @@ def run_projects(
                 show_report(run.report, {"Mail": run.delivery})
             if problem:
                 console.fail(problem if len(folders) == 1 else f"{folder}: {problem}")
-            rows.append(OverviewRow(folder, run and run.report.summary, problem))
+            rows.append(OverviewRow(folder, run.report.summary if run else None, problem))
             gc.collect()  # charts and page layouts are large, and full of cycles
     if len(folders) > 1:
         console.out.print(f"\nOverview: {write_overview(rows, overview)}")

@@ -73,7 +73,7 @@ def _load(folders: Sequence[Path]) -> list[Project]:
             from srgm_report.tasks.deliver.notices import report_failure
 
             console.fail(str(error))
-            report_failure(folder, str(error))
+            report_failure(folder, error)
             continue
         project.inbox.mkdir(exist_ok=True)
         projects[project.folder] = project

@@ -56,7 +56,8 @@ def deploy_to_pool(project: Project, pool: str, queue: str | None) -> UUID:
             client.read_work_pool(pool)
         except ObjectNotFound:
             raise InputError(
-                f'there is no work pool "{pool}". Make it with `prefect work-pool create {pool} --type process`.'
+                f'there is no work pool "{pool}". Make it with '
+                f"`prefect work-pool create {pool} --type process`."
             ) from None
     return deployment(project, pool, queue).apply(_sync=True)  # type: ignore[call-arg,return-value]
 

@@ -1,4 +1,4 @@
-"""A Prefect server that ends when its standard input closes, so a killed parent leaves no orphan."""
+"""A Prefect server that ends when its standard input closes, and so with its parent."""
 
 import os
 import sys

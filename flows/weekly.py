@@ -12,7 +12,7 @@ from srgm_report.tasks.assess.prefect_tasks import check_fits, fit_models, recom
 from srgm_report.tasks.deliver.notices import report_failure
 from srgm_report.tasks.deliver.post import Delivery
 from srgm_report.tasks.deliver.prefect_tasks import send_report, tell_owner
-from srgm_report.tasks.errors import SrgmError, describe
+from srgm_report.tasks.errors import SrgmError
 from srgm_report.tasks.history.prefect_tasks import ingest_new_exports
 from srgm_report.tasks.history.runs import Trigger, exclusive, recorded
 from srgm_report.tasks.report.prefect_tasks import render_report
@@ -70,5 +70,5 @@ def _supervised(project_dir: Path, trigger: Trigger, dry_run: bool) -> Iterator[
                 yield project
         except Exception as error:
             if not dry_run:
-                report_failure(project_dir, describe(error))
+                report_failure(project_dir, error)
             raise

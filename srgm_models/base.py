@@ -5,7 +5,6 @@ once by passing columns of numbers, so formulas must broadcast: use numpy, not `
 """
 
 from dataclasses import dataclass, fields
-from functools import cache
 from typing import ClassVar, get_type_hints
 
 import numpy as np
@@ -89,16 +88,20 @@ class FiniteModel(ContinuousModel):
         return self.a
 
 
-@cache
+_KINDS: dict[type[Model], dict[str, Parameter]] = {}  # reading annotations is slow
+
+
 def parameters_of(family: type[Model]) -> dict[str, Parameter]:
     """The kind of each field. A plain `float` is any positive number; the first is the scale."""
+    if family in _KINDS:
+        return _KINDS[family]
     hints = get_type_hints(family, include_extras=True)
     kinds = {}
     for index, field in enumerate(fields(family)):
         marks = getattr(hints[field.name], "__metadata__", ())
         default = Parameter(usual=(1e-5, 100), limits=(1e-12, 1e8)) if index else FAULTS
         kinds[field.name] = next((mark for mark in marks if isinstance(mark, Parameter)), default)
-    return kinds
+    return _KINDS.setdefault(family, kinds)
 
 
 def name_of(family: type[Model]) -> str:

@@ -31,4 +31,4 @@ def roughness(errors: Array, variance: Array) -> Array:
     """The size of rows of errors against their variance, by differences between neighbours."""
     deviation = np.sqrt(np.maximum(variance, _LEAST_MEAN)).astype(errors.dtype)
     jumps = np.diff(errors / deviation, axis=-1)
-    return np.sqrt(np.einsum("...i,...i", jumps, jumps) / (2 * jumps.shape[-1]))
+    return np.asarray(np.sqrt(np.einsum("...i,...i", jumps, jumps) / (2 * jumps.shape[-1])))

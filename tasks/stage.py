@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 from functools import wraps
-from typing import ParamSpec, TypeVar, cast
+from typing import Any, ParamSpec, TypeVar, cast
 
 from prefect import get_run_logger, task
 from prefect.cache_policies import NO_CACHE
@@ -18,9 +18,7 @@ _progress = logging.getLogger("srgm_report.progress")
 def stage(name: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
         # No cache: one keyed on a path would return last week's content.
-        as_task = task(
-            cast(Callable[..., R], function), name=name, cache_policy=NO_CACHE, persist_result=False
-        )
+        as_task: Any = task(function, name=name, cache_policy=NO_CACHE, persist_result=False)
 
         @wraps(function)
         def run(*args: P.args, **kwargs: P.kwargs) -> R:

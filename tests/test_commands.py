@@ -83,7 +83,9 @@ def test_a_report_never_overwrites_its_input(tmp_path):
 
 
 def test_without_pango_the_html_and_json_are_still_written(tmp_path):
-    no_pango = "import cffi\ndef fail(*_, **__): raise OSError('cannot load library')\ncffi.FFI.dlopen = fail"
+    no_pango = (
+        "import cffi\ndef fail(*_, **__): raise OSError('no library')\ncffi.FFI.dlopen = fail"
+    )
     result = main_after(no_pango, "report", write(tmp_path / "a.csv", EXPORT), "--out", tmp_path)
     assert (result.returncode, result.stdout) == (1, "")
     assert "install" in result.stderr.partition("Run: ")[2]

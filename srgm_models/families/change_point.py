@@ -54,12 +54,12 @@ class ShyurChangePoint(ContinuousModel):
     def mean(self, t: Array) -> Array:
         removed = -np.expm1(-self._net_exposure(t))
         early = np.minimum(removed, self._removed_by_tau)
-        return self.a * (early / (1 - self.alpha1) + (removed - early) / (1 - self.alpha2))
+        found: Array = early / (1 - self.alpha1) + (removed - early) / (1 - self.alpha2)
+        return self.a * found
 
     def intensity(self, t: Array) -> Array:
         return self.a * np.where(t <= self.tau, self.b1, self.b2) * np.exp(-self._net_exposure(t))
 
     @property
     def total_faults(self) -> float:
-        early = self._removed_by_tau
-        return self.a * (early / (1 - self.alpha1) + (1 - early) / (1 - self.alpha2))  # type: ignore[return-value]
+        return float(self.mean(np.array(np.inf)))

@@ -16,7 +16,7 @@ from srgm_models.data import Array, Schedule, increments
 from srgm_models.parameters import Faults, NonNegative, Parameter, Rate, Real
 
 _ALMOST_ALL = 1 - 1e-15  # keeps log(1 - p) finite
-_TAIL = np.concatenate([np.ones(256), 1.03 ** np.arange(1, 600)])  # periods that reach any limit
+_TAIL = np.append(np.ones(256), np.geomspace(1, 5e7, 600))  # periods that reach any limit
 
 _Limit = Annotated[float, Parameter(usual=(0.7, 40), limits=(1e-4, 1e6), periods=-1, at_most=1)]
 
@@ -124,8 +124,7 @@ class HgdmImperfect(HgdmConstant):
 
     def total_after(self, schedule: Schedule) -> float:
         """The initial faults, and all that fixes add if this schedule's pace goes on."""
-        added = self.introduced(schedule.extended(_TAIL))
-        return self.m + (added[..., -1:] if added.ndim > 1 else float(added[-1]))  # type: ignore[return-value]
+        return self.m + float(self.introduced(schedule.extended(_TAIL))[-1])
 
     @property
     def total_faults(self) -> float:

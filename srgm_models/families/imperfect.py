@@ -51,7 +51,7 @@ class YamadaImperfect1(ContinuousModel):
     alpha: Introduction  # the fault content grows as a exp(alpha t)
 
     def mean(self, t: Array) -> Array:
-        spread = np.expm1(self.alpha * t) - np.expm1(-self.b * t)
+        spread: Array = np.expm1(self.alpha * t) - np.expm1(-self.b * t)
         return self.a * self.b * spread / (self.alpha + self.b)
 
     def intensity(self, t: Array) -> Array:
@@ -122,7 +122,8 @@ class Xia(ContinuousModel):
 
     @property
     def _r(self) -> float:
-        return (1 + 2 * self.a * self.learning / self.p0) ** 0.5  # type: ignore[no-any-return]
+        r: float = np.sqrt(1 + 2 * self.a * self.learning / self.p0)
+        return r
 
     def mean(self, t: Array) -> Array:
         r = self._r

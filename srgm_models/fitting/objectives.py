@@ -67,7 +67,8 @@ class Objective:
         return np.asarray(loss)
 
     def _times(self, model: Model) -> Array:
-        assert isinstance(model, ContinuousModel) and self.data.times is not None
+        assert isinstance(model, ContinuousModel)
+        assert self.data.times is not None
         end = self.data.schedule.clock[-1:]
         if not self.space.profiled:
             return -np.atleast_1d(model.times_loglik(self.data.times, end))

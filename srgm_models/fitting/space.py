@@ -68,7 +68,7 @@ class Space:
     def spread(self, count: int) -> Array:
         """Points that cover the usual ranges evenly."""
         cube = even_points(count, len(self.axes))
-        return self.usual_lower + cube * (self.usual_upper - self.usual_lower)
+        return np.asarray(self.usual_lower + cube * (self.usual_upper - self.usual_lower))
 
 
 @cache

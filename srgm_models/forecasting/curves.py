@@ -8,7 +8,7 @@ from scipy import special
 
 from srgm_models.base import Model
 from srgm_models.catalogue import checked_params
-from srgm_models.data import Array, FaultData, Schedule, increments
+from srgm_models.data import Array, FaultData, Indices, Schedule, increments
 from srgm_models.fitting.space import Space, even_points
 from srgm_models.forecasting.level import Filtered, LevelFilter
 from srgm_models.forecasting.prior import Prior
@@ -25,10 +25,10 @@ class Curves:
     space: Space
     points: Array
 
-    def expected(self, schedule: Schedule, rows: Array | slice = slice(None)) -> Array:
+    def expected(self, schedule: Schedule, rows: Indices | slice = slice(None)) -> Array:
         space = self.space
         centre = (space.usual_lower + space.usual_upper) / 2
-        z = centre + self.points[rows] * (space.usual_upper - space.usual_lower) / _USUAL_SPAN  # type: ignore[index]
+        z = centre + self.points[rows] * (space.usual_upper - space.usual_lower) / _USUAL_SPAN
         return space.model(np.clip(z, space.lower, space.upper)).expected(schedule)
 
 
@@ -103,7 +103,10 @@ class _Proposal:
         weights = special.softmax(scores / max(gap / 4, 1.0))
         centre = weights @ points
         spread = (points - centre).T * weights @ (points - centre)
-        return cls(centre, np.linalg.cholesky(1.5 * spread + 0.003 * np.eye(len(centre))))
+        # Widened, since a proposal that is too narrow gives wild weights.
+        return cls(
+            centre, np.asarray(np.linalg.cholesky(1.5 * spread + 0.003 * np.eye(len(centre))))
+        )
 
     def points(self, count: int) -> Array:
         return self.centre + _normal_points(count, len(self.centre)) @ self.root.T

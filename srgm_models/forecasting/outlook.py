@@ -45,7 +45,9 @@ class Forecast:
     def intensity(self, after: float = 0) -> Array:
         """The same, per unit of time, or of effort if given. A pause takes the next period's."""
         columns = np.flatnonzero(self._work)
-        column = columns[min(np.searchsorted(columns, self._column(after + 1)), len(columns) - 1)]
+        column = columns[
+            min(int(np.searchsorted(columns, self._column(after + 1))), len(columns) - 1)
+        ]
         return np.asarray(self._rates[:, column] / self._work[column])
 
     def subset(self, counts: ArrayLike, seed: int = 0) -> "Forecast":

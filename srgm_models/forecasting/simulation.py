@@ -1,6 +1,6 @@
 """Drawing futures from the weighted curves."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from srgm_models.base import name_of
 from srgm_models.catalogue import Family, family_of
-from srgm_models.data import Array, FaultData, Schedule, increments
+from srgm_models.data import Array, FaultData, Indices, Schedule, increments
 from srgm_models.forecasting.curves import Posterior, far_periods, weigh
 from srgm_models.forecasting.outlook import Forecast
 from srgm_models.forecasting.prior import PRIOR, Prior
@@ -75,14 +75,14 @@ def forecast_with(
     )
 
 
-def _resample(weights: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+def _resample(weights: Array, rng: np.random.Generator) -> tuple[Indices, Indices]:
     """Systematic resampling, in random order: the noise level and the curve of each draw."""
     marks = (np.arange(_DRAWS) + rng.random()) / _DRAWS
     picks = np.minimum(np.searchsorted(np.cumsum(weights), marks), weights.size - 1)
     return np.divmod(rng.permutation(picks), weights.shape[1])
 
 
-def _means(posterior: Posterior, curve: Array, schedule: Schedule, history: FaultData) -> Array:
+def _means(posterior: Posterior, curve: Indices, schedule: Schedule, history: FaultData) -> Array:
     """Each draw's mean count in each period, scaled as it was for the filter."""
     used, position = np.unique(curve, return_inverse=True)
     totals, start = [], 0
@@ -98,8 +98,8 @@ def _means(posterior: Posterior, curve: Array, schedule: Schedule, history: Faul
 
 def _swings(
     posterior: Posterior,
-    noise: Array,
-    curve: Array,
+    noise: Indices,
+    curve: Indices,
     lengths: Array,
     prior: Prior,
     rng: np.random.Generator,
@@ -130,7 +130,7 @@ def _swings(
 def _member_weights(posterior: Posterior) -> dict[str, float]:
     edges = np.cumsum([len(member.points) for member in posterior.members])
     parts = np.split(posterior.weights.sum(axis=0), edges[:-1])
-    weights: Counter[str] = Counter()
+    weights: defaultdict[str, float] = defaultdict(float)
     for member, part in zip(posterior.members, parts, strict=True):
-        weights[name_of(member.space.family)] += float(part.sum())  # type: ignore[assignment]
-    return dict(weights.most_common())
+        weights[name_of(member.space.family)] += float(part.sum())
+    return dict(sorted(weights.items(), key=lambda item: -item[1]))

@@ -47,9 +47,9 @@ def assess(
     inputs: Inputs, checked: Sequence[CheckedFit], earlier: Sequence[Figures] = ()
 ) -> Assessment:
     series, headline = inputs.series, make_headline(inputs)
-    residual = headline.answer and headline.answer.residual
+    residual = headline.answer.residual if headline.answer else None
     states = [defect.state for defect in series.defects if defect.state != "unknown"]
-    shared_out = residual and int(rounded(residual.median))
+    shared_out = int(rounded(residual.median)) if residual else None
     breakdowns = (
         break_down(series.defects, "severity", shared_out),
         break_down(series.defects, "component", shared_out),
@@ -75,11 +75,11 @@ def _cautions(inputs: Inputs, headline: Headline) -> list[str]:
         cautions.append("The planned release has passed. Set a new one in plan.release.")
     if settings.models.pin:
         cautions.append(
-            "The forecast is pinned to one model, so its ranges leave out the doubt about that choice."
+            "The forecast is pinned to one model, so its ranges are narrower than the doubt."
         )
     if settings.models.perfect_fix == "measured" and not inputs.perfect_fix_measured:
         cautions.append(
-            f"Too few fixes are on record to measure how many work, so {inputs.perfect_fix:.0%} was assumed."
+            f"Too few fixes to measure how many work, so {inputs.perfect_fix:.0%} was assumed."
         )
     present = {folded(defect.severity) for defect in inputs.series.defects}
     if absent := [name for name in settings.goal.severities if folded(name) not in present]:

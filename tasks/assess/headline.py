@@ -116,7 +116,7 @@ def _option(
         when=when,
         left=Range.of(outlook.remaining - outlook.new_faults(when.ahead)),
         chance=inputs.goal.chance(about, when.ahead),
-        cost=costs and float(expected_cost(outlook, costs, np.array([when.ahead]))[0]),
+        cost=float(expected_cost(outlook, costs, np.array([when.ahead]))[0]) if costs else None,
         found_share=min(floor(100 * np.quantile(shares, 1 - inputs.goal.confidence)), 99) / 100,
         planned=when == inputs.timeline.planned,
         recommended=when.ahead == recommended,

@@ -120,7 +120,7 @@ def _costs(settings: Settings, timeline: Timeline, elapsed: float) -> Costs | No
         costs.fix_in_field,
         costs.test_week,
         # The paper's penalty starts at the deadline. Stopping on the planned day is not late.
-        deadline=planned and elapsed + planned.ahead + 1e-6,
+        deadline=elapsed + planned.ahead + 1e-6 if planned else None,
         late_fixed=costs.late_fixed,
         late_rate=costs.late_rate,
         late_growth=lambda weeks: weeks**costs.late_power,

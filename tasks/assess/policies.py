@@ -57,8 +57,8 @@ def apply_policies(inputs: Inputs, fits: Sequence[Fit]) -> Policies:
             result.name,
             result.residual_faults,
             _cheapest(inputs, result, _ONLY_TIME_COSTS, found),
-            inputs.costs and _cheapest(inputs, result, inputs.costs, None),
-            inputs.costs and _cheapest(inputs, result, inputs.costs, found),
+            _cheapest(inputs, result, inputs.costs, None),
+            _cheapest(inputs, result, inputs.costs, found),
         )
         for result in fits
         if result.residual_faults is not None
@@ -66,7 +66,11 @@ def apply_policies(inputs: Inputs, fits: Sequence[Fit]) -> Policies:
     return Policies(found, cost, target.reliability, target.mission, assured)
 
 
-def _cheapest(inputs: Inputs, result: Fit, costs: Costs, found: float | None) -> Moment | None:
+def _cheapest(
+    inputs: Inputs, result: Fit, costs: Costs | None, found: float | None
+) -> Moment | None:
+    if costs is None:
+        return None
     with suppress(ValueError):  # no optimum, however long testing goes on
         period = cost_optimal_release(result, costs, found).period
         past = inputs.timeline.past
@@ -94,7 +98,7 @@ def _assured(
         if result.name in _ASSURED_MODELS and result.model and result.status != "no-finite-total":
             with suppress(ValueError):  # the fitted rate barely falls
                 plain = assured_release(result, mission, reliability, confidence)
-                costed = inputs.costs and assured_release(
+                costed = assured_release(
                     result,
                     mission,
                     reliability,
@@ -106,7 +110,7 @@ def _assured(
                     result.name,
                     plain.corrected,
                     moment(plain.time),
-                    moment(costed and costed.time),
+                    moment(costed.time) if inputs.costs else None,
                     moment(plain.earlier.time),
                     plain.earlier.confidence,
                 )

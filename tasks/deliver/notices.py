@@ -8,32 +8,32 @@ from pathlib import Path
 from srgm_report.tasks.deliver.messages import notice_message
 from srgm_report.tasks.deliver.post import Delivery, post
 from srgm_report.tasks.deliver.smtp import transmit
-from srgm_report.tasks.errors import InputError, SrgmError
-from srgm_report.tasks.history.intake import Intake, staleness
+from srgm_report.tasks.errors import InputError, SrgmError, describe
+from srgm_report.tasks.history.intake import Intake, NothingReadableError, Unreadable, staleness
 from srgm_report.tasks.history.runs import backlog
 from srgm_report.tasks.ingest.series import Series
 from srgm_report.tasks.settings.project import Project, load_mail_settings
 
 
 def report_on_exports(project: Project, series: Series, intake: Intake) -> list[Delivery]:
-    deliveries = [
-        _notify(project, bad.fingerprint, "an export could not be read", bad.message)
-        for bad in intake.unreadable
-    ]
+    deliveries = _report_unreadable(project, intake.unreadable)
     if stale := staleness(project, series):
         text = f"{stale} Put a new one in {project.inbox}. Until then the board gets no new report."
         deliveries.append(_notify(project, stale, "no recent export", text))
     return deliveries
 
 
-def report_failure(folder: Path, problem: str) -> None:
+def report_failure(folder: Path, error: Exception) -> None:
     """The same failure is told again only if a run has succeeded in between."""
-    subject = "the weekly report failed"
+    subject, problem = "the weekly report failed", describe(error)
     # The failure itself is what the caller must see, whatever becomes of the notice.
     with suppress(SrgmError):
         project = load_mail_settings(folder)
         try:
-            _notify(project, f"{backlog(project).last_success} {problem}", subject, problem)
+            if isinstance(error, NothingReadableError):
+                _report_unreadable(project, error.unreadable)
+            else:
+                _notify(project, f"{backlog(project).last_success} {problem}", subject, problem)
         except SrgmError:
             # history.db is the trouble, so there is no ledger to keep count.
             _send_now(project, _owners(project), subject, problem)
@@ -46,6 +46,11 @@ def send_test_mail(project: Project, to: str | None) -> Delivery:
         )
     text = "The mail settings work. Reports will come from this address."
     return _send_now(project, (to,) if to else _owners(project), "test mail", text)
+
+
+def _report_unreadable(project: Project, files: tuple[Unreadable, ...]) -> list[Delivery]:
+    subject = "an export could not be read"
+    return [_notify(project, bad.fingerprint, subject, bad.message) for bad in files]
 
 
 def _owners(project: Project) -> tuple[str, ...]:

@@ -53,7 +53,7 @@ def post(
     resend: bool = False,
     only_retry: bool = False,
 ) -> Delivery:
-    """Send the message known by `key` to those who have not had it, or save it if there is no server.
+    """Send the message known by `key` to those who have not had it. With no server, save it.
 
     `only_retry` finishes a delivery that an earlier run began, but begins none.
     """

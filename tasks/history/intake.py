@@ -31,6 +31,12 @@ class Intake:
     unreadable: tuple[Unreadable, ...]
 
 
+class NothingReadableError(InputError):
+    def __init__(self, unreadable: tuple[Unreadable, ...]) -> None:
+        super().__init__(" ".join(bad.message for bad in unreadable[-3:]))
+        self.unreadable = unreadable
+
+
 def take_in(project: Project) -> Intake:
     """Store each new file in a transaction of its own. A bad one does not block the others."""
     known = known_hashes(project.database, project.settings)
@@ -59,7 +65,7 @@ def has_waiting_files(project: Project) -> bool:
 def stored_series(project: Project, intake: Intake) -> Series:
     exports = load_exports(project.database)
     if not exports and intake.unreadable:
-        raise InputError(intake.unreadable[-1].message)
+        raise NothingReadableError(intake.unreadable)
     if not exports:
         raise InputError(f"{project.inbox} has no export yet. Put your tracker's export there.")
     series = build_series(exports, project.settings)

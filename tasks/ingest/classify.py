@@ -33,6 +33,7 @@ class Classified:
     defects: tuple[Defect, ...]
     excluded: dict[str, list[str]]  # ids by reason
     unrecognised: dict[str, Counter[str]]  # values by role
+    typed: bool  # some type is known to mean a bug, so unknown types were left out
     unlabelled: bool  # labels should have said which items are bugs, and none did
 
 
@@ -58,7 +59,7 @@ def classify(
     glossary = Glossary(settings.values)
     only = [set(map(folded, names)) for _, names in settings.only]
     # An unknown type is a bug only in a tracker that has no known word for one.
-    typed = any(glossary.type(kind) == "bug" for kind in {record.type for record in records})
+    typed = any(glossary.names_bugs(kind) for kind in {record.type for record in records})
     labelled = any(
         glossary.label(label) == "bug"
         for labels in {record.labels for record in records if key(record.type) == LABELLED}
@@ -83,7 +84,8 @@ def classify(
         if not bug or glossary.type(record.severity) == "other":
             reason = NOT_A_BUG
         elif any(
-            want and not want & set(map(folded, has)) for want, has in zip(only, values, strict=True)
+            want and not want & set(map(folded, has))
+            for want, has in zip(only, values, strict=True)
         ):
             reason = reason or "filtered out"
         if reason is None:
@@ -119,4 +121,6 @@ def classify(
             Defect(record.id, day, state, reopened or record.reopened, record.severity, component)
         )
     by_label = any(key(kind) == LABELLED for kind in {record.type for record in records})
-    return Classified(tuple(defects), excluded, unrecognised, by_label and not (labelled or typed))
+    return Classified(
+        tuple(defects), excluded, unrecognised, typed, by_label and not (labelled or typed)
+    )

@@ -13,7 +13,7 @@ _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\s*$")  # as in "Created At (UTC)"
 _LONGEST_NAME = 100
 _DEFECT_ROLES: tuple[Role, ...] = (
     "id", "created", "updated", "resolved", "type", "status", "resolution", "severity",
-    "component", "version", "labels", "pull_request",
+    "priority", "component", "version", "labels", "pull_request",
 )  # fmt: skip
 _CLOCKS = {"week", "week_ending", "day", "time", "interval", "created"}
 _COUNTS = {"defects", "cumulative", "failure_time", "failure_gap"}
@@ -62,7 +62,7 @@ def read_header(cells: Sequence[str], chosen: Mapping[Role, str]) -> Header:
 
 def _kind(positions: Mapping[Role, tuple[int, ...]]) -> Kind | None:
     roles = set(positions)
-    tracker_like = len(roles & {"id", "type", "status", "resolution", "severity"})
+    tracker_like = len(roles & {"id", "type", "status", "resolution", "severity", "priority"})
     if roles & _COUNTS and tracker_like < 2:
         return "counts"
     if "effort" in roles and roles & _CLOCKS and not tracker_like:

@@ -1,115 +1,50 @@
-"""Reading tables of counts or effort by period, and tables of failure times."""
+"""Reading tables of counts or effort by period."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, date, datetime, time, timedelta
 from itertools import accumulate, pairwise
 from math import ceil
 from statistics import median_low
 
-from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits
+from srgm_report.tasks.ingest.cells import CLOCKS, Cells, data_rows, too_long
 from srgm_report.tasks.ingest.dates import DateReader
 from srgm_report.tasks.ingest.export import CountTable, Export, Row
-from srgm_report.tasks.ingest.formats.sheet import Line, Sheet
+from srgm_report.tasks.ingest.failure_times import has_failure_times, read_failure_times
+from srgm_report.tasks.ingest.formats.sheet import Sheet
 from srgm_report.tasks.ingest.numbers import read_numbers
-from srgm_report.tasks.ingest.rows import check_width, is_filler
+from srgm_report.tasks.ingest.outliers import usual_span
 from srgm_report.tasks.settings.schema import Input, Role
-from srgm_report.tasks.text import key, plural, shortened
+from srgm_report.tasks.text import plural
 
-_CLOCKS: tuple[Role, ...] = ("week", "week_ending", "created", "day", "time", "interval")
-_VALUES: tuple[Role, ...] = ("defects", "cumulative", "failure_time", "failure_gap", "effort")
 _NUMBERED = re.compile(r"[^\W\d]*[\s.#-]*(\d{1,4})")  # "12", "W12", "Week 12"
-_TIME_PERIODS = 20  # failure times in an unknown unit are counted in this many periods
-
-
-@dataclass(frozen=True)
-class _Cells:
-    """A table's data rows, with errors that say where they are."""
-
-    sheet: Sheet
-    lines: Sequence[Line]
-
-    def has(self, role: Role) -> bool:
-        return role in self.sheet.header.positions and any(self.texts(role))
-
-    def texts(self, role: Role) -> list[str]:
-        at = self.sheet.header.positions[role][0]
-        return [cells[at].strip() if at < len(cells) else "" for _, cells in self.lines]
-
-    def error(self, index: int, role: Role, problem: str) -> InputError:
-        return InputError(
-            f'has "{shortened(self.texts(role)[index])}" at {self.sheet.place} '
-            f'{self.lines[index][0]}, column "{self.sheet.header.name(role)}": {problem}.'
-        )
-
-    def amounts(self, role: Role, *, whole: bool = False) -> list[float]:
-        amounts = []
-        for index, number in enumerate(read_numbers(self.texts(role), whole=whole)):
-            if number is None:
-                raise self.error(index, role, "that is not a number. Write 0 for none")
-            if number < 0:
-                raise self.error(index, role, "it cannot be negative")
-            if whole and not number.is_integer():
-                raise self.error(index, role, "a count must be a whole number")
-            if number > (limits.DEFECTS_PER_ROW if whole else 1e15):
-                raise self.error(index, role, "that is too large")
-            amounts.append(number)
-        return amounts
-
-    def steps(self, role: Role, totals: Sequence[float]) -> list[float]:
-        steps = [after - before for before, after in pairwise([0, *totals])]
-        for index in (index for index, step in enumerate(steps) if step < 0):
-            raise self.error(index, role, "a running total cannot fall")
-        return steps
 
 
 def read_counts(sheet: Sheet, file: Export, settings: Input) -> Export:
-    cells = _data_rows(sheet)
-    clocks = [role for role in _CLOCKS if cells.has(role)]
+    cells = data_rows(sheet)
+    clocks = [role for role in CLOCKS if cells.has(role)]
     warnings: list[str] = []
-    if cells.has("failure_time") or cells.has("failure_gap") or _flags_failures(cells):
-        table = _failure_times(cells, settings)
+    if has_failure_times(cells):
+        table = read_failure_times(cells, settings)
     elif dated := next(filter(None, (_dates(cells, role, settings) for role in clocks)), None):
         table = _dated(cells, *dated, warnings)
     else:
         table = _numbered(cells, clocks[0] if clocks else None, settings, warnings)
     if sum(row.weeks for row in table.rows) > limits.WEEKS:
-        raise _too_long()
+        raise too_long()
     end = table.rows[-1].end
     return replace(
         file,
         table=table,
         size=len(cells.lines),
-        latest=end and datetime.combine(end, time.min),
+        latest=datetime.combine(end, time.min) if end else None,
         warnings=tuple(f"{file.name} {warning}" for warning in warnings),
     )
 
 
-def _too_long() -> InputError:
-    return InputError(f"spans more than {limits.WEEKS:,} weeks, the limit. Check its periods.")
-
-
-def _data_rows(sheet: Sheet) -> _Cells:
-    header = sheet.header
-    names = [key(name) for name in header.names]
-    values = [header.positions[role][0] for role in _VALUES if role in header.positions]
-    lines: list[Line] = []
-    for number, row in sheet.lines:
-        units = not lines and not any(character.isdigit() for character in "".join(row))
-        if not (units or is_filler(row) or [key(cell[:100]) for cell in row] == names):
-            check_width(row, header, f"{sheet.place} {number}")
-            lines.append((number, row))
-    # Weeks that are listed ahead of time, and not yet filled in, were not observed.
-    while lines and not "".join(lines[-1][1][values[0] : values[0] + 1]).strip():
-        lines.pop()
-    if not lines:
-        raise InputError("has a header but no rows of numbers.")
-    return _Cells(sheet, lines)
-
-
-def _values(cells: _Cells) -> list[tuple[int, float | None]]:
+def _values(cells: Cells) -> list[tuple[int, float | None]]:
     """Each row's defects and effort."""
     counts = cells.amounts("defects", whole=True) if cells.has("defects") else None
     if cells.has("cumulative"):
@@ -122,7 +57,7 @@ def _values(cells: _Cells) -> list[tuple[int, float | None]]:
     return list(zip(map(int, counts or [0] * len(effort)), effort, strict=True))
 
 
-def _dates(cells: _Cells, role: Role, settings: Input) -> tuple[Role, list[date]] | None:
+def _dates(cells: Cells, role: Role, settings: Input) -> tuple[Role, list[date]] | None:
     texts = cells.texts(role)
     if role == "interval" or (role == "time" and all(read_numbers(texts, whole=False))):
         return None
@@ -135,12 +70,15 @@ def _dates(cells: _Cells, role: Role, settings: Input) -> tuple[Role, list[date]
     return role, [moment.date() for moment in moments if moment]
 
 
-def _dated(cells: _Cells, role: Role, days: list[date], warnings: list[str]) -> CountTable:
+def _dated(cells: Cells, role: Role, days: list[date], warnings: list[str]) -> CountTable:
     order = sorted(range(len(days)), key=days.__getitem__)
     cells, days = replace(cells, lines=[cells.lines[i] for i in order]), sorted(days)
     gaps = [(after - before).days for before, after in pairwise(days)]
     if 0 in gaps:
         raise cells.error(gaps.index(0) + 1, role, "that date has two rows")
+    first, last = usual_span(days) or (days[0], days[-1])
+    for index in (index for index, day in enumerate(days) if not first <= day <= last):
+        raise cells.error(index, role, "that date is far from all the others")
     values, usual = _values(cells), median_low(gaps or [7])
     if usual < 5:
         rows = [Row(day, 1 / 7, *value) for day, value in zip(days, values, strict=True)]
@@ -172,16 +110,19 @@ def _filled(
     known = dict(zip(weeks, values, strict=True))
     every = range(weeks[0], weeks[-1] + 1)
     if len(every) > 7 * limits.WEEKS:
-        raise _too_long()
+        raise too_long()
     if missing := len(every) - len(known):
         warnings.append(f"has no row for {plural(missing, 'period')}, taken as having no defects.")
     empty = (0, None if values[0][1] is None else 0.0)
     return [(week, known.get(week, empty)) for week in every]
 
 
-def _numbered(cells: _Cells, role: Role | None, settings: Input, warnings: list[str]) -> CountTable:
+def _numbered(cells: Cells, role: Role | None, settings: Input, warnings: list[str]) -> CountTable:
     if role is None:
         rows = [Row(None, 1, *value) for value in _values(cells)]
+        *earlier, last = (row.defects for row in rows)
+        if len(earlier) > 2 and last == sum(earlier) > 0 and cells.has("defects"):
+            raise cells.error(len(earlier), "defects", "that looks like a total. Add a week column")
         return CountTable(tuple(rows), in_weeks=False)
     if role in ("time", "interval"):
         times = cells.amounts(role)
@@ -212,7 +153,7 @@ def _numbered(cells: _Cells, role: Role | None, settings: Input, warnings: list[
     return CountTable(tuple(rows), first_week=numbers[0])
 
 
-def _period_numbers(cells: _Cells, role: Role) -> list[int]:
+def _period_numbers(cells: Cells, role: Role) -> list[int]:
     texts = cells.texts(role)
     numbers: list[int] = []
     years = 0
@@ -239,37 +180,4 @@ def _days_in_weeks(days: Sequence[Row], per_week: float) -> tuple[Row, ...]:
             None if rows[0].effort is None else sum(row.effort or 0 for row in rows),
         )
         for rows in weeks.values()
-    )
-
-
-def _flags_failures(cells: _Cells) -> bool:
-    """Rsrat marks a failure at an interval's end with an indicator of 1."""
-    return (
-        cells.has("interval") and cells.has("failure_flag") and any(cells.amounts("failure_flag"))
-    )
-
-
-def _failure_times(cells: _Cells, settings: Input) -> CountTable:
-    role = next(r for r in ("failure_time", "failure_gap", "interval") if cells.has(r))
-    amounts = cells.amounts(role)
-    clock = list(accumulate(cells.steps(role, amounts) if role == "failure_time" else amounts))
-    times = clock
-    if role == "interval":
-        if cells.has("defects") and any(grouped := cells.amounts("defects", whole=True)):
-            index = next(index for index, count in enumerate(grouped) if count)
-            raise cells.error(index, "defects", "counts cannot be mixed with failure times")
-        times = [t for t, flag in zip(clock, cells.amounts("failure_flag"), strict=True) if flag]
-    if times[0] == 0:
-        raise cells.error(0, role, "the first failure must come after the start")
-    unit = settings.units_per_week or clock[-1] / _TIME_PERIODS
-    end = round(clock[-1] / unit, 9)
-    if end > limits.WEEKS:
-        raise _too_long()
-    counts = [0] * max(ceil(end), 1)
-    for moment in times:
-        counts[max(ceil(round(moment / unit, 9)) - 1, 0)] += 1
-    return CountTable(
-        tuple(Row(None, min(end - week, 1) or 1, count, None) for week, count in enumerate(counts)),
-        in_weeks=settings.units_per_week is not None,
-        failure_times=tuple(moment / unit for moment in times),
     )

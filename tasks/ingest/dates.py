@@ -9,7 +9,7 @@ from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits
 from srgm_report.tasks.ingest.date_spellings import Readings, readings
 from srgm_report.tasks.settings.schema import DateOrder
-from srgm_report.tasks.text import shortened
+from srgm_report.tasks.text import shortened, some
 
 _TIME = re.compile(
     r"(?P<before>[上下]午|午[前後]|오[전후])?\s*(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?"
@@ -41,10 +41,7 @@ class DateReader:
         """The time in the project's zone. `assumed` is the zone of a time that names none."""
         day_text, clock = self._parts[text]
         day = self._days[day_text]
-        if day is None:
-            moment = _from_number(day_text)
-        else:
-            moment = datetime.combine(day, clock or time.min)
+        moment = datetime.combine(day, clock or time.min) if day else _from_number(day_text)
         if moment is None or moment.year not in limits.YEARS:
             return None
         if assumed and clock is not None and not moment.tzinfo:
@@ -108,7 +105,7 @@ def _settle(spelled: Mapping[str, Readings]) -> DateOrder | None:
     if not fitting:
         examples = [next(t for t, days in doubtful.items() if o not in days) for o in orders[:2]]
         raise InputError(
-            f'mixes day and month order ("{shortened(examples[0])}" and "{shortened(examples[1])}"). '
+            f"mixes day and month order ({some(examples)}). "
             'Mend the dates, or set input.date_order to "day-first" or "month-first".'
         )
 

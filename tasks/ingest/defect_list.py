@@ -2,31 +2,29 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, tzinfo
 from functools import cache
 from itertools import chain
-from operator import itemgetter
 from zoneinfo import ZoneInfo
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest.columns import Header, read_header
+from srgm_report.tasks.ingest.columns import Header
 from srgm_report.tasks.ingest.dates import DateReader
+from srgm_report.tasks.ingest.defect_rows import read_columns
 from srgm_report.tasks.ingest.export import Export, Record
 from srgm_report.tasks.ingest.formats.sheet import SEVERAL, Sheet
 from srgm_report.tasks.ingest.meanings import LABELLED
 from srgm_report.tasks.ingest.outliers import usual_span
-from srgm_report.tasks.ingest.rows import check_width, damaged, is_filler
 from srgm_report.tasks.settings.schema import Role, Settings
 from srgm_report.tasks.text import key, one_line, shortened, some, words
 
-_SINGLE: tuple[Role, ...] = (
-    "id", "created", "updated", "resolved", "type", "status", "resolution", "severity", "pull_request",
-)  # fmt: skip
-_REPEATED: tuple[Role, ...] = ("component", "version", "labels")
 _DATED: tuple[Role, ...] = ("created", "updated", "resolved")
-_STARTS_LIKE_DATE = re.compile(r"\D{0,25}\d").match
+_DESCRIBING = (
+    "type", "status", "resolution", "severity", "pull_request", "component", "version", "labels",
+)  # fmt: skip
+_IN_LABELS: tuple[Role, ...] = ("labels", "resolution", "severity", "priority")
 _SCOPED_LABEL = re.compile(r"(\w+)\s*(?:::|[:/=])\s*(.+)")
 _PAGE_SIZES = {"JSON": {30, 50, 100, 1000, 10_000}}
 _EXPORT_CAPS = {500, 1000, 10_000, 20_000}
@@ -35,12 +33,10 @@ Columns = Mapping[str, Sequence[str]]
 
 
 def read_defects(sheet: Sheet, file: Export, settings: Settings) -> Export:
-    rows = list(_rows(sheet, settings.input.columns))
-    if not rows:
-        raise InputError("has a header but no records. Check the query that made it.")
-    numbers, *cells = zip(*rows, strict=True)
-    del rows
-    columns: Columns = dict(zip((*_SINGLE, *_REPEATED), cells, strict=True))
+    numbers, columns = read_columns(sheet, settings.input.columns)
+    # Jira exports a severity field that nobody fills in, beside the priority that they do.
+    if 2 * sum(map(bool, columns["severity"])) < sum(map(bool, columns["priority"])):
+        columns["severity"] = columns["priority"]
     times = _times(columns, sheet.header, settings)
     _check_readable(sheet, numbers, columns["created"], times["created"])
 
@@ -65,56 +61,6 @@ def read_defects(sheet: Sheet, file: Export, settings: Settings) -> Export:
         cut_off=_cut_off(sheet, len(records)),
         warnings=tuple(warnings),
     )
-
-
-def _rows(sheet: Sheet, chosen: Mapping[Role, str]) -> Iterator[tuple[int, *tuple[str, ...]]]:
-    """Each record's line number and its cells by role."""
-    header = sheet.header
-    pick, created_at = _picker(header), header.positions["created"][0]
-    short = []
-    for number, cells in sheet.lines:
-        dated = len(cells) > created_at and _STARTS_LIKE_DATE(cells[created_at])
-        if not dated or len(cells) != len(header.names):
-            # Merged pages repeat the header, and Jira gives each page its own columns.
-            again = read_header(cells, chosen)
-            if again.kind == "defects" and 2 * len(again.positions) > len(header.positions):
-                header = again
-                pick, created_at = _picker(header), header.positions["created"][0]
-                continue
-            if not dated and is_filler(cells):
-                continue
-            check_width(cells, header, f"{sheet.place} {number}")
-            if any(header.names[len(cells) :]):
-                short.append((number, damaged(cells, header, f"{sheet.place} {number}")))
-                if not dated:
-                    raise short[-1][1]
-            cells = [*cells, *[""] * len(header.names)]
-        elif len(cells[created_at]) < 5 and is_filler(cells):
-            continue
-        yield number, *pick(cells)
-    # Editors may drop empty cells from many rows. One short row at the end is a cut-off file.
-    if len(short) == 1 and short[0][0] == number:
-        raise short[0][1]
-
-
-def _picker(header: Header) -> Callable[[Sequence[str]], tuple[str, ...]]:
-    places = [header.positions.get(role, ()) for role in (*_SINGLE, *_REPEATED)]
-    getters = [
-        (index, itemgetter(*at))
-        for index, at in enumerate(places)
-        if len(at) > 1 and index >= len(_SINGLE)
-    ]
-    firsts = [at[0] if at else None for at in places]
-    # Most cells repeat, and one copy of each keeps a large export small.
-    shared = {"": ""}.setdefault
-
-    def pick(cells: Sequence[str]) -> tuple[str, ...]:
-        picked = ["" if at is None else cells[at] for at in firsts]
-        for index, getter in getters:
-            picked[index] = SEVERAL.join(getter(cells))
-        return tuple(map(shared, picked, picked))
-
-    return pick
 
 
 def _times(
@@ -159,9 +105,9 @@ def _id(text: str) -> str:
 def _records(
     ids: Sequence[str], columns: Columns, times: Mapping[str, list[datetime | None]], header: Header
 ) -> list[Record]:
-    # Trackers with labels and no resolution, like GitHub, also put the type in a label.
-    resolves = "resolution" in header.positions and key(header.name("resolution")) != "statereason"
-    by_label = "labels" in header.positions and not resolves
+    # GitHub and GitLab have labels where other trackers have a type, resolution and priority.
+    own = {key(header.name(role)) for role in _IN_LABELS if role in header.positions}
+    by_label = own - {"statereason"} in ({"labels"}, {"label"})
 
     @cache
     def several(text: str) -> tuple[str, ...]:
@@ -181,7 +127,7 @@ def _records(
         kind = kind or (LABELLED if by_label else "")
         return kind, status, resolution, severity, components, versions, labels
 
-    descriptions = map(described, *(columns[role] for role in (*_SINGLE[4:], *_REPEATED)))
+    descriptions = map(described, *(columns[role] for role in _DESCRIBING))
     return [
         Record(id, created, resolved, *description)
         for id, created, resolved, description in zip(

@@ -72,5 +72,7 @@ class Export:
     @property
     def recency(self) -> str:
         """Sorts exports from oldest to newest, whatever order they arrived in."""
-        day = self.as_of or self.modified.date()
-        return f"{day} {self.latest or datetime.min} {self.modified:%Y-%m-%d %H:%M:%S.%f} {self.sha256}"
+        # No export is newer than its file, so a mistyped year cannot make one win for ever.
+        day = self.named_date or min(self.as_of or date.max, self.modified.date())
+        saved = f"{self.modified:%Y-%m-%d %H:%M:%S.%f}"
+        return f"{day} {self.latest or datetime.min} {saved} {self.sha256}"

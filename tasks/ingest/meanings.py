@@ -76,6 +76,8 @@ def _by_key(table: Mapping[Meaning, str]) -> dict[str, Meaning]:
 _TYPE_KEYS, _STATE_KEYS = _by_key(_TYPES), _by_key(_STATES)
 KNOWN_VALUES = _TYPE_KEYS.keys() | _STATE_KEYS.keys()
 
+# Kinds of bug. A sheet that uses these may well list "UI" or "Logic" beside them.
+_SYMPTOMS = {"crash", "exception", "regression", "failure", "cosmetics", "performanceproblem"}
 _LABEL_PREFIXES = {"type", "kind", "category", "status", "state", "resolution", "closed", "issue"}
 
 
@@ -93,6 +95,10 @@ class Glossary:
             return meaning
         found = set(words(text))
         return "bug" if found & {"bug", "defect"} and not found & {"not", "no", "non"} else None
+
+    def names_bugs(self, text: str) -> bool:
+        """Whether a type is the tracker's word for a bug, so that its other types are not."""
+        return self.type(text) == "bug" and key(text) not in _SYMPTOMS
 
     def state(self, text: str) -> Meaning | None:
         return self._states.get(key(text))

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 
 _ALWAYS_FAR, _FAR_FOR_SHORT_HISTORY = 300, 120  # days
-_FEWEST_OTHERS = 5
+FEWEST_OTHERS = 5
 
 
 def usual_span(days: Iterable[date]) -> tuple[date, date] | None:
@@ -12,7 +12,7 @@ def usual_span(days: Iterable[date]) -> tuple[date, date] | None:
     ordered = sorted(days)
     if not ordered:
         return None
-    lone = min(max(2, len(ordered) // 100), (len(ordered) - _FEWEST_OTHERS + 1) // 2)
+    lone = min(max(2, len(ordered) // 100), (len(ordered) - FEWEST_OTHERS + 1) // 2)
     first, last = 0, len(ordered) - 1
     if lone > 0:
         core = (ordered[-1 - lone] - ordered[lone]).days

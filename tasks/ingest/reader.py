@@ -32,11 +32,23 @@ def read_export(path: Path, settings: Settings) -> Export:
             named_date=date_in_name(name),
         )
         if sheet.header.kind == "defects":
-            return read_defects(sheet, file, settings)
+            return _without_future_name(read_defects(sheet, file, settings))
         return read_counts(sheet, replace(file, kind=sheet.header.kind or "counts"), settings.input)
     except InputError as error:
         # The readers say what is wrong as the rest of a sentence about the file.
         raise InputError(f"{name or path} {error}") from error
+
+
+def _without_future_name(export: Export) -> Export:
+    """A date in the name that had not come when the file was saved is a plan, not an as-of date."""
+    named, known = (
+        export.named_date,
+        max(export.modified.date(), (export.latest or export.modified).date()),
+    )
+    if named is None or (named - known).days <= 7:
+        return export
+    warning = f"The date in the name of {export.name} lies in the future, so it was ignored."
+    return replace(export, named_date=None, warnings=(*export.warnings, warning))
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -66,7 +78,8 @@ def _check_header(header: Header, settings: Input) -> None:
                 and key(name) not in present
             ):
                 raise InputError(
-                    f'has no column "{name}", which input.columns.{role} names (its columns: {columns}).'
+                    f'has no column "{name}", which input.columns.{role} names '
+                    f"(its columns: {columns})."
                 )
     if header.kind is None:
         raise InputError(

@@ -22,8 +22,9 @@ _TOTALS = {
 
 def is_filler(cells: Sequence[str]) -> bool:
     """Whether a row that has no date or period of its own is blank, or a line of totals."""
-    first = next((found for cell in cells if (found := words(cell[:40]))), None)
-    return first is None or first[0] in _TOTALS
+    filled = [found for cell in cells if (found := words(cell[:40]))]
+    labels = [found[0] for found in filled if not found[0].isdigit()]
+    return not filled or (len(labels) == 1 and labels[0] in _TOTALS)
 
 
 def check_width(cells: Sequence[str], header: Header, where: str) -> None:

@@ -25,7 +25,8 @@ def suspicions(merged: Merged, classified: Classified, as_of: date) -> Iterator[
             yield f"Left out {plural(len(ids), 'defect')} with {advice}: {some(ids)}."
     for role, values in classified.unrecognised.items():
         listed = some(f'"{value}" ({count})' for value, count in values.most_common())
-        yield f"Unrecognised {role}: {listed}. Say what each means under [input.values]."
+        fate = "left out" if role == "type" and classified.typed else "counted"
+        yield f"Unrecognised {role}, {fate}: {listed}. Say what each means under [input.values]."
     if classified.unlabelled:
         yield (
             "No item is labelled as a bug, so all that are not labelled as something else were "

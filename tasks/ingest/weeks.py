@@ -15,7 +15,7 @@ from srgm_report.tasks.ingest.classify import AFTER_AS_OF, BEFORE_START, classif
 from srgm_report.tasks.ingest.effort import with_effort, with_pauses
 from srgm_report.tasks.ingest.export import CountTable, Export, Row
 from srgm_report.tasks.ingest.merge import Merged, merge
-from srgm_report.tasks.ingest.outliers import usual_span
+from srgm_report.tasks.ingest.outliers import FEWEST_OTHERS, usual_span
 from srgm_report.tasks.ingest.reader import read_export
 from srgm_report.tasks.ingest.series import Period, Series
 from srgm_report.tasks.ingest.suspicions import suspicions
@@ -72,9 +72,9 @@ def _effort_file(settings: Settings) -> Export | None:
 
 
 def _from_records(merged: Merged, settings: Input, given: date | None) -> Series:
-    as_of = given or max(export.as_of for export in merged.used if export.as_of)
-    span = usual_span(record.created.date() for record in merged.records if record.created)
-    first, last = span or (as_of, as_of)
+    created = [record.created.date() for record in merged.records if record.created]
+    as_of = given or _last_observed(merged.used, created)
+    first, last = usual_span(created) or (as_of, as_of)
     classified = classify(
         merged.records, settings, settings.start or first, max(last, as_of), as_of
     )
@@ -98,6 +98,15 @@ def _from_records(merged: Merged, settings: Input, given: date | None) -> Series
         unrecognised=classified.unrecognised,
         warnings=tuple(suspicions(merged, classified, as_of)),
     )
+
+
+def _last_observed(exports: Sequence[Export], created: Sequence[date]) -> date:
+    """An export of a few rows cannot tell a mistyped year by itself, so the others judge it."""
+    small = [e.as_of for e in exports if e.as_of and not e.named_date and e.size <= FEWEST_OTHERS]
+    sure = [e.as_of for e in exports if e.as_of and (e.named_date or e.size > FEWEST_OTHERS)]
+    if small and (span := usual_span([*created, *sure, *set(small) - set(created)])):
+        return max([span[1], *sure])
+    return max(sure)
 
 
 def _weekly(days: Sequence[Row], settings: Input, as_of: date, name: str) -> tuple[Period, ...]:

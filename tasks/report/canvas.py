@@ -146,7 +146,8 @@ def _compact(value: float) -> str:
 
 
 def _date_ticks(first: Moment, last: Moment, most: int) -> Iterator[tuple[float, str]]:
-    assert first.day and last.day
+    assert first.day
+    assert last.day
     start, end = first.day.toordinal(), last.day.toordinal()
     if end - start < 15 * most:
         step = 7 * int(np.ceil((end - start + 1) / 7 / most))

@@ -137,7 +137,8 @@ def _chance(assessment: Assessment, answer: Answer) -> Canvas:
 
 
 def _cost(assessment: Assessment, answer: Answer) -> Canvas:
-    assert answer.cost is not None and answer.cheapest
+    assert answer.cost is not None
+    assert answer.cheapest
     headline, unit = assessment.headline, assessment.series.unit
     shown = slice(max(_shown(assessment).stop, int(answer.cheapest.ahead) + 5))
     canvas = Canvas(2.55, "Expected cost")

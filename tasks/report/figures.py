@@ -14,16 +14,14 @@ from srgm_report.tasks.ingest.figures import input_figures
 def report_figures(assessment: Assessment) -> dict[str, Any]:
     headline, engineering = assessment.headline, assessment.engineering
     answer = headline.answer
-    stops = {"likely": answer.likely, "recommended": answer.recommended} if answer else None
-    dated = assessment.series.as_of is not None
+    stops = {"likely": answer.likely, "recommended": answer.recommended} if answer else {}
+    dates = {name: str(moment.day) if moment else None for name, moment in stops.items()}
     return input_figures(assessment.series) | {
         "warnings": list(assessment.warnings),
         "verdict": headline.verdict.value,
         "residual": answer and asdict(answer.residual),
-        "stop_date": {name: m and str(m.day) for name, m in stops.items()}
-        if stops and dated
-        else None,
-        "stop_week": stops and {name: m and m.week for name, m in stops.items()},
+        "stop_date": dates if stops and assessment.series.as_of else None,
+        "stop_week": {name: m.week if m else None for name, m in stops.items()} or None,
         "next_4_weeks": asdict(headline.next_weeks),
         "open_defects": assessment.open_defects,
         "goal_by_week": answer and _goal_by_week(answer, headline.ahead),
@@ -67,7 +65,7 @@ def model_figures(checked: CheckedFit, weight: float | None) -> dict[str, Any]:
 
 
 def _moment(moment: Moment | None) -> dict[str, Any] | None:
-    return moment and {"week": moment.week, "date": moment.day and str(moment.day)}
+    return {"week": moment.week, "date": moment.day and str(moment.day)} if moment else None
 
 
 def _goal_by_week(answer: Answer, ahead: tuple[Moment, ...]) -> list[dict[str, Any]]:

@@ -9,7 +9,20 @@ from srgm_report.tasks.text import rounded
 
 NONE = "–"
 OVER_A_YEAR = "not within a year at this pace"
-_MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]  # whatever the locale
+_MONTHS = [
+    "Jan",
+    "Feb",
+    "Mar",
+    "Apr",
+    "May",
+    "Jun",
+    "Jul",
+    "Aug",
+    "Sep",
+    "Oct",
+    "Nov",
+    "Dec",
+]  # whatever the locale
 
 
 def day(value: date, *, year: bool = True) -> str:

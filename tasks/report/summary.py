@@ -55,8 +55,8 @@ def summarise(assessment: Assessment) -> Summary:
         title=TITLES[headline.verdict],
         reason=_reason(assessment, answer) if answer else _why_no_answer(assessment),
         goal=_goal(assessment),
-        recommended=stop(answer and answer.recommended),
-        likely=stop(answer and answer.likely),
+        recommended=stop(answer.recommended if answer else None),
+        likely=stop(answer.likely if answer else None),
         residual=residual,
         changes=tuple(_changes(assessment)),
         warnings=assessment.warnings,
@@ -144,8 +144,9 @@ def _changes(assessment: Assessment) -> list[str]:
     if record.goal_changed:
         changes.append("The goal was changed.")
     if record.revised_weeks:
+        revised = plural(record.revised_weeks, f"earlier {unit}")
         changes.append(
-            f"The past changed: the count differs in {plural(record.revised_weeks, f'earlier {unit}')} "
+            f"The past changed: the count differs in {revised} "
             f"({record.revised_by:+d} in all), as when a defect is later marked a duplicate."
         )
     return changes

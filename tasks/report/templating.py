@@ -12,9 +12,18 @@ from srgm_report.tasks.report.summary import TITLES
 from srgm_report.tasks.text import plural, shortened
 
 _FILTERS = (
-    fmt.when, fmt.estimate, fmt.span, fmt.with_span, fmt.chance, fmt.percent, fmt.statistic,
-    fmt.parameter, fmt.dotted, plural, shortened,
-)  # fmt: skip
+    fmt.when,
+    fmt.estimate,
+    fmt.span,
+    fmt.with_span,
+    fmt.chance,
+    fmt.percent,
+    fmt.statistic,
+    fmt.parameter,
+    fmt.dotted,
+    plural,
+    shortened,
+)
 _IMAGE_MARKS = {b"\x89PNG": "image/png", b"\xff\xd8": "image/jpeg"}
 _LARGEST_LOGO = 500_000
 

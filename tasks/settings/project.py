@@ -117,7 +117,7 @@ def _explain(problem: ErrorDetails) -> str:
         close = difflib.get_close_matches(unknown, known, n=1)
         hint = f"Did you mean {close[0]}?" if close else f"Known here: {', '.join(known)}."
         return f"unknown setting {setting}. {hint}"
-    setting = ".".join(path)
+    setting = ".".join(part for part in path if part != "date")
     if problem["type"] == "missing":
         return f"{setting} is missing."
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")

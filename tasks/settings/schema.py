@@ -23,7 +23,7 @@ from srgm_report.tasks.text import one_line
 
 Role = Literal[
     "id", "created", "updated", "resolved", "type", "status", "resolution", "severity",
-    "component", "version", "labels", "pull_request",
+    "priority", "component", "version", "labels", "pull_request",
     "week", "week_ending", "day", "time", "interval", "defects", "cumulative", "effort",
     "failure_time", "failure_gap", "failure_flag",
 ]  # fmt: skip
@@ -251,11 +251,11 @@ class Settings(Section):
 
     def analysis(self) -> dict[str, object]:
         """The settings that bear on a report's figures, where they differ from the defaults."""
-        unrelated = {"email": True, "schedule": True, "report": True, "input": {"effort"}}
         shown = self.model_dump(
-            mode="json", by_alias=True, exclude_defaults=True, exclude=unrelated
-        )  # type: ignore[arg-type]
-        goal = self.goal.model_dump(mode="json")
-        return shown | {
-            "goal": {name: value for name, value in goal.items() if value not in (None, [])}
-        }
+            mode="json",
+            by_alias=True,
+            exclude_defaults=True,
+            exclude={"email": True, "schedule": True, "report": True, "input": {"effort"}},
+        )
+        goal = self.goal.model_dump(mode="json").items()
+        return shown | {"goal": {name: value for name, value in goal if value not in (None, [])}}

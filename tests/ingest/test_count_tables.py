@@ -11,6 +11,7 @@ from support.exports import as_csv, read, rows, weekly, write
     [
         ("week,defects\n1,5\n2,3\n4,1\n", [5, 3, 0, 1], None),
         ("Week;Bugs\nW51;5\nW52;3\nW1;1\nTotal;9\n", [5, 3, 1], None),
+        ("Note,Defects,Week\nTotal rewrite,5,1\n,3,2\n,8,Total\n", [5, 3], None),
         ("Week,Defects\n3,1\n2,3\n1,5\n", [5, 3, 1], None),
         ("Week,Defects\n,count\n1,5.0\n2,3e0\n3,\n", [5, 3], None),
         ('Week,Defects\n1,"1,204"\n2,900\n', [1204, 900], None),
@@ -93,6 +94,11 @@ def test_effort_and_pauses_come_from_a_second_table(tmp_path, effort):
         ("T,FC,CFC\n1,5,5\n2,3,9\n", "does not add up"),
         ("week,defects,effort\n1,5,0\n2,3,0\n", "zero effort"),
         ("week,defects\n1,5\n9999,3\n", "2,600 weeks"),
+        (
+            "week,defects\n" + "".join(f"2026-0{m}-05,3\n" for m in range(1, 8)) + "2062-08-05,1",
+            "far from",
+        ),
+        ("defects\n5\n3\n1\n9\n", "looks like a total"),
         ("week,effort\n1,5\n", "no defects"),
     ],
 )

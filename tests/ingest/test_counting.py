@@ -53,7 +53,8 @@ def test_settings_filter_and_override(tmp_path, settings, counted):
 
 
 def test_versions_and_labels_match_any_of_a_records_values(tmp_path):
-    content = 'Id,Resolution,Versions,Versions,Labels,Created\n1,,4.1,4.2,"a,b",2026-01-06\n2,,42,,a,2026-01-06\n'
+    content = "Id,Resolution,Versions,Versions,Labels,Created\n"
+    content += '1,,4.1,4.2,"a,b",2026-01-06\n2,,42,,a,2026-01-06\n'
     assert read(tmp_path, content, input={"only": {"versions": "4.2"}}).counted == 1
     assert read(tmp_path, content, input={"only": {"labels": "b"}}).counted == 1
 
@@ -76,11 +77,28 @@ def test_unknown_values_are_listed_until_they_are_given_a_meaning(tmp_path):
     assert (weekly(series)[0], series.warnings) == (32, ())
 
 
+def test_a_sheets_tags_do_not_decide_what_is_a_bug(tmp_path):
+    assert (
+        read(tmp_path, "Id,Tags,Time,Date\n1,crash,9:30,2026-01-06\n2,ui,,2026-01-06\n").counted
+        == 2
+    )
+
+
+def test_the_priority_stands_in_for_a_severity_that_is_not_filled_in(tmp_path):
+    content = "Id,Custom field (Severity),Priority,Created\n1,,High,2026-01-06\n"
+    assert read(tmp_path, content).defects[0].severity == "High"
+
+
+def test_a_record_that_starts_with_total_is_not_a_totals_row(tmp_path):
+    content = "Summary,Status,Created\nTotal crash,Open,\nSlow,Open,2026-01-06\n"
+    assert read(tmp_path, content).excluded == {"no valid date": 1}
+
+
 def test_a_sheets_own_kinds_of_defect_all_count(tmp_path):
     assert (
         read(
             tmp_path,
-            "Id,Type,Date\n1,UI,2026-01-06\n2,Logic,2026-01-06\n3,Enhancement,2026-01-06\n",
+            "Id,Type,Date\n1,UI,2026-01-06\n2,Crash,2026-01-06\n3,Enhancement,2026-01-06\n",
         ).counted
         == 2
     )
@@ -93,16 +111,34 @@ def test_a_sheets_own_kinds_of_defect_all_count(tmp_path):
         (with_rows(bug("X-9", "2025-01-07")), "far from all the others: X-9", FALLING),
         (with_rows(bug("X-9", "")), "impossible creation date: X-9", FALLING),
         (with_rows(bug("APP-1", "2026-01-07")), "same id", [31, *FALLING[1:]]),
-        (with_rows(*(bug(f"X-{n}", "2026-01-05") for n in range(60))), "one day, 2026-01-05", [90, *FALLING[1:]]),
+        (
+            with_rows(*(bug(f"X-{n}", "2026-01-05") for n in range(60))),
+            "one day, 2026-01-05",
+            [90, *FALLING[1:]],
+        ),
         (as_csv(rows([300, 200])), "exactly 500 records", [300, 200]),
         (with_rows().replace("Open,", "Done,Fixed"), "only fixed", FALLING),
         (with_rows().replace("Done,Fixed", "Open,"), "only open", FALLING),
-        (json.dumps([{"number": n, "createdAt": "2026-01-06", "labels": ["bug"]} for n in range(30)]), "exactly 30", [30]),
-        (json.dumps({"isLast": False, "issues": [{"key": "A-1", "created": "2026-01-06"}]}), "more pages", [1]),
-        (json.dumps([{"number": 1, "createdAt": "2026-01-06", "labels": ["oops"]}]), "labelled as a bug", [1]),
+        (
+            json.dumps(
+                [{"number": n, "createdAt": "2026-01-06", "labels": ["bug"]} for n in range(30)]
+            ),
+            "exactly 30",
+            [30],
+        ),
+        (
+            json.dumps({"isLast": False, "issues": [{"key": "A-1", "created": "2026-01-06"}]}),
+            "more pages",
+            [1],
+        ),
+        (
+            json.dumps([{"number": 1, "createdAt": "2026-01-06", "labels": ["oops"]}]),
+            "labelled as a bug",
+            [1],
+        ),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 40 else "",
-)  # fmt: skip
+)
 def test_a_suspicious_export_gets_a_warning(tmp_path, content, warning, counts):
     series = read(tmp_path, content)
     assert weekly(series) == counts
@@ -112,6 +148,11 @@ def test_a_suspicious_export_gets_a_warning(tmp_path, content, warning, counts):
 def test_a_mistyped_update_does_not_add_quiet_weeks(tmp_path):
     table = [[*row, "2029-01-01" if row[0] == "APP-3" else ""] for row in rows(FALLING)]
     assert weekly(read(tmp_path, as_csv(table, [*HEADER, "Updated"]))) == FALLING
+
+
+def test_a_planned_date_in_a_files_name_is_not_its_as_of_date(tmp_path):
+    series = read(tmp_path, with_rows(), "release-2099-01-04.csv")
+    assert (weekly(series), "in the future" in series.warnings[0]) == (FALLING, True)
 
 
 def test_a_long_silence_before_the_as_of_date_is_pointed_out(tmp_path):

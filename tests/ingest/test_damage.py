@@ -91,7 +91,8 @@ CELLS = st.one_of(
     st.sampled_from(["2026-01-05", "2026-01-12", "2026-01-13 10:00+99", "1/2/26", "46000"]),
     st.text(max_size=8),
 )
-NAMES = "Id,Created,Updated,Status,Week,Week ending,Day,T,time,Defects,Cumulative,Effort,IF,FT,indicator"
+NAMES = "Id,Created,Updated,Status,Week,Week ending,Day,T,time,"
+NAMES += "Defects,Cumulative,Effort,IF,FT,indicator"
 
 
 @settings(max_examples=600)

@@ -53,7 +53,7 @@ def test_a_bad_sample_is_refused_with_its_cause(tmp_path, name):
         CLEAN + CLEAN,
         f"```csv\n{CLEAN}```\n",
         as_csv(rows(FALLING)[:90])
-        + as_csv([r[::-1] + ["x"] for r in rows(FALLING)[80:]], [*HEADER[::-1], "Labels"]),
+        + as_csv([[*r[::-1], "x"] for r in rows(FALLING)[80:]], [*HEADER[::-1], "Labels"]),
         as_csv(
             [[*row, "log\n" * 50_000 if row[0] == "APP-5" else ""] for row in rows(FALLING)],
             [*HEADER, "Text"],
@@ -68,16 +68,70 @@ def test_another_way_of_saving_gives_the_same_counts(tmp_path, content):
 @pytest.mark.parametrize(
     ("encoding", "separator", "header", "bug", "feature", "closed", "rejected", "day"),
     [
-        ("latin-1", ";", "#;Tracker;Statut;Créé", "Anomalie", "Evolution", "Fermé", "Rejeté", "20/01/2026"),
-        ("iso-8859-15", ";", "#;Tipo;Estado;Creado", "Errores", "Tareas", "Cerrada", "Rechazada", "2026-01-20"),
-        ("latin-1", ";", "#;Tipo;Situação;Criado em", "Defeito", "Suporte", "Fechada", "Rejeitada", "20/01/2026"),
-        ("utf-8", ";", "#;Трекер;Статус;Создано", "Ошибка", "Улучшение", "Закрыта", "Отклонена", "20.01.2026"),
-        ("cp1251", ";", "#;Трекер;Статус;Создано", "Ошибка", "Улучшение", "Закрыта", "Отклонена", "20.01.2026"),
+        (
+            "latin-1",
+            ";",
+            "#;Tracker;Statut;Créé",
+            "Anomalie",
+            "Evolution",
+            "Fermé",
+            "Rejeté",
+            "20/01/2026",
+        ),
+        (
+            "iso-8859-15",
+            ";",
+            "#;Tipo;Estado;Creado",
+            "Errores",
+            "Tareas",
+            "Cerrada",
+            "Rechazada",
+            "2026-01-20",
+        ),
+        (
+            "latin-1",
+            ";",
+            "#;Tipo;Situação;Criado em",
+            "Defeito",
+            "Suporte",
+            "Fechada",
+            "Rejeitada",
+            "20/01/2026",
+        ),
+        (
+            "utf-8",
+            ";",
+            "#;Трекер;Статус;Создано",
+            "Ошибка",
+            "Улучшение",
+            "Закрыта",
+            "Отклонена",
+            "20.01.2026",
+        ),
+        (
+            "cp1251",
+            ";",
+            "#;Трекер;Статус;Создано",
+            "Ошибка",
+            "Улучшение",
+            "Закрыта",
+            "Отклонена",
+            "20.01.2026",
+        ),
         ("gb18030", ",", "#,跟踪,状态,创建于", "错误", "功能", "已关闭", "已拒绝", "2026-01-20"),
         ("cp949", ",", "#,유형,상태,등록", "결함", "새기능", "완료", "거절", "2026/01/20"),
-        ("utf-8", ",", "id,type,resolution,time", "defect", "task", "fixed", "worksforme", "2026-01-20"),
+        (
+            "utf-8",
+            ",",
+            "id,type,resolution,time",
+            "defect",
+            "task",
+            "fixed",
+            "worksforme",
+            "2026-01-20",
+        ),
     ],
-)  # fmt: skip
+)
 def test_redmines_languages_and_trac(
     tmp_path, encoding, separator, header, bug, feature, closed, rejected, day
 ):
@@ -102,7 +156,8 @@ def test_an_opendocument_sheet_is_read(tmp_path):
         book.writestr("META-INF/manifest.xml", "<manifest/>")
         book.writestr(
             "content.xml",
-            f'<office:document-content {spaces}><office:body><office:spreadsheet><table:table table:name="Log">'
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            '<table:table table:name="Log">'
             f"{cells('Week', 'Defects')}{cells(1, 7)}{cells(2, 4)}"
             "</table:table></office:spreadsheet></office:body></office:document-content>",
         )
@@ -125,10 +180,15 @@ def test_two_sheets_of_data_need_a_choice(tmp_path):
 @pytest.mark.parametrize(
     "content",
     [
-        '{"issues": [{"id": 1, "tracker": {"name": "Bug"}, "created_on": "2026-01-20T10:00:00Z"}], "total_count": 1}',
-        '[{"idReadable": "A-1", "created": 1768903200000, "customFields": [{"name": "Type", "value": {"name": "Bug"}}]}]',
-        '{"value": [{"id": 1, "fields": {"System.WorkItemType": "Bug", "System.CreatedDate": "2026-01-20T10:00:00.12Z"}}]}',
-        '[[{"iid": 1, "type": "ISSUE", "labels": ["kind/bug"], "created_at": "2026-01-20T10:00:00Z"}], []]',
+        '{"issues": [{"id": 1, "tracker": {"name": "Bug"}, '
+        '"created_on": "2026-01-20T10:00:00Z"}], "total_count": 1}',
+        '[{"idReadable": "A-1", "created": 1768903200000, '
+        '"customFields": [{"name": "Type", "value": {"name": "Bug"}}]}]',
+        '{"value": [{"id": 1, "fields": {"System.WorkItemType": "Bug", '
+        '"System.CreatedDate": "2026-01-20T10:00:00.12Z"}}]}',
+        '[[{"iid": 1, "type": "ISSUE", "labels": ["kind/bug"], '
+        '"created_at": "2026-01-20T10:00:00Z"}], []]',
+        '{"data": {"issues": {"nodes": [{"number": 1, "createdAt": "2026-01-20T10:00:00Z"}]}}}',
         '<!DOCTYPE bugzilla SYSTEM "bugzilla.dtd"><bugzilla><bug><bug_id>1</bug_id>'
         "<creation_ts>2026-01-20 02:00:00 -0800</creation_ts></bug></bugzilla>",
     ],

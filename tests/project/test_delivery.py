@@ -11,6 +11,7 @@ from srgm_report.tasks.assess.inputs import prepare
 from srgm_report.tasks.deliver import post
 from srgm_report.tasks.deliver.board import mail_board
 from srgm_report.tasks.deliver.notices import report_failure, report_on_exports
+from srgm_report.tasks.errors import InputError, SrgmError
 from srgm_report.tasks.history.intake import stored_series, take_in
 from srgm_report.tasks.history.runs import recorded
 from srgm_report.tasks.report.render import render
@@ -153,6 +154,18 @@ def test_the_owner_hears_once_of_a_stale_and_of_an_unreadable_export(tmp_path, m
     ]
 
 
+def test_a_first_file_that_is_unreadable_is_not_told_twice(tmp_path, mail):
+    project = make_project(tmp_path, mail.settings())
+    write(project.inbox / "page.csv", "<html></html>")
+    with pytest.raises(InputError) as failure:
+        stored_series(project, take_in(project))
+    report_failure(tmp_path, failure.value)
+    fresh_export(tmp_path)
+    intake = take_in(project)
+    report_on_exports(project, stored_series(project, intake), intake)
+    assert len(mail.to(OWNER)) == 1
+
+
 def test_a_fresh_export_troubles_nobody(tmp_path, mail):
     project = make_project(tmp_path, mail.settings())
     fresh_export(tmp_path)
@@ -163,15 +176,15 @@ def test_a_fresh_export_troubles_nobody(tmp_path, mail):
 def test_a_failure_is_told_again_only_after_a_success(tmp_path, mail):
     project = make_project(tmp_path, mail.settings())
     write(tmp_path / "srgm.toml", "typo = 1\n" + mail.settings())
-    report_failure(tmp_path, "unknown setting")
-    report_failure(tmp_path, "unknown setting")
+    report_failure(tmp_path, InputError("unknown setting"))
+    report_failure(tmp_path, InputError("unknown setting"))
     with recorded(project, "manual"):
         assert len(mail.to(OWNER)) == 1
-    report_failure(tmp_path, "unknown setting")
+    report_failure(tmp_path, InputError("unknown setting"))
     assert len(mail.to(OWNER)) == 2
 
 
 def test_a_damaged_history_is_told_too(tmp_path, mail):
     write(make_project(tmp_path, mail.settings()).database, "not a database" * 100)
-    report_failure(tmp_path, "history.db could not be used")
+    report_failure(tmp_path, SrgmError("history.db could not be used"))
     assert "history.db" in mail.to(OWNER)[0].get_content()

@@ -1,6 +1,7 @@
 import sqlite3
 import sys
 from contextlib import closing
+from datetime import date
 from itertools import permutations
 
 import pytest
@@ -51,6 +52,15 @@ def test_reopened_fixes_can_be_the_perfect_fix_probability(tmp_path):
     drop(project, "a-2026-03-28.csv", as_csv(ALL))
     series = drop(project, "b-2026-03-29.csv", as_csv(changed(ALL, "APP-2", "Open", "")))
     assert prepare(series, project.settings).perfect_fix == pytest.approx(1 - 1 / 161)
+
+
+def test_a_mistyped_year_in_a_small_increment_adds_no_quiet_weeks_and_can_be_mended(tmp_path):
+    project = make_project(tmp_path)
+    drop(project, "full.csv", as_csv(ALL[:-1]))
+    write(project.inbox / "typo.csv", as_csv([[*ALL[-1][:-1], "2062-03-24"]]), age=10 * 86_400)
+    series = stored_series(project, take_in(project))
+    assert (weekly(series), series.excluded) == ([*FALLING[:-1], 1], {"far-off date": 1})
+    assert weekly(drop(project, f"mended-{date.today()}.csv", as_csv(ALL[-1:])))[:12] == FALLING
 
 
 def test_a_snapshot_is_the_whole_truth(tmp_path):

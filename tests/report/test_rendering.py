@@ -85,7 +85,8 @@ def test_a_crowded_page_one_still_fits_on_letter(tmp_path):
 
 def test_failure_times_give_a_report_in_periods(tmp_path):
     times = np.sort(np.random.default_rng(0).exponential(1000, 150))[:-8]
-    costs = "[costs]\nfix_in_test=1\nfix_in_field=5\ntest_week=2\n[assured]\nreliability=0.5\nmission=0.5"
+    costs = "[costs]\nfix_in_test=1\nfix_in_field=5\ntest_week=2\n"
+    costs += "[assured]\nreliability=0.5\nmission=0.5"
     pages, figures = rendered(tmp_path, "FT\n" + "\n".join(f"{t:.2f}" for t in times), costs)
     assert "period 20" in pages[0].lower()
     assert not any(model["name"].startswith("hgdm") for model in figures["models"])

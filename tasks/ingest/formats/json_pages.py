@@ -70,6 +70,8 @@ def _records(node: object, pages: list[dict[str, Any]], depth: int) -> Iterator[
     elif message := next((node[name] for name in _ERRORS if node.get(name)), None):
         said = shortened(_text(message, depth), 200)
         raise InputError(f'holds an error from the tracker: "{said}" Export it again.')
+    elif node and all(isinstance(inner, dict) for inner in node.values()):
+        yield from _records(list(node.values()), pages, depth + 1)  # GraphQL, or records by id
     else:
         yield node
 
