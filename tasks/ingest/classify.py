@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from srgm_report.tasks.ingest.export import Record
+from srgm_report.tasks.ingest.export import OWN_FIELDS, Record
 from srgm_report.tasks.ingest.meanings import LABELLED, Glossary
 from srgm_report.tasks.settings.schema import Input, Meaning
 from srgm_report.tasks.text import folded, key
@@ -37,6 +37,13 @@ class Classified:
     unlabelled: bool  # labels should have said which items are bugs, and none did
 
 
+class _Judgement(NamedTuple):
+    reason: str | None  # for leaving it out
+    state: State
+    details: tuple[bool, str, str]  # the last fields of a Defect
+    unknown: tuple[tuple[str, str], ...]  # roles and their unrecognised values
+
+
 def state_of(record: Record, glossary: Glossary) -> State:
     status, resolution = glossary.state(record.status), glossary.state(record.resolution)
     if "unfixed" in (status, resolution):
@@ -59,16 +66,15 @@ def classify(
     glossary = Glossary(settings.values)
     only = [set(map(folded, names)) for _, names in settings.only]
     # An unknown type is a bug only in a tracker that has no known word for one.
-    typed = any(glossary.names_bugs(kind) for kind in {record.type for record in records})
-    labelled = any(
-        glossary.label(label) == "bug"
-        for labels in {record.labels for record in records if key(record.type) == LABELLED}
-        for label in labels
-    )
+    kinds = {(record.type, record.labels) for record in records}
+    typed = any(glossary.names_bugs(kind) for kind, _ in kinds)
+    labelling = [labels for kind, labels in kinds if key(kind) == LABELLED]
+    labelled = any(glossary.label(label) == "bug" for labels in labelling for label in labels)
 
     @cache
-    def judge(record: Record) -> tuple[str | None, State, bool, tuple[tuple[str, str], ...]]:
-        """For a record without its id and dates: why it is excluded, and what it is."""
+    def judge(shared: tuple[Any, ...], resolved: bool) -> _Judgement:
+        """Records are alike but for their ids and dates, so each kind is judged once."""
+        record = Record("", None, datetime.min if resolved else None, *shared)
         by_label = key(record.type) == LABELLED
         labels = {glossary.label(label) for label in record.labels} if by_label else set()
         kind = glossary.type(record.type)
@@ -93,14 +99,15 @@ def classify(
             unknown += [
                 (role, text) for role, text in texts if key(text) and not glossary.state(text)
             ]
-        return reason, state_of(record, glossary), "reopened" in states, tuple(unknown)
+        component = record.components[0] if record.components else ""
+        details = ("reopened" in states or record.reopened, record.severity, component)
+        return _Judgement(reason, state_of(record, glossary), details, tuple(unknown))
 
     defects = []
     excluded: dict[str, list[str]] = {}
     unrecognised: dict[str, Counter[str]] = {}
     for record in records:
-        # Records are alike but for id and dates, so each kind is judged once.
-        reason, state, reopened, unknown = judge(Record("", None, None, *record[3:]))
+        reason, state, details, unknown = judge(record[OWN_FIELDS:], record.resolved is not None)
         for role, text in unknown:
             unrecognised.setdefault(role, Counter())[text] += 1
         day = record.created and record.created.date()
@@ -114,13 +121,8 @@ def classify(
         if reason or day is None:
             excluded.setdefault(reason or NO_DATE, []).append(record.id)
             continue
-        if record.resolved:
-            state = "open" if record.resolved.date() > as_of else state_of(record, glossary)
-        component = record.components[0] if record.components else ""
-        defects.append(
-            Defect(record.id, day, state, reopened or record.reopened, record.severity, component)
-        )
-    by_label = any(key(kind) == LABELLED for kind in {record.type for record in records})
-    return Classified(
-        tuple(defects), excluded, unrecognised, typed, by_label and not (labelled or typed)
-    )
+        if record.resolved and record.resolved.date() > as_of:
+            state = "open"
+        defects.append(Defect(record.id, day, state, *details))
+    unlabelled = bool(labelling) and not (labelled or typed)
+    return Classified(tuple(defects), excluded, unrecognised, typed, unlabelled)

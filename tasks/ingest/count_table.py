@@ -10,7 +10,7 @@ from statistics import median_low
 
 from srgm_report.tasks.ingest import limits
 from srgm_report.tasks.ingest.cells import CLOCKS, Cells, data_rows, too_long
-from srgm_report.tasks.ingest.dates import DateReader
+from srgm_report.tasks.ingest.dates import read_dates
 from srgm_report.tasks.ingest.export import CountTable, Export, Row
 from srgm_report.tasks.ingest.failure_times import has_failure_times, read_failure_times
 from srgm_report.tasks.ingest.formats.sheet import Sheet
@@ -61,8 +61,7 @@ def _dates(cells: Cells, role: Role, settings: Input) -> tuple[Role, list[date]]
     texts = cells.texts(role)
     if role == "interval" or (role == "time" and all(read_numbers(texts, whole=False))):
         return None
-    reader = DateReader(texts, settings.date_order, UTC)
-    moments = [reader.read(text) for text in texts]
+    (moments,) = read_dates([(texts, None)], settings.date_order, UTC)
     if not any(moments):
         return None
     for index in (index for index, moment in enumerate(moments) if moment is None):

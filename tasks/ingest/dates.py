@@ -1,9 +1,10 @@
 """Reading whole columns of dates, so that day and month order is decided once."""
 
 import re
-from collections.abc import Iterable, Mapping
-from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from functools import lru_cache
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
+from functools import cache
+from typing import NamedTuple
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits
@@ -27,64 +28,100 @@ _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _LONGEST = 80
 
 
-class DateReader:
-    """Reads the texts that it was made with. One that is no possible date gives None."""
+def read_dates(
+    columns: Sequence[tuple[Sequence[str], tzinfo | None]], order: DateOrder | None, zone: tzinfo
+) -> list[list[datetime | None]]:
+    """Each column's times in `zone`, with None for a text that is no possible date.
 
-    def __init__(self, texts: Iterable[str], order: DateOrder | None, zone: tzinfo) -> None:
-        self._zone = zone
-        self._parts = {text: _split(text) for text in set(texts)}
-        spelled = {day: readings(day) for day in {day for day, _ in self._parts.values()}}
-        order = order or _settle(spelled)
-        self._days = {text: days.get(None) or days.get(order) for text, days in spelled.items()}
-
-    def read(self, text: str, assumed: tzinfo | None = None) -> datetime | None:
-        """The time in the project's zone. `assumed` is the zone of a time that names none."""
-        day_text, clock = self._parts[text]
-        day = self._days[day_text]
-        moment = datetime.combine(day, clock or time.min) if day else _from_number(day_text)
-        if moment is None or moment.year not in limits.YEARS:
-            return None
-        if assumed and clock is not None and not moment.tzinfo:
-            moment = moment.replace(tzinfo=assumed)
-        return moment.astimezone(self._zone).replace(tzinfo=None) if moment.tzinfo else moment
-
-
-def _split(text: str) -> tuple[str, time | None]:
-    """A text's day, still to be read, and its time."""
-    colon = text.find(":")
-    if colon < 0 or len(text) > _LONGEST:
-        return text[:_LONGEST].strip(), None
-    start = max(colon - 2, 0) if text[colon - 2 : colon].isdigit() else max(colon - 1, 0)
-    if not text.isascii() and (marked := _TIME.search(text)):
-        start = marked.start()
-    clock, rest = _clock(text[start:])
-    return text[:start] + rest, clock
+    A column comes with the zone to assume for a time that names none. Days and times of day
+    repeat far more than whole texts do, so each is parsed once and they are then added up.
+    """
+    parts = [_split(texts) for texts, _ in columns]
+    spelled = {
+        text: readings(text[:_LONGEST]) for text in set().union(*(days for days, _ in parts))
+    }
+    order = order or _settle(spelled)
+    starts = {
+        text: _start(text, days.get(None) or days.get(order), zone)
+        for text, days in spelled.items()
+    }
+    return [
+        _added([starts[text] for text in days], clocks, assumed, zone)
+        for (days, clocks), (_, assumed) in zip(parts, columns, strict=True)
+    ]
 
 
-@lru_cache(maxsize=100_000)
-def _clock(text: str) -> tuple[time | None, str]:
-    match = _TIME.match(text)
+class _Clock(NamedTuple):
+    since_midnight: timedelta | None
+    zone: tzinfo | None
+    rest: str  # what belongs to the day, as the year does in "Mar 23 19:31 UTC 2026"
+
+
+def _split(texts: Sequence[str]) -> tuple[list[str], list[_Clock]]:
+    """Each text's day, still to be read, and its time."""
+    read_clock = cache(_clock)
+    days, clocks = [], []
+    for text in texts:
+        start = text.find(":", 2) - 2 if text.isascii() else _clock_start(text)
+        clock = read_clock(text[start:] if start > 0 else "")
+        days.append((text[:start] if start > 0 else text) + clock.rest)
+        clocks.append(clock)
+    return days, clocks
+
+
+def _clock_start(text: str) -> int:
+    """Where the time begins, in a language that may put "afternoon" before it."""
+    match = _TIME.search(text[:_LONGEST])
+    return match.start() if match else -1
+
+
+def _clock(text: str) -> _Clock:
+    match = _TIME.search(text[:_LONGEST])
     if not match:
-        return None, text
-    hour = int(match["hour"])
+        return _Clock(None, None, text)
+    hour, minute, second = (int(match[part] or 0) for part in ("hour", "minute", "second"))
     if half := match["before"] or match["after"]:
         hour = hour % 12 + 12 * half.startswith(_AFTERNOON)
-    try:
-        clock = time(hour, int(match["minute"]), int(match["second"] or 0), 0, _zone(match["zone"]))
-    except ValueError:
-        return None, text
-    return clock, " " + text[match.end() :]
+    if hour > 23 or minute > 59 or second > 59:
+        return _Clock(None, None, text)
+    elapsed = timedelta(seconds=3600 * hour + 60 * minute + second)
+    return _Clock(elapsed, _zone(match["zone"]), f" {text[match.end() :]}".rstrip())
 
 
+def _start(text: str, day: date | None, zone: tzinfo) -> datetime | None:
+    moment = datetime.combine(day, time.min) if day else _from_number(text.strip(), zone)
+    return moment if moment and moment.year in limits.YEARS else None
+
+
+def _added(
+    starts: Sequence[datetime | None],
+    clocks: Sequence[_Clock],
+    assumed: tzinfo | None,
+    zone: tzinfo,
+) -> list[datetime | None]:
+    moments = []
+    for moment, (elapsed, named, _) in zip(starts, clocks, strict=True):
+        if moment and elapsed is not None:
+            moment += elapsed
+            if named or assumed:
+                moment = (
+                    moment.replace(tzinfo=named or assumed).astimezone(zone).replace(tzinfo=None)
+                )
+        moments.append(moment)
+    return moments
+
+
+@cache
 def _zone(text: str | None) -> tzinfo | None:
     if text and (offset := re.search(r"([+-])(\d\d?):?(\d\d)?$", text)):
         minutes = 60 * int(offset[2]) + int(offset[3] or 0)
-        return timezone(timedelta(minutes=minutes if offset[1] == "+" else -minutes))
+        sign = 1 if offset[1] == "+" else -1
+        return timezone(sign * timedelta(minutes=minutes)) if minutes < 24 * 60 else None
     hours = _ZONE_HOURS.get((text or "").upper())
     return None if hours is None else timezone(timedelta(hours=hours))
 
 
-def _from_number(text: str) -> datetime | None:
+def _from_number(text: str, zone: tzinfo) -> datetime | None:
     """A spreadsheet's day number, or Unix time in seconds, milliseconds or microseconds."""
     if not _NUMBER.fullmatch(text):
         return None
@@ -93,7 +130,7 @@ def _from_number(text: str) -> datetime | None:
         return _SPREADSHEET_EPOCH + timedelta(seconds=round(number * 86_400))
     while number > 1e10:
         number /= 1000
-    return datetime.fromtimestamp(number, UTC)
+    return datetime.fromtimestamp(number, zone).replace(tzinfo=None)
 
 
 def _settle(spelled: Mapping[str, Readings]) -> DateOrder | None:

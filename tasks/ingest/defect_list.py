@@ -2,48 +2,49 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, tzinfo
-from functools import cache
-from itertools import chain
+from functools import cache, partial
 from zoneinfo import ZoneInfo
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest.columns import Header
-from srgm_report.tasks.ingest.dates import DateReader
-from srgm_report.tasks.ingest.defect_rows import read_columns
-from srgm_report.tasks.ingest.export import Export, Record
+from srgm_report.tasks.ingest.dates import read_dates
+from srgm_report.tasks.ingest.defect_rows import Columns, Traits, read_columns
+from srgm_report.tasks.ingest.export import OWN_FIELDS, Export, Record
 from srgm_report.tasks.ingest.formats.sheet import SEVERAL, Sheet
 from srgm_report.tasks.ingest.meanings import LABELLED
 from srgm_report.tasks.ingest.outliers import usual_span
 from srgm_report.tasks.settings.schema import Role, Settings
 from srgm_report.tasks.text import key, one_line, shortened, some, words
 
-_DATED: tuple[Role, ...] = ("created", "updated", "resolved")
-_DESCRIBING = (
-    "type", "status", "resolution", "severity", "pull_request", "component", "version", "labels",
-)  # fmt: skip
 _IN_LABELS: tuple[Role, ...] = ("labels", "resolution", "severity", "priority")
 _SCOPED_LABEL = re.compile(r"(\w+)\s*(?:::|[:/=])\s*(.+)")
 _PAGE_SIZES = {"JSON": {30, 50, 100, 1000, 10_000}}
 _EXPORT_CAPS = {500, 1000, 10_000, 20_000}
 
-Columns = Mapping[str, Sequence[str]]
+Times = list[datetime | None]
 
 
 def read_defects(sheet: Sheet, file: Export, settings: Settings) -> Export:
-    numbers, columns = read_columns(sheet, settings.input.columns)
-    # Jira exports a severity field that nobody fills in, beside the priority that they do.
-    if 2 * sum(map(bool, columns["severity"])) < sum(map(bool, columns["priority"])):
-        columns["severity"] = columns["priority"]
-    times = _times(columns, sheet.header, settings)
-    _check_readable(sheet, numbers, columns["created"], times["created"])
+    columns = read_columns(sheet, settings.input.columns)
+    created, updated, resolved = _times(columns, sheet.header, settings)
+    _check_readable(sheet, columns.numbers, columns.created, created)
 
-    has_ids = sum(map(bool, columns["id"])) > len(numbers) / 2
-    ids = [_id(text) for text in columns["id"]] if has_ids else [""] * len(numbers)
-    records = _records(ids, columns, times, sheet.header)
-    unique, shared = _by_id(records, numbers, times["updated"], sheet.place, has_ids)
+    has_ids = sum(map(bool, columns.ids)) > len(created) / 2
+    ids = (
+        list(map(_id, columns.ids)) if has_ids else [f"{sheet.place} {n}" for n in columns.numbers]
+    )
+    described = _described(Counter(columns.traits), sheet.header)
+    records = [
+        Record._make(own + described[traits])
+        for own, traits in zip(
+            zip(ids, created, resolved, strict=True), columns.traits, strict=True
+        )
+    ]
+    all_distinct = len({"", *ids}) > len(ids)
+    unique, shared = (tuple(records), []) if all_distinct else _by_id(records, updated)
     warnings = []
     if shared:
         warnings.append(
@@ -56,28 +57,26 @@ def read_defects(sheet: Sheet, file: Export, settings: Settings) -> Export:
         has_ids=has_ids,
         size=len(records),
         repeats=len(records) - len(unique),
-        latest=_latest(times),
+        latest=_latest(created, updated, resolved),
         total=sheet.total,
         cut_off=_cut_off(sheet, len(records)),
         warnings=tuple(warnings),
     )
 
 
-def _times(
-    columns: Columns, header: Header, settings: Settings
-) -> dict[str, list[datetime | None]]:
-    texts = chain.from_iterable(columns[role] for role in _DATED)
-    dates = DateReader(texts, settings.input.date_order, ZoneInfo(settings.timezone))
-    times: dict[str, list[datetime | None]] = {}
-    for role in _DATED:
-        assumed: tzinfo | None = (
-            ZoneInfo(settings.input.timezone) if settings.input.timezone else None
-        )
+def _times(columns: Columns, header: Header, settings: Settings) -> list[Times]:
+    def assumed(role: Role) -> tzinfo | None:
         if role in header.positions and "utc" in words(header.name(role)):
-            assumed = UTC
-        read = {text: dates.read(text, assumed) for text in set(columns[role])}
-        times[role] = [read[text] for text in columns[role]]
-    return times
+            return UTC
+        return ZoneInfo(settings.input.timezone) if settings.input.timezone else None
+
+    dated: dict[Role, Sequence[str]] = {
+        "created": columns.created,
+        "updated": columns.updated,
+        "resolved": columns.resolved,
+    }
+    zoned = [(texts, assumed(role)) for role, texts in dated.items()]
+    return read_dates(zoned, settings.input.date_order, ZoneInfo(settings.timezone))
 
 
 def _check_readable(
@@ -102,38 +101,39 @@ def _id(text: str) -> str:
     return (text.lstrip("0") or "0") if text.isdigit() else text
 
 
-def _records(
-    ids: Sequence[str], columns: Columns, times: Mapping[str, list[datetime | None]], header: Header
-) -> list[Record]:
+def _described(mixes: Counter[Traits], header: Header) -> dict[Traits, tuple[object, ...]]:
+    """For each mix of cells, the fields of a record from its type on."""
     # GitHub and GitLab have labels where other trackers have a type, resolution and priority.
     own = {key(header.name(role)) for role in _IN_LABELS if role in header.positions}
     by_label = own - {"statereason"} in ({"labels"}, {"label"})
+    # Jira exports a severity field that nobody fills in, beside the priority that they do.
+    lead = sum(n * (2 * bool(mix.severity) - bool(mix.priority)) for mix, n in mixes.items())
+    single = cache(partial(shortened, length=100))
 
     @cache
     def several(text: str) -> tuple[str, ...]:
         parts = text.split(SEVERAL) if SEVERAL in text else re.split(r"[,;]", text)
-        return tuple(dict.fromkeys(filter(None, (shortened(part, 200) for part in parts))))
+        return tuple(dict.fromkeys(filter(None, map(single, parts))))
 
-    @cache
-    def described(
-        *texts: str,
-    ) -> tuple[str, str, str, str, tuple[str, ...], tuple[str, ...], tuple[str, ...]]:
-        kind, status, resolution, severity, pull_request = (shortened(t, 100) for t in texts[:5])
-        components, versions, labels = map(several, texts[5:])
-        if pull_request and pull_request.lower() not in ("false", "no", "0"):
+    def fields(mix: Traits) -> tuple[object, ...]:
+        labels = several(mix.labels)
+        kind = single(mix.type) or (LABELLED if by_label else "")
+        if mix.pull_request.lower() not in ("", "false", "no", "0"):
             kind = "Pull request"
-        severity = severity or next(iter(_scoped(labels, "severity", "priority")), "")
-        components = components or _scoped(labels, "component", "area")
-        kind = kind or (LABELLED if by_label else "")
-        return kind, status, resolution, severity, components, versions, labels
+        severity = single(mix.severity if lead >= 0 else mix.priority)
+        return Record(
+            id="",
+            created=None,
+            type=kind,
+            status=single(mix.status),
+            resolution=single(mix.resolution),
+            severity=severity or next(iter(_scoped(labels, "severity", "priority")), ""),
+            components=several(mix.component) or _scoped(labels, "component", "area"),
+            versions=several(mix.version),
+            labels=labels,
+        )[OWN_FIELDS:]
 
-    descriptions = map(described, *(columns[role] for role in _DESCRIBING))
-    return [
-        Record(id, created, resolved, *description)
-        for id, created, resolved, description in zip(
-            ids, times["created"], times["resolved"], descriptions, strict=True
-        )
-    ]
+    return {mix: fields(mix) for mix in mixes}
 
 
 def _scoped(labels: Sequence[str], *scopes: str) -> tuple[str, ...]:
@@ -142,13 +142,7 @@ def _scoped(labels: Sequence[str], *scopes: str) -> tuple[str, ...]:
     return tuple(one_line(m[2]) for scope in scopes for m in matches if m[1].lower() == scope)
 
 
-def _by_id(
-    records: Sequence[Record],
-    numbers: Sequence[int],
-    updated: Sequence[datetime | None],
-    place: str,
-    has_ids: bool,
-) -> tuple[tuple[Record, ...], list[str]]:
+def _by_id(records: Sequence[Record], updated: Times) -> tuple[tuple[Record, ...], list[str]]:
     """One record for each id, and the ids that different records turned out to share."""
     kept: dict[str, int] = {}
     unique: dict[str, Record] = {}
@@ -159,9 +153,7 @@ def _by_id(
         if record.id and first_created.setdefault(record.id, record.created) != record.created:
             shared[record.id] = None
     for index, record in enumerate(records):
-        if not has_ids:
-            record = record._replace(id=f"{place} {numbers[index]}")
-        elif not record.id:
+        if not record.id:
             unnamed[record.created] += 1
             record = record._replace(id=f"no id ({record.created}, {unnamed[record.created]})")
         elif record.id in shared:
@@ -172,13 +164,11 @@ def _by_id(
     return tuple(unique.values()), list(shared)
 
 
-def _latest(times: Mapping[str, list[datetime | None]]) -> datetime | None:
+def _latest(*columns: Times) -> datetime | None:
     """The last sign of activity. One mistyped year must not add a run of quiet weeks."""
-    last_by_record = [
-        max(filter(None, row)) for row in zip(*times.values(), strict=True) if any(row)
-    ]
-    span = usual_span(moment.date() for moment in last_by_record)
-    return span and max(moment for moment in last_by_record if moment.date() <= span[1])
+    filled = ([moment or datetime.min for moment in column] for column in columns)
+    span = usual_span(moment for moment in map(max, *filled) if moment is not datetime.min)
+    return span[1] if span else None
 
 
 def _cut_off(sheet: Sheet, size: int) -> str:

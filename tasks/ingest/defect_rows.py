@@ -2,7 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import chain, islice
 from operator import itemgetter
+from typing import NamedTuple, cast
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest.columns import Header, read_header
@@ -10,26 +13,45 @@ from srgm_report.tasks.ingest.formats.sheet import SEVERAL, Sheet
 from srgm_report.tasks.ingest.rows import check_width, damaged, is_filler
 from srgm_report.tasks.settings.schema import Role
 
-_SINGLE: tuple[Role, ...] = (
-    "id", "created", "updated", "resolved",
-    "type", "status", "resolution", "severity", "priority", "pull_request",
-)  # fmt: skip
-_REPEATED: tuple[Role, ...] = ("component", "version", "labels")
 _STARTS_LIKE_DATE = re.compile(r"\D{0,25}\d").match
+_OWN: tuple[Role, ...] = ("id", "created", "updated", "resolved")
+_SEVERAL: tuple[Role, ...] = ("component", "version", "labels")
 
 
-def read_columns(
-    sheet: Sheet, chosen: Mapping[Role, str]
-) -> tuple[Sequence[int], dict[str, Sequence[str]]]:
-    """Each record's line number, and a column of texts for each role."""
+class Traits(NamedTuple):
+    """The cells that many records have in common, so that each mix is handled once."""
+
+    type: str
+    status: str
+    resolution: str
+    severity: str
+    priority: str
+    pull_request: str
+    component: str
+    version: str
+    labels: str
+
+
+class Columns(NamedTuple):
+    numbers: Sequence[int]  # of the lines
+    ids: Sequence[str]
+    created: Sequence[str]
+    updated: Sequence[str]
+    resolved: Sequence[str]
+    traits: Sequence[Traits]
+
+
+_Picked = tuple[int, str, str, str, str, Traits]
+
+
+def read_columns(sheet: Sheet, chosen: Mapping[Role, str]) -> Columns:
     rows = list(_rows(sheet, chosen))
     if not rows:
         raise InputError("has a header but no records. Check the query that made it.")
-    numbers, *cells = zip(*rows, strict=True)
-    return numbers, dict(zip((*_SINGLE, *_REPEATED), cells, strict=True))
+    return Columns(*zip(*rows, strict=True))
 
 
-def _rows(sheet: Sheet, chosen: Mapping[Role, str]) -> Iterator[tuple[int, *tuple[str, ...]]]:
+def _rows(sheet: Sheet, chosen: Mapping[Role, str]) -> Iterator[_Picked]:
     header = sheet.header
     pick, created_at = _picker(header), header.positions["created"][0]
     short = []
@@ -52,27 +74,30 @@ def _rows(sheet: Sheet, chosen: Mapping[Role, str]) -> Iterator[tuple[int, *tupl
             cells = [*cells, *[""] * len(header.names)]
         elif len(cells[created_at]) < 5 and is_filler(cells):
             continue
-        yield number, *pick(cells)
+        yield pick(number, cells)
     # Editors may drop empty cells from many rows. One short row at the end is a cut-off file.
     if len(short) == 1 and short[0][0] == number:
         raise short[0][1]
 
 
-def _picker(header: Header) -> Callable[[Sequence[str]], tuple[str, ...]]:
-    places = [header.positions.get(role, ()) for role in (*_SINGLE, *_REPEATED)]
-    getters = [
-        (index, itemgetter(*at))
-        for index, at in enumerate(places)
-        if len(at) > 1 and index >= len(_SINGLE)
+def _picker(header: Header) -> Callable[[int, list[str]], _Picked]:
+    """This runs for every row, so it leaves as much as it can to itemgetter."""
+    # A role without a column reads the empty cell that is added to each row.
+    places = [
+        header.positions.get(role, (-1,))[: None if role in _SEVERAL else 1]
+        for role in cast(tuple[Role, ...], Traits._fields)
     ]
-    firsts = [at[0] if at else None for at in places]
-    # Most cells repeat, and one copy of each keeps a large export small.
-    shared = {"": ""}.setdefault
+    own = itemgetter(*(header.positions.get(role, (-1,))[0] for role in _OWN))
+    common = itemgetter(*chain.from_iterable(places))
 
-    def pick(cells: Sequence[str]) -> tuple[str, ...]:
-        picked = ["" if at is None else cells[at] for at in firsts]
-        for index, getter in getters:
-            picked[index] = SEVERAL.join(getter(cells))
-        return tuple(map(shared, picked, picked))
+    @cache
+    def traits(cells: tuple[str, ...]) -> Traits:
+        remaining = iter(cells)
+        return Traits(*(SEVERAL.join(islice(remaining, len(at))) for at in places))
+
+    def pick(number: int, cells: list[str]) -> _Picked:
+        cells.append("")
+        id, created, updated, resolved = own(cells)
+        return number, id, created, updated, resolved, traits(common(cells))
 
     return pick

@@ -1,13 +1,17 @@
 """Dates that stand alone, far from all the others: usually a mistyped year."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
+from typing import TypeVar
 
 _ALWAYS_FAR, _FAR_FOR_SHORT_HISTORY = 300, 120  # days
 FEWEST_OTHERS = 5
 
 
-def usual_span(days: Iterable[date]) -> tuple[date, date] | None:
+Day = TypeVar("Day", date, datetime)
+
+
+def usual_span(days: Iterable[Day]) -> tuple[Day, Day] | None:
     """The first and last day, leaving out up to two (or 1%) that lie far off at either end."""
     ordered = sorted(days)
     if not ordered:

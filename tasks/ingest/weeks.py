@@ -1,13 +1,14 @@
 """From exports to a weekly series."""
 
-from collections.abc import Iterable, Sequence
+import gc
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, timedelta
 from itertools import accumulate
 from pathlib import Path
 from typing import get_args
-
-import pandas as pd
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits
@@ -23,6 +24,19 @@ from srgm_report.tasks.settings.schema import Input, Settings, Weekday
 from srgm_report.tasks.text import some
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Records hold no cycles, and searching them for some would take a third of the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_without_collecting()
 def read_series(paths: Iterable[Path], settings: Settings, as_of: date | None = None) -> Series:
     """The series from these files alone."""
     exports = [read_export(path, settings) for path in paths]
@@ -87,7 +101,8 @@ def _from_records(merged: Merged, settings: Input, given: date | None) -> Series
         )
     if repeats := sum(export.repeats for export in merged.used):
         excluded["repeated row"] = repeats
-    days = [Row(defect.day, 1 / 7, 1, None) for defect in classified.defects]
+    by_day = Counter(defect.day for defect in classified.defects)
+    days = [Row(day, 1 / 7, count, None) for day, count in by_day.items()]
     return Series(
         periods=_weekly(days, settings, as_of, merged.newest.name),
         as_of=as_of,
@@ -111,14 +126,8 @@ def _last_observed(exports: Sequence[Export], created: Sequence[date]) -> date:
 
 def _weekly(days: Sequence[Row], settings: Input, as_of: date, name: str) -> tuple[Period, ...]:
     """Sum days into weeks. An empty week is a zero, and a part week has its real length."""
-    frame = pd.DataFrame(
-        {
-            "day": [day.start.toordinal() for day in days if day.start],
-            "defects": [day.defects for day in days],
-            "effort": [day.effort or 0.0 for day in days],
-        }
-    )
-    first = settings.start or date.fromordinal(int(frame["day"].min()))
+    dated = [(day.start, day) for day in days if day.start]
+    first = settings.start or min(start for start, _ in dated)
     origin = first - timedelta(
         (first.weekday() - get_args(Weekday).index(settings.week_starts)) % 7
     )
@@ -128,17 +137,23 @@ def _weekly(days: Sequence[Row], settings: Input, as_of: date, name: str) -> tup
             f"{name} spans {first} to {as_of}, more than the limit of {limits.WEEKS:,} weeks. "
             "Check those dates, or set input.start."
         )
-    totals = (
-        frame.groupby((frame["day"] - origin.toordinal()) // 7)
-        .sum()
-        .reindex(range(count), fill_value=0)
-    )
+    weeks: list[list[Row]] = [[] for _ in range(count)]
+    for start, day in dated:
+        weeks[(start - origin).days // 7].append(day)
     periods = []
-    for week, (defects, effort) in enumerate(zip(totals["defects"], totals["effort"], strict=True)):
+    for week, rows in enumerate(weeks):
         start = max(origin + timedelta(7 * week), settings.start or origin)
         end = min(origin + timedelta(7 * week + 6), as_of)
-        spent = None if days[0].effort is None else float(effort)
-        periods.append(Period(week + 1, start, ((end - start).days + 1) / 7, int(defects), spent))
+        spent = None if days[0].effort is None else sum(row.effort or 0.0 for row in rows)
+        periods.append(
+            Period(
+                week + 1,
+                start,
+                ((end - start).days + 1) / 7,
+                sum(row.defects for row in rows),
+                spent,
+            )
+        )
     return tuple(periods)
 
 

@@ -3,13 +3,13 @@ from datetime import UTC, date, datetime
 import pytest
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest.dates import DateReader, date_in_name
+from srgm_report.tasks.ingest import dates
+from srgm_report.tasks.ingest.dates import date_in_name
 from support.exports import read, weekly
 
 
 def read_dates(*texts, order=None):
-    reader = DateReader(texts, order, UTC)
-    return [reader.read(text) for text in texts]
+    return dates.read_dates([(texts, None)], order, UTC)[0]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from srgm_report.tasks.settings.schema import Role
 
 SEVERAL = "\x1f"  # joins the values of a field that has several
 
-Line = tuple[int, Sequence[str]]  # where a row starts, and its cells
+Line = tuple[int, list[str]]  # where a row starts, and its cells
 
 
 @dataclass(frozen=True)
