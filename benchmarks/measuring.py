@@ -49,7 +49,7 @@ def write_jira(
     rng = np.random.default_rng(seed)
     start = datetime.combine(date.today(), datetime.min.time()) - timedelta(weeks=weeks)
     moments = np.sort(rng.gamma(2, 0.18, 2 * rows))
-    moments = rng.permutation(moments[moments < 1])[: rows - 1].tolist() + [1.0]
+    moments = np.append(rng.permutation(moments[moments < 1])[: rows - 1], 1.0)
     custom = [f"Custom field (Field {number})" for number in range(columns - len(_NAMED))]
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("w", newline="") as file:

@@ -36,7 +36,8 @@ def main() -> None:
     for count, (seconds, own, server) in ((10, few), (100, many)):
         print(f"{count} projects: {seconds:.0f} s; srgm {own:.0f} MB, its server {server:.0f} MB")
     print(
-        f"  time {many[0] / few[0]:.1f} (target: 10), memory {sum(many[1:]) / sum(few[1:]):.2f} (target: level)"
+        f"  time {many[0] / few[0]:.1f} (target: 10),",
+        f"memory {sum(many[1:]) / sum(few[1:]):.2f} (target: level)",
     )
     print(f"  each further project: {(many[0] - few[0]) / 90:.1f} s")
 

@@ -22,13 +22,12 @@ def main() -> None:
         print(f"100,000 rows, 100 columns, {large.stat().st_size / 1e6:.0f} MB")
         print(f"  as commands: srgm check {ours}; pandas {plain}")
         print(
-            f"    time {ours.seconds / plain.seconds:.2f} (target: 2), memory {ours.megabytes / plain.megabytes:.2f} (target: 1)"
+            f"    time {ours.seconds / plain.seconds:.2f} (target: 2),",
+            f"memory {ours.megabytes / plain.megabytes:.2f} (target: 1)",
         )
         reading = [seconds(read_series, [path], Settings(name="x")) for path in (small, large)]
         print(f"  imports aside: time {reading[1] / seconds(pd.read_csv, large):.2f} (target: 2)")
-        print(
-            f"  ten times the rows cost {reading[1] / reading[0]:.1f} times as much (target: about 10)"
-        )
+        print(f"  10 times the rows: {reading[1] / reading[0]:.1f} (target: about 10)")
 
 
 if __name__ == "__main__":

@@ -3,10 +3,11 @@
 import logging
 import time
 from collections.abc import Callable, Sequence
+from datetime import date
 from threading import Event
 
 from srgm_report.tasks.errors import SrgmError
-from srgm_report.tasks.history.intake import has_waiting_files
+from srgm_report.tasks.history.intake import has_waiting_files, turns_stale
 from srgm_report.tasks.ingest.inbox import SETTLE_SECONDS, Listing, list_inbox
 from srgm_report.tasks.settings.project import Project
 
@@ -22,6 +23,7 @@ class InboxWatch:
         self.project = project
         self._announced = self._seen = self._listing({})
         self._changed = 0.0
+        self._checked: date | None = None
 
     def has_news(self, now: float) -> bool:
         listing = self._listing(self._seen)
@@ -36,6 +38,16 @@ class InboxWatch:
         except (SrgmError, OSError):
             return True  # the run will meet the same trouble, and tell the owner
 
+    def went_stale(self, today: date) -> bool:
+        """Looked at daily, so that the owner need not wait for the next weekly run to hear it."""
+        if today == self._checked:
+            return False
+        self._checked = today
+        try:
+            return turns_stale(self.project, today)
+        except SrgmError:
+            return False
+
     def _listing(self, fallback: Listing) -> Listing:
         try:
             return list_inbox(self.project.inbox)
@@ -48,4 +60,7 @@ def watch(watches: Sequence[InboxWatch], arrived: Callable[[Project], None], sto
         for inbox in watches:
             if inbox.has_news(time.monotonic()):
                 _progress.info(f"{inbox.project.settings.name}: a new export arrived")
+                arrived(inbox.project)
+            elif inbox.went_stale(inbox.project.today()):
+                _progress.info(f"{inbox.project.settings.name}: the newest export has grown old")
                 arrived(inbox.project)

@@ -18,7 +18,7 @@ _progress = logging.getLogger("srgm_report.progress")
 def stage(name: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
         # No cache: one keyed on a path would return last week's content.
-        as_task: Any = task(function, name=name, cache_policy=NO_CACHE, persist_result=False)
+        as_task = cast(Any, task)(function, name=name, cache_policy=NO_CACHE, persist_result=False)
 
         @wraps(function)
         def run(*args: P.args, **kwargs: P.kwargs) -> R:

@@ -17,6 +17,8 @@ from srgm_models.fitting.objectives import Method, Objective, loglik
 from srgm_models.fitting.search import Optimum
 from srgm_models.parameters import Real
 
+_LONGEST_MISSION = 100_000  # periods; an HGDM has no faults left long before that
+
 
 class Status(StrEnum):
     CONVERGED = "converged"
@@ -136,7 +138,7 @@ class Fit:
             if isinstance(self.model, ContinuousModel):
                 now, later = self.model.mean(self.data.schedule.clock[-1] + np.array([0, mission]))
                 return _finite(np.exp(now - later))
-        periods = mission / self.data.schedule.pace
+        periods = min(mission / self.data.schedule.pace, _LONGEST_MISSION)
         ahead = self.expected_ahead(int(periods) + 1)
         if ahead is None:
             return None

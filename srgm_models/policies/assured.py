@@ -76,13 +76,14 @@ def _yamada_tokuno_osaki(
     fixing = WaitSum(model.p * model.D, model.k, needed)
 
     def survives(detected: int) -> bool:
-        fixed = np.arange(detected + 1)
+        usual, reach = round(detected * model.p), 20 + int(5 * detected**0.5)  # ten deviations
+        fixed = np.arange(max(usual - reach, 0), min(usual + reach, detected) + 1)
         log_chance = special.xlogy(fixed, model.p) + special.xlog1py(detected - fixed, -model.p)
         log_chance -= log(detected + 1) + special.betaln(fixed + 1, detected - fixed + 1)
         survival = np.exp(log_chance - model.D * model.k**fixed * mission).sum()
         return bool(survival >= np.exp(-tolerated_rate * mission))
 
-    detected = ceil(_first(lambda count: survives(int(count)), float(needed)) - 1e-6)
+    detected = round(_first(lambda count: survives(int(count)), float(needed)))
     mean_time = float((1 / model.hazard(np.arange(float(detected)))).sum())
     return AssuredRelease(
         _first(lambda t: fixing.cdf(t) >= confidence, fixing.mean),

@@ -15,7 +15,7 @@ from srgm_models.data import Array
 _DAMPING = 23.0  # the error is about exp(-23)
 _AVERAGED = 15
 _EULER_WEIGHTS = special.binom(_AVERAGED, np.arange(_AVERAGED + 1)) / 2**_AVERAGED
-_MOST_RATES = 2000  # beyond this, neighbouring waits share their mean
+_MOST_EXACT, _GROUPS = 2000, 200  # beyond so many waits, neighbours share their mean
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class WaitSum:
     def _waits(self) -> tuple[Array, Array]:
         """Mean waits, and how many times each occurs."""
         means = self.ratio ** -np.arange(float(self.count)) / self.first_rate
-        groups = np.array_split(means, min(self.count, _MOST_RATES))
+        groups = np.array_split(means, self.count if self.count <= _MOST_EXACT else _GROUPS)
         return np.array([g.mean() for g in groups]), np.array([float(len(g)) for g in groups])
 
     @cached_property

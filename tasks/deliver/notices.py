@@ -18,7 +18,8 @@ from srgm_report.tasks.settings.project import Project, load_mail_settings
 def report_on_exports(project: Project, series: Series, intake: Intake) -> list[Delivery]:
     deliveries = _report_unreadable(project, intake.unreadable)
     if stale := staleness(project, series):
-        text = f"{stale} Put a new one in {project.inbox}. Until then the board gets no new report."
+        text = f"{stale} Put a new one in {project.inbox}, with its date in its name. "
+        text += "Until then the board gets no new report."
         deliveries.append(_notify(project, stale, "no recent export", text))
     return deliveries
 

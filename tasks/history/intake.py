@@ -3,12 +3,12 @@
 import hashlib
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, timedelta
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history.exports import known_hashes, load_exports, store_export
+from srgm_report.tasks.history.reports import earlier_reports
 from srgm_report.tasks.ingest.inbox import list_inbox, settled_files
 from srgm_report.tasks.ingest.reader import read_export
 from srgm_report.tasks.ingest.series import Series
@@ -77,9 +77,15 @@ def stored_series(project: Project, intake: Intake) -> Series:
 
 def staleness(project: Project, series: Series) -> str | None:
     newest = series.as_of or max(source.modified for source in series.sources).date()
-    if (datetime.now(ZoneInfo(project.settings.timezone)).date() - newest).days <= STALE_DAYS:
+    if (project.today() - newest).days <= STALE_DAYS:
         return None
     return f"The newest export is over {STALE_DAYS} days old: it is as of {newest}."
+
+
+def turns_stale(project: Project, today: date) -> bool:
+    """Whether this is the first day on which the last report's export counts as old."""
+    reports = earlier_reports(project.database, id="")
+    return bool(reports) and reports[-1]["as_of"] == str(today - timedelta(STALE_DAYS + 1))
 
 
 def _fingerprint(path: Path) -> str:

@@ -13,7 +13,7 @@ from srgm_report.tasks.text import plural, some
 TITLES = {
     Verdict.STOP: "Testing can stop",
     Verdict.CONTINUE: "Continue testing",
-    Verdict.NO_GROWTH: "Cannot tell yet: defects are not slowing down",
+    Verdict.NO_GROWTH: "Cannot tell yet: no clear fall in new defects",
     Verdict.TOO_EARLY: "Cannot tell yet: too little data",
 }
 _UNKNOWN = "cannot tell yet"

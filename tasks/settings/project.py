@@ -6,9 +6,11 @@ import json
 import re
 import tomllib
 from dataclasses import dataclass
+from datetime import date, datetime
 from importlib import resources
 from pathlib import Path
 from typing import Any, get_args
+from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -25,6 +27,9 @@ SETTINGS_FILE = "srgm.toml"
 class Project:
     folder: Path
     settings: Settings
+
+    def today(self) -> date:
+        return datetime.now(ZoneInfo(self.settings.timezone)).date()
 
     @property
     def slug(self) -> str:

@@ -7,6 +7,7 @@ from datetime import date
 
 import openpyxl
 import pytest
+import xlwt
 
 from srgm_report.tasks.errors import InputError
 from support.exports import FALLING, HEADER, SAMPLES, as_csv, read, rows, weekly
@@ -162,6 +163,20 @@ def test_an_opendocument_sheet_is_read(tmp_path):
             "</table:table></office:spreadsheet></office:body></office:document-content>",
         )
     assert weekly(read(tmp_path, file.getvalue())) == [7, 4]
+
+
+def test_an_old_excel_file_with_a_merged_date_is_read(tmp_path):
+    book, file = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Log")
+    sheet.write_merge(0, 0, 4, 5, "Defect log")
+    for row, text in enumerate(["Defect ID", "D1", "D2", "D3"], 2):
+        sheet.write(row, 4, text)
+    sheet.write(2, 5, "Date Found")
+    as_date = xlwt.easyxf(num_format_str="DD/MM/YYYY")
+    sheet.write_merge(3, 4, 5, 5, date(2026, 1, 6), as_date)
+    sheet.write(5, 5, date(2026, 1, 12), as_date)
+    book.save(file)
+    assert weekly(read(tmp_path, file.getvalue())) == [2, 1]
 
 
 def test_two_sheets_of_data_need_a_choice(tmp_path):

@@ -34,6 +34,13 @@ def test_assured_release_stays_accurate(k, fixes):
     assert exact_chance(yto, fixes, release.time) == pytest.approx(0.9, abs=1e-6)
 
 
+def test_assured_release_with_very_many_fixes_is_near_the_normal_limit():
+    yto = model("yamada-tokuno-osaki", D=2.0, k=0.99999, p=1)
+    release = assured_release(yto, 1 / yto.k ** (50_000 - 0.5), np.exp(-2), confidence=0.9)
+    waits = yto.k ** -np.arange(50_000.0) / 2
+    assert release.time == pytest.approx(waits.sum() + 1.28155 * np.sqrt(waits @ waits), rel=2e-5)
+
+
 def test_a_goal_that_is_already_met_needs_no_testing():
     assert assured_release(XIA, mission=0.1, reliability=0.5, confidence=0.9).time == 0
 

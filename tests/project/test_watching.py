@@ -2,9 +2,11 @@ import sqlite3
 import threading
 import time
 from contextlib import closing
+from datetime import date
 
 from srgm_report.flows.watcher import InboxWatch
 from srgm_report.tasks.history.intake import take_in
+from srgm_report.tasks.history.reports import store_report
 from srgm_report.tasks.history.runs import backlog, recorded
 from srgm_report.tasks.ingest import inbox
 from support.exports import fresh_export, make_project, write
@@ -29,6 +31,19 @@ def test_temporary_files_and_copies_are_no_news(tmp_path):
         write(project.inbox / name, "x")
     write(project.inbox / "copy.csv", content)
     assert not any(watch.has_news(second) for second in range(10))
+
+
+def test_an_export_is_noticed_once_on_the_day_it_grows_old(tmp_path):
+    watch = InboxWatch(make_project(tmp_path))
+    store_report(watch.project.database, "id", {"as_of": "2026-03-01"})
+    days = [8, 9, 10, 10, 11]
+    assert [watch.went_stale(date(2026, 3, day)) for day in days] == [
+        False,
+        False,
+        True,
+        False,
+        False,
+    ]
 
 
 def test_a_run_waits_for_a_file_that_is_still_growing(tmp_path, monkeypatch):

@@ -77,7 +77,13 @@ def _check_size(raw: bytes) -> None:
 
 
 def _lines(book: CalamineWorkbook, name: str) -> Iterator[Line]:
-    rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    sheet = book.get_sheet_by_name(name)
+    rows = sheet.to_python(skip_empty_area=False)
+    # A date that is merged down over several defects belongs to each of them.
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        for row in rows[top + 1 : bottom + 1]:
+            if left < len(row) and any(row):
+                row[left] = rows[top][left]
     return ((number, [_text(cell) for cell in row]) for number, row in enumerate(rows, 1))
 
 
