@@ -18,7 +18,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         small = write_jira(Path(folder, "small.csv"), 10_000, 100)
         large = write_jira(Path(folder, "large.csv"), 100_000, 100)
-        ours, plain = cost(SRGM, "check", large), cost(sys.executable, "-c", PLAIN, large)
+        ours, plain = (
+            cost(SRGM, "check", large, repeats=7),
+            cost(sys.executable, "-c", PLAIN, large, repeats=7),
+        )
         print(f"100,000 rows, 100 columns, {large.stat().st_size / 1e6:.0f} MB")
         print(f"  as commands: srgm check {ours}; pandas {plain}")
         print(

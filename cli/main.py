@@ -1,5 +1,6 @@
 """The srgm command. Each command imports what it needs late, so that --help is instant."""
 
+import gc
 import io
 import signal
 import sys
@@ -207,3 +208,5 @@ def main() -> None:
         expected = isinstance(error, SrgmError)
         console.fail(describe(error) + ("" if expected else " (--debug shows where)"))
         sys.exit(getattr(error, "exit_code", 1))
+    finally:
+        gc.freeze()  # or the interpreter's exit would search every object for cycles

@@ -39,6 +39,11 @@ class Model:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @classmethod
+    def caps(cls, schedule: Schedule) -> dict[str, float]:
+        """Upper limits on parameters that follow from the schedule."""
+        return {}
+
+    @classmethod
     def duration(cls, schedule: Schedule) -> float:
         """The schedule's length, in the unit that this model's rates refer to."""
         return float(schedule.clock[-1])

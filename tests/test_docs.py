@@ -20,7 +20,9 @@ def test_examples_run_and_links_lead_somewhere(page):
 
 
 def test_every_model_and_setting_is_documented():
-    sections = [s for s in vars(schema).values() if isinstance(s, type) and issubclass(s, BaseModel)]
+    sections = [
+        s for s in vars(schema).values() if isinstance(s, type) and issubclass(s, BaseModel)
+    ]
     keys = {field.alias or name for s in sections for name, field in s.model_fields.items()}
     for page, names in (("settings.md", keys), ("models.md", MODEL_NAMES)):
         text = (ROOT / "docs" / page).read_text(encoding="utf-8")

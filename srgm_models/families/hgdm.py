@@ -21,6 +21,11 @@ _TAIL = np.append(np.ones(256), np.geomspace(1, 5e7, 600))  # periods that reach
 _Limit = Annotated[float, Parameter(usual=(0.7, 40), limits=(1e-4, 1e6), periods=-1, at_most=1)]
 
 
+def _effort_per_instance(schedule: Schedule) -> Array:
+    effort = schedule.periods if schedule.effort is None else schedule.effort
+    return effort / np.maximum(schedule.periods, 1e-300)
+
+
 @dataclass(frozen=True)
 class Hgdm(Model):
     """EC_i = m (1 - (1 - p_1) ... (1 - p_i))."""
@@ -33,10 +38,8 @@ class Hgdm(Model):
 
     def sensitivity(self, schedule: Schedule) -> Array:
         """p_i for each period of the schedule."""
-        periods = schedule.periods
-        effort = periods if schedule.effort is None else schedule.effort
-        u = effort / np.maximum(periods, 1e-300)
-        return np.minimum(self.sensed_share(np.cumsum(periods), u), _ALMOST_ALL)
+        shares = self.sensed_share(np.cumsum(schedule.periods), _effort_per_instance(schedule))
+        return np.minimum(shares, _ALMOST_ALL)
 
     def expected(self, schedule: Schedule) -> Array:
         log_missed = schedule.periods * np.log1p(-self.sensitivity(schedule))
@@ -60,6 +63,10 @@ class HgdmConstant(Hgdm):
 
     def sensed_share(self, i: Array, u: Array) -> Array:
         return u * self.p
+
+    @classmethod
+    def caps(cls, schedule: Schedule) -> dict[str, float]:
+        return {"p": 1 / float(_effort_per_instance(schedule).max())}  # p_i is a probability
 
 
 @dataclass(frozen=True)

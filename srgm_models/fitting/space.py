@@ -33,13 +33,16 @@ class Space:
         self._order = sorted(
             enumerate(self.axes), key=lambda axis: isinstance(self.kinds[axis[1]], Location)
         )
-        ranges = np.array([self._ranges(name) for name in self.axes]).reshape(-1, 4)
+        caps = family.caps(data.schedule)
+        ranges = np.array(
+            [self._ranges(name, caps.get(name, np.inf)) for name in self.axes]
+        ).reshape(-1, 4)
         self.lower, self.upper, self.usual_lower, self.usual_upper = ranges.T
         self.switches = np.array([isinstance(self.kinds[n], Switch) for n in self.axes], dtype=bool)
 
-    def _ranges(self, name: str) -> list[float]:
+    def _ranges(self, name: str, cap: float) -> list[float]:
         kind = self.kinds[name]
-        cap = kind.at_most / self._units[name]
+        cap = min(cap, kind.at_most) / self._units[name]
         return [kind.coordinate(min(end, cap)) for end in (*kind.limits, *kind.usual)]
 
     def model(self, z: Array, scale: float | Array | None = None) -> Model:

@@ -60,6 +60,10 @@ class Engineering:
     # The best fit with a total, its residual, and where that lies against the headline's range.
     comparison: tuple[str, float, Literal["below", "inside", "above"]] | None
 
+    @property
+    def all_rejected(self) -> bool:
+        return all(checked.ks.rejected for checked in self.fits if checked.ks)
+
 
 def make_engineering(
     inputs: Inputs, checked: Sequence[CheckedFit], residual: Range | None

@@ -59,13 +59,13 @@ class _Clock(NamedTuple):
 
 def _split(texts: Sequence[str]) -> tuple[list[str], list[_Clock]]:
     """Each text's day, still to be read, and its time."""
-    read_clock = cache(_clock)
-    days, clocks = [], []
-    for text in texts:
-        start = text.find(":", 2) - 2 if text.isascii() else _clock_start(text)
-        clock = read_clock(text[start:] if start > 0 else "")
-        days.append((text[:start] if start > 0 else text) + clock.rest)
-        clocks.append(clock)
+    cuts = [text.find(":", 2) - 2 if text.isascii() else _clock_start(text) for text in texts]
+    tails = [text[cut:] if cut > 0 else "" for text, cut in zip(texts, cuts, strict=True)]
+    clocks = list(map(cache(_clock), tails))
+    days = [
+        text[:cut] + clock.rest if cut > 0 else text
+        for text, cut, clock in zip(texts, cuts, clocks, strict=True)
+    ]
     return days, clocks
 
 

@@ -167,7 +167,7 @@ def _by_id(records: Sequence[Record], updated: Times) -> tuple[tuple[Record, ...
 def _latest(*columns: Times) -> datetime | None:
     """The last sign of activity. One mistyped year must not add a run of quiet weeks."""
     filled = ([moment or datetime.min for moment in column] for column in columns)
-    span = usual_span(moment for moment in map(max, *filled) if moment is not datetime.min)
+    span = usual_span([moment for moment in map(max, *filled) if moment is not datetime.min])
     return span[1] if span else None
 
 

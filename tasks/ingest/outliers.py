@@ -1,7 +1,9 @@
 """Dates that stand alone, far from all the others: usually a mistyped year."""
 
-from collections.abc import Iterable
+import heapq
+from collections.abc import Sequence
 from datetime import date, datetime
+from itertools import pairwise
 from typing import TypeVar
 
 _ALWAYS_FAR, _FAR_FOR_SHORT_HISTORY = 300, 120  # days
@@ -11,19 +13,16 @@ FEWEST_OTHERS = 5
 Day = TypeVar("Day", date, datetime)
 
 
-def usual_span(days: Iterable[Day]) -> tuple[Day, Day] | None:
+def usual_span(days: Sequence[Day]) -> tuple[Day, Day] | None:
     """The first and last day, leaving out up to two (or 1%) that lie far off at either end."""
-    ordered = sorted(days)
-    if not ordered:
+    if not days:
         return None
-    lone = min(max(2, len(ordered) // 100), (len(ordered) - FEWEST_OTHERS + 1) // 2)
-    first, last = 0, len(ordered) - 1
-    if lone > 0:
-        core = (ordered[-1 - lone] - ordered[lone]).days
-        far = min(max(core, _FAR_FOR_SHORT_HISTORY), _ALWAYS_FAR)
-        for index in range(lone):
-            if (ordered[index + 1] - ordered[index]).days > far:
-                first = index + 1
-            if (ordered[-1 - index] - ordered[-2 - index]).days > far:
-                last = len(ordered) - 2 - index
-    return ordered[first], ordered[last]
+    lone = max(min(max(2, len(days) // 100), (len(days) - FEWEST_OTHERS + 1) // 2), 0)
+    earliest, latest = heapq.nsmallest(lone + 1, days), heapq.nlargest(lone + 1, days)
+    far = min(max((latest[-1] - earliest[-1]).days, _FAR_FOR_SHORT_HISTORY), _ALWAYS_FAR)
+
+    def inside_the_gaps(inward: list[Day]) -> Day:
+        after_gaps = [day for outer, day in pairwise(inward) if abs(day - outer).days > far]
+        return after_gaps[-1] if after_gaps else inward[0]
+
+    return inside_the_gaps(earliest), inside_the_gaps(latest)

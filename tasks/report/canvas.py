@@ -65,15 +65,15 @@ class Canvas:
         self, height: float, label: str, width: float = WIDTH, legend_rows: int = 1
     ) -> None:
         self.figure = Figure(figsize=(width, height))
-        left, bottom, top = 0.68, 0.3 + 0.2 * legend_rows, 0.12
+        left, bottom, top = 0.78, 0.3 + 0.2 * legend_rows, 0.12
         box = (
             left / width,
             bottom / height,
-            1 - (left + 0.25) / width,
+            1 - (left + 0.35) / width,
             1 - (bottom + top) / height,
         )
         self.axes: Axes = self.figure.add_axes(box)
-        self.axes.set_ylabel(label)
+        self.axes.set_ylabel(label, labelpad=10)
         self.axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         self.axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _compact(value)))
         self._legend_rows = legend_rows

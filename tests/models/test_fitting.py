@@ -80,6 +80,11 @@ def test_a_rising_history_has_no_finite_total():
     )
 
 
+@pytest.mark.parametrize("method", ["ml", "ls"])
+def test_an_hgdm_never_senses_more_than_all_faults(method):
+    assert fit("hgdm-imperfect", OHBA, method).params["p"] * max(OHBA_EFFORT) <= 1 + 1e-9
+
+
 def test_three_periods_are_too_few_for_three_parameters():
     assert fit("weibull", FaultData.from_counts([9, 5, 2])).status == "too-little-data"
 
