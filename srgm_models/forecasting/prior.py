@@ -40,17 +40,17 @@ TAILS = {
 class Prior:
     # The weight of each kind of tail, against 1 for the exponential.
     fast: float = 1.0
-    slow: float = 0.3
+    slow: float = 0.05
     endless: float = 0.02
     # A curve loses weight if it leaves more than this many faults for each one found.
     most_left: float = 20.0
     # Standard deviations of the log rate: a period's own burst, and a drift that fades.
     bursts: tuple[float, ...] = (0.15, 0.4, 0.75)
     drifts: tuple[float, ...] = (0.1, 0.35, 0.55, 0.75)
-    persistence: float = 0.45  # the share of the drift that is left a period later
+    persistence: float = 0.55  # the share of the drift that is left a period later
     # No curve is the truth, so a period's likelihood is raised to a power below 1. It is
     # `trust` in the middle of the history, and higher by the share `recency` at its end.
-    trust: float = 0.6
+    trust: float = 0.65
     recency: float = 0.4
 
     def member_weights(self) -> dict[str, float]:
