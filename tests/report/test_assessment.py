@@ -57,7 +57,8 @@ def test_stopping_on_the_planned_day_is_not_late(tmp_path):
     assert abs(answer.cost[3] - answer.cost[2]) < 20
     assert answer.cost[4] - answer.cost[3] == pytest.approx(1000, abs=20)
     assert (answer.on_plan.cost, answer.on_plan.chance) == (answer.cost[3], answer.chance[3])
-    assert [option.when.ahead for option in answer.options][:5] == [0, 2, 3, 4, 8]
+    weeks = sorted({0, 2, 3, 4, 8, answer.recommended.ahead})
+    assert [option.when.ahead for option in answer.options] == weeks
 
 
 def test_the_parts_add_up_to_the_whole(usual):
