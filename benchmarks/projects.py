@@ -7,7 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
-from measuring import SRGM, write_jira
+from jira import write_jira
+from measuring import SRGM
 
 
 def run(count: int) -> tuple[float, float, float]:

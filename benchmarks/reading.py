@@ -1,36 +1,55 @@
-"""Reading a wide Jira CSV, against a plain pandas.read_csv of it."""
+"""Reading wide Jira CSVs, against a plain pandas.read_csv of them."""
 
 import sys
 import tempfile
+import warnings
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 from histories import seconds
-from measuring import SRGM, cost, write_jira
+from jira import SHAPES, Shape, write_jira
+from measuring import SRGM, cost
 
 from srgm_report.tasks.ingest.weeks import read_series
 from srgm_report.tasks.settings.schema import Settings
 
-PLAIN = "import pandas, sys; pandas.read_csv(sys.argv[1])"
+PLAIN = "import pandas, sys; pandas.read_csv(sys.argv[1], encoding=sys.argv[2])"
+ROWS, COLUMNS = 100_000, 100
+
+
+def as_commands(path: Path, shape: Shape) -> str:
+    ours = cost(SRGM, "check", path, repeats=5)
+    plain = cost(sys.executable, "-c", PLAIN, path, shape.encoding, repeats=5)
+    return (
+        f"time {ours.seconds / plain.seconds:.2f}, memory {ours.megabytes / plain.megabytes:.2f} "
+        f"({ours}; pandas {plain})"
+    )
+
+
+def reading(path: Path) -> float:
+    return seconds(read_series, [path], Settings(name="x"), repeats=5)
 
 
 def main() -> None:
+    warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+    print(f"{ROWS:,} rows, {COLUMNS} columns. Targets: time 2, memory 1, 10 times the rows 10.")
     with tempfile.TemporaryDirectory() as folder:
-        small = write_jira(Path(folder, "small.csv"), 10_000, 100)
-        large = write_jira(Path(folder, "large.csv"), 100_000, 100)
-        ours, plain = (
-            cost(SRGM, "check", large, repeats=7),
-            cost(sys.executable, "-c", PLAIN, large, repeats=7),
-        )
-        print(f"100,000 rows, 100 columns, {large.stat().st_size / 1e6:.0f} MB")
-        print(f"  as commands: srgm check {ours}; pandas {plain}")
-        print(
-            f"    time {ours.seconds / plain.seconds:.2f} (target: 2),",
-            f"memory {ours.megabytes / plain.megabytes:.2f} (target: 1)",
-        )
-        reading = [seconds(read_series, [path], Settings(name="x")) for path in (small, large)]
-        print(f"  imports aside: time {reading[1] / seconds(pd.read_csv, large):.2f} (target: 2)")
-        print(f"  10 times the rows: {reading[1] / reading[0]:.1f} (target: about 10)")
+        files = {
+            name: write_jira(Path(folder, f"{name}.csv"), ROWS, COLUMNS, shape)
+            for name, shape in SHAPES.items()
+        }
+        # First, because a child's peak memory is never reported below its parent's size.
+        print("srgm check, over a process that runs pandas.read_csv")
+        for name, path in files.items():
+            size = f"{name}, {path.stat().st_size / 1e6:.0f} MB"
+            print(f"  {size:<29}{as_commands(path, SHAPES[name])}")
+        print("In one process, imports aside")
+        for name, path in files.items():
+            plain = seconds(partial(pd.read_csv, path, encoding=SHAPES[name].encoding), repeats=5)
+            print(f"  {name:<29}time {reading(path) / plain:.2f} (pandas {plain:.2f} s)")
+        small = write_jira(Path(folder, "small.csv"), ROWS // 10, COLUMNS)
+        print(f"10 times the rows: {reading(files['usual']) / reading(small):.1f}")
 
 
 if __name__ == "__main__":

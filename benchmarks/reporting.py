@@ -4,7 +4,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measuring import SRGM, cost, write_jira
+from jira import write_jira
+from measuring import SRGM, cost
 
 IMPORTS = "import pandas, scipy.stats, matplotlib, weasyprint"
 

@@ -1,13 +1,13 @@
 """Deciding what counts. Every record is a defect, or is excluded under a reason."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
-from srgm_report.tasks.ingest.export import OWN_FIELDS, Record
+from srgm_report.tasks.ingest.export import Record
 from srgm_report.tasks.ingest.meanings import LABELLED, Glossary
 from srgm_report.tasks.settings.schema import Input, Meaning
 from srgm_report.tasks.text import folded, key
@@ -15,6 +15,7 @@ from srgm_report.tasks.text import folded, key
 State = Literal["open", "fixed", "unfixed", "unknown"]
 
 NOT_A_BUG, NO_DATE, FAR_OFF = "not a bug", "no valid date", "far-off date"
+FILTERED_OUT = "filtered out"
 BEFORE_START, AFTER_AS_OF = "before the start", "after the as-of date"
 _REJECTED: tuple[Meaning, ...] = ("duplicate", "invalid", "unreproducible")
 
@@ -40,7 +41,8 @@ class Classified:
 class _Judgement(NamedTuple):
     reason: str | None  # for leaving it out
     state: State
-    details: tuple[bool, str, str]  # the last fields of a Defect
+    resolved_state: State  # if it has a resolution date
+    reopened: bool
     unknown: tuple[tuple[str, str], ...]  # roles and their unrecognised values
 
 
@@ -59,70 +61,94 @@ def state_of(record: Record, glossary: Glossary) -> State:
     return "open" if record.status else "unknown"
 
 
+class _Judge:
+    """What a record's words say of it. Many records share them, so each mix is judged once."""
+
+    def __init__(self, records: Sequence[Record], settings: Input) -> None:
+        self._glossary = glossary = Glossary(settings.values)
+        self._label = cache(glossary.label)
+        types = {record.type for record in records}
+        self.by_label = {type for type in types if key(type) == LABELLED}
+        # An unknown type is a bug only in a tracker that has no known word for one.
+        self.typed = any(map(glossary.names_bugs, types))
+        self.labelled = bool(self.by_label) and any(
+            "bug" in map(self._label, record.labels)
+            for record in records
+            if record.type in self.by_label
+        )
+
+    def judge(
+        self, type: str, status: str, resolution: str, severity: str, labels: tuple[str, ...]
+    ) -> _Judgement:
+        glossary, meanings = self._glossary, set(map(self._label, labels))
+        kind = glossary.type(type)
+        unknown = [("type", type)] if type and not kind and type not in self.by_label else []
+        if type in self.by_label and kind is None:
+            bug = "bug" in meanings or not (self.labelled or self.typed or "other" in meanings)
+        else:
+            bug = kind == "bug" or (kind is None and not (self.typed and type))
+        states = {glossary.state(status), glossary.state(resolution)}
+        reason: str | None = next((r for r in _REJECTED if r in states | meanings), None)
+        # Bugzilla and MantisBT mark a wish by its severity.
+        if not bug or glossary.type(severity) == "other":
+            reason = NOT_A_BUG
+        if reason is None:
+            texts = (("status", status), ("resolution", resolution))
+            unknown += [
+                (role, text) for role, text in texts if key(text) and not glossary.state(text)
+            ]
+        undated = Record("", None, None, type, status, resolution)
+        return _Judgement(
+            reason,
+            state_of(undated, glossary),
+            state_of(undated._replace(resolved=datetime.min), glossary),
+            "reopened" in states,
+            tuple(unknown),
+        )
+
+
+def _wanted(record: Record, only: Sequence[set[str]]) -> bool:
+    values = (record.versions, record.components, (record.severity,), record.labels)
+    return not any(
+        want and want.isdisjoint(map(folded, has)) for want, has in zip(only, values, strict=True)
+    )
+
+
 def classify(
     records: Sequence[Record], settings: Input, first: date, last: date, as_of: date
 ) -> Classified:
     """Dates outside `first` to `last` are far off."""
-    glossary = Glossary(settings.values)
+    rules = _Judge(records, settings)
+    judge, by_label = cache(rules.judge), rules.by_label
     only = [set(map(folded, names)) for _, names in settings.only]
-    # An unknown type is a bug only in a tracker that has no known word for one.
-    kinds = {(record.type, record.labels) for record in records}
-    typed = any(glossary.names_bugs(kind) for kind, _ in kinds)
-    labelling = [labels for kind, labels in kinds if key(kind) == LABELLED]
-    labelled = any(glossary.label(label) == "bug" for labels in labelling for label in labels)
+    filtering = any(only)
 
     @cache
-    def judge(shared: tuple[Any, ...], resolved: bool) -> _Judgement:
-        """Records are alike but for their ids and dates, so each kind is judged once."""
-        record = Record("", None, datetime.min if resolved else None, *shared)
-        by_label = key(record.type) == LABELLED
-        labels = {glossary.label(label) for label in record.labels} if by_label else set()
-        kind = glossary.type(record.type)
-        unknown = [("type", record.type)] if record.type and not kind and not by_label else []
-        if by_label and kind is None:
-            bug = "bug" in labels or not (labelled or typed or "other" in labels)
-        else:
-            bug = kind == "bug" or (kind is None and not (typed and record.type))
-        states = {glossary.state(record.status), glossary.state(record.resolution)}
-        values = (record.versions, record.components, (record.severity,), record.labels)
-        reason: str | None = next((r for r in _REJECTED if r in states | labels), None)
-        # Bugzilla and MantisBT mark a wish by its severity.
-        if not bug or glossary.type(record.severity) == "other":
-            reason = NOT_A_BUG
-        elif any(
-            want and not want & set(map(folded, has))
-            for want, has in zip(only, values, strict=True)
-        ):
-            reason = reason or "filtered out"
-        if reason is None:
-            texts = (("status", record.status), ("resolution", record.resolution))
-            unknown += [
-                (role, text) for role, text in texts if key(text) and not glossary.state(text)
-            ]
-        component = record.components[0] if record.components else ""
-        details = ("reopened" in states or record.reopened, record.severity, component)
-        return _Judgement(reason, state_of(record, glossary), details, tuple(unknown))
+    def untimely(day: date) -> str | None:
+        if settings.start and day < settings.start:
+            return BEFORE_START
+        if not first <= day <= last:
+            return FAR_OFF
+        return AFTER_AS_OF if day > as_of else None
 
     defects = []
-    excluded: dict[str, list[str]] = {}
-    unrecognised: dict[str, Counter[str]] = {}
+    excluded: defaultdict[str, list[str]] = defaultdict(list)
+    unrecognised: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for record in records:
-        reason, state, details, unknown = judge(record[OWN_FIELDS:], record.resolved is not None)
+        id, created, resolved, type, status, resolution, severity, components, _, labels, _ = record
+        reason, state, resolved_state, reopened, unknown = judge(
+            type, status, resolution, severity, labels if type in by_label else ()
+        )
+        if filtering and not reason and not _wanted(record, only):
+            reason, unknown = FILTERED_OUT, tuple(pair for pair in unknown if pair[0] == "type")
         for role, text in unknown:
-            unrecognised.setdefault(role, Counter())[text] += 1
-        day = record.created and record.created.date()
-        if reason is None and day is not None:
-            if settings.start and day < settings.start:
-                reason = BEFORE_START
-            elif not first <= day <= last:
-                reason = FAR_OFF
-            elif day > as_of:
-                reason = AFTER_AS_OF
-        if reason or day is None:
-            excluded.setdefault(reason or NO_DATE, []).append(record.id)
+            unrecognised[role][text] += 1
+        if reason or not created or (reason := untimely(day := created.date())):
+            excluded[reason or NO_DATE].append(id)
             continue
-        if record.resolved and record.resolved.date() > as_of:
-            state = "open"
-        defects.append(Defect(record.id, day, state, *details))
-    unlabelled = bool(labelling) and not (labelled or typed)
-    return Classified(tuple(defects), excluded, unrecognised, typed, unlabelled)
+        if resolved:
+            state = "open" if resolved.date() > as_of else resolved_state
+        component = components[0] if components else ""
+        defects.append(Defect(id, day, state, reopened or record.reopened, severity, component))
+    unlabelled = bool(by_label) and not (rules.labelled or rules.typed)
+    return Classified(tuple(defects), dict(excluded), dict(unrecognised), rules.typed, unlabelled)

@@ -11,7 +11,7 @@ from srgm_report.tasks.text import key, one_line
 
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\s*$")  # as in "Created At (UTC)"
 _LONGEST_NAME = 100
-_DEFECT_ROLES: tuple[Role, ...] = (
+DEFECT_ROLES: tuple[Role, ...] = (
     "id", "created", "updated", "resolved", "type", "status", "resolution", "severity",
     "priority", "component", "version", "labels", "pull_request",
 )  # fmt: skip
@@ -52,9 +52,9 @@ def read_header(cells: Sequence[str], chosen: Mapping[Role, str]) -> Header:
 
     kind = _kind(positions)
     if kind == "defects":
-        positions = {role: positions[role] for role in _DEFECT_ROLES if role in positions}
+        positions = {role: positions[role] for role in DEFECT_ROLES if role in positions}
     elif kind:
-        positions = {r: p for r, p in positions.items() if r not in _DEFECT_ROLES or r == "created"}
+        positions = {r: p for r, p in positions.items() if r not in DEFECT_ROLES or r == "created"}
         if "interval" in positions and positions["interval"] == positions.get("created"):
             del positions["created"]  # "time" is a date in Trac, and a length in Rsrat
     return Header(cells, kind, positions)

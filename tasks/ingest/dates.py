@@ -1,7 +1,8 @@
 """Reading whole columns of dates, so that day and month order is decided once."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
 from typing import NamedTuple
@@ -17,6 +18,9 @@ _TIME = re.compile(
     r"\s*(?P<after>[ap]\.? ?m\b\.?|[上下]午|午[前後]|오[전후])?"
     r"\s*(?P<zone>(?:UTC|GMT)?\s?[+-]\d\d?(?::?\d\d)?(?!\d)|[a-z]{1,4}\b)?",
     re.I,
+)
+_ISO_TIME = re.compile(
+    r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:\.\d+)?(Z|[+-]\d\d:?\d\d|)", re.ASCII
 )
 _AFTERNOON = ("p", "P", "下午", "午後", "오후")
 _ZONE_HOURS = {
@@ -36,7 +40,10 @@ def read_dates(
     A column comes with the zone to assume for a time that names none. Days and times of day
     repeat far more than whole texts do, so each is parsed once and they are then added up.
     """
-    parts = [_split(texts) for texts, _ in columns]
+    with suppress(ValueError):
+        return [_iso_times(texts, assumed, zone) for texts, assumed in columns]
+    clock = cache(_clock)
+    parts = [_split(texts, clock) for texts, _ in columns]
     spelled = {
         text: readings(text[:_LONGEST]) for text in set().union(*(days for days, _ in parts))
     }
@@ -51,17 +58,40 @@ def read_dates(
     ]
 
 
+def _iso_times(texts: Sequence[str], assumed: tzinfo | None, zone: tzinfo) -> list[datetime | None]:
+    """A short cut for ISO 8601 times, whose seconds seldom repeat. ValueError on anything else."""
+
+    def read(text: str) -> datetime | None:
+        if not (match := _ISO_TIME.fullmatch(text)):
+            raise ValueError(text)
+        moment = datetime.fromisoformat(match[1] + match[2])
+        if moment.year not in limits.YEARS:
+            return None
+        if match[2]:
+            return _local(moment, zone)
+        return _local(datetime.combine(moment, moment.time(), assumed), zone) if assumed else moment
+
+    return [read(text) if text else None for text in texts]
+
+
+def _local(moment: datetime, zone: tzinfo) -> datetime:
+    moment = moment.astimezone(zone)
+    return datetime.combine(moment, moment.time())  # several times quicker than replace()
+
+
 class _Clock(NamedTuple):
     since_midnight: timedelta | None
     zone: tzinfo | None
     rest: str  # what belongs to the day, as the year does in "Mar 23 19:31 UTC 2026"
 
 
-def _split(texts: Sequence[str]) -> tuple[list[str], list[_Clock]]:
+def _split(
+    texts: Sequence[str], read_clock: Callable[[str], _Clock]
+) -> tuple[list[str], list[_Clock]]:
     """Each text's day, still to be read, and its time."""
     cuts = [text.find(":", 2) - 2 if text.isascii() else _clock_start(text) for text in texts]
     tails = [text[cut:] if cut > 0 else "" for text, cut in zip(texts, cuts, strict=True)]
-    clocks = list(map(cache(_clock), tails))
+    clocks = list(map(read_clock, tails))
     days = [
         text[:cut] + clock.rest if cut > 0 else text
         for text, cut, clock in zip(texts, cuts, clocks, strict=True)
@@ -104,9 +134,7 @@ def _added(
         if moment and elapsed is not None:
             moment += elapsed
             if named or assumed:
-                moment = (
-                    moment.replace(tzinfo=named or assumed).astimezone(zone).replace(tzinfo=None)
-                )
+                moment = _local(datetime.combine(moment, moment.time(), named or assumed), zone)
         moments.append(moment)
     return moments
 

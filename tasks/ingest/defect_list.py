@@ -1,26 +1,24 @@
 """Reading a table with one defect a row."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, tzinfo
-from functools import cache, partial
+from itertools import repeat
 from zoneinfo import ZoneInfo
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest.columns import Header
 from srgm_report.tasks.ingest.dates import read_dates
-from srgm_report.tasks.ingest.defect_rows import Columns, Traits, read_columns
-from srgm_report.tasks.ingest.export import OWN_FIELDS, Export, Record
-from srgm_report.tasks.ingest.formats.sheet import SEVERAL, Sheet
-from srgm_report.tasks.ingest.meanings import LABELLED
+from srgm_report.tasks.ingest.defect_rows import Columns, read_columns
+from srgm_report.tasks.ingest.export import Export, Record
+from srgm_report.tasks.ingest.formats.sheet import Sheet
 from srgm_report.tasks.ingest.outliers import usual_span
+from srgm_report.tasks.ingest.traits import traits
 from srgm_report.tasks.settings.schema import Role, Settings
-from srgm_report.tasks.text import key, one_line, shortened, some, words
+from srgm_report.tasks.text import shortened, some, words
 
-_IN_LABELS: tuple[Role, ...] = ("labels", "resolution", "severity", "priority")
-_SCOPED_LABEL = re.compile(r"(\w+)\s*(?:::|[:/=])\s*(.+)")
+_DATED: tuple[Role, ...] = ("created", "updated", "resolved")
 _PAGE_SIZES = {"JSON": {30, 50, 100, 1000, 10_000}}
 _EXPORT_CAPS = {500, 1000, 10_000, 20_000}
 
@@ -30,19 +28,13 @@ Times = list[datetime | None]
 def read_defects(sheet: Sheet, file: Export, settings: Settings) -> Export:
     columns = read_columns(sheet, settings.input.columns)
     created, updated, resolved = _times(columns, sheet.header, settings)
-    _check_readable(sheet, columns.numbers, columns.created, created)
+    _check_readable(sheet, columns.numbers, columns.texts["created"], created)
 
-    has_ids = sum(map(bool, columns.ids)) > len(created) / 2
-    ids = (
-        list(map(_id, columns.ids)) if has_ids else [f"{sheet.place} {n}" for n in columns.numbers]
-    )
-    described = _described(Counter(columns.traits), sheet.header)
-    records = [
-        Record._make(own + described[traits])
-        for own, traits in zip(
-            zip(ids, created, resolved, strict=True), columns.traits, strict=True
-        )
-    ]
+    given = columns.texts["id"]
+    has_ids = given.count("") < len(given) / 2
+    ids = list(map(_id, given)) if has_ids else [f"{sheet.place} {n}" for n in columns.numbers]
+    fields = zip(ids, created, resolved, *traits(columns.texts, sheet.header), repeat(False))
+    records = list(map(Record._make, fields))
     all_distinct = len({"", *ids}) > len(ids)
     unique, shared = (tuple(records), []) if all_distinct else _by_id(records, updated)
     warnings = []
@@ -70,12 +62,7 @@ def _times(columns: Columns, header: Header, settings: Settings) -> list[Times]:
             return UTC
         return ZoneInfo(settings.input.timezone) if settings.input.timezone else None
 
-    dated: dict[Role, Sequence[str]] = {
-        "created": columns.created,
-        "updated": columns.updated,
-        "resolved": columns.resolved,
-    }
-    zoned = [(texts, assumed(role)) for role, texts in dated.items()]
+    zoned = [(columns.texts[role], assumed(role)) for role in _DATED]
     return read_dates(zoned, settings.input.date_order, ZoneInfo(settings.timezone))
 
 
@@ -101,47 +88,6 @@ def _id(text: str) -> str:
     return (text.lstrip("0") or "0") if text.isdigit() else text
 
 
-def _described(mixes: Counter[Traits], header: Header) -> dict[Traits, tuple[object, ...]]:
-    """For each mix of cells, the fields of a record from its type on."""
-    # GitHub and GitLab have labels where other trackers have a type, resolution and priority.
-    own = {key(header.name(role)) for role in _IN_LABELS if role in header.positions}
-    by_label = own - {"statereason"} in ({"labels"}, {"label"})
-    # Jira exports a severity field that nobody fills in, beside the priority that they do.
-    lead = sum(n * (2 * bool(mix.severity) - bool(mix.priority)) for mix, n in mixes.items())
-    single = cache(partial(shortened, length=100))
-
-    @cache
-    def several(text: str) -> tuple[str, ...]:
-        parts = text.split(SEVERAL) if SEVERAL in text else re.split(r"[,;]", text)
-        return tuple(dict.fromkeys(filter(None, map(single, parts))))
-
-    def fields(mix: Traits) -> tuple[object, ...]:
-        labels = several(mix.labels)
-        kind = single(mix.type) or (LABELLED if by_label else "")
-        if mix.pull_request.lower() not in ("", "false", "no", "0"):
-            kind = "Pull request"
-        severity = single(mix.severity if lead >= 0 else mix.priority)
-        return Record(
-            id="",
-            created=None,
-            type=kind,
-            status=single(mix.status),
-            resolution=single(mix.resolution),
-            severity=severity or next(iter(_scoped(labels, "severity", "priority")), ""),
-            components=several(mix.component) or _scoped(labels, "component", "area"),
-            versions=several(mix.version),
-            labels=labels,
-        )[OWN_FIELDS:]
-
-    return {mix: fields(mix) for mix in mixes}
-
-
-def _scoped(labels: Sequence[str], *scopes: str) -> tuple[str, ...]:
-    """The values of labels such as "severity::high" or "area/api"."""
-    matches = [match for label in labels if (match := _SCOPED_LABEL.fullmatch(label))]
-    return tuple(one_line(m[2]) for scope in scopes for m in matches if m[1].lower() == scope)
-
-
 def _by_id(records: Sequence[Record], updated: Times) -> tuple[tuple[Record, ...], list[str]]:
     """One record for each id, and the ids that different records turned out to share."""
     kept: dict[str, int] = {}
@@ -164,10 +110,13 @@ def _by_id(records: Sequence[Record], updated: Times) -> tuple[tuple[Record, ...
     return tuple(unique.values()), list(shared)
 
 
-def _latest(*columns: Times) -> datetime | None:
+def _latest(created: Times, *others: Times) -> datetime | None:
     """The last sign of activity. One mistyped year must not add a run of quiet weeks."""
-    filled = ([moment or datetime.min for moment in column] for column in columns)
-    span = usual_span([moment for moment in map(max, *filled) if moment is not datetime.min])
+    latest = created
+    for column in others:
+        pairs = zip(latest, column, strict=True)
+        latest = [new if new and (not old or new > old) else old for old, new in pairs]
+    span = usual_span(list(filter(None, latest)))
     return span[1] if span else None
 
 

@@ -1,103 +1,136 @@
 """Picking the cells that matter out of each row of a defect list."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache
-from itertools import chain, islice
-from operator import itemgetter
-from typing import NamedTuple, cast
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, groupby, repeat
+from sys import intern
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest.columns import Header, read_header
-from srgm_report.tasks.ingest.formats.sheet import SEVERAL, Sheet
+from srgm_report.tasks.ingest.columns import DEFECT_ROLES, Header, read_header
+from srgm_report.tasks.ingest.formats.sheet import SEVERAL, Batch, Sheet
 from srgm_report.tasks.ingest.rows import check_width, damaged, is_filler
 from srgm_report.tasks.settings.schema import Role
 
-_STARTS_LIKE_DATE = re.compile(r"\D{0,25}\d").match
-_OWN: tuple[Role, ...] = ("id", "created", "updated", "resolved")
-_SEVERAL: tuple[Role, ...] = ("component", "version", "labels")
+# Neither a total, such as "178", nor a header, such as "Custom field (Q1 2026)", is like this.
+_LIKE_A_DATE = re.compile(r"[^\d(]{0,25}+(\d++\D++\d|\d{5})").match
+_UNIQUE: set[Role] = {"id", "created", "updated", "resolved"}
+_SEVERAL: set[Role] = {"component", "version", "labels"}
+_MOST_WAITING = 2000
 
 
-class Traits(NamedTuple):
-    """The cells that many records have in common, so that each mix is handled once."""
-
-    type: str
-    status: str
-    resolution: str
-    severity: str
-    priority: str
-    pull_request: str
-    component: str
-    version: str
-    labels: str
-
-
-class Columns(NamedTuple):
-    numbers: Sequence[int]  # of the lines
-    ids: Sequence[str]
-    created: Sequence[str]
-    updated: Sequence[str]
-    resolved: Sequence[str]
-    traits: Sequence[Traits]
-
-
-_Picked = tuple[int, str, str, str, str, Traits]
+@dataclass(frozen=True)
+class Columns:
+    numbers: list[int] = field(default_factory=list)  # of the lines
+    texts: dict[Role, list[str]] = field(default_factory=lambda: {r: [] for r in DEFECT_ROLES})
 
 
 def read_columns(sheet: Sheet, chosen: Mapping[Role, str]) -> Columns:
-    rows = list(_rows(sheet, chosen))
-    if not rows:
-        raise InputError("has a header but no records. Check the query that made it.")
-    return Columns(*zip(*rows, strict=True))
+    picker = _Picker(sheet, chosen)
+    for part in sheet.parts:
+        if isinstance(part, Batch):
+            picker.take_batch(part)
+        else:
+            picker.take_line(*part)
+    return picker.finish()
 
 
-def _rows(sheet: Sheet, chosen: Mapping[Role, str]) -> Iterator[_Picked]:
-    header = sheet.header
-    pick, created_at = _picker(header), header.positions["created"][0]
-    short = []
-    for number, cells in sheet.lines:
-        dated = len(cells) > created_at and _STARTS_LIKE_DATE(cells[created_at])
+class _Picker:
+    def __init__(self, sheet: Sheet, chosen: Mapping[Role, str]) -> None:
+        self._place, self._chosen = sheet.place, chosen
+        self._columns = Columns()
+        self._waiting: list[tuple[int, list[str]]] = []  # rows, to be turned into columns together
+        self._first_short: tuple[int, InputError] | None = None
+        self._last_line = 0
+        self._begin_page(sheet.header)
+
+    def _begin_page(self, header: Header) -> None:
+        self._header = header
+        self._created_at = header.positions["created"][0]
+        self._roles = {
+            role: header.positions.get(role, ())[: None if role in _SEVERAL else 1]
+            for role in DEFECT_ROLES
+        }
+        self._places = list(chain.from_iterable(self._roles.values()))
+
+    def take_batch(self, batch: Batch) -> None:
+        start = 0
+        while start < len(batch.numbers):
+            start = self._take_page(batch, start)
+
+    def _take_page(self, batch: Batch, first: int) -> int:
+        """Take rows up to a change of header, and say where that leaves off."""
+        header, numbers = self._header, batch.numbers[first:]
+        columns = batch.columns(self._places, len(header.names), first)
+        created = columns[self._places.index(self._created_at)]
+        row = 0
+        for usual, run in groupby(map(_LIKE_A_DATE, created), key=bool):
+            end = row + len(list(run))
+            if usual:
+                self._flush()
+                self._extend(numbers[row:end], (column[row:end] for column in columns))
+            else:
+                for line in batch.lines(first + row, first + end):
+                    self.take_line(*line)
+            row = end
+            if self._header is not header:
+                break
+        return first + row
+
+    def take_line(self, number: int, cells: list[str]) -> None:
+        header, self._last_line = self._header, number
+        created = cells[self._created_at] if len(cells) > self._created_at else ""
+        dated = _LIKE_A_DATE(created)
         if not dated or len(cells) != len(header.names):
-            # Merged pages repeat the header, and Jira gives each page its own columns.
-            again = read_header(cells, chosen)
-            if again.kind == "defects" and 2 * len(again.positions) > len(header.positions):
-                header = again
-                pick, created_at = _picker(header), header.positions["created"][0]
-                continue
-            if not dated and is_filler(cells):
-                continue
-            check_width(cells, header, f"{sheet.place} {number}")
+            may_be_header = (created and not dated) or header.names[self._created_at] in cells
+            if (may_be_header and self._begins_page(cells)) or (not dated and is_filler(cells)):
+                return
+            where = f"{self._place} {number}"
+            check_width(cells, header, where)
             if any(header.names[len(cells) :]):
-                short.append((number, damaged(cells, header, f"{sheet.place} {number}")))
                 if not dated:
-                    raise short[-1][1]
-            cells = [*cells, *[""] * len(header.names)]
-        elif len(cells[created_at]) < 5 and is_filler(cells):
-            continue
-        yield pick(number, cells)
-    # Editors may drop empty cells from many rows. One short row at the end is a cut-off file.
-    if len(short) == 1 and short[0][0] == number:
-        raise short[0][1]
+                    raise damaged(cells, header, where)
+                self._first_short = self._first_short or (number, damaged(cells, header, where))
+            cells = cells + [""] * (len(header.names) - len(cells))
+        self._waiting.append((number, [cells[at] for at in self._places]))
+        if len(self._waiting) >= _MOST_WAITING:
+            self._flush()
 
+    def _begins_page(self, cells: list[str]) -> bool:
+        """Merged pages repeat the header, and Jira gives each page its own columns."""
+        if cells == self._header.names:
+            return True
+        again = read_header(cells, self._chosen)
+        if again.kind != "defects" or 2 * len(again.positions) <= len(self._header.positions):
+            return False
+        self._flush()
+        self._begin_page(again)
+        return True
 
-def _picker(header: Header) -> Callable[[int, list[str]], _Picked]:
-    """This runs for every row, so it leaves as much as it can to itemgetter."""
-    # A role without a column reads the empty cell that is added to each row.
-    places = [
-        header.positions.get(role, (-1,))[: None if role in _SEVERAL else 1]
-        for role in cast(tuple[Role, ...], Traits._fields)
-    ]
-    own = itemgetter(*(header.positions.get(role, (-1,))[0] for role in _OWN))
-    common = itemgetter(*chain.from_iterable(places))
+    def _flush(self) -> None:
+        if self._waiting:
+            numbers, rows = zip(*self._waiting, strict=True)
+            self._extend(numbers, zip(*rows, strict=True))
+            self._waiting.clear()
 
-    @cache
-    def traits(cells: tuple[str, ...]) -> Traits:
-        remaining = iter(cells)
-        return Traits(*(SEVERAL.join(islice(remaining, len(at))) for at in places))
+    def _extend(self, numbers: Sequence[int], columns: Iterable[Sequence[str]]) -> None:
+        remaining = iter(columns)
+        self._columns.numbers.extend(numbers)
+        for role, texts in self._columns.texts.items():
+            match [next(remaining) for _ in self._roles[role]]:
+                case []:
+                    texts.extend(repeat("", len(numbers)))
+                case [column]:
+                    texts.extend(column if role in _UNIQUE else map(intern, column))
+                case several:
+                    texts.extend(map(intern, map(SEVERAL.join, zip(*several, strict=True))))
 
-    def pick(number: int, cells: list[str]) -> _Picked:
-        cells.append("")
-        id, created, updated, resolved = own(cells)
-        return number, id, created, updated, resolved, traits(common(cells))
-
-    return pick
+    def finish(self) -> Columns:
+        self._flush()
+        if not self._columns.numbers:
+            raise InputError("has a header but no records. Check the query that made it.")
+        # Editors may drop empty cells from many rows. One short row at the end is a cut-off file.
+        last = max(self._last_line, self._columns.numbers[-1])
+        if self._first_short and self._first_short[0] == last:
+            raise self._first_short[1]
+        return self._columns

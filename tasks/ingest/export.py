@@ -24,9 +24,6 @@ class Record(NamedTuple):
     reopened: bool = False  # seen fixed, and later open, in the project's history
 
 
-OWN_FIELDS = 3  # the id and the dates; records share their other fields with many others
-
-
 class Row(NamedTuple):
     """One period of a table of counts or effort."""
 

@@ -1,8 +1,11 @@
 """Reading one export file."""
 
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
+from io import BufferedReader
 from pathlib import Path
 
 from srgm_report.tasks.errors import InputError
@@ -20,20 +23,22 @@ from srgm_report.tasks.text import key, one_line, some
 def read_export(path: Path, settings: Settings) -> Export:
     name = one_line(path.name)
     try:
-        raw = _read_bytes(path)
-        sheet = open_sheet(raw, settings.input)
-        _check_header(sheet.header, settings.input)
-        file = Export(
-            name=name,
-            sha256=hashlib.sha256(raw).hexdigest(),
-            format=sheet.format,
-            modified=datetime.fromtimestamp(path.stat().st_mtime, UTC),
-            columns={role: sheet.header.name(role) for role in sheet.header.positions},
-            named_date=date_in_name(name),
-        )
-        if sheet.header.kind == "defects":
-            return _without_future_name(read_defects(sheet, file, settings))
-        return read_counts(sheet, replace(file, kind=sheet.header.kind or "counts"), settings.input)
+        with _opened(path) as (file, modified):
+            sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+            sheet = open_sheet(file, settings.input)
+            _check_header(sheet.header, settings.input)
+            export = Export(
+                name=name,
+                sha256=sha256,
+                format=sheet.format,
+                modified=modified,
+                kind=sheet.header.kind or "counts",
+                columns={role: sheet.header.name(role) for role in sheet.header.positions},
+                named_date=date_in_name(name),
+            )
+            if export.kind == "defects":
+                return _without_future_name(read_defects(sheet, export, settings))
+            return read_counts(sheet, export, settings.input)
     except InputError as error:
         # The readers say what is wrong as the rest of a sentence about the file.
         raise InputError(f"{name or path} {error}") from error
@@ -51,17 +56,24 @@ def _without_future_name(export: Export) -> Export:
     return replace(export, named_date=None, warnings=(*export.warnings, warning))
 
 
-def _read_bytes(path: Path) -> bytes:
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[BufferedReader, datetime]]:
+    """The file and when it was saved. It is hashed and then read, so it must hold still."""
     try:
         if not path.is_file():
             raise InputError(
                 "is not a file." if path.exists() else f"does not exist in {path.parent}."
             )
-        if path.stat().st_size > limits.FILE_BYTES:
+        before = path.stat()
+        if before.st_size > limits.FILE_BYTES:
             raise InputError(
                 f"is over {limits.FILE_BYTES >> 20:,} MB, the limit. Export fewer columns."
             )
-        return path.read_bytes()
+        with path.open("rb") as file:
+            yield file, datetime.fromtimestamp(before.st_mtime, UTC)
+        after = path.stat()
+        if (after.st_size, after.st_mtime_ns) != (before.st_size, before.st_mtime_ns):
+            raise InputError("changed while it was read. Try again once it is saved.")
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}.") from error
 

@@ -1,6 +1,9 @@
 from datetime import UTC, date, datetime
+from zoneinfo import ZoneInfo
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import dates
@@ -92,3 +95,16 @@ def test_a_date_in_a_files_name(name, day):
 def test_a_defect_lands_in_the_projects_week(tmp_path, header, late_sunday, settings, counts):
     content = f"Id,{header}\n1,2026-01-06\n2,{late_sunday}\n3,2026-01-14\n"
     assert weekly(read(tmp_path, content, **settings)) == counts
+
+
+@given(
+    st.datetimes(datetime(1960, 1, 1), datetime(2110, 1, 1)),
+    st.sampled_from(["", "Z", "+0530", "-08:00", ".123+0100"]),
+    st.sampled_from([None, ZoneInfo("America/Denver")]),
+)
+def test_an_iso_time_reads_the_same_whatever_else_is_in_its_column(moment, ending, assumed):
+    text, zone = f"{moment:%Y-%m-%dT%H:%M:%S}{ending}", ZoneInfo("Europe/Berlin")
+    alone, mixed = (
+        dates.read_dates([(texts, assumed)], None, zone)[0] for texts in ([text], [text, "soon"])
+    )
+    assert [*alone, None] == mixed

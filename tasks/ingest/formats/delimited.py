@@ -3,56 +3,116 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import islice
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import TYPE_CHECKING, BinaryIO, TextIO
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits
-from srgm_report.tasks.ingest.formats.sheet import Line, Sheet, split_at_header
+from srgm_report.tasks.ingest.formats.sheet import Batch, Line, Sheet, split_at_header
 from srgm_report.tasks.settings.schema import Role
+
+if TYPE_CHECKING:
+    from srgm_report.tasks.ingest.formats.block import Block
+
+BLOCK_SIZE = 1 << 18  # characters
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _DATE = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4}")
+_FENCE = re.compile(r"```\w*")
 _SAMPLE = 1 << 20
 
 
-def read_delimited(raw: bytes, encoding: str, chosen: Mapping[Role, str]) -> Sheet:
+def read_delimited(file: BinaryIO, encoding: str, chosen: Mapping[Role, str]) -> Sheet:
     csv.field_size_limit(limits.FILE_BYTES)
+    file.seek(0)
+    text = io.TextIOWrapper(file, encoding, errors="replace")
+    sample = io.StringIO(text.read(_SAMPLE))
+    text.seek(0)
 
     def fit(separator: str) -> tuple[bool, int, int]:
         top: list[Line] = []
+        sample.seek(0)
         with suppress(InputError):
-            top.extend(islice(_lines(raw[:_SAMPLE], encoding, separator), limits.HEADER_ROWS))
+            top.extend(islice(_Parser(separator).lines(sample), limits.HEADER_ROWS))
         return split_at_header(iter(top), chosen)[0].score
 
-    separator = max(_SEPARATORS, key=fit)
-    header, lines = split_at_header(_lines(raw, encoding, separator), chosen)
-    return Sheet(f"CSV with {_SEPARATORS[separator]}, {encoding}", header, lines)
+    parser = _Parser(max(_SEPARATORS, key=fit))
+    header, top = split_at_header(islice(parser.lines(text), limits.HEADER_ROWS), chosen)
+    format = f"CSV with {_SEPARATORS[parser.separator]}, {encoding}"
+    return Sheet(format, header, chain(top, parser.parts(text)))
 
 
-def _lines(raw: bytes, encoding: str, separator: str) -> Iterator[Line]:
-    text = io.TextIOWrapper(io.BytesIO(raw), encoding, errors="replace", newline="")
-    reader = csv.reader(text, delimiter=separator, skipinitialspace=True, strict=True)
-    start = 1
-    try:
-        for cells in reader:
-            if reader.line_num > start and _swallows_rows(cells, separator):
-                raise csv.Error
-            if cells and not cells[0].startswith("```"):
-                yield start, cells
-            start = reader.line_num + 1
-    except csv.Error:
-        raise InputError(
-            f"is damaged at line {start}: a quote opens there and does not close where its cell "
-            "ends. Export it again, or mend that line."
-        ) from None
+@dataclass
+class _Parser:
+    separator: str
+    number: int = 1  # of the next line
+
+    def parts(self, text: TextIO) -> Iterator[Line | Batch]:
+        while chunk := _whole_rows(text):
+            if len(chunk) >= BLOCK_SIZE and (block := self._scan(chunk)):
+                yield _Batch(block, self.separator, (self.number + block.offsets[:-1]).tolist())
+                self.number += int(block.offsets[-1])
+                continue
+            # After a stray quote the chunk may end inside a cell, so read on to that row's end.
+            buffer = io.StringIO(chunk)
+            for line in self.lines(chain(buffer, text)):
+                yield line
+                if buffer.tell() == len(chunk):
+                    break
+
+    def _scan(self, chunk: str) -> "Block | None":
+        # Importing numpy takes longer than reading a small file.
+        from srgm_report.tasks.ingest.formats.block import Block
+
+        return Block.scan(chunk, self.separator)
+
+    def lines(self, text: Iterable[str]) -> Iterator[Line]:
+        reader = csv.reader(text, delimiter=self.separator, skipinitialspace=True, strict=True)
+        first = self.number
+        try:
+            for cells in reader:
+                start, after = self.number, first + reader.line_num
+                if after > start + 1 and _swallows_rows(cells, self.separator):
+                    raise csv.Error
+                self.number = after
+                if len(cells) > 1 or (cells and not _FENCE.fullmatch(cells[0])):
+                    yield start, cells
+        except csv.Error:
+            raise InputError(
+                f"is damaged at line {self.number}: a quote opens there and does not close where "
+                "its cell ends. Export it again, or mend that line."
+            ) from None
+
+
+@dataclass(frozen=True)
+class _Batch(Batch):
+    block: "Block"
+    separator: str
+    numbers: list[int]
+
+    def columns(self, places: Sequence[int], width: int, start: int) -> list[list[str]]:
+        return self.block.columns(places, width, start)
+
+    def lines(self, start: int, stop: int) -> Iterator[Line]:
+        parser = _Parser(self.separator, self.numbers[start])
+        return parser.lines(io.StringIO(self.block.text(start, stop)))
+
+
+def _whole_rows(text: TextIO) -> str:
+    """The next rows, up to a line's end outside quotes if one comes soon."""
+    pieces = [text.read(BLOCK_SIZE), text.readline()]
+    quotes, spare = sum(piece.count('"') for piece in pieces), BLOCK_SIZE
+    while quotes % 2 and spare > 0 and (line := text.readline()):
+        pieces.append(line)
+        quotes, spare = quotes + line.count('"'), spare - len(line)
+    return "".join(pieces)
 
 
 def _swallows_rows(cells: Sequence[str], separator: str) -> bool:
     """Whether a cell holds whole rows, because two stray quotes happened to pair up."""
-    if "".join(cells).count(separator) < len(cells) - 1:
-        return False
     for cell in [cell for cell in cells if "\n" in cell]:
         if cell.count(separator) == cell.count("\n") * (len(cells) - 1):
             first, *middle, last = cell.split("\n")

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from typing import BinaryIO
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest.headers import HEADERS
@@ -21,10 +22,16 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 
 
-def detect_encoding(raw: bytes, chosen: str | None) -> str:
-    encoding = chosen or _marked(raw) or _guessed(raw)
-    sample = raw[:_SAMPLE].decode(encoding, "replace")
-    if len(_CONTROL.findall(sample)) > 2 + len(sample) / 100 or raw.startswith(b"%PDF"):
+def read_at(file: BinaryIO, start: int, size: int = -1) -> bytes:
+    file.seek(start)
+    return file.read(size)
+
+
+def detect_encoding(file: BinaryIO, chosen: str | None) -> str:
+    head = read_at(file, 0, _SAMPLE)
+    encoding = chosen or _marked(head) or _guessed(_beyond_ascii(file))
+    sample = head.decode(encoding, "replace")
+    if len(_CONTROL.findall(sample)) > 2 + len(sample) / 100 or head.startswith(b"%PDF"):
         raise InputError("is a binary file. Export as CSV, JSON, XML or a workbook.")
     return encoding
 
@@ -39,13 +46,17 @@ def _marked(raw: bytes) -> str | None:
     return None
 
 
-def _guessed(raw: bytes) -> str:
-    first = None if raw.isascii() else _HIGH_BYTE.search(raw)
-    if first is None:
-        return "utf-8"
-    start = raw.rfind(b"\n", 0, first.start()) + 1
-    start = max(start, first.start() - 1000)
-    sample = raw[start : start + _SAMPLE]
+def _beyond_ascii(file: BinaryIO) -> bytes:
+    """A sample from the first line that is not ASCII. Up to there, the encodings agree."""
+    file.seek(0)
+    while chunk := file.read(_SAMPLE):
+        if not chunk.isascii() and (first := _HIGH_BYTE.search(chunk)):
+            start = max(chunk.rfind(b"\n", 0, first.start()) + 1, first.start() - 1000)
+            return chunk[start:] + file.read(start)
+    return b""
+
+
+def _guessed(sample: bytes) -> str:
     as_utf8 = sample.decode("utf-8", "replace")
     broken = as_utf8.count("\ufffd")
     if broken <= (len(as_utf8) - len(as_utf8.encode("ascii", "ignore"))) / 3:

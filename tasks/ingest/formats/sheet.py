@@ -1,5 +1,6 @@
 """What every format is turned into."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -13,14 +14,34 @@ SEVERAL = "\x1f"  # joins the values of a field that has several
 Line = tuple[int, list[str]]  # where a row starts, and its cells
 
 
+class Batch(ABC):
+    """Many rows, which are quicker to read by column."""
+
+    numbers: list[int]  # where each row starts
+
+    @abstractmethod
+    def columns(self, places: Sequence[int], width: int, start: int) -> list[list[str]]:
+        """The cells at these places, from row `start` on.
+
+        A row that needs a closer look, such as one of another width, has "" for all.
+        """
+
+    @abstractmethod
+    def lines(self, start: int, stop: int) -> Iterator[Line]: ...
+
+
 @dataclass(frozen=True)
 class Sheet:
     format: str
     header: Header
-    lines: Iterator[Line]  # those below the header
+    parts: Iterator[Line | Batch]  # the rows below the header
     place: str = "line"  # what a line's number counts
     total: int | None = None  # the records that the tracker says there are
     more_pages: bool = False
+
+    def lines(self) -> Iterator[Line]:
+        for part in self.parts:
+            yield from part.lines(0, len(part.numbers)) if isinstance(part, Batch) else [part]
 
 
 def split_at_header(
