@@ -8,8 +8,8 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 from srgm_report.tasks.ingest.export import Record
-from srgm_report.tasks.ingest.meanings import LABELLED, Glossary
-from srgm_report.tasks.settings.schema import Input, Meaning
+from srgm_report.tasks.ingest.meanings import LABELLED, REJECTED, Glossary
+from srgm_report.tasks.settings.schema import Input
 from srgm_report.tasks.text import folded, key
 
 State = Literal["open", "fixed", "unfixed", "unknown"]
@@ -17,7 +17,6 @@ State = Literal["open", "fixed", "unfixed", "unknown"]
 NOT_A_BUG, NO_DATE, FAR_OFF = "not a bug", "no valid date", "far-off date"
 FILTERED_OUT = "filtered out"
 BEFORE_START, AFTER_AS_OF = "before the start", "after the as-of date"
-_REJECTED: tuple[Meaning, ...] = ("duplicate", "invalid", "unreproducible")
 
 
 class Defect(NamedTuple):
@@ -88,7 +87,7 @@ class _Judge:
         else:
             bug = kind == "bug" or (kind is None and not (self.typed and type))
         states = {glossary.state(status), glossary.state(resolution)}
-        reason: str | None = next((r for r in _REJECTED if r in states | meanings), None)
+        reason: str | None = next((r for r in REJECTED if r in states | meanings), None)
         # Bugzilla and MantisBT mark a wish by its severity.
         if not bug or glossary.type(severity) == "other":
             reason = NOT_A_BUG

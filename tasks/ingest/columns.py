@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from srgm_report.tasks.ingest.export import Kind
-from srgm_report.tasks.ingest.headers import HEADERS
+from srgm_report.tasks.ingest.languages import HEADERS
 from srgm_report.tasks.settings.schema import Role
 from srgm_report.tasks.text import key, one_line
 

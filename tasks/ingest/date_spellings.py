@@ -8,9 +8,10 @@ from srgm_report.tasks.settings.schema import DateOrder
 from srgm_report.tasks.text import key, words
 
 Readings = dict[DateOrder | None, date]  # under None if there is no doubt about the order
+_Candidates = dict[DateOrder | None, tuple[str, str | int, str]]  # year, month and day
 
 _ENGLISH = "january february march april may june july august september october november december"
-_LOCALES = "fr de de_AT es pt it nl pl ru uk cs sv da nb fi tr hu ro zh"
+_LOCALES = "fr de de_AT es pt it nl pl ru uk cs sv da nb fi tr hu ro zh el ca"
 _ISO_WEEK = re.compile(r"(\d{4})[- ]?W(\d{1,2})", re.I)
 _CJK_MONTH = re.compile(r"(\d{1,2})\s*[月월]")
 _TOKEN = re.compile(r"\d{1,9}|[^\W\d_]+")
@@ -39,22 +40,21 @@ def readings(text: str) -> Readings:
     first, second, third = numbers
     if len(first) == 4:
         return _valid({None: (first, second, third)})
-    orders: dict[DateOrder | None, tuple[str, str | int, str]] = {
-        "day-first": (third, second, first)
-    }
+    orders: _Candidates = {"day-first": (third, second, first)}
     if not re.search(r"\d\.\s?\d+\.\s?\d", text):  # no country writes month.day.year
         orders["month-first"] = (third, first, second)
-    if len(first) == len(third) == 2:
+    if len(third) <= 2:
         orders["year-first"] = (first, second, third)
     return _valid(orders)
 
 
-def _valid(orders: dict[DateOrder | None, tuple[str, str | int, str]]) -> Readings:
+def _valid(orders: _Candidates) -> Readings:
     days = {
         order: _day(
             int(year) + (len(year) <= 2) * (2000 if int(year) < 70 else 1900), int(month), int(day)
         )
         for order, (year, month, day) in orders.items()
+        if len(year) > 1
     }
     return {order: day for order, day in days.items() if day}
 

@@ -22,6 +22,9 @@ _TIME = re.compile(
 _ISO_TIME = re.compile(
     r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:\.\d+)?(Z|[+-]\d\d:?\d\d|)", re.ASCII
 )
+_OTHER_TIME = re.compile(
+    r"(\d\W+\w+\W+\d+[.,]?\s+\d\d?)(?:\.|\s?h\s?)(\d\d)(?:\.\d\d|\smin\s\d\d\ss)?\s*$"
+)
 _AFTERNOON = ("p", "P", "下午", "午後", "오후")
 _ZONE_HOURS = {
     "Z": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "JST": 9,
@@ -89,6 +92,7 @@ def _split(
     texts: Sequence[str], read_clock: Callable[[str], _Clock]
 ) -> tuple[list[str], list[_Clock]]:
     """Each text's day, still to be read, and its time."""
+    texts = [text if ":" in text or len(text) < 11 else _with_colon(text) for text in texts]
     cuts = [text.find(":", 2) - 2 if text.isascii() else _clock_start(text) for text in texts]
     tails = [text[cut:] if cut > 0 else "" for text, cut in zip(texts, cuts, strict=True)]
     clocks = list(map(read_clock, tails))
@@ -97,6 +101,11 @@ def _split(
         for text, cut, clock in zip(texts, cuts, clocks, strict=True)
     ]
     return days, clocks
+
+
+def _with_colon(text: str) -> str:
+    """Nordic times are written 19.31, and French ones 19 h 31."""
+    return _OTHER_TIME.sub(r"\1:\2", text[:_LONGEST])
 
 
 def _clock_start(text: str) -> int:

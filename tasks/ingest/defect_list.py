@@ -14,6 +14,7 @@ from srgm_report.tasks.ingest.defect_rows import Columns, read_columns
 from srgm_report.tasks.ingest.export import Export, Record
 from srgm_report.tasks.ingest.formats.sheet import Sheet
 from srgm_report.tasks.ingest.outliers import usual_span
+from srgm_report.tasks.ingest.overlooked import overlooked_columns
 from srgm_report.tasks.ingest.traits import traits
 from srgm_report.tasks.settings.schema import Role, Settings
 from srgm_report.tasks.text import shortened, some, words
@@ -37,7 +38,8 @@ def read_defects(sheet: Sheet, file: Export, settings: Settings) -> Export:
     records = list(map(Record._make, fields))
     all_distinct = len({"", *ids}) > len(ids)
     unique, shared = (tuple(records), []) if all_distinct else _by_id(records, updated)
-    warnings = []
+    overlooked = overlooked_columns(sheet.header, columns.sample, settings.input)
+    warnings = [f"{file.name} {problem}" for problem in overlooked]
     if shared:
         warnings.append(
             f"{file.name} uses the same id for records created at different times "

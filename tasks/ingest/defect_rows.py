@@ -17,12 +17,14 @@ _LIKE_A_DATE = re.compile(r"[^\d(]{0,25}+(\d++\D++\d|\d{5})").match
 _UNIQUE: set[Role] = {"id", "created", "updated", "resolved"}
 _SEVERAL: set[Role] = {"component", "version", "labels"}
 _MOST_WAITING = 2000
+_SAMPLE_ROWS = 50
 
 
 @dataclass(frozen=True)
 class Columns:
     numbers: list[int] = field(default_factory=list)  # of the lines
     texts: dict[Role, list[str]] = field(default_factory=lambda: {r: [] for r in DEFECT_ROLES})
+    sample: list[list[str]] = field(default_factory=list)  # the first rows, with all their cells
 
 
 def read_columns(sheet: Sheet, chosen: Mapping[Role, str]) -> Columns:
@@ -37,7 +39,7 @@ def read_columns(sheet: Sheet, chosen: Mapping[Role, str]) -> Columns:
 
 class _Picker:
     def __init__(self, sheet: Sheet, chosen: Mapping[Role, str]) -> None:
-        self._place, self._chosen = sheet.place, chosen
+        self._sheet, self._chosen = sheet, chosen
         self._columns = Columns()
         self._waiting: list[tuple[int, list[str]]] = []  # rows, to be turned into columns together
         self._first_short: tuple[int, InputError] | None = None
@@ -85,13 +87,15 @@ class _Picker:
             may_be_header = (created and not dated) or header.names[self._created_at] in cells
             if (may_be_header and self._begins_page(cells)) or (not dated and is_filler(cells)):
                 return
-            where = f"{self._place} {number}"
+            where = f"{self._sheet.place} {number}"
             check_width(cells, header, where)
             if any(header.names[len(cells) :]):
                 if not dated:
                     raise damaged(cells, header, where)
                 self._first_short = self._first_short or (number, damaged(cells, header, where))
             cells = cells + [""] * (len(header.names) - len(cells))
+        if len(self._columns.sample) < _SAMPLE_ROWS and header is self._sheet.header:
+            self._columns.sample.append(cells[: len(header.names)])
         self._waiting.append((number, [cells[at] for at in self._places]))
         if len(self._waiting) >= _MOST_WAITING:
             self._flush()

@@ -29,6 +29,9 @@ def read_dates(*texts, order=None):
         "3/23/2026 7:31:00 PM",
         "23.03.2026 19:31",
         "23-03-26 19:31",
+        "23.3.2026 19.31",
+        "23. mar. 2026 19.31.00",
+        "2026-03-23 19 h 31",
         "March 23rd, 2026 at 7:31 p.m.",
         "Mon Mar 23 19:31:00 UTC 2026",
         "lun., 23 mars 2026 20:31:00 +0100",
@@ -43,6 +46,14 @@ def read_dates(*texts, order=None):
 )
 def test_spellings_of_one_moment(text):
     assert read_dates(text) == [datetime(2026, 3, 23, 19, 31)]
+
+
+def test_a_dotted_date_is_not_taken_for_a_time():
+    assert read_dates("Montag, 23.03.26") == [datetime(2026, 3, 23)]
+
+
+def test_a_single_digit_is_never_the_year():
+    assert read_dates("26. 1. 5. 오전 5:31") == [datetime(2026, 1, 5, 5, 31)]
 
 
 def test_a_weekday_is_not_taken_for_march():

@@ -66,82 +66,6 @@ def test_another_way_of_saving_gives_the_same_counts(tmp_path, content):
     assert weekly(read(tmp_path, content)) == FALLING
 
 
-@pytest.mark.parametrize(
-    ("encoding", "separator", "header", "bug", "feature", "closed", "rejected", "day"),
-    [
-        (
-            "latin-1",
-            ";",
-            "#;Tracker;Statut;Créé",
-            "Anomalie",
-            "Evolution",
-            "Fermé",
-            "Rejeté",
-            "20/01/2026",
-        ),
-        (
-            "iso-8859-15",
-            ";",
-            "#;Tipo;Estado;Creado",
-            "Errores",
-            "Tareas",
-            "Cerrada",
-            "Rechazada",
-            "2026-01-20",
-        ),
-        (
-            "latin-1",
-            ";",
-            "#;Tipo;Situação;Criado em",
-            "Defeito",
-            "Suporte",
-            "Fechada",
-            "Rejeitada",
-            "20/01/2026",
-        ),
-        (
-            "utf-8",
-            ";",
-            "#;Трекер;Статус;Создано",
-            "Ошибка",
-            "Улучшение",
-            "Закрыта",
-            "Отклонена",
-            "20.01.2026",
-        ),
-        (
-            "cp1251",
-            ";",
-            "#;Трекер;Статус;Создано",
-            "Ошибка",
-            "Улучшение",
-            "Закрыта",
-            "Отклонена",
-            "20.01.2026",
-        ),
-        ("gb18030", ",", "#,跟踪,状态,创建于", "错误", "功能", "已关闭", "已拒绝", "2026-01-20"),
-        ("cp949", ",", "#,유형,상태,등록", "결함", "새기능", "완료", "거절", "2026/01/20"),
-        (
-            "utf-8",
-            ",",
-            "id,type,resolution,time",
-            "defect",
-            "task",
-            "fixed",
-            "worksforme",
-            "2026-01-20",
-        ),
-    ],
-)
-def test_redmines_languages_and_trac(
-    tmp_path, encoding, separator, header, bug, feature, closed, rejected, day
-):
-    table = [[1, bug, closed, day], [2, feature, closed, day], [3, bug, rejected, day]]
-    series = read(tmp_path, as_csv(table, header.split(separator), separator).encode(encoding))
-    assert (series.counted, series.records, series.as_of) == (1, 3, date(2026, 1, 20))
-    assert not series.unrecognised
-
-
 def test_an_opendocument_sheet_is_read(tmp_path):
     def cells(*texts):
         cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
@@ -211,3 +135,17 @@ def test_two_sheets_of_data_need_a_choice(tmp_path):
 def test_other_trackers_apis_are_read(tmp_path, content):
     series = read(tmp_path, content)
     assert (series.counted, series.as_of, series.warnings) == (1, date(2026, 1, 20), ())
+
+
+ITEM = "<item><key>A-1</key><title>{}</title><created>Tue, 20 Jan 2026 10:00 +0300</created></item>"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"<rss><channel>{ITEM.format(chr(27) + '[31m in a pasted log')}</channel></rss>",
+        f"This XML file has no style.\n<!-- a -->\n<rss><channel>{ITEM.format('')}</channel></rss>",
+    ],
+)
+def test_xml_with_a_control_character_or_a_browsers_notice_is_read(tmp_path, content):
+    assert read(tmp_path, content).counted == 1

@@ -17,8 +17,9 @@ _HTML = re.compile(
     r"(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body|table)\b", re.I | re.S
 )
 _JSON = re.compile(r'\{\s*["}]|\[\s*[\[\]{]')
-# A code fence, or a comment above the data, as in text copied from a page.
-_WRAPPING = re.compile(r"\A\ufeff?(\s*(```|//).*)*|```\s*\Z")
+# A code fence, a comment or a browser's notice above the data, as in text copied from a page.
+_NOTICE = r"[^<\n]{0,80}XML[^<\n]{0,200}\s+(?=<)"
+_WRAPPING = re.compile(rf"\A\ufeff?(\s*(```|//).*)*({_NOTICE})?|```\s*\Z")
 
 
 def open_sheet(file: BinaryIO, settings: Input) -> Sheet:

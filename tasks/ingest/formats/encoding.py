@@ -5,8 +5,7 @@ import re
 from typing import BinaryIO
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest.headers import HEADERS
-from srgm_report.tasks.ingest.meanings import KNOWN_VALUES
+from srgm_report.tasks.ingest.languages import HEADERS, VALUES
 from srgm_report.tasks.text import key
 
 _MARKS = (
@@ -16,7 +15,17 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1252", "cp932", "gb18030", "cp1251", "cp949", "cp1250", "euc_jp"]
+_CODE_PAGES = [
+    "cp1252",
+    "cp932",
+    "gb18030",
+    "cp1251",
+    "cp949",
+    "cp1250",
+    "euc_jp",
+    "cp950",
+    "cp1254",
+]
 _SAMPLE = 1 << 16
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
@@ -63,7 +72,7 @@ def _guessed(sample: bytes) -> str:
         return "utf-8"  # a stray byte spoils one letter, not the file
 
     # A short file misleads statistics, so the trackers' own words decide where they appear.
-    vocabulary = KNOWN_VALUES | {name for names in HEADERS.values() for name in names}
+    vocabulary = set().union(*HEADERS.values(), *VALUES.values())
 
     def known_words(encoding: str) -> int:
         cells = set(re.split(r'[,;\t|"<>\r\n]', sample.decode(encoding, "replace")))

@@ -1,6 +1,7 @@
 """Jira's, Bugzilla's and Redmine's XML."""
 
 import io
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from xml.etree.ElementTree import Element, ParseError
@@ -13,12 +14,15 @@ from srgm_report.tasks.ingest.formats.sheet import SEVERAL, Sheet, from_objects
 from srgm_report.tasks.settings.schema import Role
 
 _ITEMS = {"item", "bug", "issue", "ticket"}
+# XML forbids control characters, but Bugzilla and Jira pass on those in a pasted log.
+_FORBIDDEN = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def read_xml(text: str, chosen: Mapping[Role, str]) -> Sheet:
     records, total, depth = [], None, 0
+    source = io.StringIO(_FORBIDDEN.sub("", text.lstrip()))
     try:
-        for event, element in ElementTree.iterparse(io.StringIO(text.lstrip()), ("start", "end")):
+        for event, element in ElementTree.iterparse(source, ("start", "end")):
             depth += 1 if event == "start" else -1
             if depth > limits.NESTING:
                 raise InputError(f"is nested more than {limits.NESTING} levels deep, the limit.")
@@ -35,7 +39,7 @@ def read_xml(text: str, chosen: Mapping[Role, str]) -> Sheet:
     except ParseError as error:
         raise InputError(f"is damaged XML ({error}). Export it again.") from None
     if not records:
-        raise InputError("is XML with no issues in it. Check the query that made it.")
+        raise InputError("is XML with no issues in it. Check the query, or export as CSV.")
     return replace(from_objects("XML", records, chosen), total=total)
 
 
