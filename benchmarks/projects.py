@@ -16,7 +16,7 @@ def run(count: int) -> tuple[float, float, float]:
     with tempfile.TemporaryDirectory() as root:
         folders = [Path(root, f"project-{number}") for number in range(count)]
         for seed, folder in enumerate(folders):
-            write_jira(folder / "inbox" / "jira.csv", 500, weeks=40, seed=seed)
+            write_jira(folder / "inbox" / "jira.csv", 800, weeks=40, seed=seed)  # 500 count
             (folder / "srgm.toml").write_text(f'name = "{folder.name}"')
         start, own, server = time.perf_counter(), 0.0, 0.0
         process = psutil.Popen(

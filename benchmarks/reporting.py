@@ -12,7 +12,7 @@ IMPORTS = "import pandas, scipy.stats, matplotlib, weasyprint"
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        export = write_jira(Path(folder, "jira.csv"), 2000)
+        export = write_jira(Path(folder, "jira.csv"), 3200)  # 2,000 of them count
         ours = cost(SRGM, "report", export, "--out", Path(folder, "out"), repeats=5)
         imports = cost(sys.executable, "-c", IMPORTS, repeats=5)
     print(f"100 weeks, 2,000 defects: {ours} (target: 500 MB); the imports {imports}")

@@ -71,10 +71,10 @@ def data_rows(sheet: Sheet) -> Cells:
     lines: list[Line] = []
     for number, row in sheet.lines():
         units = not lines and not has_digit("".join(row))
-        timed = any(has_digit(row[at]) for at in clocks if at < len(row))
-        if not (
-            units or (is_filler(row) and not timed) or [key(cell[:100]) for cell in row] == names
-        ):
+        period = "".join(row[at] for at in clocks if at < len(row))
+        # A period of "Total" settles it, whatever notes stand beside it.
+        filler = not has_digit(period) and is_filler([period] if period.strip() else row)
+        if not (units or filler or [key(cell[:100]) for cell in row] == names):
             check_width(row, header, f"{sheet.place} {number}")
             lines.append((number, row))
     # Weeks that are listed ahead of time, and not yet filled in, were not observed.

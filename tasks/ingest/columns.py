@@ -9,7 +9,7 @@ from srgm_report.tasks.ingest.languages import HEADERS
 from srgm_report.tasks.settings.schema import Role
 from srgm_report.tasks.text import key, one_line
 
-_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\s*$")  # as in "Created At (UTC)"
+_UNIT = re.compile(r"\s*[(\[（][^()\[\]（）]*[)\]）]\s*$")  # as in "Created At (UTC)"
 _LONGEST_NAME = 100
 DEFECT_ROLES: tuple[Role, ...] = (
     "id", "created", "updated", "resolved", "type", "status", "resolution", "severity",

@@ -74,6 +74,8 @@ def _opened(path: Path) -> Iterator[tuple[BufferedReader, datetime]]:
         after = path.stat()
         if (after.st_size, after.st_mtime_ns) != (before.st_size, before.st_mtime_ns):
             raise InputError("changed while it was read. Try again once it is saved.")
+    except UnicodeError as error:
+        raise InputError(f"is not in the encoding that input.encoding names ({error}).") from error
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}.") from error
 

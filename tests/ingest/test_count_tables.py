@@ -105,3 +105,8 @@ def test_effort_and_pauses_come_from_a_second_table(tmp_path, effort):
 def test_a_bad_table_is_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, content)
+
+
+def test_a_totals_row_with_a_note_is_not_a_week(tmp_path):
+    content = "Week,Defects,Note\n1,7,\n2,4,holiday\nTotal,11,as of Friday\n"
+    assert weekly(read(tmp_path, content)) == [7, 4]

@@ -44,6 +44,11 @@ def test_a_damaged_file_is_refused_with_its_cause(tmp_path, content, message):
         read(tmp_path, content)
 
 
+def test_a_wrong_encoding_setting_is_named(tmp_path):
+    with pytest.raises(InputError, match=r"input\.encoding"):
+        read(tmp_path, b"Id,Created\n1,2026-01-06\n", input={"encoding": "utf-16"})
+
+
 def test_size_limits_are_checked_before_reading(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", 5000)
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 50_000)

@@ -99,6 +99,7 @@ def test_a_date_in_a_files_name(name, day):
         ("Created", "2026-01-11T23:30:00Z", {"timezone": "Europe/Berlin"}, [1, 2]),
         ("Created", "2026-01-11 23:30", {"timezone": "Europe/Berlin"}, [2, 1]),
         ("Created At (UTC)", "2026-01-11 23:30", {"timezone": "Europe/Berlin"}, [1, 2]),
+        ("作成日（UTC）", "2026-01-11 23:30", {"timezone": "Asia/Tokyo"}, [1, 2]),
         ("Created", "2026-01-11 23:30", {"input": {"timezone": "America/Denver"}}, [1, 2]),
         ("Created", "2026-01-11 23:30", {"input": {"week_starts": "sunday"}}, [1, 2]),
     ],
