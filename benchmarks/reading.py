@@ -3,14 +3,17 @@
 import sys
 import tempfile
 import warnings
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 import pandas as pd
 from histories import seconds
 from jira import SHAPES, Shape, write_jira
 from measuring import SRGM, cost
 
+from srgm_report.tasks.ingest.reader import read_export
 from srgm_report.tasks.ingest.weeks import read_series
 from srgm_report.tasks.settings.schema import Settings
 
@@ -27,8 +30,13 @@ def as_commands(path: Path, shape: Shape) -> str:
     )
 
 
-def reading(path: Path) -> float:
-    return seconds(read_series, [path], Settings(name="x"), repeats=5)
+def reading(path: Path) -> Callable[[], object]:
+    return partial(read_series, [path], Settings(name="x"))
+
+
+def ratio(work: Callable[[], object], baseline: Callable[[], object]) -> float:
+    """The median over runs that take turns, so that a busy spell slows both."""
+    return median(seconds(work, repeats=1) / seconds(baseline, repeats=1) for _ in range(9))
 
 
 def main() -> None:
@@ -46,10 +54,13 @@ def main() -> None:
             print(f"  {size:<29}{as_commands(path, SHAPES[name])}")
         print("In one process, imports aside")
         for name, path in files.items():
-            plain = seconds(partial(pd.read_csv, path, encoding=SHAPES[name].encoding), repeats=5)
-            print(f"  {name:<29}time {reading(path) / plain:.2f} (pandas {plain:.2f} s)")
+            plain = partial(pd.read_csv, path, encoding=SHAPES[name].encoding)
+            records = ratio(partial(read_export, path, Settings(name="x")), plain)
+            print(
+                f"  {name:<29}to records {records:.2f}, to weeks {ratio(reading(path), plain):.2f}"
+            )
         small = write_jira(Path(folder, "small.csv"), ROWS // 10, COLUMNS)
-        print(f"10 times the rows: {reading(files['usual']) / reading(small):.1f}")
+        print(f"10 times the rows: {ratio(reading(files['usual']), reading(small)):.1f}")
 
 
 if __name__ == "__main__":

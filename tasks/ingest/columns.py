@@ -41,14 +41,12 @@ def read_header(cells: Sequence[str], chosen: Mapping[Role, str]) -> Header:
         if cell and len(cell) <= _LONGEST_NAME:
             exact.setdefault(key(cell), []).append(index)
             bare.setdefault(key(_UNIT.sub("", cell)), []).append(index)
-    taken = {key(name) for name in chosen.values()}
+    free = {*exact, *bare} - {key(name) for name in chosen.values()}
     positions: dict[Role, tuple[int, ...]] = {}
     for role, known in HEADERS.items():
-        names = [key(chosen[role])] if role in chosen else [n for n in known if n not in taken]
-        for name in names:
-            if name and (found := exact.get(name) or bare.get(name)):
-                positions[role] = tuple(found)
-                break
+        name = key(chosen[role]) if role in chosen else next(filter(free.__contains__, known), "")
+        if name and (found := exact.get(name) or bare.get(name)):
+            positions[role] = tuple(found)
 
     kind = _kind(positions)
     if kind == "defects":

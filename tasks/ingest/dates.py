@@ -1,10 +1,11 @@
 """Reading whole columns of dates, so that day and month order is decided once."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
+from sys import intern
 from typing import NamedTuple
 
 from srgm_report.tasks.errors import InputError
@@ -56,7 +57,7 @@ def read_dates(
         for text, days in spelled.items()
     }
     return [
-        _added([starts[text] for text in days], clocks, assumed, zone)
+        _added(map(starts.get, days), clocks, assumed, zone)
         for (days, clocks), (_, assumed) in zip(parts, columns, strict=True)
     ]
 
@@ -94,10 +95,11 @@ def _split(
     """Each text's day, still to be read, and its time."""
     texts = [text if ":" in text or len(text) < 11 else _with_colon(text) for text in texts]
     cuts = [text.find(":", 2) - 2 if text.isascii() else _clock_start(text) for text in texts]
-    tails = [text[cut:] if cut > 0 else "" for text, cut in zip(texts, cuts, strict=True)]
-    clocks = list(map(read_clock, tails))
+    clocks = [
+        read_clock(text[cut:] if cut > 0 else "") for text, cut in zip(texts, cuts, strict=True)
+    ]
     days = [
-        text[:cut] + clock.rest if cut > 0 else text
+        intern(text[:cut] + clock.rest) if cut > 0 else text
         for text, cut, clock in zip(texts, cuts, clocks, strict=True)
     ]
     return days, clocks
@@ -133,7 +135,7 @@ def _start(text: str, day: date | None, zone: tzinfo) -> datetime | None:
 
 
 def _added(
-    starts: Sequence[datetime | None],
+    starts: Iterable[datetime | None],
     clocks: Sequence[_Clock],
     assumed: tzinfo | None,
     zone: tzinfo,

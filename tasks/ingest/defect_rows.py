@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, groupby, repeat
+from itertools import groupby, repeat
+from operator import itemgetter
 from sys import intern
 
 from srgm_report.tasks.errors import InputError
@@ -16,7 +17,7 @@ from srgm_report.tasks.settings.schema import Role
 _LIKE_A_DATE = re.compile(r"[^\d(]{0,25}+(\d++\D++\d|\d{5})").match
 _UNIQUE: set[Role] = {"id", "created", "updated", "resolved"}
 _SEVERAL: set[Role] = {"component", "version", "labels"}
-_MOST_WAITING = 2000
+_MOST_WAITING = 200
 _SAMPLE_ROWS = 50
 
 
@@ -49,11 +50,7 @@ class _Picker:
     def _begin_page(self, header: Header) -> None:
         self._header = header
         self._created_at = header.positions["created"][0]
-        self._roles = {
-            role: header.positions.get(role, ())[: None if role in _SEVERAL else 1]
-            for role in DEFECT_ROLES
-        }
-        self._places = list(chain.from_iterable(self._roles.values()))
+        self._groups = {r: at if r in _SEVERAL else at[:1] for r, at in header.positions.items()}
 
     def take_batch(self, batch: Batch) -> None:
         start = 0
@@ -63,14 +60,14 @@ class _Picker:
     def _take_page(self, batch: Batch, first: int) -> int:
         """Take rows up to a change of header, and say where that leaves off."""
         header, numbers = self._header, batch.numbers[first:]
-        columns = batch.columns(self._places, len(header.names), first)
-        created = columns[self._places.index(self._created_at)]
+        columns = batch.fields(list(self._groups.values()), len(header.names), first)
+        fields = dict(zip(self._groups, columns, strict=True))
         row = 0
-        for usual, run in groupby(map(_LIKE_A_DATE, created), key=bool):
+        for usual, run in groupby(map(_LIKE_A_DATE, fields["created"]), key=bool):
             end = row + len(list(run))
             if usual:
                 self._flush()
-                self._extend(numbers[row:end], (column[row:end] for column in columns))
+                self._extend(numbers[row:end], {role: fields[role][row:end] for role in fields})
             else:
                 for line in batch.lines(first + row, first + end):
                     self.take_line(*line)
@@ -96,7 +93,7 @@ class _Picker:
             cells = cells + [""] * (len(header.names) - len(cells))
         if len(self._columns.sample) < _SAMPLE_ROWS and header is self._sheet.header:
             self._columns.sample.append(cells[: len(header.names)])
-        self._waiting.append((number, [cells[at] for at in self._places]))
+        self._waiting.append((number, cells))
         if len(self._waiting) >= _MOST_WAITING:
             self._flush()
 
@@ -114,20 +111,16 @@ class _Picker:
     def _flush(self) -> None:
         if self._waiting:
             numbers, rows = zip(*self._waiting, strict=True)
-            self._extend(numbers, zip(*rows, strict=True))
             self._waiting.clear()
+            self._extend(numbers, {role: _field(rows, at) for role, at in self._groups.items()})
 
-    def _extend(self, numbers: Sequence[int], columns: Iterable[Sequence[str]]) -> None:
-        remaining = iter(columns)
+    def _extend(self, numbers: Sequence[int], fields: Mapping[Role, Iterable[str]]) -> None:
         self._columns.numbers.extend(numbers)
         for role, texts in self._columns.texts.items():
-            match [next(remaining) for _ in self._roles[role]]:
-                case []:
-                    texts.extend(repeat("", len(numbers)))
-                case [column]:
-                    texts.extend(column if role in _UNIQUE else map(intern, column))
-                case several:
-                    texts.extend(map(intern, map(SEVERAL.join, zip(*several, strict=True))))
+            if role in fields:
+                texts.extend(fields[role] if role in _UNIQUE else map(intern, fields[role]))
+            else:
+                texts.extend(repeat("", len(numbers)))
 
     def finish(self) -> Columns:
         self._flush()
@@ -138,3 +131,8 @@ class _Picker:
         if self._first_short and self._first_short[0] == last:
             raise self._first_short[1]
         return self._columns
+
+
+def _field(rows: Iterable[Sequence[str]], group: Sequence[int]) -> Iterable[str]:
+    cells = map(itemgetter(*group), rows)
+    return cells if len(group) == 1 else map(SEVERAL.join, cells)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits
+from srgm_report.tasks.ingest.collector import without_collecting
 from srgm_report.tasks.ingest.columns import Header
 from srgm_report.tasks.ingest.count_table import read_counts
 from srgm_report.tasks.ingest.dates import date_in_name
@@ -20,6 +21,7 @@ from srgm_report.tasks.settings.schema import Input, Settings
 from srgm_report.tasks.text import key, one_line, some
 
 
+@without_collecting()
 def read_export(path: Path, settings: Settings) -> Export:
     name = one_line(path.name)
     try:

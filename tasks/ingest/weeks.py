@@ -1,9 +1,7 @@
 """From exports to a weekly series."""
 
-import gc
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from itertools import accumulate
@@ -13,6 +11,7 @@ from typing import get_args
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits
 from srgm_report.tasks.ingest.classify import AFTER_AS_OF, BEFORE_START, classify
+from srgm_report.tasks.ingest.collector import without_collecting
 from srgm_report.tasks.ingest.effort import with_effort, with_pauses
 from srgm_report.tasks.ingest.export import CountTable, Export, Row
 from srgm_report.tasks.ingest.merge import Merged, merge
@@ -24,19 +23,7 @@ from srgm_report.tasks.settings.schema import Input, Settings, Weekday
 from srgm_report.tasks.text import some
 
 
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Records hold no cycles, and searching them for some would take a third of the time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
-@_without_collecting()
+@without_collecting()
 def read_series(paths: Iterable[Path], settings: Settings, as_of: date | None = None) -> Series:
     """The series from these files alone."""
     exports = [read_export(path, settings) for path in paths]
@@ -48,6 +35,7 @@ def read_series(paths: Iterable[Path], settings: Settings, as_of: date | None = 
     return series
 
 
+@without_collecting()
 def build_series(
     exports: Iterable[Export], settings: Settings, as_of: date | None = None
 ) -> Series:

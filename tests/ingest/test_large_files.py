@@ -11,6 +11,7 @@ from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits, reader
 from srgm_report.tasks.ingest.formats import delimited
 from srgm_report.tasks.ingest.formats.block import Block
+from srgm_report.tasks.ingest.formats.sheet import SEVERAL
 from srgm_report.tasks.settings.schema import Settings
 from support.exports import HEADER, as_csv, read, rows, weekly, write
 
@@ -80,8 +81,8 @@ def test_a_block_gives_back_the_cells_that_were_written(table, quoting):
     def suspect(row):
         return any(0 < 2 * cell.count("\n") == cell.count(",") for cell in row)
 
-    expected = [("", "") if suspect(row) else (row[2], row[0]) for row in table]
-    columns = Block.scan(text.getvalue(), ",").columns([2, 0], width=3, start=0)
+    expected = [("", SEVERAL) if suspect(r) else (r[2], r[0] + SEVERAL + r[1]) for r in table]
+    columns = Block.scan(text.getvalue(), ",").fields([[2], [0, 1]], width=3, start=0)
     assert list(zip(*columns, strict=True)) == expected
 
 

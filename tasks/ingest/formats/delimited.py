@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, BinaryIO, TextIO
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits
-from srgm_report.tasks.ingest.formats.sheet import Batch, Line, Sheet, split_at_header
+from srgm_report.tasks.ingest.formats.sheet import Batch, Groups, Line, Sheet, split_at_header
 from srgm_report.tasks.settings.schema import Role
 
 if TYPE_CHECKING:
@@ -51,13 +51,15 @@ class _Parser:
     number: int = 1  # of the next line
 
     def parts(self, text: TextIO) -> Iterator[Line | Batch]:
-        while chunk := _whole_rows(text):
+        rest = ""
+        while chunk := "".join([rest, text.read(BLOCK_SIZE), text.readline()]):
             if len(chunk) >= BLOCK_SIZE and (block := self._scan(chunk)):
                 yield _Batch(block, self.separator, (self.number + block.offsets[:-1]).tolist())
                 self.number += int(block.offsets[-1])
+                rest = block.rest
                 continue
-            # After a stray quote the chunk may end inside a cell, so read on to that row's end.
-            buffer = io.StringIO(chunk)
+            # The chunk may end inside a cell, so read on to that row's end.
+            buffer, rest = io.StringIO(chunk), ""
             for line in self.lines(chain(buffer, text)):
                 yield line
                 if buffer.tell() == len(chunk):
@@ -93,22 +95,12 @@ class _Batch(Batch):
     separator: str
     numbers: list[int]
 
-    def columns(self, places: Sequence[int], width: int, start: int) -> list[list[str]]:
-        return self.block.columns(places, width, start)
+    def fields(self, groups: Groups, width: int, start: int) -> list[list[str]]:
+        return self.block.fields(groups, width, start)
 
     def lines(self, start: int, stop: int) -> Iterator[Line]:
         parser = _Parser(self.separator, self.numbers[start])
         return parser.lines(io.StringIO(self.block.text(start, stop)))
-
-
-def _whole_rows(text: TextIO) -> str:
-    """The next rows, up to a line's end outside quotes if one comes soon."""
-    pieces = [text.read(BLOCK_SIZE), text.readline()]
-    quotes, spare = sum(piece.count('"') for piece in pieces), BLOCK_SIZE
-    while quotes % 2 and spare > 0 and (line := text.readline()):
-        pieces.append(line)
-        quotes, spare = quotes + line.count('"'), spare - len(line)
-    return "".join(pieces)
 
 
 def _swallows_rows(cells: Sequence[str], separator: str) -> bool:

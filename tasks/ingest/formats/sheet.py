@@ -12,6 +12,7 @@ from srgm_report.tasks.settings.schema import Role
 SEVERAL = "\x1f"  # joins the values of a field that has several
 
 Line = tuple[int, list[str]]  # where a row starts, and its cells
+Groups = Sequence[Sequence[int]]  # for each field, the columns that hold its values
 
 
 class Batch(ABC):
@@ -20,10 +21,10 @@ class Batch(ABC):
     numbers: list[int]  # where each row starts
 
     @abstractmethod
-    def columns(self, places: Sequence[int], width: int, start: int) -> list[list[str]]:
-        """The cells at these places, from row `start` on.
+    def fields(self, groups: Groups, width: int, start: int) -> list[list[str]]:
+        """For each group of columns, its joined cells in each row from `start` on.
 
-        A row that needs a closer look, such as one of another width, has "" for all.
+        A row that needs a closer look, such as one of another width, has all its cells empty.
         """
 
     @abstractmethod
