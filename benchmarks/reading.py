@@ -56,9 +56,8 @@ def main() -> None:
         for name, path in files.items():
             plain = partial(pd.read_csv, path, encoding=SHAPES[name].encoding)
             records = ratio(partial(read_export, path, Settings(name="x")), plain)
-            print(
-                f"  {name:<29}to records {records:.2f}, to weeks {ratio(reading(path), plain):.2f}"
-            )
+            weeks = ratio(reading(path), plain)
+            print(f"  {name:<29}to records {records:.2f}, to weekly counts {weeks:.2f}")
         small = write_jira(Path(folder, "small.csv"), ROWS // 10, COLUMNS)
         print(f"10 times the rows: {ratio(reading(files['usual']), reading(small)):.1f}")
 

@@ -35,7 +35,7 @@ def read_defects(sheet: Sheet, file: Export, settings: Settings) -> Export:
     has_ids = given.count("") < len(given) / 2
     ids = list(map(_id, given)) if has_ids else [f"{sheet.place} {n}" for n in columns.numbers]
     fields = zip(ids, created, resolved, *traits(columns.texts, sheet.header), repeat(False))
-    records = list(map(Record._make, fields))
+    records = list(map(tuple.__new__, repeat(Record), fields))  # Record._make, but all in C
     all_distinct = len({"", *ids}) > len(ids)
     unique, shared = (tuple(records), []) if all_distinct else _by_id(records, updated)
     overlooked = overlooked_columns(sheet.header, columns.sample, settings.input)

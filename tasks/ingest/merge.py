@@ -33,7 +33,9 @@ def merge(exports: Iterable[Export], *, snapshot: bool) -> Merged:
         if snapshot and not (newest.named_date and data[start - 1].named_date == newest.named_date):
             break
         start -= 1
-    records = {record.id: record for export in data[start:] for record in export.records}
+    records = newest.records
+    if start < len(data) - 1:
+        records = tuple({r.id: r for export in data[start:] for r in export.records}.values())
     # An effort table may list weeks to come, so the one saved last is the one in force.
     effort = max(efforts, key=lambda export: export.modified, default=None)
-    return Merged(tuple(data[start:]), tuple(data[:start]), effort, tuple(records.values()))
+    return Merged(tuple(data[start:]), tuple(data[:start]), effort, records)
