@@ -73,7 +73,7 @@ def data_rows(sheet: Sheet) -> Cells:
         units = not lines and not has_digit("".join(row))
         period = "".join(row[at] for at in clocks if at < len(row))
         # A period of "Total" settles it, whatever notes stand beside it.
-        filler = not has_digit(period) and is_filler([period] if period.strip() else row)
+        filler = not has_digit(period) and is_filler([period] if key(period) else row)
         if not (units or filler or [key(cell[:100]) for cell in row] == names):
             check_width(row, header, f"{sheet.place} {number}")
             lines.append((number, row))

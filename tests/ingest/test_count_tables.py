@@ -110,3 +110,9 @@ def test_a_bad_table_is_refused(tmp_path, content, message):
 def test_a_totals_row_with_a_note_is_not_a_week(tmp_path):
     content = "Week,Defects,Note\n1,7,\n2,4,holiday\nTotal,11,as of Friday\n"
     assert weekly(read(tmp_path, content)) == [7, 4]
+
+
+@pytest.mark.parametrize("period", ["-", "?"])
+def test_a_count_without_a_period_is_refused_rather_than_lost(tmp_path, period):
+    with pytest.raises(InputError, match=r'line 4, column "Week"'):
+        read(tmp_path, f"Week,Defects\n1,7\n2,4\n{period},5\n")

@@ -149,3 +149,14 @@ ITEM = "<item><key>A-1</key><title>{}</title><created>Tue, 20 Jan 2026 10:00 +03
 )
 def test_xml_with_a_control_character_or_a_browsers_notice_is_read(tmp_path, content):
     assert read(tmp_path, content).counted == 1
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '[{"title": "XML import drops <b>", "id": 1, "created": "2026-01-20"}]',
+        "Summary,XML file,Created\n<b> is dropped,a.xml,2026-01-20\n",
+    ],
+)
+def test_an_export_that_mentions_xml_is_not_taken_for_it(tmp_path, content):
+    assert read(tmp_path, content).counted == 1

@@ -18,7 +18,7 @@ _HTML = re.compile(
 )
 _JSON = re.compile(r'\{\s*["}]|\[\s*[\[\]{]')
 # A code fence, a comment or a browser's notice above the data, as in text copied from a page.
-_NOTICE = r"[^<\n]{0,80}XML[^<\n]{0,200}\s+(?=<)"
+_NOTICE = r'[^<"\n]{0,80}XML[^<"\n]{0,200}\s+(?=<(!--|\?xml|rss|bugzilla|issues))'
 _WRAPPING = re.compile(rf"\A\ufeff?(\s*(```|//).*)*({_NOTICE})?|```\s*\Z")
 
 
