@@ -7,13 +7,13 @@ from itertools import pairwise
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits
+from srgm_report.tasks.ingest.columns import CLOCKS
 from srgm_report.tasks.ingest.formats.sheet import Line, Sheet
 from srgm_report.tasks.ingest.numbers import read_numbers
 from srgm_report.tasks.ingest.rows import check_width, is_filler
 from srgm_report.tasks.settings.schema import Role
 from srgm_report.tasks.text import key, shortened
 
-CLOCKS: tuple[Role, ...] = ("week", "week_ending", "created", "day", "time", "interval")
 _VALUES: tuple[Role, ...] = ("defects", "cumulative", "failure_time", "failure_gap", "effort")
 
 

@@ -15,7 +15,7 @@ DEFECT_ROLES: tuple[Role, ...] = (
     "id", "created", "updated", "resolved", "type", "status", "resolution", "severity",
     "priority", "component", "version", "labels", "pull_request",
 )  # fmt: skip
-_CLOCKS = {"week", "week_ending", "day", "time", "interval", "created"}
+CLOCKS: tuple[Role, ...] = ("week", "week_ending", "created", "day", "time", "interval")
 _COUNTS = {"defects", "cumulative", "failure_time", "failure_gap"}
 
 
@@ -63,6 +63,6 @@ def _kind(positions: Mapping[Role, tuple[int, ...]]) -> Kind | None:
     tracker_like = len(roles & {"id", "type", "status", "resolution", "severity", "priority"})
     if roles & _COUNTS and tracker_like < 2:
         return "counts"
-    if "effort" in roles and roles & _CLOCKS and not tracker_like:
+    if "effort" in roles and roles.intersection(CLOCKS) and not tracker_like:
         return "effort"
     return "defects" if "created" in roles else None

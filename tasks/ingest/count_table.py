@@ -9,7 +9,8 @@ from math import ceil
 from statistics import median_low
 
 from srgm_report.tasks.ingest import limits
-from srgm_report.tasks.ingest.cells import CLOCKS, Cells, data_rows, too_long
+from srgm_report.tasks.ingest.cells import Cells, data_rows, too_long
+from srgm_report.tasks.ingest.columns import CLOCKS
 from srgm_report.tasks.ingest.dates import read_dates
 from srgm_report.tasks.ingest.export import CountTable, Export, Row
 from srgm_report.tasks.ingest.failure_times import has_failure_times, read_failure_times

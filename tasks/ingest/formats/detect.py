@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest.formats.delimited import read_delimited
-from srgm_report.tasks.ingest.formats.encoding import detect_encoding, read_at
+from srgm_report.tasks.ingest.formats.encoding import detect_encoding, from_start
 from srgm_report.tasks.ingest.formats.json_pages import read_json
 from srgm_report.tasks.ingest.formats.sheet import Sheet
 from srgm_report.tasks.ingest.formats.workbook import XLS_MARK, ZIP_MARK, read_workbook
@@ -23,9 +23,9 @@ _WRAPPING = re.compile(rf"\A\ufeff?(\s*(```|//).*)*({_NOTICE})?|```\s*\Z")
 
 
 def open_sheet(file: BinaryIO, settings: Input) -> Sheet:
-    head = read_at(file, 0, _HEAD)
+    head = from_start(file, _HEAD)
     if head.startswith((ZIP_MARK, XLS_MARK)):
-        return read_workbook(read_at(file, 0), settings.sheet, settings.columns)
+        return read_workbook(from_start(file), settings.sheet, settings.columns)
     encoding = detect_encoding(file, settings.encoding)
     start = _WRAPPING.sub("", head.decode(encoding, "replace")).lstrip()
     if not start and len(head) < _HEAD:
@@ -36,6 +36,6 @@ def open_sheet(file: BinaryIO, settings: Input) -> Sheet:
         )
     if start.startswith("<") or _JSON.match(start):
         read = read_xml if start.startswith("<") else read_json
-        text = read_at(file, 0).decode(encoding, "replace")
+        text = from_start(file).decode(encoding, "replace")
         return read(_WRAPPING.sub("", text), settings.columns)
     return read_delimited(file, encoding, settings.columns)

@@ -31,13 +31,13 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 
 
-def read_at(file: BinaryIO, start: int, size: int = -1) -> bytes:
-    file.seek(start)
+def from_start(file: BinaryIO, size: int = -1) -> bytes:
+    file.seek(0)
     return file.read(size)
 
 
 def detect_encoding(file: BinaryIO, chosen: str | None) -> str:
-    head = read_at(file, 0, _SAMPLE)
+    head = from_start(file, _SAMPLE)
     encoding = chosen or _marked(head) or _guessed(_beyond_ascii(file))
     sample = head.decode(encoding, "replace")
     if len(_CONTROL.findall(sample)) > 2 + len(sample) / 100 or head.startswith(b"%PDF"):
