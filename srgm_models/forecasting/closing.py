@@ -1,4 +1,7 @@
-"""The chance that an open defect is closed in a period, by its age."""
+"""The chance that an open defect is closed in a period, by its age.
+
+This is a discrete-time survival model, in which the defects still open count as censored.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -12,20 +15,29 @@ from srgm_models.forecasting.prior import ClosingPrior
 
 Mask = NDArray[np.bool_]
 
-_BANDS = np.array([0, 1, 2, 3, 5, 9, 17, 33, 65])  # the age, in periods, at which each begins
+# The first age of each band, in periods. Later bands are wider, since they see fewer closings.
+_BANDS = np.array([0, 1, 2, 3, 5, 9, 17, 33, 65])
+# The chance of closing falls as a power of the age. These powers are tried, under a normal prior
+# around 1. Above 1, a share of the defects stays open for good.
 _POWERS = np.linspace(0, 2.5, 26)[:, None]
+_POWER_MEAN, _POWER_SD = 1, 0.6
+# Half a closing in one period is added, so that no closings give a slow pace and not a zero one.
+_PRIOR_CLOSINGS, _PRIOR_EXPOSURE = 0.5, 1
+_HIGHEST_CHANCE = 0.98  # a chance of 1 would make the hazard infinite
+_SPIKE_MARGIN = 2  # Poisson standard deviations, so that a period busy by chance is no spike
+_TINY = 1e-9  # avoids dividing by zero
 
 
 @dataclass(frozen=True, eq=False)
 class Closings:
-    """Each defect's periods of opening and closing, from 1. An open one's closing is infinite."""
+    """The periods, counted from 1, in which each defect was opened and closed."""
 
     opened: Indices
-    closed: Array
+    closed: Array  # infinite for a defect that is still open
     among: Mask | None = None  # the defects that a goal is about
-    bulk: Mask | None = None  # closed in a way that says nothing of the pace
-    reopened: float = 0.0
-    since: int = 1
+    bulk: Mask | None = None  # the defects closed in bulk, which do not count towards the pace
+    reopened: float = 0.0  # the share of fixes that fail
+    since: int = 1  # the first period that the pace is learnt from
 
     @classmethod
     def of(cls, opened: ArrayLike, closed: ArrayLike, periods: int) -> Self:
@@ -46,7 +58,7 @@ class Closings:
         return cls(start.astype(np.intp), end).head(periods)
 
     def head(self, periods: int) -> Self:
-        """As it stood after this many periods."""
+        """Return the history as it was known after this many periods."""
         known = self.where(self.opened <= periods)
         return replace(known, closed=np.where(known.closed <= periods, known.closed, np.inf))
 
@@ -60,64 +72,80 @@ class Closings:
         return int(np.count_nonzero((self.opened <= period) & (self.closed > period)))
 
     def life_table(self, periods: int) -> tuple[Array, Array]:
-        """The closings, and the defects that could have been closed, by period and age."""
+        """Count the closings, and the defects that could have been closed, by period and age."""
         done = np.isfinite(self.closed)
-        left = np.zeros((periods, periods + 1))  # by period of opening, and of closing
+        # counts[i, j] = the defects opened in period i and closed in j. Open ones have the last j.
+        counts = np.zeros((periods, periods + 1))
         ends = np.where(done, self.closed - 1, periods).astype(np.intp)
-        np.add.at(left, (self.opened - 1, ends), 1)
-        at_risk = np.cumsum(left[:, ::-1], axis=1)[:, :0:-1]
+        np.add.at(counts, (self.opened - 1, ends), 1)
+        # at_risk[i, j] = the sum of counts[i, k] over k >= j
+        at_risk = np.cumsum(counts[:, ::-1], axis=1)[:, :0:-1]
         if self.bulk is not None:
-            np.add.at(left, (self.opened[self.bulk] - 1, ends[self.bulk]), -1)
+            np.add.at(counts, (self.opened[self.bulk] - 1, ends[self.bulk]), -1)
         period = np.arange(periods)[:, None]
-        cohort = period - np.arange(periods)
+        cohort = period - np.arange(periods)  # the period of opening = period - age
         seen = (cohort >= 0) & (period >= self.since - 1)
-        return left[cohort, period] * seen, at_risk[cohort, period] * seen
+        return counts[cohort, period] * seen, at_risk[cohort, period] * seen
 
 
 @dataclass(frozen=True, eq=False)
 class Pace:
-    hazards: Array  # by age: minus the log of the chance of staying open for that period
-    spread: float  # the standard deviation of the log pace to come
+    """How fast defects will be closed."""
+
+    hazards: Array  # by age: -log(the chance of staying open for one more period)
+    spread: float  # the standard deviation of the log of the future pace
 
 
 def learn_pace(closings: Closings, lengths: Array, ages: int, prior: ClosingPrior) -> Pace:
-    """Open defects count as censored. `lengths` are the periods', since the last may be short."""
+    """Estimate the hazard at each age. `lengths` has each period's length, 1 for a whole one."""
     periods = len(lengths)
     recency = 0.5 ** (np.arange(periods)[::-1] / prior.half_life)
     events, exposure = closings.life_table(periods)
     exposure *= np.minimum(lengths, 1)[:, None]
-    events *= _without_spikes(events, exposure, prior.spike)[:, None]
-    chances = _by_age(recency @ events, recency @ exposure, ages, prior)
+    events *= _spike_factors(events, exposure, prior.spike)[:, None]
+    chances = _chances_by_age(recency @ events, recency @ exposure, ages, prior)
     count = float(recency @ events.sum(axis=1))
     scale = 1.0
     if closings.among is not None:
-        # Proportional hazards: the few severe defects borrow the shape of them all.
+        # Proportional hazards: a subset is too small for a curve of its own, so it scales the
+        # common one by (its closings + strength) / (its expected closings + strength).
+        # Its closings are few, so they are remembered for twice as long.
         own, at_risk = closings.where(closings.among).life_table(periods)
         count = float(np.sqrt(recency) @ own.sum(axis=1))
         expected = np.sqrt(recency) @ at_risk @ chances[:periods]
         scale = float((count + prior.strength) / (expected + prior.strength))
-    hazards = -np.log1p(-np.minimum(chances, 0.98)) * scale * prior.slowing
+    # hazard = -log(1 - chance) * scale * slowing
+    hazards = -np.log1p(-np.minimum(chances, _HIGHEST_CHANCE)) * scale * prior.slowing
+    # The log of a rate that is measured from n closings has a variance of about 1 / (n + 1).
     return Pace(hazards, float(np.sqrt(prior.spread**2 + 1 / (count + 1))))
 
 
-def _without_spikes(events: Array, exposure: Array, most: float) -> Array:
-    """For each period, the factor that brings a clear-out down to `most` times the usual pace."""
-    usual = exposure @ (events.sum(axis=0) / np.maximum(exposure.sum(axis=0), 1e-9))
-    ceiling = most * usual + 2 * np.sqrt(usual) + 1
-    return np.asarray(np.minimum(ceiling / np.maximum(events.sum(axis=1), 1e-9), 1))
+def _spike_factors(events: Array, exposure: Array, most: float) -> Array:
+    """Return the factor on each period's closings that keeps a clear-out from setting the pace.
+
+    factor = min(ceiling / closings, 1), where ceiling = most * usual + margin * sqrt(usual) + 1
+    and `usual` is the closings that the period would have had at the average pace of each age.
+    """
+    usual = exposure @ (events.sum(axis=0) / np.maximum(exposure.sum(axis=0), _TINY))
+    ceiling = most * usual + _SPIKE_MARGIN * np.sqrt(usual) + 1
+    return np.asarray(np.minimum(ceiling / np.maximum(events.sum(axis=1), _TINY), 1))
 
 
-def _by_age(events: Array, exposure: Array, ages: int, prior: ClosingPrior) -> Array:
-    """A falling power of the age, corrected band by band.
+def _chances_by_age(events: Array, exposure: Array, ages: int, prior: ClosingPrior) -> Array:
+    """Fit chance(age) = c * (age + 1)^-p * correction(band of the age).
 
-    The power carries on beyond the oldest defect. Above 1, it leaves a share open for good.
+    The power law also gives a chance for ages that no defect has reached yet.
     """
     curves = (np.arange(ages) + 1.0) ** -_POWERS
-    # With hardly any closings, the pace is taken to be slow rather than nil.
-    total, reach = events.sum() + 0.5, curves[:, : len(events)] @ exposure + 1
+    # With Poisson closings, the best c for each p is total / reach. That leaves
+    # loglik(p) = sum(events * log curve) - total * log(reach), where reach = sum(exposure * curve).
+    total = events.sum() + _PRIOR_CLOSINGS
+    reach = curves[:, : len(events)] @ exposure + _PRIOR_EXPOSURE
     loglik = np.log(curves[:, : len(events)]) @ events - total * np.log(reach)
-    weights = special.softmax(loglik - ((_POWERS[:, 0] - 1) / 0.6) ** 2 / 2)
+    # Average the curves over the posterior of p.
+    weights = special.softmax(loglik - ((_POWERS[:, 0] - _POWER_MEAN) / _POWER_SD) ** 2 / 2)
     smooth = weights @ (curves * (total / reach)[:, None])
+    # correction = (closings seen in the band + strength) / (closings expected in it + strength)
     band = np.searchsorted(_BANDS, np.arange(ages), side="right") - 1
     seen, expected = (
         np.bincount(band[: len(events)], values, len(_BANDS))

@@ -1,7 +1,8 @@
 """What an earlier release would look like if it were followed to its end.
 
-It may be unfinished, or cut off when its testing ended, so its last period is never taken for
-the end of its faults. Burr's curves, weighed by its counts, supply the tails that could follow.
+A release may be unfinished, or its testing may have ended before its faults ran out. So it is
+continued with several possible tails, taken from Burr curves that fit its counts. Here time is
+measured in spans: the release was observed from 0 to 1.
 """
 
 from dataclasses import dataclass
@@ -13,29 +14,40 @@ from scipy import special
 from srgm_models.data import Array, increments
 from srgm_models.fitting.space import even_points
 
-# A shape is given at these log times, counted from the release's own length.
+# A shape is the share of all faults found at each of these values of log(time / release length).
 KNOTS = np.linspace(-4.0, 3.0, 57)
-COMPLETIONS = 24
+COMPLETIONS = 24  # possible tails for each release
 
-_CURVES = 1024
-_EDGES = np.linspace(0, 1, 21)[1:] ** 2  # of the bins that weigh the curves, in observed spans
-_LATE_BINS = 4  # these set the level at which the tail starts
-_BIN_NOISE = 8.0  # the negative binomial's shape: a bin's rate is off by a third
-_GRID = np.linspace(-7.0, 5.0, 121)  # log time, in observed spans
-_LENGTH_SHARES = (0.5, 0.8)  # a length is the geometric mean of the times to find these
+_CURVES = 1024  # Burr curves to choose the tails from
+# The ends of the 20 bins in which curves and counts are compared. Early bins are the narrowest,
+# to show the rise of a release that was observed for long after it.
+_EDGES = np.linspace(0, 1, 21)[1:] ** 2
+_BIN_NOISE = 8.0  # the negative binomial's shape: a bin's rate varies by about a third
+_LEAST_BIN_SHARE = 1e-9  # keeps the log of a bin's mean finite
+_LATE_BINS = 4  # the last bins, whose counts set the level at which a tail starts
+_LEVEL_FAULTS = 2  # added to the faults seen and expected there, so that few say little
+_GRID = np.linspace(-7.0, 5.0, 121)  # the log times at which a completed release is computed
+# A release's length is the geometric mean of the times by which these shares of it were found.
+_LENGTH_SHARES = (0.5, 0.8)
+
+# The prior of the Burr curves. The log median is uniform, from 0.01 to 3.3 spans. The logs of c and
+# k are normal, around c = 2 (a rate that first rises linearly) and k = 13 (a nearly Weibull tail).
+_LOG_MEDIAN_START, _LOG_MEDIAN_WIDTH = -4.5, 5.7
+_LOG_C_MEAN, _LOG_C_SD = 0.7, 0.4
+_LOG_K_MEAN, _LOG_K_SD = 2.6, 0.8
 
 
 @dataclass(frozen=True, eq=False)
 class Completed:
-    """Equally likely whole lives of one release."""
+    """Equally likely completions of one release."""
 
     log_length: Array
-    log_size: Array
+    log_size: Array  # the size is the number of faults, found or not
     shapes: Array  # completions x KNOTS: the share of all faults found by then
 
 
 def complete(clock: Array, counts: Array, detail_faults: float) -> Completed:
-    """`clock` is the time or effort at the end of each period."""
+    """Continue a release to its end. `clock` is the time or effort at the end of each period."""
     found, span = counts.sum(), clock[-1]
 
     def observed(times: Array) -> Array:
@@ -43,13 +55,19 @@ def complete(clock: Array, counts: Array, detail_faults: float) -> Completed:
 
     bin_shares, curves = _burr_curves()
     binned, means = increments(observed(_EDGES)), found * bin_shares
+    # Negative binomial with shape r: loglik = sum(n log(mean) - (r + n) log(r + mean)) + constant.
     loglik = np.log(means) @ binned - np.log(_BIN_NOISE + means) @ (_BIN_NOISE + binned)
+    # Pick the curves at evenly spaced quantiles of the posterior.
     marks = (np.arange(COMPLETIONS) + 0.5) / COMPLETIONS
     picks = np.searchsorted(np.cumsum(special.softmax(loglik)), marks)
 
+    # total(t) = detail * observed(t) + (1 - detail) * curve(t)    up to t = 1
+    #          = found + level * (curve(t) - found)                after it
+    # where level = faults seen / faults expected, in the last bins.
     smooth, detail = found * curves[picks], found / (found + detail_faults)
     late = slice(-_LATE_BINS, None)
-    level = (binned[late].sum() + 2) / (means[picks, late].sum(axis=1, keepdims=True) + 2)
+    seen, expected = binned[late].sum(), means[picks, late].sum(axis=1, keepdims=True)
+    level = (seen + _LEVEL_FAULTS) / (expected + _LEVEL_FAULTS)
     past = detail * observed(np.exp(_GRID)) + (1 - detail) * np.minimum(smooth, found)
     totals = past + level * np.maximum(smooth - found, 0)
     shares = totals / totals[:, -1:]
@@ -60,19 +78,21 @@ def complete(clock: Array, counts: Array, detail_faults: float) -> Completed:
 
 @cache
 def _burr_curves() -> tuple[Array, Array]:
-    """Curves that reach 1 at the end of the observed span: by bin, and along the grid.
+    """Return each curve F(t) / F(1) twice: as its share in each bin, and along the grid.
 
     Burr's type XII, F(t) = 1 - (1 + (t/a)^c)^-k, runs from the log-logistic's slow tail at k = 1
     to the Weibull's fast one. The curves are in order of their medians.
     """
     points = even_points(_CURVES, 3)
     place, rise, tail = points[np.argsort(points[:, 0])].T[..., None]
-    median = np.exp(-4.5 + 5.7 * place)
-    c, k = np.exp(0.7 + 0.4 * special.ndtri(rise)), np.exp(2.6 + 0.8 * special.ndtri(tail))
+    median = np.exp(_LOG_MEDIAN_START + _LOG_MEDIAN_WIDTH * place)
+    c = np.exp(_LOG_C_MEAN + _LOG_C_SD * special.ndtri(rise))
+    k = np.exp(_LOG_K_MEAN + _LOG_K_SD * special.ndtri(tail))
 
     def share(times: Array) -> Array:
+        # F(median) = 1/2 gives (t/a)^c = (2^(1/k) - 1) (t/median)^c.
         return np.asarray(-np.expm1(-k * np.log1p((2 ** (1 / k) - 1) * (times / median) ** c)))
 
     by_edge = share(_EDGES)
     seen = by_edge[:, -1:]
-    return np.maximum(increments(by_edge / seen), 1e-9), share(np.exp(_GRID)) / seen
+    return np.maximum(increments(by_edge / seen), _LEAST_BIN_SHARE), share(np.exp(_GRID)) / seen

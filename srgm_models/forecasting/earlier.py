@@ -19,16 +19,23 @@ from srgm_models.forecasting.level import LevelFilter
 from srgm_models.forecasting.prior import Resemblance
 
 MOST_RELEASES = 10  # older ones would weigh next to nothing
-FEWEST_FAULTS = 10  # in a release that is learnt from
+# A release with fewer faults or periods than these shows no shape, and is left out.
+FEWEST_FAULTS = 10
 FEWEST_PERIODS = 4
 
-_CURVES = 2048
-_RIPPLE_WIDTH = 0.6  # in log time
-_ANY_SIZE = -2.0  # the log density of a log size about which nothing is known
+_CURVES = 2048  # drawn from all the earlier releases together
+_RIPPLE_WIDTH = 0.6  # the stretch of log time over which a random change of the rate lasts
+# The log density of a log size when nothing is known about it. The members' curves have no prior
+# on their size, so this is subtracted to make the two sets' evidence comparable.
+_ANY_SIZE = -2.0
+_LEAST_STEP = 1e-7  # of the share found between knots, so that no curve rules out a late fault
+_LAST_PLACE = len(KNOTS) - 1 - 1e-9  # just before the last knot, so that a next knot exists
+# Student's t is tabulated at these normal scores, since its exact inverse is slow.
+_NORMAL_SCORES = np.linspace(-4, 4, 41)
 
 
 def instructive(earlier: Sequence[FaultData]) -> list[int]:
-    """The positions of the releases that there is something to learn from."""
+    """Return the positions of the latest releases that are large enough to learn from."""
     return [
         index
         for index, release in enumerate(earlier)
@@ -38,12 +45,15 @@ def instructive(earlier: Sequence[FaultData]) -> list[int]:
 
 @dataclass(frozen=True, eq=False)
 class Lookalikes:
-    """Curves of the share found. Each is a shape at its own length, bent before and after it."""
+    """Curves of the share of faults found: share(t) = shape(bend * log(t / length)).
 
-    shapes: Array
+    Each curve has one bend for the times before its length, and another for those after it.
+    """
+
+    shapes: Array  # curves x KNOTS
     log_length: Array
-    bends: Array  # early and late x curves
-    clock_scale: float  # turns the release's clock into the earlier releases'
+    bends: Array  # two rows, the early bends and the late ones
+    clock_scale: float  # converts this release's clock to the unit used for the earlier ones
 
     def __len__(self) -> int:
         return len(self.shapes)
@@ -51,26 +61,34 @@ class Lookalikes:
     def expected(self, schedule: Schedule, rows: Indices | slice = slice(None)) -> Array:
         age = np.log(self.clock_scale * schedule.clock) - self.log_length[rows, None]
         age *= np.where(age < 0, *self.bends[:, rows, None])
-        place = np.clip((age - KNOTS[0]) / (KNOTS[1] - KNOTS[0]), 0, len(KNOTS) - 1 - 1e-9)
+        # Interpolate each shape linearly between the two knots around the age.
+        place = np.clip((age - KNOTS[0]) / (KNOTS[1] - KNOTS[0]), 0, _LAST_PLACE)
         knot, shapes = place.astype(np.intp), self.shapes[rows]
         before, after = (np.take_along_axis(shapes, knot + step, axis=1) for step in (0, 1))
-        # Before the first knot the rate is steady.
+        # Before the first knot the rate is constant, so the share is proportional to time.
         start = np.exp(np.minimum(age - KNOTS[0], 0))
         return np.asarray(start * (before + (place - knot) * (after - before)))
 
 
 @dataclass(frozen=True)
 class _Habit:
-    """What the next release's value of something will be: Student's t, from a few releases."""
+    """Student's t distribution for the next release's log length or log size."""
 
     centre: float
-    spread: float  # between releases
-    scale: float  # the same, with the doubt about the centre
-    freedom: float
+    spread: float  # the standard deviation between releases
+    scale: float  # the spread, widened by the uncertainty of the centre
+    freedom: float  # degrees of freedom
 
     @classmethod
     def of(cls, values: Array, weights: Array, usual_spread: float, strength: float) -> "_Habit":
-        """`values` has a row of completions for each release."""
+        """Estimate it from `values`, with a row for each release and a column for each completion.
+
+        n = sum(weights)^2 / sum(weights^2) is the effective number of releases, and s^2 is the
+        weighted variance between them. The usual spread counts as `strength` more releases:
+
+            spread^2 = (strength * usual_spread^2 + n s^2) / (strength + n - 1)
+            scale^2 = spread^2 + (spread^2 + the mean variance between completions) / n
+        """
         means, doubts = values.mean(axis=1), values.var(axis=1)
         centre = float(weights @ means / weights.sum())
         count = weights.sum() ** 2 / (weights @ weights)
@@ -80,14 +98,13 @@ class _Habit:
         return cls(centre, np.sqrt(variance), np.sqrt(variance + doubt), strength + count + 1)
 
     def quantiles(self, levels: Array) -> Array:
-        # A table, since the exact inverse would take longer than all the rest.
-        normal = np.linspace(-4, 4, 41)
-        table = special.stdtrit(self.freedom, special.ndtr(normal))
+        table = special.stdtrit(self.freedom, special.ndtr(_NORMAL_SCORES))
         return np.asarray(
-            self.centre + self.scale * np.interp(special.ndtri(levels), normal, table)
+            self.centre + self.scale * np.interp(special.ndtri(levels), _NORMAL_SCORES, table)
         )
 
     def log_density(self, values: Array) -> Array:
+        # density = (1 + z^2 / v)^(-(v + 1) / 2) / (scale sqrt(v) B(v/2, 1/2)), with v = freedom
         half = self.freedom / 2
         peak = -special.betaln(half, 0.5) - np.log(self.scale * np.sqrt(self.freedom))
         squares = ((values - self.centre) / self.scale) ** 2
@@ -97,30 +114,38 @@ class _Habit:
 def weigh_lookalikes(
     data: FaultData, earlier: Sequence[FaultData], level_filter: LevelFilter, prior: Resemblance
 ) -> tuple[Posterior, float]:
-    """The weighted curves, and how many whole releases the earlier ones add up to."""
+    """Draw curves like the earlier releases, and weigh them against this release's counts.
+
+    Also return how many finished releases the earlier ones are worth together.
+    """
     by_effort = all(release.schedule.effort is not None for release in (data, *earlier))
     releases = [
         complete(_clock(release.schedule, by_effort), release.counts, prior.detail_faults)
         for release in earlier
     ]
     lengths = np.array([release.log_length for release in releases])
-    rates = np.array([r.log_size - prior.size_with_length * r.log_length for r in releases])
-    # A release counts for less if it is old, or too young to tell how long it will be.
+    # Longer releases are larger, so sizes are compared as log(size / length^size_with_length).
+    sizes = np.array([r.log_size - prior.size_with_length * r.log_length for r in releases])
+    # A release weighs less if its length is still uncertain, or if it is old:
+    # weight = settled * memory^(the sum of `settled` over this release and the later ones).
     settled = 1 / (1 + lengths.var(axis=1) / prior.unsettled**2)
     weights = settled * prior.memory ** np.cumsum(settled[::-1])[::-1]
     length = _Habit.of(lengths, weights, prior.length_spread, prior.strength)
-    size = _Habit.of(rates, weights, prior.size_spread, prior.strength)
+    size = _Habit.of(sizes, weights, prior.size_spread, prior.strength)
 
     scale = float(_clock(data.schedule, by_effort)[-1] / data.schedule.clock[-1])
     curves = _lookalikes(releases, weights, length, scale, prior)
     shares = curves.expected(data.schedule)
     found = data.counts.sum()
     state = level_filter.run(increments(shares / shares[:, -1:]) * found)
+    # Each curve implies a size, found / share(now), which is judged against the earlier sizes:
+    # score = loglik, tempered towards the best curve's, + log density(implied size).
     implied = np.log(found / shares[:, -1]) - prior.size_with_length * curves.log_length
     best = state.loglik.max()
     scores = best + prior.trust * (state.loglik - best) + size.log_density(implied) - _ANY_SIZE
     scores = np.nan_to_num(scores, nan=-np.inf, neginf=-np.inf)
-    # One that was cut off well past its peak has an unknown tail, but still has much to teach.
+    # A release is worth `settled`. If it was cut off well past its peak, its length is uncertain
+    # but most of its shape is known, so the share of its faults that was seen sets a least worth.
     seen = [
         each.found / np.exp(np.median(r.log_size))
         for each, r in zip(earlier, releases, strict=True)
@@ -128,6 +153,7 @@ def weigh_lookalikes(
     whole = float(
         np.maximum(settled, np.interp(seen, prior.cut_off_seen, prior.cut_off_worth)).sum()
     )
+    # evidence = log(mean(exp(score))), lowered if the past is worth less than one release.
     evidence = special.logsumexp(scores) - np.log(_CURVES) + np.log(min(whole, 1))
     posterior = Posterior([curves], special.softmax(scores), state, level_filter, float(evidence))
     return posterior, whole
@@ -140,11 +166,14 @@ def _clock(schedule: Schedule, by_effort: bool) -> Array:
 def _lookalikes(
     releases: Sequence[Completed], weights: Array, length: _Habit, scale: float, prior: Resemblance
 ) -> Lookalikes:
+    """Give each curve a completed shape, picked by weight, and a length, ripples and bends."""
     which, how_long, early, late = even_points(_CURVES, 4).T
     edges = np.cumsum(np.repeat(weights, COMPLETIONS))
     shapes = np.vstack([release.shapes for release in releases])
+    # A team whose lengths vary more than usual is taken to vary as much more in its shapes.
     looseness = length.spread / prior.length_spread
-    steps = increments(shapes[np.searchsorted(edges, which * edges[-1])]) + 1e-7
+    # step = the shape's step * exp(looseness * ripple * noise)
+    steps = increments(shapes[np.searchsorted(edges, which * edges[-1])]) + _LEAST_STEP
     steps *= np.exp(looseness * prior.ripple * _ripples())
     totals = np.cumsum(steps, axis=1)
     bends = looseness * prior.bend * special.ndtri([early, late])
@@ -153,7 +182,10 @@ def _lookalikes(
 
 @cache
 def _ripples() -> Array:
-    """Smooth standard normal noise along the knots, the same in every forecast."""
+    """Return smooth standard normal noise along the knots, the same in every forecast.
+
+    It is white noise smoothed by the kernel exp(-(distance / width)^2), scaled to variance 1.
+    """
     kernel = np.exp(-(((KNOTS[:, None] - KNOTS) / _RIPPLE_WIDTH) ** 2))
     noise = np.random.default_rng(0).standard_normal((_CURVES, len(KNOTS)))
     return np.asarray(noise @ (kernel / np.linalg.norm(kernel, axis=0)))

@@ -1,4 +1,4 @@
-"""Running the open defects forward, together with a forecast's new ones."""
+"""Simulating how many defects will be open, as a forecast's new ones come and others are closed."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,8 +13,11 @@ from srgm_models.forecasting.outlook import Draws, Forecast
 from srgm_models.forecasting.prior import CLOSING, ClosingPrior
 
 FURTHEST = 260  # periods; the backlog is taken to stand still after that
-_PACES = 32
-_COMING_BACK = 0.3  # the share of the failed fixes that are reopened in a period
+_PACES = 32  # quantiles of the uncertain pace of closing; each future follows one of them
+_COMING_BACK = 0.3  # the chance in each period that a failed fix is noticed and reopened
+_MOST_HAZARD = 600  # exp(-600) is still above zero as a float, so it can be divided by
+_TINY = 1e-300  # avoids 0 / 0 for an empty pool
+_STREAM = 1  # joined to the seed, so that the draws are independent of the forecast's
 
 
 def backlog(
@@ -29,9 +32,9 @@ def backlog(
 ) -> "Backlog":
     """Forecast the open defects, from each one's periods of opening and closing (NaN if open).
 
-    `among` marks some of the defects, such as the severe ones, to forecast alone: `outlook` is then
-    their subset. `bulk` marks closings that must not set the pace. `reopened` is the share of
-    fixes that fail.
+    `among` marks some of the defects, such as the severe ones, to forecast alone. `outlook` must
+    then be the forecast of that subset. `bulk` marks closings that do not count towards the pace.
+    `reopened` is the share of fixes that fail.
     """
     if not 0 <= reopened < 1:
         raise ValueError(f"reopened must be from 0 to below 1, but is {reopened}")
@@ -49,24 +52,26 @@ def backlog(
 def backlogs(
     outlook: Forecast, part: Forecast | None, closings: Closings
 ) -> tuple["Backlog", "Backlog"]:
-    """Of all the defects, and of those that a goal is about."""
+    """Return the backlog of all defects, and that of the defects which the goal is about."""
     every = Backlog(outlook, replace(closings, among=None))
     return every, Backlog(part, closings) if part else every
 
 
 class Backlog:
-    """Draws of the open defects. The same position is the same future as in the outlook."""
+    """Draws of the open defects. Draw i belongs to the same future as the outlook's draw i."""
 
     def __init__(
         self, outlook: Forecast, closings: Closings, seed: int = 0, prior: ClosingPrior = CLOSING
     ) -> None:
-        self._outlook, self._rng = outlook, np.random.default_rng([seed, 1])
+        self._outlook, self._rng = outlook, np.random.default_rng([seed, _STREAM])
         schedule, periods = outlook.data.schedule, len(outlook.data)
         pace = learn_pace(closings, schedule.lengths / schedule.unit, periods + FURTHEST + 1, prior)
+        # The factors on the hazards are evenly spaced quantiles of a log-normal distribution.
         levels = np.exp(pace.spread * special.ndtri((np.arange(_PACES) + 0.5) / _PACES))
-        # The chance of still being open on reaching each age, at each pace.
+        # The chance of still being open at an age, with a row for each pace:
+        # S(age) = exp(-level * the sum of the hazards at younger ages).
         self._survival = np.exp(
-            -np.outer(levels, np.append(0, np.cumsum(pace.hazards))).clip(0, 600)
+            -np.outer(levels, np.append(0, np.cumsum(pace.hazards))).clip(0, _MOST_HAZARD)
         )
         self._own = closings if closings.among is None else closings.where(closings.among)
         self.open = self._own.open_after(periods)
@@ -74,20 +79,28 @@ class Backlog:
         self._drawn = [np.full(len(outlook.remaining), self.open)]
 
     def open_after(self, periods: float) -> Draws:
-        """Draws of the defects that are open after this many more periods."""
+        """Return draws of the number of defects that are open after this many more periods."""
         if not periods >= 0:
             raise ValueError(f"periods must not be negative, but is {periods}")
         whole = floor(periods := min(periods, FURTHEST))
         while len(self._drawn) <= np.ceil(periods):
             self._drawn.append(next(self._steps))
+        # Within a period, interpolate between its start and its end.
         before = self._drawn[whole]
         after = self._drawn[whole + (periods > whole)]
         return np.asarray(np.rint(before + (periods - whole) * (after - before)), np.int64)
 
     def _simulate(self) -> Iterator[Draws]:
-        """Defects are drawn in two pools, old and new, so the cost does not grow with their number.
+        """Yield draws of the number of open defects after each coming period.
 
-        A pool keeps the share of its defects that their ages lead one to expect.
+        Defects are drawn in two pools, so that the cost does not grow with their number: the old
+        ones that are open now, and the new ones that come later. After k periods they expect
+
+            old_mean(k) = the sum over ages a of open(a) * S(a + k) / S(a)
+            new_mean(k) = the sum over periods j <= k of came(j) * S(k - j + 1)
+
+        In each period a pool keeps a binomial draw of its defects, with the chance
+        (its mean at the end) / (its mean at the start, with the period's arrivals).
         """
         rng, own, now = self._rng, self._own, len(self._outlook.data)
         draws = len(self._outlook.remaining)
@@ -97,9 +110,11 @@ class Backlog:
 
         old, new = np.full(draws, self.open), np.zeros(draws, np.int64)
         old_mean, new_mean = np.full(_PACES, float(self.open)), np.zeros(draws)
+        # The failed fixes that are yet to be reopened are Poisson, with the mean
+        # reopened * the sum over closings of (1 - _COMING_BACK)^(periods since the closing).
         not_back = np.sum((1 - _COMING_BACK) ** (now - own.closed[np.isfinite(own.closed)]))
         failed = rng.poisson(own.reopened * not_back, draws)
-        # A row for each step, so that steps never taken cost no memory.
+        # Each step fills one row. The system allocates a row's memory only when it is written.
         arrivals, survival = np.empty((2, FURTHEST, draws))
         for step in range(1, FURTHEST + 1):
             back = rng.binomial(failed, _COMING_BACK)
@@ -108,11 +123,12 @@ class Backlog:
             before = old + new + came
 
             staying = (relative * self._survival[:, step : step + now + 1]).sum(axis=1)
-            old = rng.binomial(old, np.clip(staying / (old_mean + 1e-300), 0, 1)[level])
+            old = rng.binomial(old, np.clip(staying / (old_mean + _TINY), 0, 1)[level])
             old_mean = staying
             staying = np.einsum("ij,ij->j", arrivals[:step], survival[:step][::-1])
-            new = rng.binomial(new + came, np.clip(staying / (new_mean + came + 1e-300), 0, 1))
+            new = rng.binomial(new + came, np.clip(staying / (new_mean + came + _TINY), 0, 1))
             new_mean = staying
 
+            # Some of this period's closings are failed fixes too.
             failed += rng.binomial(before - old - new, own.reopened) - back
             yield old + new
