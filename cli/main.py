@@ -158,7 +158,7 @@ def backtest(
     assignments: Assignments = None,
 ) -> None:
     """Replay a history: what each week's report would have said, against what came."""
-    from srgm_report.cli.replaying import replay_history
+    from srgm_report.cli.backtesting import replay_history
     from srgm_report.cli.selection import Selection
 
     replay_history(Selection(files, as_of, config, release, earlier, assignments), as_json=json)
@@ -204,7 +204,7 @@ def pull(folders: Projects) -> None:
 @command()
 def status(folders: Projects) -> None:
     """Show the last report, the exports taken and held, and mail that waits."""
-    from srgm_report.cli.owning import show_status
+    from srgm_report.cli.history_commands import show_status
 
     show_status(folders)
 
@@ -215,7 +215,7 @@ def accept(
     names: Annotated[list[str], typer.Argument(metavar="FILE...", help="Names in the inbox.")],
 ) -> None:
     """Take in an export that is held."""
-    from srgm_report.cli.owning import accept_exports
+    from srgm_report.cli.history_commands import accept_exports
 
     accept_exports(folder, names)
 
@@ -226,7 +226,7 @@ def forget(
     name: Annotated[str, typer.Argument(metavar="FILE", help="Its name, or its hash from status.")],
 ) -> None:
     """Take an export out of the history, as if it had never come."""
-    from srgm_report.cli.owning import forget_export
+    from srgm_report.cli.history_commands import forget_export
 
     forget_export(folder, name)
 
@@ -251,7 +251,7 @@ def serve(
     ] = 2,
 ) -> None:
     """Run on the schedule and on each new export, with Prefect's server and UI."""
-    from srgm_report.cli.unattended import serve_projects
+    from srgm_report.cli.serve_and_deploy import serve_projects
 
     serve_projects(folders, host, port, state, limit)
 
@@ -274,7 +274,7 @@ def deploy(
     ] = False,
 ) -> None:
     """Register the same deployments on the Prefect server in PREFECT_API_URL."""
-    from srgm_report.cli.unattended import deploy_projects
+    from srgm_report.cli.serve_and_deploy import deploy_projects
 
     deploy_projects(folders, pool, queue, keep_watching=watch)
 

@@ -7,7 +7,7 @@ import typer
 
 from srgm_report.cli import console
 from srgm_report.tasks.errors import SrgmError
-from srgm_report.tasks.history import check_inbox
+from srgm_report.tasks.intake import check_inbox
 from srgm_report.tasks.pull import pull
 from srgm_report.tasks.settings import load_project
 from srgm_report.tasks.text import plural

@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.history import with_earlier
+from srgm_report.tasks.intake import load_earlier
 from srgm_report.tasks.series import Series, read_series
 from srgm_report.tasks.settings import Settings, load_settings, parse_override
 from srgm_report.tasks.text import one_line
@@ -35,9 +35,9 @@ class Selection:
         overrides |= {key: value for key, value in flags.items() if value is not None}
         settings = load_settings(self.config, overrides, one_line(self.files[0].stem) or "Report")
         try:
-            series = read_series(self.files, settings, self.as_of and self.as_of.date())
+            as_of = self.as_of and self.as_of.date()
+            return read_series(self.files, settings, as_of, load_earlier(settings)), settings
         except InputError as error:
             if re.search(r"[Ss]et input\.", str(error)) and "--set" not in str(error):
                 raise InputError(f"{error} Any setting can be given as --set KEY=VALUE.") from error
             raise
-        return with_earlier(series, settings), settings

@@ -19,7 +19,8 @@ from prefect.types.entrypoint import EntrypointType
 
 from srgm_report.flows.weekly import weekly_report
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.history import Trigger, former_deployments, has_waiting_files, owed
+from srgm_report.tasks.history import Trigger, former_deployments, owed
+from srgm_report.tasks.intake import has_waiting_files
 from srgm_report.tasks.settings import SETTINGS_FILE, Project
 
 EXPORT_ARRIVED = "srgm.export.arrived"

@@ -14,21 +14,12 @@ from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.deliver import Delivery, report_failure
 from srgm_report.tasks.deliver.prefect_tasks import tell_owner
 from srgm_report.tasks.errors import SrgmError
-from srgm_report.tasks.history import (
-    KILLED,
-    Intake,
-    Trigger,
-    check_inbox,
-    end_killed_runs,
-    exclusive,
-    owed,
-    recorded,
-    refuse_stop_on_a_copy,
-)
+from srgm_report.tasks.history import KILLED, Trigger, end_killed_runs, owed, recorded
+from srgm_report.tasks.intake import Intake, NoReportError, check_inbox, unchanged_exports
 from srgm_report.tasks.pull import has_pulled_today
 from srgm_report.tasks.report import Report
 from srgm_report.tasks.series import Series
-from srgm_report.tasks.settings import Project, load_project
+from srgm_report.tasks.settings import Project, exclusive, load_project
 
 
 @dataclass(frozen=True)
@@ -69,9 +60,10 @@ class Supervisor:
         if not self.dry_run:
             self.notices += tell_owner(self.project, series, intake)
 
-    def vet(self, assessment: Assessment) -> None:
-        if assessment.headline.verdict == "stop":
-            refuse_stop_on_a_copy(self.project, assessment.series, dry_run=self.dry_run)
+    def check_stop(self, assessment: Assessment) -> None:
+        copies = unchanged_exports(self.project, assessment.series)
+        if copies and assessment.headline.verdict == "stop":
+            raise NoReportError(Intake(held=copies))
 
     def finish(self, report: Report, delivery: Delivery) -> Run:
         self.run = Run(report, delivery)

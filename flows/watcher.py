@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import date
 
 from srgm_report.tasks.errors import SrgmError
-from srgm_report.tasks.history import (
+from srgm_report.tasks.intake import (
     SETTLE_SECONDS,
     Listing,
     has_waiting_files,

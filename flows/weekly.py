@@ -9,7 +9,7 @@ from srgm_report.tasks.assess import prepare
 from srgm_report.tasks.assess.prefect_tasks import check_fits, fit_models, recommend_release
 from srgm_report.tasks.deliver.prefect_tasks import send_report
 from srgm_report.tasks.history import Trigger
-from srgm_report.tasks.history.prefect_tasks import ingest_new_exports
+from srgm_report.tasks.intake.prefect_tasks import ingest_new_exports
 from srgm_report.tasks.pull.prefect_tasks import pull_from_source
 from srgm_report.tasks.report.prefect_tasks import render_report
 
@@ -29,7 +29,7 @@ def weekly_report(
         fits = fit_models(inputs)
         checked = check_fits(inputs, fits)
         assessment = recommend_release(project, inputs, checked)
-        supervisor.vet(assessment)
+        supervisor.check_stop(assessment)
         report = render_report(project, assessment, dry_run=dry_run)
         delivery = send_report(project, report, dry_run=dry_run, resend=resend)
         return supervisor.finish(report, delivery)

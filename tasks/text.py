@@ -41,9 +41,9 @@ def plural(count: int, noun: str) -> str:
 
 def some(items: Iterable[str], most: int = 5) -> str:
     """The first few items, and how many more there are."""
-    every = [shortened(item) for item in items]
+    every = list(items)
     rest = f" and {len(every) - most:,} more" if len(every) > most else ""
-    return ", ".join(every[:most]) + rest
+    return ", ".join(map(shortened, every[:most])) + rest
 
 
 def shortened(text: str, length: int = 60) -> str:

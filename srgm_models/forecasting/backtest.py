@@ -82,7 +82,8 @@ def backtest(
             continue
         past = earlier
         if head_starts is not None:
-            past = [each.head(lead + cut) for each, lead in zip(earlier, head_starts, strict=True)]
+            ages = zip(earlier, (lead + cut for lead in head_starts), strict=True)
+            past = [release.head(age) for release, age in ages if age > 0]
         outlook = forecast(known, members=members, earlier=past)
         part = None if subset is None else outlook.subset(np.asarray(subset)[:cut])
         every, of_goal = backlogs(outlook, part, closings.head(cut)) if closings else (None, None)

@@ -24,6 +24,11 @@ class Forecast:
     _work: Array = field(repr=False)  # time or effort a period
     earlier: int = 0  # the earlier releases that were learnt from
     learnt: float = 0.0  # the share of the futures that follow them
+    strays: int = 0  # found before testing began: they count as found, but show no trend
+
+    @property
+    def found(self) -> int:
+        return self.data.found + self.strays
 
     @property
     def remaining(self) -> Draws:
@@ -46,13 +51,16 @@ class Forecast:
 
     def intensity(self, after: float = 0) -> Array:
         """The same, per unit of time, or of effort if given. A pause takes the next period's."""
-        columns = np.flatnonzero(self._work)
-        column = columns[
-            min(int(np.searchsorted(columns, self._column(after + 1))), len(columns) - 1)
-        ]
+        column = self._tested_column(after)
         return np.asarray(self._rates[:, column] / self._work[column])
 
-    def subset(self, counts: ArrayLike, seed: int = 0) -> "Forecast":
+    def full_rate(self, after: float = 0) -> Array:
+        """As `rate`, but with no less effort than lately: testing less makes nothing better."""
+        column = self._tested_column(after)
+        shortfall = self.data.tested.schedule.pace / self._work[column]
+        return np.asarray(self._rates[:, column] * max(shortfall, 1.0))
+
+    def subset(self, counts: ArrayLike, seed: int = 0, *, strays: int = 0) -> "Forecast":
         """The forecast for some of the faults, such as the severe ones, given their counts.
 
         Their share is taken from the later half of the faults found, with its uncertainty.
@@ -66,7 +74,14 @@ class Forecast:
         outside = self.data.counts[later].sum() - inside
         share = rng.beta(inside + 0.5, outside + 0.5, size=(len(self._totals), 1))
         kept = rng.binomial(increments(self._totals), share)  # type: ignore[arg-type]
-        return replace(self, data=part, _totals=kept.cumsum(axis=1), _rates=self._rates * share)
+        totals, rates = kept.cumsum(axis=1), self._rates * share
+        return replace(self, data=part, strays=strays, _totals=totals, _rates=rates)
+
+    def _tested_column(self, after: float) -> int:
+        """That of the first period with any effort, `after` this many more."""
+        columns = np.flatnonzero(self._work)
+        first = int(np.searchsorted(columns, self._column(after + 1)))
+        return int(columns[min(first, len(columns) - 1)])
 
     def _column(self, periods: float) -> int:
         if not periods >= 0:

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from srgm_models.data import Array
+from srgm_models.data import Array, FaultData
 from srgm_models.forecasting.open_defects import Backlog
 from srgm_models.forecasting.outlook import Forecast
 from srgm_models.policies.costs import Costs
@@ -65,11 +65,11 @@ class Goal:
         left = outlook.remaining - new
         met: NDArray[np.bool_] = np.ones(len(left), dtype=bool)
         if self.found is not None:
-            met &= left * self.found <= (outlook.data.found + new) * (1 - self.found)
+            met &= left * self.found <= (outlook.found + new) * (1 - self.found)
         if self.max_left is not None:
             met &= left <= self.max_left
         if self.max_rate is not None:
-            met &= outlook.rate(after) <= self.max_rate
+            met &= outlook.full_rate(after) <= self.max_rate
         if self.reliability is not None and self.mission is not None:
             met &= outlook.intensity(after) * self.mission <= -np.log(self.reliability)
         if self.max_open is not None:
@@ -125,10 +125,9 @@ def recommend(
         return far if far <= FAR_HORIZON else None
 
     when = GoalPeriods(reaches(1 - goal.confidence), reaches(0.5), reaches(goal.confidence))
-    history, has_past = outlook.data.tested, outlook.learnt >= MOSTLY_LEARNT
-    observed = min(round(history.schedule.periods.sum()), len(history))
-    if observed < FEWEST_PERIODS or history.found < FEWEST_FAULTS:
-        known = np.array([outlook.earlier, observed, history.found])
+    observed, has_past = periods_tested(outlook.data), outlook.learnt >= MOSTLY_LEARNT
+    if observed < FEWEST_PERIODS or outlook.found < FEWEST_FAULTS:
+        known = np.array([outlook.earlier, observed, outlook.found])
         early = when if has_past and (known >= _HEAD_START).all() else None
         return Recommendation(Verdict.TOO_EARLY, None, None, None, chance, cost, early)
 
@@ -142,6 +141,11 @@ def recommend(
         recommended = int(np.where(confident, cost, np.inf).argmin())
     verdict = Verdict.STOP if recommended == 0 else Verdict.CONTINUE
     return Recommendation(verdict, _first(chance >= 0.5), assured, recommended, chance, cost, when)
+
+
+def periods_tested(data: FaultData) -> int:
+    """The history's length to the nearest whole period, without those in which nobody tested."""
+    return min(round(data.tested.schedule.periods.sum()), len(data.tested))
 
 
 def shows_growth(outlook: Forecast) -> bool:

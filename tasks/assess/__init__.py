@@ -4,24 +4,23 @@ from srgm_report.tasks.assess.activities import Activities
 from srgm_report.tasks.assess.assessment import Assessment, assess
 from srgm_report.tasks.assess.engineering import KsPlot
 from srgm_report.tasks.assess.fits import CheckedFit, check_fits, fit_models
-from srgm_report.tasks.assess.headline import Answer, Option, Outlook
+from srgm_report.tasks.assess.headline import Answer, Option
 from srgm_report.tasks.assess.inputs import prepare
 from srgm_report.tasks.assess.open_defects import OpenDefects
+from srgm_report.tasks.assess.past_forecasts import PastForecast, replay
 from srgm_report.tasks.assess.policies import Policies
 from srgm_report.tasks.assess.timeline import Moment
-from srgm_report.tasks.assess.track_record import Entry, replay
 
 __all__ = [
     "Activities",
     "Answer",
     "Assessment",
     "CheckedFit",
-    "Entry",
     "KsPlot",
     "Moment",
     "OpenDefects",
     "Option",
-    "Outlook",
+    "PastForecast",
     "Policies",
     "assess",
     "check_fits",

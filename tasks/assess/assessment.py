@@ -9,29 +9,34 @@ from types import MappingProxyType
 
 from srgm_report.tasks.assess.activities import Activities, weigh_activities
 from srgm_report.tasks.assess.breakdown import Breakdown, break_down
+from srgm_report.tasks.assess.closings import count_open
 from srgm_report.tasks.assess.comparison import Comparison, compare
 from srgm_report.tasks.assess.engineering import Engineering, make_engineering
 from srgm_report.tasks.assess.fits import CheckedFit
-from srgm_report.tasks.assess.headline import Headline, draw_futures, make_headline
+from srgm_report.tasks.assess.futures import draw_futures
+from srgm_report.tasks.assess.goal_severities import severity_caution
+from srgm_report.tasks.assess.headline import Headline, make_headline
 from srgm_report.tasks.assess.inputs import Inputs
 from srgm_report.tasks.assess.open_defects import OpenDefects, look_at_open, severe_and_open
 from srgm_report.tasks.assess.timeline import Moment
-from srgm_report.tasks.assess.track_record import Figures, TrackRecord, make_track_record
+from srgm_report.tasks.assess.track_record import TrackRecord, make_track_record
+from srgm_report.tasks.history import StoredReport
 from srgm_report.tasks.series import Series
 from srgm_report.tasks.settings import Settings
-from srgm_report.tasks.text import folded, rounded, some
+from srgm_report.tasks.text import rounded
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Assessment:
     id: str
     basis: str  # the id that it would have if it corrected no report
-    corrects: tuple[Figures, ...]  # reports that rested on an export that has been forgotten
+    corrects: tuple[StoredReport, ...]  # those that rested on an export that has been forgotten
     version: str
     settings: Settings
     series: Series
     past: tuple[Moment, ...]  # the start of testing, then the end of each period
     open_defects: int | None
+    may_be_closed: int  # of those, the ones for which the export cannot tell
     severe_open: tuple[str, ...]  # their ids
     backlog: OpenDefects | None
     headline: Headline
@@ -41,6 +46,7 @@ class Assessment:
     track_record: TrackRecord
     engineering: Engineering
     warnings: tuple[str, ...]
+    doubts: tuple[str, ...]  # those of the warnings that stand beside the verdict
 
     @property
     def now(self) -> Moment:
@@ -61,13 +67,13 @@ def report_id(inputs: Inputs, corrects: Iterable[int] = ()) -> str:
 def assess(
     inputs: Inputs,
     checked: Sequence[CheckedFit],
-    earlier: Sequence[Figures] = (),
-    corrects: Mapping[int, Figures] = MappingProxyType({}),
+    past_reports: Sequence[StoredReport] = (),
+    corrects: Mapping[int, StoredReport] = MappingProxyType({}),
 ) -> Assessment:
     series, futures = inputs.series, draw_futures(inputs)
     headline = make_headline(inputs, futures)
-    residual = headline.outlook.remaining if headline.outlook else None
-    states = [defect.state for defect in series.defects if defect.state != "unknown"]
+    residual = headline.answer.remaining if headline.answer else None
+    misspelt = severity_caution(series, inputs.settings.goal.severities)
     shared_out = int(rounded(residual.median)) if residual else None
     breakdowns = (
         break_down(series.defects, "severity", shared_out),
@@ -81,22 +87,24 @@ def assess(
         settings=inputs.settings,
         series=series,
         past=inputs.timeline.past,
-        open_defects=states.count("open") if states else None,
+        open_defects=count_open(series),
+        may_be_closed=sum(defect.may_be_closed for defect in series.defects),
         severe_open=tuple(defect.id for defect in severe_and_open(inputs)),
         backlog=look_at_open(inputs, futures),
         headline=headline,
         breakdowns=tuple(filter(None, breakdowns)),
         comparison=compare(inputs),
         activities=weigh_activities(series.covariates, inputs.settings),
-        track_record=make_track_record(inputs, earlier),
+        track_record=make_track_record(inputs, past_reports),
         engineering=make_engineering(inputs, checked, residual),
-        warnings=(*series.warnings, *_cautions(inputs, headline)),
+        warnings=(*series.warnings, *_cautions(inputs), *filter(None, [misspelt])),
+        doubts=(*series.doubts, *filter(None, [misspelt])),
     )
 
 
-def _cautions(inputs: Inputs, headline: Headline) -> list[str]:
+def _cautions(inputs: Inputs) -> list[str]:
     settings, cautions = inputs.settings, []
-    if headline.planned and headline.planned.ahead < 0:
+    if inputs.planned and inputs.timeline.has_passed(inputs.planned):
         cautions.append("The planned release has passed. Set a new one in plan.release.")
     if settings.goal.max_open is not None and inputs.series.closings_since is None:
         cautions.append(
@@ -111,7 +119,4 @@ def _cautions(inputs: Inputs, headline: Headline) -> list[str]:
         cautions.append(
             f"Too few fixes to measure how many work, so {inputs.perfect_fix:.0%} was assumed."
         )
-    present = {folded(defect.severity) for defect in inputs.series.defects}
-    if absent := [name for name in settings.goal.severities if folded(name) not in present]:
-        cautions.append(f"No defect has the goal's severity {some(absent)}. Check its spelling.")
     return cautions

@@ -21,6 +21,12 @@ def week_numbers(series: Series, days: Sequence[date]) -> np.ndarray:
     return np.searchsorted(ends, [day.toordinal() for day in days]) + 1
 
 
+def count_open(series: Series) -> int | None:
+    """None if the export does not say which defects are open."""
+    states = Counter(defect.state for defect in series.defects)
+    return states["open"] if series.has_records and states.keys() != {"unknown"} else None
+
+
 def of_severities(series: Series, severities: Sequence[str]) -> Mask:
     wanted = set(map(folded, severities))
     return np.array([folded(defect.severity) in wanted for defect in series.defects], dtype=bool)
@@ -29,7 +35,7 @@ def of_severities(series: Series, severities: Sequence[str]) -> Mask:
 def bulk_days(defects: Sequence[Defect]) -> set[date]:
     """Days on which a backlog was swept out, rather than fixed."""
     by_day = Counter(defect.closed for defect in defects if defect.closed)
-    # One busy day must not be its own measure, nor a day of an export's be a sweep.
+    # Leave the busiest day out of the usual number that it is compared with.
     usual = median(sorted(by_day.values())[:-1] or [1])
     return {day for day, n in by_day.items() if n >= max(_BULK_DEFECTS, _BULK_FACTOR * usual)}
 
@@ -37,10 +43,12 @@ def bulk_days(defects: Sequence[Defect]) -> set[date]:
 def closings_of(series: Series, severities: Sequence[str], reopened: float) -> Closings:
     defects, swept = series.defects, bulk_days(series.defects)
     opened = week_numbers(series, [defect.day for defect in defects])
-    # One that is closed, on a day that is not known or not possible, never joins the backlog.
+    # If its closing day is unknown or before its opening, a defect is taken to close at once.
     closed = week_numbers(series, [max(d.closed or d.day, d.day) for d in defects])
-    is_open = np.array([defect.state == "open" for defect in defects])
-    untimely = np.array([not d.closed or d.closed < d.day or d.closed in swept for d in defects])
+    is_open = np.array([defect.state == "open" for defect in defects], dtype=bool)
+    untimely = np.array(
+        [not d.closed or d.closed < d.day or d.closed in swept for d in defects], dtype=bool
+    )
     since = int(week_numbers(series, [series.closings_since or date.min])[0])
     among = of_severities(series, severities) if severities else None
     return Closings(

@@ -1,15 +1,18 @@
 """The earlier releases at this one's age, and what the report would have said of each."""
 
-from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from srgm_models import Goal, Range, backtest
+from srgm_models import Range
 from srgm_models.data import Array
 from srgm_models.forecasting.backtest import NEXT_PERIODS
-from srgm_report.tasks.assess.inputs import Earlier, Inputs
+from srgm_report.tasks.assess.futures import draw_futures
+from srgm_report.tasks.assess.inputs import Inputs, LearntFrom, prepare
+from srgm_report.tasks.series import Day, Evidence, NothingToCountError, known_on
+from srgm_report.tasks.settings import Settings
 
 _MOST_ROWS = 5
 _USUAL_FOUND = 0.95
@@ -21,17 +24,14 @@ class Compared:
     version: str
     totals: Array  # found by the end of each week
     age: int  # this release's, unless the earlier one's records end sooner
+    found_then: int  # with those that were rejected later
     said: Range | None  # of the faults left at that age
     likely_week: int | None  # in which the share would be found
     reached_week: int | None  # in which it was; None while more may come
 
     @property
-    def found_then(self) -> int:
-        return int(self.totals[self.age - 1])
-
-    @property
     def came(self) -> int:
-        return int(self.totals[-1]) - self.found_then
+        return int(self.totals[-1] - self.totals[self.age - 1])
 
     @property
     def outcome(self) -> Literal["held", "missed", "open"] | None:
@@ -55,32 +55,36 @@ class Comparison:
 
 
 def compare(inputs: Inputs) -> Comparison | None:
-    share, earlier = inputs.goal.found or _USUAL_FOUND, inputs.earlier
-    rows = tuple(
-        _compared(earlier[index], earlier[:index], len(inputs.counts), share)
-        for index in range(len(earlier))[-_MOST_ROWS:]
-    )
+    share, age = inputs.goal.found or _USUAL_FOUND, len(inputs.counts.tested)
+    rows = tuple(_compared(each, age, share) for each in inputs.earlier[-_MOST_ROWS:])
     return Comparison(rows, share) if rows else None
 
 
-def _compared(release: Earlier, before: Sequence[Earlier], age: int, share: float) -> Compared:
-    data = release.counts
+def _compared(earlier: LearntFrom, age: int, share: float) -> Compared:
+    release, data = earlier.release, earlier.counts
     age = max(min(age, len(data) - NEXT_PERIODS), 1)
-    (step,) = backtest(
-        data,
-        Goal(found=share),
-        cuts=[age],
-        earlier=[each.counts for each in before],
-        head_starts=[each.head_start(release.start) for each in before],
-    )
-    likely = step.goal_periods.likely if step.goal_periods else None
+    row = [number for number, period in enumerate(release.periods, 1) if period.tested][age - 1]
+    totals = release.strays + data.cumulative
+    found, said, likely = int(totals[age - 1]), None, None
+    with suppress(NothingToCountError):
+        found, said, likely = _said(release.evidence, release.periods[row - 1].end or row, share)
     died_out = data.counts[-_LAST_WEEKS:].sum() < _TRICKLE * data.found
-    reached = int(np.searchsorted(data.cumulative, share * data.found)) + 1
     return Compared(
         version=release.version,
-        totals=data.cumulative,
+        totals=totals,
         age=age,
-        said=step.remaining,
+        found_then=found,
+        said=said,
         likely_week=None if likely is None else age + likely,
-        reached_week=reached if died_out else None,
+        reached_week=int(np.searchsorted(totals, share * totals[-1])) + 1 if died_out else None,
     )
+
+
+def _said(evidence: Evidence, day: Day, share: float) -> tuple[int, Range | None, int | None]:
+    """The defects found by that day, the faults left, and the likely weeks to find that share."""
+    series = known_on(evidence.with_settings(plan={"effort": ()}), day)
+    plain = Settings.model_validate({"name": "comparison", "goal": {"found": share}})
+    futures = draw_futures(prepare(series, plain))
+    if (weeks := futures.advice.goal_periods) is None:
+        return series.counted, None, None
+    return series.counted, Range.of(futures.every.remaining), weeks.likely

@@ -12,6 +12,7 @@ from srgm_report.tasks.errors import InputError
 @dataclass(frozen=True, eq=False)
 class CheckedFit:
     fit: Fit
+    total_faults: float | None  # with the strays, which no model is fitted to
     ks: KsTest | None
     intervals: Mapping[str, tuple[float, float]]
     holdout_error: float | None
@@ -43,6 +44,13 @@ def fit_models(inputs: Inputs) -> list[Fit]:
 def check_fits(inputs: Inputs, fits: Sequence[Fit]) -> list[CheckedFit]:
     mission = inputs.goal.mission or inputs.counts.schedule.pace
     return [
-        CheckedFit(f, ks_test(f), f.intervals(), holdout_error(f), f.reliability(mission))
+        CheckedFit(
+            f,
+            f.total_faults and f.total_faults + inputs.series.strays,
+            ks_test(f),
+            f.intervals(),
+            holdout_error(f),
+            f.reliability(mission),
+        )
         for f in fits
     ]

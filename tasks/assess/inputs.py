@@ -8,12 +8,12 @@ import numpy as np
 
 from srgm_models import Closings, Costs, FaultData, Goal, Schedule
 from srgm_models.forecasting.earlier import instructive
-from srgm_report.tasks.assess.closings import closings_of, of_severities, week_numbers
-from srgm_report.tasks.assess.timeline import Timeline
+from srgm_report.tasks.assess.closings import closings_of, count_open
+from srgm_report.tasks.assess.goal_severities import GoalDefects, goal_defects
+from srgm_report.tasks.assess.timeline import Moment, Timeline
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.series import Period, Series
+from srgm_report.tasks.series import EarlierRelease, Period, Series
 from srgm_report.tasks.settings import Settings
-from srgm_report.tasks.text import some
 
 _FEWEST_FIXES = 20  # to measure how often one fails
 
@@ -29,14 +29,11 @@ class Reopening:
 
 
 @dataclass(frozen=True, eq=False)
-class Earlier:
-    version: str
-    counts: FaultData
-    start: date | None
+class LearntFrom:
+    """An earlier release that the forecast learns from."""
 
-    def head_start(self, later: date | None) -> int:
-        """Weeks by which it began before that day. Without dates, it had ended by then."""
-        return round((later - self.start).days / 7) if later and self.start else len(self.counts)
+    release: EarlierRelease
+    counts: FaultData  # of the weeks in which it was tested
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +41,12 @@ class Inputs:
     series: Series
     settings: Settings
     timeline: Timeline
-    counts: FaultData
+    planned: Moment | None
+    counts: FaultData  # without the strays
     for_fitting: FaultData  # the failure times, where there are any
-    earlier: tuple[Earlier, ...]  # the releases that the forecast learns from
+    earlier: tuple[LearntFrom, ...]
     goal: Goal
-    goal_counts: tuple[int, ...] | None  # of the severities that the goal is about
+    goal_defects: GoalDefects | None  # None if the goal is about every severity
     closings: Closings | None
     costs: Costs | None
     planned_effort: tuple[float, ...] | None
@@ -59,8 +57,9 @@ class Inputs:
 
 
 def prepare(series: Series, settings: Settings) -> Inputs:
-    timeline = Timeline(series, settings.plan)
-    counts = _fault_data(series.periods)
+    timeline = Timeline(series)
+    planned = _planned(timeline, settings.plan.release)
+    counts = _fault_data(series.periods, series.strays)
     for_fitting = counts
     if series.failure_times and counts.schedule.effort is None:
         end = max(float(counts.schedule.clock[-1]), series.failure_times[-1])
@@ -77,6 +76,7 @@ def prepare(series: Series, settings: Settings) -> Inputs:
         series=series,
         settings=settings,
         timeline=timeline,
+        planned=planned,
         counts=counts,
         for_fitting=for_fitting,
         earlier=() if settings.models.pin else _earlier(series),
@@ -89,11 +89,10 @@ def prepare(series: Series, settings: Settings) -> Inputs:
             max_open=goal.max_open,
             confidence=goal.confidence,
         ),
-        goal_counts=_severe_counts(series, goal.severities) if goal.severities else None,
+        goal_defects=goal_defects(series, goal.severities) if goal.severities else None,
         closings=_closings(series, settings, reopening),
-        costs=_costs(settings, timeline, float(counts.schedule.lengths.sum())),
-        # A planned week without effort is a pause, which the timeline already skips.
-        planned_effort=settings.plan.effort or _unpaused(series, settings) or None,
+        costs=_costs(settings, planned, float(counts.schedule.lengths.sum())),
+        planned_effort=series.calendar.planned_effort or None,
         members=[settings.models.pin] if settings.models.pin else None,
         reopening=reopening,
         perfect_fix=measured or (0.9 if perfect_fix == "measured" else perfect_fix),
@@ -101,50 +100,45 @@ def prepare(series: Series, settings: Settings) -> Inputs:
     )
 
 
-def _unpaused(series: Series, settings: Settings) -> tuple[float, ...]:
-    return tuple(effort for effort in series.planned_effort if effort or not settings.plan.pauses)
+def _planned(timeline: Timeline, release: date | int | None) -> Moment | None:
+    if release is None:
+        return None
+    return timeline.on(release) if isinstance(release, date) else timeline.at(release)
 
 
-def _earlier(series: Series) -> tuple[Earlier, ...]:
-    histories = [_fault_data(release.periods).tested for release in series.earlier]
-    chosen = [(series.earlier[index], histories[index]) for index in instructive(histories)]
+def _earlier(series: Series) -> tuple[LearntFrom, ...]:
+    tested = [release for release in series.earlier if any(p.tested for p in release.periods)]
+    histories = [_fault_data(release.periods, release.strays).tested for release in tested]
+    chosen = [(tested[index], histories[index]) for index in instructive(histories)]
     # The effort that stands for a pause is time, and must not be compared with real effort.
     by_effort = series.has_effort and all(each.periods[0].effort is not None for each, _ in chosen)
     return tuple(
-        Earlier(
-            release.version,
-            data if by_effort else FaultData(data.counts, Schedule(data.schedule.lengths)),
-            release.periods[0].start,
+        LearntFrom(
+            release, data if by_effort else FaultData(data.counts, Schedule(data.schedule.lengths))
         )
         for release, data in chosen
     )
 
 
-def _fault_data(periods: Sequence[Period]) -> FaultData:
-    counts = np.array([float(period.defects) for period in periods])
-    tested = np.array([period.length - period.paused for period in periods])
-    active = tested > 1e-9
+def _fault_data(periods: Sequence[Period], strays: int) -> FaultData:
+    """The strays are left out. They came before testing, and would look like a busy first week."""
+    _, _, lengths, defects, efforts, idle = zip(*periods, strict=True)
+    counts, tested = np.array(defects, dtype=float), np.subtract(lengths, idle)
+    counts[0] -= strays
+    # A release that begins in a pause has no week of testing yet, and a model needs one.
+    active = tested > 0 if tested.any() else tested == 0
     effort = None
-    if periods[0].effort is not None:
-        effort = np.array([period.effort or 0.0 for period in periods]) * active
+    if efforts[0] is not None:
+        effort = np.array(efforts) * active
     elif not active.all():
-        effort = tested * active  # so that a week-long pause keeps its place in the series
-    return FaultData(counts, Schedule(np.where(active, tested, 1.0), effort))
-
-
-def _severe_counts(series: Series, severities: tuple[str, ...]) -> tuple[int, ...]:
-    if not (chosen := of_severities(series, severities)).any():
-        # Otherwise a misspelt severity would meet any goal at once.
-        present = some(sorted({d.severity for d in series.defects} - {""}), 10) or "none"
-        raise InputError(f"goal.severities matches no defect. The export's severities: {present}.")
-    weeks = week_numbers(series, [defect.day for defect in series.defects])[chosen]
-    return tuple(np.bincount(weeks - 1, minlength=len(series.periods)).tolist())
+        effort = tested  # so that a week-long pause keeps its place in the series
+    return FaultData(counts, Schedule(np.where(tested > 0, tested, lengths), effort))
 
 
 def _closings(series: Series, settings: Settings, reopening: Reopening | None) -> Closings | None:
     """Without closing dates, a goal for open defects is met only if it is met today."""
     goal = settings.goal
-    if goal.max_open is not None and all(defect.state == "unknown" for defect in series.defects):
+    if goal.max_open is not None and count_open(series) is None:
         raise InputError(
             "goal.max_open needs to know which defects are open. Export the status too."
         )
@@ -156,10 +150,9 @@ def _closings(series: Series, settings: Settings, reopening: Reopening | None) -
     )
 
 
-def _costs(settings: Settings, timeline: Timeline, elapsed: float) -> Costs | None:
+def _costs(settings: Settings, planned: Moment | None, elapsed: float) -> Costs | None:
     if (costs := settings.costs) is None:
         return None
-    planned = timeline.planned
     return Costs(
         costs.fix_in_test,
         costs.fix_in_field,

@@ -9,15 +9,16 @@ import numpy as np
 
 from srgm_models import Range
 from srgm_models.data import Array
-from srgm_models.forecasting.backtest import NEXT_PERIODS
 from srgm_models.forecasting.stopping import FEWEST_FAULTS, HORIZON
 from srgm_report.tasks.assess.breakdown import most_severe_first
 from srgm_report.tasks.assess.closings import bulk_days
-from srgm_report.tasks.assess.headline import BANDS, Futures
+from srgm_report.tasks.assess.futures import Futures
+from srgm_report.tasks.assess.goal_dates import coming_plan
+from srgm_report.tasks.assess.headline import BANDS
 from srgm_report.tasks.assess.inputs import Inputs
 from srgm_report.tasks.assess.timeline import Moment
 from srgm_report.tasks.ingest import is_severe
-from srgm_report.tasks.series import Defect
+from srgm_report.tasks.series import Defect, Series
 from srgm_report.tasks.text import folded
 
 PACE_WEEKS = 8
@@ -70,19 +71,19 @@ def severe_and_open(inputs: Inputs) -> list[Defect]:
     ]
 
 
+def can_forecast_open(series: Series) -> bool:
+    enough = series.counted >= FEWEST_FAULTS and len(series.periods) >= _FEWEST_WEEKS
+    return enough and series.closings_since is not None
+
+
 def look_at_open(inputs: Inputs, futures: Futures) -> OpenDefects | None:
-    series, closings, every, about = (
-        inputs.series,
-        inputs.closings,
-        futures.open_every,
-        futures.open_about,
-    )
-    if not (series.closings_since and series.as_of and closings and every and about):
+    series, closings, as_of = inputs.series, inputs.closings, inputs.series.as_of
+    every, about = futures.open_every, futures.open_about
+    if not (can_forecast_open(series) and as_of and closings and every and about):
         return None
-    if series.counted < FEWEST_FAULTS or len(series.periods) < _FEWEST_WEEKS:
-        return None
-    planned, as_of = inputs.timeline.planned, series.as_of
-    ahead = planned.ahead if planned and planned.ahead > 0 else None
+    assert series.closings_since
+    plan, four_weeks = coming_plan(inputs), inputs.timeline.tested_in_next_four
+    ahead = plan.ahead if plan and plan.ahead else None
     weeks = range(int(min(max((ahead or 0) + 3, _SHOWN_WEEKS), HORIZON)) + 1)
     still_open = np.array([every.open_after(week) for week in weeks])
     found = series.counted + np.array([futures.every.new_faults(week) for week in weeks])
@@ -107,9 +108,9 @@ def look_at_open(inputs: Inputs, futures: Futures) -> OpenDefects | None:
     oldest = sorted(severe_and_open(inputs), key=lambda defect: defect.day)[:_MOST_OLDEST]
     return OpenDefects(
         open=every.open,
-        in_4_weeks=Range.of(every.open_after(NEXT_PERIODS)),
+        in_4_weeks=Range.of(every.open_after(four_weeks)),
         on_plan=Range.of(every.open_after(ahead)) if ahead else None,
-        of_goal=None if about is every else Range.of(about.open_after(ahead or NEXT_PERIODS)),
+        of_goal=None if about is every else Range.of(about.open_after(ahead or four_weeks)),
         past=tuple(inputs.timeline.past[week] for week in known),
         past_open=tuple(map(closings.open_after, known)),
         open_bands=np.quantile(still_open, BANDS, axis=1),

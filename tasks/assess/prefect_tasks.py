@@ -1,12 +1,12 @@
 """The fit, fit check and release policy stages as Prefect tasks."""
 
 from srgm_models import Fit
+from srgm_report.tasks.as_prefect_task import announce, stage
 from srgm_report.tasks.assess import fits
 from srgm_report.tasks.assess.assessment import Assessment, assess, report_id
 from srgm_report.tasks.assess.inputs import Inputs
-from srgm_report.tasks.history import earlier_reports, to_correct
+from srgm_report.tasks.history import past_reports, reports_to_correct
 from srgm_report.tasks.settings import Project
-from srgm_report.tasks.stage import announce, stage
 
 
 @stage("fit")
@@ -28,8 +28,8 @@ def check_fits(inputs: Inputs, fitted: list[Fit]) -> list[fits.CheckedFit]:
 def recommend_release(
     project: Project, inputs: Inputs, checked: list[fits.CheckedFit]
 ) -> Assessment:
-    corrects = to_correct(project.database, report_id(inputs))
-    earlier = earlier_reports(project.database, report_id(inputs, corrects))
-    assessment = assess(inputs, checked, earlier, corrects)
+    corrects = reports_to_correct(project.database, report_id(inputs))
+    reports = past_reports(project.database, before=report_id(inputs, corrects))
+    assessment = assess(inputs, checked, reports, corrects)
     announce(f"Applied the release policy: {assessment.headline.verdict}")
     return assessment

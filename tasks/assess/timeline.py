@@ -1,19 +1,21 @@
-"""Between weeks of testing, which the models count, and the calendar."""
+"""Between weeks of testing, which the models count, and dates or week numbers."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import accumulate
 from math import ceil
 
+from srgm_models.forecasting.backtest import NEXT_PERIODS
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.series import Series, is_paused
-from srgm_report.tasks.settings import Plan
+from srgm_report.tasks.series import Series
+
+_NEXT_DAYS = 7 * NEXT_PERIODS
 
 
 @dataclass(frozen=True)
 class Moment:
     ahead: float  # weeks of testing from the as-of date; negative in the past
-    position: float  # weeks on the series' own numbering, pauses included
+    position: float  # weeks on the series' own numbering, idle days included
     day: date | None
 
     @property
@@ -22,25 +24,22 @@ class Moment:
 
 
 class Timeline:
-    def __init__(self, series: Series, plan: Plan) -> None:
-        self._as_of, self._plan = series.as_of, plan
+    def __init__(self, series: Series) -> None:
+        self._as_of, self._calendar = series.as_of, series.calendar
         first = series.periods[0]
         origin = first.week - max(round(first.length), 1)
         ends = list(accumulate((period.length for period in series.periods), initial=float(origin)))
         self._now = ends[-1]
         # The start of testing, then the end of each period.
-        self.past = tuple(self.after(end - self._now) for end in ends)
+        self.past = tuple(map(self.at, ends))
 
     def after(self, weeks: float) -> Moment:
-        """The moment after this many more weeks of testing. Pauses push it later."""
+        """The moment after this many more weeks of testing. Idle days push it later."""
+        test_days = round(7 * weeks)
+        days = self._calendar.day_after(test_days)
         if self._as_of is None:
-            return Moment(weeks, self._now + weeks, None)
-        day = self._as_of + timedelta(round(7 * weeks))
-        counted = self._as_of
-        while counted < day and self._plan.pauses:
-            counted += timedelta(1)
-            day += timedelta(is_paused(counted, self._plan.pauses))
-        return Moment(weeks, self._now + (day - self._as_of).days / 7, day)
+            return Moment(weeks, self._now + weeks + (days - test_days) / 7, None)
+        return Moment(weeks, self._now + days / 7, self._as_of + timedelta(days))
 
     def on(self, day: date) -> Moment:
         if self._as_of is None:
@@ -49,18 +48,33 @@ class Timeline:
                 "number, or date the table with --as-of."
             )
         days = (day - self._as_of).days
-        later = (self._as_of + timedelta(offset) for offset in range(1, days + 1))
-        paused = sum(is_paused(each, self._plan.pauses) for each in later)
-        return Moment((days - paused) / 7, self._now + days / 7, day)
+        return Moment(self._calendar.test_days(0, days) / 7, self._now + days / 7, day)
 
     def at(self, position: float) -> Moment:
-        if self._as_of is None:
-            return self.after(position - self._now)
-        return self.on(self._as_of + timedelta(round(7 * (position - self._now))))
+        days = self._days_to(position)
+        if self._as_of:
+            return self.on(self._as_of + timedelta(days))
+        idle = days - self._calendar.test_days(0, days)
+        return Moment(position - self._now - idle / 7, position, None)
+
+    def has_passed(self, moment: Moment) -> bool:
+        return moment.position < self._now - 1e-9
 
     @property
-    def planned(self) -> Moment | None:
-        release = self._plan.release
-        if release is None:
-            return None
-        return self.on(release) if isinstance(release, date) else self.at(release)
+    def tested_in_next_four(self) -> float:
+        """The weeks of testing in the coming four weeks of the calendar."""
+        return self._calendar.test_days(0, _NEXT_DAYS) / 7
+
+    def due(self, made: Moment, weeks_of_testing: float) -> Moment | None:
+        """When a four-week forecast that counted on so much testing could be judged, if yet.
+
+        That is four weeks later, unless testing has since paused or resumed against its plan.
+        """
+        start, test_days = self._days_to(made.position), round(7 * weeks_of_testing)
+        days = _NEXT_DAYS
+        if self._calendar.test_days(start, start + days) != test_days:
+            days = self._calendar.day_after(test_days, start) - start
+        return self.at(made.position + days / 7) if test_days and start + days <= 0 else None
+
+    def _days_to(self, position: float) -> int:
+        return round(7 * (position - self._now))

@@ -1,7 +1,7 @@
 """Mailing a report to the release board."""
 
 from srgm_report.tasks.deliver.messages import report_message
-from srgm_report.tasks.deliver.post import Delivery, post
+from srgm_report.tasks.deliver.send_once import Delivery, send_once
 from srgm_report.tasks.files import write_together
 from srgm_report.tasks.history import Trigger, mark_corrected
 from srgm_report.tasks.report import Report
@@ -24,7 +24,7 @@ def mail_board(
         return Delivery(saved=report.folder / "mail.eml", note="dry run, nothing sent")
     due = resend or email.send_on == "both" or bool(triggers & {"manual", email.send_on})
     key = f"{report.folder.name}:{report.id}"
-    delivery = post(project, key, message, email.to, resend=resend, only_retry=not due)
+    delivery = send_once(project, key, message, email.to, resend=resend, only_retry=not due)
     if report.summary.correction and (delivery.saved or delivery.outcomes) and not delivery.waiting:
         mark_corrected(project.database, report.basis)
     return delivery

@@ -8,19 +8,11 @@ from email.utils import make_msgid, parseaddr
 from pathlib import Path
 
 from srgm_report.tasks.deliver.messages import notice_message
-from srgm_report.tasks.deliver.post import Delivery, post
+from srgm_report.tasks.deliver.send_once import Delivery, send_once
 from srgm_report.tasks.deliver.smtp import transmit
 from srgm_report.tasks.errors import InputError, SrgmError, describe
-from srgm_report.tasks.history import (
-    Intake,
-    NoReportError,
-    keep_notice,
-    newest_day,
-    owed,
-    staleness,
-    waiting_notices,
-    weeks_stale,
-)
+from srgm_report.tasks.history import keep_notice, owed, waiting_notices
+from srgm_report.tasks.intake import Intake, NoReportError, newest_day, staleness, weeks_stale
 from srgm_report.tasks.series import Series
 from srgm_report.tasks.settings import Project, load_mail_settings
 
@@ -78,7 +70,7 @@ def send_waiting_notices(project: Project) -> list[Delivery]:
     """Those that the mail server did not take when they were due."""
     deliveries: list[Delivery] = []
     for notice in waiting_notices(project.database):
-        deliveries.append(_post(project, *notice))
+        deliveries.append(_send_notice(project, *notice))
         if deliveries[-1].waiting:
             break
     return deliveries
@@ -113,12 +105,12 @@ def _notify(project: Project, occasion: str, subject: str, text: str) -> Deliver
     body = f"{text}\n\nProject folder: {project.folder}\nWritten on {written}.\n"
     key = "notice:" + hashlib.sha256(occasion.encode(errors="replace")).hexdigest()[:20]
     keep_notice(project.database, key, subject, body.encode(errors="replace").decode())
-    return _post(project, key, subject, body)
+    return _send_notice(project, key, subject, body)
 
 
-def _post(project: Project, key: str, subject: str, body: str) -> Delivery:
+def _send_notice(project: Project, key: str, subject: str, body: str) -> Delivery:
     message = notice_message(project.settings, _owners(project), subject, body)
-    return post(project, key, message, _owners(project), patient=False)
+    return send_once(project, key, message, _owners(project), patient=False)
 
 
 def _send_now(project: Project, to: tuple[str, ...], subject: str, text: str) -> Delivery:

@@ -1,13 +1,14 @@
 """The deliver stage as Prefect tasks."""
 
+from srgm_report.tasks.as_prefect_task import announce, stage
 from srgm_report.tasks.deliver.board import mail_board
 from srgm_report.tasks.deliver.notices import report_on_exports
-from srgm_report.tasks.deliver.post import Delivery
-from srgm_report.tasks.history import Intake, owed
+from srgm_report.tasks.deliver.send_once import Delivery
+from srgm_report.tasks.history import owed
+from srgm_report.tasks.intake import Intake
 from srgm_report.tasks.report import Report
 from srgm_report.tasks.series import Series
 from srgm_report.tasks.settings import Project
-from srgm_report.tasks.stage import announce, stage
 
 
 @stage("deliver")

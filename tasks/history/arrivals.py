@@ -4,16 +4,28 @@ import sqlite3
 from typing import Literal, NamedTuple
 
 # "accepted" is taken on its owner's word. "ignored" is a copy that says nothing new.
-State = Literal["taken", "accepted", "held", "forgotten", "ignored"]
-COUNTING: tuple[State, ...] = ("taken", "accepted")
+ArrivalState = Literal["taken", "accepted", "held", "forgotten", "ignored"]
+COUNTING: tuple[ArrivalState, ...] = ("taken", "accepted")
+
+HoldCause = Literal["cut off", "other"]
+
+
+class Hold(NamedTuple):
+    reason: str  # for the owner
+    cause: HoldCause = "other"  # an export that is cut off is tried again when more pages come
 
 
 class Arrival(NamedTuple):
     sha256: str
     day: str  # the date in its name, or empty. The same bytes arrive anew under a later date.
     name: str
-    state: State
+    state: ArrivalState
     reason: str = ""
+    cause: HoldCause | None = None
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.sha256, self.day
 
 
 def arrivals(connection: sqlite3.Connection) -> list[Arrival]:
@@ -22,9 +34,10 @@ def arrivals(connection: sqlite3.Connection) -> list[Arrival]:
     return [Arrival(*row) for row in rows]
 
 
-def note(connection: sqlite3.Connection, arrival: Arrival) -> None:
+def store_arrival(connection: sqlite3.Connection, arrival: Arrival) -> None:
     connection.execute(
-        """INSERT INTO arrivals (sha256, day, name, state, reason) VALUES (?, ?, ?, ?, ?)
-        ON CONFLICT DO UPDATE SET state = excluded.state, reason = excluded.reason""",
+        f"""INSERT INTO arrivals ({", ".join(Arrival._fields)}) VALUES (?, ?, ?, ?, ?, ?)
+        ON CONFLICT DO UPDATE
+        SET state = excluded.state, reason = excluded.reason, cause = excluded.cause""",
         arrival,
     )

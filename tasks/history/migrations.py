@@ -106,4 +106,9 @@ MIGRATIONS: list[list[Step]] = [
         # A 554 is about the message or its sender, and was wrongly put down to the recipient.
         "UPDATE deliveries SET state = 'deferred' WHERE detail LIKE '% said 554 %'",
     ],
+    [
+        "ALTER TABLE arrivals ADD COLUMN cause TEXT",  # of a hold
+        """UPDATE arrivals SET cause = iif(reason LIKE '% looks cut off%', 'cut off', 'other')
+        WHERE state = 'held'""",
+    ],
 ]

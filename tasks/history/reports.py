@@ -8,6 +8,7 @@ from typing import Any
 
 from srgm_report.tasks.history.arrivals import Arrival
 from srgm_report.tasks.history.database import transaction
+from srgm_report.tasks.history.stored_report import StoredReport
 
 
 def store_report(database: Path, id: str, figures: dict[str, Any]) -> None:
@@ -19,29 +20,36 @@ def store_report(database: Path, id: str, figures: dict[str, Any]) -> None:
         )
 
 
-def earlier_reports(database: Path, id: str) -> list[dict[str, Any]]:
-    """The reports before this one, oldest first. Making it again does not change them."""
+def past_reports(database: Path, before: str = "") -> list[StoredReport]:
+    """Oldest first. Only those before the report of that id, which may be made again."""
     with transaction(database) as connection:
         rows = connection.execute(
             """SELECT figures FROM reports
             WHERE NOT withdrawn
             AND number < coalesce((SELECT number FROM reports WHERE id = ?), number + 1)
             ORDER BY number""",
-            [id],
+            [before],
         )
-        return [json.loads(figures) for (figures,) in rows]
+        return [_parsed(figures) for (figures,) in rows]
 
 
-def rests_on(figures: dict[str, Any], exports: Sequence[Arrival]) -> bool:
-    used = {(file["sha256"], file["name"]) for file in figures["input"]["files"]}
-    return any((export.sha256, export.name) in used for export in exports)
+def last_report(database: Path) -> StoredReport | None:
+    with transaction(database) as connection:
+        row = connection.execute(
+            "SELECT figures FROM reports WHERE NOT withdrawn ORDER BY number DESC"
+        ).fetchone()
+    return _parsed(row[0]) if row else None
+
+
+def _parsed(figures: str) -> StoredReport:
+    return StoredReport.of(json.loads(figures))
 
 
 def withdraw_reports(connection: sqlite3.Connection, forgotten: Sequence[Arrival]) -> None:
     """Their ids are freed, so that the same report would be mailed again."""
     reports = connection.execute("SELECT number, id, figures FROM reports WHERE NOT withdrawn")
     for number, id, figures in reports.fetchall():
-        if rests_on(json.loads(figures), forgotten):
+        if _parsed(figures).rests_on(forgotten):
             mailed = connection.execute(
                 "UPDATE deliveries SET message = ?1 || message WHERE message LIKE '%:' || ?2",
                 [f"withdrawn {number} ", id],
@@ -52,7 +60,7 @@ def withdraw_reports(connection: sqlite3.Connection, forgotten: Sequence[Arrival
             )
 
 
-def to_correct(database: Path, basis: str) -> dict[int, dict[str, Any]]:
+def reports_to_correct(database: Path, basis: str) -> dict[int, StoredReport]:
     """The withdrawn reports, by number, that a report on this basis must say it corrects."""
     with transaction(database) as connection:
         rows = connection.execute(
@@ -60,7 +68,7 @@ def to_correct(database: Path, basis: str) -> dict[int, dict[str, Any]]:
             WHERE withdrawn AND coalesce(corrected_by, ?1) = ?1 ORDER BY number""",
             [basis],
         )
-        return {number: json.loads(figures) for number, figures in rows}
+        return {number: _parsed(figures) for number, figures in rows}
 
 
 def mark_corrected(database: Path, basis: str) -> None:

@@ -1,17 +1,15 @@
-"""The runs of a project: one at a time, and on record so that missed ones can be caught up."""
+"""The record of a project's runs, so that missed ones can be caught up."""
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Literal, NamedTuple
 
-from filelock import FileLock, Timeout
-
 from srgm_report.tasks.errors import InputError, describe
 from srgm_report.tasks.history.database import transaction
-from srgm_report.tasks.settings import Project, next_time
+from srgm_report.tasks.settings import Project
 
 Trigger = Literal["manual", "schedule", "export"]
 
@@ -34,34 +32,6 @@ class Owed:
     last_success: int  # the number of the last run that succeeded, or 0
     unfinished: tuple[Trigger, ...]  # the triggers of the runs since then
     missed_schedule: bool
-
-
-@contextmanager
-def exclusive(project: Project) -> Iterator[None]:
-    """Wait for any other run. The system frees the lock if its holder is killed."""
-    with FileLock(project.folder / ".srgm.lock"):
-        yield
-
-
-@contextmanager
-def if_idle(project: Project) -> Iterator[bool]:
-    """Whether no run is going on. If none is, none starts during the block."""
-    lock = FileLock(project.folder / ".srgm.lock", timeout=0)
-    try:
-        lock.acquire()
-    except Timeout:
-        yield False
-        return
-    try:
-        yield True
-    finally:
-        lock.release()
-
-
-def is_running(project: Project) -> bool:
-    with suppress(OSError), if_idle(project) as idle:
-        return not idle
-    return False
 
 
 @contextmanager
@@ -102,7 +72,7 @@ def request_run(connection: sqlite3.Connection) -> None:
 
 
 def end_killed_runs(project: Project) -> list[PastRun]:
-    """For the holder of the lock: any other run that has not ended never will."""
+    """Call this while holding the project's lock. Any other unfinished run was then killed."""
     killed = [run for run in past_runs(project) if run.outcome is None]
     for run in killed:
         _end(project, run.number, f"failed: {KILLED}", retry=True)
@@ -124,17 +94,12 @@ def owed(project: Project) -> Owed:
         runs[-1] if runs else None,
         last_success,
         tuple(run.trigger for run in runs if run.number > last_success),
-        since is not None and next_run(project, datetime.fromisoformat(since)) <= datetime.now(UTC),
+        since is not None and project.next_run(datetime.fromisoformat(since)) <= datetime.now(UTC),
     )
 
 
-def next_run(project: Project, after: datetime) -> datetime:
-    settings = project.settings
-    return next_time(settings.schedule.cron, after.astimezone(settings.schedule_zone))
-
-
 def former_deployments(project: Project) -> dict[str, str]:
-    """Note this one, and give the folders, by name, of the others that this history has had."""
+    """Record this deployment. Return the project's earlier ones, as name to folder."""
     with transaction(project.database) as connection:
         connection.execute(
             "INSERT OR REPLACE INTO deployments VALUES (?, ?)", [project.slug, str(project.folder)]

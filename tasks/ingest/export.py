@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from typing import Literal, NamedTuple
 
 # Raise this when a file would be read differently, so that stored exports are read again.
-READER_VERSION = 2
+READER_VERSION = 3
 PULL_MARK = b'{"srgm_pull": '  # how the file of a pull begins
 
 Kind = Literal["defects", "counts", "effort"]
@@ -28,6 +28,7 @@ class Record(NamedTuple):
     reopened: bool = False  # seen fixed, and later open, in the project's history
     stable_id: str = ""  # Jira's, which stays when an issue moves and its key changes
     closed_by: date | None = None  # of the first export in the history to show it closed
+    updated: datetime | None = None
 
 
 class Row(NamedTuple):

@@ -1,8 +1,8 @@
 """The pull stage as a Prefect task."""
 
+from srgm_report.tasks.as_prefect_task import announce, stage
 from srgm_report.tasks.pull.pulling import pull
 from srgm_report.tasks.settings import Project
-from srgm_report.tasks.stage import announce, stage
 from srgm_report.tasks.text import plural
 
 

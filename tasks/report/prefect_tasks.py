@@ -4,11 +4,11 @@ import re
 
 from prefect.artifacts import create_markdown_artifact
 
+from srgm_report.tasks.as_prefect_task import announce, stage
 from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.history import store_report
 from srgm_report.tasks.report.rendering import Report, render
 from srgm_report.tasks.settings import Project
-from srgm_report.tasks.stage import announce, stage
 
 
 @stage("render")

@@ -1,5 +1,6 @@
 """report.json. Keys may be added to format 1, but none is ever removed or changed."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -11,7 +12,6 @@ from srgm_report.tasks.assess import (
     Moment,
     OpenDefects,
     Option,
-    Outlook,
     Policies,
 )
 from srgm_report.tasks.series import input_figures
@@ -19,21 +19,24 @@ from srgm_report.tasks.series import input_figures
 
 def report_figures(assessment: Assessment) -> dict[str, Any]:
     headline, engineering = assessment.headline, assessment.engineering
-    answer = headline.answer
-    stops = {"likely": answer.likely, "recommended": answer.recommended} if answer else {}
-    dates = {name: str(moment.day) if moment else None for name, moment in stops.items()}
+    answer, dated = headline.answer, assessment.series.as_of is not None
+    # These keys are older than "outlook", and are null unless a stop can be recommended.
+    advised = answer if headline.recommends else None
+    stops = _stops(advised) if advised else {}
     return input_figures(assessment.series) | {
         "warnings": list(assessment.warnings),
+        "doubts": list(assessment.doubts),
         "verdict": headline.verdict.value,
-        "residual": answer and asdict(answer.residual),
-        "stop_date": dates if stops and assessment.series.as_of else None,
-        "stop_week": {name: m.week if m else None for name, m in stops.items()} or None,
-        "outlook": headline.outlook and _outlook(headline.outlook, assessment),
+        "residual": advised and asdict(advised.remaining),
+        "stop_date": _days(stops) if stops and dated else None,
+        "stop_week": _weeks(stops) or None,
+        "outlook": answer and _outlook(answer, assessment),
         "next_4_weeks": asdict(headline.next_weeks),
+        "tested_in_next_4_weeks": headline.next_weeks_tested,
         "open_defects": assessment.open_defects,
         "backlog": assessment.backlog and _backlog(assessment.backlog, assessment),
-        "goal_by_week": answer and _goal_by_week(answer, headline.ahead),
-        "options": answer and [_option(option) for option in answer.options],
+        "goal_by_week": advised and _goal_by_week(advised, headline.ahead),
+        "options": advised and [_option(option) for option in advised.options],
         "breakdowns": [asdict(breakdown) for breakdown in assessment.breakdowns],
         "activities": assessment.activities and _activities(assessment.activities),
         "trend": {
@@ -48,16 +51,30 @@ def report_figures(assessment: Assessment) -> dict[str, Any]:
     }
 
 
-def _outlook(outlook: Outlook, assessment: Assessment) -> dict[str, Any]:
-    goal = {"not_before": outlook.not_before, "likely": outlook.likely, "assured": outlook.assured}
-    dates = {name: str(moment.day) if moment else None for name, moment in goal.items()}
-    plan, new, comparison = outlook.on_plan, outlook.new_by_plan, assessment.comparison
+def _stops(answer: Answer) -> dict[str, Moment | None]:
+    likely = answer.dates.likely
+    within_a_year = likely and likely.ahead <= answer.in_a_year.when.ahead
+    return {"likely": likely if within_a_year else None, "recommended": answer.dates.recommended}
+
+
+def _days(moments: Mapping[str, Moment | None]) -> dict[str, str | None]:
+    return {name: str(moment.day) if moment else None for name, moment in moments.items()}
+
+
+def _weeks(moments: Mapping[str, Moment | None]) -> dict[str, int | None]:
+    return {name: moment.week if moment else None for name, moment in moments.items()}
+
+
+def _outlook(answer: Answer, assessment: Assessment) -> dict[str, Any]:
+    dates = answer.dates
+    goal = {"not_before": dates.not_before, "likely": dates.likely, "assured": dates.assured}
+    plan, new, comparison = answer.on_plan, answer.new_by_plan, assessment.comparison
     return {
-        "remaining": asdict(outlook.remaining),
-        "goal_week": {name: moment.week if moment else None for name, moment in goal.items()},
-        "goal_date": dates if assessment.series.as_of else None,
-        "decided_by": outlook.decided_by,
-        "basis": {"earlier_releases": outlook.earlier, "share": round(outlook.learnt, 3)},
+        "remaining": asdict(answer.remaining),
+        "goal_week": _weeks(goal),
+        "goal_date": _days(goal) if assessment.series.as_of else None,
+        "decided_by": answer.decided_by,
+        "basis": {"earlier_releases": answer.earlier, "share": round(answer.learnt, 3)},
         "planned": {"when": _moment(plan.when), "chance": plan.chance, "new_defects": asdict(new)}
         if plan and new
         else None,
@@ -119,7 +136,7 @@ def model_figures(checked: CheckedFit, weight: float | None) -> dict[str, Any]:
         "params": fit.params,
         "given": list(fit.given),
         "intervals": dict(checked.intervals),
-        "total_faults": fit.total_faults,
+        "total_faults": checked.total_faults,
         "residual_faults": fit.residual_faults,
         "intensity": fit.intensity,
         "mtbf": fit.mtbf,

@@ -1,24 +1,31 @@
-"""From exports to a weekly series: merging, deciding what counts, and building weeks."""
+"""From exports to what was known on one day: what counts, of which release, week by week."""
 
-from srgm_report.tasks.series.building import build_series, read_series
+from srgm_report.tasks.series.calendar import Calendar
 from srgm_report.tasks.series.counting import Defect, state_of
-from srgm_report.tasks.series.effort import is_paused
+from srgm_report.tasks.series.evidence import Day, Evidence, NothingToCountError, gather
 from srgm_report.tasks.series.input_json import input_figures
+from srgm_report.tasks.series.known import build_series, known_on, read_series
 from srgm_report.tasks.series.merging import came_together, merge
 from srgm_report.tasks.series.missing_data import cut_off
-from srgm_report.tasks.series.periods import Covariates, EarlierRelease, Period, Series
+from srgm_report.tasks.series.weekly_series import Covariates, EarlierRelease, Series
+from srgm_report.tasks.series.weeks import Period
 
 __all__ = [
+    "Calendar",
     "Covariates",
+    "Day",
     "Defect",
     "EarlierRelease",
+    "Evidence",
+    "NothingToCountError",
     "Period",
     "Series",
     "build_series",
     "came_together",
     "cut_off",
+    "gather",
     "input_figures",
-    "is_paused",
+    "known_on",
     "merge",
     "read_series",
     "state_of",

@@ -1,10 +1,11 @@
-"""Deciding what counts. Every record is a defect, or is excluded under a reason."""
+"""Deciding what counts, whatever the day. A record is a defect, or is excluded under a reason."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cache
+from functools import cache, cached_property
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from srgm_report.tasks.ingest import LABELLED, REJECTED, TAGGED, Glossary, Record
@@ -26,17 +27,45 @@ class Defect(NamedTuple):
     severity: str
     component: str
     versions: tuple[str, ...] = ()
-    closed: date | None = None  # None if it was open on the as-of date, or the day is not known
+    closed: date | None = None  # None if it is open, or the day is not known
+    # Where the export does not date a closing or a rejection: a day by which it had happened.
+    settled_by: date | None = None
+
+    @property
+    def may_be_closed(self) -> bool:
+        """Whether it is taken to be open only because the export cannot tell."""
+        return self.state == "open" and self.settled_by is not None
 
 
 @dataclass(frozen=True)
 class Classified:
-    defects: tuple[Defect, ...]
-    excluded: dict[str, list[str]]  # ids by reason
+    """The records as the newest export has them."""
+
+    records: Sequence[Record]
+    defects: Sequence[Defect]
+    rejected: dict[str, list[Defect]]  # by reason. Each was a defect until it was rejected.
+    excluded: dict[str, list[str]]  # ids by reason, of the records that count on no day
     unrecognised: dict[str, Counter[str]]  # values by role
     typed: bool  # some type is known to mean a bug, so unknown types were left out
     unlabelled: bool  # labels should have said which items are bugs, and none did
     untagged: int  # items left out because their tags say neither that they are bugs, nor what else
+
+    @cached_property
+    def creation_days(self) -> list[date]:
+        """Of all records, in order."""
+        return self._days("created")
+
+    @cached_property
+    def closing_days(self) -> list[date]:
+        """Of all records that have one, in order."""
+        return self._days("resolved")
+
+    @cached_property
+    def severities(self) -> frozenset[str]:
+        return frozenset(map(attrgetter("severity"), self.records)) - {""}
+
+    def _days(self, field: str) -> list[date]:
+        return sorted(map(datetime.date, filter(None, map(attrgetter(field), self.records))))
 
 
 class _Judgement(NamedTuple):
@@ -120,51 +149,56 @@ def _wanted(record: Record, only: Sequence[set[str]]) -> bool:
 
 
 def classify(
-    records: Sequence[Record], settings: Input, first: date, last: date, as_of: date
+    records: Sequence[Record], settings: Input, first_export: date, last_export: date
 ) -> Classified:
-    """Dates outside `first` to `last` are far off."""
+    """The two dates are those of the oldest and the newest export that the records come from."""
     rules = _Judge(records, settings)
     judge, by_label = cache(rules.judge), rules.by_label
     only = [set(map(folded, names)) for _, names in settings.only]
     filtering = any(only)
 
-    @cache
-    def untimely(day: date) -> str | None:
-        if settings.start and day < settings.start:
-            return BEFORE_START
-        if not first <= day <= last:
-            return FAR_OFF
-        return AFTER_AS_OF if day > as_of else None
-
-    defects = []
+    defects: list[Defect] = []
+    rejected: defaultdict[str, list[Defect]] = defaultdict(list)
     excluded: defaultdict[str, list[str]] = defaultdict(list)
     unrecognised: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for record in records:
         (id, created, resolved, type, status, resolution, severity, components, versions, labels,
-         was_reopened, _, closed_by) = record  # fmt: skip
+         was_reopened, _, closed_by, updated) = record  # fmt: skip
         reason, state, resolved_state, reopened, unknown = judge(
             type, status, resolution, severity, labels if type in by_label else ()
         )
-        if filtering and not reason and not _wanted(record, only):
+        unwanted = filtering and not _wanted(record, only)
+        if unwanted and not reason:
             reason, unknown = FILTERED_OUT, tuple(pair for pair in unknown if pair[0] == "type")
         for role, text in unknown:
             unrecognised[role][text] += 1
-        if reason or not created or (reason := untimely(day := created.date())):
+        if unwanted or reason == NOT_A_BUG or not created:
             excluded[reason or NO_DATE].append(id)
             continue
-        closed = None
+        day, closed, settled_by = created.date(), None, None
         if resolved:
-            state = "open" if (closed := resolved.date()) > as_of else resolved_state
-            closed = None if state == "open" else closed
-        elif closed_by and state != "open":
-            closed = max(closed_by, day)
-        component = components[0] if components else ""
-        fields = id, day, state, reopened or was_reopened, severity, component, versions, closed
-        defects.append(tuple.__new__(Defect, fields))  # twice as quick as Defect(*fields)
+            state = resolved_state
+            closed = resolved.date() if reason or state != "open" else None
+        elif reason or state in ("fixed", "unfixed"):
+            closed = closed_by and max(closed_by, day)
+            # What the very first export shows as closed may have been closed long before it.
+            if not closed_by or closed_by <= first_export:
+                settled_by = min(closed_by or date.max, updated.date() if updated else last_export)
+        component, reopened = components[0] if components else "", reopened or was_reopened
+        fields = id, day, state, reopened, severity, component, versions, closed, settled_by
+        # Twice as quick as Defect(*fields).
+        (rejected[reason] if reason else defects).append(tuple.__new__(Defect, fields))
     unlabelled = bool(by_label - {TAGGED}) and not (rules.labelled or rules.typed)
     untagged = 0
     if TAGGED in by_label and rules.labelled:
         untagged = sum(r.type == TAGGED and not any(map(rules.label, r.labels)) for r in records)
     return Classified(
-        tuple(defects), dict(excluded), dict(unrecognised), rules.typed, unlabelled, untagged
+        records,
+        defects,
+        dict(rejected),
+        dict(excluded),
+        dict(unrecognised),
+        rules.typed,
+        unlabelled,
+        untagged,
     )

@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime
+from datetime import date
 from statistics import median
 
-from srgm_report.tasks.series.counting import AFTER_AS_OF, FAR_OFF, NO_DATE, Classified, Defect
+from srgm_report.tasks.series.counting import NO_DATE, Classified, Defect
 from srgm_report.tasks.series.merging import Merged
-from srgm_report.tasks.series.periods import Series
 from srgm_report.tasks.series.releases import Releases
+from srgm_report.tasks.series.rolling_back import TRIAGE, RolledBack
+from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import plural, some
 
@@ -17,7 +18,30 @@ _QUIET_DAYS, _EDIT_DAYS = 21, 56
 _BULK_DEFECTS, _BULK_SHARE, _BULK_FACTOR = 20, 0.1, 10  # of all defects; times a usual day
 
 
-def release_warnings(series: Series, releases: Releases, settings: Settings) -> Iterator[str]:
+def file_warnings(merged: Merged) -> tuple[Sequence[str], Sequence[str]]:
+    """Those that go before the warnings about the defects, and those that go after them."""
+    newest, before, warnings = merged.newest, merged.replaced[-1:], []
+    if newest.identical_to:
+        warnings.append(
+            f"{newest.name} is identical to {newest.identical_to}, so the days between them count "
+            "as quiet. That is right only if the export is fresh."
+        )
+    if before and not newest.has_ids and (before[0].has_ids or before[0].size > newest.size):
+        warnings.append(
+            f"{newest.name} has no ids to merge by, so it replaces {before[0].name}, which had "
+            "ids or more rows. Check that it covers the whole of testing."
+        )
+    return newest.warnings, warnings
+
+
+def release_warnings(
+    series: Series, releases: Releases, settings: Settings, asked_for: date
+) -> Iterator[str]:
+    if series.as_of != asked_for:
+        yield (
+            f"The next release began after {series.as_of}, so the report is as of that day. Later "
+            "defects are not this release's."
+        )
     if series.version:
         return
     if settings.release.version and releases.every:
@@ -36,22 +60,23 @@ def release_warnings(series: Series, releases: Releases, settings: Settings) -> 
             )
 
 
-def data_warnings(
-    merged: Merged, classified: Classified, series: Series, last_new: date, *, looking_back: bool
-) -> Iterator[str]:
-    """`last_new` is the last day on which any record was created. `looking_back` means
-    that later defects were left out on purpose."""
-    as_of = series.as_of
+def data_warnings(series: Series, classified: Classified, known: RolledBack) -> Iterator[str]:
+    merged, as_of, last_new = series.evidence.merged, series.as_of, known.last_new
     assert as_of
-    yield from _vanished(merged)
-    for reason, advice in (
-        (NO_DATE, "a missing or impossible creation date"),
-        (FAR_OFF, "a creation date far from all the others"),
-        (AFTER_AS_OF, f"a creation date after the as-of date, {as_of}"),
+    yield from _cannot_tell(series.defects, as_of)
+    if missing := merged.vanished:
+        yield (
+            f"{merged.newest.name} lacks {plural(len(missing), 'record')} of earlier exports "
+            f"({some(missing, 3)}). They still count. If they were deleted, set input.snapshot."
+        )
+    # Whoever asks for a release on an earlier day means to leave the later defects out.
+    on_purpose = series.version and as_of < (series.evidence.exported or as_of)
+    for ids, advice in (
+        (classified.excluded.get(NO_DATE), "a missing or impossible creation date"),
+        (known.far_off, "a creation date far from all the others"),
+        (() if on_purpose else known.later, f"a creation date after the as-of date, {as_of}"),
     ):
-        if (ids := classified.excluded.get(reason)) and not (
-            looking_back and reason == AFTER_AS_OF
-        ):
+        if ids:
             yield f"Left out {plural(len(ids), 'defect')} with {advice}: {some(ids)}."
     for role, values in classified.unrecognised.items():
         listed = some(f'"{value}" ({count})' for value, count in values.most_common())
@@ -88,23 +113,18 @@ def data_warnings(
         )
 
 
-def _vanished(merged: Merged) -> Iterator[str]:
-    """An increment leaves out most of what came before it. A full export should leave out none."""
-    pages = merged.pages
-    if len(pages) == len(merged.used):
-        return
-    present = {record.id for page in pages for record in page.records}
-    missing = [record.id for record in merged.records if record.id not in present]
-    known = max(export.latest or datetime.min for export in merged.used[: -len(pages)])
-    repeated = sum(bool(r.created and r.created <= known) for p in pages for r in p.records)
-    if 0 < len(missing) < repeated:
+def _cannot_tell(defects: Sequence[Defect], as_of: date) -> Iterator[str]:
+    if unsure := sum(defect.may_be_closed for defect in defects):
         yield (
-            f"{merged.newest.name} lacks {plural(len(missing), 'record')} of earlier exports "
-            f"({some(missing, 3)}). They still count. If they were deleted, set input.snapshot."
+            f"For {plural(unsure, 'defect')} the export has no closing date, so it cannot tell "
+            f"what was open on {as_of}. They are taken as open, with any from the last "
+            f"{TRIAGE.days // 7} weeks that are rejected today."
         )
 
 
 def _bulk_import(defects: Sequence[Defect]) -> Iterator[str]:
+    if not defects:
+        return
     (day, count), *others = Counter(defect.day for defect in defects).most_common()
     usual = median([other for _, other in others] or [1])
     if count >= max(_BULK_DEFECTS, _BULK_SHARE * len(defects), _BULK_FACTOR * usual):

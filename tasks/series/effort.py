@@ -1,23 +1,26 @@
-"""Adding effort and covariates from a table, and pauses from the settings, to a series."""
+"""Adding effort and covariates from a table to a series, and reading the plan of effort."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from statistics import mean
+from statistics import fmean
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import Export, Row
-from srgm_report.tasks.series.periods import Covariates, Period, Series
-from srgm_report.tasks.settings import Input, Pause
+from srgm_report.tasks.series.calendar import EffortPlan
+from srgm_report.tasks.series.evidence import NothingToCountError
+from srgm_report.tasks.series.weekly_series import Covariates, Series
+from srgm_report.tasks.settings import Input
 from srgm_report.tasks.text import plural, some
 
 _PLAN_WEEKS = 52
+_MOST_OF_A_WEEK = 4  # days
 
 
-def aligned(
+def _aligned(
     series: Series, export: Export, amounts: Sequence[float]
 ) -> tuple[list[float | None], list[float]]:
-    """A table's amounts in each of the series' periods, and in the weeks that follow them."""
+    """A table's amounts in each of the series' periods, and in the whole weeks after the last."""
     assert export.table is not None
     rows, last = export.table.rows, series.periods[-1]
     if rows[0].start is None:
@@ -29,37 +32,55 @@ def aligned(
     else:
         by_day = _daily(rows, amounts, fill_gaps=export.table.daily)
         known = [_within(by_day, p.start or last.end, p.length) for p in series.periods]
-        ahead = [_within(by_day, last.end + timedelta(1 + 7 * w), 1) for w in range(_PLAN_WEEKS)]
+        first = last.end + timedelta(1 + _days_left_in_week(series))
+        ahead = [_within(by_day, first + timedelta(weeks=week), 1) for week in range(_PLAN_WEEKS)]
     return known, [amount or 0.0 for amount in ahead[: [*ahead, None].index(None)]]
 
 
 def with_effort(series: Series, export: Export) -> Series:
-    """Weeks in the table that lie ahead become the planned effort."""
     assert export.table is not None
     if export.table.rows[0].effort is None:  # it has only covariates
         return replace(series, sources=(*series.sources, export))
-    known, plan = aligned(series, export, [row.effort or 0.0 for row in export.table.rows])
+    known, _ = _aligned(series, export, [row.effort or 0.0 for row in export.table.rows])
     paces = [e / p.length for e, p in zip(known, series.periods, strict=True) if e is not None]
     if not paces:
-        raise InputError(f"{export.name} has no effort for any week in which defects were counted.")
+        raise NothingToCountError(
+            f"{export.name} has no effort for any week in which defects were counted."
+        )
     warnings = [*series.warnings, *export.warnings]
     if missing := known.count(None):
         warnings.append(
             f"{export.name} has no effort for {plural(missing, 'week')}; the mean was used."
         )
     periods = tuple(
-        replace(period, effort=mean(paces) * period.length if effort is None else effort)
+        period._replace(effort=fmean(paces) * period.length if effort is None else effort)
         for period, effort in zip(series.periods, known, strict=True)
     )
-    while plan and not plan[-1]:
-        plan.pop()
     return replace(
-        series,
-        periods=periods,
-        sources=(*series.sources, export),
-        planned_effort=tuple(plan),
-        warnings=tuple(warnings),
+        series, periods=periods, sources=(*series.sources, export), warnings=tuple(warnings)
     )
+
+
+def effort_plan(series: Series) -> EffortPlan | None:
+    """From plan.effort, or else from the rows of the effort table that lie ahead."""
+    export, days_left = series.evidence.effort, _days_left_in_week(series)
+    if given := series.evidence.settings.plan.effort:
+        # Early in a week, the first value is for that week. Later, it is for the next.
+        return EffortPlan(given, days_left + 1 - 7 * (days_left >= _MOST_OF_A_WEEK))
+    if not (export and export.table and export.table.rows[0].effort is not None):
+        return None
+    _, weeks = _aligned(series, export, [row.effort or 0.0 for row in export.table.rows])
+    while weeks and not weeks[-1]:  # rows that nobody has filled in yet
+        weeks.pop()
+    if not weeks:
+        return None
+    if days_left and not series.periods[-1].effort:  # the rest of an idle week is idle too
+        return EffortPlan([0.0, *weeks], days_left - 6)
+    return EffortPlan(weeks, days_left + 1)
+
+
+def _days_left_in_week(series: Series) -> int:
+    return max(7 - series.periods[-1].days, 0) if series.as_of else 0
 
 
 def with_covariates(series: Series, settings: Input) -> Series:
@@ -86,7 +107,7 @@ def with_covariates(series: Series, settings: Input) -> Series:
                 f"{export.name} has numbered days. Give its covariates by week or date."
             )
         columns = zip(*(row.covariates for row in table.rows), strict=True)
-        found = [aligned(series, export, column) for column in columns]
+        found = [_aligned(series, export, column) for column in columns]
         for period in (p for p, x in zip(series.periods, found[0][0], strict=True) if x is None):
             raise InputError(
                 f"{export.name} has no row for {period.start or f'week {period.week}'}, so "
@@ -120,28 +141,8 @@ def _daily(rows: Sequence[Row], amounts: Sequence[float], *, fill_gaps: bool) ->
 def _within(by_day: dict[date, float], start: date, weeks: float) -> float | None:
     days = _days(start, weeks)
     known = [by_day[day] for day in days if day in by_day]
-    return round(mean(known) * len(days), 9) if known else None
+    return round(fmean(known) * len(days), 9) if known else None
 
 
 def _days(start: date, weeks: float) -> list[date]:
     return [start + timedelta(offset) for offset in range(max(round(7 * weeks), 1))]
-
-
-def is_paused(day: date, pauses: Sequence[Pause]) -> bool:
-    return any(pause.first <= day <= pause.last for pause in pauses)
-
-
-def with_pauses(series: Series, pauses: Sequence[Pause]) -> Series:
-    if not pauses:
-        return series
-    if series.as_of is None:
-        raise InputError("plan.pauses needs dated weeks. Give the table dates, or use --as-of.")
-
-    def paused(period: Period) -> Period:
-        days = _days(period.start or date.min, period.length)
-        return replace(period, paused=period.length * mean(is_paused(day, pauses) for day in days))
-
-    periods = tuple(map(paused, series.periods))
-    if all(period.paused >= period.length or period.effort == 0 for period in periods):
-        raise InputError("plan.pauses covers every week of testing. Check its dates.")
-    return replace(series, periods=periods)

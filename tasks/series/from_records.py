@@ -1,156 +1,159 @@
 """The series that a tracker's records give: of one release, or of them all."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from operator import attrgetter, countOf
+from operator import attrgetter
 
-from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest import FEWEST_OTHERS, Export, Row, usual_span
-from srgm_report.tasks.series.counting import (
-    AFTER_AS_OF,
-    BEFORE_START,
-    Classified,
-    Defect,
-    classify,
-)
+from srgm_report.tasks.series.counting import BEFORE_START, Classified, Defect
 from srgm_report.tasks.series.data_warnings import data_warnings, release_warnings
-from srgm_report.tasks.series.effort import is_paused
-from srgm_report.tasks.series.merging import Merged
-from srgm_report.tasks.series.missing_data import cut_off, ends_abruptly, lost_versions, one_sided
-from srgm_report.tasks.series.periods import EarlierRelease, ListedRelease, Period, Series
-from srgm_report.tasks.series.releases import Releases, TrackedRelease, find_releases
-from srgm_report.tasks.series.weeks import weekly
-from srgm_report.tasks.settings import LATEST, Input, Settings
+from srgm_report.tasks.series.evidence import Evidence, NothingToCountError
+from srgm_report.tasks.series.missing_data import looks_cut_off, lost_versions, one_sided
+from srgm_report.tasks.series.releases import Releases, TrackedRelease, find_releases, last_day_of
+from srgm_report.tasks.series.rolling_back import RolledBack, roll_back
+from srgm_report.tasks.series.weekly_series import EarlierRelease, ListedRelease, Series
+from srgm_report.tasks.series.weeks import Period, week_start, weekly
+from srgm_report.tasks.settings import LATEST
 from srgm_report.tasks.text import folded
 
 OTHER_RELEASE, OTHER_PRODUCT, NO_VERSION = "another release", "another product", "no version"
 _WATCHED_DAYS = 14
 
 
-def from_records(merged: Merged, settings: Settings, given: date | None) -> Series:
-    created = [record.created.date() for record in merged.records if record.created]
-    as_of = given or _last_observed(merged.used, created)
-    first, last = usual_span(created) or (as_of, as_of)
-    start, name = settings.input.start, merged.newest.name
-
-    def count(since: date | None) -> tuple[Classified, Releases]:
-        rules = settings.input.model_copy(update={"start": since})
-        earliest = min(first, start or first)
-        classified = classify(merged.records, rules, earliest, max(last, as_of), as_of)
-        if not classified.defects:
-            raise _nothing_to_count(name, as_of, _tally(classified))
-        return classified, find_releases(classified.defects, settings.release, as_of)
-
+def from_records(evidence: Evidence, classified: Classified, day: date) -> Series:
+    settings, merged = evidence.settings, evidence.merged
+    as_of = min(day, last_day_of(settings.release))
+    known = roll_back(classified, as_of, settings.input.start)
+    if not known.defects:
+        raise _nothing_to_count(merged.newest.name, as_of, known.excluded)
+    releases = find_releases(known.defects, settings.release, as_of)
     wanted = settings.release.version or (LATEST if settings.release.starts else None)
-    # The start is this release's: the earlier ones lie before it.
-    classified, releases = count(None if wanted else start)
-    release = None
-    if wanted and (folded(wanted) != LATEST or releases.stand_for(classified.defects)):
-        release = releases.choose(wanted, as_of)
-    elif wanted and start:
-        classified, releases = count(start)
 
     repeats = sum(export.repeats for export in merged.used)
     series = Series(
+        evidence=evidence,
         periods=(),
         as_of=as_of,
         sources=merged.used,
         records=len(merged.records) + repeats,
-        excluded=_tally(classified) | ({"repeated row": repeats} if repeats else {}),
-        defects=classified.defects,
+        excluded=known.excluded + Counter({"repeated row": repeats}),
         unrecognised=classified.unrecognised,
-        closings_since=_closings_since(merged, classified.defects, as_of),
-        releases=tuple(map(_listed, releases.every)),
+        closings_since=_closings_since(known, merged.first_day, as_of),
     )
-    if release:
-        series = _of_release(series, release, releases, settings.input)
+    if wanted and (folded(wanted) != LATEST or releases.stand_for(known.defects)):
+        series = _of_release(series, releases.choose(wanted, as_of), releases, as_of)
     else:
-        series = replace(series, periods=_weeks(series.defects, None, settings.input, as_of, name))
-    cut = _cut_off(merged, classified, settings, as_of)
-    doubts = [
-        *([cut] if cut else []),
-        *one_sided(classified.defects),
-        *(lost_versions(series, releases.unversioned) if release else []),
-    ]
-    warnings = [
-        *doubts,
-        *release_warnings(series, releases, settings),
-        *data_warnings(merged, classified, series, last, looking_back=bool(given and release)),
-    ]
-    return replace(series, warnings=tuple(warnings), doubts=tuple(doubts), cut_off=bool(cut))
+        series = _of_everything(series, known.defects, as_of)
+        if len(series.defects) < len(known.defects):
+            releases = find_releases(series.defects, settings.release, as_of)
 
-
-def _cut_off(merged: Merged, classified: Classified, settings: Settings, as_of: date) -> str:
-    pages = merged.pages
-    if settings.input.whole or any(page.vouched or page.complete for page in pages):
-        return ""
-    capped = any(page.cut_off or page.total for page in pages) and cut_off(
-        pages, len(merged.records)
+    # In a report on one release, the other releases' defects also show whether the export is whole.
+    witnesses = known.defects if series.version else series.defects
+    cut_off = looks_cut_off(series, witnesses, is_past=bool(known.later))
+    doubts = (
+        *([cut_off] if cut_off else []),
+        *one_sided(witnesses),
+        *(lost_versions(series, releases.unversioned) if series.version else []),
     )
-    # Silence is real if later defects follow it, and expected if testing is known to have paused.
-    explained = AFTER_AS_OF in classified.excluded or is_paused(as_of, settings.plan.pauses)
-    return capped or ("" if explained else ends_abruptly(pages, classified.defects, as_of))
+    warnings = (
+        *doubts,
+        *release_warnings(series, releases, settings, day),
+        *data_warnings(series, classified, known),
+    )
+    return replace(
+        series,
+        excluded=dict(sorted(series.excluded.items())),
+        releases=tuple(map(_listed, releases.every)),
+        warnings=warnings,
+        doubts=doubts,
+        cut_off=cut_off,
+    )
 
 
-def _of_release(
-    everything: Series, release: TrackedRelease, releases: Releases, settings: Input
-) -> Series:
-    as_of, name = everything.as_of, everything.sources[-1].name
-    assert as_of
-    since = settings.start or date.min
-    defects = tuple(defect for defect in release.defects if defect.day >= since)
+def _of_everything(series: Series, known: Sequence[Defect], as_of: date) -> Series:
+    settings = series.evidence.settings.input
+    defects = _since(known, settings.start)
+    excluded = Counter(series.excluded) + Counter({BEFORE_START: len(known) - len(defects)})
+    if not defects:
+        raise _nothing_to_count(series.sources[-1].name, as_of, excluded)
+    first = settings.start or week_start(min(map(attrgetter("day"), defects)), settings.week_starts)
+    return replace(
+        series,
+        evidence=series.evidence.with_settings(release={"version": None}),
+        periods=_weeks(series.evidence, defects, first, as_of),
+        defects=defects,
+        excluded=excluded,
+    )
+
+
+def _of_release(series: Series, release: TrackedRelease, releases: Releases, as_of: date) -> Series:
+    evidence, settings = series.evidence, series.evidence.settings.input
+    defects = _since(release.defects, settings.start)
     reasons = {
         OTHER_RELEASE: sum(len(each.defects) for each in releases.every) - len(release.defects),
         OTHER_PRODUCT: releases.foreign,
         NO_VERSION if releases.versions else BEFORE_START: len(releases.unversioned),
     }
-    excluded = Counter(everything.excluded) + Counter(reasons)
+    excluded = Counter(series.excluded) + Counter(reasons)
     excluded += Counter({BEFORE_START: len(release.defects) - len(defects)})
-    if not defects:
+    first = settings.start or release.first_day(settings.week_starts)
+    # A release that was begun by its date may have no defect yet, and that is news too.
+    if first > as_of or (release.defects and not defects):
         raise _nothing_to_count(f"release {release.version}", as_of, excluded)
-    periods = _weeks(defects, release.start, settings, as_of, name)
-    began = periods[0].start or release.start
-    unstarted = settings.model_copy(update={"start": None})
     lower = releases.every[: releases.every.index(release)]
     return replace(
-        everything,
-        periods=periods,
+        series,
+        evidence=evidence.with_settings(release={"version": release.version}),
+        periods=_weeks(series.evidence, defects, first, as_of),
         defects=defects,
-        excluded=dict(excluded),
+        excluded=excluded,
         version=release.version,
-        strays=sum(defect.day < began for defect in defects),
-        unversioned=sum(defect.day >= began for defect in releases.unversioned),
+        strays=sum(defect.day < first for defect in defects),
+        unversioned=sum(defect.day >= first for defect in releases.unversioned),
         earlier=tuple(
-            EarlierRelease(each.version, _weeks(each.defects, each.start, unstarted, as_of, name))
-            for each in sorted(lower, key=lambda each: each.start)
-            if each.under_test_from and each.defects and each.start < began
+            _earlier(evidence, each, as_of)
+            for each in sorted(lower, key=attrgetter("start"))
+            if each.under_test_from and each.defects and each.start < first
         ),
     )
 
 
+def _earlier(evidence: Evidence, release: TrackedRelease, as_of: date) -> EarlierRelease:
+    first = release.first_day(evidence.settings.input.week_starts)
+    # The start and the effort in the settings are those of the release that is reported on.
+    own = evidence.with_settings(
+        release={"version": release.version}, input={"start": None, "covariates": ()}
+    )
+    return EarlierRelease(
+        release.version,
+        _weeks(evidence, release.defects, first, release.end or as_of),
+        sum(defect.day < first for defect in release.defects),
+        replace(own, effort=None),
+    )
+
+
+def _since(defects: Sequence[Defect], start: date | None) -> tuple[Defect, ...]:
+    return tuple([defect for defect in defects if defect.day >= start] if start else defects)
+
+
 def _weeks(
-    defects: Sequence[Defect], start: date | None, settings: Input, as_of: date, name: str
+    evidence: Evidence, defects: Sequence[Defect], first: date, last: date
 ) -> tuple[Period, ...]:
-    """Defects from before `start` count in the first week."""
-    first = settings.start or start
-    by_day = Counter({first: 0} if first else {})
-    for day, count in Counter([defect.day for defect in defects]).items():
-        by_day[max(day, first or day)] += count
-    days = [Row(day, 1 / 7, count, None) for day, count in by_day.items()]
-    return weekly(days, settings, as_of, name)
+    by_day, week_starts = (
+        Counter(map(attrgetter("day"), defects)),
+        evidence.settings.input.week_starts,
+    )
+    return weekly(by_day, first, last, week_starts, evidence.merged.newest.name)
 
 
-def _closings_since(merged: Merged, defects: Sequence[Defect], as_of: date) -> date | None:
+def _closings_since(known: RolledBack, first_export: date, as_of: date) -> date | None:
     """Without a column of closing dates, a history shows those after its first export."""
-    states = Counter(map(attrgetter("state"), defects))
-    dated = len(merged.records) - countOf(map(attrgetter("resolved"), merged.records), None)
-    if 2 * dated >= max(states["fixed"] + states["unfixed"], 1):
+    closed = sum(bool(defect.closed or defect.settled_by) for defect in known.defects)
+    if 2 * known.dated_closings >= max(closed, 1):
         return date.min
-    first = min(export.as_of or as_of for export in (*merged.replaced, *merged.used))
-    watched = (as_of - first).days >= _WATCHED_DAYS
-    return first + timedelta(1) if watched and any(d.closed for d in defects) else None
+    watched = (as_of - first_export).days >= _WATCHED_DAYS
+    return first_export + timedelta(1) if watched and any(d.closed for d in known.defects) else None
 
 
 def _listed(release: TrackedRelease) -> ListedRelease:
@@ -158,22 +161,9 @@ def _listed(release: TrackedRelease) -> ListedRelease:
     return ListedRelease(release.version, release.start, release.last, len(release.defects), tested)
 
 
-def _tally(classified: Classified) -> dict[str, int]:
-    return {reason: len(ids) for reason, ids in sorted(classified.excluded.items())}
-
-
-def _nothing_to_count(what: str, as_of: date, excluded: dict[str, int]) -> InputError:
-    reasons = ", ".join(f"{count:,} {reason}" for reason, count in excluded.items())
-    return InputError(
+def _nothing_to_count(what: str, as_of: date, excluded: Mapping[str, int]) -> NothingToCountError:
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count in sorted(excluded.items()))
+    return NothingToCountError(
         f"{what} has no defects to count up to {as_of} ({reasons}). Check the as-of date, and "
         "input.start, [input.only] and [input.values] in the settings."
     )
-
-
-def _last_observed(exports: Sequence[Export], created: Sequence[date]) -> date:
-    """An export of a few rows cannot tell a mistyped year by itself, so the others judge it."""
-    small = [e.as_of for e in exports if e.as_of and not e.named_date and e.size <= FEWEST_OTHERS]
-    sure = [e.as_of for e in exports if e.as_of and (e.named_date or e.size > FEWEST_OTHERS)]
-    if small and (span := usual_span([*created, *sure, *set(small) - set(created)])):
-        return max([span[1], *sure])
-    return max(sure)

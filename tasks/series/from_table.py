@@ -4,49 +4,31 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from itertools import accumulate
 
-from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest import (
-    CountTable,
-    Export,
-    Row,
-)
+from srgm_report.tasks.ingest import Row
 from srgm_report.tasks.series.counting import AFTER_AS_OF, BEFORE_START
-from srgm_report.tasks.series.periods import Period, Series
-from srgm_report.tasks.series.weeks import weekly
+from srgm_report.tasks.series.evidence import Day, Evidence, NothingToCountError
+from srgm_report.tasks.series.weekly_series import Series
+from srgm_report.tasks.series.weeks import Period, week_start, weekly
 from srgm_report.tasks.settings import Input
 
 
-def from_table(export: Export, table: CountTable, settings: Input, given: date | None) -> Series:
-    if any(names for _, names in settings.only):
-        raise InputError(f"{export.name} is a table of counts, so [input.only] cannot filter it.")
-    as_of = given or export.as_of
-    rows, warnings = list(table.rows), []
-    if as_of and rows[0].start is None:
-        rows = _ending_on(rows, as_of)
-    if as_of and not table.daily and (end := rows[-1].end) and end < as_of and table.rows[0].start:
-        if given:
-            warnings.append(f"{export.name} ends on {end}, so the report is as of that day.")
-        as_of = end
-
-    def reason(row: Row) -> str | None:
-        if row.start and as_of and row.start > as_of:
-            return AFTER_AS_OF
-        return BEFORE_START if row.end and settings.start and row.end < settings.start else None
-
-    excluded = {
-        why: count
-        for why in (BEFORE_START, AFTER_AS_OF)
-        if (count := sum(row.defects for row in rows if reason(row) == why))
-    }
-    rows = [row for row in rows if reason(row) is None]
-    if not rows:
-        raise InputError(f"{export.name} has no rows from input.start up to {as_of}.")
-    if table.daily and as_of:
-        periods = weekly(rows, settings, as_of, export.name)
+def from_table(evidence: Evidence, day: Day) -> Series:
+    export, settings = evidence.merged.newest, evidence.settings.input
+    table, warnings = export.table, list[str]()
+    assert table
+    if isinstance(day, int):
+        known, as_of = list(evidence.rows[:day]), None
+    elif table.daily:
+        known, as_of = [row for row in evidence.rows if row.start and row.start <= day], day
     else:
-        last = rows[-1]
-        if as_of and last.start and last.end and as_of < last.end:
-            rows[-1] = last._replace(weeks=((as_of - last.start).days + 1) / 7)
+        known, as_of, warning = _whole_rows(evidence, day)
+        warnings += [warning] if warning else []
+    rows = [row for row in known if not (row.end and settings.start and row.end < settings.start)]
+    if not rows:
+        raise NothingToCountError(f"{export.name} has no rows from input.start up to {day}.")
+    if table.daily and as_of:
+        periods = _days_in_weeks(rows, settings, as_of, export.name)
+    else:
         ends = accumulate(row.weeks for row in rows)
         periods = tuple(
             Period(table.first_week - 1 + max(round(end), 1), *row[:4])
@@ -57,21 +39,53 @@ def from_table(export: Export, table: CountTable, settings: Input, given: date |
             f"{export.name} does not say its unit of time, so a usual period was taken as a week. "
             "If that is wrong, so are the dates: set input.units_per_week."
         )
+    in_all, by_then, counted = (
+        sum(row.defects for row in each) for each in (table.rows, known, rows)
+    )
+    excluded = {BEFORE_START: by_then - counted, AFTER_AS_OF: in_all - by_then}
     return Series(
+        evidence=evidence,
         periods=periods,
         as_of=as_of,
         sources=(export,),
-        records=sum(row.defects for row in table.rows),
-        excluded=excluded,
+        records=in_all,
+        excluded={reason: count for reason, count in excluded.items() if count},
         unit="week" if table.in_weeks or as_of else "period",
         failure_times=table.failure_times if len(rows) == len(table.rows) else (),
         warnings=tuple(warnings),
     )
 
 
-def _ending_on(rows: Sequence[Row], as_of: date) -> list[Row]:
-    back = reversed(list(accumulate(row.weeks for row in reversed(rows))))
-    return [
-        row._replace(start=as_of - timedelta(max(round(7 * weeks) - 1, 0)))
-        for row, weeks in zip(rows, back, strict=True)
-    ]
+def _whole_rows(evidence: Evidence, day: date) -> tuple[list[Row], date, str]:
+    """The rows that were filled in by that day, the last day that they cover, and any warning."""
+    export = evidence.merged.newest
+    rows = [row for row in evidence.rows if row.start and row.start <= day]
+    if not rows:
+        return [], day, ""
+    start, end = rows[-1].start, rows[-1].end
+    assert start
+    assert end
+    if end <= day:
+        ends_sooner = end < day and day != export.as_of
+        warning = f"{export.name} ends on {end}, so the report is as of that day."
+        return rows, end, warning if ends_sooner else ""
+    is_last, saved = len(rows) == len(evidence.rows), export.named_date
+    if is_last and saved and start <= saved <= day:
+        # The table was saved during its last week, so that row holds only the days so far.
+        return [*rows[:-1], rows[-1]._replace(weeks=((saved - start).days + 1) / 7)], saved, ""
+    as_of = start - timedelta(1)
+    warning = (
+        f"{export.name} cannot tell how many of the defects of {start} to {end} were known on "
+        f"{day}, so the report is as of {as_of}."
+    )
+    advice = f" If that row stops at {day}, put that date in the file's name."
+    return rows[:-1], as_of, warning + advice * is_last
+
+
+def _days_in_weeks(
+    rows: Sequence[Row], settings: Input, as_of: date, name: str
+) -> tuple[Period, ...]:
+    defects = {row.start: row.defects for row in rows if row.start}
+    effort = {row.start: row.effort for row in rows if row.start and row.effort is not None}
+    first = settings.start or week_start(min(defects), settings.week_starts)
+    return weekly(defects, first, as_of, settings.week_starts, name, effort or None)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from srgm_report.tasks.series.periods import Period, Series
+from srgm_report.tasks.series.weekly_series import Series
+from srgm_report.tasks.series.weeks import Period
 
 FORMAT = 1
 

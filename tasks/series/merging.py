@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from functools import cached_property
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import Export, Record, project_key
@@ -24,9 +25,26 @@ class Merged:
         return self.used[-1]
 
     @property
+    def first_day(self) -> date:
+        """Of the oldest export. From then on, each new export shows which defects were closed."""
+        return min(export.as_of or date.max for export in (*self.replaced, *self.used))
+
+    @property
     def pages(self) -> list[Export]:
         """The newest export, and those that came with it."""
         return [export for export in self.used if came_together(export, self.newest)]
+
+    @cached_property
+    def vanished(self) -> list[str]:
+        """The ids that the newest export lacks, unless it is an increment, which lacks most."""
+        pages = self.pages
+        if len(pages) == len(self.used):
+            return []
+        present = {record.id for page in pages for record in page.records}
+        missing = [record.id for record in self.records if record.id not in present]
+        known = max(export.latest or datetime.min for export in self.used[: -len(pages)])
+        repeated = sum(bool(r.created and r.created <= known) for p in pages for r in p.records)
+        return missing if len(missing) < repeated else []
 
 
 def came_together(one: Export, other: Export) -> bool:

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from srgm_report.tasks.ingest import Export
 from srgm_report.tasks.series.counting import Defect
-from srgm_report.tasks.series.periods import Series
+from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.text import plural
 
 _ENOUGH_TO_JUDGE = 15
@@ -33,7 +33,27 @@ def cut_off(pages: Sequence[Export], known: int = 0) -> str:
     return ""
 
 
-def ends_abruptly(pages: Sequence[Export], defects: Sequence[Defect], as_of: date) -> str:
+def looks_cut_off(series: Series, defects: Sequence[Defect], *, is_past: bool) -> str:
+    """Why the export looks like only a part of the tracker, or nothing if it does not."""
+    merged, settings, as_of = series.evidence.merged, series.evidence.settings, series.as_of
+    assert as_of
+    pages = merged.pages
+    if settings.input.whole or any(page.vouched or page.complete for page in pages):
+        return ""
+    if any(page.cut_off or page.total for page in pages) and (
+        capped := cut_off(pages, len(merged.records))
+    ):
+        return capped
+    if not series.defects or any(p.first <= as_of <= p.last for p in settings.plan.pauses):
+        return ""
+    if silence := _sudden_silence(defects, as_of):
+        # Later defects show that this file is whole, but nobody knew that on the day.
+        looks = f"would have looked cut off on {as_of}" if is_past else "looks cut off"
+        return f"{pages[-1].name} {looks}: {silence}. If testing paused, set plan.pauses."
+    return ""
+
+
+def _sudden_silence(defects: Sequence[Defect], as_of: date) -> str:
     """Testing dies away. An export that was cut off stops in full flow."""
     last = max(defect.day for defect in defects)
     if (as_of - last).days < _SILENT_DAYS:
@@ -42,14 +62,15 @@ def ends_abruptly(pages: Sequence[Export], defects: Sequence[Defect], as_of: dat
     if months[0] < max(_FULL_FLOW, max(months.values()) / 2):
         return ""
     return (
-        f"{pages[-1].name} looks cut off: it has {months[0]:,} defects in the four weeks up to "
-        f"{last}, and none in the {plural((as_of - last).days, 'day')} since. If testing paused, "
-        "set plan.pauses."
+        f"it has {months[0]:,} defects in the four weeks up to {last}, and none in the "
+        f"{plural((as_of - last).days, 'day')} since"
     )
 
 
 def one_sided(defects: Sequence[Defect]) -> Iterator[str]:
     states = {defect.state for defect in defects}
+    if states == {"open"} and any(defect.may_be_closed for defect in defects):
+        return
     if len(defects) >= _ENOUGH_TO_JUDGE and states == {"open"}:
         yield "The export has only open defects. If it leaves out closed ones, the trend is wrong."
     if len(defects) >= _ENOUGH_TO_JUDGE and "fixed" in states and states <= {"fixed", "unfixed"}:

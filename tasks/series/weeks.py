@@ -1,43 +1,72 @@
 """Summing days into weeks."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from datetime import date, timedelta
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest import MOST_WEEKS, Row
-from srgm_report.tasks.series.periods import Period
-from srgm_report.tasks.settings import Input, Weekday
+from srgm_report.tasks.ingest import MOST_WEEKS
+from srgm_report.tasks.settings import Weekday
 
 
-def weekly(days: Sequence[Row], settings: Input, as_of: date, name: str) -> tuple[Period, ...]:
-    """Sum days into weeks. An empty week is a zero, and a part week has its real length."""
-    dated = [(day.start, day) for day in days if day.start]
-    first = settings.start or min(start for start, _ in dated)
-    origin = first - timedelta(
-        (first.weekday() - get_args(Weekday).index(settings.week_starts)) % 7
-    )
-    count = (as_of - origin).days // 7 + 1
-    if count > MOST_WEEKS:
+class Period(NamedTuple):
+    week: int
+    start: date | None
+    length: float  # in weeks
+    defects: int
+    effort: float | None = None
+    idle: float = 0.0  # the part of the length without testing
+
+    @property
+    def days(self) -> int:
+        return max(round(7 * self.length), 1)
+
+    @property
+    def end(self) -> date | None:
+        return self.start and self.start + timedelta(self.days - 1)
+
+    @property
+    def tested(self) -> float:
+        """The part of the length with testing."""
+        return self.length - self.idle
+
+
+def week_start(day: date, week_starts: Weekday) -> date:
+    return day - timedelta((day.weekday() - get_args(Weekday).index(week_starts)) % 7)
+
+
+def weekly(
+    defects: Mapping[date, int],
+    first: date,
+    last: date,
+    week_starts: Weekday,
+    file_name: str,
+    effort: Mapping[date, float] | None = None,
+) -> tuple[Period, ...]:
+    """An empty week is a zero, and a part week has its real length.
+
+    Defects from before `first` count in the first week.
+    """
+    origin = week_start(first, week_starts).toordinal()
+    starts = range(origin, last.toordinal() + 1, 7)
+    if len(starts) > MOST_WEEKS:
         raise InputError(
-            f"{name} spans {first} to {as_of}, more than the limit of {MOST_WEEKS:,} weeks. "
+            f"{file_name} spans {first} to {last}, more than the limit of {MOST_WEEKS:,} weeks. "
             "Check those dates, or set input.start."
         )
-    weeks: list[list[Row]] = [[] for _ in range(count)]
-    for start, day in dated:
-        weeks[(start - origin).days // 7].append(day)
-    periods = []
-    for week, rows in enumerate(weeks):
-        start = max(origin + timedelta(7 * week), settings.start or origin)
-        end = min(origin + timedelta(7 * week + 6), as_of)
-        spent = None if days[0].effort is None else sum(row.effort or 0.0 for row in rows)
-        periods.append(
-            Period(
-                week + 1,
-                start,
-                ((end - start).days + 1) / 7,
-                sum(row.defects for row in rows),
-                spent,
-            )
+    counts, spent = [0] * len(starts), [0.0] * len(starts)
+    for day, count in defects.items():
+        counts[max(day.toordinal() - origin, 0) // 7] += count
+    for day, amount in (effort or {}).items():
+        spent[(day.toordinal() - origin) // 7] += amount
+    edges = [first.toordinal(), *starts[1:], last.toordinal() + 1]
+    return tuple(
+        Period(
+            week + 1,
+            date.fromordinal(edges[week]),
+            (edges[week + 1] - edges[week]) / 7,
+            count,
+            None if effort is None else spent[week],
         )
-    return tuple(periods)
+        for week, count in enumerate(counts)
+    )

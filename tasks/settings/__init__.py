@@ -1,6 +1,5 @@
 """A project's folder and its srgm.toml."""
 
-from srgm_report.tasks.settings.cron import next_time
 from srgm_report.tasks.settings.overrides import parse_override
 from srgm_report.tasks.settings.project import (
     SETTINGS_FILE,
@@ -10,6 +9,7 @@ from srgm_report.tasks.settings.project import (
     load_project,
     load_settings,
 )
+from srgm_report.tasks.settings.project_lock import exclusive, if_idle, is_running
 from srgm_report.tasks.settings.schema import (
     LATEST,
     DateOrder,
@@ -43,9 +43,11 @@ __all__ = [
     "Source",
     "Weekday",
     "create_project",
+    "exclusive",
+    "if_idle",
+    "is_running",
     "load_mail_settings",
     "load_project",
     "load_settings",
-    "next_time",
     "parse_override",
 ]

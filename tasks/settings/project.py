@@ -18,6 +18,7 @@ from pydantic_core import ErrorDetails
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.files import write_together
+from srgm_report.tasks.settings.cron import next_time
 from srgm_report.tasks.settings.schema import Settings
 from srgm_report.tasks.text import one_line, shortened, words
 
@@ -31,6 +32,10 @@ class Project:
 
     def today(self) -> date:
         return datetime.now(ZoneInfo(self.settings.timezone)).date()
+
+    def next_run(self, after: datetime) -> datetime:
+        """When the schedule next fires."""
+        return next_time(self.settings.schedule.cron, after.astimezone(self.settings.schedule_zone))
 
     @property
     def slug(self) -> str:

@@ -4,7 +4,7 @@ import httpx
 import pytest
 
 from srgm_report.flows.watcher import InboxWatch
-from srgm_report.tasks.history import take_in
+from srgm_report.tasks.intake import take_in
 from srgm_report.tasks.series import read_series
 from support.exports import make_project, write
 from support.mail import BOARD, OWNER

@@ -17,9 +17,9 @@ KILL_AFTER = {
     "ingest": ("history.exports", "_track_fixes"),
     "fit": ("assess.fits", "fit_all"),
     "fit check": ("assess.fits", "ks_test"),
-    "release policy": ("assess.headline", "forecast"),
+    "release policy": ("assess.futures", "forecast"),
     "render": ("files", "os.fsync"),
-    "deliver": ("deliver.post", "transmit"),
+    "deliver": ("deliver.send_once", "transmit"),
 }
 KILLER = """
 import os

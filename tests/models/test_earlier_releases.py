@@ -100,3 +100,11 @@ def test_a_backtest_sees_the_earlier_releases_as_they_stood_on_the_day():
         for past in (STEADY[0], changed)
     )
     assert first == second
+
+
+def test_a_backtest_never_sees_a_release_that_began_after_its_cut():
+    data, later = FaultData.from_counts([9] * 12), FaultData.from_counts([30, 20, 9, 4] + [0] * 30)
+    goal = Goal(found=0.95)
+    assert backtest(data, goal, cuts=[8], earlier=[later], head_starts=[-10]) == backtest(
+        data, goal, cuts=[8]
+    )

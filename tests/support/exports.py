@@ -7,7 +7,7 @@ import time
 from datetime import date, timedelta
 from pathlib import Path
 
-from srgm_report.tasks.series.building import read_series
+from srgm_report.tasks.series import read_series
 from srgm_report.tasks.settings.project import load_project
 from srgm_report.tasks.settings.schema import Settings
 

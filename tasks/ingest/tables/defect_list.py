@@ -42,12 +42,10 @@ def read_defects(
     # Only a key such as APP-12 changes when its issue moves.
     stable = columns.texts["stable_id"] if has_ids and project_key(ids[0]) else repeat("")
     described = traits(columns.texts, sheet.header)
-    fields = zip(ids, created, resolved, *described, repeat(False), stable, repeat(None))
+    fields = zip(ids, created, resolved, *described, repeat(False), stable, repeat(None), updated)
     records = list(map(tuple.__new__, repeat(Record), fields))  # Record._make, but all in C
     all_distinct = len({"", *ids}) > len(ids)
-    unique, shared = (
-        (tuple(records), []) if all_distinct else by_id(records, updated, columns, reopen)
-    )
+    unique, shared = (tuple(records), []) if all_distinct else by_id(records, columns, reopen)
     overlooked = overlooked_columns(sheet.header, columns.sample, settings.input)
     warnings = [f"{file.name} {problem}" for problem in overlooked]
     if shared:

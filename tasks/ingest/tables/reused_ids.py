@@ -12,7 +12,6 @@ from srgm_report.tasks.text import folded
 
 def by_id(
     records: Sequence[Record],
-    updated: Sequence[datetime | None],
     columns: Columns,
     reopen: Callable[[], Sheet],
 ) -> tuple[tuple[Record, ...], list[str]]:
@@ -23,7 +22,6 @@ def by_id(
         defects.setdefault(record.id, {})[record.created, titles.get(index, "")] = None
     shared = [id for id, alike in defects.items() if id and len(alike) > 1]
 
-    kept: dict[str, int] = {}
     unique: dict[str, Record] = {}
     unnamed: Counter[datetime | None] = Counter()
     for index, record in enumerate(records):
@@ -36,9 +34,9 @@ def by_id(
             record = record._replace(
                 id=f"{record.id} ({record.created}{f', {place + 1}' * bool(place)})"
             )
-        before = kept.setdefault(record.id, index)
-        if before == index or (updated[index] or datetime.min) >= (updated[before] or datetime.min):
-            kept[record.id], unique[record.id] = index, record
+        before = unique.get(record.id, record)
+        if (record.updated or datetime.min) >= (before.updated or datetime.min):
+            unique[record.id] = record
     return tuple(unique.values()), shared
 
 

@@ -13,12 +13,15 @@ FEWEST_OTHERS = 5
 Day = TypeVar("Day", date, datetime)
 
 
-def usual_span(days: Sequence[Day]) -> tuple[Day, Day] | None:
+def usual_span(days: Sequence[Day], *, in_order: bool = False) -> tuple[Day, Day] | None:
     """The first and last day, leaving out up to two (or 1%) that lie far off at either end."""
     if not days:
         return None
     lone = max(min(max(2, len(days) // 100), (len(days) - FEWEST_OTHERS + 1) // 2), 0)
-    earliest, latest = heapq.nsmallest(lone + 1, days), heapq.nlargest(lone + 1, days)
+    if in_order:
+        earliest, latest = list(days[: lone + 1]), list(days[-lone - 1 :])[::-1]
+    else:
+        earliest, latest = heapq.nsmallest(lone + 1, days), heapq.nlargest(lone + 1, days)
     far = min(max((latest[-1] - earliest[-1]).days, _FAR_FOR_SHORT_HISTORY), _ALWAYS_FAR)
 
     def inside_the_gaps(inward: list[Day]) -> Day:

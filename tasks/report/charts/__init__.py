@@ -7,18 +7,18 @@ from srgm_report.tasks.report.charts.canvas import chart_style
 
 def draw_charts(assessment: Assessment) -> dict[str, bytes]:
     """SVG by name. A chart that has nothing to show is left out."""
-    outlook, answer = assessment.headline.outlook, assessment.headline.answer
-    engineering = assessment.engineering
+    headline, engineering = assessment.headline, assessment.engineering
+    answer = headline.answer
     with chart_style():
         charts = {"growth": forecast.growth(assessment), "arrivals": forecast.arrivals(assessment)}
-        if answer:
+        if answer and headline.recommends:
             charts["chance"] = forecast.chance(assessment, answer)
-        if answer and answer.cost is not None:
+        if answer and headline.recommends and answer.cost is not None:
             charts["cost"] = forecast.costs(assessment, answer)
         if assessment.backlog:
             charts["backlog"] = backlog.found_closed_open(assessment, assessment.backlog)
-        if outlook and len(assessment.track_record.entries) > 1:
-            charts["record"] = forecast.record(assessment, outlook)
+        if answer and len(assessment.track_record.entries) > 1:
+            charts["record"] = forecast.record(assessment, answer)
         if engineering.leaders and engineering.ks_plot:
             charts["curves"] = fits.curves(assessment)
             charts["ks"] = fits.ks(engineering.ks_plot)

@@ -6,7 +6,7 @@ from itertools import accumulate
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
-from srgm_report.tasks.assess import Answer, Assessment, Moment, Outlook
+from srgm_report.tasks.assess import Answer, Assessment, Moment
 from srgm_report.tasks.report.charts.canvas import (
     BLUE,
     GREY,
@@ -17,36 +17,31 @@ from srgm_report.tasks.report.charts.canvas import (
     positions,
 )
 
-_WEEKS_WITHOUT_OUTLOOK = 4
+_WEEKS_WITHOUT_ANSWER = 4
 _AHEAD_PER_PAST, _FEWEST_AHEAD = 2, 13
 _MOST_PAST_WEEKS = 104  # in the chart of weekly arrivals, or its bars could not be told apart
 
 
 def shown_ahead(assessment: Assessment) -> slice:
     """The coming weeks to draw: to just past the dates that matter, without dwarfing the past."""
-    headline, outlook = assessment.headline, assessment.headline.outlook
-    if outlook is None:
-        return slice(_WEEKS_WITHOUT_OUTLOOK + 1)
+    if (answer := assessment.headline.answer) is None:
+        return slice(_WEEKS_WITHOUT_ANSWER + 1)
     furthest = max(_AHEAD_PER_PAST * len(assessment.past), _FEWEST_AHEAD)
     dates = [moment.ahead for _, moment in _dates(assessment) if moment]
     near = [ahead for ahead in dates if ahead <= furthest]
-    last = max(
-        [*near, 4] if headline.answer and headline.answer.recommended else [*near, furthest / 2]
-    )
-    return slice(int(last) + 5)
+    return slice(int(max([*near, 4 if answer.dates.recommended else furthest / 2])) + 5)
 
 
 def _dates(assessment: Assessment) -> list[tuple[str, Moment | None]]:
-    headline, outlook = assessment.headline, assessment.headline.outlook
-    recommended = headline.answer.recommended if headline.answer else None
-    dates = [("Planned", headline.planned)]
-    if outlook and recommended:
-        dates += [("Likely", outlook.likely), ("Recommended", recommended)]
-    elif outlook:
-        dates += [("Likely", outlook.likely)]
-        if outlook.not_before and outlook.not_before.ahead:
-            dates += [("Not before", outlook.not_before)]
-    return dates
+    marks = [("Planned", assessment.headline.planned)]
+    if answer := assessment.headline.answer:
+        dates = answer.dates
+        marks.append(("Likely", dates.likely))
+        if dates.recommended:
+            marks.append(("Recommended", dates.recommended))
+        elif dates.not_before and dates.not_before.ahead:
+            marks.append(("Not before", dates.not_before))
+    return marks
 
 
 def totals_so_far(assessment: Assessment) -> list[int]:
@@ -73,7 +68,7 @@ def growth(assessment: Assessment) -> Canvas:
         ages = origin + np.arange(len(release.totals) + 1)
         label = None if index else "Earlier releases"
         axes.plot(ages, [0, *release.totals], color=GREY, alpha=0.45, lw=0.8, label=label, zorder=2)
-    goal = headline.outlook.goal_total if headline.outlook else None
+    goal = headline.answer.goal_total if headline.answer else None
     if goal and goal < 1.25 * top:
         axes.axhline(goal, color=ORANGE, linewidth=1, dashes=(1, 1.5), label="Goal (best estimate)")
         top = max(top, 1.05 * goal)
@@ -107,7 +102,7 @@ def arrivals(assessment: Assessment) -> Canvas:
 
 def chance(assessment: Assessment, answer: Answer) -> Canvas:
     headline, unit = assessment.headline, assessment.series.unit
-    shown = slice(int(answer.recommended.ahead) + 6 if answer.recommended else None)
+    shown = slice(int(answer.dates.recommended.ahead) + 6 if answer.dates.recommended else None)
     canvas = Canvas(2.55, "Chance", legend_rows=2)
     ahead = headline.ahead[shown]
     canvas.axes.plot(
@@ -126,8 +121,8 @@ def chance(assessment: Assessment, answer: Answer) -> Canvas:
     canvas.axes.yaxis.set_major_formatter(PercentFormatter(1))
     canvas.time_axis(ahead[0], ahead[-1], unit)
     dates = {
-        "Likely": answer.likely,
-        "Recommended": answer.recommended,
+        "Likely": answer.dates.likely,
+        "Recommended": answer.dates.recommended,
         "Planned": headline.planned,
     }
     canvas.mark_dates(dates.items(), unit)
@@ -138,7 +133,9 @@ def costs(assessment: Assessment, answer: Answer) -> Canvas:
     assert answer.cost is not None
     assert answer.cheapest
     headline, unit = assessment.headline, assessment.series.unit
-    shown = slice(max(13, *(int(m.ahead) + 5 for m in (answer.cheapest, answer.recommended) if m)))
+    shown = slice(
+        max(13, *(int(m.ahead) + 5 for m in (answer.cheapest, answer.dates.recommended) if m))
+    )
     canvas = Canvas(2.55, "Expected cost", legend_rows=2)
     ahead, cost = headline.ahead[shown], answer.cost[shown]
     canvas.axes.plot(
@@ -156,14 +153,16 @@ def costs(assessment: Assessment, answer: Answer) -> Canvas:
     room = max(np.ptp(cost), 5)
     canvas.axes.set_ylim(max(cost.min() - 0.15 * room, 0), cost.max() + 0.05 * room)
     canvas.time_axis(ahead[0], ahead[-1], unit)
-    canvas.mark_dates([("Recommended", answer.recommended), ("Planned", headline.planned)], unit)
+    canvas.mark_dates(
+        [("Recommended", answer.dates.recommended), ("Planned", headline.planned)], unit
+    )
     return canvas
 
 
-def record(assessment: Assessment, outlook: Outlook) -> Canvas:
+def record(assessment: Assessment, answer: Answer) -> Canvas:
     canvas = Canvas(1.9, "Faults left")
     said = {e.when: e.remaining for e in assessment.track_record.entries if e.remaining}
-    said[assessment.now] = outlook.remaining
+    said[assessment.now] = answer.remaining
     low, median, high = np.array([astuple(residual) for residual in said.values()]).T
     x = positions(said)
     canvas.axes.plot(x, median, "o-", color=BLUE, markersize=4, label="Estimate", clip_on=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from srgm_report.tasks.assess import Assessment, Entry
+from srgm_report.tasks.assess import Assessment, PastForecast
 from srgm_report.tasks.report.wording import formatting as fmt
 from srgm_report.tasks.report.wording.verdict import TITLES
 from srgm_report.tasks.text import plural
@@ -36,22 +36,17 @@ def changes(assessment: Assessment) -> Iterator[str]:
         )
 
 
-def _figures(assessment: Assessment, before: Entry) -> Iterator[str]:
+def _figures(assessment: Assessment, before: PastForecast) -> Iterator[str]:
     headline, unit = assessment.headline, assessment.series.unit
     if before.verdict != headline.verdict:
         yield f"The verdict was “{TITLES[before.verdict]}”."
-    if before.remaining and headline.outlook:
-        old, new = (fmt.estimate(r.median) for r in (before.remaining, headline.outlook.remaining))
-        moved = f"went from about {old} to {new}" if old != new else f"stayed at about {new}"
-        yield f"Faults not yet found {moved}."
-    if (
-        before.residual
-        and (answer := headline.answer)
-        and (before.recommended or answer.recommended)
-    ):
-        old, new = (
-            fmt.roughly(moment, unit) if moment else f"over 52 {unit}s away"
-            for moment in (before.recommended, answer.recommended)
-        )
+    if not (before.remaining and (answer := headline.answer)):
+        return
+    old, new = (fmt.estimate(left.median) for left in (before.remaining, answer.remaining))
+    moved = f"went from about {old} to {new}" if old != new else f"stayed at about {new}"
+    yield f"Faults not yet found {moved}."
+    stops = (before.dates.recommended, answer.dates.recommended)
+    if before.recommends and headline.recommends and any(stops):
+        old, new = (fmt.roughly(stop, unit) if stop else f"over 52 {unit}s away" for stop in stops)
         moved = f"moved from {old} to {new}" if old != new else "did not move"
         yield f"The recommended stop {moved}."

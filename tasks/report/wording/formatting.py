@@ -5,7 +5,7 @@ from datetime import date
 
 from srgm_models import Range
 from srgm_report.tasks.assess import Moment
-from srgm_report.tasks.text import rounded
+from srgm_report.tasks.text import plural, rounded
 
 NONE = "–"
 OVER_A_YEAR = "not within a year at this pace"
@@ -79,11 +79,24 @@ def with_span(values: Range | None) -> str:
     return f"{estimate(values.median)} ({span(values)})" if values else NONE
 
 
-def chance(value: float) -> str:
-    """Rounded down to a step of five, so that a goal just missed never looks met."""
-    if value < 0.05:
-        return "under 5%"
-    return "over 95%" if value > 0.95 else f"{5 * int(20 * value + 1e-9)}%"
+def chance(value: float, confidence: float = 0.9) -> str:
+    """Rounded down to a step of five, so that a goal just missed never looks met.
+
+    The goal's confidence, and its complement, are steps too: a goal that is met must look so.
+    """
+    steps = sorted({*(step / 20 for step in range(1, 20)), confidence, round(1 - confidence, 9)})
+    if value < steps[0]:
+        return f"under {percent(steps[0])}"
+    if value > steps[-1]:
+        return f"over {percent(steps[-1])}"
+    return percent(max(step for step in steps if step <= value))
+
+
+def duration(weeks: float, unit: str = "week") -> str:
+    """So much more testing. Less than a week is given in days."""
+    if weeks < 1 and unit == "week":
+        return plural(round(7 * weeks), "more day")
+    return plural(max(round(weeks), 1), f"more {unit}")
 
 
 def percent(share: float) -> str:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from srgm_models import Verdict
-from srgm_report.tasks.assess import Assessment, Moment
+from srgm_models.forecasting.stopping import HORIZON
+from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.report.wording import formatting as fmt
 from srgm_report.tasks.report.wording import verdict
 from srgm_report.tasks.report.wording.changes import changes
@@ -45,25 +46,27 @@ class Summary:
 
 def summarise(assessment: Assessment) -> Summary:
     headline, unit = assessment.headline, assessment.series.unit
-    outlook, answer = headline.outlook, headline.answer
-
-    def stop(moment: Moment | None) -> str:
-        if moment is None:
-            return fmt.beyond(unit) if answer else _UNKNOWN
-        return fmt.goal_date(moment, unit)
-
-    recommended = stop(answer.recommended if answer else None)
-    remaining = fmt.about(outlook.remaining) if outlook else _UNKNOWN
-    not_before = fmt.goal_date(outlook.not_before, unit).removesuffix("now") if outlook else ""
+    answer, confidence = headline.answer, assessment.settings.goal.confidence
+    recommended = likely = remaining = _UNKNOWN
+    not_before = ""
+    if answer:
+        remaining = fmt.about(answer.remaining)
+        not_before = fmt.goal_date(answer.dates.not_before, unit).removesuffix("now")
+    if answer and headline.recommends:
+        recommended, likely = (
+            fmt.goal_date(stop, unit) if stop and stop.ahead <= HORIZON else fmt.beyond(unit)
+            for stop in (answer.dates.recommended, answer.dates.likely)
+        )
     facts = {
         "Goal": verdict.goal(assessment),
         "Not ready before": not_before,
-        "Likely stop": fmt.goal_date(outlook.likely, unit) if outlook else _UNKNOWN,
-        "Recommended stop": "no date yet" if outlook and not answer else recommended,
+        "Likely stop": fmt.goal_date(answer.dates.likely, unit) if answer else _UNKNOWN,
+        "Recommended stop": "no date yet" if answer and not headline.recommends else recommended,
         "Faults not yet found": remaining,
     }
-    if outlook and (plan := outlook.on_plan):
-        facts["Chance of being ready"] = f"{fmt.chance(plan.chance)} on {fmt.when(plan.when, unit)}"
+    if answer and (plan := answer.on_plan):
+        chance = fmt.chance(plan.chance, confidence)
+        facts["Chance of being ready"] = f"{chance} on {fmt.when(plan.when, unit)}"
     if backlog := assessment.backlog:
         facts["Still open"] = f"{backlog.open:,} now, and {open_later(assessment)}"
     return Summary(
@@ -75,11 +78,11 @@ def summarise(assessment: Assessment) -> Summary:
         reason=verdict.reason(assessment),
         basis=verdict.basis(assessment),
         correction=verdict.correction(assessment),
-        doubts=assessment.series.doubts,
+        doubts=assessment.doubts,
         goal=facts["Goal"],
         recommended=recommended,
-        likely=stop(answer.likely if answer else None),
-        residual=remaining if answer else _UNKNOWN,
+        likely=likely,
+        residual=remaining if headline.recommends else _UNKNOWN,
         remaining=remaining,
         not_before=not_before,
         facts={label: text for label, text in facts.items() if text},

@@ -2,7 +2,7 @@
 
 from srgm_models import Verdict
 from srgm_models.forecasting.stopping import FEWEST_FAULTS, FEWEST_PERIODS
-from srgm_report.tasks.assess import Answer, Assessment, Outlook
+from srgm_report.tasks.assess import Answer, Assessment
 from srgm_report.tasks.report.wording import formatting as fmt
 from srgm_report.tasks.text import plural, some
 
@@ -18,9 +18,9 @@ def title(assessment: Assessment) -> str:
     headline = assessment.headline
     if headline.verdict is Verdict.CONTINUE and not headline.has_fallen:
         return "Not ready: continue testing"
-    if assessment.series.cut_off and headline.outlook is None:
+    if assessment.series.cut_off and headline.answer is None:
         return "Cannot tell: the export looks cut off"
-    if headline.verdict is Verdict.TOO_EARLY and headline.outlook:
+    if headline.verdict is Verdict.TOO_EARLY and headline.answer:
         return "Not ready: testing has only begun"
     return TITLES[headline.verdict]
 
@@ -49,7 +49,7 @@ def goal(assessment: Assessment) -> str:
 
 def reason(assessment: Assessment) -> str:
     headline = assessment.headline
-    decides = headline.outlook.decided_by if headline.outlook else None
+    decides = headline.answer.decided_by if headline.answer else None
     if decides is None or headline.verdict is Verdict.STOP:
         return _grounds(assessment)
     part = "Fixing the open defects" if decides == "fixing" else "Finding the faults"
@@ -58,20 +58,10 @@ def reason(assessment: Assessment) -> str:
 
 def _grounds(assessment: Assessment) -> str:
     headline, series = assessment.headline, assessment.series
-    outlook, answer = headline.outlook, headline.answer
-    if outlook is None and series.cut_off:
-        return (
-            "Missing defects would look like the end of testing. If the export is whole, say so "
-            "with --whole, or in a project with `srgm accept`."
-        )
-    if outlook is None:
-        return (
-            f"An estimate needs at least {FEWEST_PERIODS} {series.unit}s of testing and "
-            f"{FEWEST_FAULTS} defects. So far there are {plural(len(series.periods), series.unit)} "
-            f"and {plural(series.counted, 'defect')}. Keep testing."
-        )
-    if answer and headline.has_fallen:
-        return _advice(assessment, outlook, answer)
+    if (answer := headline.answer) is None:
+        return _why_it_cannot_tell(assessment)
+    if headline.recommends and headline.has_fallen:
+        return _advice(assessment, answer)
     pace = " for the effort spent" if series.has_effort else ""
     trend = f"The rate of new defects{pace} has not clearly fallen. "
     lately = assessment.engineering.recent_trend or assessment.engineering.trend
@@ -79,80 +69,103 @@ def _grounds(assessment: Assessment) -> str:
         trend = f"The rate of new defects{pace} is still rising. "
     if headline.verdict is Verdict.TOO_EARLY:
         trend = ""
-    if outlook.not_before and not outlook.not_before.ahead:
-        if answer:
-            return trend + _advice(assessment, outlook, answer)
-        today = fmt.chance(outlook.chance_today)
-        return f"{trend}The chance that the goal is met is {today}, but a stop needs a clear fall."
-    return trend + _not_before(assessment, outlook)
+    if answer.dates.not_before is None or answer.dates.not_before.ahead:
+        return trend + _not_before(assessment, answer)
+    if headline.recommends:
+        return trend + _advice(assessment, answer)
+    today = fmt.chance(answer.chance_today, assessment.settings.goal.confidence)
+    return f"{trend}The chance that the goal is met is {today}, but a stop needs a clear fall."
 
 
-def _not_before(assessment: Assessment, outlook: Outlook) -> str:
+def _why_it_cannot_tell(assessment: Assessment) -> str:
+    series, tested = assessment.series, assessment.headline.weeks_tested
+    if series.cut_off:
+        return (
+            "Missing defects would look like the end of testing. If the export is whole, say so "
+            "with --whole, or in a project with `srgm accept`."
+        )
+    return (
+        f"An estimate needs at least {FEWEST_PERIODS} {series.unit}s of testing and "
+        f"{FEWEST_FAULTS} defects. So far: {plural(tested, series.unit)} of testing and "
+        f"{plural(series.counted, 'defect')}. Keep testing."
+    )
+
+
+def _not_before(assessment: Assessment, answer: Answer) -> str:
     unit, needed = assessment.series.unit, fmt.percent(assessment.settings.goal.confidence)
-    if outlook.not_before is None:
+    if answer.dates.not_before is None:
         return f"With {needed} confidence, the goal is too far off to name a date."
-    date = fmt.roughly(outlook.not_before, unit)
+    date = fmt.roughly(answer.dates.not_before, unit)
     return f"With {needed} confidence, the goal will not be met before {date}."
 
 
-def _advice(assessment: Assessment, outlook: Outlook, answer: Answer) -> str:
-    unit, needed = assessment.series.unit, fmt.percent(assessment.settings.goal.confidence)
-    today = f"The chance that the goal is already met is {fmt.chance(outlook.chance_today)}"
-    if answer.recommended is None:
-        option = answer.on_plan or answer.in_a_year
-        if outlook.decided_by == "fixing":
-            return (
-                f"{today}, and at the present pace of closing it does not reach {needed} in a year."
-            )
-        lead = f"{today}, and it does not reach the {needed} asked for within 52 {unit}s."
-        if outlook.not_before is None or outlook.not_before.ahead:
-            lead = _not_before(assessment, outlook)
-        day = fmt.when(option.when, unit) if option.planned else fmt.roughly(option.when, unit)
-        return (
-            f"{lead} By {day}, at least {fmt.percent(option.found_share)} of all faults will have "
-            "been found, with that confidence."
-        )
-    if not answer.recommended.ahead:
-        still_open = assessment.open_defects
-        rest = f" Found but still open: {plural(still_open, 'defect')}." if still_open else ""
-        if severe := assessment.severe_open:
-            rest = f"{rest[:-1]}, {len(severe):,} of them severe ({some(severe, 3)})."
-        return f"{today}, which reaches the {needed} asked for.{rest}"
-    more = plural(round(answer.recommended.ahead), f"more {unit}")
-    if answer.assured and not answer.assured.ahead:
+def _advice(assessment: Assessment, answer: Answer) -> str:
+    unit, confidence = assessment.series.unit, assessment.settings.goal.confidence
+    needed, chance = fmt.percent(confidence), fmt.chance(answer.chance_today, confidence)
+    today = f"The chance that the goal is already met is {chance}"
+    recommended, assured = answer.dates.recommended, answer.dates.assured
+    if recommended is None:
+        return _over_a_year(assessment, answer, today)
+    if not recommended.ahead:
+        return f"{today}, which reaches the {needed} asked for.{_still_open(assessment)}"
+    more = fmt.duration(recommended.ahead, unit)
+    if assured and not assured.ahead:
         return f"{today}, which is enough, but {more} of testing should save more than it costs."
-    if answer.assured and answer.assured != answer.recommended:
-        first = fmt.roughly(answer.assured, unit)
+    if assured and assured.ahead != recommended.ahead:
+        first = fmt.roughly(assured, unit)
         return f"{today}. It reaches {needed} by {first}, and {more} of testing costs the least."
     return f"{today}. It takes {more} of testing to reach the {needed} asked for."
 
 
-def basis(assessment: Assessment) -> str:
-    """What the outlook rests on and, if it is too wide to plan on, what would narrow it."""
-    if (outlook := assessment.headline.outlook) is None:
+def _over_a_year(assessment: Assessment, answer: Answer, today: str) -> str:
+    unit, goal = assessment.series.unit, assessment.settings.goal
+    needed = fmt.percent(goal.confidence)
+    if answer.decided_by == "fixing":
+        return f"{today}, and at the present pace of closing it does not reach {needed} in a year."
+    lead = f"{today}, and it does not reach the {needed} asked for within 52 {unit}s."
+    if answer.dates.not_before is None or answer.dates.not_before.ahead:
+        lead = _not_before(assessment, answer)
+    option = answer.on_plan or answer.in_a_year
+    day = fmt.when(option.when, unit) if option.planned else fmt.roughly(option.when, unit)
+    faults = "the goal's faults" if goal.severities else "all faults"
+    return (
+        f"{lead} By {day}, at least {fmt.percent(option.found_share)} of {faults} will have been "
+        "found, with that confidence."
+    )
+
+
+def _still_open(assessment: Assessment) -> str:
+    if not assessment.open_defects:
         return ""
-    earlier = plural(outlook.earlier, "earlier release")
-    if outlook.rests_on_earlier:
+    count = "at most " * bool(assessment.may_be_closed) + plural(assessment.open_defects, "defect")
+    if severe := assessment.severe_open:
+        count += f", {len(severe):,} of them severe ({some(severe, 3)})"
+    return f" Found but still open: {count}."
+
+
+def basis(assessment: Assessment) -> str:
+    """What the answer rests on and, if it is too wide to plan on, what would narrow it."""
+    if (answer := assessment.headline.answer) is None:
+        return ""
+    earlier = plural(answer.earlier, "earlier release")
+    if answer.rests_on_earlier:
         rests = f"This rests on {earlier} and the counts so far."
-    elif outlook.earlier:
+    elif answer.earlier:
         rests = f"This rests more on these counts than on {earlier}, unfinished or unlike this one."
     else:
         rests = "This rests on these counts alone."
-    if not outlook.is_wide:
+    if not answer.is_wide:
         return rests
     fall = "a longer fall" if assessment.headline.has_fallen else "a clear fall"
-    past = "" if outlook.earlier else "earlier releases' defects, or with "
+    past = "" if answer.earlier else "earlier releases' defects, or with "
     return f"{rests} The range is wide: it would narrow with {past}{fall} in new defects."
 
 
 def correction(assessment: Assessment) -> str:
     if not assessment.corrects:
         return ""
-    days = [
-        figures["as_of"] or f"week {figures['periods'][-1]['week']}"
-        for figures in assessment.corrects
-    ]
-    said = TITLES[assessment.corrects[-1]["verdict"]]
+    days = [str(report.when) for report in assessment.corrects]
+    said = TITLES[Verdict(assessment.corrects[-1].verdict)]
     return (
         f"This corrects the earlier report as of {some(dict.fromkeys(days))} (“{said}”), which "
         "rested on a wrong export. Please disregard that one."

@@ -10,7 +10,7 @@ from srgm_report.cli.reporting import make_report
 from srgm_report.cli.selection import Selection
 from srgm_report.tasks.assess.activities import weigh_activities
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.history.intake import stored_series, take_in
+from srgm_report.tasks.intake import stored_series, take_in
 from srgm_report.tasks.settings import Settings
 from support.exports import MONDAY, as_csv, make_project, read, rows, write
 

@@ -6,6 +6,7 @@ from srgm_report.tasks.assess.assessment import assess
 from srgm_report.tasks.assess.fits import check_fits, fit_models
 from srgm_report.tasks.assess.inputs import prepare
 from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.history import StoredReport
 from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.report.wording.summary import summarise
 from srgm_report.tasks.settings.schema import Settings
@@ -16,11 +17,11 @@ EXPORT = as_csv(rows(FALLING))
 COSTS = {"fix_in_test": 1, "fix_in_field": 5, "test_week": 10, "late_fixed": 1000}
 
 
-def assessed(folder, content=EXPORT, as_of=AS_OF, earlier=(), **sections):
+def assessed(folder, content=EXPORT, as_of=AS_OF, reports=(), **sections):
     inputs = prepare(
         read(folder, content, as_of=as_of, **sections), Settings(name="Test", **sections)
     )
-    return assess(inputs, check_fits(inputs, fit_models(inputs)), earlier)
+    return assess(inputs, check_fits(inputs, fit_models(inputs)), reports)
 
 
 @pytest.fixture(scope="module")
@@ -31,9 +32,9 @@ def usual(tmp_path_factory):
 def test_stop_dates_are_whole_weeks_after_the_as_of_date(usual):
     answer = usual.headline.answer
     assert (
-        answer.likely.day
-        < answer.recommended.day
-        == AS_OF + timedelta(weeks=answer.recommended.ahead)
+        answer.dates.likely.day
+        < answer.dates.recommended.day
+        == AS_OF + timedelta(weeks=answer.dates.recommended.ahead)
     )
 
 
@@ -41,8 +42,8 @@ def test_planned_dates_skip_a_pause(tmp_path, usual):
     pause = {"from": date(2026, 3, 31), "to": date(2026, 4, 9)}
     paused = assessed(tmp_path, plan={"pauses": [pause]})
     assert (
-        paused.headline.answer.recommended.day
-        == usual.headline.answer.recommended.day + timedelta(10)
+        paused.headline.answer.dates.recommended.day
+        == usual.headline.answer.dates.recommended.day + timedelta(10)
     )
 
 
@@ -57,7 +58,7 @@ def test_stopping_on_the_planned_day_is_not_late(tmp_path):
     assert abs(answer.cost[3] - answer.cost[2]) < 20
     assert answer.cost[4] - answer.cost[3] == pytest.approx(1000, abs=20)
     assert (answer.on_plan.cost, answer.on_plan.chance) == (answer.cost[3], answer.chance[3])
-    weeks = sorted({0, 2, 3, 4, 8, answer.recommended.ahead})
+    weeks = sorted({0, 2, 3, 4, 8, answer.dates.recommended.ahead})
     assert [option.when.ahead for option in answer.options] == weeks
 
 
@@ -68,7 +69,7 @@ def test_the_parts_add_up_to_the_whole(usual):
         assert sum(group.open for group in breakdown.groups) == 17
         assert (
             sum(group.expected for group in breakdown.groups)
-            == usual.headline.answer.residual.median
+            == usual.headline.answer.remaining.median
         )
 
 
@@ -85,8 +86,8 @@ def test_small_groups_share_one_figure(tmp_path):
 def test_a_goal_about_some_severities_is_met_sooner(tmp_path):
     every = assessed(tmp_path, goal={"max_left": 2}).headline.answer
     severe = assessed(tmp_path, goal={"max_left": 2, "severities": ["blocker"]}).headline.answer
-    assert severe.likely.ahead < every.likely.ahead
-    assert severe.residual == every.residual
+    assert severe.dates.likely.ahead < every.dates.likely.ahead
+    assert severe.remaining == every.remaining
     with pytest.raises(InputError, match="Blocker, Major"):
         assessed(tmp_path, goal={"max_left": 2, "severities": ["Bloker"]})
 
@@ -110,7 +111,10 @@ def test_a_table_without_dates_is_reported_in_week_numbers(tmp_path):
         None,
         "week 42",
     )
-    assert figures["stop_week"]["recommended"] == 42 + assessment.headline.answer.recommended.ahead
+    assert (
+        figures["stop_week"]["recommended"]
+        == 42 + assessment.headline.answer.dates.recommended.ahead
+    )
     assert assessment.headline.planned.ahead == 3
 
 
@@ -152,15 +156,18 @@ def test_a_first_report_has_only_a_replay(usual):
     record = usual.track_record
     assert record.previous is None
     assert all(entry.replayed for entry in record.entries)
-    assert (record.entries[0].when.week, record.entries[0].came_next) == (6, sum(FALLING[6:10]))
+    assert (record.entries[0].when.week, record.entries[0].new_defects.came) == (
+        6,
+        sum(FALLING[6:10]),
+    )
 
 
 def test_a_later_report_judges_the_earlier_and_says_that_the_past_changed(tmp_path):
     first = assessed(tmp_path, as_csv(rows(FALLING[:8])), date(2026, 3, 1))
     corrected = EXPORT.replace("APP-1,Bug,Done,Fixed", "APP-1,Bug,Done,Duplicate")
-    second = assessed(tmp_path, corrected, earlier=[report_figures(first)])
+    second = assessed(tmp_path, corrected, reports=[StoredReport.of(report_figures(first))])
     last = second.track_record.entries[-1]
-    assert (last.replayed, last.expected_next, last.came_next) == (
+    assert (last.replayed, last.new_defects.expected, last.new_defects.came) == (
         False,
         first.headline.next_weeks,
         15,

@@ -4,7 +4,7 @@ import pytest
 
 from srgm_report.tasks.assess import assess, prepare
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.history.intake import stored_series, take_in
+from srgm_report.tasks.intake import stored_series, take_in
 from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.report.wording.summary import summarise
 from srgm_report.tasks.settings import Settings
@@ -54,7 +54,10 @@ def test_the_track_record_judges_the_open_defects(tmp_path):
     table = closed_after(20, [12] * 14)
     entry = assessed(tmp_path, table, date(2026, 4, 12)).track_record.entries[0]
     later = str(entry.when.day + timedelta(28))
-    assert (entry.open_came, entry.open_held) == (sum(r[6] <= later < r[7] for r in table), True)
+    assert (entry.open_defects.came, entry.open_defects.held) == (
+        sum(r[6] <= later < r[7] for r in table),
+        True,
+    )
 
 
 def test_a_stop_beside_open_severe_defects_says_so_and_max_open_prevents_it(tmp_path):
@@ -75,7 +78,7 @@ def test_a_stop_beside_open_severe_defects_says_so_and_max_open_prevents_it(tmp_
 
 def test_finding_decides_where_fixing_keeps_up(tmp_path):
     assessment = assessed(tmp_path, closed_after(2), date(2026, 3, 29), goal={"max_open": 20})
-    assert assessment.headline.outlook.decided_by == "finding"
+    assert assessment.headline.answer.decided_by == "finding"
 
 
 def test_the_last_update_is_not_a_closing_date(tmp_path):
@@ -112,3 +115,24 @@ def test_weekly_exports_stand_in_for_closing_dates(tmp_path):
     ).backlog
     assert (backlog.open, backlog.pace) == (21, 12)
     assert backlog.in_4_weeks.holds(21)
+
+
+def open_in_four_weeks(folder, table):
+    return assessed(folder, table, date(2026, 3, 29)).backlog.in_4_weeks
+
+
+def test_fixes_that_come_back_keep_the_backlog_up(tmp_path):
+    table = closed_after(3, [20] * 12, stuck=range(1, 240, 3))
+    reopened = [[*row[:2], row[2].replace("Open", "Reopened"), *row[3:]] for row in table]
+    with_failed_fixes, without = (open_in_four_weeks(tmp_path, each) for each in (reopened, table))
+    assert all(getattr(with_failed_fixes, end) > getattr(without, end) for end in vars(without))
+
+
+def test_a_bulk_close_does_not_make_the_forecast_of_closings_any_quicker(tmp_path):
+    table = closed_after(2, [20] * 12, stuck=range(1, 240, 2))
+    for row in table[:120:2]:
+        row[2:4], row[7] = ("Done", "Won't Fix"), "2026-03-27"
+    series = read(tmp_path, as_csv(table, DATED), as_of=date(2026, 3, 29))
+    closings = prepare(series, Settings(name="Test")).closings
+    one_by_one = sum("" < row[7] <= "2026-03-29" and row[7] != "2026-03-27" for row in table)
+    assert closings.life_table(12)[0].sum() == one_by_one

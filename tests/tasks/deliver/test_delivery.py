@@ -10,13 +10,12 @@ from aiosmtpd.smtp import AuthResult
 from srgm_report.tasks.assess.assessment import assess
 from srgm_report.tasks.assess.fits import check_fits, fit_models
 from srgm_report.tasks.assess.inputs import prepare
-from srgm_report.tasks.deliver import post, send_waiting_notices
+from srgm_report.tasks.deliver import send_once, send_waiting_notices
 from srgm_report.tasks.deliver.board import mail_board
 from srgm_report.tasks.deliver.notices import report_failure, report_on_exports
 from srgm_report.tasks.errors import InputError, SrgmError
-from srgm_report.tasks.history import status_of
-from srgm_report.tasks.history.intake import stored_series, take_in
 from srgm_report.tasks.history.runs import recorded
+from srgm_report.tasks.intake import status_of, stored_series, take_in
 from srgm_report.tasks.report.rendering import render
 from srgm_report.tasks.settings import Project
 from support.exports import FALLING, as_csv, fresh_export, make_project, read, rows, write
@@ -27,7 +26,7 @@ from support.web import serving
 
 @pytest.fixture(autouse=True)
 def no_waiting(monkeypatch):
-    monkeypatch.setattr(post, "BACK_OFF", (0, 0, 0))
+    monkeypatch.setattr(send_once, "BACK_OFF", (0, 0, 0))
 
 
 @pytest.fixture(scope="module")

@@ -8,9 +8,8 @@ import pytest
 
 from srgm_report.tasks.assess.inputs import prepare
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.history import accept
-from srgm_report.tasks.history.intake import stored_series, take_in
-from srgm_report.tasks.history.reports import earlier_reports
+from srgm_report.tasks.history.reports import past_reports
+from srgm_report.tasks.intake import accept, stored_series, take_in
 from support.exports import FALLING, HEADER, SAMPLES, as_csv, make_project, rows, weekly, write
 from support.processes import command
 
@@ -144,7 +143,8 @@ def test_an_interrupted_import_leaves_the_history_as_it_was(tmp_path, sabotage):
     write(project.inbox / "b.csv", as_csv(rows([30, 34, 15_000, 9000, 1])))
     script = f"""
 import os, pathlib, resource
-from srgm_report.tasks.history import exports, intake
+from srgm_report.tasks import intake
+from srgm_report.tasks.history import exports
 from srgm_report.tasks.settings.project import load_project
 project = load_project(pathlib.Path({str(tmp_path)!r}))
 {sabotage}
@@ -170,6 +170,4 @@ def test_a_history_stored_with_schema_1_opens_whole(tmp_path):
     series = stored_series(project, take_in(project))
     assert (weekly(series), [period.effort for period in series.periods]) == ([3, 2], [40, 20])
     assert [defect.id for defect in series.defects if defect.reopened] == ["APP-2"]
-    assert [figures["verdict"] for figures in earlier_reports(project.database, "new")] == [
-        "too-early"
-    ]
+    assert [report.verdict for report in past_reports(project.database, "new")] == ["too-early"]

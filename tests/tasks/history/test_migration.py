@@ -1,13 +1,14 @@
 """history-v1-mistakes.sql is what 1.0.0 stored of FILES, with a report and a mail for each."""
 
+import json
 import sqlite3
 from contextlib import closing
 from datetime import date
 
 import pytest
 
-from srgm_report.tasks.history import earlier_reports, forget, to_correct
-from srgm_report.tasks.history.intake import stored_series, take_in
+from srgm_report.tasks.history import past_reports, reports_to_correct
+from srgm_report.tasks.intake import forget, stored_series, take_in
 from support.exports import HEADER, SAMPLES, as_csv, make_project, rows, weekly, write
 
 GOOD = [4, 3, 2]
@@ -43,10 +44,10 @@ def restore_files(project):
 def test_it_opens_whole_and_another_products_export_can_be_forgotten(project, with_files):
     if with_files:
         restore_files(project)
-    assert (counts(project), len(earlier_reports(project.database, ""))) == ([1, 8, 2, 0, 0], 3)
+    assert (counts(project), len(past_reports(project.database, ""))) == ([1, 8, 2, 0, 0], 3)
     assert forget(project, "web-2026-02-08.csv") == 0
     assert counts(project) == [1, 3, 2, 0]
-    assert [each["as_of"] for each in to_correct(project.database, "new").values()] == [
+    assert [str(each.when) for each in reports_to_correct(project.database, "new").values()] == [
         "2026-02-08"
     ]
 
@@ -69,3 +70,15 @@ def test_a_better_reader_reads_again_the_files_that_are_still_there(project):
     write(project.inbox / "good-2026-01-25.csv", FILES["good-2026-01-25.csv"])
     series = stored_series(project, take_in(project))
     assert (series.counted, series.excluded) == (6, {"not a bug": 8})
+
+
+def test_schema_2_opens_whole_and_its_held_page_is_still_waited_for(tmp_path):
+    project = make_project(tmp_path)
+    with closing(sqlite3.connect(project.database)) as connection:
+        connection.executescript((SAMPLES.parent / "history-v2.sql").read_text())
+    (report,) = past_reports(project.database)
+    assert (counts(project), report.counted) == ([6, 5, 4, 3, 2, 2, 1], 23)
+    for name, numbers in (("one", [24, 25]), ("two", [26, 27])):
+        issues = [{"key": f"APP-{n}", "fields": {"created": "2026-02-25"}} for n in numbers]
+        write(project.inbox / f"{name}-2026-03-01.json", json.dumps({"total": 4, "issues": issues}))
+    assert counts(project) == [6, 5, 4, 3, 2, 2, 1, 4]

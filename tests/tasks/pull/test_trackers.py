@@ -9,7 +9,7 @@ import pytest
 import trustme
 
 from srgm_report.tasks.errors import InputError, SrgmError
-from srgm_report.tasks.history.intake import stored_series, take_in
+from srgm_report.tasks.intake import stored_series, take_in
 from srgm_report.tasks.pull import pull, session
 from srgm_report.tasks.series import read_series
 from support.exports import make_project

@@ -12,6 +12,7 @@ from srgm_report.cli.reporting import make_report
 from srgm_report.cli.selection import Selection
 from srgm_report.tasks.assess import Moment, assess, prepare
 from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.history import StoredReport
 from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.report.wording.formatting import roughly
 from srgm_report.tasks.report.wording.summary import summarise
@@ -70,7 +71,7 @@ def test_a_rising_rate_alone_reads_not_ready_and_has_figures_in_every_row(tmp_pa
 
 def test_moving_on_to_the_next_release_is_not_put_down_to_duplicates(tmp_path):
     path = write(tmp_path / "a.csv", EXPORT)
-    before = report_figures(assessed(path, 119, release="latest"))
+    before = StoredReport.of(report_figures(assessed(path, 119, release="latest")))
     assert summarise(assessed(path, 126, [before], release="latest")).changes == (
         "The report has moved on from release 1.3 to release 1.4, so its counts start afresh.",
     )
@@ -115,3 +116,19 @@ def test_severities_are_in_order_of_rank(tmp_path):
     table = [[*row[:4], name, *row[5:]] for row, name in zip(rows([8]), names, strict=True)]
     groups = assessed(write(tmp_path / "a.csv", as_csv(table))).breakdowns[0].groups
     assert [group.name for group in groups] == ["Blocker", "High", "Low", "Odd"]
+
+
+def test_the_comparison_owns_up_to_a_miss_and_sees_no_later_defects(tmp_path):
+    def compared(third):
+        lives = [LIFE, LIFE, third, LIFE]
+        export = tracker(*((f"1.{n}", 60 * n, life) for n, life in enumerate(lives)))
+        return assessed(write(tmp_path / "a.csv", export), 188, release="1.3").comparison.releases[
+            2
+        ]
+
+    usual, flood, drought = map(compared, (LIFE, [*LIFE[:8], *[60] * 14], LIFE[:8]))
+    assert [each.outcome for each in (usual, flood, drought)] == ["held", "missed", "missed"]
+    assert usual.said == flood.said == drought.said
+    assert (usual.found_then, usual.came, flood.came) == (LIFE[:8].sum(), LIFE[8:].sum(), 840)
+    assert usual.reached_week == np.searchsorted(LIFE.cumsum(), 0.95 * LIFE.sum()) + 1
+    assert usual.likely_week == pytest.approx(usual.reached_week, abs=6)

@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.history import next_run
 from srgm_report.tasks.settings.project import create_project, load_project, load_settings
 from support.exports import make_project
 from support.processes import command
@@ -74,4 +73,4 @@ start = datetime.datetime(2026, 1, 9, tzinfo=datetime.UTC)
 schedule = CronSchedule(cron="{cron}", timezone="Asia/Tokyo")
 print(asyncio.run(schedule.get_dates(1, start))[0].timestamp())"""
     theirs = command(sys.executable, "-c", script, PREFECT_HOME=tmp_path).stdout
-    assert next_run(project, datetime(2026, 1, 9, tzinfo=UTC)).timestamp() == float(theirs)
+    assert project.next_run(datetime(2026, 1, 9, tzinfo=UTC)).timestamp() == float(theirs)

@@ -81,5 +81,10 @@ class InboxFile:
         return cls(path, name, sha256, str(date_in_name(name) or ""), saved)
 
     @property
+    def key(self) -> tuple[str, str]:
+        """The same as its arrival's."""
+        return self.sha256, self.day
+
+    @property
     def order(self) -> tuple[str, bool, float]:
         return self.day or str(date.fromtimestamp(self.saved)), not self.day, self.saved

@@ -6,8 +6,14 @@ from datetime import date, timedelta
 import pytest
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.history import accept, forget, status_of
-from srgm_report.tasks.history.intake import has_waiting_files, stored_series, take_in
+from srgm_report.tasks.intake import (
+    accept,
+    forget,
+    has_waiting_files,
+    status_of,
+    stored_series,
+    take_in,
+)
 from support.exports import FALLING, HEADER, as_csv, make_project, rows, weekly, write
 
 ALL = rows(FALLING)
@@ -113,7 +119,7 @@ def test_accepting_takes_a_held_export_in_on_the_owners_word(tmp_path):
     drop(project, **{"one.csv": LARGE[:1000]})
     accept(project, ["one.csv"])
     series = stored_series(project, intake := take_in(project))
-    assert (series.counted, series.cut_off, intake.held) == (1000, False, ())
+    assert (series.counted, series.cut_off, intake.held) == (1000, "", ())
     with pytest.raises(InputError, match=r"has no two\.csv. It has one\.csv"):
         accept(project, ["two.csv"])
 

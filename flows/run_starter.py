@@ -14,8 +14,8 @@ from srgm_report.flows.supervision import bury_killed_runs
 from srgm_report.flows.watcher import InboxWatch
 from srgm_report.tasks.deliver import report_failure, send_waiting_notices
 from srgm_report.tasks.errors import SrgmError, describe
-from srgm_report.tasks.history import Trigger, if_idle, is_running, owed, past_runs, waiting_notices
-from srgm_report.tasks.settings import load_mail_settings
+from srgm_report.tasks.history import Trigger, owed, past_runs, waiting_notices
+from srgm_report.tasks.settings import if_idle, is_running, load_mail_settings
 
 FIRST_WAIT, LONGEST_WAIT = 15.0, 3600.0  # seconds before a retry; each wait is twice the last
 _INBOX_SECONDS, _CARE_SECONDS = 0.5, 2.0
@@ -54,7 +54,7 @@ class NoticeRetry:
                     send_waiting_notices(project)
 
 
-class Caretaker:
+class RunStarter:
     def __init__(self, deployed: Deployed) -> None:
         self._deployed, self._project = deployed, deployed.project
         # Before catching up, so that a file which lands in between is seen by one or the other.
@@ -112,7 +112,7 @@ class Caretaker:
 
 
 def look_after(
-    caretakers: Sequence[Caretaker],
+    starters: Sequence[RunStarter],
     folders: Sequence[Path],
     stop: Event,
     check_server: Callable[[], None] = lambda: None,
@@ -124,10 +124,10 @@ def look_after(
             for chore in chores:
                 chore(time.monotonic())
 
-    tending = [*(each.tend for each in caretakers), *(NoticeRetry(each).tend for each in folders)]
+    tending = [*(each.tend for each in starters), *(NoticeRetry(each).tend for each in folders)]
     pool = ThreadPoolExecutor()
     loops = [
-        pool.submit(repeat, _INBOX_SECONDS, [each.watch_inbox for each in caretakers]),
+        pool.submit(repeat, _INBOX_SECONDS, [each.watch_inbox for each in starters]),
         pool.submit(repeat, _CARE_SECONDS, tending),
         pool.submit(repeat, _CARE_SECONDS, [lambda _: check_server()]),
     ]

@@ -1,9 +1,10 @@
 """The ingest stage as a Prefect task."""
 
-from srgm_report.tasks.history.intake import Intake, stored_series, take_in
+from srgm_report.tasks.as_prefect_task import announce, stage
+from srgm_report.tasks.intake.project_series import stored_series
+from srgm_report.tasks.intake.taking import Intake, take_in
 from srgm_report.tasks.series import Series
 from srgm_report.tasks.settings import Project
-from srgm_report.tasks.stage import announce, stage
 from srgm_report.tasks.text import plural
 
 

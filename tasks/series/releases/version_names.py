@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from typing import NamedTuple
 
 from srgm_report.tasks.settings import Release
@@ -21,6 +22,7 @@ class _Parsed(NamedTuple):
     number: tuple[str, ...]
 
 
+@lru_cache(maxsize=20_000)
 def _parse(name: str) -> _Parsed | None:
     text = folded(name)
     match = _DOTTED.match(text) or _NUMBERED.match(text)

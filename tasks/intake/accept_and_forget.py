@@ -1,4 +1,4 @@
-"""The owner's word on an export: accepting one that is held, and forgetting one that was taken."""
+"""Accepting an export that is held, and forgetting one that was taken."""
 
 import json
 from collections.abc import Sequence
@@ -6,16 +6,23 @@ from contextlib import suppress
 from pathlib import Path
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.history.arrivals import COUNTING, Arrival, arrivals, note
-from srgm_report.tasks.history.database import transaction
-from srgm_report.tasks.history.exports import add_export, outdated, remove_export, replace_exports
-from srgm_report.tasks.history.inbox import InboxFile, list_inbox
-from srgm_report.tasks.history.intake import Intake, NoReportError, advice
-from srgm_report.tasks.history.reports import earlier_reports, rests_on, withdraw_reports
-from srgm_report.tasks.history.runs import exclusive, request_run
+from srgm_report.tasks.history import (
+    COUNTING,
+    Arrival,
+    StoredReport,
+    add_export,
+    arrivals,
+    outdated,
+    remove_export,
+    replace_exports,
+    request_run,
+    store_arrival,
+    transaction,
+    withdraw_reports,
+)
 from srgm_report.tasks.ingest import read_export
-from srgm_report.tasks.series import Series
-from srgm_report.tasks.settings import Project
+from srgm_report.tasks.intake.inbox import InboxFile, list_inbox
+from srgm_report.tasks.settings import Project, exclusive
 from srgm_report.tasks.text import one_line, shortened, some
 
 _SHORTEST_HASH = 8
@@ -41,12 +48,12 @@ def accept(project: Project, names: Sequence[str]) -> None:
                 if not first or (export.named_date and file.day > first[0].day)
                 else first[0].day
             )
-            note(connection, Arrival(file.sha256, day, file.name, "accepted"))
+            store_arrival(connection, Arrival(file.sha256, day, file.name, "accepted"))
         request_run(connection)
 
 
 def forget(project: Project, name: str) -> int:
-    """Take an export out. Returns how many of its records stay, for want of their earlier state."""
+    """Take an export out. Returns how many of its records stay because their past is unknown."""
     files = {file.sha256: file for file in map(InboxFile.of, list_inbox(project.inbox))}
     settings, kept = project.settings, 0
     with exclusive(project), transaction(project.database) as connection:
@@ -61,7 +68,7 @@ def forget(project: Project, name: str) -> int:
             replace_exports(connection, again, settings)
             kept = remove_export(connection, target.sha256, settings)
         for arrival in gone:
-            note(connection, arrival._replace(state="forgotten", reason=""))
+            store_arrival(connection, arrival._replace(state="forgotten", reason="", cause=None))
         withdraw_reports(connection, gone)
         request_run(connection)
         _set_aside(project, gone)
@@ -72,7 +79,7 @@ def _find(project: Project, name: str, seen: Sequence[Arrival]) -> Arrival:
     """The inbox's file of that name, or else the last one that had the name or the hash."""
     file = InboxFile.of(project.inbox / Path(name).name)
     for matches in (
-        lambda arrival: arrival[:2] == (file.sha256, file.day),
+        lambda arrival: arrival.key == file.key,
         lambda arrival: arrival.name == one_line(Path(name).name),
         lambda arrival: arrival.sha256 == file.sha256,
         lambda arrival: len(name) >= _SHORTEST_HASH and arrival.sha256.startswith(name),
@@ -89,25 +96,7 @@ def _set_aside(project: Project, gone: Sequence[Arrival]) -> None:
     """A withdrawn report must not stand as the newest in the folder."""
     for path in project.reports.glob("*/report.json"):
         with suppress(OSError, ValueError, KeyError):
-            if rests_on(json.loads(path.read_bytes()), gone):
+            if StoredReport.of(json.loads(path.read_bytes())).rests_on(gone):
                 aside = project.reports / "withdrawn"
                 aside.mkdir(exist_ok=True)
                 path.parent.rename(aside / f"{path.parent.name}-{gone[0].sha256[:_SHORTEST_HASH]}")
-
-
-def refuse_stop_on_a_copy(project: Project, series: Series, *, dry_run: bool) -> None:
-    """A stuck export job gives quiet weeks too, so they cannot end the testing by themselves."""
-    copies = [source for source in series.sources if source.identical_to and not source.vouched]
-    copies = [source for source in copies if source.named_date == series.as_of]
-    reports = earlier_reports(project.database, id="")
-    if not copies or (reports and reports[-1]["verdict"] == "stop"):
-        return
-    reason = (
-        f"{copies[-1].name} would let testing stop, but it is identical to "
-        f"{copies[-1].identical_to}. Check that the export job still works."
-    ) + advice(project, [copy.name for copy in copies])
-    held = [Arrival(c.sha256, str(c.named_date), c.name, "held", reason) for c in copies]
-    with transaction(project.database) as connection:
-        for arrival in () if dry_run else held:
-            note(connection, arrival)
-    raise NoReportError(Intake(held=tuple(held)))

@@ -2,24 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 
 from srgm_report.tasks.ingest import Export
+from srgm_report.tasks.series.calendar import Calendar
 from srgm_report.tasks.series.counting import Defect
-
-
-@dataclass(frozen=True)
-class Period:
-    week: int
-    start: date | None
-    length: float  # in weeks
-    defects: int
-    effort: float | None = None
-    paused: float = 0.0  # the part of the length without testing
-
-    @property
-    def end(self) -> date | None:
-        return self.start and self.start + timedelta(max(round(7 * self.length) - 1, 0))
+from srgm_report.tasks.series.evidence import Evidence
+from srgm_report.tasks.series.weeks import Period
 
 
 @dataclass(frozen=True)
@@ -36,6 +25,8 @@ class Covariates:
 class EarlierRelease:
     version: str  # or the name of its file or project
     periods: tuple[Period, ...]
+    strays: int
+    evidence: Evidence = field(compare=False, repr=False)  # for a report on it, as of another day
 
     @property
     def found(self) -> int:
@@ -55,6 +46,9 @@ class ListedRelease:
 
 @dataclass(frozen=True, kw_only=True)
 class Series:
+    """What was known of one release on one day."""
+
+    evidence: Evidence = field(compare=False, repr=False)  # for a report on it, as of another day
     periods: tuple[Period, ...]
     as_of: date | None
     sources: tuple[Export, ...]
@@ -64,11 +58,11 @@ class Series:
     defects: tuple[Defect, ...] = ()  # empty for a table of counts
     failure_times: tuple[float, ...] = ()
     covariates: Covariates | None = None
-    planned_effort: tuple[float, ...] = ()
+    calendar: Calendar = field(default_factory=Calendar)
     unrecognised: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()  # those of the warnings that are signs of missing defects
-    cut_off: bool = False  # so much in doubt that it must not end the testing
+    cut_off: str = ""  # the doubt that the export is whole, which forbids a stop
     closings_since: date | None = None  # the first day on which closings are dated, if any are
     version: str | None = None  # of the release, if the series is about one
     strays: int = 0  # found before its testing began, and counted in the first period
@@ -79,6 +73,11 @@ class Series:
     @property
     def counted(self) -> int:
         return sum(period.defects for period in self.periods)
+
+    @property
+    def has_records(self) -> bool:
+        """Whether it comes from a tracker's records, rather than from a table of counts."""
+        return self.evidence.classified is not None
 
     @property
     def has_effort(self) -> bool:

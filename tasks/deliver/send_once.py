@@ -48,7 +48,7 @@ class Delivery:
         return "; ".join(str(part) for part in parts if part) or "not delivered"
 
 
-def post(
+def send_once(
     project: Project,
     key: str,
     message: EmailMessage,

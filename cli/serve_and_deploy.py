@@ -14,7 +14,8 @@ from srgm_report.cli import console
 from srgm_report.flows.environment import default_state_folder
 from srgm_report.flows.server import Server, check_reachable, lasting_server
 from srgm_report.tasks.errors import InputError, SrgmError, describe
-from srgm_report.tasks.history import check_inbox, next_run, past_runs
+from srgm_report.tasks.history import past_runs
+from srgm_report.tasks.intake import check_inbox
 from srgm_report.tasks.settings import Project, load_project
 
 T = TypeVar("T")
@@ -32,22 +33,22 @@ def serve_projects(
             server = stack.enter_context(
                 lasting_server(state or default_state_folder(), host, port)
             )
-            from srgm_report.flows.caretaker import Caretaker, look_after
             from srgm_report.flows.deployments import Deployed, retire_moved
+            from srgm_report.flows.run_starter import RunStarter, look_after
             from srgm_report.flows.serving import Service
 
         projects, service = _each(folders, _load), Service(limit)
         retire_moved(list(projects.values()), own_server=server.process is not None)
 
-        def take_on(folder: Path) -> Caretaker:
-            caretaker = Caretaker(Deployed(projects[folder], service.add(projects[folder])))
+        def take_on(folder: Path) -> RunStarter:
+            starter = RunStarter(Deployed(projects[folder], service.add(projects[folder])))
             _show(projects[folder])
-            return caretaker
+            return starter
 
-        caretakers = list(_each(projects, take_on).values())
+        starters = list(_each(projects, take_on).values())
         console.out.print(f"Prefect UI: {server.address}\nServing. Ctrl-C stops.")
         service.run(
-            lambda stop: look_after(caretakers, folders, stop, lambda: _check(server, projects))
+            lambda stop: look_after(starters, folders, stop, lambda: _check(server, projects))
         )
     console.err.print("Stopped.")
 
@@ -80,14 +81,14 @@ def deploy_projects(
         )
     check_reachable()
     from srgm_report.flows import deployments
-    from srgm_report.flows.caretaker import Caretaker, look_after
+    from srgm_report.flows.run_starter import RunStarter, look_after
 
     if pool:
         deployments.check_pool(pool)
     projects = _each(folders, _load)
     deployments.retire_moved(list(projects.values()), own_server=False)
 
-    def take_on(folder: Path) -> Caretaker | None:
+    def take_on(folder: Path) -> RunStarter | None:
         project = projects[folder]
         if pool:
             deployed = deployments.Deployed(
@@ -99,7 +100,7 @@ def deploy_projects(
                 project, deployments.declared_deployment(project), listens=False
             )
             console.out.print(f"{project.settings.name}: watching {project.inbox}")
-        return Caretaker(deployed) if keep_watching else None
+        return RunStarter(deployed) if keep_watching else None
 
     started = _each(projects, take_on)
     if keep_watching:
@@ -141,7 +142,7 @@ def _each(folders: Iterable[Path], start: Callable[[Path], T]) -> dict[Path, T]:
 
 
 def _show(project: Project) -> None:
-    upcoming = next_run(project, datetime.now(UTC))
+    upcoming = project.next_run(datetime.now(UTC))
     console.out.print(project.settings.name, style="bold")
     console.facts(
         {

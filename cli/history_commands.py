@@ -8,7 +8,7 @@ import typer
 
 from srgm_report.cli import console
 from srgm_report.tasks.errors import SrgmError
-from srgm_report.tasks.history import Status, accept, forget, status_of
+from srgm_report.tasks.intake import Status, accept, forget, status_of
 from srgm_report.tasks.settings import load_project
 from srgm_report.tasks.text import plural, some
 
@@ -40,8 +40,7 @@ def _facts(status: Status) -> dict[str, str]:
     report, run = status.report, status.run
     last = "none"
     if report:
-        when = report["as_of"] or f"week {report['periods'][-1]['week']}"
-        last = f"as of {when}: {report['verdict']}, {plural(report['input']['counted'], 'defect')}"
+        last = f"as of {report.when}: {report.verdict}, {plural(report.counted, 'defect')}"
     mail = [
         *(f"the report, for {to} ({why.detail})" for to, why in status.report_waiting.items()),
         *(f"a notice, “{subject}”" for subject in status.notices_waiting),

@@ -1,4 +1,4 @@
-"""Judging new exports against the history, before they can change it."""
+"""The reasons to hold a new export, found by comparing it with the history."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -6,12 +6,11 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 
 from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.history import Hold
 from srgm_report.tasks.ingest import REJECTED, Export, Glossary, Record, project_key
 from srgm_report.tasks.series import Series, build_series, cut_off, merge, state_of
 from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import plural, some
-
-CUT_OFF = "looks cut off"
 
 _ENOUGH = 15  # records to judge by
 _MUCH, _MUCH_SHARE = 10, 0.1  # of the defects in finished weeks
@@ -51,7 +50,7 @@ def another_product(export: Export, known: Sequence[Export]) -> str:
     )
 
 
-class Trial:
+class Preview:
     """What the history would become with these pages, which came together."""
 
     def __init__(
@@ -76,11 +75,11 @@ class Trial:
             self._failure = str(error)
             return None
 
-    def doubt(self) -> str:
-        """The reason to hold the pages, or nothing."""
+    def hold(self) -> Hold | None:
+        """The first reason to hold the pages, if there is any."""
         if all(page.kind == "effort" for page in self._pages):
-            return ""
-        return next(filter(None, self._doubts()), "")
+            return None
+        return next((hold for hold in self._holds() if hold.reason), None)
 
     def figures(self) -> str:
         def described(series: Series | None) -> str:
@@ -95,35 +94,37 @@ class Trial:
 
         return f"Before: {described(self._before)}. With it: {described(self._after)}."
 
-    def _doubts(self) -> Iterator[str]:
+    def _holds(self) -> Iterator[Hold]:
         before, after = self._before, self._after
         if not self._settings.input.whole and not any(page.complete for page in self._pages):
-            yield cut_off(self._pages)
+            yield Hold(cut_off(self._pages), "cut off")
         newest = max(
             (export.recency for export in self._stored if export.kind != "effort"), default=""
         )
         is_newest = max(page.recency for page in self._pages) > newest
-        if is_newest and after and after.cut_off:
-            yield after.doubts[0]
+        if is_newest and after:
+            yield Hold(after.cut_off, "cut off")
         if before is None or not is_newest:
             return  # an older export fills in the past, which is what it is for
         if after is None:
-            yield f"{self._name} would leave nothing to report on: {self._failure}"
+            yield Hold(f"{self._name} would leave nothing to report on: {self._failure}")
             return
         if all(page.has_ids for page in self._pages):
             yield from self._lost_records()
         gone = before.records - after.records
         if self._pages[-1].complete and gone > max(_MUCH, _MUCH_SHARE * before.records):
-            yield (
+            yield Hold(
                 f"{self._name} lacks {gone:,} of the {before.records:,} records that were known. "
                 "Check that the token still sees the whole project."
             )
         if before.version == after.version:
-            yield self._rewritten(before, after)
+            yield Hold(self._rewritten(before, after))
         elif before.version and after.version in (None, *(each.version for each in before.earlier)):
-            yield f"{self._name} has lost the defects, or the version, of release {before.version}."
+            yield Hold(
+                f"{self._name} has lost the defects, or the version, of release {before.version}."
+            )
 
-    def _lost_records(self) -> Iterator[str]:
+    def _lost_records(self) -> Iterator[Hold]:
         with_ids = [export for export in self._stored if export.has_ids]
         known = merge(with_ids, snapshot=self._settings.input.snapshot).records if with_ids else ()
         new = {record.id: record for page in self._pages for record in page.records}
@@ -135,9 +136,10 @@ class Trial:
         early = [record for record in known if record.created and record.created <= last]
         later = [record for record in known if record.created and record.created > last]
         if len(early) >= _ENOUGH and share_present(early) > 0.9 and len(later) > _MUCH / 2:
-            yield (
-                f"{self._name} {CUT_OFF}: it ends on {last.date()}, but {len(later):,} later "
-                "records are known."
+            yield Hold(
+                f"{self._name} looks cut off: it ends on {last.date()}, but {len(later):,} later "
+                "records are known.",
+                "cut off",
             )
         glossary = Glossary(self._settings.input.values)
         states = {state_of(record, glossary) == "open" for record in new.values()}
@@ -152,7 +154,7 @@ class Trial:
                     and len(others) >= 3
                     and share_present(others) > 0.5 + share_present(these) / 2
                 ):
-                    yield (
+                    yield Hold(
                         f"{self._name} has no {word} defects, and lacks {lacking:,} that were "
                         f"{word}. Check the filter of the export."
                     )
@@ -173,7 +175,7 @@ class Trial:
 def _by_week(series: Series, before: Series) -> Counter[date | int]:
     """The defects in each of the weeks that `before` had seen to their end."""
     last = before.periods[-1]
-    if series.defects and before.defects and last.start:
+    if series.has_records and before.has_records and last.start:
         until = last.start
         weeks = ((until - defect.day).days - 1 for defect in series.defects if defect.day < until)
         return Counter(days // 7 for days in weeks)

@@ -8,10 +8,11 @@ from datetime import date, timedelta
 from itertools import chain, pairwise
 from operator import attrgetter
 
-from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.series.counting import Defect
-from srgm_report.tasks.series.versions import Versions
-from srgm_report.tasks.settings import LATEST, Release
+from srgm_report.tasks.series.evidence import NothingToCountError
+from srgm_report.tasks.series.releases.version_names import Versions
+from srgm_report.tasks.series.weeks import week_start
+from srgm_report.tasks.settings import LATEST, Release, Weekday
 from srgm_report.tasks.text import folded, shortened, some
 
 # Testing starts with the first four weeks that hold three defects and 1% of them all, unless a
@@ -32,6 +33,12 @@ class TrackedRelease:
     start: date
     last: date
     under_test_from: date | None  # None if it has had only strays
+    by_date: bool = False  # its start was given, and its defects are those filed since
+    end: date | None = None  # the day before the next one's given start
+
+    def first_day(self, week_starts: Weekday) -> date:
+        """A start that was found from the defects is known only to the week."""
+        return self.start if self.by_date else week_start(self.start, week_starts)
 
 
 @dataclass(frozen=True)
@@ -62,7 +69,7 @@ class Releases:
                 return release
         known = some((release.version for release in reversed(self.every)), 40)
         advice = f"Its releases: {known}." if known else "It has no versions: set release.starts."
-        raise InputError(
+        raise NothingToCountError(
             f'the export has no defect of release "{shortened(wanted)}" up to {as_of}. {advice}'
         )
 
@@ -71,22 +78,27 @@ def find_releases(defects: Sequence[Defect], settings: Release, as_of: date) -> 
     return _by_date(defects, settings, as_of) if settings.starts else _by_version(defects, settings)
 
 
+def last_day_of(settings: Release) -> date:
+    """A release that is named in `starts` ends where the next begins. Others have no last day."""
+    starts = {folded(name): day for name, day in settings.starts.items()}
+    own = starts.get(folded(settings.version or LATEST), date.max)
+    return min((day - timedelta(1) for day in starts.values() if day > own), default=date.max)
+
+
 def _by_date(defects: Sequence[Defect], settings: Release, as_of: date) -> Releases:
     begun = sorted((day, name) for name, day in settings.starts.items() if day <= as_of)
     if not begun:
-        raise InputError(f"release.starts has no release that began by {as_of}.")
+        raise NothingToCountError(f"release.starts has no release that began by {as_of}.")
     days = [day for day, _ in begun]
     parts: list[list[Defect]] = [[] for _ in range(len(begun) + 1)]
     for defect in defects:
         parts[bisect_right(days, defect.day)].append(defect)
-    pairs = zip(begun, parts[1:], strict=True)
-    return Releases(
-        tuple(
-            TrackedRelease(name, part, day, max((d.day for d in part), default=day), day)
-            for (day, name), part in pairs
-        ),
-        parts[0],
+    ends = [*(day - timedelta(1) for day in days[1:]), None]
+    every = tuple(
+        TrackedRelease(name, part, day, max((d.day for d in part), default=day), day, True, end)
+        for (day, name), part, end in zip(begun, parts[1:], ends, strict=True)
     )
+    return Releases(every, parts[0])
 
 
 def _by_version(defects: Sequence[Defect], settings: Release) -> Releases:

@@ -1,0 +1,87 @@
+"""srgm backtest."""
+
+import json
+from dataclasses import asdict
+
+from rich.console import Console
+from rich.table import Table
+
+from srgm_models.forecasting.stopping import HORIZON
+from srgm_report.cli import console
+from srgm_report.cli.selection import Selection
+from srgm_report.tasks.assess import Moment, PastForecast, prepare, replay
+from srgm_report.tasks.report import NONE, with_span
+
+_HEADINGS = (
+    "As of",
+    "Found",
+    "Verdict",
+    "Faults left",
+    "Came later",
+    "Stop",
+    "Next 4",
+    "Came",
+    "Held",
+)
+
+
+def replay_history(selection: Selection, *, as_json: bool) -> None:
+    series, settings = selection.read()
+    console.warn(series.warnings)
+    with console.working("Replaying the history"):
+        entries = list(replay(prepare(series, settings)))
+    if as_json:
+        print(json.dumps([_figures(entry) for entry in entries], indent=1))
+        return
+
+    def when(moment: Moment) -> str:
+        return str(moment.day or f"{series.unit} {moment.week}")
+
+    table = Table(box=None, pad_edge=False)
+    for heading in _HEADINGS:
+        table.add_column(heading, justify="left" if heading in ("As of", "Verdict") else "right")
+    for entry in entries:
+        stop, new = entry.dates.recommended, entry.new_defects
+        table.add_row(
+            when(entry.when),
+            str(entry.found),
+            entry.verdict,
+            with_span(entry.remaining),
+            str(entry.came_later),
+            when(stop) if stop else "over a year" if entry.recommends else NONE,
+            with_span(new.expected),
+            NONE if new.came is None else str(new.came),
+            {True: "yes", False: "NO", None: NONE}[new.held],
+        )
+    Console(width=max(console.out.width, 130), highlight=False).print(table)
+    judged = [entry.new_defects.held for entry in entries if entry.new_defects.held is not None]
+    console.out.print(
+        f"\nThe 90% range for the next 4 {series.unit}s held {sum(judged)} of {len(judged)} times."
+    )
+    if first := next((entry for entry in entries if entry.verdict == "stop"), None):
+        console.out.print(
+            f"The first verdict to stop came as of {when(first.when)}, with "
+            f"{1 - first.came_later / max(series.counted, 1):.1%} of this history's defects found."
+        )
+    else:
+        console.out.print("No report would have said to stop.")
+
+
+def _figures(entry: PastForecast) -> dict[str, object]:
+    dates, remaining = entry.dates, entry.remaining and asdict(entry.remaining)
+    likely = dates.likely if entry.recommends else None
+    within_a_year = likely and likely.ahead - entry.when.ahead <= HORIZON + 1e-9
+    return {
+        "week": entry.when.week,
+        "as_of": entry.when.day and str(entry.when.day),
+        "found": entry.found,
+        "verdict": entry.verdict,
+        "residual": remaining if entry.recommends else None,
+        "remaining": remaining,
+        "not_before_week": dates.not_before and dates.not_before.week,
+        "came_later": entry.came_later,
+        "likely_week": likely.week if likely and within_a_year else None,
+        "recommended_week": dates.recommended and dates.recommended.week,
+        "next_4_weeks": asdict(entry.new_defects.expected),
+        "came_next": entry.new_defects.came,
+    }

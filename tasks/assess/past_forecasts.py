@@ -1,0 +1,152 @@
+"""What a report said, or would have said, on an earlier day, beside what came."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from itertools import accumulate
+
+import numpy as np
+
+from srgm_models import Range, Verdict
+from srgm_models.forecasting.backtest import NEXT_PERIODS
+from srgm_report.tasks.assess.futures import draw_futures
+from srgm_report.tasks.assess.goal_dates import GoalDates, goal_dates
+from srgm_report.tasks.assess.inputs import Inputs, prepare
+from srgm_report.tasks.assess.open_defects import can_forecast_open
+from srgm_report.tasks.assess.timeline import Moment
+from srgm_report.tasks.history import StoredMoment, StoredReport
+from srgm_report.tasks.series import Day, Evidence, NothingToCountError, Series, known_on
+from srgm_report.tasks.settings import Settings
+
+_NO_DATES = GoalDates(None, None, None, None)
+
+
+@dataclass(frozen=True)
+class Judged:
+    """A range for four weeks later, and the number that it turned out to be."""
+
+    expected: Range
+    came: int | None  # None if that is not known yet
+
+    @property
+    def held(self) -> bool | None:
+        return None if self.came is None else self.expected.holds(self.came)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PastForecast:
+    """Its moments are on the timeline of today's report."""
+
+    when: Moment
+    replayed: bool
+    found: int
+    came_later: int
+    verdict: Verdict
+    remaining: Range | None  # None if it could not tell
+    dates: GoalDates
+    new_defects: Judged
+    open_defects: Judged | None
+
+    @property
+    def recommends(self) -> bool:
+        return self.verdict in (Verdict.STOP, Verdict.CONTINUE)
+
+
+def inputs_on(evidence: Evidence, day: Day, settings: Settings) -> Inputs:
+    """What a report on that day would have started from."""
+    if day != evidence.as_of:
+        # plan.effort is about the weeks after today's report, and says nothing of those before.
+        evidence = evidence.with_settings(plan={"effort": ()})
+        settings = settings.model_copy(update={"plan": evidence.settings.plan})
+    return prepare(known_on(evidence, day), settings)
+
+
+def replay(inputs: Inputs, periods: Iterable[int] | None = None) -> Iterator[PastForecast]:
+    """The reports after so many periods; by default, after each from the fourth on."""
+    series = inputs.series
+    for period in range(NEXT_PERIODS, len(series.periods) + 1) if periods is None else periods:
+        when = inputs.timeline.past[period]
+        with suppress(NothingToCountError):  # there would have been no report
+            then = inputs_on(series.evidence, when.day or period, inputs.settings)
+            yield _replayed(inputs, then, when)
+
+
+def _replayed(today: Inputs, then: Inputs, when: Moment) -> PastForecast:
+    futures, tested = draw_futures(then), then.timeline.tested_in_next_four
+    dates = goal_dates(then, futures)
+
+    def placed(moment: Moment | None) -> Moment | None:
+        if moment is None:
+            return None
+        return today.timeline.on(moment.day) if moment.day else today.timeline.at(moment.position)
+
+    still_open = None
+    if futures.open_every and can_forecast_open(then.series):
+        expected = Range.of(futures.open_every.open_after(tested))
+        still_open = _judge_open(today, when, tested, expected)
+    return PastForecast(
+        when=when,
+        replayed=True,
+        found=then.series.counted,
+        came_later=_came(today, when, today.timeline.past[-1]),
+        verdict=futures.advice.verdict,
+        remaining=Range.of(futures.every.remaining) if dates else None,
+        dates=GoalDates(*map(placed, vars(dates or _NO_DATES).values())),
+        new_defects=_judge_new(today, when, tested, Range.of(futures.every.new_faults(tested))),
+        open_defects=still_open,
+    )
+
+
+def as_stored(today: Inputs, report: StoredReport) -> PastForecast:
+    def placed(stored: StoredMoment) -> Moment | None:
+        if stored.day:
+            return today.timeline.on(stored.day)
+        return None if stored.week is None else today.timeline.at(stored.week)
+
+    when, tested = placed(report.when), report.next_weeks_tested
+    assert when
+    return PastForecast(
+        when=when,
+        replayed=False,
+        found=report.counted,
+        came_later=_came(today, when, today.timeline.past[-1]),
+        verdict=Verdict(report.verdict),
+        remaining=Range(*report.remaining) if report.remaining else None,
+        dates=GoalDates(
+            *map(placed, (report.not_before, report.likely, report.assured, report.recommended))
+        ),
+        new_defects=_judge_new(today, when, tested, Range(*report.next_weeks)),
+        open_defects=_judge_open(today, when, tested, Range(*report.open_next))
+        if report.open_next
+        else None,
+    )
+
+
+def _judge_new(today: Inputs, when: Moment, tested: float, expected: Range) -> Judged:
+    due = today.timeline.due(when, tested)
+    return Judged(expected, _came(today, when, due) if due else None)
+
+
+def _judge_open(today: Inputs, when: Moment, tested: float, expected: Range) -> Judged:
+    due = today.timeline.due(when, tested)
+    return Judged(expected, _open_on(today.series, due.day) if due and due.day else None)
+
+
+def _open_on(series: Series, day: date) -> int | None:
+    with suppress(NothingToCountError):
+        then = known_on(series.evidence, day)
+        if then.closings_since:
+            return sum(defect.state == "open" for defect in then.defects)
+    return None
+
+
+def _came(today: Inputs, after: Moment, until: Moment) -> int:
+    """The defects of those days that count today."""
+    series = today.series
+    if series.has_records and after.day and until.day:
+        return sum(after.day < defect.day <= until.day for defect in series.defects)
+    positions = [moment.position for moment in today.timeline.past]
+    totals = list(accumulate((period.defects for period in series.periods), initial=0))
+    before, by_then = np.interp([after.position, until.position], positions, totals)
+    return round(float(by_then - before))

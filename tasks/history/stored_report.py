@@ -1,0 +1,92 @@
+"""What later runs need of a report.json, whichever release wrote it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, NamedTuple, Self
+
+from srgm_report.tasks.history.arrivals import Arrival
+
+_NEXT_WEEKS = 4.0
+
+
+class StoredRange(NamedTuple):
+    low: int
+    median: int
+    high: int
+
+
+class StoredMoment(NamedTuple):
+    """Without dates there is only the week. Both are None if the report named no such moment."""
+
+    day: date | None
+    week: int | None
+
+    def __str__(self) -> str:
+        return str(self.day or f"week {self.week}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoredReport:
+    when: StoredMoment
+    files: frozenset[tuple[str, str]]  # the hash and the name of each
+    version: str | None
+    start: date | None
+    counted: int
+    whole_weeks: Mapping[date | int, int]  # the defects of each, by its first day or its number
+    goal: Mapping[str, object]
+    verdict: str
+    remaining: StoredRange | None
+    not_before: StoredMoment
+    likely: StoredMoment
+    assured: StoredMoment
+    recommended: StoredMoment
+    next_weeks: StoredRange
+    next_weeks_tested: float
+    open_next: StoredRange | None
+
+    @classmethod
+    def of(cls, figures: Mapping[str, Any]) -> Self:
+        # Release 1.0.0 wrote no outlook, release or backlog.
+        outlook, release, backlog = (
+            figures.get(k) or {} for k in ("outlook", "release", "backlog")
+        )
+        periods = figures["periods"]
+
+        def moment(name: str) -> StoredMoment:
+            days = (figures["stop_date"] or {}) | (outlook.get("goal_date") or {})
+            weeks = (figures["stop_week"] or {}) | outlook.get("goal_week", {})
+            return StoredMoment(_day(days.get(name)), weeks.get(name))
+
+        return cls(
+            when=StoredMoment(_day(figures["as_of"]), periods[-1]["week"]),
+            files=frozenset((file["sha256"], file["name"]) for file in figures["input"]["files"]),
+            version=release.get("version"),
+            start=_day(periods[0]["start"]),
+            counted=figures["input"]["counted"],
+            whole_weeks={
+                _day(period["start"]) or period["week"]: period["defects"]
+                for period in (periods if periods[-1]["length"] >= 1 else periods[:-1])
+            },
+            goal=figures["settings"]["goal"],
+            verdict=figures["verdict"],
+            remaining=_range(outlook.get("remaining", figures["residual"])),
+            not_before=moment("not_before"),
+            likely=moment("likely"),
+            assured=moment("assured"),
+            recommended=moment("recommended"),
+            next_weeks=StoredRange(**figures["next_4_weeks"]),
+            next_weeks_tested=figures.get("tested_in_next_4_weeks", _NEXT_WEEKS),
+            open_next=_range(backlog.get("in_4_weeks")),
+        )
+
+    def rests_on(self, exports: Iterable[Arrival]) -> bool:
+        return any((export.sha256, export.name) in self.files for export in exports)
+
+
+def _day(text: str | None) -> date | None:
+    return date.fromisoformat(text) if text else None
+
+
+def _range(figures: Mapping[str, int] | None) -> StoredRange | None:
+    return StoredRange(**figures) if figures else None

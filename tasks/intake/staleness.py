@@ -1,0 +1,34 @@
+"""Noticing that no new export has come."""
+
+from datetime import date
+
+from srgm_report.tasks.history import last_report
+from srgm_report.tasks.series import Series
+from srgm_report.tasks.settings import Project
+
+STALE_DAYS = 8
+
+
+def newest_day(series: Series) -> date:
+    exported = series.evidence.exported if series.has_records else series.as_of
+    return exported or max(source.modified for source in series.sources).date()
+
+
+def weeks_stale(newest: date, today: date) -> float:
+    """0 on the first day on which an export counts as old, and 1 a week later."""
+    return ((today - newest).days - STALE_DAYS - 1) / 7
+
+
+def staleness(project: Project, series: Series) -> str | None:
+    if weeks_stale(newest_day(series), project.today()) < 0:
+        return None
+    return f"The newest export is over {STALE_DAYS} days old: it is as of {newest_day(series)}."
+
+
+def turns_stale(project: Project, today: date) -> bool:
+    """Whether the last report's export has grown old today, or older by another week."""
+    report = last_report(project.database)
+    if not (report and report.when.day):
+        return False
+    weeks = weeks_stale(report.when.day, today)
+    return weeks >= 0 and weeks.is_integer()

@@ -1,0 +1,107 @@
+"""All that the exports say, ready to be looked at as of any day."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from itertools import accumulate
+from typing import Self
+
+from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.ingest import FEWEST_OTHERS, YEARS, Export, Row, read_export, usual_span
+from srgm_report.tasks.series.counting import Classified, classify
+from srgm_report.tasks.series.merging import Merged, merge
+from srgm_report.tasks.settings import LATEST, Settings
+from srgm_report.tasks.text import folded
+
+Day = date | int  # for a table without dates, the number of its rows that were filled in
+
+
+class NothingToCountError(InputError):
+    """The release had no defects by that day."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Evidence:
+    settings: Settings
+    merged: Merged
+    exported: date | None  # the last day that the exports observed; None without dates
+    as_of: Day  # the last day that may be looked at
+    classified: Classified | None = None  # of a tracker's records
+    rows: tuple[Row, ...] = ()  # of a table of counts, with dates wherever they can be given
+    effort: Export | None = None
+    name: str = ""  # of the file or project, where it is an earlier release
+    earlier: tuple["Evidence", ...] = ()  # releases in files or projects of their own
+
+    def with_settings(self, **sections: dict[str, object]) -> Self:
+        """Change some keys of some sections. What counts as a defect is not decided again."""
+        changed = {
+            name: getattr(self.settings, name).model_copy(update=keys)
+            for name, keys in sections.items()
+        }
+        return replace(self, settings=self.settings.model_copy(update=changed))
+
+
+def gather(exports: Iterable[Export], settings: Settings, as_of: date | None = None) -> Evidence:
+    if as_of and as_of.year not in YEARS:
+        raise InputError(f"the as-of date {as_of} is not between {YEARS[0]} and {YEARS[-1]}.")
+    merged = merge(exports, snapshot=settings.input.snapshot)
+    newest, effort = merged.newest, _effort_file(settings) or merged.effort
+    if newest.table is None:
+        exported = _last_observed(merged)
+        return Evidence(
+            settings=settings,
+            merged=merged,
+            exported=exported,
+            as_of=as_of or exported,
+            classified=classify(merged.records, settings.input, merged.first_day, exported),
+            effort=effort,
+        )
+    if (wanted := settings.release.version) and folded(wanted) != LATEST:
+        raise InputError(
+            f'{newest.name} is a table of counts, so it has no release "{wanted}". '
+            "Give the earlier releases' tables with --earlier."
+        )
+    if any(names for _, names in settings.input.only):
+        raise InputError(f"{newest.name} is a table of counts, so [input.only] cannot filter it.")
+    rows, day = newest.table.rows, as_of or newest.as_of
+    if day and rows[0].start is None:
+        rows = _ending_on(rows, day)
+    return Evidence(
+        settings=settings,
+        merged=merged,
+        exported=newest.as_of or day,
+        as_of=day or len(rows),
+        rows=rows,
+        effort=effort,
+    )
+
+
+def _last_observed(merged: Merged) -> date:
+    """An export of a few rows cannot tell a mistyped year by itself, so the others judge it."""
+    exports = merged.used
+    small = [e.as_of for e in exports if e.as_of and not e.named_date and e.size <= FEWEST_OTHERS]
+    sure = [e.as_of for e in exports if e.as_of and (e.named_date or e.size > FEWEST_OTHERS)]
+    if small:
+        created = [record.created.date() for record in merged.records if record.created]
+        if span := usual_span([*created, *sure, *set(small) - set(created)]):
+            return max([span[1], *sure])
+    return max(sure)
+
+
+def _ending_on(rows: Sequence[Row], as_of: date) -> tuple[Row, ...]:
+    back = reversed(list(accumulate(row.weeks for row in reversed(rows))))
+    return tuple(
+        row._replace(start=as_of - timedelta(max(round(7 * weeks) - 1, 0)))
+        for row, weeks in zip(rows, back, strict=True)
+    )
+
+
+def _effort_file(settings: Settings) -> Export | None:
+    if settings.input.effort is None:
+        return None
+    export = read_export(settings.input.effort, settings)
+    if export.table is None or (
+        export.table.rows[0].effort is None and not export.table.covariates
+    ):
+        raise InputError(f"{export.name} needs a column of weeks or dates, and one of effort.")
+    return export

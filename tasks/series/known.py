@@ -1,0 +1,114 @@
+"""What was known on a day. Every report, replay and comparison starts here."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.garbage_collection import without_collecting
+from srgm_report.tasks.ingest import Export, read_export
+from srgm_report.tasks.series.calendar import make_calendar
+from srgm_report.tasks.series.data_warnings import file_warnings
+from srgm_report.tasks.series.effort import effort_plan, with_covariates, with_effort
+from srgm_report.tasks.series.evidence import Day, Evidence, NothingToCountError, gather
+from srgm_report.tasks.series.from_records import from_records
+from srgm_report.tasks.series.from_table import from_table
+from srgm_report.tasks.series.weekly_series import EarlierRelease, Series
+from srgm_report.tasks.settings import Settings
+from srgm_report.tasks.text import some
+
+
+@without_collecting()
+def known_on(evidence: Evidence, day: Day | None = None) -> Series:
+    """The series that a report on that day would have had, by default on the as-of date.
+
+    Each record is rolled back to the day, the release is picked from what is left, and the
+    earlier releases are cut at the same day.
+    """
+    day = evidence.as_of if day is None else day
+    if evidence.classified and isinstance(day, date):
+        series = from_records(evidence, evidence.classified, day)
+    else:
+        series = from_table(evidence, day)
+    if evidence.effort:
+        series = with_effort(series, evidence.effort)
+    series = _with_calendar(with_covariates(series, evidence.settings.input))
+    before, after = file_warnings(evidence.merged)
+    return replace(series, earlier=_earlier(series), warnings=(*before, *series.warnings, *after))
+
+
+@without_collecting()
+def build_series(
+    exports: Iterable[Export],
+    settings: Settings,
+    as_of: date | None = None,
+    earlier: Sequence[Evidence] = (),
+) -> Series:
+    return known_on(replace(gather(exports, settings, as_of), earlier=tuple(earlier)))
+
+
+@without_collecting()
+def read_series(
+    paths: Iterable[Path],
+    settings: Settings,
+    as_of: date | None = None,
+    earlier: Sequence[Evidence] = (),
+) -> Series:
+    """The series from these files alone."""
+    exports = [read_export(path, settings) for path in paths]
+    series = build_series(exports, settings, as_of, earlier)
+    used = {source.sha256 for source in series.sources}
+    if unused := [export.name for export in exports if export.sha256 not in used]:
+        warning = f"Not used, because {series.sources[0].name} replaces it: {some(unused)}."
+        return replace(series, warnings=(*series.warnings, warning))
+    return series
+
+
+def _with_calendar(series: Series) -> Series:
+    pauses = series.evidence.settings.plan.pauses
+    if pauses and series.as_of is None:
+        raise InputError("plan.pauses needs dated weeks. Give the table dates, or use --as-of.")
+    if series.has_effort and not any(period.effort for period in series.periods):
+        raise NothingToCountError(
+            f"{series.sources[-1].name} has zero effort in every week. Remove the column."
+        )
+    calendar = make_calendar(series.periods, series.as_of, pauses, effort_plan(series))
+    periods = calendar.mark_idle(series.periods)
+    if series.counted and not any(period.tested for period in periods):
+        raise NothingToCountError("plan.pauses covers every week of testing. Check its dates.")
+    earlier = tuple(
+        replace(release, periods=calendar.mark_idle(release.periods)) for release in series.earlier
+    )
+    return replace(series, calendar=calendar, periods=periods, earlier=earlier)
+
+
+def _earlier(series: Series) -> tuple[EarlierRelease, ...]:
+    """Those in files or projects of their own, and those of the export, oldest first."""
+    known = {release.version for release in series.earlier}
+    earlier = [*(each for each in _outside(series) if each.version not in known), *series.earlier]
+    if all(release.periods[0].start for release in earlier):
+        earlier.sort(key=lambda release: release.periods[0].start or date.min)
+    return tuple(earlier)
+
+
+def _outside(series: Series) -> Iterator[EarlierRelease]:
+    """Without dates on both sides, an earlier release is taken to have ended before this began."""
+    outside = series.evidence.earlier
+    for index, evidence in enumerate(outside):
+        day = evidence.as_of
+        if series.as_of and isinstance(day, date):
+            day = min(day, series.as_of)
+        with suppress(NothingToCountError):  # it had not begun
+            past = known_on(evidence, day)
+            if past.version == series.version and _hashes(past) == _hashes(series):
+                raise InputError(
+                    f"the earlier release {evidence.name} is the release that is reported on."
+                )
+            own = replace(past.evidence, earlier=outside[:index])
+            yield EarlierRelease(past.version or evidence.name, past.periods, past.strays, own)
+
+
+def _hashes(series: Series) -> set[str]:
+    return {source.sha256 for source in series.sources}

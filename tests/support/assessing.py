@@ -1,0 +1,36 @@
+"""Assessments without the table of fits, which the verdict does not need."""
+
+from datetime import timedelta
+
+from srgm_report.tasks.assess import assess, prepare
+from srgm_report.tasks.assess.futures import draw_futures
+from srgm_report.tasks.assess.headline import make_headline
+from support.exports import MONDAY
+
+
+def sunday(week):
+    """The last day of that week of testing, from 1."""
+    return MONDAY + timedelta(7 * week - 1)
+
+
+def inputs_of(series):
+    return prepare(series, series.evidence.settings)
+
+
+def assess_quickly(series, reports=()):
+    return assess(inputs_of(series), [], reports)
+
+
+def headline_of(series):
+    inputs = inputs_of(series)
+    return make_headline(inputs, draw_futures(inputs))
+
+
+def table(counts, effort=None, dated=False):
+    lines = [
+        [MONDAY + timedelta(weeks=week) if dated else week + 1, count]
+        + ([effort[week]] if effort else [])
+        for week, count in enumerate(counts)
+    ]
+    header = "week,defects" + ",effort" * bool(effort)
+    return "\n".join([header, *(",".join(map(str, line)) for line in lines)])
