@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 PINS := --constraint constraints.txt
 
-.PHONY: demo test lint lowest bench picture constraints
+.PHONY: demo test lint lowest bench mutate picture constraints
 
 demo: .venv/.run
 	@$(BIN)/srgm demo
@@ -34,6 +34,11 @@ bench: .venv/.run
 	for name in fitting covariates calibration forecasts releases backlog reading pulling reporting serving projects; do \
 		$(BIN)/python benchmarks/$$name.py || exit; done
 
+# Mutation testing of what benchmarks/mutation.toml lists. It is too slow for CI.
+# For some of the mutants, in one process: make mutate MUTANTS='*.x_recommend__*' JOBS=1
+mutate: .venv/.mutate
+	set -f; $(BIN)/python benchmarks/mutation.py $(if $(JOBS),--jobs $(JOBS)) $(strip $(MUTANTS))
+
 picture: .venv/.run
 	rm -rf build/picture
 	$(BIN)/srgm demo --out build/picture
@@ -57,3 +62,7 @@ $(BIN)/python:
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) $(PINS) --editable '.[dev]'
 	@touch $@ .venv/.run
+
+.venv/.mutate: .venv/.dev
+	$(INSTALL) $(PINS) --editable '.[mutate]'
+	@touch $@
