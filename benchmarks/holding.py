@@ -13,8 +13,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from srgm_report.tasks.intake import take_in
 from srgm_report.tasks.ingest import read_export
+from srgm_report.tasks.intake import take_in
 from srgm_report.tasks.settings import create_project
 
 WEEKS = 52

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from srgm_models.forecasting.closing import Closings, Mask, learn_pace
-from srgm_models.forecasting.outlook import Draws, Forecast
+from srgm_models.forecasting.draws import Draws, Forecast
 from srgm_models.forecasting.prior import CLOSING, ClosingPrior
 
 FURTHEST = 260  # periods; the backlog is taken to stand still after that

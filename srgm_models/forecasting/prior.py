@@ -1,4 +1,4 @@
-"""What the forecast believes before it sees a history. Every tuned constant is here.
+"""What the forecast believes before it sees a history. The constants that were tuned are here.
 
 docs/forecast.md says how they were chosen and checked.
 """

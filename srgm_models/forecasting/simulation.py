@@ -1,7 +1,6 @@
 """Drawing futures from the weighted curves."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,8 +8,8 @@ from numpy.typing import ArrayLike
 from srgm_models.catalogue import Family, fixed_family
 from srgm_models.data import Array, FaultData, Indices, Schedule, increments
 from srgm_models.forecasting.curves import Posterior, far_periods, weigh
-from srgm_models.forecasting.earlier import instructive, weigh_lookalikes
-from srgm_models.forecasting.outlook import Draws, Forecast
+from srgm_models.forecasting.draws import Draws, Forecast
+from srgm_models.forecasting.earlier_releases import instructive, weigh_lookalikes
 from srgm_models.forecasting.prior import PRIOR, RESEMBLANCE, Prior, Resemblance
 
 _DRAWS = 4000
@@ -62,23 +61,27 @@ def forecast_with(
 
     with np.errstate(all="ignore"):
         own = weigh(history, {fixed_family(m): weight for m, weight in named.items()}, prior)
-        futures, learnt = _futures(own, history, schedule, lengths, _DRAWS, rng), 0.0
+        noise, curve = _resample(own.weights, _DRAWS, rng)
+        sources, learnt = [(own, noise, curve)], 0.0
         if past:
             alike, whole = weigh_lookalikes(history, past, own.level_filter, resemblance)
             learnt = resemblance.learnt_share(alike.evidence - own.evidence, whole)
             if count := int(learnt * _DRAWS):
-                others = _futures(alike, history, schedule, lengths, count, rng)
-                rows = rng.permutation(_DRAWS)[:count]
-                futures.totals[rows], futures.rates[rows] = others.totals, others.rates
+                sources = [(own, noise[count:], curve[count:])]
+                sources.append((alike, *_resample(alike.weights, count, rng)))
+        drawn = [_futures(*source, history, schedule, lengths, rng) for source in sources]
+        order = rng.permutation(_DRAWS) if len(drawn) > 1 else slice(None)
+        totals, rates = (np.vstack(parts)[order] for parts in zip(*drawn, strict=True))
+        fallen = _share_fallen(own, curve, history)
     return Forecast(
         data=data,
         weights=own.shares,
-        fallen=futures.fallen,
+        fallen=fallen,
         earlier=len(past),
         learnt=learnt,
         _ends=np.cumsum(lengths),
-        _totals=futures.totals,
-        _rates=futures.rates,
+        _totals=totals,
+        _rates=rates,
         _work=schedule.work[len(history) :] / lengths,
     )
 
@@ -91,31 +94,27 @@ def _counted(data: FaultData) -> FaultData:
     return data.grouped(np.linspace(0, data.schedule.clock[-1], _TIME_PERIODS + 1)[1:])
 
 
-class _Futures(NamedTuple):
-    totals: Draws
-    rates: Array
-    fallen: float
-
-
 def _futures(
     posterior: Posterior,
+    noise: Indices,
+    curve: Indices,
     history: FaultData,
     schedule: Schedule,
     lengths: Array,
-    count: int,
     rng: np.random.Generator,
-) -> _Futures:
-    noise, curve = _resample(posterior.weights, count, rng)
-    means = _means(posterior, curve, schedule, history)
-    past, ahead = means[:, : len(history)], means[:, len(history) :]
+) -> tuple[Draws, Array]:
+    """Each draw's new faults by the end of each coming period, and its rate in each."""
+    means, position = _means(posterior, curve, schedule, history)
     swings, bursts = _swings(posterior, noise, curve, lengths, rng)
-    rates = np.minimum(ahead * swings, _MOST_FAULTS)
-    pace = past / history.schedule.work
-    return _Futures(
-        np.cumsum(rng.poisson(rates * bursts), axis=1),
-        rates / lengths,
-        float(np.mean(pace[:, -1] < _FALLEN * pace.max(axis=1))),
-    )
+    rates = np.minimum(means[position, len(history) :] * swings, _MOST_FAULTS)
+    return np.cumsum(rng.poisson(rates * bursts), axis=1), rates / lengths
+
+
+def _share_fallen(posterior: Posterior, curve: Indices, history: FaultData) -> float:
+    """Of the drawn curves, those whose rate is now well below its peak."""
+    means, position = _means(posterior, curve, history.schedule, history)
+    pace = means / history.schedule.work
+    return float(np.mean((pace[:, -1] < _FALLEN * pace.max(axis=1))[position]))
 
 
 def _resample(weights: Array, count: int, rng: np.random.Generator) -> tuple[Indices, Indices]:
@@ -125,8 +124,10 @@ def _resample(weights: Array, count: int, rng: np.random.Generator) -> tuple[Ind
     return np.divmod(rng.permutation(picks), weights.shape[1])
 
 
-def _means(posterior: Posterior, curve: Indices, schedule: Schedule, history: FaultData) -> Array:
-    """Each draw's mean count in each period, scaled as it was for the filter."""
+def _means(
+    posterior: Posterior, curve: Indices, schedule: Schedule, history: FaultData
+) -> tuple[Array, Indices]:
+    """The mean counts of the curves in use, scaled as for the filter, and each draw's row."""
     used, position = np.unique(curve, return_inverse=True)
     totals, start = [], 0
     for member in posterior.members:
@@ -136,7 +137,7 @@ def _means(posterior: Posterior, curve: Indices, schedule: Schedule, history: Fa
         start += len(member)
     curves = np.vstack(totals)
     means = increments(curves * (history.counts.sum() / curves[:, len(history) - 1, None]))
-    return np.asarray(np.fmin(np.maximum(means, 0), _MOST_FAULTS)[position])
+    return np.fmin(np.maximum(means, 0), _MOST_FAULTS), position
 
 
 def _swings(

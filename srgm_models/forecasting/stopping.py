@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgm_models.data import Array, FaultData
+from srgm_models.forecasting.draws import Forecast
 from srgm_models.forecasting.open_defects import Backlog
-from srgm_models.forecasting.outlook import Forecast
 from srgm_models.policies.costs import Costs
 
 HORIZON = 52  # periods; a date beyond a year of weeks would be a guess

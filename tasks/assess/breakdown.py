@@ -1,5 +1,6 @@
 """Found, open and expected defects by severity and by component."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -38,14 +39,15 @@ def break_down(
     """The residual is shared out as the later half of the defects were: the mix can shift."""
     if not any(getattr(defect, by) for defect in defects):
         return None
-    frame = pd.DataFrame(defects)
-    spellings = {folded(name): name for name in frame[by].unique()[::-1]}
-    middle = sorted(frame["day"])[len(frame) // 2]
+    middle = sorted(defect.day for defect in defects)[len(defects) // 2]
+    kinds = Counter((getattr(d, by), d.state == "open", d.day >= middle) for d in defects)
+    spellings = {folded(name): name for name, _, _ in reversed(kinds)}
     table = (
         pd.DataFrame(
-            {"found": 1, "open": frame["state"] == "open", "later": frame["day"] >= middle}
+            {"found": count, "open": count * is_open, "later": count * later}
+            for (_, is_open, later), count in kinds.items()
         )
-        .groupby([spellings[folded(name)] or _NOT_SET for name in frame[by]])
+        .groupby(np.array([spellings[folded(name)] or _NOT_SET for name, _, _ in kinds], object))
         .sum()
         .sort_values("found", ascending=False, kind="stable")
     )
@@ -66,7 +68,7 @@ def break_down(
     )
     pooled = int(np.dot(shares, small)) if residual is not None and small.any() else None
     return Breakdown(
-        by, groups, pooled, Group("All", len(frame), int(table["open"].sum()), residual)
+        by, groups, pooled, Group("All", len(defects), int(table["open"].sum()), residual)
     )
 
 

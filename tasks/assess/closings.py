@@ -1,8 +1,9 @@
 """When each defect was opened and closed, in the terms of srgm_models."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
+from operator import attrgetter
 from statistics import median
 
 import numpy as np
@@ -15,15 +16,15 @@ from srgm_report.tasks.text import folded
 _BULK_DEFECTS, _BULK_FACTOR = 10, 8  # at least so many, and so many times a usual day's closings
 
 
-def week_numbers(series: Series, days: Sequence[date]) -> np.ndarray:
+def week_numbers(series: Series, days: Iterable[date]) -> np.ndarray:
     """From 1. A day before the first week is in it."""
     ends = [(period.end or date.min).toordinal() for period in series.periods]
-    return np.searchsorted(ends, [day.toordinal() for day in days]) + 1
+    return np.searchsorted(ends, np.fromiter(map(date.toordinal, days), np.int64)) + 1
 
 
 def count_open(series: Series) -> int | None:
     """None if the export does not say which defects are open."""
-    states = Counter(defect.state for defect in series.defects)
+    states = Counter(map(attrgetter("state"), series.defects))
     return states["open"] if series.has_records and states.keys() != {"unknown"} else None
 
 
@@ -34,7 +35,7 @@ def of_severities(series: Series, severities: Sequence[str]) -> Mask:
 
 def bulk_days(defects: Sequence[Defect]) -> set[date]:
     """Days on which a backlog was swept out, rather than fixed."""
-    by_day = Counter(defect.closed for defect in defects if defect.closed)
+    by_day = Counter(filter(None, map(attrgetter("closed"), defects)))
     # Leave the busiest day out of the usual number that it is compared with.
     usual = median(sorted(by_day.values())[:-1] or [1])
     return {day for day, n in by_day.items() if n >= max(_BULK_DEFECTS, _BULK_FACTOR * usual)}
@@ -42,9 +43,9 @@ def bulk_days(defects: Sequence[Defect]) -> set[date]:
 
 def closings_of(series: Series, severities: Sequence[str], reopened: float) -> Closings:
     defects, swept = series.defects, bulk_days(series.defects)
-    opened = week_numbers(series, [defect.day for defect in defects])
+    opened = week_numbers(series, map(attrgetter("day"), defects))
     # If its closing day is unknown or before its opening, a defect is taken to close at once.
-    closed = week_numbers(series, [max(d.closed or d.day, d.day) for d in defects])
+    closed = week_numbers(series, [d.closed or d.day for d in defects]).clip(opened)
     is_open = np.array([defect.state == "open" for defect in defects], dtype=bool)
     untimely = np.array(
         [not d.closed or d.closed < d.day or d.closed in swept for d in defects], dtype=bool

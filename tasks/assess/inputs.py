@@ -1,13 +1,15 @@
 """A series and its settings, in the terms of srgm_models."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from operator import attrgetter
 
 import numpy as np
 
 from srgm_models import Closings, Costs, FaultData, Goal, Schedule
-from srgm_models.forecasting.earlier import instructive
+from srgm_models.forecasting.earlier_releases import instructive
 from srgm_report.tasks.assess.closings import closings_of, count_open
 from srgm_report.tasks.assess.goal_severities import GoalDefects, goal_defects
 from srgm_report.tasks.assess.timeline import Moment, Timeline
@@ -166,5 +168,7 @@ def _costs(settings: Settings, planned: Moment | None, elapsed: float) -> Costs 
 
 
 def _reopening(series: Series) -> Reopening | None:
-    fixes = [defect for defect in series.defects if defect.state == "fixed" or defect.reopened]
-    return Reopening(len(fixes), sum(defect.reopened for defect in fixes)) if fixes else None
+    kinds = Counter(map(attrgetter("state", "reopened"), series.defects))
+    reopened = sum(count for (_, again), count in kinds.items() if again)
+    fixes = kinds["fixed", False] + reopened
+    return Reopening(fixes, reopened) if fixes else None

@@ -1,15 +1,17 @@
 """What a report said, or would have said, on an earlier day, beside what came."""
 
-from collections.abc import Iterable, Iterator
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
+from functools import lru_cache, partial
 from itertools import accumulate
 
 import numpy as np
 
 from srgm_models import Range, Verdict
 from srgm_models.forecasting.backtest import NEXT_PERIODS
+from srgm_report.tasks.assess.closings import count_open
 from srgm_report.tasks.assess.futures import draw_futures
 from srgm_report.tasks.assess.goal_dates import GoalDates, goal_dates
 from srgm_report.tasks.assess.inputs import Inputs, prepare
@@ -17,7 +19,8 @@ from srgm_report.tasks.assess.open_defects import can_forecast_open
 from srgm_report.tasks.assess.timeline import Moment
 from srgm_report.tasks.history import StoredMoment, StoredReport
 from srgm_report.tasks.series import Day, Evidence, NothingToCountError, Series, known_on
-from srgm_report.tasks.settings import Settings
+
+SeriesOn = Callable[[Day], Series | None]
 
 _NO_DATES = GoalDates(None, None, None, None)
 
@@ -53,26 +56,29 @@ class PastForecast:
         return self.verdict in (Verdict.STOP, Verdict.CONTINUE)
 
 
-def inputs_on(evidence: Evidence, day: Day, settings: Settings) -> Inputs:
-    """What a report on that day would have started from."""
-    if day != evidence.as_of:
-        # plan.effort is about the weeks after today's report, and says nothing of those before.
-        evidence = evidence.with_settings(plan={"effort": ()})
-        settings = settings.model_copy(update={"plan": evidence.settings.plan})
-    return prepare(known_on(evidence, day), settings)
-
-
 def replay(inputs: Inputs, periods: Iterable[int] | None = None) -> Iterator[PastForecast]:
     """The reports after so many periods; by default, after each from the fourth on."""
     series = inputs.series
+    # The day on which one replay is judged is often the day of a later one.
+    series_on = lru_cache(2 * NEXT_PERIODS)(partial(_series_on, series.evidence))
     for period in range(NEXT_PERIODS, len(series.periods) + 1) if periods is None else periods:
         when = inputs.timeline.past[period]
-        with suppress(NothingToCountError):  # there would have been no report
-            then = inputs_on(series.evidence, when.day or period, inputs.settings)
-            yield _replayed(inputs, then, when)
+        if then := series_on(when.day or period):
+            settings = inputs.settings.model_copy(update={"plan": then.evidence.settings.plan})
+            yield _replayed(inputs, prepare(then, settings), when, series_on)
 
 
-def _replayed(today: Inputs, then: Inputs, when: Moment) -> PastForecast:
+def _series_on(evidence: Evidence, day: Day) -> Series | None:
+    """None if there would have been no report."""
+    if day != evidence.as_of:
+        # plan.effort is about the weeks after today's report, and says nothing of those before.
+        evidence = evidence.with_settings(plan={"effort": ()})
+    with suppress(NothingToCountError):
+        return known_on(evidence, day)
+    return None
+
+
+def _replayed(today: Inputs, then: Inputs, when: Moment, series_on: SeriesOn) -> PastForecast:
     futures, tested = draw_futures(then), then.timeline.tested_in_next_four
     dates = goal_dates(then, futures)
 
@@ -84,7 +90,7 @@ def _replayed(today: Inputs, then: Inputs, when: Moment) -> PastForecast:
     still_open = None
     if futures.open_every and can_forecast_open(then.series):
         expected = Range.of(futures.open_every.open_after(tested))
-        still_open = _judge_open(today, when, tested, expected)
+        still_open = _judge_open(today, when, tested, expected, series_on)
     return PastForecast(
         when=when,
         replayed=True,
@@ -105,6 +111,7 @@ def as_stored(today: Inputs, report: StoredReport) -> PastForecast:
         return None if stored.week is None else today.timeline.at(stored.week)
 
     when, tested = placed(report.when), report.next_weeks_tested
+    series_on = partial(_series_on, today.series.evidence)
     assert when
     return PastForecast(
         when=when,
@@ -117,7 +124,7 @@ def as_stored(today: Inputs, report: StoredReport) -> PastForecast:
             *map(placed, (report.not_before, report.likely, report.assured, report.recommended))
         ),
         new_defects=_judge_new(today, when, tested, Range(*report.next_weeks)),
-        open_defects=_judge_open(today, when, tested, Range(*report.open_next))
+        open_defects=_judge_open(today, when, tested, Range(*report.open_next), series_on)
         if report.open_next
         else None,
     )
@@ -128,24 +135,19 @@ def _judge_new(today: Inputs, when: Moment, tested: float, expected: Range) -> J
     return Judged(expected, _came(today, when, due) if due else None)
 
 
-def _judge_open(today: Inputs, when: Moment, tested: float, expected: Range) -> Judged:
+def _judge_open(
+    today: Inputs, when: Moment, tested: float, expected: Range, series_on: SeriesOn
+) -> Judged:
     due = today.timeline.due(when, tested)
-    return Judged(expected, _open_on(today.series, due.day) if due and due.day else None)
-
-
-def _open_on(series: Series, day: date) -> int | None:
-    with suppress(NothingToCountError):
-        then = known_on(series.evidence, day)
-        if then.closings_since:
-            return sum(defect.state == "open" for defect in then.defects)
-    return None
+    then = series_on(due.day) if due and due.day else None
+    return Judged(expected, count_open(then) if then and then.closings_since else None)
 
 
 def _came(today: Inputs, after: Moment, until: Moment) -> int:
     """The defects of those days that count today."""
     series = today.series
     if series.has_records and after.day and until.day:
-        return sum(after.day < defect.day <= until.day for defect in series.defects)
+        return bisect_right(series.days, until.day) - bisect_right(series.days, after.day)
     positions = [moment.position for moment in today.timeline.past]
     totals = list(accumulate((period.defects for period in series.periods), initial=0))
     before, by_then = np.interp([after.position, until.position], positions, totals)

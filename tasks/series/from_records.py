@@ -21,14 +21,14 @@ OTHER_RELEASE, OTHER_PRODUCT, NO_VERSION = "another release", "another product",
 _WATCHED_DAYS = 14
 
 
-def from_records(evidence: Evidence, classified: Classified, day: date) -> Series:
+def from_records(evidence: Evidence, classified: Classified, day: date, *, explain: bool) -> Series:
     settings, merged = evidence.settings, evidence.merged
     as_of = min(day, last_day_of(settings.release))
     known = roll_back(classified, as_of, settings.input.start)
     if not known.defects:
         raise _nothing_to_count(merged.newest.name, as_of, known.excluded)
-    releases = find_releases(known.defects, settings.release, as_of)
     wanted = settings.release.version or (LATEST if settings.release.starts else None)
+    releases = find_releases(known.defects, settings.release, as_of) if wanted else Releases()
 
     repeats = sum(export.repeats for export in merged.used)
     series = Series(
@@ -45,12 +45,14 @@ def from_records(evidence: Evidence, classified: Classified, day: date) -> Serie
         series = _of_release(series, releases.choose(wanted, as_of), releases, as_of)
     else:
         series = _of_everything(series, known.defects, as_of)
-        if len(series.defects) < len(known.defects):
+        if explain:
             releases = find_releases(series.defects, settings.release, as_of)
 
     # In a report on one release, the other releases' defects also show whether the export is whole.
     witnesses = known.defects if series.version else series.defects
     cut_off = looks_cut_off(series, witnesses, is_past=bool(known.later))
+    if not explain:
+        return replace(series, cut_off=cut_off)
     doubts = (
         *([cut_off] if cut_off else []),
         *one_sided(witnesses),
@@ -128,7 +130,7 @@ def _earlier(evidence: Evidence, release: TrackedRelease, as_of: date) -> Earlie
     return EarlierRelease(
         release.version,
         _weeks(evidence, release.defects, first, release.end or as_of),
-        sum(defect.day < first for defect in release.defects),
+        len([defect for defect in release.defects if defect.day < first]),
         replace(own, effort=None),
     )
 
@@ -149,7 +151,7 @@ def _weeks(
 
 def _closings_since(known: RolledBack, first_export: date, as_of: date) -> date | None:
     """Without a column of closing dates, a history shows those after its first export."""
-    closed = sum(bool(defect.closed or defect.settled_by) for defect in known.defects)
+    closed = len([defect for defect in known.defects if defect.closed or defect.settled_by])
     if 2 * known.dated_closings >= max(closed, 1):
         return date.min
     watched = (as_of - first_export).days >= _WATCHED_DAYS

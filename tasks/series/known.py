@@ -21,15 +21,16 @@ from srgm_report.tasks.text import some
 
 
 @without_collecting()
-def known_on(evidence: Evidence, day: Day | None = None) -> Series:
+def known_on(evidence: Evidence, day: Day | None = None, *, explain: bool = False) -> Series:
     """The series that a report on that day would have had, by default on the as-of date.
 
     Each record is rolled back to the day, the release is picked from what is left, and the
-    earlier releases are cut at the same day.
+    earlier releases are cut at the same day. `explain` adds what only a reader needs: the
+    warnings about the records, and the list of releases.
     """
     day = evidence.as_of if day is None else day
     if evidence.classified and isinstance(day, date):
-        series = from_records(evidence, evidence.classified, day)
+        series = from_records(evidence, evidence.classified, day, explain=explain)
     else:
         series = from_table(evidence, day)
     if evidence.effort:
@@ -46,7 +47,7 @@ def build_series(
     as_of: date | None = None,
     earlier: Sequence[Evidence] = (),
 ) -> Series:
-    return known_on(replace(gather(exports, settings, as_of), earlier=tuple(earlier)))
+    return known_on(replace(gather(exports, settings, as_of), earlier=tuple(earlier)), explain=True)
 
 
 @without_collecting()

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from operator import attrgetter
 
 from srgm_report.tasks.ingest import Export
 from srgm_report.tasks.series.counting import Defect
@@ -55,7 +56,7 @@ def looks_cut_off(series: Series, defects: Sequence[Defect], *, is_past: bool) -
 
 def _sudden_silence(defects: Sequence[Defect], as_of: date) -> str:
     """Testing dies away. An export that was cut off stops in full flow."""
-    last = max(defect.day for defect in defects)
+    last = max(map(attrgetter("day"), defects))
     if (as_of - last).days < _SILENT_DAYS:
         return ""
     months = Counter((last - defect.day) // _RECENT for defect in defects)

@@ -39,15 +39,15 @@ def roll_back(classified: Classified, day: date, start: date | None) -> RolledBa
         excluded[reason] += len(rejected) - len(standing)
         candidates += standing
 
-    outside = [defect for defect in candidates if not first <= defect.day <= day]
-    later = [defect.id for defect in outside if day < defect.day <= last]
-    far_off = [defect.id for defect in outside if not day < defect.day <= last]
+    defects, later, far_off = list[Defect](), list[str](), list[str]()
+    for defect in candidates:
+        if not first <= defect.day <= day:
+            (later if day < defect.day <= last else far_off).append(defect.id)
+        elif (defect.closed or defect.settled_by or day) <= day:
+            defects.append(defect)
+        else:
+            defects.append(_as_on(defect, day))
     excluded += Counter({AFTER_AS_OF: len(later), FAR_OFF: len(far_off)})
-    defects = [
-        defect if (defect.closed or defect.settled_by or day) <= day else _as_on(defect, day)
-        for defect in candidates
-        if first <= defect.day <= day
-    ]
     closings = bisect_right(classified.closing_days, day)
     return RolledBack(defects, excluded, far_off, later, last_new, closings)
 

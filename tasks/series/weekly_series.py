@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 from srgm_report.tasks.ingest import Export
 from srgm_report.tasks.series.calendar import Calendar
@@ -73,6 +74,11 @@ class Series:
     @property
     def counted(self) -> int:
         return sum(period.defects for period in self.periods)
+
+    @cached_property
+    def days(self) -> list[date]:
+        """On which the defects were found, in order."""
+        return sorted(defect.day for defect in self.defects)
 
     @property
     def has_records(self) -> bool:

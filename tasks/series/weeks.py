@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date, timedelta
+from itertools import pairwise, repeat
 from typing import NamedTuple, get_args
 
 from srgm_report.tasks.errors import InputError
@@ -60,13 +61,13 @@ def weekly(
     for day, amount in (effort or {}).items():
         spent[(day.toordinal() - origin) // 7] += amount
     edges = [first.toordinal(), *starts[1:], last.toordinal() + 1]
-    return tuple(
-        Period(
-            week + 1,
-            date.fromordinal(edges[week]),
-            (edges[week + 1] - edges[week]) / 7,
-            count,
-            None if effort is None else spent[week],
-        )
-        for week, count in enumerate(counts)
+    fields = zip(
+        range(1, len(starts) + 1),
+        map(date.fromordinal, edges),
+        [(after - before) / 7 for before, after in pairwise(edges)],
+        counts,
+        repeat(None) if effort is None else spent,
+        repeat(0.0),
     )
+    # Period._make, but all in C: every replay makes the weeks of every earlier release.
+    return tuple(map(tuple.__new__, repeat(Period), fields))

@@ -1,28 +1,25 @@
-"""Sorting a tracker's defects into releases, and finding when each was under test."""
+"""Sorting a tracker's defects into releases."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from itertools import chain, pairwise
-from operator import attrgetter
+
+import numpy as np
 
 from srgm_report.tasks.series.counting import Defect
 from srgm_report.tasks.series.evidence import NothingToCountError
+from srgm_report.tasks.series.releases.start_of_testing import (
+    days_of,
+    start_of_testing,
+    under_test_from,
+)
 from srgm_report.tasks.series.releases.version_names import Versions
 from srgm_report.tasks.series.weeks import week_start
 from srgm_report.tasks.settings import LATEST, Release, Weekday
 from srgm_report.tasks.text import folded, shortened, some
 
-# Testing starts with the first four weeks that hold three defects and 1% of them all, unless a
-# silence follows before the bulk.
-_START_WINDOW, _START_DEFECTS, _START_SHARE = timedelta(weeks=4), 3, 0.01
-_SILENCE = timedelta(weeks=6)
-_MOST_STRAYS, _STRAY_SHARE = 10, 0.1  # more than both were found by testing, however long ago
-# A release is under test once it has, within eight weeks, so many defects and such a share of all.
-_TEST_WINDOW = timedelta(weeks=8)
-_UNDER_TEST = ((6, 1 / 3), (15, 0.15))
 _RECORDING_WINDOW = timedelta(weeks=26)
 
 
@@ -119,15 +116,15 @@ def _by_version(defects: Sequence[Defect], settings: Release) -> Releases:
             foreign += len(group)
         else:
             unversioned += group
-    days = {name: sorted(map(attrgetter("day"), group)) for name, group in members.items()}
-    all_days = sorted(chain.from_iterable(days.values()))
+    days = {name: days_of(group) for name, group in members.items()}
+    all_days = np.sort(np.concatenate([days_of([]), *days.values()]))
     every = tuple(
         TrackedRelease(
             name,
             members[name],
-            _start(days[name]),
-            days[name][-1],
-            _under_test(days[name], all_days),
+            start_of_testing(days[name]),
+            date.fromordinal(days[name][-1]),
+            under_test_from(days[name], all_days),
         )
         for name in sorted(members, key=order.__getitem__)
     )
@@ -148,29 +145,3 @@ def _in_order(alike: dict[tuple[str, ...], list[Defect]], versions: Versions) ->
     else:
         releases.sort(key=middle_day)
     return {release: place for place, release in enumerate(releases)}
-
-
-def _start(days: Sequence[date]) -> date:
-    """When sustained testing began. The defects before that day are strays."""
-    most_strays = min(max(_MOST_STRAYS, int(_STRAY_SHARE * len(days))), len(days) // 2)
-    early = days[: most_strays + 1]
-    resumed = [index for index, (a, b) in enumerate(pairwise(early), 1) if b - a > _SILENCE]
-    first = resumed[-1] if resumed else 0
-    enough = max(_START_DEFECTS, _START_SHARE * len(days))
-    for index, day in enumerate(early[first:], first):
-        if bisect_left(days, day + _START_WINDOW) - index >= enough:
-            return day
-    return days[first]
-
-
-def _under_test(days: Sequence[date], all_days: Sequence[date]) -> date | None:
-    def recent(among: Sequence[date], day: date) -> int:
-        return bisect_right(among, day) - bisect_right(among, day - _TEST_WINDOW)
-
-    for day in dict.fromkeys(days):
-        own, total = recent(days, day), recent(all_days, day)
-        # Defects of one day are an import or a triage, however many they are.
-        sustained = own > bisect_right(days, day) - bisect_left(days, day)
-        if sustained and any(own >= least and own >= share * total for least, share in _UNDER_TEST):
-            return day
-    return None

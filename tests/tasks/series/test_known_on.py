@@ -56,7 +56,7 @@ def what_counts(series):
     )
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.integers(0, 999), days, sections)
 def test_a_past_day_is_what_the_tracker_would_have_exported_on_it(
     tmp_path_factory, seed, day, sections

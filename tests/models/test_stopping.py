@@ -1,0 +1,148 @@
+"""The stopping rule, on futures for which each answer can be counted."""
+
+from dataclasses import astuple
+
+import numpy as np
+import pytest
+
+from srgm_models import Costs, Goal, expected_cost, recommend
+from support.futures import futures
+
+NONE_LEFT = Goal(max_left=0, confidence=0.75)
+TWENTY = np.arange(1, 21)  # so after w weeks, w of the 20 futures have no fault left
+
+
+@pytest.mark.parametrize(
+    ("goal", "met_today"),
+    [
+        (Goal(max_left=3), 3),
+        (Goal(found=100 / 107.5), 7),
+        (Goal(found=100 / 107.5, max_left=3), 3),
+        (Goal(max_rate=1), 20),
+        (Goal(max_rate=0.99), 0),
+        (Goal(reliability=np.exp(-2.1), mission=2), 20),
+        (Goal(reliability=np.exp(-1.9), mission=2), 0),
+    ],
+)
+def test_the_chance_is_the_share_of_futures_that_meet_every_part(goal, met_today):
+    assert goal.chance(futures(TWENTY)) == met_today / 20
+
+
+def test_later_the_new_faults_count_as_found_and_so_do_the_strays():
+    assert Goal(found=0.875).chance(futures([20]), after=5) == 1  # exactly 105 of 120
+    assert Goal(found=0.875).chance(futures([20]), after=4) == 0
+    assert Goal(found=0.875).chance(futures([20], strays=40)) == 1
+    for goal in (Goal(max_rate=0.5), Goal(reliability=0.9, mission=1)):
+        assert goal.chance(futures(TWENTY), after=6) == 6 / 20
+
+
+def test_the_dates_are_where_the_chance_reaches_each_level():
+    advice = recommend(futures(TWENTY), NONE_LEFT)
+    assert astuple(advice.goal_periods) == (5, 10, 15)
+    assert (advice.verdict, advice.likely, advice.assured, advice.recommended) == (
+        "continue",
+        10,
+        15,
+        15,
+    )
+    assert (len(advice.chance), advice.cost) == (53, None)
+
+
+@pytest.mark.parametrize(
+    ("end", "named", "recommended"),
+    [(52, 52, 52), (53, 53, None), (260, 260, None), (261, None, None)],
+)
+def test_a_date_is_recommended_within_a_year_and_named_within_five(end, named, recommended):
+    advice = recommend(futures([end]), NONE_LEFT)
+    assert (advice.goal_periods.assured, advice.recommended) == (named, recommended)
+
+
+def test_the_cheapest_week_that_meets_the_goal_is_recommended():
+    outlook, costs = futures(TWENTY), Costs(fix_in_test=1, fix_in_field=11, test_period=1.2)
+    # Week w finds a fault in (21 - w) of 20 futures, and each saves 10. That beats 1.2 to week 18.
+    advice = recommend(outlook, NONE_LEFT, costs)
+    assert (advice.assured, advice.recommended) == (15, 18)
+    assert advice.cost[:2] == pytest.approx([11 * 10.5, 1.2 + 1 + 11 * 9.5])
+    assert recommend(outlook, NONE_LEFT, Costs(1, 11, 100)).recommended == 15
+    assert recommend(futures([99]), NONE_LEFT, costs).recommended is None
+
+
+def test_a_penalty_is_due_from_the_deadline_counted_from_the_start_of_testing():
+    costs = Costs(0, 0, 1, deadline=12.5, late_fixed=100)
+    assert expected_cost(futures([0]), costs, np.array([2.0, 3.0])).tolist() == [2, 103]
+
+
+@pytest.mark.parametrize(
+    ("known", "verdict", "has_dates"),
+    [
+        ({"counts": [3, 3, 3, 2, 2, 2]}, "stop", True),
+        ({"counts": [3, 3, 2, 2, 2, 2]}, "too-early", False),
+        ({"counts": [3, 3, 2, 2, 2, 2], "strays": 1}, "stop", True),
+        ({"counts": [9] * 5}, "too-early", False),
+        ({"counts": [9] * 6, "effort": [1, 1, 0, 1, 1, 1]}, "too-early", False),
+        ({"counts": [3, 3, 2], "earlier": 2, "learnt": 0.5}, "too-early", True),
+        ({"counts": [3, 3, 2], "earlier": 2, "learnt": 0.49}, "too-early", False),
+        ({"counts": [3, 3, 2], "earlier": 1, "learnt": 0.5}, "too-early", False),
+        ({"counts": [3, 2, 2], "earlier": 2, "learnt": 0.5}, "too-early", False),
+        ({"counts": [9, 9], "earlier": 2, "learnt": 0.5}, "too-early", False),
+        ({"fallen": 0.9}, "stop", True),
+        ({"fallen": 0.89}, "no-growth", True),
+        ({"fallen": 0.89, "learnt": 0.99}, "no-growth", True),
+        ({"fallen": 0.89, "effort": [2] * 10}, "no-growth", True),
+    ],
+)
+def test_a_stop_needs_enough_data_and_this_releases_own_fall(known, verdict, has_dates):
+    advice = recommend(futures([0], **known), NONE_LEFT, Costs(1, 2, 3))
+    assert (advice.verdict, advice.goal_periods is not None) == (verdict, has_dates)
+    assert (advice.chance[0], advice.cost[1]) == (1, 3)
+    assert {advice.likely, advice.assured, advice.recommended} == {0 if verdict == "stop" else None}
+
+
+@pytest.mark.parametrize(
+    ("known", "recommended"),
+    [
+        ({"fallen": 0.89}, None),
+        ({"fallen": 0.8, "effort": [2] * 10}, 1),
+        ({"fallen": 0.79, "effort": [2] * 10}, None),
+        ({"fallen": 0.89, "effort": [1] * 10}, None),  # effort that is only time
+        ({"fallen": 0, "learnt": 0.8}, 1),
+        ({"fallen": 0, "learnt": 0.79}, None),
+    ],
+)
+def test_a_date_needs_a_fall_or_earlier_releases(known, recommended):
+    assert recommend(futures([1], **known), NONE_LEFT).recommended == recommended
+
+
+def test_a_goal_about_a_subset_is_judged_on_its_futures():
+    assert recommend(futures([30]), NONE_LEFT, subset=futures([4])).recommended == 4
+
+
+def test_a_goal_for_open_defects_needs_their_forecast():
+    class Closing:
+        def open_after(self, weeks):
+            return np.array([10 - weeks])
+
+    goal = Goal(max_open=3)
+    assert recommend(futures([0]), goal, open_defects=Closing()).recommended == 7
+    with pytest.raises(ValueError, match="needs open_defects"):
+        goal.chance(futures([0]))
+
+
+@pytest.mark.parametrize(
+    ("parts", "message"),
+    [
+        ({}, "a goal needs"),
+        ({"reliability": 0.9}, "set together"),
+        ({"found": 0.9, "mission": 1}, "set together"),
+        *(
+            ({name: 1, "max_left": 1}, f"{name} must be between")
+            for name in ("found", "confidence")
+        ),
+        ({"reliability": 0, "mission": 1}, "reliability must be between"),
+        *(({name: -1}, f"{name} must be finite") for name in ("max_left", "max_rate", "max_open")),
+        ({"reliability": 0.5, "mission": np.inf}, "mission must be finite"),
+    ],
+)
+def test_a_goal_that_makes_no_sense_is_refused(parts, message):
+    with pytest.raises(ValueError, match=message):
+        Goal(**parts)

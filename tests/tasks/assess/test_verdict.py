@@ -1,0 +1,121 @@
+"""From a series and its settings to the verdict and its dates."""
+
+from datetime import timedelta
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+
+from srgm_report.tasks.assess import futures as drawing
+from srgm_report.tasks.assess.headline import make_headline
+from support.assessing import inputs_of, sunday, table
+from support.exports import FALLING, as_csv, read, rows, tracker
+from support.futures import futures
+
+TWENTY = 7 * np.arange(1, 21) // 4  # the futures end after 1, 3, 5, 7, 8, 10 ... 35 weeks
+NONE_LEFT = {"max_left": 0, "confidence": 0.75}
+COSTS = {"fix_in_test": 0, "fix_in_field": 0, "test_week": 1}
+
+
+def headline(folder, ends=TWENTY, content=None, fields=None, **sections):
+    content = content or table([10] * 10, dated=True)
+    inputs = inputs_of(read(folder, content, **{"goal": NONE_LEFT} | sections))
+    drawn = futures(ends, inputs.counts.counts, **fields or {})
+    with patch.object(drawing, "forecast", return_value=drawn):
+        return make_headline(inputs, drawing.draw_futures(inputs))
+
+
+def days_ahead(result):
+    return [m and (m.day - sunday(10)).days for m in vars(result.answer.dates).values()]
+
+
+def test_the_dates_are_those_of_the_futures(tmp_path):
+    not_before, *others = days_ahead(headline(tmp_path))
+    assert (49 < not_before <= 56, others) == (True, [7 * 17, 7 * 26, 7 * 26])
+
+
+def test_a_goal_that_is_met_has_every_date_today_and_a_far_one_has_none(tmp_path):
+    plan = {"release": sunday(12)}
+    assert days_ahead(headline(tmp_path, [0], plan=plan)) == [0] * 4
+    assert days_ahead(headline(tmp_path, [300], plan=plan)) == [None] * 4
+
+
+def test_not_before_is_a_day_within_the_week(tmp_path):
+    # The last fault of each future comes in week 3, on a day that is spread evenly.
+    assert days_ahead(headline(tmp_path, [3] * 70)) == [14 + 2, 21, 21, 21]
+
+
+@pytest.mark.parametrize(
+    ("planned", "days"),
+    [
+        (15, [16, 21, 21, 21]),
+        (18, [16, 18, 21, 21]),
+        (20, [16, 20, 20, 20]),
+        (22, [16, 21, 21, 21]),
+    ],
+)
+def test_the_planned_day_is_named_where_it_is_the_first_to_reach_a_level(tmp_path, planned, days):
+    plan = {"release": sunday(10) + timedelta(planned)}
+    assert days_ahead(headline(tmp_path, [3] * 70, plan=plan)) == days
+
+
+def test_costs_choose_between_the_planned_day_and_a_whole_week(tmp_path):
+    def recommended(planned, **costs):
+        plan = {"release": sunday(10) + timedelta(planned)}
+        return days_ahead(headline(tmp_path, [3] * 70, plan=plan, costs=COSTS | costs))[-1]
+
+    assert (recommended(20), recommended(20, fix_in_field=100), recommended(22)) == (20, 21, 21)
+
+
+def test_the_planned_day_is_not_recommended_without_a_fall_or_beyond_a_year(tmp_path):
+    unfallen = headline(tmp_path, [3], fields={"fallen": 0}, plan={"release": sunday(20)})
+    assert (unfallen.verdict, unfallen.answer.dates.recommended) == ("no-growth", None)
+    assert days_ahead(headline(tmp_path, [55], plan={"release": sunday(70)}))[-1] is None
+
+
+def test_the_options_and_the_bands_follow_the_futures(tmp_path):
+    result = headline(tmp_path, [10], costs=COSTS, plan={"release": sunday(13)})
+    assert [
+        (each.when.ahead, each.left.median, each.cost, each.found_share, each.planned)
+        for each in result.answer.options
+    ] == [
+        (w, 10 - w, w, min((100 + w) * 100 // 110, 99) / 100, w == 3) for w in (0, 2, 3, 4, 8, 10)
+    ]
+    assert result.total_bands[2, [0, 4, 52]].tolist() == [100, 104, 110]
+    assert (result.next_weeks.median, result.answer.new_by_plan.median) == (4, 3)
+
+
+def test_an_export_that_looks_cut_off_gives_no_stop_but_may_give_a_date(tmp_path):
+    capped = as_csv(rows([100] * 10))
+    stop, later = (headline(tmp_path, [end], capped) for end in (0, 1))
+    assert (stop.verdict, stop.answer, later.verdict) == ("too-early", None, "continue")
+
+
+def test_the_forecast_is_given_the_settings_and_the_strays(tmp_path):
+    content = tracker(("1.1", 0, [1, 0, 0] * 7 + [0] * 9 + [8] * 6))
+    series = read(tmp_path, content, release={"version": "1.1"}, goal={"severities": "Blocker"})
+    drawn = drawing.draw_futures(inputs_of(series))
+    assert (series.strays, drawn.every.found) == (7, 55)
+    # Every eighth of the release's rows is a blocker, so none of the strays is.
+    assert (drawn.about.data.counts.tolist(), drawn.about.strays) == ([1] * 6, 0)
+    major = read(tmp_path, content, release={"version": "1.1"}, goal={"severities": "major"})
+    assert drawing.draw_futures(inputs_of(major)).about.found == 49
+
+
+def test_a_pinned_model_and_the_planned_effort_reach_the_forecast(tmp_path):
+    content, models = table(FALLING, [40] * 12), {"pin": "delayed-s"}
+    usual, doubled = (
+        drawing.draw_futures(inputs_of(read(tmp_path, content, models=models, plan=plan))).every
+        for plan in ({}, {"effort": [80]})
+    )
+    assert list(usual.weights) == ["delayed-s"]
+    assert doubled.new_faults(1).mean() == pytest.approx(usual.new_faults(2).mean(), rel=0.1)
+
+
+def test_open_defects_of_the_goals_severities_decide_its_chance(tmp_path):
+    goal, content = {"max_left": 99, "severities": "Blocker"}, as_csv(rows(FALLING))
+    for most, chance in ((4, 1), (3, 0)):  # every 40th of the 178 rows is an open blocker
+        series = read(tmp_path, content, goal=goal | {"max_open": most})
+        drawn = drawing.draw_futures(inputs_of(series))
+        assert drawn.chance(0) == drawn.advice.chance[0] == pytest.approx(chance, abs=0.01)
+        assert drawn.open_every.open == 17
