@@ -5,7 +5,7 @@ from dataclasses import replace
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history import Arrival, last_report, load_exports
 from srgm_report.tasks.intake.earlier_releases import load_earlier
-from srgm_report.tasks.intake.staleness import staleness
+from srgm_report.tasks.intake.stale_exports import staleness
 from srgm_report.tasks.intake.taking import Intake, how_to_release
 from srgm_report.tasks.series import Series, build_series
 from srgm_report.tasks.settings import Project
