@@ -6,7 +6,7 @@ from srgm_report.tasks.history.arrivals import (
     ArrivalState,
     Hold,
     HoldCause,
-    arrivals,
+    load_arrivals,
     store_arrival,
 )
 from srgm_report.tasks.history.database import transaction
@@ -60,13 +60,13 @@ __all__ = [
     "StoredReport",
     "Trigger",
     "add_export",
-    "arrivals",
     "drop_recipients",
     "end_killed_runs",
     "former_deployments",
     "keep_notice",
     "last_report",
     "latest_edition",
+    "load_arrivals",
     "load_exports",
     "mark_corrected",
     "outdated",

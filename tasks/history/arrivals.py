@@ -28,7 +28,7 @@ class Arrival(NamedTuple):
         return self.sha256, self.day
 
 
-def arrivals(connection: sqlite3.Connection) -> list[Arrival]:
+def load_arrivals(connection: sqlite3.Connection) -> list[Arrival]:
     """Oldest first."""
     rows = connection.execute(f"SELECT {', '.join(Arrival._fields)} FROM arrivals ORDER BY number")
     return [Arrival(*row) for row in rows]

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from srgm_report.tasks.history.arrivals import COUNTING, Arrival, arrivals
+from srgm_report.tasks.history.arrivals import COUNTING, Arrival, load_arrivals
 from srgm_report.tasks.history.database import transaction
 from srgm_report.tasks.ingest import READER_VERSION, Export, Glossary, Record, project_key
 from srgm_report.tasks.series import state_of
@@ -196,7 +196,7 @@ def load_exports(database: Path) -> list[Export]:
             if not record.resolved and closed_since not in (None, _NEVER):
                 record = record._replace(closed_by=date.fromisoformat(closed_since[:10]))
             records[sha256].append(record)
-        counting = [arrival for arrival in arrivals(connection) if arrival.state in COUNTING]
+        counting = [arrival for arrival in load_arrivals(connection) if arrival.state in COUNTING]
         return [
             _as_last_seen(
                 replace(_EXPORT.validate_json(details), records=tuple(records[sha256])),

@@ -11,7 +11,7 @@ from srgm_report.tasks.history import (
     Arrival,
     StoredReport,
     add_export,
-    arrivals,
+    load_arrivals,
     outdated,
     remove_export,
     replace_exports,
@@ -38,7 +38,9 @@ def accept(project: Project, names: Sequence[str]) -> None:
                 raise InputError(f"{project.inbox} has no {shortened(name)}. It has {present}.")
             export = read_export(path, project.settings)
             first = [
-                a for a in arrivals(connection) if a.sha256 == file.sha256 and a.state in COUNTING
+                a
+                for a in load_arrivals(connection)
+                if a.sha256 == file.sha256 and a.state in COUNTING
             ]
             if not first:
                 add_export(connection, export, project.settings)
@@ -57,7 +59,7 @@ def forget(project: Project, name: str) -> int:
     files = {file.sha256: file for file in map(InboxFile.of, list_inbox(project.inbox))}
     settings, kept = project.settings, 0
     with exclusive(project), transaction(project.database) as connection:
-        seen = arrivals(connection)
+        seen = load_arrivals(connection)
         target = _find(project, name, seen)
         counting = [a for a in seen if a.sha256 == target.sha256 and a.state in COUNTING]
         gone = [target]

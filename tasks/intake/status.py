@@ -7,8 +7,8 @@ from srgm_report.tasks.history import (
     Outcome,
     PastRun,
     StoredReport,
-    arrivals,
     last_report,
+    load_arrivals,
     past_runs,
     transaction,
     waiting_notices,
@@ -31,7 +31,7 @@ class Status:
 
 def status_of(project: Project) -> Status:
     with transaction(project.database) as connection:
-        seen = arrivals(connection)
+        seen = load_arrivals(connection)
     runs = past_runs(project)
     return Status(
         last_report(project.database),

@@ -12,7 +12,7 @@ from srgm_report.tasks.history import (
     ArrivalState,
     Hold,
     add_export,
-    arrivals,
+    load_arrivals,
     load_exports,
     outdated,
     replace_exports,
@@ -155,7 +155,7 @@ class _NewFiles:
 
     def _arrivals(self) -> list[Arrival]:
         with transaction(self.project.database) as connection:
-            return arrivals(connection)
+            return load_arrivals(connection)
 
     def _read(self, file: InboxFile) -> Export | None:
         try:
@@ -178,6 +178,6 @@ def is_new(file: InboxFile, seen: Sequence[Arrival]) -> bool:
 
 def has_waiting_files(project: Project) -> bool:
     with transaction(project.database) as connection:
-        seen, old = arrivals(connection), outdated(connection, project.settings)
+        seen, old = load_arrivals(connection), outdated(connection, project.settings)
     files = map(InboxFile.of, list_inbox(project.inbox))
     return any(is_new(file, seen) or file.sha256 in old for file in files)
