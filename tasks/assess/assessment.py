@@ -88,7 +88,7 @@ def assess(
         series=series,
         past=inputs.timeline.past,
         open_defects=count_open(series),
-        may_be_closed=sum(defect.may_be_closed for defect in series.defects),
+        may_be_closed=sum(defect.may_be_closed for defect in series.to_close),
         severe_open=tuple(defect.id for defect in severe_and_open(inputs)),
         backlog=look_at_open(inputs, futures),
         headline=headline,

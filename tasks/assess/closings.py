@@ -24,13 +24,13 @@ def week_numbers(series: Series, days: Iterable[date]) -> np.ndarray:
 
 def count_open(series: Series) -> int | None:
     """None if the export does not say which defects are open."""
-    states = Counter(map(attrgetter("state"), series.defects))
+    states = Counter(map(attrgetter("state"), series.to_close))
     return states["open"] if series.has_records and states.keys() != {"unknown"} else None
 
 
-def of_severities(series: Series, severities: Sequence[str]) -> Mask:
+def of_severities(defects: Sequence[Defect], severities: Sequence[str]) -> Mask:
     wanted = set(map(folded, severities))
-    return np.array([folded(defect.severity) in wanted for defect in series.defects], dtype=bool)
+    return np.array([folded(defect.severity) in wanted for defect in defects], dtype=bool)
 
 
 def bulk_days(defects: Sequence[Defect]) -> set[date]:
@@ -42,7 +42,7 @@ def bulk_days(defects: Sequence[Defect]) -> set[date]:
 
 
 def closings_of(series: Series, severities: Sequence[str], reopened: float) -> Closings:
-    defects, swept = series.defects, bulk_days(series.defects)
+    defects, swept = series.to_close, bulk_days(series.defects)
     opened = week_numbers(series, map(attrgetter("day"), defects))
     # If its closing day is unknown or before its opening, a defect is taken to close at once.
     closed = week_numbers(series, [d.closed or d.day for d in defects]).clip(opened)
@@ -51,7 +51,7 @@ def closings_of(series: Series, severities: Sequence[str], reopened: float) -> C
         [not d.closed or d.closed < d.day or d.closed in swept for d in defects], dtype=bool
     )
     since = int(week_numbers(series, [series.closings_since or date.min])[0])
-    among = of_severities(series, severities) if severities else None
+    among = of_severities(defects, severities) if severities else None
     return Closings(
         opened, np.where(is_open, np.inf, closed), among, untimely & ~is_open, reopened, since
     )

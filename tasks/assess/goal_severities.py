@@ -7,7 +7,7 @@ import numpy as np
 
 from srgm_report.tasks.assess.closings import of_severities, week_numbers
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest import severity_rank
+from srgm_report.tasks.ingest import could_join
 from srgm_report.tasks.series import Series
 from srgm_report.tasks.text import folded, some
 
@@ -19,18 +19,13 @@ class GoalDefects(NamedTuple):
 
 def goal_defects(series: Series, severities: Sequence[str]) -> GoalDefects:
     """A release may have none of them yet. But a misspelt severity would meet any goal at once."""
-    used = _in_export(series)
-    ranks = {None, *map(severity_rank, used)}
-    # A tracker that has "Highest" has no "Critical", but one with "Critical" may get a "Blocker".
-    if not used or all(
-        name in unused_severities(series, severities) and severity_rank(name) in ranks
-        for name in severities
-    ):
+    used, unused = _in_export(series), unused_severities(series, severities)
+    if len(unused) == len(severities) and not all(could_join(name, used) for name in unused):
         raise InputError(
             "goal.severities matches no defect. The export's severities: "
             f"{some(used, 10) or 'none'}."
         )
-    chosen, first = of_severities(series, severities), series.periods[0].start
+    chosen, first = of_severities(series.defects, severities), series.periods[0].start
     days = [defect.day for defect, wanted in zip(series.defects, chosen, strict=True) if wanted]
     tested = [day for day in days if first and day >= first]
     counts = np.bincount(week_numbers(series, tested) - 1, minlength=len(series.periods))

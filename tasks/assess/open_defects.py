@@ -65,7 +65,7 @@ def severe_and_open(inputs: Inputs) -> list[Defect]:
     chosen = set(map(folded, inputs.settings.goal.severities))
     return [
         defect
-        for defect in inputs.series.defects
+        for defect in inputs.series.to_close
         if defect.state == "open"
         and (folded(defect.severity) in chosen if chosen else is_severe(defect.severity))
     ]

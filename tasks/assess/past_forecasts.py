@@ -64,15 +64,11 @@ def replay(inputs: Inputs, periods: Iterable[int] | None = None) -> Iterator[Pas
     for period in range(NEXT_PERIODS, len(series.periods) + 1) if periods is None else periods:
         when = inputs.timeline.past[period]
         if then := series_on(when.day or period):
-            settings = inputs.settings.model_copy(update={"plan": then.evidence.settings.plan})
-            yield _replayed(inputs, prepare(then, settings), when, series_on)
+            yield _replayed(inputs, prepare(then, inputs.settings), when, series_on)
 
 
 def _series_on(evidence: Evidence, day: Day) -> Series | None:
     """None if there would have been no report."""
-    if day != evidence.as_of:
-        # plan.effort is about the weeks after today's report, and says nothing of those before.
-        evidence = evidence.with_settings(plan={"effort": ()})
     with suppress(NothingToCountError):
         return known_on(evidence, day)
     return None

@@ -16,7 +16,7 @@ from srgm_report.tasks.ingest.values.dates import date_in_name
 from srgm_report.tasks.ingest.values.far_off_dates import FEWEST_OTHERS, usual_span
 from srgm_report.tasks.ingest.vocabulary.headers import read_header
 from srgm_report.tasks.ingest.vocabulary.meanings import LABELLED, REJECTED, TAGGED, Glossary
-from srgm_report.tasks.ingest.vocabulary.severities import is_severe, severity_rank
+from srgm_report.tasks.ingest.vocabulary.severities import could_join, is_severe, severity_rank
 
 __all__ = [
     "FEWEST_OTHERS",
@@ -32,6 +32,7 @@ __all__ = [
     "Glossary",
     "Record",
     "Row",
+    "could_join",
     "date_in_name",
     "is_severe",
     "overlooked_columns",

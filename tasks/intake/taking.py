@@ -15,6 +15,7 @@ from srgm_report.tasks.history import (
     load_arrivals,
     load_exports,
     outdated,
+    past_reports,
     replace_exports,
     store_arrival,
     transaction,
@@ -62,6 +63,7 @@ class _NewFiles:
 
     def take_in(self) -> Intake:
         self._read_again()
+        self._drop_withdrawn_copies()
         for batch in self._batches():
             self._admit(batch)
         seen, present = self._arrivals(), {file.sha256 for file in self.files}
@@ -80,6 +82,23 @@ class _NewFiles:
         with transaction(self.project.database) as connection:
             old = [by_hash[sha256] for sha256 in outdated(connection, settings) & by_hash.keys()]
             replace_exports(connection, filter(None, map(self._read, old)), settings)
+
+    def _drop_withdrawn_copies(self) -> None:
+        """A copy that left the inbox before any report rested on it says nothing of its day."""
+        seen, present = self._arrivals(), {file.key for file in self.files}
+        first = {arrival.sha256: arrival for arrival in reversed(seen) if arrival.state in COUNTING}
+        gone = [
+            arrival
+            for arrival in seen
+            if arrival.state == "taken"
+            and arrival is not first[arrival.sha256]
+            and arrival.key not in present
+        ]
+        reports = past_reports(self.project.database) if gone else []
+        with transaction(self.project.database) as connection:
+            for copy in gone:
+                if not any(report.rests_on([copy]) for report in reports):
+                    store_arrival(connection, copy._replace(state="ignored"))
 
     def _batches(self) -> Iterator[dict[InboxFile, Export]]:
         """The new exports, oldest first, with the pages of each together."""

@@ -8,7 +8,7 @@ from statistics import median
 from srgm_report.tasks.series.counting import NO_DATE, Classified, Defect
 from srgm_report.tasks.series.merging import Merged
 from srgm_report.tasks.series.releases import Releases
-from srgm_report.tasks.series.rolling_back import TRIAGE, RolledBack
+from srgm_report.tasks.series.rolling_back import RolledBack
 from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import plural, some
@@ -63,7 +63,7 @@ def release_warnings(
 def data_warnings(series: Series, classified: Classified, known: RolledBack) -> Iterator[str]:
     merged, as_of, last_new = series.evidence.merged, series.as_of, known.last_new
     assert as_of
-    yield from _cannot_tell(series.defects, as_of)
+    yield from _cannot_tell(series.to_close, as_of)
     if missing := merged.vanished:
         yield (
             f"{merged.newest.name} lacks {plural(len(missing), 'record')} of earlier exports "
@@ -117,8 +117,8 @@ def _cannot_tell(defects: Sequence[Defect], as_of: date) -> Iterator[str]:
     if unsure := sum(defect.may_be_closed for defect in defects):
         yield (
             f"For {plural(unsure, 'defect')} the export has no closing date, so it cannot tell "
-            f"what was open on {as_of}. They are taken as open, with any from the last "
-            f"{TRIAGE.days // 7} weeks that are rejected today."
+            f"what was open on {as_of}. They are taken as open, even those that are rejected "
+            "today."
         )
 
 

@@ -74,9 +74,18 @@ def effort_plan(series: Series) -> EffortPlan | None:
         weeks.pop()
     if not weeks:
         return None
-    if days_left and not series.periods[-1].effort:  # the rest of an idle week is idle too
+    if days_left and _rest_of_week_is_idle(series, export):
         return EffortPlan([0.0, *weeks], days_left - 6)
     return EffortPlan(weeks, days_left + 1)
+
+
+def _rest_of_week_is_idle(series: Series, export: Export) -> bool:
+    assert export.table
+    rows, last = export.table.rows, series.periods[-1]
+    if last.effort or not (last.end and export.table.daily):
+        return not last.effort
+    rest = _days(last.end + timedelta(1), _days_left_in_week(series) / 7)
+    return not any(row.effort for row in rows if row.start in rest)
 
 
 def _days_left_in_week(series: Series) -> int:

@@ -42,11 +42,14 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
         closings_since=_closings_since(known, merged.first_day, as_of),
     )
     if wanted and (folded(wanted) != LATEST or releases.stand_for(known.defects)):
-        series = _of_release(series, releases.choose(wanted, as_of), releases, as_of)
+        release = releases.choose(wanted, as_of)
+        also_open = [each for each in known.maybe_open if releases.affects(each, release)]
+        series = _of_release(series, release, releases, as_of)
     else:
-        series = _of_everything(series, known.defects, as_of)
+        series, also_open = _of_everything(series, known.defects, as_of), list(known.maybe_open)
         if explain:
             releases = find_releases(series.defects, settings.release, as_of)
+    series = replace(series, also_open=_since(also_open, settings.input.start))
 
     # In a report on one release, the other releases' defects also show whether the export is whole.
     witnesses = known.defects if series.version else series.defects

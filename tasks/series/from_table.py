@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 from itertools import accumulate
+from statistics import fmean
 
 from srgm_report.tasks.ingest import Row
 from srgm_report.tasks.series.counting import AFTER_AS_OF, BEFORE_START
@@ -10,6 +11,8 @@ from srgm_report.tasks.series.evidence import Day, Evidence, NothingToCountError
 from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.series.weeks import Period, week_start, weekly
 from srgm_report.tasks.settings import Input
+
+_USUAL_ROWS, _FEWEST_IN_A_BURST = 4, 3
 
 
 def from_table(evidence: Evidence, day: Day) -> Series:
@@ -43,6 +46,7 @@ def from_table(evidence: Evidence, day: Day) -> Series:
         sum(row.defects for row in each) for each in (table.rows, known, rows)
     )
     excluded = {BEFORE_START: by_then - counted, AFTER_AS_OF: in_all - by_then}
+    burst = "" if settings.whole else _burst_left_out(evidence, known, day)
     return Series(
         evidence=evidence,
         periods=periods,
@@ -52,8 +56,20 @@ def from_table(evidence: Evidence, day: Day) -> Series:
         excluded={reason: count for reason, count in excluded.items() if count},
         unit="week" if table.in_weeks or as_of else "period",
         failure_times=table.failure_times if len(rows) == len(table.rows) else (),
-        warnings=tuple(warnings),
+        warnings=(*filter(None, [burst]), *warnings),
+        doubts=tuple(filter(None, [burst])),
+        cut_off=burst,
     )
+
+
+def _burst_left_out(evidence: Evidence, known: Sequence[Row], day: Day) -> str:
+    """A busy week that had begun forbids a stop, since its defects may have been known."""
+    for row in evidence.rows[len(known) : len(known) + 1]:
+        usual = fmean(each.defects for each in known[-_USUAL_ROWS:])
+        begun = isinstance(day, date) and row.start and row.start <= day
+        if begun and row.defects > usual + max(usual, _FEWEST_IN_A_BURST):
+            return f"The week from {row.start} is left out, but it has {row.defects:,} defects."
+    return ""
 
 
 def _whole_rows(evidence: Evidence, day: date) -> tuple[list[Row], date, str]:
@@ -69,7 +85,8 @@ def _whole_rows(evidence: Evidence, day: date) -> tuple[list[Row], date, str]:
         ends_sooner = end < day and day != export.as_of
         warning = f"{export.name} ends on {end}, so the report is as of that day."
         return rows, end, warning if ends_sooner else ""
-    is_last, saved = len(rows) == len(evidence.rows), export.named_date
+    # A table may have rows of zeros ready for the coming weeks.
+    is_last, saved = not any(row.defects for row in evidence.rows[len(rows) :]), export.named_date
     if is_last and saved and start <= saved <= day:
         # The table was saved during its last week, so that row holds only the days so far.
         return [*rows[:-1], rows[-1]._replace(weeks=((saved - start).days + 1) / 7)], saved, ""

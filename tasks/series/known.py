@@ -35,7 +35,7 @@ def known_on(evidence: Evidence, day: Day | None = None, *, explain: bool = Fals
         series = from_table(evidence, day)
     if evidence.effort:
         series = with_effort(series, evidence.effort)
-    series = _with_calendar(with_covariates(series, evidence.settings.input))
+    series = _with_calendar(with_covariates(series, evidence.settings.input), day)
     before, after = file_warnings(evidence.merged)
     return replace(series, earlier=_earlier(series), warnings=(*before, *series.warnings, *after))
 
@@ -67,7 +67,7 @@ def read_series(
     return series
 
 
-def _with_calendar(series: Series) -> Series:
+def _with_calendar(series: Series, day: Day) -> Series:
     pauses = series.evidence.settings.plan.pauses
     if pauses and series.as_of is None:
         raise InputError("plan.pauses needs dated weeks. Give the table dates, or use --as-of.")
@@ -75,7 +75,9 @@ def _with_calendar(series: Series) -> Series:
         raise NothingToCountError(
             f"{series.sources[-1].name} has zero effort in every week. Remove the column."
         )
-    calendar = make_calendar(series.periods, series.as_of, pauses, effort_plan(series))
+    # The plan of effort is today's. Nobody knew it, or the effort since spent, on an earlier day.
+    plan = effort_plan(series) if day == series.evidence.as_of else None
+    calendar = make_calendar(series.periods, series.as_of, pauses, plan)
     periods = calendar.mark_idle(series.periods)
     if series.counted and not any(period.tested for period in periods):
         raise NothingToCountError("plan.pauses covers every week of testing. Check its dates.")

@@ -17,6 +17,7 @@ TRIAGE = timedelta(weeks=8)
 @dataclass(frozen=True)
 class RolledBack:
     defects: Sequence[Defect]
+    maybe_open: Sequence[Defect]  # too old to count, and rejected on a day that is not known
     excluded: Counter[str]  # records by reason
     far_off: Sequence[str]  # the ids of the defects whose date is far from all the others
     later: Sequence[str]  # and of those that were created after the day
@@ -33,11 +34,16 @@ def roll_back(classified: Classified, day: date, start: date | None) -> RolledBa
     last = max((usual_span(created, in_order=True) or (day, day))[1], day)
 
     excluded = Counter({reason: len(ids) for reason, ids in classified.excluded.items()})
-    candidates = list(classified.defects)
+    candidates, maybe_open = list(classified.defects), list[Defect]()
     for reason, rejected in classified.rejected.items():
         standing = [defect for defect in rejected if not _was_rejected(defect, day)]
         excluded[reason] += len(rejected) - len(standing)
         candidates += standing
+        maybe_open += [
+            _as_on(defect, day)
+            for defect in rejected
+            if first <= defect.day <= day - TRIAGE and (defect.settled_by or day) > day
+        ]
 
     defects, later, far_off = list[Defect](), list[str](), list[str]()
     for defect in candidates:
@@ -49,7 +55,7 @@ def roll_back(classified: Classified, day: date, start: date | None) -> RolledBa
             defects.append(_as_on(defect, day))
     excluded += Counter({AFTER_AS_OF: len(later), FAR_OFF: len(far_off)})
     closings = bisect_right(classified.closing_days, day)
-    return RolledBack(defects, excluded, far_off, later, last_new, closings)
+    return RolledBack(defects, maybe_open, excluded, far_off, later, last_new, closings)
 
 
 def _was_rejected(defect: Defect, day: date) -> bool:

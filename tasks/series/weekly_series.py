@@ -57,6 +57,7 @@ class Series:
     excluded: Mapping[str, int]
     unit: str = "week"  # or "period", where a table's unit of time is unknown
     defects: tuple[Defect, ...] = ()  # empty for a table of counts
+    also_open: tuple[Defect, ...] = ()  # open against the release, but not counted as found in it
     failure_times: tuple[float, ...] = ()
     covariates: Covariates | None = None
     calendar: Calendar = field(default_factory=Calendar)
@@ -79,6 +80,11 @@ class Series:
     def days(self) -> list[date]:
         """On which the defects were found, in order."""
         return sorted(defect.day for defect in self.defects)
+
+    @property
+    def to_close(self) -> tuple[Defect, ...]:
+        """The defects that are, or have been, open against the release."""
+        return self.defects + self.also_open
 
     @property
     def has_records(self) -> bool:

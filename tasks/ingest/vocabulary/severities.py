@@ -1,6 +1,7 @@
 """The order of trackers' severities and priorities."""
 
 import re
+from collections.abc import Collection
 
 from srgm_report.tasks.ingest.vocabulary.languages import SEVERITIES
 from srgm_report.tasks.text import key, words
@@ -8,6 +9,7 @@ from srgm_report.tasks.text import key, words
 _RANKS = {word: rank for rank, known in enumerate(SEVERITIES) for word in known}
 _NUMBERED = re.compile(r"(?:p|s|sev|severity|prio|priority)?(\d)(?!\d)")
 _LEAST_SEVERE_OF_THE_SEVERE = 1
+_TOP_OF_A_SCALE = {"highest", "veryhigh"}
 
 
 def severity_rank(name: str) -> int | None:
@@ -20,3 +22,21 @@ def severity_rank(name: str) -> int | None:
 def is_severe(name: str) -> bool:
     rank = severity_rank(name)
     return rank is not None and rank <= _LEAST_SEVERE_OF_THE_SEVERE
+
+
+def could_join(name: str, used: Collection[str]) -> bool:
+    """Whether a tracker with the `used` severities may also have this one, on no defect yet.
+
+    One with "Critical" may get a "Blocker". One with "Highest" or "P1" will not.
+    """
+    rank, ranks = severity_rank(name), {each: severity_rank(each) for each in used}
+    if rank is None or rank >= len(SEVERITIES) or rank in ranks.values():
+        return False
+    if any(key(each) in _TOP_OF_A_SCALE and rank < (ranks[each] or 0) for each in used):
+        return False
+    return _letters_before_number(name) in map(_letters_before_number, used)
+
+
+def _letters_before_number(name: str) -> str | None:
+    numbered = _NUMBERED.match(key(name))
+    return numbered[0][:-1] if numbered else None

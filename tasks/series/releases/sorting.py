@@ -57,6 +57,11 @@ class Releases:
         named = sum(defect.day > recent for release in self.every for defect in release.defects)
         return named > sum(defect.day > recent for defect in self.unversioned) / 2
 
+    def affects(self, defect: Defect, release: TrackedRelease) -> bool:
+        if self.versions is None:
+            return defect.day >= release.start
+        return release.version in map(self.versions.release, defect.versions)
+
     def choose(self, wanted: str, as_of: date) -> TrackedRelease:
         if folded(wanted) == LATEST:
             return (self.tested or [max(self.every, key=lambda each: len(each.defects))])[-1]

@@ -123,3 +123,22 @@ def test_a_plan_that_passed_during_a_pause_has_passed(tmp_path):
     assessment = assess_quickly(read(tmp_path, as_csv(rows(FALLING)), as_of=sunday(14), plan=plan))
     assert assessment.headline.answer.on_plan is None
     assert "has passed" in " ".join(assessment.warnings)
+
+
+def test_a_holiday_on_monday_leaves_the_rest_of_its_week(tmp_path):
+    days = [sunday(0) + timedelta(day) for day in range(1, 7 * 16) if day % 7 in range(1, 6)]
+    holiday = sunday(12) + timedelta(1)
+    log = "".join(f"{day},{0 if day == holiday else 8}\n" for day in days)
+    hours = write(tmp_path / "effort.csv", f"date,effort\n{log}")
+    series = read(tmp_path, as_csv(rows(FALLING)), as_of=holiday, input={"effort": hours})
+    assert series.calendar.test_days(0, 6) == 6
+
+
+def test_a_replay_does_not_know_the_effort_that_was_spent_later(tmp_path):
+    def forecast_in_week_eight(later):
+        log = "".join(f"{week},{40 if week <= 8 else later}\n" for week in range(1, 13))
+        hours = write(tmp_path / "effort.csv", f"week,effort\n{log}")
+        series = read(tmp_path, as_csv(rows(FALLING)), as_of=sunday(12), input={"effort": hours})
+        return next(replay(inputs_of(series), [8])).new_defects.expected
+
+    assert forecast_in_week_eight(40) == forecast_in_week_eight(160)

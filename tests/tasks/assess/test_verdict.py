@@ -8,8 +8,9 @@ import pytest
 
 from srgm_report.tasks.assess import futures as drawing
 from srgm_report.tasks.assess.headline import make_headline
-from support.assessing import inputs_of, sunday, table
-from support.exports import FALLING, as_csv, read, rows, tracker
+from srgm_report.tasks.errors import InputError
+from support.assessing import assess_quickly, headline_of, inputs_of, sunday, table
+from support.exports import FALLING, HEADER, as_csv, read, rows, tracker
 from support.futures import futures
 
 TWENTY = 7 * np.arange(1, 21) // 4  # the futures end after 1, 3, 5, 7, 8, 10 ... 35 weeks
@@ -119,3 +120,50 @@ def test_open_defects_of_the_goals_severities_decide_its_chance(tmp_path):
         drawn = drawing.draw_futures(inputs_of(series))
         assert drawn.chance(0) == drawn.advice.chance[0] == pytest.approx(chance, abs=0.01)
         assert drawn.open_every.open == 17
+
+
+@pytest.mark.parametrize(
+    ("used", "wanted", "possible"),
+    [
+        (("Critical", "Major"), ["Blocker"], True),
+        (("P1", "P2"), ["P0"], True),
+        (("Highest", "High"), ["Blocker"], False),
+        (("P1", "P2"), ["Blocker"], False),
+        (("Critical", "Major"), ["S0"], False),
+        (("P1", "P2"), ["P9"], False),
+        (("Critical", "Major"), ["Blocker", "Critcal"], False),
+    ],
+)
+def test_a_severity_without_defects_must_fit_the_trackers_scale(tmp_path, used, wanted, possible):
+    content = as_csv(rows(FALLING)).replace("Blocker", used[0]).replace("Major", used[1])
+    series = read(tmp_path, content, goal={"severities": wanted})
+    if possible:
+        assert not any(inputs_of(series).goal_defects.counts)
+    else:
+        with pytest.raises(InputError, match="matches no defect"):
+            inputs_of(series)
+
+
+@pytest.mark.parametrize(("last", "stops"), [(1, True), (25, False)])
+def test_a_burst_in_the_week_that_is_left_out_forbids_a_stop(tmp_path, last, stops):
+    content = table([*FALLING, *[1, 0] * 8, last], dated=True)
+    series = read(tmp_path, content, as_of=sunday(29) - timedelta(2))
+    assert (series.as_of, headline_of(series).verdict == "stop") == (sunday(28), stops)
+
+
+def test_a_table_saved_in_mid_week_keeps_that_week_despite_rows_made_ready(tmp_path):
+    friday = sunday(13) - timedelta(2)
+    series = read(tmp_path, table([*FALLING, 25, 0, 0], dated=True), f"counts-{friday}.csv")
+    assert (series.as_of, series.periods[-1].defects) == (friday, 25)
+
+
+def test_an_old_defect_that_was_rejected_at_an_unknown_time_may_have_been_open(tmp_path):
+    fixed = [[*row[:2], "Done", "Fixed", *row[4:], row[-1]] for row in rows(FALLING)]
+    late = ["APP-900", "Bug", "Done", "Duplicate", "Blocker", "ui", sunday(1), sunday(14)]
+    content = as_csv([*fixed, late], [*HEADER, "Updated"])
+    for week, still_open in ((13, 1), (14, 0)):
+        assessment = assess_quickly(
+            read(tmp_path, content, as_of=sunday(week), goal={"max_open": 0})
+        )
+        assert (assessment.series.counted, assessment.open_defects) == (sum(FALLING), still_open)
+        assert bool(assessment.headline.answer.chance_today) != bool(still_open)

@@ -172,3 +172,12 @@ def test_issues_that_move_to_another_project_count_once(tmp_path, stored_with_id
 def test_records_that_vanish_from_a_full_export_are_pointed_out(project):
     series = stored_series(project, drop(project, **{NEXT: rows([*FALLING, 1])[2:]}))
     assert "lacks 2 records of earlier exports (APP-1, APP-2)" in " ".join(series.warnings)
+
+
+@pytest.mark.parametrize("name", ["jira-2026-05-31.csv", NEXT])
+def test_a_copy_that_is_replaced_before_any_report_leaves_no_quiet_weeks(project, name):
+    drop(project, **{"jira-2026-05-31.csv": ALL})
+    (project.inbox / "jira-2026-05-31.csv").unlink()
+    series = stored_series(project, drop(project, **{name: rows([*FALLING, 4])}))
+    assert (series.sources[-1].name, series.sources[-1].identical_to) == (name, "")
+    assert (series.counted, name) == (sum(FALLING) + 4, f"jira-{series.as_of}.csv")
