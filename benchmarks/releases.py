@@ -36,6 +36,18 @@ CANDIDATES = [
 ]  # fmt: skip
 
 
+# Products of one family share their people and their habits, so they are left out together.
+FAMILIES = {
+    "eclipse": "Eclipse", "aspectj": "Eclipse", "titanium": "Titanium", "firefox": "Mozilla",
+    "thunderbird": "Mozilla", "netbeans": "NetBeans", "camel": "Camel", "activemq": "ActiveMQ",
+    "hive": "Hive", "hdfs": "HDFS", "ignite": "Ignite",
+}  # fmt: skip
+
+
+def family_of(product: str) -> str:
+    return FAMILIES.get(product.partition("_")[0], "others")
+
+
 @dataclass(frozen=True)
 class Case:
     product: str

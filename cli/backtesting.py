@@ -38,7 +38,8 @@ def replay_history(selection: Selection, *, as_json: bool) -> None:
         return str(moment.day or f"{series.unit} {moment.week}")
 
     table = Table(box=None, pad_edge=False)
-    for heading in _HEADINGS:
+    with_escapes = any(entry.escapes for entry in entries)
+    for heading in (*_HEADINGS, *["Escapes"] * with_escapes):
         table.add_column(heading, justify="left" if heading in ("As of", "Verdict") else "right")
     for entry in entries:
         stop, new = entry.dates.recommended, entry.new_defects
@@ -48,10 +49,11 @@ def replay_history(selection: Selection, *, as_json: bool) -> None:
             entry.verdict,
             with_span(entry.remaining),
             str(entry.came_later),
-            when(stop) if stop else "over a year" if entry.recommends else NONE,
+            when(stop) if stop else "far off" if entry.recommends else NONE,
             with_span(new.expected),
             NONE if new.came is None else str(new.came),
             {True: "yes", False: "NO", None: NONE}[new.held],
+            *[with_span(entry.escapes)] * with_escapes,
         )
     Console(width=max(console.out.width, 130), highlight=False).print(table)
     judged = [entry.new_defects.held for entry in entries if entry.new_defects.held is not None]
@@ -78,6 +80,7 @@ def _figures(entry: PastForecast) -> dict[str, object]:
         "verdict": entry.verdict,
         "residual": remaining if entry.recommends else None,
         "remaining": remaining,
+        "escapes": entry.escapes and asdict(entry.escapes),
         "not_before_week": dates.not_before and dates.not_before.week,
         "came_later": entry.came_later,
         "likely_week": likely.week if likely and within_a_year else None,

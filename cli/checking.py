@@ -48,7 +48,8 @@ def _show_releases(series: Series) -> None:
         role = "" if release.tested else "only strays"
         role = "earlier" if learnt_from.pop(release.version, None) else role
         role = "reported on" if release.version == series.version else role
-        line = f"{release.start} to {release.last}{release.found:>7}  {role}"
+        ships = f"ship date {release.ships}  " if release.ships else ""
+        line = f"{release.start} to {release.last}{release.found:>7}  {ships}{role}"
         rows[f"Release {shortened(release.version)}"] = line.rstrip()
     for name, outside in learnt_from.items():
         extent = plural(len(outside.periods), series.unit)

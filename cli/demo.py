@@ -15,11 +15,13 @@ from srgm_report.tasks.settings import SETTINGS_FILE
 
 T = TypeVar("T")
 
-# Each release's start in weeks before now, its faults, and the weeks in which it finds two thirds.
+# Each release's start in weeks before now, the weeks until it ships, its faults, and the weeks in
+# which testing would find two thirds of them.
 _RELEASES = {
-    "2.0": (150, 310, 15), "2.1": (124, 380, 17), "2.2": (97, 290, 14), "3.0": (72, 450, 18),
-    "3.1": (45, 350, 16), "3.2": (19, 390, 16),
+    "2.0": (160, 24, 310, 16), "2.1": (132, 25, 380, 19), "2.2": (104, 23, 290, 15),
+    "3.0": (78, 26, 450, 20), "3.1": (52, 24, 350, 17), "3.2": (19, 24, 390, 17),
 }  # fmt: skip
+_USERS_SLOWNESS = 2.5  # users take so many times as long as testers to meet a fault
 _DAYS_TO_FIX = {"Critical": 4, "High": 8, "Medium": 13, "Low": 22}  # the median
 _PRIORITIES = {"Critical": 1, "High": 4, "Medium": 9, "Low": 4}
 _COMPONENTS = {"Checkout": 5, "Search": 4, "Accounts": 3, "Payments": 2, "Admin": 1}
@@ -36,17 +38,14 @@ name = "Demo shop (made-up data)"
 
 [release]
 version = "latest"
-
-[goal]
-found = 0.95
-confidence = 0.9
+shipped = "releases.csv"
 
 [plan]
 release = {release}
 
 [costs]
 fix_in_test = 400
-fix_in_field = 4000
+fix_in_field = 1500
 test_week = 6000
 late_fixed = 10000
 late_rate = 2000
@@ -73,16 +72,21 @@ def create_demo(folder: Path) -> Path:
     last_sunday = today - timedelta(today.weekday() + 1)
     export = _csv(_HEADER, _issues(datetime.combine(last_sunday, time.max)))
     write_together(folder / "inbox", {f"jira-{last_sunday}.csv": export})
-    text = _SETTINGS.format(mark=_MARK, release=last_sunday + timedelta(weeks=12))
-    write_together(folder, {SETTINGS_FILE: text.encode()})
+    *shipped, (_, planned) = (
+        (version, last_sunday + timedelta(weeks=ships - age, days=-4))
+        for version, (age, ships, _, _) in _RELEASES.items()
+    )
+    text = _SETTINGS.format(mark=_MARK, release=planned)
+    table = _csv(["Version", "Shipped"], shipped)
+    write_together(folder, {"releases.csv": table, SETTINGS_FILE: text.encode()})
     return folder
 
 
 def _issues(now: datetime) -> Iterator[list[str]]:
     rng = random.Random(7)
     reports = sorted(
-        (now + timedelta(weeks=rng.weibullvariate(length, 1.9) - age), version)
-        for version, (age, faults, length) in _RELEASES.items()
+        (now + timedelta(weeks=_week_of_report(rng, length, ships) - age), version)
+        for version, (age, ships, faults, length) in _RELEASES.items()
         for _ in range(faults * 5 // 4)  # with the tasks and duplicates
     )
     for number, (created, version) in enumerate(reports, 1):
@@ -105,6 +109,11 @@ def _issues(now: datetime) -> Iterator[list[str]]:
             f"{created:%Y-%m-%d %H:%M}",
             f"{resolved:%Y-%m-%d %H:%M}" if done else "",
         ]
+
+
+def _week_of_report(rng: random.Random, length: float, ships: float) -> float:
+    week = rng.weibullvariate(length, 1.9)
+    return min(week, ships) + _USERS_SLOWNESS * max(week - ships, 0)
 
 
 def _one_of(rng: random.Random, weights: Mapping[T, int]) -> T:

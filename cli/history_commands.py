@@ -1,14 +1,15 @@
-"""srgm status, accept and forget."""
+"""srgm status, accept, forget and ship."""
 
 from collections import Counter
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 
 import typer
 
 from srgm_report.cli import console
 from srgm_report.tasks.errors import SrgmError
-from srgm_report.tasks.intake import Status, accept, forget, status_of
+from srgm_report.tasks.intake import Status, accept, forget, ship, status_of, unship
 from srgm_report.tasks.settings import load_project
 from srgm_report.tasks.text import plural, some
 
@@ -40,7 +41,8 @@ def _facts(status: Status) -> dict[str, str]:
     report, run = status.report, status.run
     last = "none"
     if report:
-        last = f"as of {report.when}: {report.verdict}, {plural(report.counted, 'defect')}"
+        verdict = f"shipped on {report.shipped}" if report.shipped else report.verdict
+        last = f"as of {report.when}: {verdict}, {plural(report.counted, 'defect')}"
     mail = [
         *(f"the report, for {to} ({why.detail})" for to, why in status.report_waiting.items()),
         *(f"a notice, “{subject}”" for subject in status.notices_waiting),
@@ -71,6 +73,13 @@ def forget_export(folder: Path, name: str) -> None:
             ]
         )
     _say(f"Forgot {name}. It may stay in the inbox.", folder)
+
+
+def record_shipping(folder: Path, version: str | None, day: date | None, *, undo: bool) -> None:
+    project = load_project(folder)
+    known = unship(project, version) if undo else ship(project, version, day)
+    done = "Took back" if undo else "Recorded"
+    _say(f"{done} that {known.version} shipped on {known.day}.", folder)
 
 
 def _say(done: str, folder: Path) -> None:

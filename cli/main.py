@@ -60,6 +60,9 @@ Earlier = Annotated[
         metavar="FILE", help="An earlier release's file or project. Repeat, oldest first."
     ),
 ]
+Shipped = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A table of versions and their ship dates.")
+]
 Assignments = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Any setting, as goal.found=0.99. Repeat it."),
@@ -118,6 +121,7 @@ def report(
     config: Config = None,
     release: Version = None,
     earlier: Earlier = None,
+    shipped: Shipped = None,
     assignments: Assignments = None,
     whole: Annotated[
         bool, typer.Option("--whole", help="The export is whole, though it looks cut off.")
@@ -127,7 +131,9 @@ def report(
     from srgm_report.cli.reporting import make_report
     from srgm_report.cli.selection import Selection
 
-    make_report(Selection(files, as_of, config, release, earlier, assignments, name, whole), out)
+    make_report(
+        Selection(files, as_of, config, release, earlier, assignments, shipped, name, whole), out
+    )
 
 
 @command()
@@ -138,13 +144,16 @@ def check(
     config: Config = None,
     release: Version = None,
     earlier: Earlier = None,
+    shipped: Shipped = None,
     assignments: Assignments = None,
 ) -> None:
     """Show how an export is read. Fits nothing."""
     from srgm_report.cli.checking import check_exports
     from srgm_report.cli.selection import Selection
 
-    check_exports(Selection(files, as_of, config, release, earlier, assignments), as_json=json)
+    check_exports(
+        Selection(files, as_of, config, release, earlier, assignments, shipped), as_json=json
+    )
 
 
 @command()
@@ -155,13 +164,16 @@ def backtest(
     config: Config = None,
     release: Version = None,
     earlier: Earlier = None,
+    shipped: Shipped = None,
     assignments: Assignments = None,
 ) -> None:
     """Replay a history: what each week's report would have said, against what came."""
     from srgm_report.cli.backtesting import replay_history
     from srgm_report.cli.selection import Selection
 
-    replay_history(Selection(files, as_of, config, release, earlier, assignments), as_json=json)
+    replay_history(
+        Selection(files, as_of, config, release, earlier, assignments, shipped), as_json=json
+    )
 
 
 @command()
@@ -229,6 +241,26 @@ def forget(
     from srgm_report.cli.history_commands import forget_export
 
     forget_export(folder, name)
+
+
+@command()
+def ship(
+    folder: Folder,
+    release: Annotated[
+        str | None, typer.Argument(metavar="[VERSION]", help="By default, the last report's.")
+    ] = None,
+    on: Annotated[
+        datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d"], metavar="DATE", help="As YYYY-MM-DD. By default, today."
+        ),
+    ] = None,
+    undo: Annotated[bool, typer.Option("--undo", help="Take a recorded date back.")] = False,
+) -> None:
+    """Record that a release has shipped."""
+    from srgm_report.cli.history_commands import record_shipping
+
+    record_shipping(folder, release, on and on.date(), undo=undo)
 
 
 @command()

@@ -11,7 +11,7 @@ from srgm_report.tasks.report import FILE_NAMES, Report, render
 
 
 def make_report(selection: Selection, out: Path) -> None:
-    for file in (*selection.files, *(selection.earlier or ())):
+    for file in (*selection.files, *(selection.earlier or ()), *filter(None, [selection.shipped])):
         if file.resolve() in {(out / written).resolve() for written in FILE_NAMES}:
             raise InputError(f"the report would overwrite {file}. Choose another --out.")
     inputs = prepare(*selection.read())
@@ -26,4 +26,6 @@ def show_report(report: Report, more: Mapping[str, object]) -> None:
     console.out.print(f"\n{summary.subject}, as of {summary.as_of}")
     console.out.print(f"Verdict: {summary.title}", style="bold")
     console.out.print(f"{summary.reason} {summary.basis}".rstrip() + "\n")
+    for note in filter(None, (summary.goal_note, summary.follow_up)):
+        console.out.print(f"{note}\n")
     console.facts({**summary.facts, "HTML": report.html, "PDF": report.pdf, **more})

@@ -21,6 +21,7 @@ class Selection:
     release: str | None = None
     earlier: Sequence[Path] | None = None
     assignments: Sequence[str] | None = None
+    shipped: Path | None = None
     name: str | None = None
     whole: bool = False
 
@@ -29,6 +30,7 @@ class Selection:
             "name": self.name,
             "input.whole": self.whole or None,
             "release.version": self.release,
+            "release.shipped": self.shipped and self.shipped.absolute(),
             "release.earlier": [path.absolute() for path in self.earlier or ()] or None,
         }
         overrides = dict(map(parse_override, self.assignments or ()))

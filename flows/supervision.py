@@ -62,7 +62,7 @@ class Supervisor:
 
     def check_stop(self, assessment: Assessment) -> None:
         copies = unchanged_exports(self.project, assessment.series)
-        if copies and assessment.headline.verdict == "stop":
+        if copies and assessment.headline.verdict == "stop" and not assessment.series.shipped:
             raise NoReportError(Intake(held=copies))
 
     def finish(self, report: Report, delivery: Delivery) -> Run:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from numbers import Real
 from typing import Self
 
 import numpy as np
@@ -87,6 +88,7 @@ class FaultData:
     counts: Array
     schedule: Schedule
     times: Array | None = None  # when set, every failure ends a period of its own
+    ships: float | None = None  # the periods after which it shipped, or is planned to
 
     @classmethod
     def from_counts(
@@ -96,10 +98,12 @@ class FaultData:
         *,
         lengths: ArrayLike | None = None,
         covariates: Mapping[str, ArrayLike] | None = None,
+        ships: float | None = None,
     ) -> Self:
         """Faults found in each period, with the effort spent and the periods' lengths if known.
 
         `covariates` are other measures of each period's testing, for the covariate models.
+        `ships` is the periods after which the release shipped, or is planned to. It may be 0.
         """
         found = _amounts("counts", counts)
         if not len(found):
@@ -116,7 +120,9 @@ class FaultData:
             raise ValueError("lengths must be above zero")
         if spent is not None and not spent.any():
             raise ValueError("effort is zero in every period")
-        return cls(found, Schedule(spans, spent, float(np.median(spans)), measures))
+        if ships is not None and not (isinstance(ships, Real) and 0 <= float(ships) < np.inf):
+            raise ValueError(f"ships must be a number of periods from 0 on, but is {ships!r}")
+        return cls(found, Schedule(spans, spent, float(np.median(spans)), measures), ships=ships)
 
     @classmethod
     def from_times(cls, times: ArrayLike, end: float | None = None) -> Self:
@@ -153,12 +159,17 @@ class FaultData:
             return self
         kept = np.flatnonzero(effort)
         totals = np.append(self.cumulative[kept[:-1]], self.found)
-        return FaultData(np.diff(totals, prepend=0.0), self.schedule.part(kept))
+        ships = self.ships
+        if ships is not None:
+            ships -= float(np.clip(ships - np.flatnonzero(effort == 0), 0, 1).sum())
+        return FaultData(np.diff(totals, prepend=0.0), self.schedule.part(kept), ships=ships)
 
     def head(self, periods: int) -> "FaultData":
         """The history as it stood after this many periods (or failures)."""
         times = None if self.times is None else self.times[:periods]
-        return FaultData(self.counts[:periods], self.schedule.part(slice(periods)), times)
+        return FaultData(
+            self.counts[:periods], self.schedule.part(slice(periods)), times, self.ships
+        )
 
     def grouped(self, edges: Array) -> "FaultData":
         """Failure times counted in the periods that end at these times."""

@@ -119,3 +119,42 @@ class ClosingPrior:
 
 
 CLOSING = ClosingPrior()
+
+
+@dataclass(frozen=True)
+class Analogy:
+    """How far a count follows the same count of earlier releases, lined up at shipping.
+
+    lining_up.py has the formula. The last four are standard deviations of a log count.
+    """
+
+    memory: float  # an earlier release weighs this much against the one after it
+    decline: float  # of the log count, from the earlier releases to this one
+    follows: float  # the power of the recent pace against theirs, on the day of shipping
+    blend: float  # the weight of the forecast that knows no ship dates
+    spread: float  # for any team
+    chance: float  # for a count of one; it shrinks with the count's square root
+    variety: float  # for each unit by which the team's releases have varied
+    conflict: float  # for each unit by which the two forecasts differ
+
+
+BY_THE_DATE = Analogy(
+    memory=0.7, decline=0.0, follows=0.95, blend=0.33,
+    spread=0.14, chance=0.97, variety=0.12, conflict=0.38,
+)  # fmt: skip
+# The spread is above the best fit's, which held too seldom on families of products left out of it.
+ESCAPES = Analogy(
+    memory=0.35, decline=0.08, follows=0.53, blend=0.3,
+    spread=0.17, chance=1.1, variety=0.42, conflict=0.27,
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class DateDoubt:
+    """How much sooner or later than the draws a real release meets its goal. See date_doubt.py."""
+
+    sooner: float = 0.22
+    later: float = 0.26
+
+
+DATE_DOUBT = DateDoubt()

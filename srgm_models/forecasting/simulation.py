@@ -11,12 +11,15 @@ from srgm_models.forecasting.curves import Posterior, far_periods, weigh
 from srgm_models.forecasting.draws import Draws, Forecast
 from srgm_models.forecasting.earlier_releases import instructive, weigh_lookalikes
 from srgm_models.forecasting.prior import PRIOR, RESEMBLANCE, Prior, Resemblance
+from srgm_models.forecasting.ship_records import lack_field_reports, shipped_records, until_shipping
+from srgm_models.forecasting.shipping import with_shipping
 
 _DRAWS = 4000
 _NEAR = 60  # periods that are drawn one by one; later ones are drawn in blocks
 _TIME_PERIODS = 20  # failure times are counted in this many equal periods
 _FALLEN = 0.75  # a rate below this share of its peak has fallen
 _MOST_FAULTS = 1e12
+_SHIPPING_STREAM = 2  # joined to the seed, so that those draws are independent of the others
 
 
 def forecast(
@@ -30,10 +33,17 @@ def forecast(
     """Draw futures that carry the doubt about the model, its parameters and bursty periods.
 
     `earlier` is the product's earlier releases, oldest first, each as far as it was observed.
+    Those that say when they shipped are lined up there with this one, if it has a date too.
     `planned_effort` is the effort of each coming period, and its last value goes on. Without
     it the recent pace does. `members` replaces the usual set of models.
     """
-    return forecast_with(PRIOR, data, seed, planned_effort, members, earlier)
+    past = [_counted(release) for release in earlier]
+    records = shipped_records(past)
+    if lack_field_reports(records):
+        # The silence after shipping would look like the end of their faults.
+        past = [until_shipping(release) for release in past]
+    blind = forecast_with(PRIOR, data, seed, planned_effort, members, past)
+    return with_shipping(blind, records, np.random.default_rng([seed, _SHIPPING_STREAM]))
 
 
 def forecast_with(
@@ -45,6 +55,7 @@ def forecast_with(
     earlier: Iterable[FaultData] = (),
     resemblance: Resemblance = RESEMBLANCE,
 ) -> Forecast:
+    """The forecast with these constants, and without regard to ship dates."""
     data, past = _counted(data), [_counted(release).tested for release in earlier]
     past = [past[index] for index in instructive(past)]
     history = data.tested

@@ -4,17 +4,20 @@ from bisect import bisect_left
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import partial
+from math import ceil
 
 import numpy as np
 from numpy.typing import NDArray
 
 from srgm_models.data import Array, FaultData
+from srgm_models.forecasting.date_doubt import DoubtedClock
 from srgm_models.forecasting.draws import Forecast
 from srgm_models.forecasting.open_defects import Backlog
 from srgm_models.policies.costs import Costs
 
-HORIZON = 52  # periods; a date beyond a year of weeks would be a guess
-FAR_HORIZON = 260  # the same for a rough date, which is not recommended
+HORIZON = 52  # periods for which the chance and the cost are given
+LAST_DATE = 78  # a date beyond a year and a half of weeks would be a guess, and is not recommended
+FAR_HORIZON = 260  # the same for a rough date
 FEWEST_PERIODS = 6
 FEWEST_FAULTS = 15
 _FALL_SHOWN = 0.9  # the chance that the rate has fallen, below which no date is given
@@ -23,6 +26,7 @@ _FALL_SHOWN_WITH_EFFORT = 0.8
 MOSTLY_LEARNT = 0.5  # from this share of the futures on, the forecast rests on earlier releases
 _LEARNT_FOR_A_DATE = 0.8  # which one earlier release cannot reach: its dates held too seldom
 _HEAD_START = (2, 3, 8)  # the earlier releases, periods and faults that give an outlook sooner
+_SCANNED = np.r_[0:27, 28:53:2, np.geomspace(56, 2 * FAR_HORIZON, 20).round()]  # for the doubt
 
 
 class Verdict(StrEnum):
@@ -42,25 +46,57 @@ class Goal:
     reliability: float | None = None  # the least chance of no failure during `mission`
     mission: float | None = None  # in the data's unit of time, or of effort if given
     max_open: float | None = None  # the most defects that are found and still open
+    max_escapes: float | None = None  # the most defects in the 26 periods after shipping
     confidence: float = 0.9
 
     def __post_init__(self) -> None:
-        parts = (self.found, self.max_left, self.max_rate, self.reliability, self.max_open)
-        if all(part is None for part in parts):
-            raise ValueError("a goal needs found, max_left, max_rate, reliability or max_open")
+        if not self.is_about_finding and self.max_open is None and self.max_escapes is None:
+            raise ValueError(
+                "a goal needs found, max_left, max_rate, reliability, max_open or max_escapes"
+            )
         if (self.reliability is None) != (self.mission is None):
             raise ValueError("reliability and mission must be set together")
         for name in ("found", "reliability", "confidence"):
             if (value := getattr(self, name)) is not None and not 0 < value < 1:
                 raise ValueError(f"{name} must be between 0 and 1, but is {value}")
-        for name in ("max_left", "max_rate", "mission", "max_open"):
+        for name in ("max_left", "max_rate", "mission", "max_open", "max_escapes"):
             if (value := getattr(self, name)) is not None and not 0 <= value < np.inf:
                 raise ValueError(f"{name} must be finite and not negative, but is {value}")
 
+    @property
+    def is_about_finding(self) -> bool:
+        """Whether any part is about the faults that testing has left, or their rate."""
+        parts = (self.found, self.max_left, self.max_rate, self.reliability)
+        return any(part is not None for part in parts)
+
     def chance(
-        self, outlook: Forecast, after: float = 0, open_defects: Backlog | None = None
+        self,
+        outlook: Forecast,
+        after: float = 0,
+        open_defects: Backlog | None = None,
+        clock: DoubtedClock | None = None,
     ) -> float:
-        """The chance that the goal is met after this many more periods of testing."""
+        """The share of the futures that meet the goal after this many more periods of testing.
+
+        With a recommendation's `clock`, it is the chance that the recommendation goes by.
+        """
+        met = self._found_enough(outlook, clock.as_drawn(after) if clock else after)
+        if self.max_escapes is not None and outlook.knows_escapes:
+            met &= outlook.escapes(after) <= self.max_escapes
+        if self.max_open is not None:
+            if open_defects is None:
+                raise ValueError("a goal with max_open needs open_defects, from backlog()")
+            met &= open_defects.open_after(after) <= self.max_open
+        return float(met.mean())
+
+    def _clock(self, outlook: Forecast) -> DoubtedClock | None:
+        """Escapes and open defects have ranges of their own that hold, and need no more doubt."""
+        if not self.is_about_finding and (self.max_escapes is None or outlook.knows_escapes):
+            return None
+        chances = [self._found_enough(outlook, after).mean() for after in _SCANNED]
+        return DoubtedClock.of(outlook, _SCANNED, np.array(chances))
+
+    def _found_enough(self, outlook: Forecast, after: float) -> NDArray[np.bool_]:
         new = outlook.new_faults(after)
         left = outlook.remaining - new
         met: NDArray[np.bool_] = np.ones(len(left), dtype=bool)
@@ -72,11 +108,9 @@ class Goal:
             met &= outlook.full_rate(after) <= self.max_rate
         if self.reliability is not None and self.mission is not None:
             met &= outlook.intensity(after) * self.mission <= -np.log(self.reliability)
-        if self.max_open is not None:
-            if open_defects is None:
-                raise ValueError("a goal with max_open needs open_defects, from backlog()")
-            met &= open_defects.open_after(after) <= self.max_open
-        return float(met.mean())
+        if self.max_escapes is not None and not outlook.knows_escapes:
+            met &= left <= self.max_escapes  # for all that is known, every one would escape
+        return met
 
 
 @dataclass(frozen=True)
@@ -96,9 +130,13 @@ class Recommendation:
     likely: int | None  # when the goal is met with even odds
     assured: int | None  # when it is first met with the goal's confidence
     recommended: int | None
-    chance: Array = field(repr=False)  # of meeting the goal after 0, 1, ... periods
+    chance: Array = field(
+        repr=False
+    )  # of meeting the goal after 0, 1, ... 52 periods, or to the date
     cost: Array | None = field(repr=False)  # expected from now on, for the same periods
     goal_periods: GoalPeriods | None = None  # whatever the verdict, unless data is too scarce
+    clock: DoubtedClock | None = field(default=None, repr=False)  # for `Goal.chance`
+    earliest: float = 0.0  # a stop before this would need a fall, which the counts do not show
 
 
 def recommend(
@@ -113,10 +151,9 @@ def recommend(
 
     A goal with `max_open` needs the backlog of the same faults as `open_defects`.
     """
-    periods = np.arange(HORIZON + 1.0)
-    chance_after = partial(goal.chance, subset or outlook, open_defects=open_defects)
-    chance = np.array([chance_after(after) for after in periods])
-    cost = None if costs is None else expected_cost(outlook, costs, periods)
+    clock = goal._clock(subset or outlook)
+    chance_after = partial(goal.chance, subset or outlook, open_defects=open_defects, clock=clock)
+    chance = np.array([chance_after(after) for after in range(HORIZON + 1)])
 
     def reaches(level: float) -> int | None:
         if (near := _first(chance >= level)) is not None:
@@ -125,22 +162,57 @@ def recommend(
         return far if far <= FAR_HORIZON else None
 
     when = GoalPeriods(reaches(1 - goal.confidence), reaches(0.5), reaches(goal.confidence))
-    observed, has_past = periods_tested(outlook.data), outlook.learnt >= MOSTLY_LEARNT
-    if observed < FEWEST_PERIODS or outlook.found < FEWEST_FAULTS:
-        known = np.array([outlook.earlier, observed, outlook.found])
-        early = when if has_past and (known >= _HEAD_START).all() else None
-        return Recommendation(Verdict.TOO_EARLY, None, None, None, chance, cost, early)
+    earliest = _earliest_stop(outlook, goal, chance[0] >= goal.confidence)
+    if earliest is not None and when.assured is not None:
+        last = max(when.assured, ceil(earliest))
+        beyond = range(HORIZON + 1, last + 1) if last <= LAST_DATE else ()
+        chance = np.append(chance, [chance_after(after) for after in beyond])
+    periods = np.arange(len(chance), dtype=float)
+    cost = None if costs is None else expected_cost(outlook, costs, periods)
+    advice = partial(Recommendation, chance=chance, cost=cost, clock=clock)
 
+    if _is_too_early(outlook):
+        figures = when if _has_head_start(outlook) else None
+        return advice(Verdict.TOO_EARLY, None, None, None, goal_periods=figures)
+    if earliest is None:
+        return advice(Verdict.NO_GROWTH, None, None, None, goal_periods=when)
     confident = chance >= goal.confidence
-    # Earlier releases can give a date ahead, but only this one's own fall can end its testing.
-    may_date = shows_growth(outlook) or outlook.learnt >= _LEARNT_FOR_A_DATE
-    if not may_date or (confident[0] and outlook.fallen < _FALL_SHOWN):
-        return Recommendation(Verdict.NO_GROWTH, None, None, None, chance, cost, when)
-    recommended = assured = _first(confident)
-    if cost is not None and assured is not None:
-        recommended = int(np.where(confident, cost, np.inf).argmin())
+    allowed = confident & (periods >= earliest)
+    recommended = _first(allowed)
+    if cost is not None and recommended is not None:
+        recommended = int(np.where(allowed, cost, np.inf).argmin())
     verdict = Verdict.STOP if recommended == 0 else Verdict.CONTINUE
-    return Recommendation(verdict, _first(chance >= 0.5), assured, recommended, chance, cost, when)
+    dates = _first(chance >= 0.5), _first(confident), recommended
+    return advice(verdict, *dates, goal_periods=when, earliest=earliest)
+
+
+def _is_too_early(outlook: Forecast) -> bool:
+    """A short test phase that is lined up with earlier ones gets its verdict in its last period."""
+    if outlook.lined_up and outlook.lead is not None and outlook.lead < 1:
+        return False
+    return periods_tested(outlook.data) < FEWEST_PERIODS or outlook.found < FEWEST_FAULTS
+
+
+def _has_head_start(outlook: Forecast) -> bool:
+    known = np.array([outlook.earlier, periods_tested(outlook.data), outlook.found])
+    has_past = outlook.learnt >= MOSTLY_LEARNT and (known >= _HEAD_START).all()
+    return bool(outlook.lined_up or has_past)
+
+
+def _earliest_stop(outlook: Forecast, goal: Goal, met_today: bool) -> float | None:
+    """The first period that the evidence allows to be recommended. None if it allows none.
+
+    Earlier releases can give a date ahead, but only this one's own fall can end its testing.
+    From the planned date on, their record of escapes may stand in for that fall.
+    """
+    if outlook.found < FEWEST_FAULTS or _is_too_early(outlook):
+        return None  # a release that hardly anyone tested is quiet too
+    if outlook.fallen >= _FALL_SHOWN:
+        return 0.0
+    if goal.max_escapes is not None and outlook.knows_escapes and outlook.lead is not None:
+        return max(outlook.lead, 0.0)
+    may_date = shows_growth(outlook) or outlook.learnt >= _LEARNT_FOR_A_DATE
+    return 0.0 if may_date and not met_today else None
 
 
 def periods_tested(data: FaultData) -> int:

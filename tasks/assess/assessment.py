@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from types import MappingProxyType
 
+from srgm_models import Goal
 from srgm_report.tasks.assess.activities import Activities, weigh_activities
 from srgm_report.tasks.assess.breakdown import Breakdown, break_down
 from srgm_report.tasks.assess.closings import count_open
@@ -18,6 +19,7 @@ from srgm_report.tasks.assess.goal_severities import severity_caution
 from srgm_report.tasks.assess.headline import Headline, make_headline
 from srgm_report.tasks.assess.inputs import Inputs
 from srgm_report.tasks.assess.open_defects import OpenDefects, look_at_open, severe_and_open
+from srgm_report.tasks.assess.shipping import Shipping, look_at_shipping
 from srgm_report.tasks.assess.timeline import Moment
 from srgm_report.tasks.assess.track_record import TrackRecord, make_track_record
 from srgm_report.tasks.history import StoredReport
@@ -39,7 +41,9 @@ class Assessment:
     may_be_closed: int  # of those, the ones for which the export cannot tell
     severe_open: tuple[str, ...]  # their ids
     backlog: OpenDefects | None
+    goal: Goal  # as it was applied
     headline: Headline
+    shipping: Shipping | None
     breakdowns: tuple[Breakdown, ...]
     comparison: Comparison | None
     activities: Activities | None
@@ -59,6 +63,9 @@ def report_id(inputs: Inputs, corrects: Iterable[int] = ()) -> str:
     basis = [[source.sha256 for source in series.sources], settings.analysis()]
     if settings.release.earlier:
         basis.append([release.version for release in series.earlier])
+    if series.evidence.ship_dates:
+        days = [series.plan, series.shipped, *(release.shipped for release in series.earlier)]
+        basis.append([str(each) for each in (series.version, *days)])
     basis += [[each.name] for each in series.sources if each.identical_to]
     basis += [[f"corrects {number}"] for number in corrects]
     return hashlib.sha256(json.dumps(basis, sort_keys=True).encode()).hexdigest()[:20]
@@ -91,7 +98,9 @@ def assess(
         may_be_closed=sum(defect.may_be_closed for defect in series.to_close),
         severe_open=tuple(defect.id for defect in severe_and_open(inputs)),
         backlog=look_at_open(inputs, futures),
+        goal=inputs.goal,
         headline=headline,
+        shipping=look_at_shipping(inputs, futures, past_reports),
         breakdowns=tuple(filter(None, breakdowns)),
         comparison=compare(inputs),
         activities=weigh_activities(series.covariates, inputs.settings),
@@ -104,8 +113,11 @@ def assess(
 
 def _cautions(inputs: Inputs) -> list[str]:
     settings, cautions = inputs.settings, []
-    if inputs.planned and inputs.timeline.has_passed(inputs.planned):
-        cautions.append("The planned release has passed. Set a new one in plan.release.")
+    if inputs.series.is_late:
+        cautions.append(
+            "The planned release has passed, so it is late. Set a new one in plan.release, or, if "
+            "it has shipped, give that date or run `srgm ship`."
+        )
     if settings.goal.max_open is not None and inputs.series.closings_since is None:
         cautions.append(
             "The export has no closing dates, so open defects are taken to stay open. Add the "

@@ -9,13 +9,13 @@ import numpy as np
 from srgm_models import Range
 from srgm_models.data import Array
 from srgm_models.forecasting.backtest import NEXT_PERIODS
+from srgm_models.forecasting.earlier_releases import instructive
 from srgm_report.tasks.assess.futures import draw_futures
 from srgm_report.tasks.assess.inputs import Inputs, LearntFrom, prepare
 from srgm_report.tasks.series import Day, Evidence, NothingToCountError, known_on
-from srgm_report.tasks.settings import Settings
+from srgm_report.tasks.settings import USUAL_FOUND, Settings
 
 _MOST_ROWS = 5
-_USUAL_FOUND = 0.95
 _LAST_WEEKS, _TRICKLE = 13, 0.02  # a release has died out if its last weeks hold under this share
 
 
@@ -55,15 +55,17 @@ class Comparison:
 
 
 def compare(inputs: Inputs) -> Comparison | None:
-    share, age = inputs.goal.found or _USUAL_FOUND, len(inputs.counts.tested)
-    rows = tuple(_compared(each, age, share) for each in inputs.earlier[-_MOST_ROWS:])
+    share, age = inputs.goal.found or USUAL_FOUND, len(inputs.counts.tested)
+    learnt_from = [inputs.earlier[at] for at in instructive([e.counts for e in inputs.earlier])]
+    rows = tuple(_compared(each, age, share) for each in learnt_from[-_MOST_ROWS:])
     return Comparison(rows, share) if rows else None
 
 
 def _compared(earlier: LearntFrom, age: int, share: float) -> Compared:
     release, data = earlier.release, earlier.counts
-    age = max(min(age, len(data) - NEXT_PERIODS), 1)
-    row = [number for number, period in enumerate(release.periods, 1) if period.tested][age - 1]
+    rows = [number for number, period in enumerate(release.periods, 1) if period.tested]
+    age = max(min(age, len(rows) - NEXT_PERIODS), 1)
+    row = rows[age - 1]
     totals = release.strays + data.cumulative
     found, said, likely = int(totals[age - 1]), None, None
     with suppress(NothingToCountError):

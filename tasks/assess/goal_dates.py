@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from srgm_models import Verdict, expected_cost
-from srgm_models.forecasting.stopping import HORIZON
+from srgm_models.forecasting.stopping import LAST_DATE
 from srgm_report.tasks.assess.futures import Futures
 from srgm_report.tasks.assess.inputs import Inputs
 from srgm_report.tasks.assess.timeline import Moment
@@ -63,7 +63,7 @@ def _to_the_day(futures: Futures, week: int | None, level: float) -> float | Non
 def _recommended(inputs: Inputs, futures: Futures, plan: Moment | None) -> Moment | None:
     advice = futures.advice
     best = None if advice.recommended is None else inputs.timeline.after(advice.recommended)
-    if advice.verdict is not Verdict.CONTINUE or not (plan and 0 < plan.ahead <= HORIZON):
+    if advice.verdict is not Verdict.CONTINUE or not (plan and 0 < plan.ahead <= LAST_DATE):
         return best
     if futures.chance(plan.ahead) < inputs.goal.confidence:
         return best

@@ -16,7 +16,7 @@ from srgm_report.tasks.assess.inputs import Inputs
 from srgm_report.tasks.assess.timeline import Moment
 
 BANDS = [0.05, 0.25, 0.5, 0.75, 0.95]
-_OPTION_WEEKS = (0, 2, 4, 8)
+_OPTION_WEEKS, _DELAY_WEEKS = (0, 2, 4, 8), (2, 4)
 _WIDE = 10  # the ratio of a range's ends
 
 
@@ -26,6 +26,7 @@ class Option:
 
     when: Moment
     left: Range
+    escapes: Range | None  # of the goal's severities; None if the past does not show them
     chance: float
     cost: float | None
     found_share: float  # of all faults, with the goal's confidence
@@ -45,12 +46,14 @@ class Answer:
     cheapest: Moment | None
     options: tuple[Option, ...]
     on_plan: Option | None
+    delays: tuple[Option, ...]  # two and four weeks past the plan, or past today if it is late
     in_a_year: Option
     new_by_plan: Range | None
     goal_total: float | None  # the defects found at which the goal is most likely met
     decided_by: Literal["finding", "fixing"] | None  # None unless the goal has both
     earlier: int  # releases learnt from
     learnt: float  # the share of the futures that follow them
+    lined_up: int  # shipped releases that it is lined up with
 
     @property
     def chance_today(self) -> float:
@@ -60,10 +63,10 @@ class Answer:
     def rests_on_earlier(self) -> bool:
         return self.learnt >= MOSTLY_LEARNT
 
-    @property
-    def is_wide(self) -> bool:
-        """Too wide to plan on."""
-        return self.remaining.high > _WIDE * max(self.remaining.low, 3)
+
+def is_wide(values: Range) -> bool:
+    """Too wide to plan on."""
+    return values.high > _WIDE * max(values.low, 3)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -88,15 +91,15 @@ class Headline:
 
 def make_headline(inputs: Inputs, futures: Futures) -> Headline:
     every, timeline = futures.every, inputs.timeline
-    ahead = tuple(map(timeline.after, range(HORIZON + 1)))
-    new = np.array([every.new_faults(weeks) for weeks in range(HORIZON + 1)])
+    ahead = tuple(map(timeline.after, range(len(futures.advice.chance))))
+    new = np.array([futures.coming(moment.ahead) for moment in ahead])
     return Headline(
         verdict=futures.advice.verdict,
         has_fallen=shows_growth(every),
         weeks_tested=periods_tested(inputs.counts),
         answer=_answer(inputs, futures, ahead),
         planned=inputs.planned,
-        next_weeks=Range.of(every.new_faults(timeline.tested_in_next_four)),
+        next_weeks=Range.of(futures.coming(timeline.tested_in_next_four)),
         next_weeks_tested=timeline.tested_in_next_four,
         ahead=ahead,
         total_bands=every.found + np.quantile(new, BANDS, axis=1),
@@ -110,7 +113,9 @@ def _answer(inputs: Inputs, futures: Futures, ahead: tuple[Moment, ...]) -> Answ
         return None
     every, about, advice, plan = futures.every, futures.about, futures.advice, coming_plan(inputs)
     stops = [*(ahead[weeks] for weeks in _OPTION_WEEKS), *filter(None, (dates.recommended, plan))]
-    options = {stop.ahead: _option(inputs, futures, stop, dates) for stop in stops}
+    ships = plan.ahead if plan else 0
+    delays = [inputs.timeline.after(ships + weeks) for weeks in _DELAY_WEEKS if inputs.planned]
+    options = {stop.ahead: _option(inputs, futures, stop, dates) for stop in (*delays, *stops)}
     return Answer(
         remaining=Range.of(every.remaining),
         goal_remaining=None if about is every else Range.of(about.remaining),
@@ -120,22 +125,25 @@ def _answer(inputs: Inputs, futures: Futures, ahead: tuple[Moment, ...]) -> Answ
         cheapest=None if advice.cost is None else ahead[int(advice.cost.argmin())],
         options=tuple(options[weeks] for weeks in sorted(options)),
         on_plan=options[plan.ahead] if plan else None,
-        in_a_year=_option(inputs, futures, ahead[-1], dates),
+        delays=tuple(options[delay.ahead] for delay in delays),
+        in_a_year=_option(inputs, futures, ahead[HORIZON], dates),
         new_by_plan=Range.of(every.new_faults(plan.ahead)) if plan else None,
         goal_total=_goal_total(inputs.goal, every) if about is every else None,
         decided_by=_decided_by(inputs.goal, futures),
         earlier=every.earlier,
         learnt=every.learnt,
+        lined_up=every.lined_up,
     )
 
 
 def _option(inputs: Inputs, futures: Futures, when: Moment, dates: GoalDates) -> Option:
-    every, about = futures.every, futures.about
-    found, total = about.found + about.new_faults(when.ahead), about.found + about.remaining
+    every, about, drawn = futures.every, futures.about, futures.as_drawn(when.ahead)
+    found, total = about.found + about.new_faults(drawn), about.found + about.remaining
     shares = np.where(total > 0, found / np.maximum(total, 1), 1.0)
     return Option(
         when=when,
-        left=Range.of(every.remaining - every.new_faults(when.ahead)),
+        left=Range.of(every.remaining - every.new_faults(drawn)),
+        escapes=Range.of(about.escapes(when.ahead)) if about.knows_escapes else None,
         chance=futures.chance(when.ahead),
         cost=cost_at(inputs, futures, when.ahead),
         found_share=min(floor(100 * np.quantile(shares, 1 - inputs.goal.confidence)), 99) / 100,

@@ -2,20 +2,25 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from operator import attrgetter
 
-import numpy as np
-
-from srgm_models import Closings, Costs, FaultData, Goal, Schedule
-from srgm_models.forecasting.earlier_releases import instructive
+from srgm_models import Closings, Costs, FaultData, Goal
+from srgm_models.forecasting.earlier_releases import MOST_RELEASES, instructive
+from srgm_models.forecasting.ship_records import lack_field_reports, shipped_records
 from srgm_report.tasks.assess.closings import closings_of, count_open
+from srgm_report.tasks.assess.fault_data import by_time, earlier_data, own_data
 from srgm_report.tasks.assess.goal_severities import GoalDefects, goal_defects
+from srgm_report.tasks.assess.shipped_releases import (
+    ShippedRelease,
+    shipped_releases,
+    usual_escapes,
+)
 from srgm_report.tasks.assess.timeline import Moment, Timeline
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.series import EarlierRelease, Period, Series
-from srgm_report.tasks.settings import Settings
+from srgm_report.tasks.series import EarlierRelease, Series
+from srgm_report.tasks.settings import USUAL_FOUND, Settings
 
 _FEWEST_FIXES = 20  # to measure how often one fails
 
@@ -47,6 +52,7 @@ class Inputs:
     counts: FaultData  # without the strays
     for_fitting: FaultData  # the failure times, where there are any
     earlier: tuple[LearntFrom, ...]
+    shipped: tuple[ShippedRelease, ...]  # those of them that have ship dates
     goal: Goal
     goal_defects: GoalDefects | None  # None if the goal is about every severity
     closings: Closings | None
@@ -60,8 +66,10 @@ class Inputs:
 
 def prepare(series: Series, settings: Settings) -> Inputs:
     timeline = Timeline(series)
-    planned = _planned(timeline, settings.plan.release)
-    counts = _fault_data(series.periods, series.strays)
+    planned = _planned(timeline, series.plan)
+    counts = own_data(series, planned or _planned(timeline, series.shipped))
+    earlier = () if settings.models.pin else _earlier(series, counts)
+    shipped = _shipped(series, earlier, settings.goal.severities)
     for_fitting = counts
     if series.failure_times and counts.schedule.effort is None:
         end = max(float(counts.schedule.clock[-1]), series.failure_times[-1])
@@ -81,16 +89,9 @@ def prepare(series: Series, settings: Settings) -> Inputs:
         planned=planned,
         counts=counts,
         for_fitting=for_fitting,
-        earlier=() if settings.models.pin else _earlier(series),
-        goal=Goal(
-            found=goal.found,
-            max_left=goal.max_left,
-            max_rate=goal.max_per_week,
-            reliability=goal.reliability,
-            mission=goal.mission,
-            max_open=goal.max_open,
-            confidence=goal.confidence,
-        ),
+        earlier=earlier,
+        shipped=shipped,
+        goal=_goal(settings, usual_escapes(shipped)),
         goal_defects=goal_defects(series, goal.severities) if goal.severities else None,
         closings=_closings(series, settings, reopening),
         costs=_costs(settings, planned, float(counts.schedule.lengths.sum())),
@@ -108,33 +109,45 @@ def _planned(timeline: Timeline, release: date | int | None) -> Moment | None:
     return timeline.on(release) if isinstance(release, date) else timeline.at(release)
 
 
-def _earlier(series: Series) -> tuple[LearntFrom, ...]:
+def _earlier(series: Series, own: FaultData) -> tuple[LearntFrom, ...]:
     tested = [release for release in series.earlier if any(p.tested for p in release.periods)]
-    histories = [_fault_data(release.periods, release.strays).tested for release in tested]
-    chosen = [(tested[index], histories[index]) for index in instructive(histories)]
+    # Those with ship dates take their own places in the order of shipping.
+    shipping = iter(sorted((r for r in tested if r.shipped), key=lambda r: r.shipped or date.min))
+    tested = [next(shipping) if release.shipped else release for release in tested]
+    histories = [earlier_data(release, series, own) for release in tested]
+    shipped = [index for index, data in enumerate(histories) if data.ships is not None]
+    chosen = sorted({*instructive(histories), *shipped[-MOST_RELEASES:]})
     # The effort that stands for a pause is time, and must not be compared with real effort.
-    by_effort = series.has_effort and all(each.periods[0].effort is not None for each, _ in chosen)
+    by_effort = series.has_effort and all(tested[at].periods[0].effort is not None for at in chosen)
     return tuple(
-        LearntFrom(
-            release, data if by_effort else FaultData(data.counts, Schedule(data.schedule.lengths))
-        )
-        for release, data in chosen
+        LearntFrom(tested[at], histories[at] if by_effort else by_time(histories[at]))
+        for at in chosen
     )
 
 
-def _fault_data(periods: Sequence[Period], strays: int) -> FaultData:
-    """The strays are left out. They came before testing, and would look like a busy first week."""
-    _, _, lengths, defects, efforts, idle = zip(*periods, strict=True)
-    counts, tested = np.array(defects, dtype=float), np.subtract(lengths, idle)
-    counts[0] -= strays
-    # A release that begins in a pause has no week of testing yet, and a model needs one.
-    active = tested > 0 if tested.any() else tested == 0
-    effort = None
-    if efforts[0] is not None:
-        effort = np.array(efforts) * active
-    elif not active.all():
-        effort = tested  # so that a week-long pause keeps its place in the series
-    return FaultData(counts, Schedule(np.where(tested > 0, tested, lengths), effort))
+def _shipped(
+    series: Series, earlier: Sequence[LearntFrom], severities: Sequence[str]
+) -> tuple[ShippedRelease, ...]:
+    has_reports = not lack_field_reports(shipped_records([each.counts for each in earlier]))
+    releases = shipped_releases([each.release for each in earlier], severities)
+    return tuple(replace(release, has_reports=has_reports) for release in releases)
+
+
+def _goal(settings: Settings, usual: int | None) -> Goal:
+    """Without enough of a record to say what is usual, the goal is the usual share found."""
+    goal = settings.goal
+    max_escapes = usual if isinstance(goal.max_escapes, str) else goal.max_escapes
+    others = (goal.max_left, goal.max_per_week, goal.reliability, max_escapes)
+    return Goal(
+        found=goal.found or (USUAL_FOUND if all(part is None for part in others) else None),
+        max_left=goal.max_left,
+        max_rate=goal.max_per_week,
+        reliability=goal.reliability,
+        mission=goal.mission,
+        max_open=goal.max_open,
+        max_escapes=max_escapes,
+        confidence=goal.confidence,
+    )
 
 
 def _closings(series: Series, settings: Settings, reopening: Reopening | None) -> Closings | None:

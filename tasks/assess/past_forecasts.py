@@ -47,6 +47,7 @@ class PastForecast:
     came_later: int
     verdict: Verdict
     remaining: Range | None  # None if it could not tell
+    escapes: Range | None  # if it ships as planned, or else then
     dates: GoalDates
     new_defects: Judged
     open_defects: Judged | None
@@ -94,8 +95,9 @@ def _replayed(today: Inputs, then: Inputs, when: Moment, series_on: SeriesOn) ->
         came_later=_came(today, when, today.timeline.past[-1]),
         verdict=futures.advice.verdict,
         remaining=Range.of(futures.every.remaining) if dates else None,
+        escapes=futures.escapes if dates else None,
         dates=GoalDates(*map(placed, vars(dates or _NO_DATES).values())),
-        new_defects=_judge_new(today, when, tested, Range.of(futures.every.new_faults(tested))),
+        new_defects=_judge_new(today, when, tested, Range.of(futures.coming(tested))),
         open_defects=still_open,
     )
 
@@ -116,6 +118,7 @@ def as_stored(today: Inputs, report: StoredReport) -> PastForecast:
         came_later=_came(today, when, today.timeline.past[-1]),
         verdict=Verdict(report.verdict),
         remaining=Range(*report.remaining) if report.remaining else None,
+        escapes=Range(*report.escapes) if report.escapes else None,
         dates=GoalDates(
             *map(placed, (report.not_before, report.likely, report.assured, report.recommended))
         ),

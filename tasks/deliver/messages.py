@@ -16,16 +16,8 @@ _POLICY = SMTP.clone(cte_type="7bit")  # not every server takes 8-bit bodies
 
 def report_message(report: Report, settings: Settings) -> EmailMessage:
     summary = report.summary
-    subject = f"{summary.subject}, as of {summary.as_of}: {summary.title}"
-    if (report.figures["stop_week"] or {}).get("recommended") is not None:
-        subject += f". Recommended stop: {summary.recommended}"
-    elif summary.not_before:
-        subject += f". Not before: {summary.not_before}"
-    if report.figures["outlook"]:
-        subject += f". Faults left: {summary.remaining.partition(' (')[0]}"
-    message = _message(
-        settings, settings.email.to, "Correction: " * bool(summary.correction) + subject
-    )
+    subject = "Correction: " * bool(summary.correction) + summary.mail_subject
+    message = _message(settings, settings.email.to, subject)
     overrides = settings.report.templates
     message.set_content(fill("mail.txt", overrides, summary=summary))
     message.add_alternative(fill("mail.html", overrides, summary=summary), subtype="html")

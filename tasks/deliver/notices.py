@@ -31,6 +31,8 @@ def report_on_exports(project: Project, series: Series, intake: Intake) -> list[
             + shlex.join(["srgm", "forget", str(project.folder), copies[-1].name])
         )
         deliveries.append(_notify(project, text, "the export has not changed", text))
+    if series.is_late:
+        deliveries.append(_ask_if_shipped(project, series))
     if stale := staleness(project, series):
         week = int(weeks_stale(newest_day(series), today))
         text = (
@@ -83,6 +85,16 @@ def send_test_mail(project: Project, to: str | None) -> Delivery:
         )
     text = "The mail settings work. Reports will come from this address."
     return _send_now(project, (to,) if to else _owners(project), "test mail", text)
+
+
+def _ask_if_shipped(project: Project, series: Series) -> Delivery:
+    command = shlex.join(["srgm", "ship", str(project.folder), *filter(None, [series.version])])
+    plan = f"week {series.plan}" if isinstance(series.plan, int) else series.plan
+    text = (
+        f"The release was planned for {plan}, which has passed, so the report calls it late.\n\n"
+        f"If it has shipped, run: {command} --on DATE\nIf not, set a new date in plan.release."
+    )
+    return _notify(project, f"late {series.version} {plan}", "has the release shipped?", text)
 
 
 def _report_intake(project: Project, intake: Intake) -> list[Delivery]:

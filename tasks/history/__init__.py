@@ -1,4 +1,4 @@
-"""A project's history.db: its exports, reports and runs, and the ledger of mail."""
+"""A project's history.db: its exports, reports, runs and ship dates, and the ledger of mail."""
 
 from srgm_report.tasks.history.arrivals import (
     COUNTING,
@@ -20,6 +20,7 @@ from srgm_report.tasks.history.exports import (
 from srgm_report.tasks.history.ledger import (
     Outcome,
     drop_recipients,
+    has_closing_report,
     keep_notice,
     latest_edition,
     record_outcomes,
@@ -45,6 +46,7 @@ from srgm_report.tasks.history.runs import (
     recorded,
     request_run,
 )
+from srgm_report.tasks.history.ship_dates import load_ship_dates, remove_ship_date, store_ship_date
 from srgm_report.tasks.history.stored_report import StoredMoment, StoredReport
 
 __all__ = [
@@ -63,11 +65,13 @@ __all__ = [
     "drop_recipients",
     "end_killed_runs",
     "former_deployments",
+    "has_closing_report",
     "keep_notice",
     "last_report",
     "latest_edition",
     "load_arrivals",
     "load_exports",
+    "load_ship_dates",
     "mark_corrected",
     "outdated",
     "owed",
@@ -76,11 +80,13 @@ __all__ = [
     "record_outcomes",
     "recorded",
     "remove_export",
+    "remove_ship_date",
     "replace_exports",
     "reports_to_correct",
     "request_run",
     "store_arrival",
     "store_report",
+    "store_ship_date",
     "transaction",
     "waiting_notices",
     "waiting_report",

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Literal
 
@@ -68,6 +68,19 @@ def waiting_report(database: Path) -> dict[str, Outcome]:
         ).fetchone()
     outcomes = latest_edition(database, last[0])[1] if last else {}
     return {to: each for to, each in outcomes.items() if each.state in ("sending", "deferred")}
+
+
+def has_closing_report(database: Path, version: str | None, shipped: date) -> bool:
+    """Whether the board has had a report that this release shipped on that day."""
+    with transaction(database) as connection:
+        settled = connection.execute(
+            """SELECT 1 FROM reports JOIN deliveries ON message LIKE '%:' || id
+            WHERE NOT withdrawn AND json_extract(figures, '$.release.version') IS ?
+            AND json_extract(figures, '$.shipping.shipped') = ?
+            GROUP BY message, edition HAVING NOT sum(state IN ('sending', 'deferred'))""",
+            [version, str(shipped)],
+        )
+        return settled.fetchone() is not None
 
 
 def drop_recipients(database: Path, message: str, but: Collection[str]) -> None:

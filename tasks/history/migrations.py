@@ -110,5 +110,12 @@ MIGRATIONS: list[list[Step]] = [
         "ALTER TABLE arrivals ADD COLUMN cause TEXT",  # of a hold
         """UPDATE arrivals SET cause = iif(reason LIKE '% looks cut off%', 'cut off', 'other')
         WHERE state = 'held'""",
+        """CREATE TABLE ship_dates (
+            version TEXT NOT NULL,
+            day TEXT NOT NULL,
+            status TEXT NOT NULL,  -- 'recorded' by the owner, or 'planned' if listed before its day
+            plan TEXT,
+            PRIMARY KEY (version, status)
+        )""",
     ],
 ]

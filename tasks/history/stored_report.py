@@ -44,12 +44,14 @@ class StoredReport:
     next_weeks: StoredRange
     next_weeks_tested: float
     open_next: StoredRange | None
+    escapes: StoredRange | None
+    shipped: date | None
 
     @classmethod
     def of(cls, figures: Mapping[str, Any]) -> Self:
-        # Release 1.0.0 wrote no outlook, release or backlog.
-        outlook, release, backlog = (
-            figures.get(k) or {} for k in ("outlook", "release", "backlog")
+        # Release 1.0.0 wrote none of these, and 1.1.0 no shipping.
+        outlook, release, backlog, shipping = (
+            figures.get(k) or {} for k in ("outlook", "release", "backlog", "shipping")
         )
         periods = figures["periods"]
 
@@ -78,6 +80,8 @@ class StoredReport:
             next_weeks=StoredRange(**figures["next_4_weeks"]),
             next_weeks_tested=figures.get("tested_in_next_4_weeks", _NEXT_WEEKS),
             open_next=_range(backlog.get("in_4_weeks")),
+            escapes=_range(shipping.get("escapes")),
+            shipped=_day(shipping.get("shipped")),
         )
 
     def rests_on(self, exports: Iterable[Arrival]) -> bool:

@@ -7,10 +7,11 @@ from srgm_report.tasks.ingest.export import (
     Export,
     Record,
     Row,
+    ShipDate,
     project_key,
 )
 from srgm_report.tasks.ingest.limits import MOST_WEEKS, YEARS
-from srgm_report.tasks.ingest.reader import read_export
+from srgm_report.tasks.ingest.reader import read_export, read_ship_dates
 from srgm_report.tasks.ingest.tables.unused_columns import overlooked_columns
 from srgm_report.tasks.ingest.values.dates import date_in_name
 from srgm_report.tasks.ingest.values.far_off_dates import FEWEST_OTHERS, usual_span
@@ -32,6 +33,7 @@ __all__ = [
     "Glossary",
     "Record",
     "Row",
+    "ShipDate",
     "could_join",
     "date_in_name",
     "is_severe",
@@ -39,6 +41,7 @@ __all__ = [
     "project_key",
     "read_export",
     "read_header",
+    "read_ship_dates",
     "severity_rank",
     "usual_span",
 ]

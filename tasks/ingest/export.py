@@ -45,6 +45,15 @@ class Row(NamedTuple):
         return self.start and self.start + timedelta(round(7 * self.weeks) - 1)
 
 
+class ShipDate(NamedTuple):
+    """A "listed" date is a plan until it has come. A "planned" one is late once it has passed."""
+
+    version: str
+    day: date
+    status: Literal["listed", "planned", "recorded"] = "listed"  # "recorded" is by `srgm ship`
+    plan: date | None = None  # plan.release at that time, which was this release's
+
+
 @dataclass(frozen=True)
 class CountTable:
     rows: tuple[Row, ...]

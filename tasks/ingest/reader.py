@@ -1,4 +1,4 @@
-"""Reading one export file."""
+"""Reading one file: an export, or a table of ship dates."""
 
 import hashlib
 import re
@@ -15,12 +15,13 @@ from pathlib import Path
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.garbage_collection import without_collecting
 from srgm_report.tasks.ingest import limits
-from srgm_report.tasks.ingest.export import PULL_MARK, Export
+from srgm_report.tasks.ingest.export import PULL_MARK, Export, ShipDate
 from srgm_report.tasks.ingest.formats.detect import open_sheet
 from srgm_report.tasks.ingest.formats.encoding import from_start
 from srgm_report.tasks.ingest.formats.sheet import Sheet
 from srgm_report.tasks.ingest.tables.count_table import read_counts
 from srgm_report.tasks.ingest.tables.defect_list import read_defects
+from srgm_report.tasks.ingest.tables.ship_table import read_ship_table
 from srgm_report.tasks.ingest.values.date_spellings import readings
 from srgm_report.tasks.ingest.values.dates import date_in_name
 from srgm_report.tasks.ingest.vocabulary.header_words import names_another_date
@@ -60,6 +61,18 @@ def read_export(path: Path, settings: Settings) -> Export:
     except InputError as error:
         # The readers say what is wrong as the rest of a sentence about the file.
         raise InputError(f"{name or path} {error}") from error
+
+
+def read_ship_dates(settings: Settings) -> list[ShipDate]:
+    """Those that release.shipped gives."""
+    given = settings.release.shipped or {}
+    if isinstance(given, dict):
+        return [ShipDate(version, day) for version, day in given.items()]
+    try:
+        with _opened(given) as (file, _):
+            return read_ship_table(open_sheet(file, Input()), settings)
+    except InputError as error:
+        raise InputError(f"the table of ship dates {one_line(given.name)} {error}") from error
 
 
 def _open_again(path: Path, settings: Input) -> Sheet:

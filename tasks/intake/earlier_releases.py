@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from srgm_report.tasks.errors import InputError, SrgmError
-from srgm_report.tasks.history import load_exports
+from srgm_report.tasks.history import load_exports, load_ship_dates
 from srgm_report.tasks.ingest import read_export
 from srgm_report.tasks.intake.inbox import list_inbox
 from srgm_report.tasks.series import Evidence, gather, known_on
@@ -27,11 +27,13 @@ def _load(path: Path, settings: Settings) -> Evidence:
 
 def _project(folder: Path) -> Evidence:
     project = load_project(folder)
-    exports = load_exports(project.database) if project.database.exists() else []
+    has_history = project.database.exists()
+    exports = load_exports(project.database) if has_history else []
+    shipped = load_ship_dates(project.database) if has_history else []
     exports = exports or [read_export(path, project.settings) for path in list_inbox(project.inbox)]
     if not exports:
         raise InputError("it has no exports.")
-    return replace(gather(exports, project.settings), name=project.settings.name)
+    return replace(gather(exports, project.settings, stored=shipped), name=project.settings.name)
 
 
 def _file(path: Path, settings: Settings) -> Evidence:

@@ -3,11 +3,17 @@
 from dataclasses import replace
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.history import Arrival, last_report, load_exports
+from srgm_report.tasks.history import (
+    Arrival,
+    has_closing_report,
+    last_report,
+    load_exports,
+    load_ship_dates,
+)
 from srgm_report.tasks.intake.earlier_releases import load_earlier
 from srgm_report.tasks.intake.stale_exports import staleness
 from srgm_report.tasks.intake.taking import Intake, how_to_release
-from srgm_report.tasks.series import Series, build_series
+from srgm_report.tasks.series import Series, build_series, known_on
 from srgm_report.tasks.settings import Project
 
 
@@ -27,11 +33,23 @@ def stored_series(project: Project, intake: Intake) -> Series:
         raise NoReportError(intake)
     if not exports:
         raise InputError(f"{project.inbox} has no export yet. Put your tracker's export there.")
-    series = build_series(exports, project.settings, earlier=load_earlier(project.settings))
+    earlier, ship_dates = load_earlier(project.settings), load_ship_dates(project.database)
+    series = build_series(exports, project.settings, None, earlier, ship_dates)
+    series = _closing_first(project, series)
     warnings = [f"Made without a file in the inbox: {bad.message}" for bad in intake.unreadable]
     if stale := staleness(project, series):
         warnings.append(stale)
     return replace(series, warnings=(*warnings, *series.warnings))
+
+
+def _closing_first(project: Project, series: Series) -> Series:
+    """Before the report moves on from a release that has shipped, the board gets its last word."""
+    shipped = {each.version: each.shipped for each in series.earlier if not each.evidence.name}
+    last = last_report(project.database) if any(shipped.values()) else None
+    day = shipped.get(last.version or "") if last else None
+    if not (last and day) or has_closing_report(project.database, last.version, day):
+        return series
+    return known_on(series.evidence.with_settings(release={"version": last.version}), explain=True)
 
 
 def unchanged_exports(project: Project, series: Series) -> tuple[Arrival, ...]:

@@ -23,6 +23,7 @@ from srgm_report.tasks.history import (
 from srgm_report.tasks.ingest import Export, read_export
 from srgm_report.tasks.intake.hold_rules import Preview, another_product
 from srgm_report.tasks.intake.inbox import InboxFile, check_inbox, list_inbox, settled_files
+from srgm_report.tasks.intake.shipping import remember_plans
 from srgm_report.tasks.series import came_together
 from srgm_report.tasks.settings import Project
 
@@ -50,6 +51,7 @@ class Intake:
 def take_in(project: Project) -> Intake:
     """A bad file does not block the others, and what came together is stored together."""
     check_inbox(project.inbox)
+    remember_plans(project)
     return _NewFiles(project, list(map(InboxFile.of, settled_files(project.inbox)))).take_in()
 
 

@@ -14,6 +14,8 @@ from srgm_report.tasks.settings import Project
 @stage("render")
 def render_report(project: Project, assessment: Assessment, *, dry_run: bool) -> Report:
     name = str(assessment.series.as_of or f"week-{assessment.now.week}")
+    # The next release's report may be as of the same day, and must not replace the closing one.
+    name += "-shipped" * bool(assessment.series.shipped)
     report = render(assessment, project.reports / ("dry-run" if dry_run else name))
     if not dry_run:
         store_report(project.database, report.id, report.figures)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from srgm_models.forecasting.ship_records import FIELD_PERIODS
 from srgm_report.tasks.assess import (
     Activities,
     Answer,
@@ -13,6 +14,7 @@ from srgm_report.tasks.assess import (
     OpenDefects,
     Option,
     Policies,
+    Shipping,
 )
 from srgm_report.tasks.series import input_figures
 
@@ -31,6 +33,7 @@ def report_figures(assessment: Assessment) -> dict[str, Any]:
         "stop_date": _days(stops) if stops and dated else None,
         "stop_week": _weeks(stops) or None,
         "outlook": answer and _outlook(answer, assessment),
+        "shipping": assessment.shipping and _shipping(assessment.shipping, assessment),
         "next_4_weeks": asdict(headline.next_weeks),
         "tested_in_next_4_weeks": headline.next_weeks_tested,
         "open_defects": assessment.open_defects,
@@ -88,6 +91,31 @@ def _outlook(answer: Answer, assessment: Assessment) -> dict[str, Any]:
                 "outcome": release.outcome,
             }
             for release in (comparison.releases if comparison else ())
+        ],
+    }
+
+
+def _shipping(shipping: Shipping, assessment: Assessment) -> dict[str, Any]:
+    series, planned, own = assessment.series, assessment.headline.planned, shipping.own
+    answer = assessment.headline.answer
+    options = [*filter(None, [answer.on_plan]), *answer.delays] if answer else []
+    return {
+        "planned": planned and planned.day and str(planned.day),
+        "shipped": series.shipped and str(series.shipped),
+        "late": series.is_late,
+        "weeks": FIELD_PERIODS,
+        "escapes": shipping.escapes and asdict(shipping.escapes),
+        "usual": shipping.usual,
+        "so_far": own.release.so_far if own and own.release.has_reports else None,
+        "options": list(map(_option, options)),
+        "earlier": [
+            {
+                "version": release.version,
+                "shipped": str(release.shipped),
+                "found_before": release.found_before,
+                "escapes": release.escapes,
+            }
+            for release in shipping.earlier
         ],
     }
 

@@ -7,7 +7,16 @@ from itertools import accumulate
 from typing import Self
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest import FEWEST_OTHERS, YEARS, Export, Row, read_export, usual_span
+from srgm_report.tasks.ingest import (
+    FEWEST_OTHERS,
+    YEARS,
+    Export,
+    Row,
+    ShipDate,
+    read_export,
+    read_ship_dates,
+    usual_span,
+)
 from srgm_report.tasks.series.counting import Classified, classify
 from srgm_report.tasks.series.merging import Merged, merge
 from srgm_report.tasks.settings import LATEST, Settings
@@ -29,6 +38,7 @@ class Evidence:
     classified: Classified | None = None  # of a tracker's records
     rows: tuple[Row, ...] = ()  # of a table of counts, with dates wherever they can be given
     effort: Export | None = None
+    ship_dates: tuple[ShipDate, ...] = ()
     name: str = ""  # of the file or project, where it is an earlier release
     earlier: tuple["Evidence", ...] = ()  # releases in files or projects of their own
 
@@ -41,11 +51,18 @@ class Evidence:
         return replace(self, settings=self.settings.model_copy(update=changed))
 
 
-def gather(exports: Iterable[Export], settings: Settings, as_of: date | None = None) -> Evidence:
+def gather(
+    exports: Iterable[Export],
+    settings: Settings,
+    as_of: date | None = None,
+    stored: Sequence[ShipDate] = (),
+) -> Evidence:
+    """`stored` is the ship dates in a project's history."""
     if as_of and as_of.year not in YEARS:
         raise InputError(f"the as-of date {as_of} is not between {YEARS[0]} and {YEARS[-1]}.")
     merged = merge(exports, snapshot=settings.input.snapshot)
     newest, effort = merged.newest, _effort_file(settings) or merged.effort
+    ship_dates = _ship_dates(settings, stored)
     if newest.table is None:
         exported = _last_observed(merged)
         return Evidence(
@@ -55,6 +72,7 @@ def gather(exports: Iterable[Export], settings: Settings, as_of: date | None = N
             as_of=as_of or exported,
             classified=classify(merged.records, settings.input, merged.first_day, exported),
             effort=effort,
+            ship_dates=ship_dates,
         )
     if (wanted := settings.release.version) and folded(wanted) != LATEST:
         raise InputError(
@@ -73,7 +91,17 @@ def gather(exports: Iterable[Export], settings: Settings, as_of: date | None = N
         as_of=day or len(rows),
         rows=rows,
         effort=effort,
+        ship_dates=ship_dates,
     )
+
+
+def _ship_dates(settings: Settings, stored: Sequence[ShipDate]) -> tuple[ShipDate, ...]:
+    """A date that was listed before its day stays a plan, until the owner says that it shipped."""
+    listed = [
+        plan if (plan := each._replace(status="planned")) in stored else each
+        for each in read_ship_dates(settings)
+    ]
+    return (*listed, *(each for each in stored if each.status == "recorded"))
 
 
 def _last_observed(merged: Merged) -> date:

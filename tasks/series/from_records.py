@@ -10,7 +10,21 @@ from srgm_report.tasks.series.counting import BEFORE_START, Classified, Defect
 from srgm_report.tasks.series.data_warnings import data_warnings, release_warnings
 from srgm_report.tasks.series.evidence import Evidence, NothingToCountError
 from srgm_report.tasks.series.missing_data import looks_cut_off, lost_versions, one_sided
-from srgm_report.tasks.series.releases import Releases, TrackedRelease, find_releases, last_day_of
+from srgm_report.tasks.series.plans import (
+    dates_of,
+    plan_date,
+    ship_warnings,
+    starts_from_ship_dates,
+    with_plan,
+)
+from srgm_report.tasks.series.releases import (
+    Releases,
+    ShipDates,
+    TrackedRelease,
+    find_releases,
+    last_day_of,
+    latest,
+)
 from srgm_report.tasks.series.rolling_back import RolledBack, roll_back
 from srgm_report.tasks.series.weekly_series import EarlierRelease, ListedRelease, Series
 from srgm_report.tasks.series.weeks import Period, week_start, weekly
@@ -27,8 +41,15 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
     known = roll_back(classified, as_of, settings.input.start)
     if not known.defects:
         raise _nothing_to_count(merged.newest.name, as_of, known.excluded)
-    wanted = settings.release.version or (LATEST if settings.release.starts else None)
+    has_dates = settings.release.starts or evidence.ship_dates
+    wanted = settings.release.version or (LATEST if has_dates else None)
     releases = find_releases(known.defects, settings.release, as_of) if wanted else Releases()
+    if evidence.ship_dates and not releases.stand_for(known.defects):
+        first = week_start(min(map(attrgetter("day"), known.defects)), settings.input.week_starts)
+        if starts := starts_from_ship_dates(evidence, first, as_of):
+            by_date = evidence.with_settings(release={"starts": starts})
+            return from_records(by_date, classified, day, explain=explain)
+    dates, wrong_dates = dates_of(evidence, releases, as_of)
 
     repeats = sum(export.repeats for export in merged.used)
     series = Series(
@@ -42,14 +63,18 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
         closings_since=_closings_since(known, merged.first_day, as_of),
     )
     if wanted and (folded(wanted) != LATEST or releases.stand_for(known.defects)):
-        release = releases.choose(wanted, as_of)
+        if folded(wanted) == LATEST:
+            release = latest(releases, dates, plan_date(evidence))
+        else:
+            release = releases.named(wanted, as_of)
         also_open = [each for each in known.maybe_open if releases.affects(each, release)]
-        series = _of_release(series, release, releases, as_of)
+        series = _of_release(series, release, releases, dates)
     else:
         series, also_open = _of_everything(series, known.defects, as_of), list(known.maybe_open)
         if explain:
             releases = find_releases(series.defects, settings.release, as_of)
     series = replace(series, also_open=_since(also_open, settings.input.start))
+    series = with_plan(series, dates, releases)
 
     # In a report on one release, the other releases' defects also show whether the export is whole.
     witnesses = known.defects if series.version else series.defects
@@ -63,13 +88,16 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
     )
     warnings = (
         *doubts,
+        *series.warnings,
+        *wrong_dates,
+        *ship_warnings(series, dates, releases.every, wanted or ""),
         *release_warnings(series, releases, settings, day),
         *data_warnings(series, classified, known),
     )
     return replace(
         series,
         excluded=dict(sorted(series.excluded.items())),
-        releases=tuple(map(_listed, releases.every)),
+        releases=tuple(_listed(release, dates) for release in releases.every),
         warnings=warnings,
         doubts=doubts,
         cut_off=cut_off,
@@ -92,8 +120,10 @@ def _of_everything(series: Series, known: Sequence[Defect], as_of: date) -> Seri
     )
 
 
-def _of_release(series: Series, release: TrackedRelease, releases: Releases, as_of: date) -> Series:
-    evidence, settings = series.evidence, series.evidence.settings.input
+def _of_release(
+    series: Series, release: TrackedRelease, releases: Releases, dates: ShipDates
+) -> Series:
+    evidence, settings, as_of = series.evidence, series.evidence.settings.input, dates.day
     defects = _since(release.defects, settings.start)
     reasons = {
         OTHER_RELEASE: sum(len(each.defects) for each in releases.every) - len(release.defects),
@@ -117,24 +147,29 @@ def _of_release(series: Series, release: TrackedRelease, releases: Releases, as_
         strays=sum(defect.day < first for defect in defects),
         unversioned=sum(defect.day >= first for defect in releases.unversioned),
         earlier=tuple(
-            _earlier(evidence, each, as_of)
+            _earlier(evidence, each, dates)
             for each in sorted(lower, key=attrgetter("start"))
-            if each.under_test_from and each.defects and each.start < first
+            if each.defects
+            and (dates.shipped(each.version) or (each.under_test_from and each.start < first))
         ),
     )
 
 
-def _earlier(evidence: Evidence, release: TrackedRelease, as_of: date) -> EarlierRelease:
+def _earlier(evidence: Evidence, release: TrackedRelease, dates: ShipDates) -> EarlierRelease:
     first = release.first_day(evidence.settings.input.week_starts)
-    # The start and the effort in the settings are those of the release that is reported on.
+    # The start, the plan and the effort in the settings are those of the release that is reported on.
     own = evidence.with_settings(
-        release={"version": release.version}, input={"start": None, "covariates": ()}
+        release={"version": release.version},
+        input={"start": None, "covariates": ()},
+        plan={"release": None},
     )
     return EarlierRelease(
         release.version,
-        _weeks(evidence, release.defects, first, release.end or as_of),
+        _weeks(evidence, release.defects, first, release.end or dates.day),
         len([defect for defect in release.defects if defect.day < first]),
         replace(own, effort=None),
+        release.defects,
+        dates.shipped(release.version),
     )
 
 
@@ -161,9 +196,10 @@ def _closings_since(known: RolledBack, first_export: date, as_of: date) -> date 
     return first_export + timedelta(1) if watched and any(d.closed for d in known.defects) else None
 
 
-def _listed(release: TrackedRelease) -> ListedRelease:
-    tested = release.under_test_from is not None
-    return ListedRelease(release.version, release.start, release.last, len(release.defects), tested)
+def _listed(release: TrackedRelease, dates: ShipDates) -> ListedRelease:
+    name, tested = release.version, release.under_test_from is not None
+    ships = dates.shipped(name) or dates.planned(name)
+    return ListedRelease(name, release.start, release.last, len(release.defects), tested, ships)
 
 
 def _nothing_to_count(what: str, as_of: date, excluded: Mapping[str, int]) -> NothingToCountError:

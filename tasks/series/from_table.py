@@ -51,6 +51,7 @@ def from_table(evidence: Evidence, day: Day) -> Series:
         evidence=evidence,
         periods=periods,
         as_of=as_of,
+        plan=evidence.settings.plan.release,
         sources=(export,),
         records=in_all,
         excluded={reason: count for reason, count in excluded.items() if count},

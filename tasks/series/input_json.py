@@ -38,7 +38,9 @@ def input_figures(series: Series) -> dict[str, Any]:
         "doubts": list(series.doubts),
         "release": _release(series) if series.version or series.earlier else None,
         "releases": [
-            asdict(release) | {"start": str(release.start), "last": str(release.last)}
+            asdict(release)
+            | {"start": str(release.start), "last": str(release.last)}
+            | {"ships": release.ships and str(release.ships)}
             for release in series.releases
         ],
     }

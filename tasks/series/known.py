@@ -8,13 +8,14 @@ from pathlib import Path
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.garbage_collection import without_collecting
-from srgm_report.tasks.ingest import Export, read_export
+from srgm_report.tasks.ingest import Export, ShipDate, read_export
 from srgm_report.tasks.series.calendar import make_calendar
 from srgm_report.tasks.series.data_warnings import file_warnings
 from srgm_report.tasks.series.effort import effort_plan, with_covariates, with_effort
 from srgm_report.tasks.series.evidence import Day, Evidence, NothingToCountError, gather
 from srgm_report.tasks.series.from_records import from_records
 from srgm_report.tasks.series.from_table import from_table
+from srgm_report.tasks.series.plans import with_ship_dates_by_name
 from srgm_report.tasks.series.weekly_series import EarlierRelease, Series
 from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import some
@@ -37,7 +38,8 @@ def known_on(evidence: Evidence, day: Day | None = None, *, explain: bool = Fals
         series = with_effort(series, evidence.effort)
     series = _with_calendar(with_covariates(series, evidence.settings.input), day)
     before, after = file_warnings(evidence.merged)
-    return replace(series, earlier=_earlier(series), warnings=(*before, *series.warnings, *after))
+    series = with_ship_dates_by_name(replace(series, earlier=_earlier(series)))
+    return replace(series, warnings=(*before, *series.warnings, *after))
 
 
 @without_collecting()
@@ -46,8 +48,10 @@ def build_series(
     settings: Settings,
     as_of: date | None = None,
     earlier: Sequence[Evidence] = (),
+    ship_dates: Sequence[ShipDate] = (),
 ) -> Series:
-    return known_on(replace(gather(exports, settings, as_of), earlier=tuple(earlier)), explain=True)
+    evidence = gather(exports, settings, as_of, ship_dates)
+    return known_on(replace(evidence, earlier=tuple(earlier)), explain=True)
 
 
 @without_collecting()
@@ -110,7 +114,14 @@ def _outside(series: Series) -> Iterator[EarlierRelease]:
                     f"the earlier release {evidence.name} is the release that is reported on."
                 )
             own = replace(past.evidence, earlier=outside[:index])
-            yield EarlierRelease(past.version or evidence.name, past.periods, past.strays, own)
+            yield EarlierRelease(
+                past.version or evidence.name,
+                past.periods,
+                past.strays,
+                own,
+                past.defects if past.has_records else None,
+                past.shipped,
+            )
 
 
 def _hashes(series: Series) -> set[str]:

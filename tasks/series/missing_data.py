@@ -91,5 +91,6 @@ def lost_versions(series: Series, unversioned: Sequence[Defect]) -> Iterator[str
     if lately >= _FEWEST_UNVERSIONED and lately > max(named, 2 * before * named):
         yield (
             f"In the last {_RECENT.days // 7} weeks, {lately:,} defects have no version, against "
-            f"{named:,} of this release. If they belong to it, its fall is not real."
+            f"{named:,} of this release. If they belong to it, "
+            + ("more have escaped." if series.shipped else "its fall is not real.")
         )

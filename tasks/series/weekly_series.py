@@ -1,6 +1,6 @@
 """The weekly series: what the rest of the report is made from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -28,6 +28,8 @@ class EarlierRelease:
     periods: tuple[Period, ...]
     strays: int
     evidence: Evidence = field(compare=False, repr=False)  # for a report on it, as of another day
+    defects: Sequence[Defect] | None = field(default=None, repr=False)  # None for a table of counts
+    shipped: date | None = None
 
     @property
     def found(self) -> int:
@@ -43,6 +45,7 @@ class ListedRelease:
     last: date
     found: int
     tested: bool  # false if it has had only strays
+    ships: date | None = None  # the day on which it shipped, or is planned to
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +70,8 @@ class Series:
     cut_off: str = ""  # the doubt that the export is whole, which forbids a stop
     closings_since: date | None = None  # the first day on which closings are dated, if any are
     version: str | None = None  # of the release, if the series is about one
+    plan: date | int | None = None  # the day or week in which it is to ship, until it has
+    shipped: date | None = None
     strays: int = 0  # found before its testing began, and counted in the first period
     unversioned: int = 0  # found during its testing, and left out for having no version
     earlier: tuple[EarlierRelease, ...] = ()  # oldest first
@@ -85,6 +90,13 @@ class Series:
     def to_close(self) -> tuple[Defect, ...]:
         """The defects that are, or have been, open against the release."""
         return self.defects + self.also_open
+
+    @property
+    def is_late(self) -> bool:
+        """Whether its plan has passed, and nobody has said that it shipped."""
+        if isinstance(self.plan, date):
+            return self.as_of is not None and self.plan < self.as_of
+        return self.plan is not None and self.plan < self.periods[-1].week
 
     @property
     def has_records(self) -> bool:

@@ -12,6 +12,8 @@ from srgm_report.tasks.settings.project import (
 from srgm_report.tasks.settings.project_lock import exclusive, if_idle, is_running
 from srgm_report.tasks.settings.schema import (
     LATEST,
+    USUAL,
+    USUAL_FOUND,
     DateOrder,
     Email,
     Input,
@@ -29,6 +31,8 @@ from srgm_report.tasks.settings.schema import (
 __all__ = [
     "LATEST",
     "SETTINGS_FILE",
+    "USUAL",
+    "USUAL_FOUND",
     "DateOrder",
     "Email",
     "Input",

@@ -22,7 +22,7 @@ _LISTS_OF_TEXT = (
     "models.extra",
     "input.covariates",
 )
-_PATHS = ("input.effort", "release.earlier", "report.logo", "report.templates")
+_PATHS = ("input.effort", "release.earlier", "release.shipped", "report.logo", "report.templates")
 
 
 def parse_override(assignment: str) -> tuple[str, object]:
@@ -38,7 +38,7 @@ def parse_override(assignment: str) -> tuple[str, object]:
         return key, [value] if text[:1] in "\"'" else [part.strip() for part in text.split(",")]
     if key.startswith(_TEXTS) and not isinstance(value, str):
         return key, text
-    if key in _PATHS:
+    if key in _PATHS and not isinstance(value, dict):
         paths = [
             Path(str(each)).expanduser().absolute()
             for each in (value if isinstance(value, list) else [value])

@@ -13,7 +13,9 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Discriminator,
     Field,
+    Tag,
     ValidationInfo,
     model_validator,
 )
@@ -21,7 +23,10 @@ from pydantic import (
 from srgm_report.tasks.settings.cron import next_time
 from srgm_report.tasks.text import one_line
 
-LATEST = "latest"
+LATEST, USUAL = "latest", "usual"
+USUAL_FOUND = 0.95  # the goal, unless another about finding is set
+
+_ABOUT_FINDING = {"found", "max_left", "max_per_week", "reliability", "max_escapes"}
 
 Role = Literal[
     "id", "created", "updated", "resolved", "type", "status", "resolution", "severity",
@@ -111,6 +116,27 @@ def _quoted(version: object) -> object:
     return str(version) if isinstance(version, int) else version
 
 
+def _undotted(table: object) -> object:
+    """TOML reads 4.1 = 2026-06-29, without quotes, as a table 4 with a key 1."""
+    while isinstance(table, dict) and any(isinstance(inner, dict) for inner in table.values()):
+        table = {
+            name + suffix: value
+            for name, inner in table.items()
+            for suffix, value in (
+                [(f".{key}", each) for key, each in inner.items()]
+                if isinstance(inner, dict)
+                else [("", inner)]
+            )
+        }
+    return table
+
+
+def _usual_or_number(value: object) -> object:
+    if value not in (USUAL, None) and not (type(value) is int and 0 <= value <= 1e15):
+        raise ValueError(f'it should be "{USUAL}", or a whole number of defects')
+    return value
+
+
 Share = Annotated[float, Field(gt=0, lt=1, strict=True)]
 Amount = Annotated[float, Field(ge=0, le=1e15, strict=True)]
 Positive = Annotated[float, Field(gt=0, le=1e15, strict=True)]
@@ -122,6 +148,12 @@ Addresses = Annotated[tuple[Address, ...], BeforeValidator(_listed)]
 ModelName = Annotated[str, AfterValidator(_model)]
 ExistingPath = Annotated[Path, AfterValidator(_existing)]
 Day = Annotated[date, Field(ge=date(1971, 1, 1), le=date(2100, 1, 1))]
+# The tags are in brackets so that they are left out of an error's key.
+ShipDates = Annotated[
+    Annotated[ExistingPath, Tag("a[file]")]
+    | Annotated[dict[Text, Day], BeforeValidator(_undotted), Tag("a[table]")],
+    Discriminator(lambda value: "a[table]" if isinstance(value, dict) else "a[file]"),
+]
 
 
 class Section(BaseModel):
@@ -158,6 +190,7 @@ class Release(Section):
     digits: Annotated[int, Field(ge=1, le=4, strict=True)] = 2
     groups: dict[Text, Texts] = {}
     starts: dict[Text, Day] = {}
+    shipped: ShipDates | None = None
 
 
 class Source(Section):
@@ -190,15 +223,15 @@ class Goal(Section):
     reliability: Share | None = None
     mission: Positive | None = None
     max_open: Annotated[int, Field(ge=0, strict=True)] | None = None
+    max_escapes: Annotated[int | Literal["usual"] | None, BeforeValidator(_usual_or_number)] = None
     confidence: Annotated[float, Field(ge=0.5, le=0.99, strict=True)] = 0.9
     severities: Texts = ()
 
     @model_validator(mode="before")
     @classmethod
     def _default(cls, given: object) -> object:
-        parts = {"found", "max_left", "max_per_week", "reliability"}
-        if isinstance(given, dict) and not parts & given.keys():
-            return given | {"found": 0.95}
+        if isinstance(given, dict) and not _ABOUT_FINDING & given.keys():
+            return given | {"found": USUAL_FOUND}
         return given
 
     @model_validator(mode="after")
@@ -323,9 +356,19 @@ class Settings(Section):
     schedule: Schedule = Schedule()
     email: Email = Email()
 
+    @model_validator(mode="before")
+    @classmethod
+    def _goal_with_ship_dates(cls, given: object) -> object:
+        if isinstance(given, dict) and isinstance(release := given.get("release"), dict):
+            goal = given.get("goal", {})
+            if release.get("shipped") and isinstance(goal, dict) and not _ABOUT_FINDING & set(goal):
+                return given | {"goal": goal | {"max_escapes": USUAL}}
+        return given
+
     @model_validator(mode="after")
     def _deadline(self) -> Self:
-        if self.costs and (self.costs.late_fixed or self.costs.late_rate) and not self.plan.release:
+        has_plan = self.plan.release or self.release.shipped
+        if self.costs and (self.costs.late_fixed or self.costs.late_rate) and not has_plan:
             raise ValueError("a late penalty in [costs] needs plan.release")
         return self
 
@@ -345,7 +388,7 @@ class Settings(Section):
                 "source": True,
                 "report": True,
                 "input": {"effort"},
-                "release": {"earlier"},
+                "release": {"earlier", "shipped"},
             },
         )
         goal = self.goal.model_dump(mode="json").items()

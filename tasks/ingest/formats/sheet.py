@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 from srgm_report.tasks.ingest import limits
@@ -54,7 +54,8 @@ def split_at_header(
     headers = [read_header(cells, chosen) for _, cells in top] or [read_header([], chosen)]
     # On a tie the first wins: a header that comes again starts a merged page.
     best = max(range(len(headers)), key=lambda index: (headers[index].score[:2], -index))
-    return headers[best], chain(top[best + 1 :], lines)
+    header = replace(headers[best], number=top[best][0] if top else 0, above=top[:best])
+    return header, chain(top[best + 1 :], lines)
 
 
 def from_objects(

@@ -26,6 +26,8 @@ class Header:
     names: Sequence[str]
     kind: Kind | None  # None if the row has too little to read a table by
     positions: Mapping[Role, tuple[int, ...]]  # Jira repeats a column for each of its values
+    number: int = 0  # of its line
+    above: Sequence[tuple[int, list[str]]] = ()  # the lines before it
 
     @property
     def score(self) -> tuple[bool, int, int]:

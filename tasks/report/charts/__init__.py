@@ -1,7 +1,7 @@
 """The report's charts. None holds text from an export or a setting."""
 
 from srgm_report.tasks.assess import Assessment
-from srgm_report.tasks.report.charts import backlog, fits, forecast
+from srgm_report.tasks.report.charts import backlog, fits, forecast, shipping
 from srgm_report.tasks.report.charts.canvas import chart_style
 
 
@@ -10,11 +10,15 @@ def draw_charts(assessment: Assessment) -> dict[str, bytes]:
     headline, engineering = assessment.headline, assessment.engineering
     answer = headline.answer
     with chart_style():
-        charts = {"growth": forecast.growth(assessment), "arrivals": forecast.arrivals(assessment)}
-        if answer and headline.recommends:
+        charts = {"arrivals": forecast.arrivals(assessment)}
+        if assessment.shipping and shipping.is_lined_up(assessment):
+            charts["growth"] = shipping.lined_up(assessment, assessment.shipping)
+        else:
+            charts["growth"] = forecast.growth(assessment)
+        if answer and headline.recommends and not assessment.series.shipped:
             charts["chance"] = forecast.chance(assessment, answer)
-        if answer and headline.recommends and answer.cost is not None:
-            charts["cost"] = forecast.costs(assessment, answer)
+            if answer.cost is not None:
+                charts["cost"] = forecast.costs(assessment, answer)
         if assessment.backlog:
             charts["backlog"] = backlog.found_closed_open(assessment, assessment.backlog)
         if answer and len(assessment.track_record.entries) > 1:

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from srgm_models import Range
 from srgm_models.data import Array
 from srgm_report.tasks.assess import Moment
 from srgm_report.tasks.report.wording import formatting as fmt
@@ -28,6 +29,7 @@ _DATE_LINES = {
 }
 
 WIDTH = 7.0  # inches, as on the page, so that type keeps its size
+_PANEL_GAP = 0.13  # of the width, for the second plot's axis
 # A full-width chart shrinks on a phone, so its type grows to make up for that.
 _ON_A_PHONE = (
     b"@media screen and (max-width: 480px) { text { font-size: 11.5px !important } "
@@ -79,11 +81,33 @@ class Canvas:
             1 - (left + 0.35) / width,
             1 - (bottom + top) / height,
         )
-        self.axes: Axes = self.figure.add_axes(box)
-        self.axes.set_ylabel(label, labelpad=10)
-        self.axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-        self.axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _compact(value)))
+        self.axes = self._add_axes(box, label)
         self._legend_rows = legend_rows
+
+    def _add_axes(self, box: tuple[float, float, float, float], label: str) -> Axes:
+        axes = self.figure.add_axes(box)
+        axes.set_ylabel(label, labelpad=10)
+        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _compact(value)))
+        return axes
+
+    def add_panel(self, share: float, label: str) -> None:
+        """Give this share of the width to a second plot on the right, and draw on that."""
+        left, bottom, width, height = self.axes.get_position().bounds
+        self.axes.set_position((left, bottom, width * (1 - share - _PANEL_GAP), height))
+        self.axes = self._add_axes(
+            (left + width * (1 - share), bottom, width * share, height), label
+        )
+
+    def week_axis(self, title: str) -> None:
+        """Weeks from a day, without a sign."""
+        self.axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+        self.axes.xaxis.set_major_formatter(FuncFormatter(lambda weeks, _: f"{abs(weeks):.0f}"))
+        self.axes.set_xlabel(title, labelpad=2)
+
+    def estimate_at(self, x: float, values: Range, label: str) -> None:
+        spread = [[values.median - values.low], [values.high - values.median]]
+        self.axes.errorbar(x, values.median, spread, fmt="o", color=BLUE, capsize=3, label=label)
 
     def time_axis(self, first: Moment, last: Moment, unit: str, ticks: int = 7) -> None:
         self.axes.set_xlim(first.position, last.position)
@@ -118,10 +142,21 @@ class Canvas:
             )
 
     def svg(self) -> bytes:
-        if count := len(self.axes.get_legend_handles_labels()[1]):
-            columns = -(-count // self._legend_rows)
+        named = {
+            label: handle
+            for axes in self.figure.axes
+            for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        }
+        if named:
+            # The title of a week axis takes the room of one row.
+            rows = self._legend_rows - bool(self.axes.get_xlabel())
             self.figure.legend(
-                loc="lower center", ncols=columns, borderaxespad=0, columnspacing=1.4
+                named.values(),
+                named,
+                loc="lower center",
+                ncols=-(-len(named) // rows),
+                borderaxespad=0,
+                columnspacing=1.4,
             )
         output = io.BytesIO()
         self.figure.savefig(output, format="svg", metadata={"Date": None, "Creator": None})

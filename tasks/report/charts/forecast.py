@@ -48,13 +48,18 @@ def totals_so_far(assessment: Assessment) -> list[int]:
     return list(accumulate((period.defects for period in assessment.series.periods), initial=0))
 
 
+def page_one_height(assessment: Assessment) -> float:
+    """In inches. Page one must hold its warnings too."""
+    shipping = assessment.shipping
+    crowded = len(assessment.warnings) + bool(assessment.track_record.previous)
+    crowded += bool(assessment.corrects) + len(assessment.settings.name) // 100
+    crowded += bool(shipping and shipping.previous) + 2 * bool(shipping and shipping.escapes)
+    return 4.4 - 0.4 * min(crowded, 5)
+
+
 def growth(assessment: Assessment) -> Canvas:
     headline, unit = assessment.headline, assessment.series.unit
-    # Page one must hold its warnings too.
-    crowded = len(assessment.warnings) + bool(assessment.track_record.previous)
-    crowded += bool(assessment.corrects)
-    crowded += len(assessment.settings.name) // 100
-    canvas = Canvas(4.4 - 0.4 * min(crowded, 5), "Defects found", legend_rows=3)
+    canvas = Canvas(page_one_height(assessment), "Defects found", legend_rows=3)
     shown, totals = shown_ahead(assessment), totals_so_far(assessment)
     ahead, bands = headline.ahead[shown], headline.total_bands[:, shown]
     axes, origin = canvas.axes, assessment.past[0].position

@@ -23,7 +23,8 @@ def changes(assessment: Assessment) -> Iterator[str]:
         f"Since the report as of {fmt.when(before.when, series.unit)}: "
         f"{plural(abs(change), 'fewer defect' if change < 0 else 'more defect')}."
     )
-    yield from _figures(assessment, before)
+    if not series.shipped:
+        yield from _figures(assessment, before)
     if record.goal_changed:
         yield "The goal was changed."
     if record.start_moved and (start := series.periods[0].start):
@@ -42,11 +43,16 @@ def _figures(assessment: Assessment, before: PastForecast) -> Iterator[str]:
         yield f"The verdict was “{TITLES[before.verdict]}”."
     if not (before.remaining and (answer := headline.answer)):
         return
-    old, new = (fmt.estimate(left.median) for left in (before.remaining, answer.remaining))
+    label, then, now = "Faults not yet found", before.remaining, answer.remaining
+    if before.escapes and assessment.shipping and assessment.shipping.escapes:
+        label, then, now = "The escapes to expect", before.escapes, assessment.shipping.escapes
+    old, new = fmt.estimate(then.median), fmt.estimate(now.median)
     moved = f"went from about {old} to {new}" if old != new else f"stayed at about {new}"
-    yield f"Faults not yet found {moved}."
+    yield f"{label} {moved}."
     stops = (before.dates.recommended, answer.dates.recommended)
     if before.recommends and headline.recommends and any(stops):
-        old, new = (fmt.roughly(stop, unit) if stop else f"over 52 {unit}s away" for stop in stops)
+        old, new = (
+            fmt.roughly(stop, unit) if stop else f"not {fmt.within(unit)}" for stop in stops
+        )
         moved = f"moved from {old} to {new}" if old != new else "did not move"
         yield f"The recommended stop {moved}."

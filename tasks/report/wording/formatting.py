@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from datetime import date
 
 from srgm_models import Range
+from srgm_models.forecasting.stopping import LAST_DATE
 from srgm_report.tasks.assess import Moment
 from srgm_report.tasks.text import plural, rounded
 
 NONE = "–"
-OVER_A_YEAR = "not within a year at this pace"
 _EXACT_WEEKS, _MONTHLY_WEEKS = 26, 104
 _MONTHS = [
     "Jan",
@@ -56,8 +56,13 @@ def about(values: Range) -> str:
     return f"about {estimate(values.median)} (90% range {span(values)})"
 
 
+def within(unit: str = "week") -> str:
+    """As far ahead as a stop is recommended."""
+    return "within 18 months" if unit == "week" else f"within {LAST_DATE} periods"
+
+
 def beyond(unit: str) -> str:
-    return OVER_A_YEAR if unit == "week" else "not within 52 periods at this pace"
+    return f"not {within(unit)} at this pace"
 
 
 def estimate(value: float | None, digits: int = 2) -> str:

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from srgm_models import Verdict
-from srgm_models.forecasting.stopping import HORIZON
-from srgm_report.tasks.assess import Assessment
+from srgm_models.forecasting.stopping import LAST_DATE
+from srgm_report.tasks.assess import Assessment, Shipping
+from srgm_report.tasks.report.wording import escapes, verdict
 from srgm_report.tasks.report.wording import formatting as fmt
-from srgm_report.tasks.report.wording import verdict
 from srgm_report.tasks.report.wording.changes import changes
 from srgm_report.tasks.report.wording.tiles import open_later
 
@@ -33,6 +33,10 @@ class Summary:
     facts: dict[str, str]  # the figures to quote, by label
     changes: tuple[str, ...]
     warnings: tuple[str, ...]
+    escapes: str  # as planned; empty if the past does not show them
+    goal_note: str  # why the goal is not the one that was asked for
+    follow_up: str  # on the escapes of the release before
+    in_short: str  # what the mail's subject says after the project
 
     @property
     def other_warnings(self) -> list[str]:
@@ -42,6 +46,10 @@ class Summary:
     def subject(self) -> str:
         named = not self.release or self.release in self.project
         return self.project if named else f"{self.project}, release {self.release}"
+
+    @property
+    def mail_subject(self) -> str:
+        return self.subject + self.in_short
 
 
 def summarise(assessment: Assessment) -> Summary:
@@ -54,7 +62,7 @@ def summarise(assessment: Assessment) -> Summary:
         not_before = fmt.goal_date(answer.dates.not_before, unit).removesuffix("now")
     if answer and headline.recommends:
         recommended, likely = (
-            fmt.goal_date(stop, unit) if stop and stop.ahead <= HORIZON else fmt.beyond(unit)
+            fmt.goal_date(stop, unit) if stop and stop.ahead <= LAST_DATE else fmt.beyond(unit)
             for stop in (answer.dates.recommended, answer.dates.likely)
         )
     facts = {
@@ -68,18 +76,25 @@ def summarise(assessment: Assessment) -> Summary:
         chance = fmt.chance(plan.chance, confidence)
         facts["Chance of being ready"] = f"{chance} on {fmt.when(plan.when, unit)}"
     if backlog := assessment.backlog:
-        facts["Still open"] = f"{backlog.open:,} now, and {open_later(assessment)}"
+        facts["Still open"] = (
+            "at most " * bool(assessment.may_be_closed)
+            + f"{backlog.open:,} now, and {open_later(assessment)}"
+        )
+    shipping, title = assessment.shipping, verdict.title(assessment)
+    to_expect = fmt.about(shipping.escapes) if shipping and shipping.escapes else ""
+    if shipping and (shipping.own or shipping.escapes):
+        facts = _shipping_facts(shipping, facts)
     return Summary(
         project=assessment.settings.name,
         release=assessment.series.version or "",
         as_of=fmt.when(assessment.now, unit),
         verdict=headline.verdict,
-        title=verdict.title(assessment),
+        title=title,
         reason=verdict.reason(assessment),
         basis=verdict.basis(assessment),
         correction=verdict.correction(assessment),
         doubts=assessment.doubts,
-        goal=facts["Goal"],
+        goal=verdict.goal(assessment),
         recommended=recommended,
         likely=likely,
         residual=remaining if headline.recommends else _UNKNOWN,
@@ -88,4 +103,39 @@ def summarise(assessment: Assessment) -> Summary:
         facts={label: text for label, text in facts.items() if text},
         changes=tuple(changes(assessment)),
         warnings=assessment.warnings,
+        escapes=to_expect,
+        goal_note=escapes.missing_record(assessment),
+        follow_up=escapes.follow_up(assessment),
+        in_short=_in_short(assessment, title, recommended, not_before),
     )
+
+
+def _shipping_facts(shipping: Shipping, facts: dict[str, str]) -> dict[str, str]:
+    """The escapes take the place of the faults left, and of the rough dates."""
+    forecast = fmt.about(shipping.escapes) if shipping.escapes else ""
+    last = {"The last releases": ", ".join(map(str, shipping.last_escapes))}
+    if own := shipping.own:
+        so_far = f"{own.release.so_far:,}" if own.release.has_reports else ""
+        first = {"Escapes so far": so_far, "Forecast": forecast}
+        return first | last | {"Still open": facts.get("Still open", "")}
+    kept = ("Chance of being ready", "Still open", "Recommended stop", "Goal")
+    return {"Escapes": forecast} | last | {label: facts.get(label, "") for label in kept}
+
+
+def _in_short(assessment: Assessment, title: str, recommended: str, not_before: str) -> str:
+    headline, shipping, unit = assessment.headline, assessment.shipping, assessment.series.unit
+    if shipping and shipping.own:
+        return f": {title}"
+    if shipping and shipping.escapes:
+        return f": {title}. Escapes: about {fmt.estimate(shipping.escapes.median)}"
+    text, answer = f", as of {fmt.when(assessment.now, unit)}: {title}", headline.answer
+    if answer is None:
+        return text
+    if (plan := answer.on_plan) and headline.verdict is not Verdict.STOP:
+        chance = fmt.chance(plan.chance, assessment.goal.confidence)
+        return f"{text}. Chance for {fmt.when(plan.when, unit)}: {chance}"
+    if answer.dates.recommended:
+        text += f". Recommended stop: {recommended}"
+    elif not_before:
+        text += f". Not before: {not_before}"
+    return f"{text}. Faults left: about {fmt.estimate(answer.remaining.median)}"

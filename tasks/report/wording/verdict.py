@@ -2,8 +2,10 @@
 
 from srgm_models import Verdict
 from srgm_models.forecasting.stopping import FEWEST_FAULTS, FEWEST_PERIODS
-from srgm_report.tasks.assess import Answer, Assessment
+from srgm_report.tasks.assess import Answer, Assessment, is_wide
+from srgm_report.tasks.report.wording import escapes
 from srgm_report.tasks.report.wording import formatting as fmt
+from srgm_report.tasks.settings import USUAL
 from srgm_report.tasks.text import plural, some
 
 TITLES = {
@@ -15,7 +17,19 @@ TITLES = {
 
 
 def title(assessment: Assessment) -> str:
-    headline = assessment.headline
+    headline, shipping = assessment.headline, assessment.shipping
+    if assessment.series.shipped:
+        return f"Shipped on {fmt.day(assessment.series.shipped)}"
+    if shipping and shipping.escapes and headline.verdict is Verdict.STOP:
+        usual, limit = shipping.usual, assessment.goal.max_escapes
+        if not headline.has_fallen and usual is not None and limit is not None and limit <= usual:
+            return "Testing can stop: as ready as usual"
+    plan = headline.answer.on_plan if headline.answer else None
+    if plan and plan.when.ahead and plan.escapes and headline.verdict is Verdict.CONTINUE:
+        day = fmt.day(plan.when.day, year=False) if plan.when.day else fmt.when(plan.when)
+        odds = "likely ready by" if plan.chance >= 0.5 else "goal unlikely by"
+        sure = plan.chance >= assessment.goal.confidence
+        return f"Continue testing: {'on course for' if sure else odds} {day}"
     if headline.verdict is Verdict.CONTINUE and not headline.has_fallen:
         return "Not ready: continue testing"
     if assessment.series.cut_off and headline.answer is None:
@@ -26,14 +40,18 @@ def title(assessment: Assessment) -> str:
 
 
 def goal(assessment: Assessment) -> str:
-    goal, unit = assessment.settings.goal, assessment.series.unit
-    parts = []
+    goal, unit = assessment.goal, assessment.series.unit
+    parts, severities = [], assessment.settings.goal.severities
+    if goal.max_escapes is not None:
+        last = len(assessment.shipping.last_escapes) if assessment.shipping else 0
+        worst = f" (the worst of the last {last})" * (assessment.settings.goal.max_escapes == USUAL)
+        parts.append(f"at most {plural(int(goal.max_escapes), 'escape')}{worst}")
     if goal.found is not None:
         parts.append(f"at least {fmt.percent(goal.found)} of all faults found")
     if goal.max_left is not None:
         parts.append(f"at most {plural(int(goal.max_left), 'fault')} left to find")
-    if goal.max_per_week is not None:
-        parts.append(f"at most {goal.max_per_week:g} new defects a {unit}")
+    if goal.max_rate is not None:
+        parts.append(f"at most {goal.max_rate:g} new defects a {unit}")
     if goal.reliability is not None:
         clock = "units of test effort" if assessment.series.has_effort else f"{unit}s of testing"
         parts.append(
@@ -41,14 +59,18 @@ def goal(assessment: Assessment) -> str:
         )
     if goal.max_open is not None:
         parts.append(
-            f"at most {plural(goal.max_open, 'defect')} open" if goal.max_open else "no defect open"
+            f"at most {plural(int(goal.max_open), 'defect')} open"
+            if goal.max_open
+            else "no defect open"
         )
-    scope = f", counting only {some(goal.severities, 8)}" if goal.severities else ""
+    scope = f", counting only {some(severities, 8)}" if severities else ""
     return f"{' and '.join(parts)}{scope}, with {fmt.percent(goal.confidence)} confidence"
 
 
 def reason(assessment: Assessment) -> str:
-    headline = assessment.headline
+    headline, shipping = assessment.headline, assessment.shipping
+    if shipping and shipping.own:
+        return escapes.since_shipping(assessment, shipping, shipping.own)
     decides = headline.answer.decided_by if headline.answer else None
     if decides is None or headline.verdict is Verdict.STOP:
         return _grounds(assessment)
@@ -57,9 +79,39 @@ def reason(assessment: Assessment) -> str:
 
 
 def _grounds(assessment: Assessment) -> str:
-    headline, series = assessment.headline, assessment.series
-    if (answer := headline.answer) is None:
+    if (answer := assessment.headline.answer) is None:
         return _why_it_cannot_tell(assessment)
+    if (shipping := assessment.shipping) and shipping.escapes:
+        return f"{escapes.if_it_ships(assessment, shipping)} {_readiness(assessment, answer)}"
+    return _by_faults_left(assessment, answer)
+
+
+def _readiness(assessment: Assessment, answer: Answer) -> str:
+    """The goal on the planned date, for a report that leads with the escapes."""
+    headline, plan, confidence = assessment.headline, answer.on_plan, assessment.goal.confidence
+    if headline.verdict is Verdict.STOP and not headline.has_fallen:
+        return (
+            "New defects have not slowed, so this rests on the record of earlier releases. "
+            + _advice(assessment, answer)
+        )
+    if headline.verdict is Verdict.STOP or not (plan and plan.when.ahead):
+        return _by_faults_left(assessment, answer)
+    then = f"The chance of meeting the goal on that date is {fmt.chance(plan.chance, confidence)}"
+    if not headline.recommends:
+        return f"{then}. It is too early to recommend a date."
+    if (stop := answer.dates.recommended) is None:
+        return f"{then}, and it does not reach {fmt.percent(confidence)} {fmt.within()}."
+    if plan.chance < confidence:
+        assured = fmt.roughly(answer.dates.assured or stop)
+        return f"{then}. It reaches {fmt.percent(confidence)} by {assured}."
+    if stop.ahead == plan.when.ahead:
+        sooner = answer.chance_today >= confidence and not headline.has_fallen
+        return f"{then}." + " Stopping sooner would need a clear fall in new defects." * sooner
+    return f"{then}. The recommended stop is {fmt.roughly(stop)}."
+
+
+def _by_faults_left(assessment: Assessment, answer: Answer) -> str:
+    headline, series = assessment.headline, assessment.series
     if headline.recommends and headline.has_fallen:
         return _advice(assessment, answer)
     pace = " for the effort spent" if series.has_effort else ""
@@ -67,14 +119,15 @@ def _grounds(assessment: Assessment) -> str:
     lately = assessment.engineering.recent_trend or assessment.engineering.trend
     if lately and lately.direction == "rising":
         trend = f"The rate of new defects{pace} is still rising. "
-    if headline.verdict is Verdict.TOO_EARLY:
+    if headline.verdict is Verdict.TOO_EARLY or series.counted < FEWEST_FAULTS:
         trend = ""
     if answer.dates.not_before is None or answer.dates.not_before.ahead:
         return trend + _not_before(assessment, answer)
     if headline.recommends:
         return trend + _advice(assessment, answer)
     today = fmt.chance(answer.chance_today, assessment.settings.goal.confidence)
-    return f"{trend}The chance that the goal is met is {today}, but a stop needs a clear fall."
+    needs = "a clear fall" if series.counted >= FEWEST_FAULTS else f"{FEWEST_FAULTS} defects found"
+    return f"{trend}The chance that the goal is met is {today}, but a stop needs {needs}."
 
 
 def _why_it_cannot_tell(assessment: Assessment) -> str:
@@ -121,8 +174,9 @@ def _over_a_year(assessment: Assessment, answer: Answer, today: str) -> str:
     unit, goal = assessment.series.unit, assessment.settings.goal
     needed = fmt.percent(goal.confidence)
     if answer.decided_by == "fixing":
-        return f"{today}, and at the present pace of closing it does not reach {needed} in a year."
-    lead = f"{today}, and it does not reach the {needed} asked for within 52 {unit}s."
+        pace = "at the present pace of closing"
+        return f"{today}, and {pace} it does not reach {needed} {fmt.within(unit)}."
+    lead = f"{today}, and it does not reach the {needed} asked for {fmt.within(unit)}."
     if answer.dates.not_before is None or answer.dates.not_before.ahead:
         lead = _not_before(assessment, answer)
     option = answer.on_plan or answer.in_a_year
@@ -147,6 +201,11 @@ def basis(assessment: Assessment) -> str:
     """What the answer rests on and, if it is too wide to plan on, what would narrow it."""
     if (answer := assessment.headline.answer) is None:
         return ""
+    if assessment.series.shipped:
+        return ""
+    if answer.lined_up:
+        past = plural(answer.lined_up, "earlier release")
+        return f"This rests on the counts so far, and on {past} lined up at shipping."
     earlier = plural(answer.earlier, "earlier release")
     if answer.rests_on_earlier:
         rests = f"This rests on {earlier} and the counts so far."
@@ -154,7 +213,7 @@ def basis(assessment: Assessment) -> str:
         rests = f"This rests more on these counts than on {earlier}, unfinished or unlike this one."
     else:
         rests = "This rests on these counts alone."
-    if not answer.is_wide:
+    if not is_wide(answer.remaining):
         return rests
     fall = "a longer fall" if assessment.headline.has_fallen else "a clear fall"
     past = "" if answer.earlier else "earlier releases' defects, or with "

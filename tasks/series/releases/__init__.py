@@ -1,5 +1,7 @@
-"""Version names, and which release each defect belongs to."""
+"""Version names, ship dates, and which release is under test."""
 
+from srgm_report.tasks.series.releases.latest import latest, planned_release
+from srgm_report.tasks.series.releases.ship_dates import ShipDates
 from srgm_report.tasks.series.releases.sorting import (
     Releases,
     TrackedRelease,
@@ -7,4 +9,12 @@ from srgm_report.tasks.series.releases.sorting import (
     last_day_of,
 )
 
-__all__ = ["Releases", "TrackedRelease", "find_releases", "last_day_of"]
+__all__ = [
+    "Releases",
+    "ShipDates",
+    "TrackedRelease",
+    "find_releases",
+    "last_day_of",
+    "latest",
+    "planned_release",
+]

@@ -62,9 +62,7 @@ class Releases:
             return defect.day >= release.start
         return release.version in map(self.versions.release, defect.versions)
 
-    def choose(self, wanted: str, as_of: date) -> TrackedRelease:
-        if folded(wanted) == LATEST:
-            return (self.tested or [max(self.every, key=lambda each: len(each.defects))])[-1]
+    def named(self, wanted: str, as_of: date) -> TrackedRelease:
         names = {folded(wanted), folded((self.versions and self.versions.release(wanted)) or "")}
         for release in self.every:
             if folded(release.version) in names:

@@ -13,6 +13,7 @@ from srgm_report.tasks.text import folded, words
 _NUMBERED = re.compile(r"(?P<product>.*?)(?P<number>\d{4}-\d\d(?!\d)|\d{1,9}(?:\.\d{1,9})*)")
 _DOTTED = re.compile(r"(?P<product>.*?)(?P<number>\d{1,9}(?:\.\d{1,9})+)")
 _SPRINT = re.compile(r"sprint|iteration|спринт|スプリント|迭代|스프린트")
+_PREVIEW = re.compile(r"\d[\W_]*(alpha|beta|rc|cr|pre|preview|snapshot|dev|[abm](?=\d))(?![a-z])")
 _ANY_PRODUCT = {"v", "ver", "version", "versión", "versao", "r", "rel", "release", "версия"}
 _NO_VERSION = {"backlog", "unspecified", "unknown", "none", "other", "future", "n/a", "-", "---"}
 
@@ -30,6 +31,15 @@ def _parse(name: str) -> _Parsed | None:
         return None
     product = " ".join(word for word in words(match["product"]) if word not in _ANY_PRODUCT)
     return _Parsed(product, tuple(re.split(r"[.-]", match["number"])))
+
+
+def without_product(name: str) -> str:
+    return ".".join(version.number) if (version := _parse(name)) else name
+
+
+def is_preview(name: str) -> bool:
+    """Whether it names a beta, a milestone or a release candidate."""
+    return bool(_PREVIEW.search(folded(name)))
 
 
 class Versions:

@@ -1,0 +1,157 @@
+"""Score the escapes, and the defects by a planned date, on releases with known ship dates.
+
+Usage: python benchmarks/shipping.py [RELEASES.csv]
+
+The file is that of releases.py, with a column `shipped`. Each release is cut 26, 13, 8, 4 and 0
+weeks before it shipped. Each family of products is then scored with constants that were fitted to
+the other families. Last, it times a forecast with ship dates.
+"""
+
+import argparse
+import timeit
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import astuple, dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from releases import family_of
+from scipy import optimize, stats
+from scoring import QUANTILES
+
+from srgm_models import FaultData, forecast, model, simulate
+from srgm_models.forecasting.lining_up import FREEDOM, LinedUp, Terms
+from srgm_models.forecasting.prior import BY_THE_DATE, ESCAPES, Analogy
+from srgm_models.forecasting.ship_records import FIELD_PERIODS, ShipRecord, shipped_records
+
+LEADS = (26, 13, 8, 4, 0)
+MEMORIES = (0.35, 0.5, 0.7)
+START = (0, 0.5, 0.5, 0.3, 1, 0.3, 0.3)  # of the search, which owes nothing to the shipped fit
+FEWEST_WEEKS, FEWEST_DEFECTS = 6, 15
+
+
+@dataclass(frozen=True)
+class Case:
+    family: str
+    data: FaultData
+    earlier: list[FaultData]
+    came: dict[str, float]
+
+
+def cases(path: Path) -> Iterator[Case]:
+    table = pd.read_csv(path, parse_dates=["start", "shipped"]).sort_values("start")
+    table["counts"] = [np.array(text.split(), int) for text in table["weekly_defects"]]
+    table["ships"] = ((table["shipped"] - table["start"]).dt.days // 7 + 1).clip(lower=0)
+
+    def at_age(release, weeks: int) -> FaultData:
+        ships = None if pd.isna(release.ships) else release.ships
+        return FaultData.from_counts(np.pad(release.counts, (0, weeks))[:weeks], ships=ships)
+
+    for release in table[table["ships"] >= FEWEST_WEEKS].itertuples():
+        ships = int(release.ships)
+        if len(release.counts) < ships + FIELD_PERIODS and not release.finished:
+            continue
+        whole = ShipRecord.of(at_age(release, ships + FIELD_PERIODS))
+        before = table[(table["product"] == release.product) & (table["start"] < release.start)]
+        for lead in (lead for lead in LEADS if ships - lead >= FEWEST_WEEKS):
+            data = at_age(release, ships - lead)
+            ages = (release.start - before["start"]).dt.days // 7 + len(data)
+            past = [p for p in map(at_age, before.itertuples(), ages) if p.found >= FEWEST_DEFECTS]
+            if data.found >= FEWEST_DEFECTS and sum(r.is_whole for r in shipped_records(past)) > 1:
+                came = {"escapes": whole.escapes, "by the date": whole.found_between(-lead, 0)}
+                yield Case(family_of(release.product), data, past, came)
+
+
+def rows_of(case: Case) -> list[dict[str, object]]:
+    """For each count: what came, the blind forecast's quantiles, and the terms for each memory."""
+    blind = forecast(
+        replace(case.data, ships=None), earlier=[replace(d, ships=None) for d in case.earlier]
+    )
+    lined_up = LinedUp(ShipRecord.of(case.data), shipped_records(case.earlier))
+    by_plan, in_field = (blind.new_faults(lined_up.lead + weeks) for weeks in (0, FIELD_PERIODS))
+    counts = [("escapes", in_field - by_plan, lined_up.escapes)]
+    counts += [("by the date", by_plan, lined_up.by_the_date)] * bool(lined_up.lead)
+    return [
+        {
+            "count": name,
+            "family": case.family,
+            "came": np.log1p(case.came[name]),
+            "blind": np.log1p(np.quantile(draws, QUANTILES)),
+            **{str(memory): terms(memory) for memory in MEMORIES},
+        }
+        for name, draws, terms in counts
+    ]
+
+
+class Sample:
+    """Cuts for one count. In a fit, a family weighs as the square root of its cuts."""
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        self.came, self.blind = table["came"].to_numpy()[:, None], np.vstack(table["blind"])
+        self.terms = {m: Terms(*np.vstack(table[str(m)]).T[..., None]) for m in MEMORIES}
+        self.weights = table.groupby("family")["came"].transform("size").to_numpy() ** -0.5
+        self.t = stats.t.ppf(QUANTILES, FREEDOM)
+
+    def over(self, prior: Analogy | None) -> np.ndarray:
+        """The log of each quantile over what came. Without constants, for the blind forecast."""
+        if prior is None:
+            return self.blind - self.came
+        middle = np.median(self.blind, axis=1, keepdims=True)
+        return self.terms[prior.memory].log_counts(self.blind, middle, self.t, prior) - self.came
+
+    def fit(self) -> Analogy:
+        def loss(values: np.ndarray, memory: float) -> float:
+            return np.average(losses(self.over(Analogy(memory, *values))), weights=self.weights)
+
+        fits = {m: optimize.minimize(loss, START, (m,), options={"eps": 1e-4}) for m in MEMORIES}
+        memory = min(fits, key=lambda memory: fits[memory].fun)
+        return Analogy(memory, *fits[memory].x)
+
+
+def losses(over: np.ndarray) -> np.ndarray:
+    return 2 * np.mean(over * ((over > 0) - QUANTILES), axis=1)
+
+
+def summary(over: np.ndarray) -> str:
+    holds, width = (over[:, 0] <= 0) & (over[:, -1] >= 0), np.median(over[:, -1] - over[:, 0])
+    return f"loss {losses(over).mean():.3f}, width {np.exp(width):.1f}, holds {holds.mean():.1%}"
+
+
+def score(path: Path) -> None:
+    with ProcessPoolExecutor() as pool:
+        every = pd.DataFrame(row for rows in pool.map(rows_of, cases(path)) for row in rows)
+    for name, prior in (("escapes", ESCAPES), ("by the date", BY_THE_DATE)):
+        table = every[every["count"] == name]
+        left_out = [
+            Sample(own).over(Sample(table[table["family"] != family]).fit())
+            for family, own in table.groupby("family")
+        ]
+        sample = Sample(table)
+        print(f"{name}, {len(table)} cuts; best constants {np.round(astuple(sample.fit()), 2)}")
+        print(f"  without ship dates  {summary(sample.over(None))}")
+        print(f"  shipped constants   {summary(sample.over(prior))}")
+        print(f"  families left out   {summary(np.vstack(left_out))}")
+
+
+def time_ratio() -> float:
+    curve = model("weibull", a=600, b=0.003, c=1.8)
+    histories = [simulate(curve, weeks) for weeks in (22, 260, 210, 160, 110, 60)]
+    blind, lined_up = (
+        min(timeit.repeat(partial(forecast, data, earlier=past), number=1, repeat=15))
+        for data, *past in (histories, [replace(each, ships=30) for each in histories])
+    )
+    return lined_up / blind
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("file", nargs="?", type=Path)
+    if path := parser.parse_args().file:
+        score(path)
+    print(f"with ship dates: {time_ratio():.2f} times a forecast without (target: 1.2)")
+
+
+if __name__ == "__main__":
+    main()

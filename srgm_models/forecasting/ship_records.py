@@ -1,0 +1,104 @@
+"""What a release's counts were around the day on which it shipped."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import ceil
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from srgm_models.data import Array, FaultData
+
+FIELD_PERIODS = 26  # a release's escapes are its defects in so many periods after shipping
+FEWEST_RECORDS = 2  # shipped releases, to line this one up with
+LAST_RELEASES = 5  # that show what is usual
+FOLLOWED_ENOUGH = 8  # periods after shipping, from which a release says something of its escapes
+# Fewer defects after shipping than either of these are testers' late entries, not users' reports.
+_FEWEST_REPORTS, _LEAST_REPORTED_SHARE = 2, 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class ShipRecord:
+    """Time is in usual periods, and is 0 at shipping."""
+
+    times: Array  # the start, and the end of each period
+    totals: Array  # found by then
+
+    @classmethod
+    def of(cls, data: FaultData) -> Self:
+        assert data.ships is not None
+        schedule, numbers = data.schedule, np.arange(len(data) + 1)
+        # A pause stops the testers' clock. It does not stop the users'.
+        spans = np.where(
+            numbers[1:] > data.ships, schedule.lengths / schedule.unit, schedule.periods
+        )
+        times = np.append(0, np.cumsum(spans))
+        ships = np.interp(data.ships, numbers, times) + max(data.ships - len(data), 0)
+        return cls(np.round(times - ships, 9), np.append(0, data.cumulative))
+
+    @property
+    def length(self) -> float:
+        """From the start of testing to shipping."""
+        return float(-self.times[0])
+
+    @property
+    def followed(self) -> float:
+        """The periods observed after shipping. Negative if it has yet to ship."""
+        return float(self.times[-1])
+
+    @property
+    def is_whole(self) -> bool:
+        return self.followed >= FIELD_PERIODS
+
+    def found_by(self, times: ArrayLike) -> Array:
+        return np.asarray(np.interp(np.asarray(times, float), self.times, self.totals))
+
+    def found_between(self, start: float, end: float) -> float:
+        return float(self.found_by(end) - self.found_by(start))
+
+    @property
+    def escapes(self) -> float:
+        """So far."""
+        return self.found_between(0, FIELD_PERIODS)
+
+
+def shipped_records(earlier: Sequence[FaultData]) -> list[ShipRecord]:
+    return [ShipRecord.of(data) for data in earlier if has_shipped(data)]
+
+
+def has_shipped(data: FaultData) -> bool:
+    return data.ships is not None and data.ships <= len(data)
+
+
+def lack_field_reports(records: Sequence[ShipRecord]) -> bool:
+    """Whether the releases fell silent when they shipped, as in a tracker for testing only."""
+    followed = [each for each in records if each.followed >= FOLLOWED_ENOUGH][-LAST_RELEASES:]
+    enough = [
+        each.escapes >= max(_FEWEST_REPORTS, _LEAST_REPORTED_SHARE * float(each.found_by(0)))
+        for each in followed
+    ]
+    return bool(enough) and 2 * sum(enough) <= len(enough)
+
+
+def trickle(records: Sequence[ShipRecord]) -> float | None:
+    """The usual escapes, where there were some, but too few to be sure that users report here."""
+    escapes = [each.escapes for each in records if each.is_whole][-LAST_RELEASES:]
+    usual = float(np.median(escapes or [0]))
+    return usual if usual >= _FEWEST_REPORTS and lack_field_reports(records) else None
+
+
+def until_shipping(data: FaultData) -> FaultData:
+    return data.head(max(ceil(data.ships), 1)) if data.ships is not None else data
+
+
+def field_shares(records: Sequence[ShipRecord]) -> Array:
+    """The usual share of a release's escapes that has come 0, 1, ... 26 periods after shipping."""
+    weeks = np.arange(FIELD_PERIODS + 1)
+    # One more defect, spread evenly, gives a shape even to a release with no escapes.
+    shares = [
+        (each.found_by(weeks) - each.found_by(0) + weeks / FIELD_PERIODS) / (each.escapes + 1)
+        for each in records
+        if each.is_whole
+    ]
+    return np.asarray(np.mean(shares[-LAST_RELEASES:], axis=0))

@@ -1,0 +1,30 @@
+"""The ship dates that the owner has recorded, and those that were listed before their day."""
+
+import sqlite3
+from datetime import date
+from pathlib import Path
+
+from srgm_report.tasks.history.database import transaction
+from srgm_report.tasks.ingest import ShipDate
+
+
+def load_ship_dates(database: Path) -> list[ShipDate]:
+    with transaction(database) as connection:
+        rows = connection.execute("SELECT version, day, status, plan FROM ship_dates ORDER BY day")
+        return [
+            ShipDate(version, date.fromisoformat(day), status, plan and date.fromisoformat(plan))
+            for version, day, status, plan in rows
+        ]
+
+
+def store_ship_date(connection: sqlite3.Connection, new: ShipDate) -> None:
+    connection.execute(
+        "INSERT OR REPLACE INTO ship_dates VALUES (?, ?, ?, ?)",
+        [new.version, str(new.day), new.status, new.plan and str(new.plan)],
+    )
+
+
+def remove_ship_date(connection: sqlite3.Connection, old: ShipDate) -> None:
+    connection.execute(
+        "DELETE FROM ship_dates WHERE version = ? AND status = ?", [old.version, old.status]
+    )

@@ -1,0 +1,139 @@
+"""A release's plan or ship date, and what looks wrong among the ship dates."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from itertools import pairwise
+from pathlib import PurePath
+
+from srgm_report.tasks.series.evidence import Evidence
+from srgm_report.tasks.series.releases import Releases, ShipDates, TrackedRelease, planned_release
+from srgm_report.tasks.series.weekly_series import Series
+from srgm_report.tasks.settings import LATEST
+from srgm_report.tasks.text import folded, shortened, some
+
+_YEAR, _FURTHEST_PLAN = timedelta(365), timedelta(3 * 365)
+_OUT_OF_ORDER = timedelta(weeks=26)  # an older line may still ship a little after a newer one
+
+
+def plan_date(evidence: Evidence) -> date | None:
+    plan = evidence.settings.plan.release
+    return plan if isinstance(plan, date) else None
+
+
+def dates_of(evidence: Evidence, releases: Releases, day: date) -> tuple[ShipDates, list[str]]:
+    """The ship dates without those that cannot be right, and a warning for each of those."""
+    names = (release.version for release in releases.every)
+    dates = ShipDates.match(evidence, day, names, releases.versions)
+    wrong = {
+        release.version: f"The ship date of {shortened(release.version)}, {known.day}, cannot be "
+        f"right: its defects begin on {release.start}. It was not used."
+        for release in releases.every
+        if (known := dates.of.get(release.version))
+        and not release.start - _YEAR <= known.day <= (evidence.exported or day) + _FURTHEST_PLAN
+    }
+    kept = {name: known for name, known in dates.of.items() if name not in wrong}
+    return replace(dates, of=kept), list(wrong.values())
+
+
+def with_plan(series: Series, dates: ShipDates, releases: Releases) -> Series:
+    """plan.release wins over a listed plan, unless it is left over from an earlier release."""
+    if shipped := dates.shipped(series.version):
+        return replace(series, shipped=shipped)
+    plan, listed = plan_date(series.evidence), dates.planned(series.version)
+    if plan and (owner := _earlier_owner(series, plan, dates, releases)):
+        warning = (
+            f"plan.release, {plan}, was taken to be that of release {shortened(owner)}. "
+            f"Set it for {shortened(series.version or 'this one')}."
+        )
+        return replace(series, plan=listed, warnings=(*series.warnings, *[warning] * (not listed)))
+    return replace(series, plan=series.evidence.settings.plan.release or listed)
+
+
+def _earlier_owner(series: Series, plan: date, dates: ShipDates, releases: Releases) -> str | None:
+    names = [release.version for release in releases.every]
+    lower = names[: names.index(series.version)] if series.version in names else []
+    owner = dates.used_up(plan, lower)
+    # Only a plan that has passed is taken from a release on a guess.
+    if not owner and releases.tested and plan < dates.day:
+        owner = planned_release(releases.tested, plan, dates.day).version
+    return owner if owner in lower else None
+
+
+def with_ship_dates_by_name(series: Series) -> Series:
+    """For tables of counts and other files, whose names say which release they hold."""
+    evidence, own = series.evidence, list[str]()
+    if not evidence.ship_dates:
+        return series
+    if series.as_of is None:
+        warning = "The ship dates were not used, because the table has no dates."
+        return replace(series, warnings=(*series.warnings, warning))
+    if not series.has_records:
+        own = [evidence.settings.name, PurePath(evidence.merged.newest.name).stem]
+    dates = ShipDates.match(evidence, series.as_of, [*own, *(e.version for e in series.earlier)])
+    earlier = tuple(
+        release
+        if release.shipped or not release.periods[0].start or release.evidence.name == ""
+        else replace(release, shipped=dates.shipped(release.version))
+        for release in series.earlier
+    )
+    if not own:
+        return replace(series, earlier=earlier)
+    name = next((name for name in own if name in dates.of), None)
+    shipped = dates.shipped(name)
+    plan = None if shipped else series.plan or dates.planned(name)
+    series = replace(series, earlier=earlier, shipped=shipped, plan=plan)
+    return replace(series, warnings=(*series.warnings, *_unmatched(series, dates, date.min)))
+
+
+def starts_from_ship_dates(evidence: Evidence, first: date, day: date) -> dict[str, date]:
+    """For an export without versions: each release begins when the one before it has shipped."""
+    dates = ShipDates.match(evidence, day, (each.version for each in evidence.ship_dates))
+    starts, start = dict[str, date](), first
+    for name in sorted(dates.of, key=lambda name: dates.of[name].day):
+        if dates.of[name].day >= start:
+            starts[name], start = start, dates.of[name].day + timedelta(1)
+            if not dates.shipped(name):
+                return starts
+    plan = plan_date(evidence)
+    if dates.of and (not starts or (plan and not dates.used_up(plan, dates.of))):
+        starts[f"after {max(dates.of, key=lambda name: dates.of[name].day)}"] = start
+    return starts
+
+
+def ship_warnings(
+    series: Series, dates: ShipDates, releases: Sequence[TrackedRelease], asked_for: str
+) -> Iterator[str]:
+    if releases and not releases[0].by_date:
+        yield from _unmatched(series, dates, min(release.start for release in releases))
+    tested = [release.version for release in releases if release.under_test_from]
+    guessed = not dates.of and folded(asked_for) == LATEST
+    if guessed and series.version in tested[:-1] and series.version:
+        yield (
+            f"Release {shortened(tested[-1])} has defects too, but the plan was taken to be for "
+            f"{shortened(series.version)}. If that has shipped, give its date or run `srgm ship`."
+        )
+    listed = [(r.version, dates.of[r.version].day) for r in releases if r.version in dates.of]
+    for (lower, its_day), (higher, day) in pairwise(listed):
+        if day < its_day - _OUT_OF_ORDER:
+            yield (
+                f"Check the ship dates: {shortened(higher)} has {day}, long before the "
+                f"{its_day} of {shortened(lower)}."
+            )
+
+
+def _unmatched(series: Series, dates: ShipDates, since: date) -> Iterator[str]:
+    """A version from before the export, or one that is still far off, is no surprise."""
+    outside = ShipDates.match(series.evidence, dates.day, [e.name for e in series.evidence.earlier])
+    undated = not (series.plan or series.shipped)
+    missing = [
+        each.version
+        for each in dates.unmatched
+        if each in outside.unmatched
+        and (not dates.of or (since <= each.day and (each.day <= dates.day or undated)))
+    ]
+    if missing:
+        yield (
+            f"The ship dates name {some(missing)}, which the export does not have up to "
+            f"{dates.day}. `srgm check` lists its releases."
+        )

@@ -1,0 +1,71 @@
+"""Which releases had shipped by a day, and which have a plan."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import pairwise
+from statistics import median
+from typing import Self
+
+from srgm_report.tasks.ingest import ShipDate
+from srgm_report.tasks.series.evidence import Evidence
+from srgm_report.tasks.series.releases.version_names import Versions, is_preview, without_product
+from srgm_report.tasks.text import folded
+
+_SHIPPED_EARLY = 28  # days; a plan this soon after a ship date was that release's own
+
+
+@dataclass(frozen=True)
+class ShipDates:
+    of: Mapping[str, ShipDate]  # by release
+    unmatched: Sequence[ShipDate]
+    day: date
+    is_newest: bool  # whether that is the last day that the exports observed
+
+    @classmethod
+    def match(
+        cls, evidence: Evidence, day: date, names: Iterable[str], versions: Versions | None = None
+    ) -> Self:
+        """`names` are those of releases, or else of the files or projects that hold them."""
+        finals = [each for each in evidence.ship_dates if not is_preview(each.version)]
+        exact = {folded(name): name for name in names} if finals else {}
+        versions = versions or Versions(dict.fromkeys(exact.values(), 1), evidence.settings.release)
+        by_release = {versions.release(name): name for name in exact.values()}
+        by_release.pop(None, None)
+
+        def name_of(version: str) -> str | None:
+            return exact.get(folded(version)) or by_release.get(versions.release(version))
+
+        # A table may put the product's name before versions that the export has bare.
+        bare = not any(name_of(each.version) for each in finals if each.status != "recorded")
+        of, unmatched = dict[str, ShipDate](), list[ShipDate]()
+        # The owner's word wins. After it, a release ships with its first version, not a patch.
+        for each in sorted(finals, key=lambda each: (each.status != "recorded", each.day)):
+            if name := name_of(each.version) or (bare and name_of(without_product(each.version))):
+                of.setdefault(name, each)
+            else:
+                unmatched.append(each)
+        return cls(of, unmatched, day, day >= (evidence.exported or day))
+
+    def shipped(self, release: str | None) -> date | None:
+        """What the owner has recorded is known at once, even before an export reaches that day."""
+        known = self.of.get(release or "")
+        if known is None or known.status == "planned":
+            return None
+        has_come = known.day <= self.day or (known.status == "recorded" and self.is_newest)
+        return known.day if has_come else None
+
+    def planned(self, release: str | None) -> date | None:
+        known = self.of.get(release or "")
+        return known.day if known and not self.shipped(release) else None
+
+    def used_up(self, plan: date, releases: Iterable[str]) -> str | None:
+        """The one of these shipped releases that plan.release was set for, if any."""
+        shipped = sorted((day, name) for name in releases if (day := self.shipped(name)))
+        gaps = [(after - before).days for (before, _), (after, _) in pairwise(shipped)]
+        margin = timedelta(min(_SHIPPED_EARLY, median(gaps or [_SHIPPED_EARLY]) // 2))
+        for day, name in shipped:
+            known = self.of[name]
+            if plan == known.plan or plan <= day + margin * (known.status != "recorded"):
+                return name
+        return None
