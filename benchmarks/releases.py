@@ -1,10 +1,11 @@
 """Score the faults left and the goal's date on releases that were followed to their end.
 
-Usage: python benchmarks/releases.py RELEASES.csv [--leave-out]
+Usage: python benchmarks/releases.py RELEASES.csv [--leave-out | --dates]
 
 The file has the columns product, start, finished (0 or 1), later (defects after the last week) and
 weekly_defects (separated by spaces). --leave-out scores each product with the constants that do
-best on all the other products. It then times a forecast with ten earlier releases.
+best on all the other products. --dates does so for each family of products and the doubt about dates.
+It then times a forecast with ten earlier releases.
 """
 
 import argparse
@@ -14,17 +15,21 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 from scoring import GOAL, QUANTILES
 
 from srgm_models import FaultData, forecast, model, recommend, simulate
-from srgm_models.forecasting.prior import PRIOR, RESEMBLANCE, Resemblance
+from srgm_models.forecasting import stopping
+from srgm_models.forecasting.prior import PRIOR, RESEMBLANCE, DateDoubt, Resemblance
 from srgm_models.forecasting.simulation import forecast_with
 
 AGES = (3, 6, 9, 13, 18, 24, 32, 42, 54, 70, 90)
 WEEKS_AHEAD = np.unique(np.append(np.arange(30), np.geomspace(30, 520, 30).round()))
+DOUBTS = (0.0, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35)
+AIM = 0.93  # above nine in ten, since dates have held less often on products that were not seen
 CANDIDATES = [
     RESEMBLANCE,
     *(
@@ -76,7 +81,7 @@ def cases(path: Path) -> Iterator[Case]:
             past = [np.pad(c, (0, n))[:n] for c, n in zip(before["counts"], known, strict=True)]
             past = [counts for counts in past if counts.sum() >= 30]
             seen = release.counts[:age]
-            if past and seen.sum() >= (8 if age == AGES[0] else 30) and seen[-8:].sum() >= 2:
+            if seen.sum() >= (8 if age == AGES[0] else 30) and seen[-8:].sum() >= 2:
                 yield Case(release.product, seen, past, total - seen.sum(), max(reached - age, 0))
 
 
@@ -129,6 +134,49 @@ def left_out(every: list[Case]) -> pd.DataFrame:
     return pd.concat(map(for_product, tried[0]["product"].unique()))
 
 
+def dated(case: Case) -> list[dict[str, object]]:
+    """Whether each statement about a date held, with each size of doubt."""
+    earlier = map(FaultData.from_counts, case.earlier)
+    outlook, waited = (
+        forecast(FaultData.from_counts(case.counts), earlier=earlier),
+        case.weeks_to_goal,
+    )
+    rows = []
+    for size in DOUBTS:
+        with patch.object(stopping, "DATE_DOUBT", DateDoubt(size, size)):
+            advice = recommend(replace(outlook), GOAL)
+        date, not_before = (
+            advice.recommended,
+            advice.goal_periods and advice.goal_periods.not_before,
+        )
+        rows.append(
+            {
+                "family": family_of(case.product),
+                "with a past": case.group == "with a past",
+                "size": size,
+                "recommended": np.nan if date is None else float(waited <= date),
+                "not before": float(waited >= not_before) if not_before else np.nan,
+                "has a date": float(date is not None) if 0 < waited <= 26 else np.nan,
+            }
+        )
+    return rows
+
+
+def dates_left_out(every: list[Case]) -> pd.DataFrame:
+    """For each family, take the least doubt with which the other families reach the aim."""
+    with ProcessPoolExecutor() as pool:
+        table = pd.DataFrame(row for rows in pool.map(dated, every, chunksize=10) for row in rows)
+    parts = []
+    for family, own in table.groupby("family"):
+        others = table[table["family"] != family].groupby("size").mean(numeric_only=True)
+        for names in (["recommended", "has a date"], ["not before"]):
+            size = min(others.index[others[names[0]] >= AIM], default=DOUBTS[-1])
+            parts.append(own.loc[own["size"] == size, ["with a past", *names]])
+    chosen = pd.concat(parts)
+    columns = {"all": chosen, "with a past": chosen[chosen["with a past"]]}
+    return pd.DataFrame({name: part.mean().drop("with a past") for name, part in columns.items()})
+
+
 def time_ratio() -> float:
     curve = model("weibull", a=600, b=0.03, c=1.8)
     data, earlier = simulate(curve, 30), [simulate(curve, 50 * n) for n in range(11, 1, -1)]
@@ -143,9 +191,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", nargs="?", type=Path)
     parser.add_argument("--leave-out", action="store_true")
+    parser.add_argument("--dates", action="store_true")
     arguments = parser.parse_args()
-    if arguments.file:
-        every = list(cases(arguments.file))
+    if arguments.dates:
+        every = [case for case in cases(arguments.file) if case.group != "week 3"]
+        print(dates_left_out(every).round(3))
+    elif arguments.file:
+        every = [case for case in cases(arguments.file) if case.earlier]
         table = left_out(every) if arguments.leave_out else scored(RESEMBLANCE, every)
         groups = table.drop(columns="product").groupby("group")
         summary = groups.mean().assign(**groups.median().filter(like="width"))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import partial
 from math import ceil
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from srgm_models.data import Array, FaultData
 from srgm_models.forecasting.date_doubt import DoubtedClock
 from srgm_models.forecasting.draws import Forecast
 from srgm_models.forecasting.open_defects import Backlog
+from srgm_models.forecasting.prior import DATE_DOUBT
 from srgm_models.policies.costs import Costs
 
 HORIZON = 52  # periods for which the chance and the cost are given
@@ -50,7 +52,7 @@ class Goal:
     confidence: float = 0.9
 
     def __post_init__(self) -> None:
-        if not self.is_about_finding and self.max_open is None and self.max_escapes is None:
+        if not self._is_about_finding and self.max_open is None and self.max_escapes is None:
             raise ValueError(
                 "a goal needs found, max_left, max_rate, reliability, max_open or max_escapes"
             )
@@ -64,23 +66,19 @@ class Goal:
                 raise ValueError(f"{name} must be finite and not negative, but is {value}")
 
     @property
-    def is_about_finding(self) -> bool:
+    def _is_about_finding(self) -> bool:
         """Whether any part is about the faults that testing has left, or their rate."""
         parts = (self.found, self.max_left, self.max_rate, self.reliability)
         return any(part is not None for part in parts)
 
     def chance(
-        self,
-        outlook: Forecast,
-        after: float = 0,
-        open_defects: Backlog | None = None,
-        clock: DoubtedClock | None = None,
+        self, outlook: Forecast, after: float = 0, open_defects: Backlog | None = None
     ) -> float:
-        """The share of the futures that meet the goal after this many more periods of testing.
+        """The chance that the goal is met after this many more periods of testing.
 
-        With a recommendation's `clock`, it is the chance that the recommendation goes by.
+        It allows for a release that gets there sooner or later than its draws: see date_doubt.py.
         """
-        met = self._found_enough(outlook, clock.as_drawn(after) if clock else after)
+        met = self._found_enough(outlook, drawn_periods(outlook, self, after))
         if self.max_escapes is not None and outlook.knows_escapes:
             met &= outlook.escapes(after) <= self.max_escapes
         if self.max_open is not None:
@@ -88,13 +86,6 @@ class Goal:
                 raise ValueError("a goal with max_open needs open_defects, from backlog()")
             met &= open_defects.open_after(after) <= self.max_open
         return float(met.mean())
-
-    def _clock(self, outlook: Forecast) -> DoubtedClock | None:
-        """Escapes and open defects have ranges of their own that hold, and need no more doubt."""
-        if not self.is_about_finding and (self.max_escapes is None or outlook.knows_escapes):
-            return None
-        chances = [self._found_enough(outlook, after).mean() for after in _SCANNED]
-        return DoubtedClock.of(outlook, _SCANNED, np.array(chances))
 
     def _found_enough(self, outlook: Forecast, after: float) -> NDArray[np.bool_]:
         new = outlook.new_faults(after)
@@ -111,6 +102,22 @@ class Goal:
         if self.max_escapes is not None and not outlook.knows_escapes:
             met &= left <= self.max_escapes  # for all that is known, every one would escape
         return met
+
+
+_clocks: WeakKeyDictionary[Forecast, dict[Goal, DoubtedClock]] = WeakKeyDictionary()
+
+
+def drawn_periods(outlook: Forecast, goal: Goal, after: float) -> float:
+    """The periods by which the draws find as much of the goal as a real release does `after`."""
+    # Escapes and open defects have ranges of their own that hold, and need no more doubt.
+    by_faults_left = goal.max_escapes is not None and not outlook.knows_escapes
+    if not (after > 0 and (goal._is_about_finding or by_faults_left)):
+        return after
+    clocks = _clocks.setdefault(outlook, {})
+    if goal not in clocks:
+        chances = np.array([goal._found_enough(outlook, periods).mean() for periods in _SCANNED])
+        clocks[goal] = DoubtedClock.of(outlook, _SCANNED, chances, DATE_DOUBT)
+    return clocks[goal].as_drawn(after)
 
 
 @dataclass(frozen=True)
@@ -135,8 +142,6 @@ class Recommendation:
     )  # of meeting the goal after 0, 1, ... 52 periods, or to the date
     cost: Array | None = field(repr=False)  # expected from now on, for the same periods
     goal_periods: GoalPeriods | None = None  # whatever the verdict, unless data is too scarce
-    clock: DoubtedClock | None = field(default=None, repr=False)  # for `Goal.chance`
-    earliest: float = 0.0  # a stop before this would need a fall, which the counts do not show
 
 
 def recommend(
@@ -151,8 +156,7 @@ def recommend(
 
     A goal with `max_open` needs the backlog of the same faults as `open_defects`.
     """
-    clock = goal._clock(subset or outlook)
-    chance_after = partial(goal.chance, subset or outlook, open_defects=open_defects, clock=clock)
+    chance_after = partial(goal.chance, subset or outlook, open_defects=open_defects)
     chance = np.array([chance_after(after) for after in range(HORIZON + 1)])
 
     def reaches(level: float) -> int | None:
@@ -169,7 +173,7 @@ def recommend(
         chance = np.append(chance, [chance_after(after) for after in beyond])
     periods = np.arange(len(chance), dtype=float)
     cost = None if costs is None else expected_cost(outlook, costs, periods)
-    advice = partial(Recommendation, chance=chance, cost=cost, clock=clock)
+    advice = partial(Recommendation, chance=chance, cost=cost)
 
     if _is_too_early(outlook):
         figures = when if _has_head_start(outlook) else None
@@ -183,7 +187,7 @@ def recommend(
         recommended = int(np.where(allowed, cost, np.inf).argmin())
     verdict = Verdict.STOP if recommended == 0 else Verdict.CONTINUE
     dates = _first(chance >= 0.5), _first(confident), recommended
-    return advice(verdict, *dates, goal_periods=when, earliest=earliest)
+    return advice(verdict, *dates, goal_periods=when)
 
 
 def _is_too_early(outlook: Forecast) -> bool:

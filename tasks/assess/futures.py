@@ -23,17 +23,13 @@ class Futures:
 
     def chance(self, weeks: float) -> float:
         """Of meeting the goal after so many more weeks of testing."""
-        return self.goal.chance(self.about, weeks, self.open_about, self.advice.clock)
+        return self.goal.chance(self.about, weeks, self.open_about)
 
     @property
     def escapes(self) -> Range | None:
         """Of the goal's severities, if it ships as planned, or without a plan today."""
         about = self.about
         return Range.of(about.escapes(max(about.lead or 0, 0))) if about.knows_escapes else None
-
-    def as_drawn(self, weeks: float) -> float:
-        """Where to read the draws of the faults left, to agree with that chance."""
-        return self.advice.clock.as_drawn(weeks) if self.advice.clock else weeks
 
     def coming(self, weeks: float) -> Draws:
         """The defects of the next weeks, if it ships as planned. A late release is tested on."""

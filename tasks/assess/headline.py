@@ -9,7 +9,13 @@ import numpy as np
 
 from srgm_models import Forecast, Goal, Range, Verdict, recommend
 from srgm_models.data import Array
-from srgm_models.forecasting.stopping import HORIZON, MOSTLY_LEARNT, periods_tested, shows_growth
+from srgm_models.forecasting.stopping import (
+    HORIZON,
+    MOSTLY_LEARNT,
+    drawn_periods,
+    periods_tested,
+    shows_growth,
+)
 from srgm_report.tasks.assess.futures import Futures
 from srgm_report.tasks.assess.goal_dates import GoalDates, coming_plan, cost_at, goal_dates
 from srgm_report.tasks.assess.inputs import Inputs
@@ -137,12 +143,15 @@ def _answer(inputs: Inputs, futures: Futures, ahead: tuple[Moment, ...]) -> Answ
 
 
 def _option(inputs: Inputs, futures: Futures, when: Moment, dates: GoalDates) -> Option:
-    every, about, drawn = futures.every, futures.about, futures.as_drawn(when.ahead)
+    every, about = futures.every, futures.about
+    # The cautious ends allow for a slower release, as the chance of meeting the goal does.
+    drawn = min(drawn_periods(about, inputs.goal, when.ahead), when.ahead)
+    left, slower = (Range.of(every.remaining - every.new_faults(w)) for w in (when.ahead, drawn))
     found, total = about.found + about.new_faults(drawn), about.found + about.remaining
     shares = np.where(total > 0, found / np.maximum(total, 1), 1.0)
     return Option(
         when=when,
-        left=Range.of(every.remaining - every.new_faults(drawn)),
+        left=replace(left, high=slower.high),
         escapes=Range.of(about.escapes(when.ahead)) if about.knows_escapes else None,
         chance=futures.chance(when.ahead),
         cost=cost_at(inputs, futures, when.ahead),

@@ -157,7 +157,7 @@ def _of_release(
 
 def _earlier(evidence: Evidence, release: TrackedRelease, dates: ShipDates) -> EarlierRelease:
     first = release.first_day(evidence.settings.input.week_starts)
-    # The start, the plan and the effort in the settings are those of the release that is reported on.
+    # The start, plan and effort in the settings are those of the release that is reported on.
     own = evidence.with_settings(
         release={"version": release.version},
         input={"start": None, "covariates": ()},

@@ -28,7 +28,7 @@ class EarlierRelease:
     periods: tuple[Period, ...]
     strays: int
     evidence: Evidence = field(compare=False, repr=False)  # for a report on it, as of another day
-    defects: Sequence[Defect] | None = field(default=None, repr=False)  # None for a table of counts
+    defects: Sequence[Defect] | None = field(default=None, compare=False, repr=False)  # if records
     shipped: date | None = None
 
     @property

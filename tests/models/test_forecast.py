@@ -104,18 +104,18 @@ def test_failure_times_can_be_forecast():
     assert Range.of(outlook.remaining).holds((times >= 25).sum())
 
 
-def test_goals_together_are_met_no_sooner_than_each_alone(midway):
+def test_goals_together_are_met_no_sooner_than_each_alone(midway, exact_dates):
     parts = [
         {"found": 0.95},
         {"max_left": 10},
         {"max_rate": 2},
         {"reliability": 0.5, "mission": 0.5},
     ]
-    alone = [recommend(midway, Goal(**part)).chance for part in parts]
+    alone = [recommend(midway, Goal(**part)).chance[:53] for part in parts]
     together = recommend(midway, Goal(**{k: v for part in parts for k, v in part.items()})).chance
-    assert (together <= np.min(alone, axis=0)).all()
+    assert (together[:53] <= np.min(alone, axis=0)).all()
     assert alone[1][5] == np.mean(midway.remaining - midway.new_faults(5) <= 10)
-    assert (alone[3] == recommend(midway, Goal(max_rate=2 * np.log(2))).chance).all()
+    assert (alone[3] == recommend(midway, Goal(max_rate=2 * np.log(2))).chance[:53]).all()
 
 
 def test_the_cheapest_week_that_meets_the_goal_is_recommended(midway):

@@ -8,6 +8,8 @@ import pytest
 from srgm_models import Costs, Goal, expected_cost, recommend
 from support.futures import futures
 
+pytestmark = pytest.mark.usefixtures("exact_dates")
+
 NONE_LEFT = Goal(max_left=0, confidence=0.75)
 TWENTY = np.arange(1, 21)  # so after w weeks, w of the 20 futures have no fault left
 
@@ -50,11 +52,12 @@ def test_the_dates_are_where_the_chance_reaches_each_level():
 
 @pytest.mark.parametrize(
     ("end", "named", "recommended"),
-    [(52, 52, 52), (53, 53, None), (260, 260, None), (261, None, None)],
+    [(52, 52, 52), (78, 78, 78), (79, 79, None), (260, 260, None), (261, None, None)],
 )
-def test_a_date_is_recommended_within_a_year_and_named_within_five(end, named, recommended):
+def test_a_date_is_recommended_within_18_months_and_named_within_five(end, named, recommended):
     advice = recommend(futures([end]), NONE_LEFT)
     assert (advice.goal_periods.assured, advice.recommended) == (named, recommended)
+    assert len(advice.chance) == max(recommended or 0, 52) + 1
 
 
 def test_the_cheapest_week_that_meets_the_goal_is_recommended():

@@ -97,7 +97,9 @@ def _header_and_rows(lines: Iterable[Line]) -> tuple[list[str], list[Line]]:
         raise InputError('has no row with a version and a date, such as "4.1,2026-06-29".')
     headers = (at for at in range(first) if not any(map(str.isdigit, "".join(wide[at][1]))))
     top = max(headers, key=lambda at: sum(key(c) in _VERSION for c in wide[at][1]), default=None)
-    return ([], wide) if top is None else (wide[top][1], wide[top + 1 :])
+    if top is None:
+        return [], wide
+    return wide[top][1], [row for row in rows if row[0] > wide[top][0]]
 
 
 def _cells(cells: Sequence[str]) -> list[str]:

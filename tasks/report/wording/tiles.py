@@ -30,9 +30,10 @@ def tiles(assessment: Assessment) -> list[list[Tile]]:
         return [[escapes, *_last_releases(shipping), chance, *(still_open or [found])]]
     new = _new(assessment, answer)
     if answer.on_plan is None:
-        return [[*dates, chance], [_remaining(answer), new, found, *still_open]]
-    today = f"; today {fmt.with_span(answer.remaining)}"
-    left = _estimate("Faults not yet found then", answer.on_plan.left, today)
+        left = _estimate("Faults not yet found", answer.remaining, _severe_left(answer))
+        return [[*dates, chance], [left, new, found, *still_open]]
+    today = f"; today {fmt.with_span(answer.remaining)}{_severe_left(answer)}"
+    left = _estimate("Faults not yet found by then", answer.on_plan.left, today)
     return [[chance, left, new, *still_open], [*dates, found]]
 
 
@@ -112,10 +113,9 @@ def open_later(assessment: Assessment) -> str:
     return f"{fmt.with_span(backlog.on_plan or backlog.in_4_weeks)} {when}"
 
 
-def _remaining(answer: Answer) -> Tile:
+def _severe_left(answer: Answer) -> str:
     severe = answer.goal_remaining
-    more = f"; in the goal's severities {fmt.with_span(severe)}" if severe else ""
-    return _estimate("Faults not yet found", answer.remaining, more)
+    return f"; in the goal's severities {fmt.with_span(severe)}" if severe else ""
 
 
 def _estimate(label: str, values: Range, more: str = "") -> Tile:

@@ -8,9 +8,11 @@ from srgm_report.tasks.series.releases.sorting import Releases, TrackedRelease
 
 _LATELY, _SILENT = timedelta(weeks=4), timedelta(weeks=8)
 _MOST_UNLISTED = 2  # releases tested since the last ship date; with more, the table is out of date
-# A plan is not a new release's if it leaves it under this share of the time that the old one had,
-# while the old one still gets this share of the new one's defects.
-_TOO_SOON, _STILL_TESTED = 0.5, 0.125
+_BEGUN = 6  # recent defects, with which a release follows one that has shipped
+# A plan is not a new release's if it leaves it under this share of the time that the old one had.
+# The higher share holds while the new one is small beside the old.
+_TOO_SOON, _TOO_SOON_IF_SMALL, _SMALL = 0.5, 0.8, 0.25
+_STILL_TESTED = 0.125  # and only while the old one gets this share of the new one's defects
 
 
 def latest(releases: Releases, dates: ShipDates, plan: date | None) -> TrackedRelease:
@@ -24,7 +26,11 @@ def latest(releases: Releases, dates: ShipDates, plan: date | None) -> TrackedRe
         )
     tested = [each for each in coming if each.under_test_from]
     if last >= 0 and len(tested) <= _MOST_UNLISTED:
-        alive = [each for each in tested if each.last > dates.day - _SILENT]
+        alive = [
+            each
+            for each in coming
+            if _found(each, dates.day, _SILENT) >= (1 if each.under_test_from else _BEGUN)
+        ]
         return (alive or tested[::-1] or [every[last]])[0]
     if not tested:
         return max(every, key=lambda each: len(each.defects))
@@ -38,7 +44,8 @@ def planned_release(tested: Sequence[TrackedRelease], plan: date, day: date) -> 
     """The release that plan.release is for. Early defects of the next one do not take it over."""
     for old, new in zip(tested[-2::-1], tested[::-1], strict=False):
         then = min(day, plan)
-        too_soon = plan - new.start < _TOO_SOON * (new.start - old.start) and not new.by_date
+        share = _TOO_SOON_IF_SMALL if len(new.defects) < _SMALL * len(old.defects) else _TOO_SOON
+        too_soon = plan - new.start < share * (new.start - old.start) and not new.by_date
         still_tested = _found(old, then, _SILENT) > _STILL_TESTED * _found(new, then, _SILENT)
         if plan >= new.start and not (too_soon and still_tested):
             return new

@@ -58,7 +58,7 @@ def test_stopping_on_the_planned_day_is_not_late(tmp_path):
     assert abs(answer.cost[3] - answer.cost[2]) < 20
     assert answer.cost[4] - answer.cost[3] == pytest.approx(1000, abs=20)
     assert (answer.on_plan.cost, answer.on_plan.chance) == (answer.cost[3], answer.chance[3])
-    weeks = sorted({0, 2, 3, 4, 8, answer.dates.recommended.ahead})
+    weeks = sorted({0, 2, 3, 4, 5, 7, 8, answer.dates.recommended.ahead})
     assert [option.when.ahead for option in answer.options] == weeks
 
 
@@ -92,13 +92,13 @@ def test_a_goal_about_some_severities_is_met_sooner(tmp_path):
         assessed(tmp_path, goal={"max_left": 2, "severities": ["Bloker"]})
 
 
-def test_a_goal_over_a_year_away_still_gives_something_to_act_on(tmp_path):
+def test_a_goal_that_is_far_away_still_gives_something_to_act_on(tmp_path):
     summary = summarise(
         assessed(
             tmp_path, goal={"max_left": 0, "confidence": 0.99}, plan={"release": date(2026, 5, 3)}
         )
     )
-    assert summary.recommended == "not within a year at this pace"
+    assert summary.recommended == "not within 18 months at this pace"
     assert "By 3 May 2026, at least" in summary.reason
 
 

@@ -13,6 +13,8 @@ from support.assessing import assess_quickly, headline_of, inputs_of, sunday, ta
 from support.exports import FALLING, HEADER, as_csv, read, rows, tracker
 from support.futures import futures
 
+pytestmark = pytest.mark.usefixtures("exact_dates")
+
 TWENTY = 7 * np.arange(1, 21) // 4  # the futures end after 1, 3, 5, 7, 8, 10 ... 35 weeks
 NONE_LEFT = {"max_left": 0, "confidence": 0.75}
 COSTS = {"fix_in_test": 0, "fix_in_field": 0, "test_week": 1}
@@ -68,10 +70,10 @@ def test_costs_choose_between_the_planned_day_and_a_whole_week(tmp_path):
     assert (recommended(20), recommended(20, fix_in_field=100), recommended(22)) == (20, 21, 21)
 
 
-def test_the_planned_day_is_not_recommended_without_a_fall_or_beyond_a_year(tmp_path):
+def test_the_planned_day_is_not_recommended_without_a_fall_or_beyond_18_months(tmp_path):
     unfallen = headline(tmp_path, [3], fields={"fallen": 0}, plan={"release": sunday(20)})
     assert (unfallen.verdict, unfallen.answer.dates.recommended) == ("no-growth", None)
-    assert days_ahead(headline(tmp_path, [55], plan={"release": sunday(70)}))[-1] is None
+    assert days_ahead(headline(tmp_path, [80], plan={"release": sunday(95)}))[-1] is None
 
 
 def test_the_options_and_the_bands_follow_the_futures(tmp_path):
@@ -80,7 +82,8 @@ def test_the_options_and_the_bands_follow_the_futures(tmp_path):
         (each.when.ahead, each.left.median, each.cost, each.found_share, each.planned)
         for each in result.answer.options
     ] == [
-        (w, 10 - w, w, min((100 + w) * 100 // 110, 99) / 100, w == 3) for w in (0, 2, 3, 4, 8, 10)
+        (w, 10 - w, w, min((100 + w) * 100 // 110, 99) / 100, w == 3)
+        for w in (0, 2, 3, 4, 5, 7, 8, 10)
     ]
     assert result.total_bands[2, [0, 4, 52]].tolist() == [100, 104, 110]
     assert (result.next_weeks.median, result.answer.new_by_plan.median) == (4, 3)

@@ -90,7 +90,7 @@ def test_page_one_never_contradicts_itself(
     order = [m.ahead if m else np.inf for m in (dates.not_before, dates.likely, dates.assured)]
     assert order == sorted(order)
     assert " 0 more" not in reason
-    assert not by_label["Faults not yet found"].value.startswith("at ")
+    assert not by_label["Faults not yet found by then"].value.startswith("at ")
 
 
 def test_not_before_is_the_first_day_with_a_real_chance(tmp_path):

@@ -29,11 +29,18 @@ from support.random_tracker import RELEASE_WEEKS, export_on, random_items
 
 TODAY = sunday(60)
 STARTS = {f"R{n}": MONDAY + timedelta(7 * RELEASE_WEEKS * n + 2) for n in range(3)}
+SHIPPED = {f"1.{n}": sunday(RELEASE_WEEKS * (n + 1)) - timedelta(4) for n in range(3)}
 days = st.integers(30, 330).map(lambda number: MONDAY + timedelta(number))
 sections = st.fixed_dictionaries(
     {
         "release": st.sampled_from(
-            [{}, {"version": "latest"}, {"version": "1.0"}, {"starts": STARTS}]
+            [
+                {},
+                {"version": "latest"},
+                {"version": "1.0"},
+                {"starts": STARTS},
+                {"shipped": SHIPPED},
+            ]
         ),
         "input": st.sampled_from([{}, {"week_starts": "friday"}, {"start": date(2026, 1, 9)}]),
         "plan": st.sampled_from([{}, {"pauses": [{"from": sunday(8), "to": sunday(10)}]}]),
@@ -52,7 +59,13 @@ def what_counts(series):
     return (
         (series.version, series.as_of, series.periods, sorted(series.defects), series.strays),
         (series.earlier, series.releases, series.unversioned, series.calendar),
-        (series.closings_since, bool(series.cut_off), len(series.doubts)),
+        (
+            series.closings_since,
+            bool(series.cut_off),
+            len(series.doubts),
+            series.plan,
+            series.shipped,
+        ),
     )
 
 

@@ -53,7 +53,7 @@ def test_every_line_of_a_new_projects_file_can_be_uncommented(tmp_path):
     path = tmp_path / "srgm.toml"
     path.write_text(re.sub(r'(?m)^# (?=\[|\w+ = |")', "", path.read_text()))
     (tmp_path / "effort.csv").touch()
-    (tmp_path / "logo.svg").touch()
+    (tmp_path / "releases.csv").touch()
     assert load_project(tmp_path).settings.input.effort == tmp_path / "effort.csv"
     with pytest.raises(InputError, match="already exists"):
         create_project(tmp_path)

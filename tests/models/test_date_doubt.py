@@ -1,0 +1,32 @@
+"""Dates allow for a release that meets its goal sooner or later than its draws."""
+
+from math import ceil, exp, sqrt
+from statistics import NormalDist
+
+import numpy as np
+import pytest
+
+from srgm_models import Goal, recommend
+from srgm_models.forecasting.prior import DATE_DOUBT
+from support.futures import futures
+
+TWENTY = np.arange(1, 21)  # so after w weeks, w of the 20 futures have no fault left
+Z = NormalDist().inv_cdf(0.9)
+
+
+@pytest.mark.parametrize("learnt", [0, 1])
+@pytest.mark.parametrize("age", [10, 40])
+def test_the_dates_move_apart_by_the_formula(age, learnt):
+    advice = recommend(futures(np.tile(TWENTY, 200), [10] * age, learnt=learnt), Goal(max_left=0))
+    later = 18 + Z * DATE_DOUBT.later * (2 - learnt) * sqrt(18 * age)
+    sooner = 2 * exp(-Z * DATE_DOUBT.sooner * sqrt(age / 2))
+    when = advice.goal_periods
+    assert (when.not_before, when.likely, when.assured) == (ceil(sooner), 10, ceil(later))
+    assert advice.recommended == when.assured > 20
+
+
+def test_the_chance_today_does_not_move_and_the_goal_agrees_with_the_advice():
+    outlook, goal = futures(TWENTY), Goal(max_left=17)
+    advice = recommend(outlook, goal)
+    assert advice.chance[0] == 17 / 20
+    assert advice.chance.tolist() == [goal.chance(outlook, weeks) for weeks in range(53)]

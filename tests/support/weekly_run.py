@@ -1,0 +1,22 @@
+"""The weekly flow's stages in process, without Prefect and the table of fits."""
+
+from srgm_report.tasks.assess import assess, prepare
+from srgm_report.tasks.assess.assessment import report_id
+from srgm_report.tasks.deliver.board import mail_board
+from srgm_report.tasks.deliver.notices import report_on_exports
+from srgm_report.tasks.history import past_reports, reports_to_correct, store_report
+from srgm_report.tasks.intake import stored_series, take_in
+from srgm_report.tasks.report import render
+
+
+def run(project):
+    intake = take_in(project)
+    series = stored_series(project, intake)
+    report_on_exports(project, series, intake)
+    inputs = prepare(series, project.settings)
+    corrects = reports_to_correct(project.database, report_id(inputs))
+    before = past_reports(project.database, before=report_id(inputs, corrects))
+    report = render(assess(inputs, [], before, corrects), project.reports / str(series.as_of))
+    store_report(project.database, report.id, report.figures)
+    mail_board(project, report, {"manual"})
+    return report
