@@ -4,8 +4,8 @@ Usage: python benchmarks/releases.py RELEASES.csv [--leave-out | --dates]
 
 The file has the columns product, start, finished (0 or 1), later (defects after the last week) and
 weekly_defects (separated by spaces). --leave-out scores each product with the constants that do
-best on all the other products. --dates does so for each family of products and the doubt about dates.
-It then times a forecast with ten earlier releases.
+best on all the other products. --dates does so for families of products and the doubt about
+dates. It then times a forecast with ten earlier releases.
 """
 
 import argparse

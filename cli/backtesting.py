@@ -46,7 +46,7 @@ def replay_history(selection: Selection, *, as_json: bool) -> None:
         table.add_row(
             when(entry.when),
             str(entry.found),
-            entry.verdict,
+            "stop, in doubt" if entry.in_doubt else entry.verdict,
             with_span(entry.remaining),
             str(entry.came_later),
             when(stop) if stop else "far off" if entry.recommends else NONE,
@@ -78,6 +78,7 @@ def _figures(entry: PastForecast) -> dict[str, object]:
         "as_of": entry.when.day and str(entry.when.day),
         "found": entry.found,
         "verdict": entry.verdict,
+        "stop_in_doubt": entry.in_doubt,
         "residual": remaining if entry.recommends else None,
         "remaining": remaining,
         "escapes": entry.escapes and asdict(entry.escapes),

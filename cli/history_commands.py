@@ -41,7 +41,8 @@ def _facts(status: Status) -> dict[str, str]:
     report, run = status.report, status.run
     last = "none"
     if report:
-        verdict = f"shipped on {report.shipped}" if report.shipped else report.verdict
+        verdict = "a stop is in doubt" if report.in_doubt else report.verdict
+        verdict = f"shipped on {report.shipped}" if report.shipped else verdict
         last = f"as of {report.when}: {verdict}, {plural(report.counted, 'defect')}"
     mail = [
         *(f"the report, for {to} ({why.detail})" for to, why in status.report_waiting.items()),
@@ -61,7 +62,7 @@ def _facts(status: Status) -> dict[str, str]:
 
 def accept_exports(folder: Path, names: Sequence[str]) -> None:
     accept(load_project(folder), names)
-    _say(f"Took in {some(names)}.", folder)
+    _say(f"Accepted {some(names)}.", folder)
 
 
 def forget_export(folder: Path, name: str) -> None:

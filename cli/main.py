@@ -124,7 +124,7 @@ def report(
     shipped: Shipped = None,
     assignments: Assignments = None,
     whole: Annotated[
-        bool, typer.Option("--whole", help="The export is whole, though it looks cut off.")
+        bool, typer.Option("--whole", help="Nothing is missing, whatever it looks like.")
     ] = False,
 ) -> None:
     """Make one report now: no server, no stored state, no mail."""
@@ -226,7 +226,7 @@ def accept(
     folder: Folder,
     names: Annotated[list[str], typer.Argument(metavar="FILE...", help="Names in the inbox.")],
 ) -> None:
-    """Take in an export that is held."""
+    """Take in an export that is held, or clear the doubts about one that was taken."""
     from srgm_report.cli.history_commands import accept_exports
 
     accept_exports(folder, names)

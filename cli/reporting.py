@@ -18,14 +18,17 @@ def make_report(selection: Selection, out: Path) -> None:
     with console.working("Fitting the models and rendering the report"):
         report = render(assess(inputs, check_fits(inputs, fit_models(inputs))), out)
     show_report(report, {"JSON": out / "report.json"})
+    if report.summary.in_doubt:
+        console.out.print("\nIf you have checked it and nothing is missing, add --whole.")
 
 
 def show_report(report: Report, more: Mapping[str, object]) -> None:
     summary = report.summary
-    console.warn(summary.warnings)
+    console.warn(summary.other_warnings if summary.in_doubt else summary.warnings)
     console.out.print(f"\n{summary.subject}, as of {summary.as_of}")
     console.out.print(f"Verdict: {summary.title}", style="bold")
-    console.out.print(f"{summary.reason} {summary.basis}".rstrip() + "\n")
-    for note in filter(None, (summary.goal_note, summary.follow_up)):
+    to_check = "".join(f"\n- {doubt}" for doubt in summary.doubts) * summary.in_doubt
+    console.out.print(f"{summary.reason}{to_check or ' ' + summary.basis}".rstrip() + "\n")
+    for note in summary.notes:
         console.out.print(f"{note}\n")
     console.facts({**summary.facts, "HTML": report.html, "PDF": report.pdf, **more})

@@ -11,8 +11,8 @@ from prefect.runtime import flow_run
 from prefect.states import Crashed
 
 from srgm_report.tasks.assess import Assessment
-from srgm_report.tasks.deliver import Delivery, report_failure
-from srgm_report.tasks.deliver.prefect_tasks import tell_owner
+from srgm_report.tasks.deliver import UNDELIVERED, Delivery, report_failure
+from srgm_report.tasks.deliver.prefect_tasks import ask_owner, tell_owner
 from srgm_report.tasks.errors import SrgmError
 from srgm_report.tasks.history import KILLED, Trigger, end_killed_runs, owed, recorded
 from srgm_report.tasks.intake import Intake, NoReportError, check_inbox, unchanged_exports
@@ -61,9 +61,12 @@ class Supervisor:
             self.notices += tell_owner(self.project, series, intake)
 
     def check_stop(self, assessment: Assessment) -> None:
-        copies = unchanged_exports(self.project, assessment.series)
-        if copies and assessment.headline.verdict == "stop" and not assessment.series.shipped:
+        series, doubted = assessment.series, bool(assessment.stop_doubts)
+        would_stop = (doubted or assessment.headline.verdict == "stop") and not series.shipped
+        if would_stop and (copies := unchanged_exports(self.project, series)):
             raise NoReportError(Intake(held=copies))
+        if doubted and not self.dry_run:
+            self.notices += ask_owner(self.project, assessment)
 
     def finish(self, report: Report, delivery: Delivery) -> Run:
         self.run = Run(report, delivery)
@@ -88,7 +91,9 @@ def supervised(project_dir: Path, trigger: Trigger, dry_run: bool) -> Iterator[S
                     supervisor.outcome = record.enter_context(recording)
                 yield supervisor
         except Exception as error:
-            if not dry_run:
+            if isinstance(error, IncompleteRunError) and not dry_run:
+                report_failure(project_dir, error, UNDELIVERED)
+            elif not dry_run:
                 report_failure(project_dir, error)
             raise
     # Outside the record, since the owner has been told and there is nothing to catch up.

@@ -38,6 +38,7 @@ class Closings:
     bulk: Mask | None = None  # the defects closed in bulk, which do not count towards the pace
     reopened: float = 0.0  # the share of fixes that fail
     since: int = 1  # the first period that the pace is learnt from
+    others: float = 0.0  # defects that will come for each one in the forecast, as with no version
 
     @classmethod
     def of(cls, opened: ArrayLike, closed: ArrayLike, periods: int) -> Self:

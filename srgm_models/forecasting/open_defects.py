@@ -118,7 +118,10 @@ class Backlog:
         arrivals, survival = np.empty((2, FURTHEST, draws))
         for step in range(1, FURTHEST + 1):
             back = rng.binomial(failed, _COMING_BACK)
-            came = self._outlook.new_faults(step) - self._outlook.new_faults(step - 1) + back
+            came = self._outlook.new_faults(step) - self._outlook.new_faults(step - 1)
+            if own.others:
+                came += rng.poisson(own.others * came)
+            came += back
             arrivals[step - 1], survival[step - 1] = came, self._survival[level, step]
             before = old + new + came
 

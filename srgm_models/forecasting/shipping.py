@@ -8,7 +8,7 @@ import numpy as np
 from srgm_models.data import increments
 from srgm_models.forecasting.draws import Draws, Escapes, Forecast
 from srgm_models.forecasting.lining_up import LinedUp
-from srgm_models.forecasting.prior import BY_THE_DATE, ESCAPES
+from srgm_models.forecasting.prior import BY_THE_DATE, ESCAPES, Analogy
 from srgm_models.forecasting.ship_records import (
     FEWEST_RECORDS,
     FIELD_PERIODS,
@@ -18,7 +18,8 @@ from srgm_models.forecasting.ship_records import (
     trickle,
 )
 
-_FURTHEST_PLAN = 104  # periods; nothing is known about lining up from further off
+_FURTHEST_PLAN = 104  # periods; nothing is known about a release that ships later
+_ENOUGH_FAULTS = 15
 _PACE_PERIODS = 4  # the last ones before shipping, which set the pace of any testing after it
 _PACE_SPREAD = 0.6  # the standard deviation of the log of that pace
 _SHAPE_SPREAD = 0.35  # of the log of the power that makes a future's escapes come early or late
@@ -31,9 +32,10 @@ def with_shipping(
 ) -> Forecast:
     """`blind` is the forecast that knows no ship dates."""
     whole = sum(each.is_whole for each in earlier)
-    known = whole >= FEWEST_RECORDS and not lack_field_reports(earlier)
+    in_sight = (blind.lead or 0) <= _FURTHEST_PLAN
+    known = in_sight and whole >= FEWEST_RECORDS and not lack_field_reports(earlier)
     outlook = replace(blind, knows_escapes=known, _trickle=trickle(earlier))
-    if blind.lead is None or not 0 <= blind.lead <= _FURTHEST_PLAN or len(earlier) < FEWEST_RECORDS:
+    if blind.lead is None or blind.lead < 0 or not in_sight or len(earlier) < FEWEST_RECORDS:
         return outlook
     lined_up = LinedUp(ShipRecord.of(blind.data), earlier)
     outlook = replace(outlook, lined_up=len(earlier))
@@ -43,10 +45,15 @@ def with_shipping(
         return outlook
     in_field = blind.new_faults(lined_up.lead + FIELD_PERIODS)
     blind_escapes = in_field - blind.new_faults(lined_up.lead)
-    escapes = lined_up.escapes(ESCAPES.memory).draws(blind_escapes, ESCAPES)
+    escapes = lined_up.escapes(ESCAPES.memory).draws(blind_escapes, _for_counts(ESCAPES, blind))
     # The faults that users find even later keep their proportion to the escapes.
     later = np.rint((blind.remaining - in_field) * ((escapes + 1) / (blind_escapes + 1)))
     return _past_the_plan(outlook, lined_up, escapes, escapes + later.astype(np.int64), rng)
+
+
+def _for_counts(prior: Analogy, blind: Forecast) -> Analogy:
+    """From only a few faults the blind forecast has no scale, so it gets less of a say."""
+    return replace(prior, blend=prior.blend * min(blind.found / _ENOUGH_FAULTS, 1))
 
 
 def _until_shipping(blind: Forecast, lined_up: LinedUp) -> Forecast:
@@ -57,7 +64,7 @@ def _until_shipping(blind: Forecast, lined_up: LinedUp) -> Forecast:
     effort = work / blind.data.tested.schedule.pace
     old = blind._totals[:, columns - 1]
     terms = lined_up.by_the_date(BY_THE_DATE.memory, float(effort @ lengths / lined_up.lead))
-    new = terms.draws(old, BY_THE_DATE)
+    new = terms.draws(old, _for_counts(BY_THE_DATE, blind))
 
     middles = edges[1:] - lengths / 2
     near = np.clip(np.add.outer([-_SHAPE_PERIODS, _SHAPE_PERIODS], middles), 0, lined_up.lead)

@@ -12,6 +12,7 @@ from srgm_report.tasks.assess.policies import Policies
 from srgm_report.tasks.assess.shipped_releases import FEWEST_FOR_USUAL
 from srgm_report.tasks.assess.shipping import FollowUp, Shipping
 from srgm_report.tasks.assess.timeline import Moment
+from srgm_report.tasks.assess.track_record import TrackRecord
 
 __all__ = [
     "FEWEST_FOR_USUAL",
@@ -27,6 +28,7 @@ __all__ = [
     "PastForecast",
     "Policies",
     "Shipping",
+    "TrackRecord",
     "assess",
     "check_fits",
     "fit_models",

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from importlib.metadata import version
 from types import MappingProxyType
 
@@ -14,12 +15,13 @@ from srgm_report.tasks.assess.closings import count_open
 from srgm_report.tasks.assess.comparison import Comparison, compare
 from srgm_report.tasks.assess.engineering import Engineering, make_engineering
 from srgm_report.tasks.assess.fits import CheckedFit
-from srgm_report.tasks.assess.futures import draw_futures
 from srgm_report.tasks.assess.goal_severities import severity_caution
 from srgm_report.tasks.assess.headline import Headline, make_headline
 from srgm_report.tasks.assess.inputs import Inputs
-from srgm_report.tasks.assess.open_defects import OpenDefects, look_at_open, severe_and_open
+from srgm_report.tasks.assess.open_defects import OpenDefects, look_at_open, severe, severe_and_open
+from srgm_report.tasks.assess.put_backs import PutBack
 from srgm_report.tasks.assess.shipping import Shipping, look_at_shipping
+from srgm_report.tasks.assess.stop_check import checked_futures, what_to_check
 from srgm_report.tasks.assess.timeline import Moment
 from srgm_report.tasks.assess.track_record import TrackRecord, make_track_record
 from srgm_report.tasks.history import StoredReport
@@ -40,6 +42,7 @@ class Assessment:
     open_defects: int | None
     may_be_closed: int  # of those, the ones for which the export cannot tell
     severe_open: tuple[str, ...]  # their ids
+    severe_left_open: tuple[str, ...]  # of earlier releases, and outside the goal
     backlog: OpenDefects | None
     goal: Goal  # as it was applied
     headline: Headline
@@ -51,6 +54,7 @@ class Assessment:
     engineering: Engineering
     warnings: tuple[str, ...]
     doubts: tuple[str, ...]  # those of the warnings that stand beside the verdict
+    stop_doubts: tuple[PutBack, ...]  # what keeps the verdict from being a stop
 
     @property
     def now(self) -> Moment:
@@ -66,6 +70,8 @@ def report_id(inputs: Inputs, corrects: Iterable[int] = ()) -> str:
     if series.evidence.ship_dates:
         days = [series.plan, series.shipped, *(release.shipped for release in series.earlier)]
         basis.append([str(each) for each in (series.version, *days)])
+    if (confirmed := series.evidence.coverage.confirmed) > date.min:
+        basis.append([f"confirmed {confirmed}"])
     basis += [[each.name] for each in series.sources if each.identical_to]
     basis += [[f"corrects {number}"] for number in corrects]
     return hashlib.sha256(json.dumps(basis, sort_keys=True).encode()).hexdigest()[:20]
@@ -77,10 +83,12 @@ def assess(
     past_reports: Sequence[StoredReport] = (),
     corrects: Mapping[int, StoredReport] = MappingProxyType({}),
 ) -> Assessment:
-    series, futures = inputs.series, draw_futures(inputs)
+    series, futures = inputs.series, checked_futures(inputs)
     headline = make_headline(inputs, futures)
     residual = headline.answer.remaining if headline.answer else None
-    misspelt = severity_caution(series, inputs.settings.goal.severities)
+    severities = inputs.settings.goal.severities
+    misspelt = severity_caution(series, severities)
+    to_check = [what_to_check(series, doubt) for doubt in futures.doubts]
     shared_out = int(rounded(residual.median)) if residual else None
     breakdowns = (
         break_down(series.defects, "severity", shared_out),
@@ -97,6 +105,7 @@ def assess(
         open_defects=count_open(series),
         may_be_closed=sum(defect.may_be_closed for defect in series.to_close),
         severe_open=tuple(defect.id for defect in severe_and_open(inputs)),
+        severe_left_open=tuple(d.id for d in severe(series.left_open, severities)),
         backlog=look_at_open(inputs, futures),
         goal=inputs.goal,
         headline=headline,
@@ -106,8 +115,9 @@ def assess(
         activities=weigh_activities(series.covariates, inputs.settings),
         track_record=make_track_record(inputs, past_reports),
         engineering=make_engineering(inputs, checked, residual),
-        warnings=(*series.warnings, *_cautions(inputs), *filter(None, [misspelt])),
-        doubts=(*series.doubts, *filter(None, [misspelt])),
+        warnings=(*to_check, *series.warnings, *_cautions(inputs), *filter(None, [misspelt])),
+        doubts=(*to_check, *series.doubts, *filter(None, [misspelt])),
+        stop_doubts=futures.doubts,
     )
 
 

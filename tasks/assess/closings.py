@@ -14,6 +14,7 @@ from srgm_report.tasks.series import Defect, Series
 from srgm_report.tasks.text import folded
 
 _BULK_DEFECTS, _BULK_FACTOR = 10, 8  # at least so many, and so many times a usual day's closings
+_RECENT_WEEKS, _MOST_OTHERS = 8, 4  # for the open defects that come beside each of its own
 
 
 def week_numbers(series: Series, days: Iterable[date]) -> np.ndarray:
@@ -52,6 +53,14 @@ def closings_of(series: Series, severities: Sequence[str], reopened: float) -> C
     )
     since = int(week_numbers(series, [series.closings_since or date.min])[0])
     among = of_severities(defects, severities) if severities else None
+    recent = opened > len(series.periods) - _RECENT_WEEKS
+    own, others = recent[: len(series.defects)].sum(), recent[len(series.defects) :].sum()
     return Closings(
-        opened, np.where(is_open, np.inf, closed), among, untimely & ~is_open, reopened, since
+        opened,
+        np.where(is_open, np.inf, closed),
+        among,
+        untimely & ~is_open,
+        reopened,
+        since,
+        min(float(others / (own + 1)), _MOST_OTHERS),
     )

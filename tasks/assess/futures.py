@@ -8,6 +8,7 @@ from srgm_models.forecasting.draws import Draws
 from srgm_models.forecasting.open_defects import backlogs
 from srgm_models.forecasting.stopping import Recommendation
 from srgm_report.tasks.assess.inputs import Inputs
+from srgm_report.tasks.assess.put_backs import PutBack
 from srgm_report.tasks.assess.shipped_releases import last_escapes, shipped_releases
 
 
@@ -20,6 +21,7 @@ class Futures:
     open_every: Backlog | None
     open_about: Backlog | None
     is_late: bool = False
+    doubts: tuple[PutBack, ...] = ()  # what must be checked before the stop that the draws allow
 
     def chance(self, weeks: float) -> float:
         """Of meeting the goal after so many more weeks of testing."""

@@ -1,7 +1,7 @@
 """The defects that are found but still open, and when they will be closed."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -49,6 +49,7 @@ class OpenDefects:
     on_plan: Range | None
     of_goal: Range | None  # of the goal's severities: on the planned date, or else in four weeks
     past: tuple[Moment, ...]  # the ends of the weeks whose closings are known
+    past_found: tuple[int, ...]
     past_open: tuple[int, ...]
     open_bands: Array  # quantiles x now and the coming weeks
     found_ahead: Array  # medians for the same
@@ -60,15 +61,17 @@ class OpenDefects:
     bulk_days: tuple[date, ...]
 
 
-def severe_and_open(inputs: Inputs) -> list[Defect]:
+def severe(defects: Iterable[Defect], severities: Sequence[str]) -> list[Defect]:
     """Severe is what the goal is about, or else blockers and critical defects."""
-    chosen = set(map(folded, inputs.settings.goal.severities))
+    chosen = set(map(folded, severities))
     return [
-        defect
-        for defect in inputs.series.to_close
-        if defect.state == "open"
-        and (folded(defect.severity) in chosen if chosen else is_severe(defect.severity))
+        d for d in defects if (folded(d.severity) in chosen if chosen else is_severe(d.severity))
     ]
+
+
+def severe_and_open(inputs: Inputs) -> list[Defect]:
+    still_open = (defect for defect in inputs.series.to_close if defect.state == "open")
+    return severe(still_open, inputs.settings.goal.severities)
 
 
 def can_forecast_open(series: Series) -> bool:
@@ -86,14 +89,17 @@ def look_at_open(inputs: Inputs, futures: Futures) -> OpenDefects | None:
     ahead = plan.ahead if plan and plan.ahead else None
     weeks = range(int(min(max((ahead or 0) + 3, _SHOWN_WEEKS), HORIZON)) + 1)
     still_open = np.array([every.open_after(week) for week in weeks])
-    found = series.counted + np.array([futures.every.new_faults(week) for week in weeks])
+    new = np.array([futures.every.new_faults(week) for week in weeks])
+    found = len(series.to_close) + new * (1 + closings.others)
     known = range(closings.since - 1, len(series.periods) + 1)
-    swept, severities = bulk_days(series.defects), set(map(folded, inputs.settings.goal.severities))
+    swept, severities = (
+        bulk_days(series.to_close),
+        set(map(folded, inputs.settings.goal.severities)),
+    )
     needed = None
     if ahead:
-        to_close = (
-            about.open + np.median(futures.about.new_faults(ahead)) - (inputs.goal.max_open or 0)
-        )
+        coming = np.median(futures.about.new_faults(ahead)) * (1 + closings.others)
+        to_close = about.open + coming - (inputs.goal.max_open or 0)
         needed = max(float(to_close), 0) / ahead
     since = max(
         as_of - timedelta(7 * PACE_WEEKS - 1),
@@ -102,7 +108,7 @@ def look_at_open(inputs: Inputs, futures: Futures) -> OpenDefects | None:
     )
     lately = sum(
         bool(d.closed and d.closed >= since and d.closed not in swept)
-        for d in series.defects
+        for d in series.to_close
         if not severities or folded(d.severity) in severities
     )
     oldest = sorted(severe_and_open(inputs), key=lambda defect: defect.day)[:_MOST_OLDEST]
@@ -112,11 +118,12 @@ def look_at_open(inputs: Inputs, futures: Futures) -> OpenDefects | None:
         on_plan=Range.of(every.open_after(ahead)) if ahead else None,
         of_goal=None if about is every else Range.of(about.open_after(ahead or four_weeks)),
         past=tuple(inputs.timeline.past[week] for week in known),
+        past_found=tuple(int((closings.opened <= week).sum()) for week in known),
         past_open=tuple(map(closings.open_after, known)),
         open_bands=np.quantile(still_open, BANDS, axis=1),
         found_ahead=np.median(found, axis=1),
         closed_ahead=np.median(found - still_open, axis=1),
-        times=_times([d for d in series.defects if d.day >= series.closings_since], swept, as_of),
+        times=_times([d for d in series.to_close if d.day >= series.closings_since], swept, as_of),
         oldest=tuple(Waiting(d.id, d.severity, (as_of - d.day).days) for d in oldest),
         pace=7 * lately / ((as_of - since).days + 1),
         needed_pace=needed,

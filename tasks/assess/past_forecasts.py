@@ -12,10 +12,10 @@ import numpy as np
 from srgm_models import Range, Verdict
 from srgm_models.forecasting.backtest import NEXT_PERIODS
 from srgm_report.tasks.assess.closings import count_open
-from srgm_report.tasks.assess.futures import draw_futures
 from srgm_report.tasks.assess.goal_dates import GoalDates, goal_dates
 from srgm_report.tasks.assess.inputs import Inputs, prepare
 from srgm_report.tasks.assess.open_defects import can_forecast_open
+from srgm_report.tasks.assess.stop_check import checked_futures
 from srgm_report.tasks.assess.timeline import Moment
 from srgm_report.tasks.history import StoredMoment, StoredReport
 from srgm_report.tasks.series import Day, Evidence, NothingToCountError, Series, known_on
@@ -46,6 +46,7 @@ class PastForecast:
     found: int
     came_later: int
     verdict: Verdict
+    in_doubt: bool
     remaining: Range | None  # None if it could not tell
     escapes: Range | None  # if it ships as planned, or else then
     dates: GoalDates
@@ -76,7 +77,7 @@ def _series_on(evidence: Evidence, day: Day) -> Series | None:
 
 
 def _replayed(today: Inputs, then: Inputs, when: Moment, series_on: SeriesOn) -> PastForecast:
-    futures, tested = draw_futures(then), then.timeline.tested_in_next_four
+    futures, tested = checked_futures(then), then.timeline.tested_in_next_four
     dates = goal_dates(then, futures)
 
     def placed(moment: Moment | None) -> Moment | None:
@@ -94,6 +95,7 @@ def _replayed(today: Inputs, then: Inputs, when: Moment, series_on: SeriesOn) ->
         found=then.series.counted,
         came_later=_came(today, when, today.timeline.past[-1]),
         verdict=futures.advice.verdict,
+        in_doubt=bool(futures.doubts),
         remaining=Range.of(futures.every.remaining) if dates else None,
         escapes=futures.escapes if dates else None,
         dates=GoalDates(*map(placed, vars(dates or _NO_DATES).values())),
@@ -117,6 +119,7 @@ def as_stored(today: Inputs, report: StoredReport) -> PastForecast:
         found=report.counted,
         came_later=_came(today, when, today.timeline.past[-1]),
         verdict=Verdict(report.verdict),
+        in_doubt=report.in_doubt,
         remaining=Range(*report.remaining) if report.remaining else None,
         escapes=Range(*report.escapes) if report.escapes else None,
         dates=GoalDates(

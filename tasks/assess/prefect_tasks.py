@@ -31,5 +31,6 @@ def recommend_release(
     corrects = reports_to_correct(project.database, report_id(inputs))
     reports = past_reports(project.database, before=report_id(inputs, corrects))
     assessment = assess(inputs, checked, reports, corrects)
-    announce(f"Applied the release policy: {assessment.headline.verdict}")
+    verdict = "a stop is in doubt" if assessment.stop_doubts else assessment.headline.verdict
+    announce(f"Applied the release policy: {verdict}")
     return assessment

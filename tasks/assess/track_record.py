@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from srgm_models.forecasting.stopping import FEWEST_FAULTS, FEWEST_PERIODS
 from srgm_report.tasks.assess.inputs import Inputs
+from srgm_report.tasks.assess.open_defects import severe
 from srgm_report.tasks.assess.past_forecasts import PastForecast, as_stored, replay
 from srgm_report.tasks.history import StoredReport
+from srgm_report.tasks.series import Departure
 
 _ENTRIES = 8
 _MOST_SPACING = 4  # weeks between replayed entries
@@ -20,6 +23,8 @@ class TrackRecord:
     previous: PastForecast | None  # the last report that was really made
     revised_weeks: int = 0  # weeks whose count is no longer what that report had
     revised_by: int = 0
+    departed: tuple[Departure, ...] = ()  # since that report
+    severe_departed: frozenset[str] = frozenset()  # the ids of some of those
     goal_changed: bool = False
     start_moved: bool = False
     moved_on: bool = False  # the last report was about another release, or about them all
@@ -49,11 +54,16 @@ def make_track_record(inputs: Inputs, reports: Sequence[StoredReport]) -> TrackR
     previous = comparable[-1]
     start_moved = bool(series.version) and previous.start != series.periods[0].start
     revisions = [] if start_moved else _revisions(inputs, previous)
+    known, day = {sha256 for sha256, _ in previous.files}, previous.when.day or date.min
+    departed = [d for d in series.departures if d.left >= day and d.export not in known]
+    worst = severe((each.defect for each in departed), inputs.settings.goal.severities)
     return TrackRecord(
         _entries(inputs, comparable),
         as_stored(inputs, previous),
         revised_weeks=len(revisions),
         revised_by=sum(revisions),
+        departed=tuple(departed),
+        severe_departed=frozenset(defect.id for defect in worst),
         goal_changed=previous.goal != inputs.settings.analysis()["goal"],
         start_moved=start_moved,
     )

@@ -3,7 +3,13 @@
 from srgm_report.tasks.deliver.messages import report_message
 from srgm_report.tasks.deliver.send_once import Delivery, send_once
 from srgm_report.tasks.files import write_together
-from srgm_report.tasks.history import StoredReport, Trigger, has_closing_report, mark_corrected
+from srgm_report.tasks.history import (
+    StoredReport,
+    Trigger,
+    has_closing_report,
+    latest_edition,
+    mark_corrected,
+)
 from srgm_report.tasks.report import Report
 from srgm_report.tasks.settings import Project
 
@@ -24,7 +30,8 @@ def mail_board(
         return Delivery(saved=report.folder / "mail.eml", note="dry run, nothing sent")
     due = resend or email.send_on == "both" or bool(triggers & {"manual", email.send_on})
     key = f"{report.folder.name}:{report.id}"
-    if _is_closed(project, report) and not (resend or report.summary.correction):
+    closed = _is_closed(project, report) and not (resend or report.summary.correction)
+    if closed and not latest_edition(project.database, key)[1]:
         return Delivery(note="not mailed: the board has had this release's closing report")
     delivery = send_once(project, key, message, email.to, resend=resend, only_retry=not due)
     if report.summary.correction and (delivery.saved or delivery.outcomes) and not delivery.waiting:

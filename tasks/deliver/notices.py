@@ -7,14 +7,18 @@ from datetime import UTC, datetime
 from email.utils import make_msgid, parseaddr
 from pathlib import Path
 
+from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.deliver.messages import notice_message
 from srgm_report.tasks.deliver.send_once import Delivery, send_once
 from srgm_report.tasks.deliver.smtp import transmit
 from srgm_report.tasks.errors import InputError, SrgmError, describe
-from srgm_report.tasks.history import keep_notice, owed, waiting_notices
+from srgm_report.tasks.history import keep_notice, owed, settle_notices, waiting_notices
 from srgm_report.tasks.intake import Intake, NoReportError, newest_day, staleness, weeks_stale
 from srgm_report.tasks.series import Series
 from srgm_report.tasks.settings import Project, load_mail_settings
+
+UNDELIVERED = "a mail could not be delivered"
+_BUSY_AGAIN = 15  # defects since shipping
 
 
 def report_on_exports(project: Project, series: Series, intake: Intake) -> list[Delivery]:
@@ -33,6 +37,7 @@ def report_on_exports(project: Project, series: Series, intake: Intake) -> list[
         deliveries.append(_notify(project, text, "the export has not changed", text))
     if series.is_late:
         deliveries.append(_ask_if_shipped(project, series))
+    deliveries += _ask_for_next_plan(project, series)
     if stale := staleness(project, series):
         week = int(weeks_stale(newest_day(series), today))
         text = (
@@ -68,14 +73,41 @@ def report_failure(
             _send_now(project, _owners(project), subject, problem)
 
 
+def report_doubts(project: Project, assessment: Assessment) -> list[Delivery]:
+    if not assessment.stop_doubts:
+        return []
+    newest = assessment.series.evidence.merged.newest.name
+    parts = [
+        "The figures would allow a stop, but it does not stand if what may be missing is put back. "
+        "The board has been told that this must be checked first:"
+    ]
+    for doubt, sentence in zip(assessment.stop_doubts, assessment.doubts, strict=False):
+        parts.append(f"{sentence}\n{', '.join(doubt.ids)}".rstrip())
+    parts.append(
+        "If something is missing, put the right export in the inbox. If nothing is, run: "
+        + shlex.join(["srgm", "accept", str(project.folder), newest])
+    )
+    return [_notify(project, assessment.basis, "a stop is in doubt", "\n\n".join(parts))]
+
+
 def send_waiting_notices(project: Project) -> list[Delivery]:
-    """Those that the mail server did not take when they were due."""
-    deliveries: list[Delivery] = []
-    for notice in waiting_notices(project.database):
-        deliveries.append(_send_notice(project, *notice))
-        if deliveries[-1].waiting:
-            break
-    return deliveries
+    """All that the mail server did not take when it was due goes in one mail."""
+    if not (waiting := waiting_notices(project.database)):
+        return []
+    key = "notice:" + hashlib.sha256(f"recovered {waiting[0][0]}".encode()).hexdigest()[:20]
+    parts = [
+        "Mail could not be sent for a while. It has recovered, and any report that waited for "
+        "it goes out with the next run, which may be under way."
+    ]
+    if others := [text for _, subject, text in waiting if subject != UNDELIVERED]:
+        parts += ["These notices waited:", *dict.fromkeys(others)]
+    message = notice_message(
+        project.settings, _owners(project), "mail has recovered", "\n\n".join(parts)
+    )
+    delivery = send_once(project, key, message, _owners(project), patient=False)
+    if not delivery.waiting:
+        settle_notices(project.database, [key for key, _, _ in waiting])
+    return [delivery]
 
 
 def send_test_mail(project: Project, to: str | None) -> Delivery:
@@ -94,7 +126,20 @@ def _ask_if_shipped(project: Project, series: Series) -> Delivery:
         f"The release was planned for {plan}, which has passed, so the report calls it late.\n\n"
         f"If it has shipped, run: {command} --on DATE\nIf not, set a new date in plan.release."
     )
-    return _notify(project, f"late {series.version} {plan}", "has the release shipped?", text)
+    occasion = f"late {series.version} {plan} {project.today():%G-%V}"
+    return _notify(project, occasion, "has the release shipped?", text)
+
+
+def _ask_for_next_plan(project: Project, series: Series) -> list[Delivery]:
+    """Without versions, nothing in the export shows that the next release has begun."""
+    since = sum(day > series.shipped for day in series.days) if series.shipped else 0
+    if since < _BUSY_AGAIN or not series.evidence.settings.release.starts:
+        return []
+    text = (
+        f"{since:,} defects have come since {series.version} shipped, and the board gets no "
+        "reports. If the next release is under test, give its date in plan.release."
+    )
+    return [_notify(project, f"next after {series.version}", "has the next release begun?", text)]
 
 
 def _report_intake(project: Project, intake: Intake) -> list[Delivery]:
@@ -117,10 +162,6 @@ def _notify(project: Project, occasion: str, subject: str, text: str) -> Deliver
     body = f"{text}\n\nProject folder: {project.folder}\nWritten on {written}.\n"
     key = "notice:" + hashlib.sha256(occasion.encode(errors="replace")).hexdigest()[:20]
     keep_notice(project.database, key, subject, body.encode(errors="replace").decode())
-    return _send_notice(project, key, subject, body)
-
-
-def _send_notice(project: Project, key: str, subject: str, body: str) -> Delivery:
     message = notice_message(project.settings, _owners(project), subject, body)
     return send_once(project, key, message, _owners(project), patient=False)
 

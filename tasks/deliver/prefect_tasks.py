@@ -1,8 +1,9 @@
 """The deliver stage as Prefect tasks."""
 
 from srgm_report.tasks.as_prefect_task import announce, stage
+from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.deliver.board import mail_board
-from srgm_report.tasks.deliver.notices import report_on_exports
+from srgm_report.tasks.deliver.notices import report_doubts, report_on_exports
 from srgm_report.tasks.deliver.send_once import Delivery
 from srgm_report.tasks.history import owed
 from srgm_report.tasks.intake import Intake
@@ -22,3 +23,8 @@ def send_report(project: Project, report: Report, *, dry_run: bool, resend: bool
 @stage("notify owner")
 def tell_owner(project: Project, series: Series, intake: Intake) -> list[Delivery]:
     return report_on_exports(project, series, intake)
+
+
+@stage("ask owner")
+def ask_owner(project: Project, assessment: Assessment) -> list[Delivery]:
+    return report_doubts(project, assessment)

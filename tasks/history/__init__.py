@@ -24,6 +24,7 @@ from srgm_report.tasks.history.ledger import (
     keep_notice,
     latest_edition,
     record_outcomes,
+    settle_notices,
     waiting_notices,
     waiting_report,
 )
@@ -84,6 +85,7 @@ __all__ = [
     "replace_exports",
     "reports_to_correct",
     "request_run",
+    "settle_notices",
     "store_arrival",
     "store_report",
     "store_ship_date",

@@ -3,9 +3,10 @@
 import sqlite3
 from typing import Literal, NamedTuple
 
-# "accepted" is taken on its owner's word. "ignored" is a copy that says nothing new.
-ArrivalState = Literal["taken", "accepted", "held", "forgotten", "ignored"]
-COUNTING: tuple[ArrivalState, ...] = ("taken", "accepted")
+# "accepted" is taken on its owner's word. "confirmed" was accepted when it had been taken already,
+# which clears the doubts about a stop. "ignored" is a copy that says nothing new.
+ArrivalState = Literal["taken", "accepted", "confirmed", "held", "forgotten", "ignored"]
+COUNTING: tuple[ArrivalState, ...] = ("taken", "accepted", "confirmed")
 
 HoldCause = Literal["cut off", "other"]
 

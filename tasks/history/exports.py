@@ -8,7 +8,7 @@ import json
 import sqlite3
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -18,7 +18,7 @@ from pydantic import TypeAdapter
 from srgm_report.tasks.history.arrivals import COUNTING, Arrival, load_arrivals
 from srgm_report.tasks.history.database import transaction
 from srgm_report.tasks.ingest import READER_VERSION, Export, Glossary, Record, project_key
-from srgm_report.tasks.series import state_of
+from srgm_report.tasks.series import placing_of, state_of
 from srgm_report.tasks.settings import Settings
 
 # Both are stored as JSON in the order of their fields, so new fields go last, with defaults.
@@ -50,7 +50,11 @@ def outdated(connection: sqlite3.Connection, settings: Settings) -> set[str]:
 
 def add_export(connection: sqlite3.Connection, export: Export, settings: Settings) -> None:
     _keep(connection, export, settings)
-    _merge_in(connection, export, settings)
+    newer = "SELECT 1 FROM exports WHERE recency > ? AND kind = 'defects'"
+    if export.has_ids and connection.execute(newer, [export.recency]).fetchone():
+        _merge_again(connection, settings)  # what changed when depends on the order
+    else:
+        _merge_in(connection, export, settings)
 
 
 def replace_exports(
@@ -71,6 +75,11 @@ def replace_exports(
 def remove_export(connection: sqlite3.Connection, sha256: str, settings: Settings) -> int:
     """Returns how many of its records had to stay, because their earlier state is not known."""
     removed = _take_out(connection, sha256)
+    # Merging again marks those that any other export shows as reopened.
+    connection.executemany(
+        "UPDATE fixes SET first_fixed = ? WHERE first_fixed = ? AND id = ?",
+        ((_NEVER, _ALWAYS, record.id) for record in removed.records),
+    )
     _merge_again(connection, settings)
     partial = connection.execute(
         """SELECT details, records FROM exports WHERE NOT whole AND recency < ?
@@ -134,28 +143,46 @@ def _unpacked(details: str, records: bytes) -> Export:
 
 def _merge_again(connection: sqlite3.Connection, settings: Settings) -> None:
     connection.execute("DELETE FROM defects")
+    connection.execute("DELETE FROM former")
+    # An export of schema 1 has lost records, and only this table still knows of their fixes.
+    connection.execute("DELETE FROM fixes WHERE NOT EXISTS (SELECT 1 FROM exports WHERE NOT whole)")
     for stored in connection.execute("SELECT details, records FROM exports ORDER BY recency"):
         _merge_in(connection, _unpacked(*stored), settings)
 
 
 def _merge_in(connection: sqlite3.Connection, export: Export, settings: Settings) -> None:
     scope, recency = "" if export.has_ids else export.sha256, export.recency
+    states = {record.id: _RECORD.dump_json(record).decode() for record in export.records}
+    if export.has_ids:
+        glossary = Glossary(settings.input.values)
+        _keep_former(connection, states, glossary)
+        _track_fixes(connection, export, glossary)
     connection.executemany(
         """INSERT INTO defects VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
         SET export = excluded.export, recency = excluded.recency, state = excluded.state
         WHERE excluded.recency >= recency""",
-        (
-            (scope, r.id, export.sha256, recency, _RECORD.dump_json(r).decode())
-            for r in export.records
-        ),
+        ((scope, id, export.sha256, recency, state) for id, state in states.items()),
     )
-    if export.has_ids:
-        _track_fixes(connection, export, Glossary(settings.input.values))
     # A file that has no ids is replaced whole.
     connection.execute(
         """DELETE FROM defects WHERE scope > ''
         AND recency < (SELECT max(recency) FROM exports WHERE kind != 'effort')"""
     )
+
+
+def _keep_former(
+    connection: sqlite3.Connection, states: Mapping[str, str], glossary: Glossary
+) -> None:
+    def placing(state: str) -> object:
+        return placing_of(_RECORD.validate_json(state), glossary)
+
+    known = connection.execute("SELECT id, export, state FROM defects WHERE scope = ''")
+    changed = [
+        (id, export, old)
+        for id, export, old in known
+        if (new := states.get(id, old)) != old and placing(new) != placing(old)
+    ]
+    connection.executemany("INSERT OR REPLACE INTO former VALUES (?, ?, ?)", changed)
 
 
 def _track_fixes(connection: sqlite3.Connection, export: Export, glossary: Glossary) -> None:
@@ -183,7 +210,7 @@ def _track_fixes(connection: sqlite3.Connection, export: Export, glossary: Gloss
 
 
 def load_exports(database: Path) -> list[Export]:
-    """Every export, each with only the records for which it is the newest word."""
+    """Every export, with the records that it was the last to show, or to show in their place."""
     with transaction(database) as connection:
         records = defaultdict(list)
         for sha256, state, reopened, closed_since in connection.execute(
@@ -196,6 +223,8 @@ def load_exports(database: Path) -> list[Export]:
             if not record.resolved and closed_since not in (None, _NEVER):
                 record = record._replace(closed_by=date.fromisoformat(closed_since[:10]))
             records[sha256].append(record)
+        for sha256, state in connection.execute("SELECT export, state FROM former"):
+            records[sha256].append(_RECORD.validate_json(state))
         counting = [arrival for arrival in load_arrivals(connection) if arrival.state in COUNTING]
         return [
             _as_last_seen(
@@ -208,7 +237,8 @@ def load_exports(database: Path) -> list[Export]:
 
 def _as_last_seen(export: Export, seen: Sequence[Arrival]) -> Export:
     """The same bytes under a later date say that nothing has happened since."""
-    export = replace(export, vouched=seen[0].state == "accepted")
+    confirmed = any(arrival.state == "confirmed" for arrival in seen)
+    export = replace(export, vouched=seen[0].state != "taken", confirmed=confirmed)
     if len(seen) == 1:
         return export
     last = max(seen[1:], key=lambda arrival: arrival.day)
@@ -217,7 +247,7 @@ def _as_last_seen(export: Export, seen: Sequence[Arrival]) -> Export:
         name=last.name,
         named_date=date.fromisoformat(last.day),
         identical_to=export.name,
-        vouched=last.state == "accepted",
+        vouched=last.state != "taken",
         cut_off="" if export.vouched else export.cut_off,
         total=None if export.vouched else export.total,
     )

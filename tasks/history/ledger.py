@@ -27,7 +27,13 @@ def latest_edition(database: Path, message: str) -> tuple[int, dict[str, Outcome
             AND edition = (SELECT max(edition) FROM deliveries WHERE message = ?1)""",
             [message],
         ).fetchall()
-    return (rows[0][0] if rows else 1), {row[1]: Outcome(*row[2:]) for row in rows}
+        # A report that comes back after it was withdrawn must not look like a copy of that mail.
+        (withdrawn,) = connection.execute(
+            "SELECT max(edition) FROM deliveries WHERE message GLOB 'withdrawn * ' || ?", [message]
+        ).fetchone()
+    return (rows[0][0] if rows else 1 + (withdrawn or 0)), {
+        row[1]: Outcome(*row[2:]) for row in rows
+    }
 
 
 def record_outcomes(
@@ -59,6 +65,16 @@ def waiting_notices(database: Path) -> list[tuple[str, str, str]]:
         ).fetchall()
 
 
+def settle_notices(database: Path, messages: Collection[str]) -> None:
+    """They have gone out inside another message."""
+    with transaction(database) as connection:
+        connection.executemany(
+            """UPDATE deliveries SET state = 'sent', detail = ''
+            WHERE message = ? AND state IN ('sending', 'deferred')""",
+            [(message,) for message in messages],
+        )
+
+
 def waiting_report(database: Path) -> dict[str, Outcome]:
     """The recipients who still lack the last report."""
     with transaction(database) as connection:
@@ -71,13 +87,13 @@ def waiting_report(database: Path) -> dict[str, Outcome]:
 
 
 def has_closing_report(database: Path, version: str | None, shipped: date) -> bool:
-    """Whether the board has had a report that this release shipped on that day."""
+    """Whether any of the board has had a report that this release shipped on that day."""
     with transaction(database) as connection:
         settled = connection.execute(
             """SELECT 1 FROM reports JOIN deliveries ON message LIKE '%:' || id
             WHERE NOT withdrawn AND json_extract(figures, '$.release.version') IS ?
             AND json_extract(figures, '$.shipping.shipped') = ?
-            GROUP BY message, edition HAVING NOT sum(state IN ('sending', 'deferred'))""",
+            AND state IN ('sent', 'saved')""",
             [version, str(shipped)],
         )
         return settled.fetchone() is not None

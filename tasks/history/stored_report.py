@@ -36,6 +36,7 @@ class StoredReport:
     whole_weeks: Mapping[date | int, int]  # the defects of each, by its first day or its number
     goal: Mapping[str, object]
     verdict: str
+    in_doubt: bool  # the figures allowed a stop, but the data had to be checked first
     remaining: StoredRange | None
     not_before: StoredMoment
     likely: StoredMoment
@@ -72,6 +73,7 @@ class StoredReport:
             },
             goal=figures["settings"]["goal"],
             verdict=figures["verdict"],
+            in_doubt=bool(figures.get("stop_in_doubt")),
             remaining=_range(outlook.get("remaining", figures["residual"])),
             not_before=moment("not_before"),
             likely=moment("likely"),

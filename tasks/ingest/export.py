@@ -87,6 +87,9 @@ class Export:
     identical_to: str = ""  # the name under which the same bytes came with an earlier date
     vouched: bool = False  # its owner has said that it is whole and true
     complete: bool = False  # it is all that the tracker has, so it replaces those before it
+    earliest: datetime | None = None  # of anything created
+    active_since: datetime | None = None  # each record was created or changed at this time or later
+    confirmed: bool = False  # its owner has checked all that was in doubt up to its day
 
     @property
     def as_of(self) -> date | None:

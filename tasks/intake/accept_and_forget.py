@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from sqlite3 import Connection
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history import (
@@ -29,29 +30,34 @@ _SHORTEST_HASH = 8
 
 
 def accept(project: Project, names: Sequence[str]) -> None:
-    """Take these files in, whatever was held against them."""
+    """Take these files in, whatever was held against them.
+
+    For a file that was taken already, it is the owner's word that nothing is missing up to its day.
+    """
     with exclusive(project), transaction(project.database) as connection:
         for name in names:
-            file = InboxFile.of(path := project.inbox / Path(name).name)
-            if not path.is_file():
-                present = some(each.name for each in list_inbox(project.inbox)) or "nothing"
-                raise InputError(f"{project.inbox} has no {shortened(name)}. It has {present}.")
-            export = read_export(path, project.settings)
-            first = [
-                a
-                for a in load_arrivals(connection)
-                if a.sha256 == file.sha256 and a.state in COUNTING
-            ]
-            if not first:
-                add_export(connection, export, project.settings)
-            # Only a later date makes a copy an arrival of its own.
-            day = (
-                file.day
-                if not first or (export.named_date and file.day > first[0].day)
-                else first[0].day
-            )
-            store_arrival(connection, Arrival(file.sha256, day, file.name, "accepted"))
+            seen = [each for each in load_arrivals(connection) if each.state in COUNTING]
+            store_arrival(connection, _accepted(project, connection, name, seen))
         request_run(connection)
+
+
+def _accepted(
+    project: Project, connection: Connection, name: str, taken: Sequence[Arrival]
+) -> Arrival:
+    file = InboxFile.of(path := project.inbox / Path(name).name)
+    if not path.is_file():
+        if named := [arrival for arrival in taken if arrival.name == file.name]:
+            return named[-1]._replace(state="confirmed")
+        present = some(each.name for each in list_inbox(project.inbox)) or "nothing"
+        raise InputError(f"{project.inbox} has no {shortened(name)}. It has {present}.")
+    export = read_export(path, project.settings)
+    first = next((arrival for arrival in taken if arrival.sha256 == file.sha256), None)
+    if first is None:
+        add_export(connection, export, project.settings)
+        return Arrival(*file.key, file.name, "accepted")
+    # Only a later date makes a copy an arrival of its own.
+    day = file.day if export.named_date and file.day > first.day else first.day
+    return Arrival(file.sha256, day, file.name, "confirmed")
 
 
 def forget(project: Project, name: str) -> int:

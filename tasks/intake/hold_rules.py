@@ -1,7 +1,8 @@
 """The reasons to hold a new export, found by comparing it with the history."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
 
@@ -10,11 +11,13 @@ from srgm_report.tasks.history import Hold
 from srgm_report.tasks.ingest import REJECTED, Export, Glossary, Record, project_key
 from srgm_report.tasks.series import Series, build_series, cut_off, merge, state_of
 from srgm_report.tasks.settings import Settings
-from srgm_report.tasks.text import plural, some
+from srgm_report.tasks.text import plural, shortened, some
 
 _ENOUGH = 15  # records to judge by
 _MUCH, _MUCH_SHARE = 10, 0.1  # of the defects in finished weeks
 _TRIAGE_SHARE = 0.5  # of them may be rejected at one go
+_FEWEST_LOST = 3  # records of one component or severity
+_GAP_DAYS, _GAP_RECORDS = 14, 5  # a gap that long, which should have held so many
 _DAYS_APART = timedelta(days=2)
 
 
@@ -56,8 +59,9 @@ class Preview:
     def __init__(
         self, pages: Sequence[Export], stored: Sequence[Export], settings: Settings
     ) -> None:
-        self._pages, self._stored, self._settings = pages, stored, settings
-        self._name = some(page.name for page in pages)
+        self._new, self._stored, self._settings = pages, stored, settings
+        self._pages = [page for page in pages if page.kind != "effort"]
+        self._name = some(page.name for page in self._pages)
         self._failure = ""
 
     @cached_property
@@ -66,7 +70,7 @@ class Preview:
 
     @cached_property
     def _after(self) -> Series | None:
-        return self._series([*self._stored, *self._pages])
+        return self._series([*self._stored, *self._new])
 
     def _series(self, exports: Sequence[Export]) -> Series | None:
         try:
@@ -77,7 +81,7 @@ class Preview:
 
     def hold(self) -> Hold | None:
         """The first reason to hold the pages, if there is any."""
-        if all(page.kind == "effort" for page in self._pages):
+        if not self._pages:
             return None
         return next((hold for hold in self._holds() if hold.reason), None)
 
@@ -111,6 +115,8 @@ class Preview:
             return
         if all(page.has_ids for page in self._pages):
             yield from self._lost_records()
+            yield from _lost_kinds(self._name, after, self._pages)
+            yield from _new_gaps(self._name, before, after)
         gone = before.records - after.records
         if self._pages[-1].complete and gone > max(_MUCH, _MUCH_SHARE * before.records):
             yield Hold(
@@ -160,7 +166,11 @@ class Preview:
                     )
 
     def _rewritten(self, before: Series, after: Series) -> str:
-        old, new = _by_week(before, before), _by_week(after, before)
+        # Defects that only got their version, or have come back, rewrite nothing.
+        known = {*after.given_a_version, *(each.defect.id for each in before.departures)}
+        known -= {defect.id for defect in before.defects}
+        rest = replace(after, defects=tuple(d for d in after.defects if d.id not in known))
+        old, new = _by_week(before, before), _by_week(rest, before)
         added, gone = (new - old).total(), (old - new).total()
         rejected = sum(after.excluded.get(r, 0) - before.excluded.get(r, 0) for r in REJECTED)
         triaged = min(max(rejected, 0), gone, _TRIAGE_SHARE * old.total())
@@ -170,6 +180,40 @@ class Preview:
             f"{self._name} rewrites finished {before.unit}s: to their {old.total():,} defects it "
             f"adds {added:,}, and takes away {gone:,}."
         )
+
+
+def _lost_kinds(name: str, after: Series, pages: Sequence[Export]) -> Iterator[Hold]:
+    hashes = {page.sha256 for page in pages}
+    former = after.evidence.coverage.former
+    lost = [each.record for each in former if each.now is None and each.by.sha256 in hashes]
+    present = [record for page in pages for record in page.records]
+    kinds: dict[str, Callable[[Record], Sequence[str]]] = {
+        "component": lambda record: record.components,
+        "severity": lambda record: [record.severity] * bool(record.severity),
+    }
+    for kind, values_of in kinds.items():
+        counts = Counter(value for record in lost for value in values_of(record))
+        kept = {value for record in present for value in values_of(record)} if counts else ()
+        for value, count in counts.most_common():
+            if count >= _FEWEST_LOST and value not in kept:
+                yield Hold(
+                    f'{name} has lost the {kind} "{shortened(value)}", with all its {count:,} '
+                    "records. Check the export's filter, and its account's rights."
+                )
+
+
+def _new_gaps(name: str, before: Series, after: Series) -> Iterator[Hold]:
+    classified = after.evidence.classified
+    for gap in after.evidence.coverage.gaps:
+        is_new = (before.as_of or date.max) < gap.first and gap.last < (after.as_of or date.min)
+        if classified and is_new and gap.days >= _GAP_DAYS:
+            as_long_before = gap.first - timedelta(gap.days)
+            usual = sum(as_long_before <= day < gap.first for day in classified.creation_days)
+            if usual >= _GAP_RECORDS:
+                yield Hold(
+                    f"{name} leaves a gap: no export covers {gap.first} to {gap.last}. Export "
+                    "those days too."
+                )
 
 
 def _by_week(series: Series, before: Series) -> Counter[date | int]:

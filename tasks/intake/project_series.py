@@ -9,6 +9,7 @@ from srgm_report.tasks.history import (
     last_report,
     load_exports,
     load_ship_dates,
+    waiting_report,
 )
 from srgm_report.tasks.intake.earlier_releases import load_earlier
 from srgm_report.tasks.intake.stale_exports import staleness
@@ -47,7 +48,10 @@ def _closing_first(project: Project, series: Series) -> Series:
     shipped = {each.version: each.shipped for each in series.earlier if not each.evidence.name}
     last = last_report(project.database) if any(shipped.values()) else None
     day = shipped.get(last.version or "") if last else None
-    if not (last and day) or has_closing_report(project.database, last.version, day):
+    if not (last and day):
+        return series
+    is_retry = last.shipped and last.when.day == series.as_of and waiting_report(project.database)
+    if has_closing_report(project.database, last.version, day) and not is_retry:
         return series
     return known_on(series.evidence.with_settings(release={"version": last.version}), explain=True)
 

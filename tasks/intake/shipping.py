@@ -1,7 +1,7 @@
 """Recording that a release has shipped."""
 
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history import (
@@ -19,6 +19,8 @@ from srgm_report.tasks.series import Series, gather, known_on
 from srgm_report.tasks.settings import LATEST, Project, exclusive
 from srgm_report.tasks.text import folded, one_line, some
 
+_SOON = timedelta(weeks=4)
+
 
 def ship(project: Project, version: str | None = None, day: date | None = None) -> ShipDate:
     """By default, the release of the last report has shipped today."""
@@ -28,6 +30,8 @@ def ship(project: Project, version: str | None = None, day: date | None = None) 
         last = last_report(project.database)
         series = _series_of(project, version or (last.version if last else None))
         name = series.version or one_line(version or "") or project.settings.name
+        if not version and (both := _series_of(project, None)).passed_over:
+            raise InputError(f"name the release: {both.version}, or {both.passed_over}?")
         if series.shipped and not day:
             raise InputError(
                 f"{name} has shipped already, on {series.shipped}. Name the release that you mean, "
@@ -40,6 +44,8 @@ def ship(project: Project, version: str | None = None, day: date | None = None) 
             raise InputError(f"{name} cannot have shipped on {day}: its testing began on {first}.")
         before = _recorded(project, name)
         plan = series.plan if isinstance(series.plan, date) else before and before.plan
+        if plan and plan - day > max(_SOON, (day - first) / 4):
+            plan = None  # it has been set for the next release already
         new = ShipDate(name if series.has_records else project.settings.name, day, "recorded", plan)
         with transaction(project.database) as connection:
             store_ship_date(connection, new)

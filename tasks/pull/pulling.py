@@ -40,17 +40,21 @@ def pull(project: Project) -> Pulled:
             f"the pull from {source.kind} failed, and wrote nothing: {error}"
         ) from None
     issues = ",\n".join(lines)
-    content = (
-        PULL_MARK + f'"{day}", "source": "{source.kind}", "issues": [\n{issues}\n]}}\n'.encode()
-    )
+
+    def content(number: int) -> bytes:
+        # The number makes a pull that puts the last one right differ from the one before that.
+        head = f'"{day}", "source": "{source.kind}", ' + f'"pull": {number}, ' * (number > 1)
+        return PULL_MARK + f'{head}"issues": [\n{issues}\n]}}\n'.encode()
+
+    def path_of(number: int) -> Path:
+        return project.inbox / f"pull-{day}{f'_{number}' * (number > 1)}.json"
+
     # Files in the inbox never change, so a second pull on one day gets a name of its own.
-    names = (f"pull-{day}{f'_{n}' * (n > 1)}.json" for n in count(1))
-    last = None
-    while (path := project.inbox / next(names)).exists():
-        last = path
-    if last and last.read_bytes() == content:
-        return Pulled(last, len(lines))
-    write_together(project.inbox, {path.name: content})
+    number = next(number for number in count(1) if not path_of(number).exists())
+    if number > 1 and path_of(number - 1).read_bytes() == content(number - 1):
+        return Pulled(path_of(number - 1), len(lines))
+    path = path_of(number)
+    write_together(project.inbox, {path.name: content(number)})
     os.utime(path, (time.time() - _AGE_SECONDS,) * 2)
     return Pulled(path, len(lines))
 

@@ -2,6 +2,8 @@
 
 from srgm_report.tasks.series.calendar import Calendar
 from srgm_report.tasks.series.counting import Defect, state_of
+from srgm_report.tasks.series.coverage import Gap, placing_of
+from srgm_report.tasks.series.departures import Departure
 from srgm_report.tasks.series.evidence import Day, Evidence, NothingToCountError, gather
 from srgm_report.tasks.series.input_json import input_figures
 from srgm_report.tasks.series.known import build_series, known_on, read_series
@@ -15,8 +17,10 @@ __all__ = [
     "Covariates",
     "Day",
     "Defect",
+    "Departure",
     "EarlierRelease",
     "Evidence",
+    "Gap",
     "NothingToCountError",
     "Period",
     "Series",
@@ -27,6 +31,7 @@ __all__ = [
     "input_figures",
     "known_on",
     "merge",
+    "placing_of",
     "read_series",
     "state_of",
 ]

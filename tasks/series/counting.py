@@ -49,6 +49,7 @@ class Classified:
     typed: bool  # some type is known to mean a bug, so unknown types were left out
     unlabelled: bool  # labels should have said which items are bugs, and none did
     untagged: int  # items left out because their tags say neither that they are bugs, nor what else
+    judge: "Judge"
 
     @cached_property
     def creation_days(self) -> list[date]:
@@ -91,7 +92,7 @@ def state_of(record: Record, glossary: Glossary) -> State:
     return "open" if record.status else "unknown"
 
 
-class _Judge:
+class Judge:
     """What a record's words say of it. Many records share them, so each mix is judged once."""
 
     def __init__(self, records: Sequence[Record], settings: Input) -> None:
@@ -149,10 +150,17 @@ def _wanted(record: Record, only: Sequence[set[str]]) -> bool:
 
 
 def classify(
-    records: Sequence[Record], settings: Input, first_export: date, last_export: date
+    records: Sequence[Record],
+    settings: Input,
+    first_export: date,
+    last_export: date,
+    rules: Judge | None = None,
 ) -> Classified:
-    """The two dates are those of the oldest and the newest export that the records come from."""
-    rules = _Judge(records, settings)
+    """The two dates are those of the oldest and the newest export that the records come from.
+
+    With the `rules` of a whole export, a few records mean what they would in it.
+    """
+    rules = rules or Judge(records, settings)
     judge, by_label = cache(rules.judge), rules.by_label
     only = [set(map(folded, names)) for _, names in settings.only]
     filtering = any(only)
@@ -201,4 +209,5 @@ def classify(
         rules.typed,
         unlabelled,
         untagged,
+        rules,
     )

@@ -64,10 +64,16 @@ def data_warnings(series: Series, classified: Classified, known: RolledBack) -> 
     merged, as_of, last_new = series.evidence.merged, series.as_of, known.last_new
     assert as_of
     yield from _cannot_tell(series.to_close, as_of)
-    if missing := merged.vanished:
+    if given := series.given_a_version:
+        yield (
+            f"{merged.newest.name} gives this release's version to {plural(len(given), 'defect')} "
+            "that had none, so they now count in their own weeks."
+        )
+    if missing := [each.defect.id for each in series.departures if each.still_counts]:
         yield (
             f"{merged.newest.name} lacks {plural(len(missing), 'record')} of earlier exports "
-            f"({some(missing, 3)}). They still count. If they were deleted, set input.snapshot."
+            f"({some(sorted(missing), 3)}). They still count. If they were deleted, set "
+            "input.snapshot."
         )
     # Whoever asks for a release on an earlier day means to leave the later defects out.
     on_purpose = series.version and as_of < (series.evidence.exported or as_of)

@@ -57,7 +57,11 @@ def with_effort(series: Series, export: Export) -> Series:
         for period, effort in zip(series.periods, known, strict=True)
     )
     return replace(
-        series, periods=periods, sources=(*series.sources, export), warnings=tuple(warnings)
+        series,
+        periods=periods,
+        sources=(*series.sources, export),
+        warnings=tuple(warnings),
+        effort_guessed=bool(missing),
     )
 
 

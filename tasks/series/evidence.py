@@ -11,6 +11,7 @@ from srgm_report.tasks.ingest import (
     FEWEST_OTHERS,
     YEARS,
     Export,
+    Glossary,
     Row,
     ShipDate,
     read_export,
@@ -18,6 +19,7 @@ from srgm_report.tasks.ingest import (
     usual_span,
 )
 from srgm_report.tasks.series.counting import Classified, classify
+from srgm_report.tasks.series.coverage import Coverage, coverage_of
 from srgm_report.tasks.series.merging import Merged, merge
 from srgm_report.tasks.settings import LATEST, Settings
 from srgm_report.tasks.text import folded
@@ -33,6 +35,7 @@ class NothingToCountError(InputError):
 class Evidence:
     settings: Settings
     merged: Merged
+    coverage: Coverage
     exported: date | None  # the last day that the exports observed; None without dates
     as_of: Day  # the last day that may be looked at
     classified: Classified | None = None  # of a tracker's records
@@ -62,12 +65,14 @@ def gather(
         raise InputError(f"the as-of date {as_of} is not between {YEARS[0]} and {YEARS[-1]}.")
     merged = merge(exports, snapshot=settings.input.snapshot)
     newest, effort = merged.newest, _effort_file(settings) or merged.effort
+    coverage = coverage_of(merged, Glossary(settings.input.values))
     ship_dates = _ship_dates(settings, stored)
     if newest.table is None:
         exported = _last_observed(merged)
         return Evidence(
             settings=settings,
             merged=merged,
+            coverage=coverage,
             exported=exported,
             as_of=as_of or exported,
             classified=classify(merged.records, settings.input, merged.first_day, exported),
@@ -87,6 +92,7 @@ def gather(
     return Evidence(
         settings=settings,
         merged=merged,
+        coverage=coverage,
         exported=newest.as_of or day,
         as_of=day or len(rows),
         rows=rows,

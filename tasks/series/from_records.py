@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import partial
 from operator import attrgetter
 
 from srgm_report.tasks.series.counting import BEFORE_START, Classified, Defect
 from srgm_report.tasks.series.data_warnings import data_warnings, release_warnings
+from srgm_report.tasks.series.departures import departures
 from srgm_report.tasks.series.evidence import Evidence, NothingToCountError
 from srgm_report.tasks.series.missing_data import looks_cut_off, lost_versions, one_sided
 from srgm_report.tasks.series.plans import (
@@ -67,13 +69,20 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
             release = latest(releases, dates, plan_date(evidence))
         else:
             release = releases.named(wanted, as_of)
-        also_open = [each for each in known.maybe_open if releases.affects(each, release)]
         series = _of_release(series, release, releases, dates)
+        higher = [each for each in releases.tested[-1:] if each is not release]
+        if folded(wanted) == LATEST and not dates.of and release.under_test_from and higher:
+            series = replace(
+                series, passed_over=higher[0].version, of_passed_over=higher[0].defects
+            )
+        series = _with_others(series, release, releases, known)
+        belongs = partial(releases.counts_for, release=release)
     else:
-        series, also_open = _of_everything(series, known.defects, as_of), list(known.maybe_open)
+        series = _of_everything(series, known.defects, as_of)
+        series = replace(series, also_open=_since(known.maybe_open, settings.input.start))
+        belongs = partial(_is_since, start=settings.input.start)
         if explain:
             releases = find_releases(series.defects, settings.release, as_of)
-    series = replace(series, also_open=_since(also_open, settings.input.start))
     series = with_plan(series, dates, releases)
 
     # In a report on one release, the other releases' defects also show whether the export is whole.
@@ -81,6 +90,8 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
     cut_off = looks_cut_off(series, witnesses, is_past=bool(known.later))
     if not explain:
         return replace(series, cut_off=cut_off)
+    departed, given_a_version = departures(evidence, as_of, belongs)
+    series = replace(series, departures=tuple(departed), given_a_version=tuple(given_a_version))
     doubts = (
         *([cut_off] if cut_off else []),
         *one_sided(witnesses),
@@ -90,7 +101,7 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
         *doubts,
         *series.warnings,
         *wrong_dates,
-        *ship_warnings(series, dates, releases.every, wanted or ""),
+        *ship_warnings(series, dates, releases.every),
         *release_warnings(series, releases, settings, day),
         *data_warnings(series, classified, known),
     )
@@ -127,7 +138,7 @@ def _of_release(
     defects = _since(release.defects, settings.start)
     reasons = {
         OTHER_RELEASE: sum(len(each.defects) for each in releases.every) - len(release.defects),
-        OTHER_PRODUCT: releases.foreign,
+        OTHER_PRODUCT: len(releases.foreign),
         NO_VERSION if releases.versions else BEFORE_START: len(releases.unversioned),
     }
     excluded = Counter(series.excluded) + Counter(reasons)
@@ -145,7 +156,6 @@ def _of_release(
         excluded=excluded,
         version=release.version,
         strays=sum(defect.day < first for defect in defects),
-        unversioned=sum(defect.day >= first for defect in releases.unversioned),
         earlier=tuple(
             _earlier(evidence, each, dates)
             for each in sorted(lower, key=attrgetter("start"))
@@ -153,6 +163,32 @@ def _of_release(
             and (dates.shipped(each.version) or (each.under_test_from and each.start < first))
         ),
     )
+
+
+def _with_others(
+    series: Series, release: TrackedRelease, releases: Releases, known: RolledBack
+) -> Series:
+    """The defects that do not count for the release, but bear on it."""
+    first, lower = series.periods[0].start, releases.every[: releases.every.index(release)]
+    without_version = _since(releases.unversioned, first)
+    maybe_open = [defect for defect in known.maybe_open if releases.affects(defect, release)]
+    shared = {defect.id for defect in release.shared}
+    return replace(
+        series,
+        also_open=(*release.shared, *without_version, *maybe_open),
+        without_version=without_version,
+        elsewhere=_since(releases.foreign, first),
+        left_open=tuple(
+            defect
+            for each in lower
+            for defect in each.defects
+            if defect.state == "open" and not defect.settled_by and defect.id not in shared
+        ),
+    )
+
+
+def _is_since(defect: Defect, start: date | None) -> bool:
+    return defect.day >= (start or date.min)
 
 
 def _earlier(evidence: Evidence, release: TrackedRelease, dates: ShipDates) -> EarlierRelease:

@@ -61,8 +61,10 @@ def read_series(
     as_of: date | None = None,
     earlier: Sequence[Evidence] = (),
 ) -> Series:
-    """The series from these files alone."""
-    exports = [read_export(path, settings) for path in paths]
+    """The series from these files alone. With input.whole, their owner has checked them."""
+    exports = [
+        replace(read_export(path, settings), confirmed=settings.input.whole) for path in paths
+    ]
     series = build_series(exports, settings, as_of, earlier)
     used = {source.sha256 for source in series.sources}
     if unused := [export.name for export in exports if export.sha256 not in used]:

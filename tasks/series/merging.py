@@ -35,16 +35,16 @@ class Merged:
         return [export for export in self.used if came_together(export, self.newest)]
 
     @cached_property
-    def vanished(self) -> list[str]:
-        """The ids that the newest export lacks, unless it is an increment, which lacks most."""
-        pages = self.pages
-        if len(pages) == len(self.used):
-            return []
-        present = {record.id for page in pages for record in page.records}
-        missing = [record.id for record in self.records if record.id not in present]
-        known = max(export.latest or datetime.min for export in self.used[: -len(pages)])
-        repeated = sum(bool(r.created and r.created <= known) for p in pages for r in p.records)
-        return missing if len(missing) < repeated else []
+    def sittings(self) -> list[list[Export]]:
+        """The exports with ids, oldest first, with the pages of each together."""
+        sittings: list[list[Export]] = []
+        for export in (each for each in (*self.replaced, *self.used) if each.has_ids):
+            # A pull is never a page, even on the same day as another.
+            if sittings and came_together(export, sittings[-1][0]) and not export.complete:
+                sittings[-1].append(export)
+            else:
+                sittings.append([export])
+        return sittings if self.newest.has_ids else []
 
 
 def came_together(one: Export, other: Export) -> bool:

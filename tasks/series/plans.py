@@ -5,15 +5,18 @@ from dataclasses import replace
 from datetime import date, timedelta
 from itertools import pairwise
 from pathlib import PurePath
+from statistics import median
 
+from srgm_report.tasks.ingest import ShipDate
 from srgm_report.tasks.series.evidence import Evidence
 from srgm_report.tasks.series.releases import Releases, ShipDates, TrackedRelease, planned_release
 from srgm_report.tasks.series.weekly_series import Series
-from srgm_report.tasks.settings import LATEST
-from srgm_report.tasks.text import folded, shortened, some
+from srgm_report.tasks.text import shortened, some
 
 _YEAR, _FURTHEST_PLAN = timedelta(365), timedelta(3 * 365)
-_OUT_OF_ORDER = timedelta(weeks=26)  # an older line may still ship a little after a newer one
+# Where releases usually have this share of their defects before shipping, one with hardly that
+# much has a mistyped date.
+_USUALLY_TESTED, _HARDLY, _ENOUGH_TO_JUDGE = 0.4, 0.1, 15
 
 
 def plan_date(evidence: Evidence) -> date | None:
@@ -25,12 +28,25 @@ def dates_of(evidence: Evidence, releases: Releases, day: date) -> tuple[ShipDat
     """The ship dates without those that cannot be right, and a warning for each of those."""
     names = (release.version for release in releases.every)
     dates = ShipDates.match(evidence, day, names, releases.versions)
+    before = {
+        release.version: sum(defect.day <= shipped for defect in release.defects)
+        / len(release.defects)
+        for release in releases.every
+        if (shipped := dates.shipped(release.version)) and len(release.defects) >= _ENOUGH_TO_JUDGE
+    }
+    usual = median(before.values()) if len(before) > 2 else 0.0
+
+    def cannot_be_right(release: TrackedRelease, known: ShipDate) -> bool:
+        untested = usual >= _USUALLY_TESTED and before.get(release.version, 1) < _HARDLY * usual
+        furthest = (evidence.exported or day) + _FURTHEST_PLAN
+        is_typed = known.status != "recorded"
+        return is_typed and (untested or not release.start - _YEAR <= known.day <= furthest)
+
     wrong = {
         release.version: f"The ship date of {shortened(release.version)}, {known.day}, cannot be "
         f"right: its defects begin on {release.start}. It was not used."
         for release in releases.every
-        if (known := dates.of.get(release.version))
-        and not release.start - _YEAR <= known.day <= (evidence.exported or day) + _FURTHEST_PLAN
+        if (known := dates.of.get(release.version)) and cannot_be_right(release, known)
     }
     kept = {name: known for name, known in dates.of.items() if name not in wrong}
     return replace(dates, of=kept), list(wrong.values())
@@ -44,9 +60,9 @@ def with_plan(series: Series, dates: ShipDates, releases: Releases) -> Series:
     if plan and (owner := _earlier_owner(series, plan, dates, releases)):
         warning = (
             f"plan.release, {plan}, was taken to be that of release {shortened(owner)}. "
-            f"Set it for {shortened(series.version or 'this one')}."
+            f"Remove it, or set it for {shortened(series.version or 'this one')}."
         )
-        return replace(series, plan=listed, warnings=(*series.warnings, *[warning] * (not listed)))
+        return replace(series, plan=listed, warnings=(*series.warnings, warning))
     return replace(series, plan=series.evidence.settings.plan.release or listed)
 
 
@@ -56,7 +72,8 @@ def _earlier_owner(series: Series, plan: date, dates: ShipDates, releases: Relea
     owner = dates.used_up(plan, lower)
     # Only a plan that has passed is taken from a release on a guess.
     if not owner and releases.tested and plan < dates.day:
-        owner = planned_release(releases.tested, plan, dates.day).version
+        guess = planned_release(releases.tested, plan, dates.day).version
+        owner = None if dates.shipped(guess) else guess
     return owner if owner in lower else None
 
 
@@ -102,22 +119,23 @@ def starts_from_ship_dates(evidence: Evidence, first: date, day: date) -> dict[s
 
 
 def ship_warnings(
-    series: Series, dates: ShipDates, releases: Sequence[TrackedRelease], asked_for: str
+    series: Series, dates: ShipDates, releases: Sequence[TrackedRelease]
 ) -> Iterator[str]:
     if releases and not releases[0].by_date:
         yield from _unmatched(series, dates, min(release.start for release in releases))
-    tested = [release.version for release in releases if release.under_test_from]
-    guessed = not dates.of and folded(asked_for) == LATEST
-    if guessed and series.version in tested[:-1] and series.version:
+    if series.passed_over:
         yield (
-            f"Release {shortened(tested[-1])} has defects too, but the plan was taken to be for "
-            f"{shortened(series.version)}. If that has shipped, give its date or run `srgm ship`."
+            f"Release {shortened(series.passed_over)} has defects too, but the plan was taken to "
+            f"be for {shortened(series.version or '')}. If that has shipped, give its date or run "
+            "`srgm ship`."
         )
+    if patches := [each.version for each in dates.patches]:
+        yield f"The ship dates have {some(patches)}, but not the release of that patch. Add it."
     listed = [(r.version, dates.of[r.version].day) for r in releases if r.version in dates.of]
     for (lower, its_day), (higher, day) in pairwise(listed):
-        if day < its_day - _OUT_OF_ORDER:
+        if day < its_day:
             yield (
-                f"Check the ship dates: {shortened(higher)} has {day}, long before the "
+                f"Check the ship dates: {shortened(higher)} has {day}, before the "
                 f"{its_day} of {shortened(lower)}."
             )
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from srgm_report.tasks.ingest import Export
 from srgm_report.tasks.series.calendar import Calendar
 from srgm_report.tasks.series.counting import Defect
+from srgm_report.tasks.series.departures import Departure
 from srgm_report.tasks.series.evidence import Evidence
 from srgm_report.tasks.series.weeks import Period
 
@@ -61,6 +62,12 @@ class Series:
     unit: str = "week"  # or "period", where a table's unit of time is unknown
     defects: tuple[Defect, ...] = ()  # empty for a table of counts
     also_open: tuple[Defect, ...] = ()  # open against the release, but not counted as found in it
+    elsewhere: tuple[Defect, ...] = ()  # of other products, filed since its testing began
+    without_version: tuple[Defect, ...] = ()  # filed since its testing began
+    left_open: tuple[Defect, ...] = ()  # of earlier releases, and not of this one
+    departures: tuple[Departure, ...] = ()
+    given_a_version: tuple[str, ...] = ()  # ids, by the newest export
+    effort_guessed: bool = False  # for some of its weeks
     failure_times: tuple[float, ...] = ()
     covariates: Covariates | None = None
     calendar: Calendar = field(default_factory=Calendar)
@@ -70,10 +77,11 @@ class Series:
     cut_off: str = ""  # the doubt that the export is whole, which forbids a stop
     closings_since: date | None = None  # the first day on which closings are dated, if any are
     version: str | None = None  # of the release, if the series is about one
+    passed_over: str = ""  # a higher release under test, which only a guess says is not the latest
+    of_passed_over: Sequence[Defect] = ()
     plan: date | int | None = None  # the day or week in which it is to ship, until it has
     shipped: date | None = None
     strays: int = 0  # found before its testing began, and counted in the first period
-    unversioned: int = 0  # found during its testing, and left out for having no version
     earlier: tuple[EarlierRelease, ...] = ()  # oldest first
     releases: tuple[ListedRelease, ...] = ()
 
@@ -85,6 +93,10 @@ class Series:
     def days(self) -> list[date]:
         """On which the defects were found, in order."""
         return sorted(defect.day for defect in self.defects)
+
+    @property
+    def unversioned(self) -> int:
+        return len(self.without_version)
 
     @property
     def to_close(self) -> tuple[Defect, ...]:

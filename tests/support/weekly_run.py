@@ -3,7 +3,7 @@
 from srgm_report.tasks.assess import assess, prepare
 from srgm_report.tasks.assess.assessment import report_id
 from srgm_report.tasks.deliver.board import mail_board
-from srgm_report.tasks.deliver.notices import report_on_exports
+from srgm_report.tasks.deliver.notices import report_doubts, report_on_exports
 from srgm_report.tasks.history import past_reports, reports_to_correct, store_report
 from srgm_report.tasks.intake import stored_series, take_in
 from srgm_report.tasks.report import render
@@ -16,7 +16,9 @@ def run(project):
     inputs = prepare(series, project.settings)
     corrects = reports_to_correct(project.database, report_id(inputs))
     before = past_reports(project.database, before=report_id(inputs, corrects))
-    report = render(assess(inputs, [], before, corrects), project.reports / str(series.as_of))
+    assessment = assess(inputs, [], before, corrects)
+    report_doubts(project, assessment)
+    report = render(assessment, project.reports / str(series.as_of))
     store_report(project.database, report.id, report.figures)
     mail_board(project, report, {"manual"})
     return report

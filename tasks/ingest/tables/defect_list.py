@@ -53,7 +53,8 @@ def read_defects(
             f"{file.name} uses the same id for different records "
             f"({some(shared)}). Each was counted."
         )
-    latest, ignored = _latest(created, updated, resolved)
+    last_touched = _last_touched(created, updated, resolved)
+    latest, ignored = _latest(last_touched, created, updated, resolved)
     if latest and ignored and not file.named_date:
         warnings.append(
             f"{file.name} is silent from {latest.date()} until edits up to {ignored.date()}. Those "
@@ -66,6 +67,8 @@ def read_defects(
         size=len(records),
         repeats=len(records) - len(unique),
         latest=latest,
+        earliest=min(filter(None, created)),
+        active_since=min(last_touched),
         total=sheet.total,
         cut_off=_cut_off(sheet, len(records)),
         warnings=(*file.warnings, *warnings),
@@ -107,16 +110,22 @@ def _id(text: str) -> str:
     return (text.lstrip("0") or "0") if text.isdigit() else text
 
 
-def _latest(created: Times, *others: Times) -> tuple[datetime | None, datetime | None]:
-    """The last sign of activity, and any later one that was ignored.
-
-    Neither a mistyped year nor a clean-up years later may add a run of quiet weeks.
-    """
+def _last_touched(created: Times, *others: Times) -> list[datetime]:
     latest = created
     for column in others:
         pairs = zip(latest, column, strict=True)
         latest = [new if new and (not old or new > old) else old for old, new in pairs]
-    span = usual_span(list(filter(None, latest)))
+    return list(filter(None, latest))
+
+
+def _latest(
+    last_touched: list[datetime], created: Times, *others: Times
+) -> tuple[datetime | None, datetime | None]:
+    """The last sign of activity, and any later one that was ignored.
+
+    Neither a mistyped year nor a clean-up years later may add a run of quiet weeks.
+    """
+    span = usual_span(last_touched)
     if span is None:
         return None, None
     last = max((moment for moment in created if moment and moment <= span[1]), default=span[1])

@@ -22,18 +22,33 @@ def _keys(text: str) -> list[str]:
 
 # Headers, the likeliest first. A column under any other header is known by what it holds.
 _VERSION = _keys("version, version name, release, release name, name, title, milestone, tag name")
-_SHIPPED = _keys(
-    "actual, actual date, actual release date, shipped, shipped on, ship date, date shipped, "
-    "released, released on, released at, release date, date released, ga, ga date, published at, "
-    "closed at, date"
+_SHIPPED = (
+    "actual",
+    "shipped",
+    "ship",
+    "released",
+    "deliver",
+    "publish",
+    "closed",
+    "release",
+    "^ga",
 )
-_PLANNED = _keys(
-    "planned, planned date, planned release date, plan, due, due date, due on, target, "
-    "target date, effective date"
-)
+_PLANNED = re.compile(r"plan|due|target|expect|schedul|forecast|effective|soll|prevu|previst")
 _OTHER_DATE = re.compile(r"start|begin|creat|updat|freeze|eol|endof|support")
 _STATUS = _keys("released, shipped, status, state")
-_NOT_SHIPPED = _keys("false, no, 0, unreleased, not released, planned, open, active, locked")
+_STATES = {
+    word: state
+    for state, listed in {
+        "listed": "true, yes, y, x, 1, released, shipped, closed, done, complete, completed, "
+        "delivered, published, archived, ga, live, supported, eol, ja, veröffentlicht, geschlossen",
+        "planned": ", false, no, n, 0, unreleased, not released, planned, open, active, locked, "
+        "in progress, scheduled, delayed, late, overdue, upcoming, draft, in development, in test, "
+        "testing, nein, unveröffentlicht, offen, geplant",
+        "dropped": "cancelled, canceled, dropped, abandoned, skipped",
+    }.items()
+    for word in _keys(listed)
+}
+_TICKS = ("✓", "✔", "✅")
 _NO_DATE = _keys(", tbd, tba, n/a, none, null, unreleased, planned, not yet, cancelled")
 
 _DIGITS_OF_A_DATE = re.compile(r"\d{4}|\d[-/.]\w+[-/.]\d")
@@ -79,8 +94,15 @@ def read_ship_table(sheet: Sheet, settings: Settings) -> list[ShipDate]:
             raise InputError(f'has "{text}" in {place}, which is no date. Write it as 2026-06-29.')
         if not version:
             raise InputError(f"has a date without a version in {place}.")
-        unreleased = filled[0] or (status and key(status.cells[row]) in _NOT_SHIPPED)
-        new = ShipDate(version, moment.date(), "planned" if unreleased else "listed")
+        said = status.cells[row] if status else "released"
+        if (state := "listed" if said in _TICKS else _STATES.get(key(said))) is None:
+            raise InputError(
+                f'has the status "{shortened(said)}" in {place}. Write "released" or "unreleased".'
+            )
+        if state == "dropped":
+            continue
+        is_plan = filled[0] or state == "planned"
+        new = ShipDate(version, moment.date(), "planned" if is_plan else "listed")
         _check_repeat(dates.setdefault(version, new), new.day)
     return list(dates.values())
 
@@ -127,15 +149,16 @@ def _choose(
     listed = some(column.name or "unnamed" for column in filled)
     versions = _named(filled, _VERSION) or next((c for c in filled if not c.has_dates), filled[0])
     dated = [column for column in filled if column.has_dates and column is not versions]
-    shipped, planned = _named(dated, _SHIPPED), _named(dated, _PLANNED)
-    if not (shipped or planned):
-        unknown = [column for column in dated if not _OTHER_DATE.search(key(column.name))]
-        if len(unknown) != 1:
-            raise InputError(
-                f"does not show which column has the ship dates (its columns: {listed}). "
-                'Name that one "Shipped", and the versions "Version".'
-            )
-        shipped = unknown[0]
+    dated = [column for column in dated if not _OTHER_DATE.search(key(column.name))]
+    planned = next((column for column in dated if _PLANNED.search(key(column.name))), None)
+    others = [column for column in dated if not _PLANNED.search(key(column.name))]
+    named = (each for word in _SHIPPED for each in others if re.search(word, key(each.name)))
+    shipped = next(named, others[0] if len(others) == 1 else None)
+    if not shipped and (others or not planned):
+        raise InputError(
+            f"does not show which column has the ship dates (its columns: {listed}). "
+            'Name that one "Shipped", and the versions "Version".'
+        )
     return versions, shipped, planned, _named((c for c in filled if not c.has_dates), _STATUS)
 
 

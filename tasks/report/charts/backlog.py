@@ -4,13 +4,12 @@ import numpy as np
 
 from srgm_report.tasks.assess import Assessment, OpenDefects
 from srgm_report.tasks.report.charts.canvas import BLUE, GREY, INK, WIDE_BAND, Canvas, positions
-from srgm_report.tasks.report.charts.forecast import totals_so_far
 
 
 def found_closed_open(assessment: Assessment, backlog: OpenDefects) -> Canvas:
     canvas, unit = Canvas(2.8, "Defects", legend_rows=2), assessment.series.unit
     ahead = assessment.headline.ahead[: len(backlog.found_ahead)]
-    found = np.array(totals_so_far(assessment)[-len(backlog.past) :])
+    found = np.array(backlog.past_found)
     low, _, median, _, high = backlog.open_bands
     for label, color, width, past, future in (
         ("Found", INK, 1.4, found, backlog.found_ahead),

@@ -54,7 +54,8 @@ def page_one_height(assessment: Assessment) -> float:
     crowded = len(assessment.warnings) + bool(assessment.track_record.previous)
     crowded += bool(assessment.corrects) + len(assessment.settings.name) // 100
     crowded += bool(shipping and shipping.previous) + 2 * bool(shipping and shipping.escapes)
-    return 4.4 - 0.4 * min(crowded, 5)
+    crowded += len(assessment.doubts) + bool(assessment.track_record.departed)
+    return 4.4 - 0.4 * min(crowded, 6)
 
 
 def growth(assessment: Assessment) -> Canvas:

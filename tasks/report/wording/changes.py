@@ -2,10 +2,16 @@
 
 from collections.abc import Iterator
 
-from srgm_report.tasks.assess import Assessment, PastForecast
+from srgm_report.tasks.assess import Assessment, PastForecast, TrackRecord
 from srgm_report.tasks.report.wording import formatting as fmt
-from srgm_report.tasks.report.wording.verdict import TITLES
-from srgm_report.tasks.text import plural
+from srgm_report.tasks.report.wording.verdict import IN_DOUBT, TITLES
+from srgm_report.tasks.text import plural, some
+
+_WAYS_TO_LEAVE = {
+    "rejected": "Rejected",
+    "moved": "Moved out of this release",
+    "vanished": "Vanished from the export",
+}
 
 
 def changes(assessment: Assessment) -> Iterator[str]:
@@ -29,18 +35,28 @@ def changes(assessment: Assessment) -> Iterator[str]:
         yield "The goal was changed."
     if record.start_moved and (start := series.periods[0].start):
         yield f"This release's testing is now taken to have begun on {fmt.day(start)}."
-    if record.revised_weeks:
+    yield from _departed(record)
+    gone = sum(not each.still_counts for each in record.departed)
+    if record.revised_weeks and not (gone and record.revised_by == -gone):
         yield (
             f"The past changed: the count differs in "
             f"{plural(record.revised_weeks, f'earlier {series.unit}')} "
-            f"({record.revised_by:+d} in all), as when a defect is later marked a duplicate."
+            f"({record.revised_by:+d} in all)."
         )
+
+
+def _departed(record: TrackRecord) -> Iterator[str]:
+    for how, label in _WAYS_TO_LEAVE.items():
+        if ids := sorted(each.defect.id for each in record.departed if each.how == how):
+            severe = [id for id in ids if id in record.severe_departed]
+            named = f", {len(severe):,} severe ({some(severe, 3)})" if severe else ""
+            yield f"{label}: {plural(len(ids), 'defect')}{named}."
 
 
 def _figures(assessment: Assessment, before: PastForecast) -> Iterator[str]:
     headline, unit = assessment.headline, assessment.series.unit
-    if before.verdict != headline.verdict:
-        yield f"The verdict was “{TITLES[before.verdict]}”."
+    if (before.verdict, before.in_doubt) != (headline.verdict, bool(assessment.stop_doubts)):
+        yield f"The verdict was “{IN_DOUBT if before.in_doubt else TITLES[before.verdict]}”."
     if not (before.remaining and (answer := headline.answer)):
         return
     label, then, now = "Faults not yet found", before.remaining, answer.remaining
@@ -50,7 +66,8 @@ def _figures(assessment: Assessment, before: PastForecast) -> Iterator[str]:
     moved = f"went from about {old} to {new}" if old != new else f"stayed at about {new}"
     yield f"{label} {moved}."
     stops = (before.dates.recommended, answer.dates.recommended)
-    if before.recommends and headline.recommends and any(stops):
+    in_doubt = before.in_doubt or assessment.stop_doubts
+    if before.recommends and headline.recommends and any(stops) and not in_doubt:
         old, new = (
             fmt.roughly(stop, unit) if stop else f"not {fmt.within(unit)}" for stop in stops
         )

@@ -78,6 +78,8 @@ def missing_record(assessment: Assessment) -> str:
         return ""
     if shipping and shipping.lacks_field_reports:
         why = "the earlier releases have next to no reports from users"
+    elif wanted is not None and assessment.settings.models.pin:
+        why = "a pinned model uses no earlier releases"
     elif wanted is not None and (fell_back or known < FEWEST_RECORDS):
         needed = FEWEST_FOR_USUAL if fell_back else FEWEST_RECORDS
         why = f"it takes {needed} releases with {FIELD_PERIODS} weeks since shipping, not {known}"

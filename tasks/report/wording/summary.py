@@ -19,6 +19,7 @@ class Summary:
     release: str  # its version, or empty
     as_of: str
     verdict: Verdict
+    in_doubt: bool  # the figures would allow a stop, once the doubts are checked
     title: str
     reason: str
     basis: str
@@ -36,11 +37,16 @@ class Summary:
     escapes: str  # as planned; empty if the past does not show them
     goal_note: str  # why the goal is not the one that was asked for
     follow_up: str  # on the escapes of the release before
+    left_open: str  # on the severe defects of earlier releases
     in_short: str  # what the mail's subject says after the project
 
     @property
     def other_warnings(self) -> list[str]:
         return [warning for warning in self.warnings if warning not in self.doubts]
+
+    @property
+    def notes(self) -> list[str]:
+        return [note for note in (self.goal_note, self.left_open, self.follow_up) if note]
 
     @property
     def subject(self) -> str:
@@ -65,6 +71,8 @@ def summarise(assessment: Assessment) -> Summary:
             fmt.goal_date(stop, unit) if stop and stop.ahead <= LAST_DATE else fmt.beyond(unit)
             for stop in (answer.dates.recommended, answer.dates.likely)
         )
+    if assessment.stop_doubts:
+        recommended = "after the check, if the data proves whole"
     facts = {
         "Goal": verdict.goal(assessment),
         "Not ready before": not_before,
@@ -89,6 +97,7 @@ def summarise(assessment: Assessment) -> Summary:
         release=assessment.series.version or "",
         as_of=fmt.when(assessment.now, unit),
         verdict=headline.verdict,
+        in_doubt=bool(assessment.stop_doubts),
         title=title,
         reason=verdict.reason(assessment),
         basis=verdict.basis(assessment),
@@ -106,6 +115,7 @@ def summarise(assessment: Assessment) -> Summary:
         escapes=to_expect,
         goal_note=escapes.missing_record(assessment),
         follow_up=escapes.follow_up(assessment),
+        left_open=verdict.left_open(assessment),
         in_short=_in_short(assessment, title, recommended, not_before),
     )
 
@@ -124,7 +134,7 @@ def _shipping_facts(shipping: Shipping, facts: dict[str, str]) -> dict[str, str]
 
 def _in_short(assessment: Assessment, title: str, recommended: str, not_before: str) -> str:
     headline, shipping, unit = assessment.headline, assessment.shipping, assessment.series.unit
-    if shipping and shipping.own:
+    if (shipping and shipping.own) or assessment.stop_doubts:
         return f": {title}"
     if shipping and shipping.escapes:
         return f": {title}. Escapes: about {fmt.estimate(shipping.escapes.median)}"

@@ -43,7 +43,9 @@ def _dates(assessment: Assessment, answer: Answer) -> Iterator[Tile]:
     if dates.not_before is None or dates.not_before.ahead:
         yield Tile("Not ready before", fmt.goal_date(dates.not_before, unit), sure)
     yield Tile("Likely stop", fmt.goal_date(dates.likely, unit), "goal met with even odds")
-    if not assessment.headline.recommends:
+    if assessment.stop_doubts:
+        yield Tile("Recommended stop", "after the check", "if the data proves whole")
+    elif not assessment.headline.recommends:
         yield Tile("Recommended stop", "no date yet", "it needs a clear fall")
     elif dates.recommended:
         yield Tile("Recommended stop", fmt.goal_date(dates.recommended, unit), sure)

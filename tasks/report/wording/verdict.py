@@ -14,19 +14,24 @@ TITLES = {
     Verdict.NO_GROWTH: "Not ready: no clear fall in new defects",
     Verdict.TOO_EARLY: "Cannot tell yet: too little data",
 }
+IN_DOUBT = "Not yet: check the data before stopping"
+_WEEKS_WITHOUT_YEAR = 40
 
 
 def title(assessment: Assessment) -> str:
     headline, shipping = assessment.headline, assessment.shipping
     if assessment.series.shipped:
         return f"Shipped on {fmt.day(assessment.series.shipped)}"
+    if assessment.stop_doubts:
+        return IN_DOUBT
     if shipping and shipping.escapes and headline.verdict is Verdict.STOP:
         usual, limit = shipping.usual, assessment.goal.max_escapes
         if not headline.has_fallen and usual is not None and limit is not None and limit <= usual:
             return "Testing can stop: as ready as usual"
     plan = headline.answer.on_plan if headline.answer else None
     if plan and plan.when.ahead and plan.escapes and headline.verdict is Verdict.CONTINUE:
-        day = fmt.day(plan.when.day, year=False) if plan.when.day else fmt.when(plan.when)
+        is_near = plan.when.ahead <= _WEEKS_WITHOUT_YEAR
+        day = fmt.day(plan.when.day, year=not is_near) if plan.when.day else fmt.when(plan.when)
         odds = "likely ready by" if plan.chance >= 0.5 else "goal unlikely by"
         sure = plan.chance >= assessment.goal.confidence
         return f"Continue testing: {'on course for' if sure else odds} {day}"
@@ -71,6 +76,11 @@ def reason(assessment: Assessment) -> str:
     headline, shipping = assessment.headline, assessment.shipping
     if shipping and shipping.own:
         return escapes.since_shipping(assessment, shipping, shipping.own)
+    if assessment.stop_doubts:
+        return (
+            "The figures would allow a stop, but it does not stand if what may be missing is put "
+            "back. This must be checked first:"
+        )
     decides = headline.answer.decided_by if headline.answer else None
     if decides is None or headline.verdict is Verdict.STOP:
         return _grounds(assessment)
@@ -100,7 +110,8 @@ def _readiness(assessment: Assessment, answer: Answer) -> str:
     if not headline.recommends:
         return f"{then}. It is too early to recommend a date."
     if (stop := answer.dates.recommended) is None:
-        return f"{then}, and it does not reach {fmt.percent(confidence)} {fmt.within()}."
+        falls_short = f", and it does not reach {fmt.percent(confidence)} {fmt.within()}"
+        return f"{then}{falls_short * (plan.chance < confidence)}."
     if plan.chance < confidence:
         assured = fmt.roughly(answer.dates.assured or stop)
         return f"{then}. It reaches {fmt.percent(confidence)} by {assured}."
@@ -229,3 +240,10 @@ def correction(assessment: Assessment) -> str:
         f"This corrects the earlier report as of {some(dict.fromkeys(days))} (“{said}”), which "
         "rested on a wrong export. Please disregard that one."
     )
+
+
+def left_open(assessment: Assessment) -> str:
+    if not (ids := assessment.severe_left_open):
+        return ""
+    count = plural(len(ids), "severe defect")
+    return f"Outside the goal, and still open: {count} of earlier releases ({some(ids, 3)})."

@@ -9,21 +9,27 @@ from srgm_report.tasks.series.releases.sorting import Releases, TrackedRelease
 _LATELY, _SILENT = timedelta(weeks=4), timedelta(weeks=8)
 _MOST_UNLISTED = 2  # releases tested since the last ship date; with more, the table is out of date
 _BEGUN = 6  # recent defects, with which a release follows one that has shipped
-# A plan is not a new release's if it leaves it under this share of the time that the old one had.
-# The higher share holds while the new one is small beside the old.
-_TOO_SOON, _TOO_SOON_IF_SMALL, _SMALL = 0.5, 0.8, 0.25
-_STILL_TESTED = 0.125  # and only while the old one gets this share of the new one's defects
+# A new release has only early defects while it has so few, or such a share of the old one's.
+_EARLY_DEFECTS, _EARLY_SHARE = 15, 0.12
+# A plan is then not its own if it leaves it under this share of the time that the old one had,
+_TOO_SOON = 0.8
+_STILL_TESTED = 0.125  # as long as the old one gets this share of the new one's defects
 
 
 def latest(releases: Releases, dates: ShipDates, plan: date | None) -> TrackedRelease:
     """The release that ships next, as far as ship dates tell, or else the highest under test."""
     every = releases.every
     last = max((at for at, each in enumerate(every) if dates.shipped(each.version)), default=-1)
-    coming = every[last + 1 :]
-    if planned := [each for each in coming if dates.planned(each.version)]:
-        return min(
-            planned, key=lambda each: (dates.planned(each.version), -_found(each, dates.day))
-        )
+    unshipped = every[last + 1 :]
+    coming = [each for each in unshipped if not _is_overtaken(each, unshipped, dates)]
+    planned = [each for each in coming if dates.planned(each.version)]
+    first = min(
+        planned, key=lambda r: (dates.planned(r.version), -_found(r, dates.day)), default=None
+    )
+    # A release that has a date but has hardly begun waits for a lower one that is under test.
+    lower = coming[: coming.index(first)] if first and not first.under_test_from else []
+    if first and not any(each.under_test_from and _found(each, dates.day) for each in lower):
+        return first
     tested = [each for each in coming if each.under_test_from]
     if last >= 0 and len(tested) <= _MOST_UNLISTED:
         alive = [
@@ -40,14 +46,25 @@ def latest(releases: Releases, dates: ShipDates, plan: date | None) -> TrackedRe
     return tested[-1]
 
 
+def _is_overtaken(
+    release: TrackedRelease, coming: Sequence[TrackedRelease], dates: ShipDates
+) -> bool:
+    """Whether it is long past its plan, and a higher release has most of the testing."""
+    higher = coming[coming.index(release) + 1 :]
+    return (dates.planned(release.version) or dates.day) < dates.day - _LATELY and any(
+        each.under_test_from and _found(each, dates.day) > _found(release, dates.day)
+        for each in higher
+    )
+
+
 def planned_release(tested: Sequence[TrackedRelease], plan: date, day: date) -> TrackedRelease:
     """The release that plan.release is for. Early defects of the next one do not take it over."""
     for old, new in zip(tested[-2::-1], tested[::-1], strict=False):
         then = min(day, plan)
-        share = _TOO_SOON_IF_SMALL if len(new.defects) < _SMALL * len(old.defects) else _TOO_SOON
-        too_soon = plan - new.start < share * (new.start - old.start) and not new.by_date
+        is_early = len(new.defects) <= max(_EARLY_DEFECTS, _EARLY_SHARE * len(old.defects))
+        too_soon = plan - new.start < _TOO_SOON * (new.start - old.start) and not new.by_date
         still_tested = _found(old, then, _SILENT) > _STILL_TESTED * _found(new, then, _SILENT)
-        if plan >= new.start and not (too_soon and still_tested):
+        if plan >= new.start and not (is_early and too_soon and still_tested):
             return new
     return tested[0]
 

@@ -9,7 +9,12 @@ from typing import Self
 
 from srgm_report.tasks.ingest import ShipDate
 from srgm_report.tasks.series.evidence import Evidence
-from srgm_report.tasks.series.releases.version_names import Versions, is_preview, without_product
+from srgm_report.tasks.series.releases.version_names import (
+    Versions,
+    is_patch,
+    is_preview,
+    without_product,
+)
 from srgm_report.tasks.text import folded
 
 _SHIPPED_EARLY = 28  # days; a plan this soon after a ship date was that release's own
@@ -19,6 +24,7 @@ _SHIPPED_EARLY = 28  # days; a plan this soon after a ship date was that release
 class ShipDates:
     of: Mapping[str, ShipDate]  # by release
     unmatched: Sequence[ShipDate]
+    patches: Sequence[ShipDate]  # of releases that have no date of their own
     day: date
     is_newest: bool  # whether that is the last day that the exports observed
 
@@ -32,20 +38,25 @@ class ShipDates:
         versions = versions or Versions(dict.fromkeys(exact.values(), 1), evidence.settings.release)
         by_release = {versions.release(name): name for name in exact.values()}
         by_release.pop(None, None)
+        digits = evidence.settings.release.digits
 
         def name_of(version: str) -> str | None:
             return exact.get(folded(version)) or by_release.get(versions.release(version))
 
         # A table may put the product's name before versions that the export has bare.
         bare = not any(name_of(each.version) for each in finals if each.status != "recorded")
-        of, unmatched = dict[str, ShipDate](), list[ShipDate]()
-        # The owner's word wins. After it, a release ships with its first version, not a patch.
+        of, patches, unmatched = dict[str, ShipDate](), dict[str, ShipDate](), list[ShipDate]()
+        # The owner's word wins. After it, a release ships with its first version.
         for each in sorted(finals, key=lambda each: (each.status != "recorded", each.day)):
-            if name := name_of(each.version) or (bare and name_of(without_product(each.version))):
-                of.setdefault(name, each)
-            else:
+            name = name_of(each.version) or (bare and name_of(without_product(each.version)))
+            if not name:
                 unmatched.append(each)
-        return cls(of, unmatched, day, day >= (evidence.exported or day))
+            elif folded(each.version) not in exact and is_patch(each.version, digits):
+                patches.setdefault(name, each)
+            else:
+                of.setdefault(name, each)
+        alone = [each for name, each in patches.items() if name not in of]
+        return cls(of, unmatched, alone, day, day >= (evidence.exported or day))
 
     def shipped(self, release: str | None) -> date | None:
         """What the owner has recorded is known at once, even before an export reaches that day."""

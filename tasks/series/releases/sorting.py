@@ -32,6 +32,7 @@ class TrackedRelease:
     under_test_from: date | None  # None if it has had only strays
     by_date: bool = False  # its start was given, and its defects are those filed since
     end: date | None = None  # the day before the next one's given start
+    shared: Sequence[Defect] = field(default=(), repr=False)  # affect it, but count for a lower one
 
     def first_day(self, week_starts: Weekday) -> date:
         """A start that was found from the defects is known only to the week."""
@@ -42,7 +43,7 @@ class TrackedRelease:
 class Releases:
     every: tuple[TrackedRelease, ...] = ()  # lowest version first
     unversioned: Sequence[Defect] = ()
-    foreign: int = 0  # defects of other products' versions
+    foreign: Sequence[Defect] = ()  # of other products' versions
     versions: Versions | None = None
 
     @property
@@ -58,9 +59,19 @@ class Releases:
         return named > sum(defect.day > recent for defect in self.unversioned) / 2
 
     def affects(self, defect: Defect, release: TrackedRelease) -> bool:
+        """Whether it is open against the release while it is open, wherever it counts."""
         if self.versions is None:
             return defect.day >= release.start
-        return release.version in map(self.versions.release, defect.versions)
+        affected = self.versions.releases(defect.versions)
+        if affected or any(map(self.versions.is_foreign, defect.versions)):
+            return release.version in affected
+        return defect.day >= release.start
+
+    def counts_for(self, defect: Defect, release: TrackedRelease) -> bool:
+        if self.versions is None:
+            return defect.day >= release.start
+        affected = self.versions.releases(defect.versions)
+        return next((each for each in self.every if each.version in affected), None) is release
 
     def named(self, wanted: str, as_of: date) -> TrackedRelease:
         names = {folded(wanted), folded((self.versions and self.versions.release(wanted)) or "")}
@@ -111,12 +122,16 @@ def _by_version(defects: Sequence[Defect], settings: Release) -> Releases:
     versions = Versions(uses, settings)
     order = _in_order(alike, versions)
     members: defaultdict[str, list[Defect]] = defaultdict(list)
-    unversioned, foreign = [], 0
+    shared: defaultdict[str, list[Defect]] = defaultdict(list)
+    unversioned, foreign = [], []
     for names, group in alike.items():
         if affected := versions.releases(names):
-            members[min(affected, key=order.__getitem__)] += group
+            lowest, *others = sorted(affected, key=order.__getitem__)
+            members[lowest] += group
+            for name in others:
+                shared[name] += group
         elif any(map(versions.is_foreign, names)):
-            foreign += len(group)
+            foreign += group
         else:
             unversioned += group
     days = {name: days_of(group) for name, group in members.items()}
@@ -128,6 +143,7 @@ def _by_version(defects: Sequence[Defect], settings: Release) -> Releases:
             start_of_testing(days[name]),
             date.fromordinal(days[name][-1]),
             under_test_from(days[name], all_days),
+            shared=shared[name],
         )
         for name in sorted(members, key=order.__getitem__)
     )

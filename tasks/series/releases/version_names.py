@@ -37,6 +37,11 @@ def without_product(name: str) -> str:
     return ".".join(version.number) if (version := _parse(name)) else name
 
 
+def is_patch(name: str, digits: int) -> bool:
+    version = _parse(name)
+    return version is not None and any(map(int, version.number[digits : digits + 1]))
+
+
 def is_preview(name: str) -> bool:
     """Whether it names a beta, a milestone or a release candidate."""
     return bool(_PREVIEW.search(folded(name)))
@@ -75,12 +80,15 @@ class Versions:
         return name if self._by_name and plain else None
 
     def releases(self, names: tuple[str, ...]) -> set[str]:
-        return {release for name in names if (release := self._releases[name])}
+        return set(filter(None, map(self._known, names)))
+
+    def _known(self, name: str) -> str | None:
+        return self._releases[name] if name in self._releases else self.release(name)
 
     def is_foreign(self, name: str) -> bool:
         """Whether it is another product's version, as "Plugin 2.0" is among "Release 3.3"."""
         version = _parse(name)
-        return version is not None and len(version.number) > 1 and not self._releases[name]
+        return version is not None and len(version.number) > 1 and not self._known(name)
 
     def number(self, release: str) -> tuple[int, ...] | None:
         return self._numbers.get(release)

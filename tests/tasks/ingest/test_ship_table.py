@@ -27,6 +27,9 @@ def dates_in(path, **more):
         "Shipped\tNotes\tRelease\n2 Mar 2026\tbugs\t4.1\n29 Jun 2026\tstatus\t4.2",
         "Name,Start date,Release date\n4.1,2026-01-05,2026-03-02\n4.2,2026-03-03,2026-06-29",
         "Version,Planned,Actual\n4.1,2026-02-02,2026-03-02\n4.2,2026-06-01,2026-06-29",
+        "Version,Target date,Actual ship date\n4.1,2026-02-02,2026-03-02\n4.2,,2026-06-29",
+        "Version,Planned,Ausgeliefert\n4.1,2026-02-02,2026-03-02\n4.2,2026-06-01,2026-06-29",
+        "Version,Date,State\n4.1,2026-03-02,x\n4.15,2026-04-01,Cancelled\n4.2,2026-06-29,Done",
         "| Version | Date |\n|---|---|\n| 4.1 | 2026-03-02 |\n| 4.2 | 2026-06-29 |",
         '{"4.1": "2026-03-02", "4.2": "2026-06-29"}',
         json.dumps(
@@ -54,7 +57,9 @@ def test_a_workbook_may_hold_the_versions_as_numbers(tmp_path):
     "content",
     [
         "Version,Status,Date\n4.1,Released,2026-03-02\n4.2,Unreleased,2026-06-29",
-        "Version,Planned,Actual\n4.1,2026-02-02,2026-03-02\n4.2,2026-06-29,",
+        "Version,Status,Date\n4.1,Released,2026-03-02\n4.2,Delayed,2026-06-29",
+        "Version,Released,Date\n4.1,x,2026-03-02\n4.2,,2026-06-29",
+        "Version,Planned release,Released\n4.1,2026-02-02,2026-03-02\n4.2,2026-06-29,",
     ],
 )
 def test_an_unreleased_versions_date_is_a_plan(tmp_path, content):
@@ -74,6 +79,7 @@ def test_an_unreleased_versions_date_is_a_plan(tmp_path, content):
         ("Version,Date\n4.1,2026-03-02\n,2028-06-29", "without a version in line 3"),
         ("Version,Date\n4.1,02/03/2026", "Set input.date_order"),
         ("Version,Von,Bis\n4.1,2026-01-05,2026-03-02", "which column has the ship dates"),
+        ("Version,Date,Status\n4.1,2026-03-02,Blue", 'the status "Blue" in line 2'),
         ("Version\n4.1", "has no row with a version and a date"),
     ],
 )

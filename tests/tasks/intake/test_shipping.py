@@ -76,7 +76,7 @@ def test_a_date_that_was_listed_before_its_day_is_late_when_it_passes(tmp_path, 
 
 
 def test_shipping_is_known_before_the_next_export_and_uses_up_the_plan(tmp_path, today):
-    project = project_with(tmp_path, f"[plan]\nrelease = {sunday(LAST_START + 30)}")
+    project = project_with(tmp_path, f"[plan]\nrelease = {sunday(LAST_START + 16)}")
     drop(project, [8] * 11)
     ship(project)
     assert series_of(project).shipped == today[-1]
@@ -107,3 +107,20 @@ def test_a_project_without_versions_ships_too_and_goes_on_with_its_next_plan(tmp
     assert (series_of(project).shipped, series_of(project).counted) == (sunday(10), sum(FALLING))
     series = series_of(make_project(tmp_path, f"[plan]\nrelease = {sunday(30)}"))
     assert (series.shipped, series.plan, series.counted) == (None, sunday(30), sum(FALLING[10:]))
+
+
+def test_a_plan_that_was_set_for_the_next_release_before_shipping_is_kept_for_it(tmp_path):
+    project = project_with(tmp_path, f"[plan]\nrelease = {sunday(LAST_START + 40)}")
+    drop(project, [8] * 11 + [0] * 3, [("1.5", LAST_START + 12, [6, 6])])
+    ship(project, "1.4", PLAN)
+    assert (series_of(project).version, series_of(project).plan) == ("1.5", sunday(LAST_START + 40))
+
+
+def test_a_full_mailbox_does_not_make_the_closing_report_repeat(tmp_path, mail, monkeypatch):
+    monkeypatch.setattr("srgm_report.tasks.deliver.send_once.BACK_OFF", ())
+    mail.replies = {BOARD[1]: ["452 Mailbox full"] * 9}
+    project = project_with(tmp_path, mail.settings(), **{"1.4": PLAN})
+    for weeks in (11, 12):
+        drop(project, [8] * weeks)
+        run(project)
+    assert len(mail.to(BOARD[0])) == 1

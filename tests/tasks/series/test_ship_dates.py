@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from support.assessing import sunday
-from support.exports import FALLING, as_csv, read, rows, tracker
+from support.exports import FALLING, as_csv, read, rows, tracker, write
 from support.shipping import PLAN, SHIPPED, series_of
 
 EARLY_BUGS = tracker(("4.2", 0, [*FALLING, 2, 2, 1, 1]), ("4.3", 12, [3, 3, 3, 3]))
@@ -59,7 +59,9 @@ def test_a_plan_that_passes_is_late_and_not_shipped(tmp_path):
         ({"9.9": sunday(50)}, "name 9.9, which the export does not have"),
         ({"1.4": sunday(20)}, f"1.4, {sunday(20)}, cannot be right"),
         ({"1.4": sunday(2000)}, f"1.4, {sunday(2000)}, cannot be right"),
-        ({"1.2": sunday(12)}, "Check the ship dates: 1.2"),
+        ({"1.2": sunday(101)}, "Check the ship dates: 1.3"),
+        ({"1.4": sunday(110)}, f"1.4, {sunday(110)}, cannot be right"),
+        ({"1.4.1": sunday(125)}, "1.4.1, but not the release of that patch"),
     ],
 )
 def test_a_version_or_date_that_cannot_be_right_is_named(tmp_path, shipped, warning):
@@ -76,3 +78,18 @@ def test_without_versions_each_release_begins_when_the_one_before_has_shipped(tm
         (sum(FALLING[:4]), sunday(4)),
         (sum(FALLING[4:8]), sunday(8)),
     ]
+
+
+def test_a_short_release_in_full_test_keeps_its_plan_while_users_report_on_the_last(tmp_path):
+    series = series_of(tmp_path, release={"shipped": None} | LATEST, plan={"release": PLAN})
+    assert (series.version, series.plan, series.passed_over) == ("1.4", PLAN, "")
+
+
+def test_a_plan_that_has_passed_is_not_given_to_a_release_that_shipped_long_before_it(tmp_path):
+    series = series_of(tmp_path, [3] * 4, plan={"release": sunday(123)})
+    assert (series.version, series.is_late) == ("1.4", True)
+
+
+def test_latest_leaves_a_release_that_is_long_overdue_once_the_testing_has(tmp_path):
+    table = write(tmp_path / "ships.csv", f"Version,Date,Status\n4.2,{sunday(11)},Unreleased")
+    assert [latest(tmp_path, week, shipped=table)[0] for week in (15, 16)] == ["4.2", "4.3"]

@@ -1,0 +1,168 @@
+"""What may be missing from a release's counts, and the series with that put back."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from itertools import cycle, islice
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from srgm_report.tasks.assess.closings import week_numbers
+from srgm_report.tasks.series import Defect, Departure, Series
+
+Cause = Literal[
+    "vanished", "moved", "gap", "silence", "no version", "another product", "another release"
+]
+
+_RECENT = timedelta(weeks=4)
+_USUAL_WEEKS, _FURTHEST_WEEKS = 8, 52  # before a change, and since it
+_BY_CHANCE = 0.005  # low, because every week is tried as the start of the change
+
+
+@dataclass(frozen=True, kw_only=True)
+class PutBack:
+    cause: Cause
+    first: int  # the periods that it concerns, from 0
+    last: int
+    ids: Sequence[str] = ()
+    defects: Sequence[Defect] = ()  # to add: real ones, or copies that stand for the unseen
+    idle: bool = False  # those periods are to be taken as not tested
+
+
+def missing_defects(series: Series) -> list[PutBack]:
+    """Apart from what the owner has checked."""
+    if not (series.has_records and series.defects):
+        return []
+    cleared = series.evidence.coverage.confirmed
+    ways = _departed, _uncovered, _strayed, _passed_over
+    return [missing for way in ways for missing in way(series, cleared)]
+
+
+def put_back(series: Series, missing: Sequence[PutBack]) -> Series:
+    added = [defect for each in missing for defect in each.defects]
+    extra = Counter((week_numbers(series, [d.day for d in added]) - 1).tolist() if added else ())
+    idle = {at for each in missing if each.idle for at in range(each.first, each.last + 1)}
+    ids, first = {defect.id for defect in added}, series.periods[0].start or date.min
+    return replace(
+        series,
+        periods=tuple(
+            period._replace(
+                defects=period.defects + extra[at],
+                idle=period.length if at in idle else period.idle,
+            )
+            for at, period in enumerate(series.periods)
+        ),
+        defects=(*series.defects, *added),
+        also_open=tuple(defect for defect in series.also_open if defect.id not in ids),
+        strays=series.strays + sum(defect.day < first for defect in added),
+    )
+
+
+def _departed(series: Series, cleared: date) -> Iterator[PutBack]:
+    unchecked = [d for d in series.departures if d.left > cleared and not d.accepted]
+    for cause in ("vanished", "moved"):
+        if gone := [each for each in unchecked if each.how == cause]:
+            defects = [each.defect for each in gone if not each.still_counts]
+            defects += _no_longer_exported(series, gone) if cause == "vanished" else []
+            first, last = week_numbers(
+                series, [min(d.left for d in gone), series.as_of or date.max]
+            )
+            ids = sorted(each.defect.id for each in gone)
+            yield PutBack(cause=cause, first=first - 1, last=last - 1, ids=ids, defects=defects)
+
+
+def _no_longer_exported(series: Series, gone: Sequence[Departure]) -> list[Defect]:
+    """A filter that lost old defects has lost their share of the new ones too."""
+    assert series.as_of
+    since, ids = min(each.left for each in gone) - timedelta(7), {each.defect.id for each in gone}
+    kept = [defect.day for defect in series.defects if defect.id not in ids]
+
+    def lost_per_kept(after: date) -> float:
+        lost = sum(after < each.defect.day for each in gone)
+        return lost / (sum(after < day <= since for day in kept) + 1)
+
+    share = max(lost_per_kept(date.min), lost_per_kept(since - 2 * _RECENT))
+    new = [day for day in kept if day > since] or [series.as_of]
+    count = round(share * len(new))
+    days = [new[at * len(new) // count] for at in range(count)]
+    return _stand_ins([each.defect for each in gone], days)
+
+
+def _uncovered(series: Series, cleared: date) -> Iterator[PutBack]:
+    """A gap gets the mean of the rates on either side of it."""
+    assert series.as_of
+    for gap in series.evidence.coverage.gaps:
+        if max(cleared, series.days[0]) < gap.last < series.as_of:
+            before = sum(gap.first - _RECENT <= day < gap.first for day in series.days)
+            after = sum(gap.last < day <= gap.last + _RECENT for day in series.days)
+            days_after = min((series.as_of - gap.last).days, _RECENT.days)
+            count = round(gap.days * (before / _RECENT.days + after / days_after) / 2)
+            days = [gap.first + timedelta(at * gap.days // count) for at in range(count)]
+            first, last = week_numbers(series, gap) - 1
+            defects = _stand_ins(series.defects, days)
+            yield PutBack(cause="gap", first=first, last=last, defects=defects)
+
+
+def _stand_ins(like: Sequence[Defect], days: Sequence[date]) -> list[Defect]:
+    """Unseen defects, with the severities of real ones. Nobody can tell that they were fixed."""
+    return [
+        defect._replace(id="", day=day, state="open", closed=None, settled_by=None)
+        for defect, day in zip(islice(cycle(like), len(days)), days, strict=True)
+    ]
+
+
+def _strayed(series: Series, cleared: date) -> Iterator[PutBack]:
+    """Defects that went to no version or to another product, beyond what is usual for each."""
+    strays: dict[Cause, Sequence[Defect]] = {
+        "no version": series.without_version,
+        "another product": series.elsewhere,
+    }
+    for cause, defects in strays.items():
+        if not defects:
+            continue
+        first, excess = _excess(series, defects, own_pace=cause == "another product")
+        start = max(series.periods[first].start or cleared, cleared + timedelta(1))
+        since = sorted((d for d in defects if d.day >= start), key=lambda defect: defect.day)
+        if excess and since:
+            count = max(round(excess * len(since)), 1)
+            chosen = [since[-1 - at * len(since) // count] for at in range(count)]
+            ids, last = [defect.id for defect in since], len(series.periods) - 1
+            yield PutBack(cause=cause, first=first, last=last, ids=ids, defects=chosen)
+
+
+def _passed_over(series: Series, cleared: date) -> Iterator[PutBack]:
+    """A guess at which release is under test must not end testing by itself."""
+    if theirs := [defect for defect in series.of_passed_over if defect.day > cleared]:
+        first, last = (
+            week_numbers(series, [min(d.day for d in theirs), series.as_of or date.max]) - 1
+        )
+        ids = [defect.id for defect in theirs]
+        yield PutBack(cause="another release", first=first, last=last, ids=ids, defects=theirs)
+
+
+def _excess(series: Series, strays: Sequence[Defect], *, own_pace: bool) -> tuple[int, float]:
+    """The period from which the strays' share is most surely up, and the part that is too many.
+
+    Another product has its `own_pace`, so its share may rise just because this release slows.
+    """
+    weeks = len(series.periods)
+    theirs = np.bincount(week_numbers(series, [d.day for d in strays]) - 1, minlength=weeks)
+    ours = np.array([period.defects for period in series.periods])
+    best = (_BY_CHANCE, 0, 0.0)
+    for first in range(max(weeks - _FURTHEST_WEEKS, _RECENT.days // 7), weeks):
+        usual = slice(max(first - _USUAL_WEEKS, 0), first)
+        count, total = theirs[first:].sum(), theirs[first:].sum() + ours[first:].sum()
+        share = (theirs[:first].sum() + 0.5) / (theirs[:first].sum() + ours[:first].sum() + 1)
+        expected, chance = share * total, special.bdtrc(count - 1, total, share)
+        if own_pace:
+            at_pace = theirs[usual].mean() * (weeks - first)
+            expected, chance = (
+                max(expected, at_pace),
+                max(chance, special.pdtrc(count - 1, at_pace)),
+            )
+        if count > expected and chance < best[0]:
+            best = (chance, first, float(1 - expected / count))
+    return best[1:]

@@ -1,0 +1,86 @@
+"""Quiet weeks that look more like a break than like the end of testing."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+from scipy import special
+
+from srgm_models import forecast
+from srgm_report.tasks.assess.inputs import Inputs
+from srgm_report.tasks.assess.put_backs import PutBack
+from srgm_report.tasks.series import Series
+
+_UNLIKELY = 0.05
+_USUAL_WEEKS = 4  # before a silence, to compare it with
+_QUIET = 0.1  # a week is silent with no more than this share of the usual defects
+_JUDGED_WEEKS = 4  # a silence is judged by its start: once that is believed, so is the rest
+_LOOK_BACK, _MOST_FORECASTS = 26, 3
+_FEWEST_EXPECTED = 3  # with fewer, even a Poisson count is zero one time in twenty
+_IDLE_BY_CHANCE = 0.01
+
+
+def unlikely_silences(inputs: Inputs) -> list[PutBack]:
+    """Recorded effort shows that testing went on, and so does the owner's word."""
+    series = inputs.series
+    if (series.has_effort and not series.effort_guessed) or inputs.settings.input.whole:
+        return []
+    cleared = series.evidence.coverage.confirmed
+    runs = [
+        run for run in _quiet_runs(series) if (series.periods[run[0]].start or date.max) > cleared
+    ]
+    return [
+        PutBack(cause="silence", first=run[0], last=run[-1], idle=True)
+        for run in runs[-_MOST_FORECASTS:]
+        if _tracker_stood_still(series, run) or _surprised_the_forecast(inputs, run)
+    ]
+
+
+def _quiet_runs(series: Series) -> Iterator[list[int]]:
+    """The periods of each. A single quiet week matters only if it is the last."""
+    tested = [at for at, period in enumerate(series.periods) if period.tested]
+    counts = [series.periods[at].defects for at in tested]
+    start = _USUAL_WEEKS
+    while start < len(tested):
+        end, usual = start, np.mean(counts[start - _USUAL_WEEKS : start])
+        while end < len(tested) and counts[end] <= _QUIET * usual:
+            end += 1
+        is_long = end - start > 1 or start < end == len(tested)
+        if is_long and usual and end > len(tested) - _LOOK_BACK:
+            yield tested[start:end]
+        start = max(end, start + 1)
+
+
+def _surprised_the_forecast(inputs: Inputs, run: list[int]) -> bool:
+    judged, counts = run[:_JUDGED_WEEKS], inputs.counts
+    weeks = counts.schedule.periods[judged].sum()
+    if weeks * counts.counts[max(run[0] - _USUAL_WEEKS, 0) : run[0]].mean() < _FEWEST_EXPECTED:
+        return False
+    before = replace(counts.head(run[0]), ships=counts.ships)
+    outlook = forecast(before, earlier=[e.counts for e in inputs.earlier], members=inputs.members)
+    return bool(np.mean(outlook.new_faults(weeks) <= counts.counts[judged].sum()) < _UNLIKELY)
+
+
+def _tracker_stood_still(series: Series, run: list[int]) -> bool:
+    """Whether all other work stopped too: nothing else was filed, and nothing was closed.
+
+    A team that has run out of faults still does these. A team on holiday does not.
+    """
+    classified, judged = series.evidence.classified, run[:_JUDGED_WEEKS]
+    first, last = series.periods[judged[0]].start, series.periods[judged[-1]].end
+    if not (classified and first and last):
+        return False
+
+    def other_events(after: date, until: date) -> int:
+        def among(days: list[date]) -> int:
+            return bisect_right(days, until) - bisect_right(days, after)
+
+        return among(classified.creation_days) + among(classified.closing_days) - among(series.days)
+
+    eve = first - timedelta(1)
+    usual = other_events(eve - timedelta(weeks=_USUAL_WEEKS), eve) / (7 * _USUAL_WEEKS)
+    expected, seen = usual * (last - eve).days, other_events(eve, last)
+    # Other work slows with the defects, so only half as much is expected of it.
+    return bool(seen <= _QUIET * expected and special.pdtr(seen, expected / 2) < _IDLE_BY_CHANCE)

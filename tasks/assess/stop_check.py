@@ -1,0 +1,49 @@
+"""The one check on a stop: did testing earn it?"""
+
+from dataclasses import replace
+
+from srgm_models import Verdict
+from srgm_report.tasks.assess.futures import Futures, draw_futures
+from srgm_report.tasks.assess.inputs import Inputs, prepare
+from srgm_report.tasks.assess.put_backs import PutBack, missing_defects, put_back
+from srgm_report.tasks.assess.silences import unlikely_silences
+from srgm_report.tasks.series import Series
+from srgm_report.tasks.text import plural, some
+
+
+def checked_futures(inputs: Inputs) -> Futures:
+    """The verdict is worked out again with all that may be missing put back.
+
+    A stop that does not stand then is in doubt, however little was missing.
+    """
+    futures = draw_futures(inputs)
+    if futures.advice.verdict is not Verdict.STOP or inputs.series.shipped:
+        return futures
+    missing = [each for each in missing_defects(inputs.series) if each.defects]
+    missing += unlikely_silences(inputs)
+    if not missing:
+        return futures
+    again = draw_futures(prepare(put_back(inputs.series, missing), inputs.settings))
+    if again.advice.verdict is Verdict.STOP:
+        return futures
+    advice = replace(futures.advice, verdict=Verdict.CONTINUE, recommended=None)
+    return replace(futures, advice=advice, doubts=tuple(missing))
+
+
+def what_to_check(series: Series, doubt: PutBack) -> str:
+    first, last = series.periods[doubt.first], series.periods[doubt.last]
+    since = str(first.start or f"{series.unit} {first.week}")
+    days = f"from {since} to {last.end or f'{series.unit} {last.week}'}"
+    defects = f"{plural(len(doubt.ids), 'defect')} ({some(doubt.ids, 3)})"
+    return {
+        "vanished": f"{defects} vanished from the export. Check its filter and its rights.",
+        "moved": f"{defects} moved out of this release. Check that they do not affect it.",
+        "gap": f"No export covers the weeks {days}. Export those too.",
+        "silence": f"It is unusually quiet {days}. If testing paused, set plan.pauses.",
+        "no version": f"Since {since}, {defects} have no version, more than usual. Fill it in.",
+        "another product": (
+            f"Since {since}, {defects} went to another product, more than usual. Check that they "
+            "are not this one's."
+        ),
+        "another release": f"{defects} are of a higher release. Check which one is under test.",
+    }[doubt.cause]

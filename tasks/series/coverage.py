@@ -1,0 +1,128 @@
+"""What a run of exports has covered, and which records it has lost or changed on the way."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from itertools import pairwise
+from typing import NamedTuple
+
+from srgm_report.tasks.ingest import REJECTED, Export, Glossary, Record, project_key
+from srgm_report.tasks.series.merging import Merged
+
+_SHORTEST_GAP = 7  # days; an increment may well begin with a few quiet ones
+_FULL = 0.5  # an export that repeats more than this share of the known records is no increment
+
+
+class Gap(NamedTuple):
+    """Days that no export covers."""
+
+    first: date
+    last: date
+
+    @property
+    def days(self) -> int:
+        return (self.last - self.first).days + 1
+
+
+class Former(NamedTuple):
+    """A record as it was before an export dropped or changed it."""
+
+    record: Record
+    left: date
+    by: Export
+    now: Record | None  # None if it has vanished
+
+
+@dataclass(frozen=True)
+class _Sitting:
+    pages: Sequence[Export]
+    day: date
+    is_full: bool
+
+    @property
+    def covers_from(self) -> datetime:
+        """Every record that was created since then should be in it."""
+        starts = [page.earliest if self.is_full else page.active_since for page in self.pages]
+        return min(start or datetime.min for start in starts)
+
+
+@dataclass(frozen=True)
+class Coverage:
+    gaps: Sequence[Gap] = ()
+    former: Sequence[Former] = ()
+    confirmed: date = date.min  # the owner has checked what was in doubt up to this day
+
+
+def placing_of(record: Record, glossary: Glossary) -> object:
+    """All that decides whether, and under which release, a record counts."""
+    states = glossary.state(record.status), glossary.state(record.resolution)
+    rejected = any(state in REJECTED for state in states)
+    return record.type, record.versions, record.components, record.labels, rejected
+
+
+def coverage_of(merged: Merged, glossary: Glossary) -> Coverage:
+    every = (*merged.replaced, *merged.used, *filter(None, [merged.effort]))
+    confirmed = max((e.as_of or date.max for e in every if e.confirmed), default=date.min)
+    if len(merged.sittings) < 2:
+        return Coverage(confirmed=confirmed)
+    sittings = _sittings(merged)
+    return Coverage(_gaps(sittings), list(_former(merged, sittings, glossary)), confirmed)
+
+
+def _sittings(merged: Merged) -> list[_Sitting]:
+    created = sorted(record.created.date() for record in merged.records if record.created)
+    sittings: list[_Sitting] = []
+    for pages in merged.sittings:
+        day = max(page.as_of or date.min for page in pages)
+        known = bisect_right(created, sittings[-1].day) if sittings else 0
+        repeated = sum(page.size for page in pages) - (bisect_right(created, day) - known)
+        sittings.append(_Sitting(pages, day, pages[0].complete or repeated >= _FULL * known))
+    return sittings
+
+
+def _gaps(sittings: Sequence[_Sitting]) -> list[Gap]:
+    """From the newest export back, since a later one may fill an earlier gap."""
+    gaps, covered_from = [], date.max
+    for later, earlier in pairwise(reversed(sittings)):
+        covered_from = min(covered_from, later.covers_from.date())
+        if (covered_from - earlier.day).days > _SHORTEST_GAP and not later.pages[-1].vouched:
+            gaps.append(Gap(earlier.day + timedelta(1), covered_from - timedelta(1)))
+    return gaps[::-1]
+
+
+def _former(merged: Merged, sittings: Sequence[_Sitting], glossary: Glossary) -> Iterator[Former]:
+    current = {record.id: record for record in merged.records}
+    # An issue that moves to another project keeps its stable id, and its time of creation.
+    rekeyed = {record.stable_id or record.created: record for record in merged.records}
+    rekeyed |= {record.created: record for record in merged.records if record.stable_id}
+    replaced, seen = {export.sha256 for export in merged.replaced}, dict[str, Record]()
+    for at in reversed(range(len(sittings))):
+        for page in reversed(sittings[at].pages):
+            for record in page.records:
+                later, now, by = seen.get(record.id), current.get(record.id), None
+                seen[record.id] = record
+                if at == len(sittings) - 1:
+                    continue
+                if later:
+                    changed = placing_of(record, glossary) != placing_of(later, glossary)
+                    by = sittings[at + 1] if changed else None
+                    now = now or later
+                elif now is None and _has_new_key(record, rekeyed):
+                    continue
+                elif page.sha256 in replaced:
+                    by, now = sittings[at + 1], None
+                else:
+                    by, now = next((s for s in sittings[at + 1 :] if _lacks(s, record)), None), None
+                if by:
+                    yield Former(record, by.day, by.pages[-1], now)
+
+
+def _has_new_key(record: Record, rekeyed: dict[str | datetime | None, Record]) -> bool:
+    match = rekeyed.get(record.stable_id or record.created)
+    return bool(match and match.stable_id and project_key(match.id) != project_key(record.id))
+
+
+def _lacks(sitting: _Sitting, record: Record) -> bool:
+    """Whether the record should have been in it. An increment may leave out any."""
+    return sitting.is_full and (record.created or datetime.min) >= sitting.covers_from

@@ -1,0 +1,247 @@
+"""A simulated team and its tracker, whose true faults are known, played week by week.
+
+Each week the tracker is exported into a real project's inbox, taken in, and assessed. A mishap
+spoils the exports from some week on. Its twin is the report on what really happened.
+"""
+
+import random
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from itertools import count
+from pathlib import Path
+
+from srgm_report.tasks.assess import prepare
+from srgm_report.tasks.assess.futures import draw_futures
+from srgm_report.tasks.assess.headline import make_headline
+from srgm_report.tasks.assess.stop_check import checked_futures
+from srgm_report.tasks.intake import accept, forget, stored_series, take_in, unchanged_exports
+from srgm_report.tasks.series import read_series
+from srgm_report.tasks.settings import Pause
+from support.assessing import sunday
+from support.exports import MONDAY, as_csv, make_project, write
+
+MISHAPS = (
+    "lost subproject", "lost component", "moved", "holiday", "gap", "no version", "two versions",
+    "renamed", "cut off", "repeated", "triage", "wrong file",
+)  # fmt: skip
+HEADER = [
+    "Issue key", "Issue Type", "Status", "Resolution", "Priority", "Component/s",
+    "Affects Version/s", "Created", "Resolved",
+]  # fmt: skip
+GOAL = 0.95
+_MOST_WEEKS, _HOLIDAY_WEEKS = 60, 3
+
+
+@dataclass(frozen=True)
+class Item:
+    key: str
+    created: date
+    closed: date
+    type: str = "Bug"
+    resolution: str = "Fixed"
+    severity: str = "Major"
+    component: str = "core"
+    versions: str = "Shop 3.3"
+
+    def row(self, day):
+        done = self.closed <= day
+        state = ("Done", self.resolution) if done else ("Open", "")
+        dates = self.created, self.closed if done else ""
+        return [self.key, self.type, *state, self.severity, self.component, self.versions, *dates]
+
+
+@dataclass
+class Outcome:
+    mishap: str | None
+    weeks: int = 0
+    held: int = 0
+    first_stop: str | None = None  # "doubted" or "plain"
+    was_right: bool | None = None  # of the stop that stood
+    unquestioned: bool = False  # a plain stop, where the twin says to go on
+    forgotten: list[bool] = field(default_factory=list)  # whether each forget left no trace
+
+
+class Team:
+    """Its faults are found at Weibull times, with weeks that are busier or quieter by chance."""
+
+    def __init__(self, rng):
+        self.rng, self.numbers = rng, count(1)
+        self.faults = round(80 * 5 ** rng.random())
+        self.length, shape = rng.uniform(5, 11), rng.uniform(1.2, 2.2)
+        busyness = [rng.lognormvariate(0, 0.3) for _ in range(_MOST_WEEKS)]
+        times = sorted(rng.weibullvariate(self.length, shape) for _ in range(self.faults))
+        days = [day for time in times if (day := _day_of(time, busyness))]
+        self.found, self.goal_week = days, (days[int(GOAL * len(days)) - 1] - MONDAY).days // 7 + 1
+        no_version, tasks = rng.choice([0, 0, 0.1]), rng.choice([0, 4])
+        self.items = [self.item(day, no_version) for day in days]
+        self.items += [
+            replace(self.item(day), resolution="Duplicate") for day in days if rng.random() < 0.08
+        ]
+        self.items += [
+            replace(self.item(MONDAY + timedelta(rng.randrange(7 * _MOST_WEEKS))), type="Task")
+            for _ in range(tasks * _MOST_WEEKS)
+        ]
+
+    def item(self, day, no_version=0.0):
+        rng = self.rng
+        return Item(
+            key=f"{rng.choices(['APP', 'SUB'], [10, 1])[0]}-{next(self.numbers)}",
+            created=day,
+            closed=day + timedelta(round(rng.lognormvariate(1.8, 0.8))),
+            severity=rng.choices(["Critical", "Major", "Minor"], [1, 5, 4])[0],
+            component=rng.choices(["core", "web", "billing"], [5, 3, 1])[0],
+            versions="" if rng.random() < no_version else "Shop 3.3",
+        )
+
+
+def _day_of(time, busyness):
+    for week, length in enumerate(busyness):
+        if time < length:
+            return MONDAY + timedelta(7 * week + int(5 * time / length))
+        time -= length
+    return None
+
+
+class Season:
+    def __init__(self, seed, mishap, folder: Path):
+        self.rng, self.mishap, self.folder = random.Random(seed), mishap, folder
+        self.team = Team(self.rng)
+        # Mishaps come late in testing, where they can do the most harm.
+        self.start = max(self.team.goal_week + self.rng.randint(-6, 2), 7)
+        self.eve, self.items, self.pauses = sunday(self.start - 1), self.team.items, ()
+        goal = "[goal]\nmax_open = 2\n" * (mishap in ("moved", "two versions"))
+        self.settings = f'[release]\nversion = "latest"\n{goal}'
+        self.settings += "[input]\nsnapshot = true\n" * (mishap == "lost subproject")
+        self.project = make_project(folder / "project", self.settings)
+        self._change_what_happens()
+
+    def _change_what_happens(self):
+        if self.mishap == "holiday":
+            away = timedelta(weeks=_HOLIDAY_WEEKS)
+            self.pauses = (Pause(**{"from": self.eve + timedelta(1), "to": self.eve + away}),)
+            self.items = [
+                replace(
+                    item,
+                    created=item.created + away * (item.created > self.eve),
+                    closed=item.closed + away * (item.closed > self.eve),
+                )
+                for item in self.items
+            ]
+        if self.mishap in ("moved", "two versions"):
+            stuck = [self.team.item(self.eve - timedelta(day)) for day in range(3, 27, 2)]
+            self.items = self.items + [
+                replace(item, closed=sunday(99), severity="Critical") for item in stuck
+            ]
+        if self.mishap == "triage":
+            self.items = self.items + [
+                replace(self.team.item(day), closed=sunday(self.start), resolution="Duplicate")
+                for day in self.rng.sample(self.team.found, 15)
+                if day <= self.eve
+            ]
+
+    def _as_exported(self, item, week):
+        """None if the mishap keeps it out of the export."""
+        is_new, is_stuck = item.created > self.eve, item.closed == sunday(99)
+        match self.mishap if week >= self.start or self.mishap == "two versions" else None:
+            case "lost subproject" if item.key.startswith("SUB"):
+                return None
+            case "lost component" if item.component == "billing":
+                return None
+            case "gap" if week == self.start + 6 and item.created <= sunday(week) - timedelta(21):
+                return None
+            case "cut off" if item.created > self.eve - timedelta(14):
+                return None
+            case "moved" if is_stuck:
+                return replace(item, versions="Shop 3.4")
+            case "two versions" if is_stuck:
+                return replace(item, versions="Shop 3.2, Shop 3.3")
+            case "no version" if is_new:
+                return replace(item, versions="")
+            case "renamed" if is_new:
+                return replace(item, versions="Store 1.0")
+        return item
+
+    def export(self, week, *, true=False):
+        day = sunday(min(week, self.start - 1) if self.mishap == "repeated" and not true else week)
+        items = [item for item in self.items if item.created <= day]
+        items = items if true else [self._as_exported(item, week) for item in items]
+        return as_csv([item.row(day) for item in items if item], HEADER)
+
+    def twin_stops(self, week):
+        path = write(self.folder / f"true-{sunday(week)}.csv", self.export(week, true=True))
+        plan = self.project.settings.plan.model_copy(update={"pauses": self.pauses})
+        settings = self.project.settings.model_copy(update={"plan": plan})
+        inputs = prepare(read_series([path], settings), settings)
+        return draw_futures(inputs).advice.verdict == "stop"
+
+    def forget_leaves_no_trace(self, week):
+        """The owner accepts another team's export by mistake, and then takes it back."""
+        before = figures(self.project)
+        wrong = [
+            [item.key, "Bug", "Reopened", "", "Major", "core", "Shop 3.2", item.created, ""]
+            for item in self.items[::2]
+            if item.created <= sunday(week)
+        ]
+        name = f"wrong-{sunday(week) + timedelta(2)}.csv"
+        write(self.project.inbox / name, as_csv(wrong, HEADER))
+        take_in(self.project)
+        accept(self.project, [name])
+        forget(self.project, name)
+        return figures(self.project) == before
+
+    def play(self):
+        """Until a stop stands. After a mishap, nobody mends anything or clears a doubt."""
+        outcome = Outcome(self.mishap)
+        last = min(self.start + 10 if self.mishap else _MOST_WEEKS, _MOST_WEEKS)
+        for week in range(3, last + 1):
+            if self.mishap == "gap" and self.start <= week < self.start + 6:
+                continue
+            name = f"jira-{sunday(week)}.csv"
+            write(self.project.inbox / name, self.export(week))
+            intake = take_in(self.project)
+            outcome.weeks += 1
+            outcome.held += any(arrival.name == name for arrival in intake.held)
+            if self.mishap == "wrong file" and week == self.start:
+                outcome.forgotten.append(self.forget_leaves_no_trace(week))
+            series = stored_series(self.project, intake)
+            if series.as_of != sunday(week) or not _may_stop(series):
+                continue
+            futures = checked_futures(prepare(series, self.project.settings))
+            if futures.doubts or futures.advice.verdict == "stop":
+                outcome.first_stop = outcome.first_stop or (
+                    "doubted" if futures.doubts else "plain"
+                )
+                if self._stands(week, name, bool(futures.doubts), series, outcome):
+                    break
+        return outcome
+
+    def _stands(self, week, name, doubted, series, outcome):
+        if self.mishap and (doubted or unchanged_exports(self.project, series)):
+            return False
+        if doubted:
+            accept(self.project, [name])
+            series = stored_series(self.project, take_in(self.project))
+            assert checked_futures(prepare(series, self.project.settings)).advice.verdict == "stop"
+        if self.mishap:
+            outcome.unquestioned = not self.twin_stops(week)
+        tested = sunday(week) - timedelta(weeks=_HOLIDAY_WEEKS) * (self.mishap == "holiday")
+        found = sum(day <= max(tested, min(self.eve, sunday(week))) for day in self.team.found)
+        outcome.was_right = found >= GOAL * self.team.faults
+        return True
+
+
+def _may_stop(series):
+    """Saves a forecast while the last two weeks are as busy as the average."""
+    return series.periods[-1].defects + series.periods[-2].defects < 2 * series.counted / len(
+        series.periods
+    )
+
+
+def figures(project):
+    series = stored_series(project, take_in(project))
+    inputs = prepare(series, project.settings)
+    answer = make_headline(inputs, checked_futures(inputs)).answer
+    return (
+        (series.periods, sorted(series.to_close), series.warnings, series.departures),
+        (inputs.reopening, answer and (answer.remaining, answer.dates, answer.options)),
+    )
