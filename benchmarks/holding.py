@@ -1,28 +1,32 @@
-"""Replay a tracker's export as a year of weekly exports, and count those that are held.
+"""Replay a tracker's export as a year of weekly exports, and count those held or doubted.
 
-Usage: python benchmarks/holding.py TRACKER.csv FIRST-SUNDAY [--increments]
+Usage: python benchmarks/holding.py TRACKER.csv FIRST-SUNDAY [--increments] [--release VERSION]
 
 A record is open, without a resolution, until its closing date. So duplicates count at first, and
 rewrite the past when they are triaged. The target is under 2% held.
 """
 
+import argparse
 import os
-import sys
 import tempfile
 from pathlib import Path
 
 import pandas as pd
 
+from srgm_report.tasks.assess import prepare
+from srgm_report.tasks.assess.stop_check import checked_futures
 from srgm_report.tasks.ingest import read_export
-from srgm_report.tasks.intake import take_in
-from srgm_report.tasks.settings import create_project
+from srgm_report.tasks.intake import accept, stored_series, take_in
+from srgm_report.tasks.settings import SETTINGS_FILE, load_project
 
 WEEKS = 52
 
 
-def main(tracker: Path, first: pd.Timestamp, increments: bool) -> None:
+def main(tracker: Path, first: pd.Timestamp, increments: bool, release: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        project = create_project(Path(folder))
+        Path(folder, SETTINGS_FILE).write_text(f'name = "Replay"\nrelease.version = "{release}"')
+        project = load_project(Path(folder))
+        project.inbox.mkdir()
         export = read_export(tracker, project.settings)
         table = pd.read_csv(tracker, dtype=str, keep_default_na=False)
         header = [name.partition(".")[0] for name in table.columns]
@@ -31,7 +35,7 @@ def main(tracker: Path, first: pd.Timestamp, increments: bool) -> None:
             for field in ("created", "resolved")
         )
         closing = [export.columns[role] for role in ("status", "resolution", "resolved")]
-        held = 0
+        held = stops = doubted = 0
         for week, sunday in enumerate(pd.date_range(first, periods=WEEKS, freq="7D")):
             start, end = sunday - pd.Timedelta(days=6), sunday + pd.Timedelta(days=1)
             then = table.copy()
@@ -42,12 +46,21 @@ def main(tracker: Path, first: pd.Timestamp, increments: bool) -> None:
             path = project.inbox / f"export-{sunday.date()}.csv"
             then[wanted].to_csv(path, index=False, header=header)
             os.utime(path, (end.timestamp(),) * 2)
-            for arrival in take_in(project).held:
-                held += arrival.name == path.name
+            for arrival in (intake := take_in(project)).held:
+                held += 1
                 print(arrival.reason)
+                accept(project, [arrival.name])
+            futures = checked_futures(prepare(stored_series(project, intake), project.settings))
+            stops += futures.advice.verdict == "stop"
+            doubted += bool(futures.doubts)
             path.unlink()
-    print(f"{tracker.name}: {held} of {WEEKS} held")
+    print(f"{tracker.name}: of {WEEKS} weeks, {held} held, {doubted} doubted, {stops} stops")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), pd.Timestamp(sys.argv[2]), "--increments" in sys.argv)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tracker", type=Path)
+    parser.add_argument("first", type=pd.Timestamp)
+    parser.add_argument("--increments", action="store_true")
+    parser.add_argument("--release", default="latest")
+    main(**vars(parser.parse_args()))

@@ -83,7 +83,7 @@ def assess(
     past_reports: Sequence[StoredReport] = (),
     corrects: Mapping[int, StoredReport] = MappingProxyType({}),
 ) -> Assessment:
-    series, futures = inputs.series, checked_futures(inputs)
+    series, futures = inputs.series, checked_futures(inputs, past_reports)
     headline = make_headline(inputs, futures)
     residual = headline.answer.remaining if headline.answer else None
     severities = inputs.settings.goal.severities

@@ -1,7 +1,7 @@
 """Quiet weeks that look more like a break than like the end of testing."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -13,7 +13,8 @@ from srgm_report.tasks.assess.inputs import Inputs
 from srgm_report.tasks.assess.put_backs import PutBack
 from srgm_report.tasks.series import Series
 
-_UNLIKELY = 0.05
+# A silence that has ended must be rarer, since there are many places where one could have been.
+_UNLIKELY, _UNLIKELY_IF_ENDED = 0.05, 0.01
 _USUAL_WEEKS = 4  # before a silence, to compare it with
 _QUIET = 0.1  # a week is silent with no more than this share of the usual defects
 _JUDGED_WEEKS = 4  # a silence is judged by its start: once that is believed, so is the rest
@@ -22,8 +23,11 @@ _FEWEST_EXPECTED = 3  # with fewer, even a Poisson count is zero one time in twe
 _IDLE_BY_CHANCE = 0.01
 
 
-def unlikely_silences(inputs: Inputs) -> list[PutBack]:
-    """Recorded effort shows that testing went on, and so does the owner's word."""
+def unlikely_silences(inputs: Inputs, doubted: Collection[int] = ()) -> list[PutBack]:
+    """Recorded effort shows that testing went on, and so does the owner's word.
+
+    `doubted` is the weeks in which silences began that earlier reports put in doubt.
+    """
     series = inputs.series
     if (series.has_effort and not series.effort_guessed) or inputs.settings.input.whole:
         return []
@@ -34,7 +38,9 @@ def unlikely_silences(inputs: Inputs) -> list[PutBack]:
     return [
         PutBack(cause="silence", first=run[0], last=run[-1], idle=True)
         for run in runs[-_MOST_FORECASTS:]
-        if _tracker_stood_still(series, run) or _surprised_the_forecast(inputs, run)
+        if series.periods[run[0]].week in doubted
+        or _tracker_stood_still(series, run)
+        or _surprised_the_forecast(inputs, run)
     ]
 
 
@@ -60,7 +66,9 @@ def _surprised_the_forecast(inputs: Inputs, run: list[int]) -> bool:
         return False
     before = replace(counts.head(run[0]), ships=counts.ships)
     outlook = forecast(before, earlier=[e.counts for e in inputs.earlier], members=inputs.members)
-    return bool(np.mean(outlook.new_faults(weeks) <= counts.counts[judged].sum()) < _UNLIKELY)
+    chance = np.mean(outlook.new_faults(weeks) <= counts.counts[judged].sum())
+    has_ended = any(period.tested for period in inputs.series.periods[run[-1] + 1 :])
+    return bool(chance < (_UNLIKELY_IF_ENDED if has_ended else _UNLIKELY))
 
 
 def _tracker_stood_still(series: Series, run: list[int]) -> bool:
@@ -73,14 +81,18 @@ def _tracker_stood_still(series: Series, run: list[int]) -> bool:
     if not (classified and first and last):
         return False
 
-    def other_events(after: date, until: date) -> int:
+    def other_work(after: date, until: date) -> tuple[int, int]:
         def among(days: list[date]) -> int:
             return bisect_right(days, until) - bisect_right(days, after)
 
-        return among(classified.creation_days) + among(classified.closing_days) - among(series.days)
+        return among(classified.creation_days) - among(series.days), among(classified.closing_days)
 
     eve = first - timedelta(1)
-    usual = other_events(eve - timedelta(weeks=_USUAL_WEEKS), eve) / (7 * _USUAL_WEEKS)
-    expected, seen = usual * (last - eve).days, other_events(eve, last)
+    usual = other_work(eve - timedelta(weeks=_USUAL_WEEKS), eve)
+    filed, closed = (count * (last - eve).days / (7 * _USUAL_WEEKS) for count in usual)
+    waiting = bisect_right(classified.creation_days, eve) - bisect_right(
+        classified.closing_days, eve
+    )
+    expected, seen = filed + min(closed, waiting), sum(other_work(eve, last))
     # Other work slows with the defects, so only half as much is expected of it.
     return bool(seen <= _QUIET * expected and special.pdtr(seen, expected / 2) < _IDLE_BY_CHANCE)

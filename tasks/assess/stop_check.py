@@ -1,5 +1,6 @@
 """The one check on a stop: did testing earn it?"""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from srgm_models import Verdict
@@ -7,11 +8,12 @@ from srgm_report.tasks.assess.futures import Futures, draw_futures
 from srgm_report.tasks.assess.inputs import Inputs, prepare
 from srgm_report.tasks.assess.put_backs import PutBack, missing_defects, put_back
 from srgm_report.tasks.assess.silences import unlikely_silences
+from srgm_report.tasks.history import StoredReport
 from srgm_report.tasks.series import Series
 from srgm_report.tasks.text import plural, some
 
 
-def checked_futures(inputs: Inputs) -> Futures:
+def checked_futures(inputs: Inputs, reports: Sequence[StoredReport] = ()) -> Futures:
     """The verdict is worked out again with all that may be missing put back.
 
     A stop that does not stand then is in doubt, however little was missing.
@@ -20,7 +22,8 @@ def checked_futures(inputs: Inputs) -> Futures:
     if futures.advice.verdict is not Verdict.STOP or inputs.series.shipped:
         return futures
     missing = [each for each in missing_defects(inputs.series) if each.defects]
-    missing += unlikely_silences(inputs)
+    own = [report for report in reports if report.version == inputs.series.version]
+    missing += unlikely_silences(inputs, {week for report in own for week in report.silences})
     if not missing:
         return futures
     again = draw_futures(prepare(put_back(inputs.series, missing), inputs.settings))

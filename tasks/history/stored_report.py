@@ -37,6 +37,7 @@ class StoredReport:
     goal: Mapping[str, object]
     verdict: str
     in_doubt: bool  # the figures allowed a stop, but the data had to be checked first
+    silences: tuple[int, ...]  # the first week of each that was in doubt
     remaining: StoredRange | None
     not_before: StoredMoment
     likely: StoredMoment
@@ -54,7 +55,7 @@ class StoredReport:
         outlook, release, backlog, shipping = (
             figures.get(k) or {} for k in ("outlook", "release", "backlog", "shipping")
         )
-        periods = figures["periods"]
+        periods, doubts = figures["periods"], figures.get("stop_in_doubt", ())
 
         def moment(name: str) -> StoredMoment:
             days = (figures["stop_date"] or {}) | (outlook.get("goal_date") or {})
@@ -73,7 +74,8 @@ class StoredReport:
             },
             goal=figures["settings"]["goal"],
             verdict=figures["verdict"],
-            in_doubt=bool(figures.get("stop_in_doubt")),
+            in_doubt=bool(doubts),
+            silences=tuple(doubt["week"] for doubt in doubts if doubt["cause"] == "silence"),
             remaining=_range(outlook.get("remaining", figures["residual"])),
             not_before=moment("not_before"),
             likely=moment("likely"),

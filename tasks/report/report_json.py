@@ -29,7 +29,10 @@ def report_figures(assessment: Assessment) -> dict[str, Any]:
         "warnings": list(assessment.warnings),
         "doubts": list(assessment.doubts),
         "verdict": headline.verdict.value,
-        "stop_in_doubt": [{"cause": d.cause, "ids": list(d.ids)} for d in assessment.stop_doubts],
+        "stop_in_doubt": [
+            {"cause": d.cause, "week": assessment.series.periods[d.first].week, "ids": list(d.ids)}
+            for d in assessment.stop_doubts
+        ],
         "residual": advised and asdict(advised.remaining),
         "stop_date": _days(stops) if stops and dated else None,
         "stop_week": _weeks(stops) or None,

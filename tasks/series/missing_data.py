@@ -47,6 +47,10 @@ def looks_cut_off(series: Series, defects: Sequence[Defect], *, is_past: bool) -
         return capped
     if not series.defects or any(p.first <= as_of <= p.last for p in settings.plan.pauses):
         return ""
+    # The owner has vouched for an export that ended in the same silence.
+    vouched = [export.as_of for export in merged.used if export.vouched and export.as_of]
+    if vouched and (max(vouched) - max(map(attrgetter("day"), defects))).days >= _SILENT_DAYS:
+        return ""
     if silence := _sudden_silence(defects, as_of):
         # Later defects show that this file is whole, but nobody knew that on the day.
         looks = f"would have looked cut off on {as_of}" if is_past else "looks cut off"

@@ -190,7 +190,7 @@ class Season:
         return figures(self.project) == before
 
     def play(self):
-        """Until a stop stands. After a mishap, nobody mends anything or clears a doubt."""
+        """Until a stop stands. After a mishap, nobody mends or accepts anything."""
         outcome = Outcome(self.mishap)
         last = min(self.start + 10 if self.mishap else _MOST_WEEKS, _MOST_WEEKS)
         for week in range(3, last + 1):
@@ -200,7 +200,9 @@ class Season:
             write(self.project.inbox / name, self.export(week))
             intake = take_in(self.project)
             outcome.weeks += 1
-            outcome.held += any(arrival.name == name for arrival in intake.held)
+            if any(arrival.name == name for arrival in intake.held):
+                outcome.held += 1
+                accept(self.project, [name] * (self.mishap is None))
             if self.mishap == "wrong file" and week == self.start:
                 outcome.forgotten.append(self.forget_leaves_no_trace(week))
             series = stored_series(self.project, intake)
@@ -232,9 +234,8 @@ class Season:
 
 def _may_stop(series):
     """Saves a forecast while the last two weeks are as busy as the average."""
-    return series.periods[-1].defects + series.periods[-2].defects < 2 * series.counted / len(
-        series.periods
-    )
+    lately = sum(period.defects for period in series.periods[-2:])
+    return lately < 2 * series.counted / len(series.periods)
 
 
 def figures(project):

@@ -10,7 +10,7 @@ from aiosmtpd.smtp import AuthResult
 from srgm_report.tasks.assess.assessment import assess
 from srgm_report.tasks.assess.fits import check_fits, fit_models
 from srgm_report.tasks.assess.inputs import prepare
-from srgm_report.tasks.deliver import send_once, send_waiting_notices
+from srgm_report.tasks.deliver import UNDELIVERED, send_once, send_waiting_notices
 from srgm_report.tasks.deliver.board import mail_board
 from srgm_report.tasks.deliver.notices import report_failure, report_on_exports
 from srgm_report.tasks.errors import InputError, SrgmError
@@ -271,3 +271,20 @@ def test_oauth(tmp_path, oauth_mail, report, monkeypatch, provider, grant):
     assert tokens.requests[-1] == {"client_id": "app", "client_secret": "hunter2", **grant}
     assert len(oauth_mail.received) == 1
     assert not re.search(b"hunter|ya29|1//", (tmp_path / "history.db").read_bytes())
+
+
+def test_after_an_outage_the_owner_gets_one_notice_that_says_so(tmp_path, stopped_mail):
+    project = make_project(tmp_path, stopped_mail.settings())
+    for attempt in range(3):
+        report_failure(tmp_path, SrgmError(f"Not delivered, try {attempt}."), UNDELIVERED)
+        send_waiting_notices(project)
+    report_failure(tmp_path, SrgmError("the disk is full"))
+    stopped_mail.start()
+    for _ in range(2):
+        send_waiting_notices(project)
+    (notice,) = stopped_mail.to(OWNER)
+    assert notice["Subject"].endswith("mail has recovered")
+    assert ("Not delivered" in notice.get_content(), status_of(project).notices_waiting) == (
+        False,
+        [],
+    )

@@ -194,3 +194,11 @@ def test_the_command_does_without_prefect_and_takes_the_projects_own_variable(tr
     )
     assert (missing.returncode, "APP_TOKEN" in missing.stderr) == (2, True)
     assert given.stdout.startswith("Pulled 350 issues into")
+
+
+def test_the_newest_pull_of_a_day_wins_though_an_older_one_had_the_same_issues(tracker):
+    server, project = tracker("jira-cloud")
+    for count in (350, 340, 350):
+        server.issues = issues(350)[-count:]
+        pull(project)
+        assert stored_series(project, take_in(project)).records == count

@@ -1,0 +1,197 @@
+"""Only testing can end testing."""
+
+import shlex
+from datetime import timedelta
+
+import pytest
+
+from srgm_report.tasks.intake import accept, forget, stored_series, take_in
+from srgm_report.tasks.report.wording.summary import summarise
+from support.assessing import assess_quickly, sunday, table
+from support.exports import FALLING, HEADER, as_csv, make_project, read, rows, tracker, write
+from support.mail import BOARD, OWNER
+from support.weekly_run import run
+
+DYING = [*FALLING, 2, 1, 1, 0, 1, 0]  # earns a stop
+VERSIONED = [*HEADER, "Affects Version/s"]
+LATEST = '[release]\nversion = "latest"\n'
+
+
+def of_release(counts, version="3.3"):
+    return [[*row, version] for row in rows(counts)]
+
+
+def drop(project, week, records):
+    write(project.inbox / f"jira-{sunday(week)}.csv", as_csv(records, VERSIONED))
+    return take_in(project)
+
+
+def assessed(project):
+    return assess_quickly(stored_series(project, take_in(project)))
+
+
+def causes(assessment):
+    assert (assessment.headline.verdict == "stop") != bool(assessment.stop_doubts)
+    return [doubt.cause for doubt in assessment.stop_doubts]
+
+
+def late_defects(count, **fields):
+    """Open ones, two a week, in the last weeks of DYING."""
+    values = {"severity": "Blocker", "component": "ui", "version": "3.3"} | fields
+    return [
+        [f"APP-{900 + n}", "Bug", "Open", "", values["severity"], values["component"],
+         sunday(17) - timedelta(1 + 3 * n), values["version"]]
+        for n in range(count)
+    ]  # fmt: skip
+
+
+def test_a_stop_that_testing_earned_is_not_doubted(tmp_path):
+    project = make_project(tmp_path, LATEST)
+    for week in (16, 17, 18):
+        drop(project, week, of_release(DYING[:week]))
+    assert causes(assessed(project)) == []
+
+
+def test_vanished_defects_put_a_stop_in_doubt_until_the_owner_clears_it(tmp_path, mail):
+    project = make_project(tmp_path, f"{LATEST}[input]\nsnapshot = true\n{mail.settings()}")
+    drop(project, 17, of_release(DYING[:17]) + late_defects(14))
+    assert run(project).figures["verdict"] != "stop"
+    drop(project, 18, of_release(DYING))
+    report = run(project)
+    assert (report.figures["verdict"], report.figures["stop_date"]["recommended"]) == (
+        "continue",
+        None,
+    )
+    assert "would allow a stop" in report.summary.reason
+    assert "14 defects (APP-900" in report.figures["doubts"][0]
+    changes = " ".join(report.summary.changes)
+    assert "Vanished from the export: 14 defects, 14 severe (APP-900" in changes
+    assert "duplicate" not in changes
+
+    drop(project, 19, of_release([*DYING, 1]))
+    assert run(project).summary.in_doubt
+    notice = [m for m in mail.to(OWNER) if "in doubt" in m["Subject"]][-1].get_content()
+    assert "APP-913" in notice
+    command = next(line for line in notice.splitlines() if "srgm accept" in line)
+    accept(project, shlex.split(command)[-1:])
+    run(project)
+    assert ["can stop" in m["Subject"] for m in mail.to(BOARD[0])] == [False] * 3 + [True]
+
+
+@pytest.mark.parametrize(
+    ("change", "how", "doubts"),
+    [({7: "3.4"}, "moved", ["moved"]), ({2: "Done", 3: "Duplicate"}, "rejected", [])],
+)
+def test_moving_open_defects_away_is_doubted_and_rejecting_them_is_not(
+    tmp_path, change, how, doubts
+):
+    project = make_project(tmp_path, '[release]\nversion = "3.3"\n[goal]\nmax_open = 19')
+    stuck = [[*row[:6], sunday(3), row[7]] for row in late_defects(12)]
+    drop(project, 17, of_release(DYING[:17]) + stuck)
+    changed = [[change.get(at, cell) for at, cell in enumerate(row)] for row in stuck]
+    drop(project, 18, of_release(DYING) + changed)
+    assessment = assessed(project)
+    assert [each.how for each in assessment.series.departures] == [how] * 12
+    assert causes(assessment) == doubts
+
+
+def test_a_filter_that_lost_old_defects_is_taken_to_have_lost_new_ones(tmp_path):
+    project = make_project(tmp_path, LATEST)
+    drop(project, 17, of_release(DYING[:17]) + late_defects(9))
+    drop(project, 20, of_release([*DYING, 1, 1]))
+    drop(project, 22, of_release([*DYING, 1, 1, 0, 0]))
+    assert causes(assessed(project)) == ["vanished"]
+
+
+@pytest.mark.parametrize(("version", "cause"), [("", "no version"), ("New 1.0", "another product")])
+def test_recent_defects_that_went_elsewhere_are_put_back(tmp_path, version, cause):
+    content = as_csv(of_release(DYING) + late_defects(12, version=version), VERSIONED)
+    options = {"as_of": sunday(18), "release": {"version": "3.3"}}
+    assert causes(assess_quickly(read(tmp_path, content, **options))) == [cause]
+    assert causes(assess_quickly(read(tmp_path, content, input={"whole": True}, **options))) == []
+
+
+def test_another_products_steady_defects_are_no_doubt(tmp_path):
+    content = tracker(("3.3", 0, DYING), ("Plugin 9.0", 0, [4] * 18))
+    series = read(tmp_path, content, as_of=sunday(18), release={"version": "3.3"})
+    assert causes(assess_quickly(series)) == []
+
+
+def test_a_holiday_is_a_doubt_unless_a_pause_or_the_effort_explains_it(tmp_path):
+    counts = [*FALLING[:9], 0, 0, 0]
+    assert causes(assess_quickly(read(tmp_path, table(counts, dated=True)))) == ["silence"]
+    assert causes(assess_quickly(read(tmp_path, table(counts, [40] * 12)))) == []
+    pauses = [{"from": sunday(9) + timedelta(1), "to": sunday(12)}]
+    paused = assess_quickly(read(tmp_path, table(counts, dated=True), plan={"pauses": pauses}))
+    assert (paused.stop_doubts, paused.headline.verdict) == ((), "continue")
+
+
+@pytest.mark.parametrize(("task_weeks", "doubts"), [(15, []), (12, ["silence"])])
+def test_a_short_silence_is_doubted_if_all_other_work_stopped_too(tmp_path, task_weeks, doubts):
+    tasks = [[f"T-{n}", "Task", *row[2:]] for n, row in enumerate(rows([5] * task_weeks))]
+    series = read(tmp_path, as_csv(rows(FALLING) + tasks), as_of=sunday(15))
+    assert causes(assess_quickly(series)) == doubts
+
+
+def test_a_doubted_silence_does_not_lapse_when_it_ends(tmp_path):
+    project = make_project(tmp_path, LATEST)
+    for counts in ([*FALLING[:10], 0, 0, 0], [*FALLING[:10], 0, 0, 0, 1]):
+        drop(project, len(counts), of_release(counts))
+        assert run(project).summary.in_doubt
+
+
+def test_a_gap_is_held_and_is_put_back_if_it_is_small_enough_to_be_taken(tmp_path):
+    counts = [*FALLING[:10], 4, 4, 3, 3, 3, 3, 0, 1, 0, 0]
+    last = [row for row in of_release(counts) if row[6] > str(sunday(16))]
+    project = make_project(tmp_path / "long", LATEST)
+    drop(project, 10, of_release(counts[:10]))
+    assert (
+        f"no export covers {sunday(10) + timedelta(1)} to" in drop(project, 20, last).held[0].reason
+    )
+    assert not drop(project, 21, of_release(counts)).held
+
+    project = make_project(tmp_path / "short", LATEST)
+    drop(project, 10, of_release(FALLING[:10]))
+    assert not drop(project, 13, of_release([*FALLING[:11], 1, 0])[-1:]).held
+    assert causes(assessed(project)) == ["gap"]
+
+
+def test_open_means_open_against_this_release(tmp_path):
+    both, none, old = ([[f"{v}-{r[0]}", *r[1:]] for r in late_defects(n, version=v)] for n, v in
+                       ((5, "3.2, 3.3"), (2, ""), (3, "3.2")))  # fmt: skip
+    content = as_csv(of_release(DYING) + both + none + old, VERSIONED)
+    assessment = assess_quickly(read(tmp_path, content, release={"version": "3.3"}))
+    assert assessment.open_defects == assessment.series.counted // 10 + 5 + 2
+    assert "3 severe defects of earlier releases (3.2-APP-900" in summarise(assessment).left_open
+
+
+@pytest.mark.parametrize(("column", "value"), [(5, "billing"), (4, "Trivial")])
+def test_an_export_that_lost_a_component_or_severity_is_held(tmp_path, column, value):
+    project = make_project(tmp_path, LATEST)
+    lost = [[*row[:column], value, *row[column + 1 :]] for row in late_defects(4)]
+    drop(project, 17, of_release(DYING[:17]) + lost)
+    write(project.inbox / f"effort-{sunday(18)}.csv", f"week,effort\n{sunday(1)},40\n")
+    assert f'"{value}", with all its 4' in drop(project, 18, of_release(DYING)).held[0].reason
+
+
+def test_an_export_that_only_fills_in_versions_is_taken_with_a_note(tmp_path):
+    project = make_project(tmp_path, LATEST)
+    records = of_release(FALLING)
+    drop(project, 12, [[*row[:-1], row[-1] * (n % 3 > 0)] for n, row in enumerate(records)])
+    intake = drop(project, 13, records)
+    assert not intake.held
+    assert "version to 60 defects" in " ".join(stored_series(project, intake).warnings)
+
+
+def test_forget_leaves_no_reopened_mark_and_accept_brings_a_new_mail(tmp_path, mail):
+    project = make_project(tmp_path, LATEST + mail.settings())
+    records = of_release(FALLING)
+    drop(project, 12, records)
+    drop(project, 13, [[*records[9][:2], "Reopened", *records[9][3:]], *records[:9], *records[10:]])
+    run(project)
+    forget(project, name := f"jira-{sunday(13)}.csv")
+    assert not any(defect.reopened for defect in assessed(project).series.defects)
+    run(project)
+    accept(project, [name])
+    run(project)
+    assert len({message["Message-ID"] for message in mail.to(BOARD[0])}) == 3
