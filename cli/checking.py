@@ -7,7 +7,7 @@ from srgm_report.cli.selection import Selection
 from srgm_report.tasks.series import Series, input_figures
 from srgm_report.tasks.text import plural, shortened, some
 
-_BAR_WIDTH = 40
+_BAR_WIDTH, _MOST_RELEASES = 40, 200
 
 
 def check_exports(selection: Selection, *, as_json: bool) -> None:
@@ -21,6 +21,8 @@ def check_exports(selection: Selection, *, as_json: bool) -> None:
     console.out.print()
     totals: dict[str, object] = {"Records": series.records, "Counted": series.counted}
     totals |= {f"Excluded, {reason}": count for reason, count in series.excluded.items()}
+    if (still_open := series.open_defects) is not None:
+        totals["Open"] = f"{len(still_open)}, of which {len(series.severe(still_open))} severe"
     for role, values in series.unrecognised.items():
         totals[f"Unrecognised {role}"] = ", ".join(
             f"{shortened(v)} ({n})" for v, n in values.items()
@@ -44,16 +46,24 @@ def check_exports(selection: Selection, *, as_json: bool) -> None:
 def _show_releases(series: Series) -> None:
     learnt_from = {release.version: release for release in series.earlier}
     rows = {}
-    for release in series.releases:
+    for release in series.releases[-_MOST_RELEASES:]:
         role = "" if release.tested else "only strays"
         role = "earlier" if learnt_from.pop(release.version, None) else role
         role = "reported on" if release.version == series.version else role
         ships = f"ship date {release.ships}  " if release.ships else ""
         line = f"{release.start} to {release.last}{release.found:>7}  {ships}{role}"
+        if release.names not in ((), (release.version,)):
+            line = f"{line.rstrip()}  ({some(release.names, 4)})"
         rows[f"Release {shortened(release.version)}"] = line.rstrip()
     for name, outside in learnt_from.items():
         extent = plural(len(outside.periods), series.unit)
         rows[f"Release {shortened(name)}"] = f"{extent:<24}{outside.found:>7}  earlier"
+    for label, counts in (
+        ("Other products", series.other_products),
+        ("No release", series.not_releases),
+    ):
+        if counts:
+            rows[label] = some((f"{shortened(name, 40)} ({n})" for name, n in counts.items()), 10)
     if rows:
         console.facts(rows)
         console.out.print()

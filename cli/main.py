@@ -61,7 +61,7 @@ Earlier = Annotated[
     ),
 ]
 Shipped = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="A table of versions and their ship dates.")
+    Path | None, typer.Option(metavar="FILE", help='Versions and their ship dates, or "tracker".')
 ]
 Assignments = Annotated[
     list[str] | None,

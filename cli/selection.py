@@ -9,7 +9,7 @@ from pathlib import Path
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.intake import load_earlier
 from srgm_report.tasks.series import Series, read_series
-from srgm_report.tasks.settings import Settings, load_settings, parse_override
+from srgm_report.tasks.settings import TRACKER, Settings, load_settings, parse_override
 from srgm_report.tasks.text import one_line
 
 
@@ -30,7 +30,9 @@ class Selection:
             "name": self.name,
             "input.whole": self.whole or None,
             "release.version": self.release,
-            "release.shipped": self.shipped and self.shipped.absolute(),
+            "release.shipped": TRACKER
+            if str(self.shipped) == TRACKER
+            else self.shipped and self.shipped.absolute(),
             "release.earlier": [path.absolute() for path in self.earlier or ()] or None,
         }
         overrides = dict(map(parse_override, self.assignments or ()))

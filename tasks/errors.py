@@ -17,3 +17,11 @@ class SetupError(SrgmError):
 
 def describe(error: BaseException) -> str:
     return str(error) if isinstance(error, SrgmError) else f"{type(error).__name__}: {error}"
+
+
+class UndatedError(InputError):
+    """None of a file's records has a valid creation date."""
+
+    def __init__(self, message: str, records: int = 0) -> None:
+        super().__init__(message)
+        self.records = records

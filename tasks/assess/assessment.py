@@ -18,7 +18,7 @@ from srgm_report.tasks.assess.fits import CheckedFit
 from srgm_report.tasks.assess.goal_severities import severity_caution
 from srgm_report.tasks.assess.headline import Headline, make_headline
 from srgm_report.tasks.assess.inputs import Inputs
-from srgm_report.tasks.assess.open_defects import OpenDefects, look_at_open, severe, severe_and_open
+from srgm_report.tasks.assess.open_defects import OpenDefects, look_at_open, severe_and_open
 from srgm_report.tasks.assess.put_backs import PutBack
 from srgm_report.tasks.assess.shipping import Shipping, look_at_shipping
 from srgm_report.tasks.assess.stop_check import checked_futures, what_to_check
@@ -105,7 +105,7 @@ def assess(
         open_defects=count_open(series),
         may_be_closed=sum(defect.may_be_closed for defect in series.to_close),
         severe_open=tuple(defect.id for defect in severe_and_open(inputs)),
-        severe_left_open=tuple(d.id for d in severe(series.left_open, severities)),
+        severe_left_open=tuple(d.id for d in series.severe(series.left_open)),
         backlog=look_at_open(inputs, futures),
         goal=inputs.goal,
         headline=headline,

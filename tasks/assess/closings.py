@@ -25,8 +25,7 @@ def week_numbers(series: Series, days: Iterable[date]) -> np.ndarray:
 
 def count_open(series: Series) -> int | None:
     """None if the export does not say which defects are open."""
-    states = Counter(map(attrgetter("state"), series.to_close))
-    return states["open"] if series.has_records and states.keys() != {"unknown"} else None
+    return None if (still_open := series.open_defects) is None else len(still_open)
 
 
 def of_severities(defects: Sequence[Defect], severities: Sequence[str]) -> Mask:

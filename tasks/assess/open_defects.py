@@ -1,7 +1,7 @@
 """The defects that are found but still open, and when they will be closed."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -17,7 +17,6 @@ from srgm_report.tasks.assess.goal_dates import coming_plan
 from srgm_report.tasks.assess.headline import BANDS
 from srgm_report.tasks.assess.inputs import Inputs
 from srgm_report.tasks.assess.timeline import Moment
-from srgm_report.tasks.ingest import is_severe
 from srgm_report.tasks.series import Defect, Series
 from srgm_report.tasks.text import folded
 
@@ -61,17 +60,8 @@ class OpenDefects:
     bulk_days: tuple[date, ...]
 
 
-def severe(defects: Iterable[Defect], severities: Sequence[str]) -> list[Defect]:
-    """Severe is what the goal is about, or else blockers and critical defects."""
-    chosen = set(map(folded, severities))
-    return [
-        d for d in defects if (folded(d.severity) in chosen if chosen else is_severe(d.severity))
-    ]
-
-
 def severe_and_open(inputs: Inputs) -> list[Defect]:
-    still_open = (defect for defect in inputs.series.to_close if defect.state == "open")
-    return severe(still_open, inputs.settings.goal.severities)
+    return inputs.series.severe(inputs.series.open_defects or ())
 
 
 def can_forecast_open(series: Series) -> bool:

@@ -29,6 +29,7 @@ class PutBack:
     last: int
     ids: Sequence[str] = ()
     defects: Sequence[Defect] = ()  # to add: real ones, or copies that stand for the unseen
+    only_open: Sequence[Defect] = ()  # to add as open against the release, but not as found in it
     idle: bool = False  # those periods are to be taken as not tested
 
 
@@ -37,8 +38,8 @@ def missing_defects(series: Series) -> list[PutBack]:
     if not (series.has_records and series.defects):
         return []
     cleared = series.evidence.coverage.confirmed
-    ways = _departed, _uncovered, _strayed, _passed_over
-    return [missing for way in ways for missing in way(series, cleared)]
+    ways = _uncovered, _strayed, _passed_over
+    return [*_departed(series), *(missing for way in ways for missing in way(series, cleared))]
 
 
 def put_back(series: Series, missing: Sequence[PutBack]) -> Series:
@@ -56,22 +57,35 @@ def put_back(series: Series, missing: Sequence[PutBack]) -> Series:
             for at, period in enumerate(series.periods)
         ),
         defects=(*series.defects, *added),
-        also_open=tuple(defect for defect in series.also_open if defect.id not in ids),
+        also_open=(
+            *(defect for defect in series.also_open if defect.id not in ids),
+            *(defect for each in missing for defect in each.only_open),
+        ),
         strays=series.strays + sum(defect.day < first for defect in added),
     )
 
 
-def _departed(series: Series, cleared: date) -> Iterator[PutBack]:
-    unchecked = [d for d in series.departures if d.left > cleared and not d.accepted]
+def _departed(series: Series) -> Iterator[PutBack]:
+    unchecked = [d for d in series.departures if not d.checked]
     for cause in ("vanished", "moved"):
         if gone := [each for each in unchecked if each.how == cause]:
-            defects = [each.defect for each in gone if not each.still_counts]
-            defects += _no_longer_exported(series, gone) if cause == "vanished" else []
+            absent = [each for each in gone if not each.still_counts]
+            defects = [each.defect for each in absent if each.counted]
+            if cause == "vanished" and (counted := [each for each in gone if each.counted]):
+                defects += _no_longer_exported(series, counted)
+            only_open = [each.defect for each in absent if not each.counted]
             first, last = week_numbers(
                 series, [min(d.left for d in gone), series.as_of or date.max]
             )
             ids = sorted(each.defect.id for each in gone)
-            yield PutBack(cause=cause, first=first - 1, last=last - 1, ids=ids, defects=defects)
+            yield PutBack(
+                cause=cause,
+                first=first - 1,
+                last=last - 1,
+                ids=ids,
+                defects=defects,
+                only_open=only_open,
+            )
 
 
 def _no_longer_exported(series: Series, gone: Sequence[Departure]) -> list[Defect]:
@@ -119,15 +133,16 @@ def _strayed(series: Series, cleared: date) -> Iterator[PutBack]:
     strays: dict[Cause, Sequence[Defect]] = {
         "no version": series.without_version,
         "another product": series.elsewhere,
+        "another release": () if series.passed_over else series.of_higher,
     }
     for cause, defects in strays.items():
         if not defects:
             continue
-        first, excess = _excess(series, defects, own_pace=cause == "another product")
+        first, excess = _excess(series, defects, own_pace=cause != "no version")
         start = max(series.periods[first].start or cleared, cleared + timedelta(1))
         since = sorted((d for d in defects if d.day >= start), key=lambda defect: defect.day)
         if excess and since:
-            count = max(round(excess * len(since)), 1)
+            count = round(excess * len(since))
             chosen = [since[-1 - at * len(since) // count] for at in range(count)]
             ids, last = [defect.id for defect in since], len(series.periods) - 1
             yield PutBack(cause=cause, first=first, last=last, ids=ids, defects=chosen)
@@ -135,7 +150,9 @@ def _strayed(series: Series, cleared: date) -> Iterator[PutBack]:
 
 def _passed_over(series: Series, cleared: date) -> Iterator[PutBack]:
     """A guess at which release is under test must not end testing by itself."""
-    if theirs := [defect for defect in series.of_passed_over if defect.day > cleared]:
+    if theirs := [
+        defect for defect in series.of_higher if series.passed_over and defect.day > cleared
+    ]:
         first, last = (
             week_numbers(series, [min(d.day for d in theirs), series.as_of or date.max]) - 1
         )
@@ -149,8 +166,14 @@ def _excess(series: Series, strays: Sequence[Defect], *, own_pace: bool) -> tupl
     Another product has its `own_pace`, so its share may rise just because this release slows.
     """
     weeks = len(series.periods)
-    theirs = np.bincount(week_numbers(series, [d.day for d in strays]) - 1, minlength=weeks)
-    ours = np.array([period.defects for period in series.periods])
+    ids = {defect.id for defect in strays}
+    theirs, others = (
+        np.bincount(week_numbers(series, [d.day for d in each]) - 1, minlength=weeks)
+        for each in (strays, [d for d in series.of_other_releases if d.id not in ids])
+    )
+    # The strays may be any release's, so they are a share of all, and are shared out as those are.
+    own = np.array([period.defects for period in series.periods])
+    ours = own + others
     best = (_BY_CHANCE, 0, 0.0)
     for first in range(max(weeks - _FURTHEST_WEEKS, _RECENT.days // 7), weeks):
         usual = slice(max(first - _USUAL_WEEKS, 0), first)
@@ -158,11 +181,14 @@ def _excess(series: Series, strays: Sequence[Defect], *, own_pace: bool) -> tupl
         share = (theirs[:first].sum() + 0.5) / (theirs[:first].sum() + ours[:first].sum() + 1)
         expected, chance = share * total, special.bdtrc(count - 1, total, share)
         if own_pace:
-            at_pace = theirs[usual].mean() * (weeks - first)
+            at_pace = min(theirs[usual].mean(), theirs[usual][-_USUAL_WEEKS // 2 :].mean()) * (
+                weeks - first
+            )
             expected, chance = (
                 max(expected, at_pace),
                 max(chance, special.pdtrc(count - 1, at_pace)),
             )
         if count > expected and chance < best[0]:
-            best = (chance, first, float(1 - expected / count))
+            own_part = (own[usual].sum() + 1) / (ours[usual].sum() + 1)
+            best = (chance, first, float(own_part * (1 - expected / count)))
     return best[1:]

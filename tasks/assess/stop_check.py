@@ -6,7 +6,7 @@ from dataclasses import replace
 from srgm_models import Verdict
 from srgm_report.tasks.assess.futures import Futures, draw_futures
 from srgm_report.tasks.assess.inputs import Inputs, prepare
-from srgm_report.tasks.assess.put_backs import PutBack, missing_defects, put_back
+from srgm_report.tasks.assess.put_backs import Cause, PutBack, missing_defects, put_back
 from srgm_report.tasks.assess.silences import unlikely_silences
 from srgm_report.tasks.history import StoredReport
 from srgm_report.tasks.series import Series
@@ -21,16 +21,30 @@ def checked_futures(inputs: Inputs, reports: Sequence[StoredReport] = ()) -> Fut
     futures = draw_futures(inputs)
     if futures.advice.verdict is not Verdict.STOP or inputs.series.shipped:
         return futures
-    missing = [each for each in missing_defects(inputs.series) if each.defects]
-    own = [report for report in reports if report.version == inputs.series.version]
+    series = inputs.series
+    own = [report for report in reports if report.version == series.version]
+    missing = [each for each in missing_defects(series) if each.defects or each.only_open]
     missing += unlikely_silences(inputs, {week for report in own for week in report.silences})
-    if not missing:
-        return futures
-    again = draw_futures(prepare(put_back(inputs.series, missing), inputs.settings))
-    if again.advice.verdict is Verdict.STOP:
+    if missing and _stops(prepare(put_back(series, missing), inputs.settings)):
+        missing = []
+    if not (doubts := missing or _carried_over(series, own)):
         return futures
     advice = replace(futures.advice, verdict=Verdict.CONTINUE, recommended=None)
-    return replace(futures, advice=advice, doubts=tuple(missing))
+    return replace(futures, advice=advice, doubts=tuple(doubts))
+
+
+def _stops(inputs: Inputs) -> bool:
+    return draw_futures(inputs).advice.verdict is Verdict.STOP
+
+
+def _carried_over(series: Series, reports: Sequence[StoredReport]) -> list[PutBack]:
+    """An export without ids cannot show that the defects which had left are back."""
+    if series.evidence.merged.newest.has_ids or not (reports and reports[-1].when.day):
+        return []
+    unchecked = reports[-1].when.day > series.evidence.coverage.confirmed
+    last, gone = len(series.periods) - 1, reports[-1].departed if unchecked else {}
+    causes: tuple[Cause, ...] = ("vanished", "moved")
+    return [PutBack(cause=c, first=last, last=last, ids=gone[c]) for c in causes if c in gone]
 
 
 def what_to_check(series: Series, doubt: PutBack) -> str:

@@ -8,7 +8,6 @@ import numpy as np
 
 from srgm_models.forecasting.stopping import FEWEST_FAULTS, FEWEST_PERIODS
 from srgm_report.tasks.assess.inputs import Inputs
-from srgm_report.tasks.assess.open_defects import severe
 from srgm_report.tasks.assess.past_forecasts import PastForecast, as_stored, replay
 from srgm_report.tasks.history import StoredReport
 from srgm_report.tasks.series import Departure
@@ -56,7 +55,7 @@ def make_track_record(inputs: Inputs, reports: Sequence[StoredReport]) -> TrackR
     revisions = [] if start_moved else _revisions(inputs, previous)
     known, day = {sha256 for sha256, _ in previous.files}, previous.when.day or date.min
     departed = [d for d in series.departures if d.left >= day and d.export not in known]
-    worst = severe((each.defect for each in departed), inputs.settings.goal.severities)
+    worst = series.severe(each.defect for each in departed)
     return TrackRecord(
         _entries(inputs, comparable),
         as_stored(inputs, previous),

@@ -1,6 +1,6 @@
 """What later runs need of a report.json, whichever release wrote it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple, Self
@@ -38,6 +38,7 @@ class StoredReport:
     verdict: str
     in_doubt: bool  # the figures allowed a stop, but the data had to be checked first
     silences: tuple[int, ...]  # the first week of each that was in doubt
+    departed: Mapping[str, Sequence[str]]  # the ids that were in doubt, by cause
     remaining: StoredRange | None
     not_before: StoredMoment
     likely: StoredMoment
@@ -75,6 +76,7 @@ class StoredReport:
             goal=figures["settings"]["goal"],
             verdict=figures["verdict"],
             in_doubt=bool(doubts),
+            departed={doubt["cause"]: doubt["ids"] for doubt in doubts},
             silences=tuple(doubt["week"] for doubt in doubts if doubt["cause"] == "silence"),
             remaining=_range(outlook.get("remaining", figures["residual"])),
             not_before=moment("not_before"),

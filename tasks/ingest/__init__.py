@@ -10,16 +10,19 @@ from srgm_report.tasks.ingest.export import (
     ShipDate,
     project_key,
 )
+from srgm_report.tasks.ingest.formats.tracker_versions import ship_dates_in, versions_of
 from srgm_report.tasks.ingest.limits import MOST_WEEKS, YEARS
 from srgm_report.tasks.ingest.reader import read_export, read_ship_dates
 from srgm_report.tasks.ingest.tables.unused_columns import overlooked_columns
+from srgm_report.tasks.ingest.values.date_spellings import month_named
 from srgm_report.tasks.ingest.values.dates import date_in_name
 from srgm_report.tasks.ingest.values.far_off_dates import FEWEST_OTHERS, usual_span
-from srgm_report.tasks.ingest.vocabulary.headers import read_header
+from srgm_report.tasks.ingest.vocabulary.headers import DEFECT_ROLES, read_header
 from srgm_report.tasks.ingest.vocabulary.meanings import LABELLED, REJECTED, TAGGED, Glossary
 from srgm_report.tasks.ingest.vocabulary.severities import could_join, is_severe, severity_rank
 
 __all__ = [
+    "DEFECT_ROLES",
     "FEWEST_OTHERS",
     "LABELLED",
     "MOST_WEEKS",
@@ -37,11 +40,14 @@ __all__ = [
     "could_join",
     "date_in_name",
     "is_severe",
+    "month_named",
     "overlooked_columns",
     "project_key",
     "read_export",
     "read_header",
     "read_ship_dates",
     "severity_rank",
+    "ship_dates_in",
     "usual_span",
+    "versions_of",
 ]

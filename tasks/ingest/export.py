@@ -29,6 +29,12 @@ class Record(NamedTuple):
     stable_id: str = ""  # Jira's, which stays when an issue moves and its key changes
     closed_by: date | None = None  # of the first export in the history to show it closed
     updated: datetime | None = None
+    category: str = ""  # Jira's, of the status: to do, in progress or done
+
+    @property
+    def kind(self) -> tuple[str, str]:
+        """What an export's filter most often goes by."""
+        return self.type, self.components[0] if self.components else ""
 
 
 class Row(NamedTuple):
@@ -89,11 +95,19 @@ class Export:
     complete: bool = False  # it is all that the tracker has, so it replaces those before it
     earliest: datetime | None = None  # of anything created
     active_since: datetime | None = None  # each record was created or changed at this time or later
+    mostly_since: datetime | None = None  # the same for four in five of them
+    kinds: tuple[tuple[str, str], ...] = ()  # the types and first components that it has
     confirmed: bool = False  # its owner has checked all that was in doubt up to its day
+    fix_column: str = ""  # one that says where defects will be fixed, whether or not it was used
+    ship_dates: tuple[ShipDate, ...] = ()  # as the tracker has them
 
     @property
     def as_of(self) -> date | None:
         return self.named_date or (self.latest and self.latest.date())
+
+    @property
+    def has_only_fix_versions(self) -> bool:
+        return bool(self.fix_column) and self.columns.get("version") == self.fix_column
 
     @property
     def recency(self) -> str:

@@ -12,7 +12,7 @@ from io import BufferedReader, BytesIO
 from itertools import islice
 from pathlib import Path
 
-from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.errors import InputError, UndatedError
 from srgm_report.tasks.garbage_collection import without_collecting
 from srgm_report.tasks.ingest import limits
 from srgm_report.tasks.ingest.export import PULL_MARK, Export, ShipDate
@@ -58,14 +58,18 @@ def read_export(path: Path, settings: Settings) -> Export:
                 reopen = partial(_open_again, path, settings.input)
                 return _without_future_name(read_defects(sheet, export, settings, reopen))
             return read_counts(sheet, export, settings.input)
+    except UndatedError as error:
+        raise UndatedError(f"{name} {error}", error.records) from error
     except InputError as error:
         # The readers say what is wrong as the rest of a sentence about the file.
         raise InputError(f"{name or path} {error}") from error
 
 
 def read_ship_dates(settings: Settings) -> list[ShipDate]:
-    """Those that release.shipped gives."""
+    """Those that release.shipped lists. The tracker's own come with its exports."""
     given = settings.release.shipped or {}
+    if isinstance(given, str):
+        return []
     if isinstance(given, dict):
         return [ShipDate(version, day) for version, day in given.items()]
     try:
@@ -141,7 +145,7 @@ def _check_header(sheet: Sheet, settings: Input) -> None:
             f'"{likeliest}", add: --set {flag}'
         )
     if header.kind is None:
-        raise InputError(
+        raise UndatedError(
             f'has no creation date column (its columns: {columns}). Add "Created" or "Opened" to '
             "the export, or set input.columns.created. For a table of counts, set "
             "input.columns.defects."

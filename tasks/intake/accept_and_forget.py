@@ -36,14 +36,13 @@ def accept(project: Project, names: Sequence[str]) -> None:
     """
     with exclusive(project), transaction(project.database) as connection:
         for name in names:
-            seen = [each for each in load_arrivals(connection) if each.state in COUNTING]
-            store_arrival(connection, _accepted(project, connection, name, seen))
+            store_arrival(connection, _accepted(project, connection, name))
         request_run(connection)
 
 
-def _accepted(
-    project: Project, connection: Connection, name: str, taken: Sequence[Arrival]
-) -> Arrival:
+def _accepted(project: Project, connection: Connection, name: str) -> Arrival:
+    seen = load_arrivals(connection)
+    taken = [arrival for arrival in seen if arrival.state in COUNTING]
     file = InboxFile.of(path := project.inbox / Path(name).name)
     if not path.is_file():
         if named := [arrival for arrival in taken if arrival.name == file.name]:
@@ -54,7 +53,9 @@ def _accepted(
     first = next((arrival for arrival in taken if arrival.sha256 == file.sha256), None)
     if first is None:
         add_export(connection, export, project.settings)
-        return Arrival(*file.key, file.name, "accepted")
+        # A forgotten arrival has its former state as its reason. Bringing it back checks nothing.
+        was_taken = any(a.key == file.key and a.reason == "taken" for a in seen)
+        return Arrival(*file.key, file.name, "taken" if was_taken else "accepted")
     # Only a later date makes a copy an arrival of its own.
     day = file.day if export.named_date and file.day > first.day else first.day
     return Arrival(file.sha256, day, file.name, "confirmed")
@@ -76,7 +77,9 @@ def forget(project: Project, name: str) -> int:
             replace_exports(connection, again, settings)
             kept = remove_export(connection, target.sha256, settings)
         for arrival in gone:
-            store_arrival(connection, arrival._replace(state="forgotten", reason="", cause=None))
+            store_arrival(
+                connection, arrival._replace(state="forgotten", reason=arrival.state, cause=None)
+            )
         withdraw_reports(connection, gone)
         request_run(connection)
         _set_aside(project, gone)

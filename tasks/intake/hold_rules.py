@@ -89,7 +89,7 @@ class Preview:
         def described(series: Series | None) -> str:
             if series is None:
                 return "no report"
-            states = Counter(defect.state for defect in series.defects)
+            states = Counter(defect.state for defect in series.to_close)
             return (
                 f"{plural(series.counted, 'defect')} in {plural(len(series.periods), series.unit)}"
                 + (f" up to {series.as_of}" if series.as_of else "")
@@ -125,7 +125,7 @@ class Preview:
             )
         if before.version == after.version:
             yield Hold(self._rewritten(before, after))
-        elif before.version and after.version in (None, *(each.version for each in before.earlier)):
+        elif _has_lost_release(before, after):
             yield Hold(
                 f"{self._name} has lost the defects, or the version, of release {before.version}."
             )
@@ -180,6 +180,17 @@ class Preview:
             f"{self._name} rewrites finished {before.unit}s: to their {old.total():,} defects it "
             f"adds {added:,}, and takes away {gone:,}."
         )
+
+
+def _has_lost_release(before: Series, after: Series) -> bool:
+    """The report may go back to an earlier release, but not because this one's defects are gone."""
+    went_back = after.version in (None, *(each.version for each in before.earlier))
+    kept = sum(each.found for each in after.releases if each.version == before.version)
+    return (
+        bool(before.version)
+        and went_back
+        and (after.version is None or kept < 0.9 * before.counted)
+    )
 
 
 def _lost_kinds(name: str, after: Series, pages: Sequence[Export]) -> Iterator[Hold]:

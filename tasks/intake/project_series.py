@@ -53,7 +53,11 @@ def _closing_first(project: Project, series: Series) -> Series:
     is_retry = last.shipped and last.when.day == series.as_of and waiting_report(project.database)
     if has_closing_report(project.database, last.version, day) and not is_retry:
         return series
-    return known_on(series.evidence.with_settings(release={"version": last.version}), explain=True)
+    own = next(each for each in series.earlier if each.version == last.version)
+    return known_on(
+        series.evidence.with_settings(release={"version": own.evidence.settings.release.version}),
+        explain=True,
+    )
 
 
 def unchanged_exports(project: Project, series: Series) -> tuple[Arrival, ...]:

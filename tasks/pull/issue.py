@@ -6,22 +6,33 @@ from typing import Any, TypedDict
 BY_LABELS = "Issue"  # the type that leaves it to the labels to say what is a bug
 
 
-class Issue(TypedDict, total=False):
-    """The names are headers that the reader knows."""
-
-    key: object
-    id: object  # Jira's, which stays when the key changes
-    created: str | None
-    updated: str | None
-    resolved: str | None
-    type: str | None
-    status: str | None
-    resolution: str | None
-    severity: object
-    priority: object
-    components: object
-    versions: object
-    labels: object
+# The names are headers that the reader knows. Most are also the roles.
+Issue = TypedDict(
+    "Issue",
+    {
+        "key": object,
+        "id": object,  # Jira's, which stays when the key changes
+        "created": str | None,
+        "updated": str | None,
+        "resolved": str | None,
+        "type": str | None,
+        "status": str | None,
+        "status_category": str | None,
+        "resolution": str | None,
+        "severity": object,
+        "priority": object,
+        "components": object,
+        "versions": object,  # in which it was found
+        "labels": object,
+        # These say where it will be fixed.
+        "fix versions": object,
+        "milestone": object,
+        "target version": object,
+        "iteration path": object,
+    },
+    total=False,
+)
+NAMES = {"id": "key", "stable_id": "id", "component": "components", "version": "versions"}
 
 
 def name_of(named: Mapping[str, Any] | None, field: str = "name") -> str | None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from srgm_report.tasks.credentials import secret
 from srgm_report.tasks.errors import InputError, SrgmError
 from srgm_report.tasks.files import write_together
-from srgm_report.tasks.ingest import PULL_MARK
+from srgm_report.tasks.ingest import PULL_MARK, ship_dates_in
 from srgm_report.tasks.pull.issue import Issue
 from srgm_report.tasks.pull.kinds import TRACKERS
 from srgm_report.tasks.pull.session import open_session
@@ -34,9 +34,9 @@ def pull(project: Project) -> Pulled:
         raise InputError(f"{project.folder} has no [source] in its settings to pull from.")
     day = project.today()
     try:
-        lines = _fetch(project, source)
+        lines, releases = _fetch(project, source)
     except SrgmError as error:
-        raise type(error)(
+        raise (InputError if isinstance(error, InputError) else SrgmError)(
             f"the pull from {source.kind} failed, and wrote nothing: {error}"
         ) from None
     issues = ",\n".join(lines)
@@ -44,6 +44,7 @@ def pull(project: Project) -> Pulled:
     def content(number: int) -> bytes:
         # The number makes a pull that puts the last one right differ from the one before that.
         head = f'"{day}", "source": "{source.kind}", ' + f'"pull": {number}, ' * (number > 1)
+        head += f'"releases": {json.dumps(releases)}, ' * bool(releases)
         return PULL_MARK + f'{head}"issues": [\n{issues}\n]}}\n'.encode()
 
     def path_of(number: int) -> Path:
@@ -63,17 +64,26 @@ def has_pulled_today(project: Project) -> bool:
     return any(project.inbox.glob(f"pull-{project.today()}*.json"))
 
 
-def _fetch(project: Project, source: Source) -> list[str]:
+def _fetch(project: Project, source: Source) -> tuple[list[str], list[dict[str, object]]]:
+    """Each issue as a line of JSON, and the releases with their dates."""
     token = secret(source.token_variable or TOKEN_VARIABLE, source.token_block)
     if source.token_variable and not token:
         raise InputError(f"{source.token_variable}, which source.token_variable names, is not set.")
     if source.kind == "sql":
         from srgm_report.tasks.pull.kinds import sql  # late: SQLAlchemy is slow to import
 
-        return _complete(sql.issues(project, source, token), lambda: None)
-    with open_session(source, token and token.strip()) as session:
+        return _complete(sql.issues(project, source, token), lambda: None), []
+    with open_session(project.settings, source, token and token.strip()) as session:
         try:
-            return _complete(TRACKERS[source.kind](session), lambda: session.total)
+            issues = session.chosen.checked(TRACKERS[source.kind](session))
+            return _complete(issues, lambda: session.total), [
+                {
+                    "name": each.version,
+                    "releaseDate": str(each.day),
+                    "released": each.status == "listed",
+                }
+                for each in ship_dates_in(session.versions)
+            ]
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise SrgmError(
                 f"its answer is not what that kind of tracker sends ({type(error).__name__}). "

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 import ssl
 import time
 from base64 import b64encode
@@ -16,12 +17,16 @@ import httpx
 
 from srgm_report.tasks.credentials import is_this_machine, without
 from srgm_report.tasks.errors import InputError, SrgmError
-from srgm_report.tasks.settings import Source
+from srgm_report.tasks.ingest import versions_of
+from srgm_report.tasks.pull.chosen_fields import ChosenFields
+from srgm_report.tasks.settings import TRACKER, Settings, Source
 from srgm_report.tasks.text import shortened
 
 BACK_OFF = (1.0, 3.0, 9.0, 27.0)  # seconds before each retry, unless the tracker names its own
 MOST_REQUESTS, MOST_BYTES = 20_000, 64 << 20  # in a pull, and in a reply
 _MOST_REDIRECTS, _TIMEOUT = 5, 120
+_SECONDARY_WAIT = 60.0  # seconds, as GitHub advises
+_BAD_BUGZILLA_KEY = (306,)
 _COMPLAINTS = ("errorMessages", "message", "errors", "error_description", "error")
 _CAUSES = {
     400: "it refused the query. Check source.query",
@@ -30,6 +35,14 @@ _CAUSES = {
     404: "it has no such project or address. Check source.url and source.query, and that the "
     "token may see the project",
 }
+
+
+class RefusalError(InputError):
+    """The tracker answered, but not with what was asked for."""
+
+    def __init__(self, message: str, status: int = 0, code: object = None) -> None:
+        super().__init__(message)
+        self.status, self.code = status, code
 
 
 class Reply(NamedTuple):
@@ -46,6 +59,9 @@ class Session:
     _client: httpx.Client
     _deadline: float
     _secrets: list[str] = field(repr=False)
+    chosen: ChosenFields
+    wants_ship_dates: bool
+    versions: list[Mapping[str, Any]] = field(default_factory=list)  # as the tracker describes them
     headers: dict[str, str] = field(default_factory=dict, repr=False)
     total: int | None = None  # the issues that the tracker says there are
     _requests: int = 0
@@ -72,13 +88,20 @@ class Session:
         """Only for searches, so it is as safe to repeat."""
         return self._ask("POST", self._url(path, params), body)
 
+    def get_text(self, path: str, params: Any = None) -> str:
+        return str(self._ask("GET", self._url(path, params), None, as_json=False).data)
+
     def follow(self, link: str) -> Reply:
         return self._ask("GET", self._url("").join(link), None)
+
+    def note_versions(self, issue: Mapping[str, Any]) -> None:
+        if self.wants_ship_dates:
+            self.versions += versions_of(issue)
 
     def _url(self, path: str, params: Any = None) -> httpx.URL:
         return httpx.URL(self.source.url.rstrip("/") + path, params=params)
 
-    def _ask(self, method: str, url: httpx.URL, body: object) -> Reply:
+    def _ask(self, method: str, url: httpx.URL, body: object, *, as_json: bool = True) -> Reply:
         pauses, redirects = list(BACK_OFF), 0
         while True:
             self._check(url)
@@ -90,13 +113,15 @@ class Session:
             if response.has_redirect_location and (redirects := redirects + 1) <= _MOST_REDIRECTS:
                 url = url.join(response.headers["location"])
             elif (
-                (asked := _asked_wait(response)) is not None
+                (asked := _asked_wait(response, content)) is not None
                 or response.status_code in (408, 429)
                 or response.status_code >= 500
             ):
                 self._wait(
                     pauses, asked, f"it answered {response.status_code}{self._complaint(content)}"
                 )
+            elif response.status_code == 200 and not as_json:
+                return Reply(content.decode(errors="replace"), response.headers, str(url), None)
             else:
                 return self._read(response, content)
 
@@ -153,13 +178,11 @@ class Session:
         # Azure DevOps answers a bad token with 203 and its sign-in page.
         status = 401 if response.status_code == 203 else response.status_code
         if status != 200:
-            cause = _CAUSES.get(
-                400 if status == 422 else status,
-                "that was not expected. Check source.kind and source.url",
-            )
-            raise InputError(
-                f"it answered {response.status_code}{self._complaint(content)}: {cause}."
-            )
+            code = _field(content, "code")
+            known_as = 401 if code in _BAD_BUGZILLA_KEY else 400 if status == 422 else status
+            cause = _CAUSES.get(known_as, "that was not expected. Check source.kind and source.url")
+            said = f"it answered {response.status_code}{self._complaint(content)}: {cause}."
+            raise RefusalError(said, known_as, code)
         try:
             data = json.loads(content)
         except (ValueError, RecursionError):
@@ -167,7 +190,8 @@ class Session:
                 "its answer is not JSON: perhaps a sign-in page. Check source.url."
             ) from None
         if isinstance(data, dict) and data.get("error") is True:  # Bugzilla's
-            raise InputError(f"it answered with an error{self._complaint(content)}.")
+            said, code = f"it answered with an error{self._complaint(content)}.", data.get("code")
+            raise RefusalError(said, 401 if code in _BAD_BUGZILLA_KEY else 400, code)
         return Reply(
             data, response.headers, str(response.url), response.links.get("next", {}).get("url")
         )
@@ -181,8 +205,14 @@ class Session:
         return ""
 
 
-def _asked_wait(response: httpx.Response) -> float | None:
-    """GitHub says that it is throttling with a 403, and may give only the time of the reset."""
+def _field(content: bytearray, name: str) -> object:
+    with suppress(ValueError, AttributeError, RecursionError):
+        return json.loads(content).get(name)
+    return None
+
+
+def _asked_wait(response: httpx.Response, content: bytearray) -> float | None:
+    """GitHub throttles with a 403. It may give only the time of the reset, or no time at all."""
     headers: Mapping[str, str] = response.headers
     if response.status_code not in (403, 429, 503):
         return None
@@ -194,11 +224,12 @@ def _asked_wait(response: httpx.Response) -> float | None:
             )
         if headers.get("x-ratelimit-remaining") == "0":
             return float(headers.get("x-ratelimit-reset", "")) - time.time() + 1
-    return None
+    is_secondary = re.search("secondary rate limit|abuse", str(_field(content, "message")), re.I)
+    return _SECONDARY_WAIT if is_secondary else None
 
 
 @contextmanager
-def open_session(source: Source, token: str | None) -> Iterator[Session]:
+def open_session(settings: Settings, source: Source, token: str | None) -> Iterator[Session]:
     try:
         url = httpx.URL(source.url)
     except httpx.InvalidURL:
@@ -218,6 +249,11 @@ def open_session(source: Source, token: str | None) -> Iterator[Session]:
             trust_env=not direct,
             headers={"Accept": "application/json", "User-Agent": "srgm-report"},
         )
+    except ImportError:
+        raise InputError(
+            "the proxy is a SOCKS one, which needs: pip install socksio. It comes from "
+            "source.proxy, HTTPS_PROXY or ALL_PROXY."
+        ) from None
     except (OSError, ValueError, httpx.InvalidURL):
         raise InputError(
             "source.ca_file holds no certificate, or the proxy is not valid."
@@ -230,6 +266,11 @@ def open_session(source: Source, token: str | None) -> Iterator[Session]:
     try:
         with client:
             secrets = [token, quote(token, safe="")] if token else []
-            yield Session(source, token, client, time.monotonic() + 60 * source.minutes, secrets)
+            deadline = time.monotonic() + 60 * source.minutes
+            chosen, dated = (
+                ChosenFields(settings.input.columns),
+                settings.release.shipped == TRACKER,
+            )
+            yield Session(source, token, client, deadline, secrets, chosen, dated)
     finally:
         logging.getLogger("httpx").removeFilter(without_our_urls)

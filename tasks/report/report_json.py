@@ -40,7 +40,6 @@ def report_figures(assessment: Assessment) -> dict[str, Any]:
         "shipping": assessment.shipping and _shipping(assessment.shipping, assessment),
         "next_4_weeks": asdict(headline.next_weeks),
         "tested_in_next_4_weeks": headline.next_weeks_tested,
-        "open_defects": assessment.open_defects,
         "severe_open_of_earlier_releases": list(assessment.severe_left_open),
         "backlog": assessment.backlog and _backlog(assessment.backlog, assessment),
         "goal_by_week": advised and _goal_by_week(advised, headline.ahead),

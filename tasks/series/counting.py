@@ -62,6 +62,15 @@ class Classified:
         return self._days("resolved")
 
     @cached_property
+    def untyped(self) -> tuple[int, int]:
+        """Where some records have a type: how many have none, and how many of those count."""
+        none = {"", *self.judge.by_label}
+        ids = {record.id for record in self.records if record.type in none}
+        if len(ids) in (0, len(self.records)):
+            return 0, 0
+        return len(ids), len(ids) - len(ids.intersection(self.excluded.get(NOT_A_BUG, ())))
+
+    @cached_property
     def severities(self) -> frozenset[str]:
         return frozenset(map(attrgetter("severity"), self.records)) - {""}
 
@@ -77,15 +86,22 @@ class _Judgement(NamedTuple):
     unknown: tuple[tuple[str, str], ...]  # roles and their unrecognised values
 
 
+def _work_goes_on(status: str, category: str, glossary: Glossary) -> bool | None:
+    """By the project's own word, else by Jira's category, else by the status. None if unknown."""
+    meaning = glossary.own(status) or glossary.state(category) or glossary.state(status)
+    return meaning in ("open", "reopened") if meaning else None
+
+
 def state_of(record: Record, glossary: Glossary) -> State:
+    """A status that shows work going on outweighs a resolution that is left from before."""
     status, resolution = glossary.state(record.status), glossary.state(record.resolution)
+    if goes_on := _work_goes_on(record.status, record.category, glossary):
+        return "open"
     if "unfixed" in (status, resolution):
         return "unfixed"
-    if status == "reopened":
-        return "open"
-    if "fixed" in (status, resolution):
+    if "fixed" in (status, resolution) or (goes_on is False and record.category):
         return "fixed"
-    if status == "open" or resolution in ("open", "reopened"):
+    if resolution in ("open", "reopened"):
         return "open"
     if record.resolved or key(record.resolution):
         return "fixed"
@@ -109,9 +125,22 @@ class Judge:
         )
         labels = {r.labels for r in records if r.type in self.by_label} if self.by_label else set()
         self.labelled = any(map(glossary.labels_bugs, set().union(*labels)))
+        # A few typed items do not show that the others, which have no type, are no bugs.
+        counts = Counter(map(attrgetter("type"), records))
+        untyped = counts[""] + sum(counts[type] for type in self.by_label)
+        self.mostly_typed = self.typed and 2 * untyped < len(records)
+
+    def rejecting(self, labels: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(label for label in labels if self.label(label) in REJECTED)
 
     def judge(
-        self, type: str, status: str, resolution: str, severity: str, labels: tuple[str, ...]
+        self,
+        type: str,
+        status: str,
+        category: str,
+        resolution: str,
+        severity: str,
+        labels: tuple[str, ...],
     ) -> _Judgement:
         glossary, meanings = self._glossary, set(map(self.label, labels))
         kind = glossary.type(type)
@@ -119,20 +148,30 @@ class Judge:
         if type == TAGGED and not self.labelled:
             bug = "bug" in meanings or "other" not in meanings
         elif type in self.by_label and kind is None:
-            bug = "bug" in meanings or not (self.labelled or self.typed or "other" in meanings)
+            bug = "bug" in meanings or not (
+                self.labelled or self.mostly_typed or "other" in meanings
+            )
         else:
             bug = kind == "bug" or (kind is None and not (self.typed and type))
         states = {glossary.state(status), glossary.state(resolution)}
+        if _work_goes_on(status, category, glossary):
+            states -= set(REJECTED)
+        # Where there is a type, a resolution of "Fixed" outweighs a label.
+        if type not in self.by_label and key(resolution) == "fixed":
+            meanings = set()
         reason: str | None = next((r for r in REJECTED if r in states | meanings), None)
         # Bugzilla and MantisBT mark a wish by its severity.
         if not bug or glossary.type(severity) == "other":
             reason = NOT_A_BUG
         if reason is None:
-            texts = (("status", status), ("resolution", resolution))
+            texts = (
+                ("status", "" if glossary.state(category) else status),
+                ("resolution", resolution),
+            )
             unknown += [
                 (role, text) for role, text in texts if key(text) and not glossary.state(text)
             ]
-        undated = Record("", None, None, type, status, resolution)
+        undated = Record("", None, None, type, status, resolution, category=category)
         return _Judgement(
             reason,
             state_of(undated, glossary),
@@ -161,7 +200,7 @@ def classify(
     With the `rules` of a whole export, a few records mean what they would in it.
     """
     rules = rules or Judge(records, settings)
-    judge, by_label = cache(rules.judge), rules.by_label
+    judge, rejecting, by_label = cache(rules.judge), cache(rules.rejecting), rules.by_label
     only = [set(map(folded, names)) for _, names in settings.only]
     filtering = any(only)
 
@@ -171,9 +210,14 @@ def classify(
     unrecognised: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for record in records:
         (id, created, resolved, type, status, resolution, severity, components, versions, labels,
-         was_reopened, _, closed_by, updated) = record  # fmt: skip
+         was_reopened, _, closed_by, updated, category) = record  # fmt: skip
         reason, state, resolved_state, reopened, unknown = judge(
-            type, status, resolution, severity, labels if type in by_label else ()
+            type,
+            status,
+            category,
+            resolution,
+            severity,
+            labels if type in by_label else labels and rejecting(labels),
         )
         unwanted = filtering and not _wanted(record, only)
         if unwanted and not reason:

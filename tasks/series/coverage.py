@@ -1,17 +1,21 @@
 """What a run of exports has covered, and which records it has lost or changed on the way."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
 from srgm_report.tasks.ingest import REJECTED, Export, Glossary, Record, project_key
+from srgm_report.tasks.series.counting import state_of
 from srgm_report.tasks.series.merging import Merged
 
 _SHORTEST_GAP = 7  # days; an increment may well begin with a few quiet ones
-_FULL = 0.5  # an export that repeats more than this share of the known records is no increment
+# An export is no increment if it repeats this share of the known records, or, if a filter has
+# narrowed it, so many records and nearly all of the kinds that it has.
+_FULL, _FEWEST_IF_NARROWED, _FULL_IF_NARROWED = 0.5, 15, 0.8
 
 
 class Gap(NamedTuple):
@@ -38,13 +42,8 @@ class Former(NamedTuple):
 class _Sitting:
     pages: Sequence[Export]
     day: date
-    is_full: bool
-
-    @property
-    def covers_from(self) -> datetime:
-        """Every record that was created since then should be in it."""
-        starts = [page.earliest if self.is_full else page.active_since for page in self.pages]
-        return min(start or datetime.min for start in starts)
+    covers_from: date  # no day since then is missing from it
+    holds_from: datetime  # every record that was created since then should be in it
 
 
 @dataclass(frozen=True)
@@ -52,32 +51,55 @@ class Coverage:
     gaps: Sequence[Gap] = ()
     former: Sequence[Former] = ()
     confirmed: date = date.min  # the owner has checked what was in doubt up to this day
+    confirmed_recency: str = ""  # and up to the export of this recency, among those of that day
 
 
 def placing_of(record: Record, glossary: Glossary) -> object:
     """All that decides whether, and under which release, a record counts."""
     states = glossary.state(record.status), glossary.state(record.resolution)
-    rejected = any(state in REJECTED for state in states)
+    rejected = any(state in REJECTED for state in states) and state_of(record, glossary)
     return record.type, record.versions, record.components, record.labels, rejected
 
 
 def coverage_of(merged: Merged, glossary: Glossary) -> Coverage:
-    every = (*merged.replaced, *merged.used, *filter(None, [merged.effort]))
-    confirmed = max((e.as_of or date.max for e in every if e.confirmed), default=date.min)
+    checked = [export for export in (*merged.replaced, *merged.used) if export.confirmed]
+    last = max(checked, key=lambda export: export.recency, default=None)
+    confirmed, recency = (last.as_of or date.max, last.recency) if last else (date.min, "")
     if len(merged.sittings) < 2:
-        return Coverage(confirmed=confirmed)
+        return Coverage(confirmed=confirmed, confirmed_recency=recency)
     sittings = _sittings(merged)
-    return Coverage(_gaps(sittings), list(_former(merged, sittings, glossary)), confirmed)
+    return Coverage(_gaps(sittings), list(_former(merged, sittings, glossary)), confirmed, recency)
 
 
 def _sittings(merged: Merged) -> list[_Sitting]:
     created = sorted(record.created.date() for record in merged.records if record.created)
+    by_kind: defaultdict[tuple[str, str], list[date]] = defaultdict(list)
+    for record in merged.records:
+        by_kind[record.kind].append((record.created or datetime.max).date())
+    for days in by_kind.values():
+        days.sort()
     sittings: list[_Sitting] = []
     for pages in merged.sittings:
         day = max(page.as_of or date.min for page in pages)
-        known = bisect_right(created, sittings[-1].day) if sittings else 0
+        before = sittings[-1].day if sittings else date.min
+        known = bisect_right(created, before)
         repeated = sum(page.size for page in pages) - (bisect_right(created, day) - known)
-        sittings.append(_Sitting(pages, day, pages[0].complete or repeated >= _FULL * known))
+        earliest, active, mostly = (
+            min(getattr(page, name) or datetime.min for page in pages)
+            for name in ("earliest", "active_since", "mostly_since")
+        )
+        kinds = {kind for page in pages for kind in page.kinds}
+        alike = sum(bisect_right(by_kind[kind], before) for kind in kinds) if kinds else known
+        is_narrowed = repeated >= max(_FEWEST_IF_NARROWED, _FULL_IF_NARROWED * alike)
+        if pages[0].complete or repeated >= _FULL * known or is_narrowed:
+            sittings.append(_Sitting(pages, day, earliest.date(), earliest))
+            continue
+        # An increment has the issues that were changed lately, and may not show when they were.
+        if active.date() <= before < mostly.date():
+            active = min(
+                [*(datetime.combine(d, time.min) for d in created[known : known + 1]), mostly]
+            )
+        sittings.append(_Sitting(pages, day, active.date(), datetime.max))
     return sittings
 
 
@@ -85,7 +107,7 @@ def _gaps(sittings: Sequence[_Sitting]) -> list[Gap]:
     """From the newest export back, since a later one may fill an earlier gap."""
     gaps, covered_from = [], date.max
     for later, earlier in pairwise(reversed(sittings)):
-        covered_from = min(covered_from, later.covers_from.date())
+        covered_from = min(covered_from, later.covers_from)
         if (covered_from - earlier.day).days > _SHORTEST_GAP and not later.pages[-1].vouched:
             gaps.append(Gap(earlier.day + timedelta(1), covered_from - timedelta(1)))
     return gaps[::-1]
@@ -124,5 +146,4 @@ def _has_new_key(record: Record, rekeyed: dict[str | datetime | None, Record]) -
 
 
 def _lacks(sitting: _Sitting, record: Record) -> bool:
-    """Whether the record should have been in it. An increment may leave out any."""
-    return sitting.is_full and (record.created or datetime.min) >= sitting.covers_from
+    return (record.created or datetime.min) >= sitting.holds_from

@@ -7,10 +7,8 @@ from statistics import median
 
 from srgm_report.tasks.series.counting import NO_DATE, Classified, Defect
 from srgm_report.tasks.series.merging import Merged
-from srgm_report.tasks.series.releases import Releases
 from srgm_report.tasks.series.rolling_back import RolledBack
 from srgm_report.tasks.series.weekly_series import Series
-from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import plural, some
 
 _ENOUGH_TO_JUDGE = 15
@@ -32,32 +30,6 @@ def file_warnings(merged: Merged) -> tuple[Sequence[str], Sequence[str]]:
             "ids or more rows. Check that it covers the whole of testing."
         )
     return newest.warnings, warnings
-
-
-def release_warnings(
-    series: Series, releases: Releases, settings: Settings, asked_for: date
-) -> Iterator[str]:
-    if series.as_of != asked_for:
-        yield (
-            f"The next release began after {series.as_of}, so the report is as of that day. Later "
-            "defects are not this release's."
-        )
-    if series.version:
-        return
-    if settings.release.version and releases.every:
-        yield (
-            "Most recent defects have no version, so all were counted as one release. If there "
-            "were several, give the days on which they began in release.starts."
-        )
-    elif not settings.input.only.versions:
-        large = [each for each in releases.tested if len(each.defects) >= _ENOUGH_TO_JUDGE]
-        starts = [release.start for release in large]
-        if starts and (max(starts) - min(starts)).days > _QUIET_DAYS:
-            yield (
-                f"The export holds {len(large)} releases, {large[0].version} to "
-                f"{large[-1].version}, and they were counted as one. To report on one, use "
-                "--release latest, or set release.version."
-            )
 
 
 def data_warnings(series: Series, classified: Classified, known: RolledBack) -> Iterator[str]:
@@ -92,6 +64,15 @@ def data_warnings(series: Series, classified: Classified, known: RolledBack) -> 
         yield (
             "No item is labelled as a bug, so all that are not labelled as something else were "
             'counted. Name your bug label under [input.values], as "my-label" = "bug".'
+        )
+    untyped, counted = classified.untyped
+    if untyped:
+        left_out = f", and {untyped - counted:,} were left out for lack of a bug label" * (
+            counted < untyped
+        )
+        yield (
+            f"{untyped:,} of {len(classified.records):,} records have no type. {counted:,} of them "
+            f"were taken as bugs{left_out}."
         )
     if classified.untagged > len(classified.defects):
         yield (

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from typing import Literal, NamedTuple
 
-from srgm_report.tasks.series.counting import FILTERED_OUT, Defect, classify
+from srgm_report.tasks.ingest import Glossary
+from srgm_report.tasks.series.counting import FILTERED_OUT, NOT_A_BUG, Defect, classify, state_of
 from srgm_report.tasks.series.coverage import Former
 from srgm_report.tasks.series.evidence import Evidence
 
@@ -14,12 +15,16 @@ class Departure(NamedTuple):
     how: Literal["rejected", "moved", "vanished"]
     left: date
     export: str  # the hash of the one that first showed it
-    accepted: bool  # the owner has said that that export is right
+    checked: bool  # by the owner
     still_counts: bool = False  # an export that lacks a record does not delete it
+    counted: bool = True  # false if it was only open against the release
 
 
 def departures(
-    evidence: Evidence, day: date, belongs: Callable[[Defect], bool]
+    evidence: Evidence,
+    day: date,
+    belongs: Callable[[Defect], bool],
+    affects: Callable[[Defect], bool],
 ) -> tuple[list[Departure], list[str]]:
     """Also returns the ids of the defects that the newest export gave their first version."""
     former = [each for each in evidence.coverage.former if each.left <= day]
@@ -27,12 +32,19 @@ def departures(
         return [], []
     counting = {defect.id: defect for defect in classified.defects}
     filtered = set(classified.excluded.get(FILTERED_OUT, ()))
+    retyped_ids = set(classified.excluded.get(NOT_A_BUG, ()))
+    glossary = Glossary(evidence.settings.input.values)
     found: dict[str, Departure] = {}
     for each, was in _as_defects(evidence, former, day):
         now = counting.get(was.id)
-        if not belongs(was) or (each.now and now and belongs(now)):
+        held = belongs if belongs(was) else affects
+        if not held(was) or (each.now and now and held(now)):
             continue
-        moved = now is not None or was.id in filtered
+        if held is affects and (now or was).state != "open":
+            continue
+        # One that was given another type, and is still open, was not rejected.
+        retyped = each.now and was.id in retyped_ids and state_of(each.now, glossary) == "open"
+        moved = now is not None or was.id in filtered or retyped
         if now and each.now:  # it may have been fixed since
             was = was._replace(state=now.state, closed=now.closed, settled_by=now.settled_by)
         # The newest come first, and the last way in which a defect left is the one that tells.
@@ -43,8 +55,11 @@ def departures(
                 "vanished" if each.now is None else "moved" if moved else "rejected",
                 each.left,
                 each.by.sha256,
-                each.by.vouched,
+                # To accept a held export is to vouch for what it lacks, which the hold told of.
+                checked=each.by.recency <= evidence.coverage.confirmed_recency
+                or (each.by.vouched and each.now is None),
                 still_counts=each.now is None and now is not None,
+                counted=held is belongs,
             ),
         )
     return list(found.values()), list(_given_a_version(evidence, former, counting, belongs))

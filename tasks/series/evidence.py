@@ -21,7 +21,7 @@ from srgm_report.tasks.ingest import (
 from srgm_report.tasks.series.counting import Classified, classify
 from srgm_report.tasks.series.coverage import Coverage, coverage_of
 from srgm_report.tasks.series.merging import Merged, merge
-from srgm_report.tasks.settings import LATEST, Settings
+from srgm_report.tasks.settings import LATEST, TRACKER, Settings
 from srgm_report.tasks.text import folded
 
 Day = date | int  # for a table without dates, the number of its rows that were filled in
@@ -66,7 +66,7 @@ def gather(
     merged = merge(exports, snapshot=settings.input.snapshot)
     newest, effort = merged.newest, _effort_file(settings) or merged.effort
     coverage = coverage_of(merged, Glossary(settings.input.values))
-    ship_dates = _ship_dates(settings, stored)
+    ship_dates = _ship_dates(settings, merged, stored)
     if newest.table is None:
         exported = _last_observed(merged)
         return Evidence(
@@ -101,12 +101,21 @@ def gather(
     )
 
 
-def _ship_dates(settings: Settings, stored: Sequence[ShipDate]) -> tuple[ShipDate, ...]:
+def _ship_dates(
+    settings: Settings, merged: Merged, stored: Sequence[ShipDate]
+) -> tuple[ShipDate, ...]:
     """A date that was listed before its day stays a plan, until the owner says that it shipped."""
     listed = [
         plan if (plan := each._replace(status="planned")) in stored else each
         for each in read_ship_dates(settings)
     ]
+    if settings.release.shipped == TRACKER:
+        listed = list({d.version: d for each in merged.used for d in each.ship_dates}.values())
+        if not listed and not any(export.format == "JSON" for export in merged.used):
+            raise InputError(
+                f'{merged.newest.name} has no ship dates, so release.shipped = "tracker" needs a '
+                "pull or saved JSON of Jira, GitHub, GitLab or Redmine. Or give a table of them."
+            )
     return (*listed, *(each for each in stored if each.status == "recorded"))
 
 

@@ -8,7 +8,7 @@ from functools import partial
 from operator import attrgetter
 
 from srgm_report.tasks.series.counting import BEFORE_START, Classified, Defect
-from srgm_report.tasks.series.data_warnings import data_warnings, release_warnings
+from srgm_report.tasks.series.data_warnings import data_warnings
 from srgm_report.tasks.series.departures import departures
 from srgm_report.tasks.series.evidence import Evidence, NothingToCountError
 from srgm_report.tasks.series.missing_data import looks_cut_off, lost_versions, one_sided
@@ -19,6 +19,7 @@ from srgm_report.tasks.series.plans import (
     starts_from_ship_dates,
     with_plan,
 )
+from srgm_report.tasks.series.release_warnings import release_doubts, release_warnings
 from srgm_report.tasks.series.releases import (
     Releases,
     ShipDates,
@@ -26,6 +27,7 @@ from srgm_report.tasks.series.releases import (
     find_releases,
     last_day_of,
     latest,
+    where_testing_is,
 )
 from srgm_report.tasks.series.rolling_back import RolledBack, roll_back
 from srgm_report.tasks.series.weekly_series import EarlierRelease, ListedRelease, Series
@@ -46,7 +48,8 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
     has_dates = settings.release.starts or evidence.ship_dates
     wanted = settings.release.version or (LATEST if has_dates else None)
     releases = find_releases(known.defects, settings.release, as_of) if wanted else Releases()
-    if evidence.ship_dates and not releases.stand_for(known.defects):
+    by_fix_version = merged.newest.has_only_fix_versions and not settings.release.starts
+    if evidence.ship_dates and (by_fix_version or not releases.stand_for(known.defects)):
         first = week_start(min(map(attrgetter("day"), known.defects)), settings.input.week_starts)
         if starts := starts_from_ship_dates(evidence, first, as_of):
             by_date = evidence.with_settings(release={"starts": starts})
@@ -70,17 +73,16 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
         else:
             release = releases.named(wanted, as_of)
         series = _of_release(series, release, releases, dates)
-        higher = [each for each in releases.tested[-1:] if each is not release]
-        if folded(wanted) == LATEST and not dates.of and release.under_test_from and higher:
-            series = replace(
-                series, passed_over=higher[0].version, of_passed_over=higher[0].defects
-            )
+        if folded(wanted) == LATEST and releases.versions and not dates.of:
+            series = _as_a_guess(series, release, releases)
         series = _with_others(series, release, releases, known)
         belongs = partial(releases.counts_for, release=release)
+        affects = partial(releases.affects, release=release)
     else:
         series = _of_everything(series, known.defects, as_of)
         series = replace(series, also_open=_since(known.maybe_open, settings.input.start))
         belongs = partial(_is_since, start=settings.input.start)
+        affects = partial(belongs)
         if explain:
             releases = find_releases(series.defects, settings.release, as_of)
     series = with_plan(series, dates, releases)
@@ -90,11 +92,12 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
     cut_off = looks_cut_off(series, witnesses, is_past=bool(known.later))
     if not explain:
         return replace(series, cut_off=cut_off)
-    departed, given_a_version = departures(evidence, as_of, belongs)
+    departed, given_a_version = departures(evidence, as_of, belongs, affects)
     series = replace(series, departures=tuple(departed), given_a_version=tuple(given_a_version))
     doubts = (
         *([cut_off] if cut_off else []),
         *one_sided(witnesses),
+        *release_doubts(series, releases),
         *(lost_versions(series, releases.unversioned) if series.version else []),
     )
     warnings = (
@@ -109,6 +112,8 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
         series,
         excluded=dict(sorted(series.excluded.items())),
         releases=tuple(_listed(release, dates) for release in releases.every),
+        other_products=releases.other_products,
+        not_releases=releases.not_releases,
         warnings=warnings,
         doubts=doubts,
         cut_off=cut_off,
@@ -150,14 +155,15 @@ def _of_release(
     lower = releases.every[: releases.every.index(release)]
     return replace(
         series,
-        evidence=evidence.with_settings(release={"version": release.version}),
+        evidence=evidence.with_settings(release={"version": _full_name(release, releases)}),
+        product=_product_of(release, releases),
         periods=_weeks(series.evidence, defects, first, as_of),
         defects=defects,
         excluded=excluded,
         version=release.version,
         strays=sum(defect.day < first for defect in defects),
         earlier=tuple(
-            _earlier(evidence, each, dates)
+            _earlier(evidence, each, releases, dates)
             for each in sorted(lower, key=attrgetter("start"))
             if each.defects
             and (dates.shipped(each.version) or (each.under_test_from and each.start < first))
@@ -165,11 +171,31 @@ def _of_release(
     )
 
 
+def _as_a_guess(series: Series, release: TrackedRelease, releases: Releases) -> Series:
+    """Without ship dates, what the higher releases get may be this one's testing going on."""
+    higher = releases.every[releases.every.index(release) + 1 :]
+    theirs = _since([d for each in higher for d in each.defects], series.periods[0].start)
+    # Only a plan takes `latest` from where the testing is.
+    busy = where_testing_is(releases.every) if plan_date(series.evidence) else release
+    return replace(series, of_higher=theirs, passed_over=busy.version * (busy is not release))
+
+
+def _product_of(release: TrackedRelease, releases: Releases) -> str:
+    product = releases.versions.product_of(release.names) if releases.versions else ""
+    return "" if release.version.startswith(product) else product
+
+
+def _full_name(release: TrackedRelease, releases: Releases) -> str:
+    """One that means the same release on any day, whichever product was under test then."""
+    return f"{_product_of(release, releases)} {release.version}".strip()
+
+
 def _with_others(
     series: Series, release: TrackedRelease, releases: Releases, known: RolledBack
 ) -> Series:
     """The defects that do not count for the release, but bear on it."""
-    first, lower = series.periods[0].start, releases.every[: releases.every.index(release)]
+    first = series.periods[0].start or date.min
+    lower = releases.every[: releases.every.index(release)]
     without_version = _since(releases.unversioned, first)
     maybe_open = [defect for defect in known.maybe_open if releases.affects(defect, release)]
     shared = {defect.id for defect in release.shared}
@@ -177,6 +203,12 @@ def _with_others(
         series,
         also_open=(*release.shared, *without_version, *maybe_open),
         without_version=without_version,
+        of_other_releases=tuple(
+            d
+            for each in releases.every
+            if each is not release and each.last >= first
+            for d in _since(each.defects, first)
+        ),
         elsewhere=_since(releases.foreign, first),
         left_open=tuple(
             defect
@@ -191,11 +223,13 @@ def _is_since(defect: Defect, start: date | None) -> bool:
     return defect.day >= (start or date.min)
 
 
-def _earlier(evidence: Evidence, release: TrackedRelease, dates: ShipDates) -> EarlierRelease:
+def _earlier(
+    evidence: Evidence, release: TrackedRelease, releases: Releases, dates: ShipDates
+) -> EarlierRelease:
     first = release.first_day(evidence.settings.input.week_starts)
     # The start, plan and effort in the settings are those of the release that is reported on.
     own = evidence.with_settings(
-        release={"version": release.version},
+        release={"version": _full_name(release, releases)},
         input={"start": None, "covariates": ()},
         plan={"release": None},
     )
@@ -235,7 +269,8 @@ def _closings_since(known: RolledBack, first_export: date, as_of: date) -> date 
 def _listed(release: TrackedRelease, dates: ShipDates) -> ListedRelease:
     name, tested = release.version, release.under_test_from is not None
     ships = dates.shipped(name) or dates.planned(name)
-    return ListedRelease(name, release.start, release.last, len(release.defects), tested, ships)
+    found = len(release.defects)
+    return ListedRelease(name, release.start, release.last, found, tested, ships, release.names)
 
 
 def _nothing_to_count(what: str, as_of: date, excluded: Mapping[str, int]) -> NothingToCountError:

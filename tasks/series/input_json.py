@@ -11,6 +11,7 @@ FORMAT = 1
 
 
 def input_figures(series: Series) -> dict[str, Any]:
+    still_open = series.open_defects
     return {
         "format": FORMAT,
         "as_of": series.as_of and str(series.as_of),
@@ -19,6 +20,8 @@ def input_figures(series: Series) -> dict[str, Any]:
             "counted": series.counted,
             "excluded": dict(series.excluded),
             "unrecognised": {role: dict(values) for role, values in series.unrecognised.items()},
+            "other_products": dict(series.other_products),
+            "not_releases": dict(series.not_releases),
             "files": [
                 {"name": s.name, "sha256": s.sha256, "format": s.format, "columns": dict(s.columns)}
                 for s in series.sources
@@ -34,6 +37,8 @@ def input_figures(series: Series) -> dict[str, Any]:
             }
             for period in series.periods
         ],
+        "open_defects": None if still_open is None else len(still_open),
+        "severe_open": None if still_open is None else len(series.severe(still_open)),
         "warnings": list(series.warnings),
         "doubts": list(series.doubts),
         "release": _release(series) if series.version or series.earlier else None,
@@ -52,6 +57,7 @@ def _release(series: Series) -> dict[str, Any]:
 
     return {
         "version": series.version,
+        "product": series.product or None,
         "start": start(series.periods),
         "strays": series.strays,
         "unversioned": series.unversioned,

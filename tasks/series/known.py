@@ -1,15 +1,17 @@
 """What was known on a day. Every report, replay and comparison starts here."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.errors import InputError, UndatedError
 from srgm_report.tasks.garbage_collection import without_collecting
 from srgm_report.tasks.ingest import Export, ShipDate, read_export
 from srgm_report.tasks.series.calendar import make_calendar
+from srgm_report.tasks.series.counting import NO_DATE
 from srgm_report.tasks.series.data_warnings import file_warnings
 from srgm_report.tasks.series.effort import effort_plan, with_covariates, with_effort
 from srgm_report.tasks.series.evidence import Day, Evidence, NothingToCountError, gather
@@ -18,7 +20,9 @@ from srgm_report.tasks.series.from_table import from_table
 from srgm_report.tasks.series.plans import with_ship_dates_by_name
 from srgm_report.tasks.series.weekly_series import EarlierRelease, Series
 from srgm_report.tasks.settings import Settings
-from srgm_report.tasks.text import some
+from srgm_report.tasks.text import plural, some
+
+_MOST_UNDATED = 0.25  # files, for each one with dates
 
 
 @without_collecting()
@@ -62,10 +66,26 @@ def read_series(
     earlier: Sequence[Evidence] = (),
 ) -> Series:
     """The series from these files alone. With input.whole, their owner has checked them."""
-    exports = [
-        replace(read_export(path, settings), confirmed=settings.input.whole) for path in paths
-    ]
+    exports, undated = list[Export](), list[UndatedError]()
+    for path in paths:
+        try:
+            exports.append(replace(read_export(path, settings), confirmed=settings.input.whole))
+        except UndatedError as error:
+            undated.append(error)
+    # Among many files, as with one for each issue, a few may have no date. More were misread.
+    if len(undated) > len(exports) * _MOST_UNDATED:
+        raise undated[0]
     series = build_series(exports, settings, as_of, earlier)
+    if undated:
+        count = sum(max(error.records, 1) for error in undated)
+        excluded = Counter(series.excluded) + Counter({NO_DATE: count})
+        warning = f"Left out {plural(len(undated), 'file')} without a valid date: {undated[0]}"
+        series = replace(
+            series,
+            records=series.records + count,
+            excluded=dict(excluded),
+            warnings=(*series.warnings, warning),
+        )
     used = {source.sha256 for source in series.sources}
     if unused := [export.name for export in exports if export.sha256 not in used]:
         warning = f"Not used, because {series.sources[0].name} replaces it: {some(unused)}."

@@ -39,8 +39,10 @@ class Merged:
         """The exports with ids, oldest first, with the pages of each together."""
         sittings: list[list[Export]] = []
         for export in (each for each in (*self.replaced, *self.used) if each.has_ids):
-            # A pull is never a page, even on the same day as another.
-            if sittings and came_together(export, sittings[-1][0]) and not export.complete:
+            # A pull is never a page, nor is a file that begins where another of its day does.
+            last = sittings[-1][-1] if sittings else None
+            is_repeat = last and last.earliest and last.earliest == export.earliest
+            if last and came_together(export, last) and not (export.complete or is_repeat):
                 sittings[-1].append(export)
             else:
                 sittings.append([export])

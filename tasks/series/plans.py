@@ -9,8 +9,15 @@ from statistics import median
 
 from srgm_report.tasks.ingest import ShipDate
 from srgm_report.tasks.series.evidence import Evidence
-from srgm_report.tasks.series.releases import Releases, ShipDates, TrackedRelease, planned_release
+from srgm_report.tasks.series.releases import (
+    Releases,
+    ShipDates,
+    TrackedRelease,
+    is_patch,
+    planned_release,
+)
 from srgm_report.tasks.series.weekly_series import Series
+from srgm_report.tasks.settings import TRACKER
 from srgm_report.tasks.text import shortened, some
 
 _YEAR, _FURTHEST_PLAN = timedelta(365), timedelta(3 * 365)
@@ -105,7 +112,12 @@ def with_ship_dates_by_name(series: Series) -> Series:
 
 def starts_from_ship_dates(evidence: Evidence, first: date, day: date) -> dict[str, date]:
     """For an export without versions: each release begins when the one before it has shipped."""
-    dates = ShipDates.match(evidence, day, (each.version for each in evidence.ship_dates))
+    listed, digits = (
+        [each.version for each in evidence.ship_dates],
+        evidence.settings.release.digits,
+    )
+    names = [name for name in listed if not is_patch(name, digits)]
+    dates = ShipDates.match(evidence, day, names or listed)
     starts, start = dict[str, date](), first
     for name in sorted(dates.of, key=lambda name: dates.of[name].day):
         if dates.of[name].day >= start:
@@ -121,7 +133,11 @@ def starts_from_ship_dates(evidence: Evidence, first: date, day: date) -> dict[s
 def ship_warnings(
     series: Series, dates: ShipDates, releases: Sequence[TrackedRelease]
 ) -> Iterator[str]:
-    if releases and not releases[0].by_date:
+    # A tracker has versions that no defect names, and none of them is mistyped.
+    from_tracker = series.evidence.settings.release.shipped == TRACKER
+    if from_tracker and not series.evidence.ship_dates:
+        yield "The tracker's versions have no dates. Fill them in, or give a table of ship dates."
+    if releases and not releases[0].by_date and not (from_tracker and dates.of):
         yield from _unmatched(series, dates, min(release.start for release in releases))
     if series.passed_over:
         yield (

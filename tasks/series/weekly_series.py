@@ -1,16 +1,17 @@
 """The weekly series: what the rest of the report is made from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 
-from srgm_report.tasks.ingest import Export
+from srgm_report.tasks.ingest import Export, is_severe
 from srgm_report.tasks.series.calendar import Calendar
 from srgm_report.tasks.series.counting import Defect
 from srgm_report.tasks.series.departures import Departure
 from srgm_report.tasks.series.evidence import Evidence
 from srgm_report.tasks.series.weeks import Period
+from srgm_report.tasks.text import folded
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class ListedRelease:
     found: int
     tested: bool  # false if it has had only strays
     ships: date | None = None  # the day on which it shipped, or is planned to
+    names: tuple[str, ...] = ()  # the export's versions that count as this release
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +65,7 @@ class Series:
     defects: tuple[Defect, ...] = ()  # empty for a table of counts
     also_open: tuple[Defect, ...] = ()  # open against the release, but not counted as found in it
     elsewhere: tuple[Defect, ...] = ()  # of other products, filed since its testing began
+    of_other_releases: tuple[Defect, ...] = ()  # the same
     without_version: tuple[Defect, ...] = ()  # filed since its testing began
     left_open: tuple[Defect, ...] = ()  # of earlier releases, and not of this one
     departures: tuple[Departure, ...] = ()
@@ -77,13 +80,16 @@ class Series:
     cut_off: str = ""  # the doubt that the export is whole, which forbids a stop
     closings_since: date | None = None  # the first day on which closings are dated, if any are
     version: str | None = None  # of the release, if the series is about one
+    product: str = ""  # its name, where the versions have one
     passed_over: str = ""  # a higher release under test, which only a guess says is not the latest
-    of_passed_over: Sequence[Defect] = ()
+    of_higher: Sequence[Defect] = ()  # releases, if it is only a guess that this one is the latest
     plan: date | int | None = None  # the day or week in which it is to ship, until it has
     shipped: date | None = None
     strays: int = 0  # found before its testing began, and counted in the first period
     earlier: tuple[EarlierRelease, ...] = ()  # oldest first
     releases: tuple[ListedRelease, ...] = ()
+    other_products: Mapping[str, int] = field(default_factory=dict)  # defects by version
+    not_releases: Mapping[str, int] = field(default_factory=dict)  # the same for builds and sprints
 
     @property
     def counted(self) -> int:
@@ -97,6 +103,19 @@ class Series:
     @property
     def unversioned(self) -> int:
         return len(self.without_version)
+
+    @property
+    def open_defects(self) -> list[Defect] | None:
+        """None if the export does not say which are open."""
+        if not self.has_records or {defect.state for defect in self.to_close} == {"unknown"}:
+            return None
+        return [defect for defect in self.to_close if defect.state == "open"]
+
+    def severe(self, defects: Iterable[Defect]) -> list[Defect]:
+        """Severe is what the goal is about, or else blockers and critical defects."""
+        chosen = set(map(folded, self.evidence.settings.goal.severities))
+        judge = cache(lambda name: folded(name) in chosen if chosen else is_severe(name))
+        return [defect for defect in defects if judge(defect.severity)]
 
     @property
     def to_close(self) -> tuple[Defect, ...]:

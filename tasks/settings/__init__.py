@@ -12,6 +12,7 @@ from srgm_report.tasks.settings.project import (
 from srgm_report.tasks.settings.project_lock import exclusive, if_idle, is_running
 from srgm_report.tasks.settings.schema import (
     LATEST,
+    TRACKER,
     USUAL,
     USUAL_FOUND,
     DateOrder,
@@ -31,6 +32,7 @@ from srgm_report.tasks.settings.schema import (
 __all__ = [
     "LATEST",
     "SETTINGS_FILE",
+    "TRACKER",
     "USUAL",
     "USUAL_FOUND",
     "DateOrder",

@@ -4,6 +4,7 @@ import tomllib
 from pathlib import Path
 
 from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.settings.schema import TRACKER
 from srgm_report.tasks.text import shortened
 
 # Here 4.10 is a name, not a number.
@@ -38,7 +39,11 @@ def parse_override(assignment: str) -> tuple[str, object]:
         return key, [value] if text[:1] in "\"'" else [part.strip() for part in text.split(",")]
     if key.startswith(_TEXTS) and not isinstance(value, str):
         return key, text
-    if key in _PATHS and not isinstance(value, dict):
+    if (
+        key in _PATHS
+        and not isinstance(value, dict)
+        and (key, value) != ("release.shipped", TRACKER)
+    ):
         paths = [
             Path(str(each)).expanduser().absolute()
             for each in (value if isinstance(value, list) else [value])

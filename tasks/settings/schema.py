@@ -23,14 +23,14 @@ from pydantic import (
 from srgm_report.tasks.settings.cron import next_time
 from srgm_report.tasks.text import one_line
 
-LATEST, USUAL = "latest", "usual"
+LATEST, USUAL, TRACKER = "latest", "usual", "tracker"
 USUAL_FOUND = 0.95  # the goal, unless another about finding is set
 
 _ABOUT_FINDING = {"found", "max_left", "max_per_week", "reliability", "max_escapes"}
 
 Role = Literal[
     "id", "created", "updated", "resolved", "type", "status", "resolution", "severity",
-    "priority", "component", "version", "labels", "pull_request", "stable_id",
+    "priority", "component", "version", "labels", "pull_request", "stable_id", "status_category",
     "week", "week_ending", "day", "time", "interval", "defects", "cumulative", "effort",
     "failure_time", "failure_gap", "failure_flag", "covariate",
 ]  # fmt: skip
@@ -131,6 +131,10 @@ def _undotted(table: object) -> object:
     return table
 
 
+def _kind_of_ship_dates(value: object) -> str:
+    return "a[table]" if isinstance(value, dict) else "a[word]" if value == TRACKER else "a[file]"
+
+
 def _usual_or_number(value: object) -> object:
     if value not in (USUAL, None) and not (type(value) is int and 0 <= value <= 1e15):
         raise ValueError(f'it should be "{USUAL}", or a whole number of defects')
@@ -151,8 +155,9 @@ Day = Annotated[date, Field(ge=date(1971, 1, 1), le=date(2100, 1, 1))]
 # The tags are in brackets so that they are left out of an error's key.
 ShipDates = Annotated[
     Annotated[ExistingPath, Tag("a[file]")]
-    | Annotated[dict[Text, Day], BeforeValidator(_undotted), Tag("a[table]")],
-    Discriminator(lambda value: "a[table]" if isinstance(value, dict) else "a[file]"),
+    | Annotated[dict[Text, Day], BeforeValidator(_undotted), Tag("a[table]")]
+    | Annotated[Literal["tracker"], Tag("a[word]")],
+    Discriminator(_kind_of_ship_dates),
 ]
 
 
@@ -370,6 +375,15 @@ class Settings(Section):
         has_plan = self.plan.release or self.release.shipped
         if self.costs and (self.costs.late_fixed or self.costs.late_rate) and not has_plan:
             raise ValueError("a late penalty in [costs] needs plan.release")
+        return self
+
+    @model_validator(mode="after")
+    def _tracker_has_ship_dates(self) -> Self:
+        kind = self.source and self.source.kind
+        if self.release.shipped == TRACKER and kind in ("azure-devops", "bugzilla", "sql"):
+            raise ValueError(
+                f"{kind} gives no ship dates, so release.shipped needs a table of them"
+            )
         return self
 
     @property

@@ -1,5 +1,7 @@
 """From a real Redmine to the board."""
 
+import json
+
 import httpx
 import pytest
 
@@ -9,7 +11,7 @@ from srgm_report.tasks.series import read_series
 from support.exports import make_project, write
 from support.mail import BOARD, OWNER
 from support.processes import api, srgm
-from support.services import REDMINE_KEY, redmine
+from support.services import REDMINE_KEY, REDMINE_READER_KEY, redmine
 from support.trackers import issues
 
 
@@ -44,9 +46,22 @@ def test_a_pull_agrees_with_redmines_own_export(tmp_path, source):
     assert not watch.has_news(9)
 
 
+@pytest.mark.parametrize("key", [REDMINE_KEY, REDMINE_READER_KEY])
+def test_a_report_has_redmines_own_ship_dates_and_names_for_its_ids(tmp_path, source, key):
+    project = make_project(tmp_path, f'{source[1]}[release]\nshipped = "tracker"')
+    assert srgm("pull", tmp_path, SRGM_SOURCE_TOKEN=key).returncode == 0
+    (pulled,) = project.inbox.iterdir()
+    options = ("--shipped", "tracker", "--as-of", "2026-02-01", "--out", tmp_path)
+    assert srgm("report", pulled, *options).returncode == 0
+    figures = json.loads((tmp_path / "report.json").read_text())
+    assert (figures["release"]["version"], figures["shipping"]["planned"]) == ("4.2", "2026-06-29")
+    assert [each["shipped"] for each in figures["shipping"]["earlier"]] == ["2026-01-18"]
+    assert [group["name"] for group in figures["breakdowns"][0]["groups"]] == ["Blocker", "Minor"]
+
+
 def test_an_empty_inbox_and_a_source_end_as_a_mailed_pdf(prefect, mail, tmp_path, source):
     make_project(tmp_path, source[1] + mail.settings())
-    refused = srgm("run", tmp_path, SRGM_SOURCE_TOKEN="b" * 40, **prefect)
+    refused = srgm("run", tmp_path, SRGM_SOURCE_TOKEN="c" * 40, **prefect)
     assert (refused.returncode, mail.to(BOARD[0])) == (2, [])
     assert "refused the token" in mail.to(OWNER)[0].get_content()
 

@@ -18,7 +18,7 @@ REDMINE = Path("/usr/share/redmine")
 REDMINE_DATABASE = Path(
     "/var/lib/dbconfig-common/sqlite3/redmine/instances/default/redmine_default"
 )
-REDMINE_KEY = "a" * 40
+REDMINE_KEY, REDMINE_READER_KEY = "a" * 40, "b" * 40  # an administrator's, and a member's
 
 
 def needs(present, what):
@@ -43,7 +43,24 @@ def redmine(folder, issues):
                 VALUES (1, 'Shop', 'shop', 0, 1, 2);
             INSERT INTO enabled_modules (project_id, name) VALUES (1, 'issue_tracking');
             INSERT INTO projects_trackers SELECT 1, id FROM trackers;
-            INSERT INTO versions (id, project_id, name) VALUES (1, 1, '4.2');""")
+            INSERT INTO versions (id, project_id, name, status, effective_date) VALUES
+                (1, 1, '4.2', 'open', '2026-06-29'), (2, 1, '4.1', 'closed', '2026-01-18');
+            INSERT INTO users (id, login, type, status, admin, language)
+                VALUES (9, 'reader', 'User', 1, 0, 'en');
+            INSERT INTO tokens (user_id, action, value, created_on)
+                VALUES (9, 'api', '{REDMINE_READER_KEY}', '2026-01-01');
+            INSERT INTO members (id, user_id, project_id) VALUES (1, 9, 1);
+            INSERT INTO member_roles (member_id, role_id) VALUES (1, 5);
+            INSERT INTO custom_fields (id, type, name, field_format, is_for_all, visible)
+                VALUES (1, 'IssueCustomField', 'Severity', 'enumeration', 1, 1);
+            INSERT INTO custom_fields_trackers SELECT 1, id FROM trackers;
+            INSERT INTO custom_field_enumerations (id, custom_field_id, name, active, position)
+                VALUES (1, 1, 'Minor', 1, 1), (2, 1, 'Blocker', 1, 2);""")
+        connection.executemany(
+            """INSERT INTO custom_values (customized_type, customized_id, custom_field_id, value)
+            VALUES ('Issue', :n, 1, 1 + (:n % 11 = 0))""",
+            issues,
+        )
         connection.executemany(
             """INSERT INTO issues (id, root_id, lft, rgt, project_id, author_id, priority_id,
                 fixed_version_id, subject, tracker_id, status_id, created_on, updated_on, closed_on)

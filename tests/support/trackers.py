@@ -81,10 +81,14 @@ class Tracker(BaseHTTPRequestHandler):
             "created": issue["created"].replace("Z", ".000+0000"),
             "resolutiondate": issue["closed"],
             "issuetype": {"name": "Bug" if issue["bug"] else "Task"},
-            "status": {"name": "Done" if issue["closed"] else "To Do"},
+            "status": {"name": "Live", "statusCategory": {"id": 3, "key": "done"}}
+            if issue["closed"]
+            else {"name": "Parked", "statusCategory": {"id": 2, "key": "new"}},
             "resolution": issue["closed"] and {"name": resolution},
             "versions": [{"name": "4.2"}],
         }
+        if "customfield_10042" in self.body["fields"]:
+            fields["customfield_10042"] = {"self": "link", "value": "S2", "id": "10101"}
         return {
             "id": str(10_000 + issue["n"]),
             "key": f"APP-{issue['n']}",

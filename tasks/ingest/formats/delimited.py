@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, islice
 from typing import TYPE_CHECKING, BinaryIO, TextIO
 
@@ -22,7 +23,8 @@ BLOCK_SIZE = 1 << 18  # characters
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", ".": "dots"}
 _DATE = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4}")
 _FENCE = re.compile(r"```\w*")
-_SAMPLE = 1 << 20
+_PADDED_HEADER = re.compile(r"\S +[,;|\t]|\S[,;|\t]  ")
+_SAMPLE, _HEAD = 1 << 20, 4096
 
 
 def read_delimited(file: BinaryIO, encoding: str, chosen: Mapping[Role, str]) -> Sheet:
@@ -31,17 +33,20 @@ def read_delimited(file: BinaryIO, encoding: str, chosen: Mapping[Role, str]) ->
     text = io.TextIOWrapper(file, encoding, errors="replace")
     sample = io.StringIO(text.read(_SAMPLE))
     text.seek(0)
+    is_padded = bool(_PADDED_HEADER.search(sample.getvalue()[:_HEAD].partition("\n")[0]))
 
     def fit(separator: str) -> tuple[bool, int, int]:
         top: list[Line] = []
         sample.seek(0)
         with suppress(InputError):
-            top.extend(islice(_Parser(separator).lines(sample), limits.HEADER_ROWS))
+            top.extend(
+                islice(_Parser(separator, is_padded=is_padded).lines(sample), limits.HEADER_ROWS)
+            )
         header = split_at_header(iter(top), chosen)[0]
         # Romanian Redmine separates by dots. In any other file they are part of the text.
         return header.score if separator != "." or len(header.positions) > 3 else (False, 0, 0)
 
-    parser = _Parser(max(_SEPARATORS, key=fit))
+    parser = _Parser(max(_SEPARATORS, key=fit), is_padded=is_padded)
     header, top = split_at_header(islice(parser.lines(text), limits.HEADER_ROWS), chosen)
     format = f"CSV with {_SEPARATORS[parser.separator]}, {encoding}"
     return Sheet(format, header, chain(top, parser.parts(text)))
@@ -51,6 +56,7 @@ def read_delimited(file: BinaryIO, encoding: str, chosen: Mapping[Role, str]) ->
 class _Parser:
     separator: str
     number: int = 1  # of the next line
+    is_padded: bool = False  # its columns are lined up with spaces, even after a closing quote
 
     def parts(self, text: TextIO) -> Iterator[Line | Batch]:
         rest = ""
@@ -74,6 +80,8 @@ class _Parser:
         return Block.scan(chunk, self.separator)
 
     def lines(self, text: Iterable[str]) -> Iterator[Line]:
+        if self.is_padded:
+            text = map(partial(re.compile(rf'" +(?={re.escape(self.separator)}|$)').sub, '"'), text)
         reader = csv.reader(text, delimiter=self.separator, skipinitialspace=True, strict=True)
         first = self.number
         try:

@@ -9,6 +9,8 @@ from typing import Any
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits
 from srgm_report.tasks.ingest.formats.sheet import SEVERAL, Sheet, from_objects
+from srgm_report.tasks.ingest.formats.tracker_versions import ship_dates_in, versions_of
+from srgm_report.tasks.ingest.vocabulary.headers import read_header
 from srgm_report.tasks.settings import Role
 from srgm_report.tasks.text import shortened
 
@@ -21,7 +23,11 @@ _TOO_DEEP = f"is nested more than {limits.NESTING} levels deep, the limit."
 
 def read_json(text: str, chosen: Mapping[Role, str]) -> Sheet:
     pages: list[dict[str, Any]] = []
-    records = [_flat(item) for page in _documents(text) for item in _records(page, pages, 0)]
+    records, versions = [], list[Mapping[str, Any]]()
+    for item in (item for page in _documents(text) for item in _records(page, pages, 0)):
+        records.append(_flat(item))
+        versions += versions_of(item)
+    versions += [each for page in pages if "srgm_pull" in page for each in page.get("releases", ())]
     if not records:
         raise InputError("is JSON with no records in it. Check the query that made it.")
     totals = [str(page.get("total", page.get("total_count"))) for page in pages]
@@ -30,6 +36,7 @@ def read_json(text: str, chosen: Mapping[Role, str]) -> Sheet:
         total=max(
             (int(total) for total in totals if re.fullmatch(r"\d{1,9}", total)), default=None
         ),
+        ship_dates=ship_dates_in(versions),
         more_pages=bool(pages) and all(page.get("isLast") is False for page in pages),
     )
 
@@ -70,10 +77,30 @@ def _records(node: object, pages: list[dict[str, Any]], depth: int) -> Iterator[
     elif message := next((node[name] for name in _ERRORS if node.get(name)), None):
         said = shortened(_text(message, depth), 200)
         raise InputError(f'holds an error from the tracker: "{said}" Export it again.')
-    elif node and all(isinstance(inner, dict) for inner in node.values()):
+    elif (name := _only_list_of_records(node)) is not None:
+        pages.append(node)
+        yield from _records(node[name], pages, depth + 1)
+    elif node and "fields" not in node and all(isinstance(inner, dict) for inner in node.values()):
         yield from _records(list(node.values()), pages, depth + 1)  # GraphQL, or records by id
     else:
         yield node
+
+
+def _only_list_of_records(node: dict[str, Any]) -> str | None:
+    """Its key, unless the object is itself a record, which may hold a list of labels."""
+    lists = [
+        name
+        for name, inner in node.items()
+        if isinstance(inner, list) and inner and isinstance(inner[0], dict)
+    ]
+    if len(lists) > 1:
+        lists = [name for name in lists if _is_record(node[name][0])]
+    return lists[0] if len(lists) == 1 and not _is_record(node) else None
+
+
+def _is_record(node: dict[str, Any]) -> bool:
+    header = read_header(list(node), {})
+    return "fields" in node or header.kind == "defects" or len(header.positions) > 2
 
 
 def _flat(record: dict[str, Any]) -> dict[str, str]:
@@ -83,6 +110,9 @@ def _flat(record: dict[str, Any]) -> dict[str, str]:
             fields |= {str(f.get("name")): f.get("value") for f in custom if isinstance(f, dict)}
     if fields.get("pull_request") not in (None, False):
         fields["pull_request"] = "yes"
+    if isinstance(status := fields.get("status"), dict) and (kind := status.get("statusCategory")):
+        # Its key is the same in every language.
+        fields["status category"] = kind.get("key", kind) if isinstance(kind, dict) else kind
     fields.pop("$type", None)
     return {name: _text(value, 0) for name, value in fields.items()}
 

@@ -1,15 +1,19 @@
 """What every format is turned into."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 from srgm_report.tasks.ingest import limits
+from srgm_report.tasks.ingest.export import ShipDate
 from srgm_report.tasks.ingest.vocabulary.headers import Header, read_header
 from srgm_report.tasks.settings import Role
 
 SEVERAL = "\x1f"  # joins the values of a field that has several
+DECIMAL_COMMA = re.compile(r"\d+,\d+")
+_SPREADSHEET_NUMBER = re.compile(r"(\d+\.\d+?)0{5,}")
 
 Line = tuple[int, list[str]]  # where a row starts, and its cells
 Groups = Sequence[Sequence[int]]  # for each field, the columns that hold its values
@@ -40,6 +44,7 @@ class Sheet:
     total: int | None = None  # the records that the tracker says there are
     more_pages: bool = False
     notes: tuple[str, ...] = ()  # warnings, each the rest of a sentence about the file
+    ship_dates: tuple[ShipDate, ...] = ()
 
     def lines(self) -> Iterator[Line]:
         for part in self.parts:
@@ -54,6 +59,12 @@ def split_at_header(
     headers = [read_header(cells, chosen) for _, cells in top] or [read_header([], chosen)]
     # On a tie the first wins: a header that comes again starts a merged page.
     best = max(range(len(headers)), key=lambda index: (headers[index].score[:2], -index))
+    # A title such as "No receipt created at the till" must not beat the true header above it.
+    for above in range(best):
+        known, width = len(headers[above].positions), len(headers[above].names)
+        if known >= max(3, len(headers[best].positions) + 2) and width == len(headers[best].names):
+            best = above
+            break
     header = replace(headers[best], number=top[best][0] if top else 0, above=top[:best])
     return header, chain(top[best + 1 :], lines)
 
@@ -69,3 +80,10 @@ def from_objects(
 def number_text(number: float) -> str:
     """Never with three decimals, which could be taken for thousands."""
     return str(int(number)) if number.is_integer() else f"{number:.10f}"
+
+
+def as_version(text: str) -> str:
+    """A spreadsheet takes 3.3 for a number, and may write it as 3,3."""
+    if number := _SPREADSHEET_NUMBER.fullmatch(text):
+        return number[1]
+    return text.replace(",", ".") if DECIMAL_COMMA.fullmatch(text) else text

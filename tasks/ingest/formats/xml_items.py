@@ -49,5 +49,7 @@ def _flat(item: Element) -> dict[str, str]:
         texts = [part.strip() for part in child.itertext() if part.strip()]
         # Jira writes "unresolved" in the user's language, but always with this id.
         if child.tag != "resolution" or child.get("id") != "-1":
-            fields.setdefault(child.tag, []).extend(texts or [child.get("name", "")])
+            fields.setdefault(child.tag, []).extend(
+                texts or [child.get("name") or child.get("key", "")]
+            )
     return {name: SEVERAL.join(values) for name, values in fields.items()}

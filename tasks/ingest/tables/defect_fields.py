@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, partial
 
-from srgm_report.tasks.ingest.formats.sheet import SEVERAL
+from srgm_report.tasks.ingest.formats.sheet import DECIMAL_COMMA, SEVERAL, as_version
 from srgm_report.tasks.ingest.vocabulary.headers import Header
 from srgm_report.tasks.ingest.vocabulary.meanings import LABELLED, TAGGED
 from srgm_report.tasks.settings import Role
@@ -13,6 +13,7 @@ from srgm_report.tasks.text import key, one_line, shortened
 _IN_LABELS: tuple[Role, ...] = ("labels", "resolution", "severity", "priority")
 _SCOPED_LABEL = re.compile(r"(\w+)\s*(?:::|[:/=])\s*(.+)")
 _COMMA = re.compile(r"[,;]")
+_VERSION = re.compile(r"[vV]?\d+(\.[\dxX]+)+([-_.]?[A-Za-z]+[.\d]*)?")
 
 Names = tuple[str, ...]
 Single = Iterable[str]
@@ -29,6 +30,17 @@ def traits(
     def several(text: str) -> Names:
         parts = text.split(SEVERAL) if SEVERAL in text else _COMMA.split(text)
         return tuple(dict.fromkeys(filter(None, map(single, parts))))
+
+    # "57,58" is two versions only where whole numbers are versions.
+    distinct = set(texts["version"])
+    has_commas = sum(map(bool, map(DECIMAL_COMMA.fullmatch, distinct))) >= sum(
+        map(str.isdecimal, distinct)
+    )
+
+    @cache
+    def versions(text: str) -> Names:
+        names = several(as_version(text.strip()) if has_commas or "," not in text else text)
+        return tuple(dict.fromkeys(part for name in names for part in _parted_by_spaces(name)))
 
     # GitHub and GitLab have labels where other trackers have a type, resolution and priority.
     own = {key(header.name(role)) for role in _IN_LABELS if role in header.positions}
@@ -72,9 +84,14 @@ def traits(
         map(single, texts["resolution"]),
         severities,
         components,
-        map(several, texts["version"]),
+        map(versions, texts["version"]),
         labels,
     )
+
+
+def _parted_by_spaces(name: str) -> Sequence[str]:
+    parts = name.split()
+    return parts if all(map(_VERSION.fullmatch, parts)) else [name]
 
 
 def _severities(texts: Mapping[Role, Sequence[str]]) -> Sequence[str]:

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta, tzinfo
+from functools import cache, partial
 from itertools import repeat
+from operator import attrgetter
 from zoneinfo import ZoneInfo
 
-from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.errors import InputError, UndatedError
 from srgm_report.tasks.ingest.export import Export, Record, project_key
 from srgm_report.tasks.ingest.formats.sheet import Sheet
 from srgm_report.tasks.ingest.tables.defect_columns import Columns, read_columns
@@ -18,7 +20,7 @@ from srgm_report.tasks.ingest.values.far_off_dates import usual_span
 from srgm_report.tasks.ingest.values.swapped_dates import unswapped
 from srgm_report.tasks.ingest.vocabulary.headers import Header
 from srgm_report.tasks.settings import Role, Settings
-from srgm_report.tasks.text import shortened, some, words
+from srgm_report.tasks.text import one_line, shortened, some, words
 
 _DATED: tuple[Role, ...] = ("created", "updated", "resolved")
 _PAGE_SIZES = {"JSON": {30, 50, 100, 1000, 10_000}}
@@ -42,7 +44,10 @@ def read_defects(
     # Only a key such as APP-12 changes when its issue moves.
     stable = columns.texts["stable_id"] if has_ids and project_key(ids[0]) else repeat("")
     described = traits(columns.texts, sheet.header)
-    fields = zip(ids, created, resolved, *described, repeat(False), stable, repeat(None), updated)
+    categories = map(cache(one_line), columns.texts["status_category"])
+    fields = zip(
+        ids, created, resolved, *described, repeat(False), stable, repeat(None), updated, categories
+    )
     records = list(map(tuple.__new__, repeat(Record), fields))  # Record._make, but all in C
     all_distinct = len({"", *ids}) > len(ids)
     unique, shared = (tuple(records), []) if all_distinct else by_id(records, columns, reopen)
@@ -68,11 +73,21 @@ def read_defects(
         repeats=len(records) - len(unique),
         latest=latest,
         earliest=min(filter(None, created)),
-        active_since=min(last_touched),
+        active_since=last_touched[0],
+        mostly_since=last_touched[len(last_touched) // 5],
+        kinds=_kinds(unique),
         total=sheet.total,
+        fix_column="" if "version" in settings.input.columns else sheet.header.fix_column,
+        ship_dates=sheet.ship_dates,
         cut_off=_cut_off(sheet, len(records)),
         warnings=(*file.warnings, *warnings),
     )
+
+
+def _kinds(records: Sequence[Record]) -> tuple[tuple[str, str], ...]:
+    # One record stands for each distinct pair, which is much quicker than asking them all.
+    samples = dict(zip(map(attrgetter("type", "components"), records), records, strict=True))
+    return tuple(sorted({record.kind for record in samples.values()}))
 
 
 def _times(columns: Columns, header: Header, settings: Settings) -> list[Times]:
@@ -94,14 +109,15 @@ def _check_readable(
     """A few bad dates are left out with a warning. Many mean that the column was misread."""
     bad = [index for index, moment in enumerate(times) if moment is None and texts[index].strip()]
     name = sheet.header.name("created")
+    refusal = InputError if any(times) else partial(UndatedError, records=len(times))
     if bad and (len(bad) > max(2, len(times) / 10) or not any(times)):
-        raise InputError(
+        raise refusal(
             f'has no date at {sheet.place} {numbers[bad[0]]}, column "{name}": '
             f'"{shortened(texts[bad[0]])}" ({len(bad):,} of {len(times):,} are like that). Export '
             "full creation dates, or set input.columns.created or input.date_order."
         )
     if not any(times):
-        raise InputError(f'has no creation dates: the column "{name}" is empty.')
+        raise refusal(f'has no creation dates: the column "{name}" is empty.')
 
 
 def _id(text: str) -> str:
@@ -115,7 +131,7 @@ def _last_touched(created: Times, *others: Times) -> list[datetime]:
     for column in others:
         pairs = zip(latest, column, strict=True)
         latest = [new if new and (not old or new > old) else old for old, new in pairs]
-    return list(filter(None, latest))
+    return sorted(filter(None, latest))
 
 
 def _latest(
@@ -125,7 +141,7 @@ def _latest(
 
     Neither a mistyped year nor a clean-up years later may add a run of quiet weeks.
     """
-    span = usual_span(last_touched)
+    span = usual_span(last_touched, in_order=True)
     if span is None:
         return None, None
     last = max((moment for moment in created if moment and moment <= span[1]), default=span[1])

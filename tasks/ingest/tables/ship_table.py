@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest.export import ShipDate
-from srgm_report.tasks.ingest.formats.sheet import Line, Sheet
+from srgm_report.tasks.ingest.formats.sheet import Line, Sheet, as_version
 from srgm_report.tasks.ingest.values.dates import read_dates
 from srgm_report.tasks.settings import DateOrder, Settings
 from srgm_report.tasks.text import key, one_line, shortened, some
@@ -53,7 +53,6 @@ _NO_DATE = _keys(", tbd, tba, n/a, none, null, unreleased, planned, not yet, can
 
 _DIGITS_OF_A_DATE = re.compile(r"\d{4}|\d[-/.]\w+[-/.]\d")
 _TYPED_APART = re.compile(r"\s*[;\t|=]\s*|:\s+|\s{2,}|\s(?=\d{4}-\d\d-\d\d$)")
-_SPREADSHEET_NUMBER = re.compile(r"(\d+\.\d+?)0{5,}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +85,7 @@ def read_ship_table(sheet: Sheet, settings: Settings) -> list[ShipDate]:
     dates: dict[str, ShipDate] = {}
     for row, (number, _) in enumerate(lines):
         filled = [at for at, each in enumerate(dated) if key(each.cells[row]) not in _NO_DATE]
-        version, place = _version(versions.cells[row]), f"{sheet.place} {number}"
+        version, place = as_version(versions.cells[row].lstrip("'")), f"{sheet.place} {number}"
         if not filled or versions.cells[row] == versions.name != "":
             continue
         if (moment := days[filled[0]][row]) is None:
@@ -169,12 +168,6 @@ def _order(columns: Sequence[_Column], settings: Settings) -> DateOrder | None:
     except InputError:
         return settings.input.date_order
     return None
-
-
-def _version(text: str) -> str:
-    """A spreadsheet takes 3.3 for a number, and may write it as 3,3."""
-    number = _SPREADSHEET_NUMBER.fullmatch(text)
-    return number[1] if number else re.sub(r"^(\d+),(\d+)$", r"\1.\2", text.lstrip("'"))
 
 
 def _check_repeat(first: ShipDate, day: date) -> None:

@@ -66,6 +66,15 @@ def _day(year: int, month: int, day: int) -> date | None:
         return None
 
 
+def month_named(word: str) -> int | None:
+    """Its number. Other languages' short names are too like ordinary words to be taken."""
+    name = key(word)
+    for number, english in enumerate(_ENGLISH.split(), 1):
+        if len(name) >= 3 and english.startswith(name):
+            return number
+    return _foreign_months().get(name) if len(name) > 3 or name == "mai" else None
+
+
 def _named_month(names: list[str]) -> int | None:
     # From the end, because "mar" before a date is Tuesday in several languages.
     for name in reversed(names):

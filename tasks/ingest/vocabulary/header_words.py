@@ -12,6 +12,7 @@ from srgm_report.tasks.ingest.vocabulary.languages import (
 from srgm_report.tasks.settings import Role
 from srgm_report.tasks.text import key, words
 
+_MOST_WORDS = 8
 _LINKS = {"of", "the", "de", "del", "da", "do", "des", "du", "d", "la", "di", "der", "s", "#"}
 
 
@@ -53,6 +54,8 @@ def names_another_date(header: str) -> bool:
 def _creation_rank(header: str) -> int:
     """From 1, by the order of the words in their table. 0 if it is no creation date."""
     parts = words(header)
+    if len(parts) > _MOST_WORDS or header.count(",") + header.count(";") > 1:
+        return 0  # a title, or a whole row
     if not any(
         part == word or (part.endswith(word) and (len(word) > 4 or not word.isascii()))
         for word in DATE_WORDS

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from srgm_report.tasks.ingest.export import Kind
 from srgm_report.tasks.ingest.vocabulary.header_words import creation_column, role_by_words
-from srgm_report.tasks.ingest.vocabulary.languages import HEADERS
+from srgm_report.tasks.ingest.vocabulary.languages import FIX_VERSIONS, HEADERS
 from srgm_report.tasks.settings import Role
 from srgm_report.tasks.text import key, one_line, words
 
@@ -15,7 +15,7 @@ _DATE = re.compile(r"\d[-/.]\w+[-/.]\d|\d:\d\d")
 _LONGEST_NAME = 100
 DEFECT_ROLES: tuple[Role, ...] = (
     "id", "created", "updated", "resolved", "type", "status", "resolution", "severity",
-    "priority", "component", "version", "labels", "pull_request", "stable_id",
+    "priority", "component", "version", "labels", "pull_request", "stable_id", "status_category",
 )  # fmt: skip
 CLOCKS: tuple[Role, ...] = ("week", "week_ending", "created", "day", "time", "interval")
 _COUNTS = {"defects", "cumulative", "failure_time", "failure_gap"}
@@ -32,6 +32,12 @@ class Header:
     @property
     def score(self) -> tuple[bool, int, int]:
         return self.kind is not None, len(self.positions), sum(map(bool, self.names))
+
+    @property
+    def fix_column(self) -> str:
+        """The name of one with fix versions, preferring that which gives the versions."""
+        names = [self.name("version")] if "version" in self.positions else []
+        return next((one_line(n) for n in (*names, *self.names) if key(n) in FIX_VERSIONS), "")
 
     def name(self, role: Role) -> str:
         return one_line(self.names[self.positions[role][0]])

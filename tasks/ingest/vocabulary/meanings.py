@@ -16,6 +16,7 @@ _TYPES: set[Meaning] = {"bug", "other"}
 # Kinds of bug. A sheet that uses these may well list "UI" or "Logic" beside them.
 _SYMPTOMS = {"crash", "exception", "regression", "failure", "cosmetics", "performanceproblem"}
 _TESTS = {"test", "tests", "testcase", "teste", "prueba", "testfall", "тест"}
+_NOT_AS_LABELS = {"external"}  # as a label, it often marks an outsider's report
 _LABEL_PREFIXES = {"type", "kind", "category", "status", "state", "resolution", "closed", "issue"}
 
 
@@ -24,6 +25,7 @@ class Glossary:
 
     def __init__(self, overrides: Mapping[str, Meaning]) -> None:
         own = {key(word): meaning for word, meaning in overrides.items()}
+        self._own = own
         every = [*_MEANINGS.items(), *own.items()]
         self._types = {word: meaning for word, meaning in every if meaning in _TYPES}
         self._states = {word: meaning for word, meaning in every if meaning not in _TYPES}
@@ -46,9 +48,15 @@ class Glossary:
     def state(self, text: str) -> Meaning | None:
         return self._states.get(key(text))
 
+    def own(self, text: str) -> Meaning | None:
+        """What the project itself says that a word means."""
+        return self._own.get(key(text))
+
     def label(self, text: str) -> Meaning | None:
         """A label's meaning, with or without a prefix such as "type::" or "C-"."""
         bare = _without_prefix(text)
+        if key(bare) in _NOT_AS_LABELS:
+            return self.own(text) or self.own(bare)
         return self.state(text) or self.state(bare) or self.type(text) or self.type(bare)
 
     def labels_bugs(self, text: str) -> bool:

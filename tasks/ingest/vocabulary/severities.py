@@ -14,6 +14,8 @@ _TOP_OF_A_SCALE = {"highest", "veryhigh"}
 
 def severity_rank(name: str) -> int | None:
     """0 for a blocker, 1 for a critical defect, and so on down. None if the word is not known."""
+    if re.match(r"\s*[-−]\d", name):  # -1 is a priority that nobody has set
+        return None
     if numbered := _NUMBERED.match(key(name)):
         return int(numbered[1])
     return next((_RANKS[word] for word in (key(name), *words(name)) if word in _RANKS), None)

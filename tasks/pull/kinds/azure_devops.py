@@ -4,14 +4,16 @@ from collections.abc import Iterator
 
 from srgm_report.tasks.pull.issue import Issue
 from srgm_report.tasks.pull.paging import Item, by_id
-from srgm_report.tasks.pull.session import Session
+from srgm_report.tasks.pull.session import RefusalError, Session
 
 _VERSION = {"api-version": "7.0"}
 _MOST_IDS, _BATCH = 19_999, 200  # a query fails once it would give 20,000
+_NO_SUCH_FIELD = "TF51535"
 _COMMON = "Microsoft.VSTS.Common."
 _FIELDS = [
     "System.CreatedDate", "System.ChangedDate", "System.WorkItemType", "System.State",
-    "System.Reason", "System.AreaPath", "System.Tags", "Microsoft.VSTS.Build.FoundIn",
+    "System.Reason", "System.AreaPath", "System.IterationPath", "System.Tags",
+    "Microsoft.VSTS.Build.FoundIn",
     *(_COMMON + name for name in ("ResolvedDate", "ClosedDate", "ResolvedReason")),
     *(_COMMON + name for name in ("Severity", "Priority")),
 ]  # fmt: skip
@@ -32,11 +34,21 @@ def issues(session: Session) -> Iterator[Issue]:
 
     ids = [item["id"] for item in by_id(ids_after)]
     session.total = len(ids)
+    # A chosen field may be named as in the interface, so then all fields are asked for.
+    fields = {} if session.chosen.names else {"fields": _FIELDS}
     for start in range(0, len(ids), _BATCH):
         # One that has been deleted since comes back as null.
-        batch = {"ids": ids[start : start + _BATCH], "fields": _FIELDS, "errorPolicy": "omit"}
-        items = session.post("/_apis/wit/workitemsbatch", batch, _VERSION).data["value"]
-        yield from map(_issue, filter(None, items))
+        batch = {"ids": ids[start : start + _BATCH], "errorPolicy": "omit"}
+        try:
+            reply = session.post("/_apis/wit/workitemsbatch", batch | fields, _VERSION)
+        except RefusalError as error:
+            if not (fields and _NO_SUCH_FIELD in str(error)):
+                raise
+            fields = {}  # this organisation lacks one of them
+            reply = session.post("/_apis/wit/workitemsbatch", batch, _VERSION)
+        for item in filter(None, reply.data["value"]):
+            short = {name.rpartition(".")[2]: value for name, value in item["fields"].items()}
+            yield session.chosen.apply(_issue(item), short | item["fields"])
 
 
 def _issue(item: Item) -> Issue:
@@ -56,5 +68,6 @@ def _issue(item: Item) -> Issue:
         "priority": fields.get(_COMMON + "Priority"),
         "components": fields.get("System.AreaPath"),
         "versions": fields.get("Microsoft.VSTS.Build.FoundIn"),
+        "iteration path": fields.get("System.IterationPath"),
         "labels": fields.get("System.Tags"),
     }

@@ -18,7 +18,15 @@ def issues(session: Session) -> Iterator[Issue]:
     order = {"state": "all", "sort": "created", "direction": "asc", "per_page": 100}
     # Page numbers are refused in a large repository. The links carry a cursor.
     first = session.get(f"/repos/{quote(repository)}/issues", dict(parse_qsl(filters)) | order)
-    return (_issue(item) for item in by_link(session, first) if not item.get("pull_request"))
+    for item in by_link(session, first):
+        session.note_versions(item)
+        if not item.get("pull_request"):
+            yield session.chosen.apply(_issue(item), item)
+    if session.wants_ship_dates:
+        every = {"state": "all", "per_page": 100}
+        session.versions += by_link(
+            session, session.get(f"/repos/{quote(repository)}/milestones", every)
+        )
 
 
 def _issue(item: Item) -> Issue:
@@ -30,6 +38,6 @@ def _issue(item: Item) -> Issue:
         "type": name_of(item.get("type")) or BY_LABELS,
         "status": item["state"],
         "resolution": item.get("state_reason"),
-        "versions": name_of(item.get("milestone"), "title"),
+        "milestone": name_of(item.get("milestone"), "title"),
         "labels": names_of(item.get("labels")),
     }

@@ -14,9 +14,15 @@ def issues(session: Session) -> Iterator[Issue]:
     # A version without keyset paging for issues counts pages instead.
     order = {"pagination": "keyset", "order_by": "created_at", "sort": "asc", "per_page": 100}
     params = {"scope": "all", **dict(parse_qsl(filters)), "state": "all", **order}
-    first = session.get(f"/api/v4/projects/{quote(project, safe='')}/issues", params)
+    path = f"/api/v4/projects/{quote(project, safe='')}"
+    first = session.get(f"{path}/issues", params)
     session.total = int(first.headers.get("x-total") or 0)  # left out above 10,000
-    return map(_issue, by_link(session, first))
+    for item in by_link(session, first, own_address=True):
+        session.note_versions(item)
+        yield session.chosen.apply(_issue(item), item)
+    if session.wants_ship_dates:
+        milestones = session.get(f"{path}/milestones", {"include_ancestors": True, "per_page": 100})
+        session.versions += by_link(session, milestones, own_address=True)
 
 
 def _issue(item: Item) -> Issue:
@@ -30,6 +36,6 @@ def _issue(item: Item) -> Issue:
         "type": "test case" if kind == "test_case" else BY_LABELS,
         "status": item["state"],
         "resolution": "duplicate" if is_duplicate else None,
-        "versions": name_of(item.get("milestone"), "title"),
+        "milestone": name_of(item.get("milestone"), "title"),
         "labels": names_of(item.get("labels")),
     }

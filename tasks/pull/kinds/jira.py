@@ -1,16 +1,20 @@
 """Jira Cloud's REST API 3, and Jira Server's and Data Center's REST API 2."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from urllib.parse import quote
 
-from srgm_report.tasks.errors import SrgmError
+from srgm_report.tasks.errors import InputError, SrgmError
+from srgm_report.tasks.ingest import project_key
 from srgm_report.tasks.pull.issue import Issue, name_of, names_of
 from srgm_report.tasks.pull.paging import Item, by_offset
-from srgm_report.tasks.pull.session import Session
+from srgm_report.tasks.pull.session import RefusalError, Session
+from srgm_report.tasks.text import key, shortened, some
 
 _FIELDS = [
     "created", "updated", "resolutiondate", "issuetype", "status", "resolution", "priority",
-    "components", "versions", "labels",
+    "components", "versions", "fixVersions", "labels",
 ]  # fmt: skip
 _PAGE = 1000  # Jira sends fewer if its own cap is lower
 _ORDER = re.compile(r"""\s+order\s+by\s+[^"']*("[^"]*"[^"']*)*$""", re.I)
@@ -18,20 +22,37 @@ _ORDER = re.compile(r"""\s+order\s+by\s+[^"']*("[^"]*"[^"']*)*$""", re.I)
 
 def cloud_issues(session: Session) -> Iterator[Issue]:
     session.log_in_as(session.source.user or "")
-    session.get("/rest/api/3/myself")  # a search with a bad token would just find nothing
+    _check_cloud_token(session)
     counted = session.post("/rest/api/3/search/approximate-count", {"jql": _filter(session)})
     session.total = counted.data["count"]
-    search: Item = {"jql": _in_order(session), "fields": _FIELDS, "maxResults": _PAGE}
-    tokens = set()
-    while True:
-        page = session.post("/rest/api/3/search/jql", search).data
-        yield from map(_issue, page["issues"])
-        if page.get("isLast") or not (token := page.get("nextPageToken")):
-            return
-        if token in tokens:
-            raise SrgmError("it sent the same page again.")
-        tokens.add(token)
-        search["nextPageToken"] = token
+
+    def items(search: Item) -> Iterator[Item]:
+        tokens = set()
+        while True:
+            page = session.post("/rest/api/3/search/jql", search).data
+            yield from page["issues"]
+            if page.get("isLast") or not (token := page.get("nextPageToken")):
+                return
+            if token in tokens:
+                raise SrgmError("it sent the same page again.")
+            tokens.add(token)
+            search["nextPageToken"] = token
+
+    return _issues(session, "/rest/api/3", items)
+
+
+def _check_cloud_token(session: Session) -> None:
+    """A search with a bad token would just find nothing."""
+    try:
+        session.get("/rest/api/3/myself")
+    except RefusalError as error:
+        if error.status != 401 or "/ex/jira/" in session.source.url:
+            raise
+        raise InputError(
+            f"{error} A token with scopes works only with source.url = "
+            '"https://api.atlassian.com/ex/jira/CLOUD-ID". Your site shows its cloud id at '
+            "/_edge/tenant_info."
+        ) from None
 
 
 def server_issues(session: Session) -> Iterator[Issue]:
@@ -42,13 +63,47 @@ def server_issues(session: Session) -> Iterator[Issue]:
     if session.token:
         session.get("/rest/api/2/myself")
 
-    def page_at(start: int) -> tuple[list[Item], int]:
-        search = {"jql": _in_order(session), "fields": _FIELDS, "maxResults": _PAGE}
-        page = session.post("/rest/api/2/search", search | {"startAt": start}).data
-        session.total = page["total"]
-        return page["issues"], page["total"]
+    def items(search: Item) -> Iterator[Item]:
+        def page_at(start: int) -> tuple[list[Item], int]:
+            page = session.post("/rest/api/2/search", search | {"startAt": start}).data
+            session.total = page["total"]
+            return page["issues"], page["total"]
 
-    return map(_issue, by_offset(page_at))
+        return by_offset(page_at)
+
+    return _issues(session, "/rest/api/2", items)
+
+
+def _issues(session: Session, api: str, items: Callable[[Item], Iterator[Item]]) -> Iterator[Issue]:
+    ids, projects = _chosen_ids(session, api), dict[str, None]()
+    fields = list(dict.fromkeys([*_FIELDS, *ids.values()]))
+    for item in items({"jql": _in_order(session), "fields": fields, "maxResults": _PAGE}):
+        session.note_versions(item)
+        projects[project_key(item["key"])] = None
+        chosen = {name: item["fields"].get(id) for name, id in ids.items()}
+        yield session.chosen.apply(_issue(item), chosen)
+    # A version that no issue names yet may be the one that is planned next.
+    for project in projects if session.wants_ship_dates else ():
+        session.versions += session.get(f"{api}/project/{quote(project)}/versions").data
+
+
+def _chosen_ids(session: Session, api: str) -> dict[str, str]:
+    """The id of each chosen field. It may be named as in the interface, or as in a CSV export."""
+    if not session.chosen.names:
+        return {}
+    ids: defaultdict[str, set[str]] = defaultdict(set)
+    for field in session.get(f"{api}/field").data:
+        for name in (field["id"], field["name"], f"Custom field ({field['name']})"):
+            ids[key(name)].add(field["id"])
+    for role, name in session.chosen.names.items():
+        if not ids[key(name)]:
+            raise session.chosen.missing(role)
+        if len(ids[key(name)]) > 1:
+            raise InputError(
+                f'it has several fields named "{shortened(name)}". Set input.columns.{role} to '
+                f"one of {some(sorted(ids[key(name)]))}."
+            )
+    return {name: min(ids[key(name)]) for name in session.chosen.names.values()}
 
 
 def _filter(session: Session) -> str:
@@ -69,9 +124,11 @@ def _issue(item: Item) -> Issue:
         "resolved": fields.get("resolutiondate"),
         "type": name_of(fields.get("issuetype")),
         "status": name_of(fields.get("status")),
+        "status_category": name_of((fields.get("status") or {}).get("statusCategory"), "key"),
         "resolution": name_of(fields.get("resolution")),
         "priority": name_of(fields.get("priority")),
         "components": names_of(fields.get("components")),
         "versions": names_of(fields.get("versions")),
+        "fix versions": names_of(fields.get("fixVersions")),
         "labels": fields.get("labels"),
     }

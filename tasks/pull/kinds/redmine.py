@@ -1,6 +1,8 @@
 """The REST API of Redmine 5."""
 
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from urllib.parse import parse_qsl
 
@@ -8,9 +10,12 @@ from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import read_header
 from srgm_report.tasks.pull.issue import Issue, name_of
 from srgm_report.tasks.pull.paging import Item, by_id
-from srgm_report.tasks.pull.session import Session
+from srgm_report.tasks.pull.session import RefusalError, Session
+from srgm_report.tasks.settings import Role
+from srgm_report.tasks.text import key, shortened
 
 _PAGE = 100  # the most that it sends
+_CSV_ROW = re.compile(r"\d+\W(.+)")  # the id, any separator, and the field
 
 
 def issues(session: Session) -> Iterator[Issue]:
@@ -31,30 +36,94 @@ def issues(session: Session) -> Iterator[Issue]:
         found: list[Item] = page["issues"]
         return found
 
-    return map(_issue, by_id(page_after))
+    names, projects = _Names(session), dict[int, None]()
+    wanted = {key(name) for name in session.chosen.names.values()}
+    for item in by_id(page_after):
+        projects[item["project"]["id"] if "project" in item else 0] = None
+        custom = {
+            field["name"]: names.value_of(field, item["id"])
+            for field in item.get("custom_fields", ())
+            if key(field["name"]) in wanted or _is_used(field["name"], session)
+        }
+        shown = {"target version": item.get("fixed_version")} | custom
+        yield session.chosen.apply(_issue(item, custom), item | shown)
+    for project in filter(None, projects) if session.wants_ship_dates else ():
+        session.versions += session.get(f"/projects/{project}/versions.json").data["versions"]
 
 
-def _issue(item: Item) -> Issue:
-    custom = {_role(each["name"]): each for each in item.get("custom_fields", ())}
+def _is_used(custom_field: str, session: Session) -> bool:
+    role = _role(custom_field)
+    return role in ("version", "severity", "resolution") and role not in session.chosen
+
+
+class _Names:
+    """A key/value list and a list of versions arrive as ids, which look like any other number."""
+
+    def __init__(self, session: Session) -> None:
+        self._session, self._known = session, dict[tuple[int, str], str]()
+        self._described: set[int] | None = None  # the fields that Redmine has described
+
+    def value_of(self, field: Item, issue: int) -> object:
+        values = field.get("value")
+        listed = [str(each) for each in (values if isinstance(values, list) else [values]) if each]
+        if not (listed and all(map(str.isdecimal, listed))):
+            return values
+        if field["id"] in self._descriptions():
+            return [self._known.get((field["id"], each), each) for each in listed]
+        if (both := (field["id"], ",".join(listed))) not in self._known:
+            self._known[both] = self._as_exported(field, issue)
+        return self._known[both]
+
+    def _descriptions(self) -> set[int]:
+        """Only an administrator may ask, and a field of versions is described without them."""
+        if self._described is None:
+            self._described = set()
+            with suppress(RefusalError):
+                for field in self._session.get("/custom_fields.json").data["custom_fields"]:
+                    if field.get("field_format") != "version":
+                        self._described.add(field["id"])
+                    for choice in field.get("possible_values", ()):
+                        self._known[field["id"], choice["value"]] = choice.get(
+                            "label", choice["value"]
+                        )
+        return self._described
+
+    def _as_exported(self, field: Item, issue: int) -> str:
+        """Its CSV export has the names, for anyone who may see the issue."""
+        query = {"set_filter": 1, "status_id": "*", "issue_id": issue, "c[]": f"cf_{field['id']}"}
+        with suppress(RefusalError, ValueError):
+            text = self._session.get_text("/issues.csv", query | {"encoding": "UTF-8"})
+            header, row = text.splitlines()[:2]
+            if field["name"] in header and (named := _CSV_ROW.fullmatch(row)):
+                return named[1].strip('"')
+        raise InputError(
+            f'it sends the field "{shortened(field["name"])}" as ids, not as names. Use an '
+            "administrator's key, or choose another field under [input.columns]."
+        )
+
+
+def _issue(item: Item, custom: Item) -> Issue:
+    by_role = {_role(name): value for name, value in custom.items()}
     # The date of closing stays when an issue is reopened.
     closed = item.get("closed_on") if item["status"].get("is_closed", True) else None
-    # A custom field of versions holds their ids, which name no release.
-    affected = name_of(custom.get("version"), "value")
-    return {
+    issue: Issue = {
         "key": item["id"],
         "created": item["created_on"],
         "updated": item.get("updated_on"),
         "resolved": closed,
         "type": name_of(item.get("tracker")),
         "status": name_of(item["status"]),
-        "resolution": name_of(custom.get("resolution"), "value"),
-        "severity": name_of(custom.get("severity"), "value"),
+        "resolution": by_role.get("resolution"),
+        "severity": by_role.get("severity"),
         "priority": name_of(item.get("priority")),
         "components": name_of(item.get("category")),
-        "versions": affected if "." in str(affected) else name_of(item.get("fixed_version")),
+        "target version": name_of(item.get("fixed_version")),
     }
+    if "version" in by_role:
+        issue["versions"] = by_role["version"]
+    return issue
 
 
 @cache
-def _role(custom_field: str) -> str | None:
+def _role(custom_field: str) -> Role | None:
     return next(iter(read_header([custom_field], {}).positions), None)

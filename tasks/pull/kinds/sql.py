@@ -16,13 +16,12 @@ from sqlalchemy.pool import NullPool
 from srgm_report.tasks.credentials import is_this_machine, without
 from srgm_report.tasks.errors import InputError, SrgmError
 from srgm_report.tasks.ingest import overlooked_columns, read_header
-from srgm_report.tasks.pull.issue import Issue
+from srgm_report.tasks.pull.issue import NAMES, Issue
 from srgm_report.tasks.settings import Project, Source
 from srgm_report.tasks.text import shortened, some, words
 
 MOST_ROWS = 2_000_000
 _SAMPLE_ROWS = 50
-_NAMES = {"id": "key", "stable_id": "id", "component": "components", "version": "versions"}
 _DRIVERS = {"postgresql": "psycopg", "mysql": "pymysql", "mariadb": "pymysql"}
 _READ_ONLY = {
     "sqlite": ["PRAGMA query_only = ON"],
@@ -127,8 +126,12 @@ def _issues(project: Project, names: list[str], rows: Iterator[Sequence[Any]]) -
     for problem in overlooked_columns(header, [list(map(_text, row)) for row in first], settings):
         raise InputError(f"the query {problem}")
     in_utc = {role for role in header.positions if "utc" in words(header.name(role))}
+    is_fix = "version" in header.positions and header.fix_column == header.name("version")
+    names_by_role = NAMES | (
+        {"version": "target version"} if is_fix and "version" not in settings.columns else {}
+    )
     places = {
-        _NAMES.get(role, role) + " (UTC)" * (role in in_utc): at[0]
+        names_by_role.get(role, role) + " (UTC)" * (role in in_utc): at[0]
         for role, at in header.positions.items()
     }
     for row in chain(first, rows):

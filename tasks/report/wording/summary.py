@@ -94,7 +94,7 @@ def summarise(assessment: Assessment) -> Summary:
         facts = _shipping_facts(shipping, facts)
     return Summary(
         project=assessment.settings.name,
-        release=assessment.series.version or "",
+        release=f"{assessment.series.product} {assessment.series.version or ''}".strip(),
         as_of=fmt.when(assessment.now, unit),
         verdict=headline.verdict,
         in_doubt=bool(assessment.stop_doubts),

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 from srgm_report.tasks.series.releases.ship_dates import ShipDates
 from srgm_report.tasks.series.releases.sorting import Releases, TrackedRelease
+from srgm_report.tasks.series.releases.where_testing_is import where_testing_is
 
 _LATELY, _SILENT = timedelta(weeks=4), timedelta(weeks=8)
 _MOST_UNLISTED = 2  # releases tested since the last ship date; with more, the table is out of date
@@ -17,7 +18,7 @@ _STILL_TESTED = 0.125  # as long as the old one gets this share of the new one's
 
 
 def latest(releases: Releases, dates: ShipDates, plan: date | None) -> TrackedRelease:
-    """The release that ships next, as far as ship dates tell, or else the highest under test."""
+    """The release that ships next, as far as ship dates tell, or else where the testing is."""
     every = releases.every
     last = max((at for at, each in enumerate(every) if dates.shipped(each.version)), default=-1)
     unshipped = every[last + 1 :]
@@ -38,20 +39,26 @@ def latest(releases: Releases, dates: ShipDates, plan: date | None) -> TrackedRe
             if _found(each, dates.day, _SILENT) >= (1 if each.under_test_from else _BEGUN)
         ]
         return (alive or tested[::-1] or [every[last]])[0]
-    if not tested:
-        return max(every, key=lambda each: len(each.defects))
-    planned_for = plan and planned_release(tested, plan, dates.day)
-    if plan and planned_for and _is_still_due(planned_for, tested[-1], plan, dates.day):
+    chosen = every[-1] if every[-1].by_date else where_testing_is(coming or every)
+    planned_for = plan and planned_release(_up_to(tested, chosen), plan, dates.day)
+    if plan and planned_for and _is_still_due(planned_for, chosen, plan, dates.day):
         return planned_for
-    return tested[-1]
+    return chosen
+
+
+def _up_to(tested: Sequence[TrackedRelease], last: TrackedRelease) -> list[TrackedRelease]:
+    """Those that began before it, and then itself."""
+    return [*(each for each in tested if each.start < last.start), last]
 
 
 def _is_overtaken(
     release: TrackedRelease, coming: Sequence[TrackedRelease], dates: ShipDates
 ) -> bool:
     """Whether it is long past its plan, and a higher release has most of the testing."""
+    if (dates.planned(release.version) or dates.day) >= dates.day - _LATELY:
+        return False
     higher = coming[coming.index(release) + 1 :]
-    return (dates.planned(release.version) or dates.day) < dates.day - _LATELY and any(
+    return any(
         each.under_test_from and _found(each, dates.day) > _found(release, dates.day)
         for each in higher
     )
@@ -77,4 +84,4 @@ def _is_still_due(old: TrackedRelease, new: TrackedRelease, plan: date, day: dat
 
 
 def _found(release: TrackedRelease, day: date, within: timedelta = _LATELY) -> int:
-    return sum(day - within < defect.day <= day for defect in release.defects)
+    return release.found(day, within)

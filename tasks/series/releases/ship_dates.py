@@ -10,11 +10,11 @@ from typing import Self
 from srgm_report.tasks.ingest import ShipDate
 from srgm_report.tasks.series.evidence import Evidence
 from srgm_report.tasks.series.releases.version_names import (
-    Versions,
     is_patch,
     is_preview,
     without_product,
 )
+from srgm_report.tasks.series.releases.versions import Versions
 from srgm_report.tasks.text import folded
 
 _SHIPPED_EARLY = 28  # days; a plan this soon after a ship date was that release's own
@@ -35,7 +35,10 @@ class ShipDates:
         """`names` are those of releases, or else of the files or projects that hold them."""
         finals = [each for each in evidence.ship_dates if not is_preview(each.version)]
         exact = {folded(name): name for name in names} if finals else {}
-        versions = versions or Versions(dict.fromkeys(exact.values(), 1), evidence.settings.release)
+        versions = versions or Versions(
+            {name: [day.toordinal()] for name in exact.values()},
+            evidence.settings.release.model_copy(update={"version": None}),
+        )
         by_release = {versions.release(name): name for name in exact.values()}
         by_release.pop(None, None)
         digits = evidence.settings.release.digits

@@ -2,9 +2,12 @@
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import cached_property
+from itertools import pairwise
+from statistics import median
 
 import numpy as np
 
@@ -15,12 +18,16 @@ from srgm_report.tasks.series.releases.start_of_testing import (
     start_of_testing,
     under_test_from,
 )
-from srgm_report.tasks.series.releases.version_names import Versions
+from srgm_report.tasks.series.releases.versions import Versions
 from srgm_report.tasks.series.weeks import week_start
 from srgm_report.tasks.settings import LATEST, Release, Weekday
 from srgm_report.tasks.text import folded, shortened, some
 
 _RECORDING_WINDOW = timedelta(weeks=26)
+_FEWEST_OPEN, _MOSTLY = 3, 2  # times as many
+_FEWEST_BUILDS, _BUILD_DAYS = 6, 10  # so many versions, of which a usual one lasts so long
+_MOST_NAMES = 100
+_LARGE = 15  # defects, from which a release shows when it was tested
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +40,10 @@ class TrackedRelease:
     by_date: bool = False  # its start was given, and its defects are those filed since
     end: date | None = None  # the day before the next one's given start
     shared: Sequence[Defect] = field(default=(), repr=False)  # affect it, but count for a lower one
+    names: tuple[str, ...] = ()  # the export's versions that count as it
+
+    def found(self, day: date, within: timedelta) -> int:
+        return sum(day - within < defect.day <= day for defect in self.defects)
 
     def first_day(self, week_starts: Weekday) -> date:
         """A start that was found from the defects is known only to the week."""
@@ -45,15 +56,34 @@ class Releases:
     unversioned: Sequence[Defect] = ()
     foreign: Sequence[Defect] = ()  # of other products' versions
     versions: Versions | None = None
+    are_builds: bool = False  # the versions last only days each
 
     @property
     def tested(self) -> list[TrackedRelease]:
         return [release for release in self.every if release.under_test_from]
 
+    @property
+    def other_products(self) -> dict[str, int]:
+        return _by_version_name(self.foreign)
+
+    @property
+    def not_releases(self) -> dict[str, int]:
+        return _by_version_name(self.unversioned) if self.versions else {}
+
+    @cached_property
+    def hide_open_defects(self) -> bool:
+        """Whether the version is filled in only on closing, which makes a false fall."""
+        named = Counter(d.state == "open" for release in self.every for d in release.defects)
+        bare = Counter(defect.state == "open" for defect in self.unversioned)
+        open_lack = bare[True] >= _FEWEST_OPEN and bare[True] > _MOSTLY * named[True]
+        return open_lack and named[False] > _MOSTLY * bare[False]
+
     def stand_for(self, defects: Sequence[Defect]) -> bool:
         """Whether the team records releases. A field that is seldom filled in does not."""
         if self.versions is None:
             return True
+        if self.are_builds or self.hide_open_defects:
+            return False
         recent = max(defect.day for defect in defects) - _RECORDING_WINDOW
         named = sum(defect.day > recent for release in self.every for defect in release.defects)
         return named > sum(defect.day > recent for defect in self.unversioned) / 2
@@ -71,7 +101,14 @@ class Releases:
         if self.versions is None:
             return defect.day >= release.start
         affected = self.versions.releases(defect.versions)
-        return next((each for each in self.every if each.version in affected), None) is release
+        return (
+            min(affected & self._places.keys(), key=self._places.__getitem__, default="")
+            == release.version
+        )
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {release.version: place for place, release in enumerate(self.every)}
 
     def named(self, wanted: str, as_of: date) -> TrackedRelease:
         names = {folded(wanted), folded((self.versions and self.versions.release(wanted)) or "")}
@@ -83,6 +120,12 @@ class Releases:
         raise NothingToCountError(
             f'the export has no defect of release "{shortened(wanted)}" up to {as_of}. {advice}'
         )
+
+
+def _by_version_name(defects: Sequence[Defect]) -> dict[str, int]:
+    return dict(
+        Counter(name for each in defects for name in each.versions).most_common(_MOST_NAMES)
+    )
 
 
 def find_releases(defects: Sequence[Defect], settings: Release, as_of: date) -> Releases:
@@ -116,11 +159,23 @@ def _by_version(defects: Sequence[Defect], settings: Release) -> Releases:
     alike: defaultdict[tuple[str, ...], list[Defect]] = defaultdict(list)
     for defect in defects:
         alike[defect.versions].append(defect)
-    uses: Counter[str] = Counter()
+    by_name: defaultdict[str, list[int]] = defaultdict(list)
     for names, group in alike.items():
-        uses.update(dict.fromkeys(names, len(group)))
-    versions = Versions(uses, settings)
-    order = _in_order(alike, versions)
+        ordinals = [defect.day.toordinal() for defect in group] if names else []
+        for name in names:
+            by_name[name] += ordinals
+    versions = Versions(by_name, settings)
+    spellings: defaultdict[str, list[str]] = defaultdict(list)
+    for name in by_name:
+        for release in versions.releases((name,)):
+            spellings[release].append(name)
+    order = _in_order(
+        {
+            release: sorted(d for name in names for d in by_name[name])
+            for release, names in spellings.items()
+        },
+        versions,
+    )
     members: defaultdict[str, list[Defect]] = defaultdict(list)
     shared: defaultdict[str, list[Defect]] = defaultdict(list)
     unversioned, foreign = [], []
@@ -144,23 +199,30 @@ def _by_version(defects: Sequence[Defect], settings: Release) -> Releases:
             date.fromordinal(days[name][-1]),
             under_test_from(days[name], all_days),
             shared=shared[name],
+            names=tuple(sorted(spellings[name])),
         )
         for name in sorted(members, key=order.__getitem__)
     )
-    return Releases(every, unversioned, foreign, versions)
+    return Releases(every, unversioned, foreign, versions, _are_builds(every))
 
 
-def _in_order(alike: dict[tuple[str, ...], list[Defect]], versions: Versions) -> dict[str, int]:
-    """Each release's place: by number, or by its middle defect if some have only names."""
-    releases = sorted({release for names in alike for release in versions.releases(names)})
+def _in_order(days: Mapping[str, Sequence[int]], versions: Versions) -> dict[str, int]:
+    """Each release's place: by number, or by its middle defect where numbers do not tell."""
 
-    def middle_day(release: str) -> date:
-        groups = (group for names, group in alike.items() if release in versions.releases(names))
-        days = sorted(defect.day for group in groups for defect in group)
-        return days[len(days) // 2]
+    def day_by(release: str, share: float) -> int:
+        return days[release][int(share * (len(days[release]) - 1))]
 
-    if all(map(versions.number, releases)):
-        releases.sort(key=lambda release: versions.number(release) or ())
-    else:
-        releases.sort(key=middle_day)
+    releases = sorted(days, key=lambda release: (versions.number(release) or (), release))
+    large = [release for release in releases if len(days[release]) >= _LARGE]
+    renumbered = any(day_by(high, 0.9) < day_by(low, 0.1) for low, high in pairwise(large))
+    if renumbered or not versions.is_one_product or not all(map(versions.number, releases)):
+        releases.sort(key=lambda release: day_by(release, 0.5))
     return {release: place for place, release in enumerate(releases)}
+
+
+def _are_builds(every: Sequence[TrackedRelease]) -> bool:
+    if len(every) < _FEWEST_BUILDS:
+        return False
+    apart = [(b - a).days for a, b in pairwise(sorted(release.start for release in every))]
+    lasting = [(release.last - release.start).days for release in every for _ in release.defects]
+    return max(median(apart), median(lasting)) <= _BUILD_DAYS

@@ -30,6 +30,8 @@ def days_of(defects: Iterable[Defect]) -> Days:
 
 def start_of_testing(days: Days) -> date:
     """The defects before that day are strays."""
+    if len(days) == 1:
+        return date.fromordinal(days[0])
     most_strays = min(max(_MOST_STRAYS, int(_STRAY_SHARE * len(days))), len(days) // 2)
     early = days[: most_strays + 1]
     first = max(np.flatnonzero(np.diff(early) > _SILENT_DAYS) + 1, default=0)
@@ -40,6 +42,8 @@ def start_of_testing(days: Days) -> date:
 
 def under_test_from(days: Days, all_days: Days) -> date | None:
     """`all_days` are those of every release's defects. None if this one has had only strays."""
+    if len(days) < _UNDER_TEST[0][0]:
+        return None
     distinct = days[np.diff(days, prepend=0) > 0]
 
     def within(among: Days, span: int) -> NDArray[np.intp]:

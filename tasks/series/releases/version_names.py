@@ -1,97 +1,130 @@
-"""Which release a tracker's version belongs to."""
+"""What one version's name says: a number or a date, and perhaps a product."""
 
 import re
-from collections import Counter
-from collections.abc import Mapping
-from fnmatch import fnmatchcase
+from collections.abc import Collection
 from functools import lru_cache
 from typing import NamedTuple
 
-from srgm_report.tasks.settings import Release
-from srgm_report.tasks.text import folded, words
+from srgm_report.tasks.ingest import month_named
+from srgm_report.tasks.text import folded, one_line, words
 
-_NUMBERED = re.compile(r"(?P<product>.*?)(?P<number>\d{4}-\d\d(?!\d)|\d{1,9}(?:\.\d{1,9})*)")
-_DOTTED = re.compile(r"(?P<product>.*?)(?P<number>\d{1,9}(?:\.\d{1,9})+)")
+_DOTTED = re.compile(r"\d{4}-\d\d(?!\d)|\d{1,9}(?:\.\d{1,9})+(?:\.[x*](?![a-z]))?", re.I)
+_WHOLE = re.compile(r"\d{1,9}(?:\.[x*](?![a-z]))?", re.I)
 _SPRINT = re.compile(r"sprint|iteration|спринт|スプリント|迭代|스프린트")
+_HASH = re.compile(r"(?:[a-z]+[ :#-]+)?(?=[a-f]*\d)(?=\d*[a-f])[\da-f]{7,40}")
+_BUILD = re.compile(r"\D*(\d{5}|(\bbuild|\bbld|\bnightly|\brev|#)[\W_]*\d+(?![.\d]))")
 _PREVIEW = re.compile(r"\d[\W_]*(alpha|beta|rc|cr|pre|preview|snapshot|dev|[abm](?=\d))(?![a-z])")
-_ANY_PRODUCT = {"v", "ver", "version", "versión", "versao", "r", "rel", "release", "версия"}
-_NO_VERSION = {"backlog", "unspecified", "unknown", "none", "other", "future", "n/a", "-", "---"}
+_SEASONS = {"winter": 1, "spring": 4, "summer": 7, "autumn": 10, "fall": 10}
+# Words that any product's versions may have.
+_STAGES = {
+    "v", "ver", "version", "versión", "versao", "версия", "r", "rel", "release", "releases", "fy",
+    "ga", "ea", "rc", "cr", "rtm", "lts", "sp", "final", "alpha", "beta", "pre", "preview",
+    "candidate", "milestone", "snapshot", "dev", "build", "hotfix", "hf", "patch", "update", "fix",
+    "maintenance", "stable", "x", "a", "b", "m",
+}  # fmt: skip
+_NO_VERSION = {
+    "backlog", "unspecified", "unknown", "none", "other", "future", "n/a", "-", "---", "trunk",
+    "master", "main", "head", "next", "latest", "current", "nightly", "develop", "development",
+    "tbd", "all", "any", "icebox", "someday", "later",
+}  # fmt: skip
 
 
-class _Parsed(NamedTuple):
-    product: str  # empty for "3.3" and "Release 3.3"
-    number: tuple[str, ...]
+class Version(NamedTuple):
+    product: str  # as it is written; empty for "3.3" and "Release 3.3"
+    parts: tuple[str, ...]  # of its number. A wildcard's last is "x".
+    is_suffixed: bool = False  # the product comes after the number
+    date: str = ""  # as it is written, if the name is a month, a quarter or a day
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        """The same for each spelling of its product."""
+        return words(self.product)
+
+    @property
+    def numbers(self) -> tuple[int, ...]:
+        return tuple(int(part) for part in self.parts if part.isdecimal())
 
 
-@lru_cache(maxsize=20_000)
-def _parse(name: str) -> _Parsed | None:
-    text = folded(name)
-    match = _DOTTED.match(text) or _NUMBERED.match(text)
-    if not match or _SPRINT.search(text):
+def _year(text: str) -> int:
+    return int(text) + 2000 * (len(text) == 2)
+
+
+def _month(word: str) -> int | None:
+    return _SEASONS.get(folded(word)) or month_named(word)
+
+
+def _date_in(match: re.Match[str]) -> tuple[int | None, ...]:
+    named = match.groupdict()
+    month = named["month"]
+    day = [int(named["day"])] if "day" in named else []
+    return _year(named["year"]), int(month) if month.isdecimal() else _month(month), *day
+
+
+# A quarter, a half or a year's nth release takes the place of the month.
+_APART, _YEAR, _ANY_YEAR = r"(?<![\d.])", r"(?P<year>(19|20)\d\d)", r"(?P<year>(19|20)?\d\d)"
+_MONTH, _DAY, _WORD = r"(?P<month>0\d|1[0-2])", r"(?P<day>[0-3]\d)", r"(?P<month>[^\W\d_]{3,})"
+_DATES = [
+    re.compile(pattern, re.I)
+    for pattern in (
+        rf"{_APART}{_YEAR}[-./]{_MONTH}[-./]{_DAY}(?!\d)",
+        rf"{_APART}{_DAY}\.{_MONTH}\.{_YEAR}(?!\d)",
+        rf"{_APART}{_ANY_YEAR}[-./_ ]?[QH](?P<month>[1-4])(?!\d)",
+        rf"{_APART}{_YEAR}[-./_ ]?R(?P<month>\d\d?)(?!\d)",
+        rf"\b[QH](?P<month>[1-4])[-./_' ]*(FY)?{_ANY_YEAR}(?![\d.])",
+        rf"{_WORD}\.?[-_/'’ ]*{_ANY_YEAR}(?![\d.])",
+        rf"{_APART}{_YEAR}[-._/ ]*{_WORD}",
+    )
+]
+_SHORT_DAY = re.compile(rf"{_APART}{_DAY}\.{_MONTH}\.(?P<year>\d\d)(?![\d.])")
+
+
+@lru_cache(maxsize=100_000)
+def parse(name: str, *, short_days: bool = False) -> Version | None:
+    """None if it has no number of a release. With `short_days`, 28.01.25 is a day."""
+    # An iteration path may name a release on the way to a sprint.
+    steps = [step for step in one_line(name).split("\\") if not _SPRINT.search(folded(step))]
+    text = steps[-1] if steps else ""
+    if _HASH.fullmatch(folded(text)) or _BUILD.match(folded(text)):
         return None
-    product = " ".join(word for word in words(match["product"]) if word not in _ANY_PRODUCT)
-    return _Parsed(product, tuple(re.split(r"[.-]", match["number"])))
+    for pattern in [_SHORT_DAY] * short_days + _DATES:
+        if (match := pattern.search(text)) and None not in (numbers := _date_in(match)):
+            return _around(text, match, tuple(map(str, numbers)))._replace(date=match[0])
+    if match := _DOTTED.search(text) or _WHOLE.search(text):
+        return _around(text, match, tuple(re.split(r"[.-]", match[0].lower().replace("*", "x"))))
+    return None
+
+
+def _around(text: str, number: re.Match[str], parts: tuple[str, ...]) -> Version:
+    def product(piece: str) -> str:
+        found = re.findall(r"[^\W_]+", piece)
+        return " ".join(w for w in found if w.isalpha() and w.casefold() not in _STAGES)
+
+    before, after = product(text[: number.start()]), product(text[number.end() :])
+    return Version(before or after, parts, is_suffixed=bool(after and not before))
+
+
+def are_short_days(names: Collection[str], years: Collection[int]) -> bool:
+    """Whether names such as 28.01.25 are days: all that have a number are, and in those years."""
+    numbered = [_SHORT_DAY.search(name) for name in names if _DOTTED.search(name)]
+    return all(day and min(abs(_year(day["year"]) - y) for y in years) <= 1 for day in numbered)
+
+
+def is_code_name(name: str) -> bool:
+    text = folded(name)
+    is_placeholder = text in _NO_VERSION or set(words(text)) <= _NO_VERSION | _STAGES
+    return not (is_placeholder or _SPRINT.search(text) or any(map(str.isdecimal, text)))
 
 
 def without_product(name: str) -> str:
-    return ".".join(version.number) if (version := _parse(name)) else name
+    version = parse(name)
+    return (version.date or ".".join(version.parts)) if version else name
 
 
 def is_patch(name: str, digits: int) -> bool:
-    version = _parse(name)
-    return version is not None and any(map(int, version.number[digits : digits + 1]))
+    version = parse(name)
+    return bool(version and not version.date and any(version.numbers[digits : digits + 1]))
 
 
 def is_preview(name: str) -> bool:
     """Whether it names a beta, a milestone or a release candidate."""
     return bool(_PREVIEW.search(folded(name)))
-
-
-class Versions:
-    """The releases among an export's versions. `uses` counts the defects of each version."""
-
-    def __init__(self, uses: Mapping[str, int], settings: Release) -> None:
-        self._settings = settings
-        parsed = {name: version for name in uses if (version := _parse(name))}
-        products: Counter[str] = Counter()
-        for name, version in parsed.items():
-            products[version.product] += uses[name]
-        self._products = {"", *(product for product, _ in products.most_common(1))}
-        self._by_name = not parsed  # a team that has code names
-        self._labels: dict[tuple[int, ...], str] = {}
-        self._numbers: dict[str, tuple[int, ...]] = {}
-        self._releases = {name: self.release(name) for name in sorted(uses, key=len)}
-        for name, version in parsed.items():
-            if release := self._releases[name]:
-                number = self._number(version)
-                self._numbers[release] = min(self._numbers.get(release, number), number)
-
-    def release(self, name: str) -> str | None:
-        """None for a sprint, a placeholder or another product's version."""
-        for group, patterns in self._settings.groups.items():
-            if any(fnmatchcase(folded(name), folded(each)) for each in (group, *patterns)):
-                return group
-        if version := _parse(name):
-            if version.product not in self._products:
-                return None
-            label = ".".join(version.number[: self._settings.digits])
-            return self._labels.setdefault(self._number(version), label)
-        plain = folded(name) not in _NO_VERSION and not _SPRINT.search(folded(name))
-        return name if self._by_name and plain else None
-
-    def releases(self, names: tuple[str, ...]) -> set[str]:
-        return set(filter(None, map(self._known, names)))
-
-    def _known(self, name: str) -> str | None:
-        return self._releases[name] if name in self._releases else self.release(name)
-
-    def is_foreign(self, name: str) -> bool:
-        """Whether it is another product's version, as "Plugin 2.0" is among "Release 3.3"."""
-        version = _parse(name)
-        return version is not None and len(version.number) > 1 and not self._known(name)
-
-    def number(self, release: str) -> tuple[int, ...] | None:
-        return self._numbers.get(release)
-
-    def _number(self, version: _Parsed) -> tuple[int, ...]:
-        return (*map(int, version.number), 0, 0, 0)[: self._settings.digits]

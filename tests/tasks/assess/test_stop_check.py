@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 
+from srgm_report.tasks.assess.put_backs import missing_defects
 from srgm_report.tasks.intake import accept, forget, stored_series, take_in
 from srgm_report.tasks.report.wording.summary import summarise
 from support.assessing import assess_quickly, sunday, table
@@ -151,9 +152,48 @@ def test_a_gap_is_held_and_is_put_back_if_it_is_small_enough_to_be_taken(tmp_pat
     assert not drop(project, 21, of_release(counts)).held
 
     project = make_project(tmp_path / "short", LATEST)
+    drop(project, 9, of_release(FALLING[:9]))
+    assert not drop(project, 12, of_release([*FALLING[:10], 1, 0])[-1:]).held
+    (gap,) = missing_defects(assessed(project).series)
+    # 37 defects in the 28 days before, and 1 in the 14 after.
+    assert (gap.cause, len(gap.defects)) == ("gap", round(7 * (37 / 28 + 1 / 14) / 2))
+    assert "gap" in causes(assessed(project))
+
+
+def test_an_old_issue_in_an_increment_does_not_hide_its_gap(tmp_path):
+    project, records = make_project(tmp_path, LATEST), of_release([*FALLING[:10], *[3] * 10])
     drop(project, 10, of_release(FALLING[:10]))
-    assert not drop(project, 13, of_release([*FALLING[:11], 1, 0])[-1:]).held
-    assert causes(assessed(project)) == ["gap"]
+    assert "leaves a gap" in drop(project, 20, [records[9], *records[-12:]]).held[0].reason
+
+
+def test_an_export_that_lost_most_of_its_records_is_no_increment(tmp_path):
+    project = make_project(tmp_path, LATEST)
+    drop(project, 12, of_release(FALLING))
+    only_ui = [row for row in of_release([*FALLING, 3]) if row[5] == "ui"]
+    assert "has lost the component" in drop(project, 13, only_ui).held[0].reason
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "name"),
+    [
+        ({7: ""}, {7: "3.4"}, f"jira-{sunday(19)}.csv"),
+        ({7: "3.2, 3.3"}, {7: "3.2, 3.4"}, f"jira-{sunday(19)}.csv"),
+        ({}, {1: "Task"}, f"jira-{sunday(19)}.csv"),
+        ({}, {7: "3.4"}, f"again-{sunday(18)}.csv"),
+    ],
+)
+def test_open_defects_cannot_leave_unseen_however_they_counted(tmp_path, before, after, name):
+    def records(change):
+        stuck = [[*row[:6], sunday(3), row[7]] for row in late_defects(12)]
+        return of_release(DYING) + [[change.get(*pair) for pair in enumerate(r)] for r in stuck]
+
+    project = make_project(tmp_path, '[release]\nversion = "3.3"\n[goal]\nmax_open = 19')
+    drop(project, 18, records(before))
+    write(project.inbox / name, as_csv(records(after), VERSIONED), age=30)
+    assert causes(assessed(project)) == ["moved"]
+    forget(project, name)
+    accept(project, [name])
+    assert causes(assessed(project)) == ["moved"]
 
 
 def test_open_means_open_against_this_release(tmp_path):

@@ -2,7 +2,6 @@ import logging
 import ssl
 import sys
 import time
-from contextlib import ExitStack
 from email.utils import formatdate
 
 import pytest
@@ -19,20 +18,6 @@ from support.trackers import QUERIES, TOKEN, Tracker, issues, source
 from support.web import serving
 
 every_kind = pytest.mark.parametrize("kind", QUERIES)
-
-
-@pytest.fixture
-def tracker(tmp_path, monkeypatch):
-    monkeypatch.setenv("SRGM_SOURCE_TOKEN", TOKEN)
-    monkeypatch.setattr(session, "BACK_OFF", (0, 0))
-    with ExitStack() as stack:
-
-        def start(kind="github", count=350, more="", tls=None):
-            server = stack.enter_context(serving(Tracker, tls))
-            server.kind, server.issues = kind, issues(count)
-            return server, make_project(tmp_path, source(kind, server.url, more))
-
-        yield start
 
 
 def fails(project, message, error=SrgmError):

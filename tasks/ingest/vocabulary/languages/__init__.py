@@ -4,7 +4,8 @@
 tried only after all languages' `columns`. `header_words` recognise other headers of a creation
 date: a word for a date, the start of a word for creating, and none that is `not_created`.
  `values` lists types and states by meaning, and
-`severities` lists severities and priorities by rank.
+`severities` lists severities and priorities by rank. `fix_versions` lists the headers that say
+where a defect will be fixed, rather than where it was found.
 
 The translations are facts from real Jira exports, and from Redmine, MantisBT, Trac and ZenTao.
 """
@@ -49,3 +50,4 @@ HEADER_PHRASES: dict[Role, tuple[str, ...]] = {
 }
 DATE_WORDS, OTHER_DATE_STEMS = (_words("header_words", entry) for entry in ("date", "not_created"))
 CREATION_STEMS = [_words("header_words", "created", [language]) for language in _LANGUAGES]
+FIX_VERSIONS = _words("fix_versions", "columns")

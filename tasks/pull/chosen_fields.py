@@ -1,0 +1,64 @@
+"""The tracker's own fields that [input.columns] chooses for a pull."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, cast
+
+from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.ingest import DEFECT_ROLES
+from srgm_report.tasks.pull.issue import NAMES, Issue
+from srgm_report.tasks.settings import Role
+from srgm_report.tasks.text import key, shortened
+
+_FIX_VERSIONS = ("milestone", "target version")
+
+
+class ChosenFields:
+    def __init__(self, columns: Mapping[Role, str]) -> None:
+        self._columns = {role: name for role, name in columns.items() if role in DEFECT_ROLES}
+        self._seen: set[Role] = set()
+
+    @property
+    def names(self) -> dict[Role, str]:
+        """Without those that only switch a role off."""
+        return {role: name for role, name in self._columns.items() if name}
+
+    def __contains__(self, role: Role) -> bool:
+        return role in self._columns
+
+    def apply(self, issue: Issue, fields: Mapping[str, Any]) -> Issue:
+        """`fields` has all that the tracker sent of the issue, under any of their names."""
+        if not self._columns:
+            return issue
+        chosen, by_key = cast(dict[str, object], issue), {key(n): v for n, v in fields.items()}
+        for role, name in self._columns.items():
+            chosen[NAMES.get(role, role)] = _plain(by_key.get(key(name))) if name else None
+            if key(name) in by_key:
+                self._seen.add(role)
+        for name in _FIX_VERSIONS * ("version" in self._columns):
+            chosen.pop(name, None)
+        return issue
+
+    def checked(self, issues: Iterable[Issue]) -> Iterator[Issue]:
+        count = 0
+        for issue in issues:
+            count += 1
+            yield issue
+        for role in sorted(self.names.keys() - self._seen) if count else ():
+            raise self.missing(role)
+
+    def missing(self, role: Role) -> InputError:
+        return InputError(
+            f'its issues have no field "{shortened(self._columns[role])}", which '
+            f"input.columns.{role} names."
+        )
+
+
+def _plain(value: object) -> object:
+    """Only the name of a choice, a version or a label. Anything else may describe a person."""
+    if isinstance(value, list):
+        return [_plain(each) for each in value]
+    if isinstance(value, dict):
+        return next(
+            (_plain(value[name]) for name in ("value", "name", "title") if name in value), None
+        )
+    return value

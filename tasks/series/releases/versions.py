@@ -1,0 +1,123 @@
+"""Which release each of an export's versions belongs to."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date
+from fnmatch import fnmatchcase
+
+from srgm_report.tasks.series.releases.products import Key, Product, same_line, under_test
+from srgm_report.tasks.series.releases.version_names import (
+    Version,
+    are_short_days,
+    is_code_name,
+    parse,
+)
+from srgm_report.tasks.settings import Release
+from srgm_report.tasks.text import folded
+
+_RECENT_DAYS = 91
+
+
+class Versions:
+    """`days` has those of each version's defects, as ordinals."""
+
+    def __init__(self, days: Mapping[str, Sequence[int]], settings: Release) -> None:
+        self._settings = settings
+        years = {date.fromordinal(each[0]).year for each in days.values()}
+        self._short_days = bool(years) and are_short_days(days, years)
+        parsed = {name: version for name in days if (version := self._parse(name))}
+        products: defaultdict[Key, Product] = defaultdict(Product)
+        for name, version in parsed.items():
+            products[version.key].versions.append(version)
+            products[version.key].days += days[name]
+
+        self._main, self._line = self._choose(products)
+        self.is_one_product = len(self._line & products.keys() - {()}) <= 1
+        ours = [version for version in parsed.values() if version.key in self._line]
+        self._own_numbers = {self._number(v) for v in ours if v.key in (self._main, ())}
+        self._specific = {v.numbers[:n] for v in ours if not self._is_wild(v) for n in (1, 2, 3)}
+        self._by_name = _has_code_names(days, parsed)
+        # Any name in the export can be asked for, even that of a sprint or a build.
+        self._asked = folded(settings.version or "")
+        self._labels: dict[tuple[Key, tuple[int, ...]], str] = {}
+        self._numbers: dict[str, tuple[int, ...]] = {}
+        self._releases = {name: self.release(name) for name in sorted(days, key=len)}
+        for name, version in parsed.items():
+            if release := self._releases[name]:
+                number = self._number(version)
+                self._numbers[release] = min(self._numbers.get(release, number), number)
+
+    def _choose(self, products: Mapping[Key, Product]) -> tuple[Key, set[Key]]:
+        if not products:
+            return (), {()}
+        main = under_test(products)
+        line, asked = same_line(main, products), self._parse(self._settings.version or "")
+        if asked and asked.key and asked.key in products and asked.key != main:
+            return asked.key, same_line(asked.key, products)
+        return main, line
+
+    def release(self, name: str) -> str | None:
+        """None for a sprint, a build, a placeholder or another product's version."""
+        for group, patterns in self._settings.groups.items():
+            if any(fnmatchcase(folded(name), folded(each)) for each in (group, *patterns)):
+                return group
+        version = self._parse(name)
+        if version is None or (self._is_wild(version) and version.numbers in self._specific):
+            is_release = version is None and self._by_name and is_code_name(name)
+            return name if is_release or folded(name) == self._asked else None
+        if version.key not in self._line:
+            return None
+        number, label = self._number(version), ".".join(version.parts[: self._settings.digits])
+        # A former product may have used the same numbers.
+        if version.key not in (self._main, ()) and number in self._own_numbers and self._main:
+            return self._labels.setdefault((version.key, number), f"{version.product} {label}")
+        return self._labels.setdefault(((), number), version.date or label)
+
+    def releases(self, names: tuple[str, ...]) -> set[str]:
+        return set(filter(None, map(self._known, names)))
+
+    def is_foreign(self, name: str) -> bool:
+        """Whether it is another product's version, as "Plugin 2.0" is among "Release 3.3"."""
+        version = self._parse(name)
+        is_other = version is not None and version.key not in self._line and len(version.parts) > 1
+        return is_other and not self._known(name)
+
+    def number(self, release: str) -> tuple[int, ...] | None:
+        return self._numbers.get(release)
+
+    def product_of(self, names: Sequence[str]) -> str:
+        """That which these versions name. Words after a bare product's numbers are none."""
+        if not self._main or self.releases(tuple(names)) & self._settings.groups.keys():
+            return ""
+        named = (version.product for name in names if (version := self._parse(name)))
+        return next(filter(None, named), "")
+
+    def _known(self, name: str) -> str | None:
+        return self._releases[name] if name in self._releases else self.release(name)
+
+    def _parse(self, name: str) -> Version | None:
+        return parse(name, short_days=self._short_days)
+
+    def _is_wild(self, version: Version) -> bool:
+        """Whether it stands for several releases, as 1.x does."""
+        return "x" in version.parts[: self._settings.digits]
+
+    def _number(self, version: Version) -> tuple[int, ...]:
+        return (
+            version.numbers
+            if version.date
+            else (*version.numbers, 0, 0, 0)[: self._settings.digits]
+        )
+
+
+def _has_code_names(days: Mapping[str, Sequence[int]], numbered: Mapping[str, Version]) -> bool:
+    """Whether names without numbers have most of the defects, in all or lately."""
+    named = [
+        day for name in days if name not in numbered and is_code_name(name) for day in days[name]
+    ]
+    others = [day for name in numbered for day in days[name]]
+    recent = max(named + others, default=0) - _RECENT_DAYS
+    return any(
+        sum(day > since for day in named) > sum(day > since for day in others)
+        for since in (0, recent)
+    )

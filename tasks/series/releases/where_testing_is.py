@@ -1,0 +1,59 @@
+"""Which release is under test, judged from where the recent defects are filed."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+from srgm_report.tasks.series.releases.sorting import TrackedRelease
+
+_RECENT, _SILENT, _SETTLED = timedelta(weeks=8), timedelta(weeks=13), timedelta(weeks=4)
+_FEWEST, _FEWEST_TO_GO_BACK = 3, 6  # defects, to move to a higher release and to a lower one
+_DWARFS = 3  # times as many recent defects
+_FEWEST_PARKED, _PARKED_OPEN, _TESTED_OPEN = 5, 0.8, 0.5  # shares of the settled defects
+
+
+def where_testing_is(releases: Sequence[TrackedRelease]) -> TrackedRelease:
+    """The highest that has been under test, unless the testing has plainly gone elsewhere."""
+    now = max(release.last for release in releases)
+    worked_on = [release for release in releases if _open_share(release, now) < _TESTED_OPEN]
+    busiest = max((release.found(now, _RECENT) for release in worked_on), default=0)
+    real = [release for release in releases if not _is_parking(release, now, busiest)] or releases
+    tested = [release for release in real if release.under_test_from]
+    chosen = tested[-1] if tested else max(real, key=lambda release: len(release.defects))
+    for higher in real[real.index(chosen) + 1 :]:
+        if _has_taken_over(higher, chosen):
+            chosen = higher
+    since = {each: each.found(now, now - chosen.last) for each in real if each.last > chosen.last}
+    if now - chosen.last >= _SILENT and max(since.values(), default=0) >= _FEWEST_TO_GO_BACK:
+        return max(since, key=lambda each: (each.found(now, _SILENT), since[each]))
+    # A lower release that began later has the numbers against it, but time on its side.
+    later = [each for each in tested if each.start > chosen.start]
+    return next((each for each in later[::-1] if _dwarfs(each, chosen, now)), chosen)
+
+
+def rival_of(chosen: TrackedRelease, releases: Sequence[TrackedRelease]) -> TrackedRelease | None:
+    """One with so many more recent defects that the choice is not clear."""
+    now = max(release.last for release in releases)
+    busiest = max(releases, key=lambda release: release.found(now, _RECENT))
+    return busiest if _dwarfs(busiest, chosen, now) else None
+
+
+def _dwarfs(one: TrackedRelease, other: TrackedRelease, now: date) -> bool:
+    return one.found(now, _RECENT) >= max(_DWARFS * other.found(now, _RECENT), _FEWEST_TO_GO_BACK)
+
+
+def _has_taken_over(higher: TrackedRelease, lower: TrackedRelease) -> bool:
+    """A release may be too small ever to be busy, and still have the defects of late."""
+    span = max(higher.last - higher.start, _RECENT)
+    own, other = (each.found(higher.last, span) for each in (higher, lower))
+    is_spread = higher.last > higher.start and higher.last > lower.last - _RECENT
+    return is_spread and own >= max(_DWARFS * other, _FEWEST)
+
+
+def _is_parking(release: TrackedRelease, now: date, busiest: int) -> bool:
+    """Whether old bugs wait on it, while another release is worked on and has more new ones."""
+    return _open_share(release, now) >= _PARKED_OPEN and release.found(now, _RECENT) < busiest
+
+
+def _open_share(release: TrackedRelease, now: date) -> float:
+    settled = [d.state == "open" for d in release.defects if d.day <= now - _SETTLED]
+    return sum(settled) / len(settled) if len(settled) >= _FEWEST_PARKED else 0.0

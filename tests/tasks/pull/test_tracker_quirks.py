@@ -1,0 +1,160 @@
+"""Ship dates, chosen fields, and the ways in which real trackers differ from their own rules.
+
+The replies have the shapes of the trackers' documented and recorded ones, with made-up values.
+"""
+
+import json
+import sys
+from datetime import date
+
+import pytest
+
+from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.ingest import read_export
+from srgm_report.tasks.pull import pull, session
+from srgm_report.tasks.series import read_series
+from support.exports import make_project, read
+from support.trackers import TOKEN, source
+
+FROM_TRACKER = '[release]\nshipped = "tracker"'
+SHIP_DATES = [("4.1", date(2025, 12, 1), "listed"), ("4.2", date(2026, 3, 2), "planned")]
+JIRA_VERSIONS = [
+    {"id": "1", "name": "4.1", "archived": False, "released": True, "releaseDate": "2025-12-01"},
+    {"id": "2", "name": "4.2", "released": False, "releaseDate": "2026-03-02", "overdue": True},
+    {"id": "3", "name": "5.0", "archived": False, "released": False},
+]
+GITHUB_MILESTONES = [
+    {"title": "4.1", "state": "closed", "due_on": "2025-12-01T08:00:00Z",
+     "closed_at": "2026-02-11T10:12:00Z"},
+    {"title": "4.2", "state": "open", "due_on": "2026-03-02T08:00:00Z", "closed_at": None},
+]  # fmt: skip
+GITLAB_MILESTONES = [
+    {"title": "4.1", "state": "closed", "due_date": "2025-12-01", "start_date": "2025-10-01"},
+    {"title": "4.2", "state": "active", "due_date": "2026-03-02", "expired": True},
+]
+
+
+def answer(server, route, reply):
+    """Let a function of the request's path, headers and body answer where it returns anything."""
+
+    def before(_):
+        request = server.requests[-1]
+        return reply(*request) if route in request[0] else None
+
+    server.before = before
+
+
+def pulled(project):
+    return read_export(pull(project).path, project.settings)
+
+
+@pytest.mark.parametrize(
+    ("kind", "route", "versions"),
+    [
+        ("jira-cloud", "/rest/api/3/project/APP/versions", JIRA_VERSIONS),
+        ("jira-server", "/rest/api/2/project/APP/versions", JIRA_VERSIONS),
+        ("github", "/repos/acme/app/milestones?state=all", GITHUB_MILESTONES),
+        ("gitlab", "/projects/acme%2Fapp/milestones", GITLAB_MILESTONES),
+    ],
+)
+def test_the_ship_dates_and_the_plan_come_from_the_tracker(tracker, kind, route, versions):
+    server, project = tracker(kind, more=FROM_TRACKER)
+    answer(server, route, lambda *_: (200, versions))
+    assert [each[:3] for each in pulled(project).ship_dates] == SHIP_DATES
+    series = read_series([pull(project).path], project.settings, date(2026, 3, 9))
+    assert (series.version, series.plan, series.is_late) == ("4.2", date(2026, 3, 2), True)
+
+
+def test_saved_json_has_them_too_and_other_sources_need_a_table(tmp_path):
+    issues = [
+        {"key": f"A-{n}", "fields": {"created": "2026-01-05", "versions": [version]}}
+        for n, version in enumerate(JIRA_VERSIONS)
+    ]
+    series = read(tmp_path, json.dumps({"issues": issues}), release={"shipped": "tracker"})
+    assert [each[:3] for each in series.evidence.ship_dates] == SHIP_DATES
+    with pytest.raises(InputError, match="give a table"):
+        read(tmp_path, "ID,Created\n1,2026-01-05", release={"shipped": "tracker"})
+    with pytest.raises(InputError, match="needs a table"):
+        make_project(tmp_path, source("bugzilla", "https://bugs.example.com", FROM_TRACKER))
+
+
+@pytest.mark.parametrize("name", ["Severity", "Custom field (Severity)", "customfield_10042"])
+def test_a_custom_field_of_jira_can_be_chosen(tracker, name):
+    server, project = tracker("jira-cloud", more=f'[input.columns]\nseverity = "{name}"')
+    fields = [{"id": "customfield_10042", "name": "Severity", "custom": True}]
+    answer(server, "/rest/api/3/field", lambda *_: (200, fields))
+    assert {record.severity for record in pulled(project).records} == {"S2"}
+    fields.append({"id": "customfield_10043", "name": name})
+    with pytest.raises(InputError, match=r"several fields named .* customfield_10043"):
+        pull(project)
+
+
+@pytest.mark.parametrize("kind", ["jira-cloud", "github", "gitlab", "azure-devops", "bugzilla"])
+def test_a_field_that_the_tracker_lacks_is_named(tracker, kind):
+    server, project = tracker(kind, more='[input.columns]\nseverity = "Badness"')
+    answer(server, "/field", lambda *_: (200, []))
+    with pytest.raises(InputError, match=r'no field "Badness", which input\.columns\.severity'):
+        pull(project)
+
+
+def test_a_milestone_is_a_fix_version_unless_it_is_chosen(tracker):
+    assert pulled(tracker()[1]).has_only_fix_versions
+    chosen = pulled(tracker(more='[input.columns]\nversion = "milestone"')[1])
+    assert (chosen.has_only_fix_versions, chosen.records[0].versions) == (False, ("4.2",))
+
+
+def test_a_token_that_the_site_refuses_may_be_one_with_scopes(tracker, monkeypatch):
+    monkeypatch.setenv("SRGM_SOURCE_TOKEN", "sc0ped")
+    with pytest.raises(InputError, match=r"api\.atlassian\.com/ex/jira"):
+        pull(tracker("jira-cloud")[1])
+
+
+def test_a_secondary_rate_limit_is_waited_out_for_a_minute(tracker, monkeypatch):
+    (server, project), waits = tracker(), []
+    monkeypatch.setattr(session.time, "sleep", waits.append)
+    server.before = {2: (403, {"message": "You have exceeded a secondary rate limit."})}.get
+    assert (pull(project).issues, waits) == (350, [60])
+
+
+def test_gitlabs_links_may_name_an_address_behind_its_proxy(tracker):
+    (server, project), (inner, _) = tracker("gitlab"), tracker("gitlab")
+    project = make_project(project.folder, source("gitlab", server.url))
+    server.url = f"{inner.url}/inner"
+    assert (pull(project).issues, inner.requests) == (350, [])
+
+
+def test_azure_devops_may_lack_a_field(tracker):
+    server, project = tracker("azure-devops")
+    refusal = 400, {"message": "TF51535: Cannot find field Microsoft.VSTS.Build.FoundIn."}
+    answer(server, "workitemsbatch", lambda _, __, body: refusal if "fields" in body else None)
+    assert pull(project).issues == 350
+
+
+def test_bugzillas_quicksearch_and_bad_key_are_named(tracker, tmp_path):
+    server, project = tracker("bugzilla")
+    server.before = lambda _: (400, {"error": True, "code": 306, "message": "Invalid API key."})
+    with pytest.raises(InputError, match="refused the token"):
+        pull(project)
+    quick = source("bugzilla", server.url).replace("product=App", "quicksearch=App")
+    with pytest.raises(InputError, match="ignores paging with quicksearch"):
+        pull(make_project(tmp_path, quick))
+
+
+def test_a_bugzilla_may_take_only_a_bearer_header(tracker):
+    server, project = tracker("bugzilla")
+
+    def red_hat(path, headers, _):
+        if "Bugzilla_api_key" in path:
+            return 400, {"error": True, "code": 32000, "message": "Use the Authorization header."}
+        assert headers["Authorization"] == f"Bearer {TOKEN}"
+        return 200, {"bugs": [{"id": 1, "creation_time": "2026-01-05"}] * ("v2=0" in path)}
+
+    answer(server, "/rest/bug", red_hat)
+    assert pull(project).issues == 1
+
+
+def test_a_socks_proxy_without_its_package_is_named(tracker, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "socksio", None)
+    text = source("github", "https://127.0.0.1:9", 'proxy = "socks5://127.0.0.1:9"')
+    with pytest.raises(InputError, match="SOCKS"):
+        pull(make_project(tmp_path, text))

@@ -1,0 +1,105 @@
+"""Statuses, types and labels as real trackers leave them."""
+
+import json
+
+import pytest
+
+from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.ingest import is_severe, read_header
+from srgm_report.tasks.series import input_figures, read_series
+from srgm_report.tasks.settings import Settings
+from support.exports import read, write
+
+
+def github(*issues):
+    return json.dumps(
+        [
+            {
+                "number": number,
+                "state": "closed",
+                "state_reason": "completed",
+                "created_at": "2026-01-05T09:00:00Z",
+                "type": type and {"name": type},
+                "labels": [{"name": label} for label in labels],
+            }
+            for number, (type, *labels) in enumerate(issues, 1)
+        ]
+    )
+
+
+@pytest.mark.parametrize(
+    ("status", "category", "resolution", "state"),
+    [
+        ("In Progress", "", "Done", "open"),
+        ("In Progress", "", "Duplicate", "open"),
+        ("Auf Eis", "To Do", "Won't Fix", "open"),
+        ("Live in store", "Done", "", "fixed"),
+        ("Accepted", "Done", "", "fixed"),
+        ("Resolved", "In Progress", "Fixed", "open"),
+    ],
+)
+def test_the_status_and_its_category_outweigh_the_resolution(
+    tmp_path, status, category, resolution, state
+):
+    content = (
+        "Key,Created,Status,Status Category,Resolution,Priority\n"
+        f"A-1,2026-01-05,{status},{category},{resolution},Blocker"
+    )
+    series = read(tmp_path, content)
+    assert ([defect.state for defect in series.defects], series.unrecognised) == ([state], {})
+    assert input_figures(series)["severe_open"] == (state == "open")
+
+
+def test_the_category_is_read_from_jiras_json_and_xml(tmp_path):
+    status = {"name": "Bereit", "statusCategory": {"key": "done", "name": "Fertig!"}}
+    issue = {"key": "A-1", "fields": {"created": "2026-01-05", "status": status}}
+    xml = (
+        "<rss><channel><item><key>A-1</key><created>2026-01-05</created><status>Bereit</status>"
+        '<statusCategory id="3" key="done"/></item></channel></rss>'
+    )
+    for content in (json.dumps({"Export": [issue]}), xml):
+        assert read(tmp_path, content).defects[0].state == "fixed"
+
+
+def test_labels_reject_an_issue_that_has_a_type_but_external_does_not(tmp_path):
+    series = read(tmp_path, github(("Bug",), ("Bug", "invalid"), ("Bug", "external")))
+    assert (series.counted, series.excluded) == (2, {"invalid": 1})
+
+
+@pytest.mark.parametrize(("typed", "untyped", "taken"), [(1, 9, 9), (9, 1, 0)])
+def test_records_without_a_type_are_accounted_for(tmp_path, typed, untyped, taken):
+    series = read(tmp_path, github(*[("Bug",)] * typed, *[(None,)] * untyped))
+    assert series.counted == typed + taken
+    assert f"{untyped} of 10 records have no type. {taken} of them" in " ".join(series.warnings)
+
+
+def test_a_priority_of_minus_one_is_not_severe():
+    assert (is_severe("-1"), is_severe("1")) == (False, True)
+
+
+def test_columns_may_be_lined_up_with_spaces(tmp_path):
+    content = 'Key ,Created    ,Versions    ,Status\nA-1 ,2026-01-05 ,"1.3, 1.4"  ,Open  \n'
+    assert read(tmp_path, content).defects[0][-3] == ("1.3", "1.4")
+
+
+def test_a_title_is_not_taken_for_the_missing_date_column(tmp_path):
+    content = "ID,Type,Title,State\n1,Bug,Order created at night,New\n2,Bug,Door sticks,New"
+    with pytest.raises(InputError, match=r"has no creation date column \(its columns: ID, Type"):
+        read(tmp_path, content)
+
+
+def test_among_many_files_a_few_without_a_date_are_excluded(tmp_path):
+    days = ["2026-01-05"] * 8 + [None, "soon"]
+    paths = [
+        write(tmp_path / f"{n}.json", json.dumps({"id": n + 1, "created": day}))
+        for n, day in enumerate(days)
+    ]
+    series = read_series(paths, Settings(name="Test"))
+    assert (series.counted, series.excluded) == (8, {"no valid date": 2})
+    with pytest.raises(InputError, match="no creation dates"):
+        read_series(paths[6:], Settings(name="Test"))
+
+
+@pytest.mark.parametrize("name", ["Gefunden am", "Trouvé le", "Encontrado el", "Найдено", "発見日"])
+def test_found_on_is_a_creation_date_in_the_main_languages(name):
+    assert read_header(["ID", name], {}).positions["created"] == (1,)
