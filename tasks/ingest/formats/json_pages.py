@@ -99,7 +99,7 @@ def _only_list_of_records(node: dict[str, Any]) -> str | None:
 
 
 def _is_record(node: dict[str, Any]) -> bool:
-    header = read_header(list(node), {})
+    header = read_header([name for name in node if not isinstance(node[name], list)], {})
     return "fields" in node or header.kind == "defects" or len(header.positions) > 2
 
 

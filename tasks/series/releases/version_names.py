@@ -1,6 +1,7 @@
 """What one version's name says: a number or a date, and perhaps a product."""
 
 import re
+import unicodedata
 from collections.abc import Collection
 from functools import lru_cache
 from typing import NamedTuple
@@ -82,9 +83,10 @@ _SHORT_DAY = re.compile(rf"{_APART}{_DAY}\.{_MONTH}\.(?P<year>\d\d)(?![\d.])")
 def parse(name: str, *, short_days: bool = False) -> Version | None:
     """None if it has no number of a release. With `short_days`, 28.01.25 is a day."""
     # An iteration path may name a release on the way to a sprint.
-    steps = [step for step in one_line(name).split("\\") if not _SPRINT.search(folded(step))]
+    plain = unicodedata.normalize("NFKC", one_line(name))
+    steps = [step for step in plain.split("\\") if not _SPRINT.search(folded(step))]
     text = steps[-1] if steps else ""
-    if _HASH.fullmatch(folded(text)) or _BUILD.match(folded(text)):
+    if _HASH.fullmatch(folded(text)) or _BUILD.match(folded(text)) or text == "#DIV/0!":
         return None
     for pattern in [_SHORT_DAY] * short_days + _DATES:
         if (match := pattern.search(text)) and None not in (numbers := _date_in(match)):

@@ -57,7 +57,7 @@ def test_the_category_is_read_from_jiras_json_and_xml(tmp_path):
         "<rss><channel><item><key>A-1</key><created>2026-01-05</created><status>Bereit</status>"
         '<statusCategory id="3" key="done"/></item></channel></rss>'
     )
-    for content in (json.dumps({"Export": [issue]}), xml):
+    for content in (json.dumps({"Data": [issue]}), xml):
         assert read(tmp_path, content).defects[0].state == "fixed"
 
 
