@@ -26,7 +26,8 @@ _HEADINGS = (
 
 
 def replay_history(selection: Selection, *, as_json: bool) -> None:
-    series, settings = selection.read()
+    selected = selection.read()
+    series, settings = selected.series, selected.settings
     console.warn(series.warnings)
     with console.working("Replaying the history"):
         entries = list(replay(prepare(series, settings)))

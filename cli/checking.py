@@ -11,7 +11,8 @@ _BAR_WIDTH, _MOST_RELEASES = 40, 200
 
 
 def check_exports(selection: Selection, *, as_json: bool) -> None:
-    series, settings = selection.read()
+    selected = selection.read()
+    series, settings = selected.series, selected.settings
     if as_json:
         print(json.dumps(input_figures(series), indent=1))
         return

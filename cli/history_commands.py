@@ -1,63 +1,13 @@
-"""srgm status, accept, forget and ship."""
+"""srgm accept, forget and ship."""
 
-from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-import typer
-
 from srgm_report.cli import console
-from srgm_report.tasks.errors import SrgmError
-from srgm_report.tasks.intake import Status, accept, forget, ship, status_of, unship
+from srgm_report.tasks.intake import accept, forget, ship, unship
 from srgm_report.tasks.settings import load_project
 from srgm_report.tasks.text import plural, some
-
-_MOST_EXPORTS = 10
-
-
-def show_status(folders: Sequence[Path]) -> None:
-    exit_code = 0
-    for folder in folders:
-        try:
-            project = load_project(folder)
-            status = status_of(project)
-        except SrgmError as error:
-            console.fail(str(error))
-            exit_code = error.exit_code
-            continue
-        console.out.print(project.settings.name, style="bold")
-        console.facts(_facts(status))
-        older = status.exports[:-_MOST_EXPORTS]
-        for arrival in status.exports:
-            if arrival.state == "held" or arrival not in older:
-                console.out.print(f"    {arrival.state:<10}{arrival.sha256[:8]}  {arrival.name}")
-            if arrival.state == "held":
-                console.out.print(f"      {arrival.reason}")
-    raise typer.Exit(exit_code)
-
-
-def _facts(status: Status) -> dict[str, str]:
-    report, run = status.report, status.run
-    last = "none"
-    if report:
-        verdict = "a stop is in doubt" if report.in_doubt else report.verdict
-        verdict = f"shipped on {report.shipped}" if report.shipped else verdict
-        last = f"as of {report.when}: {verdict}, {plural(report.counted, 'defect')}"
-    mail = [
-        *(f"the report, for {to} ({why.detail})" for to, why in status.report_waiting.items()),
-        *(f"a notice, “{subject}”" for subject in status.notices_waiting),
-    ]
-    states = Counter(arrival.state for arrival in status.exports)
-    return {
-        "  Last report": last,
-        "  Last run": f"{run.started[:16].replace('T', ' ')} UTC, {run.outcome or 'not ended'}"
-        if run
-        else "none",
-        "  Mail waiting": "; ".join(mail) or "none",
-        "  Not yet read": some(status.unread) or "none",
-        "  Exports": ", ".join(f"{count} {state}" for state, count in states.items()) or "none",
-    }
 
 
 def accept_exports(folder: Path, names: Sequence[str]) -> None:

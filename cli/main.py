@@ -35,7 +35,8 @@ app = typer.Typer(
 command = partial(app.command, cls=_Command)
 
 Files = Annotated[
-    list[Path], typer.Argument(metavar="FILE...", help="Exports, or tables of counts or effort.")
+    list[Path],
+    typer.Argument(metavar="FILE...", help="Exports, tables of counts or effort, or one project."),
 ]
 Projects = Annotated[
     list[Path], typer.Argument(metavar="DIR...", help="Folders with an srgm.toml.")
@@ -127,7 +128,7 @@ def report(
         bool, typer.Option("--whole", help="Nothing is missing, whatever it looks like.")
     ] = False,
 ) -> None:
-    """Make one report now: no server, no stored state, no mail."""
+    """Make one report now, or a what-if on a project. Stores and mails nothing."""
     from srgm_report.cli.reporting import make_report
     from srgm_report.cli.selection import Selection
 
@@ -214,11 +215,19 @@ def pull(folders: Projects) -> None:
 
 
 @command()
-def status(folders: Projects) -> None:
+def status(folders: Projects, json: Json = False) -> None:
     """Show the last report, the exports taken and held, and mail that waits."""
-    from srgm_report.cli.history_commands import show_status
+    from srgm_report.cli.status import show_status
 
-    show_status(folders)
+    show_status(folders, as_json=json)
+
+
+@command()
+def gate(folder: Folder) -> None:
+    """Exit with 0 if the newest report says that testing can stop, and with 3 if not."""
+    from srgm_report.cli.status import ask_gate
+
+    ask_gate(folder)
 
 
 @command()

@@ -43,6 +43,7 @@ def run_projects(
                 exit_codes.add(getattr(error, "exit_code", 1))
             if run:
                 show_report(run.report, {"Mail": run.delivery})
+                console.warn(run.mishaps)
             if problem:
                 console.fail(problem if len(folders) == 1 else f"{folder}: {problem}")
             rows.append(OverviewRow(folder, run.report.summary if run else None, problem))

@@ -1,4 +1,4 @@
-"""The files and settings that report, check and backtest work from."""
+"""The files or the project, and the settings, that report, check and backtest work from."""
 
 import re
 from collections.abc import Sequence
@@ -7,10 +7,24 @@ from datetime import datetime
 from pathlib import Path
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.intake import load_earlier
+from srgm_report.tasks.intake import WhatIf, load_earlier, what_if
 from srgm_report.tasks.series import Series, read_series
-from srgm_report.tasks.settings import TRACKER, Settings, load_settings, parse_override
+from srgm_report.tasks.settings import (
+    SETTINGS_FILE,
+    TRACKER,
+    Project,
+    Settings,
+    load_settings,
+    parse_override,
+)
 from srgm_report.tasks.text import one_line
+
+
+@dataclass(frozen=True)
+class Selected:
+    series: Series
+    settings: Settings
+    what_if: WhatIf | None = None  # if it came from a project
 
 
 @dataclass(frozen=True)
@@ -25,7 +39,15 @@ class Selection:
     name: str | None = None
     whole: bool = False
 
-    def read(self) -> tuple[Series, Settings]:
+    @property
+    def project_folder(self) -> Path | None:
+        folders = [path for path in self.files if (path / SETTINGS_FILE).is_file()]
+        if folders and len(self.files) > 1:
+            raise InputError(f"{folders[0]} is a project. Give it alone, or give only files.")
+        return folders[0] if folders else None
+
+    @property
+    def overrides(self) -> dict[str, object]:
         flags = {
             "name": self.name,
             "input.whole": self.whole or None,
@@ -35,12 +57,20 @@ class Selection:
             else self.shipped and self.shipped.absolute(),
             "release.earlier": [path.absolute() for path in self.earlier or ()] or None,
         }
-        overrides = dict(map(parse_override, self.assignments or ()))
-        overrides |= {key: value for key, value in flags.items() if value is not None}
-        settings = load_settings(self.config, overrides, one_line(self.files[0].stem) or "Report")
+        assigned = dict(map(parse_override, self.assignments or ()))
+        return assigned | {key: value for key, value in flags.items() if value is not None}
+
+    def read(self) -> Selected:
+        as_of, folder = self.as_of and self.as_of.date(), self.project_folder
+        config = self.config or (folder and folder / SETTINGS_FILE)
+        name = one_line((folder.resolve() if folder else self.files[0]).stem) or "Report"
+        settings = load_settings(config, self.overrides, name)
         try:
-            as_of = self.as_of and self.as_of.date()
-            return read_series(self.files, settings, as_of, load_earlier(settings)), settings
+            if folder:
+                found = what_if(Project(folder.resolve(), settings), as_of)
+                return Selected(found.series, settings, found)
+            series = read_series(self.files, settings, as_of, load_earlier(settings))
+            return Selected(series, settings)
         except InputError as error:
             if re.search(r"[Ss]et input\.", str(error)) and "--set" not in str(error):
                 raise InputError(f"{error} Any setting can be given as --set KEY=VALUE.") from error

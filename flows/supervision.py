@@ -11,7 +11,7 @@ from prefect.runtime import flow_run
 from prefect.states import Crashed
 
 from srgm_report.tasks.assess import Assessment
-from srgm_report.tasks.deliver import UNDELIVERED, Delivery, report_failure
+from srgm_report.tasks.deliver import UNDELIVERED, Delivery, beat, post_to_chat, report_failure
 from srgm_report.tasks.deliver.prefect_tasks import ask_owner, tell_owner
 from srgm_report.tasks.errors import SrgmError
 from srgm_report.tasks.history import KILLED, Trigger, end_killed_runs, owed, recorded
@@ -26,6 +26,7 @@ from srgm_report.tasks.settings import Project, exclusive, load_project
 class Run:
     report: Report
     delivery: Delivery
+    mishaps: tuple[str, ...] = ()  # with chat, which fail no run
 
 
 class IncompleteRunError(SrgmError):
@@ -69,12 +70,21 @@ class Supervisor:
             self.notices += ask_owner(self.project, assessment)
 
     def finish(self, report: Report, delivery: Delivery) -> Run:
-        self.run = Run(report, delivery)
+        mishaps = [] if self.dry_run else post_to_chat(self.project, report)
+        self.run = Run(report, delivery, tuple(mishaps))
         for each in (delivery, *self.notices):
             if each.problem:
                 raise IncompleteRunError(each.problem, self.run)
-        self.outcome += [f"{report.summary.title}. Mail: {delivery}.", *self.bad_files]
+        self.outcome += [f"{report.summary.title}. Mail: {delivery}.", *self.bad_files, *mishaps]
+        self._beat()
         return self.run
+
+    def _beat(self) -> None:
+        """Any run that stands in for a scheduled one counts, so a retry that ends well does."""
+        address = self.project.settings.schedule.heartbeat
+        ends_well = not (self.dry_run or self.bad_files)
+        if address and ends_well and "schedule" in owed(self.project).unfinished:
+            self.outcome += filter(None, [beat(address)])
 
 
 @contextmanager

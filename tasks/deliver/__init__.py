@@ -1,11 +1,21 @@
-"""Mail that arrives once."""
+"""Mail and chat posts that arrive once, and the heartbeat."""
 
+from srgm_report.tasks.deliver.heartbeat import beat
 from srgm_report.tasks.deliver.notices import (
     UNDELIVERED,
+    post_to_chat,
     report_failure,
     send_test_mail,
     send_waiting_notices,
 )
 from srgm_report.tasks.deliver.send_once import Delivery
 
-__all__ = ["UNDELIVERED", "Delivery", "report_failure", "send_test_mail", "send_waiting_notices"]
+__all__ = [
+    "UNDELIVERED",
+    "Delivery",
+    "beat",
+    "post_to_chat",
+    "report_failure",
+    "send_test_mail",
+    "send_waiting_notices",
+]

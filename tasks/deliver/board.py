@@ -29,7 +29,7 @@ def mail_board(
         write_together(report.folder, {"mail.eml": message.as_bytes()})
         return Delivery(saved=report.folder / "mail.eml", note="dry run, nothing sent")
     due = resend or email.send_on == "both" or bool(triggers & {"manual", email.send_on})
-    key = f"{report.folder.name}:{report.id}"
+    key = report.message_key
     closed = _is_closed(project, report) and not (resend or report.summary.correction)
     if closed and not latest_edition(project.database, key)[1]:
         return Delivery(note="not mailed: the board has had this release's closing report")

@@ -8,12 +8,14 @@ from email.utils import make_msgid, parseaddr
 from pathlib import Path
 
 from srgm_report.tasks.assess import Assessment
+from srgm_report.tasks.deliver.chat import post_notices, post_verdict, queue_notice
 from srgm_report.tasks.deliver.messages import notice_message
 from srgm_report.tasks.deliver.send_once import Delivery, send_once
 from srgm_report.tasks.deliver.smtp import transmit
 from srgm_report.tasks.errors import InputError, SrgmError, describe
 from srgm_report.tasks.history import keep_notice, owed, settle_notices, waiting_notices
 from srgm_report.tasks.intake import Intake, NoReportError, newest_day, staleness, weeks_stale
+from srgm_report.tasks.report import Report
 from srgm_report.tasks.series import Series
 from srgm_report.tasks.settings import Project, load_mail_settings
 
@@ -68,9 +70,21 @@ def report_failure(
             else:
                 occasion = f"{owed(project).last_success} {project.today():%G-%V} {problem}"
                 _notify(project, occasion, subject, problem)
+            post_notices(project)
         except SrgmError:
             # history.db is the trouble, so there is no ledger to keep count.
             _send_now(project, _owners(project), subject, problem)
+
+
+def post_to_chat(project: Project, report: Report) -> list[str]:
+    """Call this once the mail is out. Returns what went wrong, of which the owner is told."""
+    problems = [post_verdict(project, report)]
+    if problems[0]:
+        _report_failed_post(project, problems[0])
+    problems.append(post_notices(project))
+    if problems[1]:
+        _report_failed_post(project, problems[1], to_chat=False)
+    return list(filter(None, problems))
 
 
 def report_doubts(project: Project, assessment: Assessment) -> list[Delivery]:
@@ -142,6 +156,11 @@ def _ask_for_next_plan(project: Project, series: Series) -> list[Delivery]:
     return [_notify(project, f"next after {series.version}", "has the next release begun?", text)]
 
 
+def _report_failed_post(project: Project, problem: str, *, to_chat: bool = True) -> None:
+    occasion, text = f"{project.today():%G-%V} {problem}", f"{problem} The next run will try again."
+    _notify(project, occasion, "a post to chat failed", text, to_chat=to_chat)
+
+
 def _report_intake(project: Project, intake: Intake) -> list[Delivery]:
     unread, held = "an export could not be read", "an export is held"
     unchanged = "\n\nUntil then it changes nothing, and the board gets no report from it."
@@ -157,11 +176,15 @@ def _owners(project: Project) -> tuple[str, ...]:
     return email.owner or ((email.sender,) if email.sender else ())
 
 
-def _notify(project: Project, occasion: str, subject: str, text: str) -> Delivery:
+def _notify(
+    project: Project, occasion: str, subject: str, text: str, *, to_chat: bool = True
+) -> Delivery:
     written = f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"
     body = f"{text}\n\nProject folder: {project.folder}\nWritten on {written}.\n"
     key = "notice:" + hashlib.sha256(occasion.encode(errors="replace")).hexdigest()[:20]
     keep_notice(project.database, key, subject, body.encode(errors="replace").decode())
+    if to_chat:
+        queue_notice(project, key)
     message = notice_message(project.settings, _owners(project), subject, body)
     return send_once(project, key, message, _owners(project), patient=False)
 

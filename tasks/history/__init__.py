@@ -13,11 +13,13 @@ from srgm_report.tasks.history.database import transaction
 from srgm_report.tasks.history.exports import (
     add_export,
     load_exports,
+    newest_export_day,
     outdated,
     remove_export,
     replace_exports,
 )
 from srgm_report.tasks.history.ledger import (
+    CHAT,
     Outcome,
     drop_recipients,
     has_closing_report,
@@ -26,6 +28,7 @@ from srgm_report.tasks.history.ledger import (
     record_outcomes,
     settle_notices,
     waiting_notices,
+    waiting_posts,
     waiting_report,
 )
 from srgm_report.tasks.history.reports import (
@@ -48,9 +51,16 @@ from srgm_report.tasks.history.runs import (
     request_run,
 )
 from srgm_report.tasks.history.ship_dates import load_ship_dates, remove_ship_date, store_ship_date
-from srgm_report.tasks.history.stored_report import StoredMoment, StoredReport
+from srgm_report.tasks.history.snapshot import on_a_copy
+from srgm_report.tasks.history.stored_report import (
+    StoredMoment,
+    StoredRange,
+    StoredReport,
+    report_folder_name,
+)
 
 __all__ = [
+    "CHAT",
     "COUNTING",
     "KILLED",
     "Arrival",
@@ -60,6 +70,7 @@ __all__ = [
     "Outcome",
     "PastRun",
     "StoredMoment",
+    "StoredRange",
     "StoredReport",
     "Trigger",
     "add_export",
@@ -74,6 +85,8 @@ __all__ = [
     "load_exports",
     "load_ship_dates",
     "mark_corrected",
+    "newest_export_day",
+    "on_a_copy",
     "outdated",
     "owed",
     "past_reports",
@@ -83,6 +96,7 @@ __all__ = [
     "remove_export",
     "remove_ship_date",
     "replace_exports",
+    "report_folder_name",
     "reports_to_correct",
     "request_run",
     "settle_notices",
@@ -91,6 +105,7 @@ __all__ = [
     "store_ship_date",
     "transaction",
     "waiting_notices",
+    "waiting_posts",
     "waiting_report",
     "withdraw_reports",
 ]

@@ -48,6 +48,15 @@ def outdated(connection: sqlite3.Connection, settings: Settings) -> set[str]:
     return {sha256 for (sha256,) in rows}
 
 
+def newest_export_day(database: Path) -> date | None:
+    """For a table of week numbers, the day on which its file was saved."""
+    with transaction(database) as connection:
+        (recency,) = connection.execute(
+            "SELECT max(recency) FROM exports WHERE kind != 'effort'"
+        ).fetchone()
+    return date.fromisoformat(recency.split()[0]) if recency else None
+
+
 def add_export(connection: sqlite3.Connection, export: Export, settings: Settings) -> None:
     _keep(connection, export, settings)
     newer = "SELECT 1 FROM exports WHERE recency > ? AND kind = 'defects'"

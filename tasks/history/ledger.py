@@ -11,6 +11,7 @@ from srgm_report.tasks.history.database import transaction
 
 # "sending" is written first, so after a crash it marks a send that is in doubt.
 State = Literal["sending", "sent", "deferred", "refused", "saved"]
+CHAT = "chat "  # a post's key is this, and then the key of its mail
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,17 @@ def waiting_notices(database: Path) -> list[tuple[str, str, str]]:
         ).fetchall()
 
 
+def waiting_posts(database: Path) -> list[tuple[str, str, str]]:
+    """The notices that are still to be posted to chat: each post's key, subject and text."""
+    with transaction(database) as connection:
+        return connection.execute(
+            """SELECT ?1 || message, subject, text FROM notices WHERE ?1 || message IN
+            (SELECT message FROM deliveries WHERE state IN ('sending', 'deferred'))
+            ORDER BY rowid""",
+            [CHAT],
+        ).fetchall()
+
+
 def settle_notices(database: Path, messages: Collection[str]) -> None:
     """They have gone out inside another message."""
     with transaction(database) as connection:
@@ -80,7 +92,9 @@ def waiting_report(database: Path) -> dict[str, Outcome]:
     with transaction(database) as connection:
         last = connection.execute(
             """SELECT message FROM deliveries WHERE message LIKE '%:' ||
-            (SELECT id FROM reports WHERE NOT withdrawn ORDER BY number DESC)"""
+            (SELECT id FROM reports WHERE NOT withdrawn ORDER BY number DESC)
+            AND message NOT LIKE ? || '%'""",
+            [CHAT],
         ).fetchone()
     outcomes = latest_edition(database, last[0])[1] if last else {}
     return {to: each for to, each in outcomes.items() if each.state in ("sending", "deferred")}
@@ -93,8 +107,8 @@ def has_closing_report(database: Path, version: str | None, shipped: date) -> bo
             """SELECT 1 FROM reports JOIN deliveries ON message LIKE '%:' || id
             WHERE NOT withdrawn AND json_extract(figures, '$.release.version') IS ?
             AND json_extract(figures, '$.shipping.shipped') = ?
-            AND state IN ('sent', 'saved')""",
-            [version, str(shipped)],
+            AND state IN ('sent', 'saved') AND message NOT LIKE ? || '%'""",
+            [version, str(shipped), CHAT],
         )
         return settled.fetchone() is not None
 

@@ -12,7 +12,11 @@ from srgm_report.tasks.history.stored_report import StoredReport
 
 
 def store_report(database: Path, id: str, figures: dict[str, Any]) -> None:
+    """One that is made again, as when a setting is changed back, becomes the newest."""
     with transaction(database) as connection:
+        connection.execute(
+            "DELETE FROM reports WHERE id = ? AND number < (SELECT max(number) FROM reports)", [id]
+        )
         connection.execute(
             """INSERT INTO reports (id, figures) VALUES (?, ?)
             ON CONFLICT (id) DO UPDATE SET figures = excluded.figures""",

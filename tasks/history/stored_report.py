@@ -37,6 +37,7 @@ class StoredReport:
     goal: Mapping[str, object]
     verdict: str
     in_doubt: bool  # the figures allowed a stop, but the data had to be checked first
+    doubts: tuple[str, ...]  # the warnings that stood beside the verdict
     silences: tuple[int, ...]  # the first week of each that was in doubt
     departed: Mapping[str, Sequence[str]]  # the ids that were in doubt, by cause
     remaining: StoredRange | None
@@ -44,6 +45,8 @@ class StoredReport:
     likely: StoredMoment
     assured: StoredMoment
     recommended: StoredMoment
+    planned: StoredMoment
+    planned_chance: float | None  # of meeting the goal by then
     next_weeks: StoredRange
     next_weeks_tested: float
     open_next: StoredRange | None
@@ -57,6 +60,7 @@ class StoredReport:
             figures.get(k) or {} for k in ("outlook", "release", "backlog", "shipping")
         )
         periods, doubts = figures["periods"], figures.get("stop_in_doubt", ())
+        plan = outlook.get("planned") or {"when": {"date": shipping.get("planned"), "week": None}}
 
         def moment(name: str) -> StoredMoment:
             days = (figures["stop_date"] or {}) | (outlook.get("goal_date") or {})
@@ -76,6 +80,7 @@ class StoredReport:
             goal=figures["settings"]["goal"],
             verdict=figures["verdict"],
             in_doubt=bool(doubts),
+            doubts=tuple(figures.get("doubts", ())),
             departed={doubt["cause"]: doubt["ids"] for doubt in doubts},
             silences=tuple(doubt["week"] for doubt in doubts if doubt["cause"] == "silence"),
             remaining=_range(outlook.get("remaining", figures["residual"])),
@@ -83,6 +88,8 @@ class StoredReport:
             likely=moment("likely"),
             assured=moment("assured"),
             recommended=moment("recommended"),
+            planned=StoredMoment(_day(plan["when"]["date"]), plan["when"]["week"]),
+            planned_chance=plan.get("chance"),
             next_weeks=StoredRange(**figures["next_4_weeks"]),
             next_weeks_tested=figures.get("tested_in_next_4_weeks", _NEXT_WEEKS),
             open_next=_range(backlog.get("in_4_weeks")),
@@ -90,8 +97,17 @@ class StoredReport:
             shipped=_day(shipping.get("shipped")),
         )
 
+    @property
+    def folder_name(self) -> str:
+        return report_folder_name(self.when.day, self.when.week, self.shipped)
+
     def rests_on(self, exports: Iterable[Arrival]) -> bool:
         return any((export.sha256, export.name) in self.files for export in exports)
+
+
+def report_folder_name(as_of: date | None, week: int | None, shipped: date | None) -> str:
+    # The next release's report may be as of the same day, and must not replace the closing one.
+    return str(as_of or f"week-{week}") + "-shipped" * bool(shipped)
 
 
 def _day(text: str | None) -> date | None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from srgm_report.tasks.errors import InputError, SrgmError
-from srgm_report.tasks.history import load_exports, load_ship_dates
+from srgm_report.tasks.history import load_exports, load_ship_dates, on_a_copy
 from srgm_report.tasks.ingest import read_export
 from srgm_report.tasks.intake.inbox import list_inbox
 from srgm_report.tasks.series import Evidence, gather, known_on
@@ -26,10 +26,8 @@ def _load(path: Path, settings: Settings) -> Evidence:
 
 
 def _project(folder: Path) -> Evidence:
-    project = load_project(folder)
-    has_history = project.database.exists()
-    exports = load_exports(project.database) if has_history else []
-    shipped = load_ship_dates(project.database) if has_history else []
+    with on_a_copy(load_project(folder)) as project:
+        exports, shipped = load_exports(project.database), load_ship_dates(project.database)
     exports = exports or [read_export(path, project.settings) for path in list_inbox(project.inbox)]
     if not exports:
         raise InputError("it has no exports.")

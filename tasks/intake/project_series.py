@@ -11,6 +11,7 @@ from srgm_report.tasks.history import (
     load_ship_dates,
     waiting_report,
 )
+from srgm_report.tasks.ingest import Export
 from srgm_report.tasks.intake.earlier_releases import load_earlier
 from srgm_report.tasks.intake.stale_exports import staleness
 from srgm_report.tasks.intake.taking import Intake, how_to_release
@@ -28,12 +29,17 @@ class NoReportError(InputError):
         self.intake = intake
 
 
-def stored_series(project: Project, intake: Intake) -> Series:
+def stored_exports(project: Project, intake: Intake) -> list[Export]:
     exports = load_exports(project.database)
     if all(export.kind == "effort" for export in exports) and (intake.unreadable or intake.held):
         raise NoReportError(intake)
     if not exports:
         raise InputError(f"{project.inbox} has no export yet. Put your tracker's export there.")
+    return exports
+
+
+def stored_series(project: Project, intake: Intake) -> Series:
+    exports = stored_exports(project, intake)
     earlier, ship_dates = load_earlier(project.settings), load_ship_dates(project.database)
     series = build_series(exports, project.settings, None, earlier, ship_dates)
     series = _closing_first(project, series)

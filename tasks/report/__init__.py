@@ -4,6 +4,7 @@ from srgm_report.tasks.report.overview import OverviewRow, write_overview
 from srgm_report.tasks.report.rendering import FILE_NAMES, Report, render
 from srgm_report.tasks.report.templating import fill
 from srgm_report.tasks.report.wording.formatting import NONE, with_span
+from srgm_report.tasks.report.wording.key_figures import key_figures
 
 __all__ = [
     "FILE_NAMES",
@@ -11,6 +12,7 @@ __all__ = [
     "OverviewRow",
     "Report",
     "fill",
+    "key_figures",
     "render",
     "with_span",
     "write_overview",

@@ -6,19 +6,20 @@ from prefect.artifacts import create_markdown_artifact
 
 from srgm_report.tasks.as_prefect_task import announce, stage
 from srgm_report.tasks.assess import Assessment
-from srgm_report.tasks.history import store_report
+from srgm_report.tasks.history import report_folder_name, store_report
+from srgm_report.tasks.report.index import write_index
 from srgm_report.tasks.report.rendering import Report, render
 from srgm_report.tasks.settings import Project
 
 
 @stage("render")
 def render_report(project: Project, assessment: Assessment, *, dry_run: bool) -> Report:
-    name = str(assessment.series.as_of or f"week-{assessment.now.week}")
-    # The next release's report may be as of the same day, and must not replace the closing one.
-    name += "-shipped" * bool(assessment.series.shipped)
+    series = assessment.series
+    name = report_folder_name(series.as_of, assessment.now.week, series.shipped)
     report = render(assessment, project.reports / ("dry-run" if dry_run else name))
     if not dry_run:
         store_report(project.database, report.id, report.figures)
+        write_index(project, report)
     create_markdown_artifact(_markdown(report), key=project.slug, description=report.summary.title)
     announce(f"Rendered {report.pdf.relative_to(project.folder)}")
     return report

@@ -27,6 +27,11 @@ class Report:
     figures: dict[str, Any]
 
     @property
+    def message_key(self) -> str:
+        """By which the ledger knows its mail."""
+        return f"{self.folder.name}:{self.id}"
+
+    @property
     def html(self) -> Path:
         return self.folder / "report.html"
 

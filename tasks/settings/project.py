@@ -6,6 +6,7 @@ import json
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 from importlib import resources
@@ -29,6 +30,7 @@ SETTINGS_FILE = "srgm.toml"
 class Project:
     folder: Path
     settings: Settings
+    other_database: Path | None = None  # a copy that stands in for history.db
 
     def today(self) -> date:
         return datetime.now(ZoneInfo(self.settings.timezone)).date()
@@ -57,7 +59,7 @@ class Project:
 
     @property
     def database(self) -> Path:
-        return self.folder / "history.db"
+        return self.other_database or self.folder / "history.db"
 
 
 def load_project(folder: Path) -> Project:
@@ -69,9 +71,14 @@ def load_project(folder: Path) -> Project:
 
 
 def load_mail_settings(folder: Path) -> Project:
-    """The project with only its [email] section, so its owner can hear that the rest is broken."""
+    """The project with only [email] and [chat], so its owner can hear that the rest is broken."""
     path = folder / SETTINGS_FILE
-    content = {"name": folder.resolve().name, "email": _read_toml(path).get("email", {})}
+    given = _read_toml(path)
+    content = {"name": folder.resolve().name, "email": given.get("email", {})}
+    with suppress(InputError):  # [chat] may be what is broken
+        return Project(
+            folder.resolve(), _validated(content | {"chat": given.get("chat", {})}, path)
+        )
     return Project(folder.resolve(), _validated(content, path))
 
 
@@ -137,6 +144,11 @@ def _explain(problem: ErrorDetails) -> str:
             )
             variable = "SRGM_SOURCE_TOKEN" if section[:1] == ["source"] else variable
             return f"unknown setting {setting}. Put the secret in {variable}."
+        if section == ["chat"] and "://" in str(problem["input"]):
+            return (
+                f"unknown setting {setting}. An address is a secret: put it in an environment "
+                "variable, and name that in chat.board_variable or chat.owner_variable."
+            )
         known = _keys(section)
         close = difflib.get_close_matches(unknown, known, n=1)
         hint = f"Did you mean {close[0]}?" if close else f"Known here: {', '.join(known)}."

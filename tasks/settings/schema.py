@@ -81,6 +81,18 @@ def _address(text: str) -> str:
     return text
 
 
+def _web_address(text: str) -> str:
+    if not re.fullmatch(r"https?://[^\s/]+\S*", text):
+        raise ValueError('not a web address such as "https://monitor.example.com/ping/1234"')
+    return text
+
+
+def _name_of_a_secret(text: str) -> str:
+    if not re.fullmatch(r"[\w-]+", text):
+        raise ValueError("give the name of the variable or block, not the address that it holds")
+    return text
+
+
 def _model(name: str) -> str:
     from srgm_models.catalogue import family_of  # late: `srgm check` needs no scipy
 
@@ -149,6 +161,7 @@ Texts = Annotated[tuple[Text, ...], BeforeValidator(_listed)]
 Zone = Annotated[str, AfterValidator(_zone)]
 Address = Annotated[str, AfterValidator(_address)]
 Addresses = Annotated[tuple[Address, ...], BeforeValidator(_listed)]
+SecretName = Annotated[str, AfterValidator(_name_of_a_secret)]
 ModelName = Annotated[str, AfterValidator(_model)]
 ExistingPath = Annotated[Path, AfterValidator(_existing)]
 Day = Annotated[date, Field(ge=date(1971, 1, 1), le=date(2100, 1, 1))]
@@ -309,6 +322,14 @@ class Report(Section):
 class Schedule(Section):
     cron: Annotated[str, AfterValidator(_cron)] = "0 7 * * MON"
     timezone: Zone | None = None
+    heartbeat: Annotated[str, AfterValidator(_web_address)] | None = Field(default=None, repr=False)
+
+
+class Chat(Section):
+    board_variable: SecretName | None = None
+    board_block: SecretName | None = None
+    owner_variable: SecretName | None = None
+    owner_block: SecretName | None = None
 
 
 class OAuth(Section):
@@ -360,6 +381,7 @@ class Settings(Section):
     report: Report = Report()
     schedule: Schedule = Schedule()
     email: Email = Email()
+    chat: Chat = Chat()
 
     @model_validator(mode="before")
     @classmethod
@@ -398,6 +420,7 @@ class Settings(Section):
             exclude_defaults=True,
             exclude={
                 "email": True,
+                "chat": True,
                 "schedule": True,
                 "source": True,
                 "report": True,

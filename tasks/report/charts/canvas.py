@@ -21,7 +21,7 @@ from srgm_report.tasks.report.wording import formatting as fmt
 INK, BLUE, ORANGE, GREY = "#16304f", "#2f6fad", "#b4500f", "#5b6573"
 WIDE_BAND, NARROW_BAND, GRID = "#dce8f4", "#aac6e2", "#e6e9ed"
 
-_DATE_LINES = {
+DATE_LINES = {
     "Recommended": (ORANGE, "-"),
     "Not before": (ORANGE, "--"),
     "Planned": (INK, "-."),
@@ -135,7 +135,7 @@ class Canvas:
         start, end = self.axes.get_xlim()
         shown = [(name, m) for name, m in dates if m and start <= m.position <= end]
         for name, moment in sorted(shown, key=lambda pair: pair[1].position):
-            color, style = _DATE_LINES[name]
+            color, style = DATE_LINES[name]
             day = (fmt.when if name == "Planned" else fmt.roughly)(moment, unit)
             self.axes.axvline(
                 moment.position, color=color, ls=style, lw=1.1, zorder=2, label=f"{name}: {day}"

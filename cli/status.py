@@ -1,0 +1,113 @@
+"""srgm status and srgm gate. Neither changes a project."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import typer
+
+from srgm_report.cli import console
+from srgm_report.tasks.errors import SrgmError
+from srgm_report.tasks.history import StoredReport, on_a_copy
+from srgm_report.tasks.intake import Gate, Status, gate_of, status_of
+from srgm_report.tasks.settings import Project, load_project
+from srgm_report.tasks.text import one_line, plural, some
+
+_MOST_EXPORTS = 10
+_GATE_CLOSED = 3
+
+
+def ask_gate(folder: Path) -> None:
+    project, _, gate = _look_at(folder)
+    answer = "Go" if gate.is_open else "No go"
+    console.out.print(one_line(f"{answer} for {project.settings.name}: {gate.reason}"))
+    raise typer.Exit(0 if gate.is_open else _GATE_CLOSED)
+
+
+def show_status(folders: Sequence[Path], *, as_json: bool) -> None:
+    exit_code, listed = 0, list[dict[str, object]]()
+    for folder in folders:
+        try:
+            project, status, gate = _look_at(folder)
+        except SrgmError as error:
+            console.fail(str(error))
+            listed.append(_figures(folder, Gate(False, str(error))) | {"error": str(error)})
+            exit_code = error.exit_code
+            continue
+        listed.append(_figures(folder, gate) | _status_figures(project, status))
+        if not as_json:
+            _show(project, status)
+    if as_json:
+        print(json.dumps(listed, indent=1))
+    raise typer.Exit(exit_code)
+
+
+def _look_at(folder: Path) -> tuple[Project, Status, Gate]:
+    with on_a_copy(load_project(folder)) as project:
+        status = status_of(project)
+        return project, status, gate_of(project, status)
+
+
+def _show(project: Project, status: Status) -> None:
+    console.out.print(project.settings.name, style="bold")
+    console.facts(_facts(status))
+    older = status.exports[:-_MOST_EXPORTS]
+    for arrival in status.exports:
+        if arrival.state == "held" or arrival not in older:
+            console.out.print(f"    {arrival.state:<10}{arrival.sha256[:8]}  {arrival.name}")
+        if arrival.state == "held":
+            console.out.print(f"      {arrival.reason}")
+
+
+def _facts(status: Status) -> dict[str, str]:
+    report, run = status.report, status.run
+    last = "none"
+    if report:
+        verdict = "a stop is in doubt" if report.in_doubt else report.verdict
+        verdict = f"shipped on {report.shipped}" if report.shipped else verdict
+        last = f"as of {report.when}: {verdict}, {plural(report.counted, 'defect')}"
+    mail = [
+        *(f"the report, for {to} ({why.detail})" for to, why in status.report_waiting.items()),
+        *(f"a notice, “{subject}”" for subject in status.notices_waiting),
+    ]
+    states = Counter(arrival.state for arrival in status.exports)
+    return {
+        "  Last report": last,
+        "  Last run": f"{run.started[:16].replace('T', ' ')} UTC, {run.outcome or 'not ended'}"
+        if run
+        else "none",
+        "  Mail waiting": "; ".join(mail) or "none",
+        "  Not yet read": some(status.unread) or "none",
+        "  Exports": ", ".join(f"{count} {state}" for state, count in states.items()) or "none",
+    }
+
+
+def _figures(folder: Path, gate: Gate) -> dict[str, object]:
+    return {"folder": str(folder.resolve()), "can_stop": gate.is_open, "reason": gate.reason}
+
+
+def _status_figures(project: Project, status: Status) -> dict[str, object]:
+    run = status.run
+    return {
+        "name": project.settings.name,
+        "report": status.report and _report_figures(project, status.report),
+        "run": run
+        and {"started": run.started, "succeeded": bool(run.succeeded), "outcome": run.outcome},
+        "held": [each.name for each in status.exports if each.state == "held"],
+        "unread": status.unread,
+        "mail_waiting": bool(status.report_waiting or status.notices_waiting),
+        "error": None,
+    }
+
+
+def _report_figures(project: Project, report: StoredReport) -> dict[str, object]:
+    return {
+        "as_of": report.when.day and str(report.when.day),
+        "release": report.version,
+        "verdict": report.verdict,
+        "in_doubt": report.in_doubt,
+        "doubts": list(report.doubts),
+        "shipped": report.shipped and str(report.shipped),
+        "folder": str(project.reports / report.folder_name),
+    }

@@ -1,0 +1,126 @@
+"""Posting to Slack, Teams or a webhook, once. A post that fails waits for the next run."""
+
+import hashlib
+import logging
+import re
+from collections.abc import Iterator
+from typing import Literal
+
+from srgm_report.tasks.credentials import secret
+from srgm_report.tasks.errors import SetupError
+from srgm_report.tasks.history import (
+    CHAT,
+    Outcome,
+    drop_recipients,
+    latest_edition,
+    record_outcomes,
+    waiting_posts,
+)
+from srgm_report.tasks.report import Report
+from srgm_report.tasks.settings import Project
+from srgm_report.tasks.text import one_line
+
+Audience = Literal["board", "owner"]
+
+_WHOLE = "all"  # the ledger's recipient for a post as a whole, before its addresses are known
+_LONGEST = 2500  # characters, which Slack and Teams both take
+_NO_MARKUP = str.maketrans("<>", "‹›")
+_BETWEEN_ADDRESSES = re.compile(r"[\s,]+(?=\w+://)")
+
+
+def queue_notice(project: Project, key: str) -> None:
+    """It is posted when the run's mail is out, so that a slow chat server delays no mail."""
+    chat = project.settings.chat
+    is_new = not latest_edition(project.database, CHAT + key)[1]
+    if is_new and (chat.owner_variable or chat.owner_block):
+        record_outcomes(project.database, CHAT + key, 1, {_WHOLE: Outcome("deferred")})
+
+
+def post_notices(project: Project) -> str:
+    """Returns what went wrong, if anything did."""
+    for key, subject, text in waiting_posts(project.database):
+        if problem := _post_once(
+            project, "owner", key, f"{project.settings.name}: {subject}", text
+        ):
+            return problem  # the others would only wait for the same server
+    return ""
+
+
+def post_verdict(project: Project, report: Report) -> str:
+    """Chat gets the reports that the board's mail does. Returns what went wrong, if anything."""
+    if not latest_edition(project.database, report.message_key)[1]:
+        return ""
+    summary = report.summary
+    lines = [
+        summary.correction,
+        f"{summary.reason} (As of {summary.as_of}.)",
+        *summary.doubts,
+        *(f"{label}: {text}" for label, text in summary.facts.items()),
+    ]
+    title, text = f"{summary.subject}: {summary.title}", "\n".join(filter(None, lines))
+    return _post_once(project, "board", CHAT + report.message_key, title, text)
+
+
+def _post_once(project: Project, audience: Audience, key: str, title: str, text: str) -> str:
+    database = project.database
+    edition, before = latest_edition(database, key)
+    if before.get(_WHOLE) == Outcome("sent"):
+        return ""
+    try:
+        addresses = dict(_addresses(project, audience))
+    except SetupError as error:
+        return f"Not posted to the {audience}'s chat: {error}."
+    drop_recipients(database, key, but=[*addresses, *[_WHOLE] * bool(addresses)])
+    problems = []
+    for number, (name, address) in enumerate(addresses.items(), 1):
+        if before.get(name) != Outcome("sent"):
+            record_outcomes(database, key, edition, {name: Outcome("sending")})
+            problem = _post(address, title, text)
+            outcome = Outcome("deferred", problem) if problem else Outcome("sent")
+            record_outcomes(database, key, edition, {name: outcome})
+            problems += [f"address {number} {problem}"] * bool(problem)
+    if problems:
+        return f"Not posted to the {audience}'s chat: {'; '.join(problems)}."
+    if addresses:
+        record_outcomes(database, key, edition, {_WHOLE: Outcome("sent")})
+    return ""
+
+
+def _addresses(project: Project, audience: Audience) -> Iterator[tuple[str, str]]:
+    """Each with a hash that stands for it in the ledger, since an address is a secret."""
+    chat = project.settings.chat
+    variable, block = (
+        (chat.board_variable, chat.board_block)
+        if audience == "board"
+        else (chat.owner_variable, chat.owner_block)
+    )
+    if not (variable or block):
+        return
+    if not (given := (secret(variable or "", block) or "").strip()):
+        raise SetupError(f"{variable or block} is not set")
+    for address in _BETWEEN_ADDRESSES.split(given):
+        yield hashlib.sha256(address.encode(errors="replace")).hexdigest()[:16], address
+
+
+def _post(address: str, title: str, text: str) -> str:
+    """Returns what went wrong, in words that never repeat the address."""
+    import apprise  # late, since it loads over a hundred services
+
+    for name in ("apprise", "urllib3"):
+        logging.getLogger(name).propagate = False  # their lines quote the address
+    services = apprise.Apprise()
+    # A web address that Apprise does not know as some service's is a plain JSON webhook.
+    if not (services.add(address) or services.add(re.sub(r"^http", "json", address))):
+        return "is not one that Apprise knows"
+    posted = services.notify(
+        title=_as_text(one_line(title)),
+        body=_as_text(text if len(text) <= _LONGEST else text[:_LONGEST] + "…"),
+        body_format=apprise.NotifyFormat.TEXT,
+    )
+    return "" if posted else "refused the post, or could not be reached"
+
+
+def _as_text(text: str) -> str:
+    """So that no service takes a version such as <!channel> or @all for a mention or a link."""
+    text = re.sub(r"(?<!\w)@(?=\w)", "@\N{ZERO WIDTH SPACE}", text.translate(_NO_MARKUP))
+    return text.replace("](", "] (").encode(errors="replace").decode()

@@ -1,0 +1,42 @@
+"""A report's few main figures, for setting reports side by side."""
+
+from srgm_models import Range, Verdict
+from srgm_report.tasks.history import StoredMoment, StoredRange, StoredReport
+from srgm_report.tasks.report.wording import formatting as fmt
+from srgm_report.tasks.report.wording.verdict import IN_DOUBT, TITLES
+
+
+def key_figures(report: StoredReport) -> dict[str, str]:
+    """By label. A figure that the report did not give is a dash."""
+    confidence = report.goal.get("confidence", 0.9)
+    assert isinstance(confidence, float)
+    chance = report.planned_chance
+    return {
+        "As of": _when(report.when),
+        "Release": report.version or fmt.NONE,
+        "Verdict": _verdict(report),
+        "Defects found": f"{report.counted:,}",
+        "Faults left": _with_span(report.remaining),
+        "Escapes": _with_span(report.escapes),
+        "Planned release": _when(report.planned),
+        "Chance for the plan": fmt.NONE if chance is None else fmt.chance(chance, confidence),
+        "Not before": _when(report.not_before),
+        "Likely stop": _when(report.likely),
+        "Recommended stop": _when(report.recommended),
+    }
+
+
+def _verdict(report: StoredReport) -> str:
+    if report.shipped:
+        return f"Shipped on {fmt.day(report.shipped)}"
+    return IN_DOUBT if report.in_doubt else TITLES[Verdict(report.verdict)]
+
+
+def _when(moment: StoredMoment) -> str:
+    if moment.day:
+        return fmt.day(moment.day)
+    return fmt.NONE if moment.week is None else f"week {moment.week}"
+
+
+def _with_span(values: StoredRange | None) -> str:
+    return fmt.with_span(Range(*values) if values else None)
