@@ -138,23 +138,25 @@ def _check_header(sheet: Sheet, settings: Input) -> None:
                 )
     if header.kind is None and any("???" in name for name in header.names):
         raise InputError("has lost its letters to question marks. Export it again, as UTF-8.")
-    if header.kind is None and (likeliest := _likeliest_date_column(sheet)):
+    if header.kind is not None:
+        return
+    rows = [cells for _, cells in islice(sheet.lines(), _SAMPLE_ROWS)]
+    if likeliest := _likeliest_date_column(sheet, rows):
         flag = shlex.quote(f"input.columns.created={likeliest}")
         raise InputError(
             f"has no creation date column that is known (its columns: {columns}). If it is "
             f'"{likeliest}", add: --set {flag}'
         )
-    if header.kind is None:
-        raise UndatedError(
-            f'has no creation date column (its columns: {columns}). Add "Created" or "Opened" to '
-            "the export, or set input.columns.created. For a table of counts, set "
-            "input.columns.defects."
-        )
+    raise UndatedError(
+        f'has no creation date column (its columns: {columns}). Add "Created" or "Opened" to '
+        "the export, or set input.columns.created. For a table of counts, set "
+        "input.columns.defects.",
+        len(rows),
+    )
 
 
-def _likeliest_date_column(sheet: Sheet) -> str | None:
+def _likeliest_date_column(sheet: Sheet, rows: list[list[str]]) -> str | None:
     """The one with the most dates, and then the earliest. Never a date of change or closing."""
-    rows = [cells for _, cells in islice(sheet.lines(), _SAMPLE_ROWS)]
     known = {at for places in sheet.header.positions.values() for at in places}
     scores = {}
     for at, name in enumerate(sheet.header.names):

@@ -154,10 +154,12 @@ class Judge:
         else:
             bug = kind == "bug" or (kind is None and not (self.typed and type))
         states = {glossary.state(status), glossary.state(resolution)}
-        if _work_goes_on(status, category, glossary):
+        if goes_on := _work_goes_on(status, category, glossary):
             states -= set(REJECTED)
-        # Where there is a type, a resolution of "Fixed" outweighs a label.
-        if type not in self.by_label and key(resolution) == "fixed":
+        # Where there is a type, a label rejects neither work that goes on nor a fix. GitHub's
+        # "completed" is only the default reason for closing.
+        is_fix = glossary.state(resolution) == "fixed" and key(resolution) != "completed"
+        if type not in self.by_label and (goes_on or is_fix):
             meanings = set()
         reason: str | None = next((r for r in REJECTED if r in states | meanings), None)
         # Bugzilla and MantisBT mark a wish by its severity.

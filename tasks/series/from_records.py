@@ -16,7 +16,6 @@ from srgm_report.tasks.series.plans import (
     dates_of,
     plan_date,
     ship_warnings,
-    starts_from_ship_dates,
     with_plan,
 )
 from srgm_report.tasks.series.release_warnings import release_doubts, release_warnings
@@ -29,6 +28,7 @@ from srgm_report.tasks.series.releases import (
     latest,
     where_testing_is,
 )
+from srgm_report.tasks.series.releases_by_date import starts_from_ship_dates
 from srgm_report.tasks.series.rolling_back import RolledBack, roll_back
 from srgm_report.tasks.series.weekly_series import EarlierRelease, ListedRelease, Series
 from srgm_report.tasks.series.weeks import Period, week_start, weekly
@@ -50,8 +50,8 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
     releases = find_releases(known.defects, settings.release, as_of) if wanted else Releases()
     by_fix_version = merged.newest.has_only_fix_versions and not settings.release.starts
     if evidence.ship_dates and (by_fix_version or not releases.stand_for(known.defects)):
-        first = week_start(min(map(attrgetter("day"), known.defects)), settings.input.week_starts)
-        if starts := starts_from_ship_dates(evidence, first, as_of):
+        starts = starts_from_ship_dates(evidence, known.defects, as_of)
+        if starts:
             by_date = evidence.with_settings(release={"starts": starts})
             return from_records(by_date, classified, day, explain=explain)
     dates, wrong_dates = dates_of(evidence, releases, as_of)

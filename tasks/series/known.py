@@ -72,12 +72,13 @@ def read_series(
             exports.append(replace(read_export(path, settings), confirmed=settings.input.whole))
         except UndatedError as error:
             undated.append(error)
-    # Among many files, as with one for each issue, a few may have no date. More were misread.
-    if len(undated) > len(exports) * _MOST_UNDATED:
-        raise undated[0]
+    # Where each issue has a file, a few may have no date. Anything more was misread.
+    worst = max(undated, key=lambda error: error.records, default=None)
+    if worst and (worst.records > 1 or len(undated) > len(exports) * _MOST_UNDATED):
+        raise worst
     series = build_series(exports, settings, as_of, earlier)
     if undated:
-        count = sum(max(error.records, 1) for error in undated)
+        count = len(undated)
         excluded = Counter(series.excluded) + Counter({NO_DATE: count})
         warning = f"Left out {plural(len(undated), 'file')} without a valid date: {undated[0]}"
         series = replace(

@@ -13,7 +13,6 @@ from srgm_report.tasks.series.releases import (
     Releases,
     ShipDates,
     TrackedRelease,
-    is_patch,
     planned_release,
 )
 from srgm_report.tasks.series.weekly_series import Series
@@ -108,26 +107,6 @@ def with_ship_dates_by_name(series: Series) -> Series:
     plan = None if shipped else series.plan or dates.planned(name)
     series = replace(series, earlier=earlier, shipped=shipped, plan=plan)
     return replace(series, warnings=(*series.warnings, *_unmatched(series, dates, date.min)))
-
-
-def starts_from_ship_dates(evidence: Evidence, first: date, day: date) -> dict[str, date]:
-    """For an export without versions: each release begins when the one before it has shipped."""
-    listed, digits = (
-        [each.version for each in evidence.ship_dates],
-        evidence.settings.release.digits,
-    )
-    names = [name for name in listed if not is_patch(name, digits)]
-    dates = ShipDates.match(evidence, day, names or listed)
-    starts, start = dict[str, date](), first
-    for name in sorted(dates.of, key=lambda name: dates.of[name].day):
-        if dates.of[name].day >= start:
-            starts[name], start = start, dates.of[name].day + timedelta(1)
-            if not dates.shipped(name):
-                return starts
-    plan = plan_date(evidence)
-    if dates.of and (not starts or (plan and not dates.used_up(plan, dates.of))):
-        starts[f"after {max(dates.of, key=lambda name: dates.of[name].day)}"] = start
-    return starts
 
 
 def ship_warnings(

@@ -3,7 +3,13 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 
-from srgm_report.tasks.series.releases import Releases, TrackedRelease, is_patch, rival_of
+from srgm_report.tasks.series.releases import (
+    Releases,
+    TrackedRelease,
+    is_patch,
+    rival_of,
+    says_more,
+)
 from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.settings import LATEST, Settings
 from srgm_report.tasks.text import folded, plural, shortened, some
@@ -83,11 +89,17 @@ def _of_one_release(
 ) -> Iterator[str]:
     assert series.as_of
     asked, digits = settings.release.version or LATEST, settings.release.digits
+    all_of = f"counts all of {shortened(release.version)} ({some(release.names)})"
     if is_patch(asked, digits) and folded(asked) != folded(release.version):
         yield (
-            f"Release {shortened(asked)} counts all of {shortened(release.version)} "
-            f"({some(release.names)}). To keep patches apart, set release.digits = {digits + 1}."
+            f"Release {shortened(asked)} {all_of}. To keep patches apart, set release.digits = "
+            f"{digits + 1}."
         )
+    elif release.version not in settings.release.groups and (
+        (says_more(asked, release.version) and len(release.names) > 1)
+        or (releases.versions and releases.versions.with_other_words(release.names))
+    ):
+        yield f"The report {all_of}. To keep those apart, name them in release.groups."
     is_guess = folded(asked) == LATEST and not (series.evidence.ship_dates or series.passed_over)
     if is_guess and (rival := rival_of(release, releases.every)):
         own, other = (each.found(series.as_of, _RECENT) for each in (release, rival))

@@ -62,7 +62,7 @@ def test_serve_heals_itself_and_tells_the_owner(tmp_path, stopped_mail):
         fresh_export(good.folder)
         eventually(lambda: "failed: Not delivered" in log.read_text())
         mail.start()
-        eventually(lambda: mail.to(BOARD[0]) and told("could not be reached"))
+        eventually(lambda: mail.to(BOARD[0]) and told("It has recovered"))
         eventually(lambda: told("which is not there") and told("schedule.cron"))
         eventually(lambda: "Continue testing. Mail: sent to" in log.read_text())
 

@@ -87,7 +87,7 @@ def test_a_server_that_is_down_and_then_refuses_one_recipient(prefect, stopped_m
     assert srgm("run", project, **prefect).returncode == 1
     assert [recipients for recipients, _ in stopped_mail.received] == [[OWNER], [BOARD[1]], [OWNER]]
     outage, refusal = (notice.get_content() for notice in stopped_mail.to(OWNER))
-    assert "could not be reached" in outage
+    assert "It has recovered" in outage
     assert "550 no such user" in refusal
 
 
@@ -105,6 +105,8 @@ def test_one_projects_failure_does_not_stop_the_others(prefect, mail, project, t
     overview = (tmp_path / "overview.html").read_text()
     assert "Continue testing" in overview
     assert "a.csv is an HTML page" in overview
+    assert 'href="checkout/reports/index.html"' in overview
+    assert (project / "reports" / "index.html").exists()
 
 
 def test_a_password_from_a_secret_block_reaches_only_the_mail_server(

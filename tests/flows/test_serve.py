@@ -11,8 +11,15 @@ import pytest
 from support.exports import FALLING, fresh_export, make_project, write
 from support.mail import BOARD, free_port
 from support.processes import BIN, api, background, eventually, runs
+from support.web import listening
 
 AUTH = ("qa", "secret")
+
+
+@pytest.fixture
+def monitor():
+    with listening() as server:
+        yield server
 
 
 @contextmanager
@@ -32,13 +39,15 @@ def serving(folder, *projects, stop):
 
 
 def test_a_schedule_and_a_dropped_file_each_end_as_one_mail_and_downtime_is_caught_up(
-    tmp_path, mail
+    tmp_path, mail, monitor
 ):
     scheduled, watched = tmp_path / "scheduled", tmp_path / "watched"
-    make_project(
-        scheduled, '[schedule]\ncron = "* * * * *"\n' + mail.settings(more='send_on = "schedule"')
-    )
-    make_project(watched, '[schedule]\ncron = "0 7 1 1 *"\n' + mail.settings())
+    for folder, cron, send_on in (
+        (scheduled, "* * * * *", "schedule"),
+        (watched, "0 7 1 1 *", "both"),
+    ):
+        schedule = f'[schedule]\ncron = "{cron}"\nheartbeat = "{monitor.url}/{folder.name}"\n'
+        make_project(folder, schedule + mail.settings(more=f'send_on = "{send_on}"'))
     fresh_export(scheduled, [9] * 8)
 
     def subjects():
@@ -54,6 +63,7 @@ def test_a_schedule_and_a_dropped_file_each_end_as_one_mail_and_downtime_is_caug
         fresh_export(watched, age=0)
         eventually(lambda: "schedule" in triggers(url, scheduled) and triggers(url, watched))
         assert (triggers(url, watched), subjects()) == (["export"], ["Continue", "Not read"])
+        assert {path for path, _ in monitor.requests} == {"/scheduled"}
 
     with closing(sqlite3.connect(watched / "history.db")) as connection, connection:
         connection.execute("UPDATE runs SET started = '2020-06-01T00:00:00+00:00'")
@@ -62,3 +72,4 @@ def test_a_schedule_and_a_dropped_file_each_end_as_one_mail_and_downtime_is_caug
         eventually(lambda: len(triggers(url, watched)) == 2)
         assert sorted(triggers(url, watched)) == ["export", "schedule"]
         assert subjects() == ["Continue", "Continue", "Not read"]
+        assert monitor.requests[-1][0] == "/watched"

@@ -1,4 +1,4 @@
-"""Debian's Redmine and PostgreSQL, each started for the tests alone, on loopback."""
+"""Debian's Redmine, PostgreSQL and Chromium, each started for the tests alone."""
 
 import os
 import shutil
@@ -24,6 +24,16 @@ REDMINE_KEY, REDMINE_READER_KEY = "a" * 40, "b" * 40  # an administrator's, and 
 def needs(present, what):
     if not present:
         (pytest.fail if os.environ.get("REQUIRE_SERVICES") else pytest.skip)(f"needs {what}")
+
+
+def chromium(folder):
+    """The command for a browser that can look up no host, with its profile in that folder."""
+    needs(shutil.which("chromium"), "chromium")
+    return (
+        *("chromium", "--headless", "--no-sandbox", "--allow-file-access-from-files"),
+        *("--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server", "--hide-scrollbars"),
+        f"--user-data-dir={folder / 'profile'}",
+    )
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import threading
 from contextlib import contextmanager
-from http.server import ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 
 @contextmanager
@@ -17,3 +17,26 @@ def serving(handler, tls=None):
             yield server
         finally:
             server.shutdown()
+
+
+class _Listener(BaseHTTPRequestHandler):
+    def do_POST(self):
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        self.server.requests.append((self.path, body.decode()))
+        self.send_response(500 if self.path in self.server.failing else 200)
+        self.send_header("Content-Length", "2")
+        self.end_headers()
+        self.wfile.write(b"ok")
+
+    do_GET = do_POST
+
+    def log_message(self, *_):
+        pass
+
+
+@contextmanager
+def listening():
+    """A webhook or monitor. It keeps each request's path and body, and fails those of `failing`."""
+    with serving(_Listener) as server:
+        server.failing = set()
+        yield server

@@ -3,10 +3,11 @@
 from srgm_report.tasks.assess import assess, prepare
 from srgm_report.tasks.assess.assessment import report_id
 from srgm_report.tasks.deliver.board import mail_board
-from srgm_report.tasks.deliver.notices import report_doubts, report_on_exports
+from srgm_report.tasks.deliver.notices import post_to_chat, report_doubts, report_on_exports
 from srgm_report.tasks.history import past_reports, reports_to_correct, store_report
 from srgm_report.tasks.intake import stored_series, take_in
 from srgm_report.tasks.report import render
+from srgm_report.tasks.report.index import write_index
 
 
 def run(project):
@@ -20,5 +21,7 @@ def run(project):
     report_doubts(project, assessment)
     report = render(assessment, project.reports / str(series.as_of))
     store_report(project.database, report.id, report.figures)
+    write_index(project, report)
     mail_board(project, report, {"manual"})
+    post_to_chat(project, report)
     return report

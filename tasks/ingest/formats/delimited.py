@@ -23,8 +23,8 @@ BLOCK_SIZE = 1 << 18  # characters
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", ".": "dots"}
 _DATE = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/. ]\d{1,4}")
 _FENCE = re.compile(r"```\w*")
-_PADDED_HEADER = re.compile(r"\S +[,;|\t]|\S[,;|\t]  ")
-_SAMPLE, _HEAD = 1 << 20, 4096
+_PADDED = re.compile(r"\S +[,;|\t]|\S[,;|\t]  ")
+_SAMPLE, _HEAD, _PADDED_LINES = 1 << 20, 4096, 3
 
 
 def read_delimited(file: BinaryIO, encoding: str, chosen: Mapping[Role, str]) -> Sheet:
@@ -33,7 +33,7 @@ def read_delimited(file: BinaryIO, encoding: str, chosen: Mapping[Role, str]) ->
     text = io.TextIOWrapper(file, encoding, errors="replace")
     sample = io.StringIO(text.read(_SAMPLE))
     text.seek(0)
-    is_padded = bool(_PADDED_HEADER.search(sample.getvalue()[:_HEAD].partition("\n")[0]))
+    is_padded = any(map(_PADDED.search, sample.getvalue()[:_HEAD].split("\n")[:_PADDED_LINES]))
 
     def fit(separator: str) -> tuple[bool, int, int]:
         top: list[Line] = []

@@ -69,7 +69,7 @@ def _records(node: object, pages: list[dict[str, Any]], depth: int) -> Iterator[
             yield from _records(item, pages, depth + 1)
     elif not isinstance(node, dict):
         raise InputError(f"is JSON with {shortened(json.dumps(node))} where a record should be.")
-    elif node.keys() & {"id", "key", "number"}:
+    elif node.keys() & {"id", "key", "number"} and not _has_issues(node):
         yield node
     elif name := next((name for name in _LISTS if isinstance(node.get(name), list)), None):
         pages.append(node)
@@ -82,8 +82,27 @@ def _records(node: object, pages: list[dict[str, Any]], depth: int) -> Iterator[
         yield from _records(node[name], pages, depth + 1)
     elif node and "fields" not in node and all(isinstance(inner, dict) for inner in node.values()):
         yield from _records(list(node.values()), pages, depth + 1)  # GraphQL, or records by id
+    elif not _is_dated(node) and len(inner := list(filter(_wraps_records, node.values()))) == 1:
+        yield from _records(inner[0], pages, depth + 1)
     else:
         yield node
+
+
+def _has_issues(node: dict[str, Any]) -> bool:
+    """Whether it is an export with an id of its own, around its issues."""
+    lists = (node[name] for name in ("issues", "bugs", "tickets") if name in node)
+    return any(isinstance(inner, list) and any(map(_is_dated, inner[:1])) for inner in lists)
+
+
+def _wraps_records(node: object) -> bool:
+    return isinstance(node, dict) and _only_list_of_records(node) is not None
+
+
+def _is_dated(node: object) -> bool:
+    if not isinstance(node, dict):
+        return False
+    plain = [name for name in node if not isinstance(node[name], list)]
+    return "fields" in node or read_header(plain, {}).kind == "defects"
 
 
 def _only_list_of_records(node: dict[str, Any]) -> str | None:
@@ -95,7 +114,10 @@ def _only_list_of_records(node: dict[str, Any]) -> str | None:
     ]
     if len(lists) > 1:
         lists = [name for name in lists if _is_record(node[name][0])]
-    return lists[0] if len(lists) == 1 and not _is_record(node) else None
+    if len(lists) != 1:
+        return None
+    outweighs = _is_dated(node[lists[0]][0]) and not _is_dated(node)
+    return lists[0] if outweighs or not _is_record(node) else None
 
 
 def _is_record(node: dict[str, Any]) -> bool:

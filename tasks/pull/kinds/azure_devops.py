@@ -48,7 +48,7 @@ def issues(session: Session) -> Iterator[Issue]:
             reply = session.post("/_apis/wit/workitemsbatch", batch, _VERSION)
         for item in filter(None, reply.data["value"]):
             short = {name.rpartition(".")[2]: value for name, value in item["fields"].items()}
-            yield session.chosen.apply(_issue(item), short | item["fields"])
+            yield session.chosen.apply(_issue(item), short | item["fields"] | {"id": item["id"]})
 
 
 def _issue(item: Item) -> Issue:

@@ -80,7 +80,8 @@ def _issues(session: Session, api: str, items: Callable[[Item], Iterator[Item]])
     for item in items({"jql": _in_order(session), "fields": fields, "maxResults": _PAGE}):
         session.note_versions(item)
         projects[project_key(item["key"])] = None
-        chosen = {name: item["fields"].get(id) for name, id in ids.items()}
+        sent = item["fields"] | {"issuekey": item["key"]}
+        chosen = {name: sent.get(id) for name, id in ids.items()}
         yield session.chosen.apply(_issue(item), chosen)
     # A version that no issue names yet may be the one that is planned next.
     for project in projects if session.wants_ship_dates else ():

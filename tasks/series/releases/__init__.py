@@ -8,18 +8,21 @@ from srgm_report.tasks.series.releases.sorting import (
     find_releases,
     last_day_of,
 )
-from srgm_report.tasks.series.releases.version_names import is_patch
+from srgm_report.tasks.series.releases.version_names import is_patch, says_more
+from srgm_report.tasks.series.releases.versions import Versions
 from srgm_report.tasks.series.releases.where_testing_is import rival_of, where_testing_is
 
 __all__ = [
     "Releases",
     "ShipDates",
     "TrackedRelease",
+    "Versions",
     "find_releases",
     "is_patch",
     "last_day_of",
     "latest",
     "planned_release",
     "rival_of",
+    "says_more",
     "where_testing_is",
 ]

@@ -38,6 +38,9 @@ class Product:
     def is_suffixed(self) -> bool:
         return all(version.is_suffixed for version in self.versions)
 
+    def came_before(self, other: "Product") -> bool:
+        return self.day_by(0.8) < other.day_by(0.1)
+
     def is_near(self, other: "Product") -> bool:
         """Whether their first numbers are the same, or follow each other."""
         firsts = {number[0] for number in other.numbers}
@@ -66,11 +69,13 @@ def same_line(main: Key, products: Mapping[Key, Product]) -> set[Key]:
         return len(product.numbers) == 1 and users[next(iter(product.numbers))] == 1
 
     def belongs(other: Product) -> bool:
-        if other.day_by(0.8) < ours.day_by(0.1):  # its former name
+        if other.came_before(ours):  # its former name
             return True
         if not main:  # words after a bare product's numbers only describe them
             return other.is_suffixed and other.is_near(ours)
-        apart = abs(other.day_by(0.5) - ours.day_by(0.5)) >= _APART_DAYS and other.is_near(ours)
+        later_by = other.day_by(0.5) - ours.day_by(0.5)
+        in_step = (later_by > 0) == (max(other.numbers) > max(ours.numbers))
+        apart = abs(later_by) >= _APART_DAYS and in_step and other.is_near(ours)
         return is_code_name(ours) and is_code_name(other) and (other.is_suffixed or apart)
 
     return {main, (), *(key for key, other in products.items() if belongs(other))}

@@ -73,8 +73,10 @@ class Releases:
     @cached_property
     def hide_open_defects(self) -> bool:
         """Whether the version is filled in only on closing, which makes a false fall."""
-        named = Counter(d.state == "open" for release in self.every for d in release.defects)
-        bare = Counter(defect.state == "open" for defect in self.unversioned)
+        since = max((each.last for each in self.every), default=date.max) - _RECORDING_WINDOW
+        recent = (d for each in self.every if each.last > since for d in each.defects)
+        named = Counter(defect.state == "open" for defect in recent if defect.day > since)
+        bare = Counter(defect.state == "open" for defect in self.unversioned if defect.day > since)
         open_lack = bare[True] >= _FEWEST_OPEN and bare[True] > _MOSTLY * named[True]
         return open_lack and named[False] > _MOSTLY * bare[False]
 

@@ -4,29 +4,31 @@ import re
 import unicodedata
 from collections.abc import Collection
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from srgm_report.tasks.ingest import month_named
 from srgm_report.tasks.text import folded, one_line, words
 
-_DOTTED = re.compile(r"\d{4}-\d\d(?!\d)|\d{1,9}(?:\.\d{1,9})+(?:\.[x*](?![a-z]))?", re.I)
+_DOTTED = re.compile(r"\d{1,9}(?:\.\d{1,9})+(?:\.[x*](?![a-z]))?", re.I)
+_JOINED = re.compile(r"\d{1,4}(?:(?:[-_/年]| ?R)\d{1,3}(?!\d))+", re.I)  # v1_1, 2025/01, 25R1
 _WHOLE = re.compile(r"\d{1,9}(?:\.[x*](?![a-z]))?", re.I)
 _SPRINT = re.compile(r"sprint|iteration|спринт|スプリント|迭代|스프린트")
 _HASH = re.compile(r"(?:[a-z]+[ :#-]+)?(?=[a-f]*\d)(?=\d*[a-f])[\da-f]{7,40}")
-_BUILD = re.compile(r"\D*(\d{5}|(\bbuild|\bbld|\bnightly|\brev|#)[\W_]*\d+(?![.\d]))")
+_BUILD = re.compile(r"\D*(\d{5}|(\b(build|bld|nightly)[\W_]*\d+|(\brev|#)[\W_]*\d{3,})(?![.\d]))")
 _PREVIEW = re.compile(r"\d[\W_]*(alpha|beta|rc|cr|pre|preview|snapshot|dev|[abm](?=\d))(?![a-z])")
-_SEASONS = {"winter": 1, "spring": 4, "summer": 7, "autumn": 10, "fall": 10}
+_SEASONS = {"winter": 1, "spring": 4, "summer": 7, "autumn": 10, "fall": 10, "a": 1, "b": 7}
 # Words that any product's versions may have.
 _STAGES = {
     "v", "ver", "version", "versión", "versao", "версия", "r", "rel", "release", "releases", "fy",
     "ga", "ea", "rc", "cr", "rtm", "lts", "sp", "final", "alpha", "beta", "pre", "preview",
     "candidate", "milestone", "snapshot", "dev", "build", "hotfix", "hf", "patch", "update", "fix",
-    "maintenance", "stable", "x", "a", "b", "m",
+    "maintenance", "stable", "nightly", "rev", "月", "x", "a", "b", "m",
 }  # fmt: skip
 _NO_VERSION = {
     "backlog", "unspecified", "unknown", "none", "other", "future", "n/a", "-", "---", "trunk",
     "master", "main", "head", "next", "latest", "current", "nightly", "develop", "development",
-    "tbd", "all", "any", "icebox", "someday", "later",
+    "tbd", "all", "any", "icebox", "someday", "later", "unscheduled", "unplanned", "unassigned",
+    "undecided", "untriaged", "upcoming", "parked", "deferred", "postponed", "wishlist",
 }  # fmt: skip
 
 
@@ -68,31 +70,62 @@ _DATES = [
     re.compile(pattern, re.I)
     for pattern in (
         rf"{_APART}{_YEAR}[-./]{_MONTH}[-./]{_DAY}(?!\d)",
-        rf"{_APART}{_DAY}\.{_MONTH}\.{_YEAR}(?!\d)",
+        rf"{_APART}{_DAY}[-./]{_MONTH}[-./]{_YEAR}(?!\d)",
+        rf"{_APART}{_MONTH}[-/]{_YEAR}(?![\d.])",
         rf"{_APART}{_ANY_YEAR}[-./_ ]?[QH](?P<month>[1-4])(?!\d)",
-        rf"{_APART}{_YEAR}[-./_ ]?R(?P<month>\d\d?)(?!\d)",
+        rf"{_APART}{_YEAR}[-./_ ]?(R|(Rel|Release|W|Wave|Week)[-_ ]?)(?P<month>\d\d?)(?![\d.])",
+        rf"{_APART}{_YEAR}(?P<month>[ab])\b",
         rf"\b[QH](?P<month>[1-4])[-./_' ]*(FY)?{_ANY_YEAR}(?![\d.])",
         rf"{_WORD}\.?[-_/'’ ]*{_ANY_YEAR}(?![\d.])",
         rf"{_APART}{_YEAR}[-._/ ]*{_WORD}",
     )
 ]
+_YEAR_AND_MONTH = re.compile(rf"{_YEAR}{_MONTH}")
+_CALENDAR_NUMBER = re.compile(rf"{_APART}{_YEAR}\.\d")
 _SHORT_DAY = re.compile(rf"{_APART}{_DAY}\.{_MONTH}\.(?P<year>\d\d)(?![\d.])")
 
 
+class Dates(NamedTuple):
+    """Which doubtful names are days, as judged from all of an export's names."""
+
+    short: bool = False  # 28.01.25 is one
+    dotted: bool = True  # 2025.10.13 is one, and not a patch of 2025.10
+
+    @classmethod
+    def among(cls, names: Collection[str], years: Collection[int]) -> Self:
+        """Such names are days if all their like are, and short ones if in those years too."""
+        short = [_SHORT_DAY.search(name) for name in names if _DOTTED.search(name)]
+        return cls(
+            all(d and any(abs(_year(d["year"]) - year) <= 1 for year in years) for d in short),
+            all(_DATES[0].search(name) for name in names if _CALENDAR_NUMBER.search(name)),
+        )
+
+
+_USUAL_DATES = Dates()
+
+
 @lru_cache(maxsize=100_000)
-def parse(name: str, *, short_days: bool = False) -> Version | None:
-    """None if it has no number of a release. With `short_days`, 28.01.25 is a day."""
+def parse(name: str, dates: Dates = _USUAL_DATES) -> Version | None:
+    """None if it has no number of a release."""
     # An iteration path may name a release on the way to a sprint.
     plain = unicodedata.normalize("NFKC", one_line(name))
     steps = [step for step in plain.split("\\") if not _SPRINT.search(folded(step))]
     text = steps[-1] if steps else ""
+    if match := _YEAR_AND_MONTH.fullmatch(text):
+        return Version("", (match["year"], match["month"]), date=text)
     if _HASH.fullmatch(folded(text)) or _BUILD.match(folded(text)) or text == "#DIV/0!":
         return None
-    for pattern in [_SHORT_DAY] * short_days + _DATES:
+    is_number = not dates.dotted and _CALENDAR_NUMBER.search(text)
+    for pattern in [_SHORT_DAY] * dates.short + _DATES[bool(is_number) :]:
         if (match := pattern.search(text)) and None not in (numbers := _date_in(match)):
-            return _around(text, match, tuple(map(str, numbers)))._replace(date=match[0])
-    if match := _DOTTED.search(text) or _WHOLE.search(text):
-        return _around(text, match, tuple(re.split(r"[.-]", match[0].lower().replace("*", "x"))))
+            rest = f"{text[: match.start()]} {text[match.end() :]}"
+            if not _DOTTED.search(rest):
+                return _around(text, match, tuple(map(str, numbers)))._replace(date=match[0])
+            text = rest  # the date only describes the number, as in "4.2 (June 2025)"
+            break
+    if match := _DOTTED.search(text) or _JOINED.search(text) or _WHOLE.search(text):
+        parts = re.findall(r"\d+|x", match[0].lower().replace("*", "x"))
+        return _around(text, match, tuple(parts))
     return None
 
 
@@ -105,15 +138,9 @@ def _around(text: str, number: re.Match[str], parts: tuple[str, ...]) -> Version
     return Version(before or after, parts, is_suffixed=bool(after and not before))
 
 
-def are_short_days(names: Collection[str], years: Collection[int]) -> bool:
-    """Whether names such as 28.01.25 are days: all that have a number are, and in those years."""
-    numbered = [_SHORT_DAY.search(name) for name in names if _DOTTED.search(name)]
-    return all(day and min(abs(_year(day["year"]) - y) for y in years) <= 1 for day in numbered)
-
-
 def is_code_name(name: str) -> bool:
     text = folded(name)
-    is_placeholder = text in _NO_VERSION or set(words(text)) <= _NO_VERSION | _STAGES
+    is_placeholder = text in _NO_VERSION or set(words(text)) <= _NO_VERSION | _STAGES - {"a", "b"}
     return not (is_placeholder or _SPRINT.search(text) or any(map(str.isdecimal, text)))
 
 
@@ -125,6 +152,11 @@ def without_product(name: str) -> str:
 def is_patch(name: str, digits: int) -> bool:
     version = parse(name)
     return bool(version and not version.date and any(version.numbers[digits : digits + 1]))
+
+
+def says_more(name: str, release: str) -> bool:
+    """Whether it has numbers beyond the release's, as "7.0 SP2" and "7.0.0" have beyond "7.0"."""
+    return len(re.findall(r"\d+", name)) > len(re.findall(r"\d+", release))
 
 
 def is_preview(name: str) -> bool:

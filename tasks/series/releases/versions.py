@@ -7,8 +7,8 @@ from fnmatch import fnmatchcase
 
 from srgm_report.tasks.series.releases.products import Key, Product, same_line, under_test
 from srgm_report.tasks.series.releases.version_names import (
+    Dates,
     Version,
-    are_short_days,
     is_code_name,
     parse,
 )
@@ -16,6 +16,7 @@ from srgm_report.tasks.settings import Release
 from srgm_report.tasks.text import folded
 
 _RECENT_DAYS = 91
+_BUSY = 6  # defects, from which a version is more than a slip
 
 
 class Versions:
@@ -24,7 +25,7 @@ class Versions:
     def __init__(self, days: Mapping[str, Sequence[int]], settings: Release) -> None:
         self._settings = settings
         years = {date.fromordinal(each[0]).year for each in days.values()}
-        self._short_days = bool(years) and are_short_days(days, years)
+        self._dates = Dates.among(days, years)
         parsed = {name: version for name in days if (version := self._parse(name))}
         products: defaultdict[Key, Product] = defaultdict(Product)
         for name, version in parsed.items():
@@ -34,7 +35,9 @@ class Versions:
         self._main, self._line = self._choose(products)
         self.is_one_product = len(self._line & products.keys() - {()}) <= 1
         ours = [version for version in parsed.values() if version.key in self._line]
-        self._own_numbers = {self._number(v) for v in ours if v.key in (self._main, ())}
+        self._renumbered = self._numbered_anew(parsed, days, products)
+        own_keys = {self._main, ()} - self._renumbered
+        self._own_numbers = {self._number(v) for v in ours if v.key in own_keys}
         self._specific = {v.numbers[:n] for v in ours if not self._is_wild(v) for n in (1, 2, 3)}
         self._by_name = _has_code_names(days, parsed)
         # Any name in the export can be asked for, even that of a sprint or a build.
@@ -56,6 +59,23 @@ class Versions:
             return asked.key, same_line(asked.key, products)
         return main, line
 
+    def _numbered_anew(
+        self,
+        parsed: Mapping[str, Version],
+        days: Mapping[str, Sequence[int]],
+        products: Mapping[Key, Product],
+    ) -> set[Key]:
+        """The former names, if the product began its numbers again when it was renamed."""
+        busy = [v for name, v in parsed.items() if len(days[name]) >= _BUSY]
+        lowest = min((v.numbers[:2] for v in busy if v.key == self._main), default=None)
+        return {
+            key
+            for key in self._line & products.keys()
+            if lowest
+            and products[key].came_before(products[self._main])
+            and max(products[key].numbers) > lowest
+        }
+
     def release(self, name: str) -> str | None:
         """None for a sprint, a build, a placeholder or another product's version."""
         for group, patterns in self._settings.groups.items():
@@ -69,8 +89,10 @@ class Versions:
             return None
         number, label = self._number(version), ".".join(version.parts[: self._settings.digits])
         # A former product may have used the same numbers.
-        if version.key not in (self._main, ()) and number in self._own_numbers and self._main:
-            return self._labels.setdefault((version.key, number), f"{version.product} {label}")
+        has_other_name = self._main and version.key not in (self._main, ())
+        if (has_other_name or version.key in self._renumbered) and number in self._own_numbers:
+            named = f"{version.product} {label}" if version.product else f"{label} (former)"
+            return self._labels.setdefault((version.key or ("former",), number), named)
         return self._labels.setdefault(((), number), version.date or label)
 
     def releases(self, names: tuple[str, ...]) -> set[str]:
@@ -81,6 +103,12 @@ class Versions:
         version = self._parse(name)
         is_other = version is not None and version.key not in self._line and len(version.parts) > 1
         return is_other and not self._known(name)
+
+    def with_other_words(self, names: Sequence[str]) -> list[str]:
+        """Those of a release's versions that add words, as "1.2 Plugin" beside "1.2"."""
+        keys = {name: version.key for name in names if (version := self._parse(name))}
+        others = [name for name, key in keys.items() if key not in (self._main, ())]
+        return others if len(set(keys.values())) > 1 else []
 
     def number(self, release: str) -> tuple[int, ...] | None:
         return self._numbers.get(release)
@@ -96,7 +124,7 @@ class Versions:
         return self._releases[name] if name in self._releases else self.release(name)
 
     def _parse(self, name: str) -> Version | None:
-        return parse(name, short_days=self._short_days)
+        return parse(name, self._dates)
 
     def _is_wild(self, version: Version) -> bool:
         """Whether it stands for several releases, as 1.x does."""

@@ -15,7 +15,7 @@ def where_testing_is(releases: Sequence[TrackedRelease]) -> TrackedRelease:
     """The highest that has been under test, unless the testing has plainly gone elsewhere."""
     now = max(release.last for release in releases)
     worked_on = [release for release in releases if _open_share(release, now) < _TESTED_OPEN]
-    busiest = max((release.found(now, _RECENT) for release in worked_on), default=0)
+    busiest = max(worked_on, key=lambda release: release.found(now, _RECENT), default=None)
     real = [release for release in releases if not _is_parking(release, now, busiest)] or releases
     tested = [release for release in real if release.under_test_from]
     chosen = tested[-1] if tested else max(real, key=lambda release: len(release.defects))
@@ -49,9 +49,16 @@ def _has_taken_over(higher: TrackedRelease, lower: TrackedRelease) -> bool:
     return is_spread and own >= max(_DWARFS * other, _FEWEST)
 
 
-def _is_parking(release: TrackedRelease, now: date, busiest: int) -> bool:
-    """Whether old bugs wait on it, while another release is worked on and has more new ones."""
-    return _open_share(release, now) >= _PARKED_OPEN and release.found(now, _RECENT) < busiest
+def _is_parking(release: TrackedRelease, now: date, busiest: TrackedRelease | None) -> bool:
+    """Whether bugs wait on it that are as old as those of the release that is worked on.
+
+    One that began well after that release is the next, whose defects are not fixed yet.
+    """
+    if busiest is None or _open_share(release, now) < _PARKED_OPEN:
+        return False
+    is_as_old = release.start <= busiest.start + _RECENT
+    is_alive = busiest.found(now, _RECENT) and not _dwarfs(release, busiest, now)
+    return bool(is_alive and is_as_old) or _dwarfs(busiest, release, now)
 
 
 def _open_share(release: TrackedRelease, now: date) -> float:

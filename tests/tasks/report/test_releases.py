@@ -31,7 +31,8 @@ def after(weeks):
 
 
 def assessed(path, weeks=None, reports=(), **flags):
-    inputs = prepare(*Selection([path], weeks and after(weeks), **flags).read())
+    selected = Selection([path], weeks and after(weeks), **flags).read()
+    inputs = prepare(selected.series, selected.settings)
     return assess(inputs, [], reports)
 
 
@@ -84,7 +85,7 @@ def test_earlier_releases_can_be_files_and_projects(tmp_path):
     )
     write(make_project(tmp_path / "old").inbox / "a.csv", as_csv(rows(LIFE)))
     path = write(tmp_path / "a.csv", as_csv(rows(LIFE[:8], MONDAY + timedelta(weeks=20))))
-    series, _ = Selection([path], after(28), earlier=[table, tmp_path / "old"]).read()
+    series = Selection([path], after(28), earlier=[table, tmp_path / "old"]).read().series
     # The project is known only as it stood on the as-of date.
     assert [(each.version, each.found) for each in series.earlier] == [
         ("4.0", LIFE.sum()),

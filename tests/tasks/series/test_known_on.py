@@ -211,7 +211,7 @@ def test_a_replay_sees_an_earlier_file_only_as_far_as_it_had_got(tmp_path):
     before = write(tmp_path / "before.csv", as_csv(rows([5] * 30, MONDAY - timedelta(weeks=10))))
     later = write(tmp_path / "later.csv", as_csv(rows([7] * 30, MONDAY + timedelta(weeks=12))))
     friday = ["input.start=2026-01-09"]
-    series, _ = Selection([path], earlier=[before, later], assignments=friday).read()
+    series = Selection([path], earlier=[before, later], assignments=friday).read().series
     for week, found in ((8, [5 * 18]), (14, [5 * 24, 7 * 2])):
         then = known_on(series.evidence, series.periods[week - 1].end)
         assert [release.found for release in then.earlier] == found

@@ -77,8 +77,9 @@ def test_a_priority_of_minus_one_is_not_severe():
     assert (is_severe("-1"), is_severe("1")) == (False, True)
 
 
-def test_columns_may_be_lined_up_with_spaces(tmp_path):
-    content = 'Key ,Created    ,Versions    ,Status\nA-1 ,2026-01-05 ,"1.3, 1.4"  ,Open  \n'
+@pytest.mark.parametrize("top", ["Key ,Created    ,Versions    ", "Bugs\nKey,Created,Versions"])
+def test_columns_may_be_lined_up_with_spaces(tmp_path, top):
+    content = f'{top},Status\nA-1 ,2026-01-05 ,"1.3, 1.4"  ,Open  \n'
     assert read(tmp_path, content).defects[0][-3] == ("1.3", "1.4")
 
 
@@ -103,3 +104,34 @@ def test_among_many_files_a_few_without_a_date_are_excluded(tmp_path):
 @pytest.mark.parametrize("name", ["Gefunden am", "Trouvé le", "Encontrado el", "Найдено", "発見日"])
 def test_found_on_is_a_creation_date_in_the_main_languages(name):
     assert read_header(["ID", name], {}).positions["created"] == (1,)
+
+
+def test_a_file_of_many_records_without_dates_is_never_left_out(tmp_path):
+    paths = [write(tmp_path / f"{n}.csv", f"ID,Created\n{n},2026-01-05") for n in range(1, 9)]
+    paths.append(write(tmp_path / "team.csv", "ID,Status\n21,Open\n22,Open"))
+    with pytest.raises(InputError, match=r"team\.csv has no creation date column"):
+        read_series(paths, Settings(name="Test"))
+
+
+@pytest.mark.parametrize(
+    ("status", "resolution", "counted"),
+    [("In Progress", "", 2), ("Done", "Done", 2), ("Closed", "", 1)],
+)
+def test_a_label_rejects_neither_work_in_progress_nor_a_fix(tmp_path, status, resolution, counted):
+    content = (
+        "Key,Issue Type,Created,Status,Resolution,Labels\nA-1,Bug,2026-01-05,Open,,\n"
+        f"A-2,Bug,2026-01-05,{status},{resolution},cannot-reproduce"
+    )
+    assert read(tmp_path, content).counted == counted
+
+
+@pytest.mark.parametrize(
+    "wrapper",
+    [
+        '{"id": "export-1", "created": "2026-02-01", "tickets": ISSUES}',
+        '{"project": "x", "version": "1", "status": "ok", "type": "export", "found": ISSUES}',
+        '{"ok": true, "payload": {"tickets": ISSUES}}',
+    ],
+)
+def test_issues_are_found_beside_an_exports_own_keys(tmp_path, wrapper):
+    assert read(tmp_path, wrapper.replace("ISSUES", github(*[("Bug",)] * 3))).counted == 3

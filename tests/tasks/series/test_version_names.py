@@ -1,5 +1,8 @@
 """Real trackers' ways of naming releases."""
 
+import json
+from datetime import timedelta
+
 import pytest
 
 from srgm_report.tasks.report.wording.summary import summarise
@@ -34,11 +37,27 @@ def warned(series):
         ("28.01.26", "03.03.26", "02.05.26"),
         ("2026-01-28", "2026-03-03", "2026-03-31"),
         ("３．１", "３．２", "3.3"),
+        ("4.1 (March 2026)", "4.2 (June 2026)", "4.3 (2026-09-01)"),
+        ("2026 Release 1", "2026 Release 2", "2026 Release 3"),
+        ("2026 Wave 1", "2026 Wave 2", "2026 Wave 3"),
+        ("2026-W10", "2026-W24", "2026-W38"),
+        ("26R1", "26R2", "26R3"),
+        ("R2025b", "R2026a", "R2026b"),
+        ("2026/01", "2026/04", "2026/07"),
+        ("2026年3月", "2026年6月", "2026年9月"),
+        ("28-03-2026", "28-06-2026", "28-09-2026"),
+        ("03/2025", "03/2026", "09/2026"),
+        ("202603", "202606", "202609"),
+        ("v1_1", "v1_2", "v1_3"),
+        ("Release A", "Release B", "Release C"),
+        ("Release #1", "Release #2", "Release #3"),
         ("6.x", "7.x", "8.x"),
         ("Juno 4.2", "Kepler 4.3", "Luna 4.4"),
         ("3.4 Otter", "3.5 Heron", "4.0 Ibis"),
         ("3.4 GA Otter Release", "3.5 EA1 Otter Release", "3.6 Otter"),
         ("Shop 1.0", "Shop 1.1", "Store 1.0"),
+        ("1.0", "1.1", "Hawk 1.0"),
+        ("Kite 1.0", "Kite 1.1", "1.0"),
         ("2019.2", "2019.3", "1.0"),
         ("1.0", "1.1", "Cedar"),
         ("App\\Release 1\\Sprint 2", "App\\Release 2\\Sprint 5", "App\\Release 3\\Sprint 1"),
@@ -49,6 +68,23 @@ def test_three_releases_are_three_in_the_order_of_their_testing(tmp_path, names)
     series = latest(tmp_path, *releases)
     assert (series.counted, [each.found for each in series.earlier]) == (31, [29, 30])
     assert latest(tmp_path, *releases, version=names[1]).counted == 30
+
+
+def test_a_calendar_versions_patch_is_no_day(tmp_path):
+    releases = (("2026.01", 0, BUSY), ("2026.04.9", 14, BUSY), ("2026.04.13", 18, [5]))
+    series = latest(tmp_path, *releases)
+    assert (series.version, series.counted) == ("2026.04", 26)
+
+
+def test_a_smaller_product_with_a_lower_number_is_no_later_release(tmp_path):
+    series = latest(tmp_path, ("Server 5.0", 0, [5] * 30), ("Agent 4.0", 18, [2] * 12))
+    assert (series.version, series.counted, series.earlier) == ("5.0", 150, ())
+
+
+@pytest.mark.parametrize(("other", "asked"), [("7.0 SP2", "7.0 SP2"), ("7.0 Plugin", "latest")])
+def test_versions_that_may_be_apart_are_not_merged_in_silence(tmp_path, other, asked):
+    series = latest(tmp_path, ("7.0", 0, FALLING), (other, 4, BUSY), version=asked)
+    assert f"counts all of 7.0 (7.0, {other})" in warned(series)
 
 
 @pytest.mark.parametrize(
@@ -125,3 +161,50 @@ def test_a_fix_version_is_named_and_gives_way_to_ship_dates(tmp_path, header):
         tmp_path, *releases, header=header, shipped={"2.3": sunday(5), "2.4": sunday(12)}
     )
     assert (series.version, series.counted, series.plan) == ("2.4", sum(BUSY[1:]), sunday(12))
+
+
+def with_open(folder, *releases, header="Affects Version/s"):
+    """Each release is its version, first week, counts, and the status of all its defects."""
+    table = [
+        ["Bug", status, "", *row[4:], version]
+        for version, week, counts, status in releases
+        for row in rows(counts, sunday(week) + timedelta(1))
+    ]
+    content = as_csv([[f"A-{n}", *row] for n, row in enumerate(table)], [*HEADER, header])
+    return read(folder, content, release={"version": "latest"})
+
+
+@pytest.mark.parametrize(
+    ("other", "version"),
+    [
+        (("2.1", 20, [3] * 20, "Open"), "2.1"),
+        (("99.0", 0, [5] * 40, "Open"), "2.0"),
+        (("Unscheduled", 28, [9] * 12, "Open"), None),
+        (("", 0, [9] * 4, "Open"), "2.0"),
+    ],
+)
+def test_open_defects_are_parked_only_if_they_are_as_old_as_the_release(tmp_path, other, version):
+    assert with_open(tmp_path, ("2.0", 0, [4] * 40, "Done"), other).version == version
+
+
+@pytest.mark.parametrize(
+    ("milestones", "version"),
+    [
+        ([("1.0", 4, "open"), ("1.1", 8, "closed"), ("1.2", 14, "open")], "1.2"),
+        ([("1.1", 8, "closed"), ("Sprint 14", 10, "closed"), ("1.2", 14, "open")], "1.2"),
+        ([("1.1", 8, "closed"), ("Docs cleanup", 10, "closed"), ("1.2", 14, "open")], "1.2"),
+        ([("1.0", 4, "closed"), ("1.1.1", 8, "closed"), ("1.2", 14, "open")], "1.2"),
+        ([("1.0", 4, "closed"), ("1.1", 8, "closed"), ("1.2", None, "open")], "1.2"),
+    ],
+)
+def test_the_release_after_week_eight_has_the_defects_since(tmp_path, milestones, version):
+    def milestone(week):
+        title, due, state = next(each for each in milestones if (each[1] or 99) >= week)
+        return {"title": title, "state": state, "due_on": due and str(sunday(due))}
+
+    issues = [
+        {"number": n + 1, "created_at": str(sunday(n // 5 + 1)), "milestone": milestone(n // 5 + 1)}
+        for n in range(60)
+    ]
+    series = read(tmp_path, json.dumps(issues), release={"shipped": "tracker"})
+    assert (series.version, series.counted, series.shipped) == (version, 20, None)

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.settings import cron
 from srgm_report.tasks.settings.project import create_project, load_project, load_settings
 from support.exports import make_project
 from support.processes import command
@@ -63,14 +64,30 @@ def test_the_example_settings_are_valid():
     assert load_settings(Path(__file__).parents[3] / "deployments" / "srgm.toml").email.port == 587
 
 
-@pytest.mark.parametrize("cron", ["0 7 1-7 * */7", "0 7 * * L5"])
-def test_a_cron_means_what_it_means_to_prefect(tmp_path, cron):
-    project = make_project(tmp_path, f'timezone = "Asia/Tokyo"\n[schedule]\ncron = "{cron}"')
+@pytest.mark.parametrize("schedule", ["0 7 1-7 * */7", "0 7 * * L5"])
+def test_a_cron_means_what_it_means_to_prefect(tmp_path, schedule):
+    project = make_project(tmp_path, f'timezone = "Asia/Tokyo"\n[schedule]\ncron = "{schedule}"')
     script = f"""
 import asyncio, datetime
 from prefect.server.schemas.schedules import CronSchedule
 start = datetime.datetime(2026, 1, 9, tzinfo=datetime.UTC)
-schedule = CronSchedule(cron="{cron}", timezone="Asia/Tokyo")
+schedule = CronSchedule(cron="{schedule}", timezone="Asia/Tokyo")
 print(asyncio.run(schedule.get_dates(1, start))[0].timestamp())"""
     theirs = command(sys.executable, "-c", script, PREFECT_HOME=tmp_path).stdout
     assert project.next_run(datetime(2026, 1, 9, tzinfo=UTC)).timestamp() == float(theirs)
+
+
+def test_schedules_are_read_without_prefects_own_parser(tmp_path, monkeypatch):
+    monkeypatch.setattr(cron, "_PREFECTS_COPY", "prefect/_vendor/removed.py")
+    monkeypatch.setattr(cron, "_croniter", cron._croniter.__wrapped__)
+    friday = datetime(2026, 1, 9, tzinfo=UTC)
+    assert make_project(tmp_path).next_run(friday) == datetime(2026, 1, 12, 7, tzinfo=UTC)
+    with pytest.raises(InputError, match="not a cron schedule"):
+        make_project(tmp_path, '[schedule]\ncron = "0 7 * * Mondays"')
+
+
+@pytest.mark.parametrize("key", ["url", "board_variable"])
+def test_a_chat_address_in_the_settings_is_refused_and_not_repeated(tmp_path, key):
+    with pytest.raises(InputError, match="variable") as refusal:
+        make_project(tmp_path, f'[chat]\n{key} = "slack://hunter2/b/c"')
+    assert "hunter2" not in str(refusal.value)

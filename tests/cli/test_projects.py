@@ -1,0 +1,113 @@
+"""The commands that only read a project: gate, status, and what-ifs."""
+
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from datetime import date, timedelta
+from pathlib import Path
+
+import pytest
+
+from srgm_report.tasks.intake import gate_of, ship, status_of, take_in
+from srgm_report.tasks.settings import Project, load_project
+from support.exports import FALLING, as_csv, fresh_export, make_project, rows, write
+from support.processes import srgm
+from support.weekly_run import run
+
+DONE = [*FALLING, 1, 1, 0, 1, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1]
+SUNDAY = date.today() - timedelta(date.today().weekday() + 1)
+
+
+@pytest.fixture(scope="module")
+def stopped(tmp_path_factory):
+    project = make_project(tmp_path_factory.mktemp("stopped"))
+    fresh_export(project.folder, DONE)
+    assert run(project).summary.verdict == "stop"
+    return project.folder
+
+
+@pytest.fixture
+def project(stopped, tmp_path):
+    return load_project(shutil.copytree(stopped, tmp_path / "project"))
+
+
+def gate(project):
+    return gate_of(project, status_of(project))
+
+
+def contents(folder):
+    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+def test_the_gate_opens_for_a_stop_and_status_says_the_same(project, tmp_path):
+    opened = srgm("gate", project.folder)
+    assert (opened.returncode, opened.stdout) == (
+        0,
+        f"Go for Checkout 4.2: the report as of {SUNDAY} says that testing can stop.\n",
+    )
+    empty = make_project(tmp_path / "empty")
+    assert srgm("gate", empty.folder).returncode == 3
+    listed = json.loads(srgm("status", project.folder, empty.folder, tmp_path, "--json").stdout)
+    assert [each["can_stop"] for each in listed] == [True, False, False]
+    assert Path(listed[0]["report"]["folder"], "report.pdf").exists()
+    assert "has no srgm.toml" in listed[2]["error"]
+    assert not empty.database.exists()
+
+
+@pytest.mark.parametrize(("days", "is_open"), [(8, True), (9, False)])
+def test_a_stop_lasts_eight_days(project, monkeypatch, days, is_open):
+    monkeypatch.setattr(Project, "today", lambda _: SUNDAY + timedelta(days))
+    assert gate(project).is_open == is_open
+
+
+def test_the_gate_follows_a_goal_that_is_changed_and_changed_back(project):
+    answers = []
+    for settings in ("[goal]\nmax_open = 0", "", "[goal]\nmax_open = 0"):
+        run(make_project(project.folder, settings))
+        answers.append(gate(project).is_open)
+    assert answers == [False, True, False]
+
+
+def test_the_gate_closes_for_a_held_export_and_after_shipping(project):
+    other = [[f"WEB-{n}", *row[1:]] for n, row in enumerate(rows([400, 300, 100]))]
+    write(project.inbox / f"web-{date.today()}.csv", as_csv(other))
+    take_in(project)
+    assert gate(project).reason.endswith("is held.")
+    ship(project, "4.2", SUNDAY)
+    run(project)
+    assert f"shipped on {SUNDAY}" in gate(project).reason
+
+
+def test_the_gate_stays_closed_for_a_stop_in_doubt(tmp_path):
+    project = make_project(tmp_path)
+    fresh_export(tmp_path, [*FALLING[:8], *[0] * 20])
+    assert run(project).summary.in_doubt
+    assert (gate(project).is_open, "in doubt" in gate(project).reason) == (False, True)
+
+
+def test_a_what_if_stands_beside_the_real_report_and_changes_nothing(project, tmp_path):
+    before, plan = contents(project.folder), SUNDAY + timedelta(weeks=9)
+    options = ("--set", f"plan.release={plan}", "--set", "goal.max_open=0")
+    tried = srgm("report", project.folder, *options, "--out", tmp_path / "out")
+    figures = json.loads((tmp_path / "out" / "report.json").read_text())
+    assert figures["outlook"]["planned"]["when"]["date"] == str(plan)
+    assert figures["warnings"][0].startswith("This is a what-if")
+    assert "Verdict Testing can stop Continue testing" in " ".join(tried.stdout.split())
+    checked = json.loads(srgm("check", project.folder, "--json").stdout)
+    assert checked["input"]["counted"] == sum(DONE)
+    replayed = srgm("backtest", project.folder, "--json", "--as-of", SUNDAY - timedelta(weeks=20))
+    assert json.loads(replayed.stdout)[-1]["found"] == sum(DONE[:-20])
+    assert srgm("report", project.folder, "--out", project.reports / "x").returncode == 2
+    assert contents(project.folder) == before
+
+
+@pytest.mark.parametrize("schema", [1, 2])
+def test_an_older_history_is_read_but_not_migrated(tmp_path, schema):
+    project = make_project(tmp_path)
+    dump = Path(__file__).parents[1] / "data" / f"history-v{schema}.sql"
+    with closing(sqlite3.connect(project.database)) as connection:
+        connection.executescript(f"{dump.read_text()}\nPRAGMA user_version = {schema};")
+    before = contents(tmp_path)
+    assert [srgm(name, tmp_path).returncode for name in ("check", "gate")] == [0, 3]
+    assert contents(tmp_path) == before

@@ -1,0 +1,52 @@
+"""reports/index.html, as a browser shows it."""
+
+import json
+import re
+from html import escape, unescape
+
+import pytest
+
+from support.assessing import sunday
+from support.exports import FALLING, make_project, tracker, write
+from support.processes import command
+from support.services import chromium
+from support.weekly_run import run
+
+# The page runs no script, so it is measured from a frame around it.
+FRAME = """<iframe style="width: {width}px; border: 0" src="{page}" onload="
+const page = this.contentDocument;
+document.body.textContent = JSON.stringify({{
+  overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+  drawn: [...page.images].map(image => image.naturalWidth > 0 && image.width > 300),
+  fetched: this.contentWindow.performance.getEntriesByType('resource').length,
+  headings: [...page.querySelectorAll('h1, h2')].map(each => each.textContent),
+  links: [...page.links].map(each => each.getAttribute('href')),
+}})"></iframe>"""
+
+
+@pytest.fixture(scope="module")
+def index(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("project")
+    for version, week, counts in (
+        ("1.0", 12, ()),
+        ("1.1", 23, FALLING[:10]),
+        ("1.1", 25, FALLING),
+    ):
+        settings = f'[release]\nversion = "{version}"\n[plan]\nrelease = {sunday(35)}'
+        project = make_project(folder, settings)
+        content = tracker(("1.0", 0, FALLING), ("1.1", 13, counts))
+        write(project.inbox / f"a-{sunday(week)}.csv", content)
+        run(project)
+    return project.reports / "index.html"
+
+
+@pytest.mark.parametrize("width", [360, 1200])
+def test_it_fits_loads_nothing_and_links_to_every_report(index, tmp_path, width):
+    frame = write(tmp_path / "frame.html", FRAME.format(width=width, page=escape(index.as_uri())))
+    shown = command(*chromium(tmp_path), "--dump-dom", frame.as_uri()).stdout
+    page = json.loads(unescape(re.search(r"<body>(.*)</body>", shown, re.S)[1]))
+    assert (page["overflow"], page["fetched"], page["drawn"]) == (0, 0, [True, True])
+    assert page["headings"][1].startswith(("Continue", "Not ready"))
+    assert page["headings"][2:] == ["Week by week", "Release 1.1", "Release 1.0"]
+    assert page["links"][2:] == [f"{sunday(week)}/report.html" for week in (25, 23, 12)]
+    assert all((index.parent / link).is_file() for link in page["links"])
