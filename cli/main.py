@@ -129,6 +129,7 @@ def report(
     ] = False,
 ) -> None:
     """Make one report now, or a what-if on a project. Stores and mails nothing."""
+    gc.disable()  # one report leaves little garbage, and searching for it would take a sixth longer
     from srgm_report.cli.reporting import make_report
     from srgm_report.cli.selection import Selection
 
@@ -149,6 +150,7 @@ def check(
     assignments: Assignments = None,
 ) -> None:
     """Show how an export is read. Fits nothing."""
+    gc.disable()
     from srgm_report.cli.checking import check_exports
     from srgm_report.cli.selection import Selection
 

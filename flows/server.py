@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException
+from importlib import import_module
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -44,18 +45,21 @@ class Server:
 
 
 @contextmanager
-def embedded_server() -> Iterator[None]:
-    """PREFECT_API_URL's server, or else a temporary one that leaves nothing behind."""
+def embedded_server(meanwhile: str) -> Iterator[None]:
+    """PREFECT_API_URL's server, or else a temporary one that leaves nothing behind.
+
+    The module `meanwhile` is imported while that server starts. Both take seconds.
+    """
     if os.environ.get("PREFECT_API_URL"):
         check_reachable()
         yield
         return
     with (
         tempfile.TemporaryDirectory(prefix="srgm-", ignore_cleanup_errors=True) as home,
-        _server(Path(home), "127.0.0.1", 0, "temporary"),
+        _server(Path(home), "127.0.0.1", 0, "temporary", meanwhile),
     ):
         yield
-        _flush()
+        flush()
 
 
 @contextmanager
@@ -79,9 +83,9 @@ def lasting_server(state: Path, host: str, port: int) -> Iterator[Server]:
         raise SrgmError(
             f"another `srgm serve` is using {state}. Stop it, or choose another --state."
         ) from None
-    with lock, _server(state.resolve(), host, port, "lasting") as server:
+    with lock, _server(state.resolve(), host, port, "lasting", "prefect.main") as server:
         yield server
-        _flush()
+        flush()
 
 
 def check_reachable() -> None:
@@ -98,7 +102,7 @@ def check_reachable() -> None:
 
 
 @contextmanager
-def _server(home: Path, host: str, port: int, kind: str) -> Iterator[Server]:
+def _server(home: Path, host: str, port: int, kind: str, meanwhile: str) -> Iterator[Server]:
     port = _claim(host, port)
     reach = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     address = f"http://[{reach}]:{port}" if ":" in reach else f"http://{reach}:{port}"
@@ -128,8 +132,7 @@ def _server(home: Path, host: str, port: int, kind: str) -> Iterator[Server]:
             start_new_session=True,
         )
     try:
-        import prefect.main  # noqa: F401  (takes seconds, so it overlaps the server's start)
-
+        import_module(meanwhile)
         _wait_until_up(process, reach, port, log)
         yield Server(address, process)
     finally:
@@ -166,7 +169,7 @@ def _wait_until_up(process: "subprocess.Popen[bytes]", host: str, port: int, log
     raise SrgmError(f"the Prefect server did not start. Its last words: {last_words or 'none'}")
 
 
-def _flush() -> None:
+def flush() -> None:
     """Send queued logs and events while the server is still there to take them."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker

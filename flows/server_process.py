@@ -1,5 +1,6 @@
 """A Prefect server that ends when its standard input closes, and so with its parent."""
 
+import gc
 import os
 import sys
 import threading
@@ -9,6 +10,7 @@ _GRACE_SECONDS = 10
 
 
 def main(host: str, port: int, *, temporary: bool) -> None:
+    gc.disable()  # searching for cycles among the imports would take a fifth of the start
     import uvicorn
     from prefect.server.api.server import create_app
 
@@ -29,6 +31,8 @@ def main(host: str, port: int, *, temporary: bool) -> None:
         time.sleep(0 if temporary else _GRACE_SECONDS)
         os._exit(0)
 
+    gc.freeze()
+    gc.enable()
     threading.Thread(target=follow_parent, daemon=True).start()
     server.run()
 

@@ -1,4 +1,4 @@
-"""Keeping Python's cycle collector away from records, which hold no cycles."""
+"""Keeping Python's cycle collector from searching objects that are all still in use."""
 
 import gc
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def without_collecting() -> Iterator[None]:
-    """Searching a large export's records for cycles would take a third of the reading time."""
+    """Searching for cycles would take a third of the time to read an export or lay out a PDF."""
     enabled = gc.isenabled()
     gc.disable()
     try:

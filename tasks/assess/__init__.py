@@ -5,6 +5,7 @@ from srgm_report.tasks.assess.assessment import Assessment, assess
 from srgm_report.tasks.assess.engineering import KsPlot
 from srgm_report.tasks.assess.fits import CheckedFit, check_fits, fit_models
 from srgm_report.tasks.assess.headline import Answer, Option, is_wide
+from srgm_report.tasks.assess.hindsight import look_back
 from srgm_report.tasks.assess.inputs import prepare
 from srgm_report.tasks.assess.open_defects import OpenDefects
 from srgm_report.tasks.assess.past_forecasts import PastForecast, replay
@@ -33,6 +34,7 @@ __all__ = [
     "check_fits",
     "fit_models",
     "is_wide",
+    "look_back",
     "prepare",
     "replay",
 ]

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from importlib.metadata import version
@@ -12,18 +12,19 @@ from srgm_models import Goal
 from srgm_report.tasks.assess.activities import Activities, weigh_activities
 from srgm_report.tasks.assess.breakdown import Breakdown, break_down
 from srgm_report.tasks.assess.closings import count_open
-from srgm_report.tasks.assess.comparison import Comparison, compare
+from srgm_report.tasks.assess.comparison import Comparison
 from srgm_report.tasks.assess.engineering import Engineering, make_engineering
 from srgm_report.tasks.assess.fits import CheckedFit
 from srgm_report.tasks.assess.goal_severities import severity_caution
 from srgm_report.tasks.assess.headline import Headline, make_headline
+from srgm_report.tasks.assess.hindsight import Hindsight, look_back
 from srgm_report.tasks.assess.inputs import Inputs
 from srgm_report.tasks.assess.open_defects import OpenDefects, look_at_open, severe_and_open
 from srgm_report.tasks.assess.put_backs import PutBack
 from srgm_report.tasks.assess.shipping import Shipping, look_at_shipping
 from srgm_report.tasks.assess.stop_check import checked_futures, what_to_check
 from srgm_report.tasks.assess.timeline import Moment
-from srgm_report.tasks.assess.track_record import TrackRecord, make_track_record
+from srgm_report.tasks.assess.track_record import TrackRecord
 from srgm_report.tasks.history import StoredReport
 from srgm_report.tasks.series import Series
 from srgm_report.tasks.settings import Settings
@@ -82,7 +83,9 @@ def assess(
     checked: Sequence[CheckedFit],
     past_reports: Sequence[StoredReport] = (),
     corrects: Mapping[int, StoredReport] = MappingProxyType({}),
+    hindsight: Callable[[], Hindsight] | None = None,
 ) -> Assessment:
+    """`hindsight` gives the result of `look_back`, where that is being worked out elsewhere."""
     series, futures = inputs.series, checked_futures(inputs, past_reports)
     headline = make_headline(inputs, futures)
     residual = headline.answer.remaining if headline.answer else None
@@ -94,6 +97,11 @@ def assess(
         break_down(series.defects, "severity", shared_out),
         break_down(series.defects, "component", shared_out),
     )
+    backlog, engineering = (
+        look_at_open(inputs, futures),
+        make_engineering(inputs, checked, residual),
+    )
+    looked_back = hindsight() if hindsight else look_back(inputs, past_reports)
     return Assessment(
         id=report_id(inputs, corrects),
         basis=report_id(inputs),
@@ -106,15 +114,15 @@ def assess(
         may_be_closed=sum(defect.may_be_closed for defect in series.to_close),
         severe_open=tuple(defect.id for defect in severe_and_open(inputs)),
         severe_left_open=tuple(d.id for d in series.severe(series.left_open)),
-        backlog=look_at_open(inputs, futures),
+        backlog=backlog,
         goal=inputs.goal,
         headline=headline,
         shipping=look_at_shipping(inputs, futures, past_reports),
         breakdowns=tuple(filter(None, breakdowns)),
-        comparison=compare(inputs),
+        comparison=looked_back.comparison,
         activities=weigh_activities(series.covariates, inputs.settings),
-        track_record=make_track_record(inputs, past_reports),
-        engineering=make_engineering(inputs, checked, residual),
+        track_record=looked_back.track_record,
+        engineering=engineering,
         warnings=(*to_check, *series.warnings, *_cautions(inputs), *filter(None, [misspelt])),
         doubts=(*to_check, *series.doubts, *filter(None, [misspelt])),
         stop_doubts=futures.doubts,

@@ -1,7 +1,7 @@
 """From an assessment to HTML, PDF, JSON and CSV."""
 
 from srgm_report.tasks.report.overview import OverviewRow, write_overview
-from srgm_report.tasks.report.rendering import FILE_NAMES, Report, render
+from srgm_report.tasks.report.rendering import FILE_NAMES, Report, get_ready, render
 from srgm_report.tasks.report.templating import fill
 from srgm_report.tasks.report.wording.formatting import NONE, with_span
 from srgm_report.tasks.report.wording.key_figures import key_figures
@@ -12,6 +12,7 @@ __all__ = [
     "OverviewRow",
     "Report",
     "fill",
+    "get_ready",
     "key_figures",
     "render",
     "with_span",

@@ -1,17 +1,19 @@
 """Writing a report's files: all of them, or none."""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.files import write_together
+from srgm_report.tasks.garbage_collection import without_collecting
 from srgm_report.tasks.report.charts import draw_charts
 from srgm_report.tasks.report.csv_files import models_csv, weekly_csv
 from srgm_report.tasks.report.pdf import NoPdfError, to_pdf
 from srgm_report.tasks.report.report_json import report_figures
-from srgm_report.tasks.report.templating import data_uri, fill, logo_uri
+from srgm_report.tasks.report.templating import compile_templates, data_uri, fill, logo_uri
 from srgm_report.tasks.report.wording.summary import Summary, summarise
 from srgm_report.tasks.report.wording.tiles import tiles
 
@@ -40,6 +42,14 @@ class Report:
         return self.folder / "report.pdf"
 
 
+def get_ready() -> None:
+    """Load what the first report would have to wait for: the templates, WeasyPrint and a font."""
+    compile_templates()
+    with suppress(NoPdfError):  # render says so, once it has written the other files
+        to_pdf("<p>.")
+
+
+@without_collecting()
 def render(assessment: Assessment, folder: Path) -> Report:
     html = _html(assessment)
     try:

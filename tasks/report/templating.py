@@ -31,7 +31,7 @@ _IMAGE_MARKS = {b"\x89PNG": "image/png", b"\xff\xd8": "image/jpeg"}
 _LARGEST_LOGO = 500_000
 
 
-def fill(template: str, overrides: Path | None = None, **values: object) -> str:
+def _environment(overrides: Path | None) -> jinja2.Environment:
     built_in = jinja2.FileSystemLoader(str(resources.files("srgm_report.templates")))
     own = [jinja2.FileSystemLoader(overrides)] if overrides else []
     environment = jinja2.Environment(
@@ -43,6 +43,21 @@ def fill(template: str, overrides: Path | None = None, **values: object) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {function.__name__: function for function in _FILTERS}
+    return environment
+
+
+# Compiling the templates takes longer than filling them. A project's own may change at any time.
+_BUILT_IN = _environment(None)
+
+
+def compile_templates() -> None:
+    for name in _BUILT_IN.list_templates(["html", "css"]):
+        if "/" not in name:
+            _BUILT_IN.get_template(name)
+
+
+def fill(template: str, overrides: Path | None = None, **values: object) -> str:
+    environment = _environment(overrides) if overrides else _BUILT_IN
     try:
         return environment.get_template(template).render(titles=TITLES, **values)
     except (jinja2.TemplateError, RecursionError, UnicodeDecodeError) as error:

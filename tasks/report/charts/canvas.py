@@ -8,6 +8,7 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from lxml import etree
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -161,7 +162,20 @@ class Canvas:
         output = io.BytesIO()
         self.figure.savefig(output, format="svg", metadata={"Date": None, "Creator": None})
         wide = bool(self.figure.get_figwidth() == WIDTH)
-        return output.getvalue().replace(b"</style>", _ON_A_PHONE * wide + b"</style>", 1)
+        return _without_idle_groups(output.getvalue()).replace(
+            b"</style>", _ON_A_PHONE * wide + b"</style>", 1
+        )
+
+
+def _without_idle_groups(svg: bytes) -> bytes:
+    """Half of matplotlib's elements only give a name to others, and the PDF must draw each."""
+    root = etree.fromstring(svg)
+    for group in root.iter("{*}g"):
+        if set(group.keys()) <= {"id"} and not group.get("id", "").startswith("legend"):
+            group.tag = "idle"
+    etree.strip_tags(root, "idle")
+    etree.strip_elements(root, "{*}metadata")
+    return bytes(etree.tostring(root, encoding="utf-8"))
 
 
 def positions(moments: Iterable[Moment]) -> list[float]:

@@ -1,0 +1,31 @@
+"""A report in the terminal."""
+
+from collections.abc import Mapping
+
+from rich.table import Table
+
+from srgm_report.cli import console
+from srgm_report.tasks.history import StoredReport
+from srgm_report.tasks.report import NONE, Report, key_figures
+
+
+def show_report(report: Report, more: Mapping[str, object]) -> None:
+    summary = report.summary
+    console.warn(summary.other_warnings if summary.in_doubt else summary.warnings)
+    console.out.print(f"\n{summary.subject}, as of {summary.as_of}")
+    console.out.print(f"Verdict: {summary.title}", style="bold")
+    to_check = "".join(f"\n- {doubt}" for doubt in summary.doubts) * summary.in_doubt
+    console.out.print(f"{summary.reason}{to_check or ' ' + summary.basis}".rstrip() + "\n")
+    for note in summary.notes:
+        console.out.print(f"{note}\n")
+    console.facts({**summary.facts, "HTML": report.html, "PDF": report.pdf, **more})
+
+
+def show_side_by_side(real: StoredReport, tried: StoredReport) -> None:
+    table = Table("", "Last real report", "What-if", box=None, pad_edge=False)
+    before, after = key_figures(real), key_figures(tried)
+    for label in before:
+        if {before[label], after[label]} != {NONE}:
+            table.add_row(label, before[label], after[label])
+    console.out.print()
+    console.out.print(table, soft_wrap=False)
