@@ -174,7 +174,7 @@ def _excess(series: Series, strays: Sequence[Defect], *, own_pace: bool) -> tupl
     # The strays may be any release's, so they are a share of all, and are shared out as those are.
     own = np.array([period.defects for period in series.periods])
     ours = own + others
-    best = (_BY_CHANCE, 0, 0.0)
+    best, silent_from = (_BY_CHANCE, 0, 0.0), len(np.trim_zeros(own, "b"))
     for first in range(max(weeks - _FURTHEST_WEEKS, _RECENT.days // 7), weeks):
         usual = slice(max(first - _USUAL_WEEKS, 0), first)
         count, total = theirs[first:].sum(), theirs[first:].sum() + ours[first:].sum()
@@ -188,6 +188,9 @@ def _excess(series: Series, strays: Sequence[Defect], *, own_pace: bool) -> tupl
                 max(expected, at_pace),
                 max(chance, special.pdtrc(count - 1, at_pace)),
             )
+        if first == silent_from and not own_pace:
+            # However few they are, these defects show that the closing silence is not one.
+            chance = min(chance, _BY_CHANCE / 2)
         if count > expected and chance < best[0]:
             own_part = (own[usual].sum() + 1) / (ours[usual].sum() + 1)
             best = (chance, first, float(own_part * (1 - expected / count)))

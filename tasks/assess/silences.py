@@ -39,7 +39,7 @@ def unlikely_silences(inputs: Inputs, doubted: Collection[int] = ()) -> list[Put
         PutBack(cause="silence", first=run[0], last=run[-1], idle=True)
         for run in runs[-_MOST_FORECASTS:]
         if series.periods[run[0]].week in doubted
-        or _tracker_stood_still(series, run)
+        or any(_tracker_stood_still(series, start) for start in _starts_of(run))
         or _surprised_the_forecast(inputs, run)
     ]
 
@@ -59,6 +59,11 @@ def _quiet_runs(series: Series) -> Iterator[list[int]]:
         start = max(end, start + 1)
 
 
+def _starts_of(run: list[int]) -> list[list[int]]:
+    """Its first two weeks, its first three and so on: the team may be back before its end."""
+    return [run[:weeks] for weeks in range(2, min(len(run), _JUDGED_WEEKS) + 1)] or [run]
+
+
 def _surprised_the_forecast(inputs: Inputs, run: list[int]) -> bool:
     judged, counts = run[:_JUDGED_WEEKS], inputs.counts
     weeks = counts.schedule.periods[judged].sum()
@@ -71,12 +76,12 @@ def _surprised_the_forecast(inputs: Inputs, run: list[int]) -> bool:
     return bool(chance < (_UNLIKELY_IF_ENDED if has_ended else _UNLIKELY))
 
 
-def _tracker_stood_still(series: Series, run: list[int]) -> bool:
+def _tracker_stood_still(series: Series, judged: list[int]) -> bool:
     """Whether all other work stopped too: nothing else was filed, and nothing was closed.
 
     A team that has run out of faults still does these. A team on holiday does not.
     """
-    classified, judged = series.evidence.classified, run[:_JUDGED_WEEKS]
+    classified = series.evidence.classified
     first, last = series.periods[judged[0]].start, series.periods[judged[-1]].end
     if not (classified and first and last):
         return False

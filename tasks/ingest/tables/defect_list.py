@@ -1,5 +1,6 @@
 """Reading a table with one defect a row."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta, tzinfo
@@ -26,6 +27,7 @@ _DATED: tuple[Role, ...] = ("created", "updated", "resolved")
 _PAGE_SIZES = {"JSON": {30, 50, 100, 1000, 10_000}}
 _EXPORT_CAPS = {500, 1000, 10_000, 20_000}
 _WHOLE_PAGES = range(2000, 10_000, 1000)
+_TIDY_IDS = re.compile(r"(?:[A-Za-z1-9][!-~]{0,59}+\n)*+")
 _LONG_SILENCE = timedelta(days=120)
 
 Times = list[datetime | None]
@@ -40,7 +42,7 @@ def read_defects(
 
     given = columns.texts["id"]
     has_ids = given.count("") < len(given) / 2
-    ids = list(map(_id, given)) if has_ids else [f"{sheet.place} {n}" for n in columns.numbers]
+    ids = _ids(given) if has_ids else [f"{sheet.place} {n}" for n in columns.numbers]
     # Only a key such as APP-12 changes when its issue moves.
     stable = columns.texts["stable_id"] if has_ids and project_key(ids[0]) else repeat("")
     described = traits(columns.texts, sheet.header)
@@ -120,6 +122,13 @@ def _check_readable(
         raise refusal(f'has no creation dates: the column "{name}" is empty.')
 
 
+def _ids(texts: list[str]) -> list[str]:
+    """Most exports' ids need no tidying, which one match over them all can tell."""
+    joined = "\n".join([*texts, ""])
+    is_tidy = joined.count("\n") == len(texts) and _TIDY_IDS.fullmatch(joined)
+    return texts if is_tidy else list(map(_id, texts))
+
+
 def _id(text: str) -> str:
     text = text.strip() if text.isprintable() and len(text) <= 60 else shortened(text)
     # MantisBT pads ids with zeros, and a spreadsheet takes them off again.
@@ -128,7 +137,7 @@ def _id(text: str) -> str:
 
 def _last_touched(created: Times, *others: Times) -> list[datetime]:
     latest = created
-    for column in others:
+    for column in filter(any, others):
         pairs = zip(latest, column, strict=True)
         latest = [new if new and (not old or new > old) else old for old, new in pairs]
     return sorted(filter(None, latest))

@@ -21,8 +21,10 @@ _TIME = re.compile(
     re.I,
 )
 _ISO_TIME = re.compile(
-    r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d)(?:\.\d+)?(Z|[+-]\d\d:?\d\d|)", re.ASCII
+    r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?)(?:(?<=:\d\d:\d\d)\.\d+)?(Z|[+-]\d\d:?\d\d|)",
+    re.ASCII,
 )
+_PLAIN_ISO_LINES = re.compile(r"(?:(?:20\d\d-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?)?\n)*+", re.ASCII)
 _OTHER_TIME = re.compile(
     r"(\d\W+\w+\W+\d+[.,]?\s+\d\d?)(?:\.|\s?h\s?)(\d\d)(?:\.\d\d|\smin\s\d\d\ss)?\s*$"
 )
@@ -44,6 +46,9 @@ def read_dates(
     A column comes with the zone to assume for a time that names none. Days and times of day
     repeat far more than whole texts do, so each is parsed once and they are then added up.
     """
+    if not all(any(texts) for texts, _ in columns):
+        filled = iter(read_dates([each for each in columns if any(each[0])], order, zone))
+        return [next(filled) if any(texts) else [None] * len(texts) for texts, _ in columns]
     with suppress(ValueError):
         return [_iso_times(texts, assumed, zone) for texts, assumed in columns]
     clock = cache(_clock)
@@ -75,7 +80,10 @@ def _iso_times(texts: Sequence[str], assumed: tzinfo | None, zone: tzinfo) -> li
             return _local(moment, zone)
         return _local(datetime.combine(moment, moment.time(), assumed), zone) if assumed else moment
 
-    return [read(text) if text else None for text in texts]
+    # Without zones or odd years, one match checks the whole column.
+    is_plain = not assumed and _PLAIN_ISO_LINES.fullmatch("\n".join([*texts, ""]))
+    convert = datetime.fromisoformat if is_plain else read
+    return [convert(text) if text else None for text in texts]
 
 
 def _local(moment: datetime, zone: tzinfo) -> datetime:
@@ -93,15 +101,13 @@ def _split(
     texts: Sequence[str], read_clock: Callable[[str], _Clock]
 ) -> tuple[list[str], list[_Clock]]:
     """Each text's day, still to be read, and its time."""
-    texts = [text if ":" in text or len(text) < 11 else _with_colon(text) for text in texts]
-    cuts = [text.find(":", 2) - 2 if text.isascii() else _clock_start(text) for text in texts]
-    clocks = [
-        read_clock(text[cut:] if cut > 0 else "") for text, cut in zip(texts, cuts, strict=True)
-    ]
-    days = [
-        intern(text[:cut] + clock.rest) if cut > 0 else text
-        for text, cut, clock in zip(texts, cuts, clocks, strict=True)
-    ]
+    days, clocks, no_clock = list[str](), list[_Clock](), read_clock("")
+    for given in texts:
+        text = given if ":" in given or len(given) < 11 else _with_colon(given)
+        cut = text.find(":", 2) - 2 if text.isascii() else _clock_start(text)
+        clock = read_clock(text[cut:]) if cut > 0 else no_clock
+        clocks.append(clock)
+        days.append(intern(text[:cut] + clock.rest) if cut > 0 else text)
     return days, clocks
 
 
