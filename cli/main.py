@@ -17,6 +17,9 @@ from typer.core import TyperCommand
 from srgm_report.cli import console
 from srgm_report.tasks.errors import SrgmError, describe
 
+# Python's default of 700 makes importing Prefect take a quarter longer.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
 
 class _Command(TyperCommand):
     def get_help(self, ctx: Any) -> str:
@@ -345,6 +348,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")  # an ASCII terminal is no reason to fail
     # SIGTERM unwinds like Ctrl-C, so that a server we started is stopped.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     debug = console.debugging()
     arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
     try:

@@ -1,7 +1,10 @@
+import gc
 import os
 
 # Two workers on two cores gain nothing from threads, and spinning ones slow the servers.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# By default Python searches for cycles so often that a sixth of the time goes on it.
+gc.set_threshold(50_000)
 
 import pytest
 from hypothesis import settings

@@ -63,7 +63,9 @@ def _sudden_silence(defects: Sequence[Defect], as_of: date) -> str:
     last = max(map(attrgetter("day"), defects))
     if (as_of - last).days < _SILENT_DAYS:
         return ""
-    months = Counter((last - defect.day) // _RECENT for defect in defects)
+    months = Counter[int]()
+    for day, count in Counter(map(attrgetter("day"), defects)).items():
+        months[(last - day) // _RECENT] += count
     if months[0] < max(_FULL_FLOW, max(months.values()) / 2):
         return ""
     return (

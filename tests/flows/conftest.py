@@ -4,7 +4,7 @@ from support.mail import free_port
 from support.processes import BIN, background, eventually, is_up
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def prefect(tmp_path_factory):
     """A server as Prefect itself starts it. Yields the variables that point a client at it."""
     home, port = tmp_path_factory.mktemp("prefect"), free_port()

@@ -21,13 +21,27 @@ KILL_AFTER = {
     "render": ("files", "os.fsync"),
     "deliver": ("deliver.send_once", "transmit"),
 }
+# One process imports everything, and a copy of it runs each project, since importing is slow.
 KILLER = """
-import os
-import srgm_report.tasks.{0} as module
-real = module.{1}
-module.{1} = lambda *args, **kwargs: (real(*args, **kwargs), os.kill(os.getpid(), 9))
+import json, multiprocessing, os, pkgutil, sys
+from srgm_report.flows.environment import configure
+configure(debug=False)
+import srgm_report.flows.many_projects, weasyprint
 from srgm_report.cli.main import main
-main()
+
+def run_and_die(folder, module, function):
+    owner, _, name = f"srgm_report.tasks.{module}.{function}".rpartition(".")
+    owner = sys.modules.get(owner) or pkgutil.resolve_name(owner)
+    real = getattr(owner, name)
+    setattr(owner, name, lambda *args, **kwargs: (real(*args, **kwargs), os.kill(os.getpid(), 9)))
+    sys.argv = ["srgm", "run", folder]
+    main()
+
+for folder, call in json.loads(sys.argv[1]).items():
+    copy = multiprocessing.get_context("fork").Process(target=run_and_die, args=(folder, *call))
+    copy.start()
+    copy.join()
+    print(copy.exitcode)
 """
 
 
@@ -64,18 +78,22 @@ def test_two_runs_at_once_take_turns_and_mail_once(prefect, mail, project):
     assert first[-1] < second[0]
 
 
-@pytest.mark.parametrize("stage", KILL_AFTER)
-def test_nothing_is_lost_to_a_kill(prefect, mail, project, stage):
-    killed = command(
-        sys.executable, "-c", KILLER.format(*KILL_AFTER[stage]), "run", project, **prefect
-    )
-    assert killed.returncode == -9
-    assert len(list(project.glob("reports/*/report.*"))) == (3 if stage == "deliver" else 0)
-    assert srgm("run", project, **prefect).returncode == 0
-    assert reported_counts(project) == FALLING
-    # A send in doubt goes again, under the same id.
-    ids = [message["Message-ID"] for message in mail.to(BOARD[0])]
-    assert (len(ids), len(set(ids))) == (2 if stage == "deliver" else 1, 1)
+def test_nothing_is_lost_to_a_kill_in_any_stage(prefect, mail, tmp_path):
+    folders = {stage: tmp_path / stage for stage in KILL_AFTER}
+    for stage, folder in folders.items():
+        write(folder / "srgm.toml", f'name = "{stage}"\n{mail.settings()}')
+        fresh_export(folder)
+    calls = json.dumps({str(folders[stage]): call for stage, call in KILL_AFTER.items()})
+    assert command(sys.executable, "-c", KILLER, calls, **prefect).stdout.split() == ["-9"] * 6
+    assert [path.parts[-4] for path in tmp_path.glob("*/reports/*/report.*")] == ["deliver"] * 3
+
+    # So many projects are run side by side.
+    assert srgm("run", *folders.values(), cwd=tmp_path, **prefect).returncode == 0
+    for stage, folder in folders.items():
+        assert reported_counts(folder) == FALLING
+        # A send in doubt goes again, under the same id.
+        ids = [m["Message-ID"] for m in mail.to(BOARD[0]) if m["Subject"].startswith(f"{stage},")]
+        assert (len(ids), len(set(ids))) == (2 if stage == "deliver" else 1, 1)
 
 
 def test_a_server_that_is_down_and_then_refuses_one_recipient(prefect, stopped_mail, project):
