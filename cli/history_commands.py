@@ -16,7 +16,13 @@ def accept_exports(folder: Path, names: Sequence[str]) -> None:
 
 
 def forget_export(folder: Path, name: str) -> None:
-    if kept := forget(load_project(folder), name):
+    from srgm_report.tasks.report import INDEX, write_index  # late: it loads the charts' library
+
+    project = load_project(folder)
+    kept = forget(project, name)
+    if (project.reports / INDEX).exists():
+        write_index(project, None)
+    if kept:
         console.warn(
             [
                 f"{plural(kept, 'record')} keep the state that {name} gave them. It overwrote an "

@@ -31,7 +31,10 @@ def make_report(selection: Selection, out: Path) -> None:
         _check_out(selection, out, FILE_NAMES)
         get_ready()
         checked = check_fits(inputs, fit_models(inputs))
-        report = render(assess(inputs, checked, past_reports, hindsight=hindsight), out)
+        assessment = assess(inputs, checked, past_reports, hindsight=hindsight)
+        if what_if and what_if.unchanged and assessment.would_stop:
+            raise InputError(f"a run would make no report. {what_if.unchanged[0].reason}")
+        report = render(assessment, out)
     show_report(report, {"JSON": out / "report.json"})
     if what_if and what_if.last_report:
         show_side_by_side(what_if.last_report, StoredReport.of(report.figures))

@@ -62,11 +62,9 @@ class Supervisor:
             self.notices += tell_owner(self.project, series, intake)
 
     def check_stop(self, assessment: Assessment) -> None:
-        series, doubted = assessment.series, bool(assessment.stop_doubts)
-        would_stop = (doubted or assessment.headline.verdict == "stop") and not series.shipped
-        if would_stop and (copies := unchanged_exports(self.project, series)):
+        if assessment.would_stop and (copies := unchanged_exports(self.project, assessment.series)):
             raise NoReportError(Intake(held=copies))
-        if doubted and not self.dry_run:
+        if assessment.stop_doubts and not self.dry_run:
             self.notices += ask_owner(self.project, assessment)
 
     def finish(self, report: Report, delivery: Delivery) -> Run:

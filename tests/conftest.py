@@ -3,14 +3,15 @@ import os
 
 # Two workers on two cores gain nothing from threads, and spinning ones slow the servers.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-# By default Python searches for cycles so often that a sixth of the time goes on it.
-gc.set_threshold(50_000)
 
 import pytest
 from hypothesis import settings
 
 from srgm_models.forecasting.prior import DateDoubt
 from support.mail import MailServer
+
+# By default Python searches for cycles so often that a sixth of the time goes on it.
+gc.set_threshold(50_000)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -61,6 +61,12 @@ class Assessment:
     def now(self) -> Moment:
         return self.past[-1]
 
+    @property
+    def would_stop(self) -> bool:
+        """Whether the figures allow a stop, in doubt or not, of a release still under test."""
+        allowed = bool(self.stop_doubts) or self.headline.verdict == "stop"
+        return allowed and not self.series.shipped
+
 
 def report_id(inputs: Inputs, corrects: Iterable[int] = ()) -> str:
     """The same exports and settings make the same report, which is mailed only once."""

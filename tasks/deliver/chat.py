@@ -109,8 +109,7 @@ def _post(address: str, title: str, text: str) -> str:
     for name in ("apprise", "urllib3"):
         logging.getLogger(name).propagate = False  # their lines quote the address
     services = apprise.Apprise()
-    # A web address that Apprise does not know as some service's is a plain JSON webhook.
-    if not (services.add(address) or services.add(re.sub(r"^http", "json", address))):
+    if not (services.add(address) or services.add(_as_webhook(address))):
         return "is not one that Apprise knows"
     posted = services.notify(
         title=_as_text(one_line(title)),
@@ -118,6 +117,12 @@ def _post(address: str, title: str, text: str) -> str:
         body_format=apprise.NotifyFormat.TEXT,
     )
     return "" if posted else "refused the post, or could not be reached"
+
+
+def _as_webhook(address: str) -> str:
+    """Apprise's form of a plain web address. It passes on only parameters that start with "-"."""
+    base, mark, query = address.partition("?")
+    return re.sub(r"^http", "json", base) + mark + re.sub(r"(^|&)(?=.)", r"\1-", query)
 
 
 def _as_text(text: str) -> str:

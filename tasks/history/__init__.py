@@ -13,7 +13,7 @@ from srgm_report.tasks.history.database import transaction
 from srgm_report.tasks.history.exports import (
     add_export,
     load_exports,
-    newest_export_day,
+    newest_export,
     outdated,
     remove_export,
     replace_exports,
@@ -41,6 +41,7 @@ from srgm_report.tasks.history.reports import (
 )
 from srgm_report.tasks.history.runs import (
     KILLED,
+    REQUESTED,
     PastRun,
     Trigger,
     end_killed_runs,
@@ -63,6 +64,7 @@ __all__ = [
     "CHAT",
     "COUNTING",
     "KILLED",
+    "REQUESTED",
     "Arrival",
     "ArrivalState",
     "Hold",
@@ -85,7 +87,7 @@ __all__ = [
     "load_exports",
     "load_ship_dates",
     "mark_corrected",
-    "newest_export_day",
+    "newest_export",
     "on_a_copy",
     "outdated",
     "owed",

@@ -48,13 +48,13 @@ def outdated(connection: sqlite3.Connection, settings: Settings) -> set[str]:
     return {sha256 for (sha256,) in rows}
 
 
-def newest_export_day(database: Path) -> date | None:
-    """For a table of week numbers, the day on which its file was saved."""
+def newest_export(database: Path) -> tuple[str, date] | None:
+    """Its hash and its day. For a table of week numbers, that is the day its file was saved."""
     with transaction(database) as connection:
-        (recency,) = connection.execute(
-            "SELECT max(recency) FROM exports WHERE kind != 'effort'"
+        row = connection.execute(
+            "SELECT sha256, recency FROM exports WHERE kind != 'effort' ORDER BY recency DESC"
         ).fetchone()
-    return date.fromisoformat(recency.split()[0]) if recency else None
+    return (row[0], date.fromisoformat(row[1].split()[0])) if row else None
 
 
 def add_export(connection: sqlite3.Connection, export: Export, settings: Settings) -> None:

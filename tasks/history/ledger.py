@@ -93,7 +93,7 @@ def waiting_report(database: Path) -> dict[str, Outcome]:
         last = connection.execute(
             """SELECT message FROM deliveries WHERE message LIKE '%:' ||
             (SELECT id FROM reports WHERE NOT withdrawn ORDER BY number DESC)
-            AND message NOT LIKE ? || '%'""",
+            AND message NOT LIKE ? || '%' AND message NOT LIKE 'withdrawn %'""",
             [CHAT],
         ).fetchone()
     outcomes = latest_edition(database, last[0])[1] if last else {}

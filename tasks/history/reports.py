@@ -12,11 +12,19 @@ from srgm_report.tasks.history.stored_report import StoredReport
 
 
 def store_report(database: Path, id: str, figures: dict[str, Any]) -> None:
-    """One that is made again, as when a setting is changed back, becomes the newest."""
+    """One that is made again, as when a setting is changed back, becomes the newest.
+
+    If the board has been given another verdict in between, it must get this report again.
+    """
     with transaction(database) as connection:
-        connection.execute(
-            "DELETE FROM reports WHERE id = ? AND number < (SELECT max(number) FROM reports)", [id]
-        )
+        newest = connection.execute(
+            "SELECT number, id, figures FROM reports WHERE NOT withdrawn ORDER BY number DESC"
+        ).fetchone()
+        if newest and newest[1] != id:
+            connection.execute("DELETE FROM reports WHERE id = ?", [id])
+            between, again = _parsed(newest[2]), StoredReport.of(figures)
+            if between.verdict != again.verdict and not again.shipped:
+                _free_for_sending(connection, id, newest[0])
         connection.execute(
             """INSERT INTO reports (id, figures) VALUES (?, ?)
             ON CONFLICT (id) DO UPDATE SET figures = excluded.figures""",
@@ -54,14 +62,20 @@ def withdraw_reports(connection: sqlite3.Connection, forgotten: Sequence[Arrival
     reports = connection.execute("SELECT number, id, figures FROM reports WHERE NOT withdrawn")
     for number, id, figures in reports.fetchall():
         if _parsed(figures).rests_on(forgotten):
-            mailed = connection.execute(
-                "UPDATE deliveries SET message = ?1 || message WHERE message LIKE '%:' || ?2",
-                [f"withdrawn {number} ", id],
-            ).rowcount
+            mailed = _free_for_sending(connection, id, number)
             connection.execute(
                 "UPDATE reports SET withdrawn = 1, id = ?, corrected_by = ? WHERE number = ?",
                 [f"withdrawn {number}", None if mailed else "", number],
             )
+
+
+def _free_for_sending(connection: sqlite3.Connection, id: str, number: int) -> int:
+    """Set a report's deliveries aside, under a number of their own. Returns how many it had."""
+    return connection.execute(
+        """UPDATE deliveries SET message = ?1 || message
+        WHERE message LIKE '%:' || ?2 AND message NOT LIKE 'withdrawn %'""",
+        [f"withdrawn {number} ", id],
+    ).rowcount
 
 
 def reports_to_correct(database: Path, basis: str) -> dict[int, StoredReport]:

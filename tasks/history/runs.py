@@ -14,6 +14,7 @@ from srgm_report.tasks.settings import Project
 Trigger = Literal["manual", "schedule", "export"]
 
 KILLED = "the run was killed before it ended, as by a lack of memory or a restart."
+REQUESTED = "the owner changed the history; a run is due."
 
 
 class PastRun(NamedTuple):
@@ -67,7 +68,7 @@ def request_run(connection: sqlite3.Connection) -> None:
     """Leave a run to be finished, which a watcher will start, and which mails."""
     connection.execute(
         "INSERT INTO runs (trigger, started, succeeded, outcome, retry) VALUES (?, ?, 0, ?, 1)",
-        ["manual", datetime.now(UTC).isoformat(), "the owner changed the history; a run is due."],
+        ["manual", datetime.now(UTC).isoformat(), REQUESTED],
     )
 
 

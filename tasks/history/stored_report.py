@@ -34,7 +34,7 @@ class StoredReport:
     start: date | None
     counted: int
     whole_weeks: Mapping[date | int, int]  # the defects of each, by its first day or its number
-    goal: Mapping[str, object]
+    settings: Mapping[str, Any]
     verdict: str
     in_doubt: bool  # the figures allowed a stop, but the data had to be checked first
     doubts: tuple[str, ...]  # the warnings that stood beside the verdict
@@ -77,7 +77,7 @@ class StoredReport:
                 _day(period["start"]) or period["week"]: period["defects"]
                 for period in (periods if periods[-1]["length"] >= 1 else periods[:-1])
             },
-            goal=figures["settings"]["goal"],
+            settings=figures["settings"],
             verdict=figures["verdict"],
             in_doubt=bool(doubts),
             doubts=tuple(figures.get("doubts", ())),
@@ -96,6 +96,10 @@ class StoredReport:
             escapes=_range(shipping.get("escapes")),
             shipped=_day(shipping.get("shipped")),
         )
+
+    @property
+    def goal(self) -> Mapping[str, Any]:
+        return dict(self.settings["goal"])
 
     @property
     def folder_name(self) -> str:

@@ -25,6 +25,7 @@ class Status:
     run: PastRun | None
     exports: list[Arrival]
     unread: list[str]  # files in the inbox that no run has taken or held
+    newest_is_unread: bool
     report_waiting: dict[str, Outcome]
     notices_waiting: list[str]  # their subjects
 
@@ -33,11 +34,13 @@ def status_of(project: Project) -> Status:
     with transaction(project.database) as connection:
         seen = load_arrivals(connection)
     runs = past_runs(project)
+    files = sorted(map(InboxFile.of, list_inbox(project.inbox)), key=lambda file: file.order)
     return Status(
         last_report(project.database),
         runs[-1] if runs else None,
         [arrival for arrival in seen if arrival.state != "ignored"],
-        [f.name for f in map(InboxFile.of, list_inbox(project.inbox)) if is_new(f, seen)],
+        [file.name for file in files if is_new(file, seen)],
+        bool(files) and is_new(files[-1], seen),
         waiting_report(project.database),
         [subject for _, subject, _ in waiting_notices(project.database)],
     )

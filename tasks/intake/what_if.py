@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from srgm_report.tasks.history import (
+    Arrival,
     StoredReport,
     load_ship_dates,
     on_a_copy,
     past_reports,
 )
 from srgm_report.tasks.intake.earlier_releases import load_earlier
-from srgm_report.tasks.intake.project_series import stored_exports
+from srgm_report.tasks.intake.project_series import stored_exports, unchanged_exports
 from srgm_report.tasks.intake.taking import Intake, take_in
 from srgm_report.tasks.series import Series, build_series
 from srgm_report.tasks.settings import Project
@@ -21,6 +22,7 @@ class WhatIf:
     series: Series
     reports: tuple[StoredReport, ...]  # the real ones up to its day, oldest first
     last_report: StoredReport | None
+    unchanged: tuple[Arrival, ...]  # the copies on which a run would not let a stop rest
 
 
 def what_if(project: Project, as_of: date | None) -> WhatIf:
@@ -30,12 +32,14 @@ def what_if(project: Project, as_of: date | None) -> WhatIf:
         intake = take_in(copy) if project.inbox.is_dir() else Intake()
         exports, ship_dates = stored_exports(copy, intake), load_ship_dates(copy.database)
         reports = past_reports(copy.database)
-    if settings.input.whole:
-        exports = [replace(export, confirmed=True) for export in exports]
-    series = build_series(exports, settings, as_of, load_earlier(settings), ship_dates)
+        if settings.input.whole:
+            exports = [replace(export, confirmed=True, vouched=True) for export in exports]
+        series = build_series(exports, settings, as_of, load_earlier(settings), ship_dates)
+        unchanged = unchanged_exports(copy, series)
     by_then = [each for each in reports if (each.when.day or date.min) <= (as_of or date.max)]
     return WhatIf(
         replace(series, warnings=(*intake.problems, *series.warnings)),
         tuple(by_then),
         reports[-1] if reports else None,
+        unchanged,
     )

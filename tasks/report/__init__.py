@@ -1,5 +1,6 @@
 """From an assessment to HTML, PDF, JSON and CSV."""
 
+from srgm_report.tasks.report.index import INDEX, write_index
 from srgm_report.tasks.report.overview import OverviewRow, write_overview
 from srgm_report.tasks.report.rendering import FILE_NAMES, Report, get_ready, render
 from srgm_report.tasks.report.templating import fill
@@ -8,6 +9,7 @@ from srgm_report.tasks.report.wording.key_figures import key_figures
 
 __all__ = [
     "FILE_NAMES",
+    "INDEX",
     "NONE",
     "OverviewRow",
     "Report",
@@ -16,5 +18,6 @@ __all__ = [
     "key_figures",
     "render",
     "with_span",
+    "write_index",
     "write_overview",
 ]

@@ -24,7 +24,8 @@ class _Row:
     figures: dict[str, str]
 
 
-def write_index(project: Project, newest: Report) -> Path:
+def write_index(project: Project, newest: Report | None) -> Path:
+    """Without a newest report, it says that one has been withdrawn."""
     reports = past_reports(project.database)
     # A later report of the same day takes over the folder, so only that one is linked.
     owners = {report.folder_name: report for report in reports}
@@ -37,12 +38,12 @@ def write_index(project: Project, newest: Report) -> Path:
     by_release = _by_release(reports)
     tables = {version: list(map(row, own[::-1])) for version, own in by_release.items()}
     rows = [each for table in tables.values() for each in table]
-    current = next(iter(by_release.values()))
+    current = next(iter(by_release.values()), [])
     html = fill(
         INDEX,
         project.settings.report.templates,
-        summary=newest.summary,
-        newest=newest.folder.name,
+        name=project.settings.name,
+        newest=newest,
         charts={title: data_uri(svg) for title, svg in draw_week_by_week(current).items()},
         tables=tables,
         columns=[name for name in _COLUMNS if any(each.figures[name] != NONE for each in rows)],

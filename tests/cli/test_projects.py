@@ -67,6 +67,35 @@ def test_the_gate_follows_a_goal_that_is_changed_and_changed_back(project):
         run(make_project(project.folder, settings))
         answers.append(gate(project).is_open)
     assert answers == [False, True, False]
+    assert len(list(project.outbox.glob("2*.eml"))) == 4  # the board hears each change of verdict
+
+
+def test_the_gate_closes_until_a_run_has_caught_up(project):
+    def reason():
+        return gate(load_project(project.folder)).reason
+
+    make_project(project.folder, "[goal]\nmax_open = 0")
+    assert reason().endswith("the settings have changed since (goal).")
+    make_project(project.folder)
+    (old,) = project.inbox.iterdir()
+    more = f"APP-999,Bug,Open,,Blocker,api,{SUNDAY}\r\n".encode()
+    write(project.inbox / f"jira-{SUNDAY + timedelta(1)}.csv", old.read_bytes() + more, age=30)
+    assert reason().endswith("has not been read.")
+    take_in(project)
+    assert reason().endswith("does not have the newest export.")
+
+
+def test_forgetting_takes_the_stop_off_the_index(project):
+    assert srgm("forget", project.folder, f"jira-{SUNDAY}.csv").returncode == 0
+    assert "Testing can stop" not in (project.reports / "index.html").read_text()
+
+
+def test_a_what_if_does_not_stop_on_a_copy_that_a_run_would_hold(tmp_path):
+    project = make_project(tmp_path / "project")
+    for day in ("2026-03-29", "2026-09-20"):
+        write(project.inbox / f"app-{day}.csv", as_csv(rows(FALLING)))
+    refused = srgm("report", project.folder, "--out", tmp_path)
+    assert (refused.returncode, "is identical to" in refused.stderr) == (2, True)
 
 
 def test_the_gate_closes_for_a_held_export_and_after_shipping(project):
@@ -74,6 +103,7 @@ def test_the_gate_closes_for_a_held_export_and_after_shipping(project):
     write(project.inbox / f"web-{date.today()}.csv", as_csv(other))
     take_in(project)
     assert gate(project).reason.endswith("is held.")
+    (project.inbox / f"web-{date.today()}.csv").unlink()
     ship(project, "4.2", SUNDAY)
     run(project)
     assert f"shipped on {SUNDAY}" in gate(project).reason

@@ -41,6 +41,8 @@ def read_counts(sheet: Sheet, file: Export, settings: Input) -> Export:
         table = read_failure_times(cells, settings)
     elif dated := next(filter(None, (_dates(cells, role, settings) for role in clocks)), None):
         table = _dated(cells, *dated, warnings)
+        if file.kind == "counts":
+            table = _without_weeks_to_come(table, file.modified.date(), warnings)
     else:
         table = _numbered(cells, clocks[0] if clocks else None, settings, warnings)
     if sum(row.weeks for row in table.rows) > limits.MOST_WEEKS:
@@ -54,6 +56,19 @@ def read_counts(sheet: Sheet, file: Export, settings: Input) -> Export:
         latest=datetime.combine(end, time.min) if end else None,
         warnings=(*file.warnings, *(f"{file.name} {warning}" for warning in warnings)),
     )
+
+
+def _without_weeks_to_come(table: CountTable, saved: date, warnings: list[str]) -> CountTable:
+    """A spreadsheet's zeros for the coming weeks would look like the end of testing."""
+    # A day more, for a file that was saved in a zone ahead of UTC.
+    past = tuple(row for row in table.rows if (row.start or saved) <= saved + timedelta(1))
+    coming = table.rows[len(past) :]
+    if not (past and coming) or any(row.defects for row in coming):
+        return table
+    warnings.append(
+        f"has {plural(len(coming), 'row')} of zeros in the future, which were left out."
+    )
+    return replace(table, rows=past)
 
 
 def _values(cells: Cells) -> list[_Values]:

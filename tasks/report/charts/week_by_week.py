@@ -22,6 +22,8 @@ _HEIGHT, _WIDTH = 2.3, 4.2  # inches: two fit side by side, and one on a phone
 
 def draw_week_by_week(reports: Sequence[StoredReport]) -> dict[str, bytes]:
     """SVG by title, of reports that are oldest first. One report shows no movement."""
+    if len(reports) < 2:
+        return {}
     with chart_style():
         has_escapes = any(report.escapes for report in reports)
         ranges = [report.escapes if has_escapes else report.remaining for report in reports]

@@ -9,7 +9,6 @@ from srgm_report.tasks.report.wording.verdict import IN_DOUBT, TITLES
 def key_figures(report: StoredReport) -> dict[str, str]:
     """By label. A figure that the report did not give is a dash."""
     confidence = report.goal.get("confidence", 0.9)
-    assert isinstance(confidence, float)
     chance = report.planned_chance
     return {
         "As of": _when(report.when),

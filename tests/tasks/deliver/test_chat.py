@@ -21,7 +21,9 @@ CHAT = '[chat]\nboard_variable = "BOARD_CHAT"\nowner_variable = "OWNER_CHAT"\n'
 def hooks(monkeypatch):
     with listening() as server:
         monkeypatch.setenv("NO_PROXY", "127.0.0.1")
-        monkeypatch.setenv("BOARD_CHAT", f"{server.url}/board-secret, {server.url}/second")
+        monkeypatch.setenv(
+            "BOARD_CHAT", f"{server.url}/board-secret, {server.url}/second?key=a&b=1"
+        )
         monkeypatch.setenv("OWNER_CHAT", f"{server.url}/owner-secret")
         yield server
 
@@ -40,8 +42,8 @@ def test_a_failed_post_holds_up_no_mail_and_each_address_gets_it_once(tmp_path, 
 
     hooks.failing = set()
     assert [post_to_chat(project, report) for _ in range(2)] == [[], []]
-    assert [len(posts(hooks, path)) for path in ("/board-secret", "/second")] == [2, 1]
-    (post,) = posts(hooks, "/second")
+    assert [len(posts(hooks, path)) for path in ("/board-secret", "/second?key=a&b=1")] == [2, 1]
+    (post,) = posts(hooks, "/second?key=a&b=1")
     assert post["title"] == "Checkout 4.2: Continue testing"
     assert "Faults not yet found: about" in post["message"]
     written = b"".join(path.read_bytes() for path in tmp_path.rglob("*.*"))

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
@@ -116,3 +116,13 @@ def test_a_totals_row_with_a_note_is_not_a_week(tmp_path):
 def test_a_count_without_a_period_is_refused_rather_than_lost(tmp_path, period):
     with pytest.raises(InputError, match=r'line 4, column "Week"'):
         read(tmp_path, f"Week,Defects\n1,7\n2,4\n{period},5\n")
+
+
+def test_zeros_in_weeks_that_have_not_come_are_left_out(tmp_path):
+    monday = date.today() - timedelta(date.today().weekday())
+    counts = {-2: 9, -1: 4, 0: 0, 2: 0, 3: 0}
+    lines = [f"{monday + timedelta(weeks=week)},{count}" for week, count in counts.items()]
+    series = read(tmp_path, "\n".join(["date,defects", *lines]))
+    assert [period.defects for period in series.periods][:3] == [9, 4, 0]
+    assert series.as_of < monday + timedelta(weeks=2)
+    assert "of zeros in the future" in " ".join(series.warnings)
