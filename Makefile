@@ -2,15 +2,23 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
+PYTEST := $(BIN)/python -m pytest
 PINS := --constraint constraints.txt
 
-.PHONY: demo test lint lowest bench mutate picture constraints
+.PHONY: demo quick test lint lowest bench mutate picture constraints
 
 demo: .venv/.run
 	@$(BIN)/srgm demo
 
+# The statistics, the readers and the counting. None of these needs a server.
+quick: .venv/.dev
+	$(PYTEST) --numprocesses 2 tests/models tests/test_docs.py --ignore tests/tasks/ingest/test_redmine_locales.py \
+		$(addprefix tests/tasks/,ingest series settings history intake/test_holding.py assess/test_verdict.py)
+
+# Three workers keep two cores busy while one waits for a server or a schedule.
 test: .venv/.dev
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	@$(BIN)/python -m compileall -q srgm_models cli flows tasks
+	$(PYTEST) --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 # mypy and import-linter find packages by folder name, so they get links laid out as they are installed.
 lint: .venv/.dev

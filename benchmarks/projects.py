@@ -11,8 +11,8 @@ from jira import write_jira
 from measuring import SRGM
 
 
-def run(count: int) -> tuple[float, float, float]:
-    """Seconds in all, and the peak megabytes of srgm and of its Prefect server."""
+def run(count: int, srgm: Path = SRGM) -> tuple[float, float, float]:
+    """Seconds in all, and the peak megabytes of srgm and of the processes that it starts."""
     with tempfile.TemporaryDirectory() as root:
         folders = [Path(root, f"project-{number}") for number in range(count)]
         for seed, folder in enumerate(folders):
@@ -20,7 +20,7 @@ def run(count: int) -> tuple[float, float, float]:
             (folder / "srgm.toml").write_text(f'name = "{folder.name}"')
         start, own, server = time.perf_counter(), 0.0, 0.0
         process = psutil.Popen(
-            [SRGM, "run", *folders], cwd=root, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            [srgm, "run", *folders], cwd=root, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         )
         while process.poll() is None:
             with suppress(psutil.Error):
@@ -35,7 +35,9 @@ def run(count: int) -> tuple[float, float, float]:
 def main() -> None:
     few, many = run(10), run(100)
     for count, (seconds, own, server) in ((10, few), (100, many)):
-        print(f"{count} projects: {seconds:.0f} s; srgm {own:.0f} MB, its server {server:.0f} MB")
+        print(
+            f"{count} projects: {seconds:.0f} s; srgm {own:.0f} MB, what it starts {server:.0f} MB"
+        )
     print(
         f"  time {many[0] / few[0]:.1f} (target: 10),",
         f"memory {sum(many[1:]) / sum(few[1:]):.2f} (target: level)",

@@ -34,3 +34,14 @@ def stopped_mail():
 def mail(stopped_mail):
     stopped_mail.start()
     return stopped_mail
+
+
+# The longest files, which start first so that no worker is left alone with one at the end.
+_FIRST = ("flows/test_serve", "flows/test_healing", "flows/test_run", "flows/test_work", "flows/")
+
+
+def pytest_collection_modifyitems(items):
+    def place(item):
+        return next((at for at, name in enumerate(_FIRST) if name in item.nodeid), len(_FIRST))
+
+    items.sort(key=place)

@@ -37,8 +37,6 @@ def input_figures(series: Series) -> dict[str, Any]:
             }
             for period in series.periods
         ],
-        "open_defects": None if still_open is None else len(still_open),
-        "severe_open": None if still_open is None else len(series.severe(still_open)),
         "warnings": list(series.warnings),
         "doubts": list(series.doubts),
         "release": _release(series) if series.version or series.earlier else None,
@@ -48,6 +46,8 @@ def input_figures(series: Series) -> dict[str, Any]:
             | {"ships": release.ships and str(release.ships)}
             for release in series.releases
         ],
+        "open_defects": None if still_open is None else len(still_open),
+        "severe_open": None if still_open is None else len(series.severe(still_open)),
     }
 
 

@@ -10,6 +10,8 @@ from pathlib import Path
 import httpx
 import psutil
 
+from support.preloaded import run_preloaded
+
 BIN = Path(sys.executable).parent
 
 
@@ -30,6 +32,10 @@ def command(*words, cwd=None, **variables):
 
 
 def srgm(*arguments, **options):
+    """Variables that Python or a library reads at its start need a fresh interpreter."""
+    if all(name == "cwd" or name.startswith(("PREFECT_", "SRGM_")) for name in options):
+        cwd = options.pop("cwd", None) or Path.cwd()
+        return run_preloaded(list(map(str, arguments)), cwd, environment(**options))
     return command(BIN / "srgm", *arguments, **options)
 
 

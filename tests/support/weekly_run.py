@@ -1,4 +1,6 @@
-"""The weekly flow's stages in process, without Prefect and the table of fits."""
+"""The weekly flow's stages in process, without Prefect, the table of fits and the PDF's pages."""
+
+from unittest.mock import patch
 
 from srgm_report.tasks.assess import assess, prepare
 from srgm_report.tasks.assess.assessment import report_id
@@ -6,7 +8,7 @@ from srgm_report.tasks.deliver.board import mail_board
 from srgm_report.tasks.deliver.notices import post_to_chat, report_doubts, report_on_exports
 from srgm_report.tasks.history import past_reports, reports_to_correct, store_report
 from srgm_report.tasks.intake import stored_series, take_in
-from srgm_report.tasks.report import render
+from srgm_report.tasks.report import render, rendering
 from srgm_report.tasks.report.index import write_index
 
 
@@ -19,7 +21,9 @@ def run(project):
     before = past_reports(project.database, before=report_id(inputs, corrects))
     assessment = assess(inputs, [], before, corrects)
     report_doubts(project, assessment)
-    report = render(assessment, project.reports / str(series.as_of))
+    # Drawing would take most of the time, and the tests of rendering cover it.
+    with patch.multiple(rendering, _html=lambda _: "<p>A report"):
+        report = render(assessment, project.reports / str(series.as_of))
     store_report(project.database, report.id, report.figures)
     write_index(project, report)
     mail_board(project, report, {"manual"})

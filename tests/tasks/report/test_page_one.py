@@ -8,7 +8,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from srgm_report.tasks.assess import assessment
+from srgm_report.tasks.assess import hindsight
 from srgm_report.tasks.assess.track_record import TrackRecord
 from srgm_report.tasks.report.wording import formatting
 from srgm_report.tasks.report.wording.summary import summarise
@@ -22,7 +22,7 @@ confidences = st.integers(50, 99).map(lambda percent: percent / 100)
 
 def assessed(folder, counts, as_of, **sections):
     series = read(folder, as_csv(rows(counts)), as_of=as_of, **sections)
-    with patch.object(assessment, "make_track_record", return_value=TrackRecord((), None)):
+    with patch.object(hindsight, "make_track_record", return_value=TrackRecord((), None)):
         return assess_quickly(series)
 
 

@@ -1,0 +1,42 @@
+"""Running srgm in a copy of a process that has the slow imports behind it."""
+
+import atexit
+import multiprocessing
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+# Prefect is not among them, because it reads its settings when it is imported.
+_CONTEXT = multiprocessing.get_context("forkserver")
+_CONTEXT.set_forkserver_preload(
+    ["srgm_report.cli.main", "srgm_report.tasks.deliver", "weasyprint", "sqlalchemy", "fastapi"]
+)
+
+
+def run_preloaded(arguments, cwd, environment):
+    with tempfile.TemporaryDirectory() as folder:
+        outputs = [Path(folder, "stdout"), Path(folder, "stderr")]
+        process = _CONTEXT.Process(target=_main, args=(arguments, cwd, environment, outputs))
+        process.start()
+        process.join(300)
+        process.kill()
+        process.join()
+        texts = [path.read_text() for path in outputs]
+    return subprocess.CompletedProcess(arguments, process.exitcode, *texts)
+
+
+def _main(arguments, cwd, environment, outputs):
+    from srgm_report.cli.main import main
+
+    os.chdir(cwd)
+    os.environ.clear()
+    os.environ.update(environment)
+    for number, path in enumerate(outputs, 1):
+        os.dup2(os.open(path, os.O_WRONLY | os.O_CREAT), number)
+    sys.argv = ["srgm", *arguments]
+    try:
+        main()
+    finally:
+        atexit._run_exitfuncs()  # multiprocessing would skip them, and Prefect sends its logs then
