@@ -9,7 +9,7 @@ from srgm_report.tasks.intake.shipping import ship, unship
 from srgm_report.tasks.intake.stale_exports import newest_day, staleness, turns_stale, weeks_stale
 from srgm_report.tasks.intake.status import Status, status_of
 from srgm_report.tasks.intake.taking import Intake, has_waiting_files, take_in
-from srgm_report.tasks.intake.what_if import WhatIf, what_if
+from srgm_report.tasks.intake.what_ifs import WhatIf, what_if
 
 __all__ = [
     "SETTLE_SECONDS",

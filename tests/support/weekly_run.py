@@ -1,8 +1,8 @@
-"""The weekly flow's stages in process, without Prefect, the table of fits and the PDF's pages."""
+"""The weekly flow's stages in process, without Prefect, fits, replays and the PDF's pages."""
 
 from unittest.mock import patch
 
-from srgm_report.tasks.assess import assess, prepare
+from srgm_report.tasks.assess import assess, prepare, track_record
 from srgm_report.tasks.assess.assessment import report_id
 from srgm_report.tasks.deliver.board import mail_board
 from srgm_report.tasks.deliver.notices import post_to_chat, report_doubts, report_on_exports
@@ -19,7 +19,8 @@ def run(project):
     inputs = prepare(series, project.settings)
     corrects = reports_to_correct(project.database, report_id(inputs))
     before = past_reports(project.database, before=report_id(inputs, corrects))
-    assessment = assess(inputs, [], before, corrects)
+    with patch.object(track_record, "replay", return_value=()):
+        assessment = assess(inputs, [], before, corrects)
     report_doubts(project, assessment)
     # Drawing would take most of the time, and the tests of rendering cover it.
     with patch.multiple(rendering, _html=lambda _: "<p>A report"):
