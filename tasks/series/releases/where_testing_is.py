@@ -58,9 +58,10 @@ def _is_parking(release: TrackedRelease, now: date, busiest: TrackedRelease | No
         return False
     is_as_old = release.start <= busiest.start + _RECENT
     is_alive = busiest.found(now, _RECENT) and not _dwarfs(release, busiest, now)
-    return bool(is_alive and is_as_old) or _dwarfs(busiest, release, now)
+    return bool(is_alive and is_as_old)
 
 
 def _open_share(release: TrackedRelease, now: date) -> float:
-    settled = [d.state == "open" for d in release.defects if d.day <= now - _SETTLED]
+    old = (defect for defect in release.defects if defect.day <= now - _SETTLED)
+    settled = [defect.state == "open" and not defect.may_be_closed for defect in old]
     return sum(settled) / len(settled) if len(settled) >= _FEWEST_PARKED else 0.0
