@@ -16,7 +16,7 @@ from measuring import SRGM, Cost, cost
 from projects import run
 from reporting import IMPORTS
 
-ROWS, PROJECTS = 500_000, (6, 18)
+ROWS, PROJECTS = 500_000, (6, 16)
 
 
 def in_turns(*commands: Sequence[object], turns: int = 3) -> list[Cost]:

@@ -60,8 +60,8 @@ def _quiet_runs(series: Series) -> Iterator[list[int]]:
 
 
 def _starts_of(run: list[int]) -> list[list[int]]:
-    """Its first two weeks, its first three and so on: the team may be back before its end."""
-    return [run[:weeks] for weeks in range(2, min(len(run), _JUDGED_WEEKS) + 1)] or [run]
+    """Its first three weeks and its first four: the team may be back before its end."""
+    return [run[: _JUDGED_WEEKS - 1], run[:_JUDGED_WEEKS]]
 
 
 def _surprised_the_forecast(inputs: Inputs, run: list[int]) -> bool:
