@@ -13,7 +13,7 @@ demo: .venv/.run
 # The statistics, the readers and the counting. None of these needs a server.
 quick: .venv/.dev
 	$(PYTEST) --numprocesses 2 tests/models tests/test_docs.py --ignore tests/tasks/ingest/test_redmine_locales.py \
-		$(addprefix tests/tasks/,ingest series settings history intake/test_holding.py assess/test_verdict.py)
+		$(addprefix tests/tasks/,ingest series settings history intake/test_holding.py)
 
 # Three workers keep two cores busy while one waits for a server or a schedule.
 test: .venv/.dev
