@@ -17,7 +17,7 @@ from typer.core import TyperCommand
 from srgm_report.cli import console
 from srgm_report.tasks.errors import SrgmError, describe
 
-# Python's default of 700 makes importing Prefect take a quarter longer.
+# Python's default of 700 slows large imports such as Prefect.
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
@@ -132,7 +132,7 @@ def report(
     ] = False,
 ) -> None:
     """Make one report now, or a what-if on a project. Stores and mails nothing."""
-    gc.disable()  # one report leaves little garbage, and searching for it would take a sixth longer
+    gc.disable()  # one report leaves little garbage, so searching for it is wasted
     from srgm_report.cli.reporting import make_report
     from srgm_report.cli.selection import Selection
 

@@ -10,7 +10,7 @@ _GRACE_SECONDS = 10
 
 
 def main(host: str, port: int, *, temporary: bool) -> None:
-    gc.disable()  # searching for cycles among the imports would take a fifth of the start
+    gc.disable()  # searching for cycles among the imports would only slow the start
     import uvicorn
     from prefect.server.api.server import create_app
 

@@ -10,7 +10,7 @@ from hypothesis import settings
 from srgm_models.forecasting.prior import DateDoubt
 from support.mail import MailServer
 
-# By default Python searches for cycles so often that a sixth of the time goes on it.
+# By default Python searches for cycles so often that it slows the tests.
 gc.set_threshold(50_000)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
