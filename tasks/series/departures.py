@@ -37,10 +37,11 @@ def departures(
     found: dict[str, Departure] = {}
     for each, was in _as_defects(evidence, former, day):
         now = counting.get(was.id)
-        held = belongs if belongs(was) else affects
+        counted = belongs(was)
+        held = belongs if counted else affects
         if not held(was) or (each.now and now and held(now)):
             continue
-        if held is affects and (now or was).state != "open":
+        if not counted and (now or was).state != "open":
             continue
         # One that was given another type, and is still open, was not rejected.
         retyped = each.now and was.id in retyped_ids and state_of(each.now, glossary) == "open"
@@ -59,7 +60,7 @@ def departures(
                 checked=each.by.recency <= evidence.coverage.confirmed_recency
                 or (each.by.vouched and each.now is None),
                 still_counts=each.now is None and now is not None,
-                counted=held is belongs,
+                counted=counted,
             ),
         )
     return list(found.values()), list(_given_a_version(evidence, former, counting, belongs))
