@@ -1,6 +1,6 @@
 """Play simulated releases week by week through intake and assessment, with and without mishaps.
 
-Usage: python benchmarks/seasons.py [SEASONS]
+Usage: python benchmarks/seasons.py [SEASONS [FIRST-SEED]]
 
 Half of the seasons have no mishap, and the others have one each. tests/support/seasons.py has the
 team and the mishaps.
@@ -27,9 +27,9 @@ def play(seed: int) -> dict[str, object]:
         return asdict(Season(seed, mishap, Path(folder)).play()) | {"seed": seed}
 
 
-def main(seasons: int) -> None:
+def main(seasons: int = SEASONS, first_seed: int = 0) -> None:
     with ProcessPoolExecutor() as pool:
-        table = pd.DataFrame(pool.map(play, range(seasons)))
+        table = pd.DataFrame(pool.map(play, range(first_seed, first_seed + seasons)))
     calm, troubled = table[table["mishap"].isna()], table.dropna(subset="mishap")
     stops = calm.dropna(subset="first_stop")
     print(f"{len(calm)} seasons without mishaps")
@@ -50,4 +50,4 @@ def main(seasons: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else SEASONS)
+    main(*map(int, sys.argv[1:]))

@@ -178,8 +178,9 @@ def _excess(series: Series, strays: Sequence[Defect], *, own_pace: bool) -> tupl
     for first in range(max(weeks - _FURTHEST_WEEKS, _RECENT.days // 7), weeks):
         usual = slice(max(first - _USUAL_WEEKS, 0), first)
         count, total = theirs[first:].sum(), theirs[first:].sum() + ours[first:].sum()
-        share = (theirs[:first].sum() + 0.5) / (theirs[:first].sum() + ours[:first].sum() + 1)
-        expected, chance = share * total, special.bdtrc(count - 1, total, share)
+        strayed, stayed = theirs[:first].sum() + 0.5, ours[:first].sum() + 0.5
+        expected = total * strayed / (strayed + stayed)
+        chance = _chance_of_at_least(count, total, strayed, stayed)
         if own_pace:
             at_pace = min(theirs[usual].mean(), theirs[usual][-_USUAL_WEEKS // 2 :].mean()) * (
                 weeks - first
@@ -195,3 +196,15 @@ def _excess(series: Series, strays: Sequence[Defect], *, own_pace: bool) -> tupl
             own_part = (own[usual].sum() + 1) / (ours[usual].sum() + 1)
             best = (chance, first, float(own_part * (1 - expected / count)))
     return best[1:]
+
+
+def _chance_of_at_least(count: int, total: int, a: float, b: float) -> float:
+    """Beta-binomial, since a few early weeks tell the usual share only roughly.
+
+    P(k) = C(total, k) B(k + a, total - k + b) / B(a, b)
+    """
+    k = np.arange(count, total + 1)
+    log_ways = -np.log(total + 1) - special.betaln(k + 1, total - k + 1)
+    return float(
+        np.exp(log_ways + special.betaln(k + a, total - k + b) - special.betaln(a, b)).sum()
+    )

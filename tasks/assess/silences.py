@@ -50,7 +50,9 @@ def _quiet_runs(series: Series) -> Iterator[list[int]]:
     counts = [series.periods[at].defects for at in tested]
     start = _USUAL_WEEKS
     while start < len(tested):
-        end, usual = start, np.mean(counts[start - _USUAL_WEEKS : start])
+        # In a steep fall the last four weeks overstate what is usual, so the last two count too.
+        before = counts[start - _USUAL_WEEKS : start]
+        end, usual = start, min(np.mean(before), np.mean(before[-2:]) or np.inf)
         while end < len(tested) and counts[end] <= _QUIET * usual:
             end += 1
         is_long = end - start > 1 or start < end == len(tested)
@@ -61,7 +63,8 @@ def _quiet_runs(series: Series) -> Iterator[list[int]]:
 
 def _starts_of(run: list[int]) -> list[list[int]]:
     """Its first three weeks and its first four: the team may be back before its end."""
-    return [run[: _JUDGED_WEEKS - 1], run[:_JUDGED_WEEKS]]
+    lengths = {min(weeks, len(run)) for weeks in (_JUDGED_WEEKS - 1, _JUDGED_WEEKS)}
+    return [run[:weeks] for weeks in lengths]
 
 
 def _surprised_the_forecast(inputs: Inputs, run: list[int]) -> bool:

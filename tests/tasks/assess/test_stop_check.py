@@ -134,6 +134,22 @@ def test_a_short_silence_is_doubted_if_all_other_work_stopped_too(tmp_path, task
     assert causes(assess_quickly(series)) == doubts
 
 
+def test_the_few_defects_that_end_a_steep_fall_are_no_silence(tmp_path):
+    counts = [20, 34, 36, 48, 36, 57, 36, 24, 24, 14, 2, 1, 0]
+    series = read(tmp_path, as_csv(rows(counts)), as_of=sunday(len(counts)))
+    assert causes(assess_quickly(series)) == []
+
+
+def test_a_share_without_a_version_is_not_judged_by_a_few_early_weeks(tmp_path):
+    """None of the first 20 and 6 of the next 60: Fisher's exact test gives that 17%."""
+    records = of_release([5] * 16)
+    for record in records[24::10]:
+        record[-1] = ""
+    series = read(tmp_path, as_csv(records, VERSIONED), release={"version": "3.3"})
+    assert len(series.without_version) == 6
+    assert missing_defects(series) == []
+
+
 def test_a_doubted_silence_does_not_lapse_when_it_ends(tmp_path):
     project = make_project(tmp_path, LATEST)
     for counts in ([*FALLING[:10], 0, 0, 0], [*FALLING[:10], 0, 0, 0, 1]):
