@@ -4,6 +4,7 @@ import json
 
 from srgm_report.cli import console
 from srgm_report.cli.selection import Selection
+from srgm_report.tasks.garbage_collection import leave_to_exit
 from srgm_report.tasks.series import Series, input_figures
 from srgm_report.tasks.text import plural, shortened, some
 
@@ -12,6 +13,7 @@ _BAR_WIDTH, _MOST_RELEASES = 40, 200
 
 def check_exports(selection: Selection, *, as_json: bool) -> None:
     selected = selection.read()
+    leave_to_exit(selected)
     series, settings = selected.series, selected.settings
     if as_json:
         print(json.dumps(input_figures(series), indent=1))

@@ -15,3 +15,12 @@ def without_collecting() -> Iterator[None]:
     finally:
         if enabled:
             gc.enable()
+
+
+def leave_to_exit(value: object) -> None:
+    """For a command that is about to end: the system frees a large export at once, Python slowly.
+
+    A list that holds itself is freed only by the collector, which such a command has turned off.
+    """
+    cycle = [value]
+    cycle.append(cycle)

@@ -64,10 +64,10 @@ class Classified:
     @cached_property
     def untyped(self) -> tuple[int, int]:
         """Where some records have a type: how many have none, and how many of those count."""
+        if self.judge.untyped in (0, len(self.records)):
+            return 0, 0
         none = {"", *self.judge.by_label}
         ids = {record.id for record in self.records if record.type in none}
-        if len(ids) in (0, len(self.records)):
-            return 0, 0
         return len(ids), len(ids) - len(ids.intersection(self.excluded.get(NOT_A_BUG, ())))
 
     @cached_property
@@ -75,7 +75,14 @@ class Classified:
         return frozenset(map(attrgetter("severity"), self.records)) - {""}
 
     def _days(self, field: str) -> list[date]:
-        return sorted(map(datetime.date, filter(None, map(attrgetter(field), self.records))))
+        # Days repeat, so counting them is quicker than sorting them all.
+        counts = Counter(
+            map(datetime.toordinal, filter(None, map(attrgetter(field), self.records)))
+        )
+        days: list[date] = []
+        for ordinal in sorted(counts):
+            days += [date.fromordinal(ordinal)] * counts[ordinal]
+        return days
 
 
 class _Judgement(NamedTuple):
@@ -114,7 +121,8 @@ class Judge:
     def __init__(self, records: Sequence[Record], settings: Input) -> None:
         self._glossary = glossary = Glossary(settings.values)
         self.label = cache(glossary.label)
-        types = {record.type for record in records}
+        counts = Counter(map(attrgetter("type"), records))
+        types = set(counts)
         self.by_label = {type for type in types if key(type) == LABELLED or type == TAGGED}
         # An unknown type is a bug only in a tracker that has no known word for one, and that is
         # not plainly a tracker of tasks and test cases.
@@ -126,9 +134,8 @@ class Judge:
         labels = {r.labels for r in records if r.type in self.by_label} if self.by_label else set()
         self.labelled = any(map(glossary.labels_bugs, set().union(*labels)))
         # A few typed items do not show that the others, which have no type, are no bugs.
-        counts = Counter(map(attrgetter("type"), records))
-        untyped = counts[""] + sum(counts[type] for type in self.by_label)
-        self.mostly_typed = self.typed and 2 * untyped < len(records)
+        self.untyped = counts[""] + sum(counts[type] for type in self.by_label)
+        self.mostly_typed = self.typed and 2 * self.untyped < len(records)
 
     def rejecting(self, labels: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(label for label in labels if self.label(label) in REJECTED)
@@ -205,6 +212,7 @@ def classify(
     judge, rejecting, by_label = cache(rules.judge), cache(rules.rejecting), rules.by_label
     only = [set(map(folded, names)) for _, names in settings.only]
     filtering = any(only)
+    day_of = cache(date.fromordinal)  # defects share their days, which speeds up every later pass
 
     defects: list[Defect] = []
     rejected: defaultdict[str, list[Defect]] = defaultdict(list)
@@ -229,10 +237,10 @@ def classify(
         if unwanted or reason == NOT_A_BUG or not created:
             excluded[reason or NO_DATE].append(id)
             continue
-        day, closed, settled_by = created.date(), None, None
+        day, closed, settled_by = day_of(created.toordinal()), None, None
         if resolved:
             state = resolved_state
-            closed = resolved.date() if reason or state != "open" else None
+            closed = day_of(resolved.toordinal()) if reason or state != "open" else None
         elif reason or state in ("fixed", "unfixed"):
             closed = closed_by and max(closed_by, day)
             # What the very first export shows as closed may have been closed long before it.

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
+from operator import attrgetter
 from statistics import median
 
 from srgm_report.tasks.series.counting import NO_DATE, Classified, Defect
@@ -112,7 +113,7 @@ def _cannot_tell(defects: Sequence[Defect], as_of: date) -> Iterator[str]:
 def _bulk_import(defects: Sequence[Defect]) -> Iterator[str]:
     if not defects:
         return
-    (day, count), *others = Counter(defect.day for defect in defects).most_common()
+    (day, count), *others = Counter(map(attrgetter("day"), defects)).most_common()
     usual = median([other for _, other in others] or [1])
     if count >= max(_BULK_DEFECTS, _BULK_SHARE * len(defects), _BULK_FACTOR * usual):
         yield (

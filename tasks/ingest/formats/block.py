@@ -96,6 +96,9 @@ def _cut(data: Bytes, starts: Places, lengths: Places, endings: str) -> str:
     """The pieces as one text, each followed by its ending: one split beats a slice for each."""
     spans = lengths + 1
     ends = np.cumsum(spans)
-    pieces: Bytes = data[np.arange(ends[-1]) + np.repeat(starts - (ends - spans), spans)]
+    # Each place follows the one before it, except where a piece begins.
+    steps = np.ones(ends[-1], np.intp)
+    steps[0], steps[ends[:-1]] = starts[0], starts[1:] - (starts + lengths)[:-1]
+    pieces: Bytes = data.take(np.cumsum(steps, out=steps))
     pieces[ends - 1] = np.frombuffer(endings.encode(), np.uint8)
     return pieces.tobytes().decode()

@@ -63,8 +63,8 @@ class _Picker:
         columns = batch.fields(list(self._groups.values()), len(header.names), first)
         fields = dict(zip(self._groups, columns, strict=True))
         row = 0
-        for usual, run in groupby(map(_LIKE_A_DATE, fields["created"]), key=bool):
-            end = row + len(list(run))
+        for usual, length in _runs_of_dates(fields["created"]):
+            end = row + length
             if usual:
                 self._flush()
                 self._extend(numbers[row:end], {role: fields[role][row:end] for role in fields})
@@ -131,6 +131,14 @@ class _Picker:
         if self._first_short and self._first_short[0] == last:
             raise self._first_short[1]
         return self._columns
+
+
+def _runs_of_dates(texts: Sequence[str]) -> list[tuple[bool, int]]:
+    """For each run of texts that are all like a date, or all unlike one: which, and its length."""
+    # Nearly always there is one run, which the texts' few distinct beginnings can show.
+    if all(map(_LIKE_A_DATE, set(map(itemgetter(slice(10)), texts)))):
+        return [(True, len(texts))]
+    return [(usual, len(list(run))) for usual, run in groupby(map(_LIKE_A_DATE, texts), key=bool)]
 
 
 def _field(rows: Iterable[Sequence[str]], group: Sequence[int]) -> Iterable[str]:

@@ -1,8 +1,10 @@
 """A record's fields from its type on. Their texts repeat, so each is tidied once."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, partial
+from itertools import repeat
+from typing import TypeVar
 
 from srgm_report.tasks.ingest.formats.sheet import DECIMAL_COMMA, SEVERAL, as_version
 from srgm_report.tasks.ingest.vocabulary.headers import Header
@@ -18,15 +20,20 @@ _VERSION = re.compile(r"[vV]?\d+(\.[\dxX]+)+([-_.]?[A-Za-z]+[.\d]*)?")
 Names = tuple[str, ...]
 Single = Iterable[str]
 Multiple = Iterable[Names]
+Tidy = TypeVar("Tidy")
+
+
+def tidied(tidy: Callable[[str], Tidy], texts: Sequence[str]) -> Iterable[Tidy]:
+    """A column that the export lacks is empty throughout, and is not gone through."""
+    return map(cache(tidy), texts) if any(texts) else repeat(tidy(""), len(texts))
 
 
 def traits(
     texts: Mapping[Role, Sequence[str]], header: Header
 ) -> tuple[Single, Single, Single, Single, Multiple, Multiple, Multiple]:
     """The types, statuses, resolutions, severities, components, versions and labels."""
-    single = cache(partial(shortened, length=100))
+    single = partial(shortened, length=100)
 
-    @cache
     def several(text: str) -> Names:
         parts = text.split(SEVERAL) if SEVERAL in text else _COMMA.split(text)
         return tuple(dict.fromkeys(filter(None, map(single, parts))))
@@ -37,7 +44,6 @@ def traits(
         map(str.isdecimal, distinct)
     )
 
-    @cache
     def versions(text: str) -> Names:
         names = several(as_version(text.strip()) if has_commas or "," not in text else text)
         return tuple(dict.fromkeys(part for name in names for part in _parted_by_spaces(name)))
@@ -48,15 +54,16 @@ def traits(
     if not untyped and "labels" in header.positions and "type" not in header.positions:
         untyped = TAGGED
 
-    @cache
-    def kind(type: str, pull_request: str) -> str:
-        if pull_request.lower() in ("", "false", "no", "0"):
-            return single(type) or untyped
-        return "Pull request"
+    types = tidied(lambda type: single(type) or untyped, texts["type"])
+    if any(texts["pull_request"]):
+        types = (
+            type if mark.lower() in ("", "false", "no", "0") else "Pull request"
+            for type, mark in zip(types, texts["pull_request"], strict=True)
+        )
 
-    labels = list(map(several, texts["labels"]))
-    severities: Single = map(single, _severities(texts))
-    components: Multiple = map(several, texts["component"])
+    labels = list(tidied(several, texts["labels"]))
+    severities = tidied(single, _severities(texts))
+    components = tidied(several, texts["component"])
     scoped = {
         label: (match[1].lower(), one_line(match[2]))
         for label in set().union(*set(labels))
@@ -79,12 +86,12 @@ def traits(
             for given, names in zip(components, labels, strict=True)
         )
     return (
-        map(kind, texts["type"], texts["pull_request"]),
-        map(single, texts["status"]),
-        map(single, texts["resolution"]),
+        types,
+        tidied(single, texts["status"]),
+        tidied(single, texts["resolution"]),
         severities,
         components,
-        map(versions, texts["version"]),
+        tidied(versions, texts["version"]),
         labels,
     )
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta, tzinfo
-from functools import cache, partial
+from functools import partial
 from itertools import repeat
 from operator import attrgetter
 from zoneinfo import ZoneInfo
@@ -13,7 +13,7 @@ from srgm_report.tasks.errors import InputError, UndatedError
 from srgm_report.tasks.ingest.export import Export, Record, project_key
 from srgm_report.tasks.ingest.formats.sheet import Sheet
 from srgm_report.tasks.ingest.tables.defect_columns import Columns, read_columns
-from srgm_report.tasks.ingest.tables.defect_fields import traits
+from srgm_report.tasks.ingest.tables.defect_fields import tidied, traits
 from srgm_report.tasks.ingest.tables.reused_ids import by_id
 from srgm_report.tasks.ingest.tables.unused_columns import overlooked_columns
 from srgm_report.tasks.ingest.values.dates import read_dates
@@ -46,7 +46,7 @@ def read_defects(
     # Only a key such as APP-12 changes when its issue moves.
     stable = columns.texts["stable_id"] if has_ids and project_key(ids[0]) else repeat("")
     described = traits(columns.texts, sheet.header)
-    categories = map(cache(one_line), columns.texts["status_category"])
+    categories = tidied(one_line, columns.texts["status_category"])
     fields = zip(
         ids, created, resolved, *described, repeat(False), stable, repeat(None), updated, categories
     )
@@ -87,9 +87,9 @@ def read_defects(
 
 
 def _kinds(records: Sequence[Record]) -> tuple[tuple[str, str], ...]:
-    # One record stands for each distinct pair, which is much quicker than asking them all.
-    samples = dict(zip(map(attrgetter("type", "components"), records), records, strict=True))
-    return tuple(sorted({record.kind for record in samples.values()}))
+    # Finding the distinct pairs first is much quicker than asking every record for its kind.
+    pairs = set(map(attrgetter("type", "components"), records))
+    return tuple(sorted({Record("", None, type=t, components=c).kind for t, c in pairs}))
 
 
 def _times(columns: Columns, header: Header, settings: Settings) -> list[Times]:
@@ -109,6 +109,8 @@ def _check_readable(
     sheet: Sheet, numbers: Sequence[int], texts: Sequence[str], times: Sequence[datetime | None]
 ) -> None:
     """A few bad dates are left out with a warning. Many mean that the column was misread."""
+    if all(times):
+        return
     bad = [index for index, moment in enumerate(times) if moment is None and texts[index].strip()]
     name = sheet.header.name("created")
     refusal = InputError if any(times) else partial(UndatedError, records=len(times))
