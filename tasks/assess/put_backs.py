@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import cycle, islice
+from math import ceil
 from typing import Literal
 
 import numpy as np
@@ -19,6 +20,7 @@ Cause = Literal[
 
 _RECENT = timedelta(weeks=4)
 _USUAL_WEEKS, _FURTHEST_WEEKS = 8, 52  # before a change, and since it
+_SURE = 0.9
 _BY_CHANCE = 0.005  # low, because every week is tried as the start of the change
 
 
@@ -99,9 +101,9 @@ def _no_longer_exported(series: Series, gone: Sequence[Departure]) -> list[Defec
         return lost / (sum(after < day <= since for day in kept) + 1)
 
     share = max(lost_per_kept(date.min), lost_per_kept(since - 2 * _RECENT))
-    new = [day for day in kept if day > since] or [series.as_of]
-    count = round(share * len(new))
-    days = [new[at * len(new) // count] for at in range(count)]
+    new = sorted(day for day in kept if day > since) or [series.as_of]
+    count = _at_most(share * len(new))
+    days = [new[-1 - at * len(new) // count] for at in range(count)]
     return _stand_ins([each.defect for each in gone], days)
 
 
@@ -113,11 +115,16 @@ def _uncovered(series: Series, cleared: date) -> Iterator[PutBack]:
             before = sum(gap.first - _RECENT <= day < gap.first for day in series.days)
             after = sum(gap.last < day <= gap.last + _RECENT for day in series.days)
             days_after = min((series.as_of - gap.last).days, _RECENT.days)
-            count = round(gap.days * (before / _RECENT.days + after / days_after) / 2)
+            count = _at_most(gap.days * (before / _RECENT.days + after / days_after) / 2)
             days = [gap.first + timedelta(at * gap.days // count) for at in range(count)]
             first, last = week_numbers(series, gap) - 1
             defects = _stand_ins(series.defects, days)
             yield PutBack(cause="gap", first=first, last=last, defects=defects)
+
+
+def _at_most(expected: float) -> int:
+    """The Poisson count that nine in ten stay within. The mean would often be too few."""
+    return ceil(special.pdtrik(_SURE, expected)) if expected else 0
 
 
 def _stand_ins(like: Sequence[Defect], days: Sequence[date]) -> list[Defect]:

@@ -4,6 +4,7 @@ import shlex
 from datetime import timedelta
 
 import pytest
+from scipy import stats
 
 from srgm_report.tasks.assess.put_backs import missing_defects
 from srgm_report.tasks.intake import accept, forget, stored_series, take_in
@@ -104,6 +105,16 @@ def test_a_filter_that_lost_old_defects_is_taken_to_have_lost_new_ones(tmp_path)
     assert causes(assessed(project)) == ["vanished"]
 
 
+def test_what_a_filter_may_have_hidden_is_put_back_generously_and_late(tmp_path):
+    project, records = make_project(tmp_path, LATEST), of_release([20] * 12)
+    drop(project, 10, records[:200])
+    drop(project, 12, [row for at, row in enumerate(records) if at % 20 != 3])
+    (missing,) = missing_defects(stored_series(project, take_in(project)))
+    # It lost 1 in 20, and has shown 19 defects since the Sunday before it.
+    assert len(missing.defects) == stats.poisson.ppf(0.9, 1)
+    assert max(defect.day for defect in missing.defects) == sunday(12) - timedelta(2)
+
+
 @pytest.mark.parametrize(("version", "cause"), [("", "no version"), ("New 1.0", "another product")])
 def test_recent_defects_that_went_elsewhere_are_put_back(tmp_path, version, cause):
     content = as_csv(of_release(DYING) + late_defects(12, version=version), VERSIONED)
@@ -172,7 +183,8 @@ def test_a_gap_is_held_and_is_put_back_if_it_is_small_enough_to_be_taken(tmp_pat
     assert not drop(project, 12, of_release([*FALLING[:10], 1, 0])[-1:]).held
     (gap,) = missing_defects(assessed(project).series)
     # 37 defects in the 28 days before, and 1 in the 14 after.
-    assert (gap.cause, len(gap.defects)) == ("gap", round(7 * (37 / 28 + 1 / 14) / 2))
+    expected = 7 * (37 / 28 + 1 / 14) / 2
+    assert (gap.cause, len(gap.defects)) == ("gap", stats.poisson.ppf(0.9, expected))
     assert "gap" in causes(assessed(project))
 
 
