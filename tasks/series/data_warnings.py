@@ -102,7 +102,7 @@ def data_warnings(series: Series, classified: Classified, known: RolledBack) -> 
 
 
 def _cannot_tell(defects: Sequence[Defect], as_of: date) -> Iterator[str]:
-    if unsure := sum(defect.may_be_closed for defect in defects):
+    if unsure := sum(defect.may_be_closed for defect in defects if defect.settled_by):
         yield (
             f"For {plural(unsure, 'defect')} the export has no closing date, so it cannot tell "
             f"what was open on {as_of}. They are taken as open, even those that are rejected "

@@ -82,7 +82,7 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
         series = _of_everything(series, known.defects, as_of)
         series = replace(series, also_open=_since(known.maybe_open, settings.input.start))
         belongs = affects = partial(_is_since, start=settings.input.start)
-        if explain:
+        if explain and any(map(attrgetter("versions"), series.defects)):
             releases = find_releases(series.defects, settings.release, as_of)
     series = with_plan(series, dates, releases)
 

@@ -115,12 +115,12 @@ class _Picker:
             self._extend(numbers, {role: _field(rows, at) for role, at in self._groups.items()})
 
     def _extend(self, numbers: Sequence[int], fields: Mapping[Role, Iterable[str]]) -> None:
+        before = len(self._columns.numbers)
         self._columns.numbers.extend(numbers)
         for role, texts in self._columns.texts.items():
             if role in fields:
+                texts.extend(repeat("", before - len(texts)))  # an earlier page may have lacked it
                 texts.extend(fields[role] if role in _UNIQUE else map(intern, fields[role]))
-            else:
-                texts.extend(repeat("", len(numbers)))
 
     def finish(self) -> Columns:
         self._flush()
@@ -130,6 +130,10 @@ class _Picker:
         last = max(self._last_line, self._columns.numbers[-1])
         if self._first_short and self._first_short[0] == last:
             raise self._first_short[1]
+        empty, texts = [""] * len(self._columns.numbers), self._columns.texts
+        for role, given in texts.items():
+            if len(given) < len(empty):
+                texts[role] = given + empty[len(given) :] if given else empty
         return self._columns
 
 

@@ -155,7 +155,7 @@ def _latest(
     span = usual_span(last_touched, in_order=True)
     if span is None:
         return None, None
-    last = max((moment for moment in created if moment and moment <= span[1]), default=span[1])
+    last = max(filter(span[1].__ge__, filter(None, created)), default=span[1])
     if span[1] - last <= _LONG_SILENCE:
         return span[1], None
     for moment in sorted(m for column in others for m in column if m and last < m <= span[1]):
