@@ -123,7 +123,7 @@ def _existed(record: Record, when: Export) -> bool:
 
 def _keep(connection: sqlite3.Connection, export: Export, settings: Settings) -> None:
     details = _EXPORT.dump_json(replace(export, records=())).decode()
-    packed = zlib.compress(_RECORDS.dump_json(export.records))
+    packed = zlib.compress(_RECORDS.dump_json(tuple(export.records)))
     connection.execute(
         "INSERT INTO exports VALUES (?, ?, ?, ?, ?, ?, 1)",
         [export.sha256, export.recency, _reading(settings), export.kind, details, packed],

@@ -13,6 +13,7 @@ from srgm_report.tasks.ingest.export import (
 from srgm_report.tasks.ingest.formats.tracker_versions import ship_dates_in, versions_of
 from srgm_report.tasks.ingest.limits import MOST_WEEKS, YEARS
 from srgm_report.tasks.ingest.reader import read_export, read_ship_dates
+from srgm_report.tasks.ingest.record_columns import column_of, fields_of
 from srgm_report.tasks.ingest.tables.unused_columns import overlooked_columns
 from srgm_report.tasks.ingest.values.date_spellings import month_named
 from srgm_report.tasks.ingest.values.dates import date_in_name
@@ -37,8 +38,10 @@ __all__ = [
     "Record",
     "Row",
     "ShipDate",
+    "column_of",
     "could_join",
     "date_in_name",
+    "fields_of",
     "is_severe",
     "month_named",
     "overlooked_columns",

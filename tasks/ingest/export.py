@@ -1,6 +1,6 @@
 """What one file says, before any setting decides what counts."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from typing import Literal, NamedTuple
@@ -80,7 +80,7 @@ class Export:
     modified: datetime
     kind: Kind = "defects"
     columns: Mapping[str, str] = field(default_factory=dict)  # by role
-    records: tuple[Record, ...] = ()
+    records: Sequence[Record] = ()
     table: CountTable | None = None
     has_ids: bool = False
     size: int = 0  # records in the file, repeats included

@@ -5,10 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache, cached_property
-from operator import attrgetter
 from typing import Literal, NamedTuple
 
-from srgm_report.tasks.ingest import LABELLED, REJECTED, TAGGED, Glossary, Record
+from srgm_report.tasks.ingest import (
+    LABELLED,
+    REJECTED,
+    TAGGED,
+    Glossary,
+    Record,
+    column_of,
+    fields_of,
+)
 from srgm_report.tasks.settings import Input
 from srgm_report.tasks.text import folded, key
 
@@ -72,13 +79,11 @@ class Classified:
 
     @cached_property
     def severities(self) -> frozenset[str]:
-        return frozenset(map(attrgetter("severity"), self.records)) - {""}
+        return frozenset(column_of(self.records, "severity")) - {""}
 
     def _days(self, field: str) -> list[date]:
         # Days repeat, so counting them is quicker than sorting them all.
-        counts = Counter(
-            map(datetime.toordinal, filter(None, map(attrgetter(field), self.records)))
-        )
+        counts = Counter(map(datetime.toordinal, filter(None, column_of(self.records, field))))
         days: list[date] = []
         for ordinal in sorted(counts):
             days += [date.fromordinal(ordinal)] * counts[ordinal]
@@ -121,7 +126,7 @@ class Judge:
     def __init__(self, records: Sequence[Record], settings: Input) -> None:
         self._glossary = glossary = Glossary(settings.values)
         self.label = cache(glossary.label)
-        counts = Counter(map(attrgetter("type"), records))
+        counts = Counter(column_of(records, "type"))
         types = set(counts)
         self.by_label = {type for type in types if key(type) == LABELLED or type == TAGGED}
         # An unknown type is a bug only in a tracker that has no known word for one, and that is
@@ -190,8 +195,8 @@ class Judge:
         )
 
 
-def _wanted(record: Record, only: Sequence[set[str]]) -> bool:
-    values = (record.versions, record.components, (record.severity,), record.labels)
+def _wanted(values: Sequence[Sequence[str]], only: Sequence[set[str]]) -> bool:
+    """`values` is a record's, in the order of the keys of [input.only]."""
     return not any(
         want and want.isdisjoint(map(folded, has)) for want, has in zip(only, values, strict=True)
     )
@@ -218,7 +223,7 @@ def classify(
     rejected: defaultdict[str, list[Defect]] = defaultdict(list)
     excluded: defaultdict[str, list[str]] = defaultdict(list)
     unrecognised: defaultdict[str, Counter[str]] = defaultdict(Counter)
-    for record in records:
+    for record in fields_of(records):
         (id, created, resolved, type, status, resolution, severity, components, versions, labels,
          was_reopened, _, closed_by, updated, category) = record  # fmt: skip
         reason, state, resolved_state, reopened, unknown = judge(
@@ -229,7 +234,7 @@ def classify(
             severity,
             labels if type in by_label else labels and rejecting(labels),
         )
-        unwanted = filtering and not _wanted(record, only)
+        unwanted = filtering and not _wanted((versions, components, (severity,), labels), only)
         if unwanted and not reason:
             reason, unknown = FILTERED_OUT, tuple(pair for pair in unknown if pair[0] == "type")
         for role, text in unknown:

@@ -18,7 +18,7 @@ class Merged:
     used: tuple[Export, ...]  # oldest first
     replaced: tuple[Export, ...]
     effort: Export | None
-    records: tuple[Record, ...]
+    records: Sequence[Record]
 
     @property
     def newest(self) -> Export:

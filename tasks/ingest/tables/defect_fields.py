@@ -1,9 +1,8 @@
 """A record's fields from its type on. Their texts repeat, so each is tidied once."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
-from itertools import repeat
 from typing import TypeVar
 
 from srgm_report.tasks.ingest.formats.sheet import DECIMAL_COMMA, SEVERAL, as_version
@@ -18,14 +17,14 @@ _COMMA = re.compile(r"[,;]")
 _VERSION = re.compile(r"[vV]?\d+(\.[\dxX]+)+([-_.]?[A-Za-z]+[.\d]*)?")
 
 Names = tuple[str, ...]
-Single = Iterable[str]
-Multiple = Iterable[Names]
+Single = list[str]
+Multiple = list[Names]
 Tidy = TypeVar("Tidy")
 
 
-def tidied(tidy: Callable[[str], Tidy], texts: Sequence[str]) -> Iterable[Tidy]:
+def tidied(tidy: Callable[[str], Tidy], texts: Sequence[str]) -> list[Tidy]:
     """A column that the export lacks is empty throughout, and is not gone through."""
-    return map(cache(tidy), texts) if any(texts) else repeat(tidy(""), len(texts))
+    return list(map(cache(tidy), texts)) if any(texts) else [tidy("")] * len(texts)
 
 
 def traits(
@@ -56,12 +55,12 @@ def traits(
 
     types = tidied(lambda type: single(type) or untyped, texts["type"])
     if any(texts["pull_request"]):
-        types = (
+        types = [
             type if mark.lower() in ("", "false", "no", "0") else "Pull request"
             for type, mark in zip(types, texts["pull_request"], strict=True)
-        )
+        ]
 
-    labels = list(tidied(several, texts["labels"]))
+    labels = tidied(several, texts["labels"])
     severities = tidied(single, _severities(texts))
     components = tidied(several, texts["component"])
     scoped = {
@@ -77,14 +76,14 @@ def traits(
         return tuple(value for wanted in scopes for scope, value in found if scope == wanted)
 
     if scoped:
-        severities = (
+        severities = [
             given or next(iter(values(names, "severity", "priority")), "")
             for given, names in zip(severities, labels, strict=True)
-        )
-        components = (
+        ]
+        components = [
             given or values(names, "component", "area")
             for given, names in zip(components, labels, strict=True)
-        )
+        ]
     return (
         types,
         tidied(single, texts["status"]),

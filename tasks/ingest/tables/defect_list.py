@@ -5,13 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import partial
-from itertools import repeat
-from operator import attrgetter
 from zoneinfo import ZoneInfo
 
 from srgm_report.tasks.errors import InputError, UndatedError
 from srgm_report.tasks.ingest.export import Export, Record, project_key
 from srgm_report.tasks.ingest.formats.sheet import Sheet
+from srgm_report.tasks.ingest.record_columns import RecordColumns, column_of
 from srgm_report.tasks.ingest.tables.defect_columns import Columns, read_columns
 from srgm_report.tasks.ingest.tables.defect_fields import tidied, traits
 from srgm_report.tasks.ingest.tables.reused_ids import by_id
@@ -44,15 +43,16 @@ def read_defects(
     has_ids = given.count("") < len(given) / 2
     ids = _ids(given) if has_ids else [f"{sheet.place} {n}" for n in columns.numbers]
     # Only a key such as APP-12 changes when its issue moves.
-    stable = columns.texts["stable_id"] if has_ids and project_key(ids[0]) else repeat("")
+    has_keys = has_ids and project_key(ids[0])
+    stable = columns.texts["stable_id"] if has_keys else [""] * len(ids)
     described = traits(columns.texts, sheet.header)
     categories = tidied(one_line, columns.texts["status_category"])
-    fields = zip(
-        ids, created, resolved, *described, repeat(False), stable, repeat(None), updated, categories
+    reopened, closed_by = [False] * len(ids), [None] * len(ids)  # only a history shows these
+    records = RecordColumns(
+        [ids, created, resolved, *described, reopened, stable, closed_by, updated, categories]
     )
-    records = list(map(tuple.__new__, repeat(Record), fields))  # Record._make, but all in C
     all_distinct = len({"", *ids}) > len(ids)
-    unique, shared = (tuple(records), []) if all_distinct else by_id(records, columns, reopen)
+    unique, shared = (records, []) if all_distinct else by_id(records, columns, reopen)
     overlooked = overlooked_columns(sheet.header, columns.sample, settings.input)
     warnings = [f"{file.name} {problem}" for problem in overlooked]
     if shared:
@@ -88,7 +88,7 @@ def read_defects(
 
 def _kinds(records: Sequence[Record]) -> tuple[tuple[str, str], ...]:
     # Finding the distinct pairs first is much quicker than asking every record for its kind.
-    pairs = set(map(attrgetter("type", "components"), records))
+    pairs = set(zip(column_of(records, "type"), column_of(records, "components"), strict=True))
     return tuple(sorted({Record("", None, type=t, components=c).kind for t, c in pairs}))
 
 
