@@ -18,6 +18,7 @@ from srgm_report.tasks.ingest.tables.unused_columns import overlooked_columns
 from srgm_report.tasks.ingest.values.date_spellings import month_named
 from srgm_report.tasks.ingest.values.dates import date_in_name
 from srgm_report.tasks.ingest.values.far_off_dates import FEWEST_OTHERS, usual_span
+from srgm_report.tasks.ingest.values.sorted_days import sorted_days
 from srgm_report.tasks.ingest.vocabulary.headers import DEFECT_ROLES, read_header
 from srgm_report.tasks.ingest.vocabulary.meanings import LABELLED, REJECTED, TAGGED, Glossary
 from srgm_report.tasks.ingest.vocabulary.severities import could_join, is_severe, severity_rank
@@ -51,6 +52,7 @@ __all__ = [
     "read_ship_dates",
     "severity_rank",
     "ship_dates_in",
+    "sorted_days",
     "usual_span",
     "versions_of",
 ]

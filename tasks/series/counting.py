@@ -15,6 +15,7 @@ from srgm_report.tasks.ingest import (
     Record,
     column_of,
     fields_of,
+    sorted_days,
 )
 from srgm_report.tasks.settings import Input
 from srgm_report.tasks.text import folded, key
@@ -61,12 +62,12 @@ class Classified:
     @cached_property
     def creation_days(self) -> list[date]:
         """Of all records, in order."""
-        return self._days("created")
+        return sorted_days(column_of(self.records, "created"))
 
     @cached_property
     def closing_days(self) -> list[date]:
         """Of all records that have one, in order."""
-        return self._days("resolved")
+        return sorted_days(column_of(self.records, "resolved"))
 
     @cached_property
     def untyped(self) -> tuple[int, int]:
@@ -80,14 +81,6 @@ class Classified:
     @cached_property
     def severities(self) -> frozenset[str]:
         return frozenset(column_of(self.records, "severity")) - {""}
-
-    def _days(self, field: str) -> list[date]:
-        # Days repeat, so counting them is quicker than sorting them all.
-        counts = Counter(map(datetime.toordinal, filter(None, column_of(self.records, field))))
-        days: list[date] = []
-        for ordinal in sorted(counts):
-            days += [date.fromordinal(ordinal)] * counts[ordinal]
-        return days
 
 
 class _Judgement(NamedTuple):

@@ -8,15 +8,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
-from typing import TYPE_CHECKING, BinaryIO, TextIO
+from typing import BinaryIO, TextIO
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits
+from srgm_report.tasks.ingest.formats.block import Block
 from srgm_report.tasks.ingest.formats.sheet import Batch, Groups, Line, Sheet, split_at_header
 from srgm_report.tasks.settings import Role
-
-if TYPE_CHECKING:
-    from srgm_report.tasks.ingest.formats.block import Block
 
 BLOCK_SIZE = 1 << 18  # characters
 
@@ -61,7 +59,7 @@ class _Parser:
     def parts(self, text: TextIO) -> Iterator[Line | Batch]:
         rest = ""
         while chunk := "".join([rest, text.read(BLOCK_SIZE), text.readline()]):
-            if len(chunk) >= BLOCK_SIZE and (block := self._scan(chunk)):
+            if len(chunk) >= BLOCK_SIZE and (block := Block.scan(chunk, self.separator)):
                 yield _Batch(block, self.separator, (self.number + block.offsets[:-1]).tolist())
                 self.number += int(block.offsets[-1])
                 rest = block.rest
@@ -72,12 +70,6 @@ class _Parser:
                 yield line
                 if buffer.tell() == len(chunk):
                     break
-
-    def _scan(self, chunk: str) -> "Block | None":
-        # Importing numpy takes longer than reading a small file.
-        from srgm_report.tasks.ingest.formats.block import Block
-
-        return Block.scan(chunk, self.separator)
 
     def lines(self, text: Iterable[str]) -> Iterator[Line]:
         if self.is_padded:
@@ -101,7 +93,7 @@ class _Parser:
 
 @dataclass(frozen=True)
 class _Batch(Batch):
-    block: "Block"
+    block: Block
     separator: str
     numbers: list[int]
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import partial
 from zoneinfo import ZoneInfo
 
@@ -17,6 +17,7 @@ from srgm_report.tasks.ingest.tables.reused_ids import by_id
 from srgm_report.tasks.ingest.tables.unused_columns import overlooked_columns
 from srgm_report.tasks.ingest.values.dates import read_dates
 from srgm_report.tasks.ingest.values.far_off_dates import usual_span
+from srgm_report.tasks.ingest.values.sorted_days import sorted_days
 from srgm_report.tasks.ingest.values.swapped_dates import unswapped
 from srgm_report.tasks.ingest.vocabulary.headers import Header
 from srgm_report.tasks.settings import Role, Settings
@@ -61,7 +62,8 @@ def read_defects(
             f"({some(shared)}). Each was counted."
         )
     last_touched = _last_touched(created, updated, resolved)
-    latest, ignored = _latest(last_touched, created, updated, resolved)
+    active = sorted_days(last_touched)
+    latest, ignored = _latest(active, last_touched, created, updated, resolved)
     if latest and ignored and not file.named_date:
         warnings.append(
             f"{file.name} is silent from {latest.date()} until edits up to {ignored.date()}. Those "
@@ -75,8 +77,8 @@ def read_defects(
         repeats=len(records) - len(unique),
         latest=latest,
         earliest=min(filter(None, created)),
-        active_since=last_touched[0],
-        mostly_since=last_touched[len(last_touched) // 5],
+        active_since=datetime.combine(active[0], time.min),
+        mostly_since=datetime.combine(active[len(active) // 5], time.min),
         kinds=_kinds(unique),
         total=sheet.total,
         fix_column="" if "version" in settings.input.columns else sheet.header.fix_column,
@@ -137,30 +139,32 @@ def _id(text: str) -> str:
     return (text.lstrip("0") or "0") if text.isdigit() else text
 
 
-def _last_touched(created: Times, *others: Times) -> list[datetime]:
+def _last_touched(created: Times, *others: Times) -> Times:
     latest = created
     for column in filter(any, others):
         pairs = zip(latest, column, strict=True)
         latest = [new if new and (not old or new > old) else old for old, new in pairs]
-    return sorted(filter(None, latest))
+    return latest
 
 
 def _latest(
-    last_touched: list[datetime], created: Times, *others: Times
+    active: list[date], last_touched: Times, created: Times, *others: Times
 ) -> tuple[datetime | None, datetime | None]:
     """The last sign of activity, and any later one that was ignored.
 
     Neither a mistyped year nor a clean-up years later may add a run of quiet weeks.
     """
-    span = usual_span(last_touched, in_order=True)
+    span = usual_span(active, in_order=True)
     if span is None:
         return None, None
-    last = max(filter(span[1].__ge__, filter(None, created)), default=span[1])
-    if span[1] - last <= _LONG_SILENCE:
-        return span[1], None
-    for moment in sorted(m for column in others for m in column if m and last < m <= span[1]):
+    beyond = datetime.combine(span[1], time.max)
+    end = max([moment for moment in last_touched if moment and moment <= beyond])
+    last = max([moment for moment in created if moment and moment <= end], default=end)
+    if end - last <= _LONG_SILENCE:
+        return end, None
+    for moment in sorted(m for column in others for m in column if m and last < m <= end):
         if moment - last > _LONG_SILENCE:
-            return last, span[1]
+            return last, end
         last = moment
     return last, None
 
