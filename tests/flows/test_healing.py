@@ -2,6 +2,7 @@
 
 import os
 import signal
+from contextlib import suppress
 
 import httpx
 import psutil
@@ -18,8 +19,11 @@ YEARLY = '[schedule]\ncron = "0 7 1 1 *"\n'
 
 
 def child(process, word):
-    family = psutil.Process(process.pid).children(recursive=True)
-    return next((each for each in family if word in " ".join(each.cmdline())), None)
+    for each in psutil.Process(process.pid).children(recursive=True):
+        with suppress(psutil.NoSuchProcess):  # it may end while we look
+            if word in " ".join(each.cmdline()):
+                return each
+    return None
 
 
 def refuses_other_sites(port):

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
@@ -59,7 +59,8 @@ def background(*words, log, **variables):
             ]
             process.terminate()
             for survivor in psutil.wait_procs(family, timeout=20)[1]:
-                survivor.kill()
+                with suppress(psutil.NoSuchProcess):
+                    survivor.kill()
             process.wait()
 
 
