@@ -11,6 +11,7 @@ from aiosmtpd.smtp import AuthResult
 from support.exports import FALLING, fresh_export, make_project, write
 from support.mail import BOARD, OWNER
 from support.processes import api, command, eventually, runs, srgm
+from support.web import listening
 
 # In each stage, a call after which the process is killed.
 KILL_AFTER = {
@@ -42,6 +43,11 @@ for folder, call in json.loads(sys.argv[1]).items():
     copy.start()
     copy.join()
     print(copy.exitcode)
+"""
+SAVE_BLOCKS = """
+from prefect.blocks.system import Secret
+Secret(value="hunter2").save("smtp")
+Secret(value="{url}/hunter2").save("chat")
 """
 
 
@@ -127,19 +133,20 @@ def test_one_projects_failure_does_not_stop_the_others(prefect, mail, project, t
     assert (project / "reports" / "index.html").exists()
 
 
-def test_a_password_from_a_secret_block_reaches_only_the_mail_server(
-    prefect, stopped_mail, project
-):
+def test_secrets_from_blocks_reach_only_their_servers(prefect, stopped_mail, project):
     seen = []
     stopped_mail.start(
         authenticator=lambda *a: AuthResult(success=not seen.append(a[-1].password)),
         auth_require_tls=False,
     )
-    make_project(project, stopped_mail.settings(more='password_block = "smtp"'))
-    save = "from prefect.blocks.system import Secret; Secret(value='hunter2').save('smtp')"
-    assert command(sys.executable, "-c", save, **prefect).returncode == 0
-    result = srgm("run", project, "--debug", **prefect)
+    chat = '[chat]\nboard_block = "chat"\n'
+    make_project(project, chat + stopped_mail.settings(more='password_block = "smtp"'))
+    with listening() as hooks:
+        save = SAVE_BLOCKS.format(url=hooks.url)
+        assert command(sys.executable, "-c", save, **prefect).returncode == 0
+        result = srgm("run", project, "--debug", **prefect)
     assert (result.returncode, seen) == (0, [b"hunter2"])
+    assert [path for path, _ in hooks.requests] == ["/hunter2"]
     stored = [
         api(prefect["PREFECT_API_URL"], f"{what}/filter")
         for what in ("logs", "flow_runs", "artifacts")

@@ -97,6 +97,14 @@ def test_a_field_that_the_tracker_lacks_is_named(tracker, kind):
         pull(project)
 
 
+@pytest.mark.parametrize(("kind", "name"), [("jira-cloud", "Key"), ("azure-devops", "ID")])
+def test_the_id_can_be_chosen_though_it_is_sent_beside_the_fields(tracker, kind, name):
+    usual = [record.id for record in pulled(tracker(kind)[1]).records]
+    server, project = tracker(kind, more=f'[input.columns]\nid = "{name}"')
+    answer(server, "/field", lambda *_: (200, [{"id": "issuekey", "name": "Key"}]))
+    assert [record.id for record in pulled(project).records] == usual
+
+
 def test_a_milestone_is_a_fix_version_unless_it_is_chosen(tracker):
     assert pulled(tracker()[1]).has_only_fix_versions
     chosen = pulled(tracker(more='[input.columns]\nversion = "milestone"')[1])
