@@ -19,6 +19,11 @@ DEFECT_ROLES: tuple[Role, ...] = (
 )  # fmt: skip
 CLOCKS: tuple[Role, ...] = ("week", "week_ending", "created", "day", "time", "interval")
 _COUNTS = {"defects", "cumulative", "failure_time", "failure_gap"}
+# Of a role's names, the one that is listed first wins.
+_RANKS = {
+    role: {name: rank for rank, name in enumerate(dict.fromkeys(names))}
+    for role, names in HEADERS.items()
+}
 
 
 @dataclass(frozen=True)
@@ -55,8 +60,11 @@ def read_header(cells: Sequence[str], chosen: Mapping[Role, str]) -> Header:
             bare.setdefault(key(_UNIT.sub("", cell)), []).append(index)
     free = {*exact, *bare} - {key(name) for role, name in chosen.items() if role != "covariate"}
     positions: dict[Role, tuple[int, ...]] = {}
-    for role, known in HEADERS.items():
-        name = key(chosen[role]) if role in chosen else next(filter(free.__contains__, known), "")
+    for role, ranks in _RANKS.items():
+        if role in chosen:
+            name = key(chosen[role])
+        else:
+            name = min(ranks.keys() & free, key=ranks.__getitem__, default="")
         if name and (found := exact.get(name) or bare.get(name)):
             positions[role] = tuple(found)
 
