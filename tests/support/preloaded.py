@@ -11,7 +11,10 @@ from pathlib import Path
 # Prefect is not among them, because it reads its settings when it is imported.
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(
-    ["srgm_report.cli.main", "srgm_report.tasks.deliver", "weasyprint", "sqlalchemy", "fastapi"]
+    [
+        *("srgm_report.cli.main", "srgm_report.cli.showing", "srgm_report.tasks.deliver"),
+        *("weasyprint", "sqlalchemy", "fastapi", "coolname", "pathspec", "griffe", "yaml"),
+    ]
 )
 
 

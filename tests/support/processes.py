@@ -13,6 +13,8 @@ import psutil
 from support.preloaded import run_preloaded
 
 BIN = Path(sys.executable).parent
+# Making a client loads the certificates, which is too slow to repeat while a test waits.
+_CLIENT = httpx.Client(trust_env=False, limits=httpx.Limits(max_keepalive_connections=0))
 
 
 def environment(**more):
@@ -73,7 +75,7 @@ def eventually(condition, seconds=180, pause=0.3):
 
 
 def api(url, path, body=None, **options):
-    response = httpx.post(f"{url}/{path}", json=body or {}, timeout=60, trust_env=False, **options)
+    response = _CLIENT.post(f"{url}/{path}", json=body or {}, timeout=60, **options)
     return response.raise_for_status().json()
 
 
@@ -86,6 +88,6 @@ def runs(url, folder, state, **options):
 
 def is_up(url):
     try:
-        return httpx.get(f"{url}/health", trust_env=False).is_success
+        return _CLIENT.get(f"{url}/health").is_success
     except httpx.TransportError:
         return False

@@ -19,6 +19,12 @@ VERSIONED = [*HEADER, "Affects Version/s"]
 LATEST = '[release]\nversion = "latest"\n'
 
 
+@pytest.fixture(autouse=True)
+def _without_replays(monkeypatch):
+    """The track record's replays would take most of the time, and nothing here looks at them."""
+    monkeypatch.setattr("srgm_report.tasks.assess.track_record.replay", lambda *_: ())
+
+
 def of_release(counts, version="3.3"):
     return [[*row, version] for row in rows(counts)]
 
