@@ -13,8 +13,8 @@ from srgm_report.tasks.assess.inputs import Inputs
 from srgm_report.tasks.assess.put_backs import PutBack
 from srgm_report.tasks.series import Series
 
-# A silence that has ended must be rarer, since there are many places where one could have been.
-_UNLIKELY, _UNLIKELY_IF_ENDED = 0.05, 0.01
+# A silence that has ended, or has a stray in it, must be rarer: there are many more of those.
+_UNLIKELY, _VERY_UNLIKELY = 0.04, 0.02
 _USUAL_WEEKS = 4  # before a silence, to compare it with
 _QUIET = 0.1  # a week is silent with no more than this share of the usual defects
 _JUDGED_WEEKS = 4  # a silence is judged by its start: once that is believed, so is the rest
@@ -32,20 +32,32 @@ def unlikely_silences(inputs: Inputs, doubted: Collection[int] = ()) -> list[Put
     if (series.has_effort and not series.effort_guessed) or inputs.settings.input.whole:
         return []
     cleared = series.evidence.coverage.confirmed
-    runs = [
-        run for run in _quiet_runs(series) if (series.periods[run[0]].start or date.max) > cleared
-    ]
+    silent = list(_quiet_runs(series, with_a_stray=False))
+    broken = [run for run in _quiet_runs(series, with_a_stray=True) if run not in silent]
+    found: list[list[int]] = []
+    # The runs with a stray are the longer, so they come first, and stand for those within them.
+    for runs in (broken, silent):
+        unchecked = [run for run in runs if (series.periods[run[0]].start or date.max) > cleared]
+        found += [
+            run
+            for run in unchecked[-_MOST_FORECASTS:]
+            if all(set(run).isdisjoint(other) for other in found)
+            and (
+                series.periods[run[0]].week in doubted
+                or any(_tracker_stood_still(series, start) for start in _starts_of(run))
+                or _surprised_the_forecast(inputs, run, is_unbroken=runs is silent)
+            )
+        ]
     return [
-        PutBack(cause="silence", first=run[0], last=run[-1], idle=True)
-        for run in runs[-_MOST_FORECASTS:]
-        if series.periods[run[0]].week in doubted
-        or any(_tracker_stood_still(series, start) for start in _starts_of(run))
-        or _surprised_the_forecast(inputs, run)
+        PutBack(cause="silence", first=run[0], last=run[-1], idle=True) for run in sorted(found)
     ]
 
 
-def _quiet_runs(series: Series) -> Iterator[list[int]]:
-    """The periods of each. A single quiet week matters only if it is the last."""
+def _quiet_runs(series: Series, *, with_a_stray: bool) -> Iterator[list[int]]:
+    """The periods of each. A single quiet week matters only if it is the last.
+
+    `with_a_stray`, a run goes on through one lone defect: somebody may file one on holiday.
+    """
     tested = [at for at, period in enumerate(series.periods) if period.tested]
     counts = [series.periods[at].defects for at in tested]
     start = _USUAL_WEEKS
@@ -53,7 +65,9 @@ def _quiet_runs(series: Series) -> Iterator[list[int]]:
         # In a steep fall the last four weeks overstate what is usual, so the last two count too.
         before = counts[start - _USUAL_WEEKS : start]
         end, usual = start, min(np.mean(before), np.mean(before[-2:]) or np.inf)
-        while end < len(tested) and counts[end] <= _QUIET * usual:
+        spare = int(with_a_stray and usual >= 1)
+        while end < len(tested) and counts[end] <= max(_QUIET * usual, spare):
+            spare -= counts[end] > _QUIET * usual
             end += 1
         is_long = end - start > 1 or start < end == len(tested)
         if is_long and usual and end > len(tested) - _LOOK_BACK:
@@ -67,7 +81,7 @@ def _starts_of(run: list[int]) -> list[list[int]]:
     return [run[:weeks] for weeks in lengths]
 
 
-def _surprised_the_forecast(inputs: Inputs, run: list[int]) -> bool:
+def _surprised_the_forecast(inputs: Inputs, run: list[int], *, is_unbroken: bool) -> bool:
     judged, counts = run[:_JUDGED_WEEKS], inputs.counts
     weeks = counts.schedule.periods[judged].sum()
     if weeks * counts.counts[max(run[0] - _USUAL_WEEKS, 0) : run[0]].mean() < _FEWEST_EXPECTED:
@@ -76,7 +90,7 @@ def _surprised_the_forecast(inputs: Inputs, run: list[int]) -> bool:
     outlook = forecast(before, earlier=[e.counts for e in inputs.earlier], members=inputs.members)
     chance = np.mean(outlook.new_faults(weeks) <= counts.counts[judged].sum())
     has_ended = any(period.tested for period in inputs.series.periods[run[-1] + 1 :])
-    return bool(chance < (_UNLIKELY_IF_ENDED if has_ended else _UNLIKELY))
+    return bool(chance < (_UNLIKELY if is_unbroken and not has_ended else _VERY_UNLIKELY))
 
 
 def _tracker_stood_still(series: Series, judged: list[int]) -> bool:

@@ -151,6 +151,14 @@ def test_a_short_silence_is_doubted_if_all_other_work_stopped_too(tmp_path, task
     assert causes(assess_quickly(series)) == doubts
 
 
+@pytest.mark.parametrize("holiday", [[0, 1, 0], [1, 0, 0], [0, 0, 1], [1, 0, 0, 0]])
+def test_a_stray_defect_does_not_hide_a_holiday(tmp_path, holiday):
+    counts = [30, 34, 27, 22, 19, 13, 11, 7, *holiday]
+    series = read(tmp_path, as_csv(rows(counts)), as_of=sunday(len(counts)))
+    (doubt,) = assess_quickly(series).stop_doubts
+    assert (doubt.cause, doubt.first, doubt.last) == ("silence", 8, len(counts) - 1)
+
+
 def test_the_few_defects_that_end_a_steep_fall_are_no_silence(tmp_path):
     counts = [20, 34, 36, 48, 36, 57, 36, 24, 24, 14, 2, 1, 0]
     series = read(tmp_path, as_csv(rows(counts)), as_of=sunday(len(counts)))
