@@ -82,6 +82,14 @@ def test_a_trickle_of_reports_leaves_the_escapes_open_and_the_goal_on_the_faults
     assert Goal(max_escapes=50).chance(outlook) == np.mean(outlook.remaining <= 50)
 
 
+def test_a_goal_for_escapes_must_hold_together_with_the_other_parts():
+    outlook = outlook_of(30, PAST)
+    most, left = np.sort(outlook.escapes())[len(outlook.remaining) // 2], outlook.remaining
+    assert Goal(max_escapes=most).chance(outlook) == np.mean(outlook.escapes() <= most)
+    both = (outlook.escapes() <= most) & (left <= np.quantile(left, 0.3))
+    assert Goal(max_escapes=most, max_left=np.quantile(left, 0.3)).chance(outlook) == both.mean()
+
+
 def test_the_record_stands_in_for_the_fall_only_from_the_planned_date_on():
     generous = Goal(max_escapes=2000)
     before, on_the_day = (recommend(outlook_of(weeks, PAST), generous) for weeks in (27, 30))

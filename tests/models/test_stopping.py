@@ -24,6 +24,11 @@ TWENTY = np.arange(1, 21)  # so after w weeks, w of the 20 futures have no fault
         (Goal(max_rate=0.99), 0),
         (Goal(reliability=np.exp(-2.1), mission=2), 20),
         (Goal(reliability=np.exp(-1.9), mission=2), 0),
+        (Goal(max_escapes=3), 3),  # without a record of escapes, all that is left may escape
+        (Goal(found=100 / 107.5, max_left=12), 7),
+        (Goal(found=100 / 107.5, max_rate=1), 7),
+        (Goal(found=100 / 107.5, reliability=np.exp(-2.1), mission=2), 7),
+        (Goal(found=100 / 107.5, max_escapes=12), 7),
     ],
 )
 def test_the_chance_is_the_share_of_futures_that_meet_every_part(goal, met_today):

@@ -1,5 +1,8 @@
 """What a report with ship dates says."""
 
+import csv
+import io
+
 import pytest
 from pypdf import PdfReader
 
@@ -10,8 +13,8 @@ from srgm_report.tasks.report.wording.summary import summarise
 from srgm_report.tasks.series import read_series
 from srgm_report.tasks.settings import Settings
 from support.assessing import assess_quickly, sunday, table
-from support.exports import write
-from support.shipping import FIELD, LAST_START, PLAN, SHIPPED, series_of
+from support.exports import as_csv, read, write
+from support.shipping import FIELD, LAST_START, PLAN, SHIPPED, export, series_of
 
 PLANNED = {"1.4": PLAN}
 
@@ -90,6 +93,20 @@ def test_the_goals_severities_set_what_is_usual(tmp_path):
     # Every eighth row of a release is a blocker, and 80 rows came before shipping.
     assert figures["shipping"]["usual"] == (80 + 130) // 8 - 80 // 8
     assert 4 < figures["shipping"]["escapes"]["median"] < 16
+
+
+def test_severe_escapes_follow_the_mix_that_users_report_and_not_the_testers(tmp_path):
+    header, *records = csv.reader(io.StringIO(export()))
+    for record in records:
+        if record[6] > str(SHIPPED.get(record[7], PLAN)):
+            record[4] = "Blocker"
+    known = {"as_of": sunday(LAST_START + 6), "release": {"shipped": SHIPPED | PLANNED}}
+    every, severe = (
+        said(read(tmp_path, as_csv(records, header), goal=goal, **known))[1]["shipping"]["escapes"]
+        for goal in ({}, {"severities": "Blocker"})
+    )
+    # Users report nothing but blockers, where an eighth of what the testers find is one.
+    assert severe["median"] == pytest.approx(every["median"], rel=0.05)
 
 
 def test_a_shipped_release_shows_its_escapes_against_the_forecast_of_its_day(tmp_path):

@@ -12,6 +12,7 @@ from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.intake import stored_series, take_in
 from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.series import known_on
+from srgm_report.tasks.series.rolling_back import roll_back
 from support.assessing import assess_quickly, headline_of, inputs_of, sunday, table
 from support.exports import (
     FALLING,
@@ -134,6 +135,19 @@ def test_a_rejection_counts_until_its_day_and_no_longer(tmp_path):
     before, on = (read(tmp_path, content, as_of=date(2026, 1, day)) for day in (19, 20))
     assert [defect.state for defect in before.defects] == ["fixed", "open"]
     assert (on.counted, on.excluded["duplicate"]) == (1, 1)
+
+
+def test_rejections_without_a_date_may_still_be_open_once_they_are_too_old_to_count(tmp_path):
+    day = sunday(12)
+    junk = [
+        [f"{reason}-{age}", "Bug", "Done", reason, "Major", "ui", day - timedelta(age)]
+        for reason in ("Duplicate", "Invalid")
+        for age in (55, 56)  # eight weeks are allowed for triage
+    ]
+    classified = read(tmp_path, as_csv(rows([5] * 20) + junk)).evidence.classified
+    then = roll_back(classified, day, None)
+    assert {d.id for d in then.defects if "APP" not in d.id} == {"Duplicate-55", "Invalid-55"}
+    assert {d.id for d in then.maybe_open} == {"Duplicate-56", "Invalid-56"}
 
 
 def test_a_project_knows_from_its_exports_when_a_defect_was_still_open(tmp_path):
