@@ -25,6 +25,12 @@ def test_the_dates_move_apart_by_the_formula(age, learnt):
     assert advice.recommended == when.assured > 20
 
 
+def test_a_goal_for_escapes_that_rests_on_the_faults_left_gets_the_same_doubt():
+    outlook = futures(np.tile(TWENTY, 200))
+    later = 18 + Z * DATE_DOUBT.later * 2 * sqrt(18 * 10)
+    assert recommend(outlook, Goal(max_escapes=0)).goal_periods.assured == ceil(later)
+
+
 def test_the_chance_today_does_not_move_and_the_goal_agrees_with_the_advice():
     outlook, goal = futures(TWENTY), Goal(max_left=17)
     advice = recommend(outlook, goal)

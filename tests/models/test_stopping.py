@@ -132,6 +132,8 @@ def test_a_goal_for_open_defects_needs_their_forecast():
 
     goal = Goal(max_open=3)
     assert recommend(futures([0]), goal, open_defects=Closing()).recommended == 7
+    both = Goal(max_open=3, max_left=0)
+    assert recommend(futures([9]), both, open_defects=Closing()).recommended == 9
     with pytest.raises(ValueError, match="needs open_defects"):
         goal.chance(futures([0]))
 

@@ -70,6 +70,17 @@ def test_costs_choose_between_the_planned_day_and_a_whole_week(tmp_path):
     assert (recommended(20), recommended(20, fix_in_field=100), recommended(22)) == (20, 21, 21)
 
 
+def test_costs_keep_testing_going_after_the_goal_is_met(tmp_path):
+    # Three faults may be left, but each costs 100 in the field and a week of testing costs 1.
+    result = headline(tmp_path, [3], goal={"max_left": 3}, costs=COSTS | {"fix_in_field": 100})
+    assert (result.verdict, days_ahead(result)[-1]) == ("continue", 21)
+
+
+def test_a_planned_day_within_the_coming_week_may_be_recommended(tmp_path):
+    plan = {"release": sunday(10) + timedelta(6)}
+    assert days_ahead(headline(tmp_path, [1] * 70, plan=plan))[-1] == 6
+
+
 def test_the_planned_day_is_not_recommended_without_a_fall_or_beyond_18_months(tmp_path):
     unfallen = headline(tmp_path, [3], fields={"fallen": 0}, plan={"release": sunday(20)})
     assert (unfallen.verdict, unfallen.answer.dates.recommended) == ("no-growth", None)
