@@ -12,7 +12,8 @@ demo: .venv/.run
 
 # The statistics, the readers and the counting. None of these needs a server.
 quick: .venv/.dev
-	$(PYTEST) --numprocesses 2 tests/models tests/test_docs.py --ignore tests/tasks/ingest/test_redmine_locales.py \
+	$(PYTEST) --numprocesses 2 tests/models tests/test_docs.py \
+		$(addprefix --ignore=tests/tasks/ingest/,test_redmine_locales.py test_damage.py test_large_files.py) \
 		$(addprefix tests/tasks/,ingest series settings history intake/test_holding.py)
 
 # Three workers keep two cores busy while one waits for a server or a schedule.
