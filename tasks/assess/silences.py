@@ -36,7 +36,7 @@ def unlikely_silences(inputs: Inputs, doubted: Collection[int] = ()) -> list[Put
     broken = [run for run in _quiet_runs(series, with_a_stray=True) if run not in silent]
     found: list[list[int]] = []
     # The runs with a stray are the longer, so they come first, and stand for those within them.
-    for runs in (broken, silent):
+    for runs, unlikely in ((broken, _VERY_UNLIKELY), (silent, _UNLIKELY)):
         unchecked = [run for run in runs if (series.periods[run[0]].start or date.max) > cleared]
         found += [
             run
@@ -45,7 +45,7 @@ def unlikely_silences(inputs: Inputs, doubted: Collection[int] = ()) -> list[Put
             and (
                 series.periods[run[0]].week in doubted
                 or any(_tracker_stood_still(series, start) for start in _starts_of(run))
-                or _surprised_the_forecast(inputs, run, is_unbroken=runs is silent)
+                or _surprised_the_forecast(inputs, run, unlikely)
             )
         ]
     return [
@@ -56,7 +56,7 @@ def unlikely_silences(inputs: Inputs, doubted: Collection[int] = ()) -> list[Put
 def _quiet_runs(series: Series, *, with_a_stray: bool) -> Iterator[list[int]]:
     """The periods of each. A single quiet week matters only if it is the last.
 
-    `with_a_stray`, a run goes on through one lone defect: somebody may file one on holiday.
+    `with_a_stray` lets a run go on through one lone defect: somebody may file one on holiday.
     """
     tested = [at for at, period in enumerate(series.periods) if period.tested]
     counts = [series.periods[at].defects for at in tested]
@@ -81,7 +81,7 @@ def _starts_of(run: list[int]) -> list[list[int]]:
     return [run[:weeks] for weeks in lengths]
 
 
-def _surprised_the_forecast(inputs: Inputs, run: list[int], *, is_unbroken: bool) -> bool:
+def _surprised_the_forecast(inputs: Inputs, run: list[int], unlikely: float) -> bool:
     judged, counts = run[:_JUDGED_WEEKS], inputs.counts
     weeks = counts.schedule.periods[judged].sum()
     if weeks * counts.counts[max(run[0] - _USUAL_WEEKS, 0) : run[0]].mean() < _FEWEST_EXPECTED:
@@ -90,7 +90,7 @@ def _surprised_the_forecast(inputs: Inputs, run: list[int], *, is_unbroken: bool
     outlook = forecast(before, earlier=[e.counts for e in inputs.earlier], members=inputs.members)
     chance = np.mean(outlook.new_faults(weeks) <= counts.counts[judged].sum())
     has_ended = any(period.tested for period in inputs.series.periods[run[-1] + 1 :])
-    return bool(chance < (_UNLIKELY if is_unbroken and not has_ended else _VERY_UNLIKELY))
+    return bool(chance < (_VERY_UNLIKELY if has_ended else unlikely))
 
 
 def _tracker_stood_still(series: Series, judged: list[int]) -> bool:
