@@ -4,7 +4,6 @@ import os
 import signal
 from contextlib import suppress
 
-import httpx
 import psutil
 import pytest
 from websockets.exceptions import InvalidStatus
@@ -13,7 +12,7 @@ from websockets.sync.client import connect
 from srgm_report.tasks.history import past_runs
 from support.exports import FALLING, fresh_export, make_project, write
 from support.mail import BOARD, OWNER, free_port
-from support.processes import BIN, api, background, eventually, runs
+from support.processes import BIN, api, background, eventually, request, runs
 
 YEARLY = '[schedule]\ncron = "0 7 1 1 *"\n'
 
@@ -29,7 +28,7 @@ def child(process, word):
 def refuses_other_sites(port):
     def status(method="POST", path="/api/flow_runs/filter", **headers):
         url = f"http://127.0.0.1:{port}{path}"
-        return httpx.request(method, url, headers=headers, json={}, trust_env=False).status_code
+        return request(method, url, headers=headers, json={}).status_code
 
     assert status() == status(origin=f"http://127.0.0.1:{port}") == 200
     assert status(origin="https://example.com") == status(origin="null") == 403

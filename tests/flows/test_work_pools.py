@@ -1,18 +1,20 @@
 """srgm deploy and prefect.yaml, with a real server and two real workers."""
 
 import re
-from contextlib import ExitStack
+import shutil
+import sqlite3
+from contextlib import ExitStack, closing
 from datetime import UTC, datetime
 from pathlib import Path
 from uuid import uuid4
 
-import httpx
-
 from support.exports import fresh_export, make_project
 from support.mail import BOARD
-from support.processes import BIN, api, background, command, eventually, runs, srgm
+from support.processes import BIN, api, background, command, eventually, request, runs, srgm
+from support.services import needs
 
-PREFECT_YAML = Path(__file__).parents[2] / "deployments" / "prefect.yaml"
+ROOT = Path(__file__).parents[2]
+PREFECT_YAML = ROOT / "deployments" / "prefect.yaml"
 
 
 def test_each_project_runs_on_the_worker_that_has_its_folder(tmp_path, prefect, mail):
@@ -69,7 +71,7 @@ def test_each_project_runs_on_the_worker_that_has_its_folder(tmp_path, prefect, 
 
         # The call that docs/operations.md gives to other systems.
         name = re.search(r"weekly-report/\S+", log.read_text())[0]
-        deployment = httpx.get(f"{url}/deployments/name/{name}", trust_env=False).json()
+        deployment = request("GET", f"{url}/deployments/name/{name}").json()
         assert deployment["schedules"][0]["schedule"]["timezone"] == "Asia/Tokyo"
         api(
             url,
@@ -86,10 +88,36 @@ def test_each_project_runs_on_the_worker_that_has_its_folder(tmp_path, prefect, 
             "event": "srgm.export.arrived",
             "resource": {"prefect.resource.id": "srgm.project.checkout"},
         }
-        httpx.post(f"{url}/events", json=[event], trust_env=False).raise_for_status()
+        request("POST", f"{url}/events", json=[event]).raise_for_status()
         eventually(lambda: len(runs(url, west, "COMPLETED")) == 2)
 
     moved = east.rename(tmp_path / "moved")
     assert srgm("deploy", moved, "--pool", "srgm", **prefect).returncode == 0
     folders = {each["parameters"]["project_dir"] for each in api(url, "deployments/filter")}
     assert folders == {str(moved), str(west)}
+
+
+def test_the_documented_call_starts_one_run_on_a_busy_server(tmp_path, prefect):
+    needs(shutil.which("curl") and shutil.which("jq"), "curl and jq")
+    url, log = prefect["PREFECT_API_URL"], tmp_path / "call.log"
+    flow = api(url, "flows/", {"name": "weekly-report"})
+    deployment = api(url, "deployments/", {"name": "checkout-1a2b3c", "flow_id": flow["id"]})
+    page = (ROOT / "docs" / "operations.md").read_text(encoding="utf-8")
+    call = re.search(r"```sh\napi=\S+\n(.*?)```", page, re.S)[1]
+
+    with ExitStack() as stack:
+        stack.callback(request, "DELETE", f"{url}/deployments/{deployment['id']}")
+        database = sqlite3.connect(prefect["PREFECT_HOME"] / "prefect.db", timeout=60)
+        with closing(database):
+            database.execute("BEGIN IMMEDIATE")
+            shell = stack.enter_context(
+                background("sh", "-c", call, log=log, api=url, no_proxy="*")
+            )
+            eventually(lambda: "503" in log.read_text() or shell.poll() is not None)
+        assert shell.wait(timeout=120) == 0
+        started = api(
+            url, "flow_runs/filter", {"deployments": {"id": {"any_": [deployment["id"]]}}}
+        )
+
+    assert [run["parameters"] for run in started] == [{"trigger": "export"}]
+    assert "503" in log.read_text()

@@ -74,9 +74,18 @@ def eventually(condition, seconds=180, pause=0.3):
     return value
 
 
+def request(method, url, **options):
+    """Prefect answers 503 while its database is busy, and expects to be asked again."""
+
+    def answer():
+        response = _CLIENT.request(method, url, timeout=90, **options)
+        return response.status_code != httpx.codes.SERVICE_UNAVAILABLE and response
+
+    return eventually(answer)
+
+
 def api(url, path, body=None, **options):
-    response = _CLIENT.post(f"{url}/{path}", json=body or {}, timeout=60, **options)
-    return response.raise_for_status().json()
+    return request("POST", f"{url}/{path}", json=body or {}, **options).raise_for_status().json()
 
 
 def runs(url, folder, state, **options):
