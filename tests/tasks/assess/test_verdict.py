@@ -43,9 +43,12 @@ def test_a_goal_that_is_met_has_every_date_today_and_a_far_one_has_none(tmp_path
     assert days_ahead(headline(tmp_path, [300], plan=plan)) == [None] * 4
 
 
-def test_not_before_is_a_day_within_the_week(tmp_path):
-    # The last fault of each future comes in week 3, on a day that is spread evenly.
-    assert days_ahead(headline(tmp_path, [3] * 70)) == [14 + 2, 21, 21, 21]
+@pytest.mark.parametrize(("confidence", "day"), [(0.9, 1), (0.75, 2), (0.6, 3)])
+def test_not_before_is_a_day_within_the_week(tmp_path, confidence, day):
+    # The last fault of each future comes in week 3, on a day that is spread evenly. So the chance
+    # rises by a seventh each day, and "not before" is the first day with 1 - confidence.
+    goal = NONE_LEFT | {"confidence": confidence}
+    assert days_ahead(headline(tmp_path, [3] * 70, goal=goal)) == [14 + day, 21, 21, 21]
 
 
 @pytest.mark.parametrize(

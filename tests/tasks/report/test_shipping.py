@@ -12,7 +12,7 @@ from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.report.wording.summary import summarise
 from srgm_report.tasks.series import read_series
 from srgm_report.tasks.settings import Settings
-from support.assessing import assess_quickly, sunday, table
+from support.assessing import assess_quickly, headline_of, sunday, table
 from support.exports import as_csv, read, write
 from support.shipping import FIELD, LAST_START, PLAN, SHIPPED, export, series_of
 
@@ -69,6 +69,14 @@ def test_as_ready_as_usual_is_said_from_the_planned_day_on(tmp_path):
         )
         assert "New defects have not slowed" in summary.reason
         assert ("so it is late" in " ".join(summary.warnings)) == (weeks == 11)
+
+
+def test_a_late_releases_next_weeks_go_at_the_testers_pace_and_not_the_users(tmp_path):
+    due, late = (
+        headline_of(series_of(tmp_path, [8] * weeks, plan={"release": PLAN})).next_weeks.median
+        for weeks in (10, 11)
+    )
+    assert due <= 4 * max(FIELD.values()) < late == pytest.approx(4 * 8, rel=0.25)
 
 
 def test_usual_needs_three_releases(tmp_path):
