@@ -101,6 +101,11 @@ def _of_one_release(
     ):
         yield f"The report {all_of}. To keep those apart, name them in release.groups."
     is_guess = folded(asked) == LATEST and not (series.evidence.ship_dates or series.passed_over)
+    if is_guess and releases.versions and releases.versions.may_be_foreign(release.names):
+        yield (
+            f'Release {shortened(release.version)} is called "{shortened(release.names[0])}", '
+            "where others have only a number. If that is another product, name the release."
+        )
     if is_guess and (rival := rival_of(release, releases.every)):
         own, other = (each.found(series.as_of, _RECENT) for each in (release, rival))
         yield (

@@ -110,6 +110,13 @@ class Versions:
         others = [name for name, key in keys.items() if key not in (self._main, ())]
         return others if len(set(keys.values())) > 1 else []
 
+    def may_be_foreign(self, names: Sequence[str]) -> bool:
+        """Whether all add words to bare numbers. "4.0 Plugin" looks just like "4.0 Ibis"."""
+        if self._main or self.releases(tuple(names)) & self._settings.groups.keys():
+            return False
+        keys = [version.key for name in names if (version := self._parse(name))]
+        return bool(keys) and all(keys)
+
     def number(self, release: str) -> tuple[int, ...] | None:
         return self._numbers.get(release)
 

@@ -87,6 +87,15 @@ def test_versions_that_may_be_apart_are_not_merged_in_silence(tmp_path, other, a
     assert f"counts all of 7.0 (7.0, {other})" in warned(series)
 
 
+def test_a_release_that_may_be_another_products_is_not_taken_in_silence(tmp_path):
+    ours = ("3.2", 0, FALLING), ("3.3", 10, FALLING)
+    releases = *ours, ("4.0 Plugin", 18, BUSY)
+    assert 'Release 4.0 is called "4.0 Plugin"' in warned(latest(tmp_path, *releases))
+    for named in ({"version": "3.3"}, {"version": "4.0 Plugin"}, {"groups": {"4.0": ["4.0*"]}}):
+        assert "is called" not in warned(latest(tmp_path, *releases, **named))
+    assert "is called" not in warned(latest(tmp_path, *ours, ("4.0 beta", 18, BUSY)))
+
+
 @pytest.mark.parametrize(
     "name", ["2026010{}.1", "Build 4{}1", "a3f9c{}e", "main_2026010{}.3", "1.{}", "2026-02-0{}"]
 )
