@@ -15,8 +15,9 @@ from srgm_report.tasks.assess.closings import week_numbers
 from srgm_report.tasks.series import Defect, Departure, Series
 
 Cause = Literal[
-    "vanished", "moved", "gap", "silence", "no version", "another product", "another release"
-]
+    "vanished", "moved", "deferred", "gap", "silence",
+    "no version", "another product", "another release",
+]  # fmt: skip
 
 _RECENT = timedelta(weeks=4)
 _USUAL_WEEKS, _FURTHEST_WEEKS = 8, 52  # before a change, and since it
@@ -32,7 +33,12 @@ class PutBack:
     ids: Sequence[str] = ()
     defects: Sequence[Defect] = ()  # to add: real ones, or copies that stand for the unseen
     only_open: Sequence[Defect] = ()  # to add as open against the release, but not as found in it
+    to_reopen: Sequence[Defect] = ()  # closed ones that the series has, to be taken as open
     idle: bool = False  # those periods are to be taken as not tested
+
+    @property
+    def has_defects(self) -> bool:
+        return bool(self.defects or self.only_open or self.to_reopen)
 
 
 def missing_defects(series: Series) -> list[PutBack]:
@@ -40,7 +46,7 @@ def missing_defects(series: Series) -> list[PutBack]:
     if not (series.has_records and series.defects):
         return []
     cleared = series.evidence.coverage.confirmed
-    ways = _uncovered, _strayed, _passed_over
+    ways = _deferred, _uncovered, _strayed, _passed_over
     return [*_departed(series), *(missing for way in ways for missing in way(series, cleared))]
 
 
@@ -49,6 +55,11 @@ def put_back(series: Series, missing: Sequence[PutBack]) -> Series:
     extra = Counter((week_numbers(series, [d.day for d in added]) - 1).tolist() if added else ())
     idle = {at for each in missing if each.idle for at in range(each.first, each.last + 1)}
     ids, first = {defect.id for defect in added}, series.periods[0].start or date.min
+    to_reopen = {defect for each in missing for defect in each.to_reopen}
+
+    def reopened(defects: Sequence[Defect]) -> Iterator[Defect]:
+        return (_as_open(defect) if defect in to_reopen else defect for defect in defects)
+
     return replace(
         series,
         periods=tuple(
@@ -58,13 +69,21 @@ def put_back(series: Series, missing: Sequence[PutBack]) -> Series:
             )
             for at, period in enumerate(series.periods)
         ),
-        defects=(*series.defects, *added),
+        defects=(*reopened(series.defects), *added),
         also_open=(
-            *(defect for defect in series.also_open if defect.id not in ids),
+            *(defect for defect in reopened(series.also_open) if defect.id not in ids),
             *(defect for each in missing for defect in each.only_open),
         ),
         strays=series.strays + sum(defect.day < first for defect in added),
     )
+
+
+def _as_open(defect: Defect) -> Defect:
+    return defect._replace(state="open", closed=None, settled_by=None)
+
+
+def _not_deferred(defect: Defect) -> Defect:
+    return _as_open(defect) if defect.state == "deferred" else defect
 
 
 def _departed(series: Series) -> Iterator[PutBack]:
@@ -72,10 +91,10 @@ def _departed(series: Series) -> Iterator[PutBack]:
     for cause in ("vanished", "moved"):
         if gone := [each for each in unchecked if each.how == cause]:
             absent = [each for each in gone if not each.still_counts]
-            defects = [each.defect for each in absent if each.counted]
+            defects = [_not_deferred(each.defect) for each in absent if each.counted]
             if cause == "vanished" and (counted := [each for each in gone if each.counted]):
                 defects += _no_longer_exported(series, counted)
-            only_open = [each.defect for each in absent if not each.counted]
+            only_open = [_not_deferred(each.defect) for each in absent if not each.counted]
             first, last = week_numbers(
                 series, [min(d.left for d in gone), series.as_of or date.max]
             )
@@ -107,6 +126,22 @@ def _no_longer_exported(series: Series, gone: Sequence[Departure]) -> list[Defec
     return _stand_ins([each.defect for each in gone], days)
 
 
+def _deferred(series: Series, cleared: date) -> Iterator[PutBack]:
+    """To defer a defect lowers the open count as moving it does, and fixes nothing."""
+    goal, as_of = series.evidence.settings.goal, series.as_of
+    if goal.max_open is None or as_of is None:
+        return
+
+    def deferred_on(defect: Defect) -> date:
+        return min(defect.closed or defect.settled_by or as_of, as_of)
+
+    unchecked = [d for d in series.to_close if d.state == "deferred" and deferred_on(d) > cleared]
+    if deferred := series.severe(unchecked) if goal.severities else unchecked:
+        first, last = week_numbers(series, [min(map(deferred_on, deferred)), as_of]) - 1
+        ids = sorted(defect.id for defect in deferred)
+        yield PutBack(cause="deferred", first=first, last=last, ids=ids, to_reopen=deferred)
+
+
 def _uncovered(series: Series, cleared: date) -> Iterator[PutBack]:
     """A gap gets the mean of the rates on either side of it."""
     assert series.as_of
@@ -130,7 +165,7 @@ def _at_most(expected: float) -> int:
 def _stand_ins(like: Sequence[Defect], days: Sequence[date]) -> list[Defect]:
     """Unseen defects, with the severities of real ones. Nobody can tell that they were fixed."""
     return [
-        defect._replace(id="", day=day, state="open", closed=None, settled_by=None)
+        _as_open(defect)._replace(id="", day=day)
         for defect, day in zip(islice(cycle(like), len(days)), days, strict=True)
     ]
 

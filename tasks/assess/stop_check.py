@@ -23,7 +23,7 @@ def checked_futures(inputs: Inputs, reports: Sequence[StoredReport] = ()) -> Fut
         return futures
     series = inputs.series
     own = [report for report in reports if report.version == series.version]
-    missing = [each for each in missing_defects(series) if each.defects or each.only_open]
+    missing = [each for each in missing_defects(series) if each.has_defects]
     missing += unlikely_silences(inputs, {week for report in own for week in report.silences})
     if missing and _stops(prepare(put_back(series, missing), inputs.settings)):
         missing = []
@@ -55,6 +55,7 @@ def what_to_check(series: Series, doubt: PutBack) -> str:
     return {
         "vanished": f"{defects} vanished from the export. Check its filter and its rights.",
         "moved": f"{defects} moved out of this release. Check that they do not affect it.",
+        "deferred": f"Deferred, not fixed: {defects}. Check that the release may ship with them.",
         "gap": f"No export covers the weeks {days}. Export those too.",
         "silence": f"It is unusually quiet {days}. If testing paused, set plan.pauses.",
         "no version": f"Since {since}, {defects} have no version, more than usual. Fill it in.",

@@ -20,7 +20,8 @@ from srgm_report.tasks.ingest import (
 from srgm_report.tasks.settings import Input
 from srgm_report.tasks.text import folded, key
 
-State = Literal["open", "fixed", "unfixed", "unknown"]
+State = Literal["open", "fixed", "unfixed", "deferred", "unknown"]
+CLOSED: frozenset[State] = frozenset({"fixed", "unfixed", "deferred"})
 
 NOT_A_BUG, NO_DATE, FAR_OFF = "not a bug", "no valid date", "far-off date"
 FILTERED_OUT = "filtered out"
@@ -102,6 +103,8 @@ def state_of(record: Record, glossary: Glossary) -> State:
     status, resolution = glossary.state(record.status), glossary.state(record.resolution)
     if goes_on := _work_goes_on(record.status, record.category, glossary):
         return "open"
+    if "deferred" in (status, resolution):
+        return "deferred"
     if "unfixed" in (status, resolution):
         return "unfixed"
     if "fixed" in (status, resolution) or (goes_on is False and record.category):
@@ -239,7 +242,7 @@ def classify(
         if resolved:
             state = resolved_state
             closed = day_of(resolved.toordinal()) if reason or state != "open" else None
-        elif reason or state in ("fixed", "unfixed"):
+        elif reason or state in CLOSED:
             closed = closed_by and max(closed_by, day)
             # What the very first export shows as closed may have been closed long before it.
             if not closed_by or closed_by <= first_export:

@@ -41,7 +41,7 @@ def departures(
         held = belongs if counted else affects
         if not held(was) or (each.now and now and held(now)):
             continue
-        if not counted and (now or was).state != "open":
+        if not counted and (now or was).state not in ("open", "deferred"):
             continue
         # One that was given another type, and is still open, was not rejected.
         retyped = each.now and was.id in retyped_ids and state_of(each.now, glossary) == "open"

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from operator import attrgetter
 
 from srgm_report.tasks.ingest import Export
-from srgm_report.tasks.series.counting import Defect
+from srgm_report.tasks.series.counting import CLOSED, Defect
 from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.text import plural
 
@@ -80,7 +80,7 @@ def one_sided(defects: Sequence[Defect]) -> Iterator[str]:
         return
     if len(defects) >= _ENOUGH_TO_JUDGE and states == {"open"}:
         yield "The export has only open defects. If it leaves out closed ones, the trend is wrong."
-    if len(defects) >= _ENOUGH_TO_JUDGE and "fixed" in states and states <= {"fixed", "unfixed"}:
+    if len(defects) >= _ENOUGH_TO_JUDGE and "fixed" in states and states <= CLOSED:
         yield (
             "The export has only fixed or closed defects. If it leaves out open ones, recent "
             "weeks look quieter than they were."

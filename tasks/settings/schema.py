@@ -35,8 +35,9 @@ Role = Literal[
     "failure_time", "failure_gap", "failure_flag", "covariate",
 ]  # fmt: skip
 Meaning = Literal[
-    "bug", "other", "open", "reopened", "fixed", "unfixed", "duplicate", "invalid", "unreproducible"
-]
+    "bug", "other", "open", "reopened", "fixed", "unfixed", "deferred",
+    "duplicate", "invalid", "unreproducible",
+]  # fmt: skip
 SourceKind = Literal[
     "jira-cloud", "jira-server", "github", "gitlab", "azure-devops", "bugzilla", "redmine", "sql"
 ]

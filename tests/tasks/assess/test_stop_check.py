@@ -53,6 +53,10 @@ def late_defects(count, **fields):
     ]  # fmt: skip
 
 
+STUCK = [[*row[:6], sunday(3), row[7]] for row in late_defects(12)]
+NO_BLOCKER = {"max_left": 99, "max_open": 0, "severities": "Blocker"}
+
+
 def test_a_stop_that_testing_earned_is_not_doubted(tmp_path):
     project = make_project(tmp_path, LATEST)
     for week in (16, 17, 18):
@@ -88,19 +92,72 @@ def test_vanished_defects_put_a_stop_in_doubt_until_the_owner_clears_it(tmp_path
 
 @pytest.mark.parametrize(
     ("change", "how", "doubts"),
-    [({7: "3.4"}, "moved", ["moved"]), ({2: "Done", 3: "Duplicate"}, "rejected", [])],
+    [
+        ({7: "3.4"}, "moved", ["moved"]),
+        ({2: "Done", 3: "Later", 7: "3.4"}, "moved", ["moved"]),
+        ({2: "Done", 3: "Fixed", 7: "3.4"}, "moved", []),
+        ({2: "Done", 3: "Duplicate"}, "rejected", []),
+    ],
 )
 def test_moving_open_defects_away_is_doubted_and_rejecting_them_is_not(
     tmp_path, change, how, doubts
 ):
     project = make_project(tmp_path, '[release]\nversion = "3.3"\n[goal]\nmax_open = 19')
-    stuck = [[*row[:6], sunday(3), row[7]] for row in late_defects(12)]
-    drop(project, 17, of_release(DYING[:17]) + stuck)
-    changed = [[change.get(at, cell) for at, cell in enumerate(row)] for row in stuck]
+    drop(project, 17, of_release(DYING[:17]) + STUCK)
+    changed = [[change.get(at, cell) for at, cell in enumerate(row)] for row in STUCK]
     drop(project, 18, of_release(DYING) + changed)
     assessment = assessed(project)
     assert [each.how for each in assessment.series.departures] == [how] * 12
     assert causes(assessment) == doubts
+
+
+def closed_as(resolution, records):
+    return [[*row[:2], "Closed", resolution, *row[4:]] for row in records]
+
+
+@pytest.mark.parametrize(
+    ("resolution", "sections", "doubts"),
+    [
+        ("Deferred", {}, ["deferred"]),
+        ("LATER", {}, ["deferred"]),
+        ("aufgeschoben", {}, ["deferred"]),
+        ("Next time", {"input": {"values": {"Next time": "deferred"}}}, ["deferred"]),
+        ("Won't Fix", {}, []),
+        ("Deferred", {"input": {"values": {"Deferred": "unfixed"}}}, []),
+        ("Deferred", {"input": {"whole": True}}, []),
+        ("Deferred", {"goal": NO_BLOCKER | {"max_open": 12}}, []),
+        ("Deferred", {"goal": NO_BLOCKER | {"max_open": 11}}, ["deferred"]),
+        ("Deferred", {"goal": NO_BLOCKER | {"max_open": None}}, []),
+    ],
+)
+def test_deferring_blockers_does_not_meet_a_limit_on_open_ones(
+    tmp_path, resolution, sections, doubts
+):
+    records = closed_as("Fixed", of_release(DYING)) + closed_as(resolution, STUCK)
+    options = {"as_of": sunday(18), "goal": NO_BLOCKER} | sections
+    assessment = assess_quickly(read(tmp_path, as_csv(records, VERSIONED), **options))
+    assert (causes(assessment), assessment.open_defects) == (doubts, 0)
+    assert [len(doubt.ids) for doubt in assessment.stop_doubts] == [12] * len(doubts)
+
+
+def test_the_owner_clears_the_deferrals_so_far_and_not_later_ones(tmp_path):
+    goal = '[goal]\nmax_left = 99\nmax_open = 0\nseverities = ["Blocker"]'
+    project = make_project(tmp_path, LATEST + goal)
+
+    def doubted(week, blockers):
+        fixed = closed_as("Fixed", of_release([*DYING, 1, 1, 1][:week]))
+        drop(project, week, fixed + blockers)
+        return [list(doubt.ids) for doubt in assessed(project).stop_doubts]
+
+    first, second = ([row] for row in STUCK[:2])
+    for week in (18, 19):
+        assert doubted(week, closed_as("Later", first) + closed_as("Fixed", second)) == [
+            ["APP-900"]
+        ]
+    accept(project, [f"jira-{sunday(19)}.csv"])
+    assert causes(assessed(project)) == []
+    assert doubted(20, closed_as("Later", first) + second) == []
+    assert doubted(21, closed_as("Later", first + second)) == [["APP-901"]]
 
 
 def test_a_filter_that_lost_old_defects_is_taken_to_have_lost_new_ones(tmp_path):

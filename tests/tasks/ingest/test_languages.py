@@ -70,7 +70,8 @@ def test_mantis_resolutions_are_known(tmp_path, header, words):
     table = [[n, "", resolution, "2026-01-20"] for n, resolution in enumerate(resolutions, 1)]
     series = read(tmp_path, as_csv([*table, [10, wish, "", "2026-01-20"]], header.split(";")))
     assert series.excluded == {"not a bug": 1, "duplicate": 1, "invalid": 1, "unreproducible": 1}
-    assert Counter(d.state for d in series.defects) == {"open": 2, "fixed": 1, "unfixed": 3}
+    states = Counter(defect.state for defect in series.defects)
+    assert states == {"open": 2, "fixed": 1, "unfixed": 2, "deferred": 1}
     assert series.sources[0].has_ids
 
 
