@@ -16,7 +16,7 @@ from srgm_report.tasks.settings import Role
 # Neither a total, such as "178", nor a header, such as "Custom field (Q1 2026)", is like this.
 _LIKE_A_DATE = re.compile(r"[^\d(]{0,25}+(\d++\D++\d|\d{5})").match
 _UNIQUE: set[Role] = {"id", "stable_id", "created", "updated", "resolved"}
-_SEVERAL: set[Role] = {"component", "version", "labels"}
+_SEVERAL: set[Role] = {"component", "version", "labels", "resolution"}
 _MOST_WAITING = 200
 _SAMPLE_ROWS = 50
 

@@ -37,6 +37,9 @@ def traits(
         parts = text.split(SEVERAL) if SEVERAL in text else _COMMA.split(text)
         return tuple(dict.fromkeys(filter(None, map(single, parts))))
 
+    def first_filled(text: str) -> str:
+        return next(filter(None, map(single, text.split(SEVERAL))), "")
+
     # "57,58" is two versions only where whole numbers are versions.
     distinct = set(texts["version"])
     has_commas = sum(map(bool, map(DECIMAL_COMMA.fullmatch, distinct))) >= sum(
@@ -87,7 +90,7 @@ def traits(
     return (
         types,
         tidied(single, texts["status"]),
-        tidied(single, texts["resolution"]),
+        tidied(first_filled, texts["resolution"]),
         severities,
         components,
         tidied(versions, texts["version"]),

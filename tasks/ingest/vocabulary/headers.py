@@ -77,6 +77,10 @@ def read_header(cells: Sequence[str], chosen: Mapping[Role, str]) -> Header:
         and positions.get("resolution") == tuple(bare.get("reason", ()))
     ):
         del positions["resolution"]  # elsewhere a reason is a cause
+    if "resolution" not in chosen and azure and "resolution" in positions:
+        # A bug that is closed without being resolved has only a Reason.
+        reasons = [*bare.get("reason", ()), *bare.get("systemreason", ())]
+        positions["resolution"] = tuple(dict.fromkeys([*positions["resolution"], *reasons]))
     if "id" not in positions or positions.get("stable_id") == positions["id"]:
         positions.pop("stable_id", None)
     kind = _kind(positions)

@@ -177,6 +177,20 @@ def test_azure_devops_with_only_a_reason(tmp_path):
     assert "resolution" not in read(tmp_path, f"Id,Reason,Date\n1,Typo,{DAY}").sources[0].columns
 
 
+def test_azures_reason_stands_in_where_a_bug_has_no_resolved_reason(tmp_path):
+    reasons = [
+        ("Verified", "Fixed"),
+        ("Verified", "Duplicate"),
+        ("Duplicate", ""),
+        ("Deferred", ""),
+    ]
+    table = [[n, "Bug", "Closed", *pair, DAY] for n, pair in enumerate(reasons)]
+    header = ["ID", "Work Item Type", "State", "Reason", "Resolved Reason", "Created Date"]
+    series = read(tmp_path, as_csv(table, header))
+    assert [defect.state for defect in series.defects] == ["fixed", "deferred"]
+    assert series.excluded == {"duplicate": 2}
+
+
 def test_a_table_in_a_description_is_not_more_defects(tmp_path):
     inner = "<table><tr><th>Key<th>Created<tr><td>X-9<td>2026-01-01</table>"
     body = "".join(f"<tr><td>A-{n}<td>{inner}<td>{DAY}" for n in range(3))
