@@ -101,7 +101,8 @@ def _of_one_release(
     ):
         yield f"The report {all_of}. To keep those apart, name them in release.groups."
     is_guess = folded(asked) == LATEST and not (series.evidence.ship_dates or series.passed_over)
-    if is_guess and releases.versions and releases.versions.may_be_foreign(release.names):
+    busy = (n for each in releases.every if each.last > series.as_of - _RECENT for n in each.names)
+    if is_guess and releases.versions and releases.versions.may_be_foreign(release.names, busy):
         yield (
             f'Release {shortened(release.version)} is called "{shortened(release.names[0])}", '
             "where others have only a number. If that is another product, name the release."

@@ -1,7 +1,7 @@
 """Which release each of an export's versions belongs to."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from fnmatch import fnmatchcase
 
@@ -110,12 +110,15 @@ class Versions:
         others = [name for name, key in keys.items() if key not in (self._main, ())]
         return others if len(set(keys.values())) > 1 else []
 
-    def may_be_foreign(self, names: Sequence[str]) -> bool:
-        """Whether all add words to bare numbers. "4.0 Plugin" looks just like "4.0 Ibis"."""
-        if self._main or self.releases(tuple(names)) & self._settings.groups.keys():
+    def may_be_foreign(self, names: Sequence[str], busy: Iterable[str]) -> bool:
+        """Whether all have words, where most versions or the `busy` ones are bare numbers.
+
+        Nothing tells another product's "4.0 Plugin" from the code name in "4.0 Ibis".
+        """
+        if self.releases(tuple(names)) & self._settings.groups.keys():
             return False
-        keys = [version.key for name in names if (version := self._parse(name))]
-        return bool(keys) and all(keys)
+        own, others = ({v.key for v in map(self._parse, each) if v} for each in (names, busy))
+        return bool(own) and () not in own and () in {self._main, *others}
 
     def number(self, release: str) -> tuple[int, ...] | None:
         return self._numbers.get(release)

@@ -91,6 +91,8 @@ def test_a_release_that_may_be_another_products_is_not_taken_in_silence(tmp_path
     ours = ("3.2", 0, FALLING), ("3.3", 10, FALLING)
     releases = *ours, ("4.0 Plugin", 18, BUSY)
     assert 'Release 4.0 is called "4.0 Plugin"' in warned(latest(tmp_path, *releases))
+    assert "is called" in warned(latest(tmp_path, *ours, ("4.0 Plugin", 18, [150] * 4)))
+    assert "is called" not in warned(latest(tmp_path, *ours, ("Hawk 4.0", 30, [150] * 4)))
     for named in ({"version": "3.3"}, {"version": "4.0 Plugin"}, {"groups": {"4.0": ["4.0*"]}}):
         assert "is called" not in warned(latest(tmp_path, *releases, **named))
     assert "is called" not in warned(latest(tmp_path, *ours, ("4.0 beta", 18, BUSY)))
