@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from srgm_report.tasks.history import recorded
 from srgm_report.tasks.intake import gate_of, ship, status_of, take_in
 from srgm_report.tasks.settings import Project, load_project
 from support.exports import FALLING, as_csv, fresh_export, make_project, rows, write
@@ -68,6 +69,18 @@ def test_the_gate_follows_a_goal_that_is_changed_and_changed_back(project):
         answers.append(gate(project).is_open)
     assert answers == [False, True, False]
     assert len(list(project.outbox.glob("2*.eml"))) == 4  # the board hears each change of verdict
+
+
+def test_the_owner_can_open_the_gate_for_an_export_with_nothing_open(tmp_path):
+    project = make_project(tmp_path, "[goal]\nmax_open = 0")
+    export = fresh_export(project.folder, DONE)
+    write(export, export.read_text().replace("Open,", "Done,Fixed"))
+    run(project)
+    assert (gate(project).is_open, "only fixed" in gate(project).reason) == (False, True)
+    assert srgm("accept", project.folder, export.name).returncode == 0
+    with recorded(project, "manual"):
+        assert "only fixed" in " ".join(run(project).summary.warnings)
+    assert gate(project).is_open
 
 
 def test_the_gate_closes_until_a_run_has_caught_up(project):
