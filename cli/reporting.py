@@ -39,7 +39,7 @@ def make_report(selection: Selection, out: Path) -> None:
     if what_if and what_if.last_report:
         show_side_by_side(what_if.last_report, StoredReport.of(report.figures))
     if report.summary.in_doubt:
-        console.out.print("\nIf you have checked it and nothing is missing, add --whole.")
+        console.out.print("\nIf you have checked that and all is in order, add --whole.")
 
 
 def _check_out(selection: Selection, out: Path, names: Sequence[str]) -> None:

@@ -24,6 +24,12 @@ def exact_dates(monkeypatch):
 
 
 @pytest.fixture
+def without_replays(monkeypatch):
+    """For tests that do not look at the track record, whose replays take most of the time."""
+    monkeypatch.setattr("srgm_report.tasks.assess.track_record.replay", lambda *_: ())
+
+
+@pytest.fixture
 def stopped_mail():
     server = MailServer()
     yield server

@@ -43,6 +43,7 @@ class Assessment:
     open_defects: int | None
     may_be_closed: int  # of those, the ones for which the export cannot tell
     severe_open: tuple[str, ...]  # their ids
+    severe_deferred: tuple[str, ...]
     severe_left_open: tuple[str, ...]  # of earlier releases, and outside the goal
     backlog: OpenDefects | None
     goal: Goal  # as it was applied
@@ -119,6 +120,7 @@ def assess(
         open_defects=count_open(series),
         may_be_closed=sum(defect.may_be_closed for defect in series.to_close),
         severe_open=tuple(defect.id for defect in severe_and_open(inputs)),
+        severe_deferred=tuple(d.id for d in series.severe(series.deferred)),
         severe_left_open=tuple(d.id for d in series.severe(series.left_open)),
         backlog=backlog,
         goal=inputs.goal,

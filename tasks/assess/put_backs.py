@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from srgm_report.tasks.assess.closings import week_numbers
-from srgm_report.tasks.series import Defect, Departure, Series
+from srgm_report.tasks.series import Defect, Departure, Series, unaccepted_deferrals
 
 Cause = Literal[
     "vanished", "moved", "deferred", "gap", "silence",
@@ -33,7 +33,7 @@ class PutBack:
     ids: Sequence[str] = ()
     defects: Sequence[Defect] = ()  # to add: real ones, or copies that stand for the unseen
     only_open: Sequence[Defect] = ()  # to add as open against the release, but not as found in it
-    to_reopen: Sequence[Defect] = ()  # closed ones that the series has, to be taken as open
+    to_reopen: Sequence[Defect] = ()  # deferred ones, of the series or of these, to take as open
     idle: bool = False  # those periods are to be taken as not tested
 
     @property
@@ -46,8 +46,9 @@ def missing_defects(series: Series) -> list[PutBack]:
     if not (series.has_records and series.defects):
         return []
     cleared = series.evidence.coverage.confirmed
-    ways = _deferred, _uncovered, _strayed, _passed_over
-    return [*_departed(series), *(missing for way in ways for missing in way(series, cleared))]
+    ways = _uncovered, _strayed, _passed_over
+    unseen = (missing for way in ways for missing in way(series, cleared))
+    return [*_departed(series), *_deferred(series), *unseen]
 
 
 def put_back(series: Series, missing: Sequence[PutBack]) -> Series:
@@ -57,8 +58,8 @@ def put_back(series: Series, missing: Sequence[PutBack]) -> Series:
     ids, first = {defect.id for defect in added}, series.periods[0].start or date.min
     to_reopen = {defect for each in missing for defect in each.to_reopen}
 
-    def reopened(defects: Sequence[Defect]) -> Iterator[Defect]:
-        return (_as_open(defect) if defect in to_reopen else defect for defect in defects)
+    def reopened(*defects: Defect) -> tuple[Defect, ...]:
+        return tuple(_as_open(defect) if defect in to_reopen else defect for defect in defects)
 
     return replace(
         series,
@@ -69,9 +70,9 @@ def put_back(series: Series, missing: Sequence[PutBack]) -> Series:
             )
             for at, period in enumerate(series.periods)
         ),
-        defects=(*reopened(series.defects), *added),
-        also_open=(
-            *(defect for defect in reopened(series.also_open) if defect.id not in ids),
+        defects=reopened(*series.defects, *added),
+        also_open=reopened(
+            *(defect for defect in series.also_open if defect.id not in ids),
             *(defect for each in missing for defect in each.only_open),
         ),
         strays=series.strays + sum(defect.day < first for defect in added),
@@ -82,19 +83,15 @@ def _as_open(defect: Defect) -> Defect:
     return defect._replace(state="open", closed=None, settled_by=None)
 
 
-def _not_deferred(defect: Defect) -> Defect:
-    return _as_open(defect) if defect.state == "deferred" else defect
-
-
 def _departed(series: Series) -> Iterator[PutBack]:
     unchecked = [d for d in series.departures if not d.checked]
     for cause in ("vanished", "moved"):
         if gone := [each for each in unchecked if each.how == cause]:
             absent = [each for each in gone if not each.still_counts]
-            defects = [_not_deferred(each.defect) for each in absent if each.counted]
+            defects = [each.defect for each in absent if each.counted]
             if cause == "vanished" and (counted := [each for each in gone if each.counted]):
                 defects += _no_longer_exported(series, counted)
-            only_open = [_not_deferred(each.defect) for each in absent if not each.counted]
+            only_open = [each.defect for each in absent if not each.counted]
             first, last = week_numbers(
                 series, [min(d.left for d in gone), series.as_of or date.max]
             )
@@ -106,6 +103,7 @@ def _departed(series: Series) -> Iterator[PutBack]:
                 ids=ids,
                 defects=defects,
                 only_open=only_open,
+                to_reopen=unaccepted_deferrals((each.defect for each in absent), series.evidence),
             )
 
 
@@ -126,18 +124,15 @@ def _no_longer_exported(series: Series, gone: Sequence[Departure]) -> list[Defec
     return _stand_ins([each.defect for each in gone], days)
 
 
-def _deferred(series: Series, cleared: date) -> Iterator[PutBack]:
+def _deferred(series: Series) -> Iterator[PutBack]:
     """To defer a defect lowers the open count as moving it does, and fixes nothing."""
-    goal, as_of = series.evidence.settings.goal, series.as_of
-    if goal.max_open is None or as_of is None:
+    goal, last = series.evidence.settings.goal, len(series.periods) - 1
+    if goal.max_open is None:
         return
-
-    def deferred_on(defect: Defect) -> date:
-        return min(defect.closed or defect.settled_by or as_of, as_of)
-
-    unchecked = [d for d in series.to_close if d.state == "deferred" and deferred_on(d) > cleared]
-    if deferred := series.severe(unchecked) if goal.severities else unchecked:
-        first, last = week_numbers(series, [min(map(deferred_on, deferred)), as_of]) - 1
+    limited = series.severe(series.deferred) if goal.severities else series.deferred
+    if deferred := unaccepted_deferrals(limited, series.evidence):
+        since = min(defect.closed or defect.settled_by or date.max for defect in deferred)
+        first = min(week_numbers(series, [since])[0] - 1, last)
         ids = sorted(defect.id for defect in deferred)
         yield PutBack(cause="deferred", first=first, last=last, ids=ids, to_reopen=deferred)
 

@@ -92,13 +92,14 @@ def report_doubts(project: Project, assessment: Assessment) -> list[Delivery]:
         return []
     newest = assessment.series.evidence.merged.newest.name
     parts = [
-        "The figures would allow a stop, but it does not stand if what may be missing is put back. "
-        "The board has been told that this must be checked first:"
+        "The figures would allow a stop, but it does not stand if defects that may be missing or "
+        "were set aside are put back. The board has been told that this must be checked first:"
     ]
     for doubt, sentence in zip(assessment.stop_doubts, assessment.doubts, strict=False):
         parts.append(f"{sentence}\n{', '.join(doubt.ids)}".rstrip())
     parts.append(
-        "If something is missing, put the right export in the inbox. If nothing is, run: "
+        "If something is wrong, mend it and put a new export in the inbox. If nothing is missing, "
+        "and the release may ship with any defects that were moved or deferred, run: "
         + shlex.join(["srgm", "accept", str(project.folder), newest])
     )
     return [_notify(project, assessment.basis, "a stop is in doubt", "\n\n".join(parts))]

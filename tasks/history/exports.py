@@ -164,7 +164,7 @@ def _merge_in(connection: sqlite3.Connection, export: Export, settings: Settings
     states = {record.id: _RECORD.dump_json(record).decode() for record in export.records}
     if export.has_ids:
         glossary = Glossary(settings.input.values)
-        _keep_former(connection, states, glossary)
+        _keep_changes(connection, export, states, glossary)
         _track_fixes(connection, export, glossary)
     connection.executemany(
         """INSERT INTO defects VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
@@ -179,19 +179,28 @@ def _merge_in(connection: sqlite3.Connection, export: Export, settings: Settings
     )
 
 
-def _keep_former(
-    connection: sqlite3.Connection, states: Mapping[str, str], glossary: Glossary
+def _keep_changes(
+    connection: sqlite3.Connection, export: Export, states: Mapping[str, str], glossary: Glossary
 ) -> None:
+    """Keep both sides of a change. The new side dates it, after later exports have repeated it."""
+
     def placing(state: str) -> object:
         return placing_of(_RECORD.validate_json(state), glossary)
 
-    known = connection.execute("SELECT id, export, state FROM defects WHERE scope = ''")
-    changed = [
-        (id, export, old)
-        for id, export, old in known
+    known = connection.execute("SELECT id, export, state FROM defects WHERE scope = ''").fetchall()
+    before = [
+        (id, last, old)
+        for id, last, old in known
         if (new := states.get(id, old)) != old and placing(new) != placing(old)
     ]
-    connection.executemany("INSERT OR REPLACE INTO former VALUES (?, ?, ?)", changed)
+    unseen = states.keys() - {id for id, _, _ in known}
+    changed = [id for id, _, _ in before] + [
+        record.id
+        for record in export.records
+        if record.id in unseen and state_of(record, glossary) == "deferred"
+    ]
+    after = [(id, export.sha256, states[id]) for id in changed]
+    connection.executemany("INSERT OR REPLACE INTO former VALUES (?, ?, ?)", before + after)
 
 
 def _track_fixes(connection: sqlite3.Connection, export: Export, glossary: Glossary) -> None:
@@ -232,7 +241,10 @@ def load_exports(database: Path) -> list[Export]:
             if not record.resolved and closed_since not in (None, _NEVER):
                 record = record._replace(closed_by=date.fromisoformat(closed_since[:10]))
             records[sha256].append(record)
-        for sha256, state in connection.execute("SELECT export, state FROM former"):
+        for sha256, state in connection.execute(
+            """SELECT export, state FROM former WHERE NOT EXISTS (SELECT 1 FROM defects
+            WHERE scope = '' AND defects.id = former.id AND defects.export = former.export)"""
+        ):
             records[sha256].append(_RECORD.validate_json(state))
         counting = [arrival for arrival in load_arrivals(connection) if arrival.state in COUNTING]
         return [

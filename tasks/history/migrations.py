@@ -110,9 +110,9 @@ MIGRATIONS: list[list[Step]] = [
         "ALTER TABLE arrivals ADD COLUMN cause TEXT",  # of a hold
         """UPDATE arrivals SET cause = iif(reason LIKE '% looks cut off%', 'cut off', 'other')
         WHERE state = 'held'""",
-        """CREATE TABLE former (  -- a record as it was before an export moved or rejected it
+        """CREATE TABLE former (  -- a record before and after it was moved, deferred or rejected
             id TEXT NOT NULL,
-            export TEXT NOT NULL,  -- the last one to show it so
+            export TEXT NOT NULL,  -- the first or the last one to show it so
             state TEXT NOT NULL,
             PRIMARY KEY (id, export)
         ) WITHOUT ROWID""",

@@ -40,6 +40,7 @@ def report_figures(assessment: Assessment) -> dict[str, Any]:
         "shipping": assessment.shipping and _shipping(assessment.shipping, assessment),
         "next_4_weeks": asdict(headline.next_weeks),
         "tested_in_next_4_weeks": headline.next_weeks_tested,
+        "severe_deferred": list(assessment.severe_deferred),
         "severe_open_of_earlier_releases": list(assessment.severe_left_open),
         "backlog": assessment.backlog and _backlog(assessment.backlog, assessment),
         "goal_by_week": advised and _goal_by_week(advised, headline.ahead),

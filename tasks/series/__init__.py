@@ -3,6 +3,7 @@
 from srgm_report.tasks.series.calendar import Calendar
 from srgm_report.tasks.series.counting import Defect, state_of
 from srgm_report.tasks.series.coverage import Gap, placing_of
+from srgm_report.tasks.series.deferrals import unaccepted_deferrals
 from srgm_report.tasks.series.departures import Departure
 from srgm_report.tasks.series.evidence import Day, Evidence, NothingToCountError, gather
 from srgm_report.tasks.series.input_json import input_figures
@@ -34,4 +35,5 @@ __all__ = [
     "placing_of",
     "read_series",
     "state_of",
+    "unaccepted_deferrals",
 ]

@@ -99,6 +99,18 @@ def _work_goes_on(status: str, category: str, glossary: Glossary) -> bool | None
 
 
 def state_of(record: Record, glossary: Glossary) -> State:
+    """A label can defer a defect that was closed without a fix."""
+    state = _state_by_fields(record, glossary)
+    labelled = state in CLOSED and "deferred" in map(glossary.label, record.labels)
+    return "deferred" if labelled and not _is_fix(record.resolution, glossary) else state
+
+
+def _is_fix(resolution: str, glossary: Glossary) -> bool:
+    """GitHub's "completed" is only the default reason for closing."""
+    return glossary.state(resolution) == "fixed" and key(resolution) != "completed"
+
+
+def _state_by_fields(record: Record, glossary: Glossary) -> State:
     """A status that shows work going on outweighs a resolution that is left from before."""
     status, resolution = glossary.state(record.status), glossary.state(record.resolution)
     if goes_on := _work_goes_on(record.status, record.category, glossary):
@@ -138,8 +150,9 @@ class Judge:
         self.untyped = counts[""] + sum(counts[type] for type in self.by_label)
         self.mostly_typed = self.typed and 2 * self.untyped < len(records)
 
-    def rejecting(self, labels: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(label for label in labels if self.label(label) in REJECTED)
+    def closing(self, labels: tuple[str, ...]) -> tuple[str, ...]:
+        """Those that say why a record was closed. No others matter if it has a type."""
+        return tuple(label for label in labels if self.label(label) in (*REJECTED, "deferred"))
 
     def judge(
         self,
@@ -164,10 +177,8 @@ class Judge:
         states = {glossary.state(status), glossary.state(resolution)}
         if goes_on := _work_goes_on(status, category, glossary):
             states -= set(REJECTED)
-        # Where there is a type, a label rejects neither work that goes on nor a fix. GitHub's
-        # "completed" is only the default reason for closing.
-        is_fix = glossary.state(resolution) == "fixed" and key(resolution) != "completed"
-        if type not in self.by_label and (goes_on or is_fix):
+        # Where there is a type, a label rejects neither work that goes on nor a fix.
+        if type not in self.by_label and (goes_on or _is_fix(resolution, glossary)):
             meanings = set()
         reason: str | None = next((r for r in REJECTED if r in states | meanings), None)
         # Bugzilla and MantisBT mark a wish by its severity.
@@ -181,7 +192,7 @@ class Judge:
             unknown += [
                 (role, text) for role, text in texts if key(text) and not glossary.state(text)
             ]
-        undated = Record("", None, None, type, status, resolution, category=category)
+        undated = Record("", None, None, type, status, resolution, labels=labels, category=category)
         return _Judgement(
             reason,
             state_of(undated, glossary),
@@ -210,7 +221,7 @@ def classify(
     With the `rules` of a whole export, a few records mean what they would in it.
     """
     rules = rules or Judge(records, settings)
-    judge, rejecting, by_label = cache(rules.judge), cache(rules.rejecting), rules.by_label
+    judge, closing, by_label = cache(rules.judge), cache(rules.closing), rules.by_label
     only = [set(map(folded, names)) for _, names in settings.only]
     filtering = any(only)
     day_of = cache(date.fromordinal)  # defects share their days, which speeds up every later pass
@@ -228,7 +239,7 @@ def classify(
             category,
             resolution,
             severity,
-            labels if type in by_label else labels and rejecting(labels),
+            labels if type in by_label else labels and closing(labels),
         )
         unwanted = filtering and not _wanted((versions, components, (severity,), labels), only)
         if unwanted and not reason:

@@ -55,10 +55,12 @@ class Coverage:
 
 
 def placing_of(record: Record, glossary: Glossary) -> object:
-    """All that decides whether, and under which release, a record counts."""
-    states = glossary.state(record.status), glossary.state(record.resolution)
-    rejected = any(state in REJECTED for state in states) and state_of(record, glossary)
-    return record.type, record.versions, record.components, record.labels, rejected
+    """All that decides whether and where a record counts, and what was deferred."""
+    meanings = glossary.state(record.status), glossary.state(record.resolution)
+    state = state_of(record, glossary)
+    rejected = any(meaning in REJECTED for meaning in meanings) and state
+    deferred = state == "deferred" and record.severity
+    return record.type, record.versions, record.components, record.labels, rejected, deferred
 
 
 def coverage_of(merged: Merged, glossary: Glossary) -> Coverage:
@@ -118,17 +120,19 @@ def _former(merged: Merged, sittings: Sequence[_Sitting], glossary: Glossary) ->
     # An issue that moves to another project keeps its stable id, and its time of creation.
     rekeyed = {record.stable_id or record.created: record for record in merged.records}
     rekeyed |= {record.created: record for record in merged.records if record.stable_id}
-    replaced, seen = {export.sha256 for export in merged.replaced}, dict[str, Record]()
+    replaced = {export.sha256 for export in merged.replaced}
+    seen, seen_at = dict[str, Record](), dict[str, int]()
     for at in reversed(range(len(sittings))):
         for page in reversed(sittings[at].pages):
             for record in page.records:
                 later, now, by = seen.get(record.id), current.get(record.id), None
-                seen[record.id] = record
+                later_at = seen_at.get(record.id, at)
+                seen[record.id], seen_at[record.id] = record, at
                 if at == len(sittings) - 1:
                     continue
                 if later:
                     changed = placing_of(record, glossary) != placing_of(later, glossary)
-                    by = sittings[at + 1] if changed else None
+                    by = sittings[max(later_at, at + 1)] if changed else None
                     now = now or later
                 elif now is None and _has_new_key(record, rekeyed):
                     continue

@@ -111,6 +111,10 @@ class Series:
             return None
         return [defect for defect in self.to_close if defect.state == "open"]
 
+    @property
+    def deferred(self) -> list[Defect]:
+        return [defect for defect in self.to_close if defect.state == "deferred"]
+
     def severe(self, defects: Iterable[Defect]) -> list[Defect]:
         """Severe is what the goal is about, or else blockers and critical defects."""
         chosen = set(map(folded, self.evidence.settings.goal.severities))

@@ -72,7 +72,7 @@ def summarise(assessment: Assessment) -> Summary:
             for stop in (answer.dates.recommended, answer.dates.likely)
         )
     if assessment.stop_doubts:
-        recommended = "after the check, if the data proves whole"
+        recommended = "after the check, if all is in order"
     facts = {
         "Goal": verdict.goal(assessment),
         "Not ready before": not_before,

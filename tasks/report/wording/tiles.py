@@ -44,7 +44,7 @@ def _dates(assessment: Assessment, answer: Answer) -> Iterator[Tile]:
         yield Tile("Not ready before", fmt.goal_date(dates.not_before, unit), sure)
     yield Tile("Likely stop", fmt.goal_date(dates.likely, unit), "goal met with even odds")
     if assessment.stop_doubts:
-        yield Tile("Recommended stop", "after the check", "if the data proves whole")
+        yield Tile("Recommended stop", "after the check", "if all is in order")
     elif not assessment.headline.recommends:
         yield Tile("Recommended stop", "no date yet", "it needs a clear fall")
     elif dates.recommended:

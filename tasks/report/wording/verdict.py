@@ -78,8 +78,8 @@ def reason(assessment: Assessment) -> str:
         return escapes.since_shipping(assessment, shipping, shipping.own)
     if assessment.stop_doubts:
         return (
-            "The figures would allow a stop, but it does not stand if what may be missing is put "
-            "back. This must be checked first:"
+            "The figures would allow a stop, but it does not stand if defects that may be missing "
+            "or were set aside are put back. This must be checked first:"
         )
     decides = headline.answer.decided_by if headline.answer else None
     if decides is None or headline.verdict is Verdict.STOP:
@@ -171,7 +171,7 @@ def _advice(assessment: Assessment, answer: Answer) -> str:
     if recommended is None:
         return _over_a_year(assessment, answer, today)
     if not recommended.ahead:
-        return f"{today}, which reaches the {needed} asked for.{_still_open(assessment)}"
+        return f"{today}, which reaches the {needed} asked for.{_not_fixed(assessment)}"
     more = fmt.duration(recommended.ahead, unit)
     if assured and not assured.ahead:
         return f"{today}, which is enough, but {more} of testing should save more than it costs."
@@ -197,6 +197,12 @@ def _over_a_year(assessment: Assessment, answer: Answer, today: str) -> str:
         f"{lead} By {day}, at least {fmt.percent(option.found_share)} of {faults} will have been "
         "found, with that confidence."
     )
+
+
+def _not_fixed(assessment: Assessment) -> str:
+    ids = assessment.severe_deferred
+    deferred = f" Deferred, not fixed: {plural(len(ids), 'severe defect')} ({some(ids, 3)})."
+    return _still_open(assessment) + (deferred if ids else "")
 
 
 def _still_open(assessment: Assessment) -> str:

@@ -10,51 +10,22 @@ from srgm_report.tasks.assess.put_backs import missing_defects
 from srgm_report.tasks.intake import accept, forget, stored_series, take_in
 from srgm_report.tasks.report.wording.summary import summarise
 from support.assessing import assess_quickly, sunday, table
-from support.exports import FALLING, HEADER, as_csv, make_project, read, rows, tracker, write
+from support.exports import FALLING, as_csv, make_project, read, rows, tracker, write
 from support.mail import BOARD, OWNER
+from support.stopping import (
+    DYING,
+    LATEST,
+    STUCK,
+    VERSIONED,
+    assessed,
+    causes,
+    drop,
+    late_defects,
+    of_release,
+)
 from support.weekly_run import run
 
-DYING = [*FALLING, 2, 1, 1, 0, 1, 0]  # earns a stop
-VERSIONED = [*HEADER, "Affects Version/s"]
-LATEST = '[release]\nversion = "latest"\n'
-
-
-@pytest.fixture(autouse=True)
-def _without_replays(monkeypatch):
-    """The track record's replays would take most of the time, and nothing here looks at them."""
-    monkeypatch.setattr("srgm_report.tasks.assess.track_record.replay", lambda *_: ())
-
-
-def of_release(counts, version="3.3"):
-    return [[*row, version] for row in rows(counts)]
-
-
-def drop(project, week, records):
-    write(project.inbox / f"jira-{sunday(week)}.csv", as_csv(records, VERSIONED))
-    return take_in(project)
-
-
-def assessed(project):
-    return assess_quickly(stored_series(project, take_in(project)))
-
-
-def causes(assessment):
-    assert (assessment.headline.verdict == "stop") != bool(assessment.stop_doubts)
-    return [doubt.cause for doubt in assessment.stop_doubts]
-
-
-def late_defects(count, **fields):
-    """Open ones, two a week, in the last weeks of DYING."""
-    values = {"severity": "Blocker", "component": "ui", "version": "3.3"} | fields
-    return [
-        [f"APP-{900 + n}", "Bug", "Open", "", values["severity"], values["component"],
-         sunday(17) - timedelta(1 + 3 * n), values["version"]]
-        for n in range(count)
-    ]  # fmt: skip
-
-
-STUCK = [[*row[:6], sunday(3), row[7]] for row in late_defects(12)]
-NO_BLOCKER = {"max_left": 99, "max_open": 0, "severities": "Blocker"}
+pytestmark = pytest.mark.usefixtures("without_replays")
 
 
 def test_a_stop_that_testing_earned_is_not_doubted(tmp_path):
@@ -111,53 +82,19 @@ def test_moving_open_defects_away_is_doubted_and_rejecting_them_is_not(
     assert causes(assessment) == doubts
 
 
-def closed_as(resolution, records):
-    return [[*row[:2], "Closed", resolution, *row[4:]] for row in records]
-
-
-@pytest.mark.parametrize(
-    ("resolution", "sections", "doubts"),
-    [
-        ("Deferred", {}, ["deferred"]),
-        ("LATER", {}, ["deferred"]),
-        ("aufgeschoben", {}, ["deferred"]),
-        ("Next time", {"input": {"values": {"Next time": "deferred"}}}, ["deferred"]),
-        ("Won't Fix", {}, []),
-        ("Deferred", {"input": {"values": {"Deferred": "unfixed"}}}, []),
-        ("Deferred", {"input": {"whole": True}}, []),
-        ("Deferred", {"goal": NO_BLOCKER | {"max_open": 12}}, []),
-        ("Deferred", {"goal": NO_BLOCKER | {"max_open": 11}}, ["deferred"]),
-        ("Deferred", {"goal": NO_BLOCKER | {"max_open": None}}, []),
-    ],
-)
-def test_deferring_blockers_does_not_meet_a_limit_on_open_ones(
-    tmp_path, resolution, sections, doubts
-):
-    records = closed_as("Fixed", of_release(DYING)) + closed_as(resolution, STUCK)
-    options = {"as_of": sunday(18), "goal": NO_BLOCKER} | sections
-    assessment = assess_quickly(read(tmp_path, as_csv(records, VERSIONED), **options))
-    assert (causes(assessment), assessment.open_defects) == (doubts, 0)
-    assert [len(doubt.ids) for doubt in assessment.stop_doubts] == [12] * len(doubts)
-
-
-def test_the_owner_clears_the_deferrals_so_far_and_not_later_ones(tmp_path):
-    goal = '[goal]\nmax_left = 99\nmax_open = 0\nseverities = ["Blocker"]'
-    project = make_project(tmp_path, LATEST + goal)
-
-    def doubted(week, blockers):
-        fixed = closed_as("Fixed", of_release([*DYING, 1, 1, 1][:week]))
-        drop(project, week, fixed + blockers)
-        return [list(doubt.ids) for doubt in assessed(project).stop_doubts]
-
-    first, second = ([row] for row in STUCK[:2])
-    for week in (18, 19):
-        assert doubted(week, closed_as("Later", first) + closed_as("Fixed", second)) == [
-            ["APP-900"]
-        ]
+def test_a_move_in_an_increment_is_not_cleared_by_an_accept_from_before_it(tmp_path):
+    project = make_project(tmp_path, '[release]\nversion = "3.3"\n[goal]\nmax_open = 19')
+    records, moved = of_release([*DYING, 1, 1]), [[*row[:7], "3.4"] for row in STUCK]
+    drop(project, 17, of_release(DYING[:17]) + STUCK)
+    drop(project, 18, records[-5:-2])
+    accept(project, [f"jira-{sunday(18)}.csv"])
+    drop(project, 19, records[-4:-1] + moved)
+    assessment = assessed(project)
+    assert {each.left for each in assessment.series.departures} == {sunday(19)}
+    assert causes(assessment) == ["moved"]
     accept(project, [f"jira-{sunday(19)}.csv"])
+    drop(project, 20, records[-3:] + moved)
     assert causes(assessed(project)) == []
-    assert doubted(20, closed_as("Later", first) + second) == []
-    assert doubted(21, closed_as("Later", first + second)) == [["APP-901"]]
 
 
 def test_a_filter_that_lost_old_defects_is_taken_to_have_lost_new_ones(tmp_path):

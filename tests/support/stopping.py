@@ -1,0 +1,42 @@
+"""A release whose testing has earned a stop, and the means to spoil that."""
+
+from datetime import timedelta
+
+from srgm_report.tasks.intake import stored_series, take_in
+from support.assessing import assess_quickly, sunday
+from support.exports import FALLING, HEADER, as_csv, rows, write
+
+DYING = [*FALLING, 2, 1, 1, 0, 1, 0]  # earns a stop
+VERSIONED = [*HEADER, "Affects Version/s"]
+LATEST = '[release]\nversion = "latest"\n'
+
+
+def of_release(counts, version="3.3"):
+    return [[*row, version] for row in rows(counts)]
+
+
+def drop(project, week, records):
+    write(project.inbox / f"jira-{sunday(week)}.csv", as_csv(records, VERSIONED))
+    return take_in(project)
+
+
+def assessed(project):
+    return assess_quickly(stored_series(project, take_in(project)))
+
+
+def causes(assessment):
+    assert (assessment.headline.verdict == "stop") != bool(assessment.stop_doubts)
+    return [doubt.cause for doubt in assessment.stop_doubts]
+
+
+def late_defects(count, **fields):
+    """Open ones, two a week, in the last weeks of DYING."""
+    values = {"severity": "Blocker", "component": "ui", "version": "3.3"} | fields
+    return [
+        [f"APP-{900 + n}", "Bug", "Open", "", values["severity"], values["component"],
+         sunday(17) - timedelta(1 + 3 * n), values["version"]]
+        for n in range(count)
+    ]  # fmt: skip
+
+
+STUCK = [[*row[:6], sunday(3), row[7]] for row in late_defects(12)]
