@@ -7,12 +7,15 @@ from typing import TypeVar
 
 from srgm_report.tasks.ingest.formats.sheet import DECIMAL_COMMA, SEVERAL, as_version
 from srgm_report.tasks.ingest.vocabulary.headers import Header
-from srgm_report.tasks.ingest.vocabulary.meanings import LABELLED, TAGGED
+from srgm_report.tasks.ingest.vocabulary.meanings import LABELLED, REJECTED, TAGGED, Glossary
 from srgm_report.tasks.settings import Role
 from srgm_report.tasks.text import key, one_line, shortened
 
 _IN_LABELS: tuple[Role, ...] = ("labels", "resolution", "severity", "priority")
 _SCOPED_LABEL = re.compile(r"(\w+)\s*(?:::|[:/=])\s*(.+)")
+# Azure DevOps's reason for a team's own states. As an unknown resolution, it would mean closed.
+_CHANGE_OF_STATE = re.compile(r"moved (out of|to) state ", re.I)
+_GLOSSARY, _CLOSING = Glossary({}), {"fixed", "unfixed", "deferred", *REJECTED}
 _COMMA = re.compile(r"[,;]")
 _VERSION = re.compile(r"[vV]?\d+(\.[\dxX]+)+([-_.]?[A-Za-z]+[.\d]*)?")
 
@@ -37,8 +40,11 @@ def traits(
         parts = text.split(SEVERAL) if SEVERAL in text else _COMMA.split(text)
         return tuple(dict.fromkeys(filter(None, map(single, parts))))
 
-    def first_filled(text: str) -> str:
-        return next(filter(None, map(single, text.split(SEVERAL))), "")
+    def resolution(text: str) -> str:
+        """A further column stands in for an empty one only with a known reason for closing."""
+        own, *others = map(single, text.split(SEVERAL))
+        own = "" if _CHANGE_OF_STATE.match(own) else own
+        return own or next((each for each in others if _GLOSSARY.state(each) in _CLOSING), "")
 
     # "57,58" is two versions only where whole numbers are versions.
     distinct = set(texts["version"])
@@ -90,7 +96,7 @@ def traits(
     return (
         types,
         tidied(single, texts["status"]),
-        tidied(first_filled, texts["resolution"]),
+        tidied(resolution, texts["resolution"]),
         severities,
         components,
         tidied(versions, texts["version"]),

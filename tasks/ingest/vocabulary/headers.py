@@ -70,17 +70,8 @@ def read_header(cells: Sequence[str], chosen: Mapping[Role, str]) -> Header:
 
     if not any(map(_DATE.search, cells)):  # a row of data need not be looked at twice
         _match_by_words(plain, positions, chosen)
-    azure = {"workitemtype", "systemworkitemtype"} & bare.keys() or "state" in bare
-    if (
-        "resolution" not in chosen
-        and not azure
-        and positions.get("resolution") == tuple(bare.get("reason", ()))
-    ):
-        del positions["resolution"]  # elsewhere a reason is a cause
-    if "resolution" not in chosen and azure and "resolution" in positions:
-        # A bug that is closed without being resolved has only a Reason.
-        reasons = [*bare.get("reason", ()), *bare.get("systemreason", ())]
-        positions["resolution"] = tuple(dict.fromkeys([*positions["resolution"], *reasons]))
+    if "resolution" in positions and "resolution" not in chosen:
+        _match_reason(bare, positions)
     if "id" not in positions or positions.get("stable_id") == positions["id"]:
         positions.pop("stable_id", None)
     kind = _kind(positions)
@@ -91,6 +82,16 @@ def read_header(cells: Sequence[str], chosen: Mapping[Role, str]) -> Header:
         if "interval" in positions and positions["interval"] == positions.get("created"):
             del positions["created"]  # "time" is a date in Trac, and a length in Rsrat
     return Header(cells, kind, positions)
+
+
+def _match_reason(bare: Mapping[str, list[int]], positions: dict[Role, tuple[int, ...]]) -> None:
+    """Azure DevOps's Reason says why a bug was closed. Elsewhere a reason is a cause."""
+    if {"workitemtype", "systemworkitemtype"} & bare.keys():
+        # A bug that is closed without being resolved has no Resolved Reason.
+        reasons = [*bare.get("reason", ()), *bare.get("systemreason", ())]
+        positions["resolution"] = tuple(dict.fromkeys([*positions["resolution"], *reasons]))
+    elif "state" not in bare and positions["resolution"] == tuple(bare.get("reason", ())):
+        del positions["resolution"]
 
 
 def _match_by_words(

@@ -191,6 +191,20 @@ def test_azures_reason_stands_in_where_a_bug_has_no_resolved_reason(tmp_path):
     assert series.excluded == {"duplicate": 2}
 
 
+@pytest.mark.parametrize(
+    ("columns", "cells"),
+    [
+        ("Work Item Type,Reason", "Bug,Moved out of state New"),
+        ("Work Item Type,Reason,Resolved Reason", "Bug,Moved to state Investigating,"),
+        ("Work Item Type,Reason,Resolved Reason", "Bug,Needs a repro,"),
+        ("Type,Reason,Resolution", "Bug,Duplicate,"),
+    ],
+)
+def test_a_reason_does_not_close_a_bug_in_an_unknown_state(tmp_path, columns, cells):
+    series = read(tmp_path, f"ID,State,{columns},Created Date\n1,Investigating,{cells},{DAY}")
+    assert [defect.state for defect in series.defects] == ["open"]
+
+
 def test_a_table_in_a_description_is_not_more_defects(tmp_path):
     inner = "<table><tr><th>Key<th>Created<tr><td>X-9<td>2026-01-01</table>"
     body = "".join(f"<tr><td>A-{n}<td>{inner}<td>{DAY}" for n in range(3))
