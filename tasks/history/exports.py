@@ -32,12 +32,13 @@ _READING = {
     "units_per_week",
     "columns",
     "covariates",
+    "values",  # they decide which fixes and changes are noted when an export is stored
 }
 _NEVER, _ALWAYS = "~", ""  # sort after, and before, every recency
 
 
 def _reading(settings: Settings) -> str:
-    """What changes how a file is read. What counts is decided on loading."""
+    """What changes how a file is read or stored. What counts is decided on loading."""
     chosen = settings.input.model_dump(mode="json", include=_READING, exclude_defaults=True)
     return json.dumps([settings.timezone, chosen, READER_VERSION], sort_keys=True)
 
@@ -182,23 +183,21 @@ def _merge_in(connection: sqlite3.Connection, export: Export, settings: Settings
 def _keep_changes(
     connection: sqlite3.Connection, export: Export, states: Mapping[str, str], glossary: Glossary
 ) -> None:
-    """Keep both sides of a change. The new side dates it, after later exports have repeated it."""
+    """Keep both sides of a change, and the first sight of a deferral, so that they can be dated."""
 
     def placing(state: str) -> object:
         return placing_of(_RECORD.validate_json(state), glossary)
 
-    known = connection.execute("SELECT id, export, state FROM defects WHERE scope = ''").fetchall()
+    known = connection.execute("SELECT id, export, state FROM defects WHERE scope = ''")
     before = [
         (id, last, old)
         for id, last, old in known
         if (new := states.get(id, old)) != old and placing(new) != placing(old)
     ]
-    unseen = states.keys() - {id for id, _, _ in known}
-    changed = [id for id, _, _ in before] + [
-        record.id
-        for record in export.records
-        if record.id in unseen and state_of(record, glossary) == "deferred"
-    ]
+    kept = {(id, placing(old)) for id, old in connection.execute("SELECT id, state FROM former")}
+    deferred = [r for r in export.records if state_of(r, glossary) == "deferred"]
+    changed = [id for id, _, _ in before]
+    changed += [r.id for r in deferred if (r.id, placing_of(r, glossary)) not in kept]
     after = [(id, export.sha256, states[id]) for id in changed]
     connection.executemany("INSERT OR REPLACE INTO former VALUES (?, ?, ?)", before + after)
 

@@ -7,7 +7,9 @@ from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.report.wording.summary import summarise
 from support.assessing import assess_quickly, sunday
 from support.exports import as_csv, make_project, read, write
+from support.mail import OWNER
 from support.stopping import DYING, LATEST, STUCK, VERSIONED, assessed, causes, drop, of_release
+from support.weekly_run import run
 
 pytestmark = pytest.mark.usefixtures("without_replays")
 
@@ -73,6 +75,28 @@ def test_the_owner_clears_the_deferrals_so_far_and_not_later_ones(tmp_path):
     accept_week(project, 19)
     assert doubted(project, 20, first) == []
     assert doubted(project, 21, first + closed_as("Later", SECOND)) == ["APP-901"]
+
+
+@pytest.mark.parametrize("keeps_files", [True, False])
+def test_a_word_that_comes_to_mean_deferred_needs_accepting_only_once(tmp_path, keeps_files):
+    put_off = closed_as("Next cycle", FIRST)
+    assert doubted(make_project(tmp_path, SETTINGS), 18, put_off) == []
+    project = make_project(tmp_path, f'{SETTINGS}\n[input.values]\n"Next cycle" = "deferred"')
+    if not keeps_files:
+        (project.inbox / f"jira-{sunday(18)}.csv").unlink()
+    week = 18 if keeps_files else 19
+    assert doubted(project, week, put_off) == ["APP-900"]
+    accept_week(project, week)
+    assert doubted(project, 20, put_off) == []
+
+
+def test_the_owner_is_shown_all_that_accepting_would_clear(tmp_path, mail):
+    project = make_project(tmp_path, f"{SETTINGS}\n{mail.settings()}")
+    drop(project, 18, fixed_by(18) + closed_as("Later", FIRST))
+    run(project)
+    (notice,) = (each.get_content() for each in mail.to(OWNER) if "in doubt" in each["Subject"])
+    assert "Deferred, not fixed: 1 defect (APP-900)" in notice
+    assert "only fixed or closed defects" in notice
 
 
 def test_a_deferred_defect_that_becomes_severe_is_doubted(tmp_path):
