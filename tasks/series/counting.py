@@ -133,7 +133,7 @@ class Judge:
 
     def __init__(self, records: Sequence[Record], settings: Input) -> None:
         self._glossary = glossary = Glossary(settings.values)
-        self.label = cache(glossary.label)
+        self.label = glossary.label
         counts = Counter(column_of(records, "type"))
         types = set(counts)
         self.by_label = {type for type in types if key(type) == LABELLED or type == TAGGED}

@@ -1,6 +1,7 @@
 """What trackers' types, statuses, resolutions and labels mean."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 from srgm_report.tasks.ingest.vocabulary.languages import VALUES
 from srgm_report.tasks.settings import Meaning
@@ -29,6 +30,8 @@ class Glossary:
         every = [*_MEANINGS.items(), *own.items()]
         self._types = {word: meaning for word, meaning in every if meaning in _TYPES}
         self._states = {word: meaning for word, meaning in every if meaning not in _TYPES}
+        # These are asked of every record, and a tracker has few such words.
+        self.state, self.label = lru_cache(4096)(self._state), lru_cache(4096)(self._label)
 
     def type(self, text: str) -> Meaning | None:
         """Whether a type is a bug. "Production bug" is one; "debugger" is not."""
@@ -45,14 +48,14 @@ class Glossary:
         """Whether a type is a test add-on's, as "Xray Test" and "QAlity Test Case" are."""
         return self.type(text) is None and not _TESTS.isdisjoint(words(text))
 
-    def state(self, text: str) -> Meaning | None:
+    def _state(self, text: str) -> Meaning | None:
         return self._states.get(key(text))
 
     def own(self, text: str) -> Meaning | None:
         """What the project itself says that a word means."""
         return self._own.get(key(text))
 
-    def label(self, text: str) -> Meaning | None:
+    def _label(self, text: str) -> Meaning | None:
         """A label's meaning, with or without a prefix such as "type::" or "C-"."""
         bare = _without_prefix(text)
         if key(bare) in _NOT_AS_LABELS:
