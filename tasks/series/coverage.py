@@ -53,6 +53,10 @@ class Coverage:
     confirmed: date = date.min  # the owner has checked what was in doubt up to this day
     confirmed_recency: str = ""  # and up to the export of this recency, among those of that day
 
+    def is_confirmed(self, export: Export) -> bool:
+        """Whether the owner has checked this export, or a later one."""
+        return export.recency <= self.confirmed_recency
+
 
 def placing_of(record: Record, glossary: Glossary) -> object:
     """All that decides whether and where a record counts, and what was deferred."""
@@ -64,7 +68,7 @@ def placing_of(record: Record, glossary: Glossary) -> object:
 
 
 def coverage_of(merged: Merged, glossary: Glossary) -> Coverage:
-    checked = [export for export in (*merged.replaced, *merged.used) if export.confirmed]
+    checked = [export for export in merged.exports if export.confirmed]
     last = max(checked, key=lambda export: export.recency, default=None)
     confirmed, recency = (last.as_of or date.max, last.recency) if last else (date.min, "")
     if len(merged.sittings) < 2:

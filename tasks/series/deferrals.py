@@ -12,14 +12,13 @@ def unaccepted_deferrals(defects: Iterable[Defect], evidence: Evidence) -> list[
     """To accept an export is to accept what was deferred by then, at the severity that it had."""
     merged, coverage = evidence.merged, evidence.coverage
     deferred = [defect for defect in defects if defect.state == "deferred"]
-    if not deferred or merged.newest.recency <= coverage.confirmed_recency:
+    if not deferred or coverage.is_confirmed(merged.newest):
         return []
     if not merged.newest.has_ids:  # nothing but their dates tells old deferrals from new ones
         return [d for d in deferred if (d.closed or d.settled_by or date.max) >= coverage.confirmed]
     as_accepted = {
         record.id: record
-        for export in (*merged.replaced, *merged.used)
-        if export.recency <= coverage.confirmed_recency
+        for export in filter(coverage.is_confirmed, merged.exports)
         for record in export.records
     }
     glossary = Glossary(evidence.settings.input.values)

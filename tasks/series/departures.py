@@ -57,7 +57,7 @@ def departures(
                 each.left,
                 each.by.sha256,
                 # To accept a held export is to vouch for what it lacks, which the hold told of.
-                checked=each.by.recency <= evidence.coverage.confirmed_recency
+                checked=evidence.coverage.is_confirmed(each.by)
                 or (each.by.vouched and each.now is None),
                 still_counts=each.now is None and now is not None,
                 counted=counted,

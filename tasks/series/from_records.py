@@ -99,8 +99,6 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
         *release_doubts(series, releases),
         *(lost_versions(series, releases.unversioned) if series.version else []),
     )
-    # Once the owner has checked the export, these stay as warnings but no longer shut the gate.
-    is_accepted = evidence.merged.newest.recency <= evidence.coverage.confirmed_recency
     warnings = (
         *doubts,
         *series.warnings,
@@ -116,7 +114,8 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
         other_products=releases.other_products,
         not_releases=releases.not_releases,
         warnings=warnings,
-        doubts=() if is_accepted else doubts,
+        # Once the owner has checked the export, these stay as warnings but do not shut the gate.
+        doubts=() if evidence.coverage.is_confirmed(evidence.merged.newest) else doubts,
         cut_off=cut_off,
     )
 

@@ -21,13 +21,18 @@ class Merged:
     records: Sequence[Record]
 
     @property
+    def exports(self) -> tuple[Export, ...]:
+        """Used or replaced, oldest first."""
+        return self.replaced + self.used
+
+    @property
     def newest(self) -> Export:
         return self.used[-1]
 
     @property
     def first_day(self) -> date:
         """Of the oldest export. From then on, each new export shows which defects were closed."""
-        return min(export.as_of or date.max for export in (*self.replaced, *self.used))
+        return min(export.as_of or date.max for export in self.exports)
 
     @property
     def pages(self) -> list[Export]:
@@ -38,7 +43,7 @@ class Merged:
     def sittings(self) -> list[list[Export]]:
         """The exports with ids, oldest first, with the pages of each together."""
         sittings: list[list[Export]] = []
-        for export in (each for each in (*self.replaced, *self.used) if each.has_ids):
+        for export in (each for each in self.exports if each.has_ids):
             # A pull is never a page, nor is a file that begins where another of its day does.
             last = sittings[-1][-1] if sittings else None
             is_repeat = last and last.earliest and last.earliest == export.earliest

@@ -115,7 +115,7 @@ class Versions:
 
         Nothing tells another product's "4.0 Plugin" from the code name in "4.0 Ibis".
         """
-        if self.releases(tuple(names)) & self._settings.groups.keys():
+        if self._are_grouped(names):
             return False
         own, others = ({v.key for v in map(self._parse, each) if v} for each in (names, busy))
         return bool(own) and () not in own and () in {self._main, *others}
@@ -125,10 +125,13 @@ class Versions:
 
     def product_of(self, names: Sequence[str]) -> str:
         """That which these versions name. Words after a bare product's numbers are none."""
-        if not self._main or self.releases(tuple(names)) & self._settings.groups.keys():
+        if not self._main or self._are_grouped(names):
             return ""
         named = (version.product for name in names if (version := self._parse(name)))
         return next(filter(None, named), "")
+
+    def _are_grouped(self, names: Sequence[str]) -> bool:
+        return not self.releases(tuple(names)).isdisjoint(self._settings.groups)
 
     def _known(self, name: str) -> str | None:
         return self._releases[name] if name in self._releases else self.release(name)
