@@ -194,10 +194,14 @@ def _keep_changes(
         for id, last, old in known
         if (new := states.get(id, old)) != old and placing(new) != placing(old)
     ]
-    kept = {(id, placing(old)) for id, old in connection.execute("SELECT id, state FROM former")}
-    deferred = [r for r in export.records if state_of(r, glossary) == "deferred"]
-    changed = [id for id, _, _ in before]
-    changed += [r.id for r in deferred if (r.id, placing_of(r, glossary)) not in kept]
+
+    def is_new_deferral(record: Record) -> bool:
+        if state_of(record, glossary) != "deferred":
+            return False
+        kept = connection.execute("SELECT state FROM former WHERE id = ?", [record.id])
+        return placing_of(record, glossary) not in [placing(state) for (state,) in kept]
+
+    changed = [id for id, _, _ in before] + [r.id for r in export.records if is_new_deferral(r)]
     after = [(id, export.sha256, states[id]) for id in changed]
     connection.executemany("INSERT OR REPLACE INTO former VALUES (?, ?, ?)", before + after)
 
