@@ -97,7 +97,7 @@ def report_doubts(project: Project, assessment: Assessment) -> list[Delivery]:
     ]
     for doubt, sentence in zip(assessment.stop_doubts, assessment.doubts, strict=False):
         parts.append(f"{sentence}\n{', '.join(doubt.ids)}".rstrip())
-    parts += assessment.doubts[len(assessment.stop_doubts) :]  # accepting clears these too
+    parts += assessment.doubts[len(assessment.stop_doubts) :]  # accepting may clear these too
     parts.append(
         "If something is wrong, mend it and put a new export in the inbox. If nothing is missing, "
         "and the release may ship with any defects that were moved or deferred, run: "
