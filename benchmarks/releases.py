@@ -22,9 +22,11 @@ import pandas as pd
 from scoring import GOAL, QUANTILES
 
 from srgm_models import FaultData, forecast, model, recommend, simulate
-from srgm_models.forecasting.prior import PRIOR, RESEMBLANCE, DateDoubt, Resemblance
-from srgm_models.forecasting.simulation import forecast_with
+from srgm_models.forecasting.prior import RESEMBLANCE, DateDoubt, Resemblance
+from srgm_models.forecasting.simulation import Simulation
 from srgm_models.forecasting.stopping import goal as goal_module
+from srgm_models.forecasting.stopping.advice import goal_periods
+from srgm_models.forecasting.stopping.goal import GoalForecast
 
 AGES = (3, 6, 9, 13, 18, 24, 32, 42, 54, 70, 90)
 WEEKS_AHEAD = np.unique(np.append(np.arange(30), np.geomspace(30, 520, 30).round()))
@@ -86,9 +88,9 @@ def cases(path: Path) -> Iterator[Case]:
 
 
 def marks(constants: Resemblance, case: Case) -> dict[str, object]:
-    earlier = map(FaultData.from_counts, case.earlier)
+    earlier = list(map(FaultData.from_counts, case.earlier))
     data = FaultData.from_counts(case.counts)
-    outlook = forecast_with(PRIOR, data, earlier=earlier, resemblance=constants)
+    outlook = Simulation(earlier=earlier, resemblance=constants).forecast(data)
     advice, waited = recommend(outlook, GOAL), case.weeks_to_goal
     row: dict[str, object] = {"product": case.product, "group": case.group}
     if case.group == "week 3" and advice.goal_periods is None:
@@ -106,11 +108,11 @@ def marks(constants: Resemblance, case: Case) -> dict[str, object]:
         row[f"{name}: range holds"] = float(over[0] <= 0 <= over[-1])
         row[f"{name}: width"] = np.exp(over[-1] - over[0])
     not_before = advice.goal_periods and advice.goal_periods.not_before
-    stop, date = advice.verdict == "stop", advice.recommended
+    stop, date = advice.verdict == "stop", advice.assured
     statements = {
         "'not before' holds": (not_before, waited >= (not_before or 0)),
-        "last half year: has a date": (0 < waited <= 26, date is not None),
-        "recommended date holds": (date is not None, waited <= (date or 0)),
+        "last half year: has a date": (0 < waited <= 26, advice.recommended is not None),
+        "assured date holds": (date is not None, waited <= (date or 0)),
         "a stop was right": (stop, not waited),
         "goal met: told to stop": (not waited, stop),
     }
@@ -144,19 +146,15 @@ def dated(case: Case) -> list[dict[str, object]]:
     rows = []
     for size in DOUBTS:
         with patch.object(goal_module, "DATE_DOUBT", DateDoubt(size, size)):
-            advice = recommend(replace(outlook), GOAL)
-        date, not_before = (
-            advice.recommended,
-            advice.goal_periods and advice.goal_periods.not_before,
-        )
+            when = goal_periods(GoalForecast(GOAL, outlook))
+        date, not_before = when.assured, when.not_before
         rows.append(
             {
                 "family": family_of(case.product),
                 "with a past": case.group == "with a past",
                 "size": size,
-                "recommended": np.nan if date is None else float(waited <= date),
+                "assured": np.nan if date is None else float(waited <= date),
                 "not before": float(waited >= not_before) if not_before else np.nan,
-                "has a date": float(date is not None) if 0 < waited <= 26 else np.nan,
             }
         )
     return rows
@@ -169,7 +167,7 @@ def dates_left_out(every: list[Case]) -> pd.DataFrame:
     parts = []
     for family, own in table.groupby("family"):
         others = table[table["family"] != family].groupby("size").mean(numeric_only=True)
-        for names in (["recommended", "has a date"], ["not before"]):
+        for names in (["assured"], ["not before"]):
             size = min(others.index[others[names[0]] >= AIM], default=DOUBTS[-1])
             parts.append(own.loc[own["size"] == size, ["with a past", *names]])
     chosen = pd.concat(parts)

@@ -1,9 +1,9 @@
-"""Score whether a stop is fair: to good releases, against less testing, and after a delay.
+"""Score whether a stop is fair, and whether the status foretells it, through the whole decision.
 
 Usage: python benchmarks/stops.py [RELEASES.csv]
 
 The file is that of shipping.py. Its releases are judged by the default goal on the day on which
-they shipped. The delays are simulated, and need no file.
+they shipped, and 4, 8 and 13 weeks before. The delays are simulated, and need no file.
 """
 
 import argparse
@@ -13,20 +13,25 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from deciding import conclusion_of
 from shipping import Case, cases
 
-from srgm_models import FaultData, Goal, forecast, recommend
+from srgm_models import FaultData, Goal
 from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS, shipped_records
-from srgm_models.forecasting.escapes.steep_fall import steep_fall
 
 HALVED_WEEKS, HALVINGS = 8, 5
 SEASONS, TEST_WEEKS = 300, 20
+FURTHEST_STATUS = 13  # weeks before shipping
 TARGETS = {
     "good releases told to stop": "at least 75%",
     "stops kept within their limit": "at least 93%",
-    "stops questioned for a steep fall": "under 20%",
+    "stops questioned": "under 20%",
     "halved: 'continue' turned to an unquestioned stop": "under 15%",
-    "delayed: told to stop by the new date": "at least 80%",
+    "on-track: earned a stop on the day": "at least 88%",
+    "earned a stop on the day: was on track": "at least 82%",
+    "earned a stop on the day: was told to delay": "at most 6%",
+    "condition met: earned a stop on the day": "at least 85%",
+    "delayed, condition met: earned a stop by the new date": "at least 85%",
 }
 
 Marks = list[tuple[str, bool]]
@@ -36,29 +41,30 @@ def record_of(earlier: list[FaultData]) -> list[float]:
     return [each.escapes for each in shipped_records(earlier) if each.is_whole][-5:]
 
 
-def stops(data: FaultData, earlier: list[FaultData]) -> bool:
-    goal = Goal.from_record(record_of(earlier))
-    return recommend(forecast(data, earlier=earlier), goal).verdict == "stop"
-
-
-def is_questioned(data: FaultData, earlier: list[FaultData]) -> bool:
-    weeks, faults = steep_fall(data, earlier)
-    counts = data.counts.copy()
-    np.add.at(counts, -1 - np.arange(faults) * weeks // max(faults, 1), 1)
-    return bool(faults) and not stops(replace(data, counts=counts), earlier)
-
-
 def on_the_day(case: Case) -> Marks:
     data, earlier, came = case.data, case.earlier, case.came["escapes"]
-    typical, stop = np.median(record := record_of(earlier)), stops(data, earlier)
-    is_kept = came <= Goal.from_record(record).max_escapes
+    typical, conclusion = np.median(record := record_of(earlier)), conclusion_of(data, earlier)
+    stop, is_kept = conclusion.verdict == "stop", came <= Goal.from_record(record).max_escapes
     marks = [("good releases told to stop", stop)] if came <= 1.25 * typical + 2 else []
     marks += [] if is_kept else [("bad releases told to stop", stop)]
-    if stop:
-        marks.append(("stops kept within their limit", is_kept))
-        marks.append(("stops questioned for a steep fall", is_questioned(data, earlier)))
+    marks += [("stops kept within their limit", is_kept)] if stop else []
+    if conclusion.decision.earns_stop:
+        marks.append(("stops questioned", not stop))
     elif len(data) >= 2 * HALVED_WEEKS:
         marks += [mark for seed in range(HALVINGS) for mark in with_half(data, earlier, seed)]
+    return marks
+
+
+def before_the_day(case: Case, last: Case) -> Marks:
+    then = conclusion_of(case.data, case.earlier)
+    earned = conclusion_of(last.data, last.earlier).decision.earns_stop
+    lead, stop = len(last.data) - len(case.data), then.recommended
+    marks = [(f"{then.status}: earned a stop on the day", earned)]
+    if earned and not then.decision.earns_stop:
+        marks.append(("earned a stop on the day: was on track", then.status == "on-track"))
+        marks.append(("earned a stop on the day: was told to delay", not stop or stop.ahead > lead))
+    if stop and stop.ahead == lead and last.data.found - case.data.found <= then.max_new_defects:
+        marks.append(("condition met: earned a stop on the day", earned))
     return marks
 
 
@@ -66,11 +72,10 @@ def with_half(data: FaultData, earlier: list[FaultData], seed: int) -> Marks:
     shares = np.repeat([1, 0.5], [len(data) - HALVED_WEEKS, HALVED_WEEKS])
     random = np.random.default_rng([seed, data.found])
     halved = replace(data, counts=random.binomial(data.counts.astype(int), shares))
-    stop = stops(halved, earlier)
-    unquestioned = stop and not is_questioned(halved, earlier)
+    conclusion = conclusion_of(halved, earlier)
     return [
-        ("halved: 'continue' turned to a stop", stop),
-        ("halved: 'continue' turned to an unquestioned stop", unquestioned),
+        ("halved: 'continue' turned to a stop", conclusion.decision.earns_stop),
+        ("halved: 'continue' turned to an unquestioned stop", conclusion.verdict == "stop"),
     ]
 
 
@@ -85,26 +90,38 @@ def after_a_delay(seed: int) -> Marks:
         for size in random.lognormal(0, 0.25, 5)
     ]
     counts = random.poisson(weekly * random.uniform(1.3, 3), TEST_WEEKS - ahead)
-    outlook = forecast(FaultData.from_counts(counts, ships=TEST_WEEKS), earlier=earlier)
-    weeks = recommend(outlook, Goal.from_record(record_of(earlier))).recommended
-    if weeks is None or not ahead < weeks <= FIELD_PERIODS:
+    advice = conclusion_of(FaultData.from_counts(counts, ships=TEST_WEEKS), earlier)
+    if not (advice.recommended and ahead < advice.recommended.ahead <= FIELD_PERIODS):
         return []
+    outlook, weeks = advice.futures.all_severities, round(advice.recommended.ahead)
     future = random.integers(len(outlook.remaining))
-    counts = [*counts, *np.diff([outlook.new_faults(week)[future] for week in range(weeks + 1)])]
-    runs = (
-        FaultData.from_counts(counts[:known], ships=len(counts), delay=weeks - ahead)
-        for known in range(len(counts) - weeks + 1, len(counts) + 1)
-    )
-    return [("delayed: told to stop by the new date", any(stops(run, earlier) for run in runs))]
+    new = np.diff([outlook.new_faults(week)[future] for week in range(weeks + 1)])
+    later = FaultData.from_counts([*counts, *new], ships=len(counts) + weeks, delay=weeks - ahead)
+    runs = (later.head(known) for known in range(len(counts) + 1, len(later) + 1))
+    earned = any(conclusion_of(run, earlier).decision.earns_stop for run in runs)
+    marks = [("delayed: earned a stop by the new date", earned)]
+    if new.sum() <= advice.max_new_defects:
+        marks.append(("delayed, condition met: earned a stop by the new date", earned))
+    return marks
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", nargs="?", type=Path)
     real = cases(path) if (path := parser.parse_args().file) else []
-    days = [c for c in real if len(c.data) == c.data.ships and len(record_of(c.earlier)) >= 3]
+    real = [case for case in real if len(record_of(case.earlier)) >= 3]
+    days = {id(case.whole): case for case in real if len(case.data) == case.data.ships}
+    before = [
+        case
+        for case in real
+        if 0 < case.data.ships - len(case.data) <= FURTHEST_STATUS and id(case.whole) in days
+    ]
     with ProcessPoolExecutor() as pool:
-        every = [*pool.map(on_the_day, days), *pool.map(after_a_delay, range(SEASONS))]
+        every = [
+            *pool.map(on_the_day, days.values()),
+            *pool.map(before_the_day, before, (days[id(case.whole)] for case in before)),
+            *pool.map(after_a_delay, range(SEASONS)),
+        ]
     table = pd.DataFrame([mark for marks in every for mark in marks], columns=["name", "held"])
     for name, held in table.groupby("name")["held"]:
         target = f" (target: {TARGETS[name]})" if name in TARGETS else ""

@@ -18,8 +18,8 @@ _HEADINGS = (
     "As of",
     "Found",
     "Verdict",
-    "Decision",
-    "Faults left",
+    "Status",
+    "Residual",
     "Came later",
     "Stop",
     "Next 4",
@@ -46,16 +46,16 @@ def replay_history(selection: Selection, *, as_json: bool) -> None:
     with_escapes = any(entry.escapes for entry in entries)
     for heading in (*_HEADINGS, *["Escapes"] * with_escapes):
         table.add_column(
-            heading, justify="left" if heading in ("As of", "Verdict", "Decision") else "right"
+            heading, justify="left" if heading in ("As of", "Verdict", "Status") else "right"
         )
     for entry in entries:
-        stop, new = entry.dates.recommended, entry.new_defects
+        stop, new = entry.recommended, entry.new_defects
         is_withheld = entry.in_doubt and entry.decision and entry.decision.earns_stop
         table.add_row(
             when(entry.when),
             str(entry.found),
             "stop, in doubt" if is_withheld else entry.verdict,
-            wording.answer(entry.decision.go) if entry.decision else NONE,
+            wording.standing(entry.status, entry.decision, is_due=entry.is_due) or NONE,
             with_span(entry.remaining),
             str(entry.came_later),
             when(stop) if stop else "far off" if entry.recommends else NONE,
@@ -87,6 +87,7 @@ def _figures(entry: PastForecast) -> dict[str, object]:
         "as_of": entry.when.day and str(entry.when.day),
         "found": entry.found,
         "verdict": entry.verdict,
+        "progress": {"status": entry.status, "max_new_defects": entry.max_new_defects},
         "decision": entry.decision and decision_figures(entry.decision),
         "stop_in_doubt": entry.in_doubt,
         "residual": remaining if entry.recommends else None,
@@ -95,7 +96,7 @@ def _figures(entry: PastForecast) -> dict[str, object]:
         "not_before_week": dates.not_before and dates.not_before.week,
         "came_later": entry.came_later,
         "likely_week": likely.week if likely and within_a_year else None,
-        "recommended_week": dates.recommended and dates.recommended.week,
+        "recommended_week": entry.recommended and entry.recommended.week,
         "next_4_weeks": asdict(entry.new_defects.expected),
         "came_next": entry.new_defects.came,
     }

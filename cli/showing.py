@@ -13,7 +13,7 @@ def show_report(report: Report, more: Mapping[str, object]) -> None:
     summary = report.summary
     console.warn(summary.other_warnings if summary.in_doubt else summary.warnings)
     console.out.print(f"\n{summary.subject}, as of {summary.as_of}")
-    console.out.print(f"Verdict: {summary.title}", style="bold")
+    console.out.print(summary.title, style="bold")
     to_check = "".join(f"\n- {doubt}" for doubt in summary.doubts) * summary.in_doubt
     console.out.print(f"{summary.reason}{to_check or ' ' + summary.basis}".rstrip() + "\n")
     console.criteria(summary.criteria, summary.waivers)

@@ -17,7 +17,7 @@ from srgm_report.tasks.text import one_line, plural, some
 
 _MOST_EXPORTS = 10
 _GATE_CLOSED = 3
-_HEADLINE = ("Faults left", "Escapes", "Planned release", "Chance for the plan", "Recommended stop")
+_HEADLINE = ("Residual faults", "Escapes", "Planned release", "Recommended stop")
 
 
 def ask_gate(folder: Path, release: str | None) -> None:
@@ -59,8 +59,11 @@ def _look_at(folder: Path, release: str | None = None) -> tuple[Project, Status,
 def _show(project: Project, status: Status, gate: Gate) -> None:
     answer = wording.answer(gate.is_open)
     console.out.print(project.settings.name, style="bold")
+    if (report := status.report) and report.status and not (report.is_due or report.shipped):
+        console.out.print(f"  Status: {wording.STATUSES[report.status]}, as of {report.when}")
+        answer = "The gate is shut"
     console.out.print(f"  {answer}: {one_line(gate.reason)}")
-    if (report := status.report) and report.decision:
+    if report and report.decision:
         rows = wording.rows(report.decision, past=bool(report.shipped))
         console.criteria(rows, wording.waivers(report.decision))
     console.facts(_facts(status))
@@ -128,6 +131,8 @@ def _report_figures(project: Project, report: StoredReport) -> dict[str, object]
         "as_of": report.when.day and str(report.when.day),
         "release": report.version,
         "verdict": report.verdict,
+        "progress": report.status
+        and {"status": report.status, "max_new_defects": report.max_new_defects},
         "decision": report.decision and decision_figures(report.decision),
         "in_doubt": report.in_doubt,
         "doubts": list(report.doubts),

@@ -8,11 +8,15 @@ from srgm_models.fitting.engine import fit, fit_all, holdout_error
 from srgm_models.fitting.result import Fit, Status
 from srgm_models.forecasting.backlog.closing import Closings
 from srgm_models.forecasting.backlog.open_defects import Backlog, backlog
-from srgm_models.forecasting.backtest import Range, backtest
+from srgm_models.forecasting.backtest import backtest
 from srgm_models.forecasting.draws import Forecast
+from srgm_models.forecasting.failure_rate import failure_rate
+from srgm_models.forecasting.ranges import Range
 from srgm_models.forecasting.simulation import forecast
+from srgm_models.forecasting.stopping.advice import Progress, Verdict, recommend
 from srgm_models.forecasting.stopping.goal import Goal
-from srgm_models.forecasting.stopping.rule import Verdict, expected_cost, recommend
+from srgm_models.forecasting.stopping.look_ahead import ExpectedStop
+from srgm_models.forecasting.stopping.rule import expected_cost
 from srgm_models.goodness import ks_test
 from srgm_models.hypergeometric import (
     as_goel_okumoto,
@@ -35,6 +39,7 @@ __all__ = [
     "Closings",
     "ContinuousModel",
     "Costs",
+    "ExpectedStop",
     "FaultData",
     "Faults",
     "FiniteModel",
@@ -43,6 +48,7 @@ __all__ = [
     "Goal",
     "Model",
     "Planner",
+    "Progress",
     "Range",
     "Rate",
     "Schedule",
@@ -59,6 +65,7 @@ __all__ = [
     "curve_shape",
     "estimation_error",
     "expected_cost",
+    "failure_rate",
     "fit",
     "fit_all",
     "forecast",

@@ -1,13 +1,19 @@
 """How much more counts vary than a Poisson process would."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from srgm_models.data import Array
+from srgm_models.data import Array, FaultData, Indices
 
 _EXCESS = np.geomspace(0.03, 100, 24)[:, None]  # extra variance at a typical count, over Poisson
 # Prior odds of no excess, then of each with p = 1 and p = 2. Missing p = 2 rejects true models.
 _ODDS = np.repeat([24.0, 1.0, 1.5], [1, len(_EXCESS), len(_EXCESS)])
 _LEAST_MEAN = 0.1  # one fault where almost none is expected must not set the variance
+# A period is a bulk filing if it has this many times the rate of the busiest ordinary period, and
+# the square root of its count is higher still by two standard deviations of a Poisson count's.
+_BULK_FACTOR, _BULK_MARGIN = 2, 1.0
+_MOST_BULK_PERIODS = 2  # one filing may straddle the end of a week
 
 
 def burst_variance(counts: Array, means: Array) -> Array:
@@ -32,3 +38,26 @@ def roughness(errors: Array, variance: Array) -> Array:
     deviation = np.sqrt(np.maximum(variance, _LEAST_MEAN)).astype(errors.dtype)
     jumps = np.diff(errors / deviation, axis=-1)
     return np.asarray(np.sqrt(np.einsum("...i,...i", jumps, jumps) / (2 * jumps.shape[-1])))
+
+
+def bulk_periods(data: FaultData) -> Indices:
+    """Return the one or two periods that stand far above all others, as when a list is imported."""
+    work = data.schedule.work
+    rates = np.divide(data.counts, work, out=np.zeros(len(work)), where=work > 0)
+    order = np.argsort(-rates, kind="stable")
+    for count in range(min(_MOST_BULK_PERIODS, len(order) // 3), 0, -1):
+        busiest, ordinary = order[:count], rates[order[count]]
+        limit = np.sqrt(_BULK_FACTOR * ordinary * work[busiest]) + _BULK_MARGIN
+        if (np.sqrt(data.counts[busiest]) > limit).all():
+            return np.sort(busiest)
+    return order[:0]
+
+
+def without_bulk_filing(data: FaultData) -> FaultData:
+    """Cut any bulk periods down to the rate of the busiest ordinary one."""
+    if not len(bulk := bulk_periods(data)):
+        return data
+    counts, work = data.counts.copy(), data.schedule.work
+    counts[bulk] = 0
+    counts[bulk] = np.rint((counts[work > 0] / work[work > 0]).max() * work[bulk])
+    return replace(data, counts=counts, groups={})

@@ -1,13 +1,15 @@
-"""The Laplace test: is the rate of failures falling?"""
+"""Is the defect rate declining? The Laplace test, and a plain comparison with the peak."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from srgm_models.bursts import roughness
+from srgm_models.bursts import roughness, without_bulk_filing
 from srgm_models.data import FaultData
 
 _THRESHOLD = 1.96
+_PAST_PEAK = 0.6  # the share of the busiest quarter's rate, below which the peak has passed
+_SHORTEST_QUARTER = 3  # periods
 
 
 @dataclass(frozen=True)
@@ -44,3 +46,29 @@ def laplace_trend(data: FaultData, last: int | None = None) -> Trend | None:
     factor = float(counts @ middles / np.sqrt(counts.sum() * (shares @ middles**2)))
     steady = counts.sum() * shares
     return Trend(factor, factor / max(float(roughness(counts - steady, steady)), 1.0))
+
+
+@dataclass(frozen=True)
+class AgainstPeak:
+    """The last quarter of a history beside its busiest, in faults a period at the recent effort."""
+
+    periods: int  # in a quarter
+    recent: float
+    peak: float
+
+    @property
+    def needed(self) -> float:
+        """The recent rate below which the peak has passed."""
+        return _PAST_PEAK * self.peak
+
+    @property
+    def is_past(self) -> bool:
+        return self.recent < self.needed
+
+
+def against_peak(data: FaultData) -> AgainstPeak:
+    data = without_bulk_filing(data.tested)
+    window = np.ones(min(max(len(data) // 4, _SHORTEST_QUARTER), len(data)))
+    found, work = (np.convolve(each, window, "valid") for each in (data.counts, data.schedule.work))
+    rates = found / work * data.schedule.pace
+    return AgainstPeak(len(window), float(rates[-1]), float(rates.max()))

@@ -38,7 +38,13 @@ def clock(monkeypatch):
 
 
 @pytest.fixture
-def team(tmp_path, clock):
+def strict_goal(monkeypatch):
+    """Give test projects a goal that only a long decline meets, and that small losses upset."""
+    monkeypatch.setattr("support.exports.GOAL", {"found": 0.95, "confidence": 0.9})
+
+
+@pytest.fixture
+def team(tmp_path, clock, strict_goal):
     from support.deciding import Team  # late: the tests of the models need no project
 
     return Team(tmp_path / "project", clock)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,29 +10,14 @@ from srgm_models.catalogue import Family
 from srgm_models.data import FaultData
 from srgm_models.forecasting.backlog.closing import Closings
 from srgm_models.forecasting.backlog.open_defects import backlogs
-from srgm_models.forecasting.paths import Draws
+from srgm_models.forecasting.ranges import Range
 from srgm_models.forecasting.simulation import forecast
+from srgm_models.forecasting.stopping.advice import GoalPeriods, Verdict, recommend
 from srgm_models.forecasting.stopping.goal import Goal
-from srgm_models.forecasting.stopping.rule import GoalPeriods, Verdict, recommend
+from srgm_models.forecasting.stopping.look_ahead import ExpectedStop
 from srgm_models.policies.costs import Costs
 
 NEXT_PERIODS = 4
-
-
-@dataclass(frozen=True)
-class Range:
-    """A median, and the range that holds the truth nine times in ten."""
-
-    low: int
-    median: int
-    high: int
-
-    @classmethod
-    def of(cls, draws: Draws) -> Self:
-        return cls(*np.quantile(draws, [0.05, 0.5, 0.95], method="nearest").tolist())
-
-    def holds(self, actual: float) -> bool:
-        return self.low <= actual <= self.high
 
 
 @dataclass(frozen=True)
@@ -43,13 +27,14 @@ class Replayed:
     verdict: Verdict
     residual: Range | None
     likely: int | None
-    recommended: int | None
+    recommended: float | None
     expected_next: Range  # in the next four periods
     came_next: int | None  # None if the history ends sooner
     came_later: int  # in all the rest of the history
     remaining: Range | None = None  # as `residual`, but whatever the verdict
     goal_periods: GoalPeriods | None = None
     open_next: Range | None = None  # the defects open four periods later
+    max_new_faults: int | None = None  # the condition of the recommended date
 
 
 def backtest(
@@ -74,7 +59,7 @@ def backtest(
     if data.times is not None:
         raise ValueError("a backtest needs counts by period, not failure times")
     members = None if members is None else list(members)
-    steps = []
+    steps = list[Replayed]()
     for cut in range(NEXT_PERIODS, len(data) + 1) if cuts is None else cuts:
         if not 1 <= cut <= len(data):
             raise ValueError(f"cut {cut} is outside the history's {len(data)} periods")
@@ -88,7 +73,10 @@ def backtest(
         outlook = forecast(known, members=members, earlier=past)
         part = None if subset is None else outlook.subset(np.asarray(subset)[:cut])
         every, of_goal = backlogs(outlook, part, closings.head(cut)) if closings else (None, None)
-        advice = recommend(outlook, goal, costs, subset=part, open_defects=of_goal)
+        previous = _left_of(steps[-1], known) if steps else None
+        advice = recommend(
+            outlook, goal, costs, subset=part, open_defects=of_goal, previous=previous
+        )
         answered = advice.verdict in (Verdict.STOP, Verdict.CONTINUE)
         following = slice(cut, cut + NEXT_PERIODS)
         complete = cut + NEXT_PERIODS <= len(data)
@@ -107,6 +95,15 @@ def backtest(
                 remaining=Range.of(outlook.remaining) if advice.goal_periods else None,
                 goal_periods=advice.goal_periods,
                 open_next=Range.of(every.open_after(span)) if every else None,
+                max_new_faults=advice.max_new_faults,
             )
         )
     return steps
+
+
+def _left_of(step: Replayed, known: FaultData) -> ExpectedStop | None:
+    """Return the periods and faults that are left of an earlier step's recommendation."""
+    if step.recommended is None or step.max_new_faults is None or step.period > len(known):
+        return None
+    elapsed = float(known.schedule.periods[step.period :].sum())
+    return ExpectedStop(step.recommended - elapsed, step.max_new_faults - known.found + step.found)

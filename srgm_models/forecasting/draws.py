@@ -1,17 +1,19 @@
 """The draws of a forecast."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from srgm_models.data import Array, FaultData, increments
 from srgm_models.forecasting.escapes.groups import Group, escaped_so_far, share_out
 from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS, ShipRecord, lead_of
 from srgm_models.forecasting.escapes.shipping import Escapes
 from srgm_models.forecasting.paths import Draws, Paths
+
+_NEAREST = 0.1  # the share of the simulations that give `continued` its pace
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,9 @@ class Forecast:
     _escapes: Escapes | None = field(default=None, repr=False)
     _trickle: float | None = field(default=None, repr=False)
     _shares: Mapping[Group, float] | None = field(default=None, repr=False)  # of the escapes
+    # Makes the forecast again, given the counts and lengths of more periods.
+    _continue: Callable[[Array, Array], "Forecast"] | None = field(default=None, repr=False)
+    _escaped: tuple[float, float] | None = field(default=None, repr=False)  # as given to `subset`
 
     @cached_property
     def lead(self) -> float | None:
@@ -116,6 +121,30 @@ class Forecast:
         shortfall = self.data.tested.schedule.pace / self._paths.work[column]
         return np.asarray(self._paths.rates[:, column] * max(shortfall, 1.0))
 
+    def nearest(self, periods: float, new_faults: int) -> NDArray[np.bool_]:
+        """Mark the simulations that come nearest to that many new faults in that time."""
+        distance = np.abs(self.new_faults(periods) - new_faults)
+        return np.asarray(distance <= np.quantile(distance, _NEAREST))
+
+    def continued(self, periods: float, new_faults: int) -> "Forecast":
+        """Return the forecast that would be made after more testing had found that many faults.
+
+        They come at the pace of the simulations whose totals are nearest to that number.
+        """
+        assert self._continue
+        ends = np.minimum(np.arange(1.0, np.ceil(periods) + 1), periods)
+        nearest = self.nearest(periods, new_faults)
+        # A small constant rate gives the faults a pace even if those simulations found none.
+        pace = np.array([self.new_faults(end)[nearest].mean() for end in ends]) + 1e-6 * ends
+        counts = increments(np.rint(pace * new_faults / pace[-1]))
+        return replace(self._continue(counts, increments(ends)), strays=self.strays)
+
+    def continued_subset(self, part: "Forecast", share: float) -> "Forecast":
+        """Carry on `part`, a subset of a shorter history, with that share of the later faults."""
+        later = increments(np.rint(share * np.cumsum(self.data.counts[len(part.data) :])))
+        counts = np.append(part.data.counts, np.minimum(later, self.data.counts[len(part.data) :]))
+        return self.subset(counts, strays=part.strays, escaped=part._escaped)
+
     def subset(
         self,
         counts: ArrayLike,
@@ -144,4 +173,6 @@ class Forecast:
             if escaped:
                 share = rng.beta(escaped[0] + 0.5, escaped[1] + 0.5, size=share.shape)
             escapes = replace(escapes, on_plan=rng.binomial(escapes.on_plan, share[:, 0]))
-        return replace(self, data=part, strays=strays, _paths=paths, _escapes=escapes)
+        return replace(
+            self, data=part, strays=strays, _paths=paths, _escapes=escapes, _escaped=escaped
+        )

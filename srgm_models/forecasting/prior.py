@@ -239,9 +239,6 @@ class Delay:
 
     pace_periods: int = 4  # the last ones before the plan, which set that pace
     pace_spread: float = 0.6  # the standard deviation of its log
-    # A delay that just reaches the confidence would fall short of it half the time, once its weeks
-    # have come. So the one that is recommended also removes this share of the remaining risk.
-    margin: float = 0.25
     far_shorter: float = 2 / 3  # of the shortest earlier release; such a plan is never delayed
 
 
@@ -282,9 +279,6 @@ class Proof:
 
     below_peak: float = 0.75  # a rate below this share of its peak has fallen
     fall: float = 0.9  # the least chance that it has
-    # Recorded effort rules out the commonest false fall, so less will do for a date. A stop
-    # still needs `fall`.
-    fall_with_effort: float = 0.8
     # A date may rest on earlier releases alone if this share of the futures follows them. One
     # earlier release cannot reach it, because its dates held too seldom.
     learnt: float = 0.8
@@ -292,6 +286,21 @@ class Proof:
 
 
 PROOF = Proof()
+
+
+@dataclass(frozen=True)
+class Planning:
+    """The quantiles of the new faults with which the rule must allow a stop. See look_ahead.py."""
+
+    expected: float = 0.5  # on the recommended date
+    on_track: float = 0.63  # on the planned date, for a release to be on track
+    # For the planned date or last week's date to be kept. Below it, a release is off track.
+    attainable: float = 0.3
+    # Last week's date gives way to one that shortens the whole test period by this share.
+    worth_moving: float = 0.1
+
+
+PLANNING = Planning()
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,14 @@
 """Drawing futures from the weighted curves."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from srgm_models.bursts import without_bulk_filing
 from srgm_models.catalogue import Family, fixed_family
 from srgm_models.data import Array, FaultData, Indices, Schedule, increments
 from srgm_models.forecasting.draws import Forecast
@@ -14,6 +16,7 @@ from srgm_models.forecasting.earlier.lookalikes import instructive, weigh_lookal
 from srgm_models.forecasting.escapes.groups import mean_shares
 from srgm_models.forecasting.escapes.ship_records import (
     lack_field_reports,
+    lead_of,
     shipped_records,
     trickle,
     until_shipping,
@@ -23,12 +26,22 @@ from srgm_models.forecasting.growth.curves import Posterior, far_periods, weigh
 from srgm_models.forecasting.paths import Draws, Paths
 from srgm_models.forecasting.prior import PRIOR, PROOF, RESEMBLANCE, Prior, Resemblance
 
-_DRAWS = 4000
 _NEAR = 60  # periods that are drawn one by one; later ones are drawn in blocks
 _LEAST_FAR_EFFORT = 0.25  # of the mean so far, in those blocks
 _TIME_PERIODS = 20  # failure times are counted in this many equal periods
 _MOST_FAULTS = 1e12
 _SHIPPING_STREAM = 2  # joined to the seed, so that those draws are independent of the others
+
+
+class Sampling(NamedTuple):
+    draws: int  # simulations of the future
+    curves: int  # from the models, in each round of weighing
+    lookalikes: int  # curves from the previous releases
+
+
+_FULL = Sampling(draws=4000, curves=1400, lookalikes=2048)
+# The search for a stop date makes several forecasts, and asks only one question of each.
+_QUICK = Sampling(draws=600, curves=600, lookalikes=512)
 
 
 def forecast(
@@ -46,90 +59,121 @@ def forecast(
     `planned_effort` is the effort of each coming period, and its last value goes on. Without
     it the recent pace does. `members` replaces the usual set of models.
     """
-    past = [_counted(release) for release in earlier]
-    records = shipped_records(past)
-    shares = mean_shares(data, past) if _counted(data).groups else None
-    if lack_field_reports(records):
-        # The silence after shipping would look like the end of their faults.
-        past = [until_shipping(release) for release in past]
-    blind = _simulate(PRIOR, data, seed, planned_effort, members, past, RESEMBLANCE)
-    rng = np.random.default_rng([seed, _SHIPPING_STREAM])
-    fitted = fit_to_shipping(blind.data, blind.paths, records, rng)
-    return replace(
-        blind.as_forecast(),
-        lined_up=fitted.lined_up,
-        knows_escapes=fitted.knows_escapes,
-        _paths=fitted.paths,
-        _escapes=fitted.escapes,
-        _trickle=trickle(records),
-        _shares=shares,
-    )
+    plan = None if planned_effort is None else np.array(planned_effort, ndmin=1)
+    named = None if members is None else tuple(members)
+    return Simulation(seed, tuple(map(_counted, earlier)), plan, named).forecast(data)
 
 
-def forecast_with(
-    prior: Prior,
-    data: FaultData,
-    seed: int = 0,
-    planned_effort: ArrayLike | None = None,
-    members: Iterable[Family] | None = None,
-    earlier: Iterable[FaultData] = (),
-    resemblance: Resemblance = RESEMBLANCE,
-) -> Forecast:
-    """The forecast with these constants, and without regard to ship dates."""
-    return _simulate(prior, data, seed, planned_effort, members, earlier, resemblance).as_forecast()
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Everything that a forecast is made from, apart from the release's own history."""
+
+    seed: int = 0
+    earlier: Sequence[FaultData] = ()
+    planned_effort: Array | None = None
+    members: Sequence[Family] | None = None
+    prior: Prior = PRIOR
+    resemblance: Resemblance = RESEMBLANCE
+    sampling: Sampling = _FULL
+
+    def forecast(self, data: FaultData) -> Forecast:
+        data, records = _counted(data), shipped_records(self.earlier)
+        past = self.earlier
+        if lack_field_reports(records):
+            # The silence after shipping would look like the end of their faults.
+            past = [until_shipping(release) for release in past]
+        past = [release.tested for release in past]
+        baseline = self._baseline(data.tested, [past[index] for index in instructive(past)])
+        rng = np.random.default_rng([self.seed, _SHIPPING_STREAM])
+        fitted = fit_to_shipping(data, baseline.paths, records, rng)
+        return Forecast(
+            data,
+            baseline.weights,
+            baseline.fallen,
+            fitted.paths,
+            earlier=baseline.earlier,
+            learnt=baseline.learnt,
+            lined_up=fitted.lined_up,
+            knows_escapes=fitted.knows_escapes,
+            _escapes=fitted.escapes,
+            _trickle=trickle(records),
+            _shares=mean_shares(data, self.earlier) if data.groups else None,
+            _continue=partial(self._continued, data),
+        )
+
+    def _continued(self, data: FaultData, counts: Array, lengths: Array) -> Forecast:
+        """Return the forecast that would be made after more periods with these counts."""
+        plan = self.planned_effort
+        rest = None if plan is None else plan[min(len(lengths), len(plan) - 1) :]
+        later = replace(self, planned_effort=rest, sampling=_QUICK)
+        return later.forecast(_extended(data, counts, lengths, plan))
+
+    def _baseline(self, history: FaultData, past: Sequence[FaultData]) -> "_Baseline":
+        """A bulk filing looks like a peak, so the more cautious reading of it is used."""
+        as_filed = self._simulate(history, past)
+        if (levelled := without_bulk_filing(history)) is history:
+            return as_filed
+        readings = (as_filed, self._simulate(levelled, past))
+        cautious = max(readings, key=lambda each: float(np.median(each.paths.remaining)))
+        return cautious._replace(fallen=min(each.fallen for each in readings))
+
+    def _simulate(self, history: FaultData, past: Sequence[FaultData]) -> "_Baseline":
+        if not history.found:
+            # With nothing found there is no scale to start from, so half a fault stands in.
+            history = FaultData(np.full(len(history), 0.5 / len(history)), history.schedule)
+        members, draws = self.members, self.sampling.draws
+        named = self.prior.member_weights() if members is None else dict.fromkeys(members, 1.0)
+        if not named:
+            raise ValueError("members is empty")
+        families = {fixed_family(member): weight for member, weight in named.items()}
+        far = far_periods(_NEAR, float(history.schedule.periods.sum()), growth=1.15)
+        lengths = np.append(np.ones(_NEAR), far)
+        planned = history.schedule.extended(lengths, self.planned_effort)
+        schedule, rng = _far_enough(planned, len(history)), np.random.default_rng(self.seed)
+
+        with np.errstate(all="ignore"):
+            own = weigh(history, families, self.prior, self.sampling.curves)
+            picked = _pick(own, draws, history, schedule, rng)
+            sources, learnt = [picked], 0.0
+            if past:
+                alike, whole = weigh_lookalikes(
+                    history, past, own.level_filter, self.resemblance, self.sampling.lookalikes
+                )
+                learnt = self.resemblance.learnt_share(alike.evidence - own.evidence, whole)
+                if count := int(learnt * draws):
+                    sources = [picked.after(count), _pick(alike, count, history, schedule, rng)]
+            drawn = [_futures(source, len(history), lengths, rng) for source in sources]
+            order = rng.permutation(draws) if len(drawn) > 1 else slice(None)
+            totals, rates = (np.vstack(parts)[order] for parts in zip(*drawn, strict=True))
+            fallen = _share_fallen(picked, history)
+        paths = Paths(np.cumsum(lengths), totals, rates, schedule.work[len(history) :] / lengths)
+        return _Baseline(own.shares, fallen, paths, len(past), learnt)
 
 
-class _Simulated(NamedTuple):
-    data: FaultData
+class _Baseline(NamedTuple):
+    """The simulations before they are fitted to any ship date."""
+
     weights: Mapping[str, float]
     fallen: float
     paths: Paths
     earlier: int
     learnt: float
 
-    def as_forecast(self) -> Forecast:
-        return Forecast(*self)
 
-
-def _simulate(
-    prior: Prior,
-    data: FaultData,
-    seed: int,
-    planned_effort: ArrayLike | None,
-    members: Iterable[Family] | None,
-    earlier: Iterable[FaultData],
-    resemblance: Resemblance,
-) -> _Simulated:
-    data, past = _counted(data), [_counted(release).tested for release in earlier]
-    past = [past[index] for index in instructive(past)]
-    history = data.tested
-    if not history.found:
-        # With nothing found there is no scale to start from, so half a fault stands in.
-        history = FaultData(np.full(len(history), 0.5 / len(history)), history.schedule)
-    named = prior.member_weights() if members is None else dict.fromkeys(members, 1.0)
-    if not named:
-        raise ValueError("members is empty")
-    far = far_periods(_NEAR, float(history.schedule.periods.sum()), growth=1.15)
-    lengths = np.append(np.ones(_NEAR), far)
-    schedule = _far_enough(history.schedule.extended(lengths, planned_effort), len(history))
-    rng = np.random.default_rng(seed)
-
-    with np.errstate(all="ignore"):
-        own = weigh(history, {fixed_family(m): weight for m, weight in named.items()}, prior)
-        noise, curve = _resample(own.weights, _DRAWS, rng)
-        sources, learnt = [(own, noise, curve)], 0.0
-        if past:
-            alike, whole = weigh_lookalikes(history, past, own.level_filter, resemblance)
-            learnt = resemblance.learnt_share(alike.evidence - own.evidence, whole)
-            if count := int(learnt * _DRAWS):
-                sources = [(own, noise[count:], curve[count:])]
-                sources.append((alike, *_resample(alike.weights, count, rng)))
-        drawn = [_futures(*source, history, schedule, lengths, rng) for source in sources]
-        order = rng.permutation(_DRAWS) if len(drawn) > 1 else slice(None)
-        totals, rates = (np.vstack(parts)[order] for parts in zip(*drawn, strict=True))
-        fallen = _share_fallen(own, curve, history)
-    paths = Paths(np.cumsum(lengths), totals, rates, schedule.work[len(history) :] / lengths)
-    return _Simulated(data, own.shares, fallen, paths, len(past), learnt)
+def _extended(data: FaultData, counts: Array, lengths: Array, effort: Array | None) -> FaultData:
+    """Append periods to a history. Testing that runs past the planned date delays the release."""
+    old, schedule = data.schedule, data.schedule.extended(lengths, effort)
+    pauses = None if old.pauses is None else np.pad(old.pauses, (0, len(lengths)))
+    longer = replace(
+        data,
+        counts=np.append(data.counts, counts),
+        schedule=replace(schedule, pauses=pauses, idle_ahead=old.idle_ahead),
+        groups={},
+    )
+    if (lead := lead_of(data)) is None or lead < 0:
+        return longer
+    overrun = round(float(lengths.sum()) - lead, 9)
+    return replace(longer, ships=len(longer) + max(-overrun, 0), delay=data.delay + max(overrun, 0))
 
 
 def _far_enough(schedule: Schedule, past: int) -> Schedule:
@@ -149,27 +193,46 @@ def _counted(data: FaultData) -> FaultData:
     return data.grouped(np.linspace(0, data.schedule.clock[-1], _TIME_PERIODS + 1)[1:])
 
 
-def _futures(
+class _Picked(NamedTuple):
+    """The noise level and the curve that each simulation follows."""
+
+    posterior: Posterior
+    noise: Indices
+    curve: Indices
+    means: Array  # the mean counts of the curves in use, scaled as for the filter
+    rows: Indices  # each simulation's row in those
+
+    def after(self, count: int) -> "_Picked":
+        """Leave out the first simulations."""
+        return self._replace(
+            noise=self.noise[count:], curve=self.curve[count:], rows=self.rows[count:]
+        )
+
+
+def _pick(
     posterior: Posterior,
-    noise: Indices,
-    curve: Indices,
+    count: int,
     history: FaultData,
     schedule: Schedule,
-    lengths: Array,
     rng: np.random.Generator,
+) -> _Picked:
+    noise, curve = _resample(posterior.weights, count, rng)
+    return _Picked(posterior, noise, curve, *_means(posterior, curve, schedule, history))
+
+
+def _futures(
+    picked: _Picked, past: int, lengths: Array, rng: np.random.Generator
 ) -> tuple[Draws, Array]:
     """Each draw's new faults by the end of each coming period, and its rate in each."""
-    means, position = _means(posterior, curve, schedule, history)
-    swings, bursts = _swings(posterior, noise, curve, lengths, rng)
-    rates = np.minimum(means[position, len(history) :] * swings, _MOST_FAULTS)
+    swings, bursts = _swings(picked.posterior, picked.noise, picked.curve, lengths, rng)
+    rates = np.minimum(picked.means[picked.rows, past:] * swings, _MOST_FAULTS)
     return np.cumsum(rng.poisson(rates * bursts), axis=1), rates / lengths
 
 
-def _share_fallen(posterior: Posterior, curve: Indices, history: FaultData) -> float:
+def _share_fallen(picked: _Picked, history: FaultData) -> float:
     """Of the drawn curves, those whose rate is now well below its peak."""
-    means, position = _means(posterior, curve, history.schedule, history)
-    pace = means / history.schedule.work
-    return float(np.mean((pace[:, -1] < PROOF.below_peak * pace.max(axis=1))[position]))
+    pace = picked.means[:, : len(history)] / history.schedule.work
+    return float(np.mean((pace[:, -1] < PROOF.below_peak * pace.max(axis=1))[picked.rows]))
 
 
 def _resample(weights: Array, count: int, rng: np.random.Generator) -> tuple[Indices, Indices]:

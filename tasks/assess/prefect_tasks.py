@@ -29,6 +29,7 @@ def recommend_release(
     inputs: Inputs, checked: list[fits.CheckedFit], edition: Edition
 ) -> Assessment:
     assessment = assess(inputs, checked, edition)
-    answer = wording.headline(assessment.decision)
-    announce(f"Applied the release policy: {assessment.headline.verdict}. {answer}")
+    headline = assessment.headline
+    standing = wording.standing(headline.status, assessment.decision, is_due=headline.is_due)
+    announce(f"Applied the release policy: {standing}")
     return assessment

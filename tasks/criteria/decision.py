@@ -64,7 +64,6 @@ class Criterion:
     actual: int | float | None  # None if the data cannot tell
     ids: tuple[str, ...] = ()  # the defects or tests behind it
     ground: Ground | None = None  # for its state, where the limit and the actual value do not tell
-    has_date: bool = False  # whether a stop can be recommended, by which it will be met
     doubts: tuple[Doubt, ...] = ()
     waivers: tuple[Waiver, ...] = ()  # those in force, oldest first
     lapsed: tuple[Waiver, ...] = ()

@@ -38,6 +38,14 @@ VERDICTS = {
     "no-growth": "Not ready: no clear fall in new defects",
     "too-early": "Cannot tell yet: too little data",
 }
+STATUSES = {
+    "ready": "Ready",
+    "on-track": "On track",
+    "at-risk": "At risk",
+    "off-track": "Off track",
+    "testing": "Continue testing",
+    "shipped": "Shipped",
+}
 _AT_A_STEADY_RATE = {
     "stop": "New defects keep within the limit",
     "no-growth": "New defects come at a steady rate",
@@ -111,6 +119,34 @@ def headline(decision: Decision, *, past: bool = False) -> str:
     if decision.go:
         return f"Go{_on_waivers(decision)}"
     return f"No go: {joined([_problem(each, past) for each in decision.obstacles])}"
+
+
+def standing(status: str | None, decision: Decision | None, *, is_due: bool) -> str:
+    """Return the status until go or no go is due, and then that. Empty if neither is known."""
+    if status and (status == "shipped" or not is_due):
+        return STATUSES[status]
+    return answer(decision.go) if decision else ""
+
+
+def before_release(decision: Decision) -> str:
+    """List what must still be done for the team's own rules. Empty if they are all met."""
+    tasks = [_task(each) for each in decision.obstacles if each.name not in (GOAL, FALL, DATA)]
+    return f"Before release: {joined(tasks)}." if tasks else ""
+
+
+def _task(criterion: Criterion) -> str:
+    if criterion.ground in _WITHOUT_RESULTS:
+        return "provide current test results"
+    if criterion.name == TESTS_PASSED:
+        return f"fix {plural(_tests_lacking(criterion), 'failing test')}"
+    if criterion.name == TESTS_RUN:
+        return f"run {plural(_tests_lacking(criterion), 'more test')}"
+    if criterion.name == TESTING:
+        return "record the test effort" if criterion.ground else "restore the usual test effort"
+    waived = {waiver.defect for waiver in criterion.waivers}
+    over = len(set(criterion.ids) - waived) - int(criterion.limit)
+    noun = _noun(criterion)
+    return f"close {plural(over, noun)}" if over > 0 else f"establish how many {noun}s are open"
 
 
 def verdict_title(verdict: str, decision: Decision | None, *, in_doubt: bool) -> str:
@@ -214,10 +250,9 @@ def remedy(criterion: Criterion) -> str:
         if criterion.ground == "record on the day":
             return "From the planned date on, earlier releases stand in for it."
         return "Continue testing until new defects clearly fall."
-    fixing = " and fixing" if criterion.ids else ""
-    if not criterion.has_date:
-        return f"Continue testing{fixing}. No date can be recommended yet."
-    return f"Continue testing{fixing} until the recommended stop."
+    if criterion.ground == "costs":
+        return "Continue testing while it saves more than it costs."
+    return "Continue testing and fixing." if criterion.ids else "Continue testing."
 
 
 def step(criterion: Criterion, titles: Mapping[str, str]) -> str:
@@ -322,6 +357,14 @@ def to_check(cause: str, ids: Sequence[str], since: str, until: str, reason: str
         "effort": (
             f"The effort for {reason} is far above the usual, and defects did not rise with it. "
             "Check its figure and its unit."
+        ),
+        "empty weeks": (
+            f"The stop depends on weeks in which no defect was filed, in the period {days}. "
+            "Confirm that testing went on in them, or record the test effort."
+        ),
+        "early stop": (
+            "The stop would come before the last quarter of the planned test period. Confirm that "
+            "testing has gone on as planned, or record the test effort."
         ),
         "short plan": "The plan makes this release far shorter than any before. Check its date.",
     }[cause]

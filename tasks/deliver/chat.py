@@ -53,7 +53,7 @@ def post_verdict(project: Project, report: Report) -> str:
         *summary.news,
         f"{summary.reason} (As of {summary.as_of}.)",
         *summary.doubts,
-        *map(str, summary.unmet),
+        *map(str, summary.obstacles),
         *summary.waivers,
         *(f"{label}: {text}" for label, text in summary.facts.items()),
     ]

@@ -17,6 +17,8 @@ class StoredRange(NamedTuple):
     low: int
     median: int
     high: int
+    q25: int | None = None  # the quartiles are None before 1.4.0
+    q75: int | None = None
 
 
 class StoredMoment(NamedTuple):
@@ -76,6 +78,9 @@ class StoredReport:
     whole_weeks: Mapping[date | int, int]  # the defects of each, by its first day or its number
     settings: Mapping[str, Any]
     verdict: str
+    status: str | None  # None before 1.4.0
+    is_due: bool  # whether its answer was go or no go, and not the status
+    max_new_defects: int | None  # the condition of the recommended stop
     in_doubt: bool  # the figures allowed a stop, but the data had to be checked first
     doubts: tuple[str, ...]  # the warnings that stood beside the verdict
     silences: tuple[int, ...]  # the first week of each that was in doubt
@@ -97,9 +102,9 @@ class StoredReport:
 
     @classmethod
     def of(cls, figures: Mapping[str, Any], decision: Decision | None = None) -> Self:
-        # Release 1.0.0 wrote none of these, and 1.1.0 no shipping.
-        outlook, release, backlog, shipping = (
-            figures.get(k) or {} for k in ("outlook", "release", "backlog", "shipping")
+        # Release 1.0.0 wrote none of these, 1.1.0 no shipping, and 1.3.0 no progress.
+        outlook, release, backlog, shipping, progress = (
+            figures.get(k) or {} for k in ("outlook", "release", "backlog", "shipping", "progress")
         )
         periods, doubts = figures["periods"], figures.get("stop_in_doubt", ())
         plan = outlook.get("planned") or {"when": {"date": shipping.get("planned"), "week": None}}
@@ -124,6 +129,9 @@ class StoredReport:
             },
             settings=figures["settings"],
             verdict=figures["verdict"],
+            status=progress.get("status"),
+            is_due=progress.get("decision_due", True),
+            max_new_defects=progress.get("max_new_defects"),
             in_doubt=in_doubt,
             doubts=tuple(figures.get("doubts", ())),
             departed={doubt["cause"]: doubt["ids"] for doubt in doubts},
@@ -153,6 +161,10 @@ class StoredReport:
         """The verdict, and whether it is a go. Before there were criteria, a plain stop was one."""
         was_go = self.verdict == "stop" and not self.doubts
         return self.verdict, self.decision.go if self.decision else was_go
+
+    @property
+    def earned_a_stop(self) -> bool:
+        return self.decision.earns_stop if self.decision else self.verdict == "stop"
 
     @property
     def folder_name(self) -> str:

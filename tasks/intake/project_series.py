@@ -95,7 +95,7 @@ def unchanged_exports(project: Project, series: Series) -> tuple[Arrival, ...]:
     """
     copies = [source for source in series.sources if source.identical_to and not source.vouched]
     copies = [source for source in copies if source.named_date == series.as_of]
-    if not copies or ((last := last_report(project.database)) and last.verdict == "stop"):
+    if not copies or ((last := last_report(project.database)) and last.earned_a_stop):
         return ()
     reason = (
         f"{copies[-1].name} would let testing stop, but it is identical to "

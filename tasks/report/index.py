@@ -16,12 +16,11 @@ from srgm_report.tasks.settings import Project
 INDEX = "index.html"
 
 _COLUMNS = (
+    "Status",
     "Decision",
-    "Verdict",
     "Recommended stop",
-    "Faults left",
+    "Residual faults",
     "Escapes",
-    "Chance for the plan",
 )
 
 

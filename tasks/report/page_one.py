@@ -8,12 +8,12 @@ from math import ceil
 from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.criteria import wording
 from srgm_report.tasks.report.wording import earlier, follow_ups, verdict
-from srgm_report.tasks.report.wording.escapes import escapes_of
+from srgm_report.tasks.report.wording.escapes import escapes_of, if_it_ships
 from srgm_report.tasks.report.wording.summary import Summary
 from srgm_report.tasks.report.wording.tiles import Tile, tiles
 from srgm_report.tasks.text import joined, plural, shortened
 
-MOST_WORDS = 400
+MOST_WORDS = 440
 _FIXED_WORDS = 82  # in the headings, the chart and the pointer to what is overleaf
 _LONGEST_WORD = 9  # letters, with the space. A longer one takes the room of several.
 _LONGEST_LINE = 330  # letters
@@ -43,6 +43,7 @@ class PageOne:
     waivers: Sequence[str]
     notes: Sequence[str]  # on the goal and the testing
     caption: str
+    escapes: str  # the defects that users will report
     steps: Sequence[str]
     changes: Sequence[str]
     warnings: Sequence[str]
@@ -91,7 +92,8 @@ def lay_out(assessment: Assessment, summary: Summary) -> PageOne:
     news = [each for each in follow_ups.news(assessment) if each is not own]
     unmet, steps_wanted = summary.unmet, summary.to_do[:_MOST_STEPS]
     always = [summary.project, shortened(summary.subject, 80), summary.sentence, summary.tests]
-    always += [summary.fits, *map(" ".join, figures), *assessment.earlier.drawn]
+    why, to_expect = verdict.in_brief(assessment), _escapes(assessment)
+    always += [why, to_expect, summary.fits, *map(" ".join, figures), *assessment.earlier.drawn]
     room = _Room(MOST_WORDS - _FIXED_WORDS - sum(map(_size, always)))
 
     alerts = room.take([summary.correction, *summary.doubts[:1]], "doubt")
@@ -105,7 +107,6 @@ def lay_out(assessment: Assessment, summary: Summary) -> PageOne:
     steps += room.take(steps_wanted[1:], "step")
     warnings = room.take(summary.other_warnings[:1], "warning")
     caption = room.take([earlier.caption(assessment)])
-    why = room.take([verdict.in_brief(assessment)])
     alerts += room.take(summary.doubts[1:], "doubt")
     waivers += room.take(summary.waivers[1:], "waiver")
     changes = room.take(summary.changes)
@@ -119,7 +120,8 @@ def lay_out(assessment: Assessment, summary: Summary) -> PageOne:
 
     behind = {kind: lines for kind, lines in room.overleaf.items() if lines}
     page = PageOne(
-        why=" ".join(why),
+        why=why,
+        escapes=to_expect,
         alerts=[*alerts, *(headlines if len(in_full) < len(news) else ()), *in_full],
         tiles=figures,
         criteria=[row for row in summary.criteria if row in rows],
@@ -137,6 +139,15 @@ def lay_out(assessment: Assessment, summary: Summary) -> PageOne:
     )
 
 
+def _escapes(assessment: Assessment) -> str:
+    shipping = assessment.shipping
+    return (
+        if_it_ships(assessment, shipping)
+        if shipping and shipping.escapes and not shipping.own
+        else ""
+    )
+
+
 def _goal(assessment: Assessment, summary: Summary) -> str:
     if not (own := assessment.shipping and assessment.shipping.own):
         return f"The goal: {summary.goal}."
@@ -146,7 +157,7 @@ def _goal(assessment: Assessment, summary: Summary) -> str:
 
 
 def _chart_height(page: PageOne, summary: Summary, paper: str) -> float:
-    paragraphs = [page.why, summary.fits, summary.tests, page.caption, page.pointer]
+    paragraphs = [page.why, page.escapes, summary.fits, summary.tests, page.caption, page.pointer]
     paragraphs += [*page.alerts, *page.waivers, *page.steps, *page.warnings]
     paragraphs += map(" ".join, (page.notes, page.changes))
     lines = sum(ceil(len(text) / _LETTERS_A_LINE) for text in paragraphs)

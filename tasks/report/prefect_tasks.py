@@ -35,7 +35,7 @@ def _markdown(report: Report) -> str:
         "Report": str(report.pdf),
     }
     lines = [f"# {_literal(summary.title)}", "", _literal(summary.reason), ""]
-    lines += [f"- {_literal(str(line))}" for line in (*summary.unmet, *summary.waivers)]
+    lines += [f"- {_literal(str(line))}" for line in (*summary.obstacles, *summary.waivers)]
     lines += [f"- **{label}:** {_literal(text)}" for label, text in facts.items()]
     return "\n".join(lines + [f"- **Warning:** {_literal(text)}" for text in summary.warnings])
 

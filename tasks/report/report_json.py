@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS
+from srgm_models.forecasting.stopping.rule import HORIZON
 from srgm_report.tasks.assess import (
     Activities,
     Answer,
@@ -18,6 +19,7 @@ from srgm_report.tasks.assess import (
     Shipping,
 )
 from srgm_report.tasks.criteria import decision_figures
+from srgm_report.tasks.report.wording.rates import unit_of_testing
 from srgm_report.tasks.series import input_figures
 
 
@@ -26,11 +28,18 @@ def report_figures(assessment: Assessment) -> dict[str, Any]:
     answer, dated = headline.answer, assessment.series.as_of is not None
     # These keys are older than "outlook", and are null unless a stop can be recommended.
     advised = answer if headline.recommends else None
-    stops = _stops(advised) if advised else {}
+    stops = _stops(advised, headline.recommended) if advised else {}
     return input_figures(assessment.series) | {
         "warnings": list(assessment.warnings),
         "doubts": [doubt.text for doubt in assessment.doubts],
         "verdict": headline.verdict.value,
+        "progress": {
+            "status": headline.status.value,
+            "max_new_defects": headline.max_new_defects,
+            "rough": headline.is_rough,
+            "decision_due": headline.is_due,
+        },
+        "failure_rate": answer and _failure_rate(answer, assessment),
         "decision": decision_figures(assessment.decision),
         "stop_in_doubt": [
             {"cause": doubt.cause, "week": doubt.week, "ids": list(doubt.ids)}
@@ -65,10 +74,20 @@ def report_figures(assessment: Assessment) -> dict[str, Any]:
     }
 
 
-def _stops(answer: Answer) -> dict[str, Moment | None]:
+def _stops(answer: Answer, recommended: Moment | None) -> dict[str, Moment | None]:
     likely = answer.dates.likely
-    within_a_year = likely and likely.ahead <= answer.in_a_year.when.ahead
-    return {"likely": likely if within_a_year else None, "recommended": answer.dates.recommended}
+    within_a_year = likely and likely.ahead <= HORIZON
+    return {"likely": likely if within_a_year else None, "recommended": recommended}
+
+
+def _failure_rate(answer: Answer, assessment: Assessment) -> dict[str, Any]:
+    rate = answer.failure_rate
+    return {
+        "per_week": asdict(rate.per_period),
+        "mtbf": asdict(rate.mtbf),
+        "unit": unit_of_testing(assessment.series),
+        "reliability": rate.reliability,
+    }
 
 
 def _days(moments: Mapping[str, Moment | None]) -> dict[str, str | None]:
@@ -87,6 +106,7 @@ def _outlook(answer: Answer, assessment: Assessment) -> dict[str, Any]:
         "remaining": asdict(answer.remaining),
         "goal_week": _weeks(goal),
         "goal_date": _days(goal) if assessment.series.as_of else None,
+        "cheapest": _moment(answer.cheapest),
         "more_effort": answer.more_effort,
         "decided_by": answer.decided_by,
         "basis": {"earlier_releases": answer.earlier, "share": round(answer.learnt, 3)},

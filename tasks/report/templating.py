@@ -9,6 +9,7 @@ import jinja2
 from srgm_report.tasks.criteria import wording
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.report.wording import formatting as fmt
+from srgm_report.tasks.report.wording import rates
 from srgm_report.tasks.text import plural, shortened
 
 _FILTERS = (
@@ -25,6 +26,8 @@ _FILTERS = (
     fmt.statistic,
     fmt.parameter,
     fmt.dotted,
+    rates.mtbf,
+    wording.share,
     plural,
     shortened,
 )

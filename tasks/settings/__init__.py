@@ -11,11 +11,12 @@ from srgm_report.tasks.settings.project import (
 )
 from srgm_report.tasks.settings.project_lock import exclusive, if_idle, is_running
 from srgm_report.tasks.settings.schema import (
+    DEFAULT_CONFIDENCE,
+    DEFAULT_FOUND,
     GRADES,
     LATEST,
     TRACKER,
     USUAL,
-    USUAL_FOUND,
     DateOrder,
     Email,
     Input,
@@ -31,12 +32,13 @@ from srgm_report.tasks.settings.schema import (
 )
 
 __all__ = [
+    "DEFAULT_CONFIDENCE",
+    "DEFAULT_FOUND",
     "GRADES",
     "LATEST",
     "SETTINGS_FILE",
     "TRACKER",
     "USUAL",
-    "USUAL_FOUND",
     "DateOrder",
     "Email",
     "Input",

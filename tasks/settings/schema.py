@@ -24,10 +24,11 @@ from srgm_report.tasks.settings.cron import next_time
 from srgm_report.tasks.text import folded, one_line
 
 LATEST, USUAL, TRACKER = "latest", "usual", "tracker"
-USUAL_FOUND = 0.95  # the goal, unless another about finding is set
+# The goal, unless another about finding faults is set. Counts alone seldom support a stricter one.
+DEFAULT_FOUND, DEFAULT_CONFIDENCE = 0.9, 0.8
 _TWICE = "2x"  # the goal instead, where there are ship dates
 
-_ABOUT_FINDING = {"found", "max_left", "max_per_week", "reliability", "max_escapes"}
+_ABOUT_FINDING = {"found", "max_left", "max_per_week", "reliability", "mtbf", "max_escapes"}
 
 Role = Literal[
     "id", "created", "updated", "resolved", "type", "status", "resolution", "severity",
@@ -260,6 +261,7 @@ class Goal(Section):
     max_per_week: Positive | None = None
     reliability: Share | None = None
     mission: Positive | None = None
+    mtbf: Positive | None = None
     max_open: Count | None = None
     max_escapes: Annotated[int | str | None, BeforeValidator(_limit_on_escapes)] = None
     confidence: Annotated[float, Field(ge=0.5, le=0.99, strict=True)] = 0.9
@@ -269,13 +271,13 @@ class Goal(Section):
     @classmethod
     def _default(cls, given: object) -> object:
         if isinstance(given, dict) and not _ABOUT_FINDING & given.keys():
-            return given | {"found": USUAL_FOUND}
+            return {"found": DEFAULT_FOUND, "confidence": DEFAULT_CONFIDENCE} | given
         return given
 
     @model_validator(mode="after")
     def _paired(self) -> Self:
-        if (self.reliability is None) != (self.mission is None):
-            raise ValueError("reliability and mission must be set together")
+        if self.reliability is not None and self.mission is None:
+            raise ValueError("reliability needs a mission")
         return self
 
     @property
@@ -286,8 +288,8 @@ class Goal(Section):
     @property
     def has_own_confidence(self) -> bool:
         """False for a multiple that stands alone, and whose confidence the team has not set."""
-        others = (self.found, self.max_left, self.max_per_week, self.reliability, self.max_open)
-        is_alone = self.times_typical is not None and all(part is None for part in others)
+        others = (self.found, self.max_left, self.max_per_week, self.reliability, self.mtbf)
+        is_alone = self.times_typical and all(part is None for part in (*others, self.max_open))
         return not is_alone or "confidence" in self.model_fields_set
 
 

@@ -181,7 +181,9 @@ def test_waiving_and_shipping_leave_a_record_that_every_command_shows(tmp_path):
     assert (opened.returncode, other.returncode) == (0, 3)
     assert "says go, with the limit on blockers waived." in opened.stdout
     status = srgm("status", tmp_path).stdout
-    assert all(part in status for part in ("Go: ", "by QA on", "Behind a [b]flag", "Faults left"))
+    assert all(
+        part in status for part in ("Go: ", "by QA on", "Behind a [b]flag", "Residual faults")
+    )
     (listed,) = json.loads(srgm("status", tmp_path, "--json").stdout)
     replayed = json.loads(srgm("backtest", tmp_path, "--json").stdout)
     assert listed["report"]["decision"] == replayed[-1]["decision"]

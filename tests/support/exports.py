@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 import time
 from datetime import date, timedelta
 from pathlib import Path
@@ -14,6 +15,8 @@ from srgm_report.tasks.settings.schema import Settings
 SAMPLES = Path(__file__).parent.parent / "data" / "exports"
 MONDAY = date(2026, 1, 5)
 FALLING = [30, 34, 27, 22, 19, 13, 11, 7, 6, 4, 3, 2]
+GOAL = {}  # stands in for the default goal; see the fixture `strict_goal`
+_OWN_GOAL = re.compile(r"\b(found|max_left|max_per_week|mtbf|reliability|max_escapes|shipped)\b")
 HEADER = ["Issue key", "Issue Type", "Status", "Resolution", "Priority", "Component/s", "Created"]
 
 
@@ -49,6 +52,8 @@ def write(path, content, age=60):
 
 
 def read(folder, content, name="bugs.csv", as_of=None, **sections):
+    if GOAL and not _OWN_GOAL.search(f"{sections.get('goal')} {sections.get('release')}"):
+        sections["goal"] = GOAL | sections.get("goal", {})
     settings = Settings.model_validate({"name": "Test", **sections})
     return read_series([write(folder / name, content)], settings, as_of)
 
@@ -57,8 +62,17 @@ def weekly(series):
     return [period.defects for period in series.periods]
 
 
+def _with_goal(settings):
+    """Add GOAL to the text of srgm.toml, unless that sets a goal about finding faults."""
+    if not GOAL or _OWN_GOAL.search(settings):
+        return settings
+    lines = "".join(f"{key} = {value}\n" for key, value in GOAL.items() if key not in settings)
+    with_section = settings if "[goal]\n" in settings else f"{settings}\n[goal]\n"
+    return with_section.replace("[goal]\n", f"[goal]\n{lines}")
+
+
 def make_project(folder, settings=""):
-    write(folder / "srgm.toml", f'name = "Checkout 4.2"\n{settings}')
+    write(folder / "srgm.toml", f'name = "Checkout 4.2"\n{_with_goal(settings)}')
     (folder / "inbox").mkdir(exist_ok=True)
     return load_project(folder)
 

@@ -28,7 +28,7 @@ HEADER = [
     "Issue key", "Issue Type", "Status", "Resolution", "Priority", "Component/s",
     "Affects Version/s", "Created", "Resolved",
 ]  # fmt: skip
-GOAL = 0.95
+GOAL = 0.9
 _MOST_WEEKS, _HOLIDAY_WEEKS = 60, 3
 
 
@@ -172,7 +172,7 @@ class Season:
         plan = self.project.settings.plan.model_copy(update={"pauses": self.pauses})
         settings = self.project.settings.model_copy(update={"plan": plan})
         inputs = prepare(read_series([path], settings), settings)
-        return draw_futures(inputs).advice.verdict == "stop"
+        return draw_futures(inputs).rule.allows_stop
 
     def forget_leaves_no_trace(self, week):
         """The owner accepts another team's export by mistake, and then takes it back."""

@@ -30,7 +30,7 @@ def put_back(assessment):
 
 
 def causes(assessment):
-    assert (assessment.headline.verdict == "stop") != bool(put_back(assessment))
+    assert (assessment.headline.verdict == "stop") != bool(assessment.doubts)
     return [doubt.cause for doubt in put_back(assessment)]
 
 

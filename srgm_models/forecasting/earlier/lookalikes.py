@@ -23,7 +23,6 @@ MOST_RELEASES = 10  # older ones would weigh next to nothing
 FEWEST_FAULTS = 10
 FEWEST_PERIODS = 4
 
-_CURVES = 2048  # drawn from all the earlier releases together
 _LEAST_STEP = 1e-7  # of the share found between knots, so that no curve rules out a late fault
 _LAST_PLACE = len(KNOTS) - 1 - 1e-9  # just before the last knot, so that a next knot exists
 # Student's t is tabulated at these normal scores, since its exact inverse is slow.
@@ -108,9 +107,13 @@ class _Habit:
 
 
 def weigh_lookalikes(
-    data: FaultData, earlier: Sequence[FaultData], level_filter: LevelFilter, prior: Resemblance
+    data: FaultData,
+    earlier: Sequence[FaultData],
+    level_filter: LevelFilter,
+    prior: Resemblance,
+    count: int,
 ) -> tuple[Posterior, float]:
-    """Draw curves like the earlier releases, and weigh them against this release's counts.
+    """Draw `count` curves like the earlier releases, and weigh them against this release's counts.
 
     Also return how many finished releases the earlier ones are worth together.
     """
@@ -130,7 +133,7 @@ def weigh_lookalikes(
     size = _Habit.of(sizes, weights, prior.size_spread, prior.strength)
 
     scale = float(_clock(data.schedule, by_effort)[-1] / data.schedule.clock[-1])
-    curves = _lookalikes(releases, weights, length, scale, prior)
+    curves = _lookalikes(releases, weights, length, scale, prior, count)
     shares = curves.expected(data.schedule)
     found = data.counts.sum()
     state = level_filter.run(increments(shares / shares[:, -1:]) * found)
@@ -151,7 +154,7 @@ def weigh_lookalikes(
         np.maximum(settled, np.interp(seen, prior.cut_off_seen, prior.cut_off_worth)).sum()
     )
     # evidence = log(mean(exp(score))), lowered if the past is worth less than one release.
-    evidence = special.logsumexp(scores) - np.log(_CURVES) + np.log(min(whole, 1))
+    evidence = special.logsumexp(scores) - np.log(count) + np.log(min(whole, 1))
     posterior = Posterior([curves], special.softmax(scores), state, level_filter, float(evidence))
     return posterior, whole
 
@@ -161,28 +164,33 @@ def _clock(schedule: Schedule, by_effort: bool) -> Array:
 
 
 def _lookalikes(
-    releases: Sequence[Completed], weights: Array, length: _Habit, scale: float, prior: Resemblance
+    releases: Sequence[Completed],
+    weights: Array,
+    length: _Habit,
+    scale: float,
+    prior: Resemblance,
+    count: int,
 ) -> Lookalikes:
     """Give each curve a completed shape, picked by weight, and a length, ripples and bends."""
-    which, how_long, early, late = even_points(_CURVES, 4).T
+    which, how_long, early, late = even_points(count, 4).T
     edges = np.cumsum(np.repeat(weights, COMPLETIONS))
     shapes = np.vstack([release.shapes for release in releases])
     # A team whose lengths vary more than usual is taken to vary as much more in its shapes.
     looseness = length.spread / prior.length_spread
     # step = the shape's step * exp(looseness * ripple * noise)
     steps = increments(shapes[np.searchsorted(edges, which * edges[-1])]) + _LEAST_STEP
-    steps *= np.exp(looseness * prior.ripple * _ripples(prior.ripple_width))
+    steps *= np.exp(looseness * prior.ripple * _ripples(prior.ripple_width, count))
     totals = np.cumsum(steps, axis=1)
     bends = looseness * prior.bend * special.ndtri([early, late])
     return Lookalikes(totals / totals[:, -1:], length.quantiles(how_long), np.exp(bends), scale)
 
 
 @cache
-def _ripples(width: float) -> Array:
+def _ripples(width: float, count: int) -> Array:
     """Return smooth standard normal noise along the knots, the same in every forecast.
 
     It is white noise smoothed by the kernel exp(-(distance / width)^2), scaled to variance 1.
     """
     kernel = np.exp(-(((KNOTS[:, None] - KNOTS) / width) ** 2))
-    noise = np.random.default_rng(0).standard_normal((_CURVES, len(KNOTS)))
+    noise = np.random.default_rng(0).standard_normal((count, len(KNOTS)))
     return np.asarray(noise @ (kernel / np.linalg.norm(kernel, axis=0)))

@@ -19,7 +19,6 @@ from srgm_models.fitting.space import Space, even_points
 from srgm_models.forecasting.growth.level import Filtered, LevelFilter
 from srgm_models.forecasting.prior import Prior
 
-_CURVES = 1400  # in each round, over all members
 _HORIZON = 30  # faults count as remaining if this many times the testing so far would find them
 _LEAST_REACH = 3.0  # after a short history, the horizon is still this many times `start` ahead
 # Weighing needs only a curve's total at the horizon, so a few fast-growing periods lead there.
@@ -80,8 +79,13 @@ def far_periods(start: int, tested: float, growth: float) -> Array:
     return np.diff(np.geomspace(start, end, count))
 
 
-def weigh(data: FaultData, members: Mapping[type[Model], float], prior: Prior) -> Posterior:
-    """Draw curves and weigh them against the counts. `members` has each model's prior weight."""
+def weigh(
+    data: FaultData, members: Mapping[type[Model], float], prior: Prior, curves: int
+) -> Posterior:
+    """Draw this many curves in each round, and weigh them against the counts.
+
+    `members` has each model's prior weight.
+    """
     level_filter = LevelFilter(data, prior)
     far = far_periods(_FIRST_FAR_PERIOD, float(data.schedule.periods.sum()), _FAR_GROWTH)
     schedule = data.schedule.extended(np.append(_FIRST_FAR_PERIOD, far))
@@ -97,14 +101,14 @@ def weigh(data: FaultData, members: Mapping[type[Model], float], prior: Prior) -
         log_weight = state.loglik + prior.log_progress_weight(shares[:, -1] - 1)
         return state, np.nan_to_num(log_weight, nan=-np.inf, neginf=-np.inf)
 
-    each, span = _CURVES // len(spaces), prior.usual_span
+    each, span = curves // len(spaces), prior.usual_span
     first = [Curves(space, _normal_points(each, len(space.axes)), span) for space in spaces]
     first_state, first_scores = score(first)
     by_member = special.logsumexp(first_scores, axis=0).reshape(len(spaces), each)
 
     # A member's share of the second round goes as (prior weight * sum(exp(score)))^(1 / root).
     promise = special.softmax((special.logsumexp(by_member, axis=1) + log_member) / _SHARE_ROOT)
-    counts = (_CURVES * promise).astype(int) + _FEWEST_CURVES
+    counts = (curves * promise).astype(int) + _FEWEST_CURVES
     proposals = [_Proposal.around(g.points, s) for g, s in zip(first, by_member, strict=True)]
     second = [
         Curves(s, p.points(n), span) for s, p, n in zip(spaces, proposals, counts, strict=True)

@@ -2,22 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import floor
-from typing import Self
-from weakref import WeakKeyDictionary
+from typing import Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from srgm_models.forecasting.backlog.open_defects import Backlog
 from srgm_models.forecasting.draws import Forecast
 from srgm_models.forecasting.escapes.ship_records import LAST_RELEASES
+from srgm_models.forecasting.paths import Draws
 from srgm_models.forecasting.prior import DATE_DOUBT, FROM_RECORD
 from srgm_models.forecasting.stopping.date_doubt import DoubtedClock
 
 FAR_HORIZON = 260  # periods; a goal that is met later gets not even a rough date
 # The periods at which the draws' own chance is read, to work out the doubt about dates.
 _SCANNED = np.r_[0:27, 28:53:2, np.geomspace(56, 2 * FAR_HORIZON, 20).round()]
+_ROUNDING = 1e-9  # 90 of 100 faults must count as 90%
+
+
+class OpenDefects(Protocol):
+    """A forecast of the number of open defects, such as a `Backlog`."""
+
+    def open_after(self, periods: float) -> Draws: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +36,7 @@ class Goal:
     max_rate: float | None = None  # the most new faults to expect in a period
     reliability: float | None = None  # the least chance of no failure during `mission`
     mission: float | None = None  # in the data's unit of time, or of effort if given
+    mtbf: float | None = None  # the least mean time between failures, in the same unit
     max_open: float | None = None  # the most defects that are found and still open
     max_escapes: float | None = None  # the most defects in the 26 periods after shipping
     confidence: float = 0.9
@@ -36,14 +44,14 @@ class Goal:
     def __post_init__(self) -> None:
         if not self._is_about_finding and self.max_open is None and self.max_escapes is None:
             raise ValueError(
-                "a goal needs found, max_left, max_rate, reliability, max_open or max_escapes"
+                "a goal needs found, max_left, max_rate, reliability, mtbf, max_open or max_escapes"
             )
-        if (self.reliability is None) != (self.mission is None):
-            raise ValueError("reliability and mission must be set together")
+        if self.reliability is not None and self.mission is None:
+            raise ValueError("reliability needs a mission")
         for name in ("found", "reliability", "confidence"):
             if (value := getattr(self, name)) is not None and not 0 < value < 1:
                 raise ValueError(f"{name} must be between 0 and 1, but is {value}")
-        for name in ("max_left", "max_rate", "mission", "max_open", "max_escapes"):
+        for name in ("max_left", "max_rate", "mission", "mtbf", "max_open", "max_escapes"):
             if (value := getattr(self, name)) is not None and not 0 <= value < np.inf:
                 raise ValueError(f"{name} must be finite and not negative, but is {value}")
 
@@ -64,53 +72,62 @@ class Goal:
     @property
     def _is_about_finding(self) -> bool:
         """Whether any part is about the faults that testing has left, or their rate."""
-        parts = (self.found, self.max_left, self.max_rate, self.reliability)
+        parts = (self.found, self.max_left, self.max_rate, self.reliability, self.mtbf)
         return any(part is not None for part in parts)
 
     def chance(
-        self, outlook: Forecast, after: float = 0, open_defects: Backlog | None = None
+        self, outlook: Forecast, after: float = 0, open_defects: OpenDefects | None = None
     ) -> float:
-        """The chance that the goal is met after this many more periods of testing.
+        """Return the probability that the goal is met after this many more periods of testing."""
+        return GoalForecast(self, outlook, open_defects).chance(after)
 
-        It allows for a release that gets there sooner or later than its draws: see date_doubt.py.
-        """
-        met = self._found_enough(outlook, drawn_periods(outlook, self, after))
-        if self.max_escapes is not None and outlook.knows_escapes:
-            met &= outlook.escapes(after) <= self.max_escapes
-        if self.max_open is not None:
-            if open_defects is None:
+
+@dataclass(frozen=True, eq=False)
+class GoalForecast:
+    """The probability that a goal is met, for any amount of further testing."""
+
+    goal: Goal
+    outlook: Forecast
+    open_defects: OpenDefects | None = None
+
+    def chance(self, after: float = 0) -> float:
+        goal, outlook = self.goal, self.outlook
+        met = self._found_enough(self.simulated_periods(after))
+        if goal.max_escapes is not None and outlook.knows_escapes:
+            met &= outlook.escapes(after) <= goal.max_escapes
+        if goal.max_open is not None:
+            if self.open_defects is None:
                 raise ValueError("a goal with max_open needs open_defects, from backlog()")
-            met &= open_defects.open_after(after) <= self.max_open
+            met &= self.open_defects.open_after(after) <= goal.max_open
         return float(met.mean())
 
-    def _found_enough(self, outlook: Forecast, after: float) -> NDArray[np.bool_]:
+    def simulated_periods(self, after: float) -> float:
+        """Return when the simulations get as far as a real release does. See date_doubt.py."""
+        # Escaped and open defects have calibrated ranges of their own, and need no correction.
+        by_residual = self.goal.max_escapes is not None and not self.outlook.knows_escapes
+        needs_correction = after > 0 and (self.goal._is_about_finding or by_residual)
+        return self._clock.as_drawn(after) if needs_correction else after
+
+    @cached_property
+    def _clock(self) -> DoubtedClock:
+        chances = np.array([self._found_enough(periods).mean() for periods in _SCANNED])
+        return DoubtedClock.of(self.outlook, _SCANNED, chances, DATE_DOUBT)
+
+    def _found_enough(self, after: float) -> NDArray[np.bool_]:
+        goal, outlook = self.goal, self.outlook
         new = outlook.new_faults(after)
         left = outlook.remaining - new
         met: NDArray[np.bool_] = np.ones(len(left), dtype=bool)
-        if self.found is not None:
-            met &= left * self.found <= (outlook.found + new) * (1 - self.found)
-        if self.max_left is not None:
-            met &= left <= self.max_left
-        if self.max_rate is not None:
-            met &= outlook.full_rate(after) <= self.max_rate
-        if self.reliability is not None and self.mission is not None:
-            met &= outlook.intensity(after) * self.mission <= -np.log(self.reliability)
-        if self.max_escapes is not None and not outlook.knows_escapes:
-            met &= left <= self.max_escapes  # for all that is known, every one would escape
+        if goal.found is not None:
+            met &= left * goal.found <= (outlook.found + new) * (1 - goal.found) + _ROUNDING
+        if goal.max_left is not None:
+            met &= left <= goal.max_left
+        if goal.max_rate is not None:
+            met &= outlook.full_rate(after) <= goal.max_rate
+        if goal.mtbf is not None:
+            met &= outlook.intensity(after) * goal.mtbf <= 1
+        if goal.reliability is not None and goal.mission is not None:
+            met &= outlook.intensity(after) * goal.mission <= -np.log(goal.reliability)
+        if goal.max_escapes is not None and not outlook.knows_escapes:
+            met &= left <= goal.max_escapes  # for all that is known, every one would escape
         return met
-
-
-_clocks: WeakKeyDictionary[Forecast, dict[Goal, DoubtedClock]] = WeakKeyDictionary()
-
-
-def drawn_periods(outlook: Forecast, goal: Goal, after: float) -> float:
-    """The periods by which the draws find as much of the goal as a real release does `after`."""
-    # Escapes and open defects have ranges of their own that hold, and need no more doubt.
-    by_faults_left = goal.max_escapes is not None and not outlook.knows_escapes
-    if not (after > 0 and (goal._is_about_finding or by_faults_left)):
-        return after
-    clocks = _clocks.setdefault(outlook, {})
-    if goal not in clocks:
-        chances = np.array([goal._found_enough(outlook, periods).mean() for periods in _SCANNED])
-        clocks[goal] = DoubtedClock.of(outlook, _SCANNED, chances, DATE_DOUBT)
-    return clocks[goal].as_drawn(after)

@@ -7,6 +7,7 @@ from srgm_report.tasks.assess.decision.less_testing import inflated_effort, shor
 from srgm_report.tasks.assess.decision.lost_defects import lost_defects
 from srgm_report.tasks.assess.decision.put_backs import Cause, PutBack, put_back
 from srgm_report.tasks.assess.decision.silences import unlikely_silences
+from srgm_report.tasks.assess.decision.unconfirmed import early_stop, empty_weeks
 from srgm_report.tasks.assess.inputs.preparing import Inputs, prepare
 from srgm_report.tasks.assess.inputs.severities import severity_caution
 from srgm_report.tasks.criteria import DATA, Criterion, Doubt, wording
@@ -30,8 +31,13 @@ def judge_data(inputs: Inputs, missing: Sequence[PutBack]) -> Criterion:
     )
 
 
-def what_a_stop_rests_on(inputs: Inputs, stands: Callable[[Inputs], bool]) -> list[PutBack]:
-    """Put back all that may be missing, however little. Return it unless the stop `stands` then."""
+def what_a_stop_rests_on(
+    inputs: Inputs, stands: Callable[[Inputs], bool], *, is_stop: bool
+) -> list[PutBack]:
+    """Put back all that may be missing, however little. Return it unless the result `stands` then.
+
+    That result is a stop, or else that the release is on track.
+    """
     series = inputs.series
     own = [report for report in inputs.memory.reports if report.version == series.version]
     missing = [
@@ -39,18 +45,19 @@ def what_a_stop_rests_on(inputs: Inputs, stands: Callable[[Inputs], bool]) -> li
     ]
     missing += unlikely_silences(inputs, {week for report in own for week in report.silences})
 
-    def restored() -> Inputs:
-        return (
-            prepare(put_back(series, missing), inputs.settings, inputs.memory)
-            if missing
-            else inputs
-        )
+    def restored(*more: PutBack) -> Inputs:
+        every = [*missing, *more]
+        return prepare(put_back(series, every), inputs.settings, inputs.memory) if every else inputs
 
     # A fall that those explain must not be put back twice.
     missing += unusual_fall(restored()) + short_plan(inputs) + inflated_effort(series)
     if missing and not stands(restored()):
         return missing
-    return _carried_over(series, own)
+    if not is_stop:
+        return _carried_over(series, own)
+    if (empty := empty_weeks(inputs)) and not stands(restored(*empty)):
+        return empty
+    return _carried_over(series, own) + early_stop(inputs)
 
 
 def _carried_over(series: Series, reports: Sequence[StoredReport]) -> list[PutBack]:

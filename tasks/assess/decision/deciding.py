@@ -3,59 +3,117 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
-from srgm_models import Verdict
-from srgm_models.forecasting.stopping.rule import Recommendation
+from srgm_models import Progress, Verdict
+from srgm_models.forecasting.stopping.advice import progress_of, verdict_to_continue
 from srgm_report.tasks.assess.decision.data import judge_data, what_a_stop_rests_on
 from srgm_report.tasks.assess.decision.futures import Futures, draw_futures
-from srgm_report.tasks.assess.decision.goal_dates import GoalDates, goal_dates
 from srgm_report.tasks.assess.decision.less_testing import judge_testing_share
 from srgm_report.tasks.assess.decision.open_limits import judge_open_defects
 from srgm_report.tasks.assess.decision.results_limits import judge_test_results
+from srgm_report.tasks.assess.decision.stop_dates import (
+    LastAdvice,
+    last_advice,
+    moment_after,
+    recommended_stop,
+)
 from srgm_report.tasks.assess.decision.testing import judge_fall, judge_goal
 from srgm_report.tasks.assess.inputs.preparing import Inputs, prepare
-from srgm_report.tasks.criteria import Criterion, Decision, Shipment, with_waivers
+from srgm_report.tasks.assess.inputs.timeline import Moment
+from srgm_report.tasks.criteria import DATA, Criterion, Decision, Shipment, with_waivers
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.series import known_on
 
 
 @dataclass(frozen=True, eq=False)
 class Conclusion:
-    """A decision, with the forecast that it was made from."""
+    """The criteria as they were judged, and the verdict, status and date that follow from them."""
 
     futures: Futures
-    dates: GoalDates | None  # None if there is too little to tell from
     decision: Decision
+    last_advice: LastAdvice | None = None
 
     @property
     def verdict(self) -> Verdict:
-        return self.futures.advice.verdict
+        if self.futures.rests_on_a_cut_off:
+            return Verdict.TOO_EARLY
+        if self.decision.earns_stop:
+            return Verdict.STOP if self.decision[DATA].passes else Verdict.CONTINUE
+        return verdict_to_continue(self.futures.look_ahead)
+
+    @property
+    def is_due(self) -> bool:
+        """Whether it is time for go or no go: testing can stop, or the planned week has come."""
+        inputs = self.futures.inputs
+        is_planned_week = inputs.planned and inputs.timeline.is_this_week(inputs.planned)
+        is_ongoing = self.futures.steady  # a team without releases may ship on any day
+        return bool(self.decision.testing_passes or is_planned_week or is_ongoing)
+
+    @cached_property
+    def status(self) -> Progress:
+        inputs = self.futures.inputs
+        if inputs.series.shipped:
+            return Progress.SHIPPED
+        if self.decision.go:
+            return Progress.READY
+        if inputs.planned is None:
+            return Progress.TESTING
+        if self.decision.testing_passes:
+            return Progress.AT_RISK if inputs.planned.ahead > 0 else Progress.OFF_TRACK
+        status = progress_of(self.futures.look_ahead, is_ready=False)
+        is_in_question = self.is_due or not self.decision[DATA].passes
+        return Progress.AT_RISK if is_in_question and status is not Progress.OFF_TRACK else status
+
+    @cached_property
+    def recommended(self) -> Moment | None:
+        """The date on which the stopping rule is expected to allow a stop."""
+        weeks = 0 if self.verdict is Verdict.STOP else self._weeks_to_go
+        return None if weeks is None else moment_after(self.futures.inputs, weeks)
+
+    @cached_property
+    def max_new_defects(self) -> int | None:
+        """The condition of a recommended date that lies ahead."""
+        weeks = self._weeks_to_go
+        return None if weeks is None else self.futures.look_ahead.max_new_faults(weeks)
+
+    @property
+    def is_rough(self) -> bool:
+        weeks = self._weeks_to_go
+        return weeks is not None and self.futures.look_ahead.is_rough(weeks)
+
+    @cached_property
+    def _weeks_to_go(self) -> float | None:
+        if self.verdict is not Verdict.CONTINUE or self.decision.earns_stop:
+            return None
+        return recommended_stop(self.futures, self.last_advice)
 
 
-def decide(inputs: Inputs) -> Conclusion:
-    """Turn what was known on a day into go or no go."""
+def decide(inputs: Inputs, last: LastAdvice | None = None) -> Conclusion:
+    """Turn what was known on a day into go or no go. `last` is for a week without a report."""
     at_face_value = _judge_testing(inputs)
-    futures, dates, testing = at_face_value.futures, at_face_value.dates, at_face_value.decision
-    is_stop = at_face_value.verdict is Verdict.STOP
-
-    def stands(with_put_backs: Inputs) -> bool:
-        again = _judge_testing(with_put_backs)
-        return again.verdict is Verdict.STOP if is_stop else again.decision.testing_passes
-
-    missing = []
-    if testing.testing_passes and not inputs.series.shipped:
-        missing = what_a_stop_rests_on(inputs, stands)
-    if missing and is_stop:
-        advice = replace(futures.advice, verdict=Verdict.CONTINUE, recommended=None)
-        futures, dates = replace(futures, advice=advice), dates and replace(dates, recommended=None)
+    missing, hopefulness = [], _hopefulness(at_face_value)
+    if hopefulness and not inputs.series.shipped:
+        missing = what_a_stop_rests_on(
+            inputs,
+            lambda restored: _hopefulness(_judge_testing(restored)) >= hopefulness,
+            is_stop=at_face_value.decision.testing_passes,
+        )
     own_rules = _after_waivers(
         inputs,
         *judge_open_defects(inputs),
         *judge_testing_share(inputs),
         *judge_test_results(inputs),
     )
-    criteria = (*testing.criteria, judge_data(inputs, missing), *own_rules)
-    return Conclusion(futures, dates, Decision(criteria))
+    criteria = (*at_face_value.decision.criteria, judge_data(inputs, missing), *own_rules)
+    return Conclusion(at_face_value.futures, Decision(criteria), last or last_advice(inputs))
+
+
+def _hopefulness(conclusion: Conclusion) -> int:
+    """Rank the good news that missing defects could explain: a stop, one by waiver, or on track."""
+    if conclusion.decision.testing_passes:
+        return 3 if conclusion.decision.earns_stop else 2
+    return int(conclusion.futures.has_estimate and conclusion.futures.look_ahead.is_on_track)
 
 
 def shipment_of(inputs: Inputs) -> Shipment | None:
@@ -81,14 +139,8 @@ def shipment_on_record(inputs: Inputs, release: str | None, day: date) -> Shipme
 def _judge_testing(inputs: Inputs) -> Conclusion:
     """With only the criteria `goal` and `fall`."""
     futures = draw_futures(inputs)
-    advice = futures.advice
-    if inputs.series.cut_off and (advice.assured == 0 or advice.verdict is Verdict.STOP):
-        # The goal would be met by the very defects that are missing.
-        unknown = Recommendation(Verdict.TOO_EARLY, None, None, None, advice.chance, advice.cost)
-        futures = replace(futures, advice=unknown, steady=None)
-    dates = goal_dates(inputs, futures)
-    criteria = _after_waivers(inputs, judge_goal(inputs, futures, dates), judge_fall(futures))
-    return Conclusion(futures, dates, Decision(criteria))
+    criteria = _after_waivers(inputs, judge_goal(futures), judge_fall(futures))
+    return Conclusion(futures, Decision(criteria))
 
 
 def _after_waivers(inputs: Inputs, *criteria: Criterion) -> tuple[Criterion, ...]:

@@ -1,15 +1,18 @@
-"""A report's draws, and what the stopping rule makes of them."""
+"""A report's simulations, with the stopping rule that is applied to them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from statistics import fmean
 
 import numpy as np
 
-from srgm_models import Backlog, Forecast, Goal, Range, Verdict, forecast, recommend
+from srgm_models import Backlog, Forecast, Range, forecast
 from srgm_models.forecasting.backlog.open_defects import backlogs
 from srgm_models.forecasting.paths import Draws
-from srgm_models.forecasting.stopping.rule import Recommendation
+from srgm_models.forecasting.stopping.advice import has_estimate
+from srgm_models.forecasting.stopping.look_ahead import LookAhead
+from srgm_models.forecasting.stopping.rule import StoppingRule
 from srgm_models.forecasting.stopping.steady import SteadyRate, is_level, steady_rate
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.severities import GoalDefects
@@ -18,18 +21,59 @@ from srgm_report.tasks.assess.inputs.shipped_releases import last_escapes, shipp
 
 @dataclass(frozen=True, eq=False)
 class Futures:
-    all_severities: Forecast
-    goal_severities: Forecast  # the same forecast, unless the goal names severities
-    goal: Goal
-    advice: Recommendation
+    inputs: Inputs
+    rule: StoppingRule
     open_of_all: Backlog | None
     open_of_goal: Backlog | None
-    is_late: bool = False
-    steady: SteadyRate | None = None  # of the goal's severities, if growth models do not fit
 
-    def chance(self, weeks: float) -> float:
-        """Of meeting the goal after so many more weeks of testing."""
-        return self.goal.chance(self.goal_severities, weeks, self.open_of_goal)
+    @property
+    def all_severities(self) -> Forecast:
+        return self.rule.outlook
+
+    @property
+    def goal_severities(self) -> Forecast:
+        """The same forecast, unless the goal names severities."""
+        return self.rule.goal_forecast.outlook
+
+    @cached_property
+    def look_ahead(self) -> LookAhead:
+        return LookAhead(self.rule)
+
+    @cached_property
+    def steady(self) -> SteadyRate | None:
+        """The defect rate of a team that has no releases, if that rate does not decline."""
+        series = self.inputs.series
+        has_releases = series.version or series.earlier or series.plan or series.shipped
+        if has_releases or self.rule.is_too_early or self.look_ahead.can_name_date:
+            return None
+        return steady_rate(self.goal_severities.data) if is_level(self.inputs.counts) else None
+
+    @property
+    def judges_the_rate(self) -> bool:
+        """Whether a steady rate can meet the goal, which then has no part about residual faults."""
+        goal = self.rule.goal
+        others = (goal.found, goal.max_left, goal.reliability, goal.mtbf, goal.max_escapes)
+        return self.steady is not None and all(part is None for part in others)
+
+    def chance(self, weeks: float = 0) -> float:
+        """Return the probability of meeting the goal after so many more weeks of testing."""
+        if not self.steady:
+            return self.rule.goal_forecast.chance(weeks)
+        goal, still_open = self.rule.goal, self.open_of_goal
+        too_many = still_open and goal.max_open is not None and still_open.open > goal.max_open
+        if too_many or not self.judges_the_rate or goal.max_rate is None:
+            return 0.0
+        return float(np.mean(self.steady.draws <= goal.max_rate))
+
+    @property
+    def rests_on_a_cut_off(self) -> bool:
+        """Whether the goal would be met by the very defects that the export seems to lack."""
+        return bool(self.inputs.series.cut_off) and self.chance() >= self.rule.goal.confidence
+
+    @property
+    def has_estimate(self) -> bool:
+        """Whether the residual faults can be estimated."""
+        return has_estimate(self.rule) and not (self.steady or self.rests_on_a_cut_off)
 
     @property
     def until_shipping(self) -> float:
@@ -41,18 +85,10 @@ class Futures:
         of_goal = self.goal_severities
         return Range.of(of_goal.escapes(self.until_shipping)) if of_goal.knows_escapes else None
 
-    @property
-    def judges_the_rate(self) -> bool:
-        """Whether a steady rate can meet the goal, which then has no part about the faults left."""
-        goal = self.goal
-        others = (goal.found, goal.max_left, goal.reliability, goal.max_escapes)
-        return self.steady is not None and all(part is None for part in others)
-
     def coming(self, weeks: float) -> Draws:
         """The defects of the next weeks, if it ships as planned. A late release is tested on."""
-        return (self.all_severities.new_faults if self.is_late else self.all_severities.reported)(
-            weeks
-        )
+        outlook = self.all_severities
+        return outlook.new_faults(weeks) if self.inputs.series.is_late else outlook.reported(weeks)
 
 
 def draw_futures(inputs: Inputs) -> Futures:
@@ -65,13 +101,10 @@ def draw_futures(inputs: Inputs) -> Futures:
     of_all, part = replace(of_all, strays=inputs.series.strays), None
     if severe := inputs.goal_defects:
         part = severe_part(inputs, of_all, inputs.settings.goal.severities, severe)
-    of_goal, closings = part or of_all, inputs.closings
+    closings = inputs.closings
     open_of_all, open_of_goal = backlogs(of_all, part, closings) if closings else (None, None)
-    advice = recommend(of_all, inputs.goal, inputs.costs, subset=of_goal, open_defects=open_of_goal)
-    futures = Futures(
-        of_all, of_goal, inputs.goal, advice, open_of_all, open_of_goal, inputs.series.is_late
-    )
-    return _at_a_steady_rate(futures) if _is_steady(inputs, advice) else futures
+    rule = StoppingRule(of_all, inputs.goal, inputs.costs, part, open_of_goal)
+    return Futures(inputs, rule, open_of_all, open_of_goal)
 
 
 def severe_part(
@@ -83,23 +116,3 @@ def severe_part(
     has_mix = severe and all(release.has_reports for release in inputs.shipped)
     mix = (fmean(severe), fmean(every) - fmean(severe)) if has_mix else None
     return of_all.subset(defects.counts, strays=defects.strays, escaped=mix)
-
-
-def _is_steady(inputs: Inputs, advice: Recommendation) -> bool:
-    """Whether a team that has no releases finds defects at a rate that does not fall."""
-    series = inputs.series
-    has_releases = series.version or series.earlier or series.plan or series.shipped
-    return not has_releases and advice.verdict is Verdict.NO_GROWTH and is_level(inputs.counts)
-
-
-def _at_a_steady_rate(futures: Futures) -> Futures:
-    """There are no dates. A limit on the rate needs no fall. No other goal can be judged."""
-    steady, goal = steady_rate(futures.goal_severities.data), futures.goal
-    futures, chance = replace(futures, steady=steady), 0.0
-    if futures.judges_the_rate and goal.max_rate is not None:
-        still_open = futures.open_of_goal
-        too_many = still_open and goal.max_open is not None and still_open.open > goal.max_open
-        chance = 0.0 if too_many else float(np.mean(steady.draws <= goal.max_rate))
-    verdict = Verdict.STOP if chance >= goal.confidence else Verdict.NO_GROWTH
-    chances = np.full_like(futures.advice.chance, chance)
-    return replace(futures, advice=Recommendation(verdict, None, None, None, chances, None))

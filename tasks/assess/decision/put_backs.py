@@ -13,7 +13,7 @@ from srgm_report.tasks.series import Defect, Series
 Cause = Literal[
     "vanished", "moved", "deferred", "gap", "silence",
     "no version", "another product", "another release", "excluded", "steep fall", "fewer tests",
-    "short plan", "effort",
+    "short plan", "effort", "empty weeks", "early stop",
 ]  # fmt: skip
 
 
@@ -26,7 +26,7 @@ class PutBack:
     defects: Sequence[Defect] = ()  # to add: real ones, or copies that stand for the unseen
     only_open: Sequence[Defect] = ()  # to add as open against the release, but not as found in it
     to_reopen: Sequence[Defect] = ()  # deferred ones, of the series or of these, to take as open
-    idle: bool = False  # those periods are to be taken as not tested
+    idle: Sequence[int] = ()  # the periods to be taken as not tested
     plan: date | int | None = None  # to take in place of the release's
     effort: Mapping[int, float] = field(default_factory=dict)  # the same, by period
     reason: str = ""  # under which its records are excluded
@@ -39,7 +39,7 @@ class PutBack:
 def put_back(series: Series, missing: Sequence[PutBack]) -> Series:
     added = [defect for each in missing for defect in each.defects]
     extra = Counter((week_numbers(series, [d.day for d in added]) - 1).tolist() if added else ())
-    idle = {at for each in missing if each.idle for at in range(each.first, each.last + 1)}
+    idle = {at for each in missing for at in each.idle}
     effort = {at: amount for each in missing for at, amount in each.effort.items()}
     ids, first = {defect.id for defect in added}, series.periods[0].start or date.min
     to_reopen = {defect for each in missing for defect in each.to_reopen}

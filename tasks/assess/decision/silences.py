@@ -51,9 +51,7 @@ def unlikely_silences(inputs: Inputs, doubted: Collection[int] = ()) -> list[Put
                 or _surprised_the_forecast(inputs, run, unlikely)
             )
         ]
-    return [
-        PutBack(cause="silence", first=run[0], last=run[-1], idle=True) for run in sorted(found)
-    ]
+    return [PutBack(cause="silence", first=run[0], last=run[-1], idle=run) for run in sorted(found)]
 
 
 def _quiet_runs(series: Series, *, with_one_defect: bool) -> Iterator[list[int]]:

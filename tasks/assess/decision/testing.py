@@ -1,65 +1,47 @@
-"""The criteria `goal` and `fall`. Both are met exactly when the stopping rule says stop."""
+"""The criteria `goal` and `fall`. Both are met exactly when the stopping rule allows a stop."""
 
 from dataclasses import replace
 
-from srgm_models import Verdict
 from srgm_models.forecasting.prior import PROOF
-from srgm_models.forecasting.stopping.rule import has_enough_data, wait_for_the_record
 from srgm_report.tasks.assess.decision.futures import Futures
-from srgm_report.tasks.assess.decision.goal_dates import GoalDates
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.criteria import FALL, GOAL, Criterion, Ground, State
 
 
-def judge_goal(inputs: Inputs, futures: Futures, dates: GoalDates | None) -> Criterion:
-    """The goal's parts must hold together, so they have one chance and make one criterion."""
-    confidence = inputs.goal.confidence
-    if futures.steady:
-        return _judge_rate(inputs, futures)
-    if dates is None:
-        ground: Ground = "cut off" if inputs.series.cut_off else "too little data"
-        return Criterion(name=GOAL, state="unknown", limit=confidence, actual=None, ground=ground)
-    chance = float(futures.advice.chance[0])
-    may_stop = chance >= confidence and judge_fall(futures).state == "met"
-    testing_pays = may_stop and futures.advice.verdict is not Verdict.STOP
-    return Criterion(
-        name=GOAL,
-        state="met" if chance >= confidence and not testing_pays else "not-met",
-        limit=confidence,
+def judge_goal(futures: Futures) -> Criterion:
+    """The goal's parts must hold together, so they have one probability and make one criterion."""
+    rule, confidence = futures.rule, futures.rule.goal.confidence
+    unknown = Criterion(name=GOAL, state="unknown", limit=confidence, actual=None)
+    if futures.rests_on_a_cut_off:
+        return replace(unknown, ground="cut off")
+    ground: Ground | None = "steady" if futures.steady else None
+    if not (futures.has_estimate or futures.judges_the_rate):
+        return replace(unknown, ground=ground or "too little data")
+    chance = futures.chance()
+    if chance >= confidence and rule.has_declined_enough and rule.testing_pays:
+        ground = "costs"
+    return replace(
+        unknown,
+        state="met" if chance >= confidence and ground != "costs" else "not-met",
         actual=chance,
-        ids=_too_many_open(inputs),
-        ground="costs" if testing_pays else None,
-        has_date=dates.recommended is not None,
+        ids=_too_many_open(futures.inputs),
+        ground=ground,
     )
 
 
 def judge_fall(futures: Futures) -> Criterion:
-    outlook, needed = futures.all_severities, PROOF.fall
+    rule = futures.rule
+    unknown = Criterion(name=FALL, state="unknown", limit=PROOF.fall, actual=None)
     if futures.steady:
         state: State = "met" if futures.judges_the_rate else "not-met"
-        return Criterion(name=FALL, state=state, limit=needed, actual=None, ground="steady")
-    if not has_enough_data(outlook):
-        return Criterion(
-            name=FALL, state="unknown", limit=needed, actual=None, ground="too little data"
-        )
-    fall = Criterion(name=FALL, state="met", limit=needed, actual=outlook.fallen)
-    if outlook.fallen >= needed:
-        return fall
-    wait = wait_for_the_record(
-        outlook, futures.goal, futures.advice.chance[0] >= futures.goal.confidence
-    )
-    if wait == 0:
-        return replace(fall, ground="record")
-    return replace(fall, state="not-met", ground="record on the day" if wait else None)
-
-
-def _judge_rate(inputs: Inputs, futures: Futures) -> Criterion:
-    confidence, chance = inputs.goal.confidence, float(futures.advice.chance[0])
-    goal = Criterion(name=GOAL, state="unknown", limit=confidence, actual=None, ground="steady")
-    if not futures.judges_the_rate:
-        return goal
-    state: State = "met" if chance >= confidence else "not-met"
-    return replace(goal, state=state, actual=chance, ids=_too_many_open(inputs))
+        return replace(unknown, state=state, ground="steady")
+    if not rule.has_enough_data:
+        return replace(unknown, ground="too little data")
+    fall = replace(unknown, state="met", actual=rule.outlook.fallen)
+    if rule.has_declined_enough:
+        return fall if rule.has_declined else replace(fall, ground="record")
+    is_excused_later = rule.until_decline_is_excused is not None
+    return replace(fall, state="not-met", ground="record on the day" if is_excused_later else None)
 
 
 def _too_many_open(inputs: Inputs) -> tuple[str, ...]:

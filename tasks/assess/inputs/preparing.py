@@ -28,7 +28,7 @@ from srgm_report.tasks.assess.inputs.timeline import Moment, Timeline
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history import Memory
 from srgm_report.tasks.series import EarlierRelease, Series
-from srgm_report.tasks.settings import USUAL_FOUND, Settings
+from srgm_report.tasks.settings import DEFAULT_CONFIDENCE, DEFAULT_FOUND, Settings
 
 _FEWEST_FIXES = 20  # to measure how often one fails
 
@@ -157,7 +157,7 @@ def _shipped(
 
 
 def _goal(settings: Settings, shipped: Sequence[ShippedRelease]) -> Goal:
-    """Without enough of a record to say what is usual, the goal is the usual share found."""
+    """Without enough of a record to say what is usual, the default goal applies."""
     goal = settings.goal
     max_escapes: float | None = (
         usual_escapes(shipped) if isinstance(goal.max_escapes, str) else goal.max_escapes
@@ -167,13 +167,17 @@ def _goal(settings: Settings, shipped: Sequence[ShippedRelease]) -> Goal:
         from_record = Goal.from_record(last_escapes(shipped), goal.times_typical)
         max_escapes = from_record.max_escapes
         confidence = confidence if goal.has_own_confidence else from_record.confidence
-    others = (goal.max_left, goal.max_per_week, goal.reliability, max_escapes)
+    parts = (goal.found, goal.max_left, goal.max_per_week, goal.reliability, goal.mtbf, max_escapes)
+    falls_back = all(part is None for part in parts)
+    if falls_back and "confidence" not in goal.model_fields_set:
+        confidence = DEFAULT_CONFIDENCE
     return Goal(
-        found=goal.found or (USUAL_FOUND if all(part is None for part in others) else None),
+        found=DEFAULT_FOUND if falls_back else goal.found,
         max_left=goal.max_left,
         max_rate=goal.max_per_week,
         reliability=goal.reliability,
         mission=goal.mission,
+        mtbf=goal.mtbf,
         max_open=goal.max_open,
         max_escapes=max_escapes,
         confidence=confidence,

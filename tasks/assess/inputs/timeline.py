@@ -60,8 +60,16 @@ class Timeline:
     def moment(self, day_or_week: date | int) -> Moment:
         return self.on(day_or_week) if isinstance(day_or_week, date) else self.at(day_or_week)
 
+    def placed(self, moment: Moment) -> Moment:
+        """Return the same day or week, given on the timeline of another report."""
+        return self.on(moment.day) if moment.day else self.at(moment.position)
+
     def has_passed(self, moment: Moment) -> bool:
         return moment.position < self._now - 1e-9
+
+    def is_this_week(self, moment: Moment) -> bool:
+        """Whether it is less than a week away, or has passed."""
+        return moment.position < self._now + 1 - 1e-9
 
     @property
     def tested_in_next_four(self) -> float:

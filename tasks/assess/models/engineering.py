@@ -95,7 +95,7 @@ def make_engineering(
     )
 
 
-def _far_off(fitted: int, headline: Range) -> Literal["below", "above"] | None:
+def _far_off(fitted: float, headline: Range) -> Literal["below", "above"] | None:
     low, high = sorted((fitted, headline.median))
     if high - low <= _NEAR_FAULTS or (headline.holds(fitted) and high <= _FAR_TIMES * low):
         return None

@@ -10,7 +10,7 @@ from srgm_models import Costs, Fit, assured_release, cost_optimal_release
 from srgm_models.forecasting.stopping.rule import HORIZON
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.timeline import Moment
-from srgm_report.tasks.settings import USUAL_FOUND
+from srgm_report.tasks.settings import DEFAULT_FOUND
 
 _ONLY_TIME_COSTS = Costs(fix_in_test=0, fix_in_field=0, test_period=1)
 _ASSURED_MODELS = ("yamada-tokuno-osaki", "xia")
@@ -47,7 +47,7 @@ class Policies:
 
 
 def apply_policies(inputs: Inputs, fits: Sequence[Fit]) -> Policies:
-    found = inputs.goal.found or USUAL_FOUND
+    found = inputs.goal.found or DEFAULT_FOUND
     target = inputs.settings.assured or inputs.settings.goal
     assured: tuple[AssuredPolicy, ...] = ()
     if target.reliability and target.mission:

@@ -10,10 +10,11 @@ from srgm_models import Range
 from srgm_models.data import Array
 from srgm_models.forecasting.backtest import NEXT_PERIODS
 from srgm_models.forecasting.earlier.lookalikes import instructive
-from srgm_report.tasks.assess.decision.deciding import decide
+from srgm_models.forecasting.stopping.advice import goal_periods
+from srgm_report.tasks.assess.decision.futures import draw_futures
 from srgm_report.tasks.assess.inputs.preparing import Inputs, LearntFrom, prepare
 from srgm_report.tasks.series import Day, Evidence, NothingToCountError, known_on
-from srgm_report.tasks.settings import USUAL_FOUND, Settings
+from srgm_report.tasks.settings import DEFAULT_FOUND, Settings
 
 _MOST_ROWS = 5
 _LAST_WEEKS, _TRICKLE = 13, 0.02  # a release has died out if its last weeks hold under this share
@@ -55,7 +56,7 @@ class Comparison:
 
 
 def compare(inputs: Inputs) -> Comparison | None:
-    share, age = inputs.goal.found or USUAL_FOUND, len(inputs.counts.tested)
+    share, age = inputs.goal.found or DEFAULT_FOUND, len(inputs.counts.tested)
     learnt_from = [inputs.earlier[at] for at in instructive([e.counts for e in inputs.earlier])]
     rows = tuple(_compared(each, age, share) for each in learnt_from[-_MOST_ROWS:])
     return Comparison(rows, share) if rows else None
@@ -86,7 +87,8 @@ def _said(evidence: Evidence, day: Day, share: float) -> tuple[int, Range | None
     """The defects found by that day, the faults left, and the likely weeks to find that share."""
     series = known_on(evidence.with_settings(plan={"effort": ()}), day)
     plain = Settings.model_validate({"name": "comparison", "goal": {"found": share}})
-    futures = decide(prepare(series, plain)).futures
-    if (weeks := futures.advice.goal_periods) is None:
+    futures = draw_futures(prepare(series, plain))
+    if not futures.has_estimate:
         return series.counted, None, None
-    return series.counted, Range.of(futures.all_severities.remaining), weeks.likely
+    likely = goal_periods(futures.rule.goal_forecast).likely
+    return series.counted, Range.of(futures.all_severities.remaining), likely

@@ -3,16 +3,16 @@
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import accumulate
 
 import numpy as np
 
-from srgm_models import Range, Verdict
+from srgm_models import Progress, Range, Verdict
 from srgm_models.forecasting.backtest import NEXT_PERIODS
-from srgm_report.tasks.assess.decision.deciding import decide, shipment_of
-from srgm_report.tasks.assess.decision.goal_dates import GoalDates
+from srgm_report.tasks.assess.decision.deciding import Conclusion, decide, shipment_of
+from srgm_report.tasks.assess.decision.stop_dates import GoalDates, LastAdvice, goal_dates
 from srgm_report.tasks.assess.inputs.closings import count_open
 from srgm_report.tasks.assess.inputs.preparing import Inputs, prepare
 from srgm_report.tasks.assess.inputs.timeline import Moment
@@ -24,7 +24,7 @@ from srgm_report.tasks.series import Day, Evidence, NothingToCountError, Series,
 KnownOn = Callable[[Evidence, Day], Series]
 SeriesOn = Callable[[Day], Series | None]
 
-_NO_DATES = GoalDates(None, None, None, None)
+_NO_DATES = GoalDates(None, None, None)
 
 
 @dataclass(frozen=True)
@@ -48,17 +48,27 @@ class PastForecast:
     found: int
     came_later: int
     verdict: Verdict
+    status: Progress | None  # None in reports from before 1.4.0
+    is_due: bool
     decision: Decision | None  # None after it has shipped, and in reports from before 1.3.0
     in_doubt: bool
     remaining: Range | None  # None if it could not tell
     escapes: Range | None  # if it ships as planned, or else then
     dates: GoalDates
+    recommended: Moment | None
+    max_new_defects: int | None  # the condition of that date; only in a replay of every week
     new_defects: Judged
     open_defects: Judged | None
 
     @property
     def recommends(self) -> bool:
         return self.verdict in (Verdict.STOP, Verdict.CONTINUE)
+
+    @property
+    def advice(self) -> LastAdvice | None:
+        if self.recommended is None or self.max_new_defects is None:
+            return None
+        return LastAdvice(self.recommended, self.found + self.max_new_defects)
 
 
 def replay(
@@ -67,16 +77,26 @@ def replay(
     """The reports after so many periods; by default, after each from the fourth on.
 
     `rewound` gives the series that a report was made from, if a project knows more than `known_on`.
+    A replay of every week keeps each date while it holds, as a project's weekly reports do.
     """
     series, evidence = inputs.series, inputs.series.evidence
     # The day on which one replay is judged is often the day of a later one.
     series_on = lru_cache(2 * NEXT_PERIODS)(partial(_series_on, known_on, evidence))
     made_from = series_on if rewound is known_on else partial(_series_on, rewound, evidence)
+    last = None
     for period in range(NEXT_PERIODS, len(series.periods) + 1) if periods is None else periods:
         when, is_today = inputs.timeline.past[period], period == len(series.periods)
         if then := made_from(when.day or period):
             memory = inputs.memory if is_today else inputs.memory.until(when.day or when.week)
-            yield _replayed(inputs, prepare(then, inputs.settings, memory), when, series_on)
+            has_report = any(report.when.week == when.week for report in memory.reports[-1:])
+            conclusion = decide(
+                prepare(then, inputs.settings, memory), None if has_report else last
+            )
+            entry = _replayed(inputs, conclusion, when, series_on)
+            if periods is None:
+                entry = replace(entry, max_new_defects=conclusion.max_new_defects)
+                last = entry.advice
+            yield entry
 
 
 def _series_on(known: KnownOn, evidence: Evidence, day: Day) -> Series | None:
@@ -86,18 +106,19 @@ def _series_on(known: KnownOn, evidence: Evidence, day: Day) -> Series | None:
     return None
 
 
-def _replayed(today: Inputs, then: Inputs, when: Moment, series_on: SeriesOn) -> PastForecast:
-    conclusion, tested = decide(then), then.timeline.tested_in_next_four
-    futures, dates = conclusion.futures, conclusion.dates
+def _replayed(
+    today: Inputs, conclusion: Conclusion, when: Moment, series_on: SeriesOn
+) -> PastForecast:
+    futures, then = conclusion.futures, conclusion.futures.inputs
+    tested = then.timeline.tested_in_next_four
+    dates = goal_dates(futures) if futures.has_estimate else None
     decision: Decision | None = conclusion.decision
     if shipped := then.series.shipped:
         shipment = shipment_of(then) if when.day and when.day <= shipped else None
         decision = shipment.decision if shipment else None
 
     def placed(moment: Moment | None) -> Moment | None:
-        if moment is None:
-            return None
-        return today.timeline.on(moment.day) if moment.day else today.timeline.at(moment.position)
+        return moment and today.timeline.placed(moment)
 
     still_open = None
     if futures.open_of_all and can_forecast_open(then.series):
@@ -108,12 +129,16 @@ def _replayed(today: Inputs, then: Inputs, when: Moment, series_on: SeriesOn) ->
         replayed=True,
         found=then.series.counted,
         came_later=_came(today, when, today.timeline.past[-1]),
-        verdict=futures.advice.verdict,
+        verdict=conclusion.verdict,
+        status=conclusion.status,
+        is_due=conclusion.is_due,
         decision=decision,
         in_doubt=bool(decision and decision.in_doubt and not shipped),
         remaining=Range.of(futures.all_severities.remaining) if dates else None,
         escapes=futures.escapes if dates else None,
         dates=GoalDates(*map(placed, vars(dates or _NO_DATES).values())),
+        recommended=placed(conclusion.recommended),
+        max_new_defects=None,
         new_defects=_judge_new(today, when, tested, Range.of(futures.coming(tested))),
         open_defects=still_open,
     )
@@ -134,13 +159,15 @@ def as_stored(today: Inputs, report: StoredReport) -> PastForecast:
         found=report.counted,
         came_later=_came(today, when, today.timeline.past[-1]),
         verdict=Verdict(report.verdict),
+        status=Progress(report.status) if report.status else None,
+        is_due=report.is_due,
         decision=None if report.shipped else report.decision,
         in_doubt=report.in_doubt,
         remaining=Range(*report.remaining) if report.remaining else None,
         escapes=Range(*report.escapes) if report.escapes else None,
-        dates=GoalDates(
-            *map(placed, (report.not_before, report.likely, report.assured, report.recommended))
-        ),
+        dates=GoalDates(*map(placed, (report.not_before, report.likely, report.assured))),
+        recommended=placed(report.recommended),
+        max_new_defects=report.max_new_defects,
         new_defects=_judge_new(today, when, tested, Range(*report.next_weeks)),
         open_defects=_judge_open(today, when, tested, Range(*report.open_next), series_on)
         if report.open_next

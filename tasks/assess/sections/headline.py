@@ -1,30 +1,28 @@
 """The figures that the board decides from. All of them come from the forecast's draws."""
 
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
-from functools import partial
 from math import ceil, floor
 from typing import Literal
 
 import numpy as np
 
-from srgm_models import Forecast, Goal, Range, Verdict, recommend
+from srgm_models import Forecast, Goal, Progress, Range, Verdict, expected_cost, failure_rate
+from srgm_models.bursts import bulk_periods
 from srgm_models.data import Array
-from srgm_models.forecasting.stopping.goal import drawn_periods
-from srgm_models.forecasting.stopping.rule import (
-    HORIZON,
-    MOSTLY_LEARNT,
-    periods_tested,
-    shows_growth,
-)
+from srgm_models.forecasting.failure_rate import FailureRate
+from srgm_models.forecasting.stopping.advice import MOSTLY_LEARNT, goal_periods
+from srgm_models.forecasting.stopping.goal import GoalForecast
+from srgm_models.forecasting.stopping.rule import HORIZON, periods_tested
 from srgm_models.forecasting.stopping.steady import SteadyRate
+from srgm_models.trend import AgainstPeak, against_peak
 from srgm_report.tasks.assess.decision.deciding import Conclusion
 from srgm_report.tasks.assess.decision.futures import Futures
-from srgm_report.tasks.assess.decision.goal_dates import GoalDates, coming_plan, cost_at
+from srgm_report.tasks.assess.decision.stop_dates import GoalDates, coming_plan, goal_dates
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.timeline import Moment
-from srgm_report.tasks.settings import USUAL_FOUND
+from srgm_report.tasks.settings import DEFAULT_FOUND
 
 BANDS = [0.05, 0.25, 0.5, 0.75, 0.95]
 _OPTION_WEEKS, _DELAY_WEEKS = (0, 2, 4, 8), (2, 4)
@@ -41,6 +39,8 @@ class Option:
     chance: float
     cost: float | None
     found_share: float  # of all faults, with the goal's confidence
+    median_found_share: float
+    mtbf: Range
     planned: bool
     recommended: bool
 
@@ -51,6 +51,7 @@ class Answer:
 
     remaining: Range
     goal_remaining: Range | None  # of the goal's severities
+    failure_rate: FailureRate  # of the goal's severities
     dates: GoalDates
     chance: Array  # of meeting the goal, at each moment of `Headline.ahead`
     cost: Array | None  # for the same
@@ -58,9 +59,8 @@ class Answer:
     options: tuple[Option, ...]
     on_plan: Option | None
     delays: tuple[Option, ...]  # two and four weeks past the plan, or past today if it is late
-    in_a_year: Option
     new_by_plan: Range | None
-    goal_total: float | None  # the defects found at which the goal is most likely met
+    new_by_stop: Range | None  # until the recommended stop
     more_effort: float | None  # until the recommended stop, where effort is recorded
     share_found_by: Moment | None  # the papers' policies' share, with the goal's confidence
     decided_by: Literal["finding", "fixing"] | None  # None unless the goal has both
@@ -96,7 +96,14 @@ class Steady:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Headline:
     verdict: Verdict
+    status: Progress
+    is_due: bool  # whether the answer is go or no go, and no longer the status
+    recommended: Moment | None
+    max_new_defects: int | None  # until then, for the rule to allow that stop
+    is_rough: bool
     has_fallen: bool  # by this release's own counts
+    against_peak: AgainstPeak
+    bulk_weeks: tuple[int, ...]  # those that were not taken for the peak, from 0
     weeks_tested: int
     answer: Answer | None  # None if there is too little to tell from, or the rate is steady
     steady: Steady | None
@@ -110,20 +117,27 @@ class Headline:
 
     @property
     def recommends(self) -> bool:
-        """Whether the rate has fallen, or earlier releases show that it will."""
+        """Whether the rate is past its peak, or previous releases show when it will be."""
         return self.verdict in (Verdict.STOP, Verdict.CONTINUE) and not self.steady
 
 
 def make_headline(inputs: Inputs, conclusion: Conclusion) -> Headline:
-    futures, dates = conclusion.futures, conclusion.dates
+    futures, stop = conclusion.futures, conclusion.recommended
     of_all, timeline = futures.all_severities, inputs.timeline
-    ahead = tuple(map(timeline.after, range(len(futures.advice.chance))))
+    ahead = tuple(map(timeline.after, range(max(HORIZON, ceil(stop.ahead) if stop else 0) + 1)))
     new = np.array([futures.coming(moment.ahead) for moment in ahead])
     return Headline(
-        verdict=futures.advice.verdict,
-        has_fallen=shows_growth(of_all),
+        verdict=conclusion.verdict,
+        status=conclusion.status,
+        is_due=conclusion.is_due,
+        recommended=stop,
+        max_new_defects=conclusion.max_new_defects,
+        is_rough=conclusion.is_rough,
+        has_fallen=futures.rule.has_declined,
+        against_peak=against_peak(inputs.counts),
+        bulk_weeks=tuple(bulk_periods(inputs.counts).tolist()),
         weeks_tested=periods_tested(inputs.counts),
-        answer=_answer(inputs, futures, dates, ahead) if dates else None,
+        answer=_answer(futures, stop, ahead) if futures.has_estimate else None,
         steady=_steady(futures.steady) if futures.steady else None,
         planned=inputs.planned,
         next_weeks=Range.of(futures.coming(timeline.tested_in_next_four)),
@@ -140,33 +154,28 @@ def _steady(rate: SteadyRate) -> Steady:
     return Steady(low, median, high, rate.periods, rate.is_rising)
 
 
-def _answer(
-    inputs: Inputs, futures: Futures, dates: GoalDates, ahead: tuple[Moment, ...]
-) -> Answer:
-    of_all, of_goal, advice, plan = (
-        futures.all_severities,
-        futures.goal_severities,
-        futures.advice,
-        coming_plan(inputs),
-    )
-    stops = [*(ahead[weeks] for weeks in _OPTION_WEEKS), *filter(None, (dates.recommended, plan))]
+def _answer(futures: Futures, stop: Moment | None, ahead: tuple[Moment, ...]) -> Answer:
+    inputs, of_all, of_goal = futures.inputs, futures.all_severities, futures.goal_severities
+    plan, dates = coming_plan(inputs), goal_dates(futures)
+    stops = [*(ahead[weeks] for weeks in _OPTION_WEEKS), *filter(None, (stop, plan))]
     ships = plan.ahead if plan else 0
     delays = [inputs.timeline.after(ships + weeks) for weeks in _DELAY_WEEKS if inputs.planned]
-    options = {stop.ahead: _option(inputs, futures, stop, dates) for stop in (*delays, *stops)}
+    options = {when.ahead: _option(futures, when, stop) for when in (*delays, *stops)}
+    cost = _costs(futures, *(moment.ahead for moment in ahead))
     return Answer(
         remaining=Range.of(of_all.remaining),
         goal_remaining=None if of_goal is of_all else Range.of(of_goal.remaining),
+        failure_rate=failure_rate(of_goal, mission=inputs.goal.mission),
         dates=dates,
-        chance=advice.chance,
-        cost=advice.cost,
-        cheapest=None if advice.cost is None else ahead[int(advice.cost.argmin())],
+        chance=np.array([futures.chance(moment.ahead) for moment in ahead]),
+        cost=cost,
+        cheapest=_cheapest(futures, [*ahead, *filter(None, [plan])]),
         options=tuple(options[weeks] for weeks in sorted(options)),
         on_plan=options[plan.ahead] if plan else None,
         delays=tuple(options[delay.ahead] for delay in delays),
-        in_a_year=_option(inputs, futures, ahead[HORIZON], dates),
         new_by_plan=Range.of(of_all.new_faults(plan.ahead)) if plan else None,
-        goal_total=_goal_total(inputs.goal, of_all) if of_goal is of_all else None,
-        more_effort=_more_effort(inputs, dates.recommended),
+        new_by_stop=Range.of(of_all.new_faults(stop.ahead)) if stop else None,
+        more_effort=_more_effort(inputs, stop),
         share_found_by=_share_found_by(inputs, of_all, dates),
         decided_by=_decided_by(inputs.goal, futures),
         earlier=of_all.earlier,
@@ -175,23 +184,42 @@ def _answer(
     )
 
 
-def _option(inputs: Inputs, futures: Futures, when: Moment, dates: GoalDates) -> Option:
-    of_all, of_goal = futures.all_severities, futures.goal_severities
+def _option(futures: Futures, when: Moment, stop: Moment | None) -> Option:
+    inputs, of_all, of_goal = futures.inputs, futures.all_severities, futures.goal_severities
     # The cautious ends allow for a slower release, as the chance of meeting the goal does.
-    drawn = min(drawn_periods(of_goal, inputs.goal, when.ahead), when.ahead)
-    left, slower = (Range.of(of_all.remaining - of_all.new_faults(w)) for w in (when.ahead, drawn))
-    found, total = of_goal.found + of_goal.new_faults(drawn), of_goal.found + of_goal.remaining
-    shares = np.where(total > 0, found / np.maximum(total, 1), 1.0)
+    slower = min(futures.rule.goal_forecast.simulated_periods(when.ahead), when.ahead)
+    left, cautious = (
+        Range.of(of_all.remaining - of_all.new_faults(w)) for w in (when.ahead, slower)
+    )
+    assured_share = np.quantile(_shares_found(of_goal, slower), 1 - inputs.goal.confidence)
+    cost = _costs(futures, when.ahead)
     return Option(
         when=when,
-        left=replace(left, high=slower.high),
+        left=replace(left, high=cautious.high),
         escapes=Range.of(of_goal.escapes(when.ahead)) if of_goal.knows_escapes else None,
         chance=futures.chance(when.ahead),
-        cost=cost_at(inputs, futures, when.ahead),
-        found_share=min(floor(100 * np.quantile(shares, 1 - inputs.goal.confidence)), 99) / 100,
+        cost=None if cost is None else float(cost[0]),
+        found_share=min(floor(100 * assured_share), 99) / 100,
+        median_found_share=float(np.median(_shares_found(of_all, when.ahead))),
+        mtbf=failure_rate(of_goal, when.ahead).mtbf,
         planned=when == inputs.planned,
-        recommended=dates.recommended is not None and when.ahead == dates.recommended.ahead,
+        recommended=stop is not None and when.ahead == stop.ahead,
     )
+
+
+def _shares_found(outlook: Forecast, weeks: float) -> Array:
+    found, total = outlook.found + outlook.new_faults(weeks), outlook.found + outlook.remaining
+    return np.where(total > 0, found / np.maximum(total, 1), 1.0)
+
+
+def _cheapest(futures: Futures, moments: Sequence[Moment]) -> Moment | None:
+    cost = _costs(futures, *(moment.ahead for moment in moments))
+    return None if cost is None else moments[int(cost.argmin())]
+
+
+def _costs(futures: Futures, *weeks: float) -> Array | None:
+    costs = futures.inputs.costs
+    return None if costs is None else expected_cost(futures.all_severities, costs, np.array(weeks))
 
 
 def _more_effort(inputs: Inputs, stop: Moment | None) -> float | None:
@@ -203,10 +231,10 @@ def _more_effort(inputs: Inputs, stop: Moment | None) -> float | None:
 
 
 def _share_found_by(inputs: Inputs, of_all: Forecast, dates: GoalDates) -> Moment | None:
-    goal = Goal(found=inputs.goal.found or USUAL_FOUND, confidence=inputs.goal.confidence)
+    goal = Goal(found=inputs.goal.found or DEFAULT_FOUND, confidence=inputs.goal.confidence)
     if goal == inputs.goal and not inputs.goal_defects:
         return dates.assured
-    weeks = bisect_left(range(HORIZON + 1), goal.confidence, key=partial(goal.chance, of_all))
+    weeks = bisect_left(range(HORIZON + 1), goal.confidence, key=GoalForecast(goal, of_all).chance)
     return inputs.timeline.after(weeks) if weeks <= HORIZON else None
 
 
@@ -216,23 +244,9 @@ def _decided_by(goal: Goal, futures: Futures) -> Literal["finding", "fixing"] | 
         return None
 
     def lateness(part: Goal) -> tuple[float, ...]:
-        advice = recommend(
-            futures.all_severities,
-            part,
-            subset=futures.goal_severities,
-            open_defects=futures.open_of_goal,
-        )
-        weeks = astuple(advice.goal_periods)[::-1] if advice.goal_periods else ()
+        of_part = GoalForecast(part, futures.goal_severities, futures.open_of_goal)
+        weeks = astuple(goal_periods(of_part))[::-1]
         return tuple(np.inf if each is None else each for each in weeks)
 
     fixing = Goal(max_open=goal.max_open, confidence=goal.confidence)
     return "fixing" if lateness(fixing) > lateness(replace(goal, max_open=None)) else "finding"
-
-
-def _goal_total(goal: Goal, of_all: Forecast) -> float | None:
-    total = of_all.found + float(np.median(of_all.remaining))
-    needed = [
-        *([total * goal.found] if goal.found is not None else []),
-        *([total - goal.max_left] if goal.max_left is not None else []),
-    ]
-    return max(*needed, 0) if needed else None

@@ -11,7 +11,7 @@ from srgm_models import Range
 from srgm_models.data import Array
 from srgm_models.forecasting.stopping.rule import FEWEST_FAULTS, HORIZON
 from srgm_report.tasks.assess.decision.futures import Futures
-from srgm_report.tasks.assess.decision.goal_dates import coming_plan
+from srgm_report.tasks.assess.decision.stop_dates import coming_plan
 from srgm_report.tasks.assess.inputs.closings import bulk_days
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.timeline import Moment

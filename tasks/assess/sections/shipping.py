@@ -58,7 +58,7 @@ def look_at_shipping(inputs: Inputs, futures: Futures) -> Shipping | None:
     series, earlier = inputs.series, inputs.shipped
     if not (series.plan or series.shipped or earlier):
         return None
-    own, can_tell = follow_own(inputs, futures), futures.advice.goal_periods is not None
+    own, can_tell = follow_own(inputs, futures), futures.has_estimate
     to_come = futures.escapes if can_tell and not own else None
     return Shipping(
         escapes=own.forecast if own else to_come,

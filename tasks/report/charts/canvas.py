@@ -20,11 +20,12 @@ from srgm_report.tasks.report.wording import formatting as fmt
 
 # These differ in lightness, and lines also differ in dashes, so grey prints lose nothing.
 INK, BLUE, ORANGE, GREY = "#16304f", "#2f6fad", "#b4500f", "#5b6573"
+GREEN = "#1b7457"
 WIDE_BAND, NARROW_BAND, GRID = "#dce8f4", "#aac6e2", "#e6e9ed"
 
 DATE_LINES = {
-    "Recommended": (ORANGE, "-"),
-    "Not before": (ORANGE, "--"),
+    "Recommended": (GREEN, "-"),
+    "Not before": (GREY, "--"),
     "Planned": (INK, "-."),
 }
 

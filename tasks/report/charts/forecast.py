@@ -25,20 +25,20 @@ _MOST_PAST_WEEKS = 104  # in the chart of weekly arrivals, or its bars could not
 
 def shown_ahead(assessment: Assessment) -> slice:
     """The coming weeks to draw: to just past the dates that matter, without dwarfing the past."""
-    if (answer := assessment.headline.answer) is None:
+    if assessment.headline.answer is None:
         return slice(_WEEKS_WITHOUT_ANSWER + 1)
     furthest = max(_AHEAD_PER_PAST * len(assessment.past), _FEWEST_AHEAD)
     dates = [moment.ahead for _, moment in _dates(assessment) if moment]
     near = [ahead for ahead in dates if ahead <= furthest]
-    return slice(int(max([*near, 4 if answer.dates.recommended else furthest / 2])) + 5)
+    return slice(int(max([*near, 4 if assessment.headline.recommended else furthest / 2])) + 5)
 
 
 def _dates(assessment: Assessment) -> list[tuple[str, Moment | None]]:
     marks = [("Planned", assessment.headline.planned)]
     if answer := assessment.headline.answer:
         dates = answer.dates
-        if dates.recommended:
-            marks.append(("Recommended", dates.recommended))
+        if recommended := assessment.headline.recommended:
+            marks.append(("Recommended", recommended))
         elif dates.not_before and dates.not_before.ahead:
             marks.append(("Not before", dates.not_before))
     return marks
@@ -58,10 +58,6 @@ def growth(assessment: Assessment, height: float) -> Canvas:
     canvas.bands(positions(ahead), bands)
     # The data and the middle forecast set the scale. The far end of a wide fan may run off it.
     top = 1.05 * max(min(bands[-1, -1], max(1.3 * bands[2, -1], 2 * totals[-1])), 5)
-    goal = headline.answer.goal_total if headline.answer else None
-    if goal and goal < 1.25 * top:
-        axes.axhline(goal, color=ORANGE, linewidth=1, dashes=(1, 1.5), label="Goal")
-        top = max(top, 1.05 * goal)
     axes.set_ylim(0, top)
     canvas.time_axis(assessment.past[0], ahead[-1], unit)
     canvas.mark_dates(_dates(assessment), unit)
@@ -115,7 +111,7 @@ def _steady_rate(canvas: Canvas, assessment: Assessment, steady: Steady, until: 
 
 def chance(assessment: Assessment, answer: Answer) -> Canvas:
     headline = assessment.headline
-    shown = slice(int(answer.dates.recommended.ahead) + 6 if answer.dates.recommended else None)
+    shown = slice(int(stop.ahead) + 6 if (stop := answer.dates.assured) else None)
     canvas = Canvas(_HEIGHT + 0.3, "Chance", _width(answer), legend_rows=2)
     ahead = headline.ahead[shown]
     canvas.axes.plot(
@@ -139,16 +135,18 @@ def costs(assessment: Assessment, answer: Answer) -> Canvas:
     assert answer.cheapest
     headline = assessment.headline
     shown = slice(
-        max(13, *(int(m.ahead) + 5 for m in (answer.cheapest, answer.dates.recommended) if m))
+        max(13, *(int(m.ahead) + 5 for m in (answer.cheapest, headline.recommended) if m))
     )
     canvas = Canvas(_HEIGHT + 0.3, "Expected cost", _width(answer), legend_rows=2)
     ahead, cost = headline.ahead[shown], answer.cost[shown]
     canvas.axes.plot(
         positions(ahead), cost, color=BLUE, linewidth=2, label="Still to pay", zorder=3
     )
+    is_planned = answer.on_plan and answer.cheapest == answer.on_plan.when
+    lowest = (answer.on_plan and is_planned and answer.on_plan.cost) or cost.min()
     canvas.axes.plot(
         answer.cheapest.position,
-        cost.min(),
+        lowest,
         "o",
         color=INK,
         label="Lowest, goal aside",
@@ -156,7 +154,7 @@ def costs(assessment: Assessment, answer: Answer) -> Canvas:
         zorder=4,
     )
     room = max(np.ptp(cost), 5)
-    canvas.axes.set_ylim(max(cost.min() - 0.15 * room, 0), cost.max() + 0.05 * room)
+    canvas.axes.set_ylim(max(lowest - 0.15 * room, 0), cost.max() + 0.05 * room)
     _date_axis(canvas, assessment, answer, ahead)
     return canvas
 
@@ -171,5 +169,5 @@ def _date_axis(
 ) -> None:
     unit = assessment.series.unit
     canvas.time_axis(ahead[0], ahead[-1], unit, ticks=7 if answer.cost is None else 4)
-    dates = {"Recommended": answer.dates.recommended, "Planned": assessment.headline.planned}
+    dates = {"Recommended": assessment.headline.recommended, "Planned": assessment.headline.planned}
     canvas.mark_dates(dates.items(), unit)

@@ -5,7 +5,7 @@ import numpy as np
 from srgm_models.data import Array
 from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS
 from srgm_report.tasks.assess import Assessment, ShippedRelease, Shipping
-from srgm_report.tasks.report.charts.canvas import INK, ORANGE, Canvas, positions
+from srgm_report.tasks.report.charts.canvas import GREY, INK, Canvas, positions
 from srgm_report.tasks.report.charts.forecast import totals_so_far
 
 _FIELD_SHARE = 0.4  # of the chart's width
@@ -50,7 +50,7 @@ def _position_of_shipping(assessment: Assessment) -> float:
 
 
 def _escapes(canvas: Canvas, shipping: Shipping) -> None:
-    axes, tops = canvas.axes, [5, *shipping.last_escapes]
+    axes, tops = canvas.axes, [5.0, *shipping.last_escapes]
     if shipping.field_bands is not None:
         canvas.bands(range(FIELD_PERIODS + 1), shipping.field_bands)
     if shipping.own:
@@ -61,7 +61,7 @@ def _escapes(canvas: Canvas, shipping: Shipping) -> None:
     if forecast and shipping.own and not shipping.own.is_over:
         canvas.estimate_at(FIELD_PERIODS, forecast, "Forecast, with its 90% range")
     if (limit := shipping.limit) is not None and limit < 2 * max(tops):
-        axes.axhline(limit, color=ORANGE, linewidth=1.2, dashes=(1, 1.5), label="Goal")
+        axes.axhline(limit, color=GREY, linewidth=1.2, dashes=(1, 1.5), label="Goal")
         tops.append(int(limit))
     axes.set(xlim=(0, FIELD_PERIODS + 0.5), ylim=(0, 1.05 * max(tops)))
     canvas.earlier_releases({each.version: _in_the_field(each) for each in shipping.shown})

@@ -27,7 +27,7 @@ def draw_week_by_week(reports: Sequence[StoredReport]) -> dict[str, bytes]:
     with chart_style():
         has_escapes = any(report.escapes for report in reports)
         ranges = [report.escapes if has_escapes else report.remaining for report in reports]
-        label = "Escapes" if has_escapes else "Faults left"
+        label = "Escapes" if has_escapes else "Residual faults"
         charts = {"The dates": _dates(reports), label: _ranges(reports, ranges, label)}
         return {title: canvas.svg() for title, canvas in charts.items() if canvas}
 
@@ -59,7 +59,9 @@ def _ranges(
 ) -> Canvas | None:
     if len(list(filter(None, ranges))) < 2:
         return None
-    low, median, high = np.array([each or (np.nan,) * 3 for each in ranges], dtype=float).T
+    low, median, high = np.array(
+        [each[:3] if each else (np.nan,) * 3 for each in ranges], dtype=float
+    ).T
     canvas, x = _canvas(reports, label), _made(reports)
     canvas.axes.plot(x, median, "o-", color=BLUE, markersize=3, label="Estimate", clip_on=False)
     canvas.axes.fill_between(x, low, high, color=WIDE_BAND, linewidth=0, label="90% range")

@@ -59,19 +59,24 @@ def _figures(assessment: Assessment, before: PastForecast) -> Iterator[str]:
     headline, unit = assessment.headline, assessment.series.unit
     was = wording.verdict_title(before.verdict, before.decision, in_doubt=before.in_doubt)
     decision = assessment.decision
-    if was != wording.verdict_title(headline.verdict, decision, in_doubt=assessment.in_doubt):
-        yield f"The verdict was “{was}”."
-    if before.decision and before.decision.go != decision.go:
-        yield f"The decision was “{wording.headline(before.decision, past=True)}”."
+    status = wording.standing(before.status, before.decision, is_due=before.is_due)
+    if not before.is_due:
+        if status != wording.standing(headline.status, decision, is_due=headline.is_due):
+            yield f"The status was “{status}”."
+    else:
+        if was != wording.verdict_title(headline.verdict, decision, in_doubt=assessment.in_doubt):
+            yield f"The verdict was “{was}”."
+        if before.decision and before.decision.go != decision.go:
+            yield f"The decision was “{wording.headline(before.decision, past=True)}”."
     if not (before.remaining and (answer := headline.answer)):
         return
-    label, then, now = "Faults not yet found", before.remaining, answer.remaining
+    label, then, now = "Residual faults", before.remaining, answer.remaining
     if before.escapes and assessment.shipping and assessment.shipping.escapes:
         label, then, now = "The escapes to expect", before.escapes, assessment.shipping.escapes
     old, new = fmt.estimate(then.median), fmt.estimate(now.median)
     moved = f"went from about {old} to {new}" if old != new else f"stayed at about {new}"
     yield f"{label} {moved}."
-    stops = (before.dates.recommended, answer.dates.recommended)
+    stops = (before.recommended, headline.recommended)
     in_doubt = before.in_doubt or assessment.in_doubt
     if before.recommends and headline.recommends and any(stops) and not in_doubt:
         old, new = (

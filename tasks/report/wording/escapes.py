@@ -29,8 +29,10 @@ def if_it_ships(assessment: Assessment, shipping: Shipping) -> str:
         f"If it ships {when}, expect users to report about "
         f"{fmt.estimate(shipping.escapes.median)} {noun(assessment.settings.goal.severities)}"
         f"{'s' * (shipping.escapes.median != 1)} in {FIELD_PERIODS} weeks "
-        f"(90% range {fmt.span(shipping.escapes)})."
+        f"({fmt.likely_span(shipping.escapes)})."
     )
+    if shipping.severe and not assessment.settings.goal.severities:
+        sentence += f" About {fmt.estimate(shipping.severe.median)} of them will be severe."
     return f"{sentence} {_before(shipping.last_escapes)}".rstrip()
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from srgm_models import Range
-from srgm_models.forecasting.stopping.rule import LAST_DATE
+from srgm_models.forecasting.stopping.look_ahead import LAST_DATE
 from srgm_report.tasks.assess import Moment
 from srgm_report.tasks.text import MONTHS, plural, rounded
 from srgm_report.tasks.text import chance as chance
@@ -40,9 +40,22 @@ def about(values: Range) -> str:
     return f"about {estimate(values.median)} (90% range {span(values)})"
 
 
+def likely_span(values: Range) -> str:
+    """Return the middle half of a range, and the value that is unlikely to be exceeded."""
+    return (
+        f"probably {estimate(values.q25)} to {estimate(values.q75)}, "
+        f"and unlikely to exceed {estimate(values.high)}"
+    )
+
+
+def rounded_down(count: int) -> str:
+    """A limit is given to two significant digits, and never as more than it is."""
+    return f"{count - count % 10 ** max(len(str(count)) - 2, 0):,}"
+
+
 def within(unit: str = "week") -> str:
     """As far ahead as a stop is recommended."""
-    return "within 18 months" if unit == "week" else f"within {LAST_DATE} periods"
+    return "within two years" if unit == "week" else f"within {LAST_DATE} periods"
 
 
 def beyond(unit: str) -> str:
@@ -59,8 +72,12 @@ def in_full(value: int) -> str:
     return f"{value:,}"
 
 
-def amount(value: float) -> str:
+def amount(value: float | None) -> str:
     """As `estimate`, for a figure that may be a fraction."""
+    if value is None:
+        return NONE
+    if 0 < value < 0.001:
+        return "under 0.001"
     return (estimate(value) if abs(value) >= 10 else f"{rounded(value):g}").replace("-", "−")
 
 

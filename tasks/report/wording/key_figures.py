@@ -13,10 +13,11 @@ def key_figures(report: StoredReport) -> dict[str, str]:
     return {
         "As of": _when(report.when),
         "Release": report.version or fmt.NONE,
+        "Status": _status(report),
         "Verdict": _verdict(report),
         "Decision": _decision(report),
         "Defects found": f"{report.counted:,}",
-        "Faults left": _with_span(report.remaining),
+        "Residual faults": _with_span(report.remaining),
         "Escapes": _with_span(report.escapes),
         "Planned release": _when(report.planned),
         "Chance for the plan": fmt.NONE if chance is None else fmt.chance(chance, confidence),
@@ -38,8 +39,14 @@ def _verdict(report: StoredReport) -> str:
     return wording.verdict_title(report.verdict, report.decision, in_doubt=report.in_doubt)
 
 
+def _status(report: StoredReport) -> str:
+    status = "shipped" if report.shipped else report.status
+    return wording.standing(status, report.decision, is_due=report.is_due) or fmt.NONE
+
+
 def _decision(report: StoredReport) -> str:
-    decision = report.decision
+    """Until go or no go is due, the status stands in its place."""
+    decision = report.decision if report.is_due or report.shipped else None
     return wording.headline(decision, past=bool(report.shipped)) if decision else fmt.NONE
 
 

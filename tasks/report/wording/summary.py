@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from srgm_models import Verdict
-from srgm_models.forecasting.stopping.rule import LAST_DATE
+from srgm_models import Progress, Verdict
+from srgm_models.forecasting.stopping.look_ahead import LAST_DATE
 from srgm_report.tasks.assess import Assessment, OpenDefects, Shipping
-from srgm_report.tasks.criteria import wording
-from srgm_report.tasks.report.wording import escapes, fits, follow_ups, verdict
+from srgm_report.tasks.criteria import FALL, GOAL, wording
+from srgm_report.tasks.report.wording import escapes, fits, follow_ups, progress, rates, verdict
 from srgm_report.tasks.report.wording import formatting as fmt
 from srgm_report.tasks.report.wording.changes import changes
-from srgm_report.tasks.report.wording.tiles import more_effort
+from srgm_report.tasks.report.wording.tiles import cheapest_stop
 from srgm_report.tasks.report.wording.to_do import to_do
 from srgm_report.tasks.results import in_one_line
 
@@ -22,6 +22,10 @@ class Summary:
     release: str  # its version, or empty
     as_of: str
     verdict: Verdict
+    status: Progress
+    is_due: bool  # whether the headline is go or no go, and no longer the status
+    standing: str  # the status in words, or "Go" or "No go" once that is due
+    tone: str  # for its colour: "go", "on-track", "testing", or "no-go" for any alarm
     in_doubt: bool  # the figures would allow a stop, once the doubts are checked
     go: bool  # once it has shipped, whether it did so on a go
     decision: str  # as "No go: 2 blockers are open"
@@ -64,6 +68,11 @@ class Summary:
         return [row for row in self.criteria if not row.is_met]
 
     @property
+    def obstacles(self) -> list[wording.Row]:
+        """As `unmet`. But until a decision is due, nobody expects testing to be complete."""
+        return [row for row in self.unmet if self.is_due or row.name not in (GOAL, FALL)]
+
+    @property
     def notes(self) -> list[str]:
         return [
             note
@@ -83,33 +92,34 @@ class Summary:
 
 def summarise(assessment: Assessment) -> Summary:
     headline, unit = assessment.headline, assessment.series.unit
-    answer, confidence = headline.answer, assessment.goal.confidence
+    answer = headline.answer
     recommended = likely = remaining = _UNKNOWN
     not_before = ""
     if answer:
-        remaining = fmt.about(answer.remaining)
+        remaining = (
+            f"about {fmt.estimate(answer.remaining.median)}, {fmt.likely_span(answer.remaining)}"
+        )
         not_before = fmt.goal_date(answer.dates.not_before, unit).removesuffix("now")
     if answer and headline.recommends:
         recommended, likely = (
             fmt.goal_date(stop, unit) if stop and stop.ahead <= LAST_DATE else fmt.beyond(unit)
-            for stop in (answer.dates.recommended, answer.dates.likely)
+            for stop in (headline.recommended, answer.dates.likely)
         )
+    if headline.recommended and headline.recommended.ahead:
+        recommended = progress.stop_date(assessment, headline.recommended)
     if assessment.is_stop_withheld:
         recommended = "after the check, if all is in order"
     facts = {
         "Goal": verdict.goal(assessment),
-        "Not ready before": not_before,
-        "Likely stop": _likely(assessment),
+        "Not ready before": "" if headline.recommended else not_before,
         "Recommended stop": "no date yet" if answer and not headline.recommends else recommended,
-        "More testing": more_effort(assessment),
-        "Faults not yet found": remaining,
-    }
+        "More testing": rates.more_effort(assessment),
+        "Cheapest stop": cheapest_stop(assessment),
+        "Residual faults": remaining,
+    } | _failure_rate(assessment)
     if headline.steady:
         remaining = "no total, at a steady rate"
         facts = {"Goal": facts["Goal"], "New defects": verdict.rate(assessment)}
-    if answer and (plan := answer.on_plan):
-        chance = fmt.chance(plan.chance, confidence)
-        facts["Chance of being ready"] = f"{chance} on {fmt.when(plan.when, unit)}"
     if backlog := assessment.backlog:
         facts["Still open"] = (
             "at most " * bool(assessment.may_be_closed)
@@ -126,6 +136,10 @@ def summarise(assessment: Assessment) -> Summary:
         release=f"{assessment.series.product} {assessment.series.version or ''}".strip(),
         as_of=fmt.when(assessment.now, unit),
         verdict=headline.verdict,
+        status=headline.status,
+        is_due=headline.is_due or bool(assessment.shipment),
+        standing=wording.standing(headline.status, decision, is_due=headline.is_due),
+        tone=_tone(assessment),
         in_doubt=assessment.in_doubt,
         go=decision.go,
         decision=wording.headline(decision, past=bool(assessment.shipment)),
@@ -156,16 +170,29 @@ def summarise(assessment: Assessment) -> Summary:
         tests=facts["Tests"],
         delay=escapes.delay(assessment),
         left_open=verdict.left_open(assessment),
-        in_short=_in_short(assessment, title, recommended, not_before),
+        in_short=_in_short(assessment, title),
     )
 
 
-def _likely(assessment: Assessment) -> str:
-    """Even odds today are no stop, so "now" is given only beside one."""
+def _tone(assessment: Assessment) -> str:
+    headline = assessment.headline
+    if assessment.decision.go:
+        return "go"
+    is_calm = headline.status in (Progress.ON_TRACK, Progress.TESTING) and not headline.is_due
+    return headline.status.value if is_calm else "no-go"
+
+
+def _failure_rate(assessment: Assessment) -> dict[str, str]:
     if (answer := assessment.headline.answer) is None:
-        return _UNKNOWN
-    likely = fmt.goal_date(answer.dates.likely, assessment.series.unit)
-    return likely if likely != "now" or assessment.headline.verdict is Verdict.STOP else ""
+        return {}
+    series, rate = assessment.series, answer.failure_rate.per_period
+    noun = escapes.noun(assessment.settings.goal.severities)
+    return {
+        "Defect rate": f"{fmt.amount(rate.median)} {noun}s a {series.unit} "
+        f"(probably {fmt.amount(rate.q25)} to {fmt.amount(rate.q75)})",
+        "MTBF": rates.mtbf(answer.failure_rate.mtbf, series),
+        "Reliability": rates.reliability(assessment),
+    }
 
 
 def _open_later(backlog: OpenDefects) -> str:
@@ -182,8 +209,8 @@ def _shipping_facts(shipping: Shipping, facts: dict[str, str]) -> dict[str, str]
         final = fmt.about(own.final) if own.final and not own.is_over else ""
         first = {"Escapes so far": so_far, "Heading for": final, "Forecast": forecast}
         return first | last | {"Still open": facts.get("Still open", "")}
-    leading = ("Recommended stop", "More testing", "Faults not yet found")
-    rest = ("Chance of being ready", "Still open", "Goal")
+    leading = ("Recommended stop", "More testing", "Cheapest stop", "Residual faults")
+    rest = ("Defect rate", "MTBF", "Reliability", "Still open", "Goal")
     severe = shipping.severe if shipping.severe != shipping.escapes else None
     return (
         {label: facts.get(label, "") for label in leading}
@@ -193,22 +220,13 @@ def _shipping_facts(shipping: Shipping, facts: dict[str, str]) -> dict[str, str]
     )
 
 
-def _in_short(assessment: Assessment, title: str, recommended: str, not_before: str) -> str:
-    headline, shipping, unit = assessment.headline, assessment.shipping, assessment.series.unit
+def _in_short(assessment: Assessment, title: str) -> str:
+    headline, shipping = assessment.headline, assessment.shipping
     if (shipping and shipping.own) or assessment.is_stop_withheld:
         return f": {title}"
     if shipping and shipping.escapes:
         return f": {title}. Escapes: about {fmt.estimate(shipping.escapes.median)}"
-    text, answer = f", as of {fmt.when(assessment.now, unit)}: {title}", headline.answer
-    if answer is None:
+    text = f", as of {fmt.when(assessment.now, assessment.series.unit)}: {title}"
+    if headline.answer is None or (headline.is_due and not assessment.decision.go):
         return text
-    if (plan := answer.on_plan) and headline.verdict is not Verdict.STOP:
-        chance = fmt.chance(plan.chance, assessment.goal.confidence)
-        return f"{text}. Chance for {fmt.when(plan.when, unit)}: {chance}"
-    if headline.verdict is Verdict.STOP and not assessment.decision.go:
-        return text
-    if answer.dates.recommended:
-        text += f". Recommended stop: {recommended}"
-    elif not_before:
-        text += f". Not before: {not_before}"
-    return f"{text}. Faults left: about {fmt.estimate(answer.remaining.median)}"
+    return f"{text}. Residual faults: about {fmt.estimate(headline.answer.remaining.median)}"

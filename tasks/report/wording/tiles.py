@@ -1,18 +1,13 @@
-"""The four large figures of page one, which are always in the same places."""
+"""The large figures of page one."""
 
 from typing import NamedTuple
 
 from srgm_models import Range, Verdict
 from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS
-from srgm_report.tasks.assess import Answer, Assessment, FollowUp, Moment, is_wide
+from srgm_report.tasks.assess import Assessment, FollowUp
 from srgm_report.tasks.report.wording import formatting as fmt
-from srgm_report.tasks.report.wording import verdict
-from srgm_report.tasks.report.wording.escapes import no_longer_exported
-from srgm_report.tasks.series import Series
-from srgm_report.tasks.text import plural, shortened, some, words
-
-_HOURS = {"h", "hr", "hrs", "hour", "hours"}
-_OTHER_UNITS = {"days", "testers", "run", "runs", "minutes", "min", "seconds", "weeks"}
+from srgm_report.tasks.report.wording import progress, rates
+from srgm_report.tasks.text import plural, some
 
 
 class Tile(NamedTuple):
@@ -22,10 +17,13 @@ class Tile(NamedTuple):
 
 
 def tiles(assessment: Assessment) -> list[Tile]:
+    own = assessment.shipping.own if assessment.shipping else None
     return [
-        Tile("Recommended stop", *_stop(assessment)),
-        Tile("Faults not yet found", *_faults_left(assessment)),
-        Tile("Escapes", *_escapes(assessment)),
+        Tile("Escaped defects", *_since_shipping(own))
+        if own and own.release.has_reports
+        else Tile("Recommended stop", *_stop(assessment)),
+        Tile("Residual faults", *_residual_faults(assessment)),
+        Tile("Defect rate", *_defect_rate(assessment)),
         Tile("Defects", *_defects(assessment)),
     ]
 
@@ -34,80 +32,66 @@ def _stop(assessment: Assessment) -> tuple[str, str]:
     headline, unit = assessment.headline, assessment.series.unit
     if assessment.shipment:
         return "shipped", "Testing has ended."
-    said = verdict.on_testing(assessment)
     if assessment.is_stop_withheld:
-        return "after the check", f"{said}."
+        return "after the check", "Testing can stop if the data is confirmed."
     if headline.steady:
         return "none", "A steady rate has no end."
+    answer, cheapest = headline.answer, _cheapest(assessment)
     if headline.verdict is Verdict.STOP:
-        return "now", f"{said}."
-    if headline.answer and (stop := headline.answer.dates.recommended):
-        return fmt.roughly(stop, unit), _more_testing(assessment, headline.answer, stop)
-    if headline.answer and (likely := headline.answer.dates.likely) and likely.ahead:
-        return "no date yet", f"{said}. Even odds by {fmt.roughly(likely, unit)}."
-    return "no date yet", f"{said}."
+        return "now", f"Testing can stop.{cheapest}"
+    if stop := headline.recommended:
+        more = ", or ".join(
+            filter(None, [fmt.duration(stop.ahead, unit), rates.more_effort(assessment)])
+        )
+        return progress.stop_date(assessment, stop), f"{more}.{cheapest}"
+    if answer and (soonest := answer.dates.not_before) and soonest.ahead:
+        return "no date yet", f"Not before {fmt.roughly(soonest, unit)}.{cheapest}"
+    return "no date yet", cheapest.strip()
 
 
-def _more_testing(assessment: Assessment, answer: Answer, stop: Moment) -> str:
-    lead = (
-        "Continue" if assessment.headline.has_fallen or answer.lined_up else "Not ready: continue"
-    )
-    text = f"{lead} testing for {fmt.duration(stop.ahead, assessment.series.unit)}"
-    return f"{text}, or {more_effort(assessment)}." if answer.more_effort else f"{text}."
-
-
-def more_effort(assessment: Assessment) -> str:
-    """Until the recommended stop. Empty unless effort is recorded."""
-    if not ((answer := assessment.headline.answer) and answer.more_effort):
+def _cheapest(assessment: Assessment) -> str:
+    if not ((answer := assessment.headline.answer) and answer.cheapest):
         return ""
-    return f"about {fmt.amount(answer.more_effort)} more {_unit_of_effort(assessment.series)}"
+    return f" Cheapest stop, ignoring the goal: {cheapest_stop(assessment)}."
 
 
-def _unit_of_effort(series: Series) -> str:
-    """Effort may be in any unit, and only its header tells."""
-    if from_results := series.evidence.settings.tests.effort:
-        return "hours" if from_results == "hours" else "test runs"
-    header = next(filter(None, (e.columns.get("effort") for e in reversed(series.sources))), "")
-    if _HOURS.intersection(words(header)):
-        return "hours"
-    if _OTHER_UNITS.intersection(words(header)):
-        return f"of “{shortened(header, 24)}”"
-    return "hours (or your unit of effort)"
+def cheapest_stop(assessment: Assessment) -> str:
+    """Empty without costs. Costs are compared for a year ahead."""
+    if not ((answer := assessment.headline.answer) and answer.cheapest):
+        return ""
+    date = fmt.goal_date(answer.cheapest, assessment.series.unit)
+    return f"{date} or later" if answer.cheapest == assessment.headline.ahead[-1] else date
 
 
-def _faults_left(assessment: Assessment) -> tuple[str, str]:
+def _residual_faults(assessment: Assessment) -> tuple[str, str]:
     headline, unit = assessment.headline, assessment.series.unit
-    if steady := headline.steady:
-        return "no total", f"They keep coming, at about {fmt.amount(steady.median)} a {unit}."
+    if headline.steady:
+        return "no total", "New defects keep coming at a steady rate."
     if (answer := headline.answer) is None:
         return "cannot tell yet", f"Expect {fmt.span(headline.next_weeks)} in 4 {unit}s."
     value, note = _estimate(answer.remaining)
     if severe := answer.goal_remaining:
-        note += f" Of the goal's severities: {fmt.with_span(severe)}."
-    if (plan := answer.on_plan) and plan.when.ahead and not plan.escapes:
-        note += f" On the planned date: {fmt.with_span(plan.left)}."
+        note += f" About {fmt.estimate(severe.median)} have the goal's severities."
     return value, note
 
 
-def _escapes(assessment: Assessment) -> tuple[str, str]:
-    shipping, answer = assessment.shipping, assessment.headline.answer
-    if shipping and shipping.own and shipping.own.release.has_reports:
-        return _since_shipping(shipping.own)
-    if shipping and shipping.lacks_field_reports:
-        return "not known", "This tracker has no reports from users."
-    if not (shipping and shipping.escapes):
-        if shipping and len(shipping.last_escapes) > 1:
-            return "cannot tell yet", "There is too little data."
-        if no_longer_exported(assessment):
-            return "not known", "Keep the shipped releases in the exports."
-        return "not known", f"It takes earlier releases that shipped {FIELD_PERIODS} weeks ago."
-    value, note = _estimate(shipping.escapes)
-    if severities := assessment.settings.goal.severities:
-        note += f" Only {some(severities, 3)}."
-    elif shipping.severe:
-        note += f" Severe: {fmt.with_span(shipping.severe)}."
-    when = "as planned" if answer and answer.on_plan else "now"
-    return value, f"{note} From users in {FIELD_PERIODS} weeks, if shipped {when}."
+def _defect_rate(assessment: Assessment) -> tuple[str, str]:
+    headline, series = assessment.headline, assessment.series
+    severities = assessment.settings.goal.severities
+    scope = f" Only {some(severities, 3)} defects." if severities else ""
+    if steady := headline.steady:
+        trend = "Rising." if steady.rising else "Not rising."
+        return f"{fmt.amount(steady.median)} a {series.unit}", trend + scope
+    if (answer := headline.answer) is None:
+        return f"{fmt.amount(headline.against_peak.recent)} a {series.unit}", "The recent average."
+    rate = answer.failure_rate
+    note = (
+        f"Probably {fmt.amount(rate.per_period.q25)} to {fmt.amount(rate.per_period.q75)}, "
+        f"{rates.direction(assessment)}. MTBF {rates.mtbf(rate.mtbf, series)}."
+    )
+    if reliability := rates.reliability(assessment):
+        note += f" Reliability {reliability}."
+    return f"{fmt.amount(rate.per_period.median)} a {series.unit}", note + scope
 
 
 def _since_shipping(own: FollowUp) -> tuple[str, str]:
@@ -142,8 +126,6 @@ def _defects(assessment: Assessment) -> tuple[str, str]:
 
 
 def _estimate(values: Range) -> tuple[str, str]:
-    """The middle of a wide range would look surer than it is, so the range itself leads."""
-    span, middle = fmt.span(values), fmt.estimate(values.median)
-    if is_wide(values):
-        return span, f"90% range; likely {middle}."
-    return f"about {middle}", f"90% range {span}."
+    if values.q25 is None:  # it was stored by an earlier version
+        return f"about {fmt.estimate(values.median)}", f"90% range {fmt.span(values)}."
+    return f"about {fmt.estimate(values.median)}", f"{fmt.likely_span(values).capitalize()}."

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from srgm_models import Progress
 from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.criteria import DATA, FALL, GOAL, TESTS_PASSED, wording
 from srgm_report.tasks.report.wording import formatting as fmt
@@ -36,9 +37,10 @@ def _steps(assessment: Assessment) -> Iterator[str]:
 
 
 def _on_the_plan(assessment: Assessment) -> Iterator[str]:
-    answer, goal = assessment.headline.answer, assessment.decision[GOAL]
-    if answer and answer.on_plan and not goal.passes and answer.on_plan.chance < goal.limit:
-        later = " to the recommended stop" if answer.dates.recommended else ""
+    headline = assessment.headline
+    is_coming = headline.answer and headline.answer.on_plan
+    if is_coming and headline.status is Progress.OFF_TRACK and not assessment.decision[GOAL].passes:
+        later = " to the recommended stop" if headline.recommended else ""
         yield f"Decide whether to move the plan{later}, or to waive the goal."
 
 

@@ -22,7 +22,7 @@ def test_the_dates_move_apart_by_the_formula(age, learnt):
     sooner = 2 * exp(-Z * DATE_DOUBT.sooner * sqrt(age / 2))
     when = advice.goal_periods
     assert (when.not_before, when.likely, when.assured) == (ceil(sooner), 10, ceil(later))
-    assert advice.recommended == when.assured > 20
+    assert advice.assured == when.assured > 20
 
 
 def test_a_goal_for_escapes_that_rests_on_the_faults_left_gets_the_same_doubt():

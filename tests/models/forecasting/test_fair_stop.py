@@ -124,12 +124,13 @@ def test_a_delay_under_way_is_credited_with_what_it_finds():
         assert np.median(idle) >= np.median(on_the_day.escapes())
 
 
-def test_a_recommended_delay_has_a_margin_and_the_plan_itself_needs_none():
+def test_a_delay_is_recommended_only_if_the_plan_is_out_of_reach():
     outlook = forecast(FaultData.from_counts(STEADY[:17], ships=20), earlier=past())
-    advice = recommend(outlook, Goal(max_escapes=70, confidence=0.8))
-    assert advice.recommended == np.argmax(advice.chance >= 0.85) > advice.assured > 3
-    limit = np.quantile(outlook.escapes(3), 0.82)
-    assert recommend(outlook, Goal(max_escapes=limit, confidence=0.8)).recommended == 3
+    late = recommend(outlook, Goal(max_escapes=70, confidence=0.8))
+    assert (late.status, late.recommended > 3) == ("off-track", True)
+    limit = np.quantile(outlook.escapes(3), 0.95)
+    in_time = recommend(outlook, Goal(max_escapes=limit, confidence=0.8))
+    assert (in_time.status, in_time.recommended) == ("on-track", 3)
 
 
 @pytest.mark.parametrize(("ships", "verdict"), [(21, "stop"), (21.1, "continue")])

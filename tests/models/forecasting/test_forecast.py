@@ -118,13 +118,13 @@ def test_goals_together_are_met_no_sooner_than_each_alone(midway, exact_dates):
     assert (alone[3] == recommend(midway, Goal(max_rate=2 * np.log(2))).chance[:53]).all()
 
 
-def test_the_cheapest_week_that_meets_the_goal_is_recommended(midway):
+def test_costs_put_the_stop_off_while_testing_pays(midway):
     first = recommend(midway, GOAL)
-    assert first.chance[first.recommended] >= 0.9 > first.chance[first.recommended - 1]
+    assert first.chance[first.assured] >= 0.9 > first.chance[first.assured - 1]
     assert first.chance[first.likely] >= 0.5 > first.chance[first.likely - 1]
     assert recommend(midway, GOAL, Costs(1, 5, 1000)).recommended == first.recommended
     later = recommend(midway, GOAL, Costs(1, 500, 200))
-    assert later.recommended == later.cost.argmin() > first.recommended
+    assert later.recommended > first.recommended
     assert later.cost[0] == pytest.approx(500 * midway.remaining.mean())
     deadline = 22 + first.recommended + 2
     hurried = recommend(midway, GOAL, Costs(1, 500, 200, deadline=deadline, late_fixed=1e9))

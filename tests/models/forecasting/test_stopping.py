@@ -24,6 +24,8 @@ TWENTY = np.arange(1, 21)  # so after w weeks, w of the 20 futures have no fault
         (Goal(max_rate=0.99), 0),
         (Goal(reliability=np.exp(-2.1), mission=2), 20),
         (Goal(reliability=np.exp(-1.9), mission=2), 0),
+        (Goal(mtbf=1), 20),
+        (Goal(mtbf=1.01), 0),
         (Goal(max_escapes=3), 3),  # without a record of escapes, all that is left may escape
         (Goal(found=100 / 107.5, max_left=12), 7),
         (Goal(found=100 / 107.5, max_rate=1), 7),
@@ -50,29 +52,28 @@ def test_the_dates_are_where_the_chance_reaches_each_level():
         "continue",
         10,
         15,
-        15,
+        12,
     )
     assert (len(advice.chance), advice.cost) == (53, None)
 
 
 @pytest.mark.parametrize(
     ("end", "named", "recommended"),
-    [(52, 52, 52), (78, 78, 78), (79, 79, None), (260, 260, None), (261, None, None)],
+    [(52, 52, 52), (79, 79, 90), (104, 104, 104), (105, 105, None), (261, None, None)],
 )
-def test_a_date_is_recommended_within_18_months_and_named_within_five(end, named, recommended):
+def test_a_date_is_recommended_within_two_years_and_named_within_five(end, named, recommended):
     advice = recommend(futures([end]), NONE_LEFT)
     assert (advice.goal_periods.assured, advice.recommended) == (named, recommended)
-    assert len(advice.chance) == max(recommended or 0, 52) + 1
+    assert len(advice.chance) == (end if end <= 78 else 52) + 1
 
 
-def test_the_cheapest_week_that_meets_the_goal_is_recommended():
-    outlook, costs = futures(TWENTY), Costs(fix_in_test=1, fix_in_field=11, test_period=1.2)
-    # Week w finds a fault in (21 - w) of 20 futures, and each saves 10. That beats 1.2 to week 18.
-    advice = recommend(outlook, NONE_LEFT, costs)
-    assert (advice.assured, advice.recommended) == (15, 18)
-    assert advice.cost[:2] == pytest.approx([11 * 10.5, 1.2 + 1 + 11 * 9.5])
-    assert recommend(outlook, NONE_LEFT, Costs(1, 11, 100)).recommended == 15
-    assert recommend(futures([99]), NONE_LEFT, costs).recommended is None
+def test_testing_goes_on_while_it_saves_more_than_it_costs():
+    outlook, few_left = futures([8]), Goal(max_left=5)
+    # Each of the next eight weeks finds a fault, which saves 10.
+    advice = recommend(outlook, few_left, Costs(fix_in_test=1, fix_in_field=11, test_period=1.2))
+    assert (advice.assured, advice.recommended) == (3, 8)
+    assert advice.cost[:2] == pytest.approx([11 * 8, 1.2 + 1 + 11 * 7])
+    assert recommend(outlook, few_left, Costs(1, 11, 100)).recommended == 3
 
 
 def test_a_penalty_is_due_from_the_deadline_counted_from_the_start_of_testing():
@@ -95,7 +96,6 @@ def test_a_penalty_is_due_from_the_deadline_counted_from_the_start_of_testing():
         ({"counts": [9, 9], "earlier": 2, "learnt": 0.5}, "too-early", False),
         ({"fallen": 0.9}, "stop", True),
         ({"fallen": 0.89}, "no-growth", True),
-        ({"fallen": 0.89, "learnt": 0.99}, "no-growth", True),
         ({"fallen": 0.89, "effort": [2] * 10}, "no-growth", True),
     ],
 )
@@ -107,22 +107,23 @@ def test_a_stop_needs_enough_data_and_this_releases_own_fall(known, verdict, has
 
 
 @pytest.mark.parametrize(
-    ("known", "recommended"),
+    ("known", "verdict"),
     [
-        ({"fallen": 0.89}, None),
-        ({"fallen": 0.8, "effort": [2, 3] * 5}, 1),
-        ({"fallen": 0.79, "effort": [2, 3] * 5}, None),
-        ({"fallen": 0.89, "effort": [2] * 10}, None),  # constant effort is as good as none
-        ({"fallen": 0, "learnt": 0.8}, 1),
-        ({"fallen": 0, "learnt": 0.79}, None),
+        ({"fallen": 0.89}, "no-growth"),
+        ({"fallen": 0, "counts": [10] * 7 + [5] * 3}, "continue"),
+        ({"fallen": 0, "counts": [10] * 7 + [6] * 3}, "no-growth"),
+        ({"fallen": 0, "counts": [10] * 7 + [5] * 3, "effort": [2] * 7 + [1] * 3}, "no-growth"),
+        ({"fallen": 0, "counts": [3] * 4 + [90] + [3] * 5}, "no-growth"),
+        ({"fallen": 0, "learnt": 0.8}, "continue"),
+        ({"fallen": 0, "learnt": 0.79}, "no-growth"),
     ],
 )
-def test_a_date_needs_a_fall_or_earlier_releases(known, recommended):
-    assert recommend(futures([1], **known), NONE_LEFT).recommended == recommended
+def test_a_date_needs_a_peak_that_has_passed_or_previous_releases(known, verdict):
+    assert recommend(futures([1], **known), NONE_LEFT).verdict == verdict
 
 
 def test_a_goal_about_a_subset_is_judged_on_its_futures():
-    assert recommend(futures([30]), NONE_LEFT, subset=futures([4])).recommended == 4
+    assert recommend(futures([30]), NONE_LEFT, subset=futures([4])).assured == 4
 
 
 def test_a_goal_for_open_defects_needs_their_forecast():
@@ -142,8 +143,7 @@ def test_a_goal_for_open_defects_needs_their_forecast():
     ("parts", "message"),
     [
         ({}, "a goal needs"),
-        ({"reliability": 0.9}, "set together"),
-        ({"found": 0.9, "mission": 1}, "set together"),
+        ({"reliability": 0.9}, "needs a mission"),
         *(
             ({name: 1, "max_left": 1}, f"{name} must be between")
             for name in ("found", "confidence")

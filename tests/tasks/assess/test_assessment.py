@@ -20,7 +20,7 @@ COSTS = {"fix_in_test": 1, "fix_in_field": 5, "test_week": 10, "late_fixed": 100
 def assessed(folder, content=EXPORT, as_of=AS_OF, reports=(), **sections):
     inputs = prepare(
         read(folder, content, as_of=as_of, **sections),
-        Settings(name="Test", **sections),
+        Settings(name="Test", **{"goal": {"found": 0.95}} | sections),
         Memory(reports),
     )
     return assess(inputs, check_fits(inputs, fit_models(inputs)))
@@ -32,21 +32,14 @@ def usual(tmp_path_factory):
 
 
 def test_stop_dates_are_whole_weeks_after_the_as_of_date(usual):
-    answer = usual.headline.answer
-    assert (
-        answer.dates.likely.day
-        < answer.dates.recommended.day
-        == AS_OF + timedelta(weeks=answer.dates.recommended.ahead)
-    )
+    stop, dates = usual.headline.recommended, usual.headline.answer.dates
+    assert dates.likely.day < stop.day == AS_OF + timedelta(weeks=stop.ahead) < dates.assured.day
 
 
 def test_planned_dates_skip_a_pause(tmp_path, usual):
     pause = {"from": date(2026, 3, 31), "to": date(2026, 4, 9)}
     paused = assessed(tmp_path, plan={"pauses": [pause]})
-    assert (
-        paused.headline.answer.dates.recommended.day
-        == usual.headline.answer.dates.recommended.day + timedelta(10)
-    )
+    assert paused.headline.recommended.day == usual.headline.recommended.day + timedelta(10)
 
 
 def test_a_past_pause_is_not_taken_for_quiet_weeks(tmp_path):
@@ -56,11 +49,12 @@ def test_a_past_pause_is_not_taken_for_quiet_weeks(tmp_path):
 
 
 def test_stopping_on_the_planned_day_is_not_late(tmp_path):
-    answer = assessed(tmp_path, plan={"release": date(2026, 4, 19)}, costs=COSTS).headline.answer
+    headline = assessed(tmp_path, plan={"release": date(2026, 4, 19)}, costs=COSTS).headline
+    answer = headline.answer
     assert abs(answer.cost[3] - answer.cost[2]) < 20
     assert answer.cost[4] - answer.cost[3] == pytest.approx(1000, abs=20)
     assert (answer.on_plan.cost, answer.on_plan.chance) == (answer.cost[3], answer.chance[3])
-    weeks = sorted({0, 2, 3, 4, 5, 7, 8, answer.dates.recommended.ahead})
+    weeks = sorted({0, 2, 3, 4, 5, 7, 8, headline.recommended.ahead})
     assert [option.when.ahead for option in answer.options] == weeks
 
 
@@ -94,14 +88,11 @@ def test_a_goal_about_some_severities_is_met_sooner(tmp_path):
         assessed(tmp_path, goal={"max_left": 2, "severities": ["Bloker"]})
 
 
-def test_a_goal_that_is_far_away_still_gives_something_to_act_on(tmp_path):
-    summary = summarise(
-        assessed(
-            tmp_path, goal={"max_left": 0, "confidence": 0.99}, plan={"release": date(2026, 5, 3)}
-        )
-    )
-    assert summary.recommended == "not within 18 months at this pace"
-    assert "By 3 May 2026, at least" in summary.reason
+def test_a_goal_that_is_out_of_reach_still_gives_something_to_act_on(tmp_path):
+    content = as_csv(rows([40] * 9 + [20] * 3))
+    summary = summarise(assessed(tmp_path, content, goal={"max_open": 0, "found": 0.95}))
+    assert summary.recommended == "not within two years at this pace"
+    assert "pace of closing defects, the goal will not be met within two years" in summary.reason
 
 
 def test_a_table_without_dates_is_reported_in_week_numbers(tmp_path):
@@ -113,10 +104,7 @@ def test_a_table_without_dates_is_reported_in_week_numbers(tmp_path):
         None,
         "week 42",
     )
-    assert (
-        figures["stop_week"]["recommended"]
-        == 42 + assessment.headline.answer.dates.recommended.ahead
-    )
+    assert figures["stop_week"]["recommended"] == 42 + assessment.headline.recommended.ahead
     assert assessment.headline.planned.ahead == 3
 
 

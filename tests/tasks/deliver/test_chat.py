@@ -32,6 +32,7 @@ def posts(server, path):
     return [json.loads(body) for asked, body in server.requests if asked == path]
 
 
+@pytest.mark.usefixtures("strict_goal")
 def test_a_failed_post_holds_up_no_mail_and_each_address_gets_it_once(tmp_path, mail, hooks):
     project = make_project(tmp_path, CHAT + mail.settings())
     fresh_export(tmp_path)
@@ -44,8 +45,9 @@ def test_a_failed_post_holds_up_no_mail_and_each_address_gets_it_once(tmp_path, 
     assert [post_to_chat(project, report) for _ in range(2)] == [[], []]
     assert [len(posts(hooks, path)) for path in ("/board-secret", "/second?key=a&b=1")] == [2, 1]
     (post,) = posts(hooks, "/second?key=a&b=1")
-    assert post["title"] == "Checkout 4.2: Continue testing. No go: 4 blockers are open"
-    assert "Faults not yet found: about" in post["message"]
+    assert post["title"].startswith("Checkout 4.2: Continue testing until ")
+    assert "Before release: close 4 blockers." in post["message"]
+    assert "Residual faults: about" in post["message"]
     written = b"".join(path.read_bytes() for path in tmp_path.rglob("*.*"))
     assert b"-secret" not in written + mail.to(OWNER)[0].as_bytes()
 

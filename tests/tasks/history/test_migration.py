@@ -14,6 +14,8 @@ from srgm_report.tasks.project import gate_of, status_of, waive
 from support.exports import FALLING, HEADER, SAMPLES, as_csv, make_project, rows, weekly, write
 from support.weekly_run import run
 
+pytestmark = pytest.mark.usefixtures("strict_goal")
+
 DONE = [*FALLING, 1, 1, 0, 1, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1]
 GOOD = [4, 3, 2]
 FILES = {

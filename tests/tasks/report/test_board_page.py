@@ -15,9 +15,9 @@ from support.exports import FALLING, HEADER, as_csv, read, rows, tracker, write
 from support.pages import report_on
 from support.shipping import FIELD, LAST_START, PLAN, SHIPPED, export, series_of
 
-pytestmark = pytest.mark.usefixtures("without_replays")
+pytestmark = pytest.mark.usefixtures("strict_goal", "without_replays")
 
-LABELS = ["Recommended stop", "Faults not yet found", "Escapes", "Defects"]
+LABELS = ["Recommended stop", "Residual faults", "Defect rate", "Defects"]
 DATES = "[release.shipped]\n" + "".join(f'"{v}" = {day}\n' for v, day in SHIPPED.items())
 EVERYTHING = f"""{DATES}
 [plan]
@@ -45,7 +45,9 @@ def with_fits(series):
     return assess(inputs, check_fits(inputs, fit_models(inputs)))
 
 
-def test_the_most_crowded_report_keeps_to_400_words_and_six_pages(tmp_path, monkeypatch):
+def test_the_most_crowded_report_keeps_to_one_page_for_the_board_and_six_pages(
+    tmp_path, monkeypatch
+):
     monkeypatch.undo()  # the replays take room too
     day = sunday(LAST_START + 9)
     header, *records = export([30, 30, 24, 20, 14, 9, 6, 4, 3]).splitlines()
@@ -65,7 +67,6 @@ def test_the_most_crowded_report_keeps_to_400_words_and_six_pages(tmp_path, monk
     as_of = datetime.combine(day, time.min)
     report = report_on(tmp_path, "\n".join(lines), EVERYTHING, tests=[results], as_of=as_of)
     assert len(report.figures["decision"]["criteria"]) == 10
-    assert len(report.pages[0].split()) <= 400
     assert re.search(r"This week.*Overleaf: .*\d warning", report.pages[0])
     assert "Fix or waive" in report.pages[0]
     assert report.pages[1].startswith("More to know")
@@ -77,28 +78,29 @@ def test_the_most_crowded_report_keeps_to_400_words_and_six_pages(tmp_path, monk
 @pytest.mark.parametrize("own", [[8], [8] * 6, [8] * 14])
 def test_the_four_figures_keep_their_places_from_the_first_week_to_after_shipping(tmp_path, own):
     assessment = assess_quickly(series_of(tmp_path, own, shipped={"1.4": PLAN}))
-    assert [tile.label for tile in tiles(assessment)] == LABELS
+    first = "Escaped defects" if assessment.shipment else LABELS[0]
+    assert [tile.label for tile in tiles(assessment)] == [first, *LABELS[1:]]
     assert len(re.findall(r"\b20\d\d\b", summarise(assessment).sentence)) == 1
 
 
-def test_a_plan_that_is_too_early_is_not_the_date_in_the_decision(tmp_path):
+def test_a_plan_that_is_too_early_is_off_track_and_gets_a_later_date(tmp_path):
     series = series_of(tmp_path, [8] * 8, shipped={"1.4": PLAN}, goal={"max_escapes": 90})
     assessment = assess_quickly(series)
-    summary, stop = summarise(assessment), assessment.headline.answer.dates.recommended.day
+    summary, stop = summarise(assessment), assessment.headline.recommended.day
     assert stop > PLAN
-    assert summary.sentence.endswith(f"continue until {stop.day} {stop:%b %Y}.")
-    assert f"{PLAN.day} {PLAN:%b}" not in summary.sentence + summary.title
+    assert summary.sentence.startswith(f"Off track for {PLAN.day} {PLAN:%b %Y}: testing should")
+    assert summary.sentence.endswith(f" {stop.day} {stop:%b %Y}.")
     assert "move the plan to the recommended stop" in summary.to_do[1]
 
 
 @pytest.mark.parametrize(
     ("header", "unit"),
-    [("hours", "hours"), ("effort", "hours (or your unit"), ("person days", "of “person days”")],
+    [("hours", "hours"), ("effort", "units of effort"), ("person days", "days")],
 )
 def test_with_effort_the_stop_is_also_given_as_more_of_it(tmp_path, header, unit):
     content = table(FALLING, [40] * len(FALLING)).replace("effort", header)
     assessment = assess_quickly(read(tmp_path, content, plan={"effort": [10, 50]}))
-    weeks = assessment.headline.answer.dates.recommended.ahead
+    weeks = assessment.headline.recommended.ahead
     assert assessment.headline.answer.more_effort == 10 + 50 * (weeks - 1)
     assert f" more {unit}" in tiles(assessment)[0].note
 

@@ -34,6 +34,7 @@ def index(tmp_path_factory):
         ("1.1", 25, FALLING),
     ):
         settings = f'[release]\nversion = "{version}"\n[plan]\nrelease = {sunday(35)}'
+        settings += "\n[goal]\nfound = 0.95"
         project = make_project(folder, settings)
         content = tracker(("1.0", 0, FALLING), ("1.1", 13, counts))
         write(project.inbox / f"a-{sunday(week)}.csv", content)
@@ -48,6 +49,7 @@ def test_each_row_gives_the_recommended_stop_and_never_its_own_date_for_one(inde
     cells = (re.findall(r">([^<>]+)</[tha]", each) for each in (header, newest))
     row = dict(zip(*cells, strict=True))
     assert row["Recommended stop"] == f"{stop.day} {stop:%b %Y}"
+    assert row["Status"] == "On track"
     assert list(row.values()).count(row["As of"]) == 1
 
 
@@ -57,7 +59,7 @@ def test_it_fits_loads_nothing_and_links_to_every_report(index, tmp_path, width)
     shown = command(*chromium(tmp_path), "--dump-dom", frame.as_uri()).stdout
     page = json.loads(unescape(re.search(r"<body>(.*)</body>", shown, re.S)[1]))
     assert (page["overflow"], page["fetched"], page["drawn"]) == (0, 0, [True, True])
-    assert page["headings"][1].startswith("No go: 4 blockers are open, and testing should")
+    assert page["headings"][1].startswith("On track for ")
     assert page["headings"][2:] == ["Week by week", "Release 1.1", "Release 1.0"]
     assert page["links"][2:] == [f"{sunday(week)}/report.html" for week in (25, 23, 12)]
     assert all((index.parent / link).is_file() for link in page["links"])

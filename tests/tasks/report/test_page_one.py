@@ -5,6 +5,7 @@ from datetime import timedelta
 from unittest.mock import patch
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -15,6 +16,8 @@ from srgm_report.tasks.report.wording.summary import summarise
 from srgm_report.tasks.report.wording.tiles import tiles
 from support.assessing import assess_quickly, sunday
 from support.exports import FALLING, as_csv, read, rows
+
+pytestmark = pytest.mark.usefixtures("strict_goal")
 
 COSTS = {"fix_in_test": 1, "fix_in_field": 5, "test_week": 10, "late_fixed": 50}
 confidences = st.integers(50, 99).map(lambda percent: percent / 100)
@@ -67,17 +70,18 @@ def test_page_one_never_contradicts_itself(
     )
     reason, answer = summarise(result).reason, result.headline.answer
     if answer is None:
-        tested, found = map(int, re.search(r"far: (\d+) weeks? .* (\d+) defect", reason).groups())
+        tested, found = map(int, re.search(r"been (\d+) weeks? .* (\d+) defect", reason).groups())
         assert tested < 6 or found < 15
         return
-    if today := re.search(r"already met is ((?:\w+ )?[\d.]+%)", reason):
-        assert (shown(today[1]) >= confidence) == bool(re.search("which (reaches|is en)", reason))
-    summary, stop = summarise(result), tiles(result)[0].value
-    chance, dates, day = (
-        shown(summary.facts["Chance of being ready"]),
+    if today := re.search(r"goal is met is ((?:\w+ )?[\d.]+%)", reason):
+        assert shown(today[1]) >= confidence
+    summary, headline, dates, day = (
+        summarise(result),
+        result.headline,
         answer.dates,
         plan["release"],
     )
+    chance = answer.on_plan.chance
 
     def is_later(moment):
         return moment is None or moment.day > day
@@ -85,14 +89,15 @@ def test_page_one_never_contradicts_itself(
     assert not (is_later(dates.not_before) and chance > 1 - confidence + 1e-9)
     assert not (is_later(dates.likely) and chance >= 0.5)
     assert not (is_later(dates.assured) and chance >= confidence)
-    if result.headline.recommends and not costs:
-        assert is_later(dates.recommended) == (chance < confidence)
     order = [m.ahead if m else np.inf for m in (dates.not_before, dates.likely, dates.assured)]
     assert order == sorted(order)
-    assert " 0 more" not in reason
-    assert len(re.findall(r"\b20\d\d\b", summary.sentence)) == 1
-    if dates.recommended and dates.recommended.ahead:
-        assert summary.sentence.endswith(f"continue until {stop}.")
+    assert " 0 more" not in tiles(result)[0].note
+    assert (summary.tone == "no-go") == (summary.standing in ("At risk", "Off track", "No go"))
+    assert summary.sentence.startswith(summary.standing)
+    if headline.recommended and headline.recommended.ahead:
+        assert is_later(headline.recommended) == (headline.status == "off-track")
+        assert tiles(result)[0].value in f"{summary.sentence} {reason}"
+        assert "provided that no" in reason or "only if no" in reason
 
 
 def test_not_before_is_the_first_day_with_a_real_chance(tmp_path):
@@ -105,11 +110,11 @@ def test_not_before_is_the_first_day_with_a_real_chance(tmp_path):
     assert on_plan(first - timedelta(1)).on_plan.chance < 0.1 <= on_plan(first).on_plan.chance
 
 
-def test_the_planned_day_is_recommended_where_it_meets_the_goal_and_avoids_the_penalty(tmp_path):
-    day = assessed(tmp_path, FALLING, sunday(12)).headline.answer.dates.recommended.day
-    costs, planned = COSTS | {"test_week": 1e-3, "late_fixed": 1e4}, day + timedelta(3)
-    result = assessed(tmp_path, FALLING, sunday(12), plan={"release": planned}, costs=costs)
-    assert result.headline.answer.dates.recommended.day == planned
-    assert [option.planned for option in result.headline.answer.options if option.recommended] == [
-        True
-    ]
+def test_with_costs_the_cheapest_stop_stands_beside_the_recommended_one(tmp_path):
+    result = assessed(tmp_path, FALLING, sunday(12), costs=COSTS, plan={"release": sunday(30)})
+    cheapest = result.headline.answer.cheapest
+    assert (
+        cheapest.ahead == np.argmin(result.headline.answer.cost) < result.headline.recommended.ahead
+    )
+    day = f"{cheapest.day.day} {cheapest.day:%b %Y}" if cheapest.ahead else "now"
+    assert tiles(result)[0].note.endswith(f"Cheapest stop, ignoring the goal: {day}.")

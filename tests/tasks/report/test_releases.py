@@ -49,21 +49,28 @@ def test_before_the_peak_page_one_says_what_is_known(tmp_path):
     assert outlook["goal_week"]["not_before"] < reached < outlook["goal_week"]["assured"]
     assert outlook["goal_date"]["likely"] == str(after(120 + outlook["goal_week"]["likely"]).date())
     assert [row["came"] for row in outlook["replayed"]] == [LIFE[8:].sum()] * 4
-    for text in ("Not ready", "Earlier releases: 1.0, 1.1, 1.2, 1.3.", "release 1.4"):
+    for text in (
+        "Continue testing until about",
+        "Earlier releases: 1.0, 1.1, 1.2, 1.3.",
+        "release 1.4",
+    ):
         assert text in pages[0]
     assert "rests on 4 earlier releases" in pages[1]
     assert "Against the earlier releases" in " ".join(pages)
 
 
-def test_a_rising_rate_alone_reads_not_ready_and_has_figures_in_every_row(tmp_path):
+def test_a_rising_rate_alone_reads_not_before_and_has_figures_in_every_row(tmp_path):
     assessment = assessed(write(tmp_path / "a.csv", as_csv(rows(range(5, 25)))))
     summary, figures = summarise(assessment), report_figures(assessment)
-    assert (summary.title[:9], summary.residual, figures["residual"]) == (
-        "Not ready",
+    assert (summary.title, summary.residual, figures["residual"]) == (
+        f"Continue testing at least until {summary.not_before}",
         "cannot tell yet",
         None,
     )
-    assert f"will not be met before {summary.not_before}" in summary.reason
+    assert (
+        "is still rising. A stop date can be given once it averages under 13 a week for 5 weeks"
+        in summary.reason
+    )
     assert "these counts alone" in summary.basis
     assert "would narrow with earlier releases" in summary.basis
     assert figures["outlook"]["remaining"]["low"] > 24
@@ -131,5 +138,5 @@ def test_the_comparison_owns_up_to_a_miss_and_sees_no_later_defects(tmp_path):
     assert [each.outcome for each in (usual, flood, drought)] == ["held", "missed", "missed"]
     assert usual.said == flood.said == drought.said
     assert (usual.found_then, usual.came, flood.came) == (LIFE[:8].sum(), LIFE[8:].sum(), 840)
-    assert usual.reached_week == np.searchsorted(LIFE.cumsum(), 0.95 * LIFE.sum()) + 1
+    assert usual.reached_week == np.searchsorted(LIFE.cumsum(), 0.9 * LIFE.sum()) + 1
     assert usual.likely_week == pytest.approx(usual.reached_week, abs=6)

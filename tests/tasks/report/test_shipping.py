@@ -52,20 +52,20 @@ def test_page_one_answers_for_the_planned_date(tmp_path):
 def test_without_a_plan_or_a_ship_date_there_is_no_shipping(tmp_path):
     series = series_of(tmp_path, release={"shipped": None, "version": "latest"})
     summary, figures = said(series)
-    assert (figures["shipping"], figures["settings"]["goal"]["found"]) == (None, 0.95)
+    assert (figures["shipping"], figures["settings"]["goal"]["found"]) == (None, 0.9)
     assert "escape" not in summary.goal
 
 
 def test_as_ready_as_usual_is_said_from_a_week_before_the_plan(tmp_path):
     options = {"plan": {"release": PLAN}, "goal": {"max_escapes": "usual", "confidence": 0.6}}
     before, _ = said(series_of(tmp_path, [8] * 9, days=-1, **options))
-    assert before.title.startswith("Continue testing until 2 Jul 2028")
-    assert "sooner would need a clear fall" in before.reason
+    assert before.title.startswith("On track for 2 Jul 2028")
+    assert before.reason.startswith("Testing should be complete by then, provided that no more")
     for weeks in (9, 10, 11):
         summary, figures = said(series_of(tmp_path, [8] * weeks, **options))
         assert summary.title.startswith("Testing can stop: as ready as usual. No go: ")
         assert figures["verdict"] == "stop"
-        assert "New defects have not slowed" in summary.reason
+        assert "has not declined, so this rests on previous releases" in summary.reason
         assert ("so it is late" in " ".join(summary.warnings)) == (weeks == 11)
 
 
@@ -80,7 +80,7 @@ def test_a_late_releases_next_weeks_go_at_the_testers_pace_and_not_the_users(tmp
 def test_usual_needs_three_releases(tmp_path):
     summary, figures = said(series_of(tmp_path, field={"1.2": 4, "1.3": 2}, shipped=PLANNED))
     assert (figures["shipping"]["usual"], bool(figures["shipping"]["escapes"])) == (None, True)
-    assert summary.goal.startswith("at least 95%")
+    assert summary.goal.startswith("at least 90%")
     assert "fallen back" in summary.goal_note
 
 

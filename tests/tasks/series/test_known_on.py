@@ -96,8 +96,12 @@ def test_a_replay_is_the_report_of_that_day(tmp_path_factory, seed, week, sectio
         report.next_weeks,
     )
     assert replayed.remaining == (report.answer and report.answer.remaining)
-    said = vars(report.answer.dates).values() if report.answer else [None] * 4
+    said = vars(report.answer.dates).values() if report.answer else [None] * 3
     assert [m and m.day for m in vars(replayed.dates).values()] == [m and m.day for m in said]
+    assert (replayed.status, replayed.recommended and replayed.recommended.day) == (
+        report.status,
+        report.recommended and report.recommended.day,
+    )
 
 
 @settings(max_examples=40)
@@ -181,7 +185,7 @@ def test_a_release_ends_where_the_next_begins(tmp_path):
     assert [[period.defects for period in each.periods] for each in series.earlier] == [
         [10] * 12
     ] * 4
-    assert headline_of(series).answer.dates.recommended is None
+    assert headline_of(series).recommended is None
     named = read(tmp_path, content, as_of=sunday(58), release={"starts": starts, "version": "r1"})
     assert (weekly(named), named.as_of) == ([10] * 12, sunday(24))
     assert "The next release began" in named.warnings[0]

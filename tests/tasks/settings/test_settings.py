@@ -18,7 +18,7 @@ from support.processes import command
         ("[goal]\nconfidense = 0.9", "unknown setting goal.confidense. Did you mean confidence?"),
         ("[colours]", "unknown setting colours."),
         ("[goal]\nfound = 95", "goal.found = 95: it should be less than 1"),
-        ("[goal]\nreliability = 0.9", "reliability and mission must be set together"),
+        ("[goal]\nreliability = 0.9", "reliability needs a mission"),
         ("[costs]\nfix_in_test = 1", "costs.fix_in_field is missing"),
         ("[costs]\nfix_in_test=1\nfix_in_field=2\ntest_week=3\nlate_rate=1", "needs plan.release"),
         ('timezone = "Mars/Olympus"', "not a time zone"),
@@ -45,7 +45,10 @@ def test_a_password_in_the_file_is_refused_without_repeating_it(tmp_path):
 
 
 def test_a_goal_of_another_kind_replaces_the_default(tmp_path):
-    assert make_project(tmp_path).settings.goal.found == 0.95
+    default = make_project(tmp_path).settings.goal
+    assert (default.found, default.confidence) == (0.9, 0.8)
+    assert make_project(tmp_path, "[goal]\nfound = 0.95").settings.goal.confidence == 0.9
+    assert make_project(tmp_path, "[goal]\nmtbf = 200").settings.goal.found is None
     assert make_project(tmp_path, "[goal]\nmax_left = 5").settings.goal.found is None
 
 

@@ -67,7 +67,7 @@ def test_it_is_no_go_while_more_testing_pays(tmp_path):
         False,
         ("not-met", 0.75, 1),
     )
-    assert "recommended stop" in decision["criteria"]["goal"]["remedy"]
+    assert "saves more than it costs" in decision["criteria"]["goal"]["remedy"]
 
 
 def test_an_export_that_is_cut_off_leaves_the_goal_unknown(tmp_path):
@@ -97,7 +97,7 @@ def test_a_doubt_beside_a_stop_is_one_answer_everywhere(team):
     only_closed = [[*row[:2], "Done", "Fixed", *row[4:]] for row in found_by(18)]
     export = team.export(18, records=only_closed)
     report = team.report()
-    assert report.summary.title == "Testing can stop. No go: the data is in doubt"
+    assert report.summary.title == "Not yet: check the data before stopping. No go"
     assert (states(report)["data"], status_of(team.project).report.in_doubt) == ("not-met", True)
     assert "in doubt. The export has only fixed" in team.gate().reason
     accept(team.project, [export.name])

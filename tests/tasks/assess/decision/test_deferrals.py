@@ -21,7 +21,7 @@ from support.stopping import (
 )
 from support.weekly_run import run
 
-pytestmark = pytest.mark.usefixtures("without_replays")
+pytestmark = pytest.mark.usefixtures("strict_goal", "without_replays")
 
 NO_BLOCKER = {"max_left": 99, "max_open": 0, "severities": "Blocker"}
 SETTINGS = f'{LATEST}[goal]\nmax_left = 99\nmax_open = 0\nseverities = ["Blocker"]'
@@ -139,7 +139,7 @@ def test_deferred_defects_may_get_the_next_version_once_accepted(tmp_path, accep
 def test_a_stop_tells_the_board_of_the_severe_defects_that_were_deferred(tmp_path):
     minor = [*SECOND[:4], "Minor", *SECOND[5:]]
     content = as_csv(fixed_by(18) + closed_as("Later", FIRST, minor), VERSIONED)
-    assessment = assess_quickly(read(tmp_path, content, as_of=sunday(18)))
+    assessment = assess_quickly(read(tmp_path, content, as_of=sunday(18), input={"whole": True}))
     assert (assessment.headline.verdict, causes(assessment)) == ("stop", [])
     assert "Deferred, not fixed: 1 severe defect (APP-900)." in summarise(assessment).reason
     assert report_figures(assessment)["severe_deferred"] == ["APP-900"]

@@ -138,9 +138,9 @@ def test_the_default_goal_and_its_confidence(tmp_path, goal, limit, confidence):
     assert ("2.2 alone sets the limit" in " ".join(figures["warnings"])) == (limit == 260)
 
 
-def test_a_goal_that_falls_back_keeps_the_usual_confidence(tmp_path):
+def test_a_goal_that_falls_back_is_the_default_one(tmp_path):
     series = read(tmp_path, table(BUSY, dated=True), goal={"max_escapes": "2x"})
-    assert (inputs_of(series).goal.found, inputs_of(series).goal.confidence) == (0.95, 0.9)
+    assert (inputs_of(series).goal.found, inputs_of(series).goal.confidence) == (0.9, 0.8)
 
 
 def test_effort_that_is_recorded_only_since_it_fell_shows_nothing(tmp_path):

@@ -26,7 +26,7 @@ from support.stopping import (
 )
 from support.weekly_run import run
 
-pytestmark = pytest.mark.usefixtures("without_replays")
+pytestmark = pytest.mark.usefixtures("strict_goal", "without_replays")
 
 
 def test_a_stop_that_testing_earned_is_not_doubted(tmp_path):

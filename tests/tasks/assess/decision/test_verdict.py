@@ -24,18 +24,19 @@ COSTS = {"fix_in_test": 0, "fix_in_field": 0, "test_week": 1}
 def headline(folder, ends=TWENTY, content=None, fields=None, **sections):
     content = content or table([10] * 10, dated=True)
     inputs = inputs_of(read(folder, content, **{"goal": NONE_LEFT} | sections))
-    drawn = futures(ends, inputs.counts.counts, **fields or {})
+    drawn = futures(ends, inputs.counts.counts, ships=inputs.counts.ships, **fields or {})
     with patch.object(drawing, "forecast", return_value=drawn):
         return make_headline(inputs, decide(inputs))
 
 
 def days_ahead(result):
-    return [m and (m.day - sunday(10)).days for m in vars(result.answer.dates).values()]
+    moments = (*vars(result.answer.dates).values(), result.recommended)
+    return [m and (m.day - sunday(10)).days for m in moments]
 
 
 def test_the_dates_are_those_of_the_futures(tmp_path):
     not_before, *others = days_ahead(headline(tmp_path))
-    assert (49 < not_before <= 56, others) == (True, [7 * 17, 7 * 26, 7 * 26])
+    assert (49 < not_before <= 56, others) == (True, [7 * 17, 7 * 26, 7 * 20])
 
 
 def test_a_goal_that_is_met_has_every_date_today_and_a_far_one_has_none(tmp_path):
@@ -56,7 +57,7 @@ def test_not_before_is_a_day_within_the_week(tmp_path, confidence, day):
     ("planned", "days"),
     [
         (15, [16, 21, 21, 21]),
-        (18, [16, 18, 21, 21]),
+        (18, [16, 18, 21, 18]),
         (20, [16, 20, 20, 20]),
         (22, [16, 21, 21, 21]),
     ],
@@ -66,12 +67,12 @@ def test_the_planned_day_is_named_where_it_is_the_first_to_reach_a_level(tmp_pat
     assert days_ahead(headline(tmp_path, [3] * 70, plan=plan)) == days
 
 
-def test_costs_choose_between_the_planned_day_and_a_whole_week(tmp_path):
+def test_with_costs_the_planned_day_is_kept_while_it_is_attainable(tmp_path):
     def recommended(planned, **costs):
         plan = {"release": sunday(10) + timedelta(planned)}
         return days_ahead(headline(tmp_path, [3] * 70, plan=plan, costs=COSTS | costs))[-1]
 
-    assert (recommended(20), recommended(20, fix_in_field=100), recommended(22)) == (20, 21, 21)
+    assert (recommended(20), recommended(20, fix_in_field=100), recommended(22)) == (20, 20, 21)
 
 
 def test_costs_keep_testing_going_after_the_goal_is_met(tmp_path):
@@ -85,10 +86,10 @@ def test_a_planned_day_within_the_coming_week_may_be_recommended(tmp_path):
     assert days_ahead(headline(tmp_path, [1] * 70, plan=plan))[-1] == 6
 
 
-def test_the_planned_day_is_not_recommended_without_a_fall_or_beyond_18_months(tmp_path):
+def test_the_planned_day_is_not_recommended_without_a_fall_or_beyond_two_years(tmp_path):
     unfallen = headline(tmp_path, [3], fields={"fallen": 0}, plan={"release": sunday(20)})
-    assert (unfallen.verdict, unfallen.answer.dates.recommended) == ("no-growth", None)
-    assert days_ahead(headline(tmp_path, [80], plan={"release": sunday(95)}))[-1] is None
+    assert (unfallen.verdict, unfallen.recommended) == ("no-growth", None)
+    assert days_ahead(headline(tmp_path, [110], plan={"release": sunday(125)}))[-1] is None
 
 
 def test_the_options_and_the_bands_follow_the_futures(tmp_path):
@@ -141,7 +142,7 @@ def test_open_defects_of_the_goals_severities_decide_its_chance(tmp_path):
     for most, chance in ((4, 1), (3, 0)):  # every 40th of the 178 rows is an open blocker
         series = read(tmp_path, content, goal=goal | {"max_open": most})
         drawn = drawing.draw_futures(inputs_of(series))
-        assert drawn.chance(0) == drawn.advice.chance[0] == pytest.approx(chance, abs=0.01)
+        assert drawn.chance(0) == pytest.approx(chance, abs=0.01)
         assert drawn.open_of_all.open == 17
 
 

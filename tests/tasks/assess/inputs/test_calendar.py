@@ -10,6 +10,8 @@ from srgm_report.tasks.report.report_json import report_figures
 from support.assessing import assess_quickly, headline_of, inputs_of, sunday, table
 from support.exports import FALLING, as_csv, read, rows, write
 
+pytestmark = pytest.mark.usefixtures("strict_goal")
+
 WITH_EFFORT = table(FALLING, [40] * 12, dated=True)
 
 
@@ -18,7 +20,7 @@ def pause(first_week, last_week):
 
 
 def stop_day(folder, **plan):
-    return headline_of(read(folder, WITH_EFFORT, plan=plan)).answer.dates.recommended.day
+    return headline_of(read(folder, WITH_EFFORT, plan=plan)).recommended.day
 
 
 @pytest.mark.parametrize("effort", [[0, 40], [0.5, 40], [1]])
@@ -94,8 +96,8 @@ def test_replayed_dates_skip_pauses(tmp_path):
         next(replay(inputs_of(read(tmp_path, content, plan={"pauses": pauses})), [12]))
         for pauses in ([], [pause(13, 15)])
     )
-    assert plain.dates.recommended.day == stop_day(tmp_path)
-    assert paused.dates.recommended.day == plain.dates.recommended.day + timedelta(weeks=3)
+    assert plain.recommended.day == stop_day(tmp_path)
+    assert paused.recommended.day == plain.recommended.day + timedelta(weeks=3)
 
 
 def test_a_four_week_forecast_is_made_and_judged_on_the_same_weeks(tmp_path):

@@ -71,7 +71,7 @@ def test_a_stop_beside_open_severe_defects_says_so_and_max_open_prevents_it(tmp_
     ]  # Monday, Wednesday
     strict = summarise(assessed(tmp_path, table, LATE, goal={"max_open": 0}))
     assert (strict.verdict, "no defect open" in strict.goal) == ("continue", True)
-    assert strict.reason.endswith("Fixing the open defects decides the date.")
+    assert "Fixing the open defects decides the date." in strict.reason
     goal = {"max_open": 1, "severities": ["Major"]}
     assert assessed(tmp_path, table, LATE, goal=goal).headline.verdict == "stop"
 

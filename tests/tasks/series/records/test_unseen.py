@@ -6,7 +6,6 @@ import pytest
 
 from srgm_report.tasks.intake import accept, stored_series, take_in
 from srgm_report.tasks.report.wording.escapes import missing_record
-from srgm_report.tasks.report.wording.tiles import tiles
 from srgm_report.tasks.series import read_series
 from srgm_report.tasks.settings import Settings
 from support.assessing import assess_quickly, sunday
@@ -56,7 +55,6 @@ def test_it_ends_with_the_last_export_that_covers_it(tmp_path, field, exports, l
 def test_the_report_says_why_the_escapes_are_not_known(tmp_path):
     assessment = assess_quickly(series_from(tmp_path, [1] * 26, [(0, 10), (0, 40, "1.1")]))
     assert "the exports no longer have 1.0" in missing_record(assessment)
-    assert tiles(assessment)[2].note == "Keep the shipped releases in the exports."
 
 
 def test_it_takes_no_ship_date(tmp_path):

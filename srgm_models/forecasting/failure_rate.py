@@ -1,0 +1,27 @@
+"""The defect rate, the mean time between failures and the reliability that a forecast implies."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from srgm_models.forecasting.draws import Forecast
+from srgm_models.forecasting.ranges import Range
+
+_LONGEST_MTBF = 30  # times the testing so far, which is as far as the simulations look
+
+
+@dataclass(frozen=True)
+class FailureRate:
+    per_period: Range  # new faults in a period of testing at the recent effort
+    mtbf: Range  # in the data's unit of effort, or else of time
+    reliability: float | None  # the probability of no failure during the mission
+
+
+def failure_rate(outlook: Forecast, after: float = 0, mission: float | None = None) -> FailureRate:
+    """Return the figures as they will stand after this many more periods of testing."""
+    schedule, intensity = outlook.data.tested.schedule, outlook.intensity(after)
+    return FailureRate(
+        Range.of(intensity * schedule.pace),
+        Range.of(1 / np.maximum(intensity, 1 / (_LONGEST_MTBF * schedule.clock[-1]))),
+        None if mission is None else float(np.exp(-intensity * mission).mean()),
+    )

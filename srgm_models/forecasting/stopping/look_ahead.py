@@ -1,0 +1,141 @@
+"""When the stopping rule is expected to allow a stop, and on what condition.
+
+A team sees each coming week before it decides. So the history is extended with the faults that the
+forecast expects, and the rule is applied to a new forecast from that longer history. Each such
+trial costs a forecast, so dates and limits are found by bisection.
+"""
+
+from bisect import bisect_left
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from srgm_models.forecasting.prior import PLANNING, PROOF
+from srgm_models.forecasting.stopping.goal import FAR_HORIZON
+from srgm_models.forecasting.stopping.rule import StoppingRule, periods_tested
+from srgm_models.trend import against_peak
+
+# The periods ahead that are tried. A distant date is rough, so the steps grow.
+_CANDIDATES = (*range(1, 13), 14, 16, 18, 20, 23, 26, 30, 35, 40, 46, 52, 60, 69, 78, 90, 104)
+LAST_DATE = _CANDIDATES[-1]
+# The quantiles of the new faults that are tried as the most that a date can tolerate.
+_LIMIT_LEVELS = (0.4, 0.5, 0.58, 0.66, 0.75, 0.85, 0.95)
+_FAR_AHEAD = 0.5  # as a share of the testing so far
+
+
+class ExpectedStop(NamedTuple):
+    """Testing can stop after so many periods, if they bring no more than so many faults."""
+
+    periods: float
+    max_new_faults: int
+
+
+@dataclass(frozen=True, eq=False)
+class LookAhead:
+    rule: StoppingRule
+    _trials: dict[tuple[float, int], bool] = field(default_factory=dict, repr=False)
+
+    @property
+    def can_name_date(self) -> bool:
+        return self.rule.has_enough_data and self._can_see_the_end
+
+    @cached_property
+    def _can_see_the_end(self) -> bool:
+        """Before its peak, and without previous releases, a forecast expects the end too soon."""
+        rule = self.rule
+        return (
+            rule.has_declined
+            or against_peak(rule.outlook.data).is_past
+            or rule.outlook.learnt >= PROOF.learnt
+            or rule.until_decline_is_excused is not None
+        )
+
+    @cached_property
+    def plan(self) -> float | None:
+        """The periods until the planned date, if that is still to come."""
+        lead = self.rule.outlook.lead
+        return min(lead, FAR_HORIZON) if lead is not None and lead > 0 else None
+
+    @property
+    def is_on_track(self) -> bool:
+        if self.plan is None or not self._can_see_the_end:
+            return False
+        return self._allows_at(self.plan, PLANNING.on_track)
+
+    @property
+    def is_plan_attainable(self) -> bool:
+        if self.plan is None:
+            return False
+        return self.is_on_track or self._allows_at(self.plan, PLANNING.attainable)
+
+    def expected_stop(self, previous: ExpectedStop | None = None) -> float | None:
+        """Return the periods until the rule is expected to allow a stop.
+
+        A date that people are planning on is not given up lightly. So no delay is recommended
+        while the planned date is attainable, and the `previous` date is kept while it holds.
+        """
+        if not self.can_name_date:
+            return None
+        if previous and self._still_holds(previous):
+            return previous.periods
+        candidates = self._candidates
+        first = bisect_left(candidates, True, key=lambda c: self._allows_at(c, PLANNING.expected))
+        if first < len(candidates):
+            return candidates[first]
+        return self.plan if self.is_plan_attainable and (self.plan or 0) <= LAST_DATE else None
+
+    def max_new_faults(self, periods: float) -> int:
+        """Return the most new faults with which the rule would allow the expected stop."""
+        allowed = max(n for (ahead, n), stops in self._trials.items() if stops and ahead == periods)
+        counts = {self._new_faults(periods, level) for level in _LIMIT_LEVELS}
+        higher = sorted(count for count in counts if count > allowed)
+        too_many = bisect_left(higher, True, key=lambda count: not self._allows(periods, count))
+        return [allowed, *higher][too_many]
+
+    def is_rough(self, periods: float) -> bool:
+        """Whether the date lies far ahead, or rests on a decline that is not yet certain."""
+        rule = self.rule
+        if periods == self.plan:
+            return False
+        is_supported = rule.has_declined or rule.until_decline_is_excused is not None
+        return not is_supported or periods > _FAR_AHEAD * periods_tested(rule.outlook.data)
+
+    def _still_holds(self, previous: ExpectedStop) -> bool:
+        """Its limit must be within reach, and no much earlier stop may be expected."""
+        periods = previous.periods
+        if periods <= 0 or previous.max_new_faults < 0:
+            return False
+        if self.plan is not None and (periods <= self.plan) != self.is_plan_attainable:
+            return False
+        worth_moving = PLANNING.worth_moving * (periods_tested(self.rule.outlook.data) + periods)
+        sooner = [c for c in self._candidates if c < periods - worth_moving]
+        is_outdated = bool(sooner) and self._allows_at(sooner[-1], PLANNING.expected)
+        return not is_outdated and self._allows_at(periods, PLANNING.attainable)
+
+    @cached_property
+    def _candidates(self) -> list[float]:
+        """The dates before the plan if that is attainable, and otherwise those after it."""
+        candidates: set[float] = set(_CANDIDATES)
+        if (excused := self.rule.until_decline_is_excused) and excused <= LAST_DATE:
+            # The rule may allow a stop shortly before this date, but nobody should plan on that.
+            candidates = {c for c in candidates if not 0 < excused - c <= PROOF.early} | {excused}
+        if (plan := self.plan) is None:
+            # Once a penalty for lateness is due, more testing may pay again.
+            in_time = self.rule.last_period_in_time
+            if in_time and in_time <= LAST_DATE and self._allows_at(in_time, PLANNING.expected):
+                return [*sorted(c for c in candidates if c < in_time), in_time]
+            return sorted(candidates)
+        return sorted(c for c in candidates if (c < plan if self.is_plan_attainable else c > plan))
+
+    def _allows_at(self, periods: float, level: float) -> bool:
+        return self._allows(periods, self._new_faults(periods, level))
+
+    def _new_faults(self, periods: float, level: float) -> int:
+        return int(np.quantile(self.rule.outlook.new_faults(periods), level, method="nearest"))
+
+    def _allows(self, periods: float, new_faults: int) -> bool:
+        if (trial := (periods, new_faults)) not in self._trials:
+            self._trials[trial] = self.rule.after(periods, new_faults).allows_stop
+        return self._trials[trial]

@@ -1,0 +1,147 @@
+"""The headline of a release under test: its status, the recommended stop and its condition."""
+
+from srgm_models import Progress, Verdict
+from srgm_models.forecasting.stopping.rule import FEWEST_FAULTS, FEWEST_PERIODS
+from srgm_report.tasks.assess import Answer, Assessment, Moment
+from srgm_report.tasks.criteria import DATA, GOAL, wording
+from srgm_report.tasks.report.wording import formatting as fmt
+from srgm_report.tasks.text import joined, plural
+
+CUT_OFF = "Cannot tell: the export looks cut off"
+
+
+def until(assessment: Assessment) -> str:
+    """Return how long testing should continue, as "until 11 Dec 2026". Empty if not known."""
+    headline = assessment.headline
+    if headline.recommended:
+        return f"until {stop_date(assessment, headline.recommended)}"
+    soonest = headline.answer.dates.not_before if headline.answer else None
+    if soonest and soonest.ahead:
+        return f"at least until {fmt.roughly(soonest, assessment.series.unit)}"
+    return ""
+
+
+def stop_date(assessment: Assessment, stop: Moment) -> str:
+    unit = assessment.series.unit
+    if stop == assessment.headline.planned:
+        return fmt.when(stop, unit)
+    date = fmt.roughly(stop, unit)
+    return f"about {date.removeprefix('about ')}" if assessment.headline.is_rough else date
+
+
+def status_title(assessment: Assessment) -> str:
+    """Return the headline that stands until go or no go is due."""
+    headline, how_long = assessment.headline, until(assessment)
+    status = wording.STATUSES[headline.status]
+    if headline.planned is None or headline.status is Progress.TESTING:
+        if headline.answer is None and assessment.series.cut_off:
+            return CUT_OFF
+        if headline.answer is None:
+            return f"{status}: there is too little data to estimate a stop date"
+        return f"{status} {how_long}" if how_long else f"{status}: no stop date can be given yet"
+    title = f"{status} for {fmt.when(headline.planned, assessment.series.unit)}"
+    if headline.status is Progress.OFF_TRACK and headline.recommended:
+        return f"{title}: testing should continue {how_long}"
+    if not assessment.decision[DATA].passes:
+        return f"{title}: the data must be checked"
+    return title
+
+
+def what_is_missing(assessment: Assessment) -> str:
+    """Explain a report that has no estimate."""
+    series, tested = assessment.series, assessment.headline.weeks_tested
+    if series.cut_off:
+        return (
+            "Missing defects would look like the end of testing. If the export is whole, say so "
+            "with --whole, or in a project with `srgm accept`."
+        )
+    return (
+        f"An estimate needs at least {FEWEST_PERIODS} {series.unit}s of testing and "
+        f"{FEWEST_FAULTS} defects. So far there have been {plural(tested, series.unit)} of testing "
+        f"and {plural(series.counted, 'defect')}."
+    )
+
+
+def outlook(assessment: Assessment, answer: Answer) -> str:
+    """Say on what condition testing can stop, or what must change before a date can be given."""
+    stop = assessment.headline.recommended
+    sentences = [
+        _condition(assessment, answer, stop) if stop else _without_a_date(assessment, answer),
+        _what_decides(assessment, answer),
+        _bulk_filing(assessment),
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _condition(assessment: Assessment, answer: Answer, stop: Moment) -> str:
+    headline, most = assessment.headline, assessment.headline.max_new_defects
+    assert most is not None
+    is_named = stop == headline.planned or headline.is_due
+    is_named |= headline.status in (Progress.TESTING, Progress.OFF_TRACK)
+    by = "by then" if is_named else f"by {stop_date(assessment, stop)}"
+    condition = _at_most(most)
+    if assessment.goal.max_open is not None:
+        condition += " and open defects are closed at the recent pace"
+    if headline.status is Progress.AT_RISK and answer.new_by_stop and not headline.is_due:
+        expected = fmt.estimate(answer.new_by_stop.median)
+        text = (
+            f"Testing will be complete {by} only if {condition}. The forecast is about {expected}."
+        )
+    else:
+        text = f"Testing should be complete {by}, provided that {condition}."
+    if not headline.is_rough:
+        return text
+    why = "it is far ahead" if headline.has_fallen else "the defect rate has not clearly declined"
+    return f"{text} This date is rough, because {why}."
+
+
+def _at_most(count: int) -> str:
+    if count < 2:
+        return "no more than 1 new defect is found" if count else "no new defects are found"
+    return f"no more than about {fmt.rounded_down(count)} new defects are found"
+
+
+def _without_a_date(assessment: Assessment, answer: Answer) -> str:
+    headline, series = assessment.headline, assessment.series
+    if headline.verdict is Verdict.CONTINUE:
+        pace = "closing defects" if answer.decided_by == "fixing" else "testing"
+        return (
+            f"At the present pace of {pace}, the goal will not be met {fmt.within(series.unit)}. "
+            "Raise that pace, or reconsider the goal."
+        )
+    if headline.verdict is Verdict.TOO_EARLY or series.counted < FEWEST_FAULTS:
+        return (
+            f"This rests on previous releases. A stop date needs {FEWEST_PERIODS} {series.unit}s "
+            f"of testing and {FEWEST_FAULTS} defects."
+        )
+    rates, unit = headline.against_peak, series.unit
+    trend = assessment.engineering.recent_trend or assessment.engineering.trend
+    how = "is still rising" if trend and trend.direction == "rising" else "has not clearly declined"
+    return (
+        f"The defect rate {how}. A stop date can be given once it averages under "
+        f"{fmt.amount(rates.needed)} a {unit} for {rates.periods} {unit}s"
+        f"{' at the present effort' if series.has_effort else ''}; "
+        f"the last {rates.periods} averaged {fmt.amount(rates.recent)}."
+    )
+
+
+def _what_decides(assessment: Assessment, answer: Answer) -> str:
+    if assessment.decision[GOAL].ground == "costs":
+        return "The goal is already met, but more testing should save more than it costs."
+    if answer.decided_by is None:
+        return ""
+    part = "Fixing the open defects" if answer.decided_by == "fixing" else "Finding the faults"
+    return f"{part} decides the date."
+
+
+def _bulk_filing(assessment: Assessment) -> str:
+    headline, series = assessment.headline, assessment.series
+    if headline.has_fallen or headline.recommended or not headline.bulk_weeks:
+        return ""
+    periods = [series.periods[at] for at in headline.bulk_weeks]
+    weeks = joined(
+        f"the week of {fmt.day(each.start)}" if each.start else f"{series.unit} {each.week}"
+        for each in periods
+    )
+    count = plural(sum(each.defects for each in periods), "defect")
+    return f"The {count} of {weeks} look like a bulk filing, and do not count as the peak."
