@@ -126,7 +126,7 @@ def test_the_owner_confirms_that_testing_went_on_by_accepting_the_export(tmp_pat
 
 
 def test_a_project_and_a_backtest_keep_the_date_until_its_condition_is_broken(tmp_path):
-    project, counts, said = make_project(tmp_path), [*DECLINE, 7, 30], []
+    project, counts, said = make_project(tmp_path), [*DECLINE, 8, 30], []
     for week in (10, 11, 12):
         write(project.inbox / f"counts-{sunday(week)}.csv", table(counts[:week], dated=True))
         said.append(run(project).figures["stop_week"]["recommended"])
