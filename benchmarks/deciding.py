@@ -31,7 +31,7 @@ def series_of(data: FaultData, earlier: Sequence[FaultData] = ()) -> Series:
         }
         plan = {} if data.ships is None else {"release": _ship_date(data)}
         if data.delay:
-            plan["baseline"] = _ship_date(data) - timedelta(weeks=data.delay)
+            plan["baseline"] = _ship_date(data) - timedelta(weeks=float(data.delay))
         release = {"earlier": paths} | ({"shipped": shipped} if shipped else {})
         settings = Settings.model_validate({"name": "next", "release": release, "plan": plan})
         own = _table(Path(folder, "next.csv"), data)
@@ -39,7 +39,7 @@ def series_of(data: FaultData, earlier: Sequence[FaultData] = ()) -> Series:
 
 
 def _ship_date(data: FaultData) -> date:
-    return TODAY + timedelta(weeks=data.ships - len(data))
+    return TODAY + timedelta(weeks=float(data.ships - len(data)))
 
 
 def _table(path: Path, data: FaultData) -> Path:

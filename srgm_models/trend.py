@@ -52,7 +52,7 @@ def laplace_trend(data: FaultData, last: int | None = None) -> Trend | None:
 class AgainstPeak:
     """The last quarter of a history beside its busiest, in faults a period at the recent effort."""
 
-    periods: int  # in a quarter
+    periods: int  # in a quarter, at that effort
     recent: float
     peak: float
 
@@ -67,8 +67,13 @@ class AgainstPeak:
 
 
 def against_peak(data: FaultData) -> AgainstPeak:
+    """With recorded effort, a quarter is a quarter of the effort."""
     data = without_bulk_filing(data.tested)
-    window = np.ones(min(max(len(data) // 4, _SHORTEST_QUARTER), len(data)))
-    found, work = (np.convolve(each, window, "valid") for each in (data.counts, data.schedule.work))
-    rates = found / work * data.schedule.pace
-    return AgainstPeak(len(window), float(rates[-1]), float(rates.max()))
+    clock, pace = np.append(0, data.schedule.clock), data.schedule.pace
+    window = min(max(len(data) // 4, _SHORTEST_QUARTER), len(data)) * clock[-1] / len(data)
+    ends = clock[clock >= window * (1 - 1e-9)]
+    before, after = (
+        np.interp(t, clock, np.append(0, data.cumulative)) for t in (ends - window, ends)
+    )
+    rates = (after - before) / window * pace
+    return AgainstPeak(max(round(window / pace), 1), float(rates[-1]), float(rates.max()))

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from srgm_models.bursts import without_bulk_filing
 from srgm_models.data import Array, FaultData, increments
 from srgm_models.forecasting.escapes.groups import Group, escaped_so_far, share_out
 from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS, ShipRecord, lead_of
@@ -44,6 +45,11 @@ class Forecast:
     @property
     def found(self) -> int:
         return self.data.found + self.strays
+
+    @cached_property
+    def found_in_testing(self) -> int:
+        """The faults that count towards a share found. An imported list must not raise it."""
+        return without_bulk_filing(self.data.tested).found + self.strays
 
     @property
     def remaining(self) -> Draws:
@@ -113,13 +119,14 @@ class Forecast:
     def intensity(self, after: float = 0) -> Array:
         """The same, per unit of time, or of effort if given. A pause takes the next period's."""
         column = self._paths.tested_column(after)
-        return np.asarray(self._paths.rates[:, column] / self._paths.work[column])
+        intensity = self._paths.rates[:, column] / self._paths.work[column]
+        # Today's figure must not depend on testing that is only planned.
+        return np.asarray(intensity if after else intensity * self._paths.as_lately)
 
     def full_rate(self, after: float = 0) -> Array:
         """As `rate`, but with no less effort than lately: testing less makes nothing better."""
-        column = self._paths.tested_column(after)
-        shortfall = self.data.tested.schedule.pace / self._paths.work[column]
-        return np.asarray(self._paths.rates[:, column] * max(shortfall, 1.0))
+        planned = self._paths.work[self._paths.tested_column(after)]
+        return np.asarray(self.intensity(after) * max(self.data.tested.schedule.pace, planned))
 
     def nearest(self, periods: float, new_faults: int) -> NDArray[np.bool_]:
         """Mark the simulations that come nearest to that many new faults in that time."""

@@ -19,6 +19,8 @@ class Paths:
     totals: Draws  # new faults by then
     rates: Array  # expected faults a period, bursts aside
     work: Array  # time or effort a period
+    # The rate falls during a period of heavy planned effort. This factor undoes that for today.
+    as_lately: Array | float = 1.0
 
     @property
     def remaining(self) -> Draws:
@@ -43,6 +45,7 @@ class Paths:
             np.insert(self.totals, column, self.new_faults(periods), axis=1),
             np.insert(self.rates, column, self.rates[:, column], axis=1),
             np.insert(self.work, column, self.work[column]),
+            self.as_lately,
         )
 
     def work_by(self, periods: float) -> float:

@@ -146,7 +146,11 @@ class Simulation:
             order = rng.permutation(draws) if len(drawn) > 1 else slice(None)
             totals, rates = (np.vstack(parts)[order] for parts in zip(*drawn, strict=True))
             fallen = _share_fallen(picked, history)
-        paths = Paths(np.cumsum(lengths), totals, rates, schedule.work[len(history) :] / lengths)
+            work = schedule.work[len(history) :] / lengths
+            paths = Paths(np.cumsum(lengths), totals, rates, work)
+            if self.planned_effort is not None:
+                factors = [_as_lately(source, history, paths) for source in sources]
+                paths = replace(paths, as_lately=np.concatenate(factors)[order])
         return _Baseline(own.shares, fallen, paths, len(past), learnt)
 
 
@@ -227,6 +231,14 @@ def _futures(
     swings, bursts = _swings(picked.posterior, picked.noise, picked.curve, lengths, rng)
     rates = np.minimum(picked.means[picked.rows, past:] * swings, _MOST_FAULTS)
     return np.cumsum(rng.poisson(rates * bursts), axis=1), rates / lengths
+
+
+def _as_lately(picked: _Picked, history: FaultData, paths: Paths) -> Array:
+    """The next period's failure intensity at the recent effort, over that at the planned effort."""
+    schedule, column = history.schedule.extended(np.ones(1)), paths.tested_column(0)
+    means, rows = _means(picked.posterior, picked.curve, schedule, history)
+    planned = picked.means[picked.rows, len(history) + column] / paths.work[column]
+    return np.where(planned > 0, means[rows, -1] / schedule.work[-1] / planned, 1.0)
 
 
 def _share_fallen(picked: _Picked, history: FaultData) -> float:

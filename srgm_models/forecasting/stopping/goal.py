@@ -119,7 +119,9 @@ class GoalForecast:
         left = outlook.remaining - new
         met: NDArray[np.bool_] = np.ones(len(left), dtype=bool)
         if goal.found is not None:
-            met &= left * goal.found <= (outlook.found + new) * (1 - goal.found) + _ROUNDING
+            met &= (
+                left * goal.found <= (outlook.found_in_testing + new) * (1 - goal.found) + _ROUNDING
+            )
         if goal.max_left is not None:
             met &= left <= goal.max_left
         if goal.max_rate is not None:

@@ -107,7 +107,7 @@ class LookAhead:
         periods = previous.periods
         if periods <= 0 or previous.max_new_faults < 0:
             return False
-        if self.plan is not None and (periods <= self.plan) != self.is_plan_attainable:
+        if self.plan is not None and not self._agrees_with_status(periods, self.plan):
             return False
         worth_moving = PLANNING.worth_moving * (periods_tested(self.rule.outlook.data) + periods)
         sooner = [c for c in self._candidates if c < periods - worth_moving]
@@ -116,7 +116,6 @@ class LookAhead:
 
     @cached_property
     def _candidates(self) -> list[float]:
-        """The dates before the plan if that is attainable, and otherwise those after it."""
         candidates: set[float] = set(_CANDIDATES)
         if (excused := self.rule.until_decline_is_excused) and excused <= LAST_DATE:
             # The rule may allow a stop shortly before this date, but nobody should plan on that.
@@ -127,7 +126,13 @@ class LookAhead:
             if in_time and in_time <= LAST_DATE and self._allows_at(in_time, PLANNING.expected):
                 return [*sorted(c for c in candidates if c < in_time), in_time]
             return sorted(candidates)
-        return sorted(c for c in candidates if (c < plan if self.is_plan_attainable else c > plan))
+        return sorted(c for c in candidates if c != plan and self._agrees_with_status(c, plan))
+
+    def _agrees_with_status(self, periods: float, plan: float) -> bool:
+        """A release that is at risk is given its planned date, with the limit for that date."""
+        if self.is_on_track:
+            return periods <= plan
+        return periods == plan if self.is_plan_attainable else periods > plan
 
     def _allows_at(self, periods: float, level: float) -> bool:
         return self._allows(periods, self._new_faults(periods, level))

@@ -48,7 +48,9 @@ class Conclusion:
         inputs = self.futures.inputs
         is_planned_week = inputs.planned and inputs.timeline.is_this_week(inputs.planned)
         is_ongoing = self.futures.steady  # a team without releases may ship on any day
-        return bool(self.decision.testing_passes or is_planned_week or is_ongoing)
+        return bool(
+            self.decision.testing_passes or is_planned_week or is_ongoing or inputs.series.shipped
+        )
 
     @cached_property
     def status(self) -> Progress:
@@ -84,7 +86,8 @@ class Conclusion:
 
     @cached_property
     def _weeks_to_go(self) -> float | None:
-        if self.verdict is not Verdict.CONTINUE or self.decision.earns_stop:
+        is_over = self.decision.earns_stop or self.futures.inputs.series.shipped
+        if is_over or self.verdict is not Verdict.CONTINUE:
             return None
         return recommended_stop(self.futures, self.last_advice)
 

@@ -33,14 +33,14 @@ def empty_weeks(inputs: Inputs) -> list[PutBack]:
     return [PutBack(cause="empty weeks", first=empty[0], last=empty[-1], idle=empty)]
 
 
-def early_stop(inputs: Inputs) -> list[PutBack]:
+def early_stop(inputs: Inputs, after: float = 0) -> list[PutBack]:
     series, plan = inputs.series, inputs.planned
     if not (plan and _needs_confirmation(inputs)):
         return []
     tested, last = -inputs.timeline.past[0].ahead, len(series.periods) - 1
     first = max(last + 1 - _RECENT_WEEKS, 0)
     has_effort = series.has_effort and series.effort_guessed.isdisjoint(range(first, last + 1))
-    is_early = tested < _LAST_QUARTER * (tested + plan.ahead)
+    is_early = tested + after < _LAST_QUARTER * (tested + plan.ahead)
     if not is_early or has_effort or were_tests_kept_up(series, first, last):
         return []
     return [PutBack(cause="early stop", first=first, last=last)]

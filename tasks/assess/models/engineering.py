@@ -9,7 +9,7 @@ import numpy as np
 
 from srgm_models import Range, curve_shape, laplace_trend, removal
 from srgm_models.data import Array
-from srgm_models.forecasting.stopping.rule import HORIZON
+from srgm_models.forecasting.stopping.look_ahead import LAST_DATE
 from srgm_models.trend import Trend
 from srgm_report.tasks.assess.inputs.preparing import Inputs, Reopening
 from srgm_report.tasks.assess.models.fits import CheckedFit
@@ -104,7 +104,7 @@ def _far_off(fitted: float, headline: Range) -> Literal["below", "above"] | None
 
 def _leaders(inputs: Inputs, checked: Sequence[CheckedFit]) -> tuple[Curve, ...]:
     """The best fits, skipping any that draws the same curve as a better one."""
-    schedule = inputs.counts.schedule.extended(np.ones(HORIZON), inputs.planned_effort)
+    schedule = inputs.counts.schedule.extended(np.ones(LAST_DATE), inputs.planned_effort)
     leaders: list[Curve] = []
     for result in (c.fit for c in checked):
         if result.model and len(leaders) < _LEADERS:

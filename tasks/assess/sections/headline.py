@@ -20,6 +20,7 @@ from srgm_models.trend import AgainstPeak, against_peak
 from srgm_report.tasks.assess.decision.deciding import Conclusion
 from srgm_report.tasks.assess.decision.futures import Futures
 from srgm_report.tasks.assess.decision.stop_dates import GoalDates, coming_plan, goal_dates
+from srgm_report.tasks.assess.decision.unconfirmed import early_stop
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.timeline import Moment
 from srgm_report.tasks.settings import DEFAULT_FOUND
@@ -101,6 +102,7 @@ class Headline:
     recommended: Moment | None
     max_new_defects: int | None  # until then, for the rule to allow that stop
     is_rough: bool
+    will_need_confirming: bool  # a stop on that date would be early, with no effort on record
     has_fallen: bool  # by this release's own counts
     against_peak: AgainstPeak
     bulk_weeks: tuple[int, ...]  # those that were not taken for the peak, from 0
@@ -133,6 +135,7 @@ def make_headline(inputs: Inputs, conclusion: Conclusion) -> Headline:
         recommended=stop,
         max_new_defects=conclusion.max_new_defects,
         is_rough=conclusion.is_rough,
+        will_need_confirming=bool(stop and stop.ahead and early_stop(inputs, stop.ahead)),
         has_fallen=futures.rule.has_declined,
         against_peak=against_peak(inputs.counts),
         bulk_weeks=tuple(bulk_periods(inputs.counts).tolist()),
@@ -208,7 +211,8 @@ def _option(futures: Futures, when: Moment, stop: Moment | None) -> Option:
 
 
 def _shares_found(outlook: Forecast, weeks: float) -> Array:
-    found, total = outlook.found + outlook.new_faults(weeks), outlook.found + outlook.remaining
+    so_far = outlook.found_in_testing
+    found, total = so_far + outlook.new_faults(weeks), so_far + outlook.remaining
     return np.where(total > 0, found / np.maximum(total, 1), 1.0)
 
 

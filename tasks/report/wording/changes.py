@@ -83,4 +83,14 @@ def _figures(assessment: Assessment, before: PastForecast) -> Iterator[str]:
             fmt.roughly(stop, unit) if stop else f"not {fmt.within(unit)}" for stop in stops
         )
         moved = f"moved from {old} to {new}" if old != new else "did not move"
-        yield f"The recommended stop {moved}."
+        yield f"The recommended stop {moved}{_why_later(assessment, before)}."
+
+
+def _why_later(assessment: Assessment, before: PastForecast) -> str:
+    stop, advice = assessment.headline.recommended, before.advice
+    is_later = stop and advice and stop.position > advice.when.position
+    if not (advice and is_later) or assessment.track_record.goal_changed:
+        return ""
+    if assessment.series.counted > advice.max_found:
+        return ", because more defects were found than its condition allowed"
+    return ", because its condition is no longer likely to be met"

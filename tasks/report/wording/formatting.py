@@ -42,10 +42,9 @@ def about(values: Range) -> str:
 
 def likely_span(values: Range) -> str:
     """Return the middle half of a range, and the value that is unlikely to be exceeded."""
-    return (
-        f"probably {estimate(values.q25)} to {estimate(values.q75)}, "
-        f"and unlikely to exceed {estimate(values.high)}"
-    )
+    low, high = estimate(values.q25), estimate(values.q75)
+    most = f"unlikely to exceed {estimate(values.high)}"
+    return most if low == high else f"probably {low} to {high}, and {most}"
 
 
 def rounded_down(count: int) -> str:

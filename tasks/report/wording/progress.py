@@ -68,7 +68,7 @@ def outlook(assessment: Assessment, answer: Answer) -> str:
     sentences = [
         _condition(assessment, answer, stop) if stop else _without_a_date(assessment, answer),
         _what_decides(assessment, answer),
-        _bulk_filing(assessment),
+        bulk_filing(assessment),
     ]
     return " ".join(filter(None, sentences))
 
@@ -79,26 +79,27 @@ def _condition(assessment: Assessment, answer: Answer, stop: Moment) -> str:
     is_named = stop == headline.planned or headline.is_due
     is_named |= headline.status in (Progress.TESTING, Progress.OFF_TRACK)
     by = "by then" if is_named else f"by {stop_date(assessment, stop)}"
-    condition = _at_most(most)
+    condition = _at_most(most, " of any severity" if assessment.settings.goal.severities else "")
     if assessment.goal.max_open is not None:
         condition += " and open defects are closed at the recent pace"
-    if headline.status is Progress.AT_RISK and answer.new_by_stop and not headline.is_due:
+    is_tight = headline.status is Progress.AT_RISK and assessment.decision[DATA].passes
+    if is_tight and answer.new_by_stop and not headline.is_due:
         expected = fmt.estimate(answer.new_by_stop.median)
-        text = (
-            f"Testing will be complete {by} only if {condition}. The forecast is about {expected}."
-        )
+        text = f"Testing will be complete {by} only if {condition}. About {expected} are expected."
     else:
         text = f"Testing should be complete {by}, provided that {condition}."
+    if headline.will_need_confirming:
+        text += " A stop so far ahead of the plan will need confirmation that testing went on."
     if not headline.is_rough:
         return text
     why = "it is far ahead" if headline.has_fallen else "the defect rate has not clearly declined"
     return f"{text} This date is rough, because {why}."
 
 
-def _at_most(count: int) -> str:
+def _at_most(count: int, scope: str) -> str:
     if count < 2:
-        return "no more than 1 new defect is found" if count else "no new defects are found"
-    return f"no more than about {fmt.rounded_down(count)} new defects are found"
+        return f"{'no more than 1' if count else 'no'} new defect{scope} is found"
+    return f"no more than about {fmt.rounded_down(count)} new defects{scope} are found"
 
 
 def _without_a_date(assessment: Assessment, answer: Answer) -> str:
@@ -106,7 +107,7 @@ def _without_a_date(assessment: Assessment, answer: Answer) -> str:
     if headline.verdict is Verdict.CONTINUE:
         pace = "closing defects" if answer.decided_by == "fixing" else "testing"
         return (
-            f"At the present pace of {pace}, the goal will not be met {fmt.within(series.unit)}. "
+            f"At the present pace of {pace}, no stop is expected {fmt.within(series.unit)}. "
             "Raise that pace, or reconsider the goal."
         )
     if headline.verdict is Verdict.TOO_EARLY or series.counted < FEWEST_FAULTS:
@@ -117,11 +118,12 @@ def _without_a_date(assessment: Assessment, answer: Answer) -> str:
     rates, unit = headline.against_peak, series.unit
     trend = assessment.engineering.recent_trend or assessment.engineering.trend
     how = "is still rising" if trend and trend.direction == "rising" else "has not clearly declined"
+    if not rates.peak:
+        return "Too few weeks have had defects to show a trend, so no stop date can be given."
     return (
-        f"The defect rate {how}. A stop date can be given once it averages under "
-        f"{fmt.amount(rates.needed)} a {unit} for {rates.periods} {unit}s"
-        f"{' at the present effort' if series.has_effort else ''}; "
-        f"the last {rates.periods} averaged {fmt.amount(rates.recent)}."
+        f"The defect rate {how}. A stop date can be given once its {rates.periods}-{unit} average "
+        f"falls from {fmt.amount(rates.recent)} to under {fmt.amount(rates.needed)} a {unit}"
+        f"{', adjusted to the recent effort' if series.has_effort else ''}."
     )
 
 
@@ -134,9 +136,9 @@ def _what_decides(assessment: Assessment, answer: Answer) -> str:
     return f"{part} decides the date."
 
 
-def _bulk_filing(assessment: Assessment) -> str:
+def bulk_filing(assessment: Assessment) -> str:
     headline, series = assessment.headline, assessment.series
-    if headline.has_fallen or headline.recommended or not headline.bulk_weeks:
+    if not headline.bulk_weeks:
         return ""
     periods = [series.periods[at] for at in headline.bulk_weeks]
     weeks = joined(
@@ -144,4 +146,4 @@ def _bulk_filing(assessment: Assessment) -> str:
         for each in periods
     )
     count = plural(sum(each.defects for each in periods), "defect")
-    return f"The {count} of {weeks} look like a bulk filing, and do not count as the peak."
+    return f"The {count} of {weeks} look like a bulk filing, so they are not taken as the peak."

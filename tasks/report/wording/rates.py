@@ -1,5 +1,7 @@
 """The defect rate, MTBF and test effort, in the data's own units."""
 
+import re
+
 from srgm_models import Range
 from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.report.wording import formatting as fmt
@@ -28,6 +30,14 @@ def unit_of_testing(series: Series) -> str:
     return next(named, "units of effort")
 
 
+def of_testing(amount: float, series: Series) -> str:
+    return _with_unit(f"{amount:g}", unit_of_testing(series))
+
+
+def _with_unit(figure: str, unit: str) -> str:
+    return f"{figure} {re.sub('s(?= |$)', '', unit, count=1) if figure == '1' else unit}"
+
+
 def more_effort(assessment: Assessment) -> str:
     """Until the recommended stop. Empty unless effort is recorded."""
     if not ((answer := assessment.headline.answer) and answer.more_effort):
@@ -47,8 +57,9 @@ def mtbf(values: Range, series: Series, *, with_range: bool = True) -> str:
     unit, factor = unit_of_testing(series), 1
     if unit == "weeks" and not series.has_effort and values.median < 1:
         unit, factor = ("days", 7) if values.median >= 1 / 7 else ("calendar hours", 7 * 24)
-    figure = fmt.amount(factor * values.median)
-    text = f"{figure} {unit.removesuffix('s') if figure == '1' else unit}"
+    if values.q25 is not None and values.median == values.high:  # it is at its cap
+        return f"over {_with_unit(fmt.amount(values.q25), unit)}"
+    text = _with_unit(fmt.amount(factor * values.median), unit)
     if not with_range or values.q25 is None or values.q75 is None:
         return text
     return (
@@ -59,7 +70,7 @@ def mtbf(values: Range, series: Series, *, with_range: bool = True) -> str:
 def reliability(assessment: Assessment) -> str:
     """Empty unless goal.mission is set."""
     answer, mission = assessment.headline.answer, assessment.goal.mission
-    if answer is None or (value := answer.failure_rate.reliability) is None:
+    if answer is None or mission is None or (value := answer.failure_rate.reliability) is None:
         return ""
     share = "over 99%" if value > 0.995 else "under 1%" if value < 0.005 else f"{value:.0%}"
-    return f"{share} over {mission:g} {unit_of_testing(assessment.series)}"
+    return f"{share} over {of_testing(mission, assessment.series)}"

@@ -137,7 +137,7 @@ def summarise(assessment: Assessment) -> Summary:
         as_of=fmt.when(assessment.now, unit),
         verdict=headline.verdict,
         status=headline.status,
-        is_due=headline.is_due or bool(assessment.shipment),
+        is_due=headline.is_due,
         standing=wording.standing(headline.status, decision, is_due=headline.is_due),
         tone=_tone(assessment),
         in_doubt=assessment.in_doubt,

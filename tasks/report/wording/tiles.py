@@ -52,7 +52,7 @@ def _stop(assessment: Assessment) -> tuple[str, str]:
 def _cheapest(assessment: Assessment) -> str:
     if not ((answer := assessment.headline.answer) and answer.cheapest):
         return ""
-    return f" Cheapest stop, ignoring the goal: {cheapest_stop(assessment)}."
+    return f" Cheapest stop, by today's data: {cheapest_stop(assessment)}."
 
 
 def cheapest_stop(assessment: Assessment) -> str:
@@ -71,7 +71,7 @@ def _residual_faults(assessment: Assessment) -> tuple[str, str]:
         return "cannot tell yet", f"Expect {fmt.span(headline.next_weeks)} in 4 {unit}s."
     value, note = _estimate(answer.remaining)
     if severe := answer.goal_remaining:
-        note += f" About {fmt.estimate(severe.median)} have the goal's severities."
+        note += f" Of the goal's severities: about {fmt.estimate(severe.median)}."
     return value, note
 
 

@@ -58,13 +58,11 @@ def goal(assessment: Assessment) -> str:
         parts.append(f"at most {plural(int(goal.max_left), 'fault')} left to find")
     if goal.max_rate is not None:
         parts.append(f"at most {goal.max_rate:g} new defects a {unit}")
-    clock = rates.unit_of_testing(assessment.series)
     if goal.mtbf is not None:
-        parts.append(f"an MTBF of at least {goal.mtbf:g} {clock}")
-    if goal.reliability is not None:
-        parts.append(
-            f"a {fmt.percent(goal.reliability)} chance of no failure in {goal.mission:g} {clock}"
-        )
+        parts.append(f"an MTBF of at least {rates.of_testing(goal.mtbf, assessment.series)}")
+    if goal.reliability is not None and goal.mission is not None:
+        mission = rates.of_testing(goal.mission, assessment.series)
+        parts.append(f"a {fmt.percent(goal.reliability)} chance of no failure in {mission}")
     if goal.max_open is not None:
         parts.append(
             f"at most {plural(int(goal.max_open), 'defect')} open"
@@ -118,7 +116,7 @@ def in_brief(assessment: Assessment) -> str:
     if (answer := headline.answer) is None:
         text = progress.what_is_missing(assessment)
     elif headline.verdict is Verdict.STOP:
-        text = _why_it_can_stop(assessment, answer)
+        text = f"{_why_it_can_stop(assessment, answer)} {progress.bulk_filing(assessment)}".strip()
     else:
         text = progress.outlook(assessment, answer)
     return (

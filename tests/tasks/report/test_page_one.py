@@ -117,4 +117,4 @@ def test_with_costs_the_cheapest_stop_stands_beside_the_recommended_one(tmp_path
         cheapest.ahead == np.argmin(result.headline.answer.cost) < result.headline.recommended.ahead
     )
     day = f"{cheapest.day.day} {cheapest.day:%b %Y}" if cheapest.ahead else "now"
-    assert tiles(result)[0].note.endswith(f"Cheapest stop, ignoring the goal: {day}.")
+    assert tiles(result)[0].note.endswith(f"Cheapest stop, by today's data: {day}.")

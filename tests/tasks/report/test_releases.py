@@ -67,10 +67,7 @@ def test_a_rising_rate_alone_reads_not_before_and_has_figures_in_every_row(tmp_p
         "cannot tell yet",
         None,
     )
-    assert (
-        "is still rising. A stop date can be given once it averages under 13 a week for 5 weeks"
-        in summary.reason
-    )
+    assert "once its 5-week average falls from 23 to under 14 a week" in summary.reason
     assert "these counts alone" in summary.basis
     assert "would narrow with earlier releases" in summary.basis
     assert figures["outlook"]["remaining"]["low"] > 24

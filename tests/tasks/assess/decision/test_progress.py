@@ -11,6 +11,7 @@ from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.report.wording.summary import summarise
 from support.assessing import assess_quickly, inputs_of, sunday, table
 from support.exports import FALLING, as_csv, make_project, read, rows, write
+from support.pages import report_on
 from support.papers import OHBA_COUNTS, OHBA_EFFORT
 from support.weekly_run import run
 
@@ -54,7 +55,7 @@ def test_ohbas_table_gets_a_date_its_condition_and_the_usual_figures(tmp_path):
 def test_a_goal_for_mtbf_is_in_weeks_without_effort(tmp_path, least, verdict):
     assessment = assessed(tmp_path, FALLING, goal={"mtbf": least})
     assert assessment.headline.verdict == verdict
-    assert summarise(assessment).goal.startswith(f"an MTBF of at least {least} weeks")
+    assert summarise(assessment).goal.startswith(f"an MTBF of at least {least} week")
 
 
 @pytest.mark.parametrize(
@@ -115,6 +116,37 @@ def test_a_stop_before_the_last_quarter_of_the_plan_needs_the_same(tmp_path, pla
     plan = {"release": sunday(planned)}
     assert causes(assessed(tmp_path, FALLING, plan=plan)) == expected
     assert assessed(tmp_path, FALLING, [40] * 12, plan=plan).decision.go
+
+
+def test_a_date_that_will_need_confirming_says_so(tmp_path):
+    said = [
+        summarise(assessed(tmp_path, DECLINE, effort, plan={"release": sunday(40)})).reason
+        for effort in (None, [40] * 10)
+    ]
+    assert ["will need confirmation that testing went on" in each for each in said] == [True, False]
+
+
+def test_an_imported_list_does_not_raise_the_share_found(tmp_path):
+    plain, bulk = ([8, 9, 7, 8, 9, 7, filed, 4, 2, 1, 1, 1] for filed in (9, 200))
+    assert not assessed(tmp_path, plain).decision.go
+    assert not (assessment := assessed(tmp_path, bulk)).decision.go
+    assert "The 200 defects of the week of 16 Feb 2026 look like" in summarise(assessment).reason
+
+
+def test_planned_effort_does_not_change_todays_mtbf(tmp_path):
+    usual, heavy = (
+        assessed(tmp_path, DECLINE, [40] * 10, plan=plan).headline.answer.failure_rate.mtbf.median
+        for plan in ({}, {"effort": [1000]})
+    )
+    assert heavy == pytest.approx(usual, rel=0.02)
+
+
+def test_a_date_over_a_year_away_can_be_drawn(tmp_path):
+    pages, figures = report_on(
+        tmp_path, table([*DECLINE, 14, 15]), "[goal]\nmax_left = 0\nconfidence = 0.99"
+    )[:2]
+    assert figures["stop_week"]["recommended"] > 12 + 52
+    assert "This date is rough" in pages[0]
 
 
 def test_the_owner_confirms_that_testing_went_on_by_accepting_the_export(tmp_path):
