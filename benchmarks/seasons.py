@@ -1,41 +1,53 @@
 """Play simulated releases week by week through intake and assessment, with and without mishaps.
 
-Usage: python benchmarks/seasons.py [SEASONS [FIRST-SEED]]
+Usage: python benchmarks/seasons.py [SEASONS [FIRST-SEED]] [--goal default] [--save OUTCOMES.csv]
 
 Half of the seasons have no mishap, and the others have one each. tests/support/seasons.py has the
-team and the mishaps.
+team and the mishaps. Saved outcomes show whether a change of the code has changed any season.
 """
 
+import argparse
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 
-from support.seasons import MISHAPS, Season
+from support.seasons import GOALS, MISHAPS, Season
 
 SEASONS = 600
 
 
-def play(seed: int) -> dict[str, object]:
+def play(goal: str, seed: int) -> dict[str, object]:
     mishap = MISHAPS[seed // 2 % len(MISHAPS)] if seed % 2 else None
     with tempfile.TemporaryDirectory() as folder:
-        return asdict(Season(seed, mishap, Path(folder)).play()) | {"seed": seed}
+        return asdict(Season(seed, mishap, Path(folder), goal).play()) | {"seed": seed}
 
 
-def main(seasons: int = SEASONS, first_seed: int = 0) -> None:
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("seasons", nargs="?", type=int, default=SEASONS)
+    parser.add_argument("first_seed", nargs="?", type=int, default=0)
+    parser.add_argument("--goal", choices=GOALS, default="strict")
+    parser.add_argument("--save", type=Path)
+    options = parser.parse_args()
+    seeds = range(options.first_seed, options.first_seed + options.seasons)
     with ProcessPoolExecutor() as pool:
-        table = pd.DataFrame(pool.map(play, range(first_seed, first_seed + seasons)))
+        table = pd.DataFrame(pool.map(partial(play, options.goal), seeds))
+    if options.save:
+        table.to_csv(options.save, index=False)
     calm, troubled = table[table["mishap"].isna()], table.dropna(subset="mishap")
     stops = calm.dropna(subset="first_stop")
     print(f"{len(calm)} seasons without mishaps")
     print(f"  weeks held: {calm['held'].sum()} of {calm['weeks'].sum()} (target: under 1%)")
     doubted = (stops["first_stop"] == "doubted").sum()
     print(f"  first stops doubted: {doubted} of {len(stops)} (target: under 10%)")
+    print(f"  their causes: {stops['causes'].explode().value_counts().to_dict()}")
     print(f"  stops that were right: {stops['was_right'].sum()} of {len(stops)} (claimed: 90%)")
     summary = troubled.assign(
         held=troubled["held"] > 0,
@@ -50,4 +62,4 @@ def main(seasons: int = SEASONS, first_seed: int = 0) -> None:
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()

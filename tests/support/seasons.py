@@ -28,7 +28,8 @@ HEADER = [
     "Issue key", "Issue Type", "Status", "Resolution", "Priority", "Component/s",
     "Affects Version/s", "Created", "Resolved",
 ]  # fmt: skip
-GOAL = 0.9
+# The share to find, and its settings. The default goal has owners confirm more stops, by design.
+GOALS = {"strict": (0.95, "found = 0.95\nconfidence = 0.9\n"), "default": (0.9, "")}
 _MOST_WEEKS, _HOLIDAY_WEEKS = 60, 3
 
 
@@ -56,6 +57,8 @@ class Outcome:
     weeks: int = 0
     held: int = 0
     first_stop: str | None = None  # "doubted" or "plain"
+    causes: tuple[str, ...] = ()  # of the findings against that stop
+    stop_week: int | None = None  # of the stop that stood
     was_right: bool | None = None  # of the stop that stood
     unquestioned: bool = False  # a plain stop, where the twin says to go on
     forgotten: list[bool] = field(default_factory=list)  # whether each forget left no trace
@@ -64,14 +67,14 @@ class Outcome:
 class Team:
     """Its faults are found at Weibull times, with weeks that are busier or quieter by chance."""
 
-    def __init__(self, rng):
+    def __init__(self, rng, share=0.95):
         self.rng, self.numbers = rng, count(1)
         self.faults = round(80 * 5 ** rng.random())
         self.length, shape = rng.uniform(5, 11), rng.uniform(1.2, 2.2)
         busyness = [rng.lognormvariate(0, 0.3) for _ in range(_MOST_WEEKS)]
         times = sorted(rng.weibullvariate(self.length, shape) for _ in range(self.faults))
         days = [day for time in times if (day := _day_of(time, busyness))]
-        self.found, self.goal_week = days, (days[int(GOAL * len(days)) - 1] - MONDAY).days // 7 + 1
+        self.found, self.goal_week = days, (days[int(share * len(days)) - 1] - MONDAY).days // 7 + 1
         no_version, tasks = rng.choice([0, 0, 0.1]), rng.choice([0, 4])
         self.items = [self.item(day, no_version) for day in days]
         self.items += [
@@ -103,14 +106,15 @@ def _day_of(time, busyness):
 
 
 class Season:
-    def __init__(self, seed, mishap, folder: Path):
+    def __init__(self, seed, mishap, folder: Path, goal="strict"):
         self.rng, self.mishap, self.folder = random.Random(seed), mishap, folder
-        self.team = Team(self.rng)
+        self.share, goal = GOALS[goal]
+        self.team = Team(self.rng, self.share)
         # Mishaps come late in testing, where they can do the most harm.
         self.start = max(self.team.goal_week + self.rng.randint(-6, 2), 7)
         self.eve, self.items, self.pauses = sunday(self.start - 1), self.team.items, ()
-        goal = "[goal]\nmax_open = 2\n" * (mishap in ("moved", "two versions"))
-        self.settings = f'[release]\nversion = "latest"\n{goal}'
+        goal += "max_open = 2\n" * (mishap in ("moved", "two versions"))
+        self.settings = f'[release]\nversion = "latest"\n[goal]\n{goal}'
         self.settings += "[input]\nsnapshot = true\n" * (mishap == "lost subproject")
         self.project = make_project(folder / "project", self.settings)
         self._change_what_happens()
@@ -211,7 +215,9 @@ class Season:
             conclusion = decide(prepare(series, self.project.settings))
             if conclusion.decision.earns_stop:
                 doubted = conclusion.verdict != "stop"
-                outcome.first_stop = outcome.first_stop or ("doubted" if doubted else "plain")
+                if outcome.first_stop is None:
+                    outcome.first_stop = "doubted" if doubted else "plain"
+                    outcome.causes = tuple(d.cause for d in conclusion.decision["data"].doubts)
                 if self._stands(week, name, doubted, series, outcome):
                     break
         return outcome
@@ -227,7 +233,8 @@ class Season:
             outcome.unquestioned = not self.twin_stops(week)
         tested = sunday(week) - timedelta(weeks=_HOLIDAY_WEEKS) * (self.mishap == "holiday")
         found = sum(day <= max(tested, min(self.eve, sunday(week))) for day in self.team.found)
-        outcome.was_right = found >= GOAL * self.team.faults
+        outcome.stop_week = week
+        outcome.was_right = found >= self.share * self.team.faults
         return True
 
 
