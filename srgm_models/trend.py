@@ -8,7 +8,9 @@ from srgm_models.bursts import roughness, without_bulk_filing
 from srgm_models.data import FaultData
 
 _THRESHOLD = 1.96
-_PAST_PEAK = 0.6  # the share of the busiest quarter's rate, below which the peak has passed
+# The share of the busiest quarter's rate below which the peak has passed. Recorded effort rules
+# out the commonest false decline, so less will do.
+_PAST_PEAK, _PAST_PEAK_WITH_EFFORT = 0.6, 0.7
 _SHORTEST_QUARTER = 3  # periods
 
 
@@ -54,12 +56,7 @@ class AgainstPeak:
 
     periods: int  # in a quarter, at that effort
     recent: float
-    peak: float
-
-    @property
-    def needed(self) -> float:
-        """The recent rate below which the peak has passed."""
-        return _PAST_PEAK * self.peak
+    needed: float  # the recent rate below which the peak has passed
 
     @property
     def is_past(self) -> bool:
@@ -76,4 +73,6 @@ def against_peak(data: FaultData) -> AgainstPeak:
         np.interp(t, clock, np.append(0, data.cumulative)) for t in (ends - window, ends)
     )
     rates = (after - before) / window * pace
-    return AgainstPeak(max(round(window / pace), 1), float(rates[-1]), float(rates.max()))
+    has_effort = np.ptp(data.schedule.work / data.schedule.lengths) > 1e-9
+    needed = (_PAST_PEAK_WITH_EFFORT if has_effort else _PAST_PEAK) * rates.max()
+    return AgainstPeak(max(round(window / pace), 1), float(rates[-1]), float(needed))

@@ -118,11 +118,13 @@ def _without_a_date(assessment: Assessment, answer: Answer) -> str:
     rates, unit = headline.against_peak, series.unit
     trend = assessment.engineering.recent_trend or assessment.engineering.trend
     how = "is still rising" if trend and trend.direction == "rising" else "has not clearly declined"
-    if not rates.peak:
+    if not rates.needed:
         return "Too few weeks have had defects to show a trend, so no stop date can be given."
+    recent, needed = fmt.amount(rates.recent), fmt.amount(rates.needed)
+    change = f"from {recent} to under {needed}" if recent != needed else f"below {needed}"
     return (
         f"The defect rate {how}. A stop date can be given once its {rates.periods}-{unit} average "
-        f"falls from {fmt.amount(rates.recent)} to under {fmt.amount(rates.needed)} a {unit}"
+        f"falls {change} a {unit}"
         f"{', adjusted to the recent effort' if series.has_effort else ''}."
     )
 
