@@ -1,7 +1,6 @@
 """srgm report."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from srgm_report.cli import console
@@ -9,6 +8,7 @@ from srgm_report.cli.selection import Selection
 from srgm_report.tasks.assess import assess, check_fits, fit_models, looking_back, prepare
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.pdf import StartPdf, start_here
+from srgm_report.tasks.series import Finding
 from srgm_report.tasks.text import some
 
 
@@ -16,7 +16,9 @@ def make_report(selection: Selection, out: Path, start_pdf: StartPdf = start_her
     selected = selection.read()
     series, what_if = selected.series, selected.what_if
     if what_if:
-        series = replace(series, warnings=(_not_the_real_one(selection), *series.warnings))
+        series = series.with_findings(
+            [Finding("what-if", _not_the_real_one(selection))], first=True
+        )
     inputs = prepare(series, selected.settings, selected.memory)
     with (
         looking_back(inputs) as hindsight,

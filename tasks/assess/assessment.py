@@ -9,7 +9,6 @@ from srgm_models import Goal, Verdict
 from srgm_report.tasks.assess.decision.deciding import decide, shipment_of
 from srgm_report.tasks.assess.inputs.closings import count_open
 from srgm_report.tasks.assess.inputs.preparing import Inputs
-from srgm_report.tasks.assess.inputs.severities import severity_caution
 from srgm_report.tasks.assess.inputs.shipped_releases import last_escapes
 from srgm_report.tasks.assess.inputs.testing_done import TestingShare, testing_share
 from srgm_report.tasks.assess.inputs.timeline import Moment
@@ -31,9 +30,9 @@ from srgm_report.tasks.assess.sections.open_defects import (
     severe_and_open,
 )
 from srgm_report.tasks.assess.sections.shipping import Shipping, look_at_shipping
-from srgm_report.tasks.criteria import DATA, Decision, Doubt, Shipment
+from srgm_report.tasks.criteria import Decision, Shipment
 from srgm_report.tasks.history import Edition, edition_of
-from srgm_report.tasks.series import Series
+from srgm_report.tasks.series import Finding, Series, notes
 from srgm_report.tasks.settings import USUAL, Settings
 from srgm_report.tasks.text import rounded, shortened
 
@@ -64,14 +63,21 @@ class Assessment:
     activities: Activities | None
     track_record: TrackRecord
     engineering: Engineering
-    warnings: tuple[str, ...]
-    doubts: tuple[Doubt, ...]  # today's, which are among the warnings too
+    findings: tuple[Finding, ...]
     decision: Decision  # once it has shipped, the one on which it did
     shipment: Shipment | None
 
     @property
     def now(self) -> Moment:
         return self.past[-1]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(finding.message for finding in self.findings))
+
+    @property
+    def blocking(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.blocks]
 
     @property
     def in_doubt(self) -> bool:
@@ -93,7 +99,6 @@ def assess(
     """`hindsight` gives the result of `look_back`, where that is being worked out elsewhere."""
     series, conclusion, shipment = inputs.series, decide(inputs), shipment_of(inputs)
     futures, headline = conclusion.futures, make_headline(inputs, conclusion)
-    doubts = conclusion.decision[DATA].doubts
     residual = headline.answer.remaining if headline.answer else None
     shared_out = int(rounded(residual.median)) if residual else None
     breakdowns = (
@@ -106,7 +111,6 @@ def assess(
     )
     shipping = look_at_shipping(inputs, futures)
     looked_back = hindsight() if hindsight else look_back(inputs)
-    to_check = [doubt.text for doubt in doubts if doubt.cause]
     return Assessment(
         edition=edition or edition_of(series),
         version=version("srgm-report"),
@@ -132,8 +136,7 @@ def assess(
         activities=weigh_activities(series.covariates, inputs.settings),
         track_record=looked_back.track_record,
         engineering=engineering,
-        warnings=tuple(dict.fromkeys([*to_check, *series.warnings, *_cautions(inputs)])),
-        doubts=doubts,
+        findings=(*conclusion.findings, *notes("settings", _cautions(inputs))),
         decision=(shipment and shipment.decision) or conclusion.decision,
         shipment=shipment,
     )
@@ -169,6 +172,4 @@ def _cautions(inputs: Inputs) -> list[str]:
         cautions.append(
             f"Too few fixes to measure how many work, so {inputs.perfect_fix:.0%} was assumed."
         )
-    if caution := severity_caution(inputs.series, settings.goal.severities):
-        cautions.append(caution)
     return cautions

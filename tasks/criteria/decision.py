@@ -46,16 +46,6 @@ class Waiver:
         return release == self.release and (release is not None or start == self.start)
 
 
-@dataclass(frozen=True)
-class Doubt:
-    """A sign that the data is not whole."""
-
-    text: str
-    cause: str = ""  # only for defects that were put back, and with which a stop did not stand
-    week: int = 0  # the first that those concern
-    ids: tuple[str, ...] = ()
-
-
 @dataclass(frozen=True, kw_only=True)
 class Criterion:
     name: str
@@ -64,7 +54,7 @@ class Criterion:
     actual: int | float | None  # None if the data cannot tell
     ids: tuple[str, ...] = ()  # the defects or tests behind it
     ground: Ground | None = None  # for its state, where the limit and the actual value do not tell
-    doubts: tuple[Doubt, ...] = ()
+    reason: str = ""  # why a decision was out of date
     waivers: tuple[Waiver, ...] = ()  # those in force, oldest first
     lapsed: tuple[Waiver, ...] = ()
     out_of: int = 0  # for a share of the tests, how many those are
@@ -121,7 +111,7 @@ class Decision:
 
     def out_of_date(self, why: str) -> Self:
         """A decision is current, or it is no go."""
-        stale = Criterion(name=CURRENT, state="not-met", limit=0, actual=1, doubts=(Doubt(why),))
+        stale = Criterion(name=CURRENT, state="not-met", limit=0, actual=1, reason=why)
         return replace(self, criteria=(*self.criteria, stale))
 
 

@@ -327,49 +327,6 @@ def in_review(shipment: Shipment) -> str:
     return f"It shipped on {on}, with {joined(waived) or 'nothing'} waived."
 
 
-def to_check(cause: str, ids: Sequence[str], since: str, until: str, reason: str) -> str:
-    """For defects that may be missing, and without which a stop would not have come."""
-    days, defects = f"from {since} to {until}", f"{plural(len(ids), 'defect')} ({some(ids, 3)})"
-    return {
-        "vanished": f"{defects} vanished from the export. Check its filter and its rights.",
-        "moved": f"{defects} moved out of this release. Check that they do not affect it.",
-        "deferred": f"Deferred, not fixed: {defects}. Check that the release may ship with them.",
-        "gap": f"No export covers the weeks {days}. Export those too.",
-        "silence": f"It is unusually quiet {days}. If testing paused, set plan.pauses.",
-        "no version": f"Since {since}, {defects} have no version, more than usual. Fill it in.",
-        "another product": (
-            f"Since {since}, {defects} went to another product, more than usual. Check that they "
-            "are not this one's."
-        ),
-        "another release": f"{defects} are of a higher release. Check that they belong there.",
-        "excluded": (
-            f"Since {since}, {plural(len(ids), 'record')} ({some(ids, 3)}) were excluded as "
-            f'"{reason}", more than usual. Check that they are no defects of this release.'
-        ),
-        "steep fall": (
-            f"New defects fell more steeply {days} than before earlier releases. Check that "
-            "testing went on, and record the effort of every week."
-        ),
-        "fewer tests": (
-            f"Testers ran far fewer tests {days}, and new defects fell with them. Check that "
-            "testing went on."
-        ),
-        "effort": (
-            f"The effort for {reason} is far above the usual, and defects did not rise with it. "
-            "Check its figure and its unit."
-        ),
-        "empty weeks": (
-            f"The stop depends on weeks in which no defect was filed, in the period {days}. "
-            "Confirm that testing went on in them, or record the test effort."
-        ),
-        "early stop": (
-            "The stop would come before the last quarter of the planned test period. Confirm that "
-            "testing has gone on as planned, or record the test effort."
-        ),
-        "short plan": "The plan makes this release far shorter than any before. Check its date.",
-    }[cause]
-
-
 def share(value: float, limit: float = 0) -> str:
     """Rounded down, so that a limit just missed never looks met, nor one that is met missed."""
     whole = floor(round(100 * value, 6)) / 100
@@ -389,7 +346,7 @@ def _problem(criterion: Criterion, past: bool = False) -> str:
             return f"growth models do not fit a steady rate, so the goal {is_} not known to be met"
         return f"the rate of defects {is_} not surely within its limit"
     if criterion.name == CURRENT:
-        return f"the report was out of date ({criterion.doubts[0].text})"
+        return f"the report was out of date ({criterion.reason})"
     if criterion.name == DATA:
         return f"the data {is_} in doubt"
     if criterion.name == FALL:

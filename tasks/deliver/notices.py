@@ -94,7 +94,7 @@ def report_doubts(project: Project, assessment: Assessment) -> list[Delivery]:
     series = assessment.series
     newest = series.evidence.merged.newest.name
     parts = [f"The board has been told that it is no go. {wording.WHY_IN_DOUBT}"]
-    parts += [f"{doubt.text}\n{', '.join(doubt.ids)}".rstrip() for doubt in assessment.doubts]
+    parts += [f"{each.message}\n{', '.join(each.ids)}".rstrip() for each in assessment.blocking]
     if ids := series.names_of(series.severe(series.set_aside)):
         parts.append(f"Severe defects that were deferred, moved or have vanished: {', '.join(ids)}")
     parts.append(

@@ -4,8 +4,6 @@ from srgm_report.tasks.history.arrivals import (
     COUNTING,
     Arrival,
     ArrivalState,
-    Hold,
-    HoldCause,
     load_arrivals,
     store_arrival,
 )
@@ -99,8 +97,6 @@ __all__ = [
     "Arrival",
     "ArrivalState",
     "Edition",
-    "Hold",
-    "HoldCause",
     "Knowledge",
     "Memory",
     "Outcome",

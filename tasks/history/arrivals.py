@@ -3,17 +3,10 @@
 import sqlite3
 from typing import Literal, NamedTuple
 
-# "confirmed" is accepted by its owner, which lifts a hold and clears the doubts. "accepted" only
-# lifted a hold: releases before 1.3.0 stored it. "ignored" is a copy that says nothing new.
+# "confirmed" is approved by its owner. "accepted" is an approval that has lapsed, or that a release
+# before 1.3.0 stored, and only keeps the export in. "ignored" is a copy that says nothing new.
 ArrivalState = Literal["taken", "accepted", "confirmed", "held", "forgotten", "ignored"]
 COUNTING: tuple[ArrivalState, ...] = ("taken", "accepted", "confirmed")
-
-HoldCause = Literal["cut off", "other"]
-
-
-class Hold(NamedTuple):
-    reason: str  # for the owner
-    cause: HoldCause = "other"  # an export that is cut off is tried again when more pages come
 
 
 class Arrival(NamedTuple):
@@ -22,7 +15,7 @@ class Arrival(NamedTuple):
     name: str
     state: ArrivalState
     reason: str = ""
-    cause: HoldCause | None = None
+    cause: str | None = None  # of the finding that holds it
 
     @property
     def key(self) -> tuple[str, str]:

@@ -269,20 +269,15 @@ def merged_exports(connection: sqlite3.Connection, arrivals: Sequence[Arrival]) 
 
 
 def _as_last_seen(export: Export, seen: Sequence[Arrival]) -> Export:
-    """The same bytes under a later date say that nothing has happened since."""
-    confirmed = any(arrival.state == "confirmed" for arrival in seen)
-    export = replace(export, vouched=seen[0].state != "taken", confirmed=confirmed)
+    """The same bytes may have come again under a later date, and each arrival is approved alone."""
+    approved = [
+        date.fromisoformat(each.day) if at else export.as_of or date.max
+        for at, each in enumerate(seen)
+        if each.state == "confirmed"
+    ]
+    export = replace(export, approved_until=max(approved, default=None))
     if len(seen) == 1:
         return export
     last = max(seen[1:], key=lambda arrival: arrival.day)
-    checked_on = max((each.day for each in seen if each.state == "confirmed"), default="")
-    return replace(
-        export,
-        name=last.name,
-        named_date=date.fromisoformat(last.day),
-        identical_to=export.name,
-        confirmed_until=date.fromisoformat(checked_on) if checked_on else export.as_of,
-        vouched=last.state != "taken",
-        cut_off="" if export.vouched else export.cut_off,
-        total=None if export.vouched else export.total,
-    )
+    day = date.fromisoformat(last.day)
+    return replace(export, name=last.name, named_date=day, identical_to=export.name)

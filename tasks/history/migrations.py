@@ -31,6 +31,18 @@ def _describe_exports(connection: sqlite3.Connection) -> None:
         )
 
 
+def _rename_doubts(connection: sqlite3.Connection) -> None:
+    """A criterion's doubts are in its report's figures too, except why a go was out of date."""
+    rows = connection.execute("SELECT rowid, shipment FROM ship_dates WHERE shipment IS NOT NULL")
+    for row, stored in rows.fetchall():
+        shipment = json.loads(stored)
+        for criterion in (shipment["decision"] or {"criteria": []})["criteria"]:
+            criterion["reason"] = " ".join(doubt["text"] for doubt in criterion.pop("doubts"))
+        connection.execute(
+            "UPDATE ship_dates SET shipment = ? WHERE rowid = ?", [json.dumps(shipment), row]
+        )
+
+
 # One entry for each schema version. A released entry never changes: add the next one.
 MIGRATIONS: list[list[Step]] = [
     [
@@ -155,4 +167,5 @@ MIGRATIONS: list[list[Step]] = [
         )""",
         "CREATE TABLE titles (id TEXT PRIMARY KEY, title TEXT NOT NULL)",
     ],
+    [_rename_doubts],
 ]

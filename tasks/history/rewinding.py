@@ -50,7 +50,7 @@ class Rewinder:
             return self._merge([each for place, each in counting.items() if place in then])
         # What the owner said of a later export was not known yet.
         return [
-            replace(export, confirmed=False) if (export.as_of or day) > day else export
+            replace(export, approved_until=None) if (export.as_of or day) > day else export
             for export in self._merge(self._reaching(day, list(counting.values())))
         ]
 

@@ -92,16 +92,14 @@ class Export:
     cut_off: str = ""  # why the file looks like only a first page
     warnings: tuple[str, ...] = ()
     identical_to: str = ""  # the name under which the same bytes came with an earlier date
-    vouched: bool = False  # its owner has said that it is whole and true
+    approved_until: date | None = None  # the day up to which its owner has said that it is right
     complete: bool = False  # it is all that the tracker has, so it replaces those before it
     earliest: datetime | None = None  # of anything created
     active_since: datetime | None = None  # each record was created or changed at this time or later
     mostly_since: datetime | None = None  # the same for four in five of them
     kinds: tuple[tuple[str, str], ...] = ()  # the types and first components that it has
-    confirmed: bool = False  # its owner has checked all that was in doubt up to its day
     fix_column: str = ""  # one that says where defects will be fixed, whether or not it was used
     ship_dates: tuple[ShipDate, ...] = ()  # as the tracker has them
-    confirmed_until: date | None = None  # if that was before a copy of it came under a later date
     version_like: tuple[str, ...] = ()  # columns that may hold versions, if none is known to
 
     @property

@@ -7,9 +7,16 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.history import Hold
 from srgm_report.tasks.ingest import REJECTED, Export, Glossary, Record, project_key
-from srgm_report.tasks.series import Series, build_series, cut_off, merge, state_of
+from srgm_report.tasks.series import (
+    CUT_OFF,
+    Finding,
+    Series,
+    build_series,
+    merge,
+    missing_pages,
+    state_of,
+)
 from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import plural, shortened, some
 
@@ -19,6 +26,10 @@ _TRIAGE_SHARE = 0.5  # of them may be rejected at one go
 _FEWEST_LOST = 3  # records of one component or severity
 _GAP_DAYS, _GAP_RECORDS = 14, 5  # a gap that long, which should have held so many
 _DAYS_APART = timedelta(days=2)
+
+
+def held(cause: str, message: str) -> Finding:
+    return Finding(cause, message, "holds")
 
 
 def another_product(export: Export, known: Sequence[Export]) -> str:
@@ -79,11 +90,9 @@ class Preview:
             self._failure = str(error)
             return None
 
-    def hold(self) -> Hold | None:
+    def hold(self) -> Finding | None:
         """The first reason to hold the pages, if there is any."""
-        if not self._pages:
-            return None
-        return next((hold for hold in self._holds() if hold.reason), None)
+        return next(self._holds(), None) if self._pages else None
 
     def figures(self) -> str:
         def described(series: Series | None) -> str:
@@ -104,20 +113,22 @@ class Preview:
             )
         return figures
 
-    def _holds(self) -> Iterator[Hold]:
+    def _holds(self) -> Iterator[Finding]:
         before, after = self._before, self._after
         if not self._settings.input.whole and not any(page.complete for page in self._pages):
-            yield Hold(cut_off(self._pages), "cut off")
+            yield from filter(None, [missing_pages(self._pages)])
         newest = max(
             (export.recency for export in self._stored if export.kind != "effort"), default=""
         )
         is_newest = max(page.recency for page in self._pages) > newest
         if is_newest and after:
-            yield Hold(after.cut_off, "cut off")
+            yield from (finding for finding in after.findings if finding.level == "holds")
         if before is None or not is_newest:
             return  # an older export fills in the past, which is what it is for
         if after is None:
-            yield Hold(f"{self._name} would leave nothing to report on: {self._failure}")
+            yield held(
+                "nothing left", f"{self._name} would leave nothing to report on: {self._failure}"
+            )
             return
         if all(page.has_ids for page in self._pages):
             yield from self._lost_records()
@@ -125,18 +136,20 @@ class Preview:
             yield from _new_gaps(self._name, before, after)
         gone = before.records - after.records
         if self._pages[-1].complete and gone > max(_MUCH, _MUCH_SHARE * before.records):
-            yield Hold(
+            yield held(
+                "vanished",
                 f"{self._name} lacks {gone:,} of the {before.records:,} records that were known. "
-                "Check that the token still sees the whole project."
+                "Check that the token still sees the whole project.",
             )
         if before.version == after.version:
-            yield Hold(self._rewritten(before, after))
+            yield from self._rewritten(before, after)
         elif _has_lost_release(before, after):
-            yield Hold(
-                f"{self._name} has lost the defects, or the version, of release {before.version}."
+            yield held(
+                "vanished",
+                f"{self._name} has lost the defects, or the version, of release {before.version}.",
             )
 
-    def _lost_records(self) -> Iterator[Hold]:
+    def _lost_records(self) -> Iterator[Finding]:
         with_ids = [export for export in self._stored if export.has_ids]
         known = merge(with_ids, snapshot=self._settings.input.snapshot).records if with_ids else ()
         new = {record.id: record for page in self._pages for record in page.records}
@@ -148,10 +161,10 @@ class Preview:
         early = [record for record in known if record.created and record.created <= last]
         later = [record for record in known if record.created and record.created > last]
         if len(early) >= _ENOUGH and share_present(early) > 0.9 and len(later) > _MUCH / 2:
-            yield Hold(
+            yield held(
+                CUT_OFF,
                 f"{self._name} looks cut off: it ends on {last.date()}, but {len(later):,} later "
                 "records are known.",
-                "cut off",
             )
         glossary = Glossary(self._settings.input.values)
         states = {state_of(record, glossary) == "open" for record in new.values()}
@@ -166,12 +179,13 @@ class Preview:
                     and len(others) >= 3
                     and share_present(others) > 0.5 + share_present(these) / 2
                 ):
-                    yield Hold(
+                    yield held(
+                        "vanished",
                         f"{self._name} has no {word} defects, and lacks {lacking:,} that were "
-                        f"{word}. Check the filter of the export."
+                        f"{word}. Check the filter of the export.",
                     )
 
-    def _rewritten(self, before: Series, after: Series) -> str:
+    def _rewritten(self, before: Series, after: Series) -> Iterator[Finding]:
         # Defects that only got their version, or have come back, rewrite nothing.
         known = {*after.given_a_version, *(each.defect.id for each in before.departures)}
         known -= {defect.id for defect in before.defects}
@@ -181,10 +195,11 @@ class Preview:
         rejected = sum(after.excluded.get(r, 0) - before.excluded.get(r, 0) for r in REJECTED)
         triaged = min(max(rejected, 0), gone, _TRIAGE_SHARE * old.total())
         if added + gone - triaged <= max(_MUCH, _MUCH_SHARE * old.total()):
-            return ""
-        return (
+            return
+        yield held(
+            "rewritten",
             f"{self._name} rewrites finished {before.unit}s: to their {old.total():,} defects it "
-            f"adds {added:,}, and takes away {gone:,}."
+            f"adds {added:,}, and takes away {gone:,}.",
         )
 
 
@@ -199,7 +214,7 @@ def _has_lost_release(before: Series, after: Series) -> bool:
     )
 
 
-def _lost_kinds(name: str, after: Series, pages: Sequence[Export]) -> Iterator[Hold]:
+def _lost_kinds(name: str, after: Series, pages: Sequence[Export]) -> Iterator[Finding]:
     hashes = {page.sha256 for page in pages}
     former = after.evidence.coverage.former
     lost = [each.record for each in former if each.now is None and each.by.sha256 in hashes]
@@ -213,13 +228,14 @@ def _lost_kinds(name: str, after: Series, pages: Sequence[Export]) -> Iterator[H
         kept = {value for record in present for value in values_of(record)} if counts else ()
         for value, count in counts.most_common():
             if count >= _FEWEST_LOST and value not in kept:
-                yield Hold(
+                yield held(
+                    "vanished",
                     f'{name} has lost the {kind} "{shortened(value)}", with all its {count:,} '
-                    "records. Check the export's filter, and its account's rights."
+                    "records. Check the export's filter, and its account's rights.",
                 )
 
 
-def _new_gaps(name: str, before: Series, after: Series) -> Iterator[Hold]:
+def _new_gaps(name: str, before: Series, after: Series) -> Iterator[Finding]:
     classified = after.evidence.classified
     for gap in after.evidence.coverage.gaps:
         is_new = (before.as_of or date.max) < gap.first and gap.last < (after.as_of or date.min)
@@ -227,9 +243,10 @@ def _new_gaps(name: str, before: Series, after: Series) -> Iterator[Hold]:
             as_long_before = gap.first - timedelta(gap.days)
             usual = sum(as_long_before <= day < gap.first for day in classified.creation_days)
             if usual >= _GAP_RECORDS:
-                yield Hold(
+                yield held(
+                    "gap",
                     f"{name} leaves a gap: no export covers {gap.first} to {gap.last}. Export "
-                    "those days too."
+                    "those days too.",
                 )
 
 

@@ -19,7 +19,7 @@ from srgm_report.tasks.intake.earlier_releases import load_earlier
 from srgm_report.tasks.intake.stale_exports import staleness
 from srgm_report.tasks.intake.taking import Intake, how_to_release
 from srgm_report.tasks.intake.titles import with_kept_titles
-from srgm_report.tasks.series import Evidence, Series, gather, known_on
+from srgm_report.tasks.series import Evidence, Series, gather, known_on, notes
 from srgm_report.tasks.settings import Project
 from srgm_report.tasks.text import some
 
@@ -44,9 +44,7 @@ def _stored_exports(project: Project, intake: Intake) -> list[Export]:
 
 
 def as_accepted(exports: list[Export]) -> list[Export]:
-    return [
-        replace(export, confirmed=True, confirmed_until=None, vouched=True) for export in exports
-    ]
+    return [replace(export, approved_until=date.max) for export in exports]
 
 
 @without_collecting()
@@ -67,7 +65,7 @@ def stored_series(project: Project, intake: Intake) -> Series:
         warnings.append(f"Made without an export that is held, so it may be out of date: {held}.")
     if stale := staleness(project, series):
         warnings.append(stale)
-    return replace(series, warnings=(*warnings, *series.warnings))
+    return series.with_findings(notes("intake", warnings), first=True)
 
 
 def next_series(project: Project, evidence: Evidence) -> Series:
@@ -93,8 +91,8 @@ def unchanged_exports(project: Project, series: Series) -> tuple[Arrival, ...]:
 
     A stuck export job gives quiet weeks too.
     """
-    copies = [source for source in series.sources if source.identical_to and not source.vouched]
-    copies = [source for source in copies if source.named_date == series.as_of]
+    copies = [s for s in series.sources if s.identical_to and s.named_date == series.as_of]
+    copies = [s for s in copies if (s.named_date or date.min) > series.evidence.approval.day]
     if not copies or ((last := last_report(project.database)) and last.earned_a_stop):
         return ()
     reason = (

@@ -10,7 +10,6 @@ from srgm_report.tasks.history import (
     COUNTING,
     Arrival,
     ArrivalState,
-    Hold,
     add_export,
     load_arrivals,
     load_exports,
@@ -24,11 +23,11 @@ from srgm_report.tasks.history import (
 )
 from srgm_report.tasks.ingest import Export, read_export, read_ship_dates
 from srgm_report.tasks.intake.acceptances import lapse_acceptances
-from srgm_report.tasks.intake.hold_rules import Preview, another_product
+from srgm_report.tasks.intake.hold_rules import Preview, another_product, held
 from srgm_report.tasks.intake.inbox import InboxFile, check_inbox, list_inbox, settled_files
 from srgm_report.tasks.intake.new_results import take_results, waiting_results
 from srgm_report.tasks.results import is_results
-from srgm_report.tasks.series import came_together
+from srgm_report.tasks.series import CUT_OFF, Finding, came_together
 from srgm_report.tasks.settings import Project
 
 
@@ -108,14 +107,14 @@ class _NewFiles:
             self._admit(batch)
         seen, present = self._arrivals(), {file.sha256 for file in self.files}
         taken = [index for index, arrival in enumerate(seen) if arrival.state in COUNTING]
-        held = [
+        still_held = [
             arrival
             for index, arrival in enumerate(seen)
             if arrival.state == "held"
             and arrival.sha256 in present
             and (index > max(taken, default=-1) or arrival.key in self.held_now)
         ]
-        return Intake(tuple(self.imported), tuple(self.unreadable), tuple(held))
+        return Intake(tuple(self.imported), tuple(self.unreadable), tuple(still_held))
 
     def _read_again(self) -> None:
         settings, by_hash = self.project.settings, {file.sha256: file for file in self.files}
@@ -163,13 +162,17 @@ class _NewFiles:
             if any(a.sha256 == file.sha256 and a.state != "held" for a in seen):
                 self._admit_copy(file, export, stored)
             elif reason := another_product(export, [*stored, *pages.values()]):
-                self._hold([file], Hold(reason), Preview([export], stored, self.project.settings))
+                self._hold(
+                    [file],
+                    held("another product", reason),
+                    Preview([export], stored, self.project.settings),
+                )
             else:
                 pages[file] = export
         if not pages:
             return
         # The pages that were missing may have come now.
-        waiting = {arrival.key for arrival in seen if arrival.cause == "cut off"}
+        waiting = {arrival.key for arrival in seen if arrival.cause == CUT_OFF}
         first = next(iter(pages.values()))
         for file in self.files:
             joins = file.key in waiting and file.day == str(first.named_date or "")
@@ -197,20 +200,26 @@ class _NewFiles:
             self.imported.append(file.name)
         else:
             reason = f"{file.name} is {first.name} again, though newer ones have come."
-            self._hold([file], Hold(reason))
+            self._hold([file], held("old copy", reason))
 
-    def _hold(self, files: Sequence[InboxFile], hold: Hold, preview: Preview | None = None) -> None:
+    def _hold(
+        self, files: Sequence[InboxFile], hold: Finding, preview: Preview | None = None
+    ) -> None:
         self.held_now |= {file.key for file in files}
         figures = f" {preview.figures()}" if preview else ""
-        reason = hold.reason + figures + how_to_release(self.project, [f.name for f in files])
-        self._store(files, "held", hold._replace(reason=reason))
+        reason = hold.message + figures + how_to_release(self.project, [f.name for f in files])
+        self._store(files, "held", reason, hold.cause)
 
     def _store(
-        self, files: Sequence[InboxFile], state: ArrivalState, hold: Hold | None = None
+        self,
+        files: Sequence[InboxFile],
+        state: ArrivalState,
+        reason: str = "",
+        cause: str | None = None,
     ) -> None:
         with transaction(self.project.database) as connection:
             for file in files:
-                store_arrival(connection, Arrival(*file.key, file.name, state, *hold or ()))
+                store_arrival(connection, Arrival(*file.key, file.name, state, reason, cause))
 
     def _arrivals(self) -> list[Arrival]:
         with transaction(self.project.database) as connection:

@@ -31,7 +31,7 @@ from srgm_report.tasks.intake import (
     unchanged_exports,
     with_kept_titles,
 )
-from srgm_report.tasks.series import Day, Evidence, Series, gather, known_on
+from srgm_report.tasks.series import Day, Evidence, Series, gather, known_on, notes
 from srgm_report.tasks.settings import Project, load_project
 
 
@@ -129,7 +129,7 @@ def what_if(
             series = with_kept_titles(copy, past.known_on(evidence, as_of, explain=True))
             return WhatIf(series, past.memory.until(as_of), edition_of(series), past, last)
         series = known_on(evidence, explain=True) if release_named else next_series(copy, evidence)
-        series = replace(series, warnings=(*intake.problems, *series.warnings))
+        series = series.with_findings(notes("intake", intake.problems), first=True)
         series = with_kept_titles(copy, series)
         memory, edition = recall(copy.database, series)
         return WhatIf(series, memory, edition, past, last, unchanged_exports(copy, series))

@@ -17,6 +17,7 @@ from srgm_report.tasks.report.page_one import lay_out
 from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.report.templating import data_uri, fill, logo_uri
 from srgm_report.tasks.report.wording.summary import Summary, summarise
+from srgm_report.tasks.series import Finding
 
 FILE_NAMES = ("report.html", "report.pdf", "report.json", "weekly.csv", "models.csv")
 _MOST_PAGES = 6
@@ -66,8 +67,8 @@ def render(assessment: Assessment, folder: Path, start_pdf: StartPdf = start_her
         (folder / "report.pdf").unlink(missing_ok=True)  # an older one would contradict the rest
         raise NoPdfError(f"{folder} has report.html and report.json, but {error}") from error
     if pdf.font_warning and pdf.font_warning not in assessment.warnings:
-        warnings = (*assessment.warnings, pdf.font_warning)
-        return render(replace(assessment, warnings=warnings), folder, start_pdf)
+        findings = (*assessment.findings, Finding("fonts", pdf.font_warning))
+        return render(replace(assessment, findings=findings), folder, start_pdf)
     # A team's own templates may take any room.
     if _runs_over(pdf) and not assessment.settings.report.templates:
         pdf = start_pdf(html, _SMALLER)()

@@ -31,7 +31,8 @@ def report_figures(assessment: Assessment) -> dict[str, Any]:
     stops = _stops(advised, headline.recommended) if advised else {}
     return input_figures(assessment.series) | {
         "warnings": list(assessment.warnings),
-        "doubts": [doubt.text for doubt in assessment.doubts],
+        "doubts": [finding.message for finding in assessment.blocking],
+        "findings": [finding.figures() for finding in assessment.findings],
         "verdict": headline.verdict.value,
         "progress": {
             "status": headline.status.value,
@@ -42,9 +43,9 @@ def report_figures(assessment: Assessment) -> dict[str, Any]:
         "failure_rate": answer and _failure_rate(answer, assessment),
         "decision": decision_figures(assessment.decision),
         "stop_in_doubt": [
-            {"cause": doubt.cause, "week": doubt.week, "ids": list(doubt.ids)}
-            for doubt in assessment.doubts
-            if doubt.cause
+            {"cause": finding.cause, "week": finding.weeks[0], "ids": list(finding.ids)}
+            for finding in assessment.blocking
+            if finding.weeks
         ],
         "residual": advised and asdict(advised.remaining),
         "stop_date": _days(stops) if stops and dated else None,

@@ -1,7 +1,8 @@
 """From exports to what was known on one day: what counts, of which release, week by week."""
 
-from srgm_report.tasks.series.checks.missing_data import cut_off
+from srgm_report.tasks.series.checks.missing_data import missing_pages
 from srgm_report.tasks.series.evidence import Day, Evidence, NothingToCountError, gather
+from srgm_report.tasks.series.findings import CUT_OFF, SILENCE, Correction, Finding, notes
 from srgm_report.tasks.series.fingerprint import RESULTS, SETTINGS, Fingerprint, digest
 from srgm_report.tasks.series.input_json import input_figures, severity_scale
 from srgm_report.tasks.series.known import build_series, known_on, read_series
@@ -17,15 +18,19 @@ from srgm_report.tasks.series.weeks.calendar import Calendar
 from srgm_report.tasks.series.weeks.periods import Period
 
 __all__ = [
+    "CUT_OFF",
     "RESULTS",
     "SETTINGS",
+    "SILENCE",
     "Calendar",
+    "Correction",
     "Covariates",
     "Day",
     "Defect",
     "Departure",
     "EarlierRelease",
     "Evidence",
+    "Finding",
     "Fingerprint",
     "Gap",
     "NothingToCountError",
@@ -34,13 +39,14 @@ __all__ = [
     "TestsByWeek",
     "build_series",
     "came_together",
-    "cut_off",
     "digest",
     "gather",
     "input_figures",
     "is_version_of",
     "known_on",
     "merge",
+    "missing_pages",
+    "notes",
     "placing_of",
     "read_series",
     "severity_scale",

@@ -22,6 +22,7 @@ from srgm_report.tasks.ingest import (
     usual_span,
 )
 from srgm_report.tasks.results import Log
+from srgm_report.tasks.series.findings import Approval
 from srgm_report.tasks.series.fingerprint import Fingerprint, fingerprint_of
 from srgm_report.tasks.series.records.counting import Classified, Defect, classify
 from srgm_report.tasks.series.records.coverage import Coverage, coverage_of
@@ -58,6 +59,10 @@ class Evidence:
     def scale(self) -> Scale:
         used = self.classified.severities if self.classified else ()
         return Scale(used, self.settings.input.values)
+
+    @cached_property
+    def approval(self) -> Approval:
+        return Approval.of(self.merged.exports, is_whole=self.settings.input.whole)
 
     def severe(self, defects: Iterable[Defect]) -> list[Defect]:
         """Severe is what the goal is about, or else blockers and critical defects."""

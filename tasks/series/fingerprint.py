@@ -41,4 +41,4 @@ def digest(content: object) -> str:
 
 def _exports(exports: Sequence[Export]) -> list[object]:
     """With the date in each one's name, and what its owner has said of it."""
-    return [(each.sha256, each.named_date, each.vouched, each.confirmed) for each in exports]
+    return [(each.sha256, each.named_date, each.approved_until) for each in exports]

@@ -8,15 +8,8 @@ from functools import partial
 from operator import attrgetter
 
 from srgm_report.tasks.series.checks.data_warnings import data_warnings
-from srgm_report.tasks.series.checks.missing_data import (
-    identical_copy,
-    looks_cut_off,
-    lost_versions,
-    not_yet_exported,
-    one_sided,
-)
+from srgm_report.tasks.series.checks.missing_data import signs_of_missing_data
 from srgm_report.tasks.series.checks.release_warnings import (
-    release_doubts,
     release_warnings,
     version_hint,
 )
@@ -106,44 +99,23 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
 
     # In a report on one release, the other releases' defects also show whether the export is whole.
     witnesses = known.defects if series.version else series.defects
-    cut_off = looks_cut_off(series, witnesses, is_past=bool(known.later))
     departed, given_a_version = departures(evidence, as_of, belongs, affects)
-    doubts = (
-        *filter(None, [cut_off]),
-        *not_yet_exported(merged.newest, as_of),
-        *one_sided(witnesses),
-        *release_doubts(series, releases),
-        *(lost_versions(series, releases.unversioned) if series.version else []),
-    )
-    series = replace(
-        series,
-        departures=tuple(departed),
-        given_a_version=tuple(given_a_version),
-        # Once the owner has checked the export, these are only warnings.
-        doubts=(
-            *(() if evidence.coverage.is_confirmed(merged.newest) else doubts),
-            *identical_copy([page for page in merged.pages if not page.vouched], as_of),
-        ),
-        cut_off=cut_off,
-    )
+    series = replace(series, departures=tuple(departed), given_a_version=tuple(given_a_version))
+    signs = signs_of_missing_data(series, witnesses, releases, is_past=bool(known.later))
+    series = series.with_findings(signs, first=True)
     if not explain:
         return series
-    warnings = (
-        *doubts,
-        *identical_copy(merged.pages, as_of),
-        *series.warnings,
-        *wrong_dates,
-        *ship_warnings(series, dates, releases.every),
-        *release_warnings(series, releases, settings, day),
-        *data_warnings(series, classified, known),
-    )
-    return replace(
+    series = replace(
         series,
         excluded=dict(sorted(series.excluded.items())),
         releases=tuple(_listed(release, dates) for release in releases.every),
         other_products=releases.other_products,
         not_releases=releases.not_releases,
-        warnings=warnings,
+    )
+    return (
+        series.noting("ship dates", *wrong_dates, *ship_warnings(series, dates, releases.every))
+        .noting("releases", *release_warnings(series, releases, settings, day))
+        .noting("records", *data_warnings(series, classified, known))
     )
 
 

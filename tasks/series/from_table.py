@@ -1,12 +1,13 @@
 """The series that a table of counts gives."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from itertools import accumulate
 from statistics import fmean
 
 from srgm_report.tasks.ingest import Row
 from srgm_report.tasks.series.evidence import Day, Evidence, NothingToCountError
+from srgm_report.tasks.series.findings import CUT_OFF, Finding
 from srgm_report.tasks.series.records.counting import AFTER_AS_OF, BEFORE_START
 from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.series.weeks.periods import Period, week_start, weekly
@@ -46,8 +47,7 @@ def from_table(evidence: Evidence, day: Day) -> Series:
         sum(row.defects for row in each) for each in (table.rows, known, rows)
     )
     excluded = {BEFORE_START: by_then - counted, AFTER_AS_OF: in_all - by_then}
-    burst = "" if settings.whole else _burst_left_out(evidence, known, day)
-    return Series(
+    series = Series(
         evidence=evidence,
         periods=periods,
         as_of=as_of,
@@ -57,20 +57,20 @@ def from_table(evidence: Evidence, day: Day) -> Series:
         excluded={reason: count for reason, count in excluded.items() if count},
         unit="week" if table.in_weeks or as_of else "period",
         failure_times=table.failure_times if len(rows) == len(table.rows) else (),
-        warnings=(*filter(None, [burst]), *warnings),
-        doubts=tuple(filter(None, [burst])),
-        cut_off=burst,
+    )
+    return series.with_findings(_burst_left_out(evidence, known, day)).noting(
+        "as-of date", *warnings
     )
 
 
-def _burst_left_out(evidence: Evidence, known: Sequence[Row], day: Day) -> str:
+def _burst_left_out(evidence: Evidence, known: Sequence[Row], day: Day) -> Iterator[Finding]:
     """A busy week that had begun forbids a stop, since its defects may have been known."""
     for row in evidence.rows[len(known) : len(known) + 1]:
         usual = fmean(each.defects for each in known[-_USUAL_ROWS:])
         begun = isinstance(day, date) and row.start and row.start <= day
         if begun and row.defects > usual + max(usual, _FEWEST_IN_A_BURST):
-            return f"The week from {row.start} is left out, but it has {row.defects:,} defects."
-    return ""
+            message = f"The week from {row.start} is left out, but it has {row.defects:,} defects."
+            yield Finding(CUT_OFF, message, "holds")
 
 
 def _whole_rows(evidence: Evidence, day: date) -> tuple[list[Row], date, str]:

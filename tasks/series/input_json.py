@@ -42,7 +42,8 @@ def input_figures(series: Series) -> dict[str, Any]:
             for period in series.periods
         ],
         "warnings": list(series.warnings),
-        "doubts": list(series.doubts),
+        "doubts": [finding.message for finding in series.findings if finding.blocks],
+        "findings": [finding.figures() for finding in series.findings],
         "release": _release(series) if series.version or series.earlier else None,
         "releases": [
             asdict(release)

@@ -11,8 +11,9 @@ from srgm_report.tasks.errors import InputError, UndatedError
 from srgm_report.tasks.garbage_collection import without_collecting
 from srgm_report.tasks.ingest import Export, ShipDate, read_export
 from srgm_report.tasks.results import Log
-from srgm_report.tasks.series.checks.data_warnings import file_warnings
+from srgm_report.tasks.series.checks.data_warnings import replaced_without_ids
 from srgm_report.tasks.series.evidence import Day, Evidence, NothingToCountError, gather
+from srgm_report.tasks.series.findings import notes
 from srgm_report.tasks.series.fingerprint import EFFORT, Fingerprint
 from srgm_report.tasks.series.from_records import from_records
 from srgm_report.tasks.series.from_table import from_table
@@ -40,7 +41,7 @@ def known_on(
 
     Each record is rolled back to the day, the release is picked from what is left, and the
     earlier releases are cut at the same day. `explain` adds what only a reader needs: the
-    warnings that are no doubts, and the list of releases. `inputs_then` is what a project had on
+    findings that are only notes, and the list of releases. `inputs_then` is what a project had on
     that day, if it has had more since.
     """
     day = evidence.as_of if day is None else day
@@ -54,10 +55,10 @@ def known_on(
     elif evidence.effort:
         series = with_effort(series, evidence.effort)
     series = _with_calendar(with_covariates(series, evidence.settings.input), day, inputs_then)
-    before, after = file_warnings(evidence.merged)
     series = with_ship_dates_by_name(replace(series, earlier=_earlier(series)))
     series = with_test_results(series, is_live=is_live)
-    return replace(series, warnings=(*before, *series.warnings, *after))
+    series = series.with_findings(notes("reading", evidence.merged.newest.warnings), first=True)
+    return series.noting("replaced", *replaced_without_ids(evidence.merged))
 
 
 @without_collecting()
@@ -80,11 +81,12 @@ def read_series(
     earlier: Sequence[Evidence] = (),
     results: Log | None = None,
 ) -> Series:
-    """The series from these files alone. With input.whole, their owner has checked them."""
+    """The series from these files alone. With input.whole, their owner has approved them."""
+    approved = date.max if settings.input.whole else None
     exports, undated = list[Export](), list[UndatedError]()
     for path in paths:
         try:
-            exports.append(replace(read_export(path, settings), confirmed=settings.input.whole))
+            exports.append(replace(read_export(path, settings), approved_until=approved))
         except UndatedError as error:
             undated.append(error)
     # Where each issue has a file, a few may have no date. Anything more was misread.
@@ -96,16 +98,12 @@ def read_series(
         count = len(undated)
         excluded = Counter(series.excluded) + Counter({NO_DATE: count})
         warning = f"Left out {plural(len(undated), 'file')} without a valid date: {undated[0]}"
-        series = replace(
-            series,
-            records=series.records + count,
-            excluded=dict(excluded),
-            warnings=(*series.warnings, warning),
-        )
+        series = replace(series, records=series.records + count, excluded=dict(excluded))
+        series = series.noting("reading", warning)
     used = {source.sha256 for source in series.sources}
     if unused := [export.name for export in exports if export.sha256 not in used]:
         warning = f"Not used, because {series.sources[0].name} replaces it: {some(unused)}."
-        return replace(series, warnings=(*series.warnings, warning))
+        return series.noting("replaced", warning)
     return series
 
 

@@ -11,6 +11,7 @@ from typing import Self
 from srgm_report.tasks.ingest import Export
 from srgm_report.tasks.results import Standing
 from srgm_report.tasks.series.evidence import Evidence
+from srgm_report.tasks.series.findings import CUT_OFF, Finding, notes
 from srgm_report.tasks.series.records.counting import Defect
 from srgm_report.tasks.series.records.deferrals import unaccepted_deferrals
 from srgm_report.tasks.series.records.departures import Departure
@@ -113,9 +114,7 @@ class Series:
     unrecognised: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
     severities: frozenset[str] = frozenset()  # of the defects of any release
     first_severities: frozenset[str] = frozenset()  # the same, up to the oldest export's day
-    warnings: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()  # those of the warnings that are signs of missing defects
-    cut_off: str = ""  # the one of those that says that the export is not whole
+    findings: tuple[Finding, ...] = ()
     closings_since: date | None = None  # the first day on which closings are dated, if any are
     version: str | None = None  # of the release, if the series is about one
     product: str = ""  # its name, where the versions have one
@@ -129,6 +128,21 @@ class Series:
     releases: tuple[ListedRelease, ...] = ()
     other_products: Mapping[str, int] = field(default_factory=dict)  # defects by version
     not_releases: Mapping[str, int] = field(default_factory=dict)  # the same for builds and sprints
+
+    def with_findings(self, findings: Iterable[Finding], *, first: bool = False) -> Self:
+        new = tuple(self.evidence.approval.apply(findings))
+        return replace(self, findings=new + self.findings if first else self.findings + new)
+
+    def noting(self, cause: str, *messages: str) -> Self:
+        return self.with_findings(notes(cause, messages))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(finding.message for finding in self.findings)
+
+    @property
+    def cut_off(self) -> bool:
+        return any(each.cause == CUT_OFF and each.blocks for each in self.findings)
 
     @property
     def counted(self) -> int:
@@ -160,7 +174,7 @@ class Series:
         gone = [
             each.defect
             for each in self.departures
-            if each.how != "rejected" and not (each.checked or each.still_counts)
+            if each.how != "rejected" and not (each.is_approved or each.still_counts)
         ]
         still_open = [defect for defect in gone if defect.state == "open"]
         return still_open + unaccepted_deferrals([*self.deferred, *gone], self.evidence)

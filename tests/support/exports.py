@@ -58,6 +58,10 @@ def read(folder, content, name="bugs.csv", as_of=None, **sections):
     return read_series([write(folder / name, content)], settings, as_of)
 
 
+def doubts(series):
+    return [finding.message for finding in series.findings if finding.blocks]
+
+
 def weekly(series):
     return [period.defects for period in series.periods]
 

@@ -217,7 +217,9 @@ class Season:
                 doubted = conclusion.verdict != "stop"
                 if outcome.first_stop is None:
                     outcome.first_stop = "doubted" if doubted else "plain"
-                    outcome.causes = tuple(d.cause for d in conclusion.decision["data"].doubts)
+                    outcome.causes = tuple(
+                        each.cause for each in conclusion.findings if each.blocks
+                    )
                 if self._stands(week, name, doubted, series, outcome):
                     break
         return outcome

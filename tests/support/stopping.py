@@ -26,11 +26,11 @@ def assessed(project):
 
 def put_back(assessment):
     """The doubts that keep the verdict from being a stop."""
-    return [doubt for doubt in assessment.doubts if doubt.cause]
+    return [doubt for doubt in assessment.blocking if doubt.weeks]
 
 
 def causes(assessment):
-    assert (assessment.headline.verdict == "stop") != bool(assessment.doubts)
+    assert (assessment.headline.verdict == "stop") != bool(assessment.blocking)
     return [doubt.cause for doubt in put_back(assessment)]
 
 

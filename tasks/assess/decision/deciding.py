@@ -7,9 +7,9 @@ from functools import cached_property
 
 from srgm_models import Progress, Verdict
 from srgm_models.forecasting.stopping.advice import progress_of, verdict_to_continue
+from srgm_report.tasks.assess.checks.less_testing import judge_testing_share
 from srgm_report.tasks.assess.decision.data import judge_data, what_a_stop_rests_on
 from srgm_report.tasks.assess.decision.futures import Futures, draw_futures
-from srgm_report.tasks.assess.decision.less_testing import judge_testing_share
 from srgm_report.tasks.assess.decision.open_limits import judge_open_defects
 from srgm_report.tasks.assess.decision.results_limits import judge_test_results
 from srgm_report.tasks.assess.decision.stop_dates import (
@@ -20,10 +20,11 @@ from srgm_report.tasks.assess.decision.stop_dates import (
 )
 from srgm_report.tasks.assess.decision.testing import judge_fall, judge_goal
 from srgm_report.tasks.assess.inputs.preparing import Inputs, prepare
+from srgm_report.tasks.assess.inputs.severities import unfit_severities
 from srgm_report.tasks.assess.inputs.timeline import Moment
 from srgm_report.tasks.criteria import DATA, Criterion, Decision, Shipment, with_waivers
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.series import known_on
+from srgm_report.tasks.series import Finding, known_on
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,7 @@ class Conclusion:
 
     futures: Futures
     decision: Decision
+    findings: tuple[Finding, ...] = ()
     last_advice: LastAdvice | None = None
 
     @property
@@ -108,8 +110,12 @@ def decide(inputs: Inputs, last: LastAdvice | None = None) -> Conclusion:
         *judge_testing_share(inputs),
         *judge_test_results(inputs),
     )
-    criteria = (*at_face_value.decision.criteria, judge_data(inputs, missing), *own_rules)
-    return Conclusion(at_face_value.futures, Decision(criteria), last or last_advice(inputs))
+    misspelt = unfit_severities(inputs.series, inputs.settings.goal.severities)
+    findings = (*missing, *inputs.series.with_findings(misspelt).findings)
+    criteria = (*at_face_value.decision.criteria, judge_data(findings), *own_rules)
+    return Conclusion(
+        at_face_value.futures, Decision(criteria), findings, last or last_advice(inputs)
+    )
 
 
 def _hopefulness(conclusion: Conclusion) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from srgm_report.tasks.assess.inputs.closings import of_severities, week_numbers
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import could_join, nearest_severity
-from srgm_report.tasks.series import Series
+from srgm_report.tasks.series import Finding, Series
 from srgm_report.tasks.text import folded, shortened, some
 
 
@@ -43,13 +43,14 @@ def check_limited_severities(series: Series, severities: Iterable[str]) -> None:
         raise _no_such_severity("criteria.open", unfit[0], series)
 
 
-def severity_caution(series: Series, severities: Sequence[str]) -> str:
+def unfit_severities(series: Series, severities: Sequence[str]) -> list[Finding]:
     if not (unfit := _unfit(series, severities)):
-        return ""
-    return (
+        return []
+    message = (
         f"No defect has the goal's severity {some(unfit)}. Check its spelling: the export has "
         f"{some(_in_export(series), 6)}."
     )
+    return [Finding("goal severities", message, "blocks")]
 
 
 def _unfit(series: Series, names: Iterable[str]) -> list[str]:

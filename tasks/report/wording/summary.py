@@ -150,7 +150,7 @@ def summarise(assessment: Assessment) -> Summary:
         reason=verdict.reason(assessment),
         basis=verdict.basis(assessment),
         correction=verdict.correction(assessment),
-        doubts=tuple(doubt.text for doubt in assessment.doubts),
+        doubts=tuple(finding.message for finding in assessment.blocking),
         goal=verdict.goal(assessment),
         recommended=recommended,
         likely=likely,

@@ -17,15 +17,13 @@ _QUIET_DAYS, _EDIT_DAYS = 21, 56
 _BULK_DEFECTS, _BULK_SHARE, _BULK_FACTOR = 20, 0.1, 10  # of all defects; times a usual day
 
 
-def file_warnings(merged: Merged) -> tuple[Sequence[str], Sequence[str]]:
-    """Those that go before the warnings about the defects, and those that go after them."""
-    newest, before, warnings = merged.newest, merged.replaced[-1:], []
+def replaced_without_ids(merged: Merged) -> Iterator[str]:
+    newest, before = merged.newest, merged.replaced[-1:]
     if before and not newest.has_ids and (before[0].has_ids or before[0].size > newest.size):
-        warnings.append(
+        yield (
             f"{newest.name} has no ids to merge by, so it replaces {before[0].name}, which had "
             "ids or more rows. Check that it covers the whole of testing."
         )
-    return newest.warnings, warnings
 
 
 def data_warnings(series: Series, classified: Classified, known: RolledBack) -> Iterator[str]:

@@ -20,14 +20,6 @@ _LARGE, _APART_DAYS = 15, 21  # releases with so many defects, which began so fa
 _RECENT = timedelta(weeks=8)
 
 
-def release_doubts(series: Series, releases: Releases) -> Iterator[str]:
-    if series.version and releases.versions and releases.hide_open_defects:
-        yield (
-            "Most open defects have no version, though the closed ones do. So recent weeks look "
-            "quieter than they were. Report on everything, or give ship dates."
-        )
-
-
 def release_warnings(
     series: Series, releases: Releases, settings: Settings, asked_for: date
 ) -> Iterator[str]:

@@ -50,12 +50,6 @@ class _Sitting:
 class Coverage:
     gaps: Sequence[Gap] = ()
     former: Sequence[Former] = ()
-    confirmed: date = date.min  # the owner has checked what was in doubt up to this day
-    confirmed_recency: str = ""  # and up to the export of this recency, among those of that day
-
-    def is_confirmed(self, export: Export) -> bool:
-        """Whether the owner has checked this export, or a later one."""
-        return export.recency <= self.confirmed_recency
 
 
 def placing_of(record: Record, glossary: Glossary) -> object:
@@ -68,14 +62,10 @@ def placing_of(record: Record, glossary: Glossary) -> object:
 
 
 def coverage_of(merged: Merged, glossary: Glossary) -> Coverage:
-    checked = [export for export in merged.exports if export.confirmed]
-    last = max(checked, key=lambda export: export.recency, default=None)
-    confirmed = (last.confirmed_until or last.as_of or date.max) if last else date.min
-    recency = last.recency if last else ""
     if len(merged.sittings) < 2:
-        return Coverage(confirmed=confirmed, confirmed_recency=recency)
+        return Coverage()
     sittings = _sittings(merged)
-    return Coverage(_gaps(sittings), list(_former(merged, sittings, glossary)), confirmed, recency)
+    return Coverage(_gaps(sittings), list(_former(merged, sittings, glossary)))
 
 
 def _sittings(merged: Merged) -> list[_Sitting]:
@@ -115,7 +105,7 @@ def _gaps(sittings: Sequence[_Sitting]) -> list[Gap]:
     gaps, covered_from = [], date.max
     for later, earlier in pairwise(reversed(sittings)):
         covered_from = min(covered_from, later.covers_from)
-        if (covered_from - earlier.day).days > _SHORTEST_GAP and not later.pages[-1].vouched:
+        if (covered_from - earlier.day).days > _SHORTEST_GAP:
             gaps.append(Gap(earlier.day + timedelta(1), covered_from - timedelta(1)))
     return gaps[::-1]
 

@@ -10,15 +10,15 @@ from srgm_report.tasks.series.records.counting import Defect, state_of
 
 def unaccepted_deferrals(defects: Iterable[Defect], evidence: Evidence) -> list[Defect]:
     """To accept an export is to accept what was deferred by then, at the severity that it had."""
-    merged, coverage = evidence.merged, evidence.coverage
+    merged, approval = evidence.merged, evidence.approval
     deferred = [defect for defect in defects if defect.state == "deferred"]
-    if not deferred or coverage.is_confirmed(merged.newest):
+    if not deferred or approval.is_of_newest:
         return []
     if not merged.newest.has_ids:  # nothing but their dates tells old deferrals from new ones
-        return [d for d in deferred if (d.closed or d.settled_by or date.max) >= coverage.confirmed]
+        return [d for d in deferred if (d.closed or d.settled_by or date.max) >= approval.day]
     as_accepted = {
         record.id: record
-        for export in filter(coverage.is_confirmed, merged.exports)
+        for export in filter(approval.covers, merged.exports)
         for record in export.records
     }
     glossary = Glossary(evidence.settings.input.values)

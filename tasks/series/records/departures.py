@@ -21,7 +21,7 @@ class Departure(NamedTuple):
     how: Literal["rejected", "moved", "vanished"]
     left: date
     export: str  # the hash of the one that first showed it
-    checked: bool  # by the owner
+    is_approved: bool
     still_counts: bool = False  # an export that lacks a record does not delete it
     counted: bool = True  # false if it was only open against the release
 
@@ -65,9 +65,7 @@ def departures(
                 "vanished" if each.now is None else "moved" if moved else "rejected",
                 min(each.left, day),
                 each.by.sha256,
-                # To accept a held export is to vouch for what it lacks, which the hold told of.
-                checked=evidence.coverage.is_confirmed(each.by)
-                or (each.by.vouched and each.now is None),
+                is_approved=evidence.approval.covers(each.by),
                 still_counts=each.now is None and now is not None,
                 counted=counted,
             ),

@@ -68,7 +68,7 @@ def with_plan(series: Series, dates: ShipDates, releases: Releases) -> Series:
             f"plan.release, {plan}, was taken to be that of release {shortened(owner)}. "
             f"Remove it, or set it for {shortened(series.version or 'this one')}."
         )
-        return replace(series, plan=listed, warnings=(*series.warnings, warning))
+        return replace(series, plan=listed).noting("plan", warning)
     return replace(series, plan=series.evidence.settings.plan.release or listed)
 
 
@@ -90,7 +90,7 @@ def with_ship_dates_by_name(series: Series) -> Series:
         return series
     if series.as_of is None:
         warning = "The ship dates were not used, because the table has no dates."
-        return replace(series, warnings=(*series.warnings, warning))
+        return series.noting("ship dates", warning)
     if not series.has_records:
         own = [evidence.settings.name, PurePath(evidence.merged.newest.name).stem]
     dates = ShipDates.match(evidence, series.as_of, [*own, *(e.version for e in series.earlier)])
@@ -106,7 +106,7 @@ def with_ship_dates_by_name(series: Series) -> Series:
     shipped = dates.shipped(name)
     plan = None if shipped else series.plan or dates.planned(name)
     series = replace(series, earlier=earlier, shipped=shipped, plan=plan)
-    return replace(series, warnings=(*series.warnings, *_unmatched(series, dates, date.min)))
+    return series.noting("ship dates", *_unmatched(series, dates, date.min))
 
 
 def ship_warnings(

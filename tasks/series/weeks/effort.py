@@ -58,7 +58,7 @@ def with_effort(series: Series, export: Export) -> Series:
         raise NothingToCountError(
             f"{export.name} has no effort for any week in which defects were counted."
         )
-    warnings = [*series.warnings, *export.warnings]
+    warnings = [*export.warnings]
     if missing := known.count(None):
         warnings.append(
             f"{export.name} has no effort for {plural(missing, 'week')}; the mean was used."
@@ -71,10 +71,9 @@ def with_effort(series: Series, export: Export) -> Series:
         series,
         periods=periods,
         sources=(*series.sources, export),
-        warnings=tuple(warnings),
         effort_guessed=frozenset(at for at, effort in enumerate(known) if effort is None),
         earlier=_earlier_with_effort(series.earlier, export),
-    )
+    ).noting("effort", *warnings)
 
 
 def _earlier_with_effort(

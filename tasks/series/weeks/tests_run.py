@@ -27,8 +27,7 @@ def with_test_results(series: Series, *, is_live: bool) -> Series:
         tests_by_week=TestsByWeek(
             *(by_week(series, each) for each in (work.run, work.passed, work.run_by_people))
         ),
-        warnings=(*series.warnings, *warnings_of(standing), *_on_the_plan(series, standing)),
-    )
+    ).noting("test results", *warnings_of(standing), *_on_the_plan(series, standing))
 
 
 def _on_the_plan(series: Series, tests: Standing) -> list[str]:
@@ -48,7 +47,7 @@ def with_results_as_effort(series: Series) -> Series:
     by_day = (work.run if measure == "runs" else work.hours) if work else {}
     if not (series.as_of and any(by_week(series, by_day))):
         warning = f"tests.effort is set, but no test results give the {measure} of these weeks."
-        return replace(series, warnings=(*series.warnings, warning))
+        return series.noting("effort", warning)
     days = sorted({*by_day, series.as_of})
     table = CountTable(tuple(Row(day, 1 / 7, 0, by_day.get(day, 0.0)) for day in days), daily=True)
     name = "The log of test results"

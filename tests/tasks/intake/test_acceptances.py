@@ -18,7 +18,7 @@ def configured(folder, plan=20, only=(), limit=144):
 
 
 def causes(project):
-    return [doubt.cause for doubt in run(project).decision["data"].doubts]
+    return [each["cause"] for each in run(project).figures["stop_in_doubt"]]
 
 
 def test_a_plan_that_is_mistyped_after_an_acceptance_is_questioned(tmp_path):

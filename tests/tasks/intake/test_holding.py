@@ -14,7 +14,7 @@ from srgm_report.tasks.intake import (
     take_in,
 )
 from srgm_report.tasks.project import status_of
-from support.exports import FALLING, HEADER, as_csv, make_project, rows, weekly, write
+from support.exports import FALLING, HEADER, as_csv, doubts, make_project, rows, weekly, write
 
 ALL = rows(FALLING)
 LARGE = rows([300, 330, 310, 280, 240, 200, 175])
@@ -95,7 +95,7 @@ def test_a_first_export_at_the_cap_is_held_until_its_other_page_comes(tmp_path):
         stored_series(project, drop(project, **{"one.csv": LARGE[:1000]}))
     assert drop(project, **{"two.csv": LARGE[1000:]}).held == ()
     series = stored_series(project, take_in(project))
-    assert (series.counted, series.doubts) == (1835, ())
+    assert (series.counted, doubts(series)) == (1835, [])
 
 
 def test_pages_that_come_together_are_judged_together(tmp_path):
@@ -119,7 +119,7 @@ def test_accepting_takes_a_held_export_in_on_the_owners_word(tmp_path):
     drop(project, **{"one.csv": LARGE[:1000]})
     accept(project, ["one.csv"])
     series = stored_series(project, intake := take_in(project))
-    assert (series.counted, series.cut_off, intake.held) == (1000, "", ())
+    assert (series.counted, series.cut_off, intake.held) == (1000, False, ())
     with pytest.raises(InputError, match=r"has no two\.csv. It has one\.csv"):
         accept(project, ["two.csv"])
 

@@ -11,7 +11,7 @@ from srgm_report.tasks.errors import InputError, SrgmError
 from srgm_report.tasks.intake import pull_on_record, stored_series, take_in
 from srgm_report.tasks.pull import pull, session
 from srgm_report.tasks.series import read_series
-from support.exports import make_project
+from support.exports import doubts, make_project
 from support.processes import command
 from support.servers.mail import free_port
 from support.servers.trackers import QUERIES, TOKEN, Tracker, issues, source
@@ -34,7 +34,7 @@ def test_a_pull_has_every_defect_and_nothing_private(tracker, kind, caplog):
     pulled = pull(project)
     series = read_series([pulled.path], project.settings)
     counted = [each for each in server.issues if each["bug"] and not each["duplicate"]]
-    assert (pulled.issues, series.as_of, series.doubts) == (350, project.today(), ())
+    assert (pulled.issues, series.as_of, doubts(series)) == (350, project.today(), [])
     assert [(str(d.day), d.closed and str(d.closed), d.versions) for d in series.defects] == [
         (each["created"][:10], each["closed"] and each["closed"][:10], ("4.2",)) for each in counted
     ]

@@ -19,6 +19,7 @@ from support.exports import (
     HEADER,
     MONDAY,
     as_csv,
+    doubts,
     make_project,
     read,
     rows,
@@ -63,7 +64,7 @@ def what_counts(series):
         (
             series.closings_since,
             bool(series.cut_off),
-            len(series.doubts),
+            len(doubts(series)),
             series.plan,
             series.shipped,
         ),
@@ -130,7 +131,7 @@ def test_an_old_rejection_without_a_date_does_not_raise_the_peak(tmp_path):
     series = read(tmp_path, as_csv(rows([5] * 20) + junk), as_of=sunday(12))
     assert weekly(series) == [5] * 4 + [14] * 8
     assert series.excluded == {"after the as-of date": 14 * 8, "duplicate": 9 * 4}
-    assert series.doubts == ()
+    assert doubts(series) == []
 
 
 def test_a_rejection_counts_until_its_day_and_no_longer(tmp_path):
@@ -247,7 +248,7 @@ def test_a_release_with_no_blocker_yet_gets_its_report(tmp_path):
         content = as_csv([[*row[:4], used, *row[5:]] for row in rows(FALLING)], HEADER)
         return assess_quickly(read(tmp_path, content, goal={"severities": severity}))
 
-    assert with_goal("Blocker").doubts == ()
+    assert with_goal("Blocker").blocking == []
     for severity, used in (("Bloker", "Major"), ("Critical", "Highest"), ("Blocker", "")):
         with pytest.raises(InputError, match="matches no defect"):
             with_goal(severity, used)

@@ -4,16 +4,16 @@ from unittest.mock import patch
 
 import pytest
 
+from srgm_report.tasks.assess.checks.corrections import corrected
+from srgm_report.tasks.assess.checks.lost_defects import lost_defects
 from srgm_report.tasks.assess.decision import futures as drawing
 from srgm_report.tasks.assess.decision.deciding import decide
-from srgm_report.tasks.assess.decision.lost_defects import lost_defects
-from srgm_report.tasks.assess.decision.put_backs import put_back
 from srgm_report.tasks.criteria import decision_figures
 from srgm_report.tasks.intake import accept, stored_series, take_in
 from srgm_report.tasks.project import status_of
 from support.assessing import inputs_of, sunday, table
 from support.deciding import QUIET, defect, found_by, states
-from support.exports import as_csv, make_project, read, rows, write
+from support.exports import as_csv, doubts, make_project, read, rows, write
 from support.futures import futures
 from support.shipping import LAST_START, PLAN, SHIPPED, export, series_of
 
@@ -106,8 +106,8 @@ def test_a_doubt_beside_a_stop_is_one_answer_everywhere(team):
 
 def test_weeks_past_the_day_of_the_export_are_a_doubt(tmp_path):
     content, name = as_csv(rows(QUIET)), f"bugs-{sunday(26)}.csv"
-    doubts = [read(tmp_path, content, name, sunday(week)).doubts for week in (27, 28)]
-    assert [len(each) for each in doubts] == [0, 1]
+    found = [doubts(read(tmp_path, content, name, sunday(week))) for week in (27, 28)]
+    assert [len(each) for each in found] == [0, 1]
 
 
 def test_one_accept_is_enough_for_a_held_export_and_its_doubts(team):
@@ -133,7 +133,7 @@ def test_defects_that_are_put_back_leave_the_release_that_they_were_moved_to(tmp
     moved = export([8] * 9, more=[("1.3", *more[0][1:])])
     write(project.inbox / f"b-{sunday(LAST_START + 9)}.csv", moved, age=30)
     after = stored_series(project, take_in(project))
-    restored = put_back(after, lost_defects(after))
+    restored = corrected(after, lost_defects(after))
     escapes = [inputs_of(each).shipped[-1].escapes for each in (before, after, restored)]
     assert escapes == [2 * 26, 2 * 26 + 10, 2 * 26]
     assert restored.earlier[-1].periods == before.earlier[-1].periods

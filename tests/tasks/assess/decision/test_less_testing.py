@@ -4,8 +4,8 @@ from datetime import timedelta
 
 import pytest
 
-from srgm_report.tasks.assess.decision.filed_elsewhere import filed_elsewhere
-from srgm_report.tasks.assess.decision.less_testing import inflated_effort
+from srgm_report.tasks.assess.checks.filed_elsewhere import filed_elsewhere
+from srgm_report.tasks.assess.checks.less_testing import inflated_effort
 from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.report.wording.summary import summarise
 from support.assessing import assess_quickly, inputs_of, table
@@ -177,7 +177,7 @@ def test_a_stop_that_rests_on_a_mistyped_effort_is_questioned(tmp_path, last):
     assert assessed(tmp_path, [10] * 20, effort=hours([160] * 20)).headline.verdict == "continue"
     found = assessed(tmp_path, [10] * 20, effort=typed)
     assert (causes(found), found.decision.go) == (["effort"], False)
-    assert str(day(20 - len(last)) + timedelta(1)) in found.doubts[0].text
+    assert str(day(20 - len(last)) + timedelta(1)) in found.blocking[0].message
     assert causes(assessed(tmp_path, [10] * 20, effort=typed, input={"whole": True})) == []
     assert causes(assessed(tmp_path, [10] * 20, effort=typed, goal={"max_escapes": 500})) == []
 

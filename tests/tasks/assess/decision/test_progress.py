@@ -26,7 +26,7 @@ def assessed(folder, counts, effort=None, **sections):
 
 
 def causes(assessment):
-    return [doubt.cause for doubt in assessment.doubts]
+    return [doubt.cause for doubt in assessment.blocking]
 
 
 def test_ohbas_table_gets_a_date_its_condition_and_the_usual_figures(tmp_path):

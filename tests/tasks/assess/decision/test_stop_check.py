@@ -6,8 +6,8 @@ from datetime import timedelta
 import pytest
 from scipy import stats
 
-from srgm_report.tasks.assess.decision.filed_elsewhere import filed_elsewhere
-from srgm_report.tasks.assess.decision.lost_defects import lost_defects
+from srgm_report.tasks.assess.checks.filed_elsewhere import filed_elsewhere
+from srgm_report.tasks.assess.checks.lost_defects import lost_defects
 from srgm_report.tasks.intake import accept, forget, stored_series, take_in
 from srgm_report.tasks.report.wording.summary import summarise
 from support.assessing import assess_quickly, inputs_of, sunday, table
@@ -112,8 +112,8 @@ def test_what_a_filter_may_have_hidden_is_put_back_generously_and_late(tmp_path)
     drop(project, 12, [row for at, row in enumerate(records) if at % 20 != 3])
     (missing,) = lost_defects(stored_series(project, take_in(project)))
     # It lost 1 in 20, and has shown 19 defects since the Sunday before it.
-    assert len(missing.defects) == stats.poisson.ppf(0.9, 1)
-    assert max(defect.day for defect in missing.defects) == sunday(12) - timedelta(2)
+    assert len(missing.correction.returned) == stats.poisson.ppf(0.9, 1)
+    assert max(defect.day for defect in missing.correction.returned) == sunday(12) - timedelta(2)
 
 
 @pytest.mark.parametrize(("version", "cause"), [("", "no version"), ("New 1.0", "another product")])
@@ -136,7 +136,7 @@ def test_a_holiday_is_a_doubt_unless_a_pause_or_the_effort_explains_it(tmp_path)
     assert causes(assess_quickly(read(tmp_path, table(counts, [40] * 12)))) == []
     pauses = [{"from": sunday(9) + timedelta(1), "to": sunday(12)}]
     paused = assess_quickly(read(tmp_path, table(counts, dated=True), plan={"pauses": pauses}))
-    assert (paused.doubts, paused.headline.verdict) == ((), "continue")
+    assert (paused.blocking, paused.headline.verdict) == ([], "continue")
 
 
 @pytest.mark.parametrize(("task_weeks", "doubts"), [(15, []), (12, ["silence"])])
@@ -150,9 +150,9 @@ def test_a_short_silence_is_doubted_if_all_other_work_stopped_too(tmp_path, task
 def test_one_defect_does_not_hide_a_holiday(tmp_path, holiday):
     counts = [30, 34, 27, 22, 19, 13, 11, 7, *holiday]
     series = read(tmp_path, as_csv(rows(counts)), as_of=sunday(len(counts)))
-    (doubt,) = assess_quickly(series).decision["data"].doubts
-    assert (doubt.cause, doubt.week) == ("silence", 9)
-    assert f"to {sunday(len(counts))}." in doubt.text
+    (doubt,) = assess_quickly(series).blocking
+    assert (doubt.cause, doubt.weeks[0]) == ("silence", 9)
+    assert f"to {sunday(len(counts))}." in doubt.message
 
 
 def test_the_few_defects_that_end_a_steep_fall_are_no_silence(tmp_path):
@@ -194,7 +194,7 @@ def test_a_gap_is_held_and_is_put_back_if_it_is_small_enough_to_be_taken(tmp_pat
     (gap,) = lost_defects(assessed(project).series)
     # 37 defects in the 28 days before, and 1 in the 14 after.
     expected = 7 * (37 / 28 + 1 / 14) / 2
-    assert (gap.cause, len(gap.defects)) == ("gap", stats.poisson.ppf(0.9, expected))
+    assert (gap.cause, len(gap.correction.missing)) == ("gap", stats.poisson.ppf(0.9, expected))
     assert "gap" in causes(assessed(project))
 
 

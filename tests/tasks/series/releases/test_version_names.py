@@ -7,7 +7,7 @@ import pytest
 
 from srgm_report.tasks.report.wording.summary import summarise
 from support.assessing import assess_quickly, sunday
-from support.exports import FALLING, HEADER, as_csv, read, rows, tracker
+from support.exports import FALLING, HEADER, as_csv, doubts, read, rows, tracker
 
 BUSY = [6, 6, 5, 4]
 
@@ -159,7 +159,7 @@ def test_a_version_that_open_defects_lack_is_not_trusted(tmp_path):
     content = as_csv(records, [*HEADER, "Milestone"])
     every, named = (read(tmp_path, content, release={"version": v}) for v in ("latest", "3.1"))
     assert (every.counted, "Most open defects have no version" in warned(every)) == (178, True)
-    assert named.doubts[0].startswith("Most open defects have no version")
+    assert doubts(named)[0].startswith("Most open defects have no version")
 
 
 @pytest.mark.parametrize("header", ["Fix Version/s", "Iteration Path", "Target version"])

@@ -1,7 +1,6 @@
 """New defects that go elsewhere, or are excluded, more often than they did."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import date, timedelta
 from statistics import median
 
@@ -9,10 +8,10 @@ import numpy as np
 from scipy import special
 
 from srgm_models.forecasting.escapes.ship_records import LAST_RELEASES
-from srgm_report.tasks.assess.decision.put_backs import Cause, PutBack
+from srgm_report.tasks.assess.checks.corrections import suspect
 from srgm_report.tasks.assess.inputs.closings import week_numbers
 from srgm_report.tasks.assess.inputs.preparing import Inputs
-from srgm_report.tasks.series import Defect, Series
+from srgm_report.tasks.series import Correction, Defect, Finding, Series
 
 _DAY = timedelta(1)
 _FEWEST_WEEKS, _USUAL_WEEKS, _FURTHEST_WEEKS = 4, 8, 52  # before a change, twice, and since it
@@ -23,13 +22,11 @@ _OTHER_RELEASE = "another release"  # the reason under which such records are ex
 _FAR_MORE = 0.25  # than its usual share, since teams differ that much from release to release
 
 
-def filed_elsewhere(inputs: Inputs) -> list[PutBack]:
-    """Apart from what the owner has checked."""
+def filed_elsewhere(inputs: Inputs) -> list[Finding]:
     series = inputs.series
     if not (series.has_records and series.defects):
         return []
-    cleared = series.evidence.coverage.confirmed
-    suspects: dict[Cause, Sequence[Defect]] = {
+    suspects: dict[str, Sequence[Defect]] = {
         "no version": series.without_version,
         "another product": series.elsewhere,
         "another release": series.of_higher if series.is_a_guess and not series.passed_over else (),
@@ -40,10 +37,10 @@ def filed_elsewhere(inputs: Inputs) -> list[PutBack]:
         _in_the_next_version(inputs),
         _in_a_shipped_version(series),
     ]
-    return [*filter(None, found), *_passed_over(series, cleared)]
+    return [*filter(None, found), *_passed_over(series)]
 
 
-def _more_than_before(series: Series, cause: Cause, defects: Sequence[Defect]) -> PutBack | None:
+def _more_than_before(series: Series, cause: str, defects: Sequence[Defect]) -> Finding | None:
     if not defects:
         return None
     first, excess = _excess(series, defects, own_pace=cause != "no version")
@@ -51,18 +48,30 @@ def _more_than_before(series: Series, cause: Cause, defects: Sequence[Defect]) -
 
 
 def _share_since(
-    series: Series, cause: Cause, defects: Sequence[Defect], first: int, share: float
-) -> PutBack | None:
+    series: Series,
+    cause: str,
+    defects: Sequence[Defect],
+    first: int,
+    share: float,
+    reason: str = "",
+) -> Finding | None:
     """That share of the defects from that period on."""
-    cleared = series.evidence.coverage.confirmed
-    start = max(series.periods[first].start or cleared, min(cleared, date.max - _DAY) + _DAY)
+    start = series.periods[first].start or date.min
     since = sorted((d for d in defects if d.day >= start), key=lambda defect: defect.day)
     if not (share > 0 and since):
         return None
     count = round(share * len(since))
     chosen = [since[-1 - at * len(since) // count] for at in range(count)]
     ids, last = [defect.id for defect in since], len(series.periods) - 1
-    return PutBack(cause=cause, first=first, last=last, ids=ids, defects=chosen)
+    return suspect(
+        series,
+        cause=cause,
+        first=first,
+        last=last,
+        ids=ids,
+        reason=reason,
+        correction=Correction(missing=chosen),
+    )
 
 
 def _left_out(series: Series) -> dict[str, list[Defect]]:
@@ -85,7 +94,7 @@ def _left_out(series: Series) -> dict[str, list[Defect]]:
     }
 
 
-def _in_a_shipped_version(series: Series) -> PutBack | None:
+def _in_a_shipped_version(series: Series) -> Finding | None:
     """Testers' defects that name the last version lower this release's rate, and raise its limit.
 
     Users' reports rise when a release ships, so only what came after that is compared.
@@ -101,12 +110,16 @@ def _in_a_shipped_version(series: Series) -> PutBack | None:
         for release in series.earlier
         if release.shipped and release.defects and not release.evidence.name
     ]
-    return max(filter(None, found), key=lambda missing: len(missing.defects), default=None)
+    return max(
+        filter(None, found),
+        key=lambda missing: len(missing.correction.missing if missing.correction else ()),
+        default=None,
+    )
 
 
 def _newly_excluded(
     series: Series, reason: str, defects: Sequence[Defect], since: int = 0
-) -> PutBack | None:
+) -> Finding | None:
     """A filter or a rule that begins to exclude more may have taken what the release has lost."""
     if not defects:
         return None
@@ -125,11 +138,10 @@ def _newly_excluded(
         )
         if chance < surest and lost > 0:
             surest, first, share = chance, start, min(gained, lost) / count
-    missing = _share_since(series, "excluded", defects, first, share)
-    return missing and replace(missing, reason=reason)
+    return _share_since(series, "excluded", defects, first, share, reason)
 
 
-def _in_the_next_version(inputs: Inputs) -> PutBack | None:
+def _in_the_next_version(inputs: Inputs) -> Finding | None:
     """The next version's share of the new defects, against the same point of earlier releases."""
     series, plan = inputs.series, inputs.baseline or inputs.planned
     if series.is_a_guess or not (series.of_higher and series.as_of):
@@ -167,16 +179,21 @@ def _count(defects: Sequence[Defect], end: date, span: timedelta) -> int:
     return sum(start < defect.day <= end for defect in defects)
 
 
-def _passed_over(series: Series, cleared: date) -> Iterator[PutBack]:
+def _passed_over(series: Series) -> Iterator[Finding]:
     """A guess at which release is under test must not end testing by itself."""
-    if theirs := [
-        defect for defect in series.of_higher if series.passed_over and defect.day > cleared
-    ]:
+    if theirs := [defect for defect in series.of_higher if series.passed_over]:
         first, last = (
             week_numbers(series, [min(d.day for d in theirs), series.as_of or date.max]) - 1
         )
         ids = [defect.id for defect in theirs]
-        yield PutBack(cause="another release", first=first, last=last, ids=ids, defects=theirs)
+        yield suspect(
+            series,
+            cause="another release",
+            first=first,
+            last=last,
+            ids=ids,
+            correction=Correction(missing=theirs),
+        )
 
 
 def _excess(series: Series, suspects: Sequence[Defect], *, own_pace: bool) -> tuple[int, float]:

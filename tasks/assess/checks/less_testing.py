@@ -7,7 +7,7 @@ from statistics import median
 
 from srgm_models.forecasting.escapes.steep_fall import steep_fall
 from srgm_models.forecasting.prior import LESS_TESTING
-from srgm_report.tasks.assess.decision.put_backs import Cause, PutBack, stand_ins
+from srgm_report.tasks.assess.checks.corrections import stand_ins, suspect
 from srgm_report.tasks.assess.inputs.baseline import is_far_shorter, lengths_of
 from srgm_report.tasks.assess.inputs.closings import week_numbers
 from srgm_report.tasks.assess.inputs.preparing import Inputs
@@ -17,7 +17,7 @@ from srgm_report.tasks.assess.inputs.testing_done import (
     were_tests_kept_up,
 )
 from srgm_report.tasks.criteria import TESTING, Criterion
-from srgm_report.tasks.series import Defect, Series
+from srgm_report.tasks.series import Correction, Defect, Finding, Series
 from srgm_report.tasks.text import some
 
 _FAR_MORE = 3  # times the median week's effort: a zero too many, a month's total, or another unit
@@ -33,10 +33,10 @@ def judge_testing_share(inputs: Inputs) -> list[Criterion]:
     return [criterion if share >= least else replace(criterion, state="not-met")]
 
 
-def unusual_fall(inputs: Inputs) -> list[PutBack]:
+def unusual_fall(inputs: Inputs) -> list[Finding]:
     """Recorded effort explains a fall, and the forecast allows for that by itself."""
     series = inputs.series
-    if not series.as_of or series.evidence.coverage.is_confirmed(series.evidence.merged.newest):
+    if not series.as_of:
         return []
     weeks, faults = steep_fall(inputs.counts, [each.counts for each in inputs.earlier])
     if faults and not were_tests_kept_up(series, *_last_periods(series, weeks)):
@@ -70,36 +70,48 @@ def _last_periods(series: Series, weeks: int) -> tuple[int, int]:
     return int(first), int(last)
 
 
-def _missed(series: Series, cause: Cause, weeks: int, faults: int) -> list[PutBack]:
+def _missed(series: Series, cause: str, weeks: int, faults: int) -> list[Finding]:
     days, (first, last) = _last_days(series, weeks), _last_periods(series, weeks)
     compared = range(first - LESS_TESTING.before, last + 1)
     if series.has_effort and series.effort_guessed.isdisjoint(compared):
         return []
     found = [days[at * len(days) // faults] for at in range(faults)]
-    found = [day for day in found if day > series.evidence.coverage.confirmed]
     like = series.defects[::-1] or [Defect("", days[0], "fixed", False, "", "")]
     # They stand for testing that was not done, so they are left out of the open defects.
     defects = [d._replace(state="fixed", closed=d.day) for d in stand_ins(like, found)]
-    return [PutBack(cause=cause, first=first, last=last, defects=defects)] if defects else []
+    return (
+        [
+            suspect(
+                series, cause=cause, first=first, last=last, correction=Correction(missing=defects)
+            )
+        ]
+        if defects
+        else []
+    )
 
 
-def short_plan(inputs: Inputs) -> list[PutBack]:
+def short_plan(inputs: Inputs) -> list[Finding]:
     """A plan that has come too soon would let the record stand in half way through testing."""
     series, timeline = inputs.series, inputs.timeline
     lengths = lengths_of([each.counts for each in inputs.earlier])
     if not (inputs.planned and is_far_shorter(timeline, inputs.planned, lengths)):
         return []
-    if series.evidence.coverage.is_confirmed(series.evidence.merged.newest):
-        return []
     usual = timeline.after(max(median(lengths) + timeline.past[0].ahead, 0))
     last = len(series.periods) - 1
-    return [PutBack(cause="short plan", first=0, last=last, plan=usual.day or usual.week)]
+    return [
+        suspect(
+            series,
+            cause="short plan",
+            first=0,
+            last=last,
+            correction=Correction(plan=usual.day or usual.week),
+        )
+    ]
 
 
-def inflated_effort(series: Series) -> list[PutBack]:
+def inflated_effort(series: Series) -> list[Finding]:
     """A mistyped figure reads as much testing that found little. A real push finds more too."""
-    coverage = series.evidence.coverage
-    if series.effort_from_results or coverage.is_confirmed(series.evidence.merged.newest):
+    if series.effort_from_results:
         return []
     worked = {at: (p, p.effort) for at, p in enumerate(series.periods) if p.effort and p.tested}
     if not worked:
@@ -117,10 +129,20 @@ def inflated_effort(series: Series) -> list[PutBack]:
         near = before[-LESS_TESTING.before :]
         per_defect = sum(spent for _, spent in near) / max(sum(p.defects for p, _ in near), 1)
         earned = max(usual * period.length, per_defect * period.defects)
-        if earned < effort and (period.start or date.max) > coverage.confirmed:
+        if earned < effort:
             believable[at] = earned
     if not believable:
         return []
     weeks = some(str(worked[at][0].start or f"week {worked[at][0].week}") for at in believable)
     first, last = min(believable), max(believable)
-    return [PutBack(cause="effort", first=first, last=last, effort=believable, reason=weeks)]
+    return [
+        suspect(
+            series,
+            cause="effort",
+            first=first,
+            last=last,
+            reason=weeks,
+            since=series.periods[last].start,
+            correction=Correction(effort=believable),
+        )
+    ]

@@ -3,9 +3,10 @@
 That goal can be met from counts alone, but in counts a pause looks like the end of testing.
 """
 
-from srgm_report.tasks.assess.decision.put_backs import PutBack
+from srgm_report.tasks.assess.checks.corrections import suspect
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.testing_done import were_tests_kept_up
+from srgm_report.tasks.series import Correction, Finding
 from srgm_report.tasks.settings import DEFAULT_FOUND
 
 _LOOK_BACK = 26  # weeks in which an empty one may still carry a stop
@@ -13,12 +14,12 @@ _LAST_QUARTER = 0.75  # the share of the planned test period from which a stop i
 _RECENT_WEEKS = 4  # in which test results can show that testing went on
 
 
-def empty_weeks(inputs: Inputs) -> list[PutBack]:
+def empty_weeks(inputs: Inputs) -> list[Finding]:
     """Take the weeks without a defect since the peak to be weeks without testing."""
     series = inputs.series
     if not _needs_confirmation(inputs):
         return []
-    periods, confirmed = series.periods, series.evidence.coverage.confirmed
+    periods, confirmed = series.periods, series.evidence.approval.day
     peak = max(range(len(periods)), key=lambda at: periods[at].defects)
     empty = [
         at
@@ -30,10 +31,18 @@ def empty_weeks(inputs: Inputs) -> list[PutBack]:
     ]
     if not empty:
         return []
-    return [PutBack(cause="empty weeks", first=empty[0], last=empty[-1], idle=empty)]
+    return [
+        suspect(
+            series,
+            cause="empty weeks",
+            first=empty[0],
+            last=empty[-1],
+            correction=Correction(idle=empty),
+        )
+    ]
 
 
-def early_stop(inputs: Inputs, after: float = 0) -> list[PutBack]:
+def early_stop(inputs: Inputs, after: float = 0) -> list[Finding]:
     series, plan = inputs.series, inputs.planned
     if not (plan and _needs_confirmation(inputs)):
         return []
@@ -43,10 +52,8 @@ def early_stop(inputs: Inputs, after: float = 0) -> list[PutBack]:
     is_early = tested + after < _LAST_QUARTER * (tested + plan.ahead)
     if not is_early or has_effort or were_tests_kept_up(series, first, last):
         return []
-    return [PutBack(cause="early stop", first=first, last=last)]
+    return [suspect(series, cause="early stop", first=first, last=last)]
 
 
 def _needs_confirmation(inputs: Inputs) -> bool:
-    evidence, found = inputs.series.evidence, inputs.goal.found
-    is_confirmed = evidence.coverage.is_confirmed(evidence.merged.newest)
-    return found is not None and found <= DEFAULT_FOUND and not is_confirmed
+    return inputs.goal.found is not None and inputs.goal.found <= DEFAULT_FOUND

@@ -9,10 +9,10 @@ import numpy as np
 from scipy import special
 
 from srgm_models import forecast
-from srgm_report.tasks.assess.decision.put_backs import PutBack
+from srgm_report.tasks.assess.checks.corrections import suspect
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.testing_done import were_tests_kept_up
-from srgm_report.tasks.series import Series
+from srgm_report.tasks.series import SILENCE, Correction, Finding, Series
 
 # Weeks without defects are weaker evidence of a pause if testing resumed, or one defect came.
 # So use a stricter limit for those.
@@ -25,15 +25,15 @@ _FEWEST_EXPECTED = 3  # with fewer, even a Poisson count is zero one time in twe
 _IDLE_BY_CHANCE = 0.01
 
 
-def unlikely_silences(inputs: Inputs, doubted: Collection[int] = ()) -> list[PutBack]:
+def unlikely_silences(inputs: Inputs, doubted: Collection[int] = ()) -> list[Finding]:
     """Recorded effort shows that testing went on. So do testers' results, and the owner's word.
 
     `doubted` is the weeks in which silences began that earlier reports put in doubt.
     """
     series = inputs.series
-    if (series.has_effort and not series.effort_guessed) or inputs.settings.input.whole:
+    if series.has_effort and not series.effort_guessed:
         return []
-    cleared = series.evidence.coverage.confirmed
+    cleared = series.evidence.approval.day
     silent = list(_quiet_runs(series, with_one_defect=False))
     broken = [run for run in _quiet_runs(series, with_one_defect=True) if run not in silent]
     found: list[list[int]] = []
@@ -51,7 +51,17 @@ def unlikely_silences(inputs: Inputs, doubted: Collection[int] = ()) -> list[Put
                 or _surprised_the_forecast(inputs, run, unlikely)
             )
         ]
-    return [PutBack(cause="silence", first=run[0], last=run[-1], idle=run) for run in sorted(found)]
+    return [
+        suspect(
+            series,
+            cause=SILENCE,
+            first=run[0],
+            last=run[-1],
+            since=series.periods[run[0]].start,
+            correction=Correction(idle=run),
+        )
+        for run in sorted(found)
+    ]
 
 
 def _quiet_runs(series: Series, *, with_one_defect: bool) -> Iterator[list[int]]:

@@ -6,24 +6,29 @@ from math import ceil
 
 from scipy import special
 
-from srgm_report.tasks.assess.decision.put_backs import PutBack, stand_ins
+from srgm_report.tasks.assess.checks.corrections import stand_ins, suspect
 from srgm_report.tasks.assess.inputs.closings import week_numbers
-from srgm_report.tasks.series import Defect, Departure, Series, unaccepted_deferrals
+from srgm_report.tasks.series import (
+    Correction,
+    Defect,
+    Departure,
+    Finding,
+    Series,
+    unaccepted_deferrals,
+)
 
 _RECENT = timedelta(weeks=4)
 _SURE = 0.9
 
 
-def lost_defects(series: Series) -> list[PutBack]:
-    """Apart from what the owner has checked."""
+def lost_defects(series: Series) -> list[Finding]:
     if not (series.has_records and series.defects):
         return []
-    cleared = series.evidence.coverage.confirmed
-    return [*_departed(series), *_deferred(series), *_uncovered(series, cleared)]
+    return [*_departed(series), *_deferred(series), *_uncovered(series)]
 
 
-def _departed(series: Series) -> Iterator[PutBack]:
-    unchecked = [d for d in series.departures if not d.checked]
+def _departed(series: Series) -> Iterator[Finding]:
+    unchecked = [d for d in series.departures if not d.is_approved]
     for cause in ("vanished", "moved"):
         if gone := [each for each in unchecked if each.how == cause]:
             absent = [each for each in gone if not each.still_counts]
@@ -35,14 +40,19 @@ def _departed(series: Series) -> Iterator[PutBack]:
                 series, [min(d.left for d in gone), series.as_of or date.max]
             )
             ids = sorted(each.defect.id for each in gone)
-            yield PutBack(
+            yield suspect(
+                series,
                 cause=cause,
                 first=first - 1,
                 last=last - 1,
                 ids=ids,
-                defects=defects,
-                only_open=only_open,
-                to_reopen=unaccepted_deferrals((each.defect for each in absent), series.evidence),
+                correction=Correction(
+                    returned=defects,
+                    only_open=only_open,
+                    to_reopen=unaccepted_deferrals(
+                        (each.defect for each in absent), series.evidence
+                    ),
+                ),
             )
 
 
@@ -63,7 +73,7 @@ def _no_longer_exported(series: Series, gone: Sequence[Departure]) -> list[Defec
     return stand_ins([each.defect for each in gone], days)
 
 
-def _deferred(series: Series) -> Iterator[PutBack]:
+def _deferred(series: Series) -> Iterator[Finding]:
     """To defer a defect lowers the open count as moving it does, and fixes nothing."""
     goal, last = series.evidence.settings.goal, len(series.periods) - 1
     if goal.max_open is None:
@@ -73,14 +83,21 @@ def _deferred(series: Series) -> Iterator[PutBack]:
         since = min(defect.closed or defect.settled_by or date.max for defect in deferred)
         first = min(week_numbers(series, [since])[0] - 1, last)
         ids = sorted(defect.id for defect in deferred)
-        yield PutBack(cause="deferred", first=first, last=last, ids=ids, to_reopen=deferred)
+        yield suspect(
+            series,
+            cause="deferred",
+            first=first,
+            last=last,
+            ids=ids,
+            correction=Correction(to_reopen=deferred),
+        )
 
 
-def _uncovered(series: Series, cleared: date) -> Iterator[PutBack]:
+def _uncovered(series: Series) -> Iterator[Finding]:
     """A gap gets the mean of the rates on either side of it."""
     assert series.as_of
     for gap in series.evidence.coverage.gaps:
-        if max(cleared, series.days[0]) < gap.last < series.as_of:
+        if series.days[0] < gap.last < series.as_of:
             before = sum(gap.first - _RECENT <= day < gap.first for day in series.days)
             after = sum(gap.last < day <= gap.last + _RECENT for day in series.days)
             days_after = min((series.as_of - gap.last).days, _RECENT.days)
@@ -88,7 +105,14 @@ def _uncovered(series: Series, cleared: date) -> Iterator[PutBack]:
             days = [gap.first + timedelta(at * gap.days // count) for at in range(count)]
             first, last = week_numbers(series, gap) - 1
             defects = stand_ins(series.defects, days)
-            yield PutBack(cause="gap", first=first, last=last, defects=defects)
+            yield suspect(
+                series,
+                cause="gap",
+                first=first,
+                last=last,
+                since=gap.last,
+                correction=Correction(missing=defects),
+            )
 
 
 def _at_most(expected: float) -> int:
