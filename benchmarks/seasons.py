@@ -45,6 +45,7 @@ def main() -> None:
     stops = calm.dropna(subset="first_stop")
     print(f"{len(calm)} seasons without mishaps")
     print(f"  weeks held: {calm['held'].sum()} of {calm['weeks'].sum()} (target: under 1%)")
+    print(f"  seasons with an idle week to confirm: {(calm['idle'] > 0).sum()}")
     doubted = (stops["first_stop"] == "doubted").sum()
     print(f"  first stops doubted: {doubted} of {len(stops)} (target: under 10%)")
     print(f"  their causes: {stops['causes'].explode().value_counts().to_dict()}")

@@ -15,8 +15,7 @@ from srgm_report.tasks.text import plural, some
 
 
 def accept_exports(folder: Path, names: Sequence[str]) -> None:
-    accept(load_project(folder), names)
-    _say(f"Accepted {some(names)}.", folder)
+    _say(f"Accepted {some(accept(load_project(folder), names))}.", folder)
 
 
 def forget_export(folder: Path, name: str) -> None:

@@ -281,12 +281,18 @@ def waive(
 @command()
 def accept(
     folder: Folder,
-    names: Annotated[list[str], typer.Argument(metavar="FILE...", help="Names in the inbox.")],
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[FILE]...",
+            help="Names in the inbox. By default, all that the last run asked about.",
+        ),
+    ] = None,
 ) -> None:
-    """Say that an export is right: take it in if it is held, and clear its doubts."""
+    """Confirm that the data is right: take in held exports, and settle their findings."""
     from srgm_report.cli.history_commands import accept_exports
 
-    accept_exports(folder, names)
+    accept_exports(folder, names or [])
 
 
 @command()

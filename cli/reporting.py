@@ -32,8 +32,6 @@ def make_report(selection: Selection, out: Path, start_pdf: StartPdf = start_her
         compile_templates()
         checked = check_fits(inputs, fit_models(inputs))
         assessment = assess(inputs, checked, what_if.edition if what_if else None, hindsight)
-        if what_if and what_if.unchanged and assessment.in_doubt:
-            raise InputError(f"a run would make no report. {what_if.unchanged[0].reason}")
         report = render(assessment, out, start_pdf)
     show_report(report, {"JSON": out / "report.json"})
     if what_if and what_if.last_report:

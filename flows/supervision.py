@@ -13,9 +13,9 @@ from prefect.states import Crashed
 from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.deliver import UNDELIVERED, Delivery, beat, post_to_chat, report_failure
 from srgm_report.tasks.deliver.prefect_tasks import ask_owner, tell_owner
-from srgm_report.tasks.errors import SrgmError
+from srgm_report.tasks.errors import SrgmError, UndeliveredError
 from srgm_report.tasks.history import KILLED, Trigger, end_killed_runs, owed, recorded
-from srgm_report.tasks.intake import Intake, NoReportError, check_inbox, unchanged_exports
+from srgm_report.tasks.intake import Intake, check_inbox
 from srgm_report.tasks.pull import has_pulled_today
 from srgm_report.tasks.report import Report
 from srgm_report.tasks.series import Series
@@ -29,7 +29,7 @@ class Run:
     mishaps: tuple[str, ...] = ()  # with chat, which fail no run
 
 
-class IncompleteRunError(SrgmError):
+class IncompleteRunError(UndeliveredError):
     """The report was made and kept, but something around it went wrong."""
 
     def __init__(self, message: str, run: Run, exit_code: int = 1) -> None:
@@ -61,10 +61,8 @@ class Supervisor:
         if not self.dry_run:
             self.notices += tell_owner(self.project, series, intake)
 
-    def check_stop(self, assessment: Assessment) -> None:
-        if assessment.in_doubt and (copies := unchanged_exports(self.project, assessment.series)):
-            raise NoReportError(Intake(held=copies))
-        if assessment.in_doubt and not self.dry_run:
+    def ask_about_findings(self, assessment: Assessment) -> None:
+        if not self.dry_run:
             self.notices += ask_owner(self.project, assessment)
 
     def finish(self, report: Report, delivery: Delivery) -> Run:

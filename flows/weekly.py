@@ -29,7 +29,7 @@ def weekly_report(
         fits = fit_models(inputs)
         checked = check_fits(inputs, fits)
         assessment = recommend_release(inputs, checked, edition)
-        supervisor.check_stop(assessment)
+        supervisor.ask_about_findings(assessment)
         report = render_report(project, assessment, dry_run=dry_run)
         delivery = send_report(project, report, dry_run=dry_run, resend=resend)
         return supervisor.finish(report, delivery)

@@ -15,6 +15,10 @@ class SetupError(SrgmError):
     """Trying again will not help until someone changes a setting, or a server's."""
 
 
+class UndeliveredError(SrgmError):
+    """The report was made and kept, but not all of the mail went out."""
+
+
 def describe(error: BaseException) -> str:
     return str(error) if isinstance(error, SrgmError) else f"{type(error).__name__}: {error}"
 

@@ -247,19 +247,34 @@ DELAY = Delay()
 
 @dataclass(frozen=True)
 class LessTesting:
-    """What shows that a release was tested less than usual. See effort.py and steep_fall.py."""
+    """What shows that a release was tested less than usual. See effort.py."""
 
     periods: int = 13  # the last ones before the plan, whose missing effort counts
     wind_down: int = 8  # the last ones so far, which do not set the usual effort
     deviations: float = 1.5  # by which uneven effort may fall short without any of it missing
-    windows: tuple[int, ...] = (4, 8, 12)  # the last periods, in which a steep fall is looked for
-    before: int = 4  # the periods before those, to compare them with
-    kept_up: float = 0.8  # the share of the tests run before, from which testing went on
-    far_fewer: float = 0.6  # the share below which any fall in faults is put back
-    steeper: float = 0.8  # the share of what a usual fall would leave, below which it is steeper
 
 
 LESS_TESTING = LessTesting()
+
+
+@dataclass(frozen=True)
+class Quiet:
+    """What makes some weeks quieter than expected."""
+
+    before: int = 4  # the weeks before them, with which they are compared
+    look_back: int = 26  # the weeks in which a quiet spell can still carry a stop
+    silent: float = 0.2  # the largest share of the expected defects that a silence can have
+    # The probabilities below which a silence is suspect. Many ended ones are tried in each run.
+    unlikely: float = 0.01
+    unlikely_once_ended: float = 0.0002
+    unlikely_standstill: float = 0.15  # of the tracker's other work stopping in the same weeks
+    kept_up: float = 0.8  # the share of the tests run before, from which testing went on
+    far_fewer: float = 0.6  # the share of them below which any fall in defects is questioned
+    windows: tuple[int, ...] = (4, 8, 12)  # the last weeks, in which a steep fall is looked for
+    steeper: float = 0.8  # the share of what a usual fall would leave, below which it is steeper
+
+
+QUIET = Quiet()
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from srgm_report.tasks.criteria.decision import (
     Waiver,
 )
 from srgm_report.tasks.criteria.decision_json import decision_figures
-from srgm_report.tasks.criteria.waiving import with_waivers
+from srgm_report.tasks.criteria.waiving import rewaived, with_waivers
 
 __all__ = [
     "CURRENT",
@@ -34,6 +34,7 @@ __all__ = [
     "State",
     "Waiver",
     "decision_figures",
+    "rewaived",
     "with_waivers",
     "wording",
 ]

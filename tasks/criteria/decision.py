@@ -18,7 +18,7 @@ Ground = Literal[
     "costs",  # the goal is met, but more testing would save more than it costs
     "steady",  # the team has no releases, and its rate of new defects does not fall
     "too little data",
-    "cut off",
+    "cut off",  # only in decisions that were stored before 1.4.0
     "no severities",
     "no statuses",
     "strange severity",  # an open defect has one that is not understood
@@ -58,10 +58,13 @@ class Criterion:
     waivers: tuple[Waiver, ...] = ()  # those in force, oldest first
     lapsed: tuple[Waiver, ...] = ()
     out_of: int = 0  # for a share of the tests, how many those are
+    stale: int = 0  # of those, the ones whose last pass is too old to count
     # For a limit on open defects:
     severity: str = ""
     is_default: bool = False  # the team did not set it
-    unaccepted: tuple[str, ...] = ()  # of the ids, those that were deferred, moved or have vanished
+    unaccepted: tuple[str, ...] = ()  # of the ids, those that left the list without a fix
+    removed: tuple[tuple[str, date], ...] = ()  # of those, the ones that count for four weeks
+    shipped_with: tuple[int, ...] = ()  # how many were open when each of the last releases shipped
     unsure: tuple[str, ...] = ()  # defects that may count too, for all that the export tells
 
     @property

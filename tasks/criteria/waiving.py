@@ -43,6 +43,13 @@ def with_waivers(
     )
 
 
+def rewaived(criterion: Criterion, waivers: Sequence[Waiver], found: int) -> Criterion:
+    """Judge a stored criterion again, with these waivers in place of those that it had."""
+    state = "not-met" if criterion.state == "waived" else criterion.state
+    bare = replace(criterion, state=state, waivers=(), lapsed=())
+    return with_waivers(bare, waivers, criterion.lapsed, found)
+
+
 def _is_worse(criterion: Criterion, waiver: Waiver, defects: set[str], found: int) -> bool:
     if not defects.issubset(waiver.ids):
         return True

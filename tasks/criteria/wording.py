@@ -1,5 +1,6 @@
 """The words for a decision. The report, mail, chat, index, status and gate all use these."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -78,7 +79,7 @@ _OF_TESTS = {TESTS_PASSED: "pass", TESTS_RUN: "were run"}
 # What is wrong with the test results, and what would mend it.
 _WITHOUT_RESULTS: dict[Ground | None, tuple[str, str]] = {
     "no results": ("no test results have come", "Put test results in results/, or give --tests."),
-    "old results": ("the test results are over two weeks old", "Run the tests again."),
+    "old results": ("the test results are too old", "Run the tests again."),
     "unread results": ("a file of test results cannot be read", "Mend or remove that file."),
 }
 _NO_STOP = {
@@ -137,6 +138,8 @@ def before_release(decision: Decision) -> str:
 def _task(criterion: Criterion) -> str:
     if criterion.ground in _WITHOUT_RESULTS:
         return "provide current test results"
+    if criterion.stale:
+        return f"rerun {plural(criterion.stale, 'test')}"
     if criterion.name == TESTS_PASSED:
         return f"fix {plural(_tests_lacking(criterion), 'failing test')}"
     if criterion.name == TESTS_RUN:
@@ -146,7 +149,8 @@ def _task(criterion: Criterion) -> str:
     waived = {waiver.defect for waiver in criterion.waivers}
     over = len(set(criterion.ids) - waived) - int(criterion.limit)
     noun = _noun(criterion)
-    return f"close {plural(over, noun)}" if over > 0 else f"establish how many {noun}s are open"
+    verb = "close or waive" if criterion.unaccepted else "close"
+    return f"{verb} {plural(over, noun)}" if over > 0 else f"establish how many {noun}s are open"
 
 
 def verdict_title(verdict: str, decision: Decision | None, *, in_doubt: bool) -> str:
@@ -225,7 +229,7 @@ def remedy(criterion: Criterion) -> str:
     if criterion.state in ("met", "waived") or criterion.name == CURRENT:
         return ""
     if criterion.name == DATA:
-        return "Mend the export. If it is right, say so with `srgm accept`, or --whole for files."
+        return "Correct the data, or confirm it with `srgm accept` (for files, with --whole)."
     if criterion.ground in _WITHOUT_RESULTS:
         return _WITHOUT_RESULTS[criterion.ground][1]
     if criterion.name in _OF_TESTS:
@@ -242,8 +246,6 @@ def remedy(criterion: Criterion) -> str:
         if criterion.actual is None:
             return "Set goal.max_per_week as the goal. If this is one release, set plan.release."
         return f"Bring the rate of new{' and open' * bool(criterion.ids)} defects down."
-    if criterion.ground == "cut off":
-        return "Export all of the defects."
     if criterion.ground == "too little data":
         return "Continue testing until there is enough data to tell."
     if criterion.name == FALL:
@@ -259,7 +261,7 @@ def step(criterion: Criterion, titles: Mapping[str, str]) -> str:
     """Its remedy as a thing to do, which names the defects or tests to begin with."""
     waived = {waiver.defect for waiver in criterion.waivers}
     ids = [id for id in criterion.ids if id not in waived]
-    if criterion.name == TESTS_PASSED and ids and not criterion.ground:
+    if criterion.name == TESTS_PASSED and ids and not (criterion.ground or criterion.stale):
         return f"Make {plural(_tests_lacking(criterion), 'more test')} pass, of {_tests(ids)}."
     if criterion.name == GOAL and ids:
         return f"Close open defects: {_defects(ids, titles)}."
@@ -269,7 +271,8 @@ def step(criterion: Criterion, titles: Mapping[str, str]) -> str:
     over = len(ids) - int(criterion.limit)
     which = plural(len(ids), _noun(criterion))
     which = f"{over:,} of the {which}" if criterion.limit else which
-    return f"Fix or waive {which}: {_defects(ids, titles)}.{_until_accepted(criterion)}"
+    remarks = _until_accepted(criterion) + usual_practice(criterion)
+    return f"Fix or waive {which}: {_defects(ids, titles)}.{remarks}"
 
 
 def mend_tests(failing: Sequence[str]) -> str:
@@ -369,6 +372,8 @@ def _problem(criterion: Criterion, past: bool = False) -> str:
         return f"it {is_} not known how many {_noun(criterion)}s {are} open"
     count = len(criterion.ids)
     problem = f"{plural(count, _noun(criterion))} {is_ if count == 1 else are} open"
+    if len(criterion.unaccepted) == count:
+        problem = f"{plural(count, _noun(criterion))} left the list without a fix"
     if waived := count - counting:
         return f"{problem} ({waived:,} waived)"
     return problem
@@ -439,6 +444,10 @@ def _defects(ids: Sequence[str], titles: Mapping[str, str]) -> str:
 
 
 def _remedy_for_tests(criterion: Criterion) -> str:
+    if criterion.stale:
+        return (
+            f"Run the {plural(criterion.stale, 'test')} again whose last pass is too old to count."
+        )
     lacking = _tests_lacking(criterion)
     if criterion.name == TESTS_RUN:
         return f"Run {plural(lacking, 'more test')}."
@@ -459,12 +468,37 @@ def _remedy_for_open(criterion: Criterion) -> str:
     if over <= 0:
         return "Export a known severity, a status and any closing date for each of those."
     fix = f"Fix or waive {over:,} of them." if criterion.limit else "Fix or waive them."
-    return fix + _until_accepted(criterion)
+    return fix + _until_accepted(criterion) + usual_practice(criterion)
+
+
+def usual_practice(criterion: Criterion) -> str:
+    """A team that has always shipped with such defects open may want another limit."""
+    if not (counts := criterion.shipped_with):
+        return ""
+    span = " to ".join(dict.fromkeys(f"{count:,}" for count in (min(counts), max(counts))))
+    name = criterion.severity if criterion.severity.isalnum() else json.dumps(criterion.severity)
+    return (
+        f" The last {len(counts)} releases shipped with {span} open. To allow as many, set "
+        f"criteria.open = {{ {name} = {max(counts)} }}."
+    )
+
+
+def left_without_a_fix(criterion: Criterion) -> str:
+    if not (ids := criterion.unaccepted):
+        return ""
+    return (
+        f"{plural(len(ids), _noun(criterion))} left the list without a fix, by being closed, "
+        f"deferred, downgraded, moved or left out of the export: {', '.join(ids)}"
+    )
 
 
 def _until_accepted(criterion: Criterion) -> str:
     ids = some(criterion.unaccepted, _MOST_IDS)
-    return f" Deferred, moved or gone, and open until `srgm accept`: {ids}." if ids else ""
+    return (
+        f" These left the list without a fix, and count until waived or accepted: {ids}."
+        if ids
+        else ""
+    )
 
 
 def _noun(criterion: Criterion) -> str:

@@ -27,17 +27,6 @@ _BUSY_AGAIN = 15  # defects since shipping
 def report_on_exports(project: Project, series: Series, intake: Intake) -> list[Delivery]:
     deliveries = send_waiting_notices(project) + _report_intake(project, intake)
     newest, today = series.sources[-1], project.today()
-    if copies := [
-        source
-        for source in series.sources
-        if source.identical_to and source.name in intake.imported
-    ]:
-        text = (
-            f"{copies[-1].name} is identical to {copies[-1].identical_to}, so the days between "
-            "them were counted as quiet. If the export job is stuck instead, mend it, and run: "
-            + shlex.join(["srgm", "forget", str(project.folder), copies[-1].name])
-        )
-        deliveries.append(_notify(project, text, "the export has not changed", text))
     if series.is_late:
         deliveries.append(_ask_if_shipped(project, series))
     deliveries += _ask_for_next_plan(project, series)
@@ -45,9 +34,9 @@ def report_on_exports(project: Project, series: Series, intake: Intake) -> list[
         week = int(weeks_stale(newest_day(series), today))
         text = (
             f"{stale} Put a new one in {project.inbox}. If nothing has changed in the tracker, "
-            f"only the date in its name shows that it is new, so name it like "
-            f"export-{today}{Path(newest.name).suffix}. Until then the board gets no new report, "
-            "and you get this reminder each week."
+            f"name it like export-{today}{Path(newest.name).suffix}, and you will be asked to "
+            "confirm that. Until then the board gets no new report, and you get this reminder "
+            "each week."
         )
         if project.settings.source:
             text = f"{stale} Run `srgm pull` and `srgm status` on the project to see why."
@@ -88,21 +77,24 @@ def post_to_chat(project: Project, report: Report) -> list[str]:
     return list(filter(None, problems))
 
 
-def report_doubts(project: Project, assessment: Assessment) -> list[Delivery]:
-    if not assessment.in_doubt:
+def report_findings(project: Project, assessment: Assessment) -> list[Delivery]:
+    """Ask about all that needs the owner's approval, in one mail with one command."""
+    criteria = assessment.decision.obstacles
+    parts = [f"{each.message}\n{', '.join(each.ids)}".rstrip() for each in assessment.blocking]
+    parts += filter(None, map(wording.left_without_a_fix, criteria))
+    if assessment.shipment or not parts:
         return []
-    series = assessment.series
-    newest = series.evidence.merged.newest.name
-    parts = [f"The board has been told that it is no go. {wording.WHY_IN_DOUBT}"]
-    parts += [f"{each.message}\n{', '.join(each.ids)}".rstrip() for each in assessment.blocking]
-    if ids := series.names_of(series.severe(series.set_aside)):
-        parts.append(f"Severe defects that were deferred, moved or have vanished: {', '.join(ids)}")
-    parts.append(
-        "If something is wrong, mend it and put a new export in the inbox. If nothing is missing, "
-        "and the release may ship with any defects that were moved or deferred, run: "
-        + shlex.join(["srgm", "accept", str(project.folder), newest])
-    )
-    return [_notify(project, assessment.edition.basis, "a stop is in doubt", "\n\n".join(parts))]
+    # The same findings are told once, but every report whose go they prevent is told.
+    key = assessment.edition.basis if assessment.decision.testing_passes else "".join(parts)
+    subject = "a stop is in doubt" if assessment.in_doubt else "the data needs your approval"
+    command = shlex.join(["srgm", "accept", str(project.folder)])
+    text = [
+        "There can be no go until you have checked the following.",
+        *parts,
+        "If something is wrong, correct it and put a new export in the inbox. If all of it is "
+        f"right, and the release may ship with any defects named here, run: {command}",
+    ]
+    return [_notify(project, key, subject, "\n\n".join(text))]
 
 
 def send_waiting_notices(project: Project) -> list[Delivery]:

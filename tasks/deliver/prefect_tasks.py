@@ -3,7 +3,7 @@
 from srgm_report.tasks.as_prefect_task import announce, stage
 from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.deliver.board import mail_board
-from srgm_report.tasks.deliver.notices import report_doubts, report_on_exports
+from srgm_report.tasks.deliver.notices import report_findings, report_on_exports
 from srgm_report.tasks.deliver.send_once import Delivery
 from srgm_report.tasks.history import owed
 from srgm_report.tasks.intake import Intake
@@ -27,4 +27,4 @@ def tell_owner(project: Project, series: Series, intake: Intake) -> list[Deliver
 
 @stage("ask owner")
 def ask_owner(project: Project, assessment: Assessment) -> list[Delivery]:
-    return report_doubts(project, assessment)
+    return report_findings(project, assessment)

@@ -54,7 +54,8 @@ def _back_up(database: Path, copy: Path) -> None:
             source.backup(target)
     except sqlite3.Error as error:
         raise SrgmError(
-            f"{database} could not be read: {error}. If it is damaged, restore it from a backup."
+            f"{database} could not be copied: {error}. Check the disk's space. If the file is "
+            "damaged, restore it from a backup."
         ) from error
 
 
@@ -72,6 +73,11 @@ def _migrate(connection: sqlite3.Connection, path: Path) -> None:
             f"{path} is from a newer srgm-report (schema {version}; this one reads up to "
             f"{len(MIGRATIONS)}). Upgrade srgm-report."
         )
+    if 0 < version < len(MIGRATIONS):
+        # Older releases cannot open it afterwards. The copy gets its name only once it is whole.
+        copy = path.with_name(f"{path.stem}.schema-{version}.db")
+        _back_up(path, unfinished := copy.with_name(f".{copy.name}"))
+        unfinished.replace(copy)
     for number, steps in enumerate(MIGRATIONS[version:], version + 1):
         for step in steps:
             if callable(step):

@@ -258,13 +258,32 @@ def merged_exports(connection: sqlite3.Connection, arrivals: Sequence[Arrival]) 
         WHERE scope = '' AND defects.id = former.id AND defects.export = former.export)"""
     ):
         records[sha256].append(_RECORD.validate_json(state))
-    counting = [arrival for arrival in arrivals if arrival.state in COUNTING]
+    counting = _without_overtaken_copies([each for each in arrivals if each.state in COUNTING])
+    showed_open = {each for (each,) in connection.execute("SELECT DISTINCT last_open FROM fixes")}
     return [
         _as_last_seen(
-            replace(_EXPORT.validate_json(details), records=tuple(records[sha256])),
+            replace(
+                _EXPORT.validate_json(details),
+                records=tuple(records[sha256]),
+                showed_open=recency in showed_open,
+            ),
             [arrival for arrival in counting if arrival.sha256 == sha256],
         )
-        for sha256, details in connection.execute("SELECT sha256, details FROM exports")
+        for sha256, recency, details in connection.execute(
+            "SELECT sha256, recency, details FROM exports"
+        )
+    ]
+
+
+def _without_overtaken_copies(arrivals: Sequence[Arrival]) -> list[Arrival]:
+    """A copy under a later date must not outrank a new export that came after it."""
+    firsts = {each.sha256: at for at, each in reversed(list(enumerate(arrivals)))}
+    return [
+        each
+        for at, each in enumerate(arrivals)
+        if at == firsts[each.sha256]
+        or each.state == "confirmed"
+        or not any(later > at and arrivals[later].day < each.day for later in firsts.values())
     ]
 
 
@@ -280,4 +299,6 @@ def _as_last_seen(export: Export, seen: Sequence[Arrival]) -> Export:
         return export
     last = max(seen[1:], key=lambda arrival: arrival.day)
     day = date.fromisoformat(last.day)
-    return replace(export, name=last.name, named_date=day, identical_to=export.name)
+    return replace(
+        export, name=last.name, named_date=day, identical_to=export.name, first_day=export.as_of
+    )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Literal, NamedTuple
 
-from srgm_report.tasks.errors import InputError, describe
+from srgm_report.tasks.errors import InputError, UndeliveredError, describe
 from srgm_report.tasks.history.database import transaction
 from srgm_report.tasks.history.exports import newest_export
 from srgm_report.tasks.settings import Project
@@ -40,7 +40,12 @@ class Owed:
 def recorded(
     project: Project, trigger: Trigger, flow_run: str | None = None
 ) -> Iterator[list[str]]:
-    """Yields a list for the words of the outcome."""
+    """Yields a list for the words of the outcome.
+
+    A run that cannot write may be unable to record its failure. So it leaves an empty file, which
+    takes no space, until its report is complete.
+    """
+    project.unfinished_run.touch()
     with transaction(project.database) as connection:
         number = connection.execute(
             "INSERT INTO runs (trigger, started, succeeded, flow_run) VALUES (?, ?, 0, ?)",
@@ -51,8 +56,11 @@ def recorded(
         yield words
     except Exception as error:
         _end(project, number, f"failed: {describe(error)}", retry=not isinstance(error, InputError))
+        if isinstance(error, UndeliveredError):
+            project.unfinished_run.unlink()
         raise
     _end(project, number, " ".join(words) or "succeeded", succeeded=True)
+    project.unfinished_run.unlink()
 
 
 def _end(

@@ -83,7 +83,6 @@ class StoredReport:
     max_new_defects: int | None  # the condition of the recommended stop
     in_doubt: bool  # the figures allowed a stop, but the data had to be checked first
     doubts: tuple[str, ...]  # the warnings that stood beside the verdict
-    silences: tuple[int, ...]  # the first week of each that was in doubt
     departed: Mapping[str, Sequence[str]]  # the ids that were in doubt, by cause
     remaining: StoredRange | None
     not_before: StoredMoment
@@ -135,7 +134,6 @@ class StoredReport:
             in_doubt=in_doubt,
             doubts=tuple(figures.get("doubts", ())),
             departed={doubt["cause"]: doubt["ids"] for doubt in doubts},
-            silences=tuple(doubt["week"] for doubt in doubts if doubt["cause"] == "silence"),
             remaining=_range(outlook.get("remaining", figures["residual"])),
             not_before=moment("not_before"),
             likely=moment("likely"),
@@ -161,10 +159,6 @@ class StoredReport:
         """The verdict, and whether it is a go. Before there were criteria, a plain stop was one."""
         was_go = self.verdict == "stop" and not self.doubts
         return self.verdict, self.decision.go if self.decision else was_go
-
-    @property
-    def earned_a_stop(self) -> bool:
-        return self.decision.earns_stop if self.decision else self.verdict == "stop"
 
     @property
     def folder_name(self) -> str:

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from typing import Literal, NamedTuple
 
 # Raise this when a file would be read differently, so that stored exports are read again.
-READER_VERSION = 4
+READER_VERSION = 5
 PULL_MARK = b'{"srgm_pull": '  # how the file of a pull begins
 
 Kind = Literal["defects", "counts", "effort"]
@@ -92,6 +92,9 @@ class Export:
     cut_off: str = ""  # why the file looks like only a first page
     warnings: tuple[str, ...] = ()
     identical_to: str = ""  # the name under which the same bytes came with an earlier date
+    first_day: date | None = None  # that earlier date
+    showed_open: bool = False  # it is the last of a history to have shown some record open
+    blank: tuple[str, ...] = ()  # the roles of those of its columns that have no values
     approved_until: date | None = None  # the day up to which its owner has said that it is right
     complete: bool = False  # it is all that the tracker has, so it replaces those before it
     earliest: datetime | None = None  # of anything created

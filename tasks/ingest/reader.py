@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from functools import partial
 from io import BufferedReader, BytesIO
 from itertools import islice
@@ -61,8 +61,8 @@ def read_export(path: Path, settings: Settings) -> Export:
             )
             if export.kind == "defects":
                 reopen = partial(_open_again, path, settings.input)
-                return _without_future_name(read_defects(sheet, export, settings, reopen))
-            return read_counts(sheet, export, settings.input)
+                return _not_from_the_future(read_defects(sheet, export, settings, reopen))
+            return _not_from_the_future(read_counts(sheet, export, settings.input))
     except UndatedError as error:
         raise UndatedError(f"{name} {error}", error.records) from error
     except InputError as error:
@@ -123,14 +123,24 @@ def _open_again(path: Path, settings: Input) -> Sheet:
     return open_sheet(BytesIO(path.read_bytes()), settings)
 
 
-def _without_future_name(export: Export) -> Export:
-    """A date in the name that had not come when the file was saved is a plan, not an as-of date."""
-    named, known = (
-        export.named_date,
-        max(export.modified.date(), (export.latest or export.modified).date()),
-    )
-    if named is None or (named - known).days <= 7:
+def _not_from_the_future(export: Export) -> Export:
+    """A day that had not come when the file was saved was not observed, whatever the file says."""
+    saved, named = export.modified.date(), export.named_date
+    if export.table:
+        # The last row may be that of a week which has only begun.
+        busy = [row.start for row in export.table.rows if row.start and row.defects]
+        is_ahead = export.kind == "counts" and max(busy, default=date.max) <= saved
+        return (
+            replace(export, named_date=saved)
+            if is_ahead and saved < (export.as_of or saved)
+            else export
+        )
+    known = max(saved, (export.latest or export.modified).date())
+    if named is None or named <= known:
         return export
+    if (named - known).days <= 7:
+        # If records are newer than the file, its time is wrong, and says nothing about its name.
+        return replace(export, named_date=saved) if known == saved else export
     warning = f"The date in the name of {export.name} lies in the future, so it was ignored."
     return replace(export, named_date=None, warnings=(*export.warnings, warning))
 

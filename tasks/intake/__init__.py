@@ -16,7 +16,6 @@ from srgm_report.tasks.intake.project_series import (
     next_series,
     stored_evidence,
     stored_series,
-    unchanged_exports,
 )
 from srgm_report.tasks.intake.pulls import pull_on_record
 from srgm_report.tasks.intake.stale_exports import (
@@ -52,7 +51,6 @@ __all__ = [
     "take_in",
     "try_results",
     "turns_stale",
-    "unchanged_exports",
     "waiting_results",
     "weeks_stale",
     "with_kept_titles",

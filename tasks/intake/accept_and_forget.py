@@ -13,6 +13,7 @@ from srgm_report.tasks.history import (
     StoredReport,
     add_export,
     load_arrivals,
+    load_exports,
     outdated,
     remove_export,
     remove_results,
@@ -25,22 +26,52 @@ from srgm_report.tasks.history import (
 from srgm_report.tasks.ingest import read_export
 from srgm_report.tasks.intake.acceptances import with_terms
 from srgm_report.tasks.intake.inbox import InboxFile, list_inbox
+from srgm_report.tasks.series import merge
 from srgm_report.tasks.settings import Project, exclusive
 from srgm_report.tasks.text import one_line, shortened, some
 
 _SHORTEST_HASH = 8
 
 
-def accept(project: Project, names: Sequence[str]) -> None:
+def accept(project: Project, names: Sequence[str] = ()) -> list[str]:
     """Take these files in, whatever was held against them.
 
-    It is also the owner's word that nothing is missing up to their day, which clears the doubts.
+    It is also the owner's approval of the findings up to their day. Without names, it is of all
+    that the last run asked about. Returns the files' names.
     """
-    with exclusive(project), transaction(project.database) as connection:
-        for name in names:
-            arrival = _accepted(project, connection, name)
-            store_arrival(connection, with_terms(arrival, project.settings))
-        request_run(connection)
+    with exclusive(project):
+        asked = [] if names else _asked_about(project)
+        with transaction(project.database) as connection:
+            approved = [
+                arrival._replace(state="confirmed", cause=None)
+                for arrival in asked
+                if arrival.state != "held"
+            ]
+            for name in names or [arrival.name for arrival in asked if arrival.state == "held"]:
+                approved.append(_accepted(project, connection, name))
+                store_arrival(connection, approved[-1])
+            for arrival in approved:
+                store_arrival(connection, with_terms(arrival, project.settings))
+            request_run(connection)
+    return [arrival.name for arrival in approved]
+
+
+def _asked_about(project: Project) -> list[Arrival]:
+    """The newest export, the table of effort, and any files that have been held since."""
+    exports = load_exports(project.database)
+    with transaction(project.database) as connection:
+        seen = load_arrivals(connection)
+    counting = {arrival.sha256: arrival for arrival in seen if arrival.state in COUNTING}
+    in_force = []
+    if any(export.kind != "effort" for export in exports):
+        merged = merge(exports, snapshot=project.settings.input.snapshot)
+        in_force = [counting[export.sha256] for export in (merged.newest, *merged.efforts[-1:])]
+    since = seen.index(in_force[0]) if in_force else 0
+    present = {InboxFile.of(path).key for path in list_inbox(project.inbox)}
+    held = [a for a in seen[since:] if a.state == "held" and a.key in present]
+    if not in_force + held:
+        raise InputError(f"there is nothing to accept yet. First run: srgm run {project.folder}")
+    return in_force + held
 
 
 def _accepted(project: Project, connection: Connection, name: str) -> Arrival:

@@ -11,8 +11,11 @@ from srgm_report.tasks.history import (
     store_arrival,
     transaction,
 )
+from srgm_report.tasks.series import digest
 from srgm_report.tasks.settings import Project, Settings
 from srgm_report.tasks.text import folded
+
+_INPUT, _RELEASE = {"values", "columns", "start"}, {"groups", "digits", "starts"}
 
 
 class _Terms(BaseModel):
@@ -20,6 +23,7 @@ class _Terms(BaseModel):
 
     only: dict[str, set[str]]
     plan: date | None
+    rules: str | None = None  # a digest of the other settings that decide what counts
 
     @classmethod
     def of(cls, settings: Settings) -> "_Terms":
@@ -27,13 +31,21 @@ class _Terms(BaseModel):
         return cls(
             only={key: set(map(folded, names)) for key, names in settings.input.only if names},
             plan=plan if isinstance(plan, date) else None,
+            rules=digest(
+                [
+                    settings.input.model_dump(include=_INPUT),
+                    settings.release.model_dump(include=_RELEASE),
+                ]
+            ),
         )
 
-    def exclude_more_than(self, then: "_Terms") -> bool:
+    def may_exclude_more_than(self, then: "_Terms") -> bool:
+        if then.rules not in (None, self.rules):
+            return True
         return any(key not in then.only or then.only[key] - now for key, now in self.only.items())
 
     def end_sooner_than(self, then: "_Terms", exported: date) -> bool:
-        return self.plan is not None and self.plan < min(then.plan or date.max, exported)
+        return self.plan is not None and self.plan < (then.plan or exported)
 
 
 def with_terms(arrival: Arrival, settings: Settings) -> Arrival:
@@ -43,7 +55,7 @@ def with_terms(arrival: Arrival, settings: Settings) -> Arrival:
 
 
 def lapse_acceptances(project: Project) -> None:
-    """When a filter has been narrowed since, or the plan has been moved into the past.
+    """An approval lapses if what counts has changed since, or the plan was brought forward.
 
     The holds that they lifted stay lifted.
     """
@@ -55,5 +67,5 @@ def lapse_acceptances(project: Project) -> None:
                 then = _Terms.model_validate_json(arrival.reason)
                 # Only the word on the newest export clears a doubt about the plan.
                 is_cut_short = arrival.sha256 == newest and now.end_sooner_than(then, exported)
-                if is_cut_short or now.exclude_more_than(then):
+                if is_cut_short or now.may_exclude_more_than(then):
                     store_arrival(connection, arrival._replace(state="accepted", reason=""))

@@ -6,7 +6,6 @@ from datetime import date
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.garbage_collection import without_collecting
 from srgm_report.tasks.history import (
-    Arrival,
     closing_records,
     last_report,
     load_exports,
@@ -17,7 +16,7 @@ from srgm_report.tasks.history import (
 from srgm_report.tasks.ingest import Export
 from srgm_report.tasks.intake.earlier_releases import load_earlier
 from srgm_report.tasks.intake.stale_exports import staleness
-from srgm_report.tasks.intake.taking import Intake, how_to_release
+from srgm_report.tasks.intake.taking import Intake
 from srgm_report.tasks.intake.titles import with_kept_titles
 from srgm_report.tasks.series import Evidence, Series, gather, known_on, notes
 from srgm_report.tasks.settings import Project
@@ -84,19 +83,3 @@ def next_series(project: Project, evidence: Evidence) -> Series:
         series.evidence.with_settings(release={"version": own.evidence.settings.release.version}),
         explain=True,
     )
-
-
-def unchanged_exports(project: Project, series: Series) -> tuple[Arrival, ...]:
-    """The copies of an older export that a first stop must not rest on until they are accepted.
-
-    A stuck export job gives quiet weeks too.
-    """
-    copies = [s for s in series.sources if s.identical_to and s.named_date == series.as_of]
-    copies = [s for s in copies if (s.named_date or date.min) > series.evidence.approval.day]
-    if not copies or ((last := last_report(project.database)) and last.earned_a_stop):
-        return ()
-    reason = (
-        f"{copies[-1].name} would let testing stop, but it is identical to "
-        f"{copies[-1].identical_to}. Check that the export job still works."
-    ) + how_to_release(project, [copy.name for copy in copies])
-    return tuple(Arrival(c.sha256, str(c.named_date), c.name, "held", reason) for c in copies)

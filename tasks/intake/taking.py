@@ -14,7 +14,6 @@ from srgm_report.tasks.history import (
     load_arrivals,
     load_exports,
     outdated,
-    past_reports,
     replace_exports,
     seen_paths,
     store_arrival,
@@ -102,7 +101,6 @@ class _NewFiles:
 
     def take_in(self) -> Intake:
         self._read_again()
-        self._drop_withdrawn_copies()
         for batch in self._batches():
             self._admit(batch)
         seen, present = self._arrivals(), {file.sha256 for file in self.files}
@@ -121,23 +119,6 @@ class _NewFiles:
         with transaction(self.project.database) as connection:
             old = [by_hash[sha256] for sha256 in outdated(connection, settings) & by_hash.keys()]
             replace_exports(connection, filter(None, map(self._read, old)), settings)
-
-    def _drop_withdrawn_copies(self) -> None:
-        """A copy that left the inbox before any report rested on it says nothing of its day."""
-        seen, present = self._arrivals(), {file.key for file in self.files}
-        first = {arrival.sha256: arrival for arrival in reversed(seen) if arrival.state in COUNTING}
-        gone = [
-            arrival
-            for arrival in seen
-            if arrival.state == "taken"
-            and arrival is not first[arrival.sha256]
-            and arrival.key not in present
-        ]
-        reports = past_reports(self.project.database) if gone else []
-        with transaction(self.project.database) as connection:
-            for copy in gone:
-                if not any(report.rests_on([copy]) for report in reports):
-                    store_arrival(connection, copy._replace(state="ignored"))
 
     def _batches(self) -> Iterator[dict[InboxFile, Export]]:
         """The new exports, oldest first, with the pages of each together."""
@@ -189,7 +170,7 @@ class _NewFiles:
         self.imported += [file.name for file in pages]
 
     def _admit_copy(self, file: InboxFile, export: Export, stored: Sequence[Export]) -> None:
-        """A copy of the newest export, under a later date, says that nothing has happened since."""
+        """Note a copy of the newest export under a later date, since its owner may approve it."""
         known = {each.sha256: each for each in stored if each.kind == "defects"}
         first, day = known.get(file.sha256), export.named_date
         newest = max(known.values(), key=lambda each: each.recency, default=None)

@@ -1,5 +1,6 @@
 """Whether a release pipeline may go on: the last report's decision, if it is still current."""
 
+from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
@@ -22,6 +23,8 @@ from srgm_report.tasks.project.status import Status
 from srgm_report.tasks.series import SETTINGS, is_version_of
 from srgm_report.tasks.settings import Project
 from srgm_report.tasks.text import shortened
+
+_SHIPPING_APPLIES = ("waivers", "records of shipping")
 
 
 class Gate(NamedTuple):
@@ -47,17 +50,20 @@ def gate_of(project: Project, status: Status, release: str | None = None) -> Gat
     return Gate(report.decision.go, f"{subject} {says}.{doubt}")
 
 
-def why_out_of_date(project: Project, status: Status) -> str:
-    """Nothing if the last report is current."""
+def why_out_of_date(project: Project, status: Status, *, for_shipping: bool = False) -> str:
+    """Nothing if the last report is current.
+
+    A record of shipping judges the report's age on its own day, and applies new waivers itself.
+    """
     report = status.report
     assert report
     assert report.knowledge
     return (
-        _too_old(project, report)
+        ("" if for_shipping else _too_old(project, report))
         or _newer_in_inbox(status, report.knowledge)
         or _newer_results(project)
-        or _changed_inputs(project, report.knowledge)
-        or _failure_since(project, report.knowledge)
+        or _changed_inputs(project, report.knowledge, _SHIPPING_APPLIES if for_shipping else ())
+        or _failure_since(project, report.knowledge, for_shipping=for_shipping)
     )
 
 
@@ -93,13 +99,15 @@ def _newer_results(project: Project) -> str:
     return f"{shortened(waiting[-1])} has not been read" if waiting else ""
 
 
-def _changed_inputs(project: Project, knowledge: Knowledge) -> str:
+def _changed_inputs(project: Project, knowledge: Knowledge, but: Collection[str]) -> str:
     try:
         now = fingerprint(stored_evidence(project, Intake()), whole_memory(project.database))
     except InputError as error:
         return f"its inputs can no longer be read: {str(error).rstrip('.')}"
     then = knowledge.fingerprint
-    changed = sorted(name for name in {*now, *then} if now.get(name) != then.get(name))
+    changed = sorted(
+        name for name in {*now, *then}.difference(but) if now.get(name) != then.get(name)
+    )
     if sections := [name.removeprefix(SETTINGS) for name in changed if name.startswith(SETTINGS)]:
         return f"the settings have changed since ({', '.join(sections)})"
     if changed:
@@ -107,12 +115,13 @@ def _changed_inputs(project: Project, knowledge: Knowledge) -> str:
     return ""
 
 
-def _failure_since(project: Project, knowledge: Knowledge) -> str:
+def _failure_since(project: Project, knowledge: Knowledge, *, for_shipping: bool) -> str:
     """The run that made the report may have failed to mail it. That changes nothing in it."""
     if last_pull_failed(project):
         return "the last pull from the tracker failed"
-    for run in past_runs(project, after=knowledge.run)[-1:]:
+    runs = past_runs(project, after=knowledge.run)
+    for run in [run for run in runs if not (for_shipping and run.outcome == REQUESTED)][-1:]:
         if run.outcome == REQUESTED:
             return "the history has been changed since, and a run is due"
         return "a later run has not ended" if run.outcome is None else "a later run failed"
-    return ""
+    return "the last run did not finish" if project.unfinished_run.exists() else ""

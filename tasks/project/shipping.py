@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
-from srgm_report.tasks.criteria import Shipment
+from srgm_report.tasks.criteria import Decision, Shipment, rewaived
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history import (
     last_report,
@@ -71,16 +71,20 @@ def _as_it_stood(project: Project, new: ShipDate, release: str | None, reason: s
     exported = [each.as_of for each in load_exports(project.database) if each.kind != "effort"]
     exported += [date.fromisoformat(a.day) for a in held if a.day]
     exported += [date.fromisoformat(file.day) for file in status.unread if file.day]
-    shipment = whole_memory(project.database).last_word(release, new.day, exported)
+    memory = whole_memory(project.database)
+    shipment = memory.last_word(release, new.day, exported)
     with transaction(project.database) as connection:
         before = load_shipments(connection).get(new.version)
     reason, decision = one_line(reason) or (before.reason if before else ""), shipment.decision
     if before and (before.as_of, before.day) == (shipment.as_of, new.day):
         decision = before.decision
-    elif decision and decision.go and new.day == project.today():
-        # Only for today can the gate tell whether anything else had changed.
-        is_last_report = status.report is not None and status.report.decision == decision
-        if is_last_report and (change := why_out_of_date(project, status)):
+    elif decision and (report := status.report) and report.decision == decision:
+        known = report.knowledge.waivers if report.knowledge else ()
+        waivers = [each for each in memory.waivers if each.is_for(report.version, report.start)]
+        waivers = [each for each in waivers if each.at.date() <= new.day or each in known]
+        decision = Decision(tuple(rewaived(c, waivers, report.counted) for c in decision.criteria))
+        # Nobody can tell on which day an input changed, so it may have been before shipping.
+        if decision.go and (change := why_out_of_date(project, status, for_shipping=True)):
             decision = decision.out_of_date(change)
     return replace(shipment, decision=decision, reason=reason)
 

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history import (
-    Arrival,
     Edition,
     Memory,
     Rewinder,
@@ -28,7 +27,6 @@ from srgm_report.tasks.intake import (
     stored_evidence,
     take_in,
     try_results,
-    unchanged_exports,
     with_kept_titles,
 )
 from srgm_report.tasks.series import Day, Evidence, Series, gather, known_on, notes
@@ -94,7 +92,6 @@ class WhatIf:
     edition: Edition
     past: Past
     last_report: StoredReport | None
-    unchanged: tuple[Arrival, ...] = ()  # the copies on which a run would not let a stop rest
 
 
 def what_if(
@@ -132,7 +129,7 @@ def what_if(
         series = series.with_findings(notes("intake", intake.problems), first=True)
         series = with_kept_titles(copy, series)
         memory, edition = recall(copy.database, series)
-        return WhatIf(series, memory, edition, past, last, unchanged_exports(copy, series))
+        return WhatIf(series, memory, edition, past, last)
 
 
 def _tries_another_plan(project: Project) -> bool:

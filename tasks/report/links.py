@@ -95,4 +95,4 @@ def _named(assessment: Assessment) -> Iterator[str]:
             yield from (waiver.defect for waiver in criterion.waivers)
     yield from (*assessment.severe_open, *assessment.severe_deferred, *assessment.severe_left_open)
     yield from (id for finding in assessment.findings for id in finding.ids)
-    yield from (*record.severe_departed, *(defect.id for defect in record.lowered))
+    yield from record.severe_departed

@@ -20,6 +20,8 @@ from srgm_report.tasks.results.outcomes import (
     Totals,
     Unread,
 )
+from srgm_report.tasks.results.places import Identities, place_of
+from srgm_report.tasks.results.unclear_order import UnclearOrder
 from srgm_report.tasks.text import one_line, plural, some
 
 # history.db stores rows in this layout.
@@ -51,6 +53,7 @@ class PackedFile(NamedTuple):
     totals: tuple[Totals, ...]
     warnings: tuple[str, ...]
     first_day: date | None = None
+    has_zone: bool = True  # false if it gives a time of day without one
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +78,7 @@ class LogBuilder:
         self._waiting: list[Rows] = []
         self._waiting_rows = 0
         self._files: dict[str, PackedFile] = {}
+        self._identities, self._order = Identities(), UnclearOrder()
 
     def pack(self, file: ResultFile) -> tuple[PackedFile, Rows]:
         contents, today = file.contents, datetime.now(self._zone).date()
@@ -96,23 +100,29 @@ class LogBuilder:
         warnings = tuple(f"{file.name} {note}" for note in dict.fromkeys(notes))
         first, last = min(days, default=None), max(days, default=date.min)
         saved = file.saved.timestamp()
-        return PackedFile(
-            key, file.name, contents.format, last, saved, totals, warnings, first
-        ), rows
+        has_zone = all(run.when is None or run.when.tzinfo for run in contents.runs)
+        packed = PackedFile(
+            key, file.name, contents.format, last, saved, totals, warnings, first, has_zone
+        )
+        return packed, rows
 
     def add(self, file: PackedFile, rows: Rows) -> None:
         if self._files.setdefault(file.key, file) is file:
+            rows = rows.copy()
+            rows["test"] = self._identities.number(rows["test"], place_of(file.name))
+            self._order.note(rows, file.saved, has_zone=file.has_zone)
             self._waiting.append(rows)
             self._waiting_rows += len(rows)
         if self._waiting_rows > _MOST_WAITING:
             self._sort_in()
 
     def build(self, unread: Sequence[Unread] = ()) -> Log:
+        self._waiting += self._order.failures_that_stand()
         self._sort_in()
         rows, start = np.empty(sum(map(len, self._days.values())), ROW), 0
         for own in map(self._days.pop, sorted(self._days)):
             rows[start : start + len(own)], start = own, start + len(own)
-        return Log(self.names, rows, list(self._files.values()), unread)
+        return Log(self._identities.names(self.names), rows, list(self._files.values()), unread)
 
     def _sort_in(self) -> None:
         rows = np.frombuffer(b"".join(each.tobytes() for each in self._waiting), ROW).copy()

@@ -63,7 +63,7 @@ def is_from_a_runner(head: bytes) -> bool:
 
 
 def is_from_testers(raw: bytes) -> bool:
-    """For a file that may be an export. Totals stay a table of effort, if they can be one."""
+    """For a file that may be an export."""
     try:
         grids = grids_of(BytesIO(raw), _ROWS_TO_TELL)
         if not grids and len(raw) <= _READ_WHOLE and _has_outcomes(raw):

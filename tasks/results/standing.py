@@ -38,7 +38,8 @@ class Standing:
     unrun: tuple[str, ...]  # those that have neither passed nor failed
     dropped: tuple[str, ...]  # no longer run by their suites, and so not counted
     dropped_failing: tuple[str, ...]
-    stale: int  # automated tests that count, though they have not been run lately
+    stale: int  # of the passed, those whose last pass is too old to count
+    fresh_since: date
     formats: dict[str, int]  # how many files have each
     unread: tuple[Unread, ...]
     warnings: tuple[str, ...]
@@ -52,7 +53,9 @@ class Standing:
         return self.run + self.skipped + self.blocked + self.not_run
 
 
-def standing_of(log: Log, since: date = date.min, until: date = date.max) -> Standing:
+def standing_of(
+    log: Log, since: date = date.min, until: date = date.max, fresh_since: date = date.min
+) -> Standing:
     rows = log.between(since, until)
     tallies = [[row for row in each if since <= row.day] for each in tallies_of(log.files, until)]
     last, results = _last_rows(rows), _last_rows(rows, above=SKIPPED)
@@ -73,6 +76,12 @@ def standing_of(log: Log, since: date = date.min, until: date = date.max) -> Sta
         return np.isin(outcomes, wanted) & ~is_gone
 
     counts = np.bincount(outcomes[~is_gone], minlength=FAILED + 1) + sum(map(_of_totals, tallies))
+    is_stale = np.isin(last["test"], results["test"][results["day"] < fresh_since.toordinal()])
+    stale_totals = sum(
+        int(_of_totals(each)[PASSED])
+        for each in tallies
+        if max(_days_of(each, until), default=date.max) < fresh_since
+    )
     active = [*map(date.fromordinal, [*ran[:1], *ran[-1:]])]
     active += [day for each in tallies for day in _days_of(each, until)]
     files = [f for f in log.files if since <= f.last_day and (f.first_day or f.last_day) <= until]
@@ -88,7 +97,8 @@ def standing_of(log: Log, since: date = date.min, until: date = date.max) -> Sta
         unrun=names(counting(BLOCKED, SKIPPED, NOT_RUN)),
         dropped=names(is_dropped),
         dropped_failing=names(is_dropped & (outcomes > PASSED)),
-        stale=int((is_old & ~is_gone).sum()),
+        stale=int((counting(PASSED) & is_stale).sum()) + stale_totals,
+        fresh_since=fresh_since,
         formats=dict(Counter(file.format for file in files)),
         unread=tuple(log.unread),
         warnings=(*_left_behind(log, since, last), *_warnings(files, last)),

@@ -9,7 +9,11 @@ _MOST_WARNINGS = 3
 def in_one_line(tests: Standing, planned: int | None) -> str:
     if not tests.last_day:
         return f"None of {tests.tests:,} has been run" if tests.tests else "No results"
-    others = {"blocked": tests.blocked, "no longer run": len(tests.dropped) + tests.stale}
+    others = {
+        "blocked": tests.blocked,
+        "too old to count": tests.stale,
+        "no longer run": len(tests.dropped),
+    }
     parts = [f"{tests.run:,} of {planned or tests.tests:,} run", f"{tests.passed:,} passed"]
     parts += [f"{tests.failed:,} failing", *(f"{n:,} {what}" for what, n in others.items() if n)]
     return f"{', '.join(parts)}; last run on {day(tests.last_day)}"

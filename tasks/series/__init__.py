@@ -6,7 +6,7 @@ from srgm_report.tasks.series.findings import CUT_OFF, SILENCE, Correction, Find
 from srgm_report.tasks.series.fingerprint import RESULTS, SETTINGS, Fingerprint, digest
 from srgm_report.tasks.series.input_json import input_figures, severity_scale
 from srgm_report.tasks.series.known import build_series, known_on, read_series
-from srgm_report.tasks.series.records.counting import Defect, state_of
+from srgm_report.tasks.series.records.counting import Defect, state_of, was_fixed
 from srgm_report.tasks.series.records.coverage import Gap, placing_of
 from srgm_report.tasks.series.records.deferrals import unaccepted_deferrals
 from srgm_report.tasks.series.records.departures import Departure
@@ -52,5 +52,6 @@ __all__ = [
     "severity_scale",
     "state_of",
     "unaccepted_deferrals",
+    "was_fixed",
     "with_titles",
 ]

@@ -104,7 +104,8 @@ def _gathered(
         raise InputError(f"the as-of date {as_of} is not between {YEARS[0]} and {YEARS[-1]}.")
     merged = merge(exports, snapshot=settings.input.snapshot)
     newest = merged.newest
-    effort = read_effort(path, settings) if (path := settings.input.effort) else merged.effort
+    effort = merged.efforts[-1] if merged.efforts else None
+    effort = read_effort(path, settings) if (path := settings.input.effort) else effort
     coverage = coverage_of(merged, Glossary(settings.input.values))
     ship_dates = _ship_dates(settings, merged, stored)
     if newest.table is None:
@@ -165,9 +166,10 @@ def _ship_dates(
 
 def _last_observed(merged: Merged) -> date:
     """An export of a few rows cannot tell a mistyped year by itself, so the others judge it."""
-    exports = merged.used
-    small = [e.as_of for e in exports if e.as_of and not e.named_date and e.size <= FEWEST_OTHERS]
-    sure = [e.as_of for e in exports if e.as_of and (e.named_date or e.size > FEWEST_OTHERS)]
+    small, sure = list[date](), list[date]()
+    for export in (each for each in merged.used if each.as_of):
+        is_sure = export.named_date or export.size > FEWEST_OTHERS
+        (sure if is_sure else small).append(merged.observed[export.sha256])
     if small:
         created = [record.created.date() for record in merged.records if record.created]
         if span := usual_span([*created, *sure, *set(small) - set(created)]):

@@ -195,11 +195,17 @@ def _with_others(
     lower = releases.every[: releases.every.index(release)]
     higher = releases.every[len(lower) + 1 :]
     without_version = _since(releases.unversioned, first)
+    # Until the previous release had shipped, a defect without a version was more likely its own.
+    shipped = max(filter(None, (each.shipped for each in series.earlier)), default=date.min)
+    shipped = min(shipped, series.as_of or shipped)
     maybe_open = [defect for defect in known.maybe_open if releases.affects(defect, release)]
     shared = {defect.id for defect in release.shared}
     return replace(
         series,
-        also_open=(*release.shared, *without_version, *maybe_open),
+        also_open=(
+            *release.shared,
+            *(d for d in (*without_version, *maybe_open) if d.versions or d.day > shipped),
+        ),
         without_version=without_version,
         of_higher=_since([d for each in higher for d in each.defects], first),
         of_other_releases=tuple(

@@ -12,6 +12,7 @@ from srgm_report.tasks.garbage_collection import without_collecting
 from srgm_report.tasks.ingest import Export, ShipDate, read_export
 from srgm_report.tasks.results import Log
 from srgm_report.tasks.series.checks.data_warnings import replaced_without_ids
+from srgm_report.tasks.series.checks.missing_data import lost_columns
 from srgm_report.tasks.series.evidence import Day, Evidence, NothingToCountError, gather
 from srgm_report.tasks.series.findings import notes
 from srgm_report.tasks.series.fingerprint import EFFORT, Fingerprint
@@ -21,7 +22,12 @@ from srgm_report.tasks.series.records.counting import NO_DATE
 from srgm_report.tasks.series.releases.plans import with_ship_dates_by_name
 from srgm_report.tasks.series.weekly_series import EarlierRelease, Series
 from srgm_report.tasks.series.weeks.calendar import make_calendar
-from srgm_report.tasks.series.weeks.effort import effort_plan, with_covariates, with_effort
+from srgm_report.tasks.series.weeks.effort import (
+    effort_plan,
+    replaced_effort,
+    with_covariates,
+    with_effort,
+)
 from srgm_report.tasks.series.weeks.tests_run import with_results_as_effort, with_test_results
 from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import plural, some
@@ -53,11 +59,12 @@ def known_on(
     if evidence.settings.tests.effort:
         series = with_results_as_effort(series)
     elif evidence.effort:
-        series = with_effort(series, evidence.effort)
+        series = with_effort(series, evidence.effort).with_findings(replaced_effort(series))
     series = _with_calendar(with_covariates(series, evidence.settings.input), day, inputs_then)
     series = with_ship_dates_by_name(replace(series, earlier=_earlier(series)))
     series = with_test_results(series, is_live=is_live)
     series = series.with_findings(notes("reading", evidence.merged.newest.warnings), first=True)
+    series = series.with_findings(lost_columns(evidence, series.as_of), first=True)
     return series.noting("replaced", *replaced_without_ids(evidence.merged))
 
 

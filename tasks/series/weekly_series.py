@@ -81,6 +81,7 @@ class TestsByWeek:
     run: tuple[float | None, ...]
     passed: tuple[float | None, ...]
     run_by_people: tuple[float | None, ...]
+    has_totals: bool = False  # some of those come from tables that name no tests
 
 
 @dataclass(frozen=True, kw_only=True)

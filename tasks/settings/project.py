@@ -62,6 +62,10 @@ class Project:
         return self.folder / "outbox"
 
     @property
+    def unfinished_run(self) -> Path:
+        return self.folder / ".unfinished-run"
+
+    @property
     def database(self) -> Path:
         return self.other_database or self.folder / "history.db"
 

@@ -309,6 +309,7 @@ class Criteria(Section):
 class Tests(Section):
     planned: Annotated[int, Field(ge=1, le=10**9, strict=True)] | None = None
     effort: Literal["runs", "hours"] | None = None
+    fresh_days: Annotated[int, Field(ge=1, le=365, strict=True)] = 14
 
 
 class Pause(Section):

@@ -14,7 +14,7 @@ from srgm_report.tasks.assess import prepare
 from srgm_report.tasks.assess.decision.deciding import decide
 from srgm_report.tasks.assess.decision.futures import draw_futures
 from srgm_report.tasks.assess.sections.headline import make_headline
-from srgm_report.tasks.intake import accept, forget, stored_series, take_in, unchanged_exports
+from srgm_report.tasks.intake import accept, forget, stored_series, take_in
 from srgm_report.tasks.series import read_series
 from srgm_report.tasks.settings import Pause
 from support.assessing import sunday
@@ -56,6 +56,7 @@ class Outcome:
     mishap: str | None
     weeks: int = 0
     held: int = 0
+    idle: int = 0  # the weeks without any activity, which the owner had to confirm
     first_stop: str | None = None  # "doubted" or "plain"
     causes: tuple[str, ...] = ()  # of the findings against that stop
     stop_week: int | None = None  # of the stop that stood
@@ -206,10 +207,15 @@ class Season:
             outcome.weeks += 1
             if any(arrival.name == name for arrival in intake.held):
                 outcome.held += 1
-                accept(self.project, [name] * (self.mishap is None))
+                if self.mishap is None:
+                    accept(self.project)
             if self.mishap == "wrong file" and week == self.start:
                 outcome.forgotten.append(self.forget_leaves_no_trace(week))
             series = stored_series(self.project, intake)
+            if series.as_of != sunday(week) and self.mishap is None:
+                outcome.idle += 1
+                accept(self.project)
+                series = stored_series(self.project, take_in(self.project))
             if series.as_of != sunday(week) or not _may_stop(series):
                 continue
             conclusion = decide(prepare(series, self.project.settings))
@@ -220,15 +226,15 @@ class Season:
                     outcome.causes = tuple(
                         each.cause for each in conclusion.findings if each.blocks
                     )
-                if self._stands(week, name, doubted, series, outcome):
+                if self._stands(week, doubted, series, outcome):
                     break
         return outcome
 
-    def _stands(self, week, name, doubted, series, outcome):
-        if self.mishap and (doubted or unchanged_exports(self.project, series)):
+    def _stands(self, week, doubted, series, outcome):
+        if self.mishap and doubted:
             return False
         if doubted:
-            accept(self.project, [name])
+            accept(self.project)
             series = stored_series(self.project, take_in(self.project))
             assert decide(prepare(series, self.project.settings)).verdict == "stop"
         if self.mishap:

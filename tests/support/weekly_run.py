@@ -5,7 +5,7 @@ from unittest.mock import patch
 from srgm_report.tasks.assess import assess, prepare
 from srgm_report.tasks.assess.replays import track_record
 from srgm_report.tasks.deliver.board import mail_board
-from srgm_report.tasks.deliver.notices import post_to_chat, report_doubts, report_on_exports
+from srgm_report.tasks.deliver.notices import post_to_chat, report_findings, report_on_exports
 from srgm_report.tasks.history import recall, recorded, store_report
 from srgm_report.tasks.intake import stored_series, take_in
 from srgm_report.tasks.report import render, rendering
@@ -20,7 +20,7 @@ def run(project):
         memory, edition = recall(project.database, series, intake.unread)
         with patch.object(track_record, "replay", return_value=()):
             assessment = assess(prepare(series, project.settings, memory), [], edition)
-        report_doubts(project, assessment)
+        report_findings(project, assessment)
         # Drawing would take most of the time, and the tests of rendering cover it.
         with patch.multiple(rendering, _html=lambda _: "<p>A report"):
             report = render(assessment, project.reports / str(series.as_of))

@@ -11,71 +11,36 @@ from srgm_report.tasks.series import Correction, Defect, Finding, Series
 from srgm_report.tasks.text import plural, some
 
 
-def suspect(
+def suspicion(
     series: Series,
-    *,
     cause: str,
-    first: int,
-    last: int,
-    ids: Sequence[str] = (),
-    reason: str = "",
-    since: date | None = None,
+    message: str,
+    periods: Sequence[int],
     correction: Correction | None = None,
+    *,
+    ids: Sequence[str] = (),
+    since: date | None = None,
 ) -> Finding:
-    """`first` and `last` are periods, from 0."""
-    start, end = series.periods[first], series.periods[last]
-    message = to_check(
-        cause,
-        ids,
-        str(start.start or f"{series.unit} {start.week}"),
-        str(end.end or f"{series.unit} {end.week}"),
-        reason,
-    )
-    weeks = tuple(period.week for period in series.periods[first : last + 1])
+    """Return a blocking finding about these periods, which count from 0."""
+    weeks = tuple(series.periods[at].week for at in periods)
     return Finding(cause, message, "blocks", weeks, tuple(ids), since, correction)
 
 
-def to_check(cause: str, ids: Sequence[str], since: str, until: str, reason: str) -> str:
-    """For defects that may be missing, and without which a stop would not have come."""
-    days, defects = f"from {since} to {until}", f"{plural(len(ids), 'defect')} ({some(ids, 3)})"
-    return {
-        "vanished": f"{defects} vanished from the export. Check its filter and its rights.",
-        "moved": f"{defects} moved out of this release. Check that they do not affect it.",
-        "deferred": f"Deferred, not fixed: {defects}. Check that the release may ship with them.",
-        "gap": f"No export covers the weeks {days}. Export those too.",
-        "silence": f"It is unusually quiet {days}. If testing paused, set plan.pauses.",
-        "no version": f"Since {since}, {defects} have no version, more than usual. Fill it in.",
-        "another product": (
-            f"Since {since}, {defects} went to another product, more than usual. Check that they "
-            "are not this one's."
-        ),
-        "another release": f"{defects} are of a higher release. Check that they belong there.",
-        "excluded": (
-            f"Since {since}, {plural(len(ids), 'record')} ({some(ids, 3)}) were excluded as "
-            f'"{reason}", more than usual. Check that they are no defects of this release.'
-        ),
-        "steep fall": (
-            f"New defects fell more steeply {days} than before earlier releases. Check that "
-            "testing went on, and record the effort of every week."
-        ),
-        "fewer tests": (
-            f"Testers ran far fewer tests {days}, and new defects fell with them. Check that "
-            "testing went on."
-        ),
-        "effort": (
-            f"The effort for {reason} is far above the usual, and defects did not rise with it. "
-            "Check its figure and its unit."
-        ),
-        "empty weeks": (
-            f"The stop depends on weeks in which no defect was filed, in the period {days}. "
-            "Confirm that testing went on in them, or record the test effort."
-        ),
-        "early stop": (
-            "The stop would come before the last quarter of the planned test period. Confirm that "
-            "testing has gone on as planned, or record the test effort."
-        ),
-        "short plan": "The plan makes this release far shorter than any before. Check its date.",
-    }[cause]
+def periods_since(series: Series, day: date) -> range:
+    count = len(series.periods)
+    return range(min(int(week_numbers(series, [day])[0]), count) - 1, count)
+
+
+def span(series: Series, periods: Sequence[int]) -> str:
+    first, last = series.periods[periods[0]], series.periods[periods[-1]]
+    if first.start:
+        return f"from {first.start} to {last.end}"
+    weeks = f"{first.week} to {last.week}" if last.week > first.week else first.week
+    return f"in {series.unit}{'s' * (last.week > first.week)} {weeks}"
+
+
+def listed(ids: Sequence[str], noun: str = "defect") -> str:
+    return f"{plural(len(ids), noun)} ({some(ids, 3)})"
 
 
 def corrected(series: Series, findings: Sequence[Finding]) -> Series:

@@ -6,8 +6,9 @@ from math import ceil
 
 from scipy import special
 
-from srgm_report.tasks.assess.checks.corrections import stand_ins, suspect
+from srgm_report.tasks.assess.checks.corrections import listed, periods_since, stand_ins, suspicion
 from srgm_report.tasks.assess.inputs.closings import week_numbers
+from srgm_report.tasks.history import StoredReport
 from srgm_report.tasks.series import (
     Correction,
     Defect,
@@ -19,41 +20,44 @@ from srgm_report.tasks.series import (
 
 _RECENT = timedelta(weeks=4)
 _SURE = 0.9
+_WAYS_TO_LEAVE = {
+    "vanished": "vanished from the export. Check its filter and its account's rights.",
+    "moved": "moved out of this release. Check that they do not affect it.",
+}
 
 
-def lost_defects(series: Series) -> list[Finding]:
+def lost_defects(series: Series, last_report: StoredReport | None = None) -> list[Finding]:
     if not (series.has_records and series.defects):
         return []
-    return [*_departed(series), *_deferred(series), *_uncovered(series)]
+    found = [*_departed(series), *_deferred(series), *_uncovered(series)]
+    if last_report and not series.evidence.merged.newest.has_ids:
+        # An export without ids cannot show that the defects which had left are back.
+        last, since = [len(series.periods) - 1], last_report.when.day
+        found += [
+            suspicion(
+                series, how, f"{listed(ids)} {_WAYS_TO_LEAVE[how]}", last, ids=ids, since=since
+            )
+            for how, ids in last_report.departed.items()
+            if how in _WAYS_TO_LEAVE
+        ]
+    return found
 
 
 def _departed(series: Series) -> Iterator[Finding]:
-    unchecked = [d for d in series.departures if not d.is_approved]
-    for cause in ("vanished", "moved"):
-        if gone := [each for each in unchecked if each.how == cause]:
+    for how, fate in _WAYS_TO_LEAVE.items():
+        if gone := [each for each in series.departures if each.how == how and not each.is_approved]:
             absent = [each for each in gone if not each.still_counts]
-            defects = [each.defect for each in absent if each.counted]
-            if cause == "vanished" and (counted := [each for each in gone if each.counted]):
-                defects += _no_longer_exported(series, counted)
-            only_open = [each.defect for each in absent if not each.counted]
-            first, last = week_numbers(
-                series, [min(d.left for d in gone), series.as_of or date.max]
+            returned = [each.defect for each in absent if each.counted]
+            if how == "vanished" and (counted := [each for each in gone if each.counted]):
+                returned += _no_longer_exported(series, counted)
+            correction = Correction(
+                returned=returned,
+                only_open=[each.defect for each in absent if not each.counted],
+                to_reopen=unaccepted_deferrals((each.defect for each in absent), series.evidence),
             )
             ids = sorted(each.defect.id for each in gone)
-            yield suspect(
-                series,
-                cause=cause,
-                first=first - 1,
-                last=last - 1,
-                ids=ids,
-                correction=Correction(
-                    returned=defects,
-                    only_open=only_open,
-                    to_reopen=unaccepted_deferrals(
-                        (each.defect for each in absent), series.evidence
-                    ),
-                ),
-            )
+            periods = periods_since(series, min(each.left for each in gone))
+            yield suspicion(series, how, f"{listed(ids)} {fate}", periods, correction, ids=ids)
 
 
 def _no_longer_exported(series: Series, gone: Sequence[Departure]) -> list[Defect]:
@@ -75,21 +79,14 @@ def _no_longer_exported(series: Series, gone: Sequence[Departure]) -> list[Defec
 
 def _deferred(series: Series) -> Iterator[Finding]:
     """To defer a defect lowers the open count as moving it does, and fixes nothing."""
-    goal, last = series.evidence.settings.goal, len(series.periods) - 1
-    if goal.max_open is None:
-        return
+    goal = series.evidence.settings.goal
     limited = series.severe(series.deferred) if goal.severities else series.deferred
-    if deferred := unaccepted_deferrals(limited, series.evidence):
-        since = min(defect.closed or defect.settled_by or date.max for defect in deferred)
-        first = min(week_numbers(series, [since])[0] - 1, last)
+    if goal.max_open is not None and (deferred := unaccepted_deferrals(limited, series.evidence)):
         ids = sorted(defect.id for defect in deferred)
-        yield suspect(
-            series,
-            cause="deferred",
-            first=first,
-            last=last,
-            ids=ids,
-            correction=Correction(to_reopen=deferred),
+        message = f"Check that the release may ship with what was deferred: {listed(ids)}."
+        periods = periods_since(series, min(d.closed or d.settled_by or date.max for d in deferred))
+        yield suspicion(
+            series, "deferred", message, periods, Correction(to_reopen=deferred), ids=ids
         )
 
 
@@ -104,14 +101,10 @@ def _uncovered(series: Series) -> Iterator[Finding]:
             count = _at_most(gap.days * (before / _RECENT.days + after / days_after) / 2)
             days = [gap.first + timedelta(at * gap.days // count) for at in range(count)]
             first, last = week_numbers(series, gap) - 1
-            defects = stand_ins(series.defects, days)
-            yield suspect(
-                series,
-                cause="gap",
-                first=first,
-                last=last,
-                since=gap.last,
-                correction=Correction(missing=defects),
+            message = f"No export covers {gap.first} to {gap.last}. Export those days too."
+            correction = Correction(missing=stand_ins(series.defects, days))
+            yield suspicion(
+                series, "gap", message, range(first, last + 1), correction, since=gap.last
             )
 
 

@@ -1,17 +1,21 @@
 """The criterion `data`: is it whole, and did testing earn the stop?"""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from srgm_report.tasks.assess.checks.corrections import corrected, suspect
-from srgm_report.tasks.assess.checks.filed_elsewhere import filed_elsewhere
-from srgm_report.tasks.assess.checks.less_testing import inflated_effort, short_plan, unusual_fall
+from srgm_report.tasks.assess.checks.corrections import corrected
+from srgm_report.tasks.assess.checks.diverted_defects import diverted_defects
 from srgm_report.tasks.assess.checks.lost_defects import lost_defects
-from srgm_report.tasks.assess.checks.silences import unlikely_silences
-from srgm_report.tasks.assess.checks.unconfirmed import early_stop, empty_weeks
+from srgm_report.tasks.assess.checks.plan_and_effort import (
+    early_stop,
+    inflated_effort,
+    rests_on_counts_alone,
+    shortened_plan,
+)
+from srgm_report.tasks.assess.checks.quiet_weeks import empty_weeks, quiet_weeks
 from srgm_report.tasks.assess.inputs.preparing import Inputs, prepare
 from srgm_report.tasks.criteria import DATA, Criterion
-from srgm_report.tasks.history import StoredReport
-from srgm_report.tasks.series import Finding, Series
+from srgm_report.tasks.series import SILENCE, Finding
 
 
 def judge_data(findings: Sequence[Finding]) -> Criterion:
@@ -25,47 +29,43 @@ def judge_data(findings: Sequence[Finding]) -> Criterion:
     )
 
 
-def what_a_stop_rests_on(
+def findings_against(
     inputs: Inputs, stands: Callable[[Inputs], bool], *, is_stop: bool
 ) -> list[Finding]:
-    """Correct for all that may be missing, and return those findings unless the result `stands`.
+    """Recompute with all that may be missing. Return those findings unless the result `stands`.
 
     That result is a stop, or else that the release is on track.
     """
     series = inputs.series
-    own = [report for report in inputs.memory.reports if report.version == series.version]
-
-    def unapproved(findings: Iterable[Finding]) -> list[Finding]:
-        return [each for each in series.evidence.approval.apply(findings) if each.blocks]
+    last = next((r for r in reversed(inputs.memory.reports) if r.version == series.version), None)
 
     def recomputed(*findings: Finding) -> Inputs:
         if not findings:
             return inputs
         return prepare(corrected(series, findings), inputs.settings, inputs.memory)
 
-    found = [each for each in (*lost_defects(series), *filed_elsewhere(inputs)) if each.correction]
-    found += unlikely_silences(inputs, {week for report in own for week in report.silences})
-    found = unapproved(found)
-    # A fall that those explain must not be corrected twice.
-    found += unapproved(
-        unusual_fall(recomputed(*found)) + short_plan(inputs) + inflated_effort(series)
-    )
+    lost = _unapproved(inputs, *lost_defects(series, last), *diverted_defects(inputs))
+    found = [finding for finding in lost if finding.correction]
+    # Quiet weeks that the missing defects explain are no second finding.
+    quiet = quiet_weeks(recomputed(*found))
+    found += _unapproved(inputs, *quiet, *shortened_plan(inputs), *inflated_effort(series))
     if found and not stands(recomputed(*found)):
         return found
-    if not is_stop:
-        return unapproved(_carried_over(series, own))
-    if (empty := unapproved(empty_weeks(inputs))) and not stands(recomputed(*found, *empty)):
-        return empty
-    return unapproved(_carried_over(series, own) + early_stop(inputs))
+    if is_stop and rests_on_counts_alone(inputs):
+        empty = _unapproved(inputs, *empty_weeks(inputs))
+        if empty and not stands(recomputed(*found, *empty)):
+            return empty
+    early = _unapproved(inputs, *early_stop(inputs)) if is_stop else []
+    return [finding for finding in lost if finding.correction is None] + early
 
 
-def _carried_over(series: Series, reports: Sequence[StoredReport]) -> list[Finding]:
-    """An export without ids cannot show that the defects which had left are back."""
-    if series.evidence.merged.newest.has_ids or not reports:
-        return []
-    last, report = len(series.periods) - 1, reports[-1]
-    return [
-        suspect(series, cause=cause, first=last, last=last, ids=ids, since=report.when.day)
-        for cause, ids in report.departed.items()
-        if cause in ("vanished", "moved")
-    ]
+def notes_on_the_forecast(inputs: Inputs) -> list[Finding]:
+    """Return the findings that block nothing yet, but may be making the dates too hopeful."""
+    now, found = inputs.series.periods[-1].week, diverted_defects(inputs)
+    if not (found or inputs.series.shipped or inputs.series.cut_off):
+        found = [f for f in quiet_weeks(inputs) if f.cause == SILENCE and now in f.weeks]
+    return [replace(finding, level="note") for finding in _unapproved(inputs, *found)]
+
+
+def _unapproved(inputs: Inputs, *findings: Finding) -> list[Finding]:
+    return [each for each in inputs.series.evidence.approval.apply(findings) if each.blocks]

@@ -7,8 +7,11 @@ from functools import cached_property
 
 from srgm_models import Progress, Verdict
 from srgm_models.forecasting.stopping.advice import progress_of, verdict_to_continue
-from srgm_report.tasks.assess.checks.less_testing import judge_testing_share
-from srgm_report.tasks.assess.decision.data import judge_data, what_a_stop_rests_on
+from srgm_report.tasks.assess.decision.data import (
+    findings_against,
+    judge_data,
+    notes_on_the_forecast,
+)
 from srgm_report.tasks.assess.decision.futures import Futures, draw_futures
 from srgm_report.tasks.assess.decision.open_limits import judge_open_defects
 from srgm_report.tasks.assess.decision.results_limits import judge_test_results
@@ -19,12 +22,13 @@ from srgm_report.tasks.assess.decision.stop_dates import (
     recommended_stop,
 )
 from srgm_report.tasks.assess.decision.testing import judge_fall, judge_goal
+from srgm_report.tasks.assess.decision.testing_share import judge_testing_share
 from srgm_report.tasks.assess.inputs.preparing import Inputs, prepare
 from srgm_report.tasks.assess.inputs.severities import unfit_severities
 from srgm_report.tasks.assess.inputs.timeline import Moment
 from srgm_report.tasks.criteria import DATA, Criterion, Decision, Shipment, with_waivers
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.series import Finding, known_on
+from srgm_report.tasks.series import SILENCE, Finding, known_on
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +42,6 @@ class Conclusion:
 
     @property
     def verdict(self) -> Verdict:
-        if self.futures.rests_on_a_cut_off:
-            return Verdict.TOO_EARLY
         if self.decision.earns_stop:
             return Verdict.STOP if self.decision[DATA].passes else Verdict.CONTINUE
         return verdict_to_continue(self.futures.look_ahead)
@@ -84,7 +86,8 @@ class Conclusion:
     @property
     def is_rough(self) -> bool:
         weeks = self._weeks_to_go
-        return weeks is not None and self.futures.look_ahead.is_rough(weeks)
+        is_doubtful = any(finding.cause == SILENCE for finding in self.findings)
+        return weeks is not None and (is_doubtful or self.futures.look_ahead.is_rough(weeks))
 
     @cached_property
     def _weeks_to_go(self) -> float | None:
@@ -97,21 +100,23 @@ class Conclusion:
 def decide(inputs: Inputs, last: LastAdvice | None = None) -> Conclusion:
     """Turn what was known on a day into go or no go. `last` is for a week without a report."""
     at_face_value = _judge_testing(inputs)
-    missing, hopefulness = [], _hopefulness(at_face_value)
-    if hopefulness and not inputs.series.shipped:
-        missing = what_a_stop_rests_on(
+    if inputs.series.shipped or not (hopefulness := _hopefulness(at_face_value)):
+        missing = notes_on_the_forecast(inputs)
+    else:
+        missing = findings_against(
             inputs,
             lambda restored: _hopefulness(_judge_testing(restored)) >= hopefulness,
             is_stop=at_face_value.decision.testing_passes,
         )
+    limits, on_blockers = judge_open_defects(inputs)
     own_rules = _after_waivers(
         inputs,
-        *judge_open_defects(inputs),
+        *limits,
         *judge_testing_share(inputs),
         *judge_test_results(inputs),
     )
     misspelt = unfit_severities(inputs.series, inputs.settings.goal.severities)
-    findings = (*missing, *inputs.series.with_findings(misspelt).findings)
+    findings = (*missing, *on_blockers, *inputs.series.with_findings(misspelt).findings)
     criteria = (*at_face_value.decision.criteria, judge_data(findings), *own_rules)
     return Conclusion(
         at_face_value.futures, Decision(criteria), findings, last or last_advice(inputs)

@@ -66,14 +66,9 @@ class Futures:
         return float(np.mean(self.steady.draws <= goal.max_rate))
 
     @property
-    def rests_on_a_cut_off(self) -> bool:
-        """Whether the goal would be met by the very defects that the export seems to lack."""
-        return bool(self.inputs.series.cut_off) and self.chance() >= self.rule.goal.confidence
-
-    @property
     def has_estimate(self) -> bool:
         """Whether the residual faults can be estimated."""
-        return has_estimate(self.rule) and not (self.steady or self.rests_on_a_cut_off)
+        return has_estimate(self.rule) and not self.steady
 
     @property
     def until_shipping(self) -> float:

@@ -4,34 +4,40 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from srgm_models.forecasting.escapes.ship_records import FEWEST_RECORDS, LAST_RELEASES
+from srgm_report.tasks.assess.checks.blockers import Blockers
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.criteria import Criterion
+from srgm_report.tasks.history import StoredReport
 from srgm_report.tasks.ingest import Scale, is_unset
-from srgm_report.tasks.series import Defect, Series
+from srgm_report.tasks.series import Defect, Finding, Series
 from srgm_report.tasks.text import folded
 
 _WORST = "Blocker"  # stands for the worst grade where the export has no severe one
 
 
-def judge_open_defects(inputs: Inputs) -> list[Criterion]:
-    """The default first, and then the team's own limits."""
-    series, limits = inputs.series, inputs.settings.criteria.open
+def judge_open_defects(inputs: Inputs) -> tuple[list[Criterion], list[Finding]]:
+    """Return the default limits and then the team's own, with the notes on what they leave out."""
+    series, limits, scale = (
+        inputs.series,
+        inputs.settings.criteria.open,
+        inputs.series.evidence.scale,
+    )
     spellings = {folded(name): name for name in sorted(series.severities)}
     own = {spellings.get(folded(name), name): most for name, most in (limits or {}).items()}
-    reports = [report for report in inputs.memory.reports if report.version == series.version]
-    last = reports[-1].decision if reports else None
-    counter = _Counter(
-        series, series.set_aside, set(map(folded, own)), last.criteria if last else ()
-    )
+    last = next((r for r in reversed(inputs.memory.reports) if r.version == series.version), None)
+    counter = _Counter(series, series.set_aside, set(map(folded, own)), last)
     by_default = _default_severities(inputs, counter) if limits != {} else []
-    return [
+    criteria = [
         *(
-            replace(counter.judge(name, 0), is_default=True)
+            counter.judge(name, 0, is_default=True)
             for name in by_default
-            if not _is_replaced(name, own, series.evidence.scale)
+            if not _is_replaced(name, own, scale)
         ),
         *(counter.judge(name, most) for name, most in own.items()),
     ]
+    followed = [Blockers(series, each.severity, last) for each in criteria if not each.limit]
+    return criteria, [note for each in followed for note in each.notes()]
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,12 @@ class _Counter:
     series: Series
     set_aside: Sequence[Defect]
     named: set[str]  # the severities that the team has limits on, so they are on its scale
-    last_criteria: Sequence[Criterion]  # of the last report on the release
+    last_report: StoredReport | None  # on this release
+
+    @property
+    def last_criteria(self) -> Sequence[Criterion]:
+        decision = self.last_report.decision if self.last_report else None
+        return decision.criteria if decision else ()
 
     @property
     def not_closed(self) -> list[Defect]:
@@ -47,33 +58,58 @@ class _Counter:
         own = [defect for defect in series.to_close if defect.state in ("open", "unknown")]
         return [*own, *series.open_but_uncounted, *self.set_aside]
 
-    def judge(self, severity: str, most: int) -> Criterion:
-        series, name = self.series, f"open_{folded(severity)}"
-        unknown = Criterion(name=name, state="unknown", limit=most, actual=None, severity=severity)
-        known, unsure = self._open_with(severity)
-        if not known and not series.severities:
+    def judge(self, severity: str, most: int, *, is_default: bool = False) -> Criterion:
+        series, scale = self.series, self.series.evidence.scale
+        unknown = Criterion(
+            name=f"open_{folded(severity)}",
+            state="unknown",
+            limit=most,
+            actual=None,
+            severity=severity,
+            is_default=is_default,
+        )
+        # A setting has made this severity a mild one, so its defects have all left the list.
+        is_regraded = is_default and not scale.is_severe(severity)
+        known, unsure = (set(), set()) if is_regraded else self._open_with(severity)
+        as_bad = [
+            d
+            for d in self.not_closed
+            if scale.place(d.severity)[0] < scale.place(severity)[0] and not is_regraded
+        ]
+        removed = Blockers(series, severity, self.last_report).removed(
+            {d.id for d in (*known, *as_bad)}
+        )
+        count = len(known) + len(removed)
+        if not count and not series.severities:
             return replace(unknown, ground="no severities")
-        if not known and series.open_defects is None and len(unsure) > most:
+        if not count and series.open_defects is None and len(unsure) > most:
             return replace(unknown, ground="no statuses", unsure=series.names_of(unsure))
-        at_most = len(known) + len(unsure)
+        at_most = count + len(unsure)
         # A team that sets limits in its own words has said which of them matter.
-        is_own_scale = any(series.evidence.scale.rank(name) is None for name in self.named)
+        is_own_scale = any(scale.rank(name) is None for name in self.named)
         strange = [d for d in unsure if self._is_off_scale(d.severity) and not is_unset(d.severity)]
-        rests_on_strange = strange and not is_own_scale and len(known) <= most < at_most
+        rests_on_strange = strange and not is_own_scale and count <= most < at_most
         return replace(
             unknown,
             ground="strange severity" if rests_on_strange else None,
-            state="not-met" if len(known) > most else "unknown" if at_most > most else "met",
-            actual=len(known),
-            ids=series.names_of(known),
+            state="not-met" if count > most else "unknown" if at_most > most else "met",
+            actual=count,
+            ids=(*series.names_of(known), *sorted(removed)),
             unsure=series.names_of(unsure),
-            unaccepted=series.names_of(known.intersection(self.set_aside)),
+            unaccepted=(*series.names_of(known.intersection(self.set_aside)), *sorted(removed)),
+            removed=tuple(sorted(removed.items())),
+            shipped_with=_open_at_shipping(series, severity) if is_default and count else (),
         )
 
     def _open_with(self, severity: str) -> tuple[set[Defect], set[Defect]]:
         """Those that count, and those that may."""
         series, wanted = self.series, folded(severity)
-        before = {id for c in self.last_criteria if folded(c.severity) == wanted for id in c.ids}
+        before = {
+            id
+            for c in self.last_criteria
+            if folded(c.severity) == wanted
+            for id in set(c.ids) - dict(c.removed).keys()
+        }
         # In a replay between two exports, a new severity may have been given after the day.
         is_rolled_back = (series.as_of or date.max) < (series.evidence.exported or date.min)
         # One that has lost its version is there twice: as it is now, and as it was set aside.
@@ -107,8 +143,14 @@ def _default_severities(inputs: Inputs, counter: _Counter) -> list[str]:
     used = {*series.severities, *(defect.severity for defect in counter.not_closed)}
     used |= {each.severity for each in counter.last_criteria if each.is_default and each.ids}
     severe = {folded(name): name for name in sorted(used, reverse=True) if scale.is_severe(name)}
+    # One that a setting has since made mild stays, until its defects are cleared.
+    regraded = [
+        each.severity
+        for each in counter.last_criteria
+        if each.is_default and each.ids and not scale.is_severe(each.severity)
+    ]
     if not severe:
-        return [_WORST]
+        return regraded or [_WORST]
     before = {
         criterion.severity
         for report in inputs.memory.reports
@@ -119,7 +161,22 @@ def _default_severities(inputs: Inputs, counter: _Counter) -> list[str]:
     worst = (_worst_rank(each, scale) for each in (used, series.first_severities))
     mildest = max(*worst, *(scale.rank(name) or 0 for name in before if scale.is_severe(name)))
     chosen = [name for name in severe.values() if scale.place(name)[0] <= mildest]
-    return sorted(chosen, key=lambda name: (scale.place(name), name))
+    return sorted(chosen, key=lambda name: (scale.place(name), name)) + regraded
+
+
+def _open_at_shipping(series: Series, severity: str) -> tuple[int, ...]:
+    """Return how many each of the last releases shipped with, if every one of them had some."""
+    counts = [
+        sum(
+            defect.day <= release.shipped
+            and (defect.state == "open" or (defect.closed or date.min) > release.shipped)
+            for defect in release.defects
+            if folded(defect.severity) == folded(severity)
+        )
+        for release in series.earlier
+        if release.shipped and release.defects
+    ][-LAST_RELEASES:]
+    return tuple(counts) if len(counts) >= FEWEST_RECORDS and all(counts) else ()
 
 
 def _worst_rank(severities: Iterable[str], scale: Scale) -> int:

@@ -2,7 +2,7 @@
 
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.criteria import TESTS_PASSED, TESTS_RUN, Criterion, Ground
-from srgm_report.tasks.results import FRESH_DAYS, Standing
+from srgm_report.tasks.results import Standing
 from srgm_report.tasks.series import Series
 
 
@@ -31,17 +31,15 @@ def _why_not_known(series: Series) -> Ground | None:
         return "unread results"
     if not (tests and tests.last_day):
         return "no results"
-    today = series.as_of or series.evidence.merged.newest.modified.date()
-    age = (min(today, series.shipped or today) - tests.last_day).days
-    return "old results" if age > FRESH_DAYS else None
+    return "old results" if tests.last_day < tests.fresh_since else None
 
 
 def _judge(name: str, limit: float, tests: Standing, planned: int | None) -> Criterion:
     if name == TESTS_PASSED:
-        good, out_of, ids = tests.passed, tests.run + tests.blocked, tests.failing
+        good, out_of, ids = tests.passed - tests.stale, tests.run + tests.blocked, tests.failing
     else:
         out_of = planned or tests.tests
-        good, ids = min(tests.run, out_of), tests.unrun
+        good, ids = min(tests.run - tests.stale, out_of), tests.unrun
     share = round(good / max(out_of, 1), 9)
     return Criterion(
         name=name,
@@ -50,4 +48,5 @@ def _judge(name: str, limit: float, tests: Standing, planned: int | None) -> Cri
         actual=share,
         ids=ids,
         out_of=out_of,
+        stale=tests.stale,
     )

@@ -12,8 +12,6 @@ def judge_goal(futures: Futures) -> Criterion:
     """The goal's parts must hold together, so they have one probability and make one criterion."""
     rule, confidence = futures.rule, futures.rule.goal.confidence
     unknown = Criterion(name=GOAL, state="unknown", limit=confidence, actual=None)
-    if futures.rests_on_a_cut_off:
-        return replace(unknown, ground="cut off")
     ground: Ground | None = "steady" if futures.steady else None
     if not (futures.has_estimate or futures.judges_the_rate):
         return replace(unknown, ground=ground or "too little data")

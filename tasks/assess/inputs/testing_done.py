@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from statistics import median
 from typing import Literal, NamedTuple
 
-from srgm_models.forecasting.prior import LESS_TESTING
+from srgm_models.forecasting.prior import QUIET
 from srgm_report.tasks.series import Series
 
 _LAST_WEEKS, _ENOUGH_WEEKS = 4, 12
@@ -57,10 +57,15 @@ def share_of_tests_run(series: Series, first: int, last: int) -> float | None:
         weeks = sum(series.periods[at].tested for at in places)
         return None if None in counts or not weeks else sum(filter(None, counts)) / weeks
 
-    usual = pace(range(max(first - LESS_TESTING.before, 0), first))
+    usual = pace(range(max(first - QUIET.before, 0), first))
     lately = pace(range(first, last + 1))
     return lately / usual if usual and lately is not None else None
 
 
-def were_tests_kept_up(series: Series, first: int, last: int) -> bool:
-    return (share_of_tests_run(series, first, last) or 0) >= LESS_TESTING.kept_up
+def did_testing_go_on(series: Series, first: int, last: int) -> bool:
+    """Whether effort is recorded, or people kept up their tests. Totals may be a machine's."""
+    compared = range(first - QUIET.before, last + 1)
+    has_effort = series.has_effort and series.effort_guessed.isdisjoint(compared)
+    if has_effort or (series.tests_by_week and series.tests_by_week.has_totals):
+        return has_effort
+    return (share_of_tests_run(series, first, last) or 0) >= QUIET.kept_up

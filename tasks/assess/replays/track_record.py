@@ -10,8 +10,7 @@ from srgm_models.forecasting.stopping.rule import FEWEST_FAULTS, FEWEST_PERIODS
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.replays.past_forecasts import PastForecast, as_stored, replay
 from srgm_report.tasks.history import StoredReport
-from srgm_report.tasks.series import Defect, Departure, Series
-from srgm_report.tasks.text import folded
+from srgm_report.tasks.series import Departure
 
 _ENTRIES = 8
 _MOST_SPACING = 4  # weeks between replayed entries
@@ -25,7 +24,6 @@ class TrackRecord:
     revised_by: int = 0
     departed: tuple[Departure, ...] = ()  # since that report
     severe_departed: frozenset[str] = frozenset()  # the ids of some of those
-    lowered: tuple[Defect, ...] = ()  # open defects that a limit counted, at their new severity
     goal_changed: bool = False
     start_moved: bool = False
     moved_on: bool = False  # the last report was about another release, or about them all
@@ -65,7 +63,6 @@ def make_track_record(inputs: Inputs) -> TrackRecord:
         revised_by=sum(revisions),
         departed=tuple(departed),
         severe_departed=frozenset(defect.id for defect in worst),
-        lowered=_lowered(series, previous),
         goal_changed=previous.goal != inputs.settings_as_applied["goal"],
         start_moved=start_moved,
     )
@@ -88,21 +85,6 @@ def _entries(inputs: Inputs, reports: Sequence[StoredReport]) -> tuple[PastForec
     spacing = int(np.clip((last - first) // (_ENTRIES - 1), 1, _MOST_SPACING))
     periods = range(last + 1 - spacing, first - 1, -spacing)[: _ENTRIES - len(real)]
     return (*(entry for entry in replay(inputs, periods[::-1]) if entry.remaining), *real)
-
-
-def _lowered(series: Series, previous: StoredReport) -> tuple[Defect, ...]:
-    """To lower a blocker's severity meets the limit as a fix does, so the board is told."""
-    criteria = previous.decision.criteria if previous.decision else ()
-    scale = series.evidence.scale
-    was = {id: each.severity for each in criteria if each.severity for id in each.ids}
-    return tuple(
-        defect
-        for defect in series.open_defects or ()
-        if defect.id in was
-        and scale.rank(defect.severity) is not None
-        and folded(defect.severity) != folded(was[defect.id])
-        and scale.place(defect.severity) >= scale.place(was[defect.id])
-    )
 
 
 def _revisions(inputs: Inputs, previous: StoredReport) -> list[int]:

@@ -17,7 +17,7 @@ from srgm_models.forecasting.stopping.goal import GoalForecast
 from srgm_models.forecasting.stopping.rule import HORIZON, periods_tested
 from srgm_models.forecasting.stopping.steady import SteadyRate
 from srgm_models.trend import AgainstPeak, against_peak
-from srgm_report.tasks.assess.checks.unconfirmed import early_stop
+from srgm_report.tasks.assess.checks.plan_and_effort import early_stop
 from srgm_report.tasks.assess.decision.deciding import Conclusion
 from srgm_report.tasks.assess.decision.futures import Futures
 from srgm_report.tasks.assess.decision.stop_dates import GoalDates, coming_plan, goal_dates

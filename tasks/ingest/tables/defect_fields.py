@@ -76,9 +76,9 @@ def traits(
     severity, priority = texts["severity"], texts["priority"]
     has_severity = 2 * sum(map(bool, severity)) >= sum(map(bool, priority))
     severities = tidied(single, severity if has_severity else priority)
-    if not has_severity and any(severity):
+    if any(other := priority if has_severity else severity):
         worst = cache(partial(_unless_severe, scale=Scale({*severity, *priority}, values)))
-        severities = list(map(worst, severities, tidied(single, severity)))
+        severities = list(map(worst, severities, tidied(single, other)))
     if any(labels):
         in_labels = cache(components_in)
         components = [own or in_labels(each) for own, each in zip(components, labels, strict=True)]
@@ -108,7 +108,7 @@ def _graded(given: str, labels: Names, *, scale: Scale, is_priority: bool) -> st
     return _unless_severe(given, label, scale)
 
 
-def _unless_severe(priority: str, severity: str, scale: Scale) -> str:
-    """A priority only stands in for the severity, so it must not hide a severe one."""
-    is_worse = scale.is_severe(severity) and scale.place(severity) < scale.place(priority)
-    return severity if is_worse else priority
+def _unless_severe(usual: str, other: str, scale: Scale) -> str:
+    """Where two fields disagree, the usual one must not hide a severe grade in the other."""
+    is_worse = scale.is_severe(other) and scale.place(other)[0] < scale.place(usual)[0]
+    return other if is_worse else usual

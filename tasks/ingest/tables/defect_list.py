@@ -1,6 +1,7 @@
 """Reading a table with one defect a row."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
@@ -14,7 +15,7 @@ from srgm_report.tasks.ingest.record_columns import RecordColumns, column_of
 from srgm_report.tasks.ingest.ship_dates.tracker_versions import ship_dates_in
 from srgm_report.tasks.ingest.tables.defect_columns import Columns, read_columns
 from srgm_report.tasks.ingest.tables.defect_fields import tidied, traits
-from srgm_report.tasks.ingest.tables.reused_ids import by_id, open_on_a_dropped_row
+from srgm_report.tasks.ingest.tables.reused_ids import by_id
 from srgm_report.tasks.ingest.tables.unused_columns import overlooked_columns, version_like_columns
 from srgm_report.tasks.ingest.values.dates import read_dates
 from srgm_report.tasks.ingest.values.far_off_dates import usual_span
@@ -30,6 +31,7 @@ _PAGE_SIZES = {"JSON": {30, 50, 100, 1000, 10_000}}
 _EXPORT_CAPS = {500, 1000, 10_000, 20_000}
 _WHOLE_PAGES = range(2000, 10_000, 1000)
 _TIDY_IDS = re.compile(r"(?:[A-Za-z1-9][!-~]{0,59}+\n)*+")
+_FEW_MISTAKES = 3
 _LONG_SILENCE = timedelta(days=120)
 
 Times = list[datetime | None]
@@ -64,14 +66,15 @@ def read_defects(
             f"{file.name} uses the same id for different records "
             f"({some(shared)}). Each was counted."
         )
-    if not all_distinct and (in_doubt := open_on_a_dropped_row(records, unique)):
-        warnings.append(
-            f"{file.name} has defects that are open on one row and not on a later one "
-            f"({some(in_doubt)}). The later row was believed. Check that they are closed."
-        )
     last_touched = _last_touched(created, updated, resolved)
     active = sorted_days(last_touched)
-    latest, ignored = _latest(active, last_touched, created, updated, resolved)
+    latest, ignored = _latest(
+        _until_saved(active, created, file.modified.date()),
+        last_touched,
+        created,
+        updated,
+        resolved,
+    )
     if latest and ignored and not file.named_date:
         warnings.append(
             f"{file.name} is silent from {latest.date()} until edits up to {ignored.date()}. Those "
@@ -88,6 +91,7 @@ def read_defects(
         active_since=datetime.combine(active[0], time.min),
         mostly_since=datetime.combine(active[len(active) // 5], time.min),
         kinds=_kinds(unique),
+        blank=tuple(role for role in file.columns if not any(columns.texts.get(role, "-"))),  # type: ignore[call-overload]
         total=sheet.total,
         fix_column="" if "version" in settings.input.columns else sheet.header.fix_column,
         version_like=()
@@ -156,6 +160,15 @@ def _last_touched(created: Times, *others: Times) -> Times:
         pairs = zip(latest, column, strict=True)
         latest = [new if new and (not old or new > old) else old for old, new in pairs]
     return latest
+
+
+def _until_saved(active: list[date], created: Times, saved: date) -> list[date]:
+    """A few dates after the file was saved are mistakes. With many, the file's time is wrong."""
+    if active[-1] <= saved:
+        return active
+    later = sum(moment.date() > saved for moment in created if moment)
+    is_mistaken = later <= max(_FEW_MISTAKES, len(created) / 100) and later < len(created) / 2
+    return (is_mistaken and active[: bisect_right(active, saved)]) or active
 
 
 def _latest(

@@ -45,27 +45,11 @@ def by_id(
     return tuple(unique.values()), shared
 
 
-def open_on_a_dropped_row(records: Sequence[Record], unique: Sequence[Record]) -> list[str]:
-    """The ids of defects that a later row closed, though no date says that it is the newer."""
-    kept = {record.id: record for record in unique}
-    return list(
-        dict.fromkeys(
-            record.id
-            for record in records
-            if (last := kept.get(record.id))
-            and last.status != record.status
-            and (last.updated, last.resolved) == (record.updated, record.resolved)
-            and is_open(record.status)
-            and not is_open(last.status)
-        )
-    )
-
-
 def _joined(first: Record, second: Record, scale: Scale) -> Record:
-    """A query that joins tables gives a row for each component, version or label."""
-    several = ("components", "versions", "labels")
-    if all(getattr(first, name) == getattr(second, name) for name in several):
-        return second  # a page that came again
+    """Where two rows of one defect disagree and neither is newer, the worse one counts.
+
+    A query that joins tables gives a row for each component, version or label.
+    """
     return (first if is_open(first.status) else second)._replace(
         severity=min(second.severity, first.severity, key=lambda s: (scale.place(s), not s)),
         components=tuple(dict.fromkeys(first.components + second.components)),

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from functools import lru_cache
 from itertools import accumulate, groupby
 from math import isclose
 from typing import TypeVar
@@ -13,8 +14,9 @@ from srgm_report.tasks.ingest.formats.sheet import Line
 from srgm_report.tasks.ingest.tables.number_table import Cells
 from srgm_report.tasks.ingest.tables.row_checks import is_total, may_be_total
 from srgm_report.tasks.ingest.vocabulary.headers import CLOCKS
+from srgm_report.tasks.ingest.vocabulary.languages import listed
 from srgm_report.tasks.ingest.vocabulary.work_logs import YEAR_HEADERS
-from srgm_report.tasks.text import key
+from srgm_report.tasks.text import key, words
 
 Period = TypeVar("Period", date, int)
 Values = tuple[int, float | None, tuple[float, ...]]  # a row's defects, effort and covariates
@@ -22,11 +24,14 @@ Values = tuple[int, float | None, tuple[float, ...]]  # a row's defects, effort 
 _WEEK = re.compile(r"[^\W\d]*[\s.#-]*(\d\d?)(\.0+)?")
 _ROUNDING = 0.05  # by which a sum may differ from that of its rounded parts
 _PLANNED = {"planned", "estimated", "forecast", "budgeted"}  # as the kind of a row
+_TIME_OFF, _BESIDE_TIME_OFF = (
+    set(listed("timesheet", each)) for each in ("time_off", "beside_time_off")
+)
 _YEAR_AND_WEEK = re.compile(r"(\d{4})(?:\.0+)?[-/. ](\d\d?)")
 
 
 def entries_of(cells: Cells) -> Cells:
-    """Without days off, subtotals and plans. An entry without a day has that of the one above."""
+    """Without time off, subtotals and plans. An entry without a day has that of the one above."""
     positions = cells.sheet.header.positions
     clocks = [positions[role][0] for role in CLOCKS if role in positions]
     if cells.covariates or not cells.has("effort") or not clocks:
@@ -42,6 +47,8 @@ def entries_of(cells: Cells) -> Cells:
     for (number, row), text, period, amount in zip(
         cells.lines, cells.texts("effort"), periods, amounts, strict=True
     ):
+        if _is_time_off(row):
+            row, amount = _without_hours(row, positions["effort"][0]), 0
         if not text or is_total(row) or (has_actual and not _PLANNED.isdisjoint(map(key, row))):
             continue
         if may_be_total(row) and (
@@ -59,6 +66,21 @@ def entries_of(cells: Cells) -> Cells:
         entries.append((number, row))
         totals.append(totals[-1] + amount)
     return replace(cells, lines=entries or cells.lines)
+
+
+def _is_time_off(row: Sequence[str]) -> bool:
+    """A short cell names the activity. A longer one may describe a test of a holiday feature."""
+    return any(map(_names_time_off, row))
+
+
+@lru_cache(maxsize=4096)
+def _names_time_off(cell: str) -> bool:
+    rest = "".join(word for word in words(cell) if word not in _BESIDE_TIME_OFF)
+    return rest in _TIME_OFF or key(cell) in _TIME_OFF
+
+
+def _without_hours(row: Sequence[str], at: int) -> list[str]:
+    return [*row[:at], "0", *row[at + 1 :]]
 
 
 def _sums_up(amount: float, totals: Sequence[float], *, fewest: int) -> bool:

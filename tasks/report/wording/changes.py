@@ -36,8 +36,6 @@ def changes(assessment: Assessment) -> Iterator[str]:
     if record.start_moved and (start := series.periods[0].start):
         yield f"This release's testing is now taken to have begun on {fmt.day(start)}."
     yield from _departed(record)
-    if lowered := [f"{defect.id} ({defect.severity})" for defect in record.lowered]:
-        yield f"Still open, but given a lower severity: {some(lowered, 3)}."
     gone = sum(each.counted and not each.still_counts for each in record.departed)
     if record.revised_weeks and not (gone and record.revised_by == -gone):
         yield (

@@ -5,9 +5,8 @@ from srgm_models.forecasting.stopping.rule import FEWEST_FAULTS, FEWEST_PERIODS
 from srgm_report.tasks.assess import Answer, Assessment, Moment
 from srgm_report.tasks.criteria import DATA, GOAL, wording
 from srgm_report.tasks.report.wording import formatting as fmt
+from srgm_report.tasks.series import SILENCE
 from srgm_report.tasks.text import joined, plural
-
-CUT_OFF = "Cannot tell: the export looks cut off"
 
 
 def until(assessment: Assessment) -> str:
@@ -34,8 +33,6 @@ def status_title(assessment: Assessment) -> str:
     headline, how_long = assessment.headline, until(assessment)
     status = wording.STATUSES[headline.status]
     if headline.planned is None or headline.status is Progress.TESTING:
-        if headline.answer is None and assessment.series.cut_off:
-            return CUT_OFF
         if headline.answer is None:
             return f"{status}: there is too little data to estimate a stop date"
         return f"{status} {how_long}" if how_long else f"{status}: no stop date can be given yet"
@@ -50,11 +47,6 @@ def status_title(assessment: Assessment) -> str:
 def what_is_missing(assessment: Assessment) -> str:
     """Explain a report that has no estimate."""
     series, tested = assessment.series, assessment.headline.weeks_tested
-    if series.cut_off:
-        return (
-            "Missing defects would look like the end of testing. If the export is whole, say so "
-            "with --whole, or in a project with `srgm accept`."
-        )
     return (
         f"An estimate needs at least {FEWEST_PERIODS} {series.unit}s of testing and "
         f"{FEWEST_FAULTS} defects. So far there have been {plural(tested, series.unit)} of testing "
@@ -93,6 +85,8 @@ def _condition(assessment: Assessment, answer: Answer, stop: Moment) -> str:
     if not headline.is_rough:
         return text
     why = "it is far ahead" if headline.has_fallen else "the defect rate has not clearly declined"
+    if any(finding.cause == SILENCE for finding in assessment.findings):
+        why = "recent weeks were unusually quiet, and testing may have paused"
     return f"{text} This date is rough, because {why}."
 
 

@@ -25,7 +25,7 @@ def _steps(assessment: Assessment) -> Iterator[str]:
     testing = [each for each in decision.obstacles if each.name in (GOAL, FALL)]
     if testing and testing[0].ids:
         yield wording.step(testing[0], series.titles)
-    if testing and testing[0].ground in ("steady", "cut off"):
+    if testing and testing[0].ground == "steady":
         yield wording.remedy(testing[0])
     elif testing:
         yield from _on_the_plan(assessment)

@@ -42,8 +42,6 @@ def _on_testing(assessment: Assessment) -> str:
             return "Testing can stop: as ready as usual"
     if headline.verdict is Verdict.CONTINUE:
         return f"{wording.VERDICTS[headline.verdict]} {progress.until(assessment)}".rstrip()
-    if assessment.series.cut_off and headline.answer is None:
-        return progress.CUT_OFF
     return wording.verdict_title(headline.verdict, assessment.decision, in_doubt=False)
 
 

@@ -17,7 +17,7 @@ from srgm_report.tasks.ingest import (
 )
 from srgm_report.tasks.results.formats.outcome_words import outcome_in, outcome_named
 from srgm_report.tasks.results.formats.sheet_columns import Column, Table, tables_in
-from srgm_report.tasks.results.formats.totals import is_totals, read_totals
+from srgm_report.tasks.results.formats.totals import has_only_totals, is_totals, read_totals
 from srgm_report.tasks.results.outcomes import (
     BLOCKED,
     FAILED,
@@ -93,7 +93,9 @@ def _are_figures(cells: Sequence[str]) -> bool:
 def is_about_tests(grids: Sequence[Grid]) -> bool:
     """Whether it surely has results, rather than defects with the result of their retest."""
     tables = [table for table in map(_of_results, grids) if table and table.has_run]
-    return any(not any(map(_is_about_defects, table.columns)) for table in tables)
+    if any(not any(map(_is_about_defects, table.columns)) for table in tables):
+        return True
+    return any(has_only_totals(table) for grid in grids for table in tables_in(grid))
 
 
 def _is_about_defects(column: Column) -> bool:

@@ -29,6 +29,18 @@ def is_totals(table: Table) -> bool:
     return bool(_clocks(table) and kinds & {PASSED, FAILED, "run"})
 
 
+def has_only_totals(table: Table) -> bool:
+    """Whether it counts tests that passed or failed, and neither defects nor hours."""
+    clocks = _clocks(table)
+    counts = [
+        _kind(column)
+        for column in table.columns
+        if column not in clocks and "%" not in column.name + "".join(column.cells[:1])
+        if any(read_numbers(column.cells, whole=False))
+    ]
+    return bool(clocks and {PASSED, FAILED}.intersection(counts) and None not in counts)
+
+
 def _clocks(table: Table) -> list[Column]:
     return [*table.named("week_ending"), *table.named("week"), *table.named("day")]
 

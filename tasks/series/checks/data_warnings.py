@@ -35,7 +35,9 @@ def data_warnings(series: Series, classified: Classified, known: RolledBack) -> 
             f"{merged.newest.name} gives this release's version to {plural(len(given), 'defect')} "
             "that had none, so they now count in their own weeks."
         )
-    if missing := [each.defect.id for each in series.departures if each.still_counts]:
+    if missing := [
+        d.defect.id for d in series.departures if d.still_counts and d.how == "vanished"
+    ]:
         yield (
             f"{merged.newest.name} lacks {plural(len(missing), 'record')} of earlier exports "
             f"({some(sorted(missing), 3)}). They still count. If they were deleted, set "

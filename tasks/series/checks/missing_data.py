@@ -2,18 +2,22 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from operator import attrgetter
 
 from srgm_report.tasks.ingest import Export
+from srgm_report.tasks.series.evidence import Evidence
 from srgm_report.tasks.series.findings import CUT_OFF, Finding
 from srgm_report.tasks.series.records.counting import CLOSED, Defect
+from srgm_report.tasks.series.records.merging import Merged, came_together
 from srgm_report.tasks.series.releases import Releases
 from srgm_report.tasks.series.weekly_series import Series
-from srgm_report.tasks.text import plural
+from srgm_report.tasks.text import plural, some
 
 _ENOUGH_TO_JUDGE = 15
-_RECENT, _FEWEST_UNVERSIONED = timedelta(weeks=4), 8
+_NEVER_BLANK = {"type", "status", "severity", "priority", "version"}
+_NEEDED = {*_NEVER_BLANK, "id", "resolution", "resolved", "effort"}  # for the decision
+_RECENT, _WEEKEND = timedelta(weeks=4), timedelta(days=2)
 _SILENCE, _FULL_FLOW = timedelta(days=14), 20  # defects in four weeks
 
 
@@ -28,10 +32,10 @@ def signs_of_missing_data(
         capped = has_cap and missing_pages(merged.pages, len(merged.records))
         yield from [capped] if capped else _sudden_silence(series, witnesses, is_past=is_past)
     yield from _not_yet_exported(merged.newest, as_of)
-    yield from _one_sided(witnesses)
+    yield from _one_sided(witnesses, merged, as_of)
     if series.version:
-        yield from _lost_versions(series, releases)
-    yield from _identical_copy(merged.pages, as_of)
+        yield from _unversioned_while_open(releases)
+    yield from _no_activity(series.evidence, as_of)
 
 
 def missing_pages(pages: Sequence[Export], known: int = 0) -> Finding | None:
@@ -75,24 +79,48 @@ def _sudden_silence(
         yield Finding(CUT_OFF, message, "holds", since=last + _SILENCE)
 
 
-def _identical_copy(pages: Sequence[Export], as_of: date) -> Iterator[Finding]:
-    """An export job that is stuck gives quiet weeks too."""
-    for copy in [page for page in pages if page.identical_to][-1:]:
-        if as_of > (copy.latest or datetime.min).date():
-            message = (
-                f"{copy.name} is identical to {copy.identical_to}, so the days between them count "
-                "as quiet. That is right only if the export is fresh."
-            )
-            yield Finding("no activity", message, "blocks", since=copy.named_date)
+def _no_activity(evidence: Evidence, as_of: date) -> Iterator[Finding]:
+    newest = evidence.merged.newest
+    if newest.named_date and as_of == evidence.exported and newest.named_date > as_of:
+        like = f" It is identical to {newest.identical_to}." if newest.identical_to else ""
+        message = (
+            f"{newest.name} shows no activity since {as_of}, so the report stays at that date."
+            f"{like} Check that the export job still works. If nothing has happened, confirm that."
+        )
+        yield Finding("no activity", message, "blocks", since=newest.named_date)
 
 
 def _not_yet_exported(newest: Export, as_of: date) -> Iterator[Finding]:
-    if newest.named_date and as_of - newest.named_date >= _SILENCE:
+    saved = newest.modified.date()
+    is_in_the_future = (newest.latest or newest.modified).date() <= saved < as_of - _WEEKEND
+    if is_in_the_future or as_of - _WEEKEND > (newest.named_date or as_of):
         message = f"{newest.name} does not cover the days up to {as_of}, so they only look quiet."
         yield Finding("not exported", message, "blocks")
 
 
-def _one_sided(defects: Sequence[Defect]) -> Iterator[Finding]:
+def lost_columns(evidence: Evidence, day: date | None) -> Iterator[Finding]:
+    """Compare the newest export with those since the last one that the owner approved."""
+    pages, newest = evidence.merged.pages, evidence.merged.newest
+    if day and day < (evidence.exported or day):
+        return
+    present = {role for page in pages for role in page.columns}
+    if sum(page.size for page in pages) >= _ENOUGH_TO_JUDGE:
+        present -= _NEVER_BLANK.intersection(*(page.blank for page in pages))
+    lost = {
+        role: name
+        for export in evidence.merged.exports
+        if export.recency >= evidence.approval.recency and export.kind == newest.kind
+        for role, name in export.columns.items()
+        if role not in present and role not in export.blank and not came_together(export, newest)
+    }
+    if lost:
+        names = some(f'"{name}"' for name in lost.values())
+        message = f"{newest.name} lacks what earlier exports had under {names}. Export that again."
+        is_needed = _NEEDED.intersection(lost) or ("labels" in lost and "type" not in present)
+        yield Finding("lost column", message, "blocks" if is_needed else "note")
+
+
+def _one_sided(defects: Sequence[Defect], merged: Merged, as_of: date) -> Iterator[Finding]:
     states = {defect.state for defect in defects}
     if len(defects) < _ENOUGH_TO_JUDGE or any(defect.may_be_closed for defect in defects):
         return
@@ -101,7 +129,12 @@ def _one_sided(defects: Sequence[Defect]) -> Iterator[Finding]:
             "The export has only open defects. If it leaves out closed ones, the trend is wrong."
         )
         yield Finding("only open", message, "blocks")
-    if "fixed" in states and states <= CLOSED:
+    # An export of the last weeks that had open defects shows that its query does not hide them.
+    had_open = any(
+        e.showed_open and as_of - (e.first_day or e.as_of or as_of) <= 2 * _RECENT
+        for e in merged.exports[:-1]
+    )
+    if "fixed" in states and states <= CLOSED and not had_open:
         message = (
             "The export has only fixed or closed defects. If it leaves out open ones, recent "
             "weeks look quieter than they were."
@@ -109,25 +142,10 @@ def _one_sided(defects: Sequence[Defect]) -> Iterator[Finding]:
         yield Finding("only closed", message, "blocks")
 
 
-def _lost_versions(series: Series, releases: Releases) -> Iterator[Finding]:
-    """A steady share without a version only thins the counts. A growing one looks like a fall."""
-    assert series.as_of
+def _unversioned_while_open(releases: Releases) -> Iterator[Finding]:
     if releases.versions and releases.hide_open_defects:
         message = (
             "Most open defects have no version, though the closed ones do. So recent weeks look "
             "quieter than they were. Report on everything, or give ship dates."
-        )
-        yield Finding("no version", message, "blocks")
-    recent = series.as_of - _RECENT
-    lately, named = (
-        sum(d.day > recent for d in each) for each in (releases.unversioned, series.defects)
-    )
-    lately = min(lately, series.unversioned)
-    before = (series.unversioned - lately + 1) / (series.counted - named + 1)
-    if lately >= _FEWEST_UNVERSIONED and lately > max(named, 2 * before * named):
-        message = (
-            f"In the last {_RECENT.days // 7} weeks, {lately:,} defects have no version, against "
-            f"{named:,} of this release. If they belong to it, "
-            + ("more have escaped." if series.shipped else "its fall is not real.")
         )
         yield Finding("no version", message, "blocks")

@@ -122,6 +122,16 @@ def state_of(record: Record, glossary: Glossary) -> State:
     return "deferred" if labelled and not _is_fix(record.resolution, glossary) else state
 
 
+def was_fixed(record: Record, glossary: Glossary) -> bool:
+    """Whether its words say that it was fixed. An unknown word could hide anything."""
+    if _is_fix(record.resolution, glossary):
+        return state_of(record, glossary) == "fixed"
+    said = record.resolution if key(record.resolution) else record.category or record.status
+    is_plain = not key(said) or glossary.state(said) is not None
+    is_dropped = not {"unfixed", *REJECTED}.isdisjoint(map(glossary.label, record.labels))
+    return state_of(record, glossary) == "fixed" and is_plain and not is_dropped
+
+
 def _is_fix(resolution: str, glossary: Glossary) -> bool:
     """GitHub's "completed" is only the default reason for closing."""
     return glossary.state(resolution) == "fixed" and key(resolution) != "completed"

@@ -53,12 +53,12 @@ class Coverage:
 
 
 def placing_of(record: Record, glossary: Glossary) -> object:
-    """All that decides whether and where a record counts, and what was deferred."""
+    """All that decides whether and where a record counts, and whether it blocks."""
     meanings = glossary.state(record.status), glossary.state(record.resolution)
     state = state_of(record, glossary)
     rejected = any(meaning in REJECTED for meaning in meanings) and state
-    deferred = state == "deferred" and record.severity
-    return record.type, record.versions, record.components, record.labels, rejected, deferred
+    placing = record.type, record.versions, record.components, record.labels
+    return *placing, record.severity, rejected, state == "deferred"
 
 
 def coverage_of(merged: Merged, glossary: Glossary) -> Coverage:

@@ -18,7 +18,7 @@ from srgm_report.tasks.series.records.coverage import Former
 
 class Departure(NamedTuple):
     defect: Defect
-    how: Literal["rejected", "moved", "vanished"]
+    how: Literal["rejected", "moved", "vanished", "regraded"]
     left: date
     export: str  # the hash of the one that first showed it
     is_approved: bool
@@ -40,12 +40,19 @@ def departures(
     filtered = set(classified.excluded.get(FILTERED_OUT, ()))
     retyped_ids = set(classified.excluded.get(NOT_A_BUG, ()))
     glossary = Glossary(evidence.settings.input.values)
-    found: dict[str, Departure] = {}
+    found, regraded = dict[str, Departure](), list[Departure]()
     for each, was in _as_defects(evidence, former, day):
         now = counting.get(was.id)
         counted = belongs(was)
         held = belongs if counted else affects
-        if was.day > day or not held(was) or (each.now and now and held(now)):
+        if was.day > day or not held(was):
+            continue
+        if each.now and now and held(now):
+            if was.state == "open" and was.severity != now.severity and each.left <= day:
+                is_approved = evidence.approval.covers(each.by)
+                regraded.append(
+                    Departure(was, "regraded", each.left, each.by.sha256, is_approved, True)
+                )
             continue
         if not counted and (now or was).state not in ("open", "deferred"):
             continue
@@ -71,7 +78,9 @@ def departures(
             ),
         )
     by_then = [each for each in former if each.left <= day]
-    return list(found.values()), list(_given_a_version(evidence, by_then, counting, belongs))
+    return [*found.values(), *regraded], list(
+        _given_a_version(evidence, by_then, counting, belongs)
+    )
 
 
 def _as_defects(

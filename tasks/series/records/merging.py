@@ -2,14 +2,17 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
+from operator import attrgetter
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import Export, Record, project_key
+from srgm_report.tasks.text import folded
 
 _SAME_SITTING = timedelta(hours=12)
+_EDITED = attrgetter("status", "resolution", "severity", "versions")
 _ZONES_APART = timedelta(days=1)
 
 
@@ -17,7 +20,7 @@ _ZONES_APART = timedelta(days=1)
 class Merged:
     used: tuple[Export, ...]  # oldest first
     replaced: tuple[Export, ...]
-    effort: Export | None
+    efforts: tuple[Export, ...]  # in the order in which they were saved; the last is in force
     records: Sequence[Record]
 
     @property
@@ -40,6 +43,26 @@ class Merged:
         return [export for export in self.used if came_together(export, self.newest)]
 
     @cached_property
+    def observed(self) -> dict[str, date]:
+        """By hash, the last day that each export shows to have passed.
+
+        An export with no new activity may come from a job that is stuck. So the date in its name
+        counts only if it is a complete pull, or as far as its owner has approved it.
+        """
+        days: dict[str, date] = {}
+        before, batch = list[Export](), list[Export]()
+        for export in (each for each in self.exports if each.as_of):
+            assert export.as_of
+            if batch and not came_together(export, batch[0]):
+                before, batch = before + batch, []
+            batch.append(export)
+            day = export.first_day or export.as_of
+            if not (export.complete or _shows_activity(export, before)):
+                day = min(day, max(days[each.sha256] for each in before))
+            days[export.sha256] = max(day, min(export.approved_until or day, export.as_of))
+        return days
+
+    @cached_property
     def sittings(self) -> list[list[Export]]:
         """The exports with ids, oldest first, with the pages of each together."""
         sittings: list[list[Export]] = []
@@ -60,10 +83,30 @@ def came_together(one: Export, other: Export) -> bool:
     return abs(one.modified - other.modified) < _SAME_SITTING
 
 
+def _shows_activity(export: Export, before: Sequence[Export]) -> bool:
+    """An export without times of change shows activity only by comparison with the last one."""
+    if not before or (export.latest or datetime.min) > max(
+        e.latest or datetime.min for e in before
+    ):
+        return True
+    day = export.first_day or export.as_of
+    if any(record.closed_by == day for record in export.records):
+        return True
+    was = {r.id: r for each in before if came_together(each, before[-1]) for r in each.records}
+    return export.has_ids and any(
+        new and folded(str(new)) != folded(str(old))
+        for record in export.records
+        if record.id in was and not record.updated
+        for new, old in zip(_EDITED(record), _EDITED(was[record.id]), strict=True)
+    )
+
+
 def merge(exports: Iterable[Export], *, snapshot: bool) -> Merged:
     """Merge by id, the newer export winning. A file without ids replaces all before it."""
     by_age = sorted(exports, key=lambda export: export.recency)
-    ordered = sorted({e.sha256: e for e in by_age}.values(), key=lambda export: export.recency)
+    firsts = {export.sha256: export for export in reversed(by_age)}
+    copies = {export.sha256: _as_copy(export, firsts[export.sha256]) for export in by_age}
+    ordered = sorted(copies.values(), key=lambda export: export.recency)
     efforts = [export for export in ordered if export.kind == "effort"]
     data = [export for export in ordered if export.kind != "effort"]
     if not data:
@@ -79,8 +122,14 @@ def merge(exports: Iterable[Export], *, snapshot: bool) -> Merged:
     if start < len(data) - 1:
         records = _without_moved({r.id: r for e in data[start:] for r in e.records}, data[start:])
     # An effort table may list weeks to come, so the one saved last is the one in force.
-    effort = max(efforts, key=lambda export: export.modified, default=None)
-    return Merged(tuple(data[start:]), tuple(data[:start]), effort, records)
+    efforts.sort(key=lambda export: export.modified)
+    return Merged(tuple(data[start:]), tuple(data[:start]), tuple(efforts), records)
+
+
+def _as_copy(export: Export, first: Export) -> Export:
+    if export is first or export.as_of == first.as_of:
+        return export
+    return replace(export, identical_to=first.name, first_day=first.as_of)
 
 
 def _without_moved(by_id: dict[str, Record], exports: Sequence[Export]) -> tuple[Record, ...]:

@@ -1,18 +1,22 @@
 """Adding effort and covariates from a table to a series, and reading the plan of effort."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from itertools import pairwise
 from statistics import fmean
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import CountTable, Export, Row
 from srgm_report.tasks.series.evidence import NothingToCountError
+from srgm_report.tasks.series.findings import Finding
 from srgm_report.tasks.series.weekly_series import Covariates, EarlierRelease, Series
 from srgm_report.tasks.series.weeks.calendar import EffortPlan
 from srgm_report.tasks.settings import Input
 from srgm_report.tasks.text import plural, some
 
+_DATE_IN_NAME = re.compile(r"\d{2,4}[-_.]?\d\d[-_.]?\d{2,4}|w(eek)?[-_ ]?\d+|\(\d+\)|[\W_]", re.I)
 _PLAN_WEEKS = 52
 _LAST_WEEKS = 13  # before an earlier release shipped. Most of them must have effort.
 _MOST_OF_A_WEEK = 4  # days
@@ -74,6 +78,33 @@ def with_effort(series: Series, export: Export) -> Series:
         effort_guessed=frozenset(at for at, effort in enumerate(known) if effort is None),
         earlier=_earlier_with_effort(series.earlier, export),
     ).noting("effort", *warnings)
+
+
+def replaced_effort(series: Series) -> Iterator[Finding]:
+    """A table of the same name corrects an older one. Any other may be another team's."""
+    tables = series.evidence.merged.efforts
+    if not tables or (newest := tables[-1]) is not series.evidence.effort:
+        return
+
+    def weekly(export: Export) -> list[float | None]:
+        assert export.table
+        return _aligned(series, export, [row.effort or 0.0 for row in export.table.rows])[0]
+
+    for later, older in pairwise(reversed(tables)):
+        if later.approved_until:
+            return
+        pairs = zip(weekly(older), weekly(newest), strict=True)
+        differing = sum(bool(old) and old != new for old, new in pairs)
+        if (
+            _DATE_IN_NAME.sub("", older.name) != _DATE_IN_NAME.sub("", newest.name)
+            and differing > 1
+        ):
+            message = (
+                f"{newest.name} replaces {older.name}, and gives another effort for {differing} "
+                "weeks. If both count, put their rows in one table, where they are added up."
+            )
+            yield Finding("replaced effort", message, "blocks", since=date.max)
+            return
 
 
 def _earlier_with_effort(

@@ -19,13 +19,18 @@ def with_test_results(series: Series, *, is_live: bool) -> Series:
     until = min(today, series.shipped or date.max)
     # A file that is broken today says nothing of an earlier day.
     is_past = not is_live and today < (series.evidence.exported or today)
-    standing = standing_of(replace(log, unread=()) if is_past else log, since, until)
+    as_of = series.as_of or series.evidence.merged.newest.modified.date()
+    fresh_since = min(as_of, until) - timedelta(series.evidence.settings.tests.fresh_days)
+    standing = standing_of(replace(log, unread=()) if is_past else log, since, until, fresh_since)
     work = workload_of(log, series.as_of or date.min)
     return replace(
         series,
         tests=standing,
         tests_by_week=TestsByWeek(
-            *(by_week(series, each) for each in (work.run, work.passed, work.run_by_people))
+            run=by_week(series, work.run),
+            passed=by_week(series, work.passed),
+            run_by_people=by_week(series, work.run_by_people),
+            has_totals=any(file.totals for file in log.files),
         ),
     ).noting("test results", *warnings_of(standing), *_on_the_plan(series, standing))
 

@@ -15,7 +15,7 @@ from srgm_report.tasks.deliver.board import mail_board
 from srgm_report.tasks.deliver.notices import report_failure, report_on_exports
 from srgm_report.tasks.errors import InputError, SrgmError
 from srgm_report.tasks.history.runs import recorded
-from srgm_report.tasks.intake import stored_series, take_in
+from srgm_report.tasks.intake import accept, stored_series, take_in
 from srgm_report.tasks.project import status_of
 from srgm_report.tasks.report.rendering import render
 from srgm_report.tasks.settings import Project
@@ -233,8 +233,9 @@ def test_the_owner_is_reminded_each_week_with_advice_that_works(tmp_path, mail, 
     assert len(mail.to(OWNER)) == 2
     name = re.search(r"export-\S+\.csv", mail.to(OWNER)[-1].get_content())[0]
     write(project.inbox / name, as_csv(rows(FALLING)))
+    assert "If nothing has happened, confirm that" in run(date(2026, 4, 15)).warnings[-1]
+    accept(project)
     assert run(date(2026, 4, 15)).as_of == date(2026, 4, 9)
-    assert "If the export job is stuck" in mail.to(OWNER)[-1].get_content()
 
 
 @pytest.fixture

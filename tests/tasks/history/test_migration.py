@@ -52,7 +52,8 @@ def test_it_opens_whole_and_another_products_export_can_be_forgotten(project, wi
         restore_files(project)
     assert (counts(project), len(past_reports(project.database))) == ([1, 8, 2, 0, 0], 3)
     assert forget(project, "web-2026-02-08.csv") == 0
-    assert counts(project) == [1, 3, 2, 0]
+    # Without the files, nothing shows that the last export had any activity.
+    assert counts(project) == [1, 3, 2] + [0] * with_files
     assert [str(each.when) for each in reports_to_correct(project.database, "new").values()] == [
         "2026-02-08"
     ]

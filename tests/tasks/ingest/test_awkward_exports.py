@@ -131,7 +131,7 @@ def test_one_id_on_one_day_is_one_defect_only_if_its_title_is_the_same(tmp_path)
     ]
     series = read(tmp_path, as_csv(table, ["Id", "Title", "Status", "Created"]))
     assert ([d.state for d in series.defects], series.excluded) == (
-        ["fixed", "open"],
+        ["open", "open"],
         {"repeated row": 1},
     )
     assert "Slow" not in repr(series.sources[0].records)

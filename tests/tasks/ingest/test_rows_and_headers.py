@@ -99,6 +99,6 @@ def test_columns_that_look_like_versions_are_named(tmp_path):
     )
 
 
-def test_a_defect_that_is_open_on_only_its_earlier_row_is_named(tmp_path):
+def test_a_defect_that_is_open_on_only_its_earlier_row_counts_as_open(tmp_path):
     export = "ID,Created,Status,Platform\n7,2026-03-02,Open,iOS\n7,2026-03-02,Fixed,iOS"
-    assert "not on a later one (7)" in " ".join(read(tmp_path, export).warnings)
+    assert [defect.state for defect in read(tmp_path, export).defects] == ["open"]

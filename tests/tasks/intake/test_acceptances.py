@@ -41,7 +41,8 @@ def test_a_filter_that_is_narrowed_after_an_acceptance_is_questioned(tmp_path, b
     assert run(narrowed).summary.go
 
 
-def test_a_wider_filter_and_a_plan_that_is_still_to_come_leave_it_standing(tmp_path):
+@pytest.mark.parametrize(("plan", "go"), [(20, True), (22, False)])
+def test_a_wider_filter_leaves_it_standing_but_an_earlier_plan_does_not(tmp_path, plan, go):
     path = write(tmp_path / "inbox" / f"bugs-{day(20)}.csv", export(CUT_BACK))
-    accept(configured(tmp_path, plan=22, only=("api", "ui", "db"), limit=48), [path.name])
-    assert run(configured(tmp_path, only=("API", "ui", "db", "Basket"), limit=48)).summary.go
+    accept(configured(tmp_path, plan=plan, only=("api", "ui", "db"), limit=48), [path.name])
+    assert run(configured(tmp_path, only=("API", "ui", "db", "Basket"), limit=48)).summary.go == go

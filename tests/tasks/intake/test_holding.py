@@ -141,10 +141,13 @@ def test_after_forgetting_it_is_as_if_the_file_had_never_come(project, keep_file
         forget(project, "other.csv")
 
 
-def test_the_same_bytes_under_a_later_date_are_a_quiet_week(project):
+def test_the_same_bytes_under_a_later_date_are_a_quiet_week_only_once_accepted(project):
     series = stored_series(project, drop(project, **{NEXT: ALL}))
+    assert (weekly(series), series.as_of) == (FALLING, date(2026, 3, 29))
+    assert "It is identical to jira-2026-03-29.csv" in " ".join(series.warnings)
+    assert accept(project) == [NEXT]
+    series = stored_series(project, take_in(project))
     assert (weekly(series), series.as_of) == ([*FALLING, 0], date(2026, 4, 5))
-    assert f"{NEXT} is identical to jira-2026-03-29.csv" in " ".join(series.warnings)
     forget(project, NEXT)
     assert counts(project) == FALLING
 

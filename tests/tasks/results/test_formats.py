@@ -176,7 +176,7 @@ def test_a_file_past_the_limit_is_not_opened(tmp_path, monkeypatch):
         ),
         ("ID,Created,Status\n1,2026-03-02,To Do\n2,2026-03-02,In Progress", False),
         ("Key,Type,Created,Status\nA-1,Bug,2026-03-02,Failed\nA-2,Bug,2026-03-02,Passed", False),
-        ("Week,Tests run,Passed\n2026-03-02,4,3", False),
+        ("Week,Tests run,Passed\n2026-03-02,4,3", True),
         (zipped({"manual.csv": ONE_OF_EACH["steps"]}), True),
     ],
     ids=range(9),

@@ -56,23 +56,20 @@ def test_without_dates_the_name_and_then_the_time_of_saving_decide(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("days", "suite", "dropped", "stale"),
+    ("days", "suite", "dropped"),
     [
-        ([1, 7, 14], "cart", 1, 0),
-        ([1, 7, 13], "cart", 0, 0),
-        ([7, 14], "cart", 0, 1),
-        ([1, 7, 14], "pay", 0, 1),
+        ([1, 7, 14], "cart", 1),
+        ([1, 7, 13], "cart", 0),
+        ([7, 14], "cart", 0),
+        ([1, 7, 14], "pay", 0),
     ],
 )
-def test_a_test_is_dropped_once_its_suite_has_run_on_without_it(
-    tmp_path, days, suite, dropped, stale
-):
+def test_a_test_is_dropped_once_its_suite_has_run_on_without_it(tmp_path, days, suite, dropped):
     later = [(day, {"suite": suite, "renamed": "pass"}) for day in days]
     tests = standing(runs(tmp_path, (0, {"old": "fail"}), *later))
-    assert (tests.dropped_failing, tests.failed, tests.stale) == (
+    assert (tests.dropped_failing, tests.failed) == (
         ("cart::old",) * dropped,
         1 - dropped,
-        stale,
     )
 
 
@@ -103,7 +100,7 @@ def test_reruns_of_one_test_do_not_drop_the_rest_of_its_suite(tmp_path):
     whole = {"a": "fail", "b": "fail", "c": "pass", "d": "pass"}
     reruns = [(1, {"a": "fail", "b": "fail"}), (2, {"a": "fail"}), (9, {"a": "fail"})]
     tests = standing(runs(tmp_path, (0, whole), *reruns, (16, {"a": "pass"})))
-    assert (counts(tests)[:2], tests.dropped, tests.stale) == ((3, 1), (), 3)
+    assert (counts(tests)[:2], tests.dropped) == ((3, 1), ())
 
 
 def test_tests_that_stopped_with_the_previous_release_are_counted_in_a_warning(tmp_path):

@@ -200,7 +200,7 @@ def test_a_release_that_begins_midweek_has_a_short_first_week(tmp_path):
 def test_a_release_without_a_defect_yet_is_reported_and_holds_no_export(tmp_path):
     starts = f"[release.starts]\nA = {MONDAY}\nB = {sunday(12) + timedelta(1)}"
     project = make_project(tmp_path, f'[goal]\nmax_open = 0\nseverities = ["Blocker"]\n{starts}')
-    write(project.inbox / f"a-{sunday(12)}.csv", as_csv(rows([20] * 12)[:-1]))
+    write(project.inbox / f"a-{sunday(12)}.csv", as_csv(rows([20] * 11)))
     write(project.inbox / f"a-{sunday(15)}.csv", as_csv(rows([20] * 12)))
     intake = take_in(project)
     figures = report_figures(assess_quickly(stored_series(project, intake)))

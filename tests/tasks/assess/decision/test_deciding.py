@@ -1,5 +1,6 @@
 """The criteria goal, fall and data, and the keys that follow from them."""
 
+from datetime import timedelta
 from unittest.mock import patch
 
 import pytest
@@ -70,9 +71,9 @@ def test_it_is_no_go_while_more_testing_pays(tmp_path):
     assert "saves more than it costs" in decision["criteria"]["goal"]["remedy"]
 
 
-def test_an_export_that_is_cut_off_leaves_the_goal_unknown(tmp_path):
+def test_an_export_that_is_cut_off_fails_the_criterion_on_data(tmp_path):
     _, decision = decided(tmp_path, [0], content=as_csv(rows([100] * 10)))
-    assert (row(decision, "goal")[0], row(decision, "data")) == ("unknown", ("not-met", 0, 1))
+    assert (decision["go"], row(decision, "data")) == (False, ("not-met", 0, 1))
 
 
 @pytest.mark.parametrize(
@@ -106,7 +107,8 @@ def test_a_doubt_beside_a_stop_is_one_answer_everywhere(team):
 
 def test_weeks_past_the_day_of_the_export_are_a_doubt(tmp_path):
     content, name = as_csv(rows(QUIET)), f"bugs-{sunday(26)}.csv"
-    found = [doubts(read(tmp_path, content, name, sunday(week))) for week in (27, 28)]
+    days = (sunday(26) + timedelta(later) for later in (2, 3))
+    found = [doubts(read(tmp_path, content, name, day)) for day in days]
     assert [len(each) for each in found] == [0, 1]
 
 

@@ -105,7 +105,7 @@ def test_the_owner_is_shown_all_that_accepting_would_clear(tmp_path, mail):
     drop(project, 18, fixed_by(18) + closed_as("Later", FIRST))
     run(project)
     (notice,) = (each.get_content() for each in mail.to(OWNER) if "in doubt" in each["Subject"])
-    assert "Deferred, not fixed: 1 defect (APP-900)" in notice
+    assert "what was deferred: 1 defect (APP-900)" in notice
     assert "only fixed or closed defects" in notice
 
 

@@ -4,8 +4,8 @@ from datetime import timedelta
 
 import pytest
 
-from srgm_report.tasks.assess.checks.filed_elsewhere import filed_elsewhere
-from srgm_report.tasks.assess.checks.less_testing import inflated_effort
+from srgm_report.tasks.assess.checks.diverted_defects import diverted_defects
+from srgm_report.tasks.assess.checks.plan_and_effort import inflated_effort
 from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.report.wording.summary import summarise
 from support.assessing import assess_quickly, inputs_of, table
@@ -101,7 +101,7 @@ def test_the_next_version_may_get_its_usual_share_and_steady_tasks_are_no_doubt(
     more = [row for start, name in following for row in records(name, start + 14, [11] * 6)]
     more += records("2.5", START - 30, [9] * 50, {1: "Task"})
     series = assessed(tmp_path, CUT_BACK, more).series
-    assert filed_elsewhere(inputs_of(series)) == []
+    assert diverted_defects(inputs_of(series)) == []
 
 
 @pytest.mark.parametrize("planned", [3, 11])
@@ -168,7 +168,7 @@ def test_users_reports_that_rise_once_a_release_has_shipped_are_no_doubt(tmp_pat
     more = records("2.4", START + 14, MISSING)
     release = {"shipped": SHIPPED | {"2.4": day(14)}, "version": "2.5"}
     series = assessed(tmp_path, CUT_BACK, more, release=release).series
-    assert filed_elsewhere(inputs_of(series)) == []
+    assert diverted_defects(inputs_of(series)) == []
 
 
 @pytest.mark.parametrize("last", [[1600], [160 * 60] * 4])

@@ -14,11 +14,15 @@ from support.exports import FALLING, as_csv, read, write
 from support.stopping import VERSIONED
 
 
+def limits_of(series, reports=()):
+    return judge_open_defects(inputs_of(series, reports))[0]
+
+
 def judged(folder, *defects, limits=None, header=VERSIONED):
     """Each criterion's state, actual value, and whether it lets a release through."""
     fixed = defect(0, defects[0][4] and "Minor", "Done", "Fixed")
     series = read(folder, as_csv([fixed, *defects], header), criteria={"open": limits})
-    return {c.name: (c.state, c.actual, c.passes) for c in judge_open_defects(inputs_of(series))}
+    return {c.name: (c.state, c.actual, c.passes) for c in limits_of(series)}
 
 
 @pytest.mark.parametrize(
@@ -64,13 +68,9 @@ def test_what_the_data_cannot_judge_blocks_only_if_the_team_asked(tmp_path, limi
         "open_blocker": ("unknown", 0, passes)
     }
     counts = read(tmp_path, table(FALLING), criteria={"open": limits})
-    assert [(c.state, c.passes) for c in judge_open_defects(inputs_of(counts))] == [
-        ("unknown", passes)
-    ]
+    assert [(c.state, c.passes) for c in limits_of(counts)] == [("unknown", passes)]
     no_status = f"id,created,severity\n1,{sunday(1)},Blocker\n2,{sunday(2)},Major"
-    (criterion,) = judge_open_defects(
-        inputs_of(read(tmp_path, no_status, criteria={"open": limits}))
-    )
+    (criterion,) = limits_of(read(tmp_path, no_status, criteria={"open": limits}))
     assert (criterion.state, criterion.ground, criterion.passes) == (
         "unknown",
         "no statuses",
@@ -104,7 +104,7 @@ def test_without_a_status_a_defect_that_has_no_closing_date_is_open(tmp_path):
     content = (
         f"id,created,resolved,severity\n1,{sunday(1)},{sunday(2)},Major\n2,{sunday(2)},,Blocker"
     )
-    assert [c.ids for c in judge_open_defects(inputs_of(read(tmp_path, content)))] == [("2",)]
+    assert [c.ids for c in limits_of(read(tmp_path, content))] == [("2",)]
 
 
 @pytest.mark.parametrize(
@@ -124,13 +124,13 @@ def test_an_earlier_day_does_not_know_of_a_worse_grade_that_came_later(tmp_path)
     later = [*defect(2)[:6], sunday(5), "3.3"]
     content = as_csv([defect(1, "Critical"), later], VERSIONED)
     series = read(tmp_path, content, as_of=sunday(3))
-    assert [each.name for each in judge_open_defects(inputs_of(series))] == ["open_critical"]
+    assert [each.name for each in limits_of(series)] == ["open_critical"]
 
 
 def test_a_blocker_that_was_closed_on_an_unknown_day_is_not_known_to_have_been_open(tmp_path):
     content = as_csv([defect(1, status="Done", resolution="Fixed")], VERSIONED)
     series = read(tmp_path, content, f"bugs-{sunday(5)}.csv", sunday(3))
-    (criterion,) = judge_open_defects(inputs_of(series))
+    (criterion,) = limits_of(series)
     assert (criterion.state, criterion.ids, criterion.unsure) == ("unknown", (), ("S-1",))
 
 
@@ -166,12 +166,12 @@ def test_a_blocker_that_is_set_aside_counts_as_open_until_it_is_accepted(team, c
     export = team.export(19, *changed)
     criterion = team.report().figures["decision"]["criteria"]["open_blocker"]
     assert (criterion["state"], criterion["ids"]) == ("not-met", ["S-1"])
-    assert "srgm accept" in criterion["remedy"]
+    assert "count until waived or accepted: S-1" in criterion["remedy"]
     accept(team.project, [export.name])
     assert team.report().summary.go
 
 
-@pytest.mark.parametrize("resolution", ["Fixed", "Duplicate", "Won't Fix"])
+@pytest.mark.parametrize("resolution", ["Fixed", "Duplicate"])
 def test_a_blocker_that_is_settled_no_longer_counts(team, resolution):
     before = team.report(18, defect(1))
     assert (before.figures["verdict"], before.summary.title) == (
@@ -181,12 +181,6 @@ def test_a_blocker_that_is_settled_no_longer_counts(team, resolution):
     after = team.report(19, defect(1, status="Done", resolution=resolution))
     assert after.summary.title == "Testing can stop. Go"
     assert "The decision was “No go: 1 blocker was open”." in after.summary.changes
-
-
-def test_the_board_is_told_of_a_blocker_that_was_given_a_lower_severity(team):
-    team.report(18, defect(1))
-    changes = team.report(19, defect(1, "Major")).summary.changes
-    assert "Still open, but given a lower severity: S-1 (Major)." in changes
 
 
 @pytest.mark.parametrize("lost", [[4], [2, 3]], ids=["severity", "status"])
@@ -221,7 +215,7 @@ def test_a_replay_between_two_exports_keeps_a_blocker_that_was_lowered_later(tea
     team.report(18, defect(1))
     team.report(19, defect(1, "Major"))
     then = what_if(team.project, sunday(18) + timedelta(3))
-    (criterion,) = judge_open_defects(inputs_of(then.series, then.memory.reports))
+    (criterion,) = limits_of(then.series, then.memory.reports)
     assert "S-1" in criterion.ids
 
 

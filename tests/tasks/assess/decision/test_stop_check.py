@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 from scipy import stats
 
-from srgm_report.tasks.assess.checks.filed_elsewhere import filed_elsewhere
+from srgm_report.tasks.assess.checks.diverted_defects import diverted_defects
 from srgm_report.tasks.assess.checks.lost_defects import lost_defects
 from srgm_report.tasks.intake import accept, forget, stored_series, take_in
 from srgm_report.tasks.report.wording.summary import summarise
@@ -57,7 +57,8 @@ def test_vanished_defects_put_a_stop_in_doubt_until_the_owner_clears_it(tmp_path
     notice = [m for m in mail.to(OWNER) if "in doubt" in m["Subject"]][-1].get_content()
     assert "APP-913" in notice
     command = next(line for line in notice.splitlines() if "srgm accept" in line)
-    accept(project, shlex.split(command)[-1:])
+    assert shlex.split(command)[-2:] == ["accept", str(project.folder)]
+    accept(project)
     run(project)
     assert ["can stop" in m["Subject"] for m in mail.to(BOARD[0])] == [False] * 3 + [True]
 
@@ -102,7 +103,7 @@ def test_a_filter_that_lost_old_defects_is_taken_to_have_lost_new_ones(tmp_path)
     project = make_project(tmp_path, LATEST)
     drop(project, 17, of_release(DYING[:17]) + late_defects(9))
     drop(project, 20, of_release([*DYING, 1, 1]))
-    drop(project, 22, of_release([*DYING, 1, 1, 0, 0]))
+    drop(project, 22, of_release([*DYING, 1, 1, 0, 1]))
     assert causes(assessed(project)) == ["vanished"]
 
 
@@ -155,10 +156,11 @@ def test_one_defect_does_not_hide_a_holiday(tmp_path, holiday):
     assert f"to {sunday(len(counts))}." in doubt.message
 
 
-def test_the_few_defects_that_end_a_steep_fall_are_no_silence(tmp_path):
-    counts = [20, 34, 36, 48, 36, 57, 36, 24, 24, 14, 2, 1, 0]
+@pytest.mark.parametrize(("last", "doubts"), [([7, 4, 2, 1, 0], []), ([2, 1, 0], ["silence"])])
+def test_a_decline_may_steepen_but_not_fall_off_a_cliff(tmp_path, last, doubts):
+    counts = [20, 34, 36, 48, 36, 57, 36, 24, 24, 14, *last]
     series = read(tmp_path, as_csv(rows(counts)), as_of=sunday(len(counts)))
-    assert causes(assess_quickly(series)) == []
+    assert causes(assess_quickly(series)) == doubts
 
 
 def test_a_share_without_a_version_is_not_judged_by_a_few_early_weeks(tmp_path):
@@ -168,7 +170,7 @@ def test_a_share_without_a_version_is_not_judged_by_a_few_early_weeks(tmp_path):
         record[-1] = ""
     series = read(tmp_path, as_csv(records, VERSIONED), release={"version": "3.3"})
     assert len(series.without_version) == 6
-    assert filed_elsewhere(inputs_of(series)) == []
+    assert diverted_defects(inputs_of(series)) == []
 
 
 def test_a_doubted_silence_does_not_lapse_when_it_ends(tmp_path):

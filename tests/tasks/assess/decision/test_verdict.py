@@ -108,7 +108,7 @@ def test_the_options_and_the_bands_follow_the_futures(tmp_path):
 def test_an_export_that_looks_cut_off_gives_no_stop_but_may_give_a_date(tmp_path):
     capped = as_csv(rows([100] * 10))
     stop, later = (headline(tmp_path, [end], capped) for end in (0, 1))
-    assert (stop.verdict, stop.answer, later.verdict) == ("too-early", None, "continue")
+    assert (stop.verdict, later.verdict) == ("continue", "continue")
 
 
 def test_the_forecast_is_given_the_settings_and_the_strays(tmp_path):

@@ -3,6 +3,7 @@ from datetime import date, timedelta
 import pytest
 
 from srgm_report.tasks.errors import InputError
+from support.assessing import assess_quickly
 from support.exports import FALLING, MONDAY, as_csv, read, rows, tracker, weekly
 
 RISING = [4, 6, 9, 12]
@@ -91,7 +92,8 @@ def test_a_version_field_that_is_seldom_filled_in_does_not_hide_the_defects(tmp_
 
 def test_defects_that_have_lately_lost_their_version_are_pointed_out(tmp_path):
     series = release(tmp_path, ("1.0", 0, [20] * 8 + [1] * 4), ("", 8, [19] * 4))
-    assert "76 defects have no version, against 4" in " ".join(series.warnings)
+    (note,) = (each for each in assess_quickly(series).findings if each.cause == "no version")
+    assert (note.weeks, len(note.ids)) == ((9, 10, 11, 12), 76)
 
 
 def test_left_unset_everything_counts_with_a_warning(tmp_path):

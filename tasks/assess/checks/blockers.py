@@ -1,0 +1,155 @@
+"""Following the defects that have blocked a release. Only a fix or a person clears one."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+
+from srgm_report.tasks.assess.checks.corrections import listed
+from srgm_report.tasks.criteria import Criterion
+from srgm_report.tasks.history import StoredReport
+from srgm_report.tasks.ingest import Glossary, Record
+from srgm_report.tasks.series import Defect, Finding, Series, state_of, was_fixed
+from srgm_report.tasks.text import folded
+
+_FOLLOWED = timedelta(weeks=4)
+_NO_DEFECT = ("duplicate", "unreproducible")  # the rejections that need nobody's approval
+
+
+@dataclass(frozen=True)
+class Blockers:
+    """The defects of one severity that is limited."""
+
+    series: Series
+    severity: str
+    last_report: StoredReport | None  # on this release
+
+    def removed(self, still_open: Collection[str]) -> dict[str, date]:
+        """Return those that lately left the list without a fix, with the day on which each did."""
+        cleared = {*still_open, *self._rejected}
+        return {
+            id: day
+            for id, day in self._left.items()
+            if id not in cleared
+            and not (id in self._records and was_fixed(self._records[id], self._glossary))
+        }
+
+    def notes(self) -> Iterator[Finding]:
+        """Name those that do not block, but that a board would want to know of."""
+        series, noun = self.series, f"{self.severity} defect"
+        counted = {defect.id for defect in series.to_close}
+        others = [d for d in (*series.of_other_releases, *series.elsewhere) if d.id not in counted]
+        lately = [
+            d.id for d in self._rejected.values() if d.id in self._left or self._closed_lately(d)
+        ]
+        for cause, ids, fate in (
+            ("rejected blocker", lately, "Rejected as a duplicate or as unreproducible"),
+            (
+                "other blocker",
+                series.names_of(filter(self._is_open_one, others)),
+                "Open, and filed during this release under another version",
+            ),
+            (
+                "other blocker",
+                self._of_unknown_type(),
+                "Open, but of a type that is not known to be a defect",
+            ),
+        ):
+            if ids:
+                yield Finding(
+                    cause, f"{fate}, so not counted: {listed(ids, noun)}.", ids=tuple(ids)
+                )
+
+    @cached_property
+    def _left(self) -> dict[str, date]:
+        """Those that blocked once and are not approved, by the exports and by the last report."""
+        series, approval = self.series, self.series.evidence.approval
+        if not (series.as_of and series.has_records) or approval.is_of_newest:
+            return {}
+        closed = [
+            d for d in series.to_close if d.state in ("fixed", "unfixed") and self._closed_lately(d)
+        ]
+        left = {
+            d.id: day
+            for d in closed
+            if self._is_one(d) and (day := self._closing_day(d)) and day > approval.day
+        }
+        for each in series.departures:
+            if self._is_open_one(each.defect) and not each.is_approved:
+                left[each.defect.id] = each.left
+        left |= self._reported()
+        return {id: day for id, day in left.items() if day > series.as_of - _FOLLOWED}
+
+    def _reported(self) -> dict[str, date]:
+        """A change of settings can remove a blocker without leaving any trace in the exports."""
+        report, evidence = self.last_report, self.series.evidence
+        if not (
+            report and report.decision and self.series.as_of and evidence.merged.newest.has_ids
+        ):
+            return {}
+        hashes = {sha256 for sha256, _ in report.files}
+        seen = [export for export in evidence.merged.exports if export.sha256 in hashes]
+        was_approved = all(map(evidence.approval.covers, seen))
+        return {
+            id: dict(criterion.removed).get(id, self.series.as_of)
+            for criterion in filter(self._is_its_limit, report.decision.criteria)
+            for id in criterion.ids
+            if not (was_approved and id in criterion.unaccepted)
+        }
+
+    @cached_property
+    def _rejected(self) -> dict[str, Defect]:
+        classified = self.series.evidence.classified
+        names = {name for each in self.series.defects for name in each.versions[:1]}
+        return {
+            defect.id: defect
+            for reason in (_NO_DEFECT if classified else ())
+            for defect in (classified.rejected.get(reason, ()) if classified else ())
+            if defect.id in self._left
+            or (self._is_one(defect) and names.issuperset(defect.versions[:1]))
+        }
+
+    @cached_property
+    def _records(self) -> dict[str, Record]:
+        return {r.id: r for r in self.series.evidence.merged.records if r.id in self._left}
+
+    @cached_property
+    def _glossary(self) -> Glossary:
+        return Glossary(self.series.evidence.settings.input.values)
+
+    def _of_unknown_type(self) -> list[str]:
+        classified, start = self.series.evidence.classified, self.series.periods[0].start
+        if not (classified and classified.typed and (types := classified.unrecognised.get("type"))):
+            return []
+        return [
+            record.id
+            for record in classified.records
+            if record.type in types and folded(record.severity) == folded(self.severity)
+            if record.created
+            and (start or date.min) <= record.created.date() <= (self.series.as_of or date.max)
+            if state_of(record, self._glossary) == "open"
+        ]
+
+    def _closing_day(self, defect: Defect) -> date | None:
+        """Without any dates in the export, an old defect may have been closed long ago."""
+        is_guess = defect.settled_by == self.series.evidence.exported
+        return (
+            defect.closed
+            if defect.settled_by is None
+            else defect.day
+            if is_guess
+            else defect.settled_by
+        )
+
+    def _closed_lately(self, defect: Defect) -> bool:
+        day, today = self._closing_day(defect), self.series.as_of
+        return bool(day and today and today - _FOLLOWED < day <= today)
+
+    def _is_one(self, defect: Defect) -> bool:
+        return folded(defect.severity) == folded(self.severity)
+
+    def _is_open_one(self, defect: Defect) -> bool:
+        return defect.state == "open" and self._is_one(defect)
+
+    def _is_its_limit(self, criterion: Criterion) -> bool:
+        return folded(criterion.severity) == folded(self.severity)

@@ -1,0 +1,151 @@
+"""New defects that go to another stream more often than they did, and may be this release's."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from math import sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from srgm_models.data import Array
+from srgm_models.forecasting.escapes.ship_records import LAST_RELEASES
+from srgm_models.rate_changes import chance_of_so_many
+from srgm_report.tasks.assess.checks.corrections import listed, periods_since, suspicion
+from srgm_report.tasks.assess.inputs.closings import week_numbers
+from srgm_report.tasks.assess.inputs.preparing import Inputs
+from srgm_report.tasks.series import Correction, Defect, Finding, Series
+
+_FEWEST_WEEKS, _USUAL_WEEKS, _FURTHEST_WEEKS = 4, 8, 52  # before a change, twice, and since it
+_ANOTHER_PRODUCT = "another product"
+_BY_CHANCE = 0.002  # low, because every week of every stream is tried as the start of a change
+_LAST_WEEKS = (8, 4)  # in which the next version's share is compared with previous releases
+_FAR_MORE = 0.25  # than its usual share, since teams differ that much from release to release
+
+
+class _Stream(NamedTuple):
+    cause: str
+    defects: Sequence[Defect]
+    fate: str  # completes "The defects ..."
+    has_own_pace: bool = True  # if so, its share rises whenever this release slows down
+    first: int = 0  # the period from which its pace is comparable
+
+
+def diverted_defects(inputs: Inputs) -> list[Finding]:
+    series = inputs.series
+    if not (series.has_records and series.defects):
+        return []
+    found = [_change_in(series, stream) for stream in _streams(series) if stream.defects]
+    return list(filter(None, [*found, _in_higher_releases(inputs)]))
+
+
+def _streams(series: Series) -> Iterator[_Stream]:
+    start, end = series.periods[0].start or date.min, series.as_of or date.max
+    yield _Stream("no version", series.without_version, "have no version", has_own_pace=False)
+    yield _Stream(_ANOTHER_PRODUCT, series.elsewhere, "went to another product")
+    if series.is_a_guess and not series.passed_over:
+        yield _Stream("another release", series.of_higher, "went to a higher release")
+    for release in series.earlier:
+        if release.shipped and release.defects and not release.evidence.name:
+            # Users' reports rise when a release ships, so only the time since is compared.
+            theirs = [defect for defect in release.defects if defect.day >= start]
+            first = periods_since(series, release.shipped)[0] + (release.shipped > start)
+            yield _Stream("excluded", theirs, f"went to release {release.version}", first=first)
+    assert series.evidence.classified
+    earlier = (defect for release in series.earlier for defect in release.defects or ())
+    others = {d.versions for d in (*earlier, *series.of_other_releases, *series.elsewhere)}
+    others -= {(), *(defect.versions for defect in series.defects)}
+    counted = {defect.id for defect in series.defects}
+    for reason, records in series.evidence.classified.left_out.items():
+        own = [d for d in records if start <= d.day <= end and d.versions not in others]
+        yield _Stream(
+            "excluded", [d for d in own if d.id not in counted], f'were excluded as "{reason}"'
+        )
+
+
+def _change_in(series: Series, stream: _Stream) -> Finding | None:
+    """Find the week from which the stream has most surely gained what this release has lost."""
+    ids = {defect.id for defect in stream.defects}
+    theirs = _weekly(series, stream.defects)
+    own, lengths = np.array([(period.defects, period.length) for period in series.periods]).T
+    # A defect without a version may belong to any release, and this one gets its usual part.
+    ours = own + _weekly(series, [d for d in series.of_other_releases if d.id not in ids])
+    surest, start, excess = _BY_CHANCE, 0, 0.0
+    for first in range(max(len(own) - _FURTHEST_WEEKS, stream.first + _FEWEST_WEEKS), len(own)):
+        if stream.has_own_pace:
+            usual = slice(max(first - _USUAL_WEEKS, stream.first), first)
+            exposure = lengths[first:].sum() / lengths[usual].sum()
+            most = exposure * own[usual].sum() - own[first:].sum()
+            is_new = theirs[first] and not theirs[:first].any()
+            if most > 0 and is_new and stream.cause == _ANOTHER_PRODUCT:
+                return _finding(series, stream, first, most)  # it may be this one, renamed
+        else:
+            usual, most = slice(first), np.inf
+            exposure = _exposure(ours[first:].sum(), ours[usual].sum())
+        count, before = theirs[first:].sum(), theirs[usual].sum()
+        if most > 0 and (chance := chance_of_so_many(count, before, exposure)) < surest:
+            part = 1 if stream.has_own_pace else (own[usual].sum() + 1) / (ours[usual].sum() + 1)
+            surest, start, excess = chance, first, min(part * (count - exposure * before), most)
+    return _finding(series, stream, start, excess)
+
+
+def _in_higher_releases(inputs: Inputs) -> Finding | None:
+    """Later versions always take over, so their share is compared with previous releases."""
+    series, plan = inputs.series, inputs.baseline or inputs.planned
+    stream = _Stream("another release", series.of_higher, "went to a higher release")
+    if series.passed_over:  # only a guess says that testing has not moved on to that release
+        return _finding(series, stream, 0, len(series.of_higher))
+    if series.is_a_guess or not (series.of_higher and series.as_of):
+        return None
+    lead = max(plan.day - series.as_of, timedelta()) if plan and plan.day else timedelta()
+    for weeks in _LAST_WEEKS:
+        first = max(len(series.periods) - weeks, 0)
+        days = (series.as_of - (series.periods[first].start or series.as_of)).days + 1
+        own, higher = (_count(d, series.as_of, days) for d in (series.defects, series.of_higher))
+        if before := list(_at_the_same_point(series, lead, days))[-LAST_RELEASES:]:
+            usual = float(np.median([(later + 0.5) / (its + later + 1) for its, later in before]))
+            total = sum(map(sum, before))
+            chance = chance_of_so_many(higher, usual * total, _exposure(own, (1 - usual) * total))
+            if chance < _BY_CHANCE and higher >= (usual + _FAR_MORE) * (own + higher):
+                return _finding(series, stream, first, higher - usual * (own + higher))
+    return None
+
+
+def _at_the_same_point(series: Series, lead: timedelta, days: int) -> Iterator[tuple[int, int]]:
+    """Yield each previous release's own defects, and those of the releases after it."""
+    known = [release for release in series.earlier if release.defects and not release.evidence.name]
+    for place, release in enumerate(known):
+        if release.shipped:
+            streams = [*(each.defects or () for each in known[place:]), series.defects]
+            own, *later = (_count(each, release.shipped - lead, days) for each in streams)
+            yield own, sum(later)
+
+
+def _finding(series: Series, stream: _Stream, first: int, excess: float) -> Finding | None:
+    start = series.periods[first].start or date.min
+    since = sorted((d for d in stream.defects if d.day >= start), key=lambda defect: defect.day)
+    if (count := min(round(excess), len(since))) <= 0:
+        return None
+    ids = [defect.id for defect in since]
+    message = (
+        f"Since {start}, {listed(ids, 'record')} {stream.fate}, which is more than usual. Check "
+        "that they are not defects of this release."
+    )
+    chosen = Correction(missing=[since[-1 - at * len(since) // count] for at in range(count)])
+    return suspicion(
+        series, stream.cause, message, range(first, len(series.periods)), chosen, ids=ids
+    )
+
+
+def _exposure(lately: float, usual: float) -> float:
+    """The counts that stand for the exposure are noisy too, so allow one standard deviation."""
+    return (lately + sqrt(lately + 1)) / (usual + 1)
+
+
+def _weekly(series: Series, defects: Sequence[Defect]) -> Array:
+    weeks = week_numbers(series, [defect.day for defect in defects]) - 1
+    return np.bincount(weeks, minlength=len(series.periods)).astype(float)
+
+
+def _count(defects: Sequence[Defect], end: date, days: int) -> int:
+    start = end - timedelta(days)
+    return sum(start < defect.day <= end for defect in defects)
