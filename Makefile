@@ -10,11 +10,11 @@ PINS := --constraint constraints.txt
 demo: .venv/.run
 	@$(BIN)/srgm demo
 
-# The statistics, the readers and the counting. None of these needs a server.
+# The statistics, the readers, the decision, the findings and the gate. None of these needs Prefect.
 quick: .venv/.dev
 	$(PYTEST) --numprocesses 2 tests/models tests/test_docs.py \
 		$(addprefix --ignore=tests/tasks/ingest/,test_redmine_locales.py test_damage.py test_large_files.py) \
-		$(addprefix tests/tasks/,ingest series settings results/test_formats.py criteria history intake/test_holding.py)
+		$(addprefix tests/tasks/,ingest series settings results assess/decision criteria project history intake)
 
 # Three workers keep two cores busy while one waits for a server or a schedule.
 test: .venv/.dev

@@ -446,7 +446,8 @@ def _defects(ids: Sequence[str], titles: Mapping[str, str]) -> str:
 def _remedy_for_tests(criterion: Criterion) -> str:
     if criterion.stale:
         return (
-            f"Run the {plural(criterion.stale, 'test')} again whose last pass is too old to count."
+            f"Run the {plural(criterion.stale, 'test')} again whose last pass is too old to count. "
+            "If a job has been retired, remove its results with srgm forget."
         )
     lacking = _tests_lacking(criterion)
     if criterion.name == TESTS_RUN:

@@ -64,9 +64,9 @@ def store_results(connection: sqlite3.Connection, path: str, file: PackedFile, r
 
 
 def remove_results(connection: sqlite3.Connection, name: str) -> int:
-    """Those of the files at that path, or of that name. Returns how many there were."""
-    where = "path = ?1 OR substr(path, -1 - length(?1)) = '/' || ?1"
-    return connection.execute(f"DELETE FROM results WHERE {where}", [name]).rowcount
+    """Those at that path, in that folder, or of that name. Returns how many files there were."""
+    where = "instr(path || '/', ?1 || '/') = 1 OR substr(path, -1 - length(?1)) = '/' || ?1"
+    return connection.execute(f"DELETE FROM results WHERE {where}", [name.rstrip("/")]).rowcount
 
 
 def load_results(database: Path) -> Log | None:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgm_report.tasks.results.outcomes import (
+    AT,
     FAILED,
     PASSED,
     SKIPPED,
@@ -19,6 +20,7 @@ from srgm_report.tasks.results.outcomes import (
     Run,
     Totals,
     Unread,
+    placed,
 )
 from srgm_report.tasks.results.places import Identities, place_of
 from srgm_report.tasks.results.unclear_order import UnclearOrder
@@ -78,7 +80,7 @@ class LogBuilder:
         self._waiting: list[Rows] = []
         self._waiting_rows = 0
         self._files: dict[str, PackedFile] = {}
-        self._identities, self._order = Identities(), UnclearOrder()
+        self._identities, self._order = Identities(self.names), UnclearOrder()
 
     def pack(self, file: ResultFile) -> tuple[PackedFile, Rows]:
         contents, today = file.contents, datetime.now(self._zone).date()
@@ -122,7 +124,7 @@ class LogBuilder:
         rows, start = np.empty(sum(map(len, self._days.values())), ROW), 0
         for own in map(self._days.pop, sorted(self._days)):
             rows[start : start + len(own)], start = own, start + len(own)
-        return Log(self._identities.names(self.names), rows, list(self._files.values()), unread)
+        return Log(self._identities.names(), rows, list(self._files.values()), unread)
 
     def _sort_in(self) -> None:
         rows = np.frombuffer(b"".join(each.tobytes() for each in self._waiting), ROW).copy()
@@ -151,11 +153,13 @@ class LogBuilder:
 
     def _number(self, written: str) -> int:
         if written not in self._numbers:
-            name = one_line(written) or "(no name)"
+            name, _, place = written.partition(AT)
+            name = one_line(name) or "(no name)"
             if len(name) > _LONGEST_NAME:
                 name = (
                     f"{name[: _LONGEST_NAME - 10]}…{hashlib.sha256(name.encode()).hexdigest()[:8]}"
                 )
+            name = placed(name, place)
             if name not in self._numbers:
                 self._numbers[name] = len(self.names)
                 self.names.append(name)
@@ -167,7 +171,7 @@ class LogBuilder:
             set(rows[rows["outcome"] == each][["test", "day", "order"]].tolist())
             for each in (PASSED, FAILED)
         )
-        if both := sorted({self.names[test] for test, _, _ in passed & failed}):
+        if both := sorted({self.names[test].partition(AT)[0] for test, _, _ in passed & failed}):
             return [
                 f"has {plural(len(both), 'test')} that both passed and failed, in no known order, "
                 f"which counts as failed: {some(both, 3)}."

@@ -12,7 +12,12 @@ from srgm_report.tasks.ingest import date_in_name
 NOT_RUN, SKIPPED, PASSED, BLOCKED, FAILED = range(5)
 
 APART = "::"  # between a test's suite and its name
+AT = " ¦ "  # before the place in which a test ran, if its file names one
 SET_UP = "(set-up)"  # the name under which a whole suite fails, before any of its tests has run
+
+
+def placed(name: str, place: str) -> str:
+    return f"{name}{AT}{place}" if place else name
 
 
 class Run(NamedTuple):
@@ -28,8 +33,10 @@ class Run(NamedTuple):
     def at(cls, when: datetime | None) -> "Run":
         return cls(when, [], [], [])
 
-    def add(self, suite: str, name: str, outcome: int, seconds: float = 0.0) -> None:
-        self.names.append(f"{suite}{APART}{name}" if suite else name)
+    def add(
+        self, suite: str, name: str, outcome: int, seconds: float = 0.0, place: str = ""
+    ) -> None:
+        self.names.append(placed(f"{suite}{APART}{name}" if suite else name, place))
         self.outcomes.append(outcome)
         self.seconds.append(seconds)
 

@@ -1,4 +1,4 @@
-"""Where tests ran, as far as the paths of their files tell. A pass counts only for its place."""
+"""Where tests ran: on which platform, framework, device or environment."""
 
 import re
 from collections import Counter
@@ -9,11 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgm_report.tasks.ingest import listed
+from srgm_report.tasks.results.outcomes import AT
 
 _WORD = re.compile(r"[0-9a-f]{7,}(?![^\W_])|[^\W\d_]+\d*(?:\.\d+)*|\d+(?:\.\d+)*")
 _COMMIT = re.compile(r"(?=.*\d)[0-9a-f]{4,}")
 _LETTERS = re.compile(r"[^\W\d_]*")
 _PLATFORMS, _OF_A_RUN = (set(listed("results", entry)) for entry in ("platforms", "of_a_run"))
+_FRAMEWORK = re.compile(r"[/\\](net(?:coreapp)?\d[\d.]*(?:-\w[\w.]*)?)(?=[/\\])")
+_ON_WINDOWS = re.compile(r"[a-zA-Z]:[/\\]")
+_LONGEST = 100  # characters
 _LONGEST_VERSION = 5  # characters, as in "22.04"; a longer number is a date or a build
 
 
@@ -33,6 +37,18 @@ def _place_in(name: str, *, is_folder: bool) -> tuple[str, ...]:
     return tuple(kept)
 
 
+def place_named(*texts: object) -> str:
+    """Return the place that a file's own fields name, without any words for a build or a run."""
+    words = (w for text in texts if text for w in _place_in(str(text)[:_LONGEST], is_folder=True))
+    return " ".join(dict.fromkeys(words))
+
+
+def place_of_assembly(path: str) -> str:
+    """The folders around a .NET build's target framework differ from one machine to the next."""
+    system = "windows" if _ON_WINDOWS.match(path) else ""
+    return " ".join(filter(None, [system, *_FRAMEWORK.findall(path.lower())[-1:]]))
+
+
 def place_of(path: str) -> str:
     """Return "windows" for "results/build-41/windows/junit.xml", and "" if it names no place."""
     *folders, file = path.split("/")
@@ -45,24 +61,38 @@ def place_of(path: str) -> str:
 
 
 class Identities:
-    """Numbers each pair of a place and a test's name."""
+    """Numbers each test in each place. Its file's path and its stored name may both give one."""
 
-    def __init__(self) -> None:
-        self._numbers: dict[str, NDArray[np.int64]] = {}  # by place, and then by name; -1 for none
-        self._pairs: list[tuple[str, int]] = []
+    def __init__(self, stored_names: Sequence[str]) -> None:
+        self._stored = stored_names
+        self._by_folder: dict[str, NDArray[np.int64]] = {}  # and then by stored name; -1 for none
+        self._tests: list[tuple[str, str]] = []  # each one's place and name
+        self._unplaced: dict[tuple[str, str], int] = {}
 
-    def number(self, names: NDArray[np.uint32], place: str) -> NDArray[np.int64]:
-        numbers = self._numbers.get(place, np.empty(0, np.int64))
+    def number(self, names: NDArray[np.uint32], folder: str) -> NDArray[np.int64]:
+        numbers = self._by_folder.get(folder, np.empty(0, np.int64))
         if (lacking := int(names.max(initial=0)) + 1 - len(numbers)) > 0:
-            numbers = self._numbers[place] = np.append(numbers, np.full(lacking + len(numbers), -1))
+            more = np.full(lacking + len(numbers), -1)
+            numbers = self._by_folder[folder] = np.append(numbers, more)
         if (is_new := numbers[names] < 0).any():
             new = np.unique(names[is_new])
-            numbers[new] = len(self._pairs) + np.arange(len(new))
-            self._pairs += [(place, name) for name in new.tolist()]
+            numbers[new] = [self._new(folder, self._stored[name]) for name in new.tolist()]
         return numbers[names]
 
-    def names(self, plain: Sequence[str]) -> list[str]:
+    def _new(self, folder: str, stored: str) -> int:
+        """Older results that named no place are taken to be of the first one that is named."""
+        name, _, place = stored.partition(AT)
+        test = f"{folder} {place}".strip(), name
+        if place and (number := self._unplaced.pop((folder, name), None)) is not None:
+            self._tests[number] = test
+            return number
+        if not place:
+            self._unplaced[folder, name] = len(self._tests)
+        self._tests.append(test)
+        return len(self._tests) - 1
+
+    def names(self) -> list[str]:
         """A place is named only if some of its tests also ran elsewhere."""
-        counts = Counter(name for _, name in self._pairs)
-        shared = {place for place, name in self._pairs if place and counts[name] > 1}
-        return [f"{place}/{plain[n]}" if place in shared else plain[n] for place, n in self._pairs]
+        counts = Counter(name for _, name in self._tests)
+        shared = {place for place, name in self._tests if place and counts[name] > 1}
+        return [f"{place}/{name}" if place in shared else name for place, name in self._tests]

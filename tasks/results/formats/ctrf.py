@@ -14,8 +14,10 @@ from srgm_report.tasks.results.outcomes import (
     Contents,
     Run,
 )
+from srgm_report.tasks.results.places import place_named
 
 _OUTCOMES = {"passed": PASSED, "failed": FAILED, "skipped": SKIPPED, "pending": SKIPPED}
+_OF_THE_PLACE = ("testEnvironment", "osPlatform")
 
 
 def is_ctrf(document: Any) -> bool:
@@ -29,6 +31,8 @@ def read_ctrf(document: Any) -> Contents:
         raise InputError("is CTRF with a test that has no name.")
     starts = (each.get("start") for each in (summary, *tests[:1]) if isinstance(each, dict))
     run = Run.at(next((moment_in(str(start).partition(".")[0]) for start in starts if start), None))
+    environment = document["results"].get("environment")
+    common = [environment.get(key) for key in _OF_THE_PLACE if isinstance(environment, dict)]
     for test in tests:
         suites = test.get("suite") if isinstance(test.get("suite"), list) else [test.get("suite")]
         # The folder differs from one machine to the next.
@@ -36,5 +40,11 @@ def read_ctrf(document: Any) -> Contents:
         suite = "/".join(map(str, filter(None, [file, *suites, test.get("browser")])))
         outcome = _OUTCOMES.get(str(test.get("status")).lower(), BLOCKED)
         name = SET_UP if outcome == FAILED and HOOK.search(str(test["name"])) else str(test["name"])
-        run.add(suite, name, outcome, seconds_in(str(test.get("duration"))) / 1000)
+        run.add(
+            suite,
+            name,
+            outcome,
+            seconds_in(str(test.get("duration"))) / 1000,
+            place_named(*common, test.get("device")),
+        )
     return Contents("CTRF", [run])

@@ -7,9 +7,11 @@ from datetime import datetime
 from functools import cache, lru_cache
 from typing import Any
 
+from srgm_report.tasks.ingest import listed
 from srgm_report.tasks.results.formats.values import HOOK, moment_in, seconds_in
 from srgm_report.tasks.results.outcomes import (
     APART,
+    AT,
     BLOCKED,
     FAILED,
     NOT_RUN,
@@ -18,7 +20,10 @@ from srgm_report.tasks.results.outcomes import (
     SKIPPED,
     Contents,
     Run,
+    placed,
 )
+from srgm_report.tasks.results.places import place_named
+from srgm_report.tasks.text import key
 
 # A flakyFailure is not among these: that case passed in the end.
 _BY_CHILD = {"failure": FAILED, "error": FAILED, "skipped": SKIPPED}
@@ -31,6 +36,7 @@ _BY_STATUS = {
     }.items()
     for word in words.split()
 }
+_PLACES = {*listed("results", "environment"), *listed("results", "variant"), "osname", "flavor"}
 _FEW = 20  # cases, which are quicker to look up than to walk to
 _SCRIPT = re.compile(r"\.[cm]?[jt]sx?$")
 _OF_THE_SUITE = {"", "classMethod", "initializationError", "executionError"}
@@ -74,8 +80,10 @@ def _read_suite(
     suite: Any, suite_name: str, when: datetime | None, runs: dict[datetime | None, Run]
 ) -> None:
     usual = runs.setdefault(when, Run.at(when))
+    properties = _path("ancestor-or-self::*/properties/property")(suite)
+    place = place_named(*(p.get("value") for p in properties if key(p.get("name", "")) in _PLACES))
     if has_set_up := bool(_path("error | failure")(suite)):
-        usual.add(suite_name, SET_UP, FAILED)
+        usual.add(suite_name, SET_UP, FAILED, place=place)
     if not (count := int(_path("count(testcase)")(suite))):
         return
     # There may be millions of cases. Nearly all just pass, so they are read by column.
@@ -92,7 +100,8 @@ def _read_suite(
     starts = {each: _start_of_name(suite_name, each) for each in ("", *set(classes))}
     # Jest repeats the name as the class.
     full = [
-        starts["" if own == name else own] + name for own, name in zip(classes, names, strict=True)
+        placed(starts["" if own == name else own] + name, place)
+        for own, name in zip(classes, names, strict=True)
     ]
     read = Run(when, full, outcomes, _seconds(lengths))
     # With times of their own, the cases would seem to mend the failure around them.
@@ -175,12 +184,12 @@ def _without_parents(run: Run) -> Run:
         return run
     worst: dict[str, int] = {}
     for name, outcome in zip(run.names, run.outcomes, strict=True):
-        suite, _, path = name.rpartition(APART)
+        suite, _, path = name.partition(AT)[0].rpartition(APART)
         while path.startswith("Test") and (path := path.rpartition("/")[0]):
             parent = f"{suite}{APART}{path}"
             worst[parent] = max(worst.get(parent, PASSED), outcome)
     kept = Run.at(run.when)
     for name, outcome, seconds in zip(run.names, run.outcomes, run.seconds, strict=True):
-        if name not in worst or outcome > worst[name]:
+        if outcome > worst.get(name.partition(AT)[0], -1):
             kept.add("", name, outcome, seconds)
     return kept

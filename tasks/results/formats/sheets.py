@@ -27,6 +27,7 @@ from srgm_report.tasks.results.outcomes import (
     Contents,
     Run,
 )
+from srgm_report.tasks.results.places import place_named
 from srgm_report.tasks.settings import DateOrder
 from srgm_report.tasks.text import key, shortened, some
 
@@ -44,6 +45,7 @@ def read_tables(grids: Sequence[Grid], order: DateOrder | None, zone: tzinfo) ->
     for sheet, table in sheets:
         names = _names(table, sheet if len(sheets) > 1 else "")
         times, seconds, results = _times(table, order, zone), _seconds(table), _in_order(table)
+        places = table.named("environment")
         # A row without a date has the table's last, since saving the file again makes it no newer.
         last = max(filter(None, times), default=None)
         for at, name in enumerate(names):
@@ -52,7 +54,13 @@ def read_tables(grids: Sequence[Grid], order: DateOrder | None, zone: tzinfo) ->
                 unknown.update(cell for cell in cells if outcome_in(cell) is None)
                 when, is_dated = times[at] or last, bool(times[at])
                 run = runs.setdefault((when, is_dated), Run(when, [], [], [], is_dated))
-                run.add("", name, _outcome(cells, results), seconds[at])
+                run.add(
+                    "",
+                    name,
+                    _outcome(cells, results),
+                    seconds[at],
+                    place_named(*(each.cells[at] for each in places)),
+                )
     notes = [f"has results that are not understood, and count as blocked: {some(unknown)}."]
     others = [g for g, table in zip(grids, tables, strict=True) if not table and _has_results(g)]
     notes = notes * bool(unknown) + _not_read(others)

@@ -124,10 +124,12 @@ def state_of(record: Record, glossary: Glossary) -> State:
 
 def was_fixed(record: Record, glossary: Glossary) -> bool:
     """Whether its words say that it was fixed. An unknown word could hide anything."""
+    if glossary.state(record.status) in REJECTED:
+        return False
     if _is_fix(record.resolution, glossary):
         return state_of(record, glossary) == "fixed"
     said = record.resolution if key(record.resolution) else record.category or record.status
-    is_plain = not key(said) or glossary.state(said) is not None
+    is_plain = not key(said) or glossary.state(said) == "fixed"
     is_dropped = not {"unfixed", *REJECTED}.isdisjoint(map(glossary.label, record.labels))
     return state_of(record, glossary) == "fixed" and is_plain and not is_dropped
 

@@ -129,3 +129,22 @@ def test_an_upgrade_does_not_mail_a_report_again(tmp_path, dump):
     report = run(project)
     assert [each.id for each in past_reports(project.database)] == [each.id for each in before]
     assert latest_edition(project.database, report.message_key)[0] == 1
+
+
+def test_schema_4_opens_whole_and_a_copy_of_it_is_kept(tmp_path, clock, monkeypatch):
+    """Release 1.3.0 gave a go, with a waived blocker and an accepted export."""
+    monkeypatch.setattr("support.exports.GOAL", {})
+    clock.append(date(2026, 3, 2))
+    project = make_project(tmp_path, "[goal]\nmax_per_week = 9\n[criteria]\ntests_passed = 1.0")
+    dump = (SAMPLES.parent / "history-v4.sql").read_text()
+    with closing(sqlite3.connect(project.database)) as connection:
+        connection.executescript(dump)
+        stored = list(connection.iterdump())
+    before = past_reports(project.database)
+    assert (before[-1].decision.go, counts(project)) == (True, [9, 8, 5, 4, 2, 1, 1, 1])
+    assert not gate_of(project, status_of(project)).is_open
+    report = run(project)
+    assert (report.figures["tests"]["passed"], report.summary.go) == (2, True)
+    assert gate_of(project, status_of(project)).is_open
+    with closing(sqlite3.connect(tmp_path / "history.schema-4.db")) as copy:
+        assert list(copy.iterdump()) == stored

@@ -2,14 +2,15 @@
 
 import shutil
 from contextlib import suppress
-from datetime import timedelta
+from datetime import UTC, datetime, time, timedelta
+from unittest.mock import Mock, patch
 
 import pytest
 
 from srgm_report.tasks.errors import SrgmError
 from srgm_report.tasks.history import recorded, request_run, transaction
 from srgm_report.tasks.intake import accept, pull_on_record
-from srgm_report.tasks.project import ship, what_if
+from srgm_report.tasks.project import ship, waive, what_if
 from support.assessing import sunday, table
 from support.deciding import QUIET, defect, states
 from support.exports import make_project, write
@@ -146,3 +147,30 @@ def test_a_what_if_on_an_earlier_day_sees_no_later_report(team):
         team.report(week, defect(1))
     seen = what_if(team.project, sunday(18)).memory.reports
     assert [report.when.day for report in seen] == [sunday(17), sunday(18)]
+
+
+def test_a_run_that_could_not_write_shuts_the_gate(team, monkeypatch):
+    team.report(18)
+    with monkeypatch.context() as patched, suppress(OSError):
+        patched.setattr("srgm_report.tasks.history.runs.transaction", Mock(side_effect=OSError))
+        team.report()
+    assert team.gate().reason.endswith("the last run did not finish.")
+    team.report()
+    assert team.gate().is_open
+
+
+def test_shipping_yesterday_is_not_on_a_go_while_an_export_is_unread(team, clock):
+    team.report(18)
+    team.export(19, defect(1))
+    _, shipment = ship(team.project, day=clock[-1] - timedelta(2))
+    assert not shipment.decision.go
+
+
+def test_shipping_applies_the_waivers_as_they_are_then(team, clock):
+    team.report(18, defect(1))
+    with patch("srgm_report.tasks.project.waivers.datetime") as now:
+        now.now.return_value = datetime.combine(clock[-1], time(9), UTC)
+        waive(team.project, ["S-1"], "Agreed", "QA")
+    _, shipment = ship(team.project)
+    assert shipment.decision.go
+    assert [waiver.defect for waiver in shipment.decision["open_blocker"].waivers] == ["S-1"]
