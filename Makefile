@@ -47,7 +47,7 @@ bench: .venv/.run
 # Mutation testing of what benchmarks/mutation/targets.toml lists. It is too slow for CI.
 # For some of the mutants, in one process: make mutate MUTANTS='*.x_recommend__*' JOBS=1
 mutate: .venv/.mutate
-	set -f; $(BIN)/python benchmarks/mutation/run.py $(if $(JOBS),--jobs $(JOBS)) $(strip $(MUTANTS))
+	set -f; $(BIN)/python benchmarks/mutation/run.py $(if $(JOBS),--jobs $(JOBS)) $(if $(SAMPLE),--sample $(SAMPLE)) $(strip $(MUTANTS))
 
 picture: .venv/.run
 	rm -rf build/picture

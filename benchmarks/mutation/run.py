@@ -7,6 +7,7 @@ properties or other decorated functions.
 
 import argparse
 import os
+import random
 import shutil
 import subprocess
 import sys
@@ -69,9 +70,21 @@ def run_mutmut(folder: Path, patterns: list[str], jobs: int) -> int:
     command = [Path(sys.executable).with_name("mutmut"), "run", f"--max-children={jobs}", *patterns]
     # PYTHONPATH makes a process that a test starts import the mutated copy too. Python
     # ignores a folder on that path for good unless it exists at the start.
-    (folder / "mutants").mkdir()
+    (folder / "mutants").mkdir(exist_ok=True)
     env = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": str(folder / "mutants")}
     return subprocess.run(command, cwd=folder, env=env).returncode
+
+
+def sample_of(folder: Path, modules: list[str], count: int) -> list[str]:
+    """Have mutmut make all the mutants without trying any, and draw from them at random."""
+    run_mutmut(folder, ["none"], 1)
+    names: list[str] = []
+    with chdir(folder):
+        for module in modules:
+            mutants = SourceFileMutationData(path=installed(module))
+            mutants.load()
+            names += mutants.exit_code_by_key
+    return random.Random(0).sample(sorted(names), count)
 
 
 def report(folder: Path, modules: list[str]) -> None:
@@ -111,6 +124,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("patterns", nargs="*", help="names of mutants, such as '*.x_recommend__*'")
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="mutants to try at once")
+    parser.add_argument("--sample", type=int, help="try only this many, chosen at random")
     args = parser.parse_args()
     lists = tomllib.loads(LISTS.read_text())
     modules, tests = lists["modules"], lists["tests"]
@@ -121,9 +135,10 @@ def main() -> None:
         sys.exit(f"{', '.join(missing)} not found. Correct the lists in benchmarks/{LISTS.name}.")
 
     # A subset has its own folder, so that it does not erase the results of a full run.
-    folder = ROOT / "build/mutate" / ("subset" if args.patterns else "full")
+    folder = ROOT / "build/mutate" / ("subset" if args.patterns or args.sample else "full")
     lay_out(folder, modules, tests)
-    if status := run_mutmut(folder, args.patterns, args.jobs):
+    patterns = sample_of(folder, modules, args.sample) if args.sample else args.patterns
+    if status := run_mutmut(folder, patterns, args.jobs):
         sys.exit(status)
     report(folder, modules)
 

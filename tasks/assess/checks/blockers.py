@@ -4,7 +4,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
+from itertools import chain
 
+from srgm_models.forecasting.escapes.ship_records import FEWEST_RECORDS, LAST_RELEASES
 from srgm_report.tasks.assess.checks.corrections import listed
 from srgm_report.tasks.criteria import Criterion
 from srgm_report.tasks.history import StoredReport
@@ -59,6 +61,30 @@ class Blockers:
                 yield Finding(
                     cause, f"{fate}, so not counted: {listed(ids, noun)}.", ids=tuple(ids)
                 )
+
+    def at_shipping(self) -> tuple[int, ...]:
+        """Return how many each of the last releases shipped with, if every one of them had some."""
+        if not (classified := self.series.evidence.classified):
+            return ()
+        every = list(filter(self._is_one, chain(classified.defects, *classified.rejected.values())))
+        counts, since = list[int](), date.min
+        for release in self.series.earlier:
+            if (day := release.shipped) and release.defects:
+                names = {d.versions[0] for d in release.defects if len(d.versions) == 1}
+                own = (
+                    defect
+                    for defect in every
+                    if names.intersection(defect.versions)
+                    or (not defect.versions and defect.day > since)
+                )
+                counts.append(
+                    sum(
+                        d.day <= day and (d.state == "open" or (d.closed or day) > day) for d in own
+                    )
+                )
+                since = day
+        counts = counts[-LAST_RELEASES:]
+        return tuple(counts) if len(counts) >= FEWEST_RECORDS and all(counts) else ()
 
     @cached_property
     def _left(self) -> dict[str, date]:

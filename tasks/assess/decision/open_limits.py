@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from srgm_models.forecasting.escapes.ship_records import FEWEST_RECORDS, LAST_RELEASES
 from srgm_report.tasks.assess.checks.blockers import Blockers
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.criteria import Criterion
@@ -76,9 +75,8 @@ class _Counter:
             for d in self.not_closed
             if scale.place(d.severity)[0] < scale.place(severity)[0] and not is_regraded
         ]
-        removed = Blockers(series, severity, self.last_report).removed(
-            {d.id for d in (*known, *as_bad)}
-        )
+        blockers = Blockers(series, severity, self.last_report)
+        removed = blockers.removed({d.id for d in (*known, *as_bad)})
         count = len(known) + len(removed)
         if not count and not series.severities:
             return replace(unknown, ground="no severities")
@@ -98,7 +96,7 @@ class _Counter:
             unsure=series.names_of(unsure),
             unaccepted=(*series.names_of(known.intersection(self.set_aside)), *sorted(removed)),
             removed=tuple(sorted(removed.items())),
-            shipped_with=_open_at_shipping(series, severity) if is_default and count else (),
+            shipped_with=blockers.at_shipping() if is_default and count else (),
         )
 
     def _open_with(self, severity: str) -> tuple[set[Defect], set[Defect]]:
@@ -162,21 +160,6 @@ def _default_severities(inputs: Inputs, counter: _Counter) -> list[str]:
     mildest = max(*worst, *(scale.rank(name) or 0 for name in before if scale.is_severe(name)))
     chosen = [name for name in severe.values() if scale.place(name)[0] <= mildest]
     return sorted(chosen, key=lambda name: (scale.place(name), name)) + regraded
-
-
-def _open_at_shipping(series: Series, severity: str) -> tuple[int, ...]:
-    """Return how many each of the last releases shipped with, if every one of them had some."""
-    counts = [
-        sum(
-            defect.day <= release.shipped
-            and (defect.state == "open" or (defect.closed or date.min) > release.shipped)
-            for defect in release.defects
-            if folded(defect.severity) == folded(severity)
-        )
-        for release in series.earlier
-        if release.shipped and release.defects
-    ][-LAST_RELEASES:]
-    return tuple(counts) if len(counts) >= FEWEST_RECORDS and all(counts) else ()
 
 
 def _worst_rank(severities: Iterable[str], scale: Scale) -> int:

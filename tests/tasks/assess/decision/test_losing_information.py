@@ -12,7 +12,7 @@ from support.steady_team import SHIPPED, START, STARTS, day, hours, records
 from support.stopping import VERSIONED
 from support.weekly_run import run
 
-SEEDS = range(24)
+SEEDS = range(30)
 TYPE, STATUS, RESOLUTION, SEVERITY, COMPONENT, CREATED, VERSION = range(1, 8)
 EARLIER = [row for v, start in STARTS.items() for row in records(v, start, [6] * 20 + [1] * 26)]
 TESTS = {f"test_{number}": "pass" for number in range(10)}
