@@ -10,6 +10,8 @@ from srgm_report.tasks.ingest.export import (
     ShipDate,
     project_key,
 )
+from srgm_report.tasks.ingest.formats import xml_stream
+from srgm_report.tasks.ingest.formats.encoding import encoding_of, open_text
 from srgm_report.tasks.ingest.formats.grids import Grid, grids_of
 from srgm_report.tasks.ingest.limits import LONGEST_TITLE, MOST_WEEKS, YEARS
 from srgm_report.tasks.ingest.reader import read_effort, read_export, read_ship_dates, read_titles
@@ -56,6 +58,7 @@ __all__ = [
     "column_of",
     "could_join",
     "date_in_name",
+    "encoding_of",
     "fields_of",
     "grids_of",
     "hours_in",
@@ -64,6 +67,7 @@ __all__ = [
     "listed",
     "month_named",
     "nearest_severity",
+    "open_text",
     "overlooked_columns",
     "project_key",
     "read_dates",
@@ -78,4 +82,5 @@ __all__ = [
     "units_per_hour",
     "usual_span",
     "versions_of",
+    "xml_stream",
 ]

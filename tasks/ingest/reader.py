@@ -22,6 +22,7 @@ from srgm_report.tasks.ingest.formats.grids import grids_of
 from srgm_report.tasks.ingest.formats.sheet import Sheet
 from srgm_report.tasks.ingest.ship_dates.columns import IsWanted, looks_like_a_version
 from srgm_report.tasks.ingest.ship_dates.table import read_ship_table
+from srgm_report.tasks.ingest.tables.column_roles import with_roles_by_values
 from srgm_report.tasks.ingest.tables.count_table import read_counts
 from srgm_report.tasks.ingest.tables.defect_columns import read_columns
 from srgm_report.tasks.ingest.tables.defect_list import read_defects, tidy_ids
@@ -46,7 +47,7 @@ def read_export(path: Path, settings: Settings) -> Export:
                 # A pull has named its columns itself.
                 plain = settings.input.model_copy(update={"columns": {}, "encoding": None})
                 settings = settings.model_copy(update={"input": plain})
-            sheet = open_sheet(file, settings.input)
+            sheet = with_roles_by_values(open_sheet(file, settings.input), settings.input)
             _check_header(sheet, settings.input)
             export = Export(
                 name=name,
@@ -164,7 +165,10 @@ def _opened(path: Path) -> Iterator[tuple[BufferedReader, datetime]]:
         if (after.st_size, after.st_mtime_ns) != (before.st_size, before.st_mtime_ns):
             raise InputError("changed while it was read. Try again once it is saved.")
     except UnicodeError as error:
-        raise InputError(f"is not in the encoding that input.encoding names ({error}).") from error
+        raise InputError(
+            "is not in the encoding that input.encoding names. Correct that setting, or remove it "
+            "to have the encoding detected."
+        ) from error
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}.") from error
 
@@ -182,7 +186,7 @@ def _check_header(sheet: Sheet, settings: Input) -> None:
         for role, name in settings.columns.items():
             if (
                 name
-                and role != "effort"
+                and role not in ("effort", "cumulative_effort")
                 and role not in header.positions
                 and key(name) not in present
             ):
@@ -194,17 +198,18 @@ def _check_header(sheet: Sheet, settings: Input) -> None:
         raise InputError("has lost its letters to question marks. Export it again, as UTF-8.")
     if header.kind is not None:
         return
+    garbled = "" if columns.isascii() else " If those names look garbled, set input.encoding."
     rows = [cells for _, cells in islice(sheet.lines(), _SAMPLE_ROWS)]
     if likeliest := _likeliest_date_column(sheet, rows):
         flag = shlex.quote(f"input.columns.created={likeliest}")
         raise InputError(
-            f"has no creation date column that is known (its columns: {columns}). If it is "
-            f'"{likeliest}", add: --set {flag}'
+            f"has no creation date column that is known (its columns: {columns}).{garbled} If it "
+            f'is "{likeliest}", add: --set {flag}'
         )
     raise UndatedError(
         f'has no creation date column (its columns: {columns}). Add "Created" or "Opened" to '
         "the export, or set input.columns.created. For a table of counts, set "
-        "input.columns.defects.",
+        f"input.columns.defects, and for failure times input.columns.failure_time.{garbled}",
         len(rows),
     )
 

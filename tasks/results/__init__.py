@@ -1,16 +1,14 @@
 """From test results to each test's last result, and the testing done each day."""
 
 from srgm_report.tasks.results.files import candidates_in, is_results, read_paths, read_results
-from srgm_report.tasks.results.gone import FRESH_DAYS
-from srgm_report.tasks.results.log import ROW, Log, LogBuilder, PackedFile, Rows, log_of
-from srgm_report.tasks.results.outcomes import ResultFile, Totals, Unread
+from srgm_report.tasks.results.log import ROW, Log, LogBuilder, PackedFile, log_of
+from srgm_report.tasks.results.outcomes import ResultFile, Rows, Totals, Unread
 from srgm_report.tasks.results.standing import Standing, standing_of
 from srgm_report.tasks.results.standing_json import standing_figures
 from srgm_report.tasks.results.wording import in_one_line, warnings_of
 from srgm_report.tasks.results.workload import Workload, workload_of
 
 __all__ = [
-    "FRESH_DAYS",
     "ROW",
     "Log",
     "LogBuilder",

@@ -2,12 +2,12 @@
 
 import hashlib
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
-from io import BytesIO
 from pathlib import Path
 from stat import S_ISDIR, S_ISREG
 from typing import IO
@@ -17,15 +17,20 @@ from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.files import is_passing
 from srgm_report.tasks.results.outcomes import ResultFile, Unread
 from srgm_report.tasks.results.reader import (
-    is_about_coverage,
+    HEAD,
+    TESTNG,
+    is_companion,
     is_from_a_runner,
     is_from_testers,
+    is_streamed,
     read_contents,
+    root_of,
 )
 from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import one_line
 
-FILE_BYTES, UNPACKED_BYTES, MOST_MEMBERS = 256 << 20, 1 << 30, 50_000
+XML_BYTES, OTHER_BYTES = 256 << 20, 32 << 20  # only XML is read as a stream
+UNPACKED_BYTES, MOST_MEMBERS = 1 << 30, 50_000
 _MOST_PACKING, _SMALL = 200, 16 << 20  # times; only a small file may unpack to more than that
 
 # Any other file in a folder is a log or a picture, unless its content shows otherwise.
@@ -34,7 +39,8 @@ _MEANT_AS_RESULTS = (
 )  # fmt: skip
 # Not HTML, in which runners repeat the results of their XML.
 _MAY_BE_TABLES = (".txt", ".tab", ".md")
-_HEAD = 1 << 16
+_SMALL_TABLE = 1 << 20  # the same, for a member that must be read whole
+_JUNIT_OF_TESTNG = re.compile(r"junitreports|TEST-.*\.xml$")
 _DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError)
 
 
@@ -82,14 +88,13 @@ def read_results(
         if not S_ISREG(status.st_mode):
             return
         with path.open("rb") as file:
-            if not (is_named or _is_wanted(name, file)):
+            head, saved = file.read(HEAD), datetime.fromtimestamp(status.st_mtime, UTC)
+            if not (is_named or _is_wanted(name, head, map(str, path.parent.glob("*")))):
                 return
-            _check_size(status.st_size)
-            raw, saved = file.read(), datetime.fromtimestamp(status.st_mtime, UTC)
-        if _is_archive(raw):
-            yield from _read_archive(raw, name, saved, settings)
-        elif is_named or not is_about_coverage(raw):
-            yield _read(raw, name, saved, settings)
+            if _is_archive(file, head):
+                yield from _read_archive(file, status.st_size, name, saved, settings)
+            else:
+                yield _read(file, head, status.st_size, name, saved, settings)
     except InputError as error:
         yield Unread(name, f"{name} {error}")
     except OSError as error:
@@ -99,85 +104,87 @@ def read_results(
 def is_results(path: Path) -> bool:
     """Whether a file that was given as an export holds test results instead."""
     with suppress(*_DAMAGED_ZIP), path.open("rb") as file:
-        if is_from_a_runner(file.peek(_HEAD)):
+        if is_from_a_runner(head := file.read(HEAD)):
             return True
         if path.stat().st_size <= _SMALL:
-            raw = file.read()
-            if not _is_archive(raw):
-                return is_from_testers(raw)
-            with zipfile.ZipFile(BytesIO(raw)) as archive:
-                heads = (archive.open(member).read(_HEAD) for member in archive.infolist()[:100])
+            if not _is_archive(file, head):
+                return is_from_testers(path.read_bytes())
+            with zipfile.ZipFile(file) as archive:
+                heads = (archive.open(member).read(HEAD) for member in archive.infolist()[:100])
                 return any(is_from_a_runner(head) or _starts_a_table(head) for head in heads)
     return False
 
 
-def _is_wanted(name: str, file: IO[bytes]) -> bool:
+def _is_wanted(name: str, head: bytes, beside: Iterable[str]) -> bool:
+    if root_of(head) == TESTNG:  # it repeats the JUnit XML that Maven or TestNG wrote beside it
+        return not any(map(_JUNIT_OF_TESTNG.search, beside))
     if name.lower().endswith(_MEANT_AS_RESULTS):
-        return True
-    head = file.read(_HEAD)
-    file.seek(0)
+        return not is_companion(head)
     is_text = name.lower().endswith(_MAY_BE_TABLES)
     return is_from_a_runner(head) or (is_text and _starts_a_table(head))
 
 
 def _starts_a_table(head: bytes) -> bool:
     """Without the last line of a longer file, which may be cut inside a character."""
-    is_cut = len(head) == _HEAD and not head.startswith((b"\xff\xfe", b"\xfe\xff"))
+    is_cut = len(head) == HEAD and b"\0" not in head
     return is_from_testers(head.rpartition(b"\n")[0] if is_cut else head)
 
 
-def _check_size(size: int) -> None:
-    if size > FILE_BYTES:
-        raise InputError(f"is over {FILE_BYTES >> 20} MB, the limit. Leave the logs out of it.")
-
-
-def _read(raw: bytes, name: str, saved: datetime, settings: Settings) -> ResultFile | Unread:
+def _read(
+    file: IO[bytes], head: bytes, size: int, name: str, saved: datetime, settings: Settings
+) -> ResultFile | Unread:
     try:
-        if raw.startswith(b"PK"):  # a workbook
-            with suppress(*_DAMAGED_ZIP), zipfile.ZipFile(BytesIO(raw)) as book:
-                _check_archive(book.infolist(), len(raw))
-        contents = read_contents(raw, settings)
+        if size > (limit := XML_BYTES if is_streamed(head) else OTHER_BYTES):
+            raise InputError(f"is over {limit >> 20:,} MB, the limit. Leave the logs out of it.")
+        if head.startswith(b"PK"):  # a workbook
+            with suppress(*_DAMAGED_ZIP), zipfile.ZipFile(file) as book:
+                _check_archive(book.infolist(), size)
+        file.seek(0)
+        sha256 = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
+        return ResultFile(name, sha256, saved, read_contents(file, head, settings))
     except InputError as error:
         return Unread(name, f"{name} {error}")
-    return ResultFile(name, hashlib.sha256(raw).hexdigest(), saved, contents)
+    except MemoryError:
+        return Unread(name, f"{name} needs more memory than is available. Split it.")
 
 
-def _is_archive(raw: bytes) -> bool:
+def _is_archive(file: IO[bytes], head: bytes) -> bool:
     """A workbook is a zip file too."""
-    if not raw.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    if not head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return False
-    with suppress(*_DAMAGED_ZIP), zipfile.ZipFile(BytesIO(raw)) as archive:
+    with suppress(*_DAMAGED_ZIP), zipfile.ZipFile(file) as archive:
         return {"[Content_Types].xml", "mimetype"}.isdisjoint(archive.namelist())
     return True
 
 
 def _read_archive(
-    raw: bytes, name: str, saved: datetime, settings: Settings
+    packed: IO[bytes], size: int, name: str, saved: datetime, settings: Settings
 ) -> Iterator[ResultFile | Unread]:
     try:
-        with zipfile.ZipFile(BytesIO(raw)) as archive:
-            _check_archive(archive.infolist(), len(raw))
+        with zipfile.ZipFile(packed) as archive:
+            _check_archive(archive.infolist(), size)
             for member in archive.infolist():
                 parts, inside = member.filename.split("/"), one_line(f"{name}/{member.filename}")
                 if member.is_dir() or is_passing(parts[-1]) or parts[0] == "__MACOSX":
                     continue
                 with archive.open(member) as file:
-                    if not _is_wanted(inside, file):
+                    if not _is_wanted(inside, head := file.read(HEAD), archive.NameToInfo):
                         continue
-                    _check_size(member.file_size)
-                    content = file.read(FILE_BYTES)
-                if _is_archive(content):
-                    yield Unread(inside, f"{inside} is a zip file in a zip file. Unpack it.")
-                elif not is_about_coverage(content):
-                    yield _read(content, inside, _saved(member, saved, settings), settings)
+                    if _is_archive(file, head):
+                        yield Unread(inside, f"{inside} is a zip file in a zip file. Unpack it.")
+                        continue
+                    if not is_streamed(head):
+                        _check_archive([member], member.compress_size, _SMALL_TABLE)
+                    when = _saved(member, saved, settings)
+                    yield _read(file, head, member.file_size, inside, when, settings)
     except _DAMAGED_ZIP as error:
         raise InputError("is a damaged, half-written or locked zip file.") from error
 
 
-def _check_archive(members: list[zipfile.ZipInfo], packed: int) -> None:
+def _check_archive(members: list[zipfile.ZipInfo], packed: int, small: int = _SMALL) -> None:
     size = sum(member.file_size for member in members)
     if len(members) > MOST_MEMBERS or size > min(
-        UNPACKED_BYTES, max(_SMALL, _MOST_PACKING * packed)
+        UNPACKED_BYTES, max(small, _MOST_PACKING * packed)
     ):
         raise InputError(
             f"unpacks to too much. The limits are {MOST_MEMBERS:,} files, "

@@ -3,14 +3,36 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 
-from srgm_report.tasks.results.log import Rows
-from srgm_report.tasks.results.outcomes import APART, FAILED, SET_UP, SKIPPED
+from srgm_report.tasks.results.log import Log
+from srgm_report.tasks.results.outcomes import (
+    APART,
+    FAILED,
+    SET_UP,
+    SKIPPED,
+    UNLISTED_FAILURE,
+    UNLISTED_PASS,
+    Rows,
+)
+from srgm_report.tasks.results.reruns import FEWEST_RUNS_WITHOUT, FRESH_DAYS
 
-FRESH_DAYS = 14  # results that are older show nothing about today
-_FEWEST_RUNS_WITHOUT = 3  # days on which its suite ran, before a test is taken to be gone
+_FIRST_UNLISTED = f"{APART}{UNLISTED_PASS} 1"
+
+
+def have_ended(log: Log, last: Rows, until: date, *, deleted: bool) -> Rows:
+    """Those whose last result a later run of their job has set aside."""
+    ends = {
+        each.test: each.when
+        for each in log.endings
+        if each.is_deleted == deleted and each.when[0] <= until.toordinal()
+    }
+    is_ended: Rows = np.isin(last["test"], list(ends))
+    results = last[is_ended][["test", "day", "order"]].tolist()
+    is_ended[is_ended] = [(day, order) < ends[test] for test, day, order in results]
+    return is_ended
 
 
 def are_overtaken(names: Sequence[str], last: Rows, results: Rows) -> Rows:
@@ -20,7 +42,13 @@ def are_overtaken(names: Sequence[str], last: Rows, results: Rows) -> Rows:
     """
     automated = results[~results["by_people"]]
     failed = automated[automated["outcome"] == FAILED][["test", "day", "order"]].tolist()
-    around = [(test, when, inside) for test, *when in failed if (inside := _inside(names[test]))]
+    # A suite that lists only its failures has no other way to show that one of them now passes.
+    counted = [name for name in names if name.endswith(_FIRST_UNLISTED)] if failed else []
+    around = [
+        (test, when, inside)
+        for test, *when in failed
+        if (inside := _inside(names[test]) + _of_its_suite(names[test], counted))
+    ]
     if not around:
         return np.zeros(len(last), bool)
     every = sorted((names[t], when) for t, *when in automated[["test", "day", "order"]].tolist())
@@ -33,10 +61,15 @@ def are_overtaken(names: Sequence[str], last: Rows, results: Rows) -> Rows:
     return np.isin(last["test"], mended)
 
 
+def _of_its_suite(name: str, counted: Sequence[str]) -> list[str]:
+    suites = {each.removesuffix(_FIRST_UNLISTED): each for each in counted}
+    return [each for suite, each in suites.items() if name.startswith((suite + APART, f"{suite}/"))]
+
+
 def _inside(name: str) -> list[str]:
     """How the names start of the tests that this one surrounds."""
     suite, _, own = name.rpartition(APART)
-    if own == SET_UP:
+    if own == SET_UP or own.startswith(UNLISTED_FAILURE):
         return [suite + mark for mark in "./:$ "] if suite else [""]
     # In Go, TestMain surrounds a package's tests, and any test its subtests.
     if own == "TestMain":
@@ -75,4 +108,4 @@ def are_dropped(names: Sequence[str], rows: Rows, last: Rows, may_be: Rows) -> R
 def _went_on(sizes: dict[int, int], since: int) -> bool:
     whole = max((size for day, size in sizes.items() if day <= since), default=0)
     later = [day for day, size in sizes.items() if day > since and 2 * size >= whole]
-    return len(later) >= _FEWEST_RUNS_WITHOUT and later[-1] >= since + FRESH_DAYS
+    return len(later) >= FEWEST_RUNS_WITHOUT and later[-1] >= since + FRESH_DAYS

@@ -1,30 +1,29 @@
 """All results so far, as rows of numbers. A test's name is kept once, however often it ran."""
 
-import hashlib
-from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, tzinfo
-from typing import Any, NamedTuple
+from itertools import count, filterfalse
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from srgm_report.tasks.results.outcomes import (
     AT,
+    BLOCKED,
     FAILED,
     PASSED,
     SKIPPED,
     ResultFile,
-    Run,
+    Rows,
     Totals,
     Unread,
-    placed,
 )
 from srgm_report.tasks.results.places import Identities, place_of
+from srgm_report.tasks.results.reruns import Ending, Reruns
 from srgm_report.tasks.results.unclear_order import UnclearOrder
-from srgm_report.tasks.text import one_line, plural, some
+from srgm_report.tasks.text import plural, some
 
 # history.db stores rows in this layout.
 ROW = np.dtype(
@@ -38,9 +37,7 @@ ROW = np.dtype(
         ("is_dated", "?"),  # by more than the day on which its file was saved
     ]
 )
-Rows = NDArray[Any]
 
-_LONGEST_NAME = 300
 _MOST_WAITING = 50_000  # rows, before those that later ones of their day replace are dropped
 
 
@@ -56,6 +53,8 @@ class PackedFile(NamedTuple):
     warnings: tuple[str, ...]
     first_day: date | None = None
     has_zone: bool = True  # false if it gives a time of day without one
+    omits_broken_suites: bool = False
+    is_in_own_folder: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +63,7 @@ class Log:
     rows: Rows  # in order of time, with one result and one skip at most for a test on a day
     files: Sequence[PackedFile]
     unread: Sequence[Unread]
+    endings: Sequence[Ending] = ()
 
     def between(self, first: date, last: date) -> Rows:
         days = self.rows["day"]
@@ -81,50 +81,74 @@ class LogBuilder:
         self._waiting_rows = 0
         self._files: dict[str, PackedFile] = {}
         self._identities, self._order = Identities(self.names), UnclearOrder()
+        self._reruns = Reruns()
 
     def pack(self, file: ResultFile) -> tuple[PackedFile, Rows]:
         contents, today = file.contents, datetime.now(self._zone).date()
-        notes, parts, is_dated = [*contents.notes], list[Rows](), True
-        for run in (run for run in contents.runs if run.names):
-            when = run.when and (run.when.astimezone(self._zone) if run.when.tzinfo else run.when)
+        results, notes = contents.results, [*contents.notes]
+        used, times = np.unique(np.frombuffer(results.times, np.uint32), return_inverse=True)
+        moments, is_dated = np.zeros(len(used), ROW), True
+        for at, (given, is_own) in enumerate(map(results.moments.__getitem__, used.tolist())):
+            when = given and (given.astimezone(self._zone) if given.tzinfo else given)
             # A mistyped year would make a result the last one for ever.
             if when and when.date() > today + timedelta(1):
-                when, notes = None, [*notes, "has dates in the future, which were not used."]
+                when, notes = (
+                    None,
+                    [*contents.notes, "has dates in the future, which were not used."],
+                )
             is_dated &= when is not None
-            parts.append(self._rows(run, when, file, today))
-        rows = parts[0] if len(parts) == 1 else np.concatenate([np.empty(0, ROW), *parts])
-        has_repeats = len(set().union(*(run.names for run in contents.runs))) < len(rows)
-        notes += self._conflicts(rows) if has_repeats else []
+            day, order, is_said = self._moment(when, file, today)
+            moments[at] = 0, day, order, 0, 0, contents.by_people, is_said and is_own
+        rows = moments[times]
+        numbers = self._numbered(results.names)
+        rows["test"] = numbers[np.frombuffer(results.tests, np.uint32)]
+        rows["outcome"], rows["seconds"] = results.outcomes, results.seconds
+        notes += self._conflicts(rows) if FAILED in results.outcomes else []
         totals = tuple(row for row in contents.totals if row.day - timedelta(row.days) <= today)
-        days = [date.fromordinal(part["day"][0]) for part in parts]
+        days = [date.fromordinal(day) for day in set(moments["day"].tolist())]
         days += [day for row in totals for day in (row.first_day, row.day)]
         key = file.sha256 if is_dated else f"{file.sha256} {file.named_day or file.saved}"
         warnings = tuple(f"{file.name} {note}" for note in dict.fromkeys(notes))
         first, last = min(days, default=None), max(days, default=date.min)
         saved = file.saved.timestamp()
-        has_zone = all(run.when is None or run.when.tzinfo for run in contents.runs)
+        has_zone = all(when is None or when.tzinfo for when, _ in results.moments)
         packed = PackedFile(
-            key, file.name, contents.format, last, saved, totals, warnings, first, has_zone
+            key,
+            file.name,
+            contents.format,
+            last,
+            saved,
+            totals,
+            warnings,
+            first,
+            has_zone,
+            contents.omits_broken_suites,
+            contents.is_in_own_folder,
         )
         return packed, rows
 
     def add(self, file: PackedFile, rows: Rows) -> None:
         if self._files.setdefault(file.key, file) is file:
             rows = rows.copy()
-            rows["test"] = self._identities.number(rows["test"], place_of(file.name))
+            path = file.name.rpartition("/")[0] + ".xml" if file.is_in_own_folder else file.name
+            rows["test"] = self._identities.number(rows["test"], place_of(path))
             self._order.note(rows, file.saved, has_zone=file.has_zone)
+            self._reruns.note(file.name, rows, omits_broken_suites=file.omits_broken_suites)
             self._waiting.append(rows)
             self._waiting_rows += len(rows)
         if self._waiting_rows > _MOST_WAITING:
             self._sort_in()
 
     def build(self, unread: Sequence[Unread] = ()) -> Log:
-        self._waiting += self._order.failures_that_stand()
+        names = self._identities.names()
+        unloaded, endings = self._reruns.conclude(names)
+        blocked = np.array([(test, *when, 0, BLOCKED, False, True) for test, when in unloaded], ROW)
+        self._waiting += [*self._order.failures_that_stand(), blocked]
         self._sort_in()
         rows, start = np.empty(sum(map(len, self._days.values())), ROW), 0
         for own in map(self._days.pop, sorted(self._days)):
             rows[start : start + len(own)], start = own, start + len(own)
-        return Log(self._identities.names(), rows, list(self._files.values()), unread)
+        return Log(names, rows, list(self._files.values()), unread, endings)
 
     def _sort_in(self) -> None:
         rows = np.frombuffer(b"".join(each.tobytes() for each in self._waiting), ROW).copy()
@@ -134,39 +158,26 @@ class LogBuilder:
             own = np.concatenate([self._days.get(day, rows[:0]), rows[rows["day"] == day]])
             self._days[day] = _last_of_each(own)
 
-    def _rows(self, run: Run, when: datetime | None, file: ResultFile, today: date) -> Rows:
+    def _moment(
+        self, when: datetime | None, file: ResultFile, today: date
+    ) -> tuple[int, float, bool]:
+        """Return the day, the order within it, and whether the file or its name gives that day."""
         said = when.date() if when else file.named_day
         said = said if said and said <= today + timedelta(1) else None
         day = said or min(file.saved.astimezone(self._zone).date(), today)
         # Without a time of day, the file that was saved later has the later result.
-        has_time = run.when and (run.when.tzinfo or run.when.time() != time.min)
+        has_time = when and (when.tzinfo or when.time() != time.min)
         moment = when.replace(tzinfo=self._zone) if when and has_time else file.saved
-        rows = np.empty(len(run.names), ROW)
-        try:
-            rows["test"] = array("I", map(self._numbers.__getitem__, run.names))
-        except KeyError:
-            rows["test"] = list(map(self._number, run.names))
-        rows["outcome"], rows["seconds"] = bytearray(run.outcomes), array("f", run.seconds)
-        rows["day"], rows["order"] = day.toordinal(), moment.timestamp()
-        rows["by_people"], rows["is_dated"] = file.contents.by_people, bool(said) and run.is_dated
-        return rows
+        return day.toordinal(), moment.timestamp(), bool(said)
 
-    def _number(self, written: str) -> int:
-        if written not in self._numbers:
-            name, _, place = written.partition(AT)
-            name = one_line(name) or "(no name)"
-            if len(name) > _LONGEST_NAME:
-                name = (
-                    f"{name[: _LONGEST_NAME - 10]}…{hashlib.sha256(name.encode()).hexdigest()[:8]}"
-                )
-            name = placed(name, place)
-            if name not in self._numbers:
-                self._numbers[name] = len(self.names)
-                self.names.append(name)
-            self._numbers[written] = self._numbers[name]
-        return self._numbers[written]
+    def _numbered(self, names: Sequence[str]) -> Rows:
+        new = dict.fromkeys(filterfalse(self._numbers.__contains__, names))
+        self._numbers.update(zip(new, count(len(self.names))))
+        self.names += new
+        return np.fromiter(map(self._numbers.__getitem__, names), np.uint32, len(names))
 
     def _conflicts(self, rows: Rows) -> list[str]:
+        rows = rows[np.isin(rows["test"], rows["test"][rows["outcome"] == FAILED])]
         passed, failed = (
             set(rows[rows["outcome"] == each][["test", "day", "order"]].tolist())
             for each in (PASSED, FAILED)

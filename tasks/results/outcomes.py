@@ -1,12 +1,19 @@
 """What one file of results says. It has no place for a log, a message or a person."""
 
-from collections.abc import Sequence
+import hashlib
+from array import array
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from functools import cached_property
-from typing import NamedTuple
+from itertools import compress
+from typing import Any, NamedTuple
 
+from numpy.typing import NDArray
+
+from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import date_in_name
+from srgm_report.tasks.text import one_line
 
 # history.db stores these numbers. Of two results at one time, the higher one counts.
 NOT_RUN, SKIPPED, PASSED, BLOCKED, FAILED = range(5)
@@ -14,36 +21,127 @@ NOT_RUN, SKIPPED, PASSED, BLOCKED, FAILED = range(5)
 APART = "::"  # between a test's suite and its name
 AT = " ¦ "  # before the place in which a test ran, if its file names one
 SET_UP = "(set-up)"  # the name under which a whole suite fails, before any of its tests has run
+ABORTED = "(aborted run)"  # the name under which a run fails that did not reach all its tests
+UNLISTED_PASS, UNLISTED_FAILURE = "(unlisted pass)", "(unlisted failure)"  # before a number
+
+MOST_RESULTS = 2_000_000  # in one file, apart from exact repeats
+_LONGEST_NAME = 300
+
+Rows = NDArray[Any]
 
 
-def placed(name: str, place: str) -> str:
-    return f"{name}{AT}{place}" if place else name
+def bounded(text: str, longest: int) -> str:
+    """Shorten a text in a way that keeps different texts apart."""
+    if len(text) <= longest:
+        return text
+    return f"{text[: longest - 10]}…{hashlib.sha256(text.encode()).hexdigest()[:8]}"
 
 
-class Run(NamedTuple):
-    """Results that have one time. The lists run in parallel, since there may be millions."""
+def full_names(suites: Sequence[str], names: Sequence[str], place: str) -> list[str]:
+    full = [f"{s}{APART}{name}" if s else name for s, name in zip(suites, names, strict=True)]
+    joined = "|".join(["", *full, ""])
+    is_untidy = not joined.isprintable() or any(each in joined for each in ("  ", "| ", " |", "||"))
+    if is_untidy or max(map(len, full)) > _LONGEST_NAME:
+        full = [bounded(one_line(name), _LONGEST_NAME) or "(no name)" for name in full]
+    return [f"{name}{AT}{place}" for name in full] if place else full
 
-    when: datetime | None  # None if the file does not say
-    names: list[str]
-    outcomes: list[int]
-    seconds: list[float]
-    is_dated: bool = True  # False if the time is only that of the results beside these
 
-    @classmethod
-    def at(cls, when: datetime | None) -> "Run":
-        return cls(when, [], [], [])
+def full_name(suite: str, name: str, place: str = "") -> str:
+    return full_names([suite], [name], place)[0]
+
+
+def check_count(results: int) -> None:
+    if results > MOST_RESULTS:
+        raise InputError(f"has more than {MOST_RESULTS:,} results, the limit for one file.")
+
+
+class Results:
+    """A file's results, in parallel arrays, since there may be millions.
+
+    Each refers to its name and its time by number. Time 0 is unknown until it is set.
+    """
+
+    def __init__(self) -> None:
+        self.names: list[str] = []
+        # With each, whether it is the results' own, and not only that of those beside them.
+        self.moments: list[tuple[datetime | None, bool]] = [(None, True)]
+        self.tests, self.times, self.seconds = array("I"), array("I"), array("f")
+        self.outcomes = bytearray()
+        self._last: dict[str, int] = {}  # by name, the index of its last result
+        self._times: dict[tuple[datetime | None, bool], int] = {}
+
+    def __len__(self) -> int:
+        return len(self.tests)
+
+    def new_time(self, when: datetime | None, *, is_own: bool = True) -> int:
+        check_count(len(self.moments))
+        self.moments.append((when, is_own))
+        return len(self.moments) - 1
+
+    def time(self, when: datetime | None, *, is_own: bool = True) -> int:
+        if (when, is_own) not in self._times:
+            self._times[when, is_own] = self.new_time(when, is_own=is_own)
+        return self._times[when, is_own]
+
+    def set_time(self, time: int, when: datetime | None) -> None:
+        self.moments[time] = when, True
 
     def add(
-        self, suite: str, name: str, outcome: int, seconds: float = 0.0, place: str = ""
+        self,
+        suite: str,
+        name: str,
+        outcome: int,
+        seconds: float = 0,
+        place: str = "",
+        time: int = 0,
     ) -> None:
-        self.names.append(placed(f"{suite}{APART}{name}" if suite else name, place))
-        self.outcomes.append(outcome)
-        self.seconds.append(seconds)
+        self.add_named(full_name(suite, name, place), outcome, seconds, time)
 
-    def extend(self, other: "Run") -> None:
-        self.names.extend(other.names)
-        self.outcomes.extend(other.outcomes)
-        self.seconds.extend(other.seconds)
+    def add_named(self, name: str, outcome: int, seconds: float = 0, time: int = 0) -> None:
+        last, count = self._last.get(name), len(self.tests)
+        if last is None:
+            self.tests.append(len(self.names))
+            self.names.append(name)
+        elif (self.outcomes[last], self.times[last]) == (outcome, time):
+            return
+        else:
+            self.tests.append(self.tests[last])
+        self._last[name] = count
+        self.outcomes.append(outcome)
+        self.times.append(time)
+        self.seconds.append(seconds)
+        if count >= MOST_RESULTS:
+            check_count(count + 1)
+
+    def add_passes(self, names: Sequence[str], seconds: Sequence[float], time: int) -> None:
+        count, first = len(names), len(self.tests)
+        if len(set(names)) < count or not self._last.keys().isdisjoint(names):
+            for name, length in zip(names, seconds, strict=True):
+                self.add_named(name, PASSED, length, time)
+            return
+        self._last.update(zip(names, range(first, first + count), strict=True))
+        self.tests.extend(range(len(self.names), len(self.names) + count))
+        self.names += names
+        self.outcomes += bytes([PASSED]) * count
+        self.times.extend([time] * count)
+        self.seconds.extend(seconds)
+        check_count(first + count)
+
+    def outcomes_by_name(self) -> Iterator[tuple[str, int]]:
+        return zip(map(self.names.__getitem__, self.tests), self.outcomes, strict=True)
+
+    def fail_from(self, first: int) -> None:
+        self.outcomes[first:] = self.outcomes[first:].replace(bytes([PASSED]), bytes([FAILED]))
+
+    def rename(self, renamed: Callable[[str], str]) -> None:
+        self.names, self._last = list(map(renamed, self.names)), {}
+
+    def keep(self, are_kept: Sequence[bool]) -> None:
+        self.tests, self.times = (
+            array("I", compress(a, are_kept)) for a in (self.tests, self.times)
+        )
+        self.seconds = array("f", compress(self.seconds, are_kept))
+        self.outcomes, self._last = bytearray(compress(self.outcomes, are_kept)), {}
 
 
 class Totals(NamedTuple):
@@ -62,10 +160,12 @@ class Totals(NamedTuple):
 @dataclass(frozen=True)
 class Contents:
     format: str
-    runs: Sequence[Run] = ()
+    results: Results = field(default_factory=Results)
     totals: Sequence[Totals] = ()
     by_people: bool = False
     notes: Sequence[str] = ()  # warnings, each the rest of a sentence about the file
+    omits_broken_suites: bool = False  # its runner writes nothing for a suite that does not load
+    is_in_own_folder: bool = False  # its runner named the folder, which is therefore no platform
 
 
 @dataclass(frozen=True)

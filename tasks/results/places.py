@@ -1,9 +1,10 @@
 """Where tests ran: on which platform, framework, device or environment."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
+from sys import intern
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +44,10 @@ def place_named(*texts: object) -> str:
     return " ".join(dict.fromkeys(words))
 
 
+def platform_in(name: str) -> str:
+    return " ".join(_place_in(name[:_LONGEST], is_folder=False))
+
+
 def place_of_assembly(path: str) -> str:
     """The folders around a .NET build's target framework differ from one machine to the next."""
     system = "windows" if _ON_WINDOWS.match(path) else ""
@@ -66,8 +71,9 @@ class Identities:
     def __init__(self, stored_names: Sequence[str]) -> None:
         self._stored = stored_names
         self._by_folder: dict[str, NDArray[np.int64]] = {}  # and then by stored name; -1 for none
-        self._tests: list[tuple[str, str]] = []  # each one's place and name
-        self._unplaced: dict[tuple[str, str], int] = {}
+        self._places: list[str] = []
+        self._names: list[str] = []
+        self._unplaced: defaultdict[str, dict[str, int]] = defaultdict(dict)  # by folder and name
 
     def number(self, names: NDArray[np.uint32], folder: str) -> NDArray[np.int64]:
         numbers = self._by_folder.get(folder, np.empty(0, np.int64))
@@ -82,17 +88,20 @@ class Identities:
     def _new(self, folder: str, stored: str) -> int:
         """Older results that named no place are taken to be of the first one that is named."""
         name, _, place = stored.partition(AT)
-        test = f"{folder} {place}".strip(), name
-        if place and (number := self._unplaced.pop((folder, name), None)) is not None:
-            self._tests[number] = test
+        whole = intern(f"{folder} {place}".strip()) if place else folder
+        if place and (number := self._unplaced[folder].pop(name, None)) is not None:
+            self._places[number] = whole
             return number
         if not place:
-            self._unplaced[folder, name] = len(self._tests)
-        self._tests.append(test)
-        return len(self._tests) - 1
+            self._unplaced[folder][name] = len(self._names)
+        self._places.append(whole)
+        self._names.append(name)
+        return len(self._names) - 1
 
     def names(self) -> list[str]:
         """A place is named only if some of its tests also ran elsewhere."""
-        counts = Counter(name for _, name in self._tests)
-        shared = {place for place, name in self._tests if place and counts[name] > 1}
-        return [f"{place}/{name}" if place in shared else name for place, name in self._tests]
+        if len(set(self._places)) < 2:
+            return self._names
+        counts, tests = Counter(self._names), (self._places, self._names)
+        shared = {place for place, name in zip(*tests, strict=True) if place and counts[name] > 1}
+        return [f"{p}/{name}" if p in shared else name for p, name in zip(*tests, strict=True)]

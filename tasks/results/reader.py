@@ -2,35 +2,38 @@
 
 import json
 import re
-from collections.abc import Callable
-from io import BytesIO
-from typing import Any
+from functools import lru_cache, partial
+from io import BytesIO, TextIOWrapper
+from typing import IO, BinaryIO, cast
 from zoneinfo import ZoneInfo
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest import Grid, grids_of
+from srgm_report.tasks.ingest import grids_of, open_text, xml_stream
 from srgm_report.tasks.results.formats.ctrf import is_ctrf, read_ctrf
-from srgm_report.tasks.results.formats.dotnet import read_nunit, read_trx, read_xunit
-from srgm_report.tasks.results.formats.junit import read_junit
+from srgm_report.tasks.results.formats.dotnet import NUnitReader, TrxReader, XUnitReader
+from srgm_report.tasks.results.formats.junit import JUnitReader
 from srgm_report.tasks.results.formats.outcome_words import outcome_named
-from srgm_report.tasks.results.formats.robot import read_robot
+from srgm_report.tasks.results.formats.robot import RobotReader
 from srgm_report.tasks.results.formats.sheets import is_about_tests, read_tables
-from srgm_report.tasks.results.formats.xml_documents import as_utf8, parsed, root_name
+from srgm_report.tasks.results.formats.xml_reader import XmlReader
 from srgm_report.tasks.results.outcomes import FAILED, PASSED, Contents
 from srgm_report.tasks.settings import Settings
 
-_BY_ROOT: dict[str, Callable[[Any], Contents]] = {
-    "testsuites": read_junit,
-    "testsuite": read_junit,
-    "TestRun": read_trx,
-    "test-run": read_nunit,
-    "assemblies": read_xunit,
-    "assembly": read_xunit,
-    "robot": read_robot,
+HEAD = 1 << 17  # the bytes by which a format is told
+TESTNG = "testng-results"
+
+_BY_ROOT: dict[str, type[XmlReader]] = {
+    "testsuites": JUnitReader,
+    "testsuite": JUnitReader,
+    "TestRun": TrxReader,
+    "test-run": NUnitReader,
+    "assemblies": XUnitReader,
+    "assembly": XUnitReader,
+    "robot": RobotReader,
 }
 # Formats that are not read, by their root or by a text near their start.
 _OTHER_ROOTS = {
-    "testng-results": "TestNG's XML",
+    TESTNG: "TestNG's XML",
     "test-results": "NUnit 2",
     "test-suite": "Allure's XML",
     "Site": "CTest's own XML",
@@ -40,26 +43,45 @@ _OTHER_ROOTS = {
     "events": "Open Test Reporting",
 }
 _OTHER_MARKS = {
-    b'"numFailedTests"': "Jest's JSON",
-    b'"testsRegistered"': "Mochawesome's JSON",
-    b'"elements"': "Cucumber's JSON",
-    b'"Action"': "Go's JSON",
-    b'"historyId"': "Allure's JSON",
-    b'"rootDir"': "Playwright's JSON",
-    b"TAP version": "TAP",
+    '"numFailedTests"': "Jest's JSON",
+    '"testsRegistered"': "Mochawesome's JSON",
+    '"elements"': "Cucumber's JSON",
+    '"Action"': "Go's JSON",
+    '"historyId"': "Allure's JSON",
+    '"rootDir"': "Playwright's JSON",
+    "TAP version": "TAP",
 }
-_OF_COVERAGE = {"coverage", "report", "CoverageSession", "checkstyle", "failsafe-summary"}
+# Runners leave these beside their results: coverage, and lists of the tests to run again.
+_COMPANIONS = {"coverage", "report", "CoverageSession", "checkstyle", "failsafe-summary", "suite"}
 _WRITE_JUNIT = "Have the runner write JUnit XML instead."
-_HEAD, _ROWS_TO_TELL = 1 << 16, 200
+_ROWS_TO_TELL = 200
 _SHORT_VALUE = re.compile(r'[">]\s*([^"<>]{2,30}?)\s*(?=["<])')
 _READ_WHOLE = 1 << 20  # bytes, of the formats whose start cannot be read alone
+_NOT_ASCII = bytes([0, *range(128, 256)])
+
+
+@lru_cache(maxsize=1)
+def _markup(head: bytes) -> str:
+    """The names and marks that tell a format are in ASCII, whatever the file's encoding."""
+    return head.translate(None, _NOT_ASCII).decode().lstrip()
+
+
+def root_of(head: bytes) -> str:
+    return xml_stream.root_name(_markup(head))
+
+
+def is_streamed(head: bytes) -> bool:
+    return root_of(head) in _BY_ROOT
+
+
+def is_companion(head: bytes) -> bool:
+    return root_of(head) in _COMPANIONS
 
 
 def is_from_a_runner(head: bytes) -> bool:
-    head = as_utf8(head[:_HEAD])
-    is_json = head.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"{")
-    has_marks = b'"CTRF"' in head or (b'"results"' in head and b'"tool"' in head)
-    return root_name(head) in {*_BY_ROOT, *_OTHER_ROOTS} or (is_json and has_marks)
+    start = _markup(head)
+    has_marks = '"CTRF"' in start or ('"results"' in start and '"tool"' in start)
+    return root_of(head) in {*_BY_ROOT, *_OTHER_ROOTS} or (start.startswith("{") and has_marks)
 
 
 def is_from_testers(raw: bytes) -> bool:
@@ -75,30 +97,28 @@ def is_from_testers(raw: bytes) -> bool:
 
 def _has_outcomes(markup: bytes) -> bool:
     """A quick look, which spares nearly every export a second reading."""
-    values = set(_SHORT_VALUE.findall(as_utf8(markup[:_HEAD]).decode(errors="replace")))
+    values = set(_SHORT_VALUE.findall(open_text(BytesIO(markup), None).read(HEAD)))
     return not {PASSED, FAILED}.isdisjoint(map(outcome_named, values))
 
 
-def is_about_coverage(raw: bytes) -> bool:
-    """Runners leave such reports beside their results."""
-    return root_name(raw[:_HEAD]) in _OF_COVERAGE
-
-
-def read_contents(raw: bytes, settings: Settings) -> Contents:
+def read_contents(file: IO[bytes], head: bytes, settings: Settings) -> Contents:
     """An InputError says what is wrong as the rest of a sentence about the file."""
-    text = as_utf8(raw)
-    if (root := root_name(text)) in _BY_ROOT:
-        return _BY_ROOT[root](parsed(text))
+    start, root = _markup(head), root_of(head)
+    file.seek(0)
+    if root in _BY_ROOT:
+        xml_stream.refuse_entities(start)
+        return _read_xml(file, _BY_ROOT[root])
     if root in _OTHER_ROOTS:
         raise InputError(f"is {_OTHER_ROOTS[root]}, which is not read. {_WRITE_JUNIT}")
-    if is_from_a_runner(text) and is_ctrf(document := _json(text)):
+    raw = file.read()
+    if is_from_a_runner(head) and is_ctrf(document := _json(raw)):
         return read_ctrf(document)
-    head = text[:_HEAD].lstrip(b"\xef\xbb\xbf \r\n")
     for mark, name in _OTHER_MARKS.items():
-        if mark in head and head.startswith((b"{", b"[", mark)):
+        if mark in start and start.startswith(("{", "[", mark)):
             raise InputError(f"is {name}, which is not read. {_WRITE_JUNIT}")
     is_other_xml = root and root.lower() not in ("html", "head", "body", "table", "meta", "div")
-    if not is_other_xml and (contents := _from_tables(grids_of(BytesIO(raw)), settings)):
+    grids = [] if is_other_xml else grids_of(BytesIO(raw))
+    if contents := read_tables(grids, settings.input.date_order, ZoneInfo(settings.timezone)):
         return contents
     raise InputError(
         "has no results in a known format. A table needs a column for the test and one for its "
@@ -106,12 +126,17 @@ def read_contents(raw: bytes, settings: Settings) -> Contents:
     )
 
 
-def _from_tables(grids: list[Grid], settings: Settings) -> Contents | None:
-    return read_tables(grids, settings.input.date_order, ZoneInfo(settings.timezone))
-
-
-def _json(text: bytes) -> object:
+def _read_xml(file: IO[bytes], reader: type[XmlReader]) -> Contents:
     try:
-        return json.loads(text.decode("utf-8-sig", "replace"), strict=False)
+        return xml_stream.parse(iter(partial(file.read, xml_stream.CHUNK), b""), reader())
+    except xml_stream.DamagedXmlError:
+        file.seek(0)  # its logs may hold characters that XML forbids
+    text = TextIOWrapper(cast(BinaryIO, file), "utf-8", "replace")
+    return xml_stream.parse(xml_stream.cleaned(text), reader())
+
+
+def _json(raw: bytes) -> object:
+    try:
+        return json.load(open_text(BytesIO(raw), None), strict=False)
     except (ValueError, RecursionError):
         raise InputError("is damaged or half-written JSON.") from None

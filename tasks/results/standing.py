@@ -7,17 +7,19 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from srgm_report.tasks.results.gone import FRESH_DAYS, are_dropped, are_overtaken
-from srgm_report.tasks.results.log import Log, PackedFile, Rows, has_run
+from srgm_report.tasks.results.gone import are_dropped, are_overtaken, have_ended
+from srgm_report.tasks.results.log import Log, PackedFile, has_run
 from srgm_report.tasks.results.outcomes import (
     BLOCKED,
     FAILED,
     NOT_RUN,
     PASSED,
     SKIPPED,
+    Rows,
     Totals,
     Unread,
 )
+from srgm_report.tasks.results.reruns import FRESH_DAYS
 from srgm_report.tasks.results.tallies import tallies_of
 
 _PART = 100_000  # rows
@@ -62,7 +64,9 @@ def standing_of(
     outcomes, ran = _outcomes(last, results), rows["day"][has_run(rows)]
     is_old = ~last["by_people"] & (last["day"] + FRESH_DAYS <= ran.max(initial=0))
     is_overtaken = are_overtaken(log.names, last, results)
+    is_overtaken |= have_ended(log, last, until, deleted=False)
     is_dropped = are_dropped(log.names, rows, last, is_old & ~is_overtaken)
+    is_dropped |= have_ended(log, last, until, deleted=True)
     is_gone = is_overtaken | is_dropped
 
     def names(*masks: Rows) -> tuple[str, ...]:

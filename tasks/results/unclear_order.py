@@ -1,13 +1,8 @@
 """A pass clears a failure only if it surely came later, which times without a zone may hide."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
-from srgm_report.tasks.results.outcomes import FAILED, PASSED
-
-Rows = NDArray[Any]
+from srgm_report.tasks.results.outcomes import FAILED, PASSED, Rows
 
 _ZONES_APART = 14 * 3600  # seconds
 _SAVED_TOGETHER = 60  # seconds

@@ -6,8 +6,8 @@ from itertools import chain
 
 import numpy as np
 
-from srgm_report.tasks.results.log import Log, Rows, has_run
-from srgm_report.tasks.results.outcomes import FAILED, PASSED
+from srgm_report.tasks.results.log import Log, has_run
+from srgm_report.tasks.results.outcomes import FAILED, PASSED, Rows
 from srgm_report.tasks.results.tallies import tallies_of
 
 

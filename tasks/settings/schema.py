@@ -34,7 +34,7 @@ Role = Literal[
     "id", "created", "updated", "resolved", "type", "status", "resolution", "severity",
     "priority", "component", "version", "labels", "pull_request", "stable_id", "status_category",
     "week", "week_ending", "day", "time", "interval", "defects", "cumulative", "effort",
-    "failure_time", "failure_gap", "failure_flag", "covariate",
+    "cumulative_effort", "failure_time", "failure_gap", "failure_flag", "covariate",
 ]  # fmt: skip
 Meaning = Literal[
     "bug", "other", "open", "reopened", "fixed", "unfixed", "deferred",

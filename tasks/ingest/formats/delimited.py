@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
-from typing import BinaryIO, TextIO
+from typing import TextIO
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits
@@ -25,10 +25,9 @@ _PADDED = re.compile(r"\S +[,;|\t]|\S[,;|\t]  ")
 _SAMPLE, _HEAD, _PADDED_LINES = 1 << 20, 4096, 3
 
 
-def read_delimited(file: BinaryIO, encoding: str, chosen: Mapping[Role, str]) -> Sheet:
+def read_delimited(text: TextIO, chosen: Mapping[Role, str]) -> Sheet:
     csv.field_size_limit(limits.FILE_BYTES)
-    file.seek(0)
-    text = io.TextIOWrapper(file, encoding, errors="replace")
+    text.seek(0)
     sample = io.StringIO(text.read(_SAMPLE))
     text.seek(0)
     is_padded = any(map(_PADDED.search, sample.getvalue()[:_HEAD].split("\n")[:_PADDED_LINES]))
@@ -46,7 +45,7 @@ def read_delimited(file: BinaryIO, encoding: str, chosen: Mapping[Role, str]) ->
 
     parser = _Parser(max(_SEPARATORS, key=fit), is_padded=is_padded)
     header, top = split_at_header(islice(parser.lines(text), limits.HEADER_ROWS), chosen)
-    format = f"CSV with {_SEPARATORS[parser.separator]}, {encoding}"
+    format = f"CSV with {_SEPARATORS[parser.separator]}, {text.encoding}"
     return Sheet(format, header, chain(top, parser.parts(text)))
 
 

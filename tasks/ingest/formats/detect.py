@@ -1,21 +1,22 @@
 """Recognising a file by its content, since names and extensions mislead."""
 
 import re
-from typing import BinaryIO, Literal
+from collections.abc import Mapping
+from typing import BinaryIO, Literal, TextIO
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest.formats.casre import LOOKS_LIKE_CASRE, read_casre
 from srgm_report.tasks.ingest.formats.delimited import read_delimited
-from srgm_report.tasks.ingest.formats.encoding import detect_encoding, from_start
+from srgm_report.tasks.ingest.formats.encoding import from_start, open_text
 from srgm_report.tasks.ingest.formats.html_tables import read_html
 from srgm_report.tasks.ingest.formats.json_pages import read_json
 from srgm_report.tasks.ingest.formats.markdown import MARKDOWN_RULE, read_markdown
 from srgm_report.tasks.ingest.formats.sheet import Sheet
 from srgm_report.tasks.ingest.formats.workbook import XLS_MARK, ZIP_MARK, read_workbook
 from srgm_report.tasks.ingest.formats.xml_items import read_xml
-from srgm_report.tasks.settings import Input
+from srgm_report.tasks.settings import Input, Role
 
-Format = Literal["workbook", "HTML", "XML", "JSON", "Markdown", "CASRE", "delimited"]
+Format = Literal["HTML", "XML", "JSON", "Markdown", "CASRE", "delimited"]
 
 _READERS = {
     "HTML": read_html,
@@ -39,32 +40,37 @@ def open_sheet(file: BinaryIO, settings: Input) -> Sheet:
     if settings.covariates:  # one of them makes a table of effort, even without a known header
         columns = {"covariate": settings.covariates[0], **settings.columns}
         settings = settings.model_copy(update={"columns": columns})
-    format, encoding = format_of(file, settings.encoding)
-    if format == "workbook":
+    if is_workbook(file):
         return read_workbook(from_start(file), settings.sheet, settings.columns)
-    if format == "delimited":
-        return read_delimited(file, encoding, settings.columns)
-    return _READERS[format](text_of(file, encoding), settings.columns)
+    return text_sheet(open_text(file, settings.encoding), settings.columns)
 
 
-def format_of(file: BinaryIO, encoding: str | None) -> tuple[Format, str]:
-    """With its encoding, which is detected unless it is given."""
-    head = from_start(file, _HEAD)
-    if head.startswith((ZIP_MARK, XLS_MARK)):
-        return "workbook", ""
-    encoding = detect_encoding(file, encoding)
-    start = _WRAPPING.sub("", head.decode(encoding, "replace")).lstrip()
+def is_workbook(file: BinaryIO) -> bool:
+    return from_start(file, _HEAD).startswith((ZIP_MARK, XLS_MARK))
+
+
+def text_sheet(text: TextIO, chosen: Mapping[Role, str]) -> Sheet:
+    if (format := format_of(text)) == "delimited":
+        return read_delimited(text, chosen)
+    return _READERS[format](whole(text), chosen)
+
+
+def format_of(text: TextIO) -> Format:
+    text.seek(0)
+    head = text.read(_HEAD)
+    start = _WRAPPING.sub("", head).lstrip()
     if not start and len(head) < _HEAD:
         raise InputError("is empty. Export it again.")
     if start.startswith("<"):
-        return "HTML" if _HTML.match(start) else "XML", encoding
+        return "HTML" if _HTML.match(start) else "XML"
     if _JSON.match(start):
-        return "JSON", encoding
+        return "JSON"
     # A description in a CSV file may hold a table too, but only inside quotes.
     if (rule := MARKDOWN_RULE.search(start)) and not start.count('"', 0, rule.start()) % 2:
-        return "Markdown", encoding
-    return "CASRE" if LOOKS_LIKE_CASRE(start) else "delimited", encoding
+        return "Markdown"
+    return "CASRE" if LOOKS_LIKE_CASRE(start) else "delimited"
 
 
-def text_of(file: BinaryIO, encoding: str) -> str:
-    return _WRAPPING.sub("", from_start(file).decode(encoding, "replace"))
+def whole(text: TextIO) -> str:
+    text.seek(0)
+    return _WRAPPING.sub("", text.read())

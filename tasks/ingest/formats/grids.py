@@ -4,15 +4,14 @@ from itertools import islice
 from typing import BinaryIO, NamedTuple
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest.formats.detect import format_of, open_sheet, text_of
-from srgm_report.tasks.ingest.formats.encoding import from_start
+from srgm_report.tasks.ingest.formats.detect import format_of, is_workbook, text_sheet, whole
+from srgm_report.tasks.ingest.formats.encoding import from_start, open_text
 from srgm_report.tasks.ingest.formats.html_tables import tables_of
 from srgm_report.tasks.ingest.formats.json_pages import documents_in
 from srgm_report.tasks.ingest.formats.markdown import markdown_tables
 from srgm_report.tasks.ingest.formats.nested import tables_in, yaml_in
 from srgm_report.tasks.ingest.formats.sheet import Line
 from srgm_report.tasks.ingest.formats.workbook import sheets_of
-from srgm_report.tasks.settings import Input
 
 
 class Grid(NamedTuple):
@@ -23,13 +22,14 @@ class Grid(NamedTuple):
 
 def grids_of(file: BinaryIO, most_rows: int | None = None) -> list[Grid]:
     """With `most_rows`, only the start of a table is read, and JSON and XML not at all."""
-    format, encoding = format_of(file, None)
-    if format == "workbook":
+    if is_workbook(file):
         sheets = sheets_of(from_start(file))
         return [Grid(list(islice(lines, most_rows)), "row", name) for name, lines in sheets.items()]
+    source = open_text(file, None)
+    format = format_of(source)
     if most_rows and format in ("JSON", "XML", "HTML"):
         return []
-    text = "" if most_rows and format == "delimited" else text_of(file, encoding)
+    text = "" if most_rows and format == "delimited" else whole(source)
     if format == "HTML":
         return [Grid(lines, "line") for lines in tables_of(text)]
     nested = list(documents_in(text)) if format == "JSON" else yaml_in(text)
@@ -39,7 +39,7 @@ def grids_of(file: BinaryIO, most_rows: int | None = None) -> list[Grid]:
         return [Grid(lines, "line") for lines in markdown]
     if format == "JSON":
         raise InputError("is JSON with no records in it.")
-    sheet = open_sheet(file, Input())
+    sheet = text_sheet(source, {})
     header = sheet.header
     below = islice(sheet.lines(), most_rows)
     return [Grid([*header.above, (header.number, [*header.names]), *below], sheet.place)]

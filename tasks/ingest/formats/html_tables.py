@@ -6,6 +6,8 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
+from lxml import etree
+
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest.formats.sheet import Continued, Line, Sheet, split_at_header
 from srgm_report.tasks.settings import Role
@@ -52,8 +54,6 @@ def tables_of(text: str) -> list[list[Line]]:
 
 
 def _parsed(text: str) -> Any:
-    from lxml import etree  # late: only these files need it
-
     parser = etree.HTMLParser(
         encoding="utf-8", no_network=True, huge_tree=True, remove_comments=True
     )

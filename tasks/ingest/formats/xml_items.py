@@ -1,49 +1,59 @@
 """Jira's, Bugzilla's and Redmine's XML."""
 
-import io
-import re
 from collections.abc import Mapping
 from dataclasses import replace
-from xml.etree.ElementTree import Element, ParseError
+from io import StringIO
+from typing import Any
 
-from defusedxml import DefusedXmlException, ElementTree
+from lxml import etree
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits
 from srgm_report.tasks.ingest.formats.sheet import SEVERAL, Sheet, from_objects
+from srgm_report.tasks.ingest.formats.xml_stream import cleaned, parse, refuse_entities
 from srgm_report.tasks.settings import Role
 
 _ITEMS = {"item", "bug", "issue", "ticket"}
-# XML forbids control characters, but Bugzilla and Jira pass on those in a pasted log.
-_FORBIDDEN = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def read_xml(text: str, chosen: Mapping[Role, str]) -> Sheet:
-    records, total, depth = [], None, 0
-    source = io.StringIO(_FORBIDDEN.sub("", text.lstrip()))
-    try:
-        for event, element in ElementTree.iterparse(source, ("start", "end")):
-            depth += 1 if event == "start" else -1
-            if depth > limits.NESTING:
-                raise InputError(f"is nested more than {limits.NESTING} levels deep, the limit.")
-            if event == "end" and depth <= 2:
-                stated = element.get("total") or element.get("total_count") or ""
-                total = int(stated[:12]) if stated.isdecimal() else total
-                if element.tag in _ITEMS and len(element):
-                    records.append(_flat(element))
-                    element.clear()
-    except DefusedXmlException:
-        raise InputError(
-            "declares XML entities, which are never expanded. Export it again."
-        ) from None
-    except ParseError as error:
-        raise InputError(f"is damaged XML ({error}). Export it again.") from None
-    if not records:
+    refuse_entities(text)
+    items = parse(cleaned(StringIO(text)), _Items())
+    if not items.records:
         raise InputError("is XML with no issues in it. Check the query, or export as CSV.")
-    return replace(from_objects("XML", records, chosen), total=total)
+    return replace(from_objects("XML", items.records, chosen), total=items.total)
 
 
-def _flat(item: Element) -> dict[str, str]:
+class _Items:
+    """Builds the elements of one issue at a time."""
+
+    def __init__(self) -> None:
+        self.records: list[dict[str, str]] = []
+        self.total: int | None = None
+        self._builder, self._depth = etree.TreeBuilder(), 0
+        self.data = self._builder.data
+
+    def start(self, tag: str, attributes: Mapping[str, str]) -> None:
+        self._depth += 1
+        if self._depth > limits.NESTING:
+            raise InputError(f"is nested more than {limits.NESTING} levels deep, the limit.")
+        self._builder.start(tag, attributes)
+
+    def end(self, tag: str) -> None:
+        element = self._builder.end(tag)
+        self._depth -= 1
+        if self._depth <= 2:
+            stated = element.get("total") or element.get("total_count") or ""
+            self.total = int(stated[:12]) if stated.isdecimal() else self.total
+            if tag in _ITEMS and len(element):
+                self.records.append(_flat(element))
+                element.clear()
+
+    def close(self) -> "_Items":
+        return self
+
+
+def _flat(item: Any) -> dict[str, str]:
     fields: dict[str, list[str]] = {}
     for child in item:
         texts = [part.strip() for part in child.itertext() if part.strip()]

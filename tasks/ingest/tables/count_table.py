@@ -30,7 +30,7 @@ from srgm_report.tasks.ingest.values.numbers import read_numbers
 from srgm_report.tasks.ingest.values.swapped_dates import unswapped
 from srgm_report.tasks.ingest.vocabulary.headers import CLOCKS
 from srgm_report.tasks.settings import Input, Role
-from srgm_report.tasks.text import plural
+from srgm_report.tasks.text import plural, some
 
 _SHORTEST_SPAN = 13  # days, of the rows of a table by sprint or by month
 _NUMBERED = re.compile(r"[^\W\d]*[\s.#-]*(\d{1,4})")  # "12", "W12", "Week 12"
@@ -55,6 +55,12 @@ def read_counts(sheet: Sheet, file: Export, settings: Input) -> Export:
             table = _without_weeks_to_come(table, file.modified.date(), warnings)
     else:
         table = _numbered(cells, clocks[0] if clocks else None, settings, warnings)
+    if file.kind == "counts" and (unused := cells.unused()):
+        names = some((f'"{name}"' for name in unused), 20)
+        warnings.append(
+            f"has numbers that were not used, under {names}. To use them as the test effort, set "
+            "input.columns.effort or input.covariates."
+        )
     if sum(row.weeks for row in table.rows) > limits.MOST_WEEKS:
         raise too_long()
     table = replace(table, covariates=tuple(cells.covariates), plan=planned_rows(cells))
@@ -95,6 +101,8 @@ def _values(cells: Cells) -> list[Values]:
                 raise cells.error(index, "cumulative", "that does not add up with the counts")
         counts = counts or steps
     effort = cells.amounts("effort") if cells.has("effort") else [None] * len(cells.lines)
+    if cells.has("cumulative_effort"):
+        effort = cells.steps("cumulative_effort", cells.amounts("cumulative_effort"))
     return list(
         zip(map(int, counts or [0] * len(effort)), effort, covariate_rows(cells), strict=True)
     )
@@ -183,6 +191,14 @@ def _numbered(cells: Cells, role: Role | None, settings: Input, warnings: list[s
         times = cells.amounts(role)
         lengths = cells.steps(role, times) if role == "time" else times
         values = _values(cells)
+        # Evenly spaced times may number the periods, and then the first one is not a length.
+        if (
+            role == "time"
+            and len(lengths) > 2
+            and len(set(lengths[1:])) == 1
+            and (lengths[0] or values[0][0])
+        ):
+            lengths[0] = lengths[1]
         if not lengths[0] and not values[0][0] and len(lengths) > 1:  # a row for the origin
             return _numbered(replace(cells, lines=cells.lines[1:]), role, settings, warnings)
         if 0 in lengths:

@@ -31,6 +31,7 @@ _PAGE_SIZES = {"JSON": {30, 50, 100, 1000, 10_000}}
 _EXPORT_CAPS = {500, 1000, 10_000, 20_000}
 _WHOLE_PAGES = range(2000, 10_000, 1000)
 _TIDY_IDS = re.compile(r"(?:[A-Za-z1-9][!-~]{0,59}+\n)*+")
+_ROUNDED_ID = re.compile(r"^(?:\d(?:[.,]\d+)?[Ee]\+\d+|\d{5,}0{6,})$", re.M)
 _FEW_MISTAKES = 3
 _LONG_SILENCE = timedelta(days=120)
 
@@ -45,6 +46,8 @@ def read_defects(
     _check_readable(sheet, columns.numbers, columns.texts["created"], created)
 
     given = columns.texts["id"]
+    if rounded := _ROUNDED_ID.search("\n".join(given)):
+        given = ["" if _ROUNDED_ID.match(text) else text for text in given]
     has_ids = given.count("") < len(given) / 2
     ids = tidy_ids(given) if has_ids else [f"{sheet.place} {n}" for n in columns.numbers]
     # Only a key such as APP-12 changes when its issue moves.
@@ -61,6 +64,11 @@ def read_defects(
     unique, shared = (records, []) if all_distinct else by_id(records, columns, reopen, scale)
     overlooked = overlooked_columns(sheet.header, columns.sample, settings.input)
     warnings = [f"{file.name} {problem}" for problem in overlooked]
+    if rounded:
+        warnings.append(
+            f"{file.name} has ids that a spreadsheet has rounded, such as {rounded[0]}. Each row "
+            "was counted as a defect of its own. Use the export as the tracker saved it."
+        )
     if shared:
         warnings.append(
             f"{file.name} uses the same id for different records "

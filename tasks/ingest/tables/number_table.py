@@ -22,6 +22,7 @@ _VALUES: tuple[Role, ...] = (
     "failure_time",
     "failure_gap",
     "effort",
+    "cumulative_effort",
     "covariate",
 )
 _DASHES = ("-", "–", "—")  # a spreadsheet's accounting format shows zero so
@@ -61,6 +62,8 @@ class Cells:
         numbers = (
             self.efforts() if role == "effort" else read_numbers(self.texts(role), whole=whole)
         )
+        if role == "cumulative_effort":
+            numbers = _in_hours(self.texts(role), self.sheet.header.name(role))
         for index, number in enumerate(numbers):
             if number is None:
                 raise self.error(index, role, "that is not a number. Write 0 for none")
@@ -93,6 +96,19 @@ class Cells:
                     pairs = zip(amounts, rest, strict=True)
                     amounts = [None if a is None else a + (b or 0) for a, b in pairs]
         return amounts
+
+    def unused(self) -> list[str]:
+        """Return the names of the columns of numbers that have no role, apart from row numbers."""
+        header = self.sheet.header
+        used = {at for at, *_ in header.positions.values()} | set(self.covariates.values())
+        names = []
+        for at in (at for at, name in enumerate(header.names) if at not in used):
+            texts = list(filter(None, self.with_covariate(at).texts("covariate")))
+            numbers = [each for each in read_numbers(texts, whole=False) if each is not None]
+            is_index = {after - before for before, after in pairwise(numbers)} == {1}
+            if 2 * len(numbers) > len(texts) and not is_index:
+                names.append(shortened(header.names[at]) or f"column {at + 1}")
+        return names
 
     def steps(self, role: Role, totals: Sequence[float]) -> list[float]:
         steps = [after - before for before, after in pairwise([0, *totals])]

@@ -161,6 +161,10 @@ def _kind(positions: Mapping[Role, tuple[int, ...]]) -> Kind | None:
     tracker_like = len(roles & {"id", *STATE_ROLES})
     if roles & _COUNTS and tracker_like < 2:
         return "counts"
-    if roles & {"effort", "covariate"} and roles.intersection(CLOCKS) and not tracker_like:
+    if (
+        roles & {"effort", "cumulative_effort", "covariate"}
+        and roles.intersection(CLOCKS)
+        and not tracker_like
+    ):
         return "effort"
     return "defects" if "created" in roles else None

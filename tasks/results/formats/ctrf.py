@@ -12,7 +12,7 @@ from srgm_report.tasks.results.outcomes import (
     SET_UP,
     SKIPPED,
     Contents,
-    Run,
+    Results,
 )
 from srgm_report.tasks.results.places import place_named
 
@@ -30,7 +30,10 @@ def read_ctrf(document: Any) -> Contents:
     if not all(isinstance(test, dict) and "name" in test for test in tests):
         raise InputError("is CTRF with a test that has no name.")
     starts = (each.get("start") for each in (summary, *tests[:1]) if isinstance(each, dict))
-    run = Run.at(next((moment_in(str(start).partition(".")[0]) for start in starts if start), None))
+    results = Results()
+    results.set_time(
+        0, next((moment_in(str(start).partition(".")[0]) for start in starts if start), None)
+    )
     environment = document["results"].get("environment")
     common = [environment.get(key) for key in _OF_THE_PLACE if isinstance(environment, dict)]
     for test in tests:
@@ -40,11 +43,11 @@ def read_ctrf(document: Any) -> Contents:
         suite = "/".join(map(str, filter(None, [file, *suites, test.get("browser")])))
         outcome = _OUTCOMES.get(str(test.get("status")).lower(), BLOCKED)
         name = SET_UP if outcome == FAILED and HOOK.search(str(test["name"])) else str(test["name"])
-        run.add(
+        results.add(
             suite,
             name,
             outcome,
             seconds_in(str(test.get("duration"))) / 1000,
             place_named(*common, test.get("device")),
         )
-    return Contents("CTRF", [run])
+    return Contents("CTRF", results)

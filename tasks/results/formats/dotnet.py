@@ -3,11 +3,15 @@
 Rows of data may share a name, so a result's own time does not make it a rerun. The run's is used.
 """
 
+from dataclasses import dataclass
+from datetime import datetime
 from pathlib import PureWindowsPath
-from typing import Any
 
 from srgm_report.tasks.results.formats.values import moment_in, seconds_in
+from srgm_report.tasks.results.formats.xml_reader import Attributes, XmlReader, part_of_name
 from srgm_report.tasks.results.outcomes import (
+    ABORTED,
+    APART,
     BLOCKED,
     FAILED,
     NOT_RUN,
@@ -15,7 +19,7 @@ from srgm_report.tasks.results.outcomes import (
     SET_UP,
     SKIPPED,
     Contents,
-    Run,
+    full_name,
 )
 from srgm_report.tasks.results.places import place_of_assembly
 
@@ -32,99 +36,157 @@ _OUTCOMES = {
 }
 
 
-def read_trx(root: Any) -> Contents:
-    results = list(root.iter("{*}UnitTestResult", "{*}TestResult", "{*}WebTestResult"))
-    times = [each.get("start") for each in root.iterchildren("{*}Times")]
-    times += [each.get("startTime") for each in results[:1]]
-    run = Run.at(next(filter(None, map(moment_in, times)), None))
-    classes = {
-        method.getparent().get("id"): method.get("className", "").partition(",")[0]
-        for method in root.iter("{*}TestMethod")
-    }
-    places = {
-        test.get("id"): place_of_assembly(test.get("storage", ""))
-        for test in root.iter("{*}UnitTest")
-    }
-    suite = place = ""
-    for result in results:
-        outcome, rows = _OUTCOMES.get(result.get("outcome"), FAILED), result.find("{*}InnerResults")
-        suite, name = (
-            classes.get(result.get("testId"), result.get("testId", "")),
-            result.get("testName", ""),
+@dataclass
+class _Parent:
+    """A result or a suite that may have others inside it."""
+
+    attributes: Attributes
+    has_children: bool = False
+    has_failure: bool = False
+    first_class: str = ""
+
+
+class _OneRunReader(XmlReader):
+    def __init__(self) -> None:
+        super().__init__()
+        self._start: datetime | None = None
+        self._parents: list[_Parent] = []
+
+    def _contents(self, format: str) -> Contents:
+        self.results.set_time(0, self._start)
+        return Contents(format, self.results)
+
+
+class TrxReader(_OneRunReader):
+    """A test's class may be defined after its result, so its id stands for that until the end."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._definitions: dict[str, tuple[str, str]] = {}  # by id: the class and the place
+        self._defining: Attributes = {}
+        self._last_id = self._summary = ""
+        self._has_run_error = False
+
+    def open_times(self, attributes: Attributes) -> None:
+        self._start = moment_in(attributes.get("start")) or self._start
+
+    def open_unittestresult(self, attributes: Attributes) -> None:
+        self._start = self._start or moment_in(attributes.get("startTime"))
+        self._parents.append(_Parent(attributes))
+
+    def close_unittestresult(self) -> None:
+        result = self._parents.pop()
+        given, self._last_id = result.attributes, part_of_name(result.attributes.get("testId", ""))
+        outcome = _OUTCOMES.get(given.get("outcome", ""), FAILED)
+        if not result.has_children:
+            row = f" [{given['dataRowInfo']}]" if "dataRowInfo" in given else ""
+            name, seconds = given.get("testName", "") + row, seconds_in(given.get("duration"))
+            self.results.add_named(f"{self._last_id}{APART}{part_of_name(name)}", outcome, seconds)
+        elif outcome == FAILED and not result.has_failure:
+            self.results.add(self._last_id, SET_UP, FAILED)
+        for outer in self._parents[-1:]:
+            outer.has_children, outer.has_failure = True, outer.has_failure or outcome == FAILED
+
+    open_testresult = open_webtestresult = open_unittestresult
+    close_testresult = close_webtestresult = close_unittestresult
+
+    def open_unittest(self, attributes: Attributes) -> None:
+        self._defining = attributes
+
+    def open_testmethod(self, attributes: Attributes) -> None:
+        class_name = part_of_name(attributes.get("className", "").partition(",")[0])
+        place = place_of_assembly(self._defining.get("storage", ""))
+        self._definitions[self._defining.get("id", "")] = class_name, place
+
+    def open_resultsummary(self, attributes: Attributes) -> None:
+        self._summary = attributes.get("outcome", "")
+
+    def open_runinfo(self, attributes: Attributes) -> None:
+        self._has_run_error |= attributes.get("outcome") == "Error"
+
+    def close(self) -> Contents:
+        # When the test host crashes, the tests that it did not finish are left out.
+        if self._summary in ("Error", "Aborted", "Timeout") or (
+            self._summary == "Failed" and self._has_run_error
+        ):
+            self.results.add(self._last_id or "TRX", ABORTED, FAILED)
+        self.results.rename(self._defined)
+        return self._contents("TRX")
+
+    def _defined(self, provisional: str) -> str:
+        id, _, name = (
+            provisional.partition(APART) if APART in provisional else ("", "", provisional)
         )
-        place = places.get(result.get("testId"), "")
-        if rows is None or not len(rows):
-            row = f" [{result.get('dataRowInfo')}]" * (result.get("dataRowInfo") is not None)
-            run.add(
-                suite,
-                _within(suite, name) + row,
-                outcome,
-                seconds_in(result.get("duration")),
-                place,
-            )
-        elif outcome == FAILED and all(each.get("outcome") in _OUTCOMES for each in rows):
-            run.add(suite, SET_UP, FAILED, place=place)
-    if FAILED not in run.outcomes and _was_cut_short(root):
-        run.add(suite, SET_UP, FAILED, place=place)
-    return Contents("TRX", [run])
+        suite, place = self._definitions.get(id, (id, ""))
+        return full_name(suite, _within(suite, name), place)
 
 
-def _was_cut_short(root: Any) -> bool:
-    """When the test host crashes, the tests that it did not finish are left out."""
-    summary = root.find("{*}ResultSummary")
-    if summary is None or summary.get("outcome") not in ("Failed", "Error", "Aborted", "Timeout"):
-        return False
-    errors = (each.get("outcome") == "Error" for each in summary.iter("{*}RunInfo"))
-    return summary.get("outcome") != "Failed" or any(errors)
+class NUnitReader(_OneRunReader):
+    def __init__(self) -> None:
+        super().__init__()
+        self._place = ""
+
+    def open_test_run(self, attributes: Attributes) -> None:
+        self._start = self._start or moment_in(attributes.get("start-time"))
+
+    def open_test_suite(self, attributes: Attributes) -> None:
+        self.open_test_run(attributes)
+        if attributes.get("type") == "Assembly":
+            self._place = place_of_assembly(attributes.get("fullname", ""))
+        self._parents.append(_Parent(attributes))
+
+    def close_test_suite(self) -> None:
+        suite = self._parents.pop()
+        given, has_failed = suite.attributes, suite.attributes.get("result") == "Failed"
+        # A teardown that fails, or an assembly that does not load, fails none of the cases.
+        if has_failed and not suite.has_failure and given.get("site") != "Parent":
+            own = given.get("classname") or PureWindowsPath(given.get("name", "")).stem
+            self.results.add(suite.first_class or own, SET_UP, FAILED, place=self._place)
+        self._tell_parent(suite.first_class, has_failed=has_failed or suite.has_failure)
+
+    def open_test_case(self, attributes: Attributes) -> None:
+        self.open_test_run(attributes)
+        name, result = attributes.get("name", ""), attributes.get("result", "")
+        full = attributes.get("fullname") or name
+        suite = attributes.get("classname") or full.removesuffix(name).rstrip(".")
+        outcome, seconds = _OUTCOMES.get(result, FAILED), seconds_in(attributes.get("duration"))
+        self.results.add(suite, _within(suite, full), outcome, seconds, self._place)
+        self._tell_parent(suite, has_failed=result == "Failed")
+
+    def _tell_parent(self, class_name: str, *, has_failed: bool) -> None:
+        for parent in self._parents[-1:]:
+            parent.first_class = parent.first_class or class_name
+            parent.has_failure |= has_failed
+
+    def close(self) -> Contents:
+        return self._contents("NUnit 3")
 
 
-def read_nunit(root: Any) -> Contents:
-    times = (each.get("start-time") for each in root.iter("test-run", "test-suite", "test-case"))
-    run = Run.at(next(filter(None, map(moment_in, times)), None))
-    for case in root.iter("test-case"):
-        outcome = _OUTCOMES.get(case.get("result"), FAILED)
-        run.add(*_nunit_name(case), outcome, seconds_in(case.get("duration")), _nunit_place(case))
-    # A teardown that fails, or an assembly that does not load, fails none of the cases.
-    for suite in root.iterfind(".//test-suite[@result='Failed']"):
-        if suite.get("site") != "Parent" and suite.find(".//*[@result='Failed']") is None:
-            own = suite.get("classname") or PureWindowsPath(suite.get("name", "")).stem
-            case = suite.find(".//test-case")
-            run.add(
-                own if case is None else _nunit_name(case)[0],
-                SET_UP,
-                FAILED,
-                place=_nunit_place(suite),
-            )
-    return Contents("NUnit 3", [run])
+class XUnitReader(_OneRunReader):
+    def __init__(self) -> None:
+        super().__init__()
+        self._file = self._place = ""
 
+    def open_assembly(self, attributes: Attributes) -> None:
+        day_and_time = f"{attributes.get('run-date', '')} {attributes.get('run-time', '')}".strip()
+        self._start = (
+            self._start or moment_in(attributes.get("start-rtf")) or moment_in(day_and_time)
+        )
+        path = part_of_name(attributes.get("name", ""))
+        self._file, self._place = PureWindowsPath(path).stem, place_of_assembly(path)
 
-def _nunit_place(element: Any) -> str:
-    suites = (element, *element.iterancestors("test-suite"))
-    paths = (each.get("fullname", "") for each in suites if each.get("type") == "Assembly")
-    return place_of_assembly(next(paths, ""))
+    def open_test(self, attributes: Attributes) -> None:
+        suite, seconds = attributes.get("type", ""), seconds_in(attributes.get("time"))
+        name = _within(suite, attributes.get("name", ""))
+        outcome = _OUTCOMES.get(attributes.get("result", ""), FAILED)
+        self.results.add(f"{self._file}/{suite}", name, outcome, seconds, self._place)
 
+    def open_error(self, _: Attributes) -> None:
+        if self.parent == "errors":
+            self.results.add(self._file, SET_UP, FAILED, place=self._place)
 
-def _nunit_name(case: Any) -> tuple[str, str]:
-    full, name = case.get("fullname") or case.get("name", ""), case.get("name", "")
-    suite = case.get("classname") or full.removesuffix(name).rstrip(".")
-    return suite, _within(suite, full)
-
-
-def read_xunit(root: Any) -> Contents:
-    runs = []
-    for assembly in root.iter("assembly"):
-        day_and_time = f"{assembly.get('run-date', '')} {assembly.get('run-time', '')}".strip()
-        runs.append(run := Run.at(moment_in(assembly.get("start-rtf")) or moment_in(day_and_time)))
-        file = PureWindowsPath(assembly.get("name", "")).stem
-        place = place_of_assembly(assembly.get("name", ""))
-        for test in assembly.iter("test"):
-            suite, outcome = test.get("type", ""), _OUTCOMES.get(test.get("result"), FAILED)
-            name = _within(suite, test.get("name", ""))
-            run.add(f"{file}/{suite}", name, outcome, seconds_in(test.get("time")), place)
-        if assembly.find("errors/error") is not None:
-            run.add(file, SET_UP, FAILED, place=place)
-    # One assembly may be listed for each of several frameworks, which are no reruns.
-    return Contents("xUnit.net", [run._replace(when=runs[0].when) for run in runs])
+    def close(self) -> Contents:
+        return self._contents("xUnit.net")
 
 
 def _within(suite: str, name: str) -> str:

@@ -1,32 +1,32 @@
-"""JUnit XML, in the dialects of the many runners that write it. Only the cases are counted."""
+"""JUnit XML, in the dialects of the many runners that write it."""
 
 import re
-from collections.abc import Iterator
-from contextlib import suppress
+from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cache, lru_cache
-from typing import Any
+from functools import lru_cache
 
 from srgm_report.tasks.ingest import listed
-from srgm_report.tasks.results.formats.values import HOOK, moment_in, seconds_in
+from srgm_report.tasks.results.formats.values import HOOK, all_seconds_in, moment_in, seconds_in
+from srgm_report.tasks.results.formats.xml_reader import Attributes, XmlReader, part_of_name
 from srgm_report.tasks.results.outcomes import (
+    ABORTED,
     APART,
     AT,
-    BLOCKED,
     FAILED,
     NOT_RUN,
     PASSED,
     SET_UP,
     SKIPPED,
+    UNLISTED_FAILURE,
+    UNLISTED_PASS,
     Contents,
-    Run,
-    placed,
+    Results,
+    check_count,
+    full_names,
 )
-from srgm_report.tasks.results.places import place_named
+from srgm_report.tasks.results.places import place_named, platform_in
 from srgm_report.tasks.text import key
 
-# A flakyFailure is not among these: that case passed in the end.
-_BY_CHILD = {"failure": FAILED, "error": FAILED, "skipped": SKIPPED}
 _BY_STATUS = {
     word: outcome
     for outcome, words in {
@@ -37,139 +37,233 @@ _BY_STATUS = {
     for word in words.split()
 }
 _PLACES = {*listed("results", "environment"), *listed("results", "variant"), "osname", "flavor"}
-_FEW = 20  # cases, which are quicker to look up than to walk to
 _SCRIPT = re.compile(r"\.[cm]?[jt]sx?$")
-_OF_THE_SUITE = {"", "classMethod", "initializationError", "executionError"}
-_OF_ONE_RUN = {"jest tests", "vitest tests", "Mocha Tests"}  # as those runners name the root
-# CTest fails a run for a test that it could not start, but writes it as skipped.
-_NOT_STARTED = ("Unable to find executable", "Fixture dependency failed", "Required Files Missing")
+_SAY_MORE = {"status", "result", "timestamp"}
+_BATCH = 1000
+_JEST = "jest tests"
+_OF_ONE_RUN = {_JEST, "vitest tests", "Mocha Tests"}  # as those runners name the root
+# The names of made-up cases, which runners write only when a whole class or suite fails.
+_OF_THE_SUITE = {
+    "", "classMethod", "initializationError", "executionError",
+    "[build failed]", "[setup failed]", "[no test files]", "Failure",
+}  # fmt: skip
+# The suites and classes of made-up cases that name no test which could later pass.
+_OF_THE_RUN = {"NonTestSuiteFailure", "GoogleTestVerification", "Test suite failed to run"}
+# CTest writes a test that could not start as skipped too, but fails the run for it.
+_SKIPPED_ON_PURPOSE = ("SKIP_", "Disabled")
+# TestNG's results come under several suite names, none of which tells its tests apart.
+_TESTNG_COMMENT, _TESTNG_SUITE = "org.testng.reporters", "TestSuite"
 
 
-def read_junit(root: Any) -> Contents:
-    if root.tag.startswith("{"):
-        for element in root.iter("{*}*"):
-            element.tag = element.tag.rpartition("}")[2]
-    suites = list(root.iter("testsuites", "testsuite"))
-    is_one_time = len(suites) > 1 and _has_no_reruns(root, suites)
-    times = {suite: moment_in(suite.get("timestamp")) for suite in suites}
-    first = next(filter(None, times.values()), None)
-    runs: dict[datetime | None, Run] = {}
-    for suite in suites:
-        when = times[suite] = times[suite] or times.get(suite.getparent()) or first
-        _read_suite(suite, _name_of(suite, root), first if is_one_time else when, runs)
-    return Contents("JUnit XML", [_without_parents(run) for run in runs.values() if run.names])
+@dataclass
+class _Suite:
+    name: str
+    attributes: Attributes
+    when: datetime | None
+    time: int  # its number among the results' times
+    place: str
+    cases: int = 0
+    failures: int = 0
+    has_more: bool = False  # inner suites, or attempts, which its totals count too
+    broken: list[tuple[str, str]] = field(default_factory=list)  # failures around its tests
+    last_case: datetime | None = None
 
 
-def _has_no_reruns(root: Any, suites: list[Any]) -> bool:
-    """If so, a name that repeats is another browser's or another file's, whatever its time."""
-    return (
-        len({suite.get("hostname") for suite in suites} - {None}) > 1
-        or root.get("name") in _OF_ONE_RUN
-        or any(suite.getparent().tag == "testsuite" for suite in suites[1:])
-    )
+class JUnitReader(XmlReader):
+    def __init__(self) -> None:
+        super().__init__()
+        self._root: Attributes = {}
+        self._suites: list[_Suite] = []
+        self._suite_times: dict[datetime | None, int] = {}
+        self._hosts: set[str] = set()
+        self._case: Attributes | None = None
+        self._outcome: int | None = None
+        self._passes: list[Attributes] = []
+        self._is_uncollected = self._is_nested = self._is_testng = self._has_suites = False
 
-
-def _name_of(suite: Any, root: Any) -> str:
-    """Playwright, whose root has an id, gives the browser as the host."""
-    name: str = suite.get("name", "")
-    is_browser = root.get("id") is not None and _SCRIPT.search(name)
-    return f"{suite.get('hostname')}/{name}" if is_browser and suite.get("hostname") else name
-
-
-def _read_suite(
-    suite: Any, suite_name: str, when: datetime | None, runs: dict[datetime | None, Run]
-) -> None:
-    usual = runs.setdefault(when, Run.at(when))
-    properties = _path("ancestor-or-self::*/properties/property")(suite)
-    place = place_named(*(p.get("value") for p in properties if key(p.get("name", "")) in _PLACES))
-    if has_set_up := bool(_path("error | failure")(suite)):
-        usual.add(suite_name, SET_UP, FAILED, place=place)
-    if not (count := int(_path("count(testcase)")(suite))):
-        return
-    # There may be millions of cases. Nearly all just pass, so they are read by column.
-    names, classes, lengths = (
-        _column(suite, each, count) for each in ("name", "classname", "time")
-    )
-    outcomes, times = [PASSED] * count, {}
-    for at, case in _cases_with_more(suite, count):
-        outcomes[at] = _outcome(case)
-        if outcomes[at] == FAILED and (around := _class_around(case, suite_name)) is not None:
-            classes[at], names[at], has_set_up = around, SET_UP, True
-        if own := moment_in(case.get("timestamp")):
-            times[at] = own
-    starts = {each: _start_of_name(suite_name, each) for each in ("", *set(classes))}
-    # Jest repeats the name as the class.
-    full = [
-        placed(starts["" if own == name else own] + name, place)
-        for own, name in zip(classes, names, strict=True)
-    ]
-    read = Run(when, full, outcomes, _seconds(lengths))
-    # With times of their own, the cases would seem to mend the failure around them.
-    if not times or has_set_up:
-        usual.extend(read)
-        return
-    for at, name in enumerate(full):
-        own = times.get(at, when)
-        runs.setdefault(own, Run.at(own)).add("", name, outcomes[at], read.seconds[at])
-
-
-@cache
-def _path(expression: str) -> Any:
-    from lxml import etree  # late: only these files need it
-
-    return etree.XPath(expression, smart_strings=False, regexp=False)
-
-
-def _column(suite: Any, attribute: str, count: int) -> list[str]:
-    values: list[str] = _path(f"testcase/@{attribute}")(suite)
-    if len(values) == count:
-        return values
-    return [case.get(attribute, "") for case in suite.iterchildren("testcase")]
-
-
-def _cases_with_more(suite: Any, count: int) -> Iterator[tuple[int, Any]]:
-    """Those that say more than their names and lengths, with their places among the cases."""
-    children = suite.iter(*_BY_CHILD)
-    if _path("boolean(testcase/@status | testcase/@timestamp)")(suite):
-        yield from enumerate(suite.iterchildren("testcase"))
-    elif marked := {child.getparent() for child in children}:
-        if len(marked) < _FEW and len(suite) == count:  # it holds nothing but cases
-            yield from ((suite.index(case), case) for case in marked if case.getparent() is suite)
+    def start(self, tag: str, attributes: Attributes) -> None:
+        # Nearly every element is a case, so those take a shorter way.
+        if tag == "testcase":
+            self._case = attributes
         else:
-            yield from (
-                each for each in enumerate(suite.iterchildren("testcase")) if each[1] in marked
+            super().start(tag, attributes)
+
+    def end(self, tag: str) -> None:
+        if tag == "testcase":
+            self.close_testcase()
+        else:
+            super().end(tag)
+
+    def comment(self, text: str) -> None:
+        self._is_testng |= not self.path and _TESTNG_COMMENT in text
+
+    def open_testsuite(self, attributes: Attributes) -> None:
+        self._add_passes()
+        outer = self._suites[-1] if self._suites else None
+        self._root = self._root if outer else attributes
+        self._is_nested |= self.parent == "testsuite"
+        self._has_suites |= bool(outer)
+        name, host = part_of_name(attributes.get("name", "")), attributes.get("hostname")
+        place = outer.place if outer else ""
+        if host and len(self._hosts) < 2:
+            self._hosts.add(host)
+        # Playwright, whose root has an id, gives the browser as the host.
+        if host and "id" in self._root and _SCRIPT.search(name):
+            name = f"{part_of_name(host)}/{name}"
+        elif self._is_testng or (name == _TESTNG_SUITE and not outer):
+            name, place = "", place if "." in name else platform_in(name)
+        when = moment_in(attributes.get("timestamp")) or (outer.when if outer else None)
+        if when not in self._suite_times:
+            self._suite_times[when] = self.results.new_time(when)
+        self._suites.append(_Suite(name, attributes, when, self._suite_times[when], place))
+        if outer:
+            outer.has_more = True
+
+    def close_testsuite(self) -> None:
+        self._add_passes()
+        suite = self._suites.pop()
+        self._add_unlisted(suite)
+        # At an earlier time than the cases, a failure around them would seem to be over.
+        time = self.results.time(suite.last_case) if suite.last_case else suite.time
+        for group, name in suite.broken:
+            self.results.add(group, name, FAILED, place=suite.place, time=time)
+
+    open_testsuites, close_testsuites = open_testsuite, close_testsuite
+
+    def open_property(self, attributes: Attributes) -> None:
+        if self._case is None and key(attributes.get("name", "")[:50]) in _PLACES:
+            suite = self._suites[-1]
+            suite.place = place_named(suite.place, attributes.get("value"))
+
+    def open_testcase(self, attributes: Attributes) -> None:
+        self._case = attributes
+
+    def open_failure(self, attributes: Attributes) -> None:
+        if self._case is None:
+            self._suites[-1].broken.append((self._suites[-1].name, SET_UP))
+        else:
+            self._outcome = FAILED
+            self._is_uncollected |= attributes.get("message") == "collection failure"
+
+    open_error = open_failure
+
+    def open_skipped(self, attributes: Attributes) -> None:
+        if self._case is not None:
+            reason = attributes.get("message") or _SKIPPED_ON_PURPOSE[0]
+            is_stuck = self._case.get("status") == "notrun" and not reason.startswith(
+                _SKIPPED_ON_PURPOSE
             )
+            self._outcome = max(self._outcome or SKIPPED, FAILED if is_stuck else SKIPPED)
 
+    def open_flakyfailure(self, _: Attributes) -> None:
+        self._suites[-1].has_more = True
 
-def _seconds(texts: list[str]) -> list[float]:
-    with suppress(ValueError):
-        return list(map(float, texts))
-    return list(map(seconds_in, texts))
+    open_flakyerror = open_rerunfailure = open_rerunerror = open_flakyfailure
 
+    def close_testcase(self) -> None:
+        case, self._case = self._case or {}, None
+        if self._outcome is None and "name" in case and _SAY_MORE.isdisjoint(case):
+            self._passes.append(case)
+            if len(self._passes) >= _BATCH:
+                self._add_passes()
+        else:
+            self._add_case(case)
+            self._outcome, self._is_uncollected = None, False
 
-def _outcome(case: Any) -> int:
-    if found := [_BY_CHILD[child.tag] for child in case if child.tag in _BY_CHILD]:
-        is_kept_back = any(child.get("message") in _NOT_STARTED for child in case)
-        return max(*found, BLOCKED if is_kept_back else SKIPPED)
-    status = _BY_STATUS.get(case.get("status", "").lower(), PASSED)
-    return _BY_STATUS.get(case.get("result", ""), status)
+    def _add_passes(self) -> None:
+        """Add the cases that only have a name and a length, which are quicker to add together."""
+        if not (cases := self._passes):
+            return
+        suite, self._passes = self._suites[-1], []
+        names, classes = ([case.get(each, "") for case in cases] for each in ("name", "classname"))
+        groups = {each: _group(suite.name, part_of_name(each)) for each in {"", *classes}}
+        # Jest repeats the name as the class.
+        own = [
+            groups["" if each == name else each] for each, name in zip(classes, names, strict=True)
+        ]
+        seconds = all_seconds_in([case.get("time", "0") for case in cases])
+        self.results.add_passes(full_names(own, names, suite.place), seconds, suite.time)
+        suite.cases += len(cases)
 
+    def _add_case(self, case: Attributes) -> None:
+        suite, outcome = self._suites[-1], self._outcome
+        name, class_name = case.get("name", ""), case.get("classname", "")
+        if outcome is None:
+            outcome = _BY_STATUS.get(case.get("status", "").lower(), PASSED)
+            outcome = _BY_STATUS.get(case.get("result", ""), outcome)
+        suite.cases += 1
+        suite.failures += outcome == FAILED
+        if (outcome == FAILED or not name) and (broken := self._broken(name, class_name, outcome)):
+            if broken not in suite.broken[-1:]:
+                suite.broken.append(broken)
+            return
+        time = suite.time
+        if "timestamp" in case and (own := moment_in(case["timestamp"])):
+            time = self.results.time(own)
+            suite.last_case = max(own, suite.last_case or own, key=datetime.timestamp)
+        group = _group(suite.name, "" if class_name == name else part_of_name(class_name))
+        self.results.add(group, name, outcome, seconds_in(case.get("time")), suite.place, time)
 
-def _class_around(case: Any, suite_name: str) -> str | None:
-    """For a case that stands for its whole class or suite, and is written only when that fails."""
-    name, class_name = case.get("name", ""), case.get("classname", "")
-    if not class_name and any(child.get("message") == "collection failure" for child in case):
-        return str(name)
-    if name in _OF_THE_SUITE or HOOK.search(name) or name == class_name == suite_name:
-        return "" if HOOK.search(class_name) else str(class_name)
-    return None
+    def _broken(self, name: str, class_name: str, outcome: int) -> tuple[str, str] | None:
+        """Return the failure for which a case stands, if it is no test."""
+        suite, class_name = self._suites[-1].name, part_of_name(class_name)
+        if suite in _OF_THE_RUN or class_name in _OF_THE_RUN:
+            return part_of_name(name) or suite, ABORTED
+        if outcome != FAILED:  # pytest ends a run that was aborted with a nameless case
+            return None if class_name or outcome != PASSED else (suite, ABORTED)
+        if self._is_uncollected and not class_name:
+            return _group(suite, part_of_name(name)), SET_UP
+        if name in _OF_THE_SUITE or HOOK.search(name) or name == class_name == suite:
+            is_own = not HOOK.search(class_name) and not suite.endswith(f"/{class_name}")
+            return _group(suite, class_name if is_own else ""), SET_UP
+        return None
+
+    def _add_unlisted(self, suite: _Suite) -> None:
+        """The cases count, and not the totals, unless a suite lists no cases or only failures."""
+        if suite.has_more or suite.broken:
+            return
+        tests, failures, errors, skipped = (
+            int(text) if (text := suite.attributes.get(name, "")[:12]).isdecimal() else 0
+            for name in ("tests", "failures", "errors", "skipped")
+        )
+        failed = failures + errors if suite.failures == 0 else 0
+        lists_no_passes = suite.cases == suite.failures and suite.cases in (0, failures + errors)
+        passed = tests - failures - errors - skipped if lists_no_passes else 0
+        check_count(failed + passed)
+        for name, count, outcome in (
+            (UNLISTED_FAILURE, failed, FAILED),
+            (UNLISTED_PASS, passed, PASSED),
+        ):
+            for number in range(1, count + 1):
+                self.results.add(
+                    suite.name, f"{name} {number}", outcome, 0, suite.place, suite.time
+                )
+
+    def close(self) -> Contents:
+        results, root = self.results, self._root
+        # In one run, a name that repeats is another browser's or another file's, and no rerun.
+        is_one_run = len(self._hosts) > 1 or self._is_nested or root.get("name") in _OF_ONE_RUN
+        first = next(filter(None, self._suite_times), None)
+        for when, time in self._suite_times.items():
+            results.set_time(time, first if is_one_run else when or first)
+        is_runners_root = "id" in root or root.get("name") in _OF_ONE_RUN
+        if (
+            is_runners_root
+            and root.get("tests") == "0"
+            and not self._has_suites
+            and "hostname" not in root
+        ):
+            results.add("", ABORTED, FAILED)  # as when Playwright's global set-up throws
+        _drop_parents(results)
+        return Contents(
+            "JUnit XML",
+            results,
+            omits_broken_suites=root.get("name") == _JEST,
+            is_in_own_folder=self._is_testng,
+        )
 
 
 @lru_cache(maxsize=10_000)
-def _start_of_name(suite: str, class_name: str) -> str:
-    return f"{group}{APART}" if (group := _group(suite, class_name)) else ""
-
-
 def _group(suite: str, class_name: str) -> str:
     if suite.endswith(f"/{class_name}"):
         return suite
@@ -178,18 +272,19 @@ def _group(suite: str, class_name: str) -> str:
     return "/".join(filter(None, ["" if is_repeated else suite, class_name]))
 
 
-def _without_parents(run: Run) -> Run:
+def _drop_parents(results: Results) -> None:
     """Go lists TestCart beside TestCart/empty. It counts only if it failed by itself."""
-    if f"{APART}Test" not in "".join(run.names):
-        return run
+    if not any("/" in name.partition(f"{APART}Test")[2] for name in results.names):
+        return
     worst: dict[str, int] = {}
-    for name, outcome in zip(run.names, run.outcomes, strict=True):
+    for name, outcome in results.outcomes_by_name():
         suite, _, path = name.partition(AT)[0].rpartition(APART)
         while path.startswith("Test") and (path := path.rpartition("/")[0]):
             parent = f"{suite}{APART}{path}"
             worst[parent] = max(worst.get(parent, PASSED), outcome)
-    kept = Run.at(run.when)
-    for name, outcome, seconds in zip(run.names, run.outcomes, run.seconds, strict=True):
-        if outcome > worst.get(name.partition(AT)[0], -1):
-            kept.add("", name, outcome, seconds)
-    return kept
+    results.keep(
+        [
+            outcome > worst.get(name.partition(AT)[0], -1)
+            for name, outcome in results.outcomes_by_name()
+        ]
+    )

@@ -1,44 +1,84 @@
 """Robot Framework's output.xml."""
 
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from srgm_report.tasks.results.formats.values import moment_in, seconds_in
-from srgm_report.tasks.results.outcomes import FAILED, NOT_RUN, PASSED, SKIPPED, Contents, Run
+from srgm_report.tasks.results.formats.xml_reader import Attributes, XmlReader, part_of_name
+from srgm_report.tasks.results.outcomes import FAILED, NOT_RUN, PASSED, SKIPPED, Contents
 
 _OUTCOMES = {"PASS": PASSED, "SKIP": SKIPPED, "NOT RUN": NOT_RUN, "NOT_RUN": NOT_RUN}
 
 
-def read_robot(root: Any) -> Contents:
-    starts = (_time(status, "start") for status in root.iter("status"))
-    run = Run.at(next(filter(None, starts), None) or moment_in(root.get("generated")))
-    # Without recursion, however deep the suites nest.
-    waiting = [(suite, "", False) for suite in root.iterchildren("suite")]
-    while waiting:
-        suite, path, is_spoilt = waiting.pop()
-        path = f"{path}.{suite.get('name', '')}".lstrip(".")
-        # A failed teardown fails all tests below it, though they still say PASS.
-        is_spoilt |= any(map(_is_failed_teardown, suite.iterchildren("kw")))
-        for test in suite.iterchildren("test"):
-            status = test.find("status")
-            outcome = NOT_RUN if status is None else _OUTCOMES.get(status.get("status"), FAILED)
-            outcome = FAILED if is_spoilt and outcome == PASSED else outcome
-            run.add(path, test.get("name", ""), outcome, 0.0 if status is None else _length(status))
-        waiting += [(inner, path, is_spoilt) for inner in suite.iterchildren("suite")]
-    return Contents("Robot Framework", [run])
+@dataclass
+class _Suite:
+    name: str
+    first_result: int
+    has_failed_teardown: bool = False
 
 
-def _is_failed_teardown(keyword: Any) -> bool:
-    is_teardown = keyword.get("type", "").lower() == "teardown"
-    return is_teardown and keyword.find("status[@status='FAIL']") is not None
+class RobotReader(XmlReader):
+    def __init__(self) -> None:
+        super().__init__()
+        self._start: datetime | None = None
+        self._generated: datetime | None = None
+        self._suites: list[_Suite] = []
+        self._test: str | None = None
+        self._status: Attributes = {}
+        self._is_teardown = self._is_leaf = False  # of the keyword that began last
+        self._steps: set[int] = set()  # the outcomes of the test's keywords that call no others
+
+    def open_robot(self, attributes: Attributes) -> None:
+        self._generated = moment_in(attributes.get("generated"))
+
+    def open_suite(self, attributes: Attributes) -> None:
+        outer = self._suites[-1].name if self._suites else ""
+        name = part_of_name(f"{outer}.{attributes.get('name', '')}".lstrip("."))
+        self._suites.append(_Suite(name, len(self.results)))
+
+    def close_suite(self) -> None:
+        # A failed teardown fails all the tests below it, though they still say PASS.
+        if (suite := self._suites.pop()).has_failed_teardown:
+            self.results.fail_from(suite.first_result)
+
+    def open_test(self, attributes: Attributes) -> None:
+        self._test, self._status, self._steps = attributes.get("name", ""), {}, set()
+
+    def close_test(self) -> None:
+        outcome = _OUTCOMES.get(self._status.get("status", "NOT RUN"), FAILED)
+        if outcome == PASSED and self._steps == {NOT_RUN}:  # a dry run
+            outcome = NOT_RUN
+        if self._suites and self._test is not None:
+            self.results.add(self._suites[-1].name, self._test, outcome, _length(self._status))
+        self._test = None
+
+    def open_kw(self, attributes: Attributes) -> None:
+        self._is_leaf = True
+        if self.parent == "suite":
+            self._is_teardown = attributes.get("type", "").lower() == "teardown"
+
+    def open_status(self, attributes: Attributes) -> None:
+        self._start = self._start or _time(attributes, "start")
+        outcome = _OUTCOMES.get(attributes.get("status", ""), FAILED)
+        if self.parent == "test":
+            self._status = attributes
+        elif self.path[-2:] == ["suite", "kw"]:
+            self._suites[-1].has_failed_teardown |= self._is_teardown and outcome == FAILED
+        elif self.parent == "kw" and self._is_leaf:
+            self._steps.add(outcome)
+        self._is_leaf = False
+
+    def close(self) -> Contents:
+        self.results.set_time(0, self._start or self._generated)
+        return Contents("Robot Framework", self.results)
 
 
-def _time(status: Any, which: str) -> datetime | None:
+def _time(status: Attributes, which: str) -> datetime | None:
     """Version 7 writes `start` and `elapsed`, and the older ones `starttime` and `endtime`."""
     return moment_in(status.get(which) or status.get(f"{which}time"))
 
 
-def _length(status: Any) -> float:
+def _length(status: Attributes) -> float:
     start, end = _time(status, "start"), _time(status, "end")
     if start and end and start.tzinfo == end.tzinfo:
         return max((end - start).total_seconds(), 0.0)

@@ -13,7 +13,9 @@ from srgm_report.tasks.text import key, one_line, words
 
 _HEADER_ROWS, _LONGEST_CELL = 60, 300
 _REMARK = re.compile(r"\s*[(\[（].*", re.S)  # as in "Status (Pass/Fail)"
-_YES = {"y", "yes", "x", "1", "true"}
+_LENGTH = re.compile(r"\d{1,8}([.,]\d+)?")
+_UNSPACED = re.compile("[\u3040-\u9fff]")  # Chinese and Japanese put no spaces between words
+_YES, _NO = (set(listed("results", entry)) for entry in ("yes", "no"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,10 @@ class Column:
     def says(self, entry: str) -> bool:
         parts = words(_REMARK.sub("", self.name))
         known = listed("results", entry)
-        return self.bare in known or any(part in known for part in parts)
+        is_inside = _UNSPACED.search(self.bare) and any(
+            _UNSPACED.match(word) and word in self.bare for word in known
+        )
+        return bool(is_inside) or self.bare in known or any(part in known for part in parts)
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,18 @@ class Table:
     @cached_property
     def titles(self) -> list[Column]:
         return [*self.named("title"), *(c for c in self._own if c.says("title_word"))]
+
+    @cached_property
+    def days(self) -> list[Column]:
+        """The columns that may date the results, the likeliest first."""
+        by_words = [
+            column
+            for entry in ("ended", "ran")
+            for column in self._own
+            if column.says(entry) and (column.says("moment") or len(words(column.name)) == 1)
+            if not column.says("not_run_day") and not _are_lengths(column)
+        ]
+        return [*self.named("day"), *by_words]
 
     @property
     def _own(self) -> list[Column]:
@@ -103,9 +120,9 @@ class Table:
             for row, cell in zip(rows, column.cells, strict=True):
                 if key(cell) in _YES or outcome_in(cell) == PASSED:
                     row.append(column.bare)
-                elif is_alone and key(cell) in ("n", "no", "false", "0"):
+                elif is_alone and key(cell) in _NO:
                     row.append("failed")
-                elif key(cell) not in ("", "n", "no", "false", "0"):
+                elif key(cell) and key(cell) not in _NO:
                     return None
         cells = [max(row, key=lambda name: outcome_named(name) or 0, default="") for row in rows]
         return Column("result", cells) if any(cells) else None
@@ -120,8 +137,15 @@ def tables_in(grid: Grid) -> Iterator[Table]:
         below = [cells for cells in rows[at + 1 :] if cells != rows[at]]
         if below:
             across = zip_longest(rows[at], *below, fillvalue="")
-            columns = [Column(_tidy(name), list(map(_tidy, cells))) for name, *cells in across]
+            columns = [_column(_tidy(name), list(map(_tidy, cells))) for name, *cells in across]
             yield Table(columns, _day_above(rows[:at]))
+
+
+def _column(name: str, cells: list[str]) -> Column:
+    """A header such as "Passed?" asks a question, to which the cells say yes or no."""
+    if Column(name, ()).bare in listed("results", "question"):
+        cells = ["passed" if key(c) in _YES else "failed" if key(c) in _NO else c for c in cells]
+    return Column(name, cells)
 
 
 def _day_above(rows: Sequence[Sequence[str]]) -> str:
@@ -149,6 +173,13 @@ def _is_header(cell: str) -> bool:
 def _is_result(header: str) -> bool:
     bare = Column(header[:_LONGEST_CELL], ()).bare
     return bare in listed("results", "result") and outcome_named(bare) is None
+
+
+def _are_lengths(column: Column) -> bool:
+    """A run time of 45000 ms would pass for a spreadsheet's date."""
+    return all(_LENGTH.fullmatch(cell) for cell in column.cells if cell) and not column.says(
+        "ended"
+    )
 
 
 def _is_prose(column: Column) -> bool:

@@ -25,7 +25,7 @@ from srgm_report.tasks.results.outcomes import (
     PASSED,
     SKIPPED,
     Contents,
-    Run,
+    Results,
 )
 from srgm_report.tasks.results.places import place_named
 from srgm_report.tasks.settings import DateOrder
@@ -41,7 +41,7 @@ def read_tables(grids: Sequence[Grid], order: DateOrder | None, zone: tzinfo) ->
     if not found:
         return _of_totals(grids, order, zone)
     sheets = [(name, table) for name, table in found if not table.is_legend] or found
-    runs, unknown = dict[tuple[datetime | None, bool], Run](), Counter[str]()
+    read, unknown = Results(), Counter[str]()
     for sheet, table in sheets:
         names = _names(table, sheet if len(sheets) > 1 else "")
         times, seconds, results = _times(table, order, zone), _seconds(table), _in_order(table)
@@ -52,19 +52,19 @@ def read_tables(grids: Sequence[Grid], order: DateOrder | None, zone: tzinfo) ->
             cells = [column.cells[at] for column in results if column.cells[at]]
             if name and (not _are_figures(cells) if cells else _is_listed(table, at)):
                 unknown.update(cell for cell in cells if outcome_in(cell) is None)
-                when, is_dated = times[at] or last, bool(times[at])
-                run = runs.setdefault((when, is_dated), Run(when, [], [], [], is_dated))
-                run.add(
+                time = read.time(times[at] or last, is_own=bool(times[at]))
+                read.add(
                     "",
                     name,
                     _outcome(cells, results),
                     seconds[at],
                     place_named(*(each.cells[at] for each in places)),
+                    time,
                 )
     notes = [f"has results that are not understood, and count as blocked: {some(unknown)}."]
     others = [g for g, table in zip(grids, tables, strict=True) if not table and _has_results(g)]
     notes = notes * bool(unknown) + _not_read(others)
-    return Contents("table", list(runs.values()), by_people=True, notes=notes)
+    return Contents("table", read, by_people=True, notes=notes)
 
 
 def _of_totals(grids: Sequence[Grid], order: DateOrder | None, zone: tzinfo) -> Contents | None:
@@ -178,7 +178,7 @@ def _outcome(cells: Sequence[str], columns: Sequence[Column]) -> int:
 
 def _times(table: Table, order: DateOrder | None, zone: tzinfo) -> Sequence[datetime | None]:
     count = len(table.columns[0].cells)
-    for cells in (*(column.cells for column in table.named("day")), [table.day] * count):
+    for cells in (*(column.cells for column in table.days), [table.day] * count):
         (times,) = read_dates([(cells, None)], order, zone)
         if any(times):
             return times

@@ -37,3 +37,9 @@ def seconds_in(text: str | None) -> float:
     except ValueError:
         return 3600 * (hours_in(text or "") or 0.0)
     return seconds if seconds > 0 and isfinite(seconds) else 0.0
+
+
+def all_seconds_in(texts: list[str]) -> list[float]:
+    with suppress(ValueError):
+        return list(map(float, texts))
+    return list(map(seconds_in, texts))

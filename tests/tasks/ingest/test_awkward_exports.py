@@ -241,9 +241,11 @@ def test_no_other_date_is_taken_for_it_or_suggested(tmp_path, header):
 
 
 def test_a_refusal_gives_the_flag_to_paste(tmp_path):
-    export = write(tmp_path / "a.csv", as_csv([[1, "Open", DAY]], ["Id", "Status", "First seen"]))
-    assert "--set 'input.columns.created=First seen'" in srgm("check", export).stderr
-    assert srgm("check", export, "--set", "input.columns.created=First seen").returncode == 0
+    export = write(
+        tmp_path / "a.csv", as_csv([[1, "Open", DAY]], ["Id", "Status", "First noticed"])
+    )
+    assert "--set 'input.columns.created=First noticed'" in srgm("check", export).stderr
+    assert srgm("check", export, "--set", "input.columns.created=First noticed").returncode == 0
     assert "Did you mean found?" in srgm("check", export, "--set", "goal.fund=0.9").stderr
 
 

@@ -59,6 +59,10 @@ def test_every_locale_is_counted_right(tmp_path, export_in, locale):
         with pytest.raises(InputError, match="as UTF-8"):
             read(tmp_path, content)
         content = export_in(locale, encoding="UTF-8")
+    if locale == "zh-TW":  # its default encoding is not detected
+        with pytest.raises(InputError, match=r"set input\.encoding"):
+            read(tmp_path, content)
+        content = content.decode("big5")
     series = read(tmp_path, content)
     assert [(str(d.day), d.closed and str(d.closed)) for d in series.defects] == [
         (each["created"][:10], each["closed"] and each["closed"][:10]) for each in COUNTED

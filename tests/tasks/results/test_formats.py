@@ -143,7 +143,7 @@ LAUGHS = '<!DOCTYPE testsuite [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><testsuit
         (junit(x="pass")[:-9], "half-written XML"),
         (ONE_OF_EACH["ctrf"][:-9], "half-written JSON"),
         (LAUGHS, "declares XML entities"),
-        (f"<!-- {'x' * 70_000} -->{LAUGHS}".encode("utf-16"), "declares XML entities"),
+        (f"<!-- {'x' * 30_000} -->{LAUGHS}".encode("utf-16"), "declares XML entities"),
         (zipped({"a.xml": " " * 20_000_000}), "unpacks to too much"),
         (zipped({"[Content_Types].xml": " " * 20_000_000}), "unpacks to too much"),
         (zipped({"a.xml": junit(x="pass")})[:-30], "half-written or locked zip"),
@@ -159,7 +159,7 @@ def test_a_file_that_cannot_be_read_is_named_with_the_cause(tmp_path, content, p
 
 
 def test_a_file_past_the_limit_is_not_opened(tmp_path, monkeypatch):
-    monkeypatch.setattr(files, "FILE_BYTES", 10)
+    monkeypatch.setattr(files, "XML_BYTES", 10)
     assert "the limit" in standing(write(tmp_path / "a.xml", junit(x="pass"))).unread[0].problem
 
 

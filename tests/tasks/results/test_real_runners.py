@@ -20,6 +20,12 @@ def test_known(): assert False
 def broken(): raise OSError
 def test_needs(broken): pass
 """
+ABORTING = """
+import os, pytest
+def test_first(): pass
+def test_second(): pass
+def test_last(): os.environ.get("GO") or pytest.exit()
+"""
 ROBOT = """
 *** Test Cases ***
 Adds
@@ -52,6 +58,19 @@ def test_pytest_and_a_rerun_of_its_failures(tmp_path):
     assert (counts(second), second.failing) == ((3, 1, 1, 0, 0), ("test_cart::test_needs",))
 
 
+def test_a_pytest_run_that_was_aborted_fails_until_all_of_it_has_run(tmp_path):
+    write(tmp_path / "test_cart.py", ABORTING)
+    assert pytest_in(tmp_path, "first").failing == ("pytest::(aborted run)",)
+    assert pytest_in(tmp_path, "second", "-k", "last", GO="yes").failed == 1
+    assert counts(pytest_in(tmp_path, "third", GO="yes")) == (3, 0, 0, 0, 0)
+
+
+def test_a_dry_run_of_robot_framework_passes_nothing(tmp_path):
+    write(tmp_path / "cart.robot", f"{ROBOT}Calls\n    Own\n*** Keywords ***\nOwn\n    Log    x")
+    run(tmp_path, sys.executable, "-m", "robot", "--dryrun", "--outputdir", "results", "cart.robot")
+    assert counts(standing(tmp_path / "results")) == (0, 0, 0, 0, 4)
+
+
 def test_robot_framework_and_a_failed_teardown(tmp_path):
     write(tmp_path / "cart" / "sound.robot", ROBOT)
     write(tmp_path / "cart" / "spoilt.robot", f"*** Settings ***\nSuite Teardown    Fail{ROBOT}")
@@ -66,7 +85,11 @@ def test_ctest(tmp_path):
     lines.append("set_tests_properties(waits PROPERTIES DISABLED TRUE)")
     lines += ["add_test(unbuilt /no/such/program)", "add_test(skips /bin/false)"]
     lines.append("set_tests_properties(skips PROPERTIES SKIP_RETURN_CODE 1)")
+    lines += [
+        "add_test(lost /bin/true)",
+        "set_tests_properties(lost PROPERTIES WORKING_DIRECTORY /no)",
+    ]
     write(tmp_path / "CTestTestfile.cmake", "\n".join(lines))
     needs(shutil.which("ctest"), "cmake")
     run(tmp_path, shutil.which("ctest"), "--output-junit", "junit.xml")
-    assert counts(standing(tmp_path / "junit.xml")) == (1, 1, 2, 1, 0)
+    assert counts(standing(tmp_path / "junit.xml")) == (1, 3, 2, 0, 0)

@@ -1,0 +1,127 @@
+"""What the later runs of a job show about an earlier one.
+
+A run is known to be of the same job if it repeats most of the earlier one's tests.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from srgm_report.tasks.results.outcomes import ABORTED, APART, PASSED, Rows
+
+FRESH_DAYS = 14
+FEWEST_RUNS_WITHOUT = 3  # days on which its job ran, before a test is taken to be deleted
+_ONE_RUN = 3600  # seconds between the files of a runner that writes one for each class
+_NEARLY_ALL = 0.9
+_NUMBERS = re.compile(r"\b[\da-f]{7,}\b|\d+")
+
+Tests = NDArray[np.uint32]
+When = tuple[int, float]  # a day's ordinal, and the order within that day
+
+
+class Ending(NamedTuple):
+    """The moment from which a test's earlier results no longer count."""
+
+    test: int
+    when: When
+    is_deleted: bool  # or else it stands for a run that broke, and the job has worked since
+
+
+@dataclass(frozen=True)
+class _Run:
+    when: When
+    job: str  # its path, without any numbers
+    tests: Tests
+    passed: Tests
+    omits_broken_suites: bool
+
+
+class Reruns:
+    def __init__(self) -> None:
+        self._runs: list[_Run] = []
+        self._classes: defaultdict[str, list[_Run]] = defaultdict(list)  # by folder
+
+    def note(self, path: str, rows: Rows, *, omits_broken_suites: bool) -> None:
+        """Take the rows of one file."""
+        if not len(rows) or rows["by_people"][0]:
+            return
+        folder, _, name = path.rpartition("/")
+        when = int(rows["day"].max()), float(rows["order"].max())
+        tests, passed = rows["test"].copy(), rows["test"][rows["outcome"] == PASSED]
+        run = _Run(when, _NUMBERS.sub("", path), tests, passed, omits_broken_suites)
+        (self._classes[folder] if name.startswith("TEST-") else self._runs).append(run)
+
+    def conclude(self, names: Sequence[str]) -> tuple[list[tuple[int, When]], list[Ending]]:
+        """Return the tests that a later run could not load, and the endings."""
+        joined = (run for files in self._classes.values() for run in _joined(files))
+        runs = sorted([*self._runs, *joined], key=lambda run: run.when)
+        last_run = np.zeros(len(names), np.int64)
+        for at, run in enumerate(runs):
+            last_run[run.tests] = at
+        is_aborted = np.fromiter((name.endswith(ABORTED) for name in names), bool, len(names))
+        unloaded, endings = list[tuple[int, When]](), list[Ending]()
+        for at, run in enumerate(runs[:-1]):
+            if (marks := is_aborted[run.tests]).any():
+                endings += _repairs(run, marks, runs[at + 1 :], is_aborted)
+            left = run.passed[last_run[run.passed] == at]
+            if not 0 < len(left) <= len(run.passed) / 2:
+                continue
+            later = [each for each in runs[at + 1 :] if _share(run.passed, each) >= 1 / 2]
+            missing = _of_missing_suites(left, later[0], names) if later else []
+            if run.omits_broken_suites:
+                unloaded += [(test, later[0].when) for test in missing]
+            if when := _long_after(run, later):
+                endings += [Ending(test, when, is_deleted=True) for test in missing]
+        return unloaded, endings
+
+
+def _joined(files: Sequence[_Run]) -> Iterator[_Run]:
+    """Surefire and Gradle write a file for each class, and none for a class that crashed."""
+    groups: list[list[_Run]] = []
+    for file in sorted(files, key=lambda file: file.when):
+        day, order = groups[-1][-1].when if groups else (0, 0)
+        if file.when[0] - day > 1 or abs(file.when[1] - order) > _ONE_RUN:
+            groups.append([])
+        groups[-1].append(file)
+    for group in groups:
+        tests = np.concatenate([file.tests for file in group])
+        passed = np.concatenate([file.passed for file in group])
+        yield _Run(group[-1].when, group[0].job, tests, passed, omits_broken_suites=True)
+
+
+def _repairs(run: _Run, marks: Rows, later: Sequence[_Run], is_aborted: Rows) -> Iterator[Ending]:
+    """A rerun of some tests does not show that those which never started would pass."""
+    others = run.tests[~marks]
+    for test in run.tests[marks].tolist():
+        for each in later:
+            is_again = _share(others, each) >= _NEARLY_ALL if len(others) else each.job == run.job
+            if (
+                is_again
+                and test not in each.tests
+                and (~is_aborted[each.tests]).sum() >= max(len(others), 1)
+            ):
+                yield Ending(test, each.when, is_deleted=False)
+                break
+
+
+def _share(tests: Tests, run: _Run) -> float:
+    return float(np.isin(tests, run.tests).mean())
+
+
+def _of_missing_suites(tests: Tests, run: _Run, names: Sequence[str]) -> list[int]:
+    present = {names[test].rpartition(APART)[0] for test in run.tests.tolist()}
+    return [test for test in tests.tolist() if names[test].rpartition(APART)[0] not in present]
+
+
+def _long_after(run: _Run, later: Sequence[_Run]) -> When | None:
+    days: set[int] = set()
+    for each in later:
+        days.add(each.when[0])
+        if len(days) >= FEWEST_RUNS_WITHOUT and each.when[0] >= run.when[0] + FRESH_DAYS:
+            return each.when
+    return None
