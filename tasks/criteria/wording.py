@@ -360,6 +360,8 @@ def _problem(criterion: Criterion, past: bool = False) -> str:
         return f"testing {is_} at {share(criterion.actual)} of the usual"
     if criterion.ground in _WITHOUT_RESULTS:
         return _WITHOUT_RESULTS[criterion.ground][0]
+    if criterion.stale:
+        return f"{plural(criterion.stale, 'test')} {'had' if past else 'have'} no recent result"
     if criterion.name in _OF_TESTS:
         verb = "passed" if past and criterion.name == TESTS_PASSED else _OF_TESTS[criterion.name]
         return f"only {share(criterion.actual or 0, criterion.limit)} of the tests {verb}"
@@ -452,9 +454,7 @@ def _remedy_for_tests(criterion: Criterion) -> str:
     lacking = _tests_lacking(criterion)
     if criterion.name == TESTS_RUN:
         return f"Run {plural(lacking, 'more test')}."
-    which = (
-        f", such as {shortened(criterion.ids[0].rpartition('::')[2], 50)}" if criterion.ids else ""
-    )
+    which = f", such as {shortened(criterion.ids[0], 70)}" if criterion.ids else ""
     return f"Make {plural(lacking, 'more test')} pass{which}."
 
 

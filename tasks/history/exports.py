@@ -18,7 +18,7 @@ from pydantic import TypeAdapter
 from srgm_report.tasks.history.arrivals import COUNTING, Arrival, load_arrivals
 from srgm_report.tasks.history.database import transaction
 from srgm_report.tasks.ingest import READER_VERSION, Export, Glossary, Record, project_key
-from srgm_report.tasks.series import placing_of, state_of
+from srgm_report.tasks.series import placing_of, state_of, stays_open
 from srgm_report.tasks.settings import Settings
 
 # Both are stored as JSON in the order of their fields, so new fields go last, with defaults.
@@ -193,11 +193,14 @@ def _keep_changes(
     def placing(state: str) -> object:
         return placing_of(_RECORD.validate_json(state), glossary)
 
+    def is_kept(old: Record, new: Record) -> bool:
+        return placing_of(old, glossary) != placing_of(new, glossary) or stays_open(old, new)
+
     known = connection.execute("SELECT id, export, state FROM defects WHERE scope = ''")
     before = [
         (id, last, old)
         for id, last, old in known
-        if (new := states.get(id, old)) != old and placing(new) != placing(old)
+        if (new := states.get(id, old)) != old and is_kept(*map(_RECORD.validate_json, (old, new)))
     ]
 
     def is_new_deferral(record: Record) -> bool:

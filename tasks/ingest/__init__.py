@@ -26,7 +26,13 @@ from srgm_report.tasks.ingest.values.numbers import read_numbers
 from srgm_report.tasks.ingest.values.sorted_days import sorted_days
 from srgm_report.tasks.ingest.vocabulary.headers import DEFECT_ROLES, read_header
 from srgm_report.tasks.ingest.vocabulary.languages import listed
-from srgm_report.tasks.ingest.vocabulary.meanings import LABELLED, REJECTED, TAGGED, Glossary
+from srgm_report.tasks.ingest.vocabulary.meanings import (
+    LABELLED,
+    REJECTED,
+    TAGGED,
+    Glossary,
+    is_open,
+)
 from srgm_report.tasks.ingest.vocabulary.previews import is_preview
 from srgm_report.tasks.ingest.vocabulary.severities import (
     Scale,
@@ -62,6 +68,7 @@ __all__ = [
     "fields_of",
     "grids_of",
     "hours_in",
+    "is_open",
     "is_preview",
     "is_unset",
     "listed",

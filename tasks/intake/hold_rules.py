@@ -16,6 +16,7 @@ from srgm_report.tasks.series import (
     merge,
     missing_pages,
     state_of,
+    was_fixed,
 )
 from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import plural, shortened, some
@@ -106,12 +107,21 @@ class Preview:
             )
 
         figures = f"Before: {described(self._before)}. With it: {described(self._after)}."
-        if self._after and (ids := sorted(each.id for each in self._after.set_aside)):
+        if ids := sorted(self._left_without_a_fix()):
             figures += (
-                " To accept it is also to accept the open defects that were deferred, moved or "
-                f"have vanished: {some(ids, 20)}."
+                " Accepting it also approves these defects, which were open and have been closed "
+                f"without a fix, downgraded, deferred, moved or left out: {some(ids, 20)}."
             )
         return figures
+
+    def _left_without_a_fix(self) -> set[str]:
+        if not (after := self._after):
+            return set()
+        severe = after.severe(self._before.open_defects or () if self._before else ())
+        gone = {d.id for d in severe} - {d.id for d in after.severe(after.open_defects or ())}
+        glossary, records = Glossary(self._settings.input.values), after.evidence.merged.records
+        fixed = {r.id for r in records if r.id in gone and was_fixed(r, glossary)}
+        return {each.id for each in after.set_aside} | (gone - fixed)
 
     def _holds(self) -> Iterator[Finding]:
         before, after = self._before, self._after

@@ -55,6 +55,7 @@ class PackedFile(NamedTuple):
     has_zone: bool = True  # false if it gives a time of day without one
     omits_broken_suites: bool = False
     is_in_own_folder: bool = False
+    names_places: bool = False  # false for what 1.3.0 stored
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +125,7 @@ class LogBuilder:
             has_zone,
             contents.omits_broken_suites,
             contents.is_in_own_folder,
+            names_places=True,
         )
         return packed, rows
 
@@ -131,7 +133,9 @@ class LogBuilder:
         if self._files.setdefault(file.key, file) is file:
             rows = rows.copy()
             path = file.name.rpartition("/")[0] + ".xml" if file.is_in_own_folder else file.name
-            rows["test"] = self._identities.number(rows["test"], place_of(path))
+            rows["test"] = self._identities.number(
+                rows["test"], place_of(path), names_places=file.names_places
+            )
             self._order.note(rows, file.saved, has_zone=file.has_zone)
             self._reruns.note(file.name, rows, omits_broken_suites=file.omits_broken_suites)
             self._waiting.append(rows)

@@ -12,40 +12,67 @@ from numpy.typing import NDArray
 from srgm_report.tasks.ingest import listed
 from srgm_report.tasks.results.outcomes import AT
 
+_UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _WORD = re.compile(r"[0-9a-f]{7,}(?![^\W_])|[^\W\d_]+\d*(?:\.\d+)*|\d+(?:\.\d+)*")
 _COMMIT = re.compile(r"(?=.*\d)[0-9a-f]{4,}")
 _LETTERS = re.compile(r"[^\W\d_]*")
-_PLATFORMS, _OF_A_RUN = (set(listed("results", entry)) for entry in ("platforms", "of_a_run"))
+_VERSION = re.compile(r"\d\d?(\.\d\d?)?")  # a longer number is a date or a build
+_OF_WINDOWS = re.compile(r"7|8|8\.1|1[0-2]|20[1-3]\d")
 _FRAMEWORK = re.compile(r"[/\\](net(?:coreapp)?\d[\d.]*(?:-\w[\w.]*)?)(?=[/\\])")
 _ON_WINDOWS = re.compile(r"[a-zA-Z]:[/\\]")
+_VERSIONED, _UNVERSIONED, _OF_A_RUN = (
+    set(listed("results", entry)) for entry in ("versioned_platforms", "platforms", "of_a_run")
+)
+_PLATFORMS = _VERSIONED | _UNVERSIONED
 _LONGEST = 100  # characters
-_LONGEST_VERSION = 5  # characters, as in "22.04"; a longer number is a date or a build
 
 
 @lru_cache(maxsize=10_000)
 def _place_in(name: str, *, is_folder: bool) -> tuple[str, ...]:
     """A folder is a place unless it names a run. A file is one only if it names a platform."""
-    kept: list[str] = []
-    follows_platform = False
-    for word in _WORD.findall(name.lower()):
-        letters = match[0] if (match := _LETTERS.match(word)) else ""
-        is_platform = letters in _PLATFORMS or word in _PLATFORMS
-        is_version = follows_platform and not letters and "." in word[:_LONGEST_VERSION]
-        is_place = is_folder and len(letters) > 1 and letters not in _OF_A_RUN
-        if is_platform or is_version or (is_place and not _COMMIT.fullmatch(word)):
+    kept, before = list[str](), ""
+    for word in _WORD.findall(_UUID.sub(" ", name.lower())):
+        letters = _letters_of(word)
+        if (
+            letters in _VERSIONED
+            or word in _PLATFORMS
+            or _is_version(word, before, is_folder=is_folder)
+        ):
             kept.append(word)
-        follows_platform = is_platform
+        elif letters in _PLATFORMS or (is_folder and len(letters) > 1 and letters not in _OF_A_RUN):
+            kept += [] if _COMMIT.fullmatch(word) else [letters]  # its digits may number a build
+        before = before if word == "server" else word
     return tuple(kept)
 
 
+def _letters_of(word: str) -> str:
+    return match[0] if (match := _LETTERS.match(word)) else ""
+
+
+def _is_version(word: str, before: str, *, is_folder: bool) -> bool:
+    if before in ("win", "windows"):
+        return bool(_OF_WINDOWS.fullmatch(word))
+    is_plain = is_folder and "." in word and before not in _UNVERSIONED and not before[:1].isdigit()
+    return bool(_VERSION.fullmatch(word)) and (before in _VERSIONED or is_plain)
+
+
 def place_named(*texts: object) -> str:
-    """Return the place that a file's own fields name, without any words for a build or a run."""
-    words = (w for text in texts if text for w in _place_in(str(text)[:_LONGEST], is_folder=True))
+    """Return the place that a file's own fields name, without any build or browser version."""
+    words, before = list[str](), ""
+    for word in (w for text in texts if text for w in _WORD.findall(str(text)[:_LONGEST].lower())):
+        is_passing = word[0].isdigit() and (before in _OF_A_RUN or before in _UNVERSIONED)
+        if not (is_passing or _letters_of(word) in _OF_A_RUN):
+            words.append(word)
+        before = word
     return " ".join(dict.fromkeys(words))
 
 
 def platform_in(name: str) -> str:
     return " ".join(_place_in(name[:_LONGEST], is_folder=False))
+
+
+def is_platform(name: str) -> bool:
+    return name in _PLATFORMS
 
 
 def place_of_assembly(path: str) -> str:
@@ -60,8 +87,7 @@ def place_of(path: str) -> str:
     words = [
         w for folder in folders for w in _place_in(folder, is_folder=not folder.endswith(".zip"))
     ]
-    # Surefire and Gradle name a file after its class, which may well be called WindowsTest.
-    words += () if file.startswith("TEST-") else _place_in(file.rpartition(".")[0], is_folder=False)
+    words += _place_in(file.rpartition(".")[0], is_folder=False)
     return " ".join(dict.fromkeys(words))
 
 
@@ -75,24 +101,28 @@ class Identities:
         self._names: list[str] = []
         self._unplaced: defaultdict[str, dict[str, int]] = defaultdict(dict)  # by folder and name
 
-    def number(self, names: NDArray[np.uint32], folder: str) -> NDArray[np.int64]:
+    def number(
+        self, names: NDArray[np.uint32], folder: str, *, names_places: bool
+    ) -> NDArray[np.int64]:
         numbers = self._by_folder.get(folder, np.empty(0, np.int64))
         if (lacking := int(names.max(initial=0)) + 1 - len(numbers)) > 0:
             more = np.full(lacking + len(numbers), -1)
             numbers = self._by_folder[folder] = np.append(numbers, more)
         if (is_new := numbers[names] < 0).any():
             new = np.unique(names[is_new])
-            numbers[new] = [self._new(folder, self._stored[name]) for name in new.tolist()]
+            numbers[new] = [
+                self._new(folder, self._stored[name], names_places) for name in new.tolist()
+            ]
         return numbers[names]
 
-    def _new(self, folder: str, stored: str) -> int:
-        """Older results that named no place are taken to be of the first one that is named."""
+    def _new(self, folder: str, stored: str, names_places: bool) -> int:
+        """Results that 1.3.0 stored name no place, so they are of the first one that is named."""
         name, _, place = stored.partition(AT)
         whole = intern(f"{folder} {place}".strip()) if place else folder
         if place and (number := self._unplaced[folder].pop(name, None)) is not None:
             self._places[number] = whole
             return number
-        if not place:
+        if not names_places:
             self._unplaced[folder][name] = len(self._names)
         self._places.append(whole)
         self._names.append(name)

@@ -40,6 +40,7 @@ class Standing:
     unrun: tuple[str, ...]  # those that have neither passed nor failed
     dropped: tuple[str, ...]  # no longer run by their suites, and so not counted
     dropped_failing: tuple[str, ...]
+    stale_tests: tuple[str, ...]
     stale: int  # of the passed, those whose last pass is too old to count
     fresh_since: date
     formats: dict[str, int]  # how many files have each
@@ -101,6 +102,7 @@ def standing_of(
         unrun=names(counting(BLOCKED, SKIPPED, NOT_RUN)),
         dropped=names(is_dropped),
         dropped_failing=names(is_dropped & (outcomes > PASSED)),
+        stale_tests=names(counting(PASSED) & is_stale),
         stale=int((counting(PASSED) & is_stale).sum()) + stale_totals,
         fresh_since=fresh_since,
         formats=dict(Counter(file.format for file in files)),

@@ -10,7 +10,7 @@ from srgm_report.tasks.series.records.counting import Defect, state_of, was_fixe
 from srgm_report.tasks.series.records.coverage import Gap, placing_of
 from srgm_report.tasks.series.records.deferrals import unaccepted_deferrals
 from srgm_report.tasks.series.records.departures import Departure
-from srgm_report.tasks.series.records.merging import came_together, merge
+from srgm_report.tasks.series.records.merging import came_together, merge, stays_open
 from srgm_report.tasks.series.releases import is_version_of
 from srgm_report.tasks.series.titles import with_titles
 from srgm_report.tasks.series.weekly_series import Covariates, EarlierRelease, Series, TestsByWeek
@@ -51,6 +51,7 @@ __all__ = [
     "read_series",
     "severity_scale",
     "state_of",
+    "stays_open",
     "unaccepted_deferrals",
     "was_fixed",
     "with_titles",

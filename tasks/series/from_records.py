@@ -200,6 +200,7 @@ def _with_others(
     shipped = min(shipped, series.as_of or shipped)
     maybe_open = [defect for defect in known.maybe_open if releases.affects(defect, release)]
     shared = {defect.id for defect in release.shared}
+    older = (d for d in releases.unversioned if d.day < first or d.day <= shipped)
     return replace(
         series,
         also_open=(
@@ -217,8 +218,7 @@ def _with_others(
         elsewhere=_since(releases.foreign, first),
         left_open=tuple(
             defect
-            for each in lower
-            for defect in each.defects
+            for defect in (*(d for each in lower for d in each.defects), *older)
             if defect.state == "open" and not defect.settled_by and defect.id not in shared
         ),
     )

@@ -15,6 +15,7 @@ from srgm_report.tasks.series import Defect, Finding, Series, state_of, was_fixe
 from srgm_report.tasks.text import folded
 
 _FOLLOWED = timedelta(weeks=4)
+_NEARLY_ALL = 0.95
 _NO_DEFECT = ("duplicate", "unreproducible")  # the rejections that need nobody's approval
 
 
@@ -25,6 +26,7 @@ class Blockers:
     series: Series
     severity: str
     last_report: StoredReport | None  # on this release
+    limit: int = 0
 
     def removed(self, still_open: Collection[str]) -> dict[str, date]:
         """Return those that lately left the list without a fix, with the day on which each did."""
@@ -32,8 +34,7 @@ class Blockers:
         return {
             id: day
             for id, day in self._left.items()
-            if id not in cleared
-            and not (id in self._records and was_fixed(self._records[id], self._glossary))
+            if id not in cleared and not self._was_fixed(id)
         }
 
     def notes(self) -> Iterator[Finding]:
@@ -103,7 +104,8 @@ class Blockers:
         for each in series.departures:
             if self._is_open_one(each.defect) and not each.is_approved:
                 left[each.defect.id] = each.left
-        left |= self._reported()
+        # Under a limit above zero, only a report shows whether they ever blocked.
+        left = ({} if self.limit else left) | self._reported()
         return {id: day for id, day in left.items() if day > series.as_of - _FOLLOWED}
 
     def _reported(self) -> dict[str, date]:
@@ -119,6 +121,7 @@ class Blockers:
         return {
             id: dict(criterion.removed).get(id, self.series.as_of)
             for criterion in filter(self._is_its_limit, report.decision.criteria)
+            if criterion.state != "met"
             for id in criterion.ids
             if not (was_approved and id in criterion.unaccepted)
         }
@@ -142,6 +145,20 @@ class Blockers:
     @cached_property
     def _glossary(self) -> Glossary:
         return Glossary(self.series.evidence.settings.input.values)
+
+    def _was_fixed(self, id: str) -> bool:
+        """Where the other closed defects have a resolution, one without any was only closed."""
+        if not ((record := self._records.get(id)) and was_fixed(record, self._glossary)):
+            return False
+        return bool(record.resolution) or not self._is_resolution_usual
+
+    @cached_property
+    def _is_resolution_usual(self) -> bool:
+        records = self.series.evidence.merged.records
+        closed = [
+            r for r in records if r.id not in self._left and state_of(r, self._glossary) == "fixed"
+        ]
+        return sum(bool(record.resolution) for record in closed) > _NEARLY_ALL * len(closed)
 
     def _of_unknown_type(self) -> list[str]:
         classified, start = self.series.evidence.classified, self.series.periods[0].start

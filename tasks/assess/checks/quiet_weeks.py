@@ -211,11 +211,20 @@ class _Weeks:
     def _made_up(self, window: range) -> Correction:
         """Add the defects that a steady rate would have given."""
         series = self.inputs.series
-        count = max(round(self._at_steady_rate(window) - self.counts[window].sum()), 0)
-        periods = [series.periods[self.places[at]] for at in window]
-        days = [p.start + timedelta(n) for p in periods if p.start for n in range(p.days)][::-1]
-        like = series.defects[::-1] or [Defect("", days[0], "fixed", False, "", "")]
-        unseen = stand_ins(like, [days[at * len(days) // count] for at in range(count)])
+        steady = self._at_steady_rate(window)
+        count = max(round(steady - self.counts[window].sum()), 0)
+        # They go to the weeks that fell short, or the last weeks would still show a decline.
+        lengths = self.lengths[window]
+        short = np.maximum(steady * lengths / lengths.sum() - self.counts[window], 0)
+        shares = np.diff(np.rint(count * np.cumsum(short) / (short.sum() or 1)), prepend=0)
+        days = [
+            period.start + timedelta(n % period.days)
+            for at, share in zip(window, shares, strict=True)
+            if (period := series.periods[self.places[at]]).start
+            for n in range(int(share))
+        ]
+        like = series.defects[::-1] or [Defect("", date.min, "fixed", False, "", "")]
+        unseen = stand_ins(like, days)
         # They stand for testing that was not done, so they are left out of the open defects.
         return Correction(
             missing=[each._replace(state="fixed", closed=each.day) for each in unseen]

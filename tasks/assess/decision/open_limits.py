@@ -75,7 +75,7 @@ class _Counter:
             for d in self.not_closed
             if scale.place(d.severity)[0] < scale.place(severity)[0] and not is_regraded
         ]
-        blockers = Blockers(series, severity, self.last_report)
+        blockers = Blockers(series, severity, self.last_report, most)
         removed = blockers.removed({d.id for d in (*known, *as_bad)})
         count = len(known) + len(removed)
         if not count and not series.severities:

@@ -46,7 +46,7 @@ def _judge(name: str, limit: float, tests: Standing, planned: int | None) -> Cri
         state="met" if share >= limit else "not-met",
         limit=limit,
         actual=share,
-        ids=ids,
+        ids=(*ids, *tests.stale_tests),
         out_of=out_of,
         stale=tests.stale,
     )

@@ -24,9 +24,10 @@ Values = tuple[int, float | None, tuple[float, ...]]  # a row's defects, effort 
 _WEEK = re.compile(r"[^\W\d]*[\s.#-]*(\d\d?)(\.0+)?")
 _ROUNDING = 0.05  # by which a sum may differ from that of its rounded parts
 _PLANNED = {"planned", "estimated", "forecast", "budgeted"}  # as the kind of a row
-_TIME_OFF, _BESIDE_TIME_OFF = (
-    set(listed("timesheet", each)) for each in ("time_off", "beside_time_off")
+_TIME_OFF, _PHRASES, _TESTING = (
+    set(listed("timesheet", each)) for each in ("time_off", "time_off_phrases", "testing")
 )
+_LONGEST_LABEL = 4  # words
 _YEAR_AND_WEEK = re.compile(r"(\d{4})(?:\.0+)?[-/. ](\d\d?)")
 
 
@@ -75,8 +76,9 @@ def _is_time_off(row: Sequence[str]) -> bool:
 
 @lru_cache(maxsize=4096)
 def _names_time_off(cell: str) -> bool:
-    rest = "".join(word for word in words(cell) if word not in _BESIDE_TIME_OFF)
-    return rest in _TIME_OFF or key(cell) in _TIME_OFF
+    found = [word for word in words(cell[:80]) if not word.isdigit()]
+    is_named = not _TIME_OFF.isdisjoint(found) or any(each in "".join(found) for each in _PHRASES)
+    return is_named and len(found) <= _LONGEST_LABEL and _TESTING.isdisjoint(found)
 
 
 def _without_hours(row: Sequence[str], at: int) -> list[str]:

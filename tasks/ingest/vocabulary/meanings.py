@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import lru_cache
 
-from srgm_report.tasks.ingest.vocabulary.languages import VALUES
+from srgm_report.tasks.ingest.vocabulary.languages import VALUES, listed
 from srgm_report.tasks.settings import GRADES, Meaning
 from srgm_report.tasks.text import key, words
 
@@ -19,6 +19,7 @@ _SYMPTOMS = {"crash", "exception", "regression", "failure", "cosmetics", "perfor
 _TESTS = {"test", "tests", "testcase", "teste", "prueba", "testfall", "тест"}
 _NOT_AS_LABELS = {"external"}  # as a label, it often marks an outsider's report
 _LABEL_PREFIXES = {"type", "kind", "category", "status", "state", "resolution", "closed", "issue"}
+_SETBACKS, _CHECKS = (set(listed("grammar", entry)) for entry in ("setbacks", "checks"))
 
 
 class Glossary:
@@ -49,7 +50,13 @@ class Glossary:
         return self.type(text) is None and not _TESTS.isdisjoint(words(text))
 
     def _state(self, text: str) -> Meaning | None:
-        return self._states.get(key(text))
+        """A team's own word for a fix that did not hold, such as "Failed QA", means reopened."""
+        found = set(words(text))
+        is_setback = found & _SETBACKS or ("rejected" in found and found & _CHECKS)
+        is_about_a_fix = len(found) == 1 or found & _CHECKS
+        return self._states.get(key(text)) or (
+            "reopened" if is_setback and is_about_a_fix else None
+        )
 
     def own(self, text: str) -> Meaning | None:
         """What the project itself says that a word means."""

@@ -24,7 +24,7 @@ from srgm_report.tasks.results.outcomes import (
     check_count,
     full_names,
 )
-from srgm_report.tasks.results.places import place_named, platform_in
+from srgm_report.tasks.results.places import is_platform, place_named, platform_in
 from srgm_report.tasks.text import key
 
 _BY_STATUS = {
@@ -110,6 +110,8 @@ class JUnitReader(XmlReader):
         # Playwright, whose root has an id, gives the browser as the host.
         if host and "id" in self._root and _SCRIPT.search(name):
             name = f"{part_of_name(host)}/{name}"
+        elif host and is_platform(host):
+            place = host
         elif self._is_testng or (name == _TESTNG_SUITE and not outer):
             name, place = "", place if "." in name else platform_in(name)
         when = moment_in(attributes.get("timestamp")) or (outer.when if outer else None)

@@ -16,7 +16,7 @@ from srgm_report.tasks.text import plural, some
 
 _ENOUGH_TO_JUDGE = 15
 _NEVER_BLANK = {"type", "status", "severity", "priority", "version"}
-_NEEDED = {*_NEVER_BLANK, "id", "resolution", "resolved", "effort"}  # for the decision
+_NEEDED = {*_NEVER_BLANK, "id", "resolution", "resolved", "labels", "effort"}  # for the decision
 _RECENT, _WEEKEND = timedelta(weeks=4), timedelta(days=2)
 _SILENCE, _FULL_FLOW = timedelta(days=14), 20  # defects in four weeks
 
@@ -116,8 +116,7 @@ def lost_columns(evidence: Evidence, day: date | None) -> Iterator[Finding]:
     if lost:
         names = some(f'"{name}"' for name in lost.values())
         message = f"{newest.name} lacks what earlier exports had under {names}. Export that again."
-        is_needed = _NEEDED.intersection(lost) or ("labels" in lost and "type" not in present)
-        yield Finding("lost column", message, "blocks" if is_needed else "note")
+        yield Finding("lost column", message, "blocks" if _NEEDED.intersection(lost) else "note")
 
 
 def _one_sided(defects: Sequence[Defect], merged: Merged, as_of: date) -> Iterator[Finding]:

@@ -8,7 +8,7 @@ from functools import cached_property
 from operator import attrgetter
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest import Export, Record, project_key
+from srgm_report.tasks.ingest import Export, Record, is_open, project_key
 from srgm_report.tasks.text import folded
 
 _SAME_SITTING = timedelta(hours=12)
@@ -85,9 +85,11 @@ def came_together(one: Export, other: Export) -> bool:
 
 def _shows_activity(export: Export, before: Sequence[Export]) -> bool:
     """An export without times of change shows activity only by comparison with the last one."""
-    if not before or (export.latest or datetime.min) > max(
-        e.latest or datetime.min for e in before
-    ):
+    if not before:
+        return True
+    last_day = max(each.first_day or each.as_of or date.min for each in before)
+    latest, known = export.latest or datetime.min, max(e.latest or datetime.min for e in before)
+    if latest > known and latest.date() >= last_day:
         return True
     day = export.first_day or export.as_of
     if any(record.closed_by == day for record in export.records):
@@ -120,10 +122,27 @@ def merge(exports: Iterable[Export], *, snapshot: bool) -> Merged:
         start -= 1
     records = newest.records
     if start < len(data) - 1:
-        records = _without_moved({r.id: r for e in data[start:] for r in e.records}, data[start:])
+        records = _without_moved(_by_id(data[start:]), data[start:])
     # An effort table may list weeks to come, so the one saved last is the one in force.
     efforts.sort(key=lambda export: export.modified)
     return Merged(tuple(data[start:]), tuple(data[:start]), tuple(efforts), records)
+
+
+def _by_id(exports: Sequence[Export]) -> dict[str, Record]:
+    """The newer export wins, unless it closes a defect with a row that is not the newer one."""
+    records: dict[str, Record] = {}
+    for before, export in zip([None, *exports], exports, strict=False):
+        is_page = before is not None and came_together(export, before)
+        for new in export.records:
+            old = records.get(new.id)
+            if not (old and stays_open(old, new) and (is_page or old.updated != new.updated)):
+                records[new.id] = new
+    return records
+
+
+def stays_open(old: Record, new: Record) -> bool:
+    is_no_newer = old.updated and new.updated and new.updated <= old.updated
+    return bool(is_no_newer) and is_open(old.status) and not is_open(new.status)
 
 
 def _as_copy(export: Export, first: Export) -> Export:

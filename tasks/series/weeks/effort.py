@@ -1,6 +1,5 @@
 """Adding effort and covariates from a table to a series, and reading the plan of effort."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
@@ -16,7 +15,7 @@ from srgm_report.tasks.series.weeks.calendar import EffortPlan
 from srgm_report.tasks.settings import Input
 from srgm_report.tasks.text import plural, some
 
-_DATE_IN_NAME = re.compile(r"\d{2,4}[-_.]?\d\d[-_.]?\d{2,4}|w(eek)?[-_ ]?\d+|\(\d+\)|[\W_]", re.I)
+_FEW_CORRECTIONS = 2  # weeks
 _PLAN_WEEKS = 52
 _LAST_WEEKS = 13  # before an earlier release shipped. Most of them must have effort.
 _MOST_OF_A_WEEK = 4  # days
@@ -81,7 +80,7 @@ def with_effort(series: Series, export: Export) -> Series:
 
 
 def replaced_effort(series: Series) -> Iterator[Finding]:
-    """A table of the same name corrects an older one. Any other may be another team's."""
+    """A table that changes more than a few weeks' effort may be another team's."""
     tables = series.evidence.merged.efforts
     if not tables or (newest := tables[-1]) is not series.evidence.effort:
         return
@@ -95,10 +94,7 @@ def replaced_effort(series: Series) -> Iterator[Finding]:
             return
         pairs = zip(weekly(older), weekly(newest), strict=True)
         differing = sum(bool(old) and old != new for old, new in pairs)
-        if (
-            _DATE_IN_NAME.sub("", older.name) != _DATE_IN_NAME.sub("", newest.name)
-            and differing > 1
-        ):
+        if differing > _FEW_CORRECTIONS:
             message = (
                 f"{newest.name} replaces {older.name}, and gives another effort for {differing} "
                 "weeks. If both count, put their rows in one table, where they are added up."
