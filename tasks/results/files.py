@@ -10,11 +10,12 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from stat import S_ISDIR, S_ISREG
-from typing import IO
+from typing import IO, Any
 from zoneinfo import ZoneInfo
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.files import is_passing
+from srgm_report.tasks.results.formats.junit import TESTNG_COMMENT
 from srgm_report.tasks.results.outcomes import ResultFile, Unread
 from srgm_report.tasks.results.reader import (
     HEAD,
@@ -40,7 +41,8 @@ _MEANT_AS_RESULTS = (
 # Not HTML, in which runners repeat the results of their XML.
 _MAY_BE_TABLES = (".txt", ".tab", ".md")
 _SMALL_TABLE = 1 << 20  # the same, for a member that must be read whole
-_JUNIT_OF_TESTNG = re.compile(r"junitreports|TEST-.*\.xml$")
+_JUNIT_OF_TESTNG = r"junitreports|TEST-.*\.xml"
+_OF_MAVEN_WITH_TESTNG = (r"TEST-.*\.xml", r"testng-results\.xml")
 _DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError)
 
 
@@ -89,7 +91,7 @@ def read_results(
             return
         with path.open("rb") as file:
             head, saved = file.read(HEAD), datetime.fromtimestamp(status.st_mtime, UTC)
-            if not (is_named or _is_wanted(name, head, map(str, path.parent.glob("*")))):
+            if not (is_named or _is_wanted(name, head, path)):
                 return
             if _is_archive(file, head):
                 yield from _read_archive(file, status.st_size, name, saved, settings)
@@ -115,13 +117,20 @@ def is_results(path: Path) -> bool:
     return False
 
 
-def _is_wanted(name: str, head: bytes, beside: Iterable[str]) -> bool:
+def _is_wanted(name: str, head: bytes, path: Path | zipfile.Path) -> bool:
+    folder: Any = path.parent  # zipfile.Path does not declare that its parent is one too
     if root_of(head) == TESTNG:  # it repeats the JUnit XML that Maven or TestNG wrote beside it
-        return not any(map(_JUNIT_OF_TESTNG.search, beside))
+        return not _holds(folder, _JUNIT_OF_TESTNG)
+    if TESTNG_COMMENT.encode() in head:  # Maven's own file, one folder up, has these results too
+        return not all(_holds(folder.parent, each) for each in _OF_MAVEN_WITH_TESTNG)
     if name.lower().endswith(_MEANT_AS_RESULTS):
         return not is_companion(head)
     is_text = name.lower().endswith(_MAY_BE_TABLES)
     return is_from_a_runner(head) or (is_text and _starts_a_table(head))
+
+
+def _holds(folder: Path | zipfile.Path, pattern: str) -> bool:
+    return any(re.fullmatch(pattern, each.name) for each in folder.iterdir())
 
 
 def _starts_a_table(head: bytes) -> bool:
@@ -163,12 +172,13 @@ def _read_archive(
     try:
         with zipfile.ZipFile(packed) as archive:
             _check_archive(archive.infolist(), size)
+            tree = zipfile.Path(zipfile.ZipFile(packed))
             for member in archive.infolist():
                 parts, inside = member.filename.split("/"), one_line(f"{name}/{member.filename}")
                 if member.is_dir() or is_passing(parts[-1]) or parts[0] == "__MACOSX":
                     continue
                 with archive.open(member) as file:
-                    if not _is_wanted(inside, head := file.read(HEAD), archive.NameToInfo):
+                    if not _is_wanted(inside, head := file.read(HEAD), tree / member.filename):
                         continue
                     if _is_archive(file, head):
                         yield Unread(inside, f"{inside} is a zip file in a zip file. Unpack it.")

@@ -18,7 +18,10 @@ FRESH_DAYS = 14
 FEWEST_RUNS_WITHOUT = 3  # days on which its job ran, before a test is taken to be deleted
 _ONE_RUN = 3600  # seconds between the files of a runner that writes one for each class
 _NEARLY_ALL = 0.9
-_NUMBERS = re.compile(r"\b[\da-f]{7,}\b|\d+")
+_OF_ONE_RUN = re.compile(
+    r"\b([\da-f]{7,}|re-?run|retry|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)\b|[\d\W_]",
+    re.I,
+)
 
 Tests = NDArray[np.uint32]
 When = tuple[int, float]  # a day's ordinal, and the order within that day
@@ -35,7 +38,7 @@ class Ending(NamedTuple):
 @dataclass(frozen=True)
 class _Run:
     when: When
-    job: str  # its path, without any numbers
+    job: str  # its path, without what changes from one run to the next
     tests: Tests
     passed: Tests
     omits_broken_suites: bool
@@ -53,7 +56,7 @@ class Reruns:
         folder, _, name = path.rpartition("/")
         when = int(rows["day"].max()), float(rows["order"].max())
         tests, passed = rows["test"].copy(), rows["test"][rows["outcome"] == PASSED]
-        run = _Run(when, _NUMBERS.sub("", path), tests, passed, omits_broken_suites)
+        run = _Run(when, _OF_ONE_RUN.sub("", path), tests, passed, omits_broken_suites)
         (self._classes[folder] if name.startswith("TEST-") else self._runs).append(run)
 
     def conclude(self, names: Sequence[str]) -> tuple[list[tuple[int, When]], list[Ending]]:
@@ -67,17 +70,26 @@ class Reruns:
         unloaded, endings = list[tuple[int, When]](), list[Ending]()
         for at, run in enumerate(runs[:-1]):
             if (marks := is_aborted[run.tests]).any():
-                endings += _repairs(run, marks, runs[at + 1 :], is_aborted)
+                endings += _repairs(runs, at, marks, is_aborted)
             left = run.passed[last_run[run.passed] == at]
-            if not 0 < len(left) <= len(run.passed) / 2:
+            if not 0 < len(left) < len(run.passed):
                 continue
-            later = [each for each in runs[at + 1 :] if _share(run.passed, each) >= 1 / 2]
+            later = [each for each in runs[at + 1 :] if _repeats(run, each)]
             missing = _of_missing_suites(left, later[0], names) if later else []
             if run.omits_broken_suites:
                 unloaded += [(test, later[0].when) for test in missing]
             if when := _long_after(run, later):
                 endings += [Ending(test, when, is_deleted=True) for test in missing]
         return unloaded, endings
+
+
+def _repeats(run: _Run, later: _Run) -> bool:
+    """A smaller run under the same name is no rerun of failures, if there were none."""
+    is_whole_job = (
+        run.omits_broken_suites and run.job == later.job and len(run.passed) == len(run.tests)
+    )
+    share = _share(run.passed, later)
+    return share >= 1 / 2 or (share > 0 and is_whole_job)
 
 
 def _joined(files: Sequence[_Run]) -> Iterator[_Run]:
@@ -94,19 +106,21 @@ def _joined(files: Sequence[_Run]) -> Iterator[_Run]:
         yield _Run(group[-1].when, group[0].job, tests, passed, omits_broken_suites=True)
 
 
-def _repairs(run: _Run, marks: Rows, later: Sequence[_Run], is_aborted: Rows) -> Iterator[Ending]:
+def _repairs(runs: Sequence[_Run], at: int, marks: Rows, is_aborted: Rows) -> Iterator[Ending]:
     """A rerun of some tests does not show that those which never started would pass."""
-    others = run.tests[~marks]
+    run = runs[at]
+    reached = run.tests[~marks]
+    usual = next((each.tests for each in runs[:at][::-1] if each.job == run.job), reached)
+
+    def repeats_it(later: _Run) -> bool:
+        needed = reached if later.job == run.job else np.union1d(reached, usual[~is_aborted[usual]])
+        is_again = _share(needed, later) >= _NEARLY_ALL if len(needed) else later.job == run.job
+        return is_again and (~is_aborted[later.tests]).sum() >= max(len(reached), 1)
+
     for test in run.tests[marks].tolist():
-        for each in later:
-            is_again = _share(others, each) >= _NEARLY_ALL if len(others) else each.job == run.job
-            if (
-                is_again
-                and test not in each.tests
-                and (~is_aborted[each.tests]).sum() >= max(len(others), 1)
-            ):
-                yield Ending(test, each.when, is_deleted=False)
-                break
+        repairs = (each for each in runs[at + 1 :] if test not in each.tests and repeats_it(each))
+        if repair := next(repairs, None):
+            yield Ending(test, repair.when, is_deleted=False)
 
 
 def _share(tests: Tests, run: _Run) -> float:

@@ -118,7 +118,7 @@ def test_serve_refuses_another_address_without_authentication(tmp_path):
 def test_a_file_that_looks_cut_off_never_says_stop_unless_it_is_said_to_be_whole(tmp_path):
     counts = [300, 260, 190, 120, 70, 35, 15, 6, 3, 1, 0, 0, 0, 0]
     export = write(tmp_path / "a-2026-04-12.csv", as_csv(rows(counts)))
-    for flags, title in (((), "Cannot tell: the export looks"), (["--whole"], "Testing can stop")):
+    for flags, title in (((), "Not yet: check the data"), (["--whole"], "Testing can stop")):
         assert title in srgm("report", export, "--out", tmp_path, *flags).stdout
         box = (
             (tmp_path / "report.html")

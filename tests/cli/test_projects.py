@@ -110,12 +110,12 @@ def test_forgetting_takes_the_stop_off_the_index(project):
     assert "Testing can stop" not in (project.reports / "index.html").read_text()
 
 
-def test_a_what_if_does_not_stop_on_a_copy_that_a_run_would_hold(tmp_path):
+def test_a_copy_under_a_later_date_does_not_advance_a_what_if(tmp_path):
     project = make_project(tmp_path / "project")
     for day in ("2026-03-29", "2026-09-20"):
         write(project.inbox / f"app-{day}.csv", as_csv(rows(FALLING)))
-    refused = srgm("report", project.folder, "--out", tmp_path)
-    assert (refused.returncode, "is identical to" in refused.stderr) == (2, True)
+    shown = srgm("report", project.folder, "--out", tmp_path).stdout
+    assert ("as of 29 Mar 2026" in shown, "is identical to" in shown) == (True, True)
 
 
 def test_the_gate_closes_for_a_held_export_and_after_shipping(project):

@@ -75,10 +75,14 @@ def test_two_runs_at_once_take_turns_and_mail_once(prefect, mail, project):
         of_run = {"flow_runs": {"id": {"any_": [run["id"]]}}}
         done = of_run | {"task_runs": {"state": {"type": {"any_": ["COMPLETED"]}}}}
         tasks = eventually(
-            lambda done=done: len(t := api(url, "task_runs/filter", done)) == 7 and t
+            lambda done=done: len(t := api(url, "task_runs/filter", done)) == 8 and t
         )
-        assert {task["name"].rpartition("-")[0] for task in tasks} == {*KILL_AFTER, "notify owner"}
-        assert "Continue testing" in api(url, "artifacts/filter", of_run)[0]["data"]
+        assert {task["name"].rpartition("-")[0] for task in tasks} == {
+            *KILL_AFTER,
+            "notify owner",
+            "ask owner",
+        }
+        assert "Testing can stop" in api(url, "artifacts/filter", of_run)[0]["data"]
         spans.append(sorted(datetime.fromisoformat(task["start_time"]) for task in tasks))
     first, second = sorted(spans)
     assert first[-1] < second[0]
@@ -127,7 +131,7 @@ def test_one_projects_failure_does_not_stop_the_others(prefect, mail, project, t
         in mail.to(BOARD[0])[0].get_body(["plain"]).get_content()
     )
     overview = (tmp_path / "overview.html").read_text()
-    assert "Continue testing" in overview
+    assert "Checkout 4.2" in overview
     assert "a.csv is an HTML page" in overview
     assert 'href="checkout/reports/index.html"' in overview
     assert (project / "reports" / "index.html").exists()

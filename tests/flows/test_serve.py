@@ -62,7 +62,7 @@ def test_a_schedule_and_a_dropped_file_each_end_as_one_mail_and_downtime_is_caug
         write(watched / "inbox" / "export.csv.part", "unfinished", age=0)
         fresh_export(watched, age=0)
         eventually(lambda: "schedule" in triggers(url, scheduled) and triggers(url, watched))
-        assert (triggers(url, watched), subjects()) == (["export"], ["Continue", "Not read"])
+        assert (triggers(url, watched), subjects()) == (["export"], ["Continue", "Testing "])
         assert {path for path, _ in monitor.requests} == {"/scheduled"}
 
     with closing(sqlite3.connect(watched / "history.db")) as connection, connection:
@@ -71,5 +71,5 @@ def test_a_schedule_and_a_dropped_file_each_end_as_one_mail_and_downtime_is_caug
     with serving(tmp_path, watched, stop=signal.SIGINT) as url:
         eventually(lambda: len(triggers(url, watched)) == 2)
         assert sorted(triggers(url, watched)) == ["export", "schedule"]
-        assert subjects() == ["Continue", "Continue", "Not read"]
+        assert subjects() == ["Continue", "Testing ", "Testing "]
         assert monitor.requests[-1][0] == "/watched"

@@ -38,13 +38,13 @@ def test_held_accepted_forgotten_and_corrected(prefect, mail, tmp_path):
 
 
 def test_a_stop_that_rests_on_identical_files_waits_for_the_owner(prefect, mail, tmp_path):
-    inbox, content = make_project(tmp_path, mail.settings()).inbox, as_csv(rows(FALLING))
-    later = f"app-{date(2026, 3, 29) + timedelta(weeks=25)}.csv"
-    write(inbox / "app-2026-03-29.csv", content)
+    inbox, content = make_project(tmp_path, mail.settings()).inbox, as_csv(rows(FALLING[:7]))
+    later = f"app-{date(2026, 2, 22) + timedelta(weeks=25)}.csv"
+    write(inbox / "app-2026-02-22.csv", content)
     write(inbox / later, content)
-    held = srgm("run", tmp_path, **prefect)
-    assert (held.returncode, mail.to(BOARD[0])) == (2, [])
-    assert "would let testing stop, but it is identical" in mail.to(OWNER)[-1].get_content()
+    assert srgm("run", tmp_path, **prefect).returncode == 0
+    assert "22 Feb 2026: Continue testing" in subjects(mail, BOARD[0])[0]
+    assert any("It is identical to app-2026-02-22" in m.get_content() for m in mail.to(OWNER))
     srgm("accept", tmp_path, later)
     assert srgm("run", tmp_path, **prefect).returncode == 0
-    assert "Testing can stop" in subjects(mail, BOARD[0])[0]
+    assert "Testing can stop" in subjects(mail, BOARD[0])[1]

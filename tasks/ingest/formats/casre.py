@@ -1,7 +1,8 @@
 """CASRE's files: numbers separated by spaces, without a header.
 
 A line is an interval's number, its failures and its length; or a failure's number, the time since
-the one before, and its severity. The first line may name the unit of time.
+the one before, and its severity. The first line may name the unit of time. The data sets of Lyu's
+Handbook of Software Reliability Engineering begin with a description that ends in a line of dashes.
 """
 
 import re
@@ -17,14 +18,17 @@ from srgm_report.tasks.settings import Role
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d\d?)?"
 _UNIT = r"(?:(seconds|minutes|hours|days|weeks|months|years)\s+)?"
 _LINE = rf"{_NUMBER}(?:[ \t]+{_NUMBER})+"
-LOOKS_LIKE_CASRE = re.compile(rf"{_UNIT}(?=1\.?0*[ \t]){_LINE}[ \t]*[\r\n]\s*{_LINE}", re.I).match
+_DESCRIPTION = re.compile(r"(?:[^\n]{0,100}\n){1,20}-{5,}\s+")
+LOOKS_LIKE_CASRE = re.compile(
+    rf"(?:{_DESCRIPTION.pattern})?{_UNIT}(?=1\.?0*[ \t]){_LINE}[ \t]*[\r\n]\s*{_LINE}", re.I
+).match
 _SEVERITIES = set(range(1, 10))
 
 
 def read_casre(text: str, chosen: Mapping[Role, str]) -> Sheet:
-    lines = [
-        (n, line.split()) for n, line in enumerate(text.splitlines(), 1) if line.strip("\x1a \t")
-    ]
+    description = found[0] if (found := _DESCRIPTION.match(text)) else ""
+    numbered = enumerate(text[len(description) :].splitlines(), description.count("\n") + 1)
+    lines = [(number, line.split()) for number, line in numbered if line.strip("\x1a \t")]
     unit = lines.pop(0)[1][0].lower() if lines[0][1][0].isalpha() else ""
     width = len(lines[0][1])
     for number, cells in lines:
@@ -32,7 +36,9 @@ def read_casre(text: str, chosen: Mapping[Role, str]) -> Sheet:
             raise InputError(f"is damaged at line {number}: it should be {width} numbers.")
     rows = [(number, list(map(float, cells))) for number, cells in lines]
     are_times = "defects" not in chosen and (
-        "failure_gap" in chosen or _are_times([r for _, r in rows], unit)
+        "failure_gap" in chosen
+        or "between" in description
+        or ("count" not in description and _are_times([r for _, r in rows], unit))
     )
     if are_times:
         note = 'times between failures. If it holds counts, set input.columns.defects to "2"'

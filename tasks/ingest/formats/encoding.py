@@ -1,5 +1,6 @@
 """Turning a file's bytes into text."""
 
+import codecs
 from io import TextIOWrapper
 from typing import BinaryIO
 
@@ -10,7 +11,7 @@ from srgm_report.tasks.errors import InputError
 # The encodings in which spreadsheets and trackers save text. Big5 is left out, because Swedish and
 # other Western text is often mistaken for it.
 _CANDIDATES = (
-    "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32",
+    "ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32",
     "cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874",
     "cp932", "euc_jp", "gb18030", "cp949",
 )  # fmt: skip
@@ -32,8 +33,11 @@ def encoding_of(content: bytes) -> str | None:
 
 def open_text(file: BinaryIO, encoding: str | None) -> TextIOWrapper:
     """Decode strictly if the encoding is given, and otherwise detect it."""
-    errors = "strict" if encoding else "replace"
-    if not (encoding := encoding or encoding_of(from_start(file))):
+    errors, detected = "strict" if encoding else "replace", encoding_of(from_start(file))
+    # Any bytes are valid in most code pages, but hardly any text is valid Unicode by accident.
+    if encoding and "utf" in (detected or "") and "utf" not in codecs.lookup(encoding).name:
+        raise UnicodeError(detected)
+    if not (encoding := encoding or detected):
         raise InputError("is a binary file. Export it as CSV, JSON, XML or a workbook.")
     file.seek(0)
     return TextIOWrapper(file, encoding, errors)

@@ -1,19 +1,23 @@
 """Deciding what the columns of a table of numbers are, from their values as well as their names."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import UTC
 from functools import cached_property
 from itertools import accumulate, chain, islice, pairwise
+from statistics import median
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest.formats.sheet import Sheet
+from srgm_report.tasks.ingest.formats.sheet import Line, Sheet
 from srgm_report.tasks.ingest.tables.row_checks import is_filler
+from srgm_report.tasks.ingest.values.dates import read_dates
 from srgm_report.tasks.ingest.values.numbers import read_numbers
 from srgm_report.tasks.ingest.vocabulary.headers import CLOCKS, DEFECT_ROLES
 from srgm_report.tasks.ingest.vocabulary.languages import listed
 from srgm_report.tasks.ingest.vocabulary.work_logs import STATE_ROLES
 from srgm_report.tasks.settings import Input, Role
-from srgm_report.tasks.text import key, one_line, words
+from srgm_report.tasks.text import key, one_line, some, words
 
 _SAMPLE_ROWS, _WIDEST = 50, 60
 _FIRST_DATE = 20_000  # a spreadsheet's number for a day in 1954
@@ -21,6 +25,7 @@ _COUNTS: tuple[Role, ...] = ("defects", "cumulative")
 _TIMES: tuple[Role, ...] = ("failure_time", "failure_gap")
 # The number of rises, without any fall, from which a column may be a running total and surely is.
 _SUSPECT_RISES, _SURE_RISES = 5, 8
+_FEW_STEPS, _MOSTLY = 4, 0.8  # of so many steps or more, this share shows a pattern despite slips
 _BUSIEST_PERIOD = 100  # defects; few teams reach this by rising in every period
 _RUNNING_TOTAL = "a running total"
 
@@ -46,7 +51,32 @@ class _Column:
 
     @property
     def is_index(self) -> bool:
-        return len(self.values) > 2 and set(self.steps) == {1} and self.is_whole
+        is_unbroken = len(self.values) > 2 and set(self.steps) == {1}
+        return self.is_whole and (is_unbroken or self._mostly(step == 1 for step in self.steps))
+
+    @property
+    def mostly_rises(self) -> bool:
+        return self._mostly(step > 0 for step in self.steps)
+
+    def _mostly(self, steps: Iterable[bool]) -> bool:
+        return len(self.steps) >= _FEW_STEPS and sum(steps) >= _MOSTLY * len(self.steps)
+
+    @property
+    def counts_down(self) -> bool:
+        return len(self.values) > 2 and all(step < 0 for step in self.steps)
+
+    @property
+    def nears_a_ceiling(self) -> bool:
+        """Whether it climbs and then levels off, as a running total does, corrections aside."""
+        values, falls = self.values, [step for step in self.steps if step < 0]
+        has_climbed = len(self.steps) >= _FEW_STEPS and values[-1] >= max(2 * values[0], 15)
+        is_steady = len(falls) <= len(self.steps) / 8 and -sum(falls) <= values[-1] / 20
+        return has_climbed and is_steady and self.levels_off
+
+    @property
+    def grows_like_a_total(self) -> bool:
+        """Whether each row adds about as much as the first one has."""
+        return self.rises >= _FEW_STEPS and median(self.steps) >= self.values[0] / 2
 
     @property
     def falls(self) -> bool:
@@ -67,6 +97,10 @@ class _Column:
         totals = zip(accumulate(other.values), self.values, strict=False)
         return self.rises > 1 and all(abs(total - own) <= 0.01 * own for total, own in totals)
 
+    def is_sum_of(self, others: Sequence["_Column"]) -> bool:
+        rows = zip(*(each.values for each in others), strict=False)
+        return len(others) > 1 and list(map(sum, rows)) == list(self.values)
+
 
 def with_roles_by_values(sheet: Sheet, settings: Input) -> Sheet:
     """Return a list of defects as it is, and a table of numbers with its columns' roles settled."""
@@ -77,8 +111,28 @@ def with_roles_by_values(sheet: Sheet, settings: Input) -> Sheet:
     if is_tracker or len(header.names) > _WIDEST or not _may_be_table(sheet, [r for _, r in top]):
         return sheet
     rows = list(sheet.lines())
-    table = _Table(sheet, settings, list(_numeric_columns(sheet, [cells for _, cells in rows])))
-    return replace(table.settled(), parts=iter(rows))
+    ordered = _oldest_first(sheet, rows, settings)
+    table = _Table(sheet, settings, list(_numeric_columns(sheet, [cells for _, cells in ordered])))
+    settled = table.settled()
+    return replace(settled, parts=iter(rows if settled is sheet else ordered))
+
+
+def _oldest_first(sheet: Sheet, lines: list[Line], settings: Input) -> list[Line]:
+    """Turn a table round if its dates or the numbers of its rows run backwards."""
+    rows = [cells for _, cells in lines]
+    clocks = {at for role in CLOCKS for at in sheet.header.positions.get(role, ())}
+    numeric = list(_numeric_columns(sheet, rows))
+    is_backwards = any(
+        each.at in clocks or (each.at == 0 and set(each.steps) == {-1} and len(numeric) > 1)
+        for each in numeric
+        if each.counts_down
+    )
+    for at in clocks - {each.at for each in numeric}:
+        with suppress(InputError):  # the reader of the table explains what is wrong with them
+            texts = ["".join(row[at : at + 1]) for row in rows]
+            days = list(filter(None, read_dates([(texts, None)], settings.date_order, UTC)[0]))
+            is_backwards |= len(set(days)) > 2 and days == sorted(days, reverse=True)
+    return lines[::-1] if is_backwards else lines
 
 
 def _may_be_table(sheet: Sheet, rows: Sequence[Sequence[str]]) -> bool:
@@ -131,6 +185,7 @@ class _Table:
             self._find_periods()
             self._find_effort()
         elif header.kind != "effort":
+            self._check_is_list()
             return self.sheet
         self._check_effort()
         kind = "counts" if self._has(*_COUNTS, *_TIMES) else header.kind
@@ -143,11 +198,35 @@ class _Table:
             each
             for each in self._free("created")
             if each.says("fault", "found") or key(each.name) in listed("tables", "running")
-            if each.is_whole and not each.says("not_found", "elapsed", "gap", "effort")
+            if each.is_whole
+            if each.says("per_period") or not each.says("not_found", "elapsed", "gap", "effort")
             if not (each.says("id") or (each.is_index and not each.says("running")))
         ]
-        if counts and not is_list:
-            self._give(min(counts, key=lambda each: each.says("part")), "defects")
+        if is_list or not counts:
+            return
+        own = [each for each in counts if not any(map(each.is_total_of, counts))] or counts
+        sums = [each for each in own if each.is_sum_of([e for e in own if e is not each])]
+        likeliest = sums or [each for each in own if not each.says("part")] or own
+        if len(likeliest) > 1:
+            raise InputError(
+                f"has several columns that may count its defects: {_names(likeliest)}. Name the "
+                "right one in input.columns.defects. If all of them count, add a column with their "
+                "sum, and name that."
+            )
+        self._give(likeliest[0], "defects")
+
+    def _check_is_list(self) -> None:
+        """Dates beside nothing but unknown numbers are more likely periods than single defects."""
+        header = self.sheet.header
+        known = {at for places in header.positions.values() for at in places}
+        unknown = [c for c in self.columns if c.at not in known and c.is_whole and not c.is_index]
+        is_all = len(unknown) == sum(map(bool, header.names)) - 1
+        if unknown and is_all and header.kind == "defects" and not self._is_chosen("created", "id"):
+            raise InputError(
+                f"has only dates and numbers, under {_names(unknown)}. If each row is a period, "
+                "name the column that counts its defects in input.columns.defects. If each row is "
+                f'one defect, set input.columns.created to "{header.name("created")}".'
+            )
 
     def _find_failure_times(self) -> None:
         """A table with a row for each fault numbers them, where others have their counts."""
@@ -164,13 +243,13 @@ class _Table:
         ):
             return
         free = self._free("created", "time", "interval", "effort", "day")
-        times = [
-            each for each in free if each.says("elapsed", "gap", "effort") and not each.is_index
-        ]
         names_faults = counts or any(each.says("fault") for each in self.columns)
+        kinds = ("elapsed", "gap", "effort", *(["day"] if names_faults else []))
+        times = [each for each in free if each.says(*kinds) and not each.is_index]
         if times and (names_faults or len(self.sheet.header.names) <= 1 + (len(self.columns) > 1)):
             column = min(times, key=lambda each: each.falls)
-            is_gap = column.says("gap") or (column.falls and not column.says("running"))
+            has_no_order = column.falls and not column.mostly_rises
+            is_gap = column.says("gap") or (has_no_order and not column.says("running"))
             self.roles = {}
             self._give(column, "failure_gap" if is_gap else "failure_time")
             if is_gap and not column.says("gap"):
@@ -189,30 +268,49 @@ class _Table:
             )
 
     def _check_counts(self) -> None:
+        total = None if self._has("defects") else self._guessed("cumulative")
+        if total and _is_only_a_total(total):
+            self._give(total, "defects")  # for its values to decide
         if not (column := self._guessed("defects")) or self._has("cumulative"):
             return
+        if column.is_index and not self._has(*CLOCKS):
+            raise InputError(
+                f'has a column "{column.name}" that seems only to number its rows. Name the column '
+                "of counts in input.columns.defects, or that of each failure's time in "
+                "input.columns.failure_time."
+            )
         parts = [each for each in self._free() if each.is_whole and column.is_total_of(each)]
-        if parts or (column.says("running") and not column.falls):
+        keeps_rising = column.rises >= _SUSPECT_RISES
+        if parts or (self._is_running(column) and not column.falls):
             self._give(column, "cumulative")
-        elif column.rises < _SUSPECT_RISES or column.says("each") or self._has_total(column):
+            if _is_only_a_total(column) and not parts:
+                self._say_how(column, _RUNNING_TOTAL, "defects")
+        elif column.says("each", "per_period") or self._has_total(column):
             return
-        elif column.levels_off and column.rises >= _SURE_RISES:
+        elif column.rises >= _SURE_RISES and column.levels_off:
             self._give(column, "cumulative")
             self._say_how(column, _RUNNING_TOTAL, "defects")
-        elif column.levels_off or column.values[-1] >= _BUSIEST_PERIOD:
+        elif column.nears_a_ceiling or (
+            keeps_rising and (column.levels_off or column.values[-1] >= _BUSIEST_PERIOD)
+        ):
             raise _doubt(column, cumulative=_RUNNING_TOTAL, defects="the defects of each period")
-        else:
+        elif keeps_rising:
             self._say_how(column, "the defects of each period", "cumulative")
+
+    def _is_running(self, column: _Column) -> bool:
+        """A total may also be that of the other columns in its row."""
+        parts = [each for each in self._free() if each is not column and not each.is_index]
+        return column.says("running") and any(column.steps) and not column.is_sum_of(parts)
 
     def _find_periods(self) -> None:
         if (flag := self._column("failure_flag")) and any(flag.values):
             return  # Rsrat's times between failures
         if (column := self._guessed("created")) and column.is_whole:
             self._give(column, "time")  # its days are numbered, in no known unit
-        if (column := self._guessed("interval")) and column.rises == len(column.steps) > 1:
-            if not (
-                column.is_index or len(set(column.steps)) == 1 or column.rises >= _SUSPECT_RISES
-            ):
+        column = self._guessed("interval")
+        if column and (column.mostly_rises or column.rises == len(column.steps) > 1):
+            is_regular = len(set(column.steps)) == 1 or column.rises >= _SUSPECT_RISES
+            if not (is_regular and column.rises == len(column.steps)):
                 raise _doubt(
                     column, time="the time at each period's end", interval="the periods' lengths"
                 )
@@ -253,12 +351,16 @@ class _Table:
     def _check_effort(self) -> None:
         if not (column := self._guessed("effort")) or column.falls:
             return
-        always_rises = column.rises >= max(_SUSPECT_RISES, 0.75 * len(column.steps))
-        if column.says("running") or (
-            always_rises and self._has("cumulative") and not self._has("defects")
-        ):
+        always_rises = column.rises >= max(_FEW_STEPS, 0.75 * len(column.steps))
+        is_beside_totals = self._has("cumulative") and not self._has("defects")
+        is_likely_total = always_rises and column.grows_like_a_total
+        if (counts := self._column("defects")) and column.is_total_of(counts):
+            self._give(column, "cumulative")
+        elif column.says("running") or (is_likely_total and is_beside_totals):
             self._give(column, "cumulative_effort")
-        elif always_rises and column.rises >= _SURE_RISES and not self._has_total(column):
+        elif self._has_total(column):
+            return
+        elif is_likely_total or (always_rises and column.rises >= _SURE_RISES):
             raise _doubt(
                 column, cumulative_effort=_RUNNING_TOTAL, effort="the effort of each period"
             )
@@ -293,6 +395,14 @@ class _Table:
             f'has values under "{column.name}" that never fall. They were read as {reading}. If '
             f'that is wrong, set input.columns.{other} to "{column.name}".'
         )
+
+
+def _is_only_a_total(column: _Column) -> bool:
+    return {*words(column.name)} & {*listed("tables", "running")} == {"total"}
+
+
+def _names(columns: Iterable[_Column]) -> str:
+    return some((f'"{each.name}"' for each in columns), 6)
 
 
 def _doubt(column: _Column | None, **readings: str) -> InputError:

@@ -33,6 +33,7 @@ from srgm_report.tasks.settings import Input, Role
 from srgm_report.tasks.text import plural, some
 
 _SHORTEST_SPAN = 13  # days, of the rows of a table by sprint or by month
+_NAMED = re.compile(r"[^\W\d]+[\s.#-]*\d+")  # "Sprint 12"
 _NUMBERED = re.compile(r"[^\W\d]*[\s.#-]*(\d{1,4})")  # "12", "W12", "Week 12"
 
 
@@ -58,8 +59,8 @@ def read_counts(sheet: Sheet, file: Export, settings: Input) -> Export:
     if file.kind == "counts" and (unused := cells.unused()):
         names = some((f'"{name}"' for name in unused), 20)
         warnings.append(
-            f"has numbers that were not used, under {names}. To use them as the test effort, set "
-            "input.columns.effort or input.covariates."
+            f"has numbers that were not used, under {names}. If one of them is the test effort, "
+            "name it in input.columns.effort."
         )
     if sum(row.weeks for row in table.rows) > limits.MOST_WEEKS:
         raise too_long()
@@ -187,7 +188,8 @@ def _numbered(cells: Cells, role: Role | None, settings: Input, warnings: list[s
         if len(earlier) > 2 and last == sum(earlier) > 0 and cells.has("defects"):
             raise cells.error(len(earlier), "defects", "that looks like a total. Add a week column")
         return CountTable(tuple(rows), in_weeks=False)
-    if role in ("time", "interval"):
+    is_time = role in ("time", "interval")
+    if is_time and not all(_NAMED.fullmatch(text) for text in cells.texts(role)):
         times = cells.amounts(role)
         lengths = cells.steps(role, times) if role == "time" else times
         values = _values(cells)
@@ -225,7 +227,7 @@ def _numbered(cells: Cells, role: Role | None, settings: Input, warnings: list[s
     if role == "day":
         weeks = _days_in_weeks(rows, settings.units_per_week or 7)
         return CountTable(weeks, days=tuple(rows) if cells.covariates else ())
-    return CountTable(tuple(rows), first_week=numbers[0])
+    return CountTable(tuple(rows), first_week=numbers[0], in_weeks=not is_time)
 
 
 def _period_numbers(cells: Cells, role: Role) -> list[int]:

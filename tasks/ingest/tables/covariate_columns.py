@@ -34,11 +34,16 @@ def covariate_columns(cells: Cells, settings: Input) -> dict[str, int]:
             if keys[at]
             and at not in taken
             and not names_another_date(name)
-            and any(read_numbers(cells.with_covariate(at).texts("covariate"), whole=False))
+            and _may_be_testing(cells.with_covariate(at).texts("covariate"))
         ]
     elif "fault" in keys:
         places = [keys.index(name) for name in _PYSRAT if name in keys]
     return {one_line(header.names[at]): at for at in places}
+
+
+def _may_be_testing(texts: list[str]) -> bool:
+    amounts = list(filter(None, read_numbers(texts, whole=False)))
+    return min(amounts, default=0) > 0 and not any(text.startswith("#") for text in texts)
 
 
 def covariate_rows(cells: Cells) -> list[tuple[float, ...]]:

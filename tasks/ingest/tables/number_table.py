@@ -104,7 +104,7 @@ class Cells:
         names = []
         for at in (at for at, name in enumerate(header.names) if at not in used):
             texts = list(filter(None, self.with_covariate(at).texts("covariate")))
-            numbers = [each for each in read_numbers(texts, whole=False) if each is not None]
+            numbers = [each for each in _in_hours(texts, "") if each is not None]
             is_index = {after - before for before, after in pairwise(numbers)} == {1}
             if 2 * len(numbers) > len(texts) and not is_index:
                 names.append(shortened(header.names[at]) or f"column {at + 1}")

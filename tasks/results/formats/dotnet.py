@@ -66,6 +66,7 @@ class TrxReader(_OneRunReader):
         self._defining: Attributes = {}
         self._last_id = self._summary = ""
         self._has_run_error = False
+        self._error: str | None = None  # the end of the text of the RunInfo that is being read
 
     def open_times(self, attributes: Attributes) -> None:
         self._start = moment_in(attributes.get("start")) or self._start
@@ -102,7 +103,16 @@ class TrxReader(_OneRunReader):
         self._summary = attributes.get("outcome", "")
 
     def open_runinfo(self, attributes: Attributes) -> None:
-        self._has_run_error |= attributes.get("outcome") == "Error"
+        self._error = "" if attributes.get("outcome") == "Error" else None
+
+    def data(self, text: str) -> None:
+        if self._error is not None:
+            self._error = (self._error + text).rstrip()[-20:]
+
+    def close_runinfo(self) -> None:
+        # xUnit.net repeats each failed test as an error of the run.
+        self._has_run_error |= self._error is not None and not self._error.endswith("[FAIL]")
+        self._error = None
 
     def close(self) -> Contents:
         # When the test host crashes, the tests that it did not finish are left out.

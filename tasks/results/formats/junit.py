@@ -52,7 +52,7 @@ _OF_THE_RUN = {"NonTestSuiteFailure", "GoogleTestVerification", "Test suite fail
 # CTest writes a test that could not start as skipped too, but fails the run for it.
 _SKIPPED_ON_PURPOSE = ("SKIP_", "Disabled")
 # TestNG's results come under several suite names, none of which tells its tests apart.
-_TESTNG_COMMENT, _TESTNG_SUITE = "org.testng.reporters", "TestSuite"
+TESTNG_COMMENT, _TESTNG_SUITE = "org.testng.reporters", "TestSuite"
 
 
 @dataclass
@@ -78,8 +78,9 @@ class JUnitReader(XmlReader):
         self._hosts: set[str] = set()
         self._case: Attributes | None = None
         self._outcome: int | None = None
+        self._started: datetime | None = None
         self._passes: list[Attributes] = []
-        self._is_uncollected = self._is_nested = self._is_testng = self._has_suites = False
+        self._is_uncollected = self._is_nested = self._is_testng = self._is_whole_run = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
         # Nearly every element is a case, so those take a shorter way.
@@ -95,14 +96,13 @@ class JUnitReader(XmlReader):
             super().end(tag)
 
     def comment(self, text: str) -> None:
-        self._is_testng |= not self.path and _TESTNG_COMMENT in text
+        self._is_testng |= not self.path and TESTNG_COMMENT in text
 
     def open_testsuite(self, attributes: Attributes) -> None:
         self._add_passes()
         outer = self._suites[-1] if self._suites else None
         self._root = self._root if outer else attributes
         self._is_nested |= self.parent == "testsuite"
-        self._has_suites |= bool(outer)
         name, host = part_of_name(attributes.get("name", "")), attributes.get("hostname")
         place = outer.place if outer else ""
         if host and len(self._hosts) < 2:
@@ -130,12 +130,18 @@ class JUnitReader(XmlReader):
         for group, name in suite.broken:
             self.results.add(group, name, FAILED, place=suite.place, time=time)
 
-    open_testsuites, close_testsuites = open_testsuite, close_testsuite
+    def open_testsuites(self, attributes: Attributes) -> None:
+        self._is_whole_run = True
+        self.open_testsuite(attributes)
+
+    close_testsuites = close_testsuite
 
     def open_property(self, attributes: Attributes) -> None:
         if self._case is None and key(attributes.get("name", "")[:50]) in _PLACES:
             suite = self._suites[-1]
             suite.place = place_named(suite.place, attributes.get("value"))
+        elif attributes.get("name") == "sun.java.command":
+            self._started = _surefire_start(attributes.get("value", ""))
 
     def open_testcase(self, attributes: Attributes) -> None:
         self._case = attributes
@@ -245,17 +251,12 @@ class JUnitReader(XmlReader):
         results, root = self.results, self._root
         # In one run, a name that repeats is another browser's or another file's, and no rerun.
         is_one_run = len(self._hosts) > 1 or self._is_nested or root.get("name") in _OF_ONE_RUN
-        first = next(filter(None, self._suite_times), None)
+        first = next(filter(None, self._suite_times), self._started)
         for when, time in self._suite_times.items():
             results.set_time(time, first if is_one_run else when or first)
-        is_runners_root = "id" in root or root.get("name") in _OF_ONE_RUN
-        if (
-            is_runners_root
-            and root.get("tests") == "0"
-            and not self._has_suites
-            and "hostname" not in root
-        ):
-            results.add("", ABORTED, FAILED)  # as when Playwright's global set-up throws
+        # Surefire and Gradle write an empty suite for any class without tests, which is harmless.
+        if not results and (self._is_whole_run or root.get("name") == "pytest"):
+            results.add("", ABORTED, FAILED, time=results.time(first))
         _drop_parents(results)
         return Contents(
             "JUnit XML",
@@ -263,6 +264,12 @@ class JUnitReader(XmlReader):
             omits_broken_suites=root.get("name") == _JEST,
             is_in_own_folder=self._is_testng,
         )
+
+
+def _surefire_start(command: str) -> datetime | None:
+    """Surefire gives its suites no time, but names a file after the start of its run."""
+    found = re.search(r"(\d{4}-\d\d-\d\dT\d\d)-(\d\d)-(\d\d)_\d+-jvmRun", command)
+    return moment_in(":".join(found.groups())) if found else None
 
 
 @lru_cache(maxsize=10_000)

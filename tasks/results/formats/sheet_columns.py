@@ -143,7 +143,7 @@ def tables_in(grid: Grid) -> Iterator[Table]:
 
 def _column(name: str, cells: list[str]) -> Column:
     """A header such as "Passed?" asks a question, to which the cells say yes or no."""
-    if Column(name, ()).bare in listed("results", "question"):
+    if Column(name, ()).says("question"):
         cells = ["passed" if key(c) in _YES else "failed" if key(c) in _NO else c for c in cells]
     return Column(name, cells)
 

@@ -141,13 +141,15 @@ def _names(table: Table, sheet: str) -> list[str]:
     """A row without an id of its own is a step of the test above it."""
     naming, variants = _naming(table), table.named("variant")
     has_title = naming[-1] not in table.ids or naming[0] in table.named("tracked_id")
+    owns = [": ".join(filter(None, row)) for row in zip(*(c.cells for c in naming), strict=True)]
+    repeats = Counter(owns)
     names, last = [], ""
-    for at, first in enumerate(naming[0].cells):
-        own = ": ".join(filter(None, (column.cells[at] for column in naming)))
+    for at, (first, own) in enumerate(zip(naming[0].cells, owns, strict=True)):
         if first:
             last = own if has_title or not sheet else f"{sheet} {own}"
         variant = ", ".join(filter(None, (column.cells[at] for column in variants)))
-        name = last if first or not own else own
+        # The same title may stand under several ids, and is then another test each time.
+        name = last if first or not own else own if repeats[own] == 1 else f"{last} / {own}"
         names.append(f"{name} [{shortened(variant)}]" if name and variant else name)
     return names
 

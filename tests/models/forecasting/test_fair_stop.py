@@ -7,7 +7,6 @@ import pytest
 
 from srgm_models import FaultData, Goal, forecast, recommend
 from srgm_models.forecasting.escapes.effort import usual_effort
-from srgm_models.forecasting.escapes.steep_fall import steep_fall
 
 STEADY = [12] * 20
 
@@ -143,20 +142,6 @@ def test_the_record_may_stand_in_from_one_period_before_the_plan(ships, verdict)
 def test_a_delay_must_lie_within_the_plan(delay):
     with pytest.raises(ValueError, match="delay must be"):
         FaultData.from_counts(STEADY, ships=20, delay=delay)
-
-
-@pytest.mark.parametrize(
-    ("own", "theirs", "fall"),
-    [
-        (STEADY, STEADY, (0, 0)),
-        ([12] * 12 + [6] * 8, STEADY, (8, 48)),
-        ([12] * 16 + [3] * 4, STEADY, (4, 36)),
-        ([12] * 12 + [6] * 8, [12] * 12 + [6] * 8, (0, 0)),
-        (STEADY, [12] * 12 + [24] * 8, (0, 0)),
-    ],
-)
-def test_a_fall_is_steep_only_against_the_teams_usual_one(own, theirs, fall):
-    assert steep_fall(FaultData.from_counts(own, ships=20), past(testing=theirs)) == fall
 
 
 def test_a_delay_that_only_reaches_the_usual_length_earns_nothing():

@@ -50,5 +50,7 @@ class MailServer:
         if self.refusals:
             return self.refusals.pop(0)
         message = message_from_bytes(envelope.content, policy=policy.default)
+        # Python keeps the space before a subject that was folded onto a line of its own.
+        message.replace_header("Subject", message["Subject"].lstrip())
         self.received.append((envelope.rcpt_tos, message))
         return "250 OK"

@@ -34,6 +34,16 @@ def table(folder, header, *columns, **roles):
         ("t,Cum_Failures", [NUMBERS, TOTALS]),
         ("Week,Total bugs", [NUMBERS, COUNTS]),
         ("Week,Faults,x", [NUMBERS, TOTALS, COUNTS]),
+        ("Time,Failures", [NUMBERS[::-1], COUNTS[::-1]]),
+        ("Week,Failures", [NUMBERS[::-1], TOTALS[::-1]]),
+        ("Date,Defects", [map(sunday, NUMBERS[::-1]), TOTALS[::-1]]),
+        ("Sprint,Bugs found", [(f"Sprint {n}" for n in NUMBERS), COUNTS]),
+        ("Week,Defects per week", [NUMBERS, COUNTS]),
+        (
+            "Week,UI bugs,API bugs,All bugs",
+            [NUMBERS, [n // 2 for n in COUNTS], [n - n // 2 for n in COUNTS], COUNTS],
+        ),
+        ("T,FC,E,Laplace", [NUMBERS, COUNTS, TOTALS, [-1.5] * 12]),
     ],
 )
 def test_the_counts_are_found_in_periods_of_equal_length(tmp_path, header, columns):
@@ -65,6 +75,8 @@ def test_effort_is_found_whether_or_not_it_is_a_running_total(tmp_path, header, 
         ("Cum_Failures,Test hours", [NUMBERS, TIMES]),
         ("Error no,Time between errors", [NUMBERS, GAPS]),
         ("Time", [GAPS]),
+        ("Fault no,Elapsed time", [range(8, 0, -1), TIMES[::-1]]),
+        ("Fault no,Elapsed time", [[1, 2, 3, 5, 6, 7, 8, 9], TIMES]),
     ],
 )
 def test_a_row_for_each_fault_gives_failure_times(tmp_path, header, columns):
@@ -78,6 +90,8 @@ def test_a_row_for_each_fault_gives_failure_times(tmp_path, header, columns):
         ("Week,Failures", [*TOTALS[:3], 31, 33, 34, 35], ("defects", "cumulative")),
         ("Week,Failures", range(20, 260, 20), ("defects", "cumulative")),
         ("Faults,Hours", list(accumulate(HOURS)), ("effort", "cumulative_effort")),
+        ("Week,Failures", [20, 45, 60, 66, 68], ("defects", "cumulative")),
+        ("Faults,Hours", [40, 82, 120, 160, 198, 240], ("effort", "cumulative_effort")),
         ("Faults,Time", [2, 3, 7, 8], ("interval", "time")),
         ("No,Failure time", GAPS, ("failure_gap",)),
     ],
@@ -90,6 +104,40 @@ def test_real_doubt_is_refused_with_a_setting_for_each_reading(tmp_path, header,
         assert f'input.columns.{role} to "{name}"' in str(refusal.value)
     readings = {table(tmp_path, header, first, column, **{role: name}).periods for role in roles}
     assert len(readings) == len(roles)
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "problem"),
+    [
+        ("Time,Failures", [[51, 52, *range(1, 11)], COUNTS], "two ways"),
+        ("Week,Failures", [NUMBERS, [*TOTALS[:9], 79, 83, 85]], "two ways"),
+        ("Fault no,Elapsed time", [NUMBERS, [10, 20, 40, 30, 50, 60, 70, 80]], "two ways"),
+        ("Week,UI bugs,API bugs", [NUMBERS, COUNTS, HOURS], "several columns"),
+        ("Date,Dev,Prod", [map(sunday, NUMBERS), COUNTS, HOURS], "only dates and numbers"),
+        ("FC,F", [NUMBERS, HOURS], "only to number its rows"),
+    ],
+)
+def test_a_slip_or_a_second_count_does_not_change_the_reading_in_silence(
+    tmp_path, header, columns, problem
+):
+    with pytest.raises(InputError, match=problem):
+        table(tmp_path, header, *map(list, columns))
+
+
+def test_a_total_may_be_that_of_its_row(tmp_path):
+    totals = [20, 25, 28, 30, 33, 36, 40]
+    series = table(
+        tmp_path, "Week,Major,Minor,Total", NUMBERS, [9] * 7, [n - 9 for n in totals], totals
+    )
+    assert weekly(series) == totals
+
+
+@pytest.mark.parametrize(("kind", "counted"), [("Failure-count", 31), ("Time-between-failures", 3)])
+def test_a_description_above_bare_numbers_says_what_they_are(tmp_path, kind, counted):
+    assert (
+        read(tmp_path, f"X1\n--\n\nFormat: {kind} data\n-------\n\n1\t4\n2\t12\n3\t15\n").counted
+        == counted
+    )
 
 
 def test_small_counts_that_only_rise_stay_counts_and_the_other_reading_is_named(tmp_path):
@@ -132,3 +180,5 @@ def test_a_polish_file_is_detected_and_a_wrong_encoding_is_an_error(tmp_path):
     assert read(tmp_path, content).defects[0].component == "Płatności"
     with pytest.raises(InputError, match=r"input\.encoding"):
         read(tmp_path, content, input={"encoding": "utf-8"})
+    with pytest.raises(InputError, match=r"input\.encoding"):
+        read(tmp_path, content.decode("cp1250").replace("ł", "é"), input={"encoding": "cp1252"})

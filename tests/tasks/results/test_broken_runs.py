@@ -26,7 +26,7 @@ def test_a_jest_suite_that_did_not_load_is_blocked_until_it_is_back(tmp_path):
     write(tmp_path / "1.xml", jest(0, "cart", "pay", "search", "tax"))
     write(tmp_path / "2.xml", jest(1, "cart", "search", "tax"))
     assert standing(tmp_path).failing == ("pay::a", "pay::b")
-    write(tmp_path / "3.xml", jest(2, "cart"))  # a rerun of a part says nothing about the rest
+    write(tmp_path / "cart.xml", jest(2, "cart"))  # a rerun of a part says nothing about the rest
     write(tmp_path / "4.xml", jest(3, "pay"))
     assert counts(standing(tmp_path)) == (8, 0, 0, 0, 0)
 
@@ -104,6 +104,53 @@ def test_a_crash_of_the_test_host_outlasts_a_rerun_of_the_failures(tmp_path):
     assert counts(standing(tmp_path))[:2] == (3, 0)
 
 
+def test_a_smoke_test_does_not_repair_a_longer_run_that_was_aborted(tmp_path):
+    write(tmp_path / "full-1.xml", junit(at(0), "pytest", a="pass", b="pass", c="pass"))
+    aborted = junit(at(1), "pytest", a="pass").replace("</testsuite>", "<testcase/></testsuite>")
+    write(tmp_path / "full-2.xml", aborted)
+    write(tmp_path / "smoke.xml", junit(at(2), "pytest", a="pass"))
+    assert standing(tmp_path).failing == ("pytest::(aborted run)",)
+
+
+def test_a_run_that_lost_most_of_its_suites_is_no_rerun(tmp_path):
+    write(tmp_path / "1.xml", jest(0, "cart", "pay", "search"))
+    write(tmp_path / "2.xml", jest(1, "cart"))
+    assert len(standing(tmp_path).failing) == 4
+
+
+def test_an_empty_run_fails_until_its_job_runs_again(tmp_path):
+    empty = f'<testsuite name="pytest" tests="0" hostname="ci" timestamp="{at(0)}"/>'
+    write(tmp_path / "e2e-mon.xml", f"<testsuites>{empty}</testsuites>")
+    write(tmp_path / "unit-tue.xml", junit(at(1), "unit", a="pass"))
+    assert standing(tmp_path).failed == 1
+    write(tmp_path / "e2e-wed-rerun.xml", junit(at(2), "e2e", a="pass"))
+    assert standing(tmp_path).failed == 0
+
+
+@pytest.mark.parametrize(("text", "failed"), [("Shop.Pays [FAIL]", 1), ("Test host crashed", 2)])
+def test_xunits_echo_of_a_failure_is_no_crash(tmp_path, text, failed):
+    content = (
+        '<TestRun><Results><UnitTestResult testId="1" testName="Pays" outcome="Failed"/></Results>'
+        f'<ResultSummary outcome="Failed"><RunInfo outcome="Error"><Text>{text}</Text>\n</RunInfo>'
+        "</ResultSummary></TestRun>"
+    )
+    assert standing(write(tmp_path / "a.trx", content)).failed == failed
+
+
+def test_mavens_own_file_stands_for_testngs_and_is_dated_by_its_command(tmp_path):
+    command = "surefirebooter.jar target/surefire 2026-03-02T10-11-12_191-jvmRun1 surefire.tmp"
+    write(
+        tmp_path / "TEST-TestSuite.xml",
+        '<testsuite name="TestSuite"><properties><property name="os.name" value="Linux"/>'
+        f'<property name="sun.java.command" value="{command}"/></properties>'
+        '<testcase classname="shop.Cart" name="adds[1]"/></testsuite>',
+    )
+    write(tmp_path / "testng-results.xml", "<testng-results/>")
+    copy = '<testsuite name="Mobile"><testcase classname="shop.Cart" name="adds"/></testsuite>'
+    write(tmp_path / "Suite/Mobile.xml", f"<!-- org.testng.reporters.JUnitXMLReporter -->{copy}")
+    assert (standing(tmp_path).tests, standing(tmp_path).last_day) == (1, START)
+
+
 def test_testngs_copies_of_a_result_count_once(tmp_path):
     cases = '<testcase classname="shop.Cart" name="adds"/>'
     for name, comment, suite in (
@@ -134,10 +181,16 @@ def test_a_sheets_dates_are_found_by_the_words_of_their_header(tmp_path, header)
     [
         "编号,功能测试描述,预期结果,实际结果\n1,登录,正常,通过\n2,付款,正常,未通过",
         "用例名称,是否通过\n登录,是\n付款,否",
+        "用例名称,Status 是否通过\n登录,是\n付款,否",
     ],
 )
 def test_a_sheet_in_chinese(tmp_path, content):
     assert counts(standing(write(tmp_path / "a.csv", content))) == (1, 1, 0, 0, 0)
+
+
+def test_one_title_under_two_ids_is_two_tests(tmp_path):
+    content = "Test ID,Title,Result\n1.1,Desktop,Pass\n,Search,Pass\n1.2,Mobile,Pass\n,Search,Fail"
+    assert counts(standing(write(tmp_path / "a.csv", content))) == (3, 1, 0, 0, 0)
 
 
 def test_more_results_than_the_limit_are_refused_but_repeats_do_not_count(tmp_path, monkeypatch):

@@ -1,13 +1,14 @@
 """A pass is evidence only for where and when it ran."""
 
 import json
-from datetime import date
+from datetime import UTC, date
 
 import pytest
 
 from srgm_report.tasks.history import load_results
 from srgm_report.tasks.intake import forget, take_in
-from srgm_report.tasks.results import standing_of
+from srgm_report.tasks.results import LogBuilder, read_paths, standing_of
+from srgm_report.tasks.settings import Settings
 from support.exports import make_project, write
 from support.results import junit, log, standing
 
@@ -43,6 +44,9 @@ def properties(when, outcome, place):
         ("windows/junit.xml", "linux/junit.xml", 1),
         ("junit-py3.9.xml", "junit-py3.12.xml", 1),
         ("build-1/tablet/junit.xml", "build-2/phone/junit.xml", 1),
+        ("windows-10/junit.xml", "windows-11/junit.xml", 1),
+        ("android-13/junit.xml", "android-14/junit.xml", 1),
+        ("chrome-120/junit.xml", "chrome-121/junit.xml", 0),
         ("build-1/junit.xml", "build-2/junit.xml", 0),
         ("2026-03-01/windows/junit.xml", "a1b2c3d4/windows/rerun.xml", 0),
     ],
@@ -70,10 +74,16 @@ def test_a_file_may_name_the_place(tmp_path, written, suffix, one, other):
         assert (tests.passed, tests.failed) == expected
 
 
-def test_results_from_before_a_place_was_named_are_of_the_first_one(tmp_path):
+@pytest.mark.parametrize(("is_new", "expected"), [(False, (1, 0)), (True, (2, 1))])
+def test_only_results_that_1_3_stored_are_of_the_first_place_named(tmp_path, is_new, expected):
     write(tmp_path / "1.xml", junit(FIRST, x="fail"))
     write(tmp_path / "2.xml", properties(LATER, "pass", "Linux"))
-    assert (standing(tmp_path).tests, standing(tmp_path).failed) == (1, 0)
+    builder = LogBuilder(UTC)
+    for file in read_paths([tmp_path], Settings(name="Shop")):
+        packed, rows = builder.pack(file)
+        builder.add(packed._replace(names_places=is_new or "2.xml" in file.name), rows)
+    tests = standing_of(builder.build(), date.min, date(2026, 3, 2))
+    assert (tests.tests, tests.failed) == expected
 
 
 def test_each_pass_goes_stale_by_itself(tmp_path):

@@ -65,11 +65,13 @@ def hours(amount):
 
 
 @pytest.mark.parametrize(
-    ("name", "causes"), [("team-b.csv", ["replaced effort"]), ("team-a-2026-03-29.csv", [])]
+    ("table", "causes"),
+    [(hours(80), ["replaced effort"]), (hours(40).replace(",40", ",45", 2), [])],
+    ids=["other figures", "two corrections"],
 )
-def test_only_a_table_of_the_same_name_replaces_another_unasked(project, name, causes):
+def test_a_table_of_effort_replaces_another_unasked_only_to_correct_it(project, table, causes):
     arrive(project, "team-a.csv", hours(40))
-    assert blocking(arrive(project, name, hours(80), age=30)) == causes
+    assert blocking(arrive(project, "team-a-2026-03-29.csv", table, age=30)) == causes
     accept(project)
     assert blocking(stored_series(project, take_in(project))) == []
 

@@ -39,6 +39,12 @@ def test_one_that_leaves_without_a_fix_blocks_until_it_is_accepted(team, changed
     assert team.report(20, changed).summary.go
 
 
+@pytest.mark.parametrize("status", ["Failed QA", "Fix failed", "Verification failed"])
+def test_a_fix_that_failed_its_check_leaves_it_open(team, status):
+    team.report(18, defect(1))
+    assert not team.report(19, defect(1, status=status, resolution="Fixed")).summary.go
+
+
 def test_a_waiver_clears_it_too(team):
     team.report(18, defect(1))
     team.report(19, WITHOUT_A_FIX["won't fix"])

@@ -116,10 +116,7 @@ def test_one_accept_is_enough_for_a_held_export_and_its_doubts(team):
     team.report(18, defect(1), *(defect(n, "Trivial") for n in (2, 3, 4)))
     export = team.export(19, defect(1, status="Closed", resolution="Later"))
     (held,) = take_in(team.project).held
-    assert (
-        "also to accept the open defects that were deferred, moved or have vanished: S-1"
-        in held.reason
-    )
+    assert "closed without a fix, downgraded, deferred, moved or left out: S-1" in held.reason
     accept(team.project, [export.name])
     assert team.report().summary.go
 
