@@ -20,8 +20,9 @@ from scipy import optimize
 from shipping import FEWEST_DEFECTS, FEWEST_WEEKS, read_releases
 
 from srgm_models import FaultData, forecast
+from srgm_models.data import ESCAPE_PERIODS
 from srgm_models.forecasting.escapes.groups import Group, escaped_so_far, mean_shares, share_out
-from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS, shipped_records
+from srgm_models.forecasting.escapes.ship_records import shipped_records
 from srgm_models.forecasting.paths import Draws
 from srgm_models.forecasting.prior import SHARING, Sharing
 
@@ -76,8 +77,8 @@ def cases(releases: Path, components: Path) -> Iterator[Case]:
 
     for release in table.itertuples():
         ships = int(release.ships)
-        came = escaped_so_far(at_age(release, ships + FIELD_PERIODS))
-        is_followed = len(release.counts) >= ships + FIELD_PERIODS or release.finished
+        came = escaped_so_far(at_age(release, ships + ESCAPE_PERIODS))
+        is_followed = len(release.counts) >= ships + ESCAPE_PERIODS or release.finished
         before = table[(table["product"] == release.product) & (table["start"] < release.start)]
         for lead in (lead for lead in LEADS if ships - lead >= FEWEST_WEEKS):
             data = at_age(release, ships - lead)

@@ -23,9 +23,9 @@ from scipy import optimize, stats
 from scoring import QUANTILES
 
 from srgm_models import FaultData, forecast, model, simulate
+from srgm_models.data import ESCAPE_PERIODS
 from srgm_models.forecasting.escapes.lining_up import LinedUp, Terms
 from srgm_models.forecasting.escapes.ship_records import (
-    FIELD_PERIODS,
     ShipRecord,
     lack_field_reports,
     shipped_records,
@@ -67,9 +67,9 @@ def cases(path: Path, thinned_to: int | None = None) -> Iterator[Case]:
 
     for release in table[table["ships"] >= FEWEST_WEEKS].itertuples():
         ships = int(release.ships)
-        if len(release.counts) < ships + FIELD_PERIODS and not release.finished:
+        if len(release.counts) < ships + ESCAPE_PERIODS and not release.finished:
             continue
-        record = ShipRecord.of(whole := at_age(release, ships + FIELD_PERIODS))
+        record = ShipRecord.of(whole := at_age(release, ships + ESCAPE_PERIODS))
         before = table[(table["product"] == release.product) & (table["start"] < release.start)]
         for lead in (lead for lead in LEADS if ships - lead >= FEWEST_WEEKS):
             data = at_age(release, ships - lead)
@@ -82,7 +82,7 @@ def cases(path: Path, thinned_to: int | None = None) -> Iterator[Case]:
 
 def thinned(table: pd.DataFrame, escapes: int) -> pd.DataFrame:
     random = np.random.default_rng(escapes)
-    came = table.apply(lambda each: each.counts[int(each.ships) :][:FIELD_PERIODS].sum(), axis=1)
+    came = table.apply(lambda each: each.counts[int(each.ships) :][:ESCAPE_PERIODS].sum(), axis=1)
     shares = escapes / came.groupby(table["product"]).transform("median").clip(lower=escapes)
     return table.assign(counts=list(map(random.binomial, table["counts"], shares)))
 
@@ -93,7 +93,7 @@ def rows_of(case: Case) -> list[dict[str, object]]:
         replace(case.data, ships=None), earlier=[replace(d, ships=None) for d in case.earlier]
     )
     lined_up = LinedUp(ShipRecord.of(case.data), records := shipped_records(case.earlier))
-    by_plan, in_field = (blind.new_faults(lined_up.lead + weeks) for weeks in (0, FIELD_PERIODS))
+    by_plan, in_field = (blind.new_faults(lined_up.lead + weeks) for weeks in (0, ESCAPE_PERIODS))
     counts = []
     if not lack_field_reports(records):  # or the report gives no escapes
         counts.append(("escapes", in_field - by_plan, lined_up.escapes))

@@ -17,7 +17,8 @@ from deciding import conclusion_of
 from shipping import Case, cases
 
 from srgm_models import FaultData, Goal
-from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS, shipped_records
+from srgm_models.data import ESCAPE_PERIODS
+from srgm_models.forecasting.escapes.ship_records import shipped_records
 
 HALVED_WEEKS, HALVINGS = 8, 5
 SEASONS, TEST_WEEKS = 300, 20
@@ -83,15 +84,15 @@ def after_a_delay(seed: int) -> Marks:
     """A busier release than usual takes the recommended date, and one of its futures comes true."""
     random = np.random.default_rng(seed)
     weekly, ahead = random.choice([4, 10, 25]), random.choice([0, 2, 4])
-    in_field = weekly * random.uniform(3, 10) / FIELD_PERIODS
-    rates = np.repeat([weekly, in_field], [TEST_WEEKS, FIELD_PERIODS])
+    in_field = weekly * random.uniform(3, 10) / ESCAPE_PERIODS
+    rates = np.repeat([weekly, in_field], [TEST_WEEKS, ESCAPE_PERIODS])
     earlier = [
         FaultData.from_counts(random.poisson(rates * size), ships=TEST_WEEKS)
         for size in random.lognormal(0, 0.25, 5)
     ]
     counts = random.poisson(weekly * random.uniform(1.3, 3), TEST_WEEKS - ahead)
     advice = conclusion_of(FaultData.from_counts(counts, ships=TEST_WEEKS), earlier)
-    if not (advice.recommended and ahead < advice.recommended.ahead <= FIELD_PERIODS):
+    if not (advice.recommended and ahead < advice.recommended.ahead <= ESCAPE_PERIODS):
         return []
     outlook, weeks = advice.futures.all_severities, round(advice.recommended.ahead)
     future = random.integers(len(outlook.remaining))

@@ -42,6 +42,9 @@ Files = Annotated[
     list[Path],
     typer.Argument(metavar="FILE...", help="Exports, tables of counts or effort, or one project."),
 ]
+Overview = Annotated[
+    Path, typer.Option(metavar="DIR", help="Where the overview of several projects goes.")
+]
 Projects = Annotated[
     list[Path], typer.Argument(metavar="DIR...", help="Folders with an srgm.toml.")
 ]
@@ -221,9 +224,7 @@ def run(
     resend: Annotated[
         bool, typer.Option("--resend", help="Mail the report even to those who have it.")
     ] = False,
-    overview: Annotated[
-        Path, typer.Option(metavar="DIR", help="Where the overview of several projects goes.")
-    ] = Path(),
+    overview: Overview = Path(),
 ) -> None:
     """Run the weekly flow once."""
     from srgm_report.cli.running import run_projects
@@ -345,11 +346,12 @@ def serve(
     limit: Annotated[
         int, typer.Option(min=1, metavar="NUMBER", help="How many projects may run at once.")
     ] = 2,
+    overview: Overview = Path(),
 ) -> None:
     """Run on the schedule and on each new export, with Prefect's server and UI."""
     from srgm_report.cli.serve_and_deploy import serve_projects
 
-    serve_projects(folders, host, port, state, limit)
+    serve_projects(folders, host, port, state, limit, overview)
 
 
 @command()

@@ -26,7 +26,7 @@ def run_projects(
             stack.enter_context(embedded_server(meanwhile="srgm_report.flows.many_projects"))
             from srgm_report.cli.showing import show_report
             from srgm_report.flows.many_projects import run_each
-            from srgm_report.tasks.report import OverviewRow, write_overview
+            from srgm_report.tasks.report import overview_row, write_overview
 
         endings = stack.enter_context(closing(run_each(folders, dry_run=dry_run, resend=resend)))
         for folder in folders:
@@ -40,7 +40,8 @@ def run_projects(
             if problem := ending.problem:
                 console.fail(problem if len(folders) == 1 else f"{folder}: {problem}")
                 exit_codes.add(ending.exit_code)
-            rows.append(OverviewRow(folder, run.report.summary if run else None, problem))
-    if len(folders) > 1:
+            if len(folders) > 1:
+                rows.append(overview_row(folder, problem, run.report if run and dry_run else None))
+    if rows:
         console.out.print(f"\nOverview: {write_overview(rows, overview)}")
     raise typer.Exit(min(exit_codes, default=0))

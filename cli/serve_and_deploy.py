@@ -24,7 +24,7 @@ _EXIT_SECONDS = 8  # Prefect's runner would go on trying a dead server for minut
 
 
 def serve_projects(
-    folders: Sequence[Path], host: str, port: int, state: Path | None, limit: int
+    folders: Sequence[Path], host: str, port: int, state: Path | None, limit: int, overview: Path
 ) -> None:
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         if not any(map(_is_sound, folders)):
@@ -46,9 +46,14 @@ def serve_projects(
             return starter
 
         starters = list(_each(projects, take_on).values())
+        kept_in = overview if len(folders) > 1 else None
+        if kept_in:
+            console.out.print(f"Overview: {kept_in / 'overview.html'}")
         console.out.print(f"Prefect UI: {server.address}\nServing. Ctrl-C stops.")
         service.run(
-            lambda stop: look_after(starters, folders, stop, lambda: _check(server, projects))
+            lambda stop: look_after(
+                starters, folders, stop, lambda: _check(server, projects), kept_in
+            )
         )
     console.err.print("Stopped.")
 

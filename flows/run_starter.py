@@ -10,6 +10,7 @@ from pathlib import Path
 from threading import Event
 
 from srgm_report.flows.deployments import Deployed
+from srgm_report.flows.overview_keeper import OverviewKeeper
 from srgm_report.flows.supervision import bury_killed_runs
 from srgm_report.flows.watcher import InboxWatch
 from srgm_report.tasks.deliver import report_failure, send_waiting_notices
@@ -116,6 +117,7 @@ def look_after(
     folders: Sequence[Path],
     stop: Event,
     check_server: Callable[[], None] = lambda: None,
+    overview: Path | None = None,
 ) -> None:
     """Until `stop` is set, or `check_server` raises. Slow mail must not delay the inboxes."""
 
@@ -131,6 +133,8 @@ def look_after(
         pool.submit(repeat, _CARE_SECONDS, tending),
         pool.submit(repeat, _CARE_SECONDS, [lambda _: check_server()]),
     ]
+    if overview:
+        loops.append(pool.submit(repeat, _CARE_SECONDS, [OverviewKeeper(folders, overview).tend]))
     try:
         for finished in wait(loops, return_when=FIRST_COMPLETED).done:
             finished.result()

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
+ESCAPE_PERIODS = 26  # after shipping, in which a defect counts as escaped, by default
 _PACE_PERIODS = 8  # the recent periods whose effort is assumed to go on
 
 
@@ -94,6 +95,8 @@ class FaultData:
     ships: float | None = None  # the periods after which it shipped, or is planned to
     delay: float = 0.0  # the periods of testing by which that is later than it was first planned
     groups: Mapping[str, Array] = field(default_factory=dict)  # parts of the counts, by name
+    escape_periods: int = ESCAPE_PERIODS
+    found_by_shipping: int | None = None  # if that is known, for one that shipped within a period
 
     @classmethod
     def from_counts(
@@ -106,6 +109,7 @@ class FaultData:
         ships: float | None = None,
         delay: float = 0.0,
         groups: Mapping[str, ArrayLike] | None = None,
+        escape_periods: int = ESCAPE_PERIODS,
     ) -> Self:
         """Faults found in each period, with the effort spent and the periods' lengths if known.
 
@@ -113,6 +117,7 @@ class FaultData:
         `ships` is the periods after which the release shipped, or is planned to. It may be 0.
         `delay` is how many of those were added to its first plan, to test the same scope more.
         `groups` are parts of the counts that do not overlap, such as each component's.
+        `escape_periods` is how long after shipping a defect counts as escaped.
         """
         found = _amounts("counts", counts)
         if not len(found):
@@ -137,8 +142,12 @@ class FaultData:
             raise ValueError(f"ships must be a number of periods from 0 on, but is {ships!r}")
         if not (isinstance(delay, Real) and 0 <= float(delay) <= (ships or 0)):
             raise ValueError(f"delay must be a number of periods from 0 to ships, but is {delay!r}")
+        if not (isinstance(escape_periods, int) and escape_periods > 0):
+            raise ValueError(f"escape_periods must be 1 or more, but is {escape_periods!r}")
         schedule = Schedule(spans, spent, float(np.median(spans)), measures)
-        return cls(found, schedule, ships=ships, delay=delay, groups=parts)
+        return cls(
+            found, schedule, ships=ships, delay=delay, groups=parts, escape_periods=escape_periods
+        )
 
     @classmethod
     def from_times(cls, times: ArrayLike, end: float | None = None) -> Self:

@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from srgm_models.bursts import without_bulk_filing
 from srgm_models.data import Array, FaultData, increments
 from srgm_models.forecasting.escapes.groups import Group, escaped_so_far, share_out
-from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS, ShipRecord, lead_of
+from srgm_models.forecasting.escapes.ship_records import ShipRecord, UsualTesting, lead_of
 from srgm_models.forecasting.escapes.shipping import Escapes
 from srgm_models.forecasting.paths import Draws, Paths
+from srgm_models.forecasting.prior import DELAY
 
 _NEAREST = 0.1  # the share of the simulations that give `continued` its pace
 
@@ -29,6 +30,7 @@ class Forecast:
     learnt: float = 0.0  # the share of the futures that follow them
     strays: int = 0  # found before testing began: they count as found, but show no trend
     lined_up: int = 0  # the shipped releases that it is lined up with
+    short_phase: UsualTesting | None = None  # if those releases were tested only briefly
     knows_escapes: bool = False  # whether earlier releases show what users report
     _escapes: Escapes | None = field(default=None, repr=False)
     _trickle: float | None = field(default=None, repr=False)
@@ -61,7 +63,7 @@ class Forecast:
         return self._paths.new_faults(periods)
 
     def escapes(self, after: float = 0) -> Draws:
-        """Draws of the defects in the 26 periods after shipping, if it ships `after` more.
+        """Draws of the defects in the escape window, if it ships `after` more.
 
         Unless it `knows_escapes`, these are all the faults left then, which is the most that can
         escape. If the earlier releases had a trickle of reports, they range from that to all.
@@ -70,26 +72,26 @@ class Forecast:
         found, lead = self.new_faults(after), self.lead
         if lead is not None and lead < 0:
             so_far = round(ShipRecord.of(self.data).escapes)
-            to_come = self.new_faults(max(round(FIELD_PERIODS + lead, 9), 0))
+            to_come = self.new_faults(max(round(self.data.escape_periods + lead, 9), 0))
             return so_far + (to_come if self.knows_escapes else self.remaining)
         if not self.knows_escapes:
             left = self.remaining - found
             least = np.minimum(left, self._trickle or np.inf) / np.maximum(left, 1)
             return np.asarray(np.rint(left * least ** np.linspace(0, 1, len(left))), np.int64)
         if self._escapes is None or lead is None:
-            return self.new_faults(after + FIELD_PERIODS) - found
+            return self.new_faults(after + self.data.escape_periods) - found
         if after < (first_plan := self._escapes.lead):
             return self._escapes.on_plan + self.new_faults(first_plan) - found
         return self._escapes.after_delay(after - first_plan)
 
     def final_escapes(self) -> Draws:
-        """Draws of all 26 periods' escapes of a release that has shipped, with those so far."""
+        """Draws of all the escapes of a release that has shipped, with those so far."""
         if self.lead is None or self.lead > 0:
             raise ValueError("final_escapes is for a release that has shipped; use escapes()")
         if self.knows_escapes:
             return self.escapes()
         so_far = round(ShipRecord.of(self.data).escapes)
-        return so_far + self.new_faults(max(round(FIELD_PERIODS + self.lead, 9), 0))
+        return so_far + self.new_faults(max(round(self.data.escape_periods + self.lead, 9), 0))
 
     def escapes_by_group(self, after: float = 0) -> dict[Group, Draws]:
         """The draws of `escapes`, or once shipped of `final_escapes`, shared among the groups.
@@ -118,10 +120,21 @@ class Forecast:
 
     def intensity(self, after: float = 0) -> Array:
         """The same, per unit of time, or of effort if given. A pause takes the next period's."""
+        if self.short_phase and not after:
+            return self._observed_intensity
         column = self._paths.tested_column(after)
         intensity = self._paths.rates[:, column] / self._paths.work[column]
         # Today's figure must not depend on testing that is only planned.
         return np.asarray(intensity if after else intensity * self._paths.as_lately)
+
+    @cached_property
+    def _observed_intensity(self) -> Array:
+        """A short test phase has no curve to read its rate from, so its last periods give it."""
+        history, last = self.data.tested, slice(-DELAY.pace_periods, None)
+        found = np.random.default_rng(0).gamma(
+            history.counts[last].sum() + 0.5, size=len(self.remaining)
+        )
+        return np.asarray(found / history.schedule.work[last].sum())
 
     def full_rate(self, after: float = 0) -> Array:
         """As `rate`, but with no less effort than lately: testing less makes nothing better."""
@@ -165,7 +178,8 @@ class Forecast:
         Their share is taken from the later half of the faults found, with its uncertainty. Users
         may report another mix: `escaped` is a usual release's escapes, inside it and outside.
         """
-        part = replace(self.data, counts=FaultData.from_counts(counts).counts, groups={})
+        checked = FaultData.from_counts(counts).counts
+        part = replace(self.data, counts=checked, groups={}, found_by_shipping=None)
         if len(part) != len(self.data) or (part.counts > self.data.counts).any():
             raise ValueError("counts must give a part of each period's faults")
         later = self.data.cumulative >= self.data.found / 2

@@ -179,6 +179,12 @@ ESCAPES = Analogy(
     memory=0.35, decline=0.08, follows=0.52, blend=0.2,
     spread=0.24, chance=0.8, variety=0.75, conflict=0.2,
 )  # fmt: skip
+# A sprint has few escapes and no growth curve of its own. So it is compared with more releases, and
+# only with those. No public data has such short releases, so these values are reasoned, not fitted.
+SPRINT_ESCAPES = Analogy(
+    memory=0.8, decline=0.0, follows=0.75, blend=0.0,
+    spread=0.24, chance=0.8, variety=0.5, conflict=0.0,
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -298,6 +304,9 @@ class Proof:
     # earlier release cannot reach it, because its dates held too seldom.
     learnt: float = 0.8
     early: float = 1.0  # periods before the plan, from which the record may stand in for a fall
+    # For a team whose test phases are short, as shares of its usual release's:
+    early_share: float = 0.25  # of the time, in place of `early`
+    least_found: float = 0.4  # of the faults, below which a release was hardly tested
 
 
 PROOF = Proof()
@@ -327,10 +336,31 @@ class Steady:
     least_now: float = 0.75
     least_this_year: float = 0.3
     by_chance: float = 0.75  # by which the square root of a quarter's count may fall short of those
-    while_rising: int = 4  # the last periods, which give the rate if theirs is higher
 
 
 STEADY = Steady()
+
+
+@dataclass(frozen=True)
+class Monitoring:
+    """How a step in a level rate is found. See change_points.py. Tuned on simulated counts."""
+
+    fewest_periods: int = 8
+    year: int = 52  # the last periods, which are all that is looked at
+    shortest_baseline: int = 5
+    oldest: int = 26  # the periods ago up to which a step is looked for
+    lately: int = 4  # the last periods, which are never part of the baseline
+    factors: tuple[float, ...] = (1.8, 2.5, 4.0)  # by which the rate may rise or fall
+    odds: float = 0.42  # of a rise in the last period, against no change
+    fading: float = 1.25  # the odds of an older step are lower, by its age to this power
+    usual_drift: float = 0.2  # the mean of the drift's exponential prior
+    caution: float = 2.0  # the log odds of a step are lower by this many times the noise
+
+
+MONITORING = Monitoring()
+MONITORING_NOISE = Prior(
+    bursts=(0.1, 0.25, 0.4, 0.6, 0.9), drifts=(0.02, 0.2, 0.4, 0.7), trust=1, recency=0
+)
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from srgm_models.forecasting.escapes.ship_records import (
     lack_field_reports,
     lead_of,
     shipped_records,
+    short_phase,
     trickle,
     until_shipping,
 )
@@ -61,7 +62,9 @@ def forecast(
     """
     plan = None if planned_effort is None else np.array(planned_effort, ndmin=1)
     named = None if members is None else tuple(members)
-    return Simulation(seed, tuple(map(_counted, earlier)), plan, named).forecast(data)
+    data = _counted(data)
+    past = tuple(replace(_counted(each), escape_periods=data.escape_periods) for each in earlier)
+    return Simulation(seed, past, plan, named).forecast(data)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +97,7 @@ class Simulation:
             earlier=baseline.earlier,
             learnt=baseline.learnt,
             lined_up=fitted.lined_up,
+            short_phase=short_phase(records) if fitted.lined_up else None,
             knows_escapes=fitted.knows_escapes,
             _escapes=fitted.escapes,
             _trickle=trickle(records),

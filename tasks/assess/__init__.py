@@ -2,7 +2,7 @@
 
 from srgm_report.tasks.assess.assessment import Assessment, assess
 from srgm_report.tasks.assess.inputs.preparing import prepare
-from srgm_report.tasks.assess.inputs.shipped_releases import FEWEST_FOR_USUAL, ShippedRelease
+from srgm_report.tasks.assess.inputs.shipped_releases import ShippedRelease, fewest_for_usual
 from srgm_report.tasks.assess.inputs.timeline import Moment
 from srgm_report.tasks.assess.models.activities import Activities
 from srgm_report.tasks.assess.models.engineering import KsPlot
@@ -13,12 +13,12 @@ from srgm_report.tasks.assess.replays.past_forecasts import PastForecast, replay
 from srgm_report.tasks.assess.replays.track_record import TrackRecord
 from srgm_report.tasks.assess.sections.components import Component
 from srgm_report.tasks.assess.sections.follow_ups import FollowUp
-from srgm_report.tasks.assess.sections.headline import Answer, Option, Steady, is_wide
+from srgm_report.tasks.assess.sections.headline import Answer, Option, is_wide
+from srgm_report.tasks.assess.sections.monitoring import Steady
 from srgm_report.tasks.assess.sections.open_defects import OpenDefects
 from srgm_report.tasks.assess.sections.shipping import Shipping
 
 __all__ = [
-    "FEWEST_FOR_USUAL",
     "Activities",
     "Answer",
     "Assessment",
@@ -37,6 +37,7 @@ __all__ = [
     "TrackRecord",
     "assess",
     "check_fits",
+    "fewest_for_usual",
     "fit_models",
     "is_wide",
     "looking_back",

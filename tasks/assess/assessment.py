@@ -6,6 +6,7 @@ from importlib.metadata import version
 from typing import Any
 
 from srgm_models import Goal, Verdict
+from srgm_models.forecasting.prior import STEADY
 from srgm_report.tasks.assess.decision.deciding import decide, shipment_of
 from srgm_report.tasks.assess.inputs.closings import count_open
 from srgm_report.tasks.assess.inputs.preparing import Inputs
@@ -136,13 +137,13 @@ def assess(
         activities=weigh_activities(series.covariates, inputs.settings),
         track_record=looked_back.track_record,
         engineering=engineering,
-        findings=(*conclusion.findings, *notes("settings", _cautions(inputs))),
+        findings=(*conclusion.findings, *notes("settings", _cautions(inputs, headline))),
         decision=(shipment and shipment.decision) or conclusion.decision,
         shipment=shipment,
     )
 
 
-def _cautions(inputs: Inputs) -> list[str]:
+def _cautions(inputs: Inputs, headline: Headline) -> list[str]:
     settings, cautions = inputs.settings, []
     if inputs.series.is_late:
         cautions.append(
@@ -163,6 +164,11 @@ def _cautions(inputs: Inputs) -> list[str]:
                 f"Release {shortened(name)} alone sets the limit at {worst:,} escapes: the next "
                 f'worst had {second:,}. Check its ship date, or set goal.max_escapes = "2x".'
             )
+    if _looks_continuous(inputs, headline):
+        cautions.append(
+            "If this product is deployed continuously, set release.continuous = true. The report "
+            "then checks that the defect rate has not risen, instead of waiting for it to decline."
+        )
     if settings.models.pin:
         cautions.append(
             "The forecast is pinned to one model, so it takes that model to be right, and learns "
@@ -173,3 +179,14 @@ def _cautions(inputs: Inputs) -> list[str]:
             f"Too few fixes to measure how many work, so {inputs.perfect_fix:.0%} was assumed."
         )
     return cautions
+
+
+def _looks_continuous(inputs: Inputs, headline: Headline) -> bool:
+    """Whether the rate stays level without releases, or they are frequent and show no escapes."""
+    series = inputs.series
+    if series.cadence.is_frequent:
+        has_whole_windows = any(each.record.is_whole for each in inputs.shipped)
+        goes_by_dates = bool(series.evidence.settings.release.starts)
+        return inputs.goal.max_escapes is None and (has_whole_windows or goes_by_dates)
+    is_level = headline.verdict is Verdict.NO_GROWTH and headline.weeks_tested >= STEADY.quarter
+    return is_level and not (series.has_releases or series.is_continuous)

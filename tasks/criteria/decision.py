@@ -17,7 +17,10 @@ Ground = Literal[
     "record on the day",  # they will, once the planned date has come
     "costs",  # the goal is met, but more testing would save more than it costs
     "steady",  # the team has no releases, and its rate of new defects does not fall
+    "baseline",  # the same, where the goal is that this rate has not risen
     "too little data",
+    "too few weeks",  # for a baseline
+    "hardly tested",  # a short release has found far fewer defects than the previous ones
     "cut off",  # only in decisions that were stored before 1.4.0
     "no severities",
     "no statuses",

@@ -47,10 +47,6 @@ STATUSES = {
     "testing": "Continue testing",
     "shipped": "Shipped",
 }
-_AT_A_STEADY_RATE = {
-    "stop": "New defects keep within the limit",
-    "no-growth": "New defects come at a steady rate",
-}
 IN_DOUBT = "Not yet: check the data before stopping"
 WHY_IN_DOUBT = (
     "The figures would allow a stop, but defects may be missing, set aside or not looked for. This "
@@ -158,20 +154,27 @@ def verdict_title(verdict: str, decision: Decision | None, *, in_doubt: bool) ->
     is_withheld = in_doubt and verdict != "stop" and (decision is None or decision.earns_stop)
     if is_withheld:
         return IN_DOUBT
-    return (VERDICTS | _AT_A_STEADY_RATE if _is_steady(decision) else VERDICTS)[verdict]
+    if decision and _is_steady(decision) and verdict in ("stop", "no-growth"):
+        return (_ready(decision) if verdict == "stop" else _problem(decision[GOAL])).capitalize()
+    return VERDICTS[verdict]
+
+
+def _ready(decision: Decision) -> str:
+    if decision[GOAL].ground == "baseline":
+        return "the defect rate has not risen"
+    return "the defect rate is within its limit" if _is_steady(decision) else "testing can stop"
 
 
 def in_one_sentence(decision: Decision, as_of: str, until: str) -> str:
     """With one date. `until` is how long to test on, as "until 11 Dec 2026", if that is known."""
-    steady = _is_steady(decision)
-    ready = f"{'new defects keep within the limit' if steady else 'testing can stop'} as of {as_of}"
+    ready = f"{_ready(decision)} as of {as_of}"
     if decision.go:
         go = f"Go: {ready}" if decision.earns_stop else f"Go as of {as_of}"
         return f"{go}{_on_waivers(decision)}."
     others = [_problem(each) for each in decision.obstacles if each.name not in (GOAL, FALL)]
     testing = [each for each in decision.obstacles if each.name in (GOAL, FALL)]
     if testing and not until:
-        is_early = testing[0].ground == "too little data"
+        is_early = testing[0].ground in ("too little data", "too few weeks")
         others.insert(0, "there is too little data to tell" if is_early else _problem(testing[0]))
     if len(others) > _MOST_PROBLEMS + 1:
         others[_MOST_PROBLEMS:] = [f"{len(others) - _MOST_PROBLEMS} more criteria are not met"]
@@ -198,11 +201,13 @@ def what_it_says(verdict: str, decision: Decision) -> str:
     if decision.go and decision.waived:
         return f"says go{_on_waivers(decision)}"
     if decision.go:
-        return f"says that {verdict_title('stop', decision, in_doubt=False).lower()}"
+        return f"says that {_ready(decision)}"
     others = [_problem(each) for each in decision.obstacles if each.name not in (GOAL, FALL)]
     if decision.testing_passes:
-        return f"would allow a stop, but {joined(others)}"
-    on_testing = f"says that {_problem(decision.obstacles[0])}" if _is_steady(decision) else ""
+        allows = f"says that {_ready(decision)}" if _is_steady(decision) else "would allow a stop"
+        return f"{allows}, but {joined(others)}"
+    has_rate = _is_steady(decision) and verdict != "too-early"
+    on_testing = f"says that {_problem(decision.obstacles[0])}" if has_rate else ""
     return ", and ".join([on_testing or _NO_STOP[verdict], *others])
 
 
@@ -211,7 +216,7 @@ def rows(decision: Decision, *, past: bool = False) -> list[Row]:
     return [
         Row(
             each.name,
-            _LABELS.get(each.name) or f"{shortened(each.severity, 30)} defects open",
+            _label(each),
             f"at least {percent(each.limit)}" if each.name in _SUBJECTS else _at_most(each.limit),
             _actual(each),
             _in_brief(each),
@@ -221,7 +226,14 @@ def rows(decision: Decision, *, past: bool = False) -> list[Row]:
             each.state == "met",
         )
         for each in decision.criteria
+        if (each.name, each.ground) != (FALL, "steady")
     ]
+
+
+def _label(criterion: Criterion) -> str:
+    if criterion.ground == "baseline" and not criterion.ids:
+        return "Probability that the defect rate has not risen"
+    return _LABELS.get(criterion.name) or f"{shortened(criterion.severity, 30)} defects open"
 
 
 def remedy(criterion: Criterion) -> str:
@@ -242,10 +254,12 @@ def remedy(criterion: Criterion) -> str:
         )
     if criterion.severity:
         return _remedy_for_open(criterion)
-    if criterion.ground == "steady":
-        if criterion.actual is None:
-            return "Set goal.max_per_week as the goal. If this is one release, set plan.release."
-        return f"Bring the rate of new{' and open' * bool(criterion.ids)} defects down."
+    if criterion.ground in ("steady", "baseline"):
+        return _remedy_for_rate(criterion)
+    if criterion.ground == "hardly tested":
+        return "Test it as fully as usual. If it is simply a small release, waive this criterion."
+    if criterion.ground == "too few weeks":
+        return "Wait for more weeks of data, or include older defects in the export."
     if criterion.ground == "too little data":
         return "Continue testing until there is enough data to tell."
     if criterion.name == FALL:
@@ -342,12 +356,18 @@ def _is_steady(decision: Decision | None) -> bool:
 
 def _problem(criterion: Criterion, past: bool = False) -> str:
     is_, are = ("was", "were") if past else ("is", "are")
-    if criterion.ground == "steady" and criterion.name == GOAL:
+    if criterion.ground == "hardly tested":
+        return f"too few defects {'had' if past else 'have'} been found to show that it was tested"
+    if criterion.ground in ("steady", "baseline") and criterion.name == GOAL:
         if criterion.ids:
             return f"{plural(len(criterion.ids), 'defect')} {are} open, over the goal's limit"
         if criterion.actual is None:
-            return f"growth models do not fit a steady rate, so the goal {is_} not known to be met"
-        return f"the rate of defects {is_} not surely within its limit"
+            return f"the goal {'could not' if past else 'cannot'} be judged without releases"
+        if criterion.ground == "baseline":
+            return f"the defect rate {'had' if past else 'has'} risen"
+        if criterion.actual <= 1 - criterion.limit:
+            return f"the defect rate {is_} over its limit"
+        return f"the defect rate {'might' if past else 'may'} be over its limit"
     if criterion.name == CURRENT:
         return f"the report was out of date ({criterion.reason})"
     if criterion.name == DATA:
@@ -399,7 +419,9 @@ def _what_was_waived(waiver: Waiver, criterion: Criterion) -> str:
 
 def _actual(criterion: Criterion) -> str:
     if criterion.ground == "steady" and criterion.actual is None:
-        return "not needed at a steady rate" if criterion.state == "met" else "a steady rate"
+        return "unknown without releases"
+    if criterion.ground == "hardly tested":
+        return "too few defects found"
     if criterion.actual is None:
         return criterion.ground or "not known"
     if criterion.ground == "record":
@@ -443,6 +465,19 @@ def _defects(ids: Sequence[str], titles: Mapping[str, str]) -> str:
         for id in ids[:most]
     ]
     return ", ".join(named) + (f" and {len(ids) - most:,} more" if ids[most:] else "")
+
+
+def _remedy_for_rate(criterion: Criterion) -> str:
+    if criterion.actual is None:
+        return (
+            "If this is one release, set plan.release. If not, set release.continuous = true, and "
+            "set no goal for residual faults or escaped defects."
+        )
+    if criterion.ids:
+        return "Close open defects."
+    if criterion.ground == "baseline":
+        return "Find the cause of the rise. If the new rate is acceptable, set goal.max_per_week."
+    return "Bring the defect rate down, or reconsider its limit."
 
 
 def _remedy_for_tests(criterion: Criterion) -> str:

@@ -96,6 +96,7 @@ class StoredReport:
     open_next: StoredRange | None
     escapes: StoredRange | None
     limit: float | None  # on the escapes
+    escape_weeks: int | None
     shipped: date | None
     outcomes: Mapping[str, str]  # of the shipped releases that it followed, by version
 
@@ -146,6 +147,7 @@ class StoredReport:
             open_next=_range(backlog.get("in_4_weeks")),
             escapes=_range(shipping.get("escapes")),
             limit=shipping.get("limit", _limit_in_1_2(figures)),
+            escape_weeks=shipping.get("weeks"),
             shipped=_day(shipping.get("shipped")),
             outcomes={each["version"]: each["outcome"] for each in shipping.get("followed", ())},
         )

@@ -1,6 +1,6 @@
 """What is asked of a project: its status, the gate, what-ifs, waivers and shipping."""
 
-from srgm_report.tasks.project.gate import Gate, gate_of
+from srgm_report.tasks.project.gate import Gate, gate_of, why_out_of_date
 from srgm_report.tasks.project.shipping import ship, unship
 from srgm_report.tasks.project.status import Status, status_of
 from srgm_report.tasks.project.waivers import unwaive, waive
@@ -17,4 +17,5 @@ __all__ = [
     "unwaive",
     "waive",
     "what_if",
+    "why_out_of_date",
 ]

@@ -31,6 +31,8 @@ def ship(
     project: Project, version: str | None = None, day: date | None = None, reason: str = ""
 ) -> tuple[ShipDate, Shipment]:
     """By default, the release of the last report has shipped today."""
+    if project.settings.release.continuous:
+        raise InputError("with release.continuous there are no releases, so none can be shipped.")
     if day and day > project.today():
         raise InputError(f"{day} has not come yet. Set a planned date in plan.release.")
     with exclusive(project):

@@ -18,6 +18,10 @@ _FIXED_WORDS = 82  # in the headings, the chart and the pointer to what is overl
 _LONGEST_WORD = 9  # letters, with the space. A longer one takes the room of several.
 _LONGEST_LINE = 330  # letters
 _MOST_STEPS, _FIRST_ROWS = 3, 4
+_CONTROL_CHART = (
+    "At the baseline rate, 19 of 20 weeks fall between the control limits. One week far above "
+    "them, or several weeks above the baseline, show a rise."
+)
 # The kinds of line that may go overleaf, in their order there, and how each begins.
 _LEADS = {
     "doubt": "",
@@ -106,7 +110,9 @@ def lay_out(assessment: Assessment, summary: Summary) -> PageOne:
     notes = room.take([_goal(assessment, summary)])
     steps += room.take(steps_wanted[1:], "step")
     warnings = room.take(summary.other_warnings[:1], "warning")
-    caption = room.take([earlier.caption(assessment)])
+    caption = room.take(
+        [_CONTROL_CHART if _has_limits(assessment) else earlier.caption(assessment)]
+    )
     alerts += room.take(summary.doubts[1:], "doubt")
     waivers += room.take(summary.waivers[1:], "waiver")
     changes = room.take(summary.changes)
@@ -137,6 +143,10 @@ def lay_out(assessment: Assessment, summary: Summary) -> PageOne:
     return replace(
         page, chart_height=_chart_height(page, summary, assessment.settings.report.paper)
     )
+
+
+def _has_limits(assessment: Assessment) -> bool:
+    return (steady := assessment.headline.steady) is not None and steady.baseline is not None
 
 
 def _escapes(assessment: Assessment) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS
+from srgm_models.forecasting.failure_rate import FailureRate
 from srgm_models.forecasting.stopping.rule import HORIZON
 from srgm_report.tasks.assess import (
     Activities,
@@ -17,6 +17,7 @@ from srgm_report.tasks.assess import (
     Option,
     Policies,
     Shipping,
+    Steady,
 )
 from srgm_report.tasks.criteria import decision_figures
 from srgm_report.tasks.report.wording.rates import unit_of_testing
@@ -40,7 +41,7 @@ def report_figures(assessment: Assessment) -> dict[str, Any]:
             "rough": headline.is_rough,
             "decision_due": headline.is_due,
         },
-        "failure_rate": answer and _failure_rate(answer, assessment),
+        "failure_rate": headline.failure_rate and _failure_rate(headline.failure_rate, assessment),
         "decision": decision_figures(assessment.decision),
         "stop_in_doubt": [
             {"cause": finding.cause, "week": finding.weeks[0], "ids": list(finding.ids)}
@@ -51,7 +52,7 @@ def report_figures(assessment: Assessment) -> dict[str, Any]:
         "stop_date": _days(stops) if stops and dated else None,
         "stop_week": _weeks(stops) or None,
         "outlook": answer and _outlook(answer, assessment),
-        "steady": headline.steady and asdict(headline.steady),
+        "steady": headline.steady and _steady(headline.steady),
         "shipping": assessment.shipping and _shipping(assessment.shipping, assessment),
         "testing": assessment.testing and assessment.testing._asdict(),
         "next_4_weeks": asdict(headline.next_weeks),
@@ -81,8 +82,21 @@ def _stops(answer: Answer, recommended: Moment | None) -> dict[str, Moment | Non
     return {"likely": likely if within_a_year else None, "recommended": recommended}
 
 
-def _failure_rate(answer: Answer, assessment: Assessment) -> dict[str, Any]:
-    rate = answer.failure_rate
+def _steady(steady: Steady) -> dict[str, Any]:
+    rate, week = steady.failure_rate.per_period, steady.changed
+    return {
+        "low": rate.low,
+        "median": rate.median,
+        "high": rate.high,
+        "weeks": steady.weeks,
+        "rising": steady.rising,
+        "baseline": steady.baseline,
+        "changed": week and {"week": week.week, "date": week.start and str(week.start)},
+        "components": [each._asdict() for each in steady.components],
+    }
+
+
+def _failure_rate(rate: FailureRate, assessment: Assessment) -> dict[str, Any]:
     return {
         "per_week": asdict(rate.per_period),
         "mtbf": asdict(rate.mtbf),
@@ -138,7 +152,7 @@ def _shipping(shipping: Shipping, assessment: Assessment) -> dict[str, Any]:
         "decided_as_of": shipment and shipment.as_of and str(shipment.as_of),
         "reason": (shipment and shipment.reason) or None,
         "late": series.is_late,
-        "weeks": FIELD_PERIODS,
+        "weeks": shipping.weeks,
         "escapes": shipping.escapes and asdict(shipping.escapes),
         "severe": shipping.severe and asdict(shipping.severe),
         "final": own and own.final and asdict(own.final),

@@ -18,6 +18,7 @@ _FILTERS = (
     fmt.day,
     fmt.when,
     fmt.roughly,
+    fmt.duration,
     fmt.estimate,
     fmt.span,
     fmt.with_span,

@@ -107,7 +107,7 @@ def _gathered(
     effort = merged.efforts[-1] if merged.efforts else None
     effort = read_effort(path, settings) if (path := settings.input.effort) else effort
     coverage = coverage_of(merged, Glossary(settings.input.values))
-    ship_dates = _ship_dates(settings, merged, stored)
+    ship_dates = () if settings.release.continuous else _ship_dates(settings, merged, stored)
     if newest.table is None:
         exported = _last_observed(merged)
         return Evidence(

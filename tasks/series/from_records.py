@@ -29,7 +29,9 @@ from srgm_report.tasks.series.releases import (
 )
 from srgm_report.tasks.series.releases.by_date import starts_from_ship_dates
 from srgm_report.tasks.series.releases.plans import (
+    back_to_back,
     dates_of,
+    have_ship_dates,
     plan_date,
     ship_warnings,
     with_plan,
@@ -52,6 +54,8 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
     has_dates = settings.release.starts or evidence.ship_dates
     wanted = settings.release.version or (LATEST if has_dates else None)
     releases = find_releases(known.defects, settings.release, as_of) if wanted else Releases()
+    if releases.are_builds and have_ship_dates(evidence, releases, as_of):
+        releases = replace(releases, are_builds=False)
     by_fix_version = merged.newest.has_only_fix_versions and not settings.release.starts
     if evidence.ship_dates and (by_fix_version or not releases.stand_for(known.defects)):
         starts = starts_from_ship_dates(evidence, known.defects, as_of)
@@ -59,6 +63,8 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
             by_date = evidence.with_settings(release={"starts": starts})
             return from_records(by_date, classified, day, explain=explain)
     dates, wrong_dates = dates_of(evidence, releases, as_of)
+    if dates.cadence.is_frequent:
+        releases = back_to_back(releases, dates)
 
     first_export = merged.first_day
     repeats = sum(export.repeats for export in merged.used)
@@ -243,7 +249,9 @@ def _earlier(
         plan={"release": None},
     )
     shipped, end = dates.shipped(release.version), release.end or dates.day
-    last_seen = unseen_since(evidence.merged.used, release.defects, shipped, end)
+    last_seen = unseen_since(
+        evidence.merged.used, release.defects, shipped, end, dates.cadence.escape_weeks
+    )
     last = max(last_seen, release.last) if last_seen else end
     return EarlierRelease(
         release.version,

@@ -16,6 +16,7 @@ from srgm_report.tasks.series.records.counting import Defect
 from srgm_report.tasks.series.records.deferrals import unaccepted_deferrals
 from srgm_report.tasks.series.records.departures import Departure
 from srgm_report.tasks.series.records.unseen import unseen_since
+from srgm_report.tasks.series.releases.cadence import Cadence
 from srgm_report.tasks.series.weeks.calendar import Calendar
 from srgm_report.tasks.series.weeks.periods import Period
 
@@ -207,10 +208,25 @@ class Series:
             return self.as_of is not None and self.plan < self.as_of
         return self.plan is not None and self.plan < self.periods[-1].week
 
+    @cached_property
+    def cadence(self) -> Cadence:
+        """A release keeps the window that it shipped with, so its own ship date plays no part."""
+        return Cadence.of((each.shipped for each in self.earlier), self.evidence.settings.release)
+
     @property
     def unseen_since(self) -> date | None:
         """The exports after that day leave its release out."""
-        return self.as_of and unseen_since(self.sources, self.defects, self.shipped, self.as_of)
+        return self.as_of and unseen_since(
+            self.sources, self.defects, self.shipped, self.as_of, self.cadence.escape_weeks
+        )
+
+    @property
+    def is_continuous(self) -> bool:
+        return self.evidence.settings.release.continuous
+
+    @property
+    def has_releases(self) -> bool:
+        return bool(self.version or self.earlier or self.plan or self.shipped)
 
     @property
     def has_records(self) -> bool:

@@ -28,6 +28,7 @@ LATEST, USUAL, TRACKER = "latest", "usual", "tracker"
 DEFAULT_FOUND, DEFAULT_CONFIDENCE = 0.9, 0.8
 _TWICE = "2x"  # the goal instead, where there are ship dates
 
+_OF_RELEASES = {"version", "earlier", "starts", "shipped"}  # ignored with continuous deployment
 _ABOUT_FINDING = {"found", "max_left", "max_per_week", "reliability", "mtbf", "max_escapes"}
 
 Role = Literal[
@@ -230,6 +231,8 @@ class Release(Section):
     groups: dict[Text, Texts] = {}
     starts: dict[Text, Day] = {}
     shipped: ShipDates | None = None
+    escape_weeks: Annotated[int, Field(ge=1, le=52, strict=True)] | None = None
+    continuous: Annotated[bool, Field(strict=True)] = False
 
 
 class Source(Section):
@@ -443,12 +446,18 @@ class Settings(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _goal_with_ship_dates(cls, given: object) -> object:
-        if isinstance(given, dict) and isinstance(release := given.get("release"), dict):
-            goal = given.get("goal", {})
-            if release.get("shipped") and isinstance(goal, dict) and not _ABOUT_FINDING & set(goal):
-                return given | {"goal": goal | {"max_escapes": _TWICE}}
-        return given
+    def _by_kind_of_release(cls, given: object) -> object:
+        """Ship dates and continuous deployment each have a default goal of their own."""
+        if not (isinstance(given, dict) and isinstance(release := given.get("release"), dict)):
+            return given
+        goal, plan = given.get("goal", {}), given.get("plan", {})
+        default: dict[str, object] = {"max_escapes": _TWICE} if release.get("shipped") else {}
+        if release.get("continuous") is True and isinstance(plan, dict):
+            kept = {name: value for name, value in release.items() if name not in _OF_RELEASES}
+            given = given | {"release": kept, "plan": plan | {"release": None, "baseline": None}}
+            default = {"found": None}
+        is_unset = isinstance(goal, dict) and not _ABOUT_FINDING & set(goal)
+        return given | {"goal": goal | default} if default and is_unset else given
 
     @model_validator(mode="after")
     def _deadline(self) -> Self:

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from srgm_models.data import Array, FaultData
-from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS, has_shipped
+from srgm_models.forecasting.escapes.ship_records import has_shipped
 from srgm_models.forecasting.paths import Draws
 from srgm_models.forecasting.prior import SHARING, Sharing
 
@@ -57,11 +57,11 @@ def escaped_so_far(data: FaultData) -> dict[Group, int]:
 
 
 def in_the_field(data: FaultData) -> Array:
-    """The share of each period that lies in the 26 after shipping."""
+    """The share of each period that lies in the escape window."""
     assert data.ships is not None
     edges = np.append(0, np.cumsum(data.schedule.lengths / data.schedule.unit))
     ships = np.interp(data.ships, range(len(edges)), edges)
-    return np.asarray(np.diff(edges.clip(ships, ships + FIELD_PERIODS)) / np.diff(edges))
+    return np.asarray(np.diff(edges.clip(ships, ships + data.escape_periods)) / np.diff(edges))
 
 
 def _table(data: FaultData, names: Sequence[str]) -> Array:

@@ -20,13 +20,12 @@ from scipy import special
 
 from srgm_models.data import Array
 from srgm_models.forecasting.escapes.ship_records import (
-    FIELD_PERIODS,
-    FOLLOWED_ENOUGH,
     ShipRecord,
     field_shares,
+    short_phase,
 )
 from srgm_models.forecasting.paths import Draws
-from srgm_models.forecasting.prior import LINING_UP, Analogy
+from srgm_models.forecasting.prior import ESCAPES, LINING_UP, SPRINT_ESCAPES, Analogy
 
 _MOST_RECORDS = 10
 _MOST_LOG = 25.0  # keeps a draw within the range of an integer
@@ -73,19 +72,26 @@ class LinedUp:
         """The periods until shipping."""
         return -self.own.followed
 
+    @property
+    def escape_prior(self) -> Analogy:
+        return SPRINT_ESCAPES if short_phase(self.earlier) else ESCAPES
+
     def by_the_date(self, memory: float, effort: float = 1.0) -> Terms:
         """For the faults found until shipping, with `effort` times the usual effort."""
         records = self.earlier[-_MOST_RECORDS:]
         counts = [effort * self._at_usual_effort(each) for each in records]
-        return self._terms(records, np.array(counts), _weights(np.ones(len(records)), memory))
+        weights = _weights(np.ones(len(records)), memory)
+        return self._terms(records, np.array(counts), weights, self._half_life)
 
     def escapes(self, memory: float) -> Terms:
-        """A release that shipped lately is scaled up to 26 periods, and weighs less."""
-        records = [each for each in self.earlier if each.followed >= FOLLOWED_ENOUGH]
+        """A release that shipped lately is scaled up to the whole window, and weighs less."""
+        records = [each for each in self.earlier if each.is_telling]
         records, shares = records[-_MOST_RECORDS:], field_shares(records)
-        seen = np.interp([each.followed for each in records], range(FIELD_PERIODS + 1), shares)
+        seen = np.interp([each.followed for each in records], range(len(shares)), shares)
         counts = np.array([each.escapes for each in records]) / seen
-        return self._terms(records, counts, _weights(seen, memory))
+        # All of a sprint's defects bear on its escapes, and not only those of its last days.
+        half_life = LINING_UP.longest_half_life if short_phase(self.earlier) else self._half_life
+        return self._terms(records, counts, _weights(seen, memory), half_life)
 
     def shares_found(self, times: Array, memory: float) -> Array:
         """The usual share of the faults until shipping that is found so many periods from now."""
@@ -113,21 +119,28 @@ class LinedUp:
         power = min(self.lead / length + (LINING_UP.short_plan / length) ** 2, 1)
         return float(self.lead * (max(record.length, 1) / length) ** power)
 
-    def _log_pace(self, record: ShipRecord, lead: float) -> float:
-        ago = np.arange(LINING_UP.pace_periods + 1.0)
+    @property
+    def _half_life(self) -> float:
         length = self.own.length or 1.0  # it shipped before its first fault
-        half_life = min(LINING_UP.half_life_share * length, LINING_UP.longest_half_life)
+        return min(LINING_UP.half_life_share * length, LINING_UP.longest_half_life)
+
+    def _log_pace(self, record: ShipRecord, lead: float, half_life: float) -> float:
+        ago = np.arange(LINING_UP.pace_periods + 1.0)
         found = -np.diff(record.found_back(-lead, ago, self.usual_effort))
         return float(np.log1p(found @ 0.5 ** (ago[:-1] / half_life)))
 
-    def _terms(self, records: Sequence[ShipRecord], counts: Array, weights: Array) -> Terms:
+    def _terms(
+        self, records: Sequence[ShipRecord], counts: Array, weights: Array, half_life: float
+    ) -> Terms:
         logs = np.log1p(counts)
-        paces = np.array([self._log_pace(each, self._lead_of(each)) for each in records])
+        paces = np.array([self._log_pace(each, self._lead_of(each), half_life) for each in records])
         progress = 1 - self.lead / self.own.length if self.lead else 1.0
         surprises = logs - LINING_UP.pace_in_variety * paces
         return Terms(
             theirs=float(weights @ logs),
-            busier=float(progress * (self._log_pace(self.own, self.lead) - weights @ paces)),
+            busier=float(
+                progress * (self._log_pace(self.own, self.lead, half_life) - weights @ paces)
+            ),
             variety=float(weights @ (surprises - weights @ surprises) ** 2),
         )
 

@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srgm_models.data import Array, FaultData
+from srgm_models.data import ESCAPE_PERIODS, Array, FaultData
 
-FIELD_PERIODS = 26  # a release's escapes are its defects in so many periods after shipping
 FEWEST_RECORDS = 2  # shipped releases, to line this one up with
 LAST_RELEASES = 5  # that show what is usual
-FOLLOWED_ENOUGH = 8  # periods after shipping, from which a release says something of its escapes
-# Fewer defects after shipping than either of these are testers' late entries, not users' reports.
+_FOLLOWED_ENOUGH = 0.3  # the share of its window from which a release says something of its escapes
+# Fewer escapes than either of these are testers' late entries, not users' reports.
 _FEWEST_REPORTS, _LEAST_REPORTED_SHARE = 2, 0.01
+SHORT_PHASE = 6  # periods of testing, below which a release is too short to be judged by itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,7 @@ class ShipRecord:
     times: Array  # the start, and the end of each period
     totals: Array  # found by then
     effort: Array | None = None  # spent by then
+    window: int = ESCAPE_PERIODS  # the periods after shipping in which a defect counts as escaped
 
     @classmethod
     def of(cls, data: FaultData) -> Self:
@@ -37,7 +38,13 @@ class ShipRecord:
         times = np.append(0, np.cumsum(spans))
         ships = np.interp(data.ships, numbers, times) + max(data.ships - len(data), 0)
         effort = None if schedule.effort is None else np.append(0, schedule.clock)
-        return cls(np.round(times - ships, 9), np.append(0, data.cumulative), effort)
+        times, totals = np.round(times - ships, 9), np.append(0, data.cumulative)
+        if data.found_by_shipping is not None and times[-1] > 0 and times.all():
+            at = int(np.searchsorted(times, 0))
+            if effort is not None:
+                effort = np.insert(effort, at, np.interp(0, times, effort))
+            times, totals = np.insert(times, at, 0), np.insert(totals, at, data.found_by_shipping)
+        return cls(times, totals, effort, data.escape_periods)
 
     @property
     def length(self) -> float:
@@ -51,11 +58,16 @@ class ShipRecord:
 
     @property
     def is_whole(self) -> bool:
-        return self.followed >= FIELD_PERIODS
+        return self.followed >= self.window
+
+    @property
+    def is_telling(self) -> bool:
+        """Whether it has been followed for long enough to say something of its escapes."""
+        return self.followed >= ceil(_FOLLOWED_ENOUGH * self.window)
 
     def until_shipping(self) -> Self:
         times = np.append(self.times[self.times < 0], 0.0)
-        return type(self)(times, self.found_by(times))
+        return type(self)(times, self.found_by(times), window=self.window)
 
     def found_by(self, times: ArrayLike) -> Array:
         return np.asarray(np.interp(np.asarray(times, float), self.times, self.totals))
@@ -80,7 +92,21 @@ class ShipRecord:
     @property
     def escapes(self) -> float:
         """So far."""
-        return self.found_between(0, FIELD_PERIODS)
+        return self.found_between(0, self.window)
+
+
+class UsualTesting(NamedTuple):
+    """The medians of the last releases, up to the day on which each shipped."""
+
+    periods: float
+    found: float
+
+
+def short_phase(records: Sequence[ShipRecord]) -> UsualTesting | None:
+    """Return what is usual for a team whose test phases are short, and None for any other."""
+    last = [(each.length, float(each.found_by(0))) for each in records[-LAST_RELEASES:]]
+    usual = UsualTesting(*np.median(last, axis=0).tolist()) if last else None
+    return usual if usual and usual.periods < SHORT_PHASE else None
 
 
 def lead_of(data: FaultData) -> float | None:
@@ -98,10 +124,13 @@ def has_shipped(data: FaultData) -> bool:
 
 def lack_field_reports(records: Sequence[ShipRecord]) -> bool:
     """Whether the releases fell silent when they shipped, as in a tracker for testing only."""
-    followed = [each for each in records if each.followed >= FOLLOWED_ENOUGH][-LAST_RELEASES:]
+    counts = [(each.escapes, float(each.found_by(0))) for each in records if each.is_telling]
+    if counts and records[-1].window < ESCAPE_PERIODS:
+        # Many a short window is empty by chance, so they are judged together.
+        counts = [np.sum(counts[-2 * LAST_RELEASES :], axis=0).tolist()]
     enough = [
-        each.escapes >= max(_FEWEST_REPORTS, _LEAST_REPORTED_SHARE * float(each.found_by(0)))
-        for each in followed
+        escapes >= max(_FEWEST_REPORTS, _LEAST_REPORTED_SHARE * found)
+        for escapes, found in counts[-LAST_RELEASES:]
     ]
     return bool(enough) and 2 * sum(enough) <= len(enough)
 
@@ -122,11 +151,11 @@ def until_shipping(data: FaultData) -> FaultData:
 
 
 def field_shares(records: Sequence[ShipRecord]) -> Array:
-    """The usual share of a release's escapes that has come 0, 1, ... 26 periods after shipping."""
-    weeks = np.arange(FIELD_PERIODS + 1)
+    """The usual share of a release's escapes that has come 0, 1, 2, ... periods after shipping."""
+    weeks = np.arange(records[-1].window + 1)
     # One more defect, spread evenly, gives a shape even to a release with no escapes.
     shares = [
-        (each.found_by(weeks) - each.found_by(0) + weeks / FIELD_PERIODS) / (each.escapes + 1)
+        (each.found_by(weeks) - each.found_by(0) + weeks / each.window) / (each.escapes + 1)
         for each in records
         if each.is_whole
     ]

@@ -11,7 +11,6 @@ from srgm_models.forecasting.escapes.effort import missing_periods, usual_effort
 from srgm_models.forecasting.escapes.lining_up import LinedUp
 from srgm_models.forecasting.escapes.ship_records import (
     FEWEST_RECORDS,
-    FIELD_PERIODS,
     LAST_RELEASES,
     ShipRecord,
     field_shares,
@@ -20,7 +19,7 @@ from srgm_models.forecasting.escapes.ship_records import (
 )
 from srgm_models.forecasting.escapes.with_users import escapes_to_come
 from srgm_models.forecasting.paths import Draws, Paths, rounded_evenly
-from srgm_models.forecasting.prior import BY_THE_DATE, DELAY, ESCAPES, LINING_UP, Analogy
+from srgm_models.forecasting.prior import BY_THE_DATE, DELAY, LINING_UP, Analogy
 
 _FURTHEST_PLAN = 104  # periods; nothing is known about a release that ships later
 _TINY = 1e-9
@@ -35,7 +34,7 @@ class Escapes:
     hazard: Array  # the share of them that a period of testing past the plan finds
     delays: Array  # periods past the plan,
     clock: Array  # and the periods of testing at the usual effort that each is worth
-    shares: Array  # the usual share that has come 0, 1, ... 26 periods after shipping
+    shares: Array  # the usual share that has come 0, 1, 2, ... periods after shipping
     lateness: Array  # each future's share is the usual one to this power
 
     def after_delay(self, periods: float) -> Draws:
@@ -44,7 +43,7 @@ class Escapes:
 
     def within(self, escapes: Draws, periods: float) -> Draws:
         """Those of them that come in so many periods after shipping."""
-        share = np.interp(periods, range(FIELD_PERIODS + 1), self.shares)
+        share = np.interp(periods, range(len(self.shares)), self.shares)
         return rounded_evenly(escapes * share**self.lateness)
 
 
@@ -65,7 +64,7 @@ def fit_to_shipping(
     lead, whole = lead_of(data), sum(each.is_whole for each in earlier)
     in_sight = (lead or 0) - data.delay <= _FURTHEST_PLAN
     known = in_sight and whole >= FEWEST_RECORDS and not lack_field_reports(earlier)
-    if known and lead is not None and -FIELD_PERIODS < lead < 0:
+    if known and lead is not None and -data.escape_periods < lead < 0:
         return Fitted(_with_users(ShipRecord.of(data), blind, earlier), known)
     if lead is None or lead < 0 or not in_sight or len(earlier) < FEWEST_RECORDS:
         return Fitted(blind, known)
@@ -99,12 +98,12 @@ def fit_to_shipping(
 
 def _with_users(own: ShipRecord, blind: Paths, earlier: Sequence[ShipRecord]) -> Paths:
     """Give each future its escapes to come, at the pace at which earlier releases' came."""
-    blind = blind.with_edge_at(rest := round(FIELD_PERIODS - own.followed, 9))
+    blind = blind.with_edge_at(rest := round(own.window - own.followed, 9))
     columns, old = blind.columns_until(rest), blind.new_faults(rest)
     new = np.empty_like(old)
     new[np.argsort(old, kind="stable")] = escapes_to_come(own, earlier, len(old))
     edges = np.append(0, blind.ends[:columns])
-    usual = np.interp(own.followed + edges, range(FIELD_PERIODS + 1), field_shares(earlier))
+    usual = np.interp(own.followed + edges, range(own.window + 1), field_shares(earlier))
     shares = (usual - usual[0]) / (usual[-1] - usual[0] or 1)
     # The faults that users find even later keep their proportion to the escapes.
     ratio = ((new + 1) / (old + 1))[:, None]
@@ -132,10 +131,11 @@ def _left_at_shipping(
     """The escapes, and all the faults left. Users do not slow down or speed up with the testers."""
     lead = lined_up.lead
     in_field = blind.new_faults(
-        round(blind.time_for(blind.work_by(lead) + FIELD_PERIODS * usual), 9)
+        round(blind.time_for(blind.work_by(lead) + data.escape_periods * usual), 9)
     )
     blind_escapes = in_field - blind.new_faults(lead)
-    escapes = lined_up.escapes(ESCAPES.memory).draws(blind_escapes, _for_counts(ESCAPES, data))
+    prior = _for_counts(lined_up.escape_prior, data)
+    escapes = lined_up.escapes(prior.memory).draws(blind_escapes, prior)
     # The faults that users find even later keep their proportion to the escapes.
     later = np.rint((blind.remaining - in_field) * ((escapes + 1) / (blind_escapes + 1)))
     return escapes, escapes + later.astype(np.int64)

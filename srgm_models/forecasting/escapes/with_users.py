@@ -16,9 +16,9 @@ import numpy as np
 
 from srgm_models.data import Array
 from srgm_models.forecasting.escapes.lining_up import LinedUp, student_quantiles
-from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS, ShipRecord, field_shares
+from srgm_models.forecasting.escapes.ship_records import ShipRecord, field_shares
 from srgm_models.forecasting.paths import Draws
-from srgm_models.forecasting.prior import ESCAPES, WITH_USERS, WithUsers
+from srgm_models.forecasting.prior import WITH_USERS, WithUsers
 
 
 class Evidence(NamedTuple):
@@ -37,13 +37,14 @@ class Evidence(NamedTuple):
 
 
 def evidence_from(own: ShipRecord, earlier: Sequence[ShipRecord]) -> Evidence:
-    """For a release that shipped less than 26 periods ago."""
+    """For a release whose escape window is still open."""
     edges = np.append(np.arange(np.ceil(own.followed)), own.followed)
-    usual = np.interp(edges, range(FIELD_PERIODS + 1), field_shares(earlier))
+    usual = np.interp(edges, range(own.window + 1), field_shares(earlier))
     to_come, weights = 1 - usual[-1], 0.5 ** ((own.followed - edges[1:]) / WITH_USERS.half_life)
     lately, usually = np.diff(own.found_by(edges)) @ weights, np.diff(usual) @ weights
-    terms = LinedUp(own.until_shipping(), earlier).escapes(ESCAPES.memory)
-    foretold = max(np.expm1(terms.analogy(ESCAPES)), 0)
+    lined_up = LinedUp(own.until_shipping(), earlier)
+    terms = lined_up.escapes(lined_up.escape_prior.memory)
+    foretold = max(np.expm1(terms.analogy(lined_up.escape_prior)), 0)
     return Evidence(
         periods=own.followed,
         expected=float(np.log1p(foretold * to_come)),

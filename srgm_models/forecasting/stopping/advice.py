@@ -125,9 +125,10 @@ def recommend(
 
 def verdict_to_continue(ahead: LookAhead) -> Verdict:
     """Return the verdict for a release whose testing cannot stop yet."""
-    if ahead.rule.is_too_early:
-        return Verdict.TOO_EARLY
-    return Verdict.CONTINUE if ahead.can_name_date else Verdict.NO_GROWTH
+    if ahead.can_name_date:
+        return Verdict.CONTINUE
+    is_hardly_tested = ahead.rule.outlook.short_phase and not ahead.rule.has_enough_data
+    return Verdict.TOO_EARLY if ahead.rule.is_too_early or is_hardly_tested else Verdict.NO_GROWTH
 
 
 def progress_of(ahead: LookAhead, *, is_ready: bool) -> Progress:

@@ -9,6 +9,7 @@ from typing import Protocol, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from srgm_models.data import Array
 from srgm_models.forecasting.draws import Forecast
 from srgm_models.forecasting.escapes.ship_records import LAST_RELEASES
 from srgm_models.forecasting.paths import Draws
@@ -38,11 +39,13 @@ class Goal:
     mission: float | None = None  # in the data's unit of time, or of effort if given
     mtbf: float | None = None  # the least mean time between failures, in the same unit
     max_open: float | None = None  # the most defects that are found and still open
-    max_escapes: float | None = None  # the most defects in the 26 periods after shipping
+    max_escapes: float | None = None  # the most defects in the escape window after shipping
+    no_rise: bool = False  # the rate is no higher than its baseline; only steady.py judges this
     confidence: float = 0.9
 
     def __post_init__(self) -> None:
-        if not self._is_about_finding and self.max_open is None and self.max_escapes is None:
+        has_limit = self.max_open is not None or self.max_escapes is not None
+        if not (self._is_about_finding or has_limit or self.no_rise):
             raise ValueError(
                 "a goal needs found, max_left, max_rate, reliability, mtbf, max_open or max_escapes"
             )
@@ -74,6 +77,17 @@ class Goal:
         """Whether any part is about the faults that testing has left, or their rate."""
         parts = (self.found, self.max_left, self.max_rate, self.reliability, self.mtbf)
         return any(part is not None for part in parts)
+
+    def allows_rate(self, intensity: Array, per_period: Array) -> NDArray[np.bool_]:
+        """Mark the draws that meet the parts about the rate."""
+        met: NDArray[np.bool_] = np.ones(len(intensity), dtype=bool)
+        if self.max_rate is not None:
+            met &= per_period <= self.max_rate
+        if self.mtbf is not None:
+            met &= intensity * self.mtbf <= 1
+        if self.reliability is not None and self.mission is not None:
+            met &= intensity * self.mission <= -np.log(self.reliability)
+        return met
 
     def chance(
         self, outlook: Forecast, after: float = 0, open_defects: OpenDefects | None = None
@@ -117,19 +131,15 @@ class GoalForecast:
         goal, outlook = self.goal, self.outlook
         new = outlook.new_faults(after)
         left = outlook.remaining - new
-        met: NDArray[np.bool_] = np.ones(len(left), dtype=bool)
+        met: NDArray[np.bool_] = np.full(len(left), not goal.no_rise)
         if goal.found is not None:
             met &= (
                 left * goal.found <= (outlook.found_in_testing + new) * (1 - goal.found) + _ROUNDING
             )
         if goal.max_left is not None:
             met &= left <= goal.max_left
-        if goal.max_rate is not None:
-            met &= outlook.full_rate(after) <= goal.max_rate
-        if goal.mtbf is not None:
-            met &= outlook.intensity(after) * goal.mtbf <= 1
-        if goal.reliability is not None and goal.mission is not None:
-            met &= outlook.intensity(after) * goal.mission <= -np.log(goal.reliability)
+        if (goal.max_rate, goal.mtbf, goal.reliability) != (None, None, None):
+            met &= goal.allows_rate(outlook.intensity(after), outlook.full_rate(after))
         if goal.max_escapes is not None and not outlook.knows_escapes:
             met &= left <= goal.max_escapes  # for all that is known, every one would escape
         return met

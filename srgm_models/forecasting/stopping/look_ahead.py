@@ -19,6 +19,7 @@ from srgm_models.trend import against_peak
 
 # The periods ahead that are tried. A distant date is rough, so the steps grow.
 _CANDIDATES = (*range(1, 13), 14, 16, 18, 20, 23, 26, 30, 35, 40, 46, 52, 60, 69, 78, 90, 104)
+_DAYS = tuple(round(day / 7, 9) for day in range(1, 14))  # are tried too, in a short test phase
 LAST_DATE = _CANDIDATES[-1]
 # The quantiles of the new faults that are tried as the most that a date can tolerate.
 _LIMIT_LEVELS = (0.4, 0.5, 0.58, 0.66, 0.75, 0.85, 0.95)
@@ -39,7 +40,10 @@ class LookAhead:
 
     @property
     def can_name_date(self) -> bool:
-        return self.rule.has_enough_data and self._can_see_the_end
+        """A short test phase has a date from its first day, by the previous releases."""
+        rule = self.rule
+        is_under_way = rule.outlook.short_phase is not None and rule.is_too_early
+        return (rule.has_enough_data or is_under_way) and self._can_see_the_end
 
     @cached_property
     def _can_see_the_end(self) -> bool:
@@ -116,10 +120,12 @@ class LookAhead:
 
     @cached_property
     def _candidates(self) -> list[float]:
-        candidates: set[float] = set(_CANDIDATES)
+        candidates: set[float] = {*_CANDIDATES, *(_DAYS if self.rule.outlook.short_phase else ())}
         if (excused := self.rule.until_decline_is_excused) and excused <= LAST_DATE:
             # The rule may allow a stop shortly before this date, but nobody should plan on that.
-            candidates = {c for c in candidates if not 0 < excused - c <= PROOF.early} | {excused}
+            candidates = {c for c in candidates if not 0 < excused - c <= self.rule.notice} | {
+                excused
+            }
         if (plan := self.plan) is None:
             # Once a penalty for lateness is due, more testing may pay again.
             in_time = self.rule.last_period_in_time

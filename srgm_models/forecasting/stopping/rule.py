@@ -51,16 +51,27 @@ class StoppingRule:
 
     @property
     def is_too_early(self) -> bool:
-        """A short test phase that is aligned with previous ones is judged in its last period."""
-        outlook = self.outlook
-        if outlook.lined_up and outlook.lead is not None and outlook.lead - outlook.data.delay < 1:
+        """A release that is aligned with previous ones is judged near its date, however short."""
+        outlook, lead = self.outlook, self.outlook.lead
+        if outlook.lined_up and lead is not None and lead - outlook.data.delay < self.notice:
             return False
-        return periods_tested(outlook.data) < FEWEST_PERIODS or outlook.found < FEWEST_FAULTS
+        return periods_tested(outlook.data) < FEWEST_PERIODS or outlook.found < self.fewest_faults
+
+    @property
+    def notice(self) -> float:
+        """The periods before the planned date from which a release is judged as for that date."""
+        usual = self.outlook.short_phase
+        return min(PROOF.early, PROOF.early_share * usual.periods) if usual else PROOF.early
+
+    @property
+    def fewest_faults(self) -> int:
+        usual = self.outlook.short_phase
+        return max(ceil(PROOF.least_found * usual.found), 1) if usual else FEWEST_FAULTS
 
     @property
     def has_enough_data(self) -> bool:
         """A release that hardly anyone tested is quiet too."""
-        return self.outlook.found >= FEWEST_FAULTS and not self.is_too_early
+        return self.outlook.found >= self.fewest_faults and not self.is_too_early
 
     @property
     def has_declined(self) -> bool:
@@ -71,7 +82,7 @@ class StoppingRule:
     def has_declined_enough(self) -> bool:
         """Boards meet before the planned date, so a decline may be excused a little before it."""
         wait = self.until_decline_is_excused
-        is_excused = wait is not None and wait <= (PROOF.early if self.is_confident else 0)
+        is_excused = wait is not None and wait <= (self.notice if self.is_confident else 0)
         return self.has_enough_data and (self.has_declined or is_excused)
 
     @property

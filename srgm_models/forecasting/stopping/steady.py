@@ -5,14 +5,18 @@ is no number of faults left and no date. There is only the rate.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from srgm_models.bursts import roughness
-from srgm_models.data import Array, FaultData
+from srgm_models.data import Array, FaultData, Indices
 from srgm_models.forecasting.escapes.effort import usual_effort
-from srgm_models.forecasting.prior import STEADY
-from srgm_models.trend import laplace_trend
+from srgm_models.forecasting.prior import MONITORING, STEADY
+from srgm_models.forecasting.stopping.change_points import Comparison, latest_change
+from srgm_models.forecasting.stopping.goal import Goal
+from srgm_models.forecasting.stopping.rule import periods_tested
 
 _DRAWS = 4000
 _QUARTERS = 4
@@ -20,9 +24,81 @@ _QUARTERS = 4
 
 @dataclass(frozen=True, eq=False)
 class SteadyRate:
-    draws: Array  # of the faults to expect in a period
-    periods: int  # the last ones, from which that was measured
-    is_rising: bool
+    """The current rate and its baseline. Periods are those that were tested."""
+
+    history: FaultData
+    comparison: Comparison
+
+    @classmethod
+    def of(cls, data: FaultData) -> Self:
+        return cls(data.tested, latest_change(data.tested))
+
+    @property
+    def has_baseline(self) -> bool:
+        return periods_tested(self.history) >= MONITORING.fewest_periods
+
+    @property
+    def is_rising(self) -> bool:
+        return self.comparison.has_risen
+
+    @cached_property
+    def periods(self) -> int:
+        """The last ones, which give the current rate."""
+        quarter, since = min(STEADY.quarter, len(self.history)), len(self.comparison.recent)
+        if not self.comparison.has_changed:
+            return quarter
+        if not self.is_rising:  # a quiet week or two must not set the rate
+            return min(since, quarter) if since >= MONITORING.lately else quarter
+        # A mean lags behind a rise that is still going on.
+        windows = (min(since, most) for most in (quarter, MONITORING.lately))
+        return max(windows, key=lambda last: self._intensity_in(slice(-last, None)))
+
+    @cached_property
+    def baseline(self) -> float:
+        """The faults per unit of effort, or of time, before the change or the last periods."""
+        return self._intensity_in(self.comparison.baseline)
+
+    @cached_property
+    def dispersion(self) -> float:
+        """The variance of a period's count over its mean."""
+        found, work = self.comparison, self.history.schedule.work
+        parts = [found.baseline, found.recent]
+        levels = parts if found.has_changed else [np.union1d(*parts)]
+        means = np.concatenate([self._intensity_in(each) * work[each] for each in levels])
+        errors = self.history.counts[np.concatenate(levels)] - means
+        return max(float(errors @ (errors / (means + 1e-9))) / max(len(means) - len(levels), 1), 1)
+
+    @cached_property
+    def intensity(self) -> Array:
+        """Draws of the current faults per unit of effort, or of time."""
+        last = slice(-self.periods, None)
+        shape = self.history.counts[last].sum() / self.dispersion + 0.5
+        found = self.dispersion * np.random.default_rng(0).gamma(shape, size=_DRAWS)
+        return np.asarray(found / self.history.schedule.work[last].sum())
+
+    @cached_property
+    def usual_work(self) -> float:
+        """That of a period. Testing less must not look like a lower rate."""
+        schedule, year = self.history.schedule, slice(-MONITORING.year, None)
+        this_year = schedule.work[year].sum() / schedule.periods[year].sum()
+        return float(max(usual_effort(self.history, ()) or 0, this_year, schedule.pace))
+
+    def chance(self, goal: Goal) -> float | None:
+        """Return the probability that the rate meets the goal, or None if a rate cannot tell."""
+        if any(part is not None for part in (goal.found, goal.max_left, goal.max_escapes)):
+            return None
+        if goal.no_rise:
+            return 1 - self.comparison.chance_of_rise
+        return float(goal.allows_rate(self.intensity, self.intensity * self.usual_work).mean())
+
+    def control_limits(self, work: Array) -> Array:
+        """Return the counts between which 19 of 20 periods fall at the baseline, as two rows."""
+        # The square root of a count has the variance dispersion / 4, whatever its mean.
+        margin = np.array([[-1.96], [1.96]]) * np.sqrt(self.dispersion) / 2
+        return np.asarray(np.maximum(np.sqrt(self.baseline * work) + margin, 0) ** 2)
+
+    def _intensity_in(self, periods: slice | Indices) -> float:
+        return float(self.history.counts[periods].sum() / self.history.schedule.work[periods].sum())
 
 
 def is_level(data: FaultData) -> bool:
@@ -42,22 +118,3 @@ def is_level(data: FaultData) -> bool:
     has_kept_up = roots[-1] >= np.sqrt(STEADY.least_now * at_peak[-1])
     was_under_way = roots >= np.sqrt(STEADY.least_this_year * at_peak)
     return bool(has_kept_up and was_under_way[-_QUARTERS:].all())
-
-
-def steady_rate(data: FaultData) -> SteadyRate:
-    """The recent mean, with the doubt that the year's bursts leave in it."""
-    history, year = data.tested, _QUARTERS * STEADY.quarter
-    counts, work = history.counts[-year:], history.schedule.work[-year:]
-    level = counts.sum() * work / work.sum()
-    dispersion = max(np.mean((counts - level) ** 2 / level), 1.0) if counts.any() else 1.0
-    trends = [laplace_trend(history, last) for last in (year, STEADY.quarter)]
-    directions = [trend.direction for trend in trends if trend]
-    is_rising = "rising" in directions and directions[-1] != "falling"
-    # A mean lags behind a rise. A quiet week or two must not count for more because of that.
-    windows = (STEADY.quarter, STEADY.while_rising) if is_rising else (STEADY.quarter,)
-    periods = max(windows, key=lambda last: counts[-last:].sum() / work[-last:].sum())
-    found = np.random.default_rng(0).gamma(counts[-periods:].sum() / dispersion + 0.5, size=_DRAWS)
-    # Testing less must not look like a lower rate.
-    this_year = work.sum() / history.schedule.periods[-year:].sum()
-    usual = max(usual_effort(history, ()) or 0, this_year, history.schedule.pace)
-    return SteadyRate(found * dispersion * usual / work[-periods:].sum(), periods, is_rising)

@@ -44,16 +44,20 @@ class Conclusion:
     def verdict(self) -> Verdict:
         if self.decision.earns_stop:
             return Verdict.STOP if self.decision[DATA].passes else Verdict.CONTINUE
+        if steady := self.futures.steady:
+            return Verdict.NO_GROWTH if steady.has_baseline else Verdict.TOO_EARLY
         return verdict_to_continue(self.futures.look_ahead)
 
     @property
     def is_due(self) -> bool:
-        """Whether it is time for go or no go: testing can stop, or the planned week has come."""
+        """Whether it is time for go or no go: testing can stop, or the planned date is near."""
         inputs = self.futures.inputs
-        is_planned_week = inputs.planned and inputs.timeline.is_this_week(inputs.planned)
+        is_plan_near = inputs.planned and inputs.timeline.is_within(
+            self.futures.rule.notice, inputs.planned
+        )
         is_ongoing = self.futures.steady  # a team without releases may ship on any day
         return bool(
-            self.decision.testing_passes or is_planned_week or is_ongoing or inputs.series.shipped
+            self.decision.testing_passes or is_plan_near or is_ongoing or inputs.series.shipped
         )
 
     @cached_property

@@ -5,15 +5,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean
 
-import numpy as np
-
 from srgm_models import Backlog, Forecast, Range, forecast
 from srgm_models.forecasting.backlog.open_defects import backlogs
 from srgm_models.forecasting.paths import Draws
 from srgm_models.forecasting.stopping.advice import has_estimate
 from srgm_models.forecasting.stopping.look_ahead import LookAhead
 from srgm_models.forecasting.stopping.rule import StoppingRule
-from srgm_models.forecasting.stopping.steady import SteadyRate, is_level, steady_rate
+from srgm_models.forecasting.stopping.steady import SteadyRate, is_level
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.severities import GoalDefects
 from srgm_report.tasks.assess.inputs.shipped_releases import last_escapes, shipped_releases
@@ -41,29 +39,18 @@ class Futures:
 
     @cached_property
     def steady(self) -> SteadyRate | None:
-        """The defect rate of a team that has no releases, if that rate does not decline."""
+        """The defect rate of a team that deploys continuously, or whose long history shows so."""
         series = self.inputs.series
-        has_releases = series.version or series.earlier or series.plan or series.shipped
-        if has_releases or self.rule.is_too_early or self.look_ahead.can_name_date:
-            return None
-        return steady_rate(self.goal_severities.data) if is_level(self.inputs.counts) else None
-
-    @property
-    def judges_the_rate(self) -> bool:
-        """Whether a steady rate can meet the goal, which then has no part about residual faults."""
-        goal = self.rule.goal
-        others = (goal.found, goal.max_left, goal.reliability, goal.mtbf, goal.max_escapes)
-        return self.steady is not None and all(part is None for part in others)
+        may_be_level = not (series.has_releases or self.rule.is_too_early)
+        if series.is_continuous or (
+            may_be_level and not self.look_ahead.can_name_date and is_level(self.inputs.counts)
+        ):
+            return SteadyRate.of(self.goal_severities.data)
+        return None
 
     def chance(self, weeks: float = 0) -> float:
         """Return the probability of meeting the goal after so many more weeks of testing."""
-        if not self.steady:
-            return self.rule.goal_forecast.chance(weeks)
-        goal, still_open = self.rule.goal, self.open_of_goal
-        too_many = still_open and goal.max_open is not None and still_open.open > goal.max_open
-        if too_many or not self.judges_the_rate or goal.max_rate is None:
-            return 0.0
-        return float(np.mean(self.steady.draws <= goal.max_rate))
+        return self.rule.goal_forecast.chance(weeks)
 
     @property
     def has_estimate(self) -> bool:
@@ -107,7 +94,10 @@ def severe_part(
 ) -> Forecast:
     """Its escapes follow the mix that users reported before, which may not be the testers'."""
     known = [each.release for each in inputs.earlier if each.release.defects is not None]
-    severe, every = (last_escapes(shipped_releases(known, names)) for names in (severities, ()))
+    weeks = inputs.counts.escape_periods
+    severe, every = (
+        last_escapes(shipped_releases(known, weeks, names)) for names in (severities, ())
+    )
     has_mix = severe and all(release.has_reports for release in inputs.shipped)
     mix = (fmean(severe), fmean(every) - fmean(severe)) if has_mix else None
     return of_all.subset(defects.counts, strays=defects.strays, escaped=mix)

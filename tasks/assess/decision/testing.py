@@ -12,29 +12,30 @@ def judge_goal(futures: Futures) -> Criterion:
     """The goal's parts must hold together, so they have one probability and make one criterion."""
     rule, confidence = futures.rule, futures.rule.goal.confidence
     unknown = Criterion(name=GOAL, state="unknown", limit=confidence, actual=None)
-    ground: Ground | None = "steady" if futures.steady else None
-    if not (futures.has_estimate or futures.judges_the_rate):
-        return replace(unknown, ground=ground or "too little data")
-    chance = futures.chance()
-    if chance >= confidence and rule.has_declined_enough and rule.testing_pays:
-        ground = "costs"
-    return replace(
-        unknown,
-        state="met" if chance >= confidence and ground != "costs" else "not-met",
-        actual=chance,
-        ids=_too_many_open(futures.inputs),
-        ground=ground,
-    )
+    too_many_open = _too_many_open(futures.inputs)
+    ground: Ground | None = None
+    if not (futures.steady.has_baseline if futures.steady else futures.has_estimate):
+        return replace(unknown, ground="too few weeks" if futures.steady else "too little data")
+    if futures.steady:
+        ground = "baseline" if rule.goal.no_rise else "steady"
+        if (of_rate := futures.steady.chance(rule.goal)) is None:
+            return replace(unknown, ground=ground)
+        chance = 0.0 if too_many_open else of_rate
+    elif (chance := futures.chance()) >= confidence and rule.has_declined_enough:
+        ground = "costs" if rule.testing_pays else None
+    state: State = "met" if chance >= confidence and ground != "costs" else "not-met"
+    return replace(unknown, state=state, actual=chance, ids=too_many_open, ground=ground)
 
 
 def judge_fall(futures: Futures) -> Criterion:
     rule = futures.rule
     unknown = Criterion(name=FALL, state="unknown", limit=PROOF.fall, actual=None)
     if futures.steady:
-        state: State = "met" if futures.judges_the_rate else "not-met"
+        state: State = "not-met" if futures.steady.chance(rule.goal) is None else "met"
         return replace(unknown, state=state, ground="steady")
     if not rule.has_enough_data:
-        return replace(unknown, ground="too little data")
+        is_hardly_tested = rule.outlook.short_phase and not rule.is_too_early
+        return replace(unknown, ground="hardly tested" if is_hardly_tested else "too little data")
     fall = replace(unknown, state="met", actual=rule.outlook.fallen)
     if rule.has_declined_enough:
         return fall if rule.has_declined else replace(fall, ground="record")

@@ -19,9 +19,9 @@ _ENDED = 4  # weeks without a defect, after which an earlier test phase is taken
 
 def own_data(series: Series, ships: Moment | None) -> FaultData:
     """A release that is late may ship any day, so it is lined up as if it shipped now."""
-    data = _fault_data(series.periods, series.strays)
+    data = _fault_data(series.periods, series.strays, series.cadence.escape_weeks)
     if series.shipped and series.as_of and series.shipped <= series.as_of:
-        return replace(data, ships=periods_until(series.periods, series.shipped))
+        return _as_shipped(data, series, series.shipped)
     return replace(data, ships=len(data) + max(ships.ahead, 0)) if ships else data
 
 
@@ -43,7 +43,7 @@ def with_pauses(
 def earlier_data(release: EarlierRelease, series: Series, own: FaultData) -> FaultData:
     """Of the weeks in which it was tested, and of all those since it shipped."""
     if not release.shipped:
-        data = _fault_data(release.periods, release.strays).tested
+        data = _fault_data(release.periods, release.strays, own.escape_periods).tested
         return replace(data, ships=_end_of_phase(release, data, series, own))
     ships = periods_until(release.periods, release.shipped)
     tested, field = release.periods[: ceil(ships)], release.periods[ceil(ships) :]
@@ -55,7 +55,18 @@ def earlier_data(release: EarlierRelease, series: Series, own: FaultData) -> Fau
     ]
     if ships % 1:
         periods[int(ships)] = periods[int(ships)]._replace(idle=0.0)
-    return replace(_fault_data(periods, release.strays), ships=ships).tested
+    data = _fault_data(periods, release.strays, own.escape_periods)
+    return _as_shipped(data, release, release.shipped).tested
+
+
+def _as_shipped(data: FaultData, release: Series | EarlierRelease, day: date) -> FaultData:
+    """In a short release, it matters on which side of the ship date that week's defects came."""
+    by_then = sum(defect.day <= day for defect in release.defects or ()) - release.strays
+    return replace(
+        data,
+        ships=periods_until(release.periods, day),
+        found_by_shipping=max(by_then, 0) if release.defects else None,
+    )
 
 
 def by_time(data: FaultData) -> FaultData:
@@ -83,7 +94,7 @@ def _end_of_phase(
     return length if length <= _SHORT_PHASE + _ENDED else None
 
 
-def _fault_data(periods: Sequence[Period], strays: int) -> FaultData:
+def _fault_data(periods: Sequence[Period], strays: int, escape_weeks: int) -> FaultData:
     """The strays are left out. They came before testing, and would look like a busy first week."""
     _, _, lengths, defects, efforts, idle = zip(*periods, strict=True)
     counts, tested = np.array(defects, dtype=float), np.subtract(lengths, idle)
@@ -95,4 +106,5 @@ def _fault_data(periods: Sequence[Period], strays: int) -> FaultData:
         effort = np.array(efforts) * active
     elif not active.all():
         effort = tested  # so that a week-long pause keeps its place in the series
-    return FaultData(counts, Schedule(np.where(tested > 0, tested, lengths), effort))
+    schedule = Schedule(np.where(tested > 0, tested, lengths), effort)
+    return FaultData(counts, schedule, escape_periods=escape_weeks)

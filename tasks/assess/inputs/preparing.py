@@ -4,12 +4,18 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import islice
 from operator import attrgetter
 from typing import Any
 
 from srgm_models import Closings, Costs, FaultData, Goal
 from srgm_models.forecasting.earlier.lookalikes import MOST_RELEASES, instructive
-from srgm_models.forecasting.escapes.ship_records import lack_field_reports, shipped_records
+from srgm_models.forecasting.escapes.ship_records import (
+    LAST_RELEASES,
+    ShipRecord,
+    lack_field_reports,
+    shipped_records,
+)
 from srgm_report.tasks.assess.inputs.baseline import baseline_of, lengths_of
 from srgm_report.tasks.assess.inputs.closings import closings_of, count_open
 from srgm_report.tasks.assess.inputs.fault_data import by_time, earlier_data, own_data, with_pauses
@@ -116,7 +122,7 @@ def prepare(series: Series, settings: Settings, memory: Memory | None = None) ->
         for_fitting=for_fitting,
         earlier=earlier,
         shipped=shipped,
-        goal=_goal(settings, shipped),
+        goal=_goal(series, settings, shipped),
         goal_defects=goal_defects(series, goal.severities) if goal.severities else None,
         closings=_closings(series, settings, reopening),
         costs=_costs(settings, planned, float(counts.schedule.lengths.sum())),
@@ -139,7 +145,10 @@ def _earlier(series: Series, own: FaultData) -> tuple[LearntFrom, ...]:
     tested = [next(shipping) if release.shipped else release for release in tested]
     histories = [earlier_data(release, series, own) for release in tested]
     shipped = [index for index, data in enumerate(histories) if data.ships is not None]
-    chosen = sorted({*instructive(histories), *shipped[-MOST_RELEASES:]})
+    whole = (index for index in reversed(shipped) if ShipRecord.of(histories[index]).is_whole)
+    chosen = sorted(
+        {*instructive(histories), *shipped[-MOST_RELEASES:], *islice(whole, LAST_RELEASES)}
+    )
     # The effort that stands for a pause is time, and must not be compared with real effort.
     by_effort = [series.has_effort and any(p.effort for p in each.periods) for each in tested]
     return tuple(
@@ -152,15 +161,17 @@ def _shipped(
     series: Series, earlier: Sequence[LearntFrom], severities: Sequence[str]
 ) -> tuple[ShippedRelease, ...]:
     has_reports = not lack_field_reports(shipped_records([each.counts for each in earlier]))
-    releases = shipped_releases([each.release for each in earlier], severities)
+    releases = shipped_releases(
+        [each.release for each in earlier], series.cadence.escape_weeks, severities
+    )
     return tuple(replace(release, has_reports=has_reports) for release in releases)
 
 
-def _goal(settings: Settings, shipped: Sequence[ShippedRelease]) -> Goal:
+def _goal(series: Series, settings: Settings, shipped: Sequence[ShippedRelease]) -> Goal:
     """Without enough of a record to say what is usual, the default goal applies."""
     goal = settings.goal
     max_escapes: float | None = (
-        usual_escapes(shipped) if isinstance(goal.max_escapes, str) else goal.max_escapes
+        usual_escapes(shipped, series) if isinstance(goal.max_escapes, str) else goal.max_escapes
     )
     confidence = goal.confidence
     if goal.times_typical and max_escapes is not None:
@@ -169,6 +180,8 @@ def _goal(settings: Settings, shipped: Sequence[ShippedRelease]) -> Goal:
         confidence = confidence if goal.has_own_confidence else from_record.confidence
     parts = (goal.found, goal.max_left, goal.max_per_week, goal.reliability, goal.mtbf, max_escapes)
     falls_back = all(part is None for part in parts)
+    if falls_back and series.is_continuous:
+        return Goal(no_rise=True, max_open=goal.max_open, confidence=0.5)
     if falls_back and "confidence" not in goal.model_fields_set:
         confidence = DEFAULT_CONFIDENCE
     return Goal(

@@ -67,9 +67,9 @@ class Timeline:
     def has_passed(self, moment: Moment) -> bool:
         return moment.position < self._now - 1e-9
 
-    def is_this_week(self, moment: Moment) -> bool:
-        """Whether it is less than a week away, or has passed."""
-        return moment.position < self._now + 1 - 1e-9
+    def is_within(self, weeks: float, moment: Moment) -> bool:
+        """Whether it is less than so many weeks away, or has passed."""
+        return moment.position < self._now + weeks - 1e-9
 
     @property
     def tested_in_next_four(self) -> float:

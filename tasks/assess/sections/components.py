@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -43,7 +43,13 @@ def share_escapes(inputs: Inputs, escapes: Draws) -> tuple[Component, ...]:
     if not (len(spellings) > 1 and series.as_of):
         return ()
     own = _by_component(series.defects, series.periods, None)
-    earlier = [_by_component(each.defects or (), each.periods, each.shipped) for each in past]
+    earlier = [
+        replace(
+            _by_component(each.defects or (), each.periods, each.shipped),
+            escape_periods=series.cadence.escape_weeks,
+        )
+        for each in past
+    ]
     shares = mean_shares(own, earlier)
     leading = sorted(filter(None, shares), key=lambda name: -shares[name])[:_MOST_COMPONENTS]
     kept: dict[Group, float] = {name: shares[name] for name in leading}

@@ -9,7 +9,7 @@ from itertools import compress
 from typing import Literal
 
 from srgm_models import Range
-from srgm_models.forecasting.escapes.ship_records import FEWEST_RECORDS, FIELD_PERIODS
+from srgm_models.forecasting.escapes.ship_records import FEWEST_RECORDS
 from srgm_models.forecasting.escapes.with_users import escapes_to_come
 from srgm_report.tasks.assess.decision.deciding import shipment_on_record
 from srgm_report.tasks.assess.decision.futures import Futures, draw_futures
@@ -26,7 +26,6 @@ from srgm_report.tasks.text import folded
 # "followed" and "ended" are for a release that cannot be held against a limit on escapes.
 Outcome = Literal["on-course", "at-risk", "met", "missed", "followed", "ended"]
 
-_IN_THE_FIELD = timedelta(weeks=FIELD_PERIODS)
 _ONE_REPORT = timedelta(weeks=1)
 _FEWEST_WEEKS = 1  # with users. Until then, the forecast of the day of shipping stands.
 
@@ -38,12 +37,12 @@ class FollowUp:
     release: ShippedRelease
     severities: Sequence[str]  # of that goal. Every count here is of those, if it had any.
     limit: float | None
-    forecast: Range | None  # for an earlier release, only once its 26 weeks are over
-    final: Range | None  # of all 26 weeks, as it looks now
+    forecast: Range | None  # for an earlier release, only once its window is over
+    final: Range | None  # of the whole window, as it looks now
     shipment: Shipment
     by_component: tuple[tuple[str, int], ...]  # the escapes so far, most first
     unseen_since: date | None  # the last export that had any of its defects, if that is long ago
-    is_over: bool  # its 26 weeks with users
+    is_over: bool  # its escape window
     is_news: bool = False  # the board has yet to hear of this outcome
 
     @property
@@ -78,7 +77,7 @@ def follow_own(inputs: Inputs, futures: Futures) -> FollowUp | None:
 
 
 def follow_earlier(inputs: Inputs) -> tuple[FollowUp, ...]:
-    """Those in their 26 weeks, and those that have come to their end since the board last heard."""
+    """Those whose windows are open, or have closed since the board last heard."""
     if not (today := inputs.series.as_of):
         return ()
     heard = [report.when.day for report in inputs.memory.reports if report.was_mailed]
@@ -87,11 +86,9 @@ def follow_earlier(inputs: Inputs) -> tuple[FollowUp, ...]:
     return tuple(
         _follow(inputs, earlier[each.version], each.shipped)
         for each in inputs.shipped
-        if each.has_reports and each.shipped + _IN_THE_FIELD > since
+        if each.has_reports and each.last_day > since
         # The records of a release in a file of its own may end long before today.
-        if each.escapes is not None
-        or each.shipped + _IN_THE_FIELD > today
-        or earlier[each.version].unseen_since
+        if each.escapes is not None or each.last_day > today or earlier[each.version].unseen_since
         if not _goes_by_dates(earlier[each.version].evidence)
     )
 
@@ -105,18 +102,22 @@ def _follow(
     inputs: Inputs, source: EarlierRelease, day: date, own: Futures | None = None
 ) -> FollowUp:
     """`own` is the report's forecast, if the report is about this release."""
+    cadence = inputs.series.cadence
     told = _last_report(inputs.memory.reports, source.version, day)
     severities = tuple(told.goal.get("severities", ()) if told else inputs.settings.goal.severities)
     release = replace(
-        ShippedRelease.of(source.version, day, source.periods, source.defects, severities),
+        ShippedRelease.of(
+            source.version, day, source.periods, source.defects, severities, cadence.escape_weeks
+        ),
         has_reports=all(each.has_reports for each in inputs.shipped),
     )
-    if told:
+    # A limit that was set for another window says nothing of this one.
+    if told and told.escape_weeks == cadence.escape_weeks:
         limit, forecast = told.limit, told.escapes and Range(*told.escapes)
     else:
         is_needed = bool(own) or release.record.is_whole or release.followed < _FEWEST_WEEKS
         limit, forecast = _replayed(inputs, source.evidence, day, with_forecast=is_needed)
-    has_had_its_weeks = day + _IN_THE_FIELD <= (inputs.series.as_of or day)
+    has_had_its_weeks = release.last_day <= (inputs.series.as_of or day)
     follow_up = FollowUp(
         release=release,
         severities=severities,
@@ -124,12 +125,14 @@ def _follow(
         forecast=forecast,
         final=None if source.unseen_since else _final(inputs, release, severities, forecast, own),
         shipment=shipment_on_record(inputs, source.version or None, day),
-        by_component=_by_component(source.defects or (), day, severities),
+        by_component=_by_component(source.defects or (), release, severities),
         unseen_since=source.unseen_since,
         is_over=has_had_its_weeks if source.unseen_since else release.escapes is not None,
     )
     heard = {r.outcomes.get(source.version) for r in inputs.memory.reports if r.was_mailed}
-    is_worth_telling = follow_up.is_over or follow_up.outcome == "at-risk"
+    # A team that ships often hears only of the releases that went wrong.
+    gets_review = follow_up.is_over and not cadence.is_frequent
+    is_worth_telling = gets_review or follow_up.outcome in ("at-risk", "missed")
     return replace(follow_up, is_news=is_worth_telling and follow_up.outcome not in heard)
 
 
@@ -148,7 +151,8 @@ def _replayed(
     on_escapes = plain.goal.model_copy(update={"max_escapes": goal.max_escapes})
     with suppress(InputError):  # it shipped before its first defect
         as_of = min(day, evidence.as_of) if isinstance(evidence.as_of, date) else day
-        series = known_on(evidence.with_settings(plan={"effort": ()}), as_of)
+        window: dict[str, object] = {"escape_weeks": inputs.series.cadence.escape_weeks}
+        series = known_on(evidence.with_settings(plan={"effort": ()}, release=window), as_of)
         then = prepare(series, plain.model_copy(update={"goal": on_escapes}))
         return then.goal.max_escapes, draw_futures(then).escapes if with_forecast else None
     return goal.max_escapes if isinstance(goal.max_escapes, int) else None, None
@@ -168,7 +172,9 @@ def _final(
         return Range(so_far, so_far, so_far)
     if release.followed < _FEWEST_WEEKS and forecast and so_far <= forecast.low:
         return forecast
-    earlier = shipped_releases([each.release for each in inputs.earlier], severities)
+    earlier = shipped_releases(
+        [each.release for each in inputs.earlier], release.record.window, severities
+    )
     before = [each.record for each in earlier if each.shipped < release.shipped]
     has_record = sum(record.is_whole for record in before) >= FEWEST_RECORDS
     is_alike = tuple(severities) == inputs.settings.goal.severities
@@ -176,14 +182,16 @@ def _final(
     # defects as the testers found them, so for those the record is better.
     if own and is_alike and not (has_record and severities):
         of_goal = own.goal_severities
-        return Range.of(so_far + of_goal.new_faults(max(FIELD_PERIODS + (of_goal.lead or 0), 0)))
+        return Range.of(
+            so_far + of_goal.new_faults(max(release.record.window + (of_goal.lead or 0), 0))
+        )
     return Range.of(so_far + escapes_to_come(release.record, before)) if has_record else None
 
 
 def _by_component(
-    defects: Sequence[Defect], day: date, severities: Sequence[str]
+    defects: Sequence[Defect], release: ShippedRelease, severities: Sequence[str]
 ) -> tuple[tuple[str, int], ...]:
-    escaped = [d for d in defects if d.component and day < d.day <= day + _IN_THE_FIELD]
+    escaped = [d for d in defects if d.component and release.shipped < d.day <= release.last_day]
     if severities:
         escaped = list(compress(escaped, of_severities(escaped, severities)))
     spellings = {folded(defect.component): defect.component for defect in escaped}

@@ -15,7 +15,6 @@ from srgm_models.forecasting.failure_rate import FailureRate
 from srgm_models.forecasting.stopping.advice import MOSTLY_LEARNT, goal_periods
 from srgm_models.forecasting.stopping.goal import GoalForecast
 from srgm_models.forecasting.stopping.rule import HORIZON, periods_tested
-from srgm_models.forecasting.stopping.steady import SteadyRate
 from srgm_models.trend import AgainstPeak, against_peak
 from srgm_report.tasks.assess.checks.plan_and_effort import early_stop
 from srgm_report.tasks.assess.decision.deciding import Conclusion
@@ -23,10 +22,12 @@ from srgm_report.tasks.assess.decision.futures import Futures
 from srgm_report.tasks.assess.decision.stop_dates import GoalDates, coming_plan, goal_dates
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.timeline import Moment
+from srgm_report.tasks.assess.sections.monitoring import Steady, monitor
 from srgm_report.tasks.settings import DEFAULT_FOUND
 
 BANDS = [0.05, 0.25, 0.5, 0.75, 0.95]
 _OPTION_WEEKS, _DELAY_WEEKS = (0, 2, 4, 8), (2, 4)
+_SPRINT_OPTION_WEEKS, _SPRINT_DELAY_WEEKS = (0,), (3 / 7, 1)
 _WIDE = 10  # the ratio of a range's ends
 
 
@@ -59,7 +60,7 @@ class Answer:
     cheapest: Moment | None
     options: tuple[Option, ...]
     on_plan: Option | None
-    delays: tuple[Option, ...]  # two and four weeks past the plan, or past today if it is late
+    delays: tuple[Option, ...]  # two delays past the plan, or past today if it is late
     new_by_plan: Range | None
     new_by_stop: Range | None  # until the recommended stop
     more_effort: float | None  # until the recommended stop, where effort is recorded
@@ -83,17 +84,6 @@ def is_wide(values: Range) -> bool:
     return values.high > _WIDE * max(values.low, 3)
 
 
-@dataclass(frozen=True)
-class Steady:
-    """New defects a week, of the goal's severities, where growth models do not fit."""
-
-    low: float
-    median: float
-    high: float
-    weeks: int  # the last ones, which give it
-    rising: bool
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Headline:
     verdict: Verdict
@@ -107,6 +97,7 @@ class Headline:
     against_peak: AgainstPeak
     bulk_weeks: tuple[int, ...]  # those that were not taken for the peak, from 0
     weeks_tested: int
+    usually_found: float | None  # by the previous releases, if their test phases were short
     answer: Answer | None  # None if there is too little to tell from, or the rate is steady
     steady: Steady | None
     planned: Moment | None
@@ -116,6 +107,11 @@ class Headline:
     total_bands: Array  # quantiles x `ahead`: defects found by then
     weekly_bands: Array  # quantiles x coming weeks
     weights: Mapping[str, float]
+
+    @property
+    def failure_rate(self) -> FailureRate | None:
+        source = self.answer or self.steady
+        return source.failure_rate if source else None
 
     @property
     def recommends(self) -> bool:
@@ -140,8 +136,9 @@ def make_headline(inputs: Inputs, conclusion: Conclusion) -> Headline:
         against_peak=against_peak(inputs.counts),
         bulk_weeks=tuple(bulk_periods(inputs.counts).tolist()),
         weeks_tested=periods_tested(inputs.counts),
+        usually_found=of_all.short_phase.found if of_all.short_phase else None,
         answer=_answer(futures, stop, ahead) if futures.has_estimate else None,
-        steady=_steady(futures.steady) if futures.steady else None,
+        steady=monitor(inputs, futures.steady) if futures.steady else None,
         planned=inputs.planned,
         next_weeks=Range.of(futures.coming(timeline.tested_in_next_four)),
         next_weeks_tested=timeline.tested_in_next_four,
@@ -152,17 +149,15 @@ def make_headline(inputs: Inputs, conclusion: Conclusion) -> Headline:
     )
 
 
-def _steady(rate: SteadyRate) -> Steady:
-    low, median, high = np.quantile(rate.draws, [0.05, 0.5, 0.95]).tolist()
-    return Steady(low, median, high, rate.periods, rate.is_rising)
-
-
 def _answer(futures: Futures, stop: Moment | None, ahead: tuple[Moment, ...]) -> Answer:
     inputs, of_all, of_goal = futures.inputs, futures.all_severities, futures.goal_severities
     plan, dates = coming_plan(inputs), goal_dates(futures)
-    stops = [*(ahead[weeks] for weeks in _OPTION_WEEKS), *filter(None, (stop, plan))]
+    is_sprint = of_all.short_phase is not None
+    later = _SPRINT_DELAY_WEEKS if is_sprint else _DELAY_WEEKS
+    shown = _SPRINT_OPTION_WEEKS if is_sprint else _OPTION_WEEKS
+    stops = [*(ahead[weeks] for weeks in shown), *filter(None, (stop, plan))]
     ships = plan.ahead if plan else 0
-    delays = [inputs.timeline.after(ships + weeks) for weeks in _DELAY_WEEKS if inputs.planned]
+    delays = [inputs.timeline.after(ships + weeks) for weeks in later if inputs.planned]
     options = {when.ahead: _option(futures, when, stop) for when in (*delays, *stops)}
     cost = _costs(futures, *(moment.ahead for moment in ahead))
     return Answer(

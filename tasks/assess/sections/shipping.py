@@ -6,7 +6,7 @@ import numpy as np
 
 from srgm_models import Range
 from srgm_models.data import Array
-from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS, LAST_RELEASES
+from srgm_models.forecasting.escapes.ship_records import LAST_RELEASES
 from srgm_report.tasks.assess.decision.futures import Futures, severe_part
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.severities import defects_of
@@ -26,6 +26,7 @@ from srgm_report.tasks.assess.sections.headline import BANDS
 class Shipping:
     """Its counts are of the goal's severities, if the goal has any."""
 
+    weeks: int  # after shipping, in which a defect counts as escaped
     escapes: Range | None  # as planned; once it has shipped, as was forecast then
     severe: Range | None  # among those, until it has shipped
     by_component: tuple[Component, ...]  # the same
@@ -36,7 +37,7 @@ class Shipping:
     last_escapes: tuple[int, ...]
     earlier: tuple[ShippedRelease, ...]
     own: FollowUp | None  # once it has shipped
-    followed: tuple[FollowUp, ...]  # the earlier releases that are in their 26 weeks
+    followed: tuple[FollowUp, ...]  # the earlier releases whose escape windows are open
     field_bands: Array | None  # quantiles x weeks after shipping: the escapes by then
 
     @property
@@ -61,14 +62,15 @@ def look_at_shipping(inputs: Inputs, futures: Futures) -> Shipping | None:
     own, can_tell = follow_own(inputs, futures), futures.has_estimate
     to_come = futures.escapes if can_tell and not own else None
     return Shipping(
+        weeks=series.cadence.escape_weeks,
         escapes=own.forecast if own else to_come,
         severe=to_come and _severe(inputs, futures),
         by_component=share_escapes(inputs, futures.goal_severities.escapes(futures.until_shipping))
         if to_come
         else (),
         limit=own.limit if own else inputs.goal.max_escapes,
-        usual=usual_escapes(earlier),
-        typical=typical_escapes(earlier),
+        usual=usual_escapes(earlier, series),
+        typical=typical_escapes(earlier, series),
         baseline=inputs.baseline,
         last_escapes=tuple(last_escapes(earlier)),
         earlier=earlier,
@@ -95,6 +97,7 @@ def _field_bands(futures: Futures) -> Array | None:
         return None
     by_plan = of_goal.new_faults(of_goal.lead)
     escaped = [
-        of_goal.reported(of_goal.lead + weeks) - by_plan for weeks in range(FIELD_PERIODS + 1)
+        of_goal.reported(of_goal.lead + weeks) - by_plan
+        for weeks in range(of_goal.data.escape_periods + 1)
     ]
     return np.asarray(np.quantile(escaped, BANDS, axis=1))

@@ -1,7 +1,7 @@
 """The report's charts."""
 
 from srgm_report.tasks.assess import Assessment
-from srgm_report.tasks.report.charts import backlog, fits, forecast, results, shipping
+from srgm_report.tasks.report.charts import backlog, control, fits, forecast, results, shipping
 from srgm_report.tasks.report.charts.canvas import chart_style
 
 
@@ -14,7 +14,7 @@ def draw_charts(assessment: Assessment, page_one_height: float) -> dict[str, byt
         if assessment.shipping and assessment.earlier.is_lined_up:
             charts["growth"] = shipping.lined_up(assessment, assessment.shipping, page_one_height)
         elif headline.steady:
-            charts["growth"] = forecast.arrivals(assessment, page_one_height)
+            charts["growth"] = control.control_chart(assessment, headline.steady, page_one_height)
         else:
             charts["growth"] = forecast.growth(assessment, page_one_height)
         if answer and headline.recommends and not assessment.series.shipped:
@@ -25,7 +25,7 @@ def draw_charts(assessment: Assessment, page_one_height: float) -> dict[str, byt
             charts["tests"] = results.tests_by_week(assessment, tests)
         if assessment.backlog:
             charts["backlog"] = backlog.found_closed_open(assessment, assessment.backlog)
-        if engineering.leaders and engineering.ks_plot:
+        if engineering.leaders and engineering.ks_plot and not assessment.series.is_continuous:
             charts["curves"] = fits.curves(assessment)
             charts["ks"] = fits.ks(engineering.ks_plot)
         return {name: canvas.svg() for name, canvas in charts.items()}

@@ -6,12 +6,11 @@ from itertools import accumulate
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
-from srgm_report.tasks.assess import Answer, Assessment, Moment, Steady
+from srgm_report.tasks.assess import Answer, Assessment, Moment
 from srgm_report.tasks.report.charts.canvas import (
     BLUE,
     INK,
     ORANGE,
-    WIDE_BAND,
     WIDTH,
     Canvas,
     positions,
@@ -71,9 +70,9 @@ def growth(assessment: Assessment, height: float) -> Canvas:
     return canvas
 
 
-def arrivals(assessment: Assessment, height: float = _HEIGHT) -> Canvas:
+def arrivals(assessment: Assessment) -> Canvas:
     headline, unit = assessment.headline, assessment.series.unit
-    canvas = Canvas(height, f"New defects a {unit}")
+    canvas = Canvas(_HEIGHT, f"New defects a {unit}")
     past = assessment.past[-_MOST_PAST_WEEKS - 1 :]
     rates = [p.defects / max(p.length, 1) for p in assessment.series.periods[-_MOST_PAST_WEEKS:]]
     edges = np.array(positions(past))
@@ -88,25 +87,10 @@ def arrivals(assessment: Assessment, height: float = _HEIGHT) -> Canvas:
     ahead = headline.ahead[shown_ahead(assessment)][1:14]
     bands = headline.weekly_bands[:, : len(ahead)]
     top = max(*rates, min(bands.max(), 2.5 * max(rates)), 3)
-    if headline.steady and not assessment.settings.goal.severities:
-        top = max(top, _steady_rate(canvas, assessment, headline.steady, ahead[-1]))
-    else:
-        canvas.bands([position - 0.5 for position in positions(ahead)], bands)
+    canvas.bands([position - 0.5 for position in positions(ahead)], bands)
     canvas.axes.set_ylim(0, 1.08 * top)
     canvas.time_axis(past[0], ahead[-1], unit)
     return canvas
-
-
-def _steady_rate(canvas: Canvas, assessment: Assessment, steady: Steady, until: Moment) -> float:
-    """From the weeks that give it on. Returns the highest value drawn."""
-    axes, limit = canvas.axes, assessment.goal.max_rate
-    span = [assessment.past[-steady.weeks - 1].position, until.position]
-    axes.plot(span, [steady.median] * 2, color=BLUE, linewidth=1.6, label="Rate", zorder=3)
-    axes.fill_between(span, steady.low, steady.high, color=WIDE_BAND, lw=0, label="90% range")
-    if limit is None or limit > 3 * steady.high:
-        return steady.high
-    axes.axhline(limit, color=ORANGE, linewidth=1.2, dashes=(1, 1.5), label="Goal")
-    return max(steady.high, limit)
 
 
 def chance(assessment: Assessment, answer: Answer) -> Canvas:

@@ -3,13 +3,12 @@
 import numpy as np
 
 from srgm_models.data import Array
-from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS
 from srgm_report.tasks.assess import Assessment, ShippedRelease, Shipping
 from srgm_report.tasks.report.charts.canvas import GREY, INK, Canvas, positions
 from srgm_report.tasks.report.charts.forecast import totals_so_far
 
 _FIELD_SHARE = 0.4  # of the chart's width
-_LEAST_WEEKS = 4
+_LEAST_WEEKS = 1
 
 
 def lined_up(assessment: Assessment, shipping: Shipping, height: float) -> Canvas:
@@ -52,18 +51,18 @@ def _position_of_shipping(assessment: Assessment) -> float:
 def _escapes(canvas: Canvas, shipping: Shipping) -> None:
     axes, tops = canvas.axes, [5.0, *shipping.last_escapes]
     if shipping.field_bands is not None:
-        canvas.bands(range(FIELD_PERIODS + 1), shipping.field_bands)
+        canvas.bands(range(shipping.weeks + 1), shipping.field_bands)
     if shipping.own:
         axes.plot(*_in_the_field(shipping.own.release), color=INK, lw=2, zorder=4)
         tops.append(shipping.own.release.so_far)
     if forecast := shipping.own.final if shipping.own else shipping.escapes:
         tops.append(min(forecast.high, 3 * max(forecast.median, *tops)))
     if forecast and shipping.own and not shipping.own.is_over:
-        canvas.estimate_at(FIELD_PERIODS, forecast, "Forecast, with its 90% range")
+        canvas.estimate_at(shipping.weeks, forecast, "Forecast, with its 90% range")
     if (limit := shipping.limit) is not None and limit < 2 * max(tops):
         axes.axhline(limit, color=GREY, linewidth=1.2, dashes=(1, 1.5), label="Goal")
         tops.append(int(limit))
-    axes.set(xlim=(0, FIELD_PERIODS + 0.5), ylim=(0, 1.05 * max(tops)))
+    axes.set(xlim=(0, 1.02 * shipping.weeks), ylim=(0, 1.05 * max(tops)))
     canvas.earlier_releases({each.version: _in_the_field(each) for each in shipping.shown})
     canvas.week_axis("Weeks after shipping")
 

@@ -2,13 +2,11 @@
 
 from collections import defaultdict
 
-from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS
 from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.report.wording.escapes import escapes_of, no_longer_exported
-from srgm_report.tasks.text import shortened, some
+from srgm_report.tasks.text import plural, shortened, some
 
 _MOST_NAMED = 5
-_YOUNG, _UNSEEN = f"under {FIELD_PERIODS} weeks with users", "no longer exported"
 _WHY_NOT = {
     "pinned": "a pinned model uses none",
     "no ship date": "not known to have shipped",
@@ -30,9 +28,10 @@ def caption(assessment: Assessment) -> str:
         if shipping.own and shipping.own.severities and not severities:
             record += " of any severity"
         unseen = no_longer_exported(assessment)
+        young = f"under {plural(shipping.weeks, 'week')} with users"
         for name in shown.drawn:
             if name not in drawn:
-                reasons[_UNSEEN if name in unseen else _YOUNG].append(name)
+                reasons["no longer exported" if name in unseen else young].append(name)
     for name, reason in shown.left_out.items():
         reasons[_WHY_NOT[reason]].append(name)
     sentences = [f"Earlier releases: {_names(drawn)}{record}."] if drawn else []

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from srgm_models.forecasting.escapes.ship_records import FEWEST_RECORDS, FIELD_PERIODS
-from srgm_report.tasks.assess import FEWEST_FOR_USUAL, Assessment, Shipping
+from srgm_models.forecasting.escapes.ship_records import FEWEST_RECORDS
+from srgm_report.tasks.assess import Assessment, Shipping, fewest_for_usual
 from srgm_report.tasks.report.wording import formatting as fmt
-from srgm_report.tasks.text import some
+from srgm_report.tasks.text import plural, some
 
 
 def noun(severities: Sequence[str]) -> str:
@@ -28,7 +28,7 @@ def if_it_ships(assessment: Assessment, shipping: Shipping) -> str:
     sentence = (
         f"If it ships {when}, expect users to report about "
         f"{fmt.estimate(shipping.escapes.median)} {noun(assessment.settings.goal.severities)}"
-        f"{'s' * (shipping.escapes.median != 1)} in {FIELD_PERIODS} weeks "
+        f"{'s' * (shipping.escapes.median != 1)} in {plural(shipping.weeks, 'week')} "
         f"({fmt.likely_span(shipping.escapes)})."
     )
     if shipping.severe and not assessment.settings.goal.severities:
@@ -66,8 +66,9 @@ def missing_record(assessment: Assessment) -> str:
     elif wanted is not None and assessment.settings.models.pin:
         why = "a pinned model uses no earlier releases"
     elif wanted is not None and (fell_back or known < FEWEST_RECORDS):
-        needed = FEWEST_FOR_USUAL if fell_back else FEWEST_RECORDS
-        why = f"it takes {needed} releases with {FIELD_PERIODS} weeks since shipping, not {known}"
+        needed = fewest_for_usual(assessment.series) if fell_back else FEWEST_RECORDS
+        weeks = plural(assessment.series.cadence.escape_weeks, "week")
+        why = f"it takes {needed} releases with {weeks} since shipping, not {known}"
         if unseen := no_longer_exported(assessment):
             why += f", and the exports no longer have {some(unseen, 3)}"
     else:

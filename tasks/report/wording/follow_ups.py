@@ -1,6 +1,5 @@
 """Sentences on the releases that are with their users."""
 
-from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS
 from srgm_report.tasks.assess import Assessment, FollowUp
 from srgm_report.tasks.criteria import wording
 from srgm_report.tasks.report.wording import formatting as fmt
@@ -15,7 +14,7 @@ def outcome(follow_up: FollowUp) -> str:
     if follow_up.outcome == "at-risk":
         has_passed = follow_up.release.so_far > (follow_up.limit or 0)
         return f"{'has passed' if has_passed else 'is likely to pass'} its limit on escapes"
-    ended = f"has had its {FIELD_PERIODS} weeks with users"
+    ended = f"has had its {_window(follow_up)} with users"
     said = {"met": "met its goal", "missed": "missed its goal", "ended": ended}
     return said.get(follow_up.outcome, "")
 
@@ -38,11 +37,25 @@ def in_full(assessment: Assessment, follow_up: FollowUp) -> str:
     text += f"{'' if follow_up.is_over else 'have '}reported {count} "
     text += f"in {plural(weeks, 'week')}" if weeks else "so far"
     if final and not follow_up.is_over:
-        text += f", and {FIELD_PERIODS} weeks should bring {fmt.about(final)}"
+        text += f", and {_window(follow_up)} should bring {fmt.about(final)}"
     text += "." if limit is None else f", against a limit of {limit:,.0f}."
     if since := follow_up.unseen_since:
         text += f" No export since {fmt.day(since)} has any of its defects, so there may be more."
     return " ".join([text, *_review(assessment, follow_up)]) if follow_up.is_over else text
+
+
+def of_all_followed(assessment: Assessment) -> str:
+    """Describe the previous releases that are followed. Sprints that went well share a sentence."""
+    followed = assessment.shipping.followed[::-1] if assessment.shipping else ()
+    is_frequent = assessment.series.cadence.is_frequent
+    fine = [each for each in followed if is_frequent and each.outcome in ("met", "on-course")]
+    sentences = [in_full(assessment, each) for each in followed if each not in fine]
+    if fine:
+        counts = joined(
+            f"{each.release.so_far:,} in {shortened(each.release.version, 30)}" for each in fine
+        )
+        sentences.append(f"Escaped defects so far, all within their limits: {counts}.")
+    return " ".join(sentences)
 
 
 def of_the_last(assessment: Assessment) -> str:
@@ -64,6 +77,10 @@ def _review(assessment: Assessment, follow_up: FollowUp) -> list[str]:
         where = joined([f"{count:,} in {shortened(name, 24)}" for name, count in most])
         sentences.append(f"The escapes: {where}.")
     return sentences
+
+
+def _window(follow_up: FollowUp) -> str:
+    return plural(follow_up.release.record.window, "week")
 
 
 def _name(follow_up: FollowUp) -> str:

@@ -88,11 +88,11 @@ def with_span(values: Range | None) -> str:
     return f"{estimate(values.median)} ({span(values)})" if values else NONE
 
 
-def duration(weeks: float, unit: str = "week") -> str:
-    """So much more testing. Less than a week is given in days."""
-    if weeks < 1 and unit == "week":
-        return plural(round(7 * weeks), "more day")
-    return plural(max(round(weeks), 1), f"more {unit}")
+def duration(weeks: float, unit: str = "week", qualifier: str = "") -> str:
+    """Under two weeks, it is given in days."""
+    if weeks < 2 and round(7 * weeks) != 7 and unit == "week":
+        return plural(round(7 * weeks), f"{qualifier}day")
+    return plural(max(round(weeks), 1), f"{qualifier}{unit}")
 
 
 def statistic(value: float | None, decimals: int = 1) -> str:

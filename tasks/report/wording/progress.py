@@ -47,6 +47,11 @@ def status_title(assessment: Assessment) -> str:
 def what_is_missing(assessment: Assessment) -> str:
     """Explain a report that has no estimate."""
     series, tested = assessment.series, assessment.headline.weeks_tested
+    if series.cadence.is_frequent and not series.plan:
+        return (
+            "A short release is judged against the previous ones, which takes its planned date. "
+            "Add that to the table of ship dates, or set plan.release."
+        )
     return (
         f"An estimate needs at least {FEWEST_PERIODS} {series.unit}s of testing and "
         f"{FEWEST_FAULTS} defects. So far there have been {plural(tested, series.unit)} of testing "
@@ -104,6 +109,8 @@ def _without_a_date(assessment: Assessment, answer: Answer) -> str:
             f"At the present pace of {pace}, no stop is expected {fmt.within(series.unit)}. "
             "Raise that pace, or reconsider the goal."
         )
+    if headline.usually_found is not None:
+        return found_against_usual(assessment, headline.usually_found)
     if headline.verdict is Verdict.TOO_EARLY or series.counted < FEWEST_FAULTS:
         return (
             f"This rests on previous releases. A stop date needs {FEWEST_PERIODS} {series.unit}s "
@@ -120,6 +127,13 @@ def _without_a_date(assessment: Assessment, answer: Answer) -> str:
         f"The defect rate {how}. A stop date can be given once its {rates.periods}-{unit} average "
         f"falls {change} a {unit}"
         f"{', adjusted to the recent effort' if series.has_effort else ''}."
+    )
+
+
+def found_against_usual(assessment: Assessment, usual: float) -> str:
+    return (
+        f"Testing has found {plural(assessment.series.counted, 'defect')}, and the previous "
+        f"releases had typically found {usual:,.0f} when they shipped."
     )
 
 

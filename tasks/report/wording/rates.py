@@ -69,8 +69,8 @@ def mtbf(values: Range, series: Series, *, with_range: bool = True) -> str:
 
 def reliability(assessment: Assessment) -> str:
     """Empty unless goal.mission is set."""
-    answer, mission = assessment.headline.answer, assessment.goal.mission
-    if answer is None or mission is None or (value := answer.failure_rate.reliability) is None:
+    rate, mission = assessment.headline.failure_rate, assessment.goal.mission
+    if rate is None or mission is None or (value := rate.reliability) is None:
         return ""
     share = "over 99%" if value > 0.995 else "under 1%" if value < 0.005 else f"{value:.0%}"
     return f"{share} over {of_testing(mission, assessment.series)}"

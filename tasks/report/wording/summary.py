@@ -50,6 +50,7 @@ class Summary:
     goal_note: str  # why the goal is not the one that was asked for
     follow_up: str  # on the escapes of the releases before
     news: tuple[str, ...]  # of shipped releases, as "Release 4.1 missed its goal"; told once
+    is_routine_closing: bool  # it only records that a sprint shipped on a go
     to_do: tuple[str, ...]  # the most pressing first
     fits: str  # how many models pass their check, and what they say
     testing: str  # on how much of it went on
@@ -118,8 +119,10 @@ def summarise(assessment: Assessment) -> Summary:
         "Residual faults": remaining,
     } | _failure_rate(assessment)
     if headline.steady:
-        remaining = "no total, at a steady rate"
-        facts = {"Goal": facts["Goal"], "New defects": verdict.rate(assessment)}
+        remaining = "not estimated without releases"
+        facts = {"Goal": facts["Goal"]} | _failure_rate(assessment)
+        if not (assessment.series.has_effort or assessment.goal.mtbf):
+            del facts["MTBF"]
     if backlog := assessment.backlog:
         facts["Still open"] = (
             "at most " * bool(assessment.may_be_closed)
@@ -129,7 +132,7 @@ def summarise(assessment: Assessment) -> Summary:
     to_expect = fmt.about(shipping.escapes) if shipping and shipping.escapes else ""
     if shipping and (shipping.own or shipping.escapes):
         facts = _shipping_facts(shipping, facts)
-    tests, followed = assessment.series.tests, shipping.followed if shipping else ()
+    tests = assessment.series.tests
     facts["Tests"] = in_one_line(tests, assessment.settings.tests.planned) if tests else ""
     return Summary(
         project=assessment.settings.name,
@@ -162,10 +165,13 @@ def summarise(assessment: Assessment) -> Summary:
         warnings=assessment.warnings,
         escapes=to_expect,
         goal_note=escapes.missing_record(assessment),
-        follow_up=" ".join(follow_ups.in_full(assessment, each) for each in followed[::-1]),
+        follow_up=follow_ups.of_all_followed(assessment),
         news=tuple(map(follow_ups.headline, follow_ups.news(assessment))),
+        is_routine_closing=bool(
+            assessment.shipment and assessment.series.cadence.is_frequent and decision.go
+        ),
         to_do=tuple(to_do(assessment)),
-        fits=fits.in_one_line(assessment),
+        fits="" if assessment.series.is_continuous else fits.in_one_line(assessment),
         testing=verdict.testing(assessment),
         tests=facts["Tests"],
         delay=escapes.delay(assessment),
@@ -183,14 +189,14 @@ def _tone(assessment: Assessment) -> str:
 
 
 def _failure_rate(assessment: Assessment) -> dict[str, str]:
-    if (answer := assessment.headline.answer) is None:
+    if (found := assessment.headline.failure_rate) is None:
         return {}
-    series, rate = assessment.series, answer.failure_rate.per_period
+    series, rate = assessment.series, found.per_period
     noun = escapes.noun(assessment.settings.goal.severities)
     return {
         "Defect rate": f"{fmt.amount(rate.median)} {noun}s a {series.unit} "
         f"(probably {fmt.amount(rate.q25)} to {fmt.amount(rate.q75)})",
-        "MTBF": rates.mtbf(answer.failure_rate.mtbf, series),
+        "MTBF": rates.mtbf(found.mtbf, series),
         "Reliability": rates.reliability(assessment),
     }
 

@@ -1,12 +1,12 @@
 """The large figures of page one."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from srgm_models import Range, Verdict
-from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS
-from srgm_report.tasks.assess import Assessment, FollowUp
+from srgm_report.tasks.assess import Assessment, FollowUp, Steady
 from srgm_report.tasks.report.wording import formatting as fmt
-from srgm_report.tasks.report.wording import progress, rates
+from srgm_report.tasks.report.wording import monitoring, progress, rates
 from srgm_report.tasks.text import plural, some
 
 
@@ -17,6 +17,8 @@ class Tile(NamedTuple):
 
 
 def tiles(assessment: Assessment) -> list[Tile]:
+    if steady := assessment.headline.steady:
+        return [*_of_steady_rate(assessment, steady), Tile("Defects", *_defects(assessment))]
     own = assessment.shipping.own if assessment.shipping else None
     return [
         Tile("Escaped defects", *_since_shipping(own))
@@ -28,20 +30,34 @@ def tiles(assessment: Assessment) -> list[Tile]:
     ]
 
 
+def _of_steady_rate(assessment: Assessment, steady: Steady) -> Iterator[Tile]:
+    series, rate, unit = assessment.series, steady.failure_rate, assessment.series.unit
+    current = f"{fmt.amount(rate.per_period.median)} a {unit}"
+    yield Tile("Defect rate", current, monitoring.current_rate(assessment, steady))
+    if steady.baseline is not None:
+        weeks = f"The average of {plural(steady.baseline_weeks, f'earlier {unit}')}."
+        yield Tile("Baseline", f"{fmt.amount(steady.baseline)} a {unit}", weeks)
+    if series.has_effort or assessment.goal.mtbf or assessment.goal.mission:
+        note = f"Probably {fmt.amount(rate.mtbf.q25)} to {fmt.amount(rate.mtbf.q75)}."
+        reliability = rates.reliability(assessment)
+        note = (note if series.has_effort else "") + f" Reliability {reliability}." * bool(
+            reliability
+        )
+        yield Tile("MTBF", rates.mtbf(rate.mtbf, series, with_range=False), note.strip())
+
+
 def _stop(assessment: Assessment) -> tuple[str, str]:
     headline, unit = assessment.headline, assessment.series.unit
     if assessment.shipment:
         return "shipped", "Testing has ended."
     if assessment.is_stop_withheld:
         return "after the check", "Testing can stop if the data is confirmed."
-    if headline.steady:
-        return "none", "A steady rate has no end."
     answer, cheapest = headline.answer, _cheapest(assessment)
     if headline.verdict is Verdict.STOP:
         return "now", f"Testing can stop.{cheapest}"
     if stop := headline.recommended:
         more = ", or ".join(
-            filter(None, [fmt.duration(stop.ahead, unit), rates.more_effort(assessment)])
+            filter(None, [fmt.duration(stop.ahead, unit, "more "), rates.more_effort(assessment)])
         )
         return progress.stop_date(assessment, stop), f"{more}.{cheapest}"
     if answer and (soonest := answer.dates.not_before) and soonest.ahead:
@@ -65,8 +81,6 @@ def cheapest_stop(assessment: Assessment) -> str:
 
 def _residual_faults(assessment: Assessment) -> tuple[str, str]:
     headline, unit = assessment.headline, assessment.series.unit
-    if headline.steady:
-        return "no total", "New defects keep coming at a steady rate."
     if (answer := headline.answer) is None:
         return "cannot tell yet", f"Expect {fmt.span(headline.next_weeks)} in 4 {unit}s."
     value, note = _estimate(answer.remaining)
@@ -79,9 +93,6 @@ def _defect_rate(assessment: Assessment) -> tuple[str, str]:
     headline, series = assessment.headline, assessment.series
     severities = assessment.settings.goal.severities
     scope = f" Only {some(severities, 3)} defects." if severities else ""
-    if steady := headline.steady:
-        trend = "Rising." if steady.rising else "Not rising."
-        return f"{fmt.amount(steady.median)} a {series.unit}", trend + scope
     if (answer := headline.answer) is None:
         return f"{fmt.amount(headline.against_peak.recent)} a {series.unit}", "The recent average."
     rate = answer.failure_rate
@@ -104,7 +115,7 @@ def _since_shipping(own: FollowUp) -> tuple[str, str]:
     if own.is_over or own.final is None:
         return f"{so_far:,}", f"From users in {weeks}.{said}"
     value, note = _estimate(own.final)
-    return value, f"{note} So far {so_far:,}, in {weeks} of {FIELD_PERIODS}.{said}"
+    return value, f"{note} So far {so_far:,}, in {weeks} of {own.release.record.window}.{said}"
 
 
 def _defects(assessment: Assessment) -> tuple[str, str]:

@@ -10,7 +10,7 @@ from srgm_report.tasks.text import plural, shortened
 
 
 def to_do(assessment: Assessment) -> list[str]:
-    return [] if assessment.shipment else list(dict.fromkeys(_steps(assessment)))
+    return [] if assessment.shipment else list(dict.fromkeys(filter(None, _steps(assessment))))
 
 
 def _steps(assessment: Assessment) -> Iterator[str]:
@@ -25,8 +25,8 @@ def _steps(assessment: Assessment) -> Iterator[str]:
     testing = [each for each in decision.obstacles if each.name in (GOAL, FALL)]
     if testing and testing[0].ids:
         yield wording.step(testing[0], series.titles)
-    if testing and testing[0].ground == "steady":
-        yield wording.remedy(testing[0])
+    if testing and (assessment.headline.steady or testing[0].ground == "hardly tested"):
+        yield "" if testing[0].ids else wording.remedy(testing[0])
     elif testing:
         yield from _on_the_plan(assessment)
         yield _where_to_look(assessment, "Keep testing, most of all in") or wording.remedy(

@@ -4,7 +4,7 @@ from srgm_models import Verdict
 from srgm_models.forecasting.prior import FROM_RECORD
 from srgm_report.tasks.assess import Answer, Assessment, is_wide
 from srgm_report.tasks.criteria import wording
-from srgm_report.tasks.report.wording import escapes, follow_ups, progress, rates
+from srgm_report.tasks.report.wording import escapes, follow_ups, monitoring, progress, rates
 from srgm_report.tasks.report.wording import formatting as fmt
 from srgm_report.tasks.settings import USUAL
 from srgm_report.tasks.text import plural, some
@@ -50,6 +50,8 @@ def goal(assessment: Assessment) -> str:
     parts, severities = [], assessment.settings.goal.severities
     if goal.max_escapes is not None:
         parts.append(f"at most {plural(int(goal.max_escapes), 'escape')}{_whence(assessment)}")
+    if goal.no_rise:
+        parts.append("no rise in the defect rate")
     if goal.found is not None:
         parts.append(f"at least {fmt.percent(goal.found)} of all faults found")
     if goal.max_left is not None:
@@ -68,7 +70,8 @@ def goal(assessment: Assessment) -> str:
             else "no defect open"
         )
     scope = f", counting only {some(severities, 8)}" if severities else ""
-    return f"{' and '.join(parts)}{scope}, with {fmt.percent(goal.confidence)} confidence"
+    confidence = "" if goal.no_rise else f", with {fmt.percent(goal.confidence)} confidence"
+    return f"{' and '.join(parts)}{scope}{confidence}"
 
 
 def _whence(assessment: Assessment) -> str:
@@ -106,11 +109,7 @@ def in_brief(assessment: Assessment) -> str:
     if assessment.is_stop_withheld:
         return wording.WHY_IN_DOUBT
     if headline.steady:
-        noun = escapes.noun(assessment.settings.goal.severities)
-        return (
-            "Growth models do not fit a long run of defects with no releases and no fall, so "
-            f"there is no total and no date. The rate of new {noun}s is {rate(assessment)}."
-        )
+        return monitoring.explanation(assessment, headline.steady)
     if (answer := headline.answer) is None:
         text = progress.what_is_missing(assessment)
     elif headline.verdict is Verdict.STOP:
@@ -130,18 +129,9 @@ def _why_it_can_stop(assessment: Assessment, answer: Answer) -> str:
     )
     if assessment.headline.has_fallen:
         return f"{met} The defect rate has clearly declined."
+    if (usual := assessment.headline.usually_found) is not None:
+        return f"{met} {progress.found_against_usual(assessment, usual)}"
     return f"{met} The defect rate has not declined, so this rests on previous releases."
-
-
-def rate(assessment: Assessment) -> str:
-    """Empty unless it is a steady one."""
-    if (steady := assessment.headline.steady) is None:
-        return ""
-    low, median, high = map(fmt.amount, (steady.low, steady.median, steady.high))
-    return (
-        f"about {median} a {assessment.series.unit} (90% range {low} to {high}), "
-        f"and {'rising' if steady.rising else 'not rising'}"
-    )
 
 
 def _not_fixed(assessment: Assessment) -> str:
@@ -215,7 +205,7 @@ def left_open(assessment: Assessment) -> str:
 
 def testing(assessment: Assessment) -> str:
     """How much testing went on, which the counts alone cannot show."""
-    if assessment.series.shipped:
+    if assessment.series.shipped or assessment.series.is_continuous:
         return ""
     if assessment.testing is None:
         return "Nothing shows whether testing went on as usual in the last weeks."

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 
-from srgm_models.forecasting.escapes.ship_records import FIELD_PERIODS
 from srgm_report.tasks.ingest import Export, column_of
 from srgm_report.tasks.series.records.counting import Defect
 
@@ -12,14 +11,18 @@ _TOO_MANY_TO_STOP = 10  # defects in that while
 
 
 def unseen_since(
-    exports: Sequence[Export], defects: Sequence[Defect], shipped: date | None, until: date
+    exports: Sequence[Export],
+    defects: Sequence[Defect],
+    shipped: date | None,
+    until: date,
+    escape_weeks: int,
 ) -> date | None:
     """The day of the last export with any of a release's defects, if later ones leave it out."""
     if not (defects and exports[1:]):
         return None
     ids = {defect.id for defect in defects}
     having = (e.as_of for e in reversed(exports) if not ids.isdisjoint(column_of(e.records, "id")))
-    needed = min(until, shipped + timedelta(weeks=FIELD_PERIODS)) if shipped else until
+    needed = min(until, shipped + timedelta(weeks=escape_weeks)) if shipped else until
     if not (last := next(having, None)) or last >= needed - _A_WHILE:
         return None
     # Where exports hold only what is new, a release that has really gone quiet is absent too.

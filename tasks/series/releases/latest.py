@@ -32,6 +32,8 @@ def latest(releases: Releases, dates: ShipDates, plan: date | None) -> TrackedRe
     if first and not any(each.under_test_from and _found(each, dates.day) for each in lower):
         return first
     tested = [each for each in coming if each.under_test_from]
+    if dates.cadence.is_frequent and 0 < len(coming) <= _MOST_UNLISTED:
+        return coming[0]  # a sprint has begun with its first defect
     if last >= 0 and len(tested) <= _MOST_UNLISTED:
         alive = [
             each

@@ -20,6 +20,7 @@ from srgm_report.tasks.settings import TRACKER
 from srgm_report.tasks.text import shortened, some
 
 _YEAR, _FURTHEST_PLAN = timedelta(365), timedelta(3 * 365)
+_LONGEST_SPRINT = timedelta(weeks=3)
 # Where releases usually have this share of their defects before shipping, one with hardly that
 # much has a mistyped date.
 _USUALLY_TESTED, _HARDLY, _ENOUGH_TO_JUDGE = 0.4, 0.1, 15
@@ -28,6 +29,22 @@ _USUALLY_TESTED, _HARDLY, _ENOUGH_TO_JUDGE = 0.4, 0.1, 15
 def plan_date(evidence: Evidence) -> date | None:
     plan = evidence.settings.plan.release
     return plan if isinstance(plan, date) else None
+
+
+def have_ship_dates(evidence: Evidence, releases: Releases, day: date) -> bool:
+    """Whether most of these versions have a ship date, which shows that they are not builds."""
+    names = [release.version for release in releases.every]
+    return 2 * len(ShipDates.match(evidence, day, names, releases.versions).of) > len(names)
+
+
+def back_to_back(releases: Releases, dates: ShipDates) -> Releases:
+    """A sprint begins when the one before it ships, though its first defect may come much later."""
+    every = list(releases.every)
+    for at, (before, release) in enumerate(pairwise(releases.every), 1):
+        shipped = dates.shipped(before.version)
+        if shipped and shipped < release.start <= shipped + _LONGEST_SPRINT:
+            every[at] = replace(release, start=shipped + timedelta(1))
+    return replace(releases, every=tuple(every))
 
 
 def dates_of(evidence: Evidence, releases: Releases, day: date) -> tuple[ShipDates, list[str]]:

@@ -4,18 +4,21 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 from itertools import pairwise
 from statistics import median
 from typing import Self
 
 from srgm_report.tasks.ingest import ShipDate, is_preview
 from srgm_report.tasks.series.evidence import Evidence
+from srgm_report.tasks.series.releases.cadence import Cadence
 from srgm_report.tasks.series.releases.versions import Versions
 from srgm_report.tasks.series.version_names import (
     is_patch,
     parse,
     without_product,
 )
+from srgm_report.tasks.settings import Release
 from srgm_report.tasks.text import folded, words
 
 _SUREST_FIRST = ("recorded", "listed", "planned")
@@ -29,6 +32,7 @@ class ShipDates:
     patches: Sequence[ShipDate]  # of releases that have no date of their own
     day: date
     is_newest: bool  # whether that is the last day that the exports observed
+    settings: Release
 
     @classmethod
     def match(
@@ -62,7 +66,9 @@ class ShipDates:
             else:
                 of.setdefault(name, each)
         alone = [each for name, each in patches.items() if name not in of]
-        return cls(of, unmatched, alone, day, day >= (evidence.exported or day))
+        return cls(
+            of, unmatched, alone, day, day >= (evidence.exported or day), evidence.settings.release
+        )
 
     def shipped(self, release: str | None) -> date | None:
         """What the owner has recorded is known at once, even before an export reaches that day."""
@@ -71,6 +77,10 @@ class ShipDates:
             return None
         has_come = known.day <= self.day or (known.status == "recorded" and self.is_newest)
         return known.day if has_come else None
+
+    @cached_property
+    def cadence(self) -> Cadence:
+        return Cadence.of(map(self.shipped, self.of), self.settings)
 
     def planned(self, release: str | None) -> date | None:
         known = self.of.get(release or "")

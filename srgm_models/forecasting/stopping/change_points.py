@@ -1,0 +1,72 @@
+"""Finding a step in a defect rate that should be level.
+
+The forecast's filter weighs a level rate against a step up or down in each recent period, allowing
+for bursts and for drift that fades. The noise is learnt from the same counts, so a bursty team
+needs a larger step to raise an alarm.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from srgm_models.data import Array, FaultData, Indices
+from srgm_models.forecasting.growth.level import LevelFilter
+from srgm_models.forecasting.prior import MONITORING, MONITORING_NOISE
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Two stretches of a history. Without a change, they are its last periods and the rest."""
+
+    baseline: Indices
+    recent: Indices
+    chance_of_rise: float
+    chance_of_fall: float
+
+    @property
+    def has_risen(self) -> bool:
+        return self.chance_of_rise > 0.5
+
+    @property
+    def has_changed(self) -> bool:
+        return max(self.chance_of_rise, self.chance_of_fall) > 0.5
+
+
+def latest_change(data: FaultData) -> Comparison:
+    """Compare the rate since its last change with that before, in periods that were tested."""
+    found = _one_change(data, np.arange(len(data))[-MONITORING.year :])
+    while found.has_changed and len(found.recent) > MONITORING.shortest_baseline:
+        if not (later := _one_change(data, found.recent)).has_changed:
+            break
+        if found.has_risen and not later.has_risen:
+            # A bad spell has ended. It must not become the baseline for what follows it.
+            later = _one_change(data, np.append(found.baseline, later.recent))
+        found = later
+    return found
+
+
+def _one_change(data: FaultData, periods: Indices) -> Comparison:
+    history = FaultData(data.counts[periods], data.schedule.part(periods))
+    ages = np.arange(1, min(len(periods) - MONITORING.shortest_baseline, MONITORING.oldest) + 1)
+    rise, fall = _chances(history, ages) if history.found and len(ages) else np.zeros((2, 1))
+    found = Comparison(periods[:0], periods, float(rise.sum()), float(fall.sum()))
+    age = int(max(rise, fall, key=np.sum).argmax()) + 1 if found.has_changed else MONITORING.lately
+    return replace(found, baseline=periods[: max(len(periods) - age, 1)], recent=periods[-age:])
+
+
+def _chances(history: FaultData, ages: Indices) -> Array:
+    """Return the probabilities of a rise and of a fall so many periods ago, as two rows."""
+    factors = np.array(MONITORING.factors) ** np.array([[1.0], [-1.0]])
+    is_since = np.arange(len(history), 0, -1) <= ages[:, None]
+    steps = (factors[:, :, None, None] ** is_since).reshape(-1, len(history))
+    means = np.vstack([np.ones(len(history)), steps]) * history.schedule.work
+    means *= history.found / means.sum(axis=1, keepdims=True)
+    noise = LevelFilter(history, MONITORING_NOISE)
+    loglik = noise.run(means).loglik - noise.drifts[:, None] / MONITORING.usual_drift
+    # Noise mimics a step more easily the larger it is, so it raises the bar.
+    loglik[:, 1:] -= MONITORING.caution * np.hypot(noise.bursts, 2 * noise.drifts)[:, None]
+    evidence = special.logsumexp(loglik, axis=0)
+    prior = MONITORING.odds / ages**MONITORING.fading / len(MONITORING.factors)
+    weights = special.softmax(evidence + np.log(np.append(1, np.tile(prior, factors.size))))
+    return np.asarray(weights[1:].reshape(*factors.shape, -1).sum(axis=1))

@@ -1,0 +1,32 @@
+"""How often a team ships, and so how long after shipping a defect counts as escaped."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+from statistics import median
+from typing import Self
+
+from srgm_models.data import ESCAPE_PERIODS
+from srgm_report.tasks.settings import Release
+
+_LAST_CYCLES, _FEWEST_CYCLES = 8, 2
+_FREQUENT_DAYS = 25  # a usual cycle that is shorter than this
+# A frequent team's window is so many cycles, between so many weeks. With a longer one, a team that
+# ships every three weeks would not have two whole windows within its first three months.
+_CYCLES, _SHORTEST_WEEKS, _LONGEST_WEEKS = 3, 2, 6
+
+
+@dataclass(frozen=True)
+class Cadence:
+    escape_weeks: int = ESCAPE_PERIODS
+    is_frequent: bool = False  # the team ships more often than every four weeks
+
+    @classmethod
+    def of(cls, shipped: Iterable[date | None], settings: Release) -> Self:
+        days = sorted(set(filter(None, shipped)))[-_LAST_CYCLES - 1 :]
+        cycles = [(later - earlier).days for earlier, later in pairwise(days)]
+        if len(cycles) < _FEWEST_CYCLES or median(cycles) >= _FREQUENT_DAYS:
+            return cls(settings.escape_weeks or ESCAPE_PERIODS)
+        weeks = min(max(round(_CYCLES * median(cycles) / 7), _SHORTEST_WEEKS), _LONGEST_WEEKS)
+        return cls(settings.escape_weeks or weeks, is_frequent=True)
