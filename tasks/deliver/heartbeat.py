@@ -1,9 +1,9 @@
 """Telling a monitor that the schedule is alive."""
 
 import logging
-import time
 
 import httpx
+import tenacity
 
 from srgm_report.tasks.deadline import within
 
@@ -13,11 +13,12 @@ SECONDS, PAUSES = 10.0, (1.0, 3.0)  # for the whole of a call, and before each r
 def beat(address: str) -> str:
     """Returns what went wrong, without the address: whoever has it can silence the monitor."""
     logging.getLogger("httpx").setLevel(logging.WARNING)  # it logs each address that it calls
-    problem, may_pass = _call(address)
-    for pause in PAUSES:
-        if may_pass:
-            time.sleep(pause)
-            problem, may_pass = _call(address)
+    problem, _ = tenacity.Retrying(
+        retry=tenacity.retry_if_result(lambda result: result[1]),
+        wait=tenacity.wait_chain(*map(tenacity.wait_fixed, PAUSES)),
+        stop=tenacity.stop_after_attempt(len(PAUSES) + 1),
+        retry_error_callback=lambda state: state.outcome and state.outcome.result(),
+    )(_call, address)
     return problem
 
 

@@ -12,10 +12,11 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from email.utils import parsedate_to_datetime
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 from urllib.parse import quote
 
 import httpx
+from tenacity import Retrying, retry_if_result
 
 from srgm_report.tasks.credentials import is_this_machine, without
 from srgm_report.tasks.deadline import within
@@ -108,32 +109,30 @@ class Session:
         return httpx.URL(self.source.url.rstrip("/") + path, params=params)
 
     def _ask(self, method: str, url: httpx.URL, body: object, *, as_json: bool = True) -> Reply:
-        pauses, redirects = list(BACK_OFF), 0
-        while True:
-            self._check(url)
-            try:
-                response, content = within(
-                    self._time_left(), partial(self._fetch, method, url, body)
-                )
-            except TimeoutError:
-                raise self._too_slow() from None
-            except httpx.RequestError as error:
-                self._wait(pauses, None, self._unreachable(error))
-                continue
-            if response.has_redirect_location and (redirects := redirects + 1) <= _MOST_REDIRECTS:
-                url = url.join(response.headers["location"])
-            elif (
-                (asked := _asked_wait(response, content)) is not None
-                or response.status_code in (408, 429)
-                or response.status_code >= 500
-            ):
-                self._wait(
-                    pauses, asked, f"it answered {response.status_code}{self._complaint(content)}"
-                )
-            elif response.status_code == 200 and not as_json:
-                return Reply(content.decode(errors="replace"), response.headers, str(url), None)
-            else:
-                return self._read(response, content)
+        has_failed = retry_if_result(lambda result: not isinstance(result, Reply))
+        retrying = Retrying(retry=has_failed, wait=self._pause)
+        return cast(Reply, retrying(self._attempt, method, [url], body, as_json))
+
+    def _attempt(
+        self, method: str, urls: list[httpx.URL], body: object, as_json: bool
+    ) -> Reply | tuple[str, float | None]:
+        """Returns the reply, or a temporary problem and the wait that the tracker asks for."""
+        self._check(url := urls[-1])  # a retry starts from the last redirect
+        try:
+            response, content = within(self._time_left(), partial(self._fetch, method, url, body))
+        except TimeoutError:
+            raise self._too_slow() from None
+        except httpx.RequestError as error:
+            return self._unreachable(error), None
+        if response.has_redirect_location and len(urls) <= _MOST_REDIRECTS:
+            urls.append(url.join(response.headers["location"]))
+            return self._attempt(method, urls, body, as_json)
+        status, asked = response.status_code, _asked_wait(response, content)
+        if asked is not None or status in (408, 429) or status >= 500:
+            return f"it answered {status}{self._complaint(content)}", asked
+        if status == 200 and not as_json:
+            return Reply(content.decode(errors="replace"), response.headers, str(url), None)
+        return self._read(response, content)
 
     def _check(self, url: httpx.URL) -> None:
         home = self._url("")
@@ -179,13 +178,14 @@ class Session:
             raise SrgmError(f"{problem}. Check source.url, and any proxy.")
         return problem
 
-    def _wait(self, pauses: list[float], asked: float | None, problem: str) -> None:
-        if not pauses:
-            raise SrgmError(f"{problem}, {len(BACK_OFF) + 1} times.")
-        seconds = max(pauses.pop(0), asked or 0)
+    def _pause(self, state: Any) -> float:
+        problem, asked = state.outcome.result()
+        if state.attempt_number > len(BACK_OFF):
+            raise SrgmError(f"{problem}, {state.attempt_number} times.")
+        seconds: float = max(BACK_OFF[state.attempt_number - 1], asked or 0)
         if seconds >= self._time_left():
             raise SrgmError(f"{problem}, and a wait of {seconds:.0f} s would pass source.minutes.")
-        time.sleep(seconds)
+        return seconds
 
     def _read(self, response: httpx.Response, content: bytearray) -> Reply:
         # Azure DevOps answers a bad token with 203 and its sign-in page.

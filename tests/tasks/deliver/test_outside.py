@@ -88,6 +88,7 @@ def test_teams_gets_todays_path_and_empty_lines(monkeypatch, address):
         ([reply(200, "OK (not found)")], 1, "does not know"),
         ([reply(503), reply(200, "OK (rate limited)"), reply(200, "OK")], 3, ""),
         ([TRICKLE, reply(404)], 2, "answered with 404"),
+        ([reply(503), reply(429), reply(502)], 3, "answered with 502"),
     ],
 )
 def test_a_heartbeat_is_tried_again_and_checked(replies, calls, problem):

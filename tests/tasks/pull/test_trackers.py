@@ -91,6 +91,22 @@ def test_throttling_is_waited_out(tracker, monkeypatch):
     assert waits[0] == 7
 
 
+def test_each_retry_waits_for_the_longer_of_the_back_off_and_retry_after(tracker, monkeypatch):
+    (server, project), waits = tracker(), []
+    monkeypatch.setattr(session, "BACK_OFF", (1, 3, 9, 27))
+    monkeypatch.setattr(session.time, "sleep", waits.append)
+    server.before = lambda _: (503, {}, {"Retry-After": 5})
+    fails(project, "answered 503, 5 times")
+    assert (waits, len(server.requests)) == ([5, 5, 9, 27], 5)
+
+
+def test_a_retry_starts_from_the_last_redirect_and_redirects_are_limited(tracker):
+    server, project = tracker()
+    server.before = lambda number: (502, {}) if number == 2 else (302, {}, {"Location": "/moved"})
+    fails(project, "answered 302")
+    assert [path for path, *_ in server.requests[1:]] == ["/moved"] * 6
+
+
 @pytest.mark.parametrize(
     ("answer", "message"),
     [
