@@ -38,7 +38,7 @@ def mail_board(
     if closed and not latest_edition(project.database, key)[1]:
         return Delivery(note="not mailed: the board has had this release's closing report")
     if report.summary.is_routine_closing and not (resend or has_news):
-        return Delivery(note="not mailed: the sprint shipped on a go, so there is nothing to tell")
+        return Delivery(note="not mailed: a sprint gets no closing report")
     if not (resend or "schedule" in triggers) and _has_only_new_results(project, report):
         return Delivery(note="not mailed: the new test results leave the decision as it was")
     delivery = send_once(project, key, message, email.to, resend=resend, only_retry=not due)

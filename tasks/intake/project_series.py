@@ -68,8 +68,13 @@ def stored_series(project: Project, intake: Intake) -> Series:
 
 
 def next_series(project: Project, evidence: Evidence) -> Series:
-    """Before the report moves on from a release that has shipped, the board gets its last word."""
+    """Before the report moves on from a release that has shipped, the board gets its last word.
+
+    A sprint gets none, since that would take the place of the next sprint's only report.
+    """
     series = known_on(evidence, explain=True)
+    if series.cadence.is_frequent:
+        return series
     shipped = {each.version: each.shipped for each in series.earlier if not each.evidence.name}
     last = last_report(project.database) if any(shipped.values()) else None
     day = shipped.get(last.version or "") if last else None

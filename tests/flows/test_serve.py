@@ -25,7 +25,17 @@ def monitor():
 @contextmanager
 def serving(folder, *projects, stop):
     port, log = free_port(), folder / "serve.log"
-    words = (BIN / "srgm", "serve", *projects, "--port", port, "--state", folder / "state")
+    words = (
+        BIN / "srgm",
+        "serve",
+        *projects,
+        "--port",
+        port,
+        "--state",
+        folder / "state",
+        "--overview",
+        folder,
+    )
     with background(*words, log=log, PREFECT_SERVER_API_AUTH_STRING=":".join(AUTH)) as process:
         eventually(lambda: "Serving" in log.read_text() or process.poll() is not None)
         assert f"Prefect UI: http://127.0.0.1:{port}" in log.read_text()
@@ -63,6 +73,7 @@ def test_a_schedule_and_a_dropped_file_each_end_as_one_mail_and_downtime_is_caug
         fresh_export(watched, age=0)
         eventually(lambda: "schedule" in triggers(url, scheduled) and triggers(url, watched))
         assert (triggers(url, watched), subjects()) == (["export"], ["Continue", "Testing "])
+        eventually(lambda: "scheduled/reports" in (tmp_path / "overview.html").read_text())
         assert {path for path, _ in monitor.requests} == {"/scheduled"}
 
     with closing(sqlite3.connect(watched / "history.db")) as connection, connection:

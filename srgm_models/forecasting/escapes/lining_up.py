@@ -25,7 +25,7 @@ from srgm_models.forecasting.escapes.ship_records import (
     short_phase,
 )
 from srgm_models.forecasting.paths import Draws
-from srgm_models.forecasting.prior import ESCAPES, LINING_UP, SPRINT_ESCAPES, Analogy
+from srgm_models.forecasting.prior import ESCAPES, FROM_RECORD, LINING_UP, SPRINT_ESCAPES, Analogy
 
 _MOST_RECORDS = 10
 _MOST_LOG = 25.0  # keeps a draw within the range of an integer
@@ -89,9 +89,12 @@ class LinedUp:
         records, shares = records[-_MOST_RECORDS:], field_shares(records)
         seen = np.interp([each.followed for each in records], range(len(shares)), shares)
         counts = np.array([each.escapes for each in records]) / seen
-        # All of a sprint's defects bear on its escapes, and not only those of its last days.
-        half_life = LINING_UP.longest_half_life if short_phase(self.earlier) else self._half_life
-        return self._terms(records, counts, _weights(seen, memory), half_life)
+        if not short_phase(self.earlier):
+            return self._terms(records, counts, _weights(seen, memory), self._half_life)
+        # One bad sprint must not condemn the next ten. All of a sprint's defects bear on its
+        # escapes, and not only those of its last days.
+        counts = np.minimum(counts, 2 * np.median(counts) + FROM_RECORD.allowance)
+        return self._terms(records, counts, _weights(seen, memory), LINING_UP.longest_half_life)
 
     def shares_found(self, times: Array, memory: float) -> Array:
         """The usual share of the faults until shipping that is found so many periods from now."""

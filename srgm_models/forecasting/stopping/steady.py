@@ -13,7 +13,7 @@ import numpy as np
 from srgm_models.bursts import roughness
 from srgm_models.data import Array, FaultData, Indices
 from srgm_models.forecasting.escapes.effort import usual_effort
-from srgm_models.forecasting.prior import MONITORING, STEADY
+from srgm_models.forecasting.prior import MONITORING, PROOF, STEADY
 from srgm_models.forecasting.stopping.change_points import Comparison, latest_change
 from srgm_models.forecasting.stopping.goal import Goal
 from srgm_models.forecasting.stopping.rule import periods_tested
@@ -44,11 +44,12 @@ class SteadyRate:
     @cached_property
     def periods(self) -> int:
         """The last ones, which give the current rate."""
-        quarter, since = min(STEADY.quarter, len(self.history)), len(self.comparison.recent)
-        if not self.comparison.has_changed:
-            return quarter
+        found, quarter = self.comparison, min(STEADY.quarter, len(self.history))
+        is_sure = max(found.chance_of_rise, found.chance_of_fall) >= PROOF.fall
+        since = len(found.recent)
         if not self.is_rising:  # a quiet week or two must not set the rate
-            return min(since, quarter) if since >= MONITORING.lately else quarter
+            return min(since, quarter) if is_sure and since >= MONITORING.lately else quarter
+        since = since if is_sure else max(since, quarter)
         # A mean lags behind a rise that is still going on.
         windows = (min(since, most) for most in (quarter, MONITORING.lately))
         return max(windows, key=lambda last: self._intensity_in(slice(-last, None)))

@@ -52,9 +52,9 @@ class Conclusion:
     def is_due(self) -> bool:
         """Whether it is time for go or no go: testing can stop, or the planned date is near."""
         inputs = self.futures.inputs
-        is_plan_near = inputs.planned and inputs.timeline.is_within(
-            self.futures.rule.notice, inputs.planned
-        )
+        # Much of a sprint's testing falls in its last days, so its decision waits for the day.
+        notice = 1 / 7 if self.futures.all_severities.short_phase else 1
+        is_plan_near = inputs.planned and inputs.timeline.is_within(notice, inputs.planned)
         is_ongoing = self.futures.steady  # a team without releases may ship on any day
         return bool(
             self.decision.testing_passes or is_plan_near or is_ongoing or inputs.series.shipped

@@ -50,7 +50,7 @@ class Summary:
     goal_note: str  # why the goal is not the one that was asked for
     follow_up: str  # on the escapes of the releases before
     news: tuple[str, ...]  # of shipped releases, as "Release 4.1 missed its goal"; told once
-    is_routine_closing: bool  # it only records that a sprint shipped on a go
+    is_routine_closing: bool  # it only records that a sprint shipped
     to_do: tuple[str, ...]  # the most pressing first
     fits: str  # how many models pass their check, and what they say
     testing: str  # on how much of it went on
@@ -167,9 +167,7 @@ def summarise(assessment: Assessment) -> Summary:
         goal_note=escapes.missing_record(assessment),
         follow_up=follow_ups.of_all_followed(assessment),
         news=tuple(map(follow_ups.headline, follow_ups.news(assessment))),
-        is_routine_closing=bool(
-            assessment.shipment and assessment.series.cadence.is_frequent and decision.go
-        ),
+        is_routine_closing=bool(assessment.shipment and assessment.series.cadence.is_frequent),
         to_do=tuple(to_do(assessment)),
         fits="" if assessment.series.is_continuous else fits.in_one_line(assessment),
         testing=verdict.testing(assessment),

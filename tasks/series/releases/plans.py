@@ -15,11 +15,13 @@ from srgm_report.tasks.series.releases import (
     TrackedRelease,
     planned_release,
 )
+from srgm_report.tasks.series.releases.cadence import Cadence
 from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.settings import TRACKER
 from srgm_report.tasks.text import shortened, some
 
 _YEAR, _FURTHEST_PLAN = timedelta(365), timedelta(3 * 365)
+_BEGUN = 3  # defects, with which the next sprint is under test
 _LONGEST_SPRINT = timedelta(weeks=3)
 # Where releases usually have this share of their defects before shipping, one with hardly that
 # much has a mistyped date.
@@ -72,7 +74,22 @@ def dates_of(evidence: Evidence, releases: Releases, day: date) -> tuple[ShipDat
         if (known := dates.of.get(release.version)) and cannot_be_right(release, known)
     }
     kept = {name: known for name, known in dates.of.items() if name not in wrong}
-    return replace(dates, of=kept), list(wrong.values())
+    return _moved_on(replace(dates, of=kept), releases), list(wrong.values())
+
+
+def _moved_on(dates: ShipDates, releases: Releases) -> ShipDates:
+    """Nobody records each sprint, so one has shipped as planned once the testing has left it."""
+    passed = {name: known.day for name, known in dates.of.items() if known.day < dates.day}
+    if not Cadence.of(passed.values(), dates.settings).is_frequent:
+        return dates
+    of = dict(dates.of)
+    for at, release in enumerate(releases.every):
+        if (day := dates.planned(release.version)) and release.version in passed:
+            own, *higher = (each.found(dates.day, dates.day - day) for each in releases.every[at:])
+            is_next_due = any(each.version in passed for each in releases.every[at + 1 :])
+            if sum(higher) >= _BEGUN and (is_next_due or sum(higher) > own):
+                of[release.version] = of[release.version]._replace(status="listed")
+    return replace(dates, of=of)
 
 
 def with_plan(series: Series, dates: ShipDates, releases: Releases) -> Series:

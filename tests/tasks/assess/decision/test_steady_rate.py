@@ -1,13 +1,13 @@
 """A team that deploys all the time, with a flat year of defects and no versions."""
 
-from datetime import timedelta
+from datetime import datetime, time, timedelta
 
 import numpy as np
 import pytest
 
 from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.report.wording.summary import summarise
-from support.assessing import assess_quickly, sunday
+from support.assessing import assess_quickly, sunday, table
 from support.exports import as_csv, read, rows
 from support.pages import report_on
 
@@ -35,7 +35,7 @@ def test_it_gets_the_rate_and_no_date_or_total(tmp_path):
     )
     assert figures["steady"]["median"] == pytest.approx(np.mean(FLAT[-12:]), rel=0.05)
     assert not figures["decision"]["go"]
-    for text in ("Growth models do not fit", "and not rising", "Set goal.max_per_week"):
+    for text in ("residual faults cannot be estimated", "It has not changed", "release.continuous"):
         assert text in report.pages[0]
 
 
@@ -44,12 +44,12 @@ def test_a_limit_on_the_rate_is_judged_without_a_fall(tmp_path, limit, go):
     summary, figures = said(tmp_path, goal={"max_per_week": limit})
     assert (figures["decision"]["go"], figures["verdict"] == "stop") == (go, go)
     assert figures["decision"]["criteria"]["fall"]["state"] == "met"
-    assert summary.sentence.startswith("Go: new defects keep within" if go else "No go")
+    assert summary.sentence.startswith("Go: the defect rate is within" if go else "No go")
 
 
 def test_a_rise_is_said_and_counts_at_once(tmp_path):
     summary, figures = said(tmp_path, [*FLAT[:48], 17, 19, 18, 20], goal={"max_per_week": 14})
-    assert "and rising" in summary.reason
+    assert "The rate rose in the week of" in summary.reason
     assert not figures["decision"]["go"]
 
 
@@ -66,10 +66,10 @@ def test_weeks_without_testing_earn_no_go(tmp_path, quiet):
 
 def test_going_back_to_the_hours_of_years_ago_earns_no_go(tmp_path):
     hours = [20] * 90 + [60] * 40 + [20] * 8
-    table = [[sunday(week) + timedelta(1), h // 2, h] for week, h in enumerate(hours)]
-    content = as_csv(table, ["Week", "Defects", "Hours"])
+    weeks = [[sunday(week) + timedelta(1), h // 2, h] for week, h in enumerate(hours)]
+    content = as_csv(weeks, ["Week", "Defects", "Hours"])
     figures = report_figures(assess_quickly(read(tmp_path, content, goal={"max_per_week": 15})))
-    assert figures["steady"]["median"] == pytest.approx(np.mean(hours[-48:]) / 2, rel=0.05)
+    assert figures["steady"]["median"] == pytest.approx(np.mean(hours[-52:]) / 2, rel=0.05)
     assert not figures["decision"]["go"]
 
 
@@ -83,3 +83,62 @@ def test_the_sentence_names_what_is_in_the_way(tmp_path):
 def test_a_release_with_a_plan_still_needs_a_fall(tmp_path):
     _, figures = said(tmp_path, goal={"max_per_week": 20}, plan={"release": sunday(53)})
     assert (figures["steady"], figures["decision"]["go"]) == (None, False)
+
+
+CONTINUOUS = {"continuous": True}
+
+
+@pytest.mark.parametrize(
+    ("counts", "sentence"),
+    [
+        (FLAT[:7], "No go as of 22 Feb 2026: there is too little data to tell."),
+        (FLAT[:8], "Go: the defect rate has not risen as of 1 Mar 2026."),
+        ([10] * 7 + [38], "No go as of 1 Mar 2026: the defect rate has risen."),
+        ([30, 26, 22, 18, 14, 12, 9, 8], "Go: the defect rate has not risen as of 1 Mar 2026."),
+    ],
+)
+def test_with_the_setting_eight_weeks_show_whether_it_is_getting_worse(tmp_path, counts, sentence):
+    assert said(tmp_path, counts, release=CONTINUOUS)[0].sentence == sentence
+
+
+def test_page_one_says_when_and_where_the_rate_rose(tmp_path):
+    def of(component, counts):
+        return [
+            [f"{component}-{row[0]}", *row[1:4], "Major", component, *row[6:]]
+            for row in rows(counts)
+        ]
+
+    content = as_csv(of("Cart", [4] * 12 + [24] * 3) + of("Pay", [6] * 15))
+    report = report_on(
+        tmp_path,
+        content,
+        "[release]\ncontinuous = true",
+        as_of=datetime.combine(sunday(15), time.min),
+    )
+    steady = report.figures["steady"]
+    assert (steady["baseline"], steady["changed"]["date"]) == (10, str(sunday(12) + timedelta(1)))
+    assert steady["components"] == [{"name": "Cart", "before": 4, "since": 24}]
+    assert "is in Cart (from 4 to 24)" in report.pages[0]
+    assert "Control limits" in report.pages[0]
+    assert "Residual" not in report.pages[0]
+
+
+@pytest.mark.parametrize(("mtbf", "go"), [(3, True), (5, False)])
+def test_usage_gives_an_mtbf_that_can_be_the_goal(tmp_path, mtbf, go):
+    series = read(tmp_path, table([10] * 12, [40] * 12), release=CONTINUOUS, goal={"mtbf": mtbf})
+    figures = report_figures(assess_quickly(series))
+    assert figures["failure_rate"]["mtbf"]["median"] == pytest.approx(4, rel=0.02)
+    assert figures["decision"]["go"] == go
+
+
+def test_a_blocker_still_blocks_and_a_plan_is_ignored(tmp_path):
+    content = as_csv([[*row[:4], "Blocker", *row[5:]] for row in rows(FLAT[:12])])
+    series = read(tmp_path, content, release=CONTINUOUS, plan={"release": sunday(20)})
+    decision = assess_quickly(series).decision
+    assert ([each.name for each in decision.obstacles], series.plan) == (["open_blocker"], None)
+
+
+@pytest.mark.parametrize(("weeks", "is_suggested"), [(8, False), (16, True)])
+def test_a_level_rate_without_releases_suggests_the_setting(tmp_path, weeks, is_suggested):
+    warnings = said(tmp_path, [8] * weeks)[0].warnings
+    assert any("release.continuous" in warning for warning in warnings) == is_suggested

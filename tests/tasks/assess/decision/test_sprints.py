@@ -1,0 +1,93 @@
+"""A team that ships every week or two is judged against its own releases."""
+
+from datetime import timedelta
+
+import pytest
+
+from srgm_report.tasks.assess.decision.deciding import decide
+from srgm_report.tasks.project import ship
+from srgm_report.tasks.report.wording.summary import summarise
+from support.assessing import assess_quickly, inputs_of
+from support.exports import make_project, write
+from support.sprints import export_of, series_of, ship_day, sprints
+from support.weekly_run import run
+
+pytestmark = pytest.mark.usefixtures("without_replays")
+
+
+@pytest.mark.parametrize(("cycle", "weeks"), [(2, 2), (7, 3), (14, 6), (21, 6), (28, 26)])
+def test_the_window_follows_the_release_cycle(tmp_path, cycle, weeks):
+    assessment = assess_quickly(series_of(tmp_path, 18, cycle))
+    assert assessment.shipping.weeks == weeks
+    assert f"in {weeks} weeks" in summarise(assessment).reason
+
+
+def test_the_limit_comes_from_the_last_whole_windows_however_many_releases_followed(tmp_path):
+    series = series_of(tmp_path, 40, settings={"release": {"escape_weeks": 26}})
+    rows = sprints(40)
+    expected = [
+        sum(v == f"7.{n}" and 0 < (day - ship_day(n, 14)).days <= 182 for _, day, _, v in rows)
+        for n in range(22, 27)
+    ]
+    assert list(assess_quickly(series).shipping.last_escapes) == expected
+
+
+@pytest.mark.parametrize("cycle", [7, 14, 21])
+def test_the_goal_for_escaped_defects_applies_within_three_months(tmp_path, cycle):
+    assert inputs_of(series_of(tmp_path, 91 // cycle, cycle)).goal.max_escapes
+
+
+@pytest.mark.parametrize("cycle", [7, 14, 21])
+def test_ordinary_releases_get_a_go_and_those_with_five_times_the_defects_do_not(tmp_path, cycle):
+    def goes(last):
+        teams = (
+            series_of(tmp_path, 12, cycle, last=last, variety=0, seed=seed) for seed in range(10)
+        )
+        return sum(decide(inputs_of(series)).decision.go for series in teams)
+
+    assert (goes(1) >= 8, goes(5)) == (True, 0)
+
+
+@pytest.mark.parametrize("found", [12, 100])
+def test_a_sprint_that_was_hardly_tested_is_a_no_go_that_says_why(tmp_path, found):
+    summary = summarise(assess_quickly(series_of(tmp_path, 12, found=found, last=0.2)))
+    assert summary.sentence.endswith("too few defects have been found to show that it was tested.")
+    assert "typically found" in summary.reason
+
+
+@pytest.mark.parametrize(("early", "standing"), [(8, "On track"), (2, "On track"), (0, "Go")])
+def test_the_decision_is_due_only_on_a_sprints_last_day(tmp_path, early, standing):
+    series = series_of(tmp_path, 12, found=40, escaped=20, early=early, variety=0)
+    assert summarise(assess_quickly(series)).standing == standing
+
+
+def test_a_short_delay_is_given_in_days(tmp_path):
+    teams = (series_of(tmp_path, 12, found=40, escaped=10, last=2.2, seed=n) for n in range(4))
+    days = {round(7 * stop.ahead) for s in teams if (stop := decide(inputs_of(s)).recommended)}
+    assert any(count % 7 for count in days)
+
+
+def test_a_sprints_defect_rate_is_the_one_that_was_observed(tmp_path):
+    series = series_of(tmp_path, 12, last=5)
+    rate = assess_quickly(series).headline.failure_rate.per_period.median
+    assert rate == pytest.approx(series.counted / sum(p.length for p in series.periods), rel=0.05)
+
+
+def test_the_board_hears_only_of_the_sprint_that_went_wrong(tmp_path, clock):
+    dates = ", ".join(f'"7.{n}" = {ship_day(n, 14)}' for n in range(15))
+    project = make_project(tmp_path, f"[release]\nshipped = {{ {dates} }}\n")
+    rows, news = sprints(15, found=40, escaped=10, variety=0), []
+    rows += [[f"X-{n}", ship_day(9, 14) + timedelta(15 + n % 9), "Done", "7.9"] for n in range(40)]
+    for number in range(10, 15):
+        day = ship_day(number, 14) - timedelta(1)
+        clock.append(day)
+        write(project.inbox / f"shop-{day}.csv", export_of(sorted(rows, key=lambda r: r[1]), day))
+        summary = run(project).summary
+        assert (summary.release, summary.tone != "no-go") == (f"7.{number}", True)
+        news += summary.news
+    assert news == ["Release 7.9 has passed its limit on escapes", "Release 7.9 missed its goal"]
+    clock.append(day + timedelta(1))
+    ship(project)
+    mails = len(list((tmp_path / "outbox").iterdir()))
+    assert run(project).summary.title.startswith("Shipped")
+    assert len(list((tmp_path / "outbox").iterdir())) == mails
