@@ -307,6 +307,7 @@ class Proof:
     # For a team whose test phases are short, as shares of its usual release's:
     early_share: float = 0.25  # of the time, in place of `early`
     least_found: float = 0.4  # of the faults, below which a release was hardly tested
+    least_lately: float = 0.2  # the same for the faults of its last period
 
 
 PROOF = Proof()
@@ -347,8 +348,8 @@ class Monitoring:
 
     fewest_periods: int = 8
     year: int = 52  # the last periods, which are all that is looked at
-    shortest_baseline: int = 5
-    oldest: int = 26  # the periods ago up to which a step is looked for
+    shortest_baseline: int = 2
+    longest_lull: int = 12  # a quiet spell that lasts longer becomes the baseline
     lately: int = 4  # the last periods, which are never part of the baseline
     factors: tuple[float, ...] = (1.8, 2.5, 4.0)  # by which the rate may rise or fall
     odds: float = 0.42  # of a rise in the last period, against no change

@@ -20,6 +20,8 @@ Ground = Literal[
     "baseline",  # the same, where the goal is that this rate has not risen
     "too little data",
     "too few weeks",  # for a baseline
+    "too few releases",  # for a team that ships often to know its usual escapes
+    "tested as usual",  # a short release has found enough defects, and needs no decline
     "hardly tested",  # a short release has found far fewer defects than the previous ones
     "cut off",  # only in decisions that were stored before 1.4.0
     "no severities",

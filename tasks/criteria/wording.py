@@ -71,6 +71,7 @@ _SUBJECTS = {
     TESTS_PASSED: "the share of tests that pass",
     TESTS_RUN: "the share of tests run",
 }
+_OF_SPRINTS = ("tested as usual", "hardly tested")
 _OF_TESTS = {TESTS_PASSED: "pass", TESTS_RUN: "were run"}
 # What is wrong with the test results, and what would mend it.
 _WITHOUT_RESULTS: dict[Ground | None, tuple[str, str]] = {
@@ -174,7 +175,7 @@ def in_one_sentence(decision: Decision, as_of: str, until: str) -> str:
     others = [_problem(each) for each in decision.obstacles if each.name not in (GOAL, FALL)]
     testing = [each for each in decision.obstacles if each.name in (GOAL, FALL)]
     if testing and not until:
-        is_early = testing[0].ground in ("too little data", "too few weeks")
+        is_early = testing[0].ground in ("too little data", "too few weeks", "too few releases")
         others.insert(0, "there is too little data to tell" if is_early else _problem(testing[0]))
     if len(others) > _MOST_PROBLEMS + 1:
         others[_MOST_PROBLEMS:] = [f"{len(others) - _MOST_PROBLEMS} more criteria are not met"]
@@ -217,7 +218,7 @@ def rows(decision: Decision, *, past: bool = False) -> list[Row]:
         Row(
             each.name,
             _label(each),
-            f"at least {percent(each.limit)}" if each.name in _SUBJECTS else _at_most(each.limit),
+            _limit(each),
             _actual(each),
             _in_brief(each),
             _STATES[each.state],
@@ -230,8 +231,17 @@ def rows(decision: Decision, *, past: bool = False) -> list[Row]:
     ]
 
 
+def _limit(criterion: Criterion) -> str:
+    if criterion.ground in _OF_SPRINTS:
+        return f"at least {criterion.limit:,.0f}"
+    is_least = criterion.name in _SUBJECTS
+    return f"at least {percent(criterion.limit)}" if is_least else _at_most(criterion.limit)
+
+
 def _label(criterion: Criterion) -> str:
-    if criterion.ground == "baseline" and not criterion.ids:
+    if criterion.ground in _OF_SPRINTS:
+        return "Defects found, as evidence of testing"
+    if criterion.ground == "baseline" and criterion.actual is not None and not criterion.ids:
         return "Probability that the defect rate has not risen"
     return _LABELS.get(criterion.name) or f"{shortened(criterion.severity, 30)} defects open"
 
@@ -258,6 +268,8 @@ def remedy(criterion: Criterion) -> str:
         return _remedy_for_rate(criterion)
     if criterion.ground == "hardly tested":
         return "Test it as fully as usual. If it is simply a small release, waive this criterion."
+    if criterion.ground == "too few releases":
+        return "For now, decide on the other criteria. For a go, waive goal and fall."
     if criterion.ground == "too few weeks":
         return "Wait for more weeks of data, or include older defects in the export."
     if criterion.ground == "too little data":
@@ -357,7 +369,7 @@ def _is_steady(decision: Decision | None) -> bool:
 def _problem(criterion: Criterion, past: bool = False) -> str:
     is_, are = ("was", "were") if past else ("is", "are")
     if criterion.ground == "hardly tested":
-        return f"too few defects {'had' if past else 'have'} been found to show that it was tested"
+        return f"too few defects {'had' if past else 'have'} been found to show the usual testing"
     if criterion.ground in ("steady", "baseline") and criterion.name == GOAL:
         if criterion.ids:
             return f"{plural(len(criterion.ids), 'defect')} {are} open, over the goal's limit"
@@ -420,8 +432,9 @@ def _what_was_waived(waiver: Waiver, criterion: Criterion) -> str:
 def _actual(criterion: Criterion) -> str:
     if criterion.ground == "steady" and criterion.actual is None:
         return "unknown without releases"
-    if criterion.ground == "hardly tested":
-        return "too few defects found"
+    if criterion.ground in _OF_SPRINTS:
+        has_stopped = criterion.state != "met" and (criterion.actual or 0) >= criterion.limit
+        return f"{criterion.actual:,.0f}" + (", but hardly any lately" if has_stopped else "")
     if criterion.actual is None:
         return criterion.ground or "not known"
     if criterion.ground == "record":
@@ -469,10 +482,9 @@ def _defects(ids: Sequence[str], titles: Mapping[str, str]) -> str:
 
 def _remedy_for_rate(criterion: Criterion) -> str:
     if criterion.actual is None:
-        return (
-            "If this is one release, set plan.release. If not, set release.continuous = true, and "
-            "set no goal for residual faults or escaped defects."
-        )
+        if criterion.ground == "baseline":
+            return "Remove found, max_left and max_escapes from the goal, since they need releases."
+        return "If this is one release, set plan.release. If not, set release.continuous = true."
     if criterion.ids:
         return "Close open defects."
     if criterion.ground == "baseline":
@@ -505,6 +517,10 @@ def _remedy_for_open(criterion: Criterion) -> str:
         return "Export a known severity, a status and any closing date for each of those."
     fix = f"Fix or waive {over:,} of them." if criterion.limit else "Fix or waive them."
     return fix + _until_accepted(criterion) + usual_practice(criterion)
+
+
+def open_defects(criterion: Criterion) -> str:
+    return plural(int(criterion.actual or 0), _noun(criterion))
 
 
 def usual_practice(criterion: Criterion) -> str:

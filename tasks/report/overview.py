@@ -18,7 +18,7 @@ from srgm_report.tasks.report.templating import fill
 from srgm_report.tasks.report.wording.formatting import NONE
 from srgm_report.tasks.report.wording.key_figures import key_figures
 from srgm_report.tasks.settings import load_project
-from srgm_report.tasks.text import joined, shortened
+from srgm_report.tasks.text import joined
 
 _NO_REPORT, _OUT_OF_DATE = "No report", "Go, but out of date"
 # The statuses from the worst to the best, each with the class that gives its colour.
@@ -101,9 +101,7 @@ def _row_of(name: str, report: StoredReport, path: Path) -> OverviewRow:
 def _blockers(decision: Decision) -> str:
     """Count the open defects of each severity that has a limit."""
     limits = [each for each in decision.criteria if each.severity]
-    counts = [
-        f"{each.actual:,.0f} {shortened(each.severity, 20)}" for each in limits if each.actual
-    ]
+    counts = [wording.open_defects(each) for each in limits if each.actual]
     is_known = limits and all(each.state != "unknown" for each in limits)
     return joined(counts) or ("None" if is_known else "Unknown")
 

@@ -20,7 +20,8 @@ _LONGEST_LINE = 330  # letters
 _MOST_STEPS, _FIRST_ROWS = 3, 4
 _CONTROL_CHART = (
     "At the baseline rate, 19 of 20 weeks fall between the control limits. One week far above "
-    "them, or several weeks above the baseline, show a rise."
+    "them, or several weeks above the baseline, show a rise. The lines are lower in "
+    "a week that is incomplete or had less effort."
 )
 # The kinds of line that may go overleaf, in their order there, and how each begins.
 _LEADS = {

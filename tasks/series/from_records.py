@@ -65,6 +65,7 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
     dates, wrong_dates = dates_of(evidence, releases, as_of)
     if dates.cadence.is_frequent:
         releases = back_to_back(releases, dates)
+        dates, _ = dates_of(evidence, releases, as_of)
 
     first_export = merged.first_day
     repeats = sum(export.repeats for export in merged.used)

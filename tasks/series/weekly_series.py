@@ -210,8 +210,9 @@ class Series:
 
     @cached_property
     def cadence(self) -> Cadence:
-        """A release keeps the window that it shipped with, so its own ship date plays no part."""
-        return Cadence.of((each.shipped for each in self.earlier), self.evidence.settings.release)
+        own = self.shipped or (self.plan if isinstance(self.plan, date) else None)
+        days = (own, *(each.shipped for each in self.earlier))
+        return Cadence.of(days, self.evidence.settings.release)
 
     @property
     def unseen_since(self) -> date | None:

@@ -100,11 +100,15 @@ class UsualTesting(NamedTuple):
 
     periods: float
     found: float
+    found_lately: float  # in the last period
 
 
 def short_phase(records: Sequence[ShipRecord]) -> UsualTesting | None:
     """Return what is usual for a team whose test phases are short, and None for any other."""
-    last = [(each.length, float(each.found_by(0))) for each in records[-LAST_RELEASES:]]
+    last = [
+        (each.length, float(each.found_by(0)), each.found_between(-1, 0))
+        for each in records[-LAST_RELEASES:]
+    ]
     usual = UsualTesting(*np.median(last, axis=0).tolist()) if last else None
     return usual if usual and usual.periods < SHORT_PHASE else None
 

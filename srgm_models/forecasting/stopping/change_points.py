@@ -36,11 +36,12 @@ class Comparison:
 def latest_change(data: FaultData) -> Comparison:
     """Compare the rate since its last change with that before, in periods that were tested."""
     found = _one_change(data, np.arange(len(data))[-MONITORING.year :])
-    while found.has_changed and len(found.recent) > MONITORING.shortest_baseline:
+    while found.has_changed and len(found.recent) > MONITORING.lately:
         if not (later := _one_change(data, found.recent)).has_changed:
             break
-        if found.has_risen and not later.has_risen:
-            # A bad spell has ended. It must not become the baseline for what follows it.
+        is_passing = found.has_risen or len(later.baseline) <= MONITORING.longest_lull
+        if is_passing and found.has_risen != later.has_risen:
+            # A bad spell or a lull has ended. It must not become the baseline for what follows.
             later = _one_change(data, np.append(found.baseline, later.recent))
         found = later
     return found
@@ -48,7 +49,7 @@ def latest_change(data: FaultData) -> Comparison:
 
 def _one_change(data: FaultData, periods: Indices) -> Comparison:
     history = FaultData(data.counts[periods], data.schedule.part(periods))
-    ages = np.arange(1, min(len(periods) - MONITORING.shortest_baseline, MONITORING.oldest) + 1)
+    ages = np.arange(1, len(periods) - MONITORING.shortest_baseline + 1)
     rise, fall = _chances(history, ages) if history.found and len(ages) else np.zeros((2, 1))
     found = Comparison(periods[:0], periods, float(rise.sum()), float(fall.sum()))
     age = int(max(rise, fall, key=np.sum).argmax()) + 1 if found.has_changed else MONITORING.lately

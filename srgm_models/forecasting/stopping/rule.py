@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import ceil
+from math import ceil, floor
 from typing import Self
 
 import numpy as np
 
 from srgm_models.data import Array, FaultData
 from srgm_models.forecasting.draws import Forecast
+from srgm_models.forecasting.escapes.ship_records import ShipRecord
 from srgm_models.forecasting.paths import Draws
 from srgm_models.forecasting.prior import PROOF
 from srgm_models.forecasting.stopping.goal import Goal, GoalForecast, OpenDefects
@@ -71,7 +72,19 @@ class StoppingRule:
     @property
     def has_enough_data(self) -> bool:
         """A release that hardly anyone tested is quiet too."""
-        return self.outlook.found >= self.fewest_faults and not self.is_too_early
+        return self.outlook.found >= self.fewest_faults and not (
+            self.is_too_early or self._ended_early
+        )
+
+    @property
+    def _ended_early(self) -> bool:
+        """Whether a short phase fell silent before its date, where the previous ones went on."""
+        outlook = self.outlook
+        if not outlook.short_phase or outlook.data.delay:
+            return False
+        own = ShipRecord.of(outlook.data)
+        lately = own.found_between(own.followed - 1, own.followed)
+        return lately < floor(PROOF.least_lately * outlook.short_phase.found_lately)
 
     @property
     def has_declined(self) -> bool:

@@ -46,6 +46,8 @@ class Conclusion:
             return Verdict.STOP if self.decision[DATA].passes else Verdict.CONTINUE
         if steady := self.futures.steady:
             return Verdict.NO_GROWTH if steady.has_baseline else Verdict.TOO_EARLY
+        if self.futures.inputs.lacks_usual_escapes:
+            return Verdict.TOO_EARLY
         return verdict_to_continue(self.futures.look_ahead)
 
     @property
@@ -67,7 +69,7 @@ class Conclusion:
             return Progress.SHIPPED
         if self.decision.go:
             return Progress.READY
-        if inputs.planned is None:
+        if inputs.planned is None or (inputs.lacks_usual_escapes and not self.is_due):
             return Progress.TESTING
         if self.decision.testing_passes:
             return Progress.AT_RISK if inputs.planned.ahead > 0 else Progress.OFF_TRACK

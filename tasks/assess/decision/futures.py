@@ -55,7 +55,7 @@ class Futures:
     @property
     def has_estimate(self) -> bool:
         """Whether the residual faults can be estimated."""
-        return has_estimate(self.rule) and not self.steady
+        return has_estimate(self.rule) and not (self.steady or self.inputs.lacks_usual_escapes)
 
     @property
     def until_shipping(self) -> float:

@@ -14,12 +14,16 @@ def judge_goal(futures: Futures) -> Criterion:
     unknown = Criterion(name=GOAL, state="unknown", limit=confidence, actual=None)
     too_many_open = _too_many_open(futures.inputs)
     ground: Ground | None = None
+    if futures.inputs.lacks_usual_escapes:
+        return replace(unknown, ground="too few releases")
     if not (futures.steady.has_baseline if futures.steady else futures.has_estimate):
         return replace(unknown, ground="too few weeks" if futures.steady else "too little data")
     if futures.steady:
         ground = "baseline" if rule.goal.no_rise else "steady"
         if (of_rate := futures.steady.chance(rule.goal)) is None:
-            return replace(unknown, ground=ground)
+            return replace(
+                unknown, ground="baseline" if futures.inputs.series.is_continuous else ground
+            )
         chance = 0.0 if too_many_open else of_rate
     elif (chance := futures.chance()) >= confidence and rule.has_declined_enough:
         ground = "costs" if rule.testing_pays else None
@@ -33,9 +37,15 @@ def judge_fall(futures: Futures) -> Criterion:
     if futures.steady:
         state: State = "not-met" if futures.steady.chance(rule.goal) is None else "met"
         return replace(unknown, state=state, ground="steady")
+    if rule.outlook.short_phase and not rule.is_too_early:
+        # The previous releases excuse a decline, as long as this one was tested as they were.
+        tested = replace(unknown, limit=rule.fewest_faults, actual=rule.outlook.found)
+        if not rule.has_enough_data:
+            return replace(tested, state="not-met", ground="hardly tested")
+        if rule.has_declined_enough and not rule.has_declined:
+            return replace(tested, state="met", ground="tested as usual")
     if not rule.has_enough_data:
-        is_hardly_tested = rule.outlook.short_phase and not rule.is_too_early
-        return replace(unknown, ground="hardly tested" if is_hardly_tested else "too little data")
+        return replace(unknown, ground="too little data")
     fall = replace(unknown, state="met", actual=rule.outlook.fallen)
     if rule.has_declined_enough:
         return fall if rule.has_declined else replace(fall, ground="record")

@@ -80,6 +80,13 @@ class Inputs:
     perfect_fix_measured: bool
 
     @property
+    def lacks_usual_escapes(self) -> bool:
+        """Whether the goal has fallen back to a share found, which no sprint can show."""
+        wanted = self.settings.goal
+        fell_back = wanted.max_escapes is not None and self.goal.max_escapes is None
+        return self.series.cadence.is_frequent and fell_back and self.goal.found != wanted.found
+
+    @property
     def settings_as_applied(self) -> dict[str, Any]:
         """Those that bear on the figures, with the confidence that the goal was given."""
         shown: dict[str, Any] = self.settings.analysis()

@@ -49,6 +49,7 @@ class Steady:
     baseline_weeks: int
     rising: bool
     changed: Period | None  # the week in which the rate rose or fell
+    is_too_recent: bool  # a fall, to set the current rate
     components: tuple[ComponentChange, ...]  # in which it did
     chart: ControlChart
 
@@ -67,6 +68,7 @@ def monitor(inputs: Inputs, rate: SteadyRate) -> Steady:
         baseline_weeks=len(before),
         rising=has_changed and rate.is_rising,
         changed=inputs.series.periods[since[0]] if has_changed else None,
+        is_too_recent=has_changed and rate.periods > len(since),
         components=_components(inputs, before, since, rate) if has_changed else (),
         chart=ControlChart(
             weeks=places[year],

@@ -76,10 +76,15 @@ def chart_style() -> Iterator[None]:
 
 class Canvas:
     def __init__(
-        self, height: float, label: str, width: float = WIDTH, legend_rows: int = 1
+        self,
+        height: float,
+        label: str,
+        width: float = WIDTH,
+        legend_rows: int = 1,
+        left: float = 0.72,
     ) -> None:
         self.figure = Figure(figsize=(width, height))
-        left, bottom, top = 0.72, 0.33 + 0.17 * legend_rows, 0.12
+        bottom, top = 0.33 + 0.17 * legend_rows, 0.12
         box = (
             left / width,
             bottom / height,

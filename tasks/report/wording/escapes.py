@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from srgm_models.forecasting.escapes.ship_records import FEWEST_RECORDS
 from srgm_report.tasks.assess import Assessment, Shipping, fewest_for_usual
+from srgm_report.tasks.criteria import GOAL
 from srgm_report.tasks.report.wording import formatting as fmt
 from srgm_report.tasks.text import plural, some
 
@@ -59,7 +60,7 @@ def missing_record(assessment: Assessment) -> str:
         len(shipping.last_escapes) if shipping else 0,
         assessment.goal.max_escapes is None,
     )
-    if assessment.series.shipped:
+    if assessment.series.shipped or assessment.decision[GOAL].ground == "too few releases":
         return ""
     if shipping and shipping.lacks_field_reports:
         why = "the earlier releases have next to no reports from users"
@@ -68,7 +69,7 @@ def missing_record(assessment: Assessment) -> str:
     elif wanted is not None and (fell_back or known < FEWEST_RECORDS):
         needed = fewest_for_usual(assessment.series) if fell_back else FEWEST_RECORDS
         weeks = plural(assessment.series.cadence.escape_weeks, "week")
-        why = f"it takes {needed} releases with {weeks} since shipping, not {known}"
+        why = f"that takes {needed} releases that shipped {weeks} ago, and the data has {known}"
         if unseen := no_longer_exported(assessment):
             why += f", and the exports no longer have {some(unseen, 3)}"
     else:

@@ -4,7 +4,7 @@ from srgm_report.tasks.assess import Assessment, FollowUp
 from srgm_report.tasks.criteria import wording
 from srgm_report.tasks.report.wording import formatting as fmt
 from srgm_report.tasks.report.wording.escapes import noun
-from srgm_report.tasks.text import joined, plural, shortened
+from srgm_report.tasks.text import joined, plural, shortened, some
 
 _MOST_COMPONENTS = 3
 
@@ -35,7 +35,8 @@ def in_full(assessment: Assessment, follow_up: FollowUp) -> str:
     weeks, count = int(release.followed), plural(release.so_far, noun(follow_up.severities))
     text = f"{headline(follow_up) if outcome(follow_up) else _name(follow_up)}: users "
     text += f"{'' if follow_up.is_over else 'have '}reported {count} "
-    text += f"in {plural(weeks, 'week')}" if weeks else "so far"
+    elapsed = fmt.duration(release.followed if weeks < 2 else weeks)
+    text += f"in {elapsed}" if release.followed else "so far"
     if final and not follow_up.is_over:
         text += f", and {_window(follow_up)} should bring {fmt.about(final)}"
     text += "." if limit is None else f", against a limit of {limit:,.0f}."
@@ -51,7 +52,7 @@ def of_all_followed(assessment: Assessment) -> str:
     fine = [each for each in followed if is_frequent and each.outcome in ("met", "on-course")]
     sentences = [in_full(assessment, each) for each in followed if each not in fine]
     if fine:
-        counts = joined(
+        counts = some(
             f"{each.release.so_far:,} in {shortened(each.release.version, 30)}" for each in fine
         )
         sentences.append(f"Escaped defects so far, all within their limits: {counts}.")
@@ -61,6 +62,8 @@ def of_all_followed(assessment: Assessment) -> str:
 def of_the_last(assessment: Assessment) -> str:
     """On the release before this one, unless that is news."""
     followed = assessment.shipping.followed if assessment.shipping else ()
+    if assessment.series.cadence.is_frequent:
+        return ""
     return in_full(assessment, followed[-1]) if followed and not followed[-1].is_news else ""
 
 

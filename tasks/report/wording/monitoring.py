@@ -20,10 +20,15 @@ def explanation(assessment: Assessment, steady: Steady) -> str:
     baseline = fmt.amount(steady.baseline)
     if week := steady.changed:
         when = f"the week of {fmt.day(week.start)}" if week.start else f"{unit} {week.week}"
-        text = (
-            f"The rate {'rose' if steady.rising else 'fell'} in {when}. There are now about "
-            f"{current} new {defects}, against {baseline} before.{_where(steady)}"
-        )
+        text = f"The rate {'rose' if steady.rising else 'fell'} in {when}"
+        if steady.is_too_recent:
+            text += (
+                f", but it is too soon to say how far. The last {steady.weeks} {unit}s average "
+                f"about {current} new {defects}, against a baseline of {baseline}."
+            )
+        else:
+            text += f". There are now about {current} new {defects}, against {baseline} before."
+        text += _where(steady)
     else:
         text = (
             f"There are about {current} new {defects}, against a baseline of {baseline}. "

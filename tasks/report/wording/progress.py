@@ -1,8 +1,10 @@
 """The headline of a release under test: its status, the recommended stop and its condition."""
 
+from datetime import date
+
 from srgm_models import Progress, Verdict
 from srgm_models.forecasting.stopping.rule import FEWEST_FAULTS, FEWEST_PERIODS
-from srgm_report.tasks.assess import Answer, Assessment, Moment
+from srgm_report.tasks.assess import Answer, Assessment, Moment, fewest_for_usual
 from srgm_report.tasks.criteria import DATA, GOAL, wording
 from srgm_report.tasks.report.wording import formatting as fmt
 from srgm_report.tasks.series import SILENCE
@@ -47,6 +49,8 @@ def status_title(assessment: Assessment) -> str:
 def what_is_missing(assessment: Assessment) -> str:
     """Explain a report that has no estimate."""
     series, tested = assessment.series, assessment.headline.weeks_tested
+    if assessment.decision[GOAL].ground == "too few releases":
+        return _until_comparable(assessment)
     if series.cadence.is_frequent and not series.plan:
         return (
             "A short release is judged against the previous ones, which takes its planned date. "
@@ -56,6 +60,18 @@ def what_is_missing(assessment: Assessment) -> str:
         f"An estimate needs at least {FEWEST_PERIODS} {series.unit}s of testing and "
         f"{FEWEST_FAULTS} defects. So far there have been {plural(tested, series.unit)} of testing "
         f"and {plural(series.counted, 'defect')}."
+    )
+
+
+def _until_comparable(assessment: Assessment) -> str:
+    series, needed = assessment.series, fewest_for_usual(assessment.series)
+    text = "A short release is judged by the escaped defects of previous releases"
+    ends = [each.last_day for each in assessment.shipping.earlier] if assessment.shipping else []
+    if len(ends) < needed or ends[needed - 1] <= (series.as_of or date.max):
+        return f"{text}, and the export does not show enough of those."
+    return (
+        f"{text}. That can begin on {fmt.day(ends[needed - 1])}, when {needed} of them will have "
+        f"been with users for {plural(series.cadence.escape_weeks, 'week')}."
     )
 
 

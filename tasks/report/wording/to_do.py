@@ -25,7 +25,9 @@ def _steps(assessment: Assessment) -> Iterator[str]:
     testing = [each for each in decision.obstacles if each.name in (GOAL, FALL)]
     if testing and testing[0].ids:
         yield wording.step(testing[0], series.titles)
-    if testing and (assessment.headline.steady or testing[0].ground == "hardly tested"):
+    if testing and (
+        assessment.headline.steady or testing[0].ground in ("hardly tested", "too few releases")
+    ):
         yield "" if testing[0].ids else wording.remedy(testing[0])
     elif testing:
         yield from _on_the_plan(assessment)
@@ -51,4 +53,5 @@ def _where_to_look(assessment: Assessment, advice: str) -> str:
     if assessment.decision.testing_passes or not (busiest := assessment.busiest_component):
         return ""
     name, count = busiest
-    return f"{advice} {shortened(name, 30)}, which had {plural(count, 'defect')} in 4 weeks."
+    lately = f"{plural(count, 'defect')} in the last four weeks"
+    return f"{advice} {shortened(name, 30)}, which had {lately}."

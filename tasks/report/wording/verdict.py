@@ -3,7 +3,7 @@
 from srgm_models import Verdict
 from srgm_models.forecasting.prior import FROM_RECORD
 from srgm_report.tasks.assess import Answer, Assessment, is_wide
-from srgm_report.tasks.criteria import wording
+from srgm_report.tasks.criteria import GOAL, wording
 from srgm_report.tasks.report.wording import escapes, follow_ups, monitoring, progress, rates
 from srgm_report.tasks.report.wording import formatting as fmt
 from srgm_report.tasks.settings import USUAL
@@ -47,6 +47,8 @@ def _on_testing(assessment: Assessment) -> str:
 
 def goal(assessment: Assessment) -> str:
     goal, unit = assessment.goal, assessment.series.unit
+    if assessment.decision[GOAL].ground == "too few releases":
+        return "a limit on escaped defects, once previous releases show what is usual"
     parts, severities = [], assessment.settings.goal.severities
     if goal.max_escapes is not None:
         parts.append(f"at most {plural(int(goal.max_escapes), 'escape')}{_whence(assessment)}")

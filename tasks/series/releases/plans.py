@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from itertools import pairwise
+from operator import attrgetter
 from pathlib import PurePath
 from statistics import median
 
@@ -46,6 +47,11 @@ def back_to_back(releases: Releases, dates: ShipDates) -> Releases:
         shipped = dates.shipped(before.version)
         if shipped and shipped < release.start <= shipped + _LONGEST_SPRINT:
             every[at] = replace(release, start=shipped + timedelta(1))
+    last = dates.shipped(every[-1].version) if every else None
+    coming = [each for each in dates.unmatched if each.day > dates.day]
+    if last and last < dates.day and coming:  # it has no defect yet, which is news too
+        name, start = min(coming, key=attrgetter("day")).version, last + timedelta(1)
+        every.append(TrackedRelease(name, (), start, start, None))
     return replace(releases, every=tuple(every))
 
 

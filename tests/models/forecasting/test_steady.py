@@ -57,14 +57,26 @@ def test_bursts_raise_few_alarms_and_a_doubling_is_caught_within_three_weeks():
     ("counts", "is_rising", "baseline"),
     [
         ([10] * 20 + [38], True, 10),
-        ([10] * 20 + [20] * 26, True, 10),
+        ([10] * 14 + [30] * 38, True, 10),
+        ([10, 9, 11, 40, 38, 42, 39, 41], True, 10),
+        ([20] * 25 + [5] * 8 + [20] * 6, False, 20),
         ([30] * 25 + [10] * 20 + [22] * 3, True, 10),
         ([10] * 20 + [40] * 10 + [25] * 8, True, 10),
         ([10] * 20 + [40] * 6 + [10] * 5, False, 10),
         ([10] * 20 + [0, 1] + [10] * 6, False, 9.2),
         ([20] * 20 + [8] * 6, False, 20),
     ],
-    ids=["spike", "old rise", "after a fall", "partly over", "over", "holiday", "fall"],
+    ids=[
+        "spike",
+        "old rise",
+        "early rise",
+        "lull",
+        "after a fall",
+        "partly over",
+        "over",
+        "holiday",
+        "fall",
+    ],
 )
 def test_the_baseline_is_the_rate_before_the_last_change_that_lasted(counts, is_rising, baseline):
     rate = rate_of(counts)

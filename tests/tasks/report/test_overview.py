@@ -26,7 +26,7 @@ def test_it_lists_the_worst_first_and_is_kept_current(tmp_path, clock):
     keeper = OverviewKeeper([ready.folder, planned.folder, tmp_path, blocked.folder], tmp_path)
     keeper.tend(0)
     worst, missing, on_track, best = rows_in(tmp_path)
-    assert (worst, best) == (["No go", "–", "Now", "2 Blocker"], ["Go", "–", "Now", "None"])
+    assert (worst, best) == (["No go", "–", "Now", "2 blockers"], ["Go", "–", "Now", "None"])
     assert (missing[0], on_track[:2]) == ("No report", ["On track", "11 Oct 2026"])
     assert (
         f'href="ready/reports/{sunday(18)}/report.html"' in (tmp_path / "overview.html").read_text()

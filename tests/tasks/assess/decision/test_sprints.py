@@ -7,6 +7,8 @@ import pytest
 from srgm_report.tasks.assess.decision.deciding import decide
 from srgm_report.tasks.project import ship
 from srgm_report.tasks.report.wording.summary import summarise
+from srgm_report.tasks.series import read_series
+from srgm_report.tasks.settings import Settings
 from support.assessing import assess_quickly, inputs_of
 from support.exports import make_project, write
 from support.sprints import export_of, series_of, ship_day, sprints
@@ -51,7 +53,7 @@ def test_ordinary_releases_get_a_go_and_those_with_five_times_the_defects_do_not
 @pytest.mark.parametrize("found", [12, 100])
 def test_a_sprint_that_was_hardly_tested_is_a_no_go_that_says_why(tmp_path, found):
     summary = summarise(assess_quickly(series_of(tmp_path, 12, found=found, last=0.2)))
-    assert summary.sentence.endswith("too few defects have been found to show that it was tested.")
+    assert summary.sentence.endswith("too few defects have been found to show the usual testing.")
     assert "typically found" in summary.reason
 
 
@@ -59,6 +61,27 @@ def test_a_sprint_that_was_hardly_tested_is_a_no_go_that_says_why(tmp_path, foun
 def test_the_decision_is_due_only_on_a_sprints_last_day(tmp_path, early, standing):
     series = series_of(tmp_path, 12, found=40, escaped=20, early=early, variety=0)
     assert summarise(assess_quickly(series)).standing == standing
+
+
+def test_a_young_team_is_told_when_the_comparison_can_begin_and_not_to_test_for_weeks(tmp_path):
+    assessment = assess_quickly(series_of(tmp_path, 3))
+    assert (assessment.decision.go, assessment.headline.recommended) == (False, None)
+    assert "That can begin on 19 Mar 2025" in summarise(assessment).reason
+
+
+@pytest.mark.parametrize("found", [0, 8])
+def test_a_sprint_that_fell_silent_on_its_first_day_is_a_no_go(tmp_path, found):
+    day, first = ship_day(11, 14) - timedelta(1), ship_day(10, 14) + timedelta(1)
+    rows = [row for row in sprints(12) if row[3] != "7.11"]
+    rows += [[f"X-{n}", first, "Done", "7.11"] for n in range(found)]
+    path = write(tmp_path / f"shop-{day}.csv", export_of(rows, day))
+    shipped = {f"7.{number}": ship_day(number, 14) for number in range(12)}
+    settings = Settings.model_validate({"name": "Shop", "release": {"shipped": shipped}})
+    assessment = assess_quickly(read_series([path], settings))
+    assert (assessment.series.version, assessment.decision["fall"].ground) == (
+        "7.11",
+        "hardly tested",
+    )
 
 
 def test_a_short_delay_is_given_in_days(tmp_path):
@@ -83,7 +106,7 @@ def test_the_board_hears_only_of_the_sprint_that_went_wrong(tmp_path, clock):
         clock.append(day)
         write(project.inbox / f"shop-{day}.csv", export_of(sorted(rows, key=lambda r: r[1]), day))
         summary = run(project).summary
-        assert (summary.release, summary.tone != "no-go") == (f"7.{number}", True)
+        assert summary.release == f"7.{number}"
         news += summary.news
     assert news == ["Release 7.9 has passed its limit on escapes", "Release 7.9 missed its goal"]
     clock.append(day + timedelta(1))
