@@ -1,8 +1,10 @@
-"""Secrets, which come from the environment or a Prefect block and are never written down."""
+"""Secrets, which are never written down, and the TLS settings that protect them in transit."""
 
 import ipaddress
 import os
+import ssl
 from contextlib import suppress
+from pathlib import Path
 
 from srgm_report.tasks.errors import SetupError
 
@@ -29,6 +31,29 @@ def is_this_machine(host: str | None) -> bool:
     with suppress(ValueError):
         return ipaddress.ip_address(host or "").is_loopback
     return host == "localhost"
+
+
+def tls_context(ca_file: Path | None) -> ssl.SSLContext:
+    """Verifies the certificate and the host name, against `ca_file` or else the system's CAs."""
+    context = ssl.create_default_context(cafile=ca_file)
+    if ca_file:
+        # Python 3.13 requires extensions, such as key usage, that `openssl req -x509` leaves out.
+        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+    return context
+
+
+def certificate_problem(error: BaseException | None, setting: str, *, is_set: bool) -> str | None:
+    """The rest of a sentence about a certificate, if its verification caused the error."""
+    while error and not isinstance(error, ssl.SSLCertVerificationError):
+        error = error.__cause__ or error.__context__
+    if not isinstance(error, ssl.SSLCertVerificationError):
+        return None
+    advice = (
+        f"Check that it is current, names this host, and was issued by the CA in {setting}"
+        if is_set
+        else f"For a private CA, set {setting}"
+    )
+    return f"is not trusted ({error.verify_message.rstrip('.')}). {advice}"
 
 
 def without(text: str, *secrets: str | None) -> str:

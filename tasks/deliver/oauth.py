@@ -1,9 +1,17 @@
 """OAuth 2 access tokens for Microsoft 365 and Gmail, and the XOAUTH2 exchange that uses them."""
 
+import os
 import smtplib
+import warnings
 from urllib.parse import urlsplit
 
-from srgm_report.tasks.credentials import is_this_machine, secret, without
+from srgm_report.tasks.credentials import (
+    certificate_problem,
+    is_this_machine,
+    secret,
+    tls_context,
+    without,
+)
 from srgm_report.tasks.deadline import within
 from srgm_report.tasks.errors import SetupError
 from srgm_report.tasks.settings import Email, OAuth
@@ -25,7 +33,11 @@ def access_token(email: Email, oauth: OAuth, client_secret: str) -> str:
     OSError means that a later try may work.
     """
     from authlib.common.errors import AuthlibBaseError
-    from authlib.integrations.requests_client import OAuth2Session
+    from authlib.deprecate import AuthlibDeprecationWarning
+
+    # Authlib warns on import that it prefers httpx2, which the user can do nothing about.
+    with warnings.catch_warnings(action="ignore", category=AuthlibDeprecationWarning):
+        from authlib.integrations.httpx_client import OAuth2Client
 
     url = oauth.token_url or _TOKEN_URLS[oauth.provider].format(tenant=oauth.tenant)
     if urlsplit(url).scheme != "https" and not is_this_machine(urlsplit(url).hostname):
@@ -37,21 +49,32 @@ def access_token(email: Email, oauth: OAuth, client_secret: str) -> str:
             raise SetupError(f"Gmail needs {REFRESH_VARIABLE}, or email.oauth.refresh_token_block")
         grant = {"grant_type": "refresh_token", "refresh_token": refresh_token}
     # The providers' own addresses have public certificates, whatever the mail server has.
-    trusted = str(email.ca_file) if email.ca_file and oauth.token_url else True
+    ca_file = email.ca_file if oauth.token_url else None
+    host = urlsplit(url).hostname
     try:
-        with OAuth2Session(
-            oauth.client_id, client_secret, token_endpoint_auth_method="client_secret_post"
-        ) as session:
-            options = {"timeout": _TIMEOUT, "verify": trusted, "allow_redirects": False}
-            token = within(_TIMEOUT, lambda: session.fetch_token(url, **options, **grant))
-            return str(token["access_token"])
+        with OAuth2Client(
+            oauth.client_id,
+            client_secret,
+            token_endpoint_auth_method="client_secret_post",
+            verify=tls_context(ca_file),
+            timeout=_TIMEOUT,
+            follow_redirects=False,
+        ) as client:
+            return str(within(_TIMEOUT, lambda: client.fetch_token(url, **grant))["access_token"])
     except AuthlibBaseError as error:
         said = shortened(without(str(error), client_secret, refresh_token), 200)
         raise SetupError(
-            f"{urlsplit(url).hostname} gave no token ({said}). Check [email.oauth] and its secrets"
+            f"{host} gave no token ({said}). Check [email.oauth] and its secrets"
         ) from None
-    except (OSError, ValueError, KeyError) as error:
-        raise OSError(f"{urlsplit(url).hostname} gave no token ({type(error).__name__})") from None
+    except Exception as error:  # Authlib raises the errors of httpx2 instead, if that is installed.
+        setting, is_set = (
+            ("email.ca_file", bool(ca_file))
+            if oauth.token_url
+            else ("SSL_CERT_FILE", "SSL_CERT_FILE" in os.environ)
+        )
+        if untrusted := certificate_problem(error, setting, is_set=is_set):
+            raise SetupError(f"the certificate of {host} {untrusted}") from None
+        raise OSError(f"{host} gave no token ({type(error).__name__})") from None
 
 
 def log_in(smtp: smtplib.SMTP, user: str, token: str) -> None:

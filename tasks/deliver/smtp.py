@@ -9,7 +9,13 @@ from contextlib import closing, suppress
 from email.message import EmailMessage
 from email.utils import parseaddr
 
-from srgm_report.tasks.credentials import is_this_machine, secret, without
+from srgm_report.tasks.credentials import (
+    certificate_problem,
+    is_this_machine,
+    secret,
+    tls_context,
+    without,
+)
 from srgm_report.tasks.deadline import within
 from srgm_report.tasks.deliver.oauth import access_token, log_in
 from srgm_report.tasks.errors import SetupError
@@ -86,10 +92,8 @@ def transmit(email: Email, message: EmailMessage, recipients: Sequence[str]) -> 
             raise SetupError(f"{result.detail}. {advice}") from None
         return dict.fromkeys(recipients, result)
     except ssl.SSLCertVerificationError as error:
-        raise SetupError(
-            f"the certificate of {server} is not trusted ({error.verify_message}). For a private "
-            "CA, set email.ca_file"
-        ) from None
+        untrusted = certificate_problem(error, "email.ca_file", is_set=bool(email.ca_file))
+        raise SetupError(f"the certificate of {server} {untrusted}") from None
     except (smtplib.SMTPNotSupportedError, ssl.SSLError) as error:
         raise SetupError(
             f"{server} does not fit email.security or email.ca_file: {error}"
@@ -126,7 +130,7 @@ def _connect(email: Email) -> smtplib.SMTP:
     if email.security == "none":
         return _Smtp(host, port, timeout=_TIMEOUT)
     # Without a context of its own, smtplib verifies nothing.
-    context = ssl.create_default_context(cafile=email.ca_file)
+    context = tls_context(email.ca_file)
     if email.security == "tls":
         return _SmtpOverTls(host, port, timeout=_TIMEOUT, context=context)
     smtp = _Smtp(host, port, timeout=_TIMEOUT)

@@ -3,7 +3,6 @@
 import json
 import logging
 import re
-import ssl
 import time
 from base64 import b64encode
 from collections import Counter
@@ -18,7 +17,7 @@ from urllib.parse import quote
 import httpx
 from tenacity import Retrying, retry_if_result
 
-from srgm_report.tasks.credentials import is_this_machine, without
+from srgm_report.tasks.credentials import certificate_problem, is_this_machine, tls_context, without
 from srgm_report.tasks.deadline import within
 from srgm_report.tasks.errors import InputError, SrgmError
 from srgm_report.tasks.ingest import versions_of
@@ -30,7 +29,7 @@ BACK_OFF = (1.0, 3.0, 9.0, 27.0)  # seconds before each retry, unless the tracke
 MOST_REQUESTS, MOST_BYTES = 20_000, 64 << 20  # in a pull, and in a reply
 _MOST_REDIRECTS, _TIMEOUT = 5, 120
 _SECONDARY_WAIT = 60.0  # seconds, as GitHub advises
-_BAD_BUGZILLA_KEY = (306,)
+BAD_BUGZILLA_KEY = (306,)
 _COMPLAINTS = ("errorMessages", "message", "errors", "error_description", "error")
 _CAUSES = {
     400: "it refused the query. Check source.query",
@@ -168,11 +167,10 @@ class Session:
         return response, content
 
     def _unreachable(self, error: httpx.RequestError) -> str:
+        has_ca_file = bool(self.source.ca_file)
+        if untrusted := certificate_problem(error, "source.ca_file", is_set=has_ca_file):
+            raise InputError(f"its certificate {untrusted}.")
         said = without(str(error), *self._secrets) or type(error).__name__
-        if "CERTIFICATE_VERIFY_FAILED" in said:
-            raise InputError(
-                "its certificate is not trusted. For a private CA, set source.ca_file."
-            )
         problem = f"it could not be reached ({shortened(said, 120)})"
         if self._requests == 1 and isinstance(error, httpx.ConnectError | httpx.ProxyError):
             raise SrgmError(f"{problem}. Check source.url, and any proxy.")
@@ -192,7 +190,7 @@ class Session:
         status = 401 if response.status_code == 203 else response.status_code
         if status != 200:
             code = _field(content, "code")
-            known_as = 401 if code in _BAD_BUGZILLA_KEY else 400 if status == 422 else status
+            known_as = 401 if code in BAD_BUGZILLA_KEY else 400 if status == 422 else status
             cause = _CAUSES.get(known_as, "that was not expected. Check source.kind and source.url")
             said = f"it answered {response.status_code}{self._complaint(content)}: {cause}."
             raise RefusalError(said, known_as, code)
@@ -204,7 +202,7 @@ class Session:
             ) from None
         if isinstance(data, dict) and data.get("error") is True:  # Bugzilla's
             said, code = f"it answered with an error{self._complaint(content)}.", data.get("code")
-            raise RefusalError(said, 401 if code in _BAD_BUGZILLA_KEY else 400, code)
+            raise RefusalError(said, 401 if code in BAD_BUGZILLA_KEY else 400, code)
         return Reply(
             data, response.headers, str(response.url), response.links.get("next", {}).get("url")
         )
@@ -254,10 +252,9 @@ def open_session(settings: Settings, source: Source, token: str | None) -> Itera
         raise InputError("the token has a line break or a letter that no token has.")
     direct = plain and bool(token)  # a proxy would see it
     try:
-        trusted = ssl.create_default_context(cafile=source.ca_file)
         proxy = None if direct else source.proxy
         client = httpx.Client(
-            verify=trusted,
+            verify=tls_context(source.ca_file),
             proxy=proxy,
             trust_env=not direct,
             headers={"Accept": "application/json", "User-Agent": "srgm-report"},
@@ -273,7 +270,7 @@ def open_session(settings: Settings, source: Source, token: str | None) -> Itera
         ) from None
 
     def without_our_urls(record: logging.LogRecord) -> bool:
-        return url.host not in record.getMessage()  # Bugzilla takes its key in the URL
+        return url.host not in record.getMessage()  # some Bugzillas need the key in the URL
 
     logging.getLogger("httpx").addFilter(without_our_urls)
     try:

@@ -13,6 +13,7 @@ from srgm_report.tasks.pull import pull, session
 from srgm_report.tasks.series import read_series
 from support.exports import doubts, make_project
 from support.processes import command
+from support.servers.certificates import plain_authority, use_strict_defaults
 from support.servers.mail import free_port
 from support.servers.trackers import QUERIES, TOKEN, Tracker, issues, source
 from support.servers.web import serving
@@ -153,6 +154,26 @@ def test_tls_is_verified_with_a_private_authority(tracker, tmp_path):
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")
     fails(tracker(tls=context)[1], "certificate is not trusted")
     assert pull(tracker(tls=context, more='ca_file = "ca.pem"')[1]).issues == 350
+
+
+def test_a_plain_openssl_ca_is_trusted_only_as_the_ca_file(tracker, tmp_path, monkeypatch):
+    use_strict_defaults(monkeypatch)
+    context = plain_authority(tmp_path)
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "ca.pem"))
+    fails(tracker(tls=context)[1], r"not trusted .* set source\.ca_file", InputError)
+    assert pull(tracker(tls=context, more='ca_file = "ca.pem"')[1]).issues == 350
+
+
+@pytest.mark.parametrize(("issuer", "reason"), [("ca", "mismatch"), ("other", "local issuer")])
+def test_a_ca_file_does_not_excuse_another_host_or_issuer(tracker, tmp_path, issuer, reason):
+    contexts = {
+        "ca": plain_authority(tmp_path, host="DNS:tracker.invalid"),
+        "other": plain_authority(tmp_path, "other"),
+    }
+    server, project = tracker(tls=contexts[issuer], more='ca_file = "ca.pem"')
+    message = fails(project, rf"not trusted .*{reason}.* the CA in source\.ca_file", InputError)
+    assert "set source.ca_file" not in message
+    assert server.requests == []
 
 
 def test_a_proxy_is_asked_for_a_tunnel_and_sees_no_token(tracker, tmp_path):
