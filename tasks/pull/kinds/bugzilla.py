@@ -1,20 +1,18 @@
 """The REST API of Bugzilla 5."""
 
-import re
 from collections.abc import Iterator
-from typing import Any
 from urllib.parse import parse_qsl
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.pull.issue import Issue
 from srgm_report.tasks.pull.paging import Item, by_id
-from srgm_report.tasks.pull.session import RefusalError, Reply, Session
+from srgm_report.tasks.pull.session import BAD_BUGZILLA_KEY, RefusalError, Session
 
 _FIELDS = (
     "id,creation_time,last_change_time,cf_last_resolved,type,status,resolution,severity,priority,"
     "component,version"
 )
-_WANTS_HEADER = re.compile("header|bearer|not support", re.I)
+_NOT_LOGGED_IN = (410, 505)  # Bugzilla's codes for login_required and user_access_by_match_denied
 _PAGE = 1000
 _OURS = {"order", "limit", "offset", "include_fields", "exclude_fields", "ctype"}
 
@@ -29,7 +27,7 @@ def issues(session: Session) -> Iterator[Issue]:
     fields = ",".join(
         [_FIELDS, *["summary"] * session.wants_titles, *session.chosen.names.values()]
     )
-    login = _Login(session)
+    params += _log_in(session, session.token) if session.token else []
     slot = 1 + max(
         (int(name[1:]) for name, _ in params if name[0] == "f" and name[1:].isdecimal()), default=0
     )
@@ -37,34 +35,47 @@ def issues(session: Session) -> Iterator[Issue]:
     def page_after(last: int) -> list[Item]:
         after = {f"f{slot}": "bug_id", f"o{slot}": "greaterthan", f"v{slot}": last}
         page = {"include_fields": fields, "order": "bug_id", "limit": _PAGE, **after}
-        bugs: list[Item] = login.get("/rest/bug", [*params, *page.items()]).data["bugs"]
+        bugs: list[Item] = session.get("/rest/bug", [*params, *page.items()]).data["bugs"]
         return bugs
 
     return (session.chosen.apply(_issue(bug), bug) for bug in by_id(page_after))
 
 
-class _Login:
-    """Bugzilla 5 takes a key only in the query, and Red Hat's only as a Bearer header.
+def _log_in(session: Session, key: str) -> list[tuple[str, str]]:
+    """Sets the header that this server accepts, or else returns the key as a query parameter.
 
-    Given the other alone, either may answer as to a stranger. So both are sent at first.
+    Bugzilla 5.3 and Mozilla's take the first header, and Red Hat's the second. Bugzilla 5.0 and
+    5.2 ignore both, and would then leave out the private bugs without an error.
     """
+    refusals = []
+    for name, value in (("X-BUGZILLA-API-KEY", key), ("Authorization", f"Bearer {key}")):
+        session.headers[name] = value
+        if not (refusal := _login_refusal(session, [])):
+            return []
+        del session.headers[name]
+        refusals.append(refusal)
+    refusal = refusals[0]
+    # Any other refusal does not show that the server needs the key in the address.
+    if refusal.code in _NOT_LOGGED_IN:
+        in_query = [("Bugzilla_api_key", key)]
+        if not (refusal := _login_refusal(session, in_query)):
+            return in_query
+    raise InputError(
+        "the API key's login could not be confirmed at /rest/user, so private bugs might be "
+        f"missed: {refusal}"
+    )
 
-    def __init__(self, session: Session) -> None:
-        self._session = session
-        session.log_in_as_bearer()
-        self._key = [("Bugzilla_api_key", session.token)] if session.token else []
 
-    def get(self, path: str, params: list[tuple[str, Any]]) -> Reply:
-        try:
-            return self._session.get(path, [*params, *self._key])
-        except RefusalError as error:
-            if not (self._key and "Authorization" in self._session.headers):
-                raise
-            if _WANTS_HEADER.search(str(error)):
-                self._key = []
-            else:
-                del self._session.headers["Authorization"]
-            return self.get(path, params)
+def _login_refusal(session: Session, params: list[tuple[str, str]]) -> RefusalError | None:
+    """Every version lets only a logged-in user search for users. Not all have /rest/whoami."""
+    search = [("match", "srgm-report"), ("include_fields", "id"), *params]
+    try:
+        reply = session.get("/rest/user", search)
+    except RefusalError as error:
+        if error.code in BAD_BUGZILLA_KEY:
+            raise
+        return error
+    return None if "users" in reply.data else RefusalError("its answer has no list of users.")
 
 
 def _issue(bug: Item) -> Issue:

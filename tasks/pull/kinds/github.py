@@ -19,16 +19,18 @@ def issues(session: Session) -> Iterator[Issue]:
     order = {"state": "all", "sort": "created", "direction": "asc", "per_page": 100}
     # Page numbers are refused in a large repository. The links carry a cursor.
     first = session.get(f"/repos/{quote(repository)}/issues", dict(parse_qsl(filters)) | order)
+    first_issue = ""
     for item in by_link(session, first):
         session.note_versions(item)
         if not item.get("pull_request"):
+            first_issue = first_issue or item["created_at"]
             yield session.chosen.apply(_issue(item), item)
     if session.wants_ship_dates:
         every = {"state": "all", "per_page": 100}
         session.versions += by_link(
             session, session.get(f"/repos/{quote(repository)}/milestones", every)
         )
-        note_releases(session, f"/repos/{quote(repository)}/releases")
+        note_releases(session, f"/repos/{quote(repository)}/releases", first_issue=first_issue)
 
 
 def _issue(item: Item) -> Issue:

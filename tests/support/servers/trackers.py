@@ -127,7 +127,7 @@ class Tracker(BaseHTTPRequestHandler):
         if not self.knows():
             return 401, {"message": "Bad credentials"}
         if self.route == "/repos/acme/app/releases":
-            return 200, []
+            return self.github_releases(getattr(self.server, "releases", []))
         if self.route != "/repos/acme/app/issues" or self.params["state"] != "all":
             return 404, {"message": "Not Found"}
         page = after(every, int(self.params.get("after", 0)), 99)
@@ -145,6 +145,14 @@ class Tracker(BaseHTTPRequestHandler):
             item | {"number": -item["number"], "pull_request": {"url": ""}} for item in items[:1]
         ]
         return 200, items, self.link(after=page[-1]["n"]) if page[-1:] != every[-1:] else {}
+
+    def github_releases(self, releases):
+        """It links to the eleventh page, and then refuses to serve it."""
+        number = int(self.params.get("page", 1))
+        if number > 10:
+            return 422, {"message": "Only the first 1000 results are available."}
+        more = self.link(page=number + 1) if 100 * number < len(releases) else {}
+        return 200, releases[100 * number - 100 : 100 * number], more
 
     def gitlab(self, every):
         """A version that still counts pages."""
@@ -197,8 +205,23 @@ class Tracker(BaseHTTPRequestHandler):
         return 200, {"value": value + [None] * (len(wanted) - len(value))}
 
     def bugzilla(self, every):
-        if (key := self.params.get("Bugzilla_api_key")) != TOKEN:
+        """It reads the key only where `key_in` says. Anonymous users see every second bug."""
+        key_in = getattr(self.server, "key_in", "header")
+        key = {
+            "header": self.headers["X-BUGZILLA-API-KEY"] or self.params.get("Bugzilla_api_key"),
+            "bearer": self.headers.get("Authorization", "").removeprefix("Bearer "),
+            "query": self.params.get("Bugzilla_api_key"),
+        }.get(key_in)
+        if key_in == "bearer" and "Bugzilla_api_key" in self.params:
+            return 400, {"error": True, "code": 32000, "message": "Use the Authorization header."}
+        if key and key != TOKEN:
             return 200, {"error": True, "code": 306, "message": f"The API key {key} is invalid."}
+        if not key and getattr(self.server, "requires_login", False):
+            return 401, {"error": True, "code": 410, "message": "Log in first."}
+        if self.route == "/rest/user":
+            refusal = {"error": True, "code": 505, "message": "Log in to search for users."}
+            return (200, {"users": []}) if key else (401, refusal)
+        every = every if key else every[::2]
         assert (self.params["f1"], self.params["f2"]) == ("priority", "bug_id")
         bugs = [
             {

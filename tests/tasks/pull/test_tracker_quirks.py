@@ -4,9 +4,10 @@ The replies have the shapes of the trackers' documented and recorded ones, with 
 """
 
 import json
+import logging
 import sys
 from collections import Counter
-from datetime import date
+from datetime import date, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -150,17 +151,60 @@ def test_bugzillas_quicksearch_and_bad_key_are_named(tracker, tmp_path):
         pull(make_project(tmp_path, quick))
 
 
-def test_a_bugzilla_may_take_only_a_bearer_header(tracker):
+def keys_in_addresses(server):
+    return [path for path, *_ in server.requests if "api_key" in path]
+
+
+@pytest.mark.parametrize("requires_login", [False, True])
+@pytest.mark.parametrize("key_in", ["header", "bearer", "query"])
+def test_bugzillas_key_is_in_the_address_only_where_no_header_works(
+    tracker, key_in, requires_login, caplog
+):
+    caplog.set_level(logging.DEBUG)
     server, project = tracker("bugzilla")
+    server.key_in, server.requires_login = key_in, requires_login
+    assert pull(project).issues == 350
+    assert bool(keys_in_addresses(server)) == (key_in == "query")
+    assert TOKEN not in caplog.text
 
-    def red_hat(path, headers, _):
-        if "Bugzilla_api_key" in path:
-            return 400, {"error": True, "code": 32000, "message": "Use the Authorization header."}
-        assert headers["Authorization"] == f"Bearer {TOKEN}"
-        return 200, {"bugs": [{"id": 1, "creation_time": "2026-01-05"}] * ("v2=0" in path)}
 
-    answer(server, "/rest/bug", red_hat)
-    assert pull(project).issues == 1
+@pytest.mark.parametrize("key_in", ["header", "bearer", "query"])
+def test_a_key_that_bugzilla_refuses_is_not_tried_in_another_way(tracker, key_in, monkeypatch):
+    server, project = tracker("bugzilla")
+    server.key_in = key_in
+    monkeypatch.setenv("SRGM_SOURCE_TOKEN", "wr0ng")
+    with pytest.raises(InputError, match=r"key \*\*\* is invalid"):
+        pull(project)
+    assert len(keys_in_addresses(server)) == (key_in == "query")
+
+
+def test_a_bugzilla_that_ignores_the_key_is_not_pulled_anonymously(tracker):
+    server, project = tracker("bugzilla")
+    server.key_in = "nowhere"
+    with pytest.raises(InputError, match="private bugs might be missed"):
+        pull(project)
+    assert list(project.inbox.iterdir()) == []
+
+
+@pytest.mark.parametrize("reply", [(403, b"Forbidden"), (200, {})])
+def test_an_unclear_login_check_does_not_put_the_key_in_the_address(tracker, reply):
+    server, project = tracker("bugzilla")
+    answer(server, "/rest/user", lambda *_: reply)
+    with pytest.raises(InputError, match="could not be confirmed"):
+        pull(project)
+    assert keys_in_addresses(server) == []
+
+
+def test_a_gateway_before_an_older_bugzilla_may_refuse_a_bearer_header(tracker):
+    server, project = tracker("bugzilla")
+    server.key_in = "query"
+    answer(server, "", lambda _, headers, __: (401, b"") if "Authorization" in headers else None)
+    assert pull(project).issues == 350
+
+
+def test_a_public_bugzilla_needs_no_key(tracker, monkeypatch):
+    monkeypatch.delenv("SRGM_SOURCE_TOKEN")
+    assert pull(tracker("bugzilla")[1]).issues == 175
 
 
 def test_a_socks_proxy_without_its_package_is_named(tracker, tmp_path, monkeypatch):
@@ -204,6 +248,36 @@ def test_a_token_that_may_not_read_releases_gets_a_warning(tracker):
         ),
     )
     assert "the token may not read the Releases" in " ".join(pulled(project).warnings)
+
+
+@pytest.mark.parametrize(
+    ("count", "newest", "warns"),
+    [
+        (1200, date(2029, 1, 1), True),
+        (1200, date(2026, 3, 1), False),
+        (1000, date(2029, 1, 1), False),
+    ],
+)
+def test_githubs_limit_on_releases_is_reported_only_if_issues_are_older(
+    tracker, count, newest, warns
+):
+    server, project = tracker("github", more=FROM_TRACKER)
+    server.releases = [
+        {"tag_name": f"v4.{count - age}", "published_at": f"{newest - timedelta(age)}T10:00:00Z"}
+        for age in range(count)
+    ]
+    answer(server, "/milestones", lambda *_: (200, []))
+    file = json.loads(pull(project).path.read_text())
+    assert (len(file["issues"]), len(file["releases"])) == (350, 1000)
+    assert ("only the newest 1,000 Releases" in " ".join(pulled(project).warnings)) == warns
+
+
+def test_another_refusal_of_the_releases_still_fails_the_pull(tracker):
+    server, project = tracker("github", more=FROM_TRACKER)
+    replies = {"milestones": (200, []), "releases": (422, {"message": "Validation Failed"})}
+    answer(server, "", lambda path, *_: replies.get(path.split("/")[-1].split("?")[0]))
+    with pytest.raises(InputError, match="Validation Failed"):
+        pull(project)
 
 
 @pytest.mark.parametrize("knows", [["include_parent_milestones"], ["include_ancestors"], "either"])
