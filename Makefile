@@ -18,7 +18,7 @@ quick: .venv/.dev
 
 # Three workers keep two cores busy while one waits for a server or a schedule.
 test: .venv/.dev
-	@$(BIN)/python -m compileall -q srgm_models cli flows tasks
+	@$(BIN)/python -m compileall -q srgm_models srgm_report cli flows tasks
 	$(PYTEST) --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 # mypy and import-linter find packages by folder name, so they get links laid out as they are installed.
@@ -27,9 +27,8 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	@rm -rf build/typecheck && mkdir -p build/typecheck/srgm_report
 	@ln -s ../../srgm_models build/typecheck/
-	@for part in cli flows tasks templates; do ln -s ../../../$$part build/typecheck/srgm_report/; done
+	@for part in cli flows tasks templates srgm_report/*.py; do ln -s ../../../$$part build/typecheck/srgm_report/; done
 	cd build/typecheck && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p srgm_report -p srgm_models
-	@touch build/typecheck/srgm_report/__init__.py
 	cd build/typecheck && ../../$(BIN)/lint-imports --config ../../.importlinter.toml --no-cache
 
 # The demo, on the lowest versions that pyproject.toml allows.

@@ -8,9 +8,9 @@ from rich.table import Table
 
 from srgm_models.forecasting.stopping.rule import HORIZON
 from srgm_report.cli import console
-from srgm_report.cli.selection import Selection
 from srgm_report.tasks.assess import Moment, PastForecast, prepare, replay
 from srgm_report.tasks.criteria import decision_figures, wording
+from srgm_report.tasks.project import Selection
 from srgm_report.tasks.report import NONE, with_span
 from srgm_report.tasks.series import known_on
 
@@ -29,7 +29,8 @@ _HEADINGS = (
 
 
 def replay_history(selection: Selection, *, as_json: bool) -> None:
-    selected = selection.read()
+    with console.set_hint():
+        selected = selection.read()
     series, settings, project = selected.series, selected.settings, selected.what_if
     console.warn(series.warnings)
     with console.working("Replaying the history"):

@@ -4,9 +4,8 @@ import json
 from datetime import date
 
 from srgm_report.cli import console
-from srgm_report.cli.selection import Selection
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.garbage_collection import leave_to_exit
+from srgm_report.tasks.project import Selection
 from srgm_report.tasks.results import Standing, standing_figures, standing_of, warnings_of
 from srgm_report.tasks.series import Series, input_figures, severity_scale
 from srgm_report.tasks.text import plural, shortened, some
@@ -18,8 +17,8 @@ def check_exports(selection: Selection, *, as_json: bool) -> None:
     if selection.result_paths and not selection.exports:
         _check_results(selection, as_json=as_json)
         return
-    selected = selection.read()
-    leave_to_exit(selected)
+    with console.set_hint():
+        selected = selection.read()
     series, settings = selected.series, selected.settings
     if as_json:
         print(json.dumps(input_figures(series), indent=1))
@@ -65,7 +64,7 @@ def _check_results(selection: Selection, *, as_json: bool) -> None:
     if not log.files:
         problems = " ".join(file.problem for file in log.unread[:3])
         raise InputError(problems or f"{some(map(str, selection.result_paths))} has no results.")
-    tests = standing_of(log, until=selection.as_of.date() if selection.as_of else date.max)
+    tests = standing_of(log, until=selection.day or date.max)
     if as_json:
         figures = {"format": 1, "tests": standing_figures(tests), "warnings": warnings_of(tests)}
         print(json.dumps(figures, indent=1))

@@ -1,6 +1,7 @@
 """What the terminal shows. Results go to standard output, and messages to standard error."""
 
 import logging
+import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -8,6 +9,8 @@ from typing import TYPE_CHECKING
 
 from rich.console import Console
 from rich.text import Text
+
+from srgm_report.tasks.errors import InputError
 
 if TYPE_CHECKING:
     from srgm_report.tasks.criteria import wording
@@ -62,6 +65,17 @@ def working(message: str) -> Iterator[None]:
     else:
         err.print(message)
         yield
+
+
+@contextmanager
+def set_hint() -> Iterator[None]:
+    """Tell someone without a settings file how to follow an error's advice."""
+    try:
+        yield
+    except InputError as error:
+        if re.search(r"[Ss]et input\.|in input\.columns", str(error)) and "--set" not in str(error):
+            raise InputError(f"{error} Any setting can be given as --set KEY=VALUE.") from error
+        raise
 
 
 def debugging() -> bool:

@@ -1,6 +1,5 @@
 """The srgm command. Each command imports what it needs late, so that --help is instant."""
 
-import gc
 import io
 import os
 import re
@@ -17,9 +16,6 @@ from typer.core import TyperCommand
 
 from srgm_report.cli import console
 from srgm_report.tasks.errors import SrgmError, describe
-
-# Python's default of 700 slows large imports such as Prefect.
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 class _Command(TyperCommand):
@@ -144,17 +140,25 @@ def report(
     ] = False,
 ) -> None:
     """Make one report now, or a what-if on a project. Stores and mails nothing."""
-    gc.disable()  # one report leaves little garbage, so searching for it is wasted
-    from srgm_report.tasks.pdf import load_pdf_libraries, to_pdf
-    from srgm_report.tasks.second_core import standing_by
+    from srgm_report import analyze
+    from srgm_report.cli.showing import show_analysis
+    from srgm_report.tasks.settings import parse_override
 
-    # First of all, so that the PDF's libraries load on the second core while ours do on this one.
-    with standing_by(to_pdf, load_pdf_libraries) as start_pdf:
-        from srgm_report.cli.reporting import make_report
-        from srgm_report.cli.selection import Selection
-
-        chosen = (files, as_of, config, release, earlier, assignments, shipped, name, whole, tests)
-        make_report(Selection(*chosen), out, start_pdf)
+    with console.working("Fitting the models and rendering the report"), console.set_hint():
+        analysis = analyze(
+            files,
+            release=release,
+            shipped=shipped,
+            as_of=as_of,
+            settings=dict(map(parse_override, assignments or ())),
+            config=config,
+            earlier=earlier or (),
+            tests=tests or (),
+            name=name,
+            whole=whole,
+        )
+        saved = analysis.save(out)
+    show_analysis(analysis, saved)
 
 
 @command()
@@ -173,9 +177,8 @@ def check(
     tests: Tests = None,
 ) -> None:
     """Show how an export, or test results, are read. Fits nothing."""
-    gc.disable()
     from srgm_report.cli.checking import check_exports
-    from srgm_report.cli.selection import Selection
+    from srgm_report.tasks.project import Selection
 
     check_exports(
         Selection(files or [], as_of, config, release, earlier, assignments, shipped, tests=tests),
@@ -197,7 +200,7 @@ def backtest(
 ) -> None:
     """Replay a history: what each week's report would have said, against what came."""
     from srgm_report.cli.backtesting import replay_history
-    from srgm_report.cli.selection import Selection
+    from srgm_report.tasks.project import Selection
 
     replay_history(
         Selection(files, as_of, config, release, earlier, assignments, shipped, tests=tests),
@@ -400,7 +403,6 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")  # an ASCII terminal is no reason to fail
     # SIGTERM unwinds like Ctrl-C, so that a server we started is stopped.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     # Our matrices are small. NumPy's waiting threads would only take time from the other work.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     debug = console.debugging()
@@ -413,5 +415,3 @@ def main() -> None:
         expected = isinstance(error, SrgmError)
         console.fail(describe(error) + ("" if expected else " (--debug shows where)"))
         sys.exit(getattr(error, "exit_code", 1))
-    finally:
-        gc.freeze()  # or the interpreter's exit would search every object for cycles

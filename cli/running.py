@@ -7,9 +7,8 @@ from pathlib import Path
 import typer
 
 from srgm_report.cli import console
-from srgm_report.flows.server import embedded_server
+from srgm_report.flows.server import temporary_server
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.garbage_collection import without_collecting
 from srgm_report.tasks.settings import SETTINGS_FILE, load_project
 
 
@@ -22,8 +21,8 @@ def run_projects(
         load_project(folders[0])  # says what to do, without the wait for a server
     rows, exit_codes = [], set()
     with ExitStack() as stack:
-        with console.working("Starting Prefect"), without_collecting():
-            stack.enter_context(embedded_server(meanwhile="srgm_report.flows.many_projects"))
+        with console.working("Starting Prefect"):
+            temporary_server(meanwhile="srgm_report.flows.many_projects")
             from srgm_report.cli.showing import show_report
             from srgm_report.flows.many_projects import run_each
             from srgm_report.tasks.report import overview_row, write_overview

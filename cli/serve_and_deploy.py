@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from threading import Event, Timer
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import typer
 
@@ -14,9 +14,12 @@ from srgm_report.cli import console
 from srgm_report.flows.environment import default_state_folder
 from srgm_report.flows.server import Server, check_reachable, lasting_server
 from srgm_report.tasks.errors import InputError, SrgmError, describe
-from srgm_report.tasks.history import past_runs
+from srgm_report.tasks.history import past_runs, record_deployment
 from srgm_report.tasks.intake import check_inbox
 from srgm_report.tasks.settings import Project, load_project
+
+if TYPE_CHECKING:
+    from srgm_report.flows.deployments import Deployed
 
 T = TypeVar("T")
 
@@ -26,35 +29,29 @@ _EXIT_SECONDS = 8  # Prefect's runner would go on trying a dead server for minut
 def serve_projects(
     folders: Sequence[Path], host: str, port: int, state: Path | None, limit: int, overview: Path
 ) -> None:
-    with suppress(KeyboardInterrupt), ExitStack() as stack:
+    with suppress(KeyboardInterrupt):
         if not any(map(_is_sound, folders)):
             _each(folders, _load)  # says what is wrong, without the wait for a server
         with console.working("Starting Prefect"):
-            server = stack.enter_context(
-                lasting_server(state or default_state_folder(), host, port)
-            )
-            from srgm_report.flows.deployments import Deployed, retire_moved
-            from srgm_report.flows.run_starter import RunStarter, look_after
+            server = lasting_server(state or default_state_folder(), host, port)
+            from srgm_report.flows.deployments import retire_moved
+            from srgm_report.flows.overview_keeper import OverviewKeeper
+            from srgm_report.flows.run_starter import Chore, RunStarter, look_after
             from srgm_report.flows.serving import Service
 
         projects, service = _each(folders, _load), Service(limit)
         retire_moved(list(projects.values()), own_server=server.process is not None)
 
         def take_on(folder: Path) -> RunStarter:
-            starter = RunStarter(Deployed(projects[folder], service.add(projects[folder])))
-            _show(projects[folder])
-            return starter
+            return RunStarter(_registered(service.add(projects[folder])))
 
         starters = list(_each(projects, take_on).values())
-        kept_in = overview if len(folders) > 1 else None
-        if kept_in:
-            console.out.print(f"Overview: {kept_in / 'overview.html'}")
+        chores: list[Chore] = [lambda _: _check(server, projects)]
+        if len(folders) > 1:
+            chores.append(OverviewKeeper(folders, overview).tend)
+            console.out.print(f"Overview: {overview / 'overview.html'}")
         console.out.print(f"Prefect UI: {server.address}\nServing. Ctrl-C stops.")
-        service.run(
-            lambda stop: look_after(
-                starters, folders, stop, lambda: _check(server, projects), kept_in
-            )
-        )
+        service.run(lambda stop: look_after(starters, folders, stop, *chores))
     console.err.print("Stopped.")
 
 
@@ -87,23 +84,19 @@ def deploy_projects(
     check_reachable()
     from srgm_report.flows import deployments
     from srgm_report.flows.run_starter import RunStarter, look_after
+    from srgm_report.flows.work_pools import read_pool
 
     if pool:
-        deployments.check_pool(pool)
+        read_pool(pool)
     projects = _each(folders, _load)
     deployments.retire_moved(list(projects.values()), own_server=False)
 
     def take_on(folder: Path) -> RunStarter | None:
         project = projects[folder]
         if pool:
-            deployed = deployments.Deployed(
-                project, deployments.deploy_to_pool(project, pool, queue)
-            )
-            _show(project)
+            deployed = _registered(deployments.deploy_to_pool(project, pool, queue))
         else:
-            deployed = deployments.Deployed(
-                project, deployments.declared_deployment(project), listens=False
-            )
+            deployed = deployments.declared_deployment(project)
             console.out.print(f"{project.settings.name}: watching {project.inbox}")
         return RunStarter(deployed) if keep_watching else None
 
@@ -146,13 +139,17 @@ def _each(folders: Iterable[Path], start: Callable[[Path], T]) -> dict[Path, T]:
     return started
 
 
-def _show(project: Project) -> None:
+def _registered(deployed: "Deployed") -> "Deployed":
+    """Record the deployment's name in the project's history, and show it."""
+    project = deployed.project
+    record_deployment(project, deployed.name)
     upcoming = project.next_run(datetime.now(UTC))
     console.out.print(project.settings.name, style="bold")
     console.facts(
         {
-            "  Deployment": f"weekly-report/{project.slug}",
+            "  Deployment": f"weekly-report/{deployed.name}",
             "  Next run": f"{upcoming:%a %Y-%m-%d %H:%M} {project.settings.schedule_zone.key}",
             "  Inbox": project.inbox,
         }
     )
+    return deployed

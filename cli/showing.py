@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from rich.table import Table
 
+from srgm_report.analysis import Analysis
 from srgm_report.cli import console
 from srgm_report.tasks.history import StoredReport
 from srgm_report.tasks.report import NONE, Report, key_figures
@@ -23,7 +24,15 @@ def show_report(report: Report, more: Mapping[str, object]) -> None:
     console.facts({**summary.facts, "HTML": report.html, "PDF": report.pdf, **more})
 
 
-def show_side_by_side(real: StoredReport, tried: StoredReport) -> None:
+def show_analysis(analysis: Analysis, report: Report) -> None:
+    show_report(report, {"JSON": report.folder / "report.json"})
+    if analysis.last_report:
+        _show_side_by_side(analysis.last_report, report.as_stored)
+    if report.summary.in_doubt:
+        console.out.print("\nIf you have checked that and all is in order, add --whole.")
+
+
+def _show_side_by_side(real: StoredReport, tried: StoredReport) -> None:
     table = Table("", "Last real report", "What-if", box=None, pad_edge=False)
     before, after = key_figures(real), key_figures(tried)
     for label in before:

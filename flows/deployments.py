@@ -1,6 +1,9 @@
 """A project's deployment: its schedule, its trigger, and catching up after downtime."""
 
+import asyncio
+import hashlib
 import logging
+import socket
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -8,30 +11,32 @@ from pathlib import Path
 from uuid import UUID
 
 from prefect import get_client
-from prefect.client.schemas.filters import DeploymentFilter, FlowFilter, FlowRunFilter
-from prefect.client.schemas.objects import FlowRun
+from prefect.client.schemas.filters import FlowFilter
 from prefect.client.schemas.responses import DeploymentResponse
 from prefect.deployments.runner import RunnerDeployment
 from prefect.events import DeploymentEventTrigger, emit_event
-from prefect.exceptions import ObjectNotFound
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
+from srgm_report.flows.queued_runs import runs_of
 from srgm_report.flows.weekly import weekly_report
+from srgm_report.flows.work_pools import check_mounted
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history import Trigger, former_deployments, owed
 from srgm_report.tasks.intake import has_waiting_files
 from srgm_report.tasks.settings import SETTINGS_FILE, Project
+from srgm_report.tasks.text import some
 
 EXPORT_ARRIVED = "srgm.export.arrived"
 
+_HOST_TAG = "host:"
 _START_UP = timedelta(minutes=2)  # by then a run has taken its project's lock, or has died
 
 _progress = logging.getLogger("srgm_report.progress")
 
 
 def deployment(
-    project: Project, pool: str | None = None, queue: str | None = None
+    project: Project, name: str, pool: str | None = None, queue: str | None = None
 ) -> RunnerDeployment:
     settings, folder = project.settings, str(project.folder)
     scheduled = Cron(
@@ -42,17 +47,17 @@ def deployment(
     )
     on_export = DeploymentEventTrigger(
         expect={EXPORT_ARRIVED},
-        match={"prefect.resource.id": _resource(project)},
+        match={"prefect.resource.id": _resource(name)},
         # The folder comes from the deployment: here a path would be read as a template.
         parameters={"trigger": "export"},
     )
     return RunnerDeployment.from_flow(
         weekly_report,
-        name=project.slug,
+        name=name,
         schedules=[scheduled],
         triggers=[on_export],
         parameters={"project_dir": folder},
-        tags=["srgm-report"],
+        tags=["srgm-report", _host_tag()],
         paused=False,
         work_pool_name=pool,
         work_queue_name=queue,
@@ -60,30 +65,49 @@ def deployment(
     )
 
 
-def check_pool(pool: str) -> None:
-    with get_client(sync_client=True) as client:
-        try:
-            client.read_work_pool(pool)
-        except ObjectNotFound:
-            raise InputError(
-                f'there is no work pool "{pool}". Make it with '
-                f"`prefect work-pool create {pool} --type process`."
-            ) from None
+def name_for(project: Project, pool: str | None = None, queue: str | None = None) -> str:
+    """Return the folder's usual name, unless another machine has a project at the same path."""
+    own = f"{project.slug}-{hashlib.sha256(socket.gethostname().encode()).hexdigest()[:6]}"
+    known, by_name = former_deployments(project), {each.name: each for each in _registered()}
+    for name in known:
+        if name.startswith(f"{project.slug}-") and name in by_name:
+            return name
+    if (taken := by_name.get(project.slug)) is None or _host_tag() in taken.tags:
+        return project.slug
+    # A container has a new host name each time, but the same history and queue.
+    has_host = any(tag.startswith(_HOST_TAG) for tag in taken.tags)
+    place = (taken.work_pool_name, taken.work_queue_name)
+    is_elsewhere = has_host and place != (pool, pool and (queue or "default"))
+    return own if is_elsewhere or project.slug not in known else project.slug
 
 
-def deploy_to_pool(project: Project, pool: str, queue: str | None) -> UUID:
-    return deployment(project, pool, queue).apply(_sync=True)  # type: ignore[call-arg,return-value]
+def _host_tag() -> str:
+    return f"{_HOST_TAG}{socket.gethostname()}"
 
 
-def declared_deployment(project: Project) -> UUID:
+def deploy_to_pool(project: Project, pool: str, queue: str | None) -> "Deployed":
+    check_mounted(pool, project.folder)
+    name = name_for(project, pool, queue)
+    return Deployed(project, name, asyncio.run(deployment(project, name, pool, queue).aapply()))
+
+
+def declared_deployment(project: Project) -> "Deployed":
     """The one that prefect.yaml, or an earlier `srgm deploy`, has registered for this folder."""
-    for each in _registered():
-        if Path(each.parameters["project_dir"]).resolve() == project.folder:
-            return each.id
-    raise InputError(
-        f"the Prefect server has no deployment whose project_dir is {project.folder}. Run "
-        "`prefect deploy` first, or give --pool."
-    )
+    found = [
+        d for d in _registered() if Path(d.parameters["project_dir"]).resolve() == project.folder
+    ]
+    found = [each for each in found if each.name in former_deployments(project)] or found
+    if not found:
+        raise InputError(
+            f"the Prefect server has no deployment whose project_dir is {project.folder}. Run "
+            "`prefect deploy` first, or give --pool."
+        )
+    if found[1:]:
+        raise InputError(
+            f"several deployments have the project_dir {project.folder}, perhaps on other "
+            f"machines: {some(each.name for each in found)}. Give each machine its own path."
+        )
+    return Deployed(project, found[0].name, found[0].id, listens=False)
 
 
 def retire_moved(projects: Sequence[Project], *, own_server: bool) -> None:
@@ -115,12 +139,13 @@ class Deployed:
     """A project, and the deployment that runs it."""
 
     project: Project
+    name: str
     id: UUID
     listens: bool = True  # to the event that names this project
 
     def announce_export(self) -> None:
         if self.listens:
-            emit_event(EXPORT_ARRIVED, resource={"prefect.resource.id": _resource(self.project)})
+            emit_event(EXPORT_ARRIVED, resource={"prefect.resource.id": _resource(self.name)})
         else:
             self.start("export")
 
@@ -128,19 +153,25 @@ class Deployed:
         with get_client(sync_client=True) as client:
             client.create_flow_run_from_deployment(self.id, parameters={"trigger": trigger})
 
-    def is_starting(self) -> bool:
-        """Whether a run is queued, or has only just begun."""
-        recently = datetime.now(UTC) - _START_UP
-        return any(
-            run.state and (run.state.is_scheduled() or run.state.timestamp > recently)
-            for run in self._due("SCHEDULED", "PENDING", "RUNNING")
-        )
+    def start_unless_queued(self) -> None:
+        """A run that has only just begun has yet to read the inbox, so it will do as well."""
+        now = datetime.now(UTC)
+        if not any(
+            run.state and (run.state.is_scheduled() or run.state.timestamp > now - _START_UP)
+            for run in runs_of(self.id, "SCHEDULED", "PENDING", "RUNNING", due_by=now)
+        ):
+            self.start("export")
 
     def catch_up(self) -> Trigger | None:
         """Replace whatever piled up during downtime by one run, if one is needed."""
-        debt, overdue = owed(self.project), self._due("SCHEDULED")
+        debt, now = owed(self.project), datetime.now(UTC)
+        overdue = runs_of(self.id, "SCHEDULED", due_by=now)
         trigger: Trigger | None = None
-        if debt.missed_schedule or any(run.auto_scheduled for run in overdue):
+        if (
+            debt.missed_schedule
+            or "schedule" in debt.unfinished
+            or any(run.auto_scheduled for run in overdue)
+        ):
             trigger = "schedule"
         elif overdue or debt.unfinished or has_waiting_files(self.project):
             trigger = "export"
@@ -151,17 +182,6 @@ class Deployed:
                 client.delete_flow_run(run.id)
         return trigger
 
-    def _due(self, *states: str) -> list[FlowRun]:
-        due = {
-            "state": {"type": {"any_": states}},
-            "expected_start_time": {"before_": datetime.now(UTC)},
-        }
-        with get_client(sync_client=True) as client:
-            return client.read_flow_runs(
-                deployment_filter=DeploymentFilter.model_validate({"id": {"any_": [self.id]}}),
-                flow_run_filter=FlowRunFilter.model_validate(due),
-            )
 
-
-def _resource(project: Project) -> str:
-    return f"srgm.project.{project.slug}"
+def _resource(name: str) -> str:
+    return f"srgm.project.{name}"

@@ -1,6 +1,5 @@
 """Running the weekly flow on each of several projects. One's failure does not stop the others."""
 
-import gc
 import multiprocessing
 import os
 import threading
@@ -9,16 +8,12 @@ from collections.abc import Generator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
-from srgm_report.flows.server import flush
-from srgm_report.flows.supervision import IncompleteRunError, Run
+from srgm_report.flows.supervision import BadFilesError, Run, UnmailedError
 from srgm_report.flows.weekly import weekly_report
 from srgm_report.tasks.errors import describe
-from srgm_report.tasks.garbage_collection import without_collecting
 from srgm_report.tasks.history import KILLED
-from srgm_report.tasks.second_core import cores
 
 _MOST_PROCESSES = 4  # each takes about 350 MB
 _FEWEST_EACH = 3  # projects, to make up for the start of a process
@@ -36,13 +31,13 @@ def run_each(
     folders: Sequence[Path], *, dry_run: bool, resend: bool
 ) -> Generator[Ending, None, None]:
     """In the order of the folders. Many run side by side, one on each core."""
-    processes = min(cores(), _MOST_PROCESSES, len(folders) // _FEWEST_EACH)
+    processes = min(os.cpu_count() or 1, _MOST_PROCESSES, len(folders) // _FEWEST_EACH)
     if processes < 2:
         yield from (_run(folder, dry_run, resend) for folder in folders)
         return
     pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _follow_parent)
     try:
-        for started in [pool.submit(_run_and_flush, each, dry_run, resend) for each in folders]:
+        for started in [pool.submit(_run, each, dry_run, resend) for each in folders]:
             try:
                 yield started.result()
             except BrokenProcessPool:
@@ -52,27 +47,11 @@ def run_each(
 
 
 def _run(folder: Path, dry_run: bool, resend: bool) -> Ending:
-    _ignore_the_imports()
-    gc.collect()  # the last project's charts and page layouts are large, and full of cycles
     try:
-        with without_collecting():
-            return Ending(weekly_report(folder.resolve(), dry_run=dry_run, resend=resend))
+        return Ending(weekly_report(folder.resolve(), dry_run=dry_run, resend=resend))
     except Exception as error:
-        run = error.run if isinstance(error, IncompleteRunError) else None
+        run = error.run if isinstance(error, BadFilesError | UnmailedError) else None
         return Ending(run, describe(error), getattr(error, "exit_code", 1), traceback.format_exc())
-
-
-def _run_and_flush(folder: Path, dry_run: bool, resend: bool) -> Ending:
-    try:
-        return _run(folder, dry_run, resend)
-    finally:
-        flush()
-
-
-@cache
-def _ignore_the_imports() -> None:
-    """Their objects stay for good, so searching them for cycles would be wasted."""
-    gc.freeze()
 
 
 def _follow_parent() -> None:

@@ -1,5 +1,6 @@
 """Finding a Prefect server to run on: the user's, or one that we start and stop."""
 
+import atexit
 import os
 import socket
 import subprocess
@@ -7,17 +8,20 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException
 from importlib import import_module
 from pathlib import Path
+from typing import TypeVar
 
 from filelock import FileLock, Timeout
 
 from srgm_report.flows.environment import use_own_server
 from srgm_report.tasks.credentials import is_this_machine
 from srgm_report.tasks.errors import InputError, SrgmError
+
+T = TypeVar("T")
 
 _STARTUP_SECONDS = 180
 _PATIENCE_SECONDS = 20
@@ -44,31 +48,23 @@ class Server:
                 raise
 
 
-@contextmanager
-def embedded_server(meanwhile: str) -> Iterator[None]:
-    """PREFECT_API_URL's server, or else a temporary one that leaves nothing behind.
+def temporary_server(meanwhile: str) -> None:
+    """Use PREFECT_API_URL's server, or else start one that leaves nothing behind.
 
     The module `meanwhile` is imported while that server starts. Both take seconds.
     """
     if os.environ.get("PREFECT_API_URL"):
         check_reachable()
-        yield
         return
-    with (
-        tempfile.TemporaryDirectory(prefix="srgm-", ignore_cleanup_errors=True) as home,
-        _server(Path(home), "127.0.0.1", 0, "temporary", meanwhile),
-    ):
-        yield
-        flush()
+    home = _until_exit(tempfile.TemporaryDirectory(prefix="srgm-", ignore_cleanup_errors=True))
+    _until_exit(_server(Path(home), "127.0.0.1", 0, "temporary", meanwhile))
 
 
-@contextmanager
-def lasting_server(state: Path, host: str, port: int) -> Iterator[Server]:
-    """PREFECT_API_URL's server, or else one with a scheduler and a UI."""
+def lasting_server(state: Path, host: str, port: int) -> Server:
+    """Use PREFECT_API_URL's server, or else start one with a scheduler and a UI."""
     if url := os.environ.get("PREFECT_API_URL"):
         check_reachable()
-        yield Server(url.rstrip("/").removesuffix("/api"))
-        return
+        return Server(url.rstrip("/").removesuffix("/api"))
     if not is_this_machine(host) and ":" not in os.environ.get(
         "PREFECT_SERVER_API_AUTH_STRING", ""
     ):
@@ -78,14 +74,19 @@ def lasting_server(state: Path, host: str, port: int) -> Iterator[Server]:
         )
     state.mkdir(parents=True, exist_ok=True, mode=0o700)
     try:
-        lock = FileLock(state / "server.lock", timeout=0).acquire()
+        _until_exit(FileLock(state / "server.lock", timeout=0))
     except Timeout:
         raise SrgmError(
             f"another `srgm serve` is using {state}. Stop it, or choose another --state."
         ) from None
-    with lock, _server(state.resolve(), host, port, "lasting", "prefect.main") as server:
-        yield server
-        flush()
+    return _until_exit(_server(state.resolve(), host, port, "lasting", "prefect.main"))
+
+
+def _until_exit(context: AbstractContextManager[T]) -> T:
+    """Prefect sends its last logs and events as Python exits, and the server must outlast that."""
+    stack = ExitStack()
+    atexit.register(stack.close)
+    return stack.enter_context(context)
 
 
 def check_reachable() -> None:
@@ -93,7 +94,7 @@ def check_reachable() -> None:
 
     try:
         with get_client(sync_client=True) as client:
-            client.api_version()
+            client.read_flows(limit=1)  # Prefect Cloud does not give its version
     except Exception as error:
         raise SrgmError(
             f"the Prefect server in PREFECT_API_URL cannot be used ({type(error).__name__}). Start "
@@ -167,12 +168,3 @@ def _wait_until_up(process: "subprocess.Popen[bytes]", host: str, port: int, log
         time.sleep(0.1)
     last_words = log.read_text(errors="replace").strip().rpartition("\n")[2]
     raise SrgmError(f"the Prefect server did not start. Its last words: {last_words or 'none'}")
-
-
-def flush() -> None:
-    """Send queued logs and events while the server is still there to take them."""
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
-
-    EventsWorker.drain_all(timeout=10)
-    APILogWorker.drain_all(timeout=10)

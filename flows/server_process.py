@@ -1,21 +1,19 @@
 """A Prefect server that ends when its standard input closes, and so with its parent."""
 
-import gc
 import os
 import sys
 import threading
 import time
 
+import uvicorn
+from prefect.server.api.server import create_app
+
+from srgm_report.flows.same_origin import SameOrigin
+
 _GRACE_SECONDS = 10
 
 
 def main(host: str, port: int, *, temporary: bool) -> None:
-    gc.disable()  # searching for cycles among the imports would only slow the start
-    import uvicorn
-    from prefect.server.api.server import create_app
-
-    from srgm_report.flows.same_origin import SameOrigin
-
     app = SameOrigin(
         create_app(ephemeral=temporary, final=True),
         os.environ["PREFECT_SERVER_CORS_ALLOWED_ORIGINS"].split(","),
@@ -31,8 +29,6 @@ def main(host: str, port: int, *, temporary: bool) -> None:
         time.sleep(0 if temporary else _GRACE_SECONDS)
         os._exit(0)
 
-    gc.freeze()
-    gc.enable()
     threading.Thread(target=follow_parent, daemon=True).start()
     server.run()
 

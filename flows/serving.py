@@ -6,11 +6,10 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from threading import Event
-from uuid import UUID
 
 from prefect.runner import Runner
 
-from srgm_report.flows.deployments import deployment
+from srgm_report.flows.deployments import Deployed, deployment, name_for
 from srgm_report.tasks.settings import Project
 
 _POLL_SECONDS = 0.5
@@ -23,8 +22,10 @@ class Service:
             name="srgm", limit=limit, query_seconds=_POLL_SECONDS, pause_on_shutdown=False
         )
 
-    def add(self, project: Project) -> UUID:
-        return asyncio.run(self._runner.aadd_deployment(deployment(project)))
+    def add(self, project: Project) -> Deployed:
+        name = name_for(project)
+        id = asyncio.run(self._runner.aadd_deployment(deployment(project, name)))
+        return Deployed(project, name, id)
 
     def run(self, beside: Callable[[Event], None]) -> None:
         """Start runs as they fall due. `beside` works in a thread until its event is set."""

@@ -1,25 +1,21 @@
-"""What surrounds a run's steps: the lock, the record, and what becomes of a partial failure."""
+"""What surrounds a run's stages: the lock, the record, and what becomes of a partial failure."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from uuid import UUID
 
 from prefect import get_client
 from prefect.runtime import flow_run
 from prefect.states import Crashed
 
-from srgm_report.tasks.assess import Assessment
-from srgm_report.tasks.deliver import UNDELIVERED, Delivery, beat, post_to_chat, report_failure
-from srgm_report.tasks.deliver.prefect_tasks import ask_owner, tell_owner
-from srgm_report.tasks.errors import SrgmError, UndeliveredError
+from srgm_report.tasks.deliver import Delivery, beat, post_to_chat, report_failure
+from srgm_report.tasks.errors import InputError, SrgmError, UndeliveredError
 from srgm_report.tasks.history import KILLED, Trigger, end_killed_runs, owed, recorded
-from srgm_report.tasks.intake import Intake, check_inbox
+from srgm_report.tasks.intake import check_inbox
 from srgm_report.tasks.pull import has_pulled_today
 from srgm_report.tasks.report import Report
-from srgm_report.tasks.series import Series
-from srgm_report.tasks.settings import Project, exclusive, load_project
+from srgm_report.tasks.settings import Project, exclusive
 
 
 @dataclass(frozen=True)
@@ -29,86 +25,63 @@ class Run:
     mishaps: tuple[str, ...] = ()  # with chat, which fail no run
 
 
-class IncompleteRunError(UndeliveredError):
-    """The report was made and kept, but something around it went wrong."""
-
-    def __init__(self, message: str, run: Run, exit_code: int = 1) -> None:
-        super().__init__(message)
-        self.run, self.exit_code = run, exit_code
+class UnmailedError(UndeliveredError):
+    def __init__(self, problem: str, run: Run) -> None:
+        super().__init__(problem)
+        self.run = run
 
 
-@dataclass
-class Supervisor:
-    """Keeps the troubles that must not stop a report until it is out."""
+class BadFilesError(InputError):
+    """The report went out without some files of the inbox, and the owner has been told of them."""
 
-    project: Project
-    dry_run: bool
-    notices: list[Delivery] = field(default_factory=list)
-    bad_files: list[str] = field(default_factory=list)
-    outcome: list[str] = field(default_factory=list)  # in words, for the record
-    run: Run | None = None
-
-    def should_pull(self, trigger: Trigger, *, resend: bool) -> bool:
-        """Not for a file that has just come, and not again for a retry or a resend."""
-        if self.project.settings.source is None or trigger == "export" or resend:
-            return False
-        check_inbox(self.project.inbox)
-        is_retry = trigger == "schedule" and "schedule" in owed(self.project).unfinished[:-1]
-        return not (is_retry and has_pulled_today(self.project))
-
-    def review(self, series: Series, intake: Intake) -> None:
-        self.bad_files += intake.problems
-        if not self.dry_run:
-            self.notices += tell_owner(self.project, series, intake)
-
-    def ask_about_findings(self, assessment: Assessment) -> None:
-        if not self.dry_run:
-            self.notices += ask_owner(self.project, assessment)
-
-    def finish(self, report: Report, delivery: Delivery) -> Run:
-        mishaps = [] if self.dry_run else post_to_chat(self.project, report)
-        self.run = Run(report, delivery, tuple(mishaps))
-        for each in (delivery, *self.notices):
-            if each.problem:
-                raise IncompleteRunError(each.problem, self.run)
-        self.outcome += [f"{report.summary.title}. Mail: {delivery}.", *self.bad_files, *mishaps]
-        self._beat()
-        return self.run
-
-    def _beat(self) -> None:
-        """Any run that stands in for a scheduled one counts, so a retry that ends well does."""
-        address = self.project.settings.schedule.heartbeat
-        ends_well = not (self.dry_run or self.bad_files)
-        if address and ends_well and "schedule" in owed(self.project).unfinished:
-            self.outcome += filter(None, [beat(address)])
+    def __init__(self, problems: Sequence[str], run: Run) -> None:
+        super().__init__("\n".join(problems))
+        self.run = run
 
 
 @contextmanager
-def supervised(project_dir: Path, trigger: Trigger, dry_run: bool) -> Iterator[Supervisor]:
-    """Run alone and on record, and tell the owner of a failure."""
-    with ExitStack() as lock:
-        try:
-            supervisor = Supervisor(load_project(project_dir), dry_run)
-            lock.enter_context(exclusive(supervisor.project))
-            with ExitStack() as record:
-                if not dry_run:
-                    bury_killed_runs(supervisor.project)
-                    recording = recorded(supervisor.project, trigger, flow_run.get_id())
-                    supervisor.outcome = record.enter_context(recording)
-                yield supervisor
-        except Exception as error:
-            if isinstance(error, IncompleteRunError) and not dry_run:
-                report_failure(project_dir, error, UNDELIVERED)
-            elif not dry_run:
-                report_failure(project_dir, error)
-            raise
-    # Outside the record, since the owner has been told and there is nothing to catch up.
-    if supervisor.run and supervisor.bad_files:
-        raise IncompleteRunError("\n".join(supervisor.bad_files), supervisor.run, exit_code=2)
+def running_alone(project: Project, trigger: Trigger, *, dry_run: bool) -> Iterator[list[str]]:
+    """Hold the project's lock, and record the run. Yields a list for the words of its outcome."""
+    with exclusive(project):
+        if dry_run:
+            yield []
+            return
+        close_killed_runs(project)
+        with recorded(project, trigger, flow_run.get_id()) as outcome:
+            yield outcome
 
 
-def bury_killed_runs(project: Project) -> None:
-    """For the holder of the lock. Prefect would show them as running for good."""
+def should_pull(project: Project, trigger: Trigger, *, resend: bool) -> bool:
+    """Not for a file that has just come, and not again for a retry or a resend."""
+    if project.settings.source is None or trigger == "export" or resend:
+        return False
+    check_inbox(project.inbox)
+    is_retry = trigger == "schedule" and "schedule" in owed(project).unfinished[:-1]
+    return not (is_retry and has_pulled_today(project))
+
+
+def finish(
+    project: Project,
+    run: Run,
+    notices: list[Delivery],
+    bad_files: Sequence[str],
+    outcome: list[str],
+) -> Run:
+    """Post to chat, fail the run if any mail did not go out, and otherwise send the heartbeat."""
+    run = replace(run, mishaps=tuple(post_to_chat(project, run.report)))
+    for delivery in (run.delivery, *notices):
+        if delivery.problem:
+            raise UnmailedError(delivery.problem, run)
+    outcome += [f"{run.report.summary.title}. Mail: {run.delivery}.", *bad_files, *run.mishaps]
+    # Any run that stands in for a scheduled one counts, so a retry that ends well does.
+    address = project.settings.schedule.heartbeat
+    if address and not bad_files and "schedule" in owed(project).unfinished:
+        outcome += filter(None, [beat(address)])
+    return run
+
+
+def close_killed_runs(project: Project) -> None:
+    """Call this with the lock. After a power cut, Prefect would show them as running for good."""
     if not (killed := end_killed_runs(project)):
         return
     report_failure(project.folder, SrgmError(f"{KILLED} It is being tried again."))

@@ -216,6 +216,14 @@ class FaultData:
         return self.from_counts(np.diff(totals, prepend=0), lengths=np.diff(edges, prepend=0.0))
 
 
+Counts = FaultData | ArrayLike
+
+
+def as_data(data: Counts) -> FaultData:
+    """A plain sequence or Series stands for the faults of each period."""
+    return data if isinstance(data, FaultData) else FaultData.from_counts(data)
+
+
 def increments(totals: Array) -> Array:
     """What each period adds to a running total, along the last axis."""
     steps = totals.copy()

@@ -1,13 +1,16 @@
 """How a stage's plain functions become Prefect tasks."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
 
 from prefect import get_run_logger, task
 from prefect.cache_policies import NO_CACHE
-from prefect.utilities.annotations import quote
+from prefect.client.schemas.objects import State
+from prefect.utilities.annotations import opaque
+
+from srgm_report.tasks.errors import InputError
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -15,20 +18,35 @@ R = TypeVar("R")
 _progress = logging.getLogger("srgm_report.progress")
 
 
-def stage(name: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
+def stage(
+    name: str, retry_after: Sequence[float] = ()
+) -> Callable[[Callable[P, R]], Callable[P, R]]:
+    """Prefect tries the stage again after each of those pauses, in seconds."""
+
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
-        # No cache: one keyed on a path would return last week's content.
-        as_task = cast(Any, task)(function, name=name, cache_policy=NO_CACHE, persist_result=False)
+        as_task = cast(Any, task)(
+            function,
+            name=name,
+            cache_policy=NO_CACHE,  # a cache keyed on a path would return last week's content
+            persist_result=False,
+            retries=len(retry_after),
+            retry_delay_seconds=list(retry_after) or None,
+            retry_condition_fn=_may_pass,
+        )
 
         @wraps(function)
         def run(*args: P.args, **kwargs: P.kwargs) -> R:
-            # Unquoted, Prefect would walk every defect in search of futures.
-            quoted = {key: quote(value) for key, value in kwargs.items()}
-            return cast(R, as_task(*map(quote, args), **quoted))
+            # Prefect sees which task gave each argument, without walking through every defect.
+            named = {key: opaque(value) for key, value in kwargs.items()}
+            return cast(R, as_task(*map(opaque, args), **named))
 
         return run
 
     return decorate
+
+
+def _may_pass(task: object, task_run: object, state: State[Any]) -> bool:
+    return not isinstance(state.result(raise_on_failure=False), InputError)
 
 
 def announce(message: str) -> None:

@@ -6,9 +6,8 @@ import logging
 import re
 import sys
 import unicodedata
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 from srgm_report.tasks.errors import SrgmError
 
@@ -29,9 +28,6 @@ class Pdf:
     content: bytes
     font_warning: str | None
     anchors: Sequence[Collection[str]]  # for each page, the ids of the elements on it
-
-
-StartPdf = Callable[..., Callable[[], Pdf]]  # takes the arguments of `to_pdf`, and returns a wait
 
 
 class _MissingGlyphs(logging.Handler):
@@ -71,15 +67,6 @@ def to_pdf(html: str, more_style: str = "") -> Pdf:
     finally:
         logger.removeHandler(missing)
     return Pdf(content, _font_warning(missing.characters), [set(p.anchors) for p in document.pages])
-
-
-def start_here(html: str, more_style: str = "") -> Callable[[], Pdf]:
-    return partial(to_pdf, html, more_style)
-
-
-def load_pdf_libraries() -> None:
-    """All that the first PDF would have to wait for: WeasyPrint, and a font."""
-    to_pdf("<p>.")
 
 
 def _font_warning(characters: set[str]) -> str | None:

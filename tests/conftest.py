@@ -1,4 +1,3 @@
-import gc
 import os
 
 # Two workers on two cores gain nothing from threads, and spinning ones slow the servers.
@@ -9,9 +8,6 @@ from hypothesis import settings
 
 from srgm_models.forecasting.prior import DateDoubt
 from support.servers.mail import MailServer
-
-# By default Python searches for cycles so often that it slows the tests.
-gc.set_threshold(50_000)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -12,7 +12,7 @@ from support.exports import SAMPLES
 from support.processes import command
 
 ROOT = Path(__file__).parent.parent
-PARTS = ("srgm_models", "cli", "flows", "tasks", "templates")
+PARTS = ("srgm_models", "srgm_report", "cli", "flows", "tasks", "templates")
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +30,9 @@ def wheel(tmp_path_factory):
 def test_the_wheel_has_every_source_file(wheel):
     files = [path for part in PARTS for path in (ROOT / part).rglob("*.*") if path.suffix != ".pyc"]
     packed = {name.removeprefix("srgm_report/") for name in zipfile.ZipFile(wheel).namelist()}
-    assert {path.relative_to(ROOT).as_posix() for path in files} <= packed
+    assert {
+        path.relative_to(ROOT).as_posix().removeprefix("srgm_report/") for path in files
+    } <= packed
 
 
 def test_the_installed_wheel_runs_the_demo_and_a_report(wheel, tmp_path):

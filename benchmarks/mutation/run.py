@@ -51,12 +51,10 @@ def installed(path: str) -> str:
 def lay_out(folder: Path, modules: list[str], tests: list[str]) -> None:
     """Copy the project as it is installed, since mutmut takes a module's name from its path."""
     shutil.rmtree(folder, ignore_errors=True)
-    for part in ("srgm_models", *NAMESPACED, "tests"):
+    for part in ("srgm_models", "srgm_report", *NAMESPACED, "tests"):
         shutil.copytree(
             ROOT / part, folder / installed(part), ignore=shutil.ignore_patterns("__pycache__")
         )
-    # As a regular package, the copy hides the editable install completely.
-    (folder / "srgm_report/__init__.py").touch()
     shutil.copy(ROOT / "pyproject.toml", folder)
     shutil.copy(Path(__file__).with_name("mutation_fixtures.py"), folder)
     (folder / "setup.cfg").write_text(

@@ -7,7 +7,7 @@ import numpy as np
 
 from srgm_models.base import ContinuousModel, Model, name_of, parameters_of
 from srgm_models.catalogue import MODEL_NAMES, Family, checked_params, family_of
-from srgm_models.data import FaultData
+from srgm_models.data import Counts, FaultData, as_data
 from srgm_models.fitting.objectives import Method, Objective
 from srgm_models.fitting.result import Fit, Status
 from srgm_models.fitting.search import Optimum, search
@@ -19,17 +19,18 @@ _RUNAWAY = 100  # a total over this many times the faults found is extrapolation
 
 def fit(
     family: Family,
-    data: FaultData,
+    data: Counts,
     method: Method = "ml",
     *,
     given: Mapping[str, float] | None = None,
 ) -> Fit:
     """Fit a model by maximum likelihood ("ml") or least squares ("ls").
 
-    `given` fixes parameters, such as a known change point. Bad arguments raise ValueError;
-    a model that cannot be fitted comes back with a status and a reason.
+    `data` may be a plain sequence of counts. `given` fixes parameters, such as a known change
+    point. Bad arguments raise ValueError. A model that cannot be fitted comes back with a status
+    and a reason.
     """
-    cls = family_of(family)
+    cls, data = family_of(family), as_data(data)
     if method not in ("ml", "ls"):
         raise ValueError(f'method must be "ml" or "ls", but is {method!r}')
     if not _suits(cls, data):
@@ -59,7 +60,7 @@ def _fit(cls: type[Model], data: FaultData, method: Method, given: Mapping[str, 
 
 
 def fit_all(
-    data: FaultData,
+    data: Counts,
     method: Method = "ml",
     *,
     models: Iterable[Family] = MODEL_NAMES,
@@ -69,6 +70,7 @@ def fit_all(
 
     `perfect_fix` is the chance that a fix works, for the models that take it as an input.
     """
+    data = as_data(data)
     families = [family for family in map(family_of, models) if _suits(family, data)]
     fits = [fit(cls, data, method, given=_fix_inputs(cls, perfect_fix)) for cls in families]
     return sorted(fits, key=lambda result: result.rank)

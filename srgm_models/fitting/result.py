@@ -28,7 +28,7 @@ class Status(StrEnum):
     FAILED = "failed"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     """The outcome of `fit`. A figure that is not defined is None, never NaN."""
 
@@ -40,6 +40,33 @@ class Fit:
     reason: str = ""  # why the status is not "converged"
     model: Model | None = None
     _solution: tuple[Objective, Optimum] | None = field(default=None, repr=False)
+
+    def __repr__(self) -> str:
+        """One line, so that a list of fits can be read."""
+        figures = {"AIC": self.aic, "residual faults": self.residual_faults}
+        known = (f"{label} {value:,.1f}" for label, value in figures.items() if value is not None)
+        return f"<Fit {', '.join([self.name, self.status, *known])}>"
+
+    def __str__(self) -> str:
+        method = "maximum likelihood" if self.method == "ml" else "least squares"
+        periods = f" in {len(self.data):,} periods" if self.data.times is None else ""
+        rows, intervals = (
+            {"Status": ": ".join(filter(None, [self.status, self.reason]))},
+            self.intervals(),
+        )
+        for name, value in self.params.items():
+            ends = " to ".join(f"{end:.4g}" for end in intervals.get(name, ()))
+            remark = " (given)" if name in self.given else f" (95% interval {ends})" if ends else ""
+            rows[name] = f"{value:.4g}{remark}"
+        figures = {
+            "Total faults": self.total_faults,
+            "Residual faults": self.residual_faults,
+            "Log-likelihood": self.loglik,
+            "AIC": self.aic,
+        }
+        rows |= {label: f"{value:,.1f}" for label, value in figures.items() if value is not None}
+        title = f"{self.name}, fitted by {method} to {self.data.found:,} faults{periods}"
+        return "\n".join([title, *(f"  {label:<17}{text}" for label, text in rows.items())])
 
     @property
     def name(self) -> str:

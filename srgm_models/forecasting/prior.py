@@ -183,7 +183,7 @@ ESCAPES = Analogy(
 # only with those. No public data has such short releases, so these values are reasoned, not fitted.
 SPRINT_ESCAPES = Analogy(
     memory=0.8, decline=0.0, follows=0.75, blend=0.0,
-    spread=0.24, chance=0.8, variety=0.5, conflict=0.0,
+    spread=0.32, chance=0.8, variety=0.5, conflict=0.0,
 )  # fmt: skip
 
 
@@ -352,7 +352,7 @@ class Monitoring:
     longest_lull: int = 12  # a quiet spell that lasts longer becomes the baseline
     lately: int = 4  # the last periods, which are never part of the baseline
     factors: tuple[float, ...] = (1.8, 2.5, 4.0)  # by which the rate may rise or fall
-    odds: float = 0.42  # of a rise in the last period, against no change
+    odds: float = 0.36  # of a rise in the last period, against no change
     fading: float = 1.25  # the odds of an older step are lower, by its age to this power
     usual_drift: float = 0.2  # the mean of the drift's exponential prior
     caution: float = 2.0  # the log odds of a step are lower by this many times the noise

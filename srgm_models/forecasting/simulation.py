@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from srgm_models.bursts import without_bulk_filing
 from srgm_models.catalogue import Family, fixed_family
-from srgm_models.data import Array, FaultData, Indices, Schedule, increments
+from srgm_models.data import Array, Counts, FaultData, Indices, Schedule, as_data, increments
 from srgm_models.forecasting.draws import Forecast
 from srgm_models.forecasting.earlier.lookalikes import instructive, weigh_lookalikes
 from srgm_models.forecasting.escapes.groups import mean_shares
@@ -46,10 +46,10 @@ _QUICK = Sampling(draws=600, curves=600, lookalikes=512)
 
 
 def forecast(
-    data: FaultData,
+    data: Counts,
     seed: int = 0,
     *,
-    earlier: Iterable[FaultData] = (),
+    earlier: Iterable[Counts] = (),
     planned_effort: ArrayLike | None = None,
     members: Iterable[Family] | None = None,
 ) -> Forecast:
@@ -193,9 +193,10 @@ def _far_enough(schedule: Schedule, past: int) -> Schedule:
     return replace(schedule, effort=np.maximum(schedule.effort, is_far * least * schedule.lengths))
 
 
-def _counted(data: FaultData) -> FaultData:
-    if not isinstance(data, FaultData):
-        raise ValueError("a history must be a FaultData, such as FaultData.from_counts(counts)")
+def _counted(given: Counts) -> FaultData:
+    if np.isscalar(given):
+        raise ValueError("a history must be a sequence of counts, or a FaultData")
+    data = as_data(given)
     if data.times is None:
         return data
     return data.grouped(np.linspace(0, data.schedule.clock[-1], _TIME_PERIODS + 1)[1:])

@@ -8,7 +8,6 @@ from srgm_report.tasks.assess.models.activities import Activities
 from srgm_report.tasks.assess.models.engineering import KsPlot
 from srgm_report.tasks.assess.models.fits import CheckedFit, check_fits, fit_models
 from srgm_report.tasks.assess.models.policies import Policies
-from srgm_report.tasks.assess.replays.hindsight import looking_back
 from srgm_report.tasks.assess.replays.past_forecasts import PastForecast, replay
 from srgm_report.tasks.assess.replays.track_record import TrackRecord
 from srgm_report.tasks.assess.sections.components import Component
@@ -40,7 +39,6 @@ __all__ = [
     "fewest_for_usual",
     "fit_models",
     "is_wide",
-    "looking_back",
     "prepare",
     "replay",
 ]

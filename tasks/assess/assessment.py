@@ -1,6 +1,6 @@
 """Every figure of a report, in one place."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
@@ -16,9 +16,8 @@ from srgm_report.tasks.assess.inputs.timeline import Moment
 from srgm_report.tasks.assess.models.activities import Activities, weigh_activities
 from srgm_report.tasks.assess.models.engineering import Engineering, make_engineering
 from srgm_report.tasks.assess.models.fits import CheckedFit
-from srgm_report.tasks.assess.replays.comparison import Comparison
-from srgm_report.tasks.assess.replays.hindsight import Hindsight, look_back
-from srgm_report.tasks.assess.replays.track_record import TrackRecord
+from srgm_report.tasks.assess.replays.comparison import Comparison, compare
+from srgm_report.tasks.assess.replays.track_record import TrackRecord, make_track_record
 from srgm_report.tasks.assess.sections.breakdown import Breakdown, break_down
 from srgm_report.tasks.assess.sections.components import busiest_component
 from srgm_report.tasks.assess.sections.earlier import EarlierShown, earlier_shown
@@ -95,9 +94,7 @@ def assess(
     inputs: Inputs,
     checked: Sequence[CheckedFit],
     edition: Edition | None = None,
-    hindsight: Callable[[], Hindsight] | None = None,
 ) -> Assessment:
-    """`hindsight` gives the result of `look_back`, where that is being worked out elsewhere."""
     series, conclusion, shipment = inputs.series, decide(inputs), shipment_of(inputs)
     futures, headline = conclusion.futures, make_headline(inputs, conclusion)
     residual = headline.answer.remaining if headline.answer else None
@@ -111,7 +108,7 @@ def assess(
         make_engineering(inputs, checked, residual),
     )
     shipping = look_at_shipping(inputs, futures)
-    looked_back = hindsight() if hindsight else look_back(inputs)
+    comparison = compare(inputs)
     return Assessment(
         edition=edition or edition_of(series),
         version=version("srgm-report"),
@@ -129,13 +126,13 @@ def assess(
         goal=inputs.goal,
         headline=headline,
         shipping=shipping,
-        earlier=earlier_shown(inputs, shipping, looked_back.comparison),
+        earlier=earlier_shown(inputs, shipping, comparison),
         testing=testing_share(series),
         breakdowns=tuple(filter(None, breakdowns)),
         busiest_component=busiest_component(series),
-        comparison=looked_back.comparison,
+        comparison=comparison,
         activities=weigh_activities(series.covariates, inputs.settings),
-        track_record=looked_back.track_record,
+        track_record=make_track_record(inputs),
         engineering=engineering,
         findings=(*conclusion.findings, *notes("settings", _cautions(inputs, headline))),
         decision=(shipment and shipment.decision) or conclusion.decision,

@@ -1,12 +1,24 @@
-"""The fit, fit check and release policy stages as Prefect tasks."""
+"""The stages from the series to the release policy, as Prefect tasks."""
+
+from collections.abc import Sequence
 
 from srgm_models import Fit
 from srgm_report.tasks.as_prefect_task import announce, stage
 from srgm_report.tasks.assess.assessment import Assessment, assess
-from srgm_report.tasks.assess.inputs.preparing import Inputs
+from srgm_report.tasks.assess.inputs.preparing import Inputs, prepare
 from srgm_report.tasks.assess.models import fits
 from srgm_report.tasks.criteria import wording
-from srgm_report.tasks.history import Edition
+from srgm_report.tasks.history import Edition, recall
+from srgm_report.tasks.series import Series
+from srgm_report.tasks.settings import Project
+
+
+@stage("prepare")
+def prepare_inputs(
+    project: Project, series: Series, unread: Sequence[str]
+) -> tuple[Inputs, Edition]:
+    memory, edition = recall(project.database, series, unread)
+    return prepare(series, project.settings, memory), edition
 
 
 @stage("fit")

@@ -35,9 +35,10 @@ def mail_board(
     key = report.message_key
     has_news = report.summary.correction or report.summary.news
     closed = _is_closed(project, report) and not (resend or has_news)
-    if closed and not latest_edition(project.database, key)[1]:
+    is_begun = bool(latest_edition(project.database, key)[1])
+    if closed and not is_begun:
         return Delivery(note="not mailed: the board has had this release's closing report")
-    if report.summary.is_routine_closing and not (resend or has_news):
+    if report.summary.is_routine_closing and not (resend or has_news or is_begun):
         return Delivery(note="not mailed: a sprint gets no closing report")
     if not (resend or "schedule" in triggers) and _has_only_new_results(project, report):
         return Delivery(note="not mailed: the new test results leave the decision as it was")

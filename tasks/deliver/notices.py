@@ -111,7 +111,7 @@ def send_waiting_notices(project: Project) -> list[Delivery]:
     message = notice_message(
         project.settings, _owners(project), "mail has recovered", "\n\n".join(parts)
     )
-    delivery = send_once(project, key, message, _owners(project), patient=False)
+    delivery = send_once(project, key, message, _owners(project))
     if not delivery.waiting:
         settle_notices(project.database, [key for key, _, _ in waiting])
     return [delivery]
@@ -179,7 +179,7 @@ def _notify(
     if to_chat:
         queue_notice(project, key)
     message = notice_message(project.settings, _owners(project), subject, body)
-    return send_once(project, key, message, _owners(project), patient=False)
+    return send_once(project, key, message, _owners(project))
 
 
 def _send_now(project: Project, to: tuple[str, ...], subject: str, text: str) -> Delivery:

@@ -2,8 +2,10 @@
 
 import os
 import smtplib
-import warnings
+from functools import partial
 from urllib.parse import urlsplit
+
+import httpx
 
 from srgm_report.tasks.credentials import (
     certificate_problem,
@@ -32,13 +34,6 @@ def access_token(email: Email, oauth: OAuth, client_secret: str) -> str:
 
     OSError means that a later try may work.
     """
-    from authlib.common.errors import AuthlibBaseError
-    from authlib.deprecate import AuthlibDeprecationWarning
-
-    # Authlib warns on import that it prefers httpx2, which the user can do nothing about.
-    with warnings.catch_warnings(action="ignore", category=AuthlibDeprecationWarning):
-        from authlib.integrations.httpx_client import OAuth2Client
-
     url = oauth.token_url or _TOKEN_URLS[oauth.provider].format(tenant=oauth.tenant)
     if urlsplit(url).scheme != "https" and not is_this_machine(urlsplit(url).hostname):
         raise SetupError("a secret is never sent in the clear. email.oauth.token_url needs https")
@@ -51,22 +46,18 @@ def access_token(email: Email, oauth: OAuth, client_secret: str) -> str:
     # The providers' own addresses have public certificates, whatever the mail server has.
     ca_file = email.ca_file if oauth.token_url else None
     host = urlsplit(url).hostname
+    form = grant | {"client_id": oauth.client_id, "client_secret": client_secret}
+    post = partial(httpx.post, url, data=form, verify=tls_context(ca_file), timeout=_TIMEOUT)
     try:
-        with OAuth2Client(
-            oauth.client_id,
-            client_secret,
-            token_endpoint_auth_method="client_secret_post",
-            verify=tls_context(ca_file),
-            timeout=_TIMEOUT,
-            follow_redirects=False,
-        ) as client:
-            return str(within(_TIMEOUT, lambda: client.fetch_token(url, **grant))["access_token"])
-    except AuthlibBaseError as error:
-        said = shortened(without(str(error), client_secret, refresh_token), 200)
-        raise SetupError(
-            f"{host} gave no token ({said}). Check [email.oauth] and its secrets"
-        ) from None
-    except Exception as error:  # Authlib raises the errors of httpx2 instead, if that is installed.
+        answer = within(_TIMEOUT, post)
+        token = {} if answer.is_server_error else answer.json()
+        if "error" in token:
+            said = f"{token['error']}: {token.get('error_description', '')}"
+            said = shortened(without(said, client_secret, refresh_token), 200)
+            raise SetupError(f"{host} gave no token ({said}). Check [email.oauth] and its secrets")
+        return str(token["access_token"])
+    # An ImportError is for a SOCKS proxy.
+    except (httpx.HTTPError, TimeoutError, ImportError, ValueError, KeyError, TypeError) as error:
         setting, is_set = (
             ("email.ca_file", bool(ca_file))
             if oauth.token_url

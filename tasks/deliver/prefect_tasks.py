@@ -1,10 +1,13 @@
 """The deliver stage as Prefect tasks."""
 
+from prefect.runtime import task_run
+
 from srgm_report.tasks.as_prefect_task import announce, stage
 from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.deliver.board import mail_board
 from srgm_report.tasks.deliver.notices import report_findings, report_on_exports
 from srgm_report.tasks.deliver.send_once import Delivery
+from srgm_report.tasks.errors import UndeliveredError
 from srgm_report.tasks.history import owed
 from srgm_report.tasks.intake import Intake
 from srgm_report.tasks.report import Report
@@ -12,10 +15,28 @@ from srgm_report.tasks.series import Series
 from srgm_report.tasks.settings import Project
 
 
-@stage("deliver")
+class _DeferredError(UndeliveredError):
+    def __init__(self, delivery: Delivery) -> None:
+        super().__init__(delivery.problem)
+        self.delivery = delivery
+
+
 def send_report(project: Project, report: Report, *, dry_run: bool, resend: bool) -> Delivery:
+    """Return what became of the mail, even if Prefect's last try failed."""
+    try:
+        return _deliver(project, report, dry_run=dry_run, resend=resend)
+    except _DeferredError as error:
+        return error.delivery
+
+
+@stage("deliver", retry_after=(1, 3, 9))
+def _deliver(project: Project, report: Report, *, dry_run: bool, resend: bool) -> Delivery:
+    # The ledger keeps a retry from mailing anyone twice, as long as it begins no new resend.
+    resend = resend and task_run.get_run_count() == 1
     triggers = set(owed(project).unfinished)
     delivery = mail_board(project, report, triggers, dry_run=dry_run, resend=resend)
+    if delivery.may_pass:
+        raise _DeferredError(delivery)
     announce(delivery.problem or ("Saved the mail" if delivery.saved else f"Mail: {delivery}"))
     return delivery
 

@@ -1,7 +1,6 @@
 """Sending a message so that each recipient gets it once."""
 
 import hashlib
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from email.message import EmailMessage
@@ -15,8 +14,6 @@ from srgm_report.tasks.history import Outcome, drop_recipients, latest_edition, 
 from srgm_report.tasks.settings import Project
 from srgm_report.tasks.text import some
 
-BACK_OFF = (1, 3, 9)  # seconds before each retry; after that, a later run tries
-
 
 @dataclass(frozen=True)
 class Delivery:
@@ -25,6 +22,7 @@ class Delivery:
     outcomes: Mapping[str, Outcome] = field(default_factory=dict)
     saved: Path | None = None
     note: str = ""
+    may_pass: bool = False  # all that failed was only deferred, so another try may do
 
     @property
     def waiting(self) -> bool:
@@ -56,12 +54,10 @@ def send_once(
     *,
     resend: bool = False,
     only_retry: bool = False,
-    patient: bool = True,
 ) -> Delivery:
     """Send the message known by `key` to those who have not had it. With no server, save it.
 
-    `only_retry` finishes a delivery that an earlier run began, but begins none. Unless it is
-    `patient`, it tries only once.
+    `only_retry` finishes a delivery that an earlier run began, but begins none.
     """
     edition, before = latest_edition(project.database, key)
     if resend and before:
@@ -89,20 +85,15 @@ def send_once(
             note="already sent" + (f", but refused for {some(refused)}" if refused else "")
         )
 
-    outcomes: dict[str, Outcome] = {}
-    for pause in (0, *BACK_OFF) if patient else (0,):
-        time.sleep(pause)
-        record_outcomes(project.database, key, edition, dict.fromkeys(pending, Outcome("sending")))
-        try:
-            outcomes |= transmit(project.settings.email, message, pending)
-            pending = [to for to in pending if outcomes[to].state == "deferred"]
-        except SetupError as error:
-            outcomes |= dict.fromkeys(pending, Outcome("deferred", str(error)))
-            pending = []
-        record_outcomes(project.database, key, edition, outcomes)
-        if not pending:
-            break
-    return Delivery(outcomes)
+    record_outcomes(project.database, key, edition, dict.fromkeys(pending, Outcome("sending")))
+    try:
+        outcomes = transmit(project.settings.email, message, pending)
+        states = {outcome.state for outcome in outcomes.values()}
+        delivery = Delivery(outcomes, may_pass="deferred" in states and "refused" not in states)
+    except SetupError as error:
+        delivery = Delivery(dict.fromkeys(pending, Outcome("deferred", str(error))))
+    record_outcomes(project.database, key, edition, delivery.outcomes)
+    return delivery
 
 
 def save(folder: Path, name: str, message: EmailMessage) -> Path:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Literal, NamedTuple
 
-from srgm_report.tasks.errors import InputError, UndeliveredError, describe
+from srgm_report.tasks.errors import UndeliveredError, describe
 from srgm_report.tasks.history.database import transaction
 from srgm_report.tasks.history.exports import newest_export
 from srgm_report.tasks.settings import Project
@@ -25,12 +25,10 @@ class PastRun(NamedTuple):
     succeeded: bool
     flow_run: str | None
     outcome: str | None  # None until it has ended
-    retry: bool  # trying again may help
 
 
 @dataclass(frozen=True)
 class Owed:
-    last: PastRun | None
     last_success: int  # the number of the last run that succeeded, or 0
     unfinished: tuple[Trigger, ...]  # the triggers of the runs since then
     missed_schedule: bool
@@ -55,7 +53,7 @@ def recorded(
     try:
         yield words
     except Exception as error:
-        _end(project, number, f"failed: {describe(error)}", retry=not isinstance(error, InputError))
+        _end(project, number, f"failed: {describe(error)}")
         if isinstance(error, UndeliveredError):
             project.unfinished_run.unlink()
         raise
@@ -63,20 +61,18 @@ def recorded(
     project.unfinished_run.unlink()
 
 
-def _end(
-    project: Project, number: int | None, outcome: str, succeeded: bool = False, retry: bool = False
-) -> None:
+def _end(project: Project, number: int | None, outcome: str, succeeded: bool = False) -> None:
     with transaction(project.database) as connection:
         connection.execute(
-            "UPDATE runs SET succeeded = ?, outcome = ?, retry = ? WHERE number = ?",
-            [succeeded, outcome, retry, number],
+            "UPDATE runs SET succeeded = ?, outcome = ? WHERE number = ?",
+            [succeeded, outcome, number],
         )
 
 
 def request_run(connection: sqlite3.Connection) -> None:
     """Leave a run to be finished, which a watcher will start, and which mails."""
     connection.execute(
-        "INSERT INTO runs (trigger, started, succeeded, outcome, retry) VALUES (?, ?, 0, ?, 1)",
+        "INSERT INTO runs (trigger, started, succeeded, outcome) VALUES (?, ?, 0, ?)",
         ["manual", datetime.now(UTC).isoformat(), REQUESTED],
     )
 
@@ -85,13 +81,14 @@ def end_killed_runs(project: Project) -> list[PastRun]:
     """Call this while holding the project's lock. Any other unfinished run was then killed."""
     killed = [run for run in past_runs(project) if run.outcome is None]
     for run in killed:
-        _end(project, run.number, f"failed: {KILLED}", retry=True)
+        _end(project, run.number, f"failed: {KILLED}")
     return killed
 
 
 def past_runs(project: Project, after: int = 0) -> list[PastRun]:
     with transaction(project.database) as connection:
-        rows = connection.execute("SELECT * FROM runs WHERE number > ? ORDER BY number", [after])
+        query = f"SELECT {', '.join(PastRun._fields)} FROM runs WHERE number > ? ORDER BY number"
+        rows = connection.execute(query, [after])
         return [PastRun(*row) for row in rows]
 
 
@@ -101,20 +98,23 @@ def owed(project: Project) -> Owed:
     starts = [run.started for run in runs if run.trigger != "export"]
     since = starts[-1] if starts else runs[0].started if runs else None
     return Owed(
-        runs[-1] if runs else None,
         last_success,
         tuple(run.trigger for run in runs if run.number > last_success),
         since is not None and project.next_run(datetime.fromisoformat(since)) <= datetime.now(UTC),
     )
 
 
-def former_deployments(project: Project) -> dict[str, str]:
-    """Record this deployment. Return the project's earlier ones, as name to folder."""
+def record_deployment(project: Project, name: str) -> None:
     with transaction(project.database) as connection:
         connection.execute(
-            "INSERT OR REPLACE INTO deployments VALUES (?, ?)", [project.slug, str(project.folder)]
+            "INSERT OR REPLACE INTO deployments VALUES (?, ?)", [name, str(project.folder)]
         )
-        return dict(connection.execute("SELECT * FROM deployments WHERE name != ?", [project.slug]))
+
+
+def former_deployments(project: Project) -> list[str]:
+    """Return the names under which this project has been deployed, in this folder or another."""
+    with transaction(project.database) as connection:
+        return [name for name, _ in connection.execute("SELECT * FROM deployments")]
 
 
 def record_pull(project: Project, *, failed: bool) -> None:

@@ -13,7 +13,6 @@ from itertools import islice
 from pathlib import Path
 
 from srgm_report.tasks.errors import InputError, UndatedError
-from srgm_report.tasks.garbage_collection import without_collecting
 from srgm_report.tasks.ingest import limits
 from srgm_report.tasks.ingest.export import PULL_MARK, Export, ShipDate
 from srgm_report.tasks.ingest.formats.detect import open_sheet
@@ -37,7 +36,6 @@ _SAMPLE_ROWS = 50
 _NO_EFFORT = "needs a column of weeks or dates, and one of effort"
 
 
-@without_collecting()
 def read_export(path: Path, settings: Settings) -> Export:
     name = one_line(path.name)
     try:
@@ -199,7 +197,7 @@ def _check_header(sheet: Sheet, settings: Input) -> None:
     if header.kind is not None:
         return
     garbled = "" if columns.isascii() else " If those names look garbled, set input.encoding."
-    rows = [cells for _, cells in islice(sheet.lines(), _SAMPLE_ROWS)]
+    rows = [cells for _, cells in islice(sheet.lines, _SAMPLE_ROWS)]
     if likeliest := _likeliest_date_column(sheet, rows):
         flag = shlex.quote(f"input.columns.created={likeliest}")
         raise InputError(

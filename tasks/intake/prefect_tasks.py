@@ -1,5 +1,7 @@
 """The pull and ingest stages as Prefect tasks."""
 
+from pathlib import Path
+
 from srgm_report.tasks.as_prefect_task import announce, stage
 from srgm_report.tasks.intake.project_series import stored_series
 from srgm_report.tasks.intake.pulls import pull_on_record
@@ -9,14 +11,16 @@ from srgm_report.tasks.settings import Project
 from srgm_report.tasks.text import plural
 
 
-@stage("pull")
-def pull_from_source(project: Project) -> None:
+@stage("pull", retry_after=(3, 15))
+def pull_from_source(project: Project) -> Path:
     path, issues = pull_on_record(project)
     announce(f"Pulled {plural(issues, 'issue')} into {path.name}")
+    return path
 
 
 @stage("ingest")
-def ingest_new_exports(project: Project) -> tuple[Series, Intake]:
+def ingest_new_exports(project: Project, pulled: Path | None) -> tuple[Series, Intake]:
+    """The `pulled` file is in the inbox like any other. Passing it shows the order in the UI."""
     intake = take_in(project)
     series = stored_series(project, intake)
     announce(

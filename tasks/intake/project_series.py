@@ -4,7 +4,6 @@ from dataclasses import replace
 from datetime import date
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.garbage_collection import without_collecting
 from srgm_report.tasks.history import (
     closing_records,
     last_report,
@@ -46,7 +45,6 @@ def as_accepted(exports: list[Export]) -> list[Export]:
     return [replace(export, approved_until=date.max) for export in exports]
 
 
-@without_collecting()
 def stored_evidence(
     project: Project, intake: Intake, as_of: date | None = None, *, accepted: bool = False
 ) -> Evidence:
@@ -56,7 +54,6 @@ def stored_evidence(
     return gather(exports, project.settings, as_of, ship_dates, earlier, results)
 
 
-@without_collecting()
 def stored_series(project: Project, intake: Intake) -> Series:
     series = with_kept_titles(project, next_series(project, stored_evidence(project, intake)))
     warnings = [f"Made without a file in the inbox: {bad.message}" for bad in intake.unreadable]

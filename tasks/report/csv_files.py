@@ -8,12 +8,12 @@ import pandas as pd
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def weekly_csv(figures: Mapping[str, Any]) -> bytes:
+def weekly_table(figures: Mapping[str, Any]) -> pd.DataFrame:
     frame = pd.DataFrame(figures["periods"])[["week", "start", "length", "defects", "effort"]]
-    return _csv(frame.assign(cumulative=frame["defects"].cumsum()))
+    return frame.assign(cumulative=frame["defects"].cumsum())
 
 
-def models_csv(figures: Mapping[str, Any]) -> bytes:
+def model_table(figures: Mapping[str, Any]) -> pd.DataFrame:
     rows = [
         {name: value for name, value in model.items() if name not in ("ks", "intervals")}
         | {
@@ -23,10 +23,10 @@ def models_csv(figures: Mapping[str, Any]) -> bytes:
         }
         for model in figures["models"]
     ]
-    return _csv(pd.DataFrame(rows))
+    return pd.DataFrame(rows)
 
 
-def _csv(frame: pd.DataFrame) -> bytes:
+def as_csv(frame: pd.DataFrame) -> bytes:
     return (
         frame.map(_as_text).to_csv(index=False, float_format="%.10g", lineterminator="\n").encode()
     )

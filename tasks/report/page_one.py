@@ -2,8 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from math import ceil
+from dataclasses import dataclass, field
 
 from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.criteria import wording
@@ -32,11 +31,6 @@ _LEADS = {
     "step": "To do: ",
     "note": "",
 }
-# The chart gets the height that the text leaves of a Letter page, in inches.
-_LETTERS_A_LINE, _LETTERS_A_HEADING = 108, 45
-_LINE_HEIGHT, _ROW_HEIGHT = 0.18, 0.225
-_FOR_TEXT_AND_CHART, _LOWEST_CHART, _HIGHEST_CHART = 6.4, 1.75, 3.6
-_MORE_ON_A4 = 0.6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +48,6 @@ class PageOne:
     warnings: Sequence[str]
     overleaf: Sequence[str]
     pointer: str  # to those, as "2 warnings and 1 note"
-    chart_height: float = _HIGHEST_CHART
 
 
 @dataclass
@@ -126,7 +119,7 @@ def lay_out(assessment: Assessment, summary: Summary) -> PageOne:
     room.overleaf["step"] += summary.to_do[_MOST_STEPS:]
 
     behind = {kind: lines for kind, lines in room.overleaf.items() if lines}
-    page = PageOne(
+    return PageOne(
         why=why,
         escapes=to_expect,
         alerts=[*alerts, *(headlines if len(in_full) < len(news) else ()), *in_full],
@@ -140,9 +133,6 @@ def lay_out(assessment: Assessment, summary: Summary) -> PageOne:
         warnings=warnings,
         overleaf=[_LEADS[kind] + line for kind, lines in behind.items() for line in lines],
         pointer=_pointer(behind),
-    )
-    return replace(
-        page, chart_height=_chart_height(page, summary, assessment.settings.report.paper)
     )
 
 
@@ -165,17 +155,6 @@ def _goal(assessment: Assessment, summary: Summary) -> str:
     if own.limit is None:
         return ""
     return f"It shipped with a limit of {own.limit:,.0f} {escapes_of(own.severities)}."
-
-
-def _chart_height(page: PageOne, summary: Summary, paper: str) -> float:
-    paragraphs = [page.why, page.escapes, summary.fits, summary.tests, page.caption, page.pointer]
-    paragraphs += [*page.alerts, *page.waivers, *page.steps, *page.warnings]
-    paragraphs += map(" ".join, (page.notes, page.changes))
-    lines = sum(ceil(len(text) / _LETTERS_A_LINE) for text in paragraphs)
-    lines += bool(page.warnings) + len(summary.project + summary.sentence) // _LETTERS_A_HEADING
-    left = _FOR_TEXT_AND_CHART - _LINE_HEIGHT * lines - _ROW_HEIGHT * len(page.criteria)
-    left += _MORE_ON_A4 if paper == "A4" else 0
-    return min(max(left, _LOWEST_CHART), _HIGHEST_CHART)
 
 
 def _pointer(behind: Mapping[str, Sequence[str]]) -> str:

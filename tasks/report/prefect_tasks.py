@@ -31,13 +31,23 @@ def _markdown(report: Report) -> str:
     summary = report.summary
     facts = {
         "Project": f"{summary.subject}, as of {summary.as_of}",
+        "Status": summary.standing,
         **summary.facts,
         "Report": str(report.pdf),
     }
-    lines = [f"# {_literal(summary.title)}", "", _literal(summary.reason), ""]
-    lines += [f"- {_literal(str(line))}" for line in (*summary.obstacles, *summary.waivers)]
-    lines += [f"- **{label}:** {_literal(text)}" for label, text in facts.items()]
-    return "\n".join(lines + [f"- **Warning:** {_literal(text)}" for text in summary.warnings])
+    criteria = [(row.label, row.limit, row.actual, row.state) for row in summary.criteria]
+    table = [("Criterion", "Limit", "Actual", "State"), ("---",) * 4, *criteria]
+    notes = [*summary.waivers, *(f"Warning: {text}" for text in summary.warnings)]
+    return "\n\n".join(
+        [
+            f"# {_literal(summary.title)}",
+            _literal(summary.reason),
+            "\n".join(f"| {' | '.join(map(_literal, row))} |" for row in table),
+            f"![The chart of page one]({report.curve})",
+            "\n".join(f"- **{label}:** {_literal(text)}" for label, text in facts.items()),
+            *map(_literal, notes),
+        ]
+    )
 
 
 def _literal(text: str) -> str:

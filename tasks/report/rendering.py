@@ -1,6 +1,7 @@
 """Writing a report's files: all of them, or none."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,14 +9,14 @@ from typing import Any
 from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.criteria import Decision
 from srgm_report.tasks.files import write_together
-from srgm_report.tasks.garbage_collection import without_collecting
 from srgm_report.tasks.history import Edition, StoredReport
-from srgm_report.tasks.pdf import NoPdfError, Pdf, StartPdf, start_here
+from srgm_report.tasks.pdf import NoPdfError, Pdf, to_pdf
 from srgm_report.tasks.report.charts import draw_charts
+from srgm_report.tasks.report.csv_files import as_csv, model_table, weekly_table
 from srgm_report.tasks.report.links import Links
 from srgm_report.tasks.report.page_one import lay_out
 from srgm_report.tasks.report.report_json import report_figures
-from srgm_report.tasks.report.templating import data_uri, fill, logo_uri
+from srgm_report.tasks.report.templating import fill, logo_uri
 from srgm_report.tasks.report.wording.summary import Summary, summarise
 from srgm_report.tasks.series import Finding
 
@@ -34,6 +35,7 @@ class Report:
     summary: Summary
     figures: dict[str, Any]
     links: Links
+    curve: str  # page one's chart, as a data URI
 
     @property
     def message_key(self) -> str:
@@ -53,58 +55,55 @@ class Report:
         return self.folder / "report.pdf"
 
 
-@without_collecting()
-def render(assessment: Assessment, folder: Path, start_pdf: StartPdf = start_here) -> Report:
-    """`start_pdf` may have the PDF made elsewhere, while the other files are made here."""
-    html = _html(assessment)
-    waiting = start_pdf(html)
-    figures = report_figures(assessment)
-    files = _files(html, figures)
+def render(assessment: Assessment, folder: Path) -> Report:
+    summary, charts = summarise(assessment), draw_charts(assessment)
+    html, figures = _html(assessment, summary, charts), report_figures(assessment)
+    files = {
+        "report.html": html.encode(),
+        "weekly.csv": as_csv(weekly_table(figures)),
+        "models.csv": as_csv(model_table(figures)),
+        "report.json": json.dumps(figures, indent=1, allow_nan=False).encode() + b"\n",
+    }
     try:
-        pdf = waiting()
+        pdf = to_pdf(html)
     except NoPdfError as error:
         write_together(folder, files)
         (folder / "report.pdf").unlink(missing_ok=True)  # an older one would contradict the rest
         raise NoPdfError(f"{folder} has report.html and report.json, but {error}") from error
     if pdf.font_warning and pdf.font_warning not in assessment.warnings:
         findings = (*assessment.findings, Finding("fonts", pdf.font_warning))
-        return render(replace(assessment, findings=findings), folder, start_pdf)
+        return render(replace(assessment, findings=findings), folder)
     # A team's own templates may take any room.
     if _runs_over(pdf) and not assessment.settings.report.templates:
-        pdf = start_pdf(html, _SMALLER)()
+        pdf = to_pdf(html, _SMALLER)
     write_together(folder, files | {"report.pdf": pdf.content})
-    summary, links = summarise(assessment), Links.of(assessment)
-    return Report(assessment.edition, assessment.decision, folder, summary, figures, links)
+    links, curve = Links.of(assessment), charts["growth"]
+    return Report(assessment.edition, assessment.decision, folder, summary, figures, links, curve)
+
+
+def page_one_html(assessment: Assessment) -> str:
+    charts = draw_charts(assessment, only="growth")
+    return _html(assessment, summarise(assessment), charts, "page_one.html")
 
 
 def _runs_over(pdf: Pdf) -> bool:
     return any("summary" in ids for ids in pdf.anchors[1:]) or len(pdf.anchors) > _MOST_PAGES
 
 
-def _html(assessment: Assessment) -> str:
-    look, summary = assessment.settings.report, summarise(assessment)
-    page = lay_out(assessment, summary)
-    charts = draw_charts(assessment, page.chart_height)
+def _html(
+    assessment: Assessment,
+    summary: Summary,
+    charts: Mapping[str, str],
+    template: str = "report.html",
+) -> str:
+    look = assessment.settings.report
     return fill(
-        "report.html",
+        template,
         look.templates,
         a=assessment,
         summary=summary,
-        page=page,
-        tiles=[page.tiles],  # in rows, as overrides that were copied from 1.2.0 expect
+        page=lay_out(assessment, summary),
         linked=Links.of(assessment),
-        charts={name: data_uri(svg) for name, svg in charts.items()},
+        charts=charts,
         logo=look.logo and logo_uri(look.logo),
     )
-
-
-def _files(html: str, figures: dict[str, Any]) -> dict[str, bytes]:
-    # Late, so that pandas loads while the PDF is made.
-    from srgm_report.tasks.report.csv_files import models_csv, weekly_csv
-
-    return {
-        "report.html": html.encode(),
-        "weekly.csv": weekly_csv(figures),
-        "models.csv": models_csv(figures),
-        "report.json": json.dumps(figures, indent=1, allow_nan=False).encode() + b"\n",
-    }

@@ -57,16 +57,10 @@ def _environment(overrides: Path | None) -> jinja2.Environment:
 _BUILT_IN = _environment(None)
 
 
-def compile_templates() -> None:
-    for name in _BUILT_IN.list_templates(["html", "css"]):
-        if "/" not in name:
-            _BUILT_IN.get_template(name)
-
-
 def fill(template: str, overrides: Path | None = None, **values: object) -> str:
     environment = _environment(overrides) if overrides else _BUILT_IN
     try:
-        return environment.get_template(template).render(titles=wording.VERDICTS, **values)
+        return environment.get_template(template).render(**values)
     except (jinja2.TemplateError, RecursionError, UnicodeDecodeError) as error:
         if overrides is None:
             raise

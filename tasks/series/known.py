@@ -8,7 +8,6 @@ from datetime import date
 from pathlib import Path
 
 from srgm_report.tasks.errors import InputError, UndatedError
-from srgm_report.tasks.garbage_collection import without_collecting
 from srgm_report.tasks.ingest import Export, ShipDate, read_export
 from srgm_report.tasks.results import Log
 from srgm_report.tasks.series.checks.data_warnings import replaced_without_ids
@@ -35,7 +34,6 @@ from srgm_report.tasks.text import plural, some
 _MOST_UNDATED = 0.25  # files, for each one with dates
 
 
-@without_collecting()
 def known_on(
     evidence: Evidence,
     day: Day | None = None,
@@ -68,7 +66,6 @@ def known_on(
     return series.noting("replaced", *replaced_without_ids(evidence.merged))
 
 
-@without_collecting()
 def build_series(
     exports: Iterable[Export],
     settings: Settings,
@@ -80,7 +77,6 @@ def build_series(
     return known_on(gather(exports, settings, as_of, ship_dates, earlier, results), explain=True)
 
 
-@without_collecting()
 def read_series(
     paths: Iterable[Path],
     settings: Settings,

@@ -3,7 +3,8 @@
 import json
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from datetime import datetime
+from datetime import date, datetime
+from itertools import pairwise
 
 import pytest
 from aiosmtpd.smtp import AuthResult
@@ -11,7 +12,7 @@ from aiosmtpd.smtp import AuthResult
 from support.exports import FALLING, fresh_export, make_project, write
 from support.processes import api, command, eventually, runs, srgm
 from support.servers.mail import BOARD, OWNER
-from support.servers.web import listening
+from support.servers.web import answering, listening
 
 # In each stage, a call after which the process is killed.
 KILL_AFTER = {
@@ -22,6 +23,7 @@ KILL_AFTER = {
     "render": ("files", "os.fsync"),
     "deliver": ("deliver.send_once", "transmit"),
 }
+OTHER_STAGES = ("notify owner", "prepare", "ask owner")
 # One process imports everything, and a copy of it runs each project, since importing is slow.
 KILLER = """
 import json, multiprocessing, os, pkgutil, sys
@@ -75,14 +77,21 @@ def test_two_runs_at_once_take_turns_and_mail_once(prefect, mail, project):
         of_run = {"flow_runs": {"id": {"any_": [run["id"]]}}}
         done = of_run | {"task_runs": {"state": {"type": {"any_": ["COMPLETED"]}}}}
         tasks = eventually(
-            lambda done=done: len(t := api(url, "task_runs/filter", done)) == 8 and t
+            lambda done=done: len(t := api(url, "task_runs/filter", done)) == 9 and t
         )
-        assert {task["name"].rpartition("-")[0] for task in tasks} == {
-            *KILL_AFTER,
-            "notify owner",
-            "ask owner",
+        assert {task["name"].rpartition("-")[0] for task in tasks} == {*KILL_AFTER, *OTHER_STAGES}
+        assert run["name"] == f"checkout {date.today()}"
+        names = {task["id"]: task["name"].rpartition("-")[0] for task in tasks}
+        edges = {
+            (names[each["id"]], names[task["id"]])
+            for task in tasks
+            for inputs in task["task_inputs"].values()
+            for each in inputs
         }
-        assert "Testing can stop" in api(url, "artifacts/filter", of_run)[0]["data"]
+        assert edges >= set(pairwise(["ingest", "prepare", *list(KILL_AFTER)[1:]]))
+        artifact = api(url, "artifacts/filter", of_run)[0]["data"]
+        for part in ("Testing can stop", "**Status:** No go", "| Not met |", "(data:image/svg+xml"):
+            assert part in artifact
         spans.append(sorted(datetime.fromisoformat(task["start_time"]) for task in tasks))
     first, second = sorted(spans)
     assert first[-1] < second[0]
@@ -117,6 +126,34 @@ def test_a_server_that_is_down_and_then_refuses_one_recipient(prefect, stopped_m
     outage, refusal = (notice.get_content() for notice in stopped_mail.to(OWNER))
     assert "It has recovered" in outage
     assert "550 no such user" in refusal
+
+
+def test_prefect_retries_a_deferred_mail_and_a_resend_reaches_each_recipient_once(
+    prefect, mail, project
+):
+    assert srgm("run", project, **prefect).returncode == 0
+    mail.replies[BOARD[1]] = ["451 later"] * 2
+    assert srgm("run", project, "--resend", **prefect).returncode == 0
+    assert [recipients for recipients, _ in mail.received] == [BOARD, [BOARD[0]], [BOARD[1]]]
+    ids = [run["id"] for run in runs(prefect["PREFECT_API_URL"], project, "COMPLETED")]
+    own = {"flow_runs": {"id": {"any_": ids}}, "task_runs": {"name": {"like_": "deliver"}}}
+
+    def tries():
+        return sorted(
+            t["run_count"] for t in api(prefect["PREFECT_API_URL"], "task_runs/filter", own)
+        )
+
+    eventually(lambda: tries() == [1, 3])
+
+
+def test_prefect_retries_a_pull_but_not_one_that_was_refused(prefect, mail, tmp_path):
+    for name, status, tries in (("garbled", 200, 3), ("refused", 401, 1)):
+        with answering(f"HTTP/1.0 {status} X\r\n\r\n<html>") as tracker:
+            source = f'[source]\nkind = "github"\nurl = "{tracker.url}"\nquery = "a/b"\n'
+            make_project(tmp_path / name, source + mail.settings())
+            assert srgm("run", tmp_path / name, **prefect).returncode != 0
+            assert len(tracker.requests) == tries
+    assert len(mail.to(OWNER)) == 2
 
 
 def test_one_projects_failure_does_not_stop_the_others(prefect, mail, project, tmp_path):

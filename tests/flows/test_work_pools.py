@@ -1,16 +1,22 @@
 """srgm deploy and prefect.yaml, with a real server and two real workers."""
 
+import os
 import re
 import shutil
+import signal
 import sqlite3
 from contextlib import ExitStack, closing
 from datetime import UTC, datetime
 from pathlib import Path
 from uuid import uuid4
 
+import psutil
+import pytest
+
+from srgm_report.tasks.history import past_runs
 from support.exports import fresh_export, make_project
 from support.processes import BIN, api, background, command, eventually, request, runs, srgm
-from support.servers.mail import BOARD
+from support.servers.mail import BOARD, OWNER
 from support.servers.services import needs
 
 ROOT = Path(__file__).parents[2]
@@ -66,7 +72,7 @@ def test_each_project_runs_on_the_worker_that_has_its_folder(tmp_path, prefect, 
         fresh_export(west, [9] * 8)
         for folder, queue in ((east, "east"), (west, "default")):
             (run,) = eventually(lambda folder=folder: runs(url, folder, "COMPLETED"))
-            assert run["name"] in (tmp_path / f"{queue}.log").read_text()
+            assert run["id"] in (tmp_path / f"{queue}.log").read_text()
         assert len(mail.to(BOARD[0])) == 2
 
         # The call that docs/operations.md gives to other systems.
@@ -95,6 +101,103 @@ def test_each_project_runs_on_the_worker_that_has_its_folder(tmp_path, prefect, 
     assert srgm("deploy", moved, "--pool", "srgm", **prefect).returncode == 0
     folders = {each["parameters"]["project_dir"] for each in api(url, "deployments/filter")}
     assert folders == {str(moved), str(west)}
+
+
+def make_pool(prefect, kind, configuration=None, variables=None):
+    template = {
+        "job_configuration": configuration or {},
+        "variables": {"properties": variables or {}},
+    }
+    pool = {"name": f"pool-{uuid4()}", "type": kind, "base_job_template": template}
+    return api(prefect["PREFECT_API_URL"], "work_pools/", pool)["name"]
+
+
+@pytest.fixture
+def deployments(prefect):
+    """Yields a function that lists a folder's, and deletes them afterwards."""
+    url, folders = prefect["PREFECT_API_URL"], set()
+
+    def of(folder):
+        folders.add(folder)
+        found = api(url, "deployments/filter")
+        return [each for each in found if each["parameters"].get("project_dir") == str(folder)]
+
+    yield of
+    for each in [each for folder in list(folders) for each in of(folder)]:
+        request("DELETE", f"{url}/deployments/{each['id']}")
+
+
+def test_a_worker_without_a_watcher_retries_a_failed_run_and_a_killed_one(
+    tmp_path, prefect, stopped_mail, deployments
+):
+    url, mail, pool = prefect["PREFECT_API_URL"], stopped_mail, f"plain-{uuid4()}"
+    project = make_project(tmp_path, '[schedule]\ncron = "0 7 1 1 *"\n' + mail.settings())
+    fresh_export(tmp_path)
+    command(BIN / "prefect", "work-pool", "create", pool, "--type", "process", **prefect)
+    assert srgm("deploy", tmp_path, "--pool", pool, **prefect).returncode == 0
+    (deployment,) = deployments(tmp_path)
+    start = (BIN / "prefect", "worker", "start", "--pool", pool)
+    with background(
+        *start, log=tmp_path / "worker.log", PREFECT_WORKER_QUERY_SECONDS=2, **prefect
+    ) as worker:
+        api(url, f"deployments/{deployment['id']}/create_flow_run")
+        eventually(lambda: past_runs(project), pause=0.02)
+        os.kill(psutil.Process(worker.pid).children(recursive=True)[-1].pid, signal.SIGKILL)
+        eventually(lambda: runs(url, tmp_path, "FAILED"))
+        mail.start()
+        (done,) = eventually(lambda: runs(url, tmp_path, "COMPLETED"))
+    assert ("retry-2" in done["tags"], len(mail.to(BOARD[0]))) == (True, 1)
+    assert "was killed" in mail.to(OWNER)[0].get_content()
+
+
+def pod(folder, volume, **mount):
+    container = {"volumeMounts": [{"name": "a", "mountPath": str(folder), **mount}]}
+    spec = {"containers": [container], "volumes": [{"name": "a", volume: {}}]}
+    return {"job_manifest": {"spec": {"template": {"spec": spec}}}}
+
+
+def test_a_pool_of_containers_is_refused_unless_the_folder_is_mounted(
+    tmp_path, prefect, deployments
+):
+    folder = make_project(tmp_path / "shop").folder
+
+    def docker(*volumes):
+        default = {"volumes": {"type": "array", "default": volumes}}
+        return make_pool(prefect, "docker", {"volumes": "{{ volumes }}"}, default)
+
+    refused = [
+        docker(),
+        docker(f"/data:{tmp_path}:ro", str(folder), f"/data:{folder}-old"),
+        make_pool(prefect, "kubernetes", pod(tmp_path, "emptyDir")),
+    ]
+    for pool in refused:
+        result = srgm("deploy", folder, "--pool", pool, **prefect)
+        assert (result.returncode, f"Mount {folder}" in result.stderr) == (2, True)
+    assert deployments(folder) == []
+    lasting = make_pool(prefect, "kubernetes", pod(tmp_path, "persistentVolumeClaim"))
+    for pool in (docker(f"projects:{tmp_path}"), lasting):
+        assert srgm("deploy", folder, "--pool", pool, **prefect).returncode == 0
+    assert len(deployments(folder)) == 1
+
+
+def test_the_same_path_on_another_machine_gets_a_deployment_of_its_own(
+    tmp_path, prefect, deployments
+):
+    url, pool = prefect["PREFECT_API_URL"], make_pool(prefect, "process")
+    project = make_project(tmp_path / "shop")
+    assert (
+        srgm("deploy", project.folder, "--pool", pool, "--queue", "east", **prefect).returncode == 0
+    )
+    (first,) = deployments(project.folder)
+    request("PATCH", f"{url}/deployments/{first['id']}", json={"tags": ["host:east"]})
+    project.database.unlink()
+    for _ in range(2):
+        assert (
+            srgm("deploy", project.folder, "--pool", pool, "--queue", "west", **prefect).returncode
+            == 0
+        )
+    queues = {each["id"]: each["work_queue_name"] for each in deployments(project.folder)}
+    assert (queues.pop(first["id"]), list(queues.values())) == ("east", ["west"])
 
 
 def test_the_documented_call_starts_one_run_on_a_busy_server(tmp_path, prefect):

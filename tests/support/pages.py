@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from pypdf import PdfReader
 
-from srgm_report.cli.reporting import make_report
-from srgm_report.cli.selection import Selection
+from srgm_report import Analysis
+from srgm_report.tasks.project import Selection
 from support.exports import write
 
 
@@ -29,5 +29,5 @@ def pages_in(folder):
 
 def report_on(folder, content, settings="", name="Checkout", **options):
     export, config = write(folder / "bugs.csv", content), write(folder / "srgm.toml", settings)
-    make_report(Selection([export], config=config, name=name, **options), folder / "out")
+    Analysis.of(Selection([export], config=config, name=name, **options)).save(folder / "out")
     return pages_in(folder / "out")

@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 from pathlib import Path
 
 # Prefect is not among them, because it reads its settings when it is imported.
@@ -42,4 +43,6 @@ def _main(arguments, cwd, environment, outputs):
     try:
         main()
     finally:
-        atexit._run_exitfuncs()  # multiprocessing would skip them, and Prefect sends its logs then
+        # As Python does at its exit, when Prefect sends its logs and our server is stopped.
+        threading._shutdown()
+        atexit._run_exitfuncs()

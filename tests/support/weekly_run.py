@@ -22,7 +22,9 @@ def run(project):
             assessment = assess(prepare(series, project.settings, memory), [], edition)
         report_findings(project, assessment)
         # Drawing would take most of the time, and the tests of rendering cover it.
-        with patch.multiple(rendering, _html=lambda _: "<p>A report"):
+        with patch.multiple(
+            rendering, _html=lambda *_: "<p>A report", draw_charts=lambda _: {"growth": ""}
+        ):
             report = render(assessment, project.reports / str(series.as_of))
         store_report(project.database, report.edition, report.figures, report.decision)
         write_index(project, report)

@@ -155,9 +155,4 @@ def _weights(worth: Array, memory: float) -> Array:
 
 @cache
 def student_quantiles(count: int) -> Array:
-    """Interpolated from a table, since the exact inverse is slow."""
-    scores = np.linspace(-4, 4, 81)
-    wanted = special.ndtri((np.arange(count) + 0.5) / count)
-    return np.asarray(
-        np.interp(wanted, scores, special.stdtrit(LINING_UP.freedom, special.ndtr(scores)))
-    )
+    return np.asarray(special.stdtrit(LINING_UP.freedom, (np.arange(count) + 0.5) / count))

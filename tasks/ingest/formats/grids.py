@@ -41,5 +41,5 @@ def grids_of(file: BinaryIO, most_rows: int | None = None) -> list[Grid]:
         raise InputError("is JSON with no records in it.")
     sheet = text_sheet(source, {})
     header = sheet.header
-    below = islice(sheet.lines(), most_rows)
+    below = islice(sheet.lines, most_rows)
     return [Grid([*header.above, (header.number, [*header.names]), *below], sheet.place)]

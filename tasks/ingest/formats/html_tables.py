@@ -37,12 +37,12 @@ def read_html(text: str, chosen: Mapping[Role, str]) -> Sheet:
         raise InputError("is HTML that ends in the middle of its table. Export it again.")
     # A page may group its issues in several tables, each under the header again.
     pages = [each for each in sheets if each.header.kind == best.header.kind == "defects"] or [best]
-    repeated = ([(0, list(each.header.names)), *each.lines()] for each in pages[1:])
-    lines = (line for line in chain(pages[0].lines(), *repeated) if len(line[1]) > 1)
+    repeated = ([(0, list(each.header.names)), *each.lines] for each in pages[1:])
+    lines = (line for line in chain(pages[0].lines, *repeated) if len(line[1]) > 1)
     total = _STATED_TOTAL.search(" ".join(page.itertext())[:2000])
     return replace(
         pages[0],
-        parts=enumerate((cells for _, cells in lines), 1),
+        lines=enumerate((cells for _, cells in lines), 1),
         place="record",
         total=int(total[1].replace(",", "")) if total else None,
     )

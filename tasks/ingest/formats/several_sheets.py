@@ -51,7 +51,7 @@ class _Part:
 
 def choose_sheet(sheets: Mapping[str, Sheet], chosen: Mapping[Role, str]) -> Sheet:
     parts = [
-        _Part(name, sheet, [line for line in sheet.lines() if any(map(str.strip, line[1]))])
+        _Part(name, sheet, [line for line in sheet.lines if any(map(str.strip, line[1]))])
         for name, sheet in sheets.items()
     ]
     parts = [part for part in parts if part.lines] or parts
@@ -91,7 +91,7 @@ def _ambiguous(names: list[str]) -> InputError:
 
 
 def _alone(part: _Part, rest: list[_Part]) -> Sheet:
-    return replace(part.sheet, parts=iter(part.lines), notes=_unread(rest))
+    return replace(part.sheet, lines=iter(part.lines), notes=_unread(rest))
 
 
 def _unread(rest: list[_Part]) -> tuple[str, ...]:

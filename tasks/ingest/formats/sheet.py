@@ -1,7 +1,6 @@
 """What every format is turned into."""
 
 import re
-from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
@@ -15,43 +14,22 @@ DECIMAL_COMMA = re.compile(r"\d+,\d+")
 _SPREADSHEET_NUMBER = re.compile(r"(\d+\.\d+?)0{5,}")
 
 Line = tuple[int, list[str]]  # where a row starts, and its cells
-Groups = Sequence[Sequence[int]]  # for each field, the columns that hold its values
 
 
 class Continued(str):
     """The text of a cell that is merged with the one above it."""
 
 
-class Batch(ABC):
-    """Many rows, which are quicker to read by column."""
-
-    numbers: list[int]  # where each row starts
-
-    @abstractmethod
-    def fields(self, groups: Groups, width: int, start: int) -> list[list[str]]:
-        """For each group of columns, its joined cells in each row from `start` on.
-
-        A row that needs a closer look, such as one of another width, has all its cells empty.
-        """
-
-    @abstractmethod
-    def lines(self, start: int, stop: int) -> Iterator[Line]: ...
-
-
 @dataclass(frozen=True)
 class Sheet:
     format: str
     header: Header
-    parts: Iterator[Line | Batch]  # the rows below the header
+    lines: Iterator[Line]  # the rows below the header
     place: str = "line"  # what a line's number counts
     total: int | None = None  # the records that the tracker says there are
     more_pages: bool = False
     notes: tuple[str, ...] = ()  # warnings, each the rest of a sentence about the file
     versions: Sequence[Mapping[str, object]] = ()  # as the tracker describes them
-
-    def lines(self) -> Iterator[Line]:
-        for part in self.parts:
-            yield from part.lines(0, len(part.numbers)) if isinstance(part, Batch) else [part]
 
 
 def split_at_header(

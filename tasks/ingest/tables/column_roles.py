@@ -104,17 +104,17 @@ class _Column:
 
 def with_roles_by_values(sheet: Sheet, settings: Input) -> Sheet:
     """Return a list of defects as it is, and a table of numbers with its columns' roles settled."""
-    header, lines = sheet.header, sheet.lines()
+    header, lines = sheet.header, sheet.lines
     top = list(islice(lines, _SAMPLE_ROWS))
-    sheet = replace(sheet, parts=chain(top, lines))
+    sheet = replace(sheet, lines=chain(top, lines))
     is_tracker = len(header.positions.keys() & {"id", *STATE_ROLES}) > 1
     if is_tracker or len(header.names) > _WIDEST or not _may_be_table(sheet, [r for _, r in top]):
         return sheet
-    rows = list(sheet.lines())
+    rows = list(sheet.lines)
     ordered = _oldest_first(sheet, rows, settings)
     table = _Table(sheet, settings, list(_numeric_columns(sheet, [cells for _, cells in ordered])))
     settled = table.settled()
-    return replace(settled, parts=iter(rows if settled is sheet else ordered))
+    return replace(settled, lines=iter(rows if settled is sheet else ordered))
 
 
 def _oldest_first(sheet: Sheet, lines: list[Line], settings: Input) -> list[Line]:

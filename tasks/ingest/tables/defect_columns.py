@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby, repeat
+from itertools import repeat
 from operator import itemgetter
 from sys import intern
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest.formats.sheet import SEVERAL, Batch, Continued, Sheet
+from srgm_report.tasks.ingest.formats.sheet import SEVERAL, Continued, Sheet
 from srgm_report.tasks.ingest.tables.row_checks import check_width, damaged, is_filler
 from srgm_report.tasks.ingest.vocabulary.headers import DEFECT_ROLES, Header, read_header
 from srgm_report.tasks.ingest.vocabulary.meanings import is_open
@@ -33,11 +33,8 @@ class Columns:
 
 def read_columns(sheet: Sheet, chosen: Mapping[Role, str]) -> Columns:
     picker = _Picker(sheet, chosen)
-    for part in sheet.parts:
-        if isinstance(part, Batch):
-            picker.take_batch(part)
-        else:
-            picker.take_line(*part)
+    for number, cells in sheet.lines:
+        picker.take_line(number, cells)
     return picker.finish()
 
 
@@ -55,30 +52,6 @@ class _Picker:
         self._created_at = header.positions["created"][0]
         self._naming_at = header.positions["id"][0] if "id" in header.positions else header.title_at
         self._groups = {r: at if r in _SEVERAL else at[:1] for r, at in header.positions.items()}
-
-    def take_batch(self, batch: Batch) -> None:
-        start = 0
-        while start < len(batch.numbers):
-            start = self._take_page(batch, start)
-
-    def _take_page(self, batch: Batch, first: int) -> int:
-        """Take rows up to a change of header, and say where that leaves off."""
-        header, numbers = self._header, batch.numbers[first:]
-        columns = batch.fields(list(self._groups.values()), len(header.names), first)
-        fields = dict(zip(self._groups, columns, strict=True))
-        row = 0
-        for usual, length in _runs_of_dates(fields["created"]):
-            end = row + length
-            if usual:
-                self._flush()
-                self._extend(numbers[row:end], {role: fields[role][row:end] for role in fields})
-            else:
-                for line in batch.lines(first + row, first + end):
-                    self.take_line(*line)
-            row = end
-            if self._header is not header:
-                break
-        return first + row
 
     def take_line(self, number: int, cells: list[str]) -> None:
         header, self._last_line = self._header, number
@@ -169,14 +142,6 @@ class _Picker:
             if len(given) < len(empty):
                 texts[role] = given + empty[len(given) :] if given else empty
         return self._columns
-
-
-def _runs_of_dates(texts: Sequence[str]) -> list[tuple[bool, int]]:
-    """For each run of texts that are all like a date, or all unlike one: which, and its length."""
-    # Nearly always there is one run, which the texts' few distinct beginnings can show.
-    if all(map(_LIKE_A_DATE, set(map(itemgetter(slice(10)), texts)))):
-        return [(True, len(texts))]
-    return [(usual, len(list(run))) for usual, run in groupby(map(_LIKE_A_DATE, texts), key=bool)]
 
 
 def _field(rows: Iterable[Sequence[str]], group: Sequence[int]) -> Iterable[str]:

@@ -140,7 +140,7 @@ def data_rows(sheet: Sheet) -> Cells:
     clocks = [header.positions[role][0] for role in CLOCKS if role in header.positions]
     has_digit = re.compile(r"\d").search
     lines: list[Line] = []
-    for number, row in sheet.lines():
+    for number, row in sheet.lines:
         units = not lines and not has_digit("".join(row))
         period = "".join(row[at] for at in clocks if at < len(row))
         # A period of "Total" settles it, whatever notes stand beside it.

@@ -88,7 +88,7 @@ def _titles(
     if title is None:
         return {}
     titles = {}
-    for number, cells in sheet.lines():
+    for number, cells in sheet.lines:
         if names[title] and names[title] in cells:  # a merged page's header
             names, title = cells, cells.index(names[title])
         elif number in wanted:

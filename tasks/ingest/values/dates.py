@@ -24,7 +24,6 @@ _ISO_TIME = re.compile(
     r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?)(?:(?<=:\d\d:\d\d)\.\d+)?(Z|[+-]\d\d:?\d\d|)",
     re.ASCII,
 )
-_AS_ISO_SHAPE = str.maketrans("0123456789T", "0000000000 ")
 _OTHER_TIME = re.compile(
     r"(\d\W+\w+\W+\d+[.,]?\s+\d\d?)(?:\.|\s?h\s?)(\d\d)(?:\.\d\d|\smin\s\d\d\ss)?\s*$"
 )
@@ -80,20 +79,7 @@ def _iso_times(texts: Sequence[str], assumed: tzinfo | None, zone: tzinfo) -> li
             return _local(moment, zone)
         return _local(datetime.combine(moment, moment.time(), assumed), zone) if assumed else moment
 
-    convert = datetime.fromisoformat if not assumed and _are_plain_iso(texts) else read
-    return [convert(text) if text else None for text in texts]
-
-
-def _are_plain_iso(texts: Sequence[str]) -> bool:
-    """Whether all are empty or like 2026-03-23 19:31, with seconds or without, in this century."""
-    lines, filled = "\n".join(["", *texts, ""]), len(texts) - texts.count("")
-    if lines.count("\n20") != filled or lines.count("\n") != len(texts) + 1:
-        return False
-    shapes = lines.translate(_AS_ISO_SHAPE)
-    return any(
-        shapes.count(f"{shape}\n") == filled and len(lines) == len(shape) * filled + len(texts) + 1
-        for shape in ("0000-00-00 00:00", "0000-00-00 00:00:00")
-    )
+    return [read(text) if text else None for text in texts]
 
 
 def _local(moment: datetime, zone: tzinfo) -> datetime:

@@ -1,31 +1,46 @@
 """The report's charts."""
 
+from collections.abc import Callable
+from functools import partial
+
+from matplotlib.axes import Axes
+
 from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.report.charts import backlog, control, fits, forecast, results, shipping
-from srgm_report.tasks.report.charts.canvas import chart_style
+from srgm_report.tasks.report.charts.canvas import Canvas, chart_style
+from srgm_report.tasks.report.templating import data_uri
+
+Chart = Callable[[Axes | None], Canvas]  # draws on those axes, or else on a figure of its own
 
 
-def draw_charts(assessment: Assessment, page_one_height: float) -> dict[str, bytes]:
-    """SVG by name. A chart that has nothing to show is left out."""
-    headline, engineering = assessment.headline, assessment.engineering
-    answer = headline.answer
+def charts_of(assessment: Assessment) -> dict[str, Chart]:
+    """Return the charts by name. One that has nothing to show is left out."""
+    headline, engineering, series = assessment.headline, assessment.engineering, assessment.series
+    charts: dict[str, Chart] = {"growth": partial(forecast.growth, assessment)}
+    if headline.steady:
+        charts["control"] = partial(control.control_chart, assessment, headline.steady)
+    else:
+        charts["arrivals"] = partial(forecast.arrivals, assessment)
+    if assessment.shipping and assessment.earlier.is_lined_up:
+        charts["shipping"] = partial(shipping.lined_up, assessment, assessment.shipping)
+    if (answer := headline.answer) and headline.recommends and not series.shipped:
+        charts["chance"] = partial(forecast.chance, assessment, answer)
+        if answer.cost is not None:
+            charts["cost"] = partial(forecast.costs, assessment, answer)
+    if (tests := series.tests_by_week) and any(tests.run):
+        charts["tests"] = partial(results.tests_by_week, assessment, tests)
+    if assessment.backlog:
+        charts["backlog"] = partial(backlog.found_closed_open, assessment, assessment.backlog)
+    if engineering.leaders and engineering.ks_plot and not series.is_continuous:
+        charts["fits"] = partial(fits.curves, assessment)
+        charts["ks"] = partial(fits.ks, engineering.ks_plot)
+    return charts
+
+
+def draw_charts(assessment: Assessment, only: str | None = None) -> dict[str, str]:
+    """Return the charts as data URIs. Page one's goes by the name "growth"."""
+    charts = charts_of(assessment)
+    for name in charts.keys() & {"control", "shipping"}:
+        charts["growth"] = charts.pop(name)
     with chart_style():
-        charts = {} if headline.steady else {"arrivals": forecast.arrivals(assessment)}
-        if assessment.shipping and assessment.earlier.is_lined_up:
-            charts["growth"] = shipping.lined_up(assessment, assessment.shipping, page_one_height)
-        elif headline.steady:
-            charts["growth"] = control.control_chart(assessment, headline.steady, page_one_height)
-        else:
-            charts["growth"] = forecast.growth(assessment, page_one_height)
-        if answer and headline.recommends and not assessment.series.shipped:
-            charts["chance"] = forecast.chance(assessment, answer)
-            if answer.cost is not None:
-                charts["cost"] = forecast.costs(assessment, answer)
-        if (tests := assessment.series.tests_by_week) and any(tests.run):
-            charts["tests"] = results.tests_by_week(assessment, tests)
-        if assessment.backlog:
-            charts["backlog"] = backlog.found_closed_open(assessment, assessment.backlog)
-        if engineering.leaders and engineering.ks_plot and not assessment.series.is_continuous:
-            charts["curves"] = fits.curves(assessment)
-            charts["ks"] = fits.ks(engineering.ks_plot)
-        return {name: canvas.svg() for name, canvas in charts.items()}
+        return {name: data_uri(charts[name](None).svg()) for name in ([only] if only else charts)}

@@ -1,13 +1,21 @@
 """The chart of defects found, closed and open."""
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from srgm_report.tasks.assess import Assessment, OpenDefects
-from srgm_report.tasks.report.charts.canvas import BLUE, GREY, INK, WIDE_BAND, Canvas, positions
+from srgm_report.tasks.report.charts.canvas import (
+    BLUE,
+    GREY,
+    INK,
+    WIDE_BAND,
+    Canvas,
+    positions,
+)
 
 
-def found_closed_open(assessment: Assessment, backlog: OpenDefects) -> Canvas:
-    canvas, unit = Canvas(2.0, "Defects"), assessment.series.unit
+def found_closed_open(assessment: Assessment, backlog: OpenDefects, on: Axes | None) -> Canvas:
+    canvas, unit = Canvas(on, 2.0, "Defects"), assessment.series.unit
     ahead = assessment.headline.ahead[: len(backlog.found_ahead)]
     found = np.array(backlog.past_found)
     low, _, median, _, high = backlog.open_bands

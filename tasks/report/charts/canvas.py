@@ -4,11 +4,12 @@ import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 import matplotlib as mpl
 import numpy as np
 from lxml import etree
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -30,6 +31,7 @@ DATE_LINES = {
 }
 
 WIDTH = 7.0  # inches, as on the page, so that type keeps its size
+PAGE_ONE_HEIGHT = 2.9  # inches. The style sheet shrinks the chart if the text needs the room.
 _PANEL_GAP = 0.16  # of the width, for the second plot's axis
 _LONGEST_NAME, _NAME_HEIGHT = 6, 0.09  # letters, and inches
 _MOST_NAMES = 8
@@ -75,15 +77,17 @@ def chart_style() -> Iterator[None]:
 
 
 class Canvas:
+    """Draws `on` the caller's axes, or else on a figure of the size that the report needs."""
+
     def __init__(
         self,
+        on: Axes | None,
         height: float,
         label: str,
         width: float = WIDTH,
         legend_rows: int = 1,
         left: float = 0.72,
     ) -> None:
-        self.figure = Figure(figsize=(width, height))
         bottom, top = 0.33 + 0.17 * legend_rows, 0.12
         box = (
             left / width,
@@ -91,23 +95,17 @@ class Canvas:
             1 - (left + 0.35) / width,
             1 - (bottom + top) / height,
         )
-        self.axes = self._add_axes(box, label)
-        self._legend_rows = legend_rows
-
-    def _add_axes(self, box: tuple[float, float, float, float], label: str) -> Axes:
-        axes = self.figure.add_axes(box)
-        axes.set_ylabel(label, labelpad=10)
-        axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _compact(value)))
-        return axes
+        self.axes = _labelled(on or Figure(figsize=(width, height)).add_axes(box), label)
+        self.figure = cast(Figure, self.axes.figure)
+        self._panels, self._legend_rows = [self.axes], legend_rows
 
     def add_panel(self, share: float, label: str) -> None:
         """Give this share of the width to a second plot on the right, and draw on that."""
         left, bottom, width, height = self.axes.get_position().bounds
         self.axes.set_position((left, bottom, width * (1 - share - _PANEL_GAP), height))
-        self.axes = self._add_axes(
-            (left + width * (1 - share), bottom, width * share, height), label
-        )
+        box = (left + width * (1 - share), bottom, width * share, height)
+        self.axes = _labelled(self.figure.add_axes(box), label)
+        self._panels.append(self.axes)
 
     def week_axis(self, title: str) -> None:
         """Weeks from a day, without a sign."""
@@ -180,13 +178,15 @@ class Canvas:
                 moment.position, color=color, ls=style, lw=1.1, zorder=2, label=f"{name}: {day}"
             )
 
-    def svg(self) -> bytes:
-        named = {
+    def legend_entries(self) -> dict[str, Artist]:
+        return {
             label: handle
-            for axes in self.figure.axes
+            for axes in self._panels
             for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
         }
-        if named:
+
+    def svg(self) -> bytes:
+        if named := self.legend_entries():
             # The title of a week axis takes the room of one row.
             rows = self._legend_rows - bool(self.axes.get_xlabel())
             self.figure.legend(
@@ -203,6 +203,13 @@ class Canvas:
         return _without_idle_groups(output.getvalue()).replace(
             b"</style>", _ON_A_PHONE * wide + b"</style>", 1
         )
+
+
+def _labelled(axes: Axes, label: str) -> Axes:
+    axes.set_ylabel(label, labelpad=10)
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _compact(value)))
+    return axes
 
 
 def _without_idle_groups(svg: bytes) -> bytes:

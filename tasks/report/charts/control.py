@@ -1,6 +1,7 @@
 """The control chart: each week's defects against the range that the baseline allows."""
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from srgm_report.tasks.assess import Assessment, Steady
 from srgm_report.tasks.report.charts.canvas import (
@@ -8,15 +9,16 @@ from srgm_report.tasks.report.charts.canvas import (
     GREY,
     INK,
     ORANGE,
+    PAGE_ONE_HEIGHT,
     WIDE_BAND,
     Canvas,
     positions,
 )
 
 
-def control_chart(assessment: Assessment, steady: Steady, height: float) -> Canvas:
+def control_chart(assessment: Assessment, steady: Steady, on: Axes | None) -> Canvas:
     chart, unit = steady.chart, assessment.series.unit
-    canvas = Canvas(height, f"New defects a {unit}", legend_rows=2)
+    canvas = Canvas(on, PAGE_ONE_HEIGHT, f"New defects a {unit}", legend_rows=2)
     axes, edges = canvas.axes, np.array(positions(assessment.past))
     middles = (edges[chart.weeks] + edges[chart.weeks + 1]) / 2
     steps = np.append(edges[chart.weeks], edges[chart.weeks[-1] + 1])

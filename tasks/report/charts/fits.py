@@ -1,6 +1,7 @@
 """The charts of single models' fits."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from srgm_report.tasks.assess import Assessment, KsPlot
@@ -20,8 +21,8 @@ from srgm_report.tasks.report.charts.forecast import shown_ahead, totals_so_far
 _LINE_STYLES = ((BLUE, "-"), (ORANGE, "--"), (INK, "-."), (GREY, ":"))
 
 
-def curves(assessment: Assessment) -> Canvas:
-    canvas = Canvas(2.5, "Defects found", width=0.6 * WIDTH, legend_rows=3)
+def curves(assessment: Assessment, on: Axes | None) -> Canvas:
+    canvas = Canvas(on, 2.5, "Defects found", width=0.6 * WIDTH, legend_rows=3)
     moments = assessment.past + assessment.headline.ahead[shown_ahead(assessment)][1:]
     totals = totals_so_far(assessment)
     every = slice(None, None, -(-len(totals) // 60))
@@ -48,8 +49,8 @@ def curves(assessment: Assessment) -> Canvas:
     return canvas
 
 
-def ks(plot: KsPlot) -> Canvas:
-    canvas = Canvas(2.5, "Observed share", width=0.4 * WIDTH, legend_rows=3)
+def ks(plot: KsPlot, on: Axes | None) -> Canvas:
+    canvas = Canvas(on, 2.5, "Observed share", width=0.4 * WIDTH, legend_rows=3)
     line, axes = np.array([0.0, 1.0]), canvas.axes
     axes.fill_between(
         line,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from srgm_report.tasks.assess import Answer, Assessment, Moment
@@ -11,6 +12,7 @@ from srgm_report.tasks.report.charts.canvas import (
     BLUE,
     INK,
     ORANGE,
+    PAGE_ONE_HEIGHT,
     WIDTH,
     Canvas,
     positions,
@@ -47,9 +49,9 @@ def totals_so_far(assessment: Assessment) -> list[int]:
     return list(accumulate((period.defects for period in assessment.series.periods), initial=0))
 
 
-def growth(assessment: Assessment, height: float) -> Canvas:
+def growth(assessment: Assessment, on: Axes | None) -> Canvas:
     headline, unit = assessment.headline, assessment.series.unit
-    canvas = Canvas(height, "Defects found", legend_rows=2)
+    canvas = Canvas(on, PAGE_ONE_HEIGHT, "Defects found", legend_rows=2)
     shown, totals = shown_ahead(assessment), totals_so_far(assessment)
     ahead, bands = headline.ahead[shown], headline.total_bands[:, shown]
     axes, origin = canvas.axes, assessment.past[0].position
@@ -70,9 +72,9 @@ def growth(assessment: Assessment, height: float) -> Canvas:
     return canvas
 
 
-def arrivals(assessment: Assessment) -> Canvas:
+def arrivals(assessment: Assessment, on: Axes | None) -> Canvas:
     headline, unit = assessment.headline, assessment.series.unit
-    canvas = Canvas(_HEIGHT, f"New defects a {unit}")
+    canvas = Canvas(on, _HEIGHT, f"New defects a {unit}")
     past = assessment.past[-_MOST_PAST_WEEKS - 1 :]
     rates = [p.defects / max(p.length, 1) for p in assessment.series.periods[-_MOST_PAST_WEEKS:]]
     edges = np.array(positions(past))
@@ -93,10 +95,10 @@ def arrivals(assessment: Assessment) -> Canvas:
     return canvas
 
 
-def chance(assessment: Assessment, answer: Answer) -> Canvas:
+def chance(assessment: Assessment, answer: Answer, on: Axes | None) -> Canvas:
     headline = assessment.headline
     shown = slice(int(stop.ahead) + 6 if (stop := answer.dates.assured) else None)
-    canvas = Canvas(_HEIGHT + 0.3, "Chance", _width(answer), legend_rows=2)
+    canvas = Canvas(on, _HEIGHT + 0.3, "Chance", _width(answer), legend_rows=2)
     ahead = headline.ahead[shown]
     canvas.axes.plot(
         positions(ahead),
@@ -114,14 +116,14 @@ def chance(assessment: Assessment, answer: Answer) -> Canvas:
     return canvas
 
 
-def costs(assessment: Assessment, answer: Answer) -> Canvas:
+def costs(assessment: Assessment, answer: Answer, on: Axes | None) -> Canvas:
     assert answer.cost is not None
     assert answer.cheapest
     headline = assessment.headline
     shown = slice(
         max(13, *(int(m.ahead) + 5 for m in (answer.cheapest, headline.recommended) if m))
     )
-    canvas = Canvas(_HEIGHT + 0.3, "Expected cost", _width(answer), legend_rows=2)
+    canvas = Canvas(on, _HEIGHT + 0.3, "Expected cost", _width(answer), legend_rows=2)
     ahead, cost = headline.ahead[shown], answer.cost[shown]
     canvas.axes.plot(
         positions(ahead), cost, color=BLUE, linewidth=2, label="Still to pay", zorder=3

@@ -1,19 +1,20 @@
 """The releases lined up at shipping: what testing found before that day, and users after it."""
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from srgm_models.data import Array
 from srgm_report.tasks.assess import Assessment, ShippedRelease, Shipping
-from srgm_report.tasks.report.charts.canvas import GREY, INK, Canvas, positions
+from srgm_report.tasks.report.charts.canvas import GREY, INK, PAGE_ONE_HEIGHT, Canvas, positions
 from srgm_report.tasks.report.charts.forecast import totals_so_far
 
 _FIELD_SHARE = 0.4  # of the chart's width
 _LEAST_WEEKS = 1
 
 
-def lined_up(assessment: Assessment, shipping: Shipping, height: float) -> Canvas:
+def lined_up(assessment: Assessment, shipping: Shipping, on: Axes | None) -> Canvas:
     headline = assessment.headline
-    canvas = Canvas(height, "Found in testing", legend_rows=2)
+    canvas = Canvas(on, PAGE_ONE_HEIGHT, "Found in testing", legend_rows=2)
     ships, past = _position_of_shipping(assessment), np.array(positions(assessment.past))
     before = np.append(past[past < ships], min(ships, past[-1]))
     totals = np.interp(before, past, totals_so_far(assessment))

@@ -70,7 +70,7 @@ def _ranges(
 
 
 def _canvas(reports: Sequence[StoredReport], label: str) -> Canvas:
-    canvas = Canvas(_HEIGHT, label, _WIDTH, left=0.9)
+    canvas = Canvas(None, _HEIGHT, label, _WIDTH, left=0.9)
     first, last = (
         Moment(0, _weeks(each.when), each.when.day) for each in (reports[0], reports[-1])
     )

@@ -10,7 +10,7 @@ from aiosmtpd.smtp import AuthResult
 from srgm_report.tasks.assess.assessment import assess
 from srgm_report.tasks.assess.inputs.preparing import prepare
 from srgm_report.tasks.assess.models.fits import check_fits, fit_models
-from srgm_report.tasks.deliver import UNDELIVERED, send_once, send_waiting_notices
+from srgm_report.tasks.deliver import UNDELIVERED, send_waiting_notices
 from srgm_report.tasks.deliver.board import mail_board
 from srgm_report.tasks.deliver.notices import report_failure, report_on_exports
 from srgm_report.tasks.errors import InputError, SrgmError
@@ -23,11 +23,6 @@ from support.exports import FALLING, as_csv, fresh_export, make_project, read, r
 from support.servers.mail import BOARD, OWNER
 from support.servers.oauth import OAuthMailServer, TokenEndpoint
 from support.servers.web import serving
-
-
-@pytest.fixture(autouse=True)
-def no_waiting(monkeypatch):
-    monkeypatch.setattr(send_once, "BACK_OFF", (0, 0, 0))
 
 
 @pytest.fixture(scope="module")
@@ -89,7 +84,8 @@ def test_send_on_chooses_the_runs_that_mail(tmp_path, mail, report, send_on, oth
 
 
 def test_a_temporary_refusal_is_retried_for_that_recipient_alone(tmp_path, mail, report):
-    mail.replies[BOARD[1]] = ["451 later"] * 2
+    mail.replies[BOARD[1]] = ["451 later"]
+    assert send(tmp_path, mail.settings(), report).may_pass
     assert not send(tmp_path, mail.settings(), report).problem
     assert [recipients for recipients, _ in mail.received] == [[BOARD[0]], [BOARD[1]]]
 

@@ -118,7 +118,6 @@ def test_a_plan_that_was_set_for_the_next_release_before_shipping_is_kept_for_it
 
 
 def test_a_full_mailbox_does_not_make_the_closing_report_repeat(tmp_path, mail, monkeypatch):
-    monkeypatch.setattr("srgm_report.tasks.deliver.send_once.BACK_OFF", ())
     mail.replies = {BOARD[1]: ["452 Mailbox full"] * 9}
     project = project_with(tmp_path, mail.settings(), **{"1.4": PLAN})
     for weeks in (11, 12):

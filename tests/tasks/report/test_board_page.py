@@ -112,7 +112,9 @@ def test_what_to_do_names_the_blockers_and_then_the_component(tmp_path):
     steps = summarise(assess_quickly(read(tmp_path, as_csv(records)))).to_do
     # Every fortieth row is both open and a blocker, and the last four weeks have 15 rows.
     assert steps[0] == "Fix or waive 4 blockers: APP-40, APP-80, APP-120 and 1 more."
-    assert steps[1:] == ("Keep testing, most of all in checkout, which had 15 defects in 4 weeks.",)
+    assert steps[1:] == (
+        "Keep testing, most of all in checkout, which had 15 defects in the last four weeks.",
+    )
 
 
 def test_open_defects_without_a_version_count_alike_on_every_page(tmp_path):

@@ -9,7 +9,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from srgm_report.tasks.assess.replays import hindsight
 from srgm_report.tasks.assess.replays.track_record import TrackRecord
 from srgm_report.tasks.report.wording import formatting
 from srgm_report.tasks.report.wording.summary import summarise
@@ -25,7 +24,9 @@ confidences = st.integers(50, 99).map(lambda percent: percent / 100)
 
 def assessed(folder, counts, as_of, **sections):
     series = read(folder, as_csv(rows(counts)), as_of=as_of, **sections)
-    with patch.object(hindsight, "make_track_record", return_value=TrackRecord((), None)):
+    with patch(
+        "srgm_report.tasks.assess.assessment.make_track_record", return_value=TrackRecord((), None)
+    ):
         return assess_quickly(series)
 
 

@@ -8,11 +8,11 @@ import pytest
 from pypdf import PdfReader
 
 from srgm_models import model
-from srgm_report.cli.reporting import make_report
-from srgm_report.cli.selection import Selection
+from srgm_report import Analysis
 from srgm_report.tasks.assess import Moment, assess, prepare
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history import Memory, StoredReport
+from srgm_report.tasks.project import Selection
 from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.report.wording.formatting import roughly
 from srgm_report.tasks.report.wording.summary import summarise
@@ -37,8 +37,8 @@ def assessed(path, weeks=None, reports=(), **flags):
 
 
 def test_before_the_peak_page_one_says_what_is_known(tmp_path):
-    make_report(
-        Selection([write(tmp_path / "a.csv", EXPORT)], after(128), None, "latest"), tmp_path
+    Analysis.of(Selection([write(tmp_path / "a.csv", EXPORT)], after(128), None, "latest")).save(
+        tmp_path
     )
     figures = json.loads((tmp_path / "report.json").read_text())
     pages = [" ".join(p.extract_text().split()) for p in PdfReader(tmp_path / "report.pdf").pages]

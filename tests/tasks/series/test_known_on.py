@@ -6,10 +6,10 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from srgm_report.cli.selection import Selection
 from srgm_report.tasks.assess import replay
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.intake import stored_series, take_in
+from srgm_report.tasks.project import Selection
 from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.series import known_on
 from srgm_report.tasks.series.records.rolling_back import roll_back

@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.settings import cron
 from srgm_report.tasks.settings.project import create_project, load_project, load_settings
 from support.exports import make_project
 from support.processes import command
@@ -23,6 +22,7 @@ from support.processes import command
         ("[costs]\nfix_in_test=1\nfix_in_field=2\ntest_week=3\nlate_rate=1", "needs plan.release"),
         ('timezone = "Mars/Olympus"', "not a time zone"),
         ('[schedule]\ncron = "Mondays"', "not a cron schedule"),
+        ('[schedule]\ncron = "0 7 15W * *"', "that Prefect accepts"),
         ('[schedule]\ncron = "0 7 * * 5L"', "that Prefect accepts"),
         ('[models]\npin = "wiebull"', 'Did you mean "weibull"?'),
         ('[email]\nto = ["a@example.com\\nBcc: b@example.com"]', "not a mail address"),
@@ -78,15 +78,6 @@ schedule = CronSchedule(cron="{schedule}", timezone="Asia/Tokyo")
 print(asyncio.run(schedule.get_dates(1, start))[0].timestamp())"""
     theirs = command(sys.executable, "-c", script, PREFECT_HOME=tmp_path).stdout
     assert project.next_run(datetime(2026, 1, 9, tzinfo=UTC)).timestamp() == float(theirs)
-
-
-def test_schedules_are_read_without_prefects_own_parser(tmp_path, monkeypatch):
-    monkeypatch.setattr(cron, "_PREFECTS_COPY", "prefect/_vendor/removed.py")
-    monkeypatch.setattr(cron, "_croniter", cron._croniter.__wrapped__)
-    friday = datetime(2026, 1, 9, tzinfo=UTC)
-    assert make_project(tmp_path).next_run(friday) == datetime(2026, 1, 12, 7, tzinfo=UTC)
-    with pytest.raises(InputError, match="not a cron schedule"):
-        make_project(tmp_path, '[schedule]\ncron = "0 7 * * Mondays"')
 
 
 @pytest.mark.parametrize("key", ["url", "board_variable"])

@@ -6,11 +6,11 @@ import pytest
 from pypdf import PdfReader
 from scipy import special
 
-from srgm_report.cli.reporting import make_report
-from srgm_report.cli.selection import Selection
+from srgm_report import Analysis
 from srgm_report.tasks.assess.models.activities import weigh_activities
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.intake import stored_series, take_in
+from srgm_report.tasks.project import Selection
 from srgm_report.tasks.settings import Settings
 from support.exports import MONDAY, as_csv, make_project, read, rows, write
 
@@ -99,10 +99,9 @@ def test_the_section_advises_within_the_limits(tmp_path):
         "allocation.budget=60",
         "models.extra=phase-type",
     ]
-    make_report(
-        Selection([write(tmp_path / "a.csv", as_csv(TABLE, HEADER))], assignments=settings),
-        tmp_path,
-    )
+    Analysis.of(
+        Selection([write(tmp_path / "a.csv", as_csv(TABLE, HEADER))], assignments=settings)
+    ).save(tmp_path)
     figures = json.loads((tmp_path / "report.json").read_text())
     assert figures["activities"]["next_period"]["amounts"] == pytest.approx(
         {"Manual": 15, "Fuzzing": 30}

@@ -1,9 +1,8 @@
 """The files or the project, and the settings, that report, check and backtest work from."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -11,7 +10,7 @@ from zoneinfo import ZoneInfo
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history import Memory
 from srgm_report.tasks.intake import load_earlier
-from srgm_report.tasks.project import WhatIf, what_if
+from srgm_report.tasks.project.what_ifs import WhatIf, what_if
 from srgm_report.tasks.results import Log, is_results, log_of, read_paths
 from srgm_report.tasks.series import Series, read_series, with_titles
 from srgm_report.tasks.settings import (
@@ -39,7 +38,7 @@ class Selected:
 @dataclass(frozen=True)
 class Selection:
     files: Sequence[Path]
-    as_of: datetime | None = None
+    as_of: date | None = None
     config: Path | None = None
     release: str | None = None
     earlier: Sequence[Path] | None = None
@@ -48,6 +47,11 @@ class Selection:
     name: str | None = None
     whole: bool = False
     tests: Sequence[Path] | None = None
+    changes: Mapping[str, object] = field(default_factory=dict)  # to the settings, by dotted key
+
+    @property
+    def day(self) -> date | None:
+        return self.as_of.date() if isinstance(self.as_of, datetime) else self.as_of
 
     @cached_property
     def exports(self) -> list[Path]:
@@ -86,29 +90,22 @@ class Selection:
             else self.shipped and self.shipped.absolute(),
             "release.earlier": [path.absolute() for path in self.earlier or ()] or None,
         }
-        assigned = dict(map(parse_override, self.assignments or ()))
+        assigned = {**self.changes, **dict(map(parse_override, self.assignments or ()))}
         return assigned | {key: value for key, value in flags.items() if value is not None}
 
     def read(self) -> Selected:
-        as_of, folder = self.as_of and self.as_of.date(), self.project_folder
         settings = self.settings()
         if not self.exports:
             raise InputError("there is no export of defects. Give one, and any results as --tests.")
-        try:
-            if folder:
-                found = what_if(
-                    Project(folder.resolve(), settings),
-                    as_of,
-                    release_named="release.version" in self.overrides,
-                    accepted=self.whole,
-                    tests=self.result_paths,
-                )
-                return Selected(found.series, settings, found)
-            series = read_series(
-                self.exports, settings, as_of, load_earlier(settings), self.results(settings)
+        if folder := self.project_folder:
+            found = what_if(
+                Project(folder.resolve(), settings),
+                self.day,
+                release_named="release.version" in self.overrides,
+                accepted=self.whole,
+                tests=self.result_paths,
             )
-            return Selected(with_titles(series, self.exports, {}), settings)
-        except InputError as error:
-            if re.search(r"[Ss]et input\.", str(error)) and "--set" not in str(error):
-                raise InputError(f"{error} Any setting can be given as --set KEY=VALUE.") from error
-            raise
+            return Selected(found.series, settings, found)
+        earlier, results = load_earlier(settings), self.results(settings)
+        series = read_series(self.exports, settings, self.day, earlier, results)
+        return Selected(with_titles(series, self.exports, {}), settings)

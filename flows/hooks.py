@@ -1,0 +1,76 @@
+"""What Prefect calls when a run has failed or crashed: tell the owner, and schedule another."""
+
+from contextlib import ExitStack, suppress
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from prefect import get_client
+from prefect.client.schemas.objects import FlowRun, State
+from prefect.states import Scheduled
+
+from srgm_report.flows.queued_runs import runs_of
+from srgm_report.flows.supervision import BadFilesError, UnmailedError, close_killed_runs
+from srgm_report.tasks.deliver import UNDELIVERED, report_failure
+from srgm_report.tasks.errors import InputError, SrgmError
+from srgm_report.tasks.history import waiting_notices
+from srgm_report.tasks.settings import exclusive, if_idle, load_mail_settings
+
+_FIRST_WAIT, _LONGEST_WAIT = timedelta(seconds=15), timedelta(hours=1)
+_RETRY_TAG = "retry-"  # before the number of the retry
+
+
+def after_failure(flow: object, flow_run: FlowRun, state: State[Any]) -> None:
+    folder, error = _folder_of(flow_run), state.result(raise_on_failure=False)
+    if flow_run.parameters.get("dry_run") or isinstance(error, BadFilesError):
+        return
+    with ExitStack() as lock:
+        with suppress(SrgmError, OSError):
+            lock.enter_context(exclusive(load_mail_settings(folder)))
+        if isinstance(error, UnmailedError):
+            report_failure(folder, error, UNDELIVERED)
+        else:
+            report_failure(folder, error)
+    # Bad input waits for a new export, unless the owner has yet to hear of it.
+    if not isinstance(error, InputError) or _has_waiting_notices(folder):
+        _schedule_retry(flow_run)
+
+
+def after_crash(flow: object, flow_run: FlowRun, state: State[Any]) -> None:
+    if flow_run.parameters.get("dry_run"):
+        return
+    _schedule_retry(flow_run)
+    with suppress(SrgmError, OSError):
+        project = load_mail_settings(_folder_of(flow_run))
+        with if_idle(project) as idle:
+            if idle:  # otherwise the run that is going on has done this
+                close_killed_runs(project)
+
+
+def _schedule_retry(failed: FlowRun) -> None:
+    """A flow's own `retries` would also repeat bad input, and hold a worker while they wait."""
+    if (deployment := failed.deployment_id) is None:
+        return
+    if any(not run.auto_scheduled for run in runs_of(deployment, "SCHEDULED")):
+        return
+    earlier = [tag.removeprefix(_RETRY_TAG) for tag in failed.tags if tag.startswith(_RETRY_TAG)]
+    count = max(map(int, filter(str.isdecimal, earlier)), default=0)
+    wait = min(_FIRST_WAIT * 2 ** min(count, 10), _LONGEST_WAIT)
+    with get_client(sync_client=True) as client:
+        client.create_flow_run_from_deployment(
+            deployment,
+            parameters=failed.parameters | {"resend": False},
+            state=Scheduled(scheduled_time=datetime.now(UTC) + wait),
+            tags=[f"{_RETRY_TAG}{count + 1}"],
+            idempotency_key=f"retry of {failed.id}",
+        )
+
+
+def _has_waiting_notices(folder: Path) -> bool:
+    with suppress(SrgmError, OSError):
+        return bool(waiting_notices(load_mail_settings(folder).database))
+    return False
+
+
+def _folder_of(flow_run: FlowRun) -> Path:
+    return Path(flow_run.parameters["project_dir"])
