@@ -40,7 +40,7 @@ lowest: .venv/.dev
 bench: .venv/.run
 	$(INSTALL) $(PINS) --editable '.[bench]'
 	for name in fitting covariates calibration forecasts releases shipping with_users components stops backlog seasons cadence \
-		$(addprefix speed/,reading results pulling reporting serving projects); do \
+		$(addprefix speed/,reading results pulling reporting commands serving projects); do \
 		$(BIN)/python benchmarks/$$name.py || exit; done
 
 # Mutation testing of what benchmarks/mutation/targets.toml lists. It is too slow for CI.

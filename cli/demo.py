@@ -131,7 +131,7 @@ def _results(last_sunday: date) -> dict[str, bytes]:
     rng, weeks, rows = random.Random(7), _RELEASES["3.2"][0], []
     for week in range(weeks):
         day = last_sunday - timedelta(weeks=weeks - 1 - week, days=2)
-        for number in sorted(rng.sample(range(1, _MANUAL_TESTS + 1), rng.randint(50, 62))):
+        for number in range(1 + week % 2, _MANUAL_TESTS + 1, 2):  # each test every other week
             fails = rng.random() < 0.25 * 0.89**week
             rows.append([f"C{number}", day, "Failed" if fails else "Passed"])
     cases = "".join(

@@ -362,9 +362,7 @@ def deploy(
     folders: Projects,
     pool: Annotated[
         str | None,
-        typer.Option(
-            metavar="NAME", help="A process work pool. Leave it out to watch for prefect.yaml."
-        ),
+        typer.Option(metavar="NAME", help="A work pool. Leave it out to watch for prefect.yaml."),
     ] = None,
     queue: Annotated[
         str | None,

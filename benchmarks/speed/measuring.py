@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,7 +20,7 @@ class Cost:
         return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
 
 
-def cost(*command: object, repeats: int = 3) -> Cost:
+def cost(*command: object, repeats: int = 3, allowed: Collection[int] = (0,)) -> Cost:
     """The fastest of a few runs in a fresh process, and its peak memory (on Linux)."""
     costs = []
     for _ in range(repeats):
@@ -28,7 +29,7 @@ def cost(*command: object, repeats: int = 3) -> Cost:
             list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         )
         _, status, usage = os.wait4(process.pid, 0)
-        if status:
+        if os.waitstatus_to_exitcode(status) not in allowed:
             raise SystemExit(f"failed: {command}")
         costs.append(Cost(time.perf_counter() - start, usage.ru_maxrss / 1024))
     return min(costs, key=lambda each: each.seconds)

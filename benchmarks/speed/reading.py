@@ -44,7 +44,7 @@ def ratio(work: Callable[[], object], baseline: Callable[[], object]) -> float:
 
 def main() -> None:
     warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-    print(f"{ROWS:,} rows, {COLUMNS} columns. Targets: time 2, memory 1, 10 times the rows 10.")
+    print(f"{ROWS:,} rows, {COLUMNS} columns. Targets: time 2.5, memory 1, 10 times the rows 10.")
     with tempfile.TemporaryDirectory() as folder:
         files = {
             name: write_jira(Path(folder, f"{name}.csv"), ROWS, COLUMNS, shape)

@@ -1,8 +1,9 @@
-"""The whole of `srgm report`, against importing the libraries that such a report needs.
+"""The whole of `srgm report`, against importing the libraries that such a report needs, on one core.
 
 Usage: python benchmarks/speed/reporting.py [TRACKER.csv VERSION AS-OF]
 """
 
+import os
 import sys
 import tempfile
 from datetime import date
@@ -34,12 +35,13 @@ def one_release_of(tracker: Path, version: str, as_of: str) -> None:
 
 
 def main() -> None:
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     with tempfile.TemporaryDirectory() as folder:
         export = write_jira(Path(folder, "jira.csv"), 3200)  # 2,000 of them count
         ours = cost(SRGM, "report", export, "--out", Path(folder, "out"), repeats=5)
         imports = cost(sys.executable, "-c", IMPORTS, repeats=5)
     print(f"100 weeks, 2,000 defects: {ours} (target: 500 MB); the imports {imports}")
-    print(f"  time {ours.seconds / imports.seconds:.2f} (target: 1.9)")
+    print(f"  time {ours.seconds / imports.seconds:.2f} (target: 3)")
     if sys.argv[1:]:
         one_release_of(Path(sys.argv[1]), *sys.argv[2:])
 

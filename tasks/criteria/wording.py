@@ -136,7 +136,10 @@ def _task(criterion: Criterion) -> str:
     if criterion.ground in _WITHOUT_RESULTS:
         return "provide current test results"
     if criterion.stale:
-        return f"rerun {plural(criterion.stale, 'test')}"
+        failing = _tests_lacking(criterion) - criterion.stale
+        must_fix = failing > 0 and criterion.name == TESTS_PASSED
+        fixing = f"fix {plural(failing, 'failing test')} and " if must_fix else ""
+        return f"{fixing}rerun {plural(criterion.stale, 'test')}"
     if criterion.name == TESTS_PASSED:
         return f"fix {plural(_tests_lacking(criterion), 'failing test')}"
     if criterion.name == TESTS_RUN:

@@ -22,8 +22,10 @@ from srgm_report.tasks.series import Finding
 
 FILE_NAMES = ("report.html", "report.pdf", "report.json", "weekly.csv", "models.csv")
 _MOST_PAGES = 6
+# What is tried in turn for a report that runs over its pages.
 _SMALLER = (
-    "html { font-size: 7.5pt !important } figure img { max-height: 1.7in; object-fit: contain }"
+    "html { font-size: 8.3pt !important } figure img { max-height: 2.1in; object-fit: contain }",
+    "html { font-size: 7.5pt !important } figure img { max-height: 1.7in; object-fit: contain }",
 )
 
 
@@ -74,8 +76,9 @@ def render(assessment: Assessment, folder: Path) -> Report:
         findings = (*assessment.findings, Finding("fonts", pdf.font_warning))
         return render(replace(assessment, findings=findings), folder)
     # A team's own templates may take any room.
-    if _runs_over(pdf) and not assessment.settings.report.templates:
-        pdf = to_pdf(html, _SMALLER)
+    for style in () if assessment.settings.report.templates else _SMALLER:
+        if _runs_over(pdf):
+            pdf = to_pdf(html, style)
     write_together(folder, files | {"report.pdf": pdf.content})
     links, curve = Links.of(assessment), charts["growth"]
     return Report(assessment.edition, assessment.decision, folder, summary, figures, links, curve)

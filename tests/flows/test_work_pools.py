@@ -108,7 +108,11 @@ def make_pool(prefect, kind, configuration=None, variables=None):
         "job_configuration": configuration or {},
         "variables": {"properties": variables or {}},
     }
-    pool = {"name": f"pool-{uuid4()}", "type": kind, "base_job_template": template}
+    pool = {
+        "name": f"pool-{uuid4()}",
+        "type": kind,
+        "base_job_template": template if configuration else {},
+    }
     return api(prefect["PREFECT_API_URL"], "work_pools/", pool)["name"]
 
 

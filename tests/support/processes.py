@@ -1,6 +1,7 @@
 """Running srgm and Prefect as a user would."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -49,6 +50,8 @@ def background(*words, log, **variables):
             stdout=output,
             stderr=output,
             cwd=log.parent,
+            # A shell that starts the tests in the background has them ignore SIGINT.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             env=environment(**variables),
         )
     try:

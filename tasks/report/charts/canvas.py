@@ -31,7 +31,7 @@ DATE_LINES = {
 }
 
 WIDTH = 7.0  # inches, as on the page, so that type keeps its size
-PAGE_ONE_HEIGHT = 2.9  # inches. The style sheet shrinks the chart if the text needs the room.
+PAGE_ONE_HEIGHT = 2.5  # inches
 _PANEL_GAP = 0.16  # of the width, for the second plot's axis
 _LONGEST_NAME, _NAME_HEIGHT = 6, 0.09  # letters, and inches
 _MOST_NAMES = 8

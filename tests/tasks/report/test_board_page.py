@@ -204,7 +204,7 @@ def test_an_override_written_for_1_2_0_still_has_its_summary(tmp_path):
 def test_a_report_that_runs_over_is_set_smaller(tmp_path, monkeypatch, on_page_one, behind):
     html = f"""<style>html {{ font: 9pt/1 serif }}</style>
     <section id="summary">{"a<br>" * (on_page_one + 20)}</section>{"b<br>" * (behind + 30)}"""
-    monkeypatch.setattr("srgm_report.tasks.report.rendering._html", lambda _: html)
+    monkeypatch.setattr("srgm_report.tasks.report.rendering._html", lambda *_: html)
     pages = report_on(tmp_path, table([3])).pages
     assert len(pages) <= 6
     assert "a" not in pages[1]

@@ -1,0 +1,43 @@
+"""Each command on a usual input and on one ten times as large, over the imports of a report.
+
+It runs on one core. The target is that a usual report takes at most 3 times its imports.
+"""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+from jira import write_jira
+from measuring import SRGM, cost
+from reporting import IMPORTS
+
+SIZES = {"500 defects": 800, "5,000 defects": 8000}  # rows, of which five in eight count
+ANALYZE = "import sys, pandas, srgm_report; srgm_report.analyze(pandas.read_csv(sys.argv[1]))"
+NO_GO = 3
+
+
+def ratios(folder: Path, rows: int) -> dict[str, float]:
+    export = write_jira(folder / "inbox" / "jira.csv", rows, weeks=40, seed=rows)
+    (folder / "srgm.toml").write_text('name = "Shop"')
+    commands = {
+        "analyze": (sys.executable, "-c", ANALYZE, export),
+        "report": (SRGM, "report", export, "--out", folder / "out"),
+        "check": (SRGM, "check", export),
+        "backtest": (SRGM, "backtest", export),
+        "run": (SRGM, "run", folder),
+        "gate": (SRGM, "gate", folder),
+    }
+    return {
+        name: cost(*command, allowed=(0, NO_GO)).seconds
+        / cost(sys.executable, "-c", IMPORTS).seconds
+        for name, command in commands.items()
+    }
+
+
+if __name__ == "__main__":
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    with tempfile.TemporaryDirectory() as root:
+        table = {name: ratios(Path(root, str(rows)), rows) for name, rows in SIZES.items()}
+    print(pd.DataFrame(table).round(2))
