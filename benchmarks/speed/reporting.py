@@ -1,4 +1,4 @@
-"""The whole of `srgm report`, against importing the libraries that such a report needs, on one core.
+"""`srgm report` on one core, against importing the libraries that such a report needs.
 
 Usage: python benchmarks/speed/reporting.py [TRACKER.csv VERSION AS-OF]
 """

@@ -63,6 +63,8 @@ def _lines(text: Iterable[str], separator: str, *, is_padded: bool) -> Iterator[
 
 def _swallows_rows(cells: Sequence[str], separator: str) -> bool:
     """Whether a cell holds whole rows, because two stray quotes happened to pair up."""
+    if "".join(cells).count(separator) < len(cells) - 1:
+        return False
     for cell in [cell for cell in cells if "\n" in cell]:
         if cell.count(separator) == cell.count("\n") * (len(cells) - 1):
             first, *middle, last = cell.split("\n")

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import repeat
+from itertools import islice, repeat
 from operator import itemgetter
 from sys import intern
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest.formats.sheet import SEVERAL, Continued, Sheet
+from srgm_report.tasks.ingest.formats.sheet import SEVERAL, Continued, Line, Sheet
 from srgm_report.tasks.ingest.tables.row_checks import check_width, damaged, is_filler
 from srgm_report.tasks.ingest.vocabulary.headers import DEFECT_ROLES, Header, read_header
 from srgm_report.tasks.ingest.vocabulary.meanings import is_open
@@ -33,8 +33,8 @@ class Columns:
 
 def read_columns(sheet: Sheet, chosen: Mapping[Role, str]) -> Columns:
     picker = _Picker(sheet, chosen)
-    for number, cells in sheet.lines:
-        picker.take_line(number, cells)
+    while lines := list(islice(sheet.lines, _MOST_WAITING)):
+        picker.take(lines)
     return picker.finish()
 
 
@@ -53,7 +53,20 @@ class _Picker:
         self._naming_at = header.positions["id"][0] if "id" in header.positions else header.title_at
         self._groups = {r: at if r in _SEVERAL else at[:1] for r, at in header.positions.items()}
 
-    def take_line(self, number: int, cells: list[str]) -> None:
+    def take(self, lines: list[Line]) -> None:
+        """Nearly all rows need no closer look, and checking many together is much quicker."""
+        rows, width = list(map(itemgetter(1), lines)), len(self._header.names)
+        if len(self._columns.sample) >= _SAMPLE_ROWS and set(map(len, rows)) == {width}:
+            names = () if self._naming_at is None else _field(rows, [self._naming_at])
+            begin_defects = all(type(name) is str and name for name in names)
+            if begin_defects and all(map(_LIKE_A_DATE, _field(rows, [self._created_at]))):
+                self._flush()
+                self._waiting, self._last_line = lines, lines[-1][0]
+                return
+        for number, cells in lines:
+            self._take_line(number, cells)
+
+    def _take_line(self, number: int, cells: list[str]) -> None:
         header, self._last_line = self._header, number
         if self._goes_on(cells):
             self._add_to_last(cells)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
-from sys import intern
+from operator import add, attrgetter
 from typing import NamedTuple
 
 from srgm_report.tasks.errors import InputError
@@ -97,14 +97,13 @@ def _split(
     texts: Sequence[str], read_clock: Callable[[str], _Clock]
 ) -> tuple[list[str], list[_Clock]]:
     """Each text's day, still to be read, and its time."""
-    days, clocks, no_clock = list[str](), list[_Clock](), read_clock("")
-    for given in texts:
-        text = given if ":" in given or len(given) < 11 else _with_colon(given)
-        cut = text.find(":", 2) - 2 if text.isascii() else _clock_start(text)
-        clock = read_clock(text[cut:]) if cut > 0 else no_clock
-        clocks.append(clock)
-        days.append(intern(text[:cut] + clock.rest) if cut > 0 else text)
-    return days, clocks
+    if any(len(text) > 10 for text in texts if ":" not in text):
+        texts = [text if ":" in text else _with_colon(text) for text in texts]
+    cuts = [text.find(":", 2) - 2 if text.isascii() else _clock_start(text) for text in texts]
+    times = [text[cut:] if cut > 0 else "" for text, cut in zip(texts, cuts, strict=True)]
+    days, clocks = list(map(str.removesuffix, texts, times)), list(map(read_clock, times))
+    rests = list(map(attrgetter("rest"), clocks))
+    return list(map(add, days, rests)) if any(rests) else days, clocks
 
 
 def _with_colon(text: str) -> str:

@@ -7,9 +7,9 @@ from itertools import pairwise
 from statistics import median
 from typing import Self
 
-from srgm_models.data import ESCAPE_PERIODS
 from srgm_report.tasks.settings import Release
 
+_USUAL_WEEKS = 26
 _LAST_CYCLES, _FEWEST_CYCLES = 8, 2
 _FREQUENT_DAYS = 25  # a usual cycle that is shorter than this
 # A frequent team's window is so many cycles, between so many weeks. With a longer one, a team that
@@ -19,7 +19,7 @@ _CYCLES, _SHORTEST_WEEKS, _LONGEST_WEEKS = 3, 2, 6
 
 @dataclass(frozen=True)
 class Cadence:
-    escape_weeks: int = ESCAPE_PERIODS
+    escape_weeks: int = _USUAL_WEEKS
     is_frequent: bool = False  # the team ships more often than every four weeks
 
     @classmethod
@@ -27,6 +27,6 @@ class Cadence:
         days = sorted(set(filter(None, shipped)))[-_LAST_CYCLES - 1 :]
         cycles = [(later - earlier).days for earlier, later in pairwise(days)]
         if len(cycles) < _FEWEST_CYCLES or median(cycles) >= _FREQUENT_DAYS:
-            return cls(settings.escape_weeks or ESCAPE_PERIODS)
+            return cls(settings.escape_weeks or _USUAL_WEEKS)
         weeks = min(max(round(_CYCLES * median(cycles) / 7), _SHORTEST_WEEKS), _LONGEST_WEEKS)
         return cls(settings.escape_weeks or weeks, is_frequent=True)
