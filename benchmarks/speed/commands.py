@@ -13,7 +13,7 @@ from jira import write_jira
 from measuring import SRGM, cost
 from reporting import IMPORTS
 
-SIZES = {"500 defects": 800, "5,000 defects": 8000}  # rows, of which five in eight count
+SIZES = {"500 defects": 801, "5,000 defects": 8001}  # rows, of which five in eight count
 ANALYZE = "import sys, pandas, srgm_report; srgm_report.analyze(pandas.read_csv(sys.argv[1]))"
 NO_GO = 3
 
@@ -29,9 +29,11 @@ def ratios(folder: Path, rows: int) -> dict[str, float]:
         "run": (SRGM, "run", folder),
         "gate": (SRGM, "gate", folder),
     }
+    imports = cost(sys.executable, "-c", IMPORTS, repeats=5).seconds
+    # A second run would find no new export.
     return {
-        name: cost(*command, allowed=(0, NO_GO)).seconds
-        / cost(sys.executable, "-c", IMPORTS).seconds
+        name: cost(*command, repeats=1 if name == "run" else 3, allowed=(0, NO_GO)).seconds
+        / imports
         for name, command in commands.items()
     }
 
