@@ -18,7 +18,6 @@ from srgm_models.forecasting.escapes.ship_records import (
     lack_field_reports,
     lead_of,
     shipped_records,
-    short_phase,
     trickle,
     until_shipping,
 )
@@ -97,7 +96,7 @@ class Simulation:
             earlier=baseline.earlier,
             learnt=baseline.learnt,
             lined_up=fitted.lined_up,
-            short_phase=short_phase(records) if fitted.lined_up else None,
+            short_phase=fitted.short_phase,
             knows_escapes=fitted.knows_escapes,
             _escapes=fitted.escapes,
             _trickle=trickle(records),

@@ -21,6 +21,7 @@ from scipy import special
 from srgm_models.data import Array
 from srgm_models.forecasting.escapes.ship_records import (
     ShipRecord,
+    UsualTesting,
     field_shares,
     short_phase,
 )
@@ -73,8 +74,12 @@ class LinedUp:
         return -self.own.followed
 
     @property
+    def short_phase(self) -> UsualTesting | None:
+        return short_phase(self.own, self.earlier)
+
+    @property
     def escape_prior(self) -> Analogy:
-        return SPRINT_ESCAPES if short_phase(self.earlier) else ESCAPES
+        return SPRINT_ESCAPES if self.short_phase else ESCAPES
 
     def by_the_date(self, memory: float, effort: float = 1.0) -> Terms:
         """For the faults found until shipping, with `effort` times the usual effort."""
@@ -89,7 +94,7 @@ class LinedUp:
         records, shares = records[-_MOST_RECORDS:], field_shares(records)
         seen = np.interp([each.followed for each in records], range(len(shares)), shares)
         counts = np.array([each.escapes for each in records]) / seen
-        if not short_phase(self.earlier):
+        if not self.short_phase:
             return self._terms(records, counts, _weights(seen, memory), self._half_life)
         # One bad sprint must not condemn the next ten. All of a sprint's defects bear on its
         # escapes, and not only those of its last days.

@@ -103,14 +103,14 @@ class UsualTesting(NamedTuple):
     found_lately: float  # in the last period
 
 
-def short_phase(records: Sequence[ShipRecord]) -> UsualTesting | None:
-    """Return what is usual for a team whose test phases are short, and None for any other."""
+def short_phase(own: ShipRecord, records: Sequence[ShipRecord]) -> UsualTesting | None:
+    """Return what is usual, if this test phase and the previous ones are short."""
     last = [
         (each.length, float(each.found_by(0)), each.found_between(-1, 0))
         for each in records[-LAST_RELEASES:]
     ]
-    usual = UsualTesting(*np.median(last, axis=0).tolist()) if last else None
-    return usual if usual and usual.periods < SHORT_PHASE else None
+    usual = UsualTesting(*np.median(last, axis=0).tolist())
+    return usual if usual.periods < SHORT_PHASE and own.length < 1.5 * SHORT_PHASE else None
 
 
 def lead_of(data: FaultData) -> float | None:

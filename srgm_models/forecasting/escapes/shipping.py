@@ -13,6 +13,7 @@ from srgm_models.forecasting.escapes.ship_records import (
     FEWEST_RECORDS,
     LAST_RELEASES,
     ShipRecord,
+    UsualTesting,
     field_shares,
     lack_field_reports,
     lead_of,
@@ -51,6 +52,7 @@ class Fitted(NamedTuple):
     paths: Paths
     knows_escapes: bool  # whether the earlier releases show what users report
     lined_up: int = 0  # the shipped releases that the paths follow
+    short_phase: UsualTesting | None = None
     escapes: Escapes | None = None
 
 
@@ -75,7 +77,7 @@ def fit_to_shipping(
     usual = lined_up.usual_effort or data.schedule.unit
     paths = _until_shipping(data, blind.with_edge_at(ahead), lined_up, usual) if ahead else blind
     if not known:
-        return Fitted(paths, known, len(earlier))
+        return Fitted(paths, known, len(earlier), lined_up.short_phase)
 
     on_plan, left = _left_at_shipping(data, blind, lined_up, usual)
     noise = rng.standard_normal((3, len(left)))
@@ -93,7 +95,7 @@ def fit_to_shipping(
     paths, escapes = _past_the_plan(
         paths, lined_up, usual, on_plan, left, pace, max(extra_from, 0), noise
     )
-    return Fitted(paths, known, len(earlier), escapes)
+    return Fitted(paths, known, len(earlier), lined_up.short_phase, escapes)
 
 
 def _with_users(own: ShipRecord, blind: Paths, earlier: Sequence[ShipRecord]) -> Paths:

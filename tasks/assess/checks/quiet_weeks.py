@@ -212,11 +212,11 @@ class _Weeks:
         """Add the defects that a steady rate would have given."""
         series = self.inputs.series
         steady = self._at_steady_rate(window)
-        count = max(round(steady - self.counts[window].sum()), 0)
-        # They go to the weeks that fell short, or the last weeks would still show a decline.
-        lengths = self.lengths[window]
-        short = np.maximum(steady * lengths / lengths.sum() - self.counts[window], 0)
-        shares = np.diff(np.rint(count * np.cumsum(short) / (short.sum() or 1)), prepend=0)
+        # They are spread evenly, but no week is left so quiet that it would still show a decline.
+        lengths, counts = self.lengths[window], self.counts[window]
+        even = np.maximum(steady - counts.sum(), 0) * lengths / lengths.sum()
+        added = np.maximum(even, QUIET.steeper * steady * lengths / lengths.sum() - counts)
+        shares = np.diff(np.rint(np.cumsum(added)), prepend=0)
         days = [
             period.start + timedelta(n % period.days)
             for at, share in zip(window, shares, strict=True)
