@@ -158,7 +158,7 @@ class Deployed:
         now = datetime.now(UTC)
         if not any(
             run.state and (run.state.is_scheduled() or run.state.timestamp > now - _START_UP)
-            for run in runs_of(self.id, "SCHEDULED", "PENDING", "RUNNING", due_by=now)
+            for run in runs_of(self.id, "SCHEDULED", "PENDING", "RUNNING", due_by=now + _START_UP)
         ):
             self.start("export")
 

@@ -10,11 +10,16 @@ from prefect.client.schemas.objects import FlowRun, State
 from prefect.states import Scheduled
 
 from srgm_report.flows.queued_runs import runs_of
-from srgm_report.flows.supervision import BadFilesError, UnmailedError, close_killed_runs
+from srgm_report.flows.supervision import (
+    BadFilesError,
+    UnmailedError,
+    close_killed_runs,
+    killed_error,
+)
 from srgm_report.tasks.deliver import UNDELIVERED, report_failure
 from srgm_report.tasks.errors import InputError, SrgmError
 from srgm_report.tasks.history import waiting_notices
-from srgm_report.tasks.settings import exclusive, if_idle, load_mail_settings
+from srgm_report.tasks.settings import exclusive, if_idle, load_mail_settings, load_project
 
 _FIRST_WAIT, _LONGEST_WAIT = timedelta(seconds=15), timedelta(hours=1)
 _RETRY_TAG = "retry-"  # before the number of the retry
@@ -24,15 +29,11 @@ def after_failure(flow: object, flow_run: FlowRun, state: State[Any]) -> None:
     folder, error = _folder_of(flow_run), state.result(raise_on_failure=False)
     if flow_run.parameters.get("dry_run") or isinstance(error, BadFilesError):
         return
-    with ExitStack() as lock:
-        with suppress(SrgmError, OSError):
-            lock.enter_context(exclusive(load_mail_settings(folder)))
-        if isinstance(error, UnmailedError):
-            report_failure(folder, error, UNDELIVERED)
-        else:
-            report_failure(folder, error)
-    # Bad input waits for a new export, unless the owner has yet to hear of it.
-    if not isinstance(error, InputError) or _has_waiting_notices(folder):
+    # Without a ledger, each retry would tell the owner again.
+    if not _retries_of(flow_run) or _waiting_notices(folder) is not None:
+        _tell_owner(folder, error)
+    # A bad file waits for a new export. Bad settings may be corrected at any time, unannounced.
+    if not isinstance(error, InputError) or _waiting_notices(folder) or not _loads(folder):
         _schedule_retry(flow_run)
 
 
@@ -45,30 +46,56 @@ def after_crash(flow: object, flow_run: FlowRun, state: State[Any]) -> None:
         with if_idle(project) as idle:
             if idle:  # otherwise the run that is going on has done this
                 close_killed_runs(project)
+    # One that dies while it starts leaves no record. Twice in a row, that was no orderly stop.
+    if _retries_of(flow_run) and _waiting_notices(_folder_of(flow_run)) is not None:
+        _tell_owner(_folder_of(flow_run), killed_error())
+
+
+def _tell_owner(folder: Path, error: Exception) -> None:
+    with ExitStack() as lock:
+        with suppress(SrgmError, OSError):
+            lock.enter_context(exclusive(load_mail_settings(folder)))
+        if isinstance(error, UnmailedError):
+            report_failure(folder, error, UNDELIVERED)
+        else:
+            report_failure(folder, error)
 
 
 def _schedule_retry(failed: FlowRun) -> None:
     """A flow's own `retries` would also repeat bad input, and hold a worker while they wait."""
     if (deployment := failed.deployment_id) is None:
         return
-    if any(not run.auto_scheduled for run in runs_of(deployment, "SCHEDULED")):
-        return
-    earlier = [tag.removeprefix(_RETRY_TAG) for tag in failed.tags if tag.startswith(_RETRY_TAG)]
-    count = max(map(int, filter(str.isdecimal, earlier)), default=0)
-    wait = min(_FIRST_WAIT * 2 ** min(count, 10), _LONGEST_WAIT)
+    count = _retries_of(failed)
+    due = datetime.now(UTC) + min(_FIRST_WAIT * 2 ** min(count, 10), _LONGEST_WAIT)
+    for run in runs_of(deployment, "SCHEDULED", due_by=due + _LONGEST_WAIT):
+        # Each new failure would otherwise begin one more series of retries.
+        if _retries_of(run):
+            return
     with get_client(sync_client=True) as client:
         client.create_flow_run_from_deployment(
             deployment,
             parameters=failed.parameters | {"resend": False},
-            state=Scheduled(scheduled_time=datetime.now(UTC) + wait),
+            state=Scheduled(scheduled_time=due),
             tags=[f"{_RETRY_TAG}{count + 1}"],
             idempotency_key=f"retry of {failed.id}",
         )
 
 
-def _has_waiting_notices(folder: Path) -> bool:
+def _retries_of(run: FlowRun) -> int:
+    numbers = (tag.removeprefix(_RETRY_TAG) for tag in run.tags if tag.startswith(_RETRY_TAG))
+    return max(map(int, filter(str.isdecimal, numbers)), default=0)
+
+
+def _waiting_notices(folder: Path) -> int | None:
+    """Return None if the history cannot be read."""
     with suppress(SrgmError, OSError):
-        return bool(waiting_notices(load_mail_settings(folder).database))
+        return len(waiting_notices(load_mail_settings(folder).database))
+    return None
+
+
+def _loads(folder: Path) -> bool:
+    with suppress(SrgmError, OSError):
+        return bool(load_project(folder))
     return False
 
 

@@ -13,7 +13,7 @@ from srgm_report.flows.deployments import Deployed
 from srgm_report.flows.watcher import InboxWatch
 from srgm_report.tasks.deliver import report_failure, send_waiting_notices
 from srgm_report.tasks.errors import SrgmError, describe
-from srgm_report.tasks.history import REQUESTED, past_runs
+from srgm_report.tasks.history import past_runs
 from srgm_report.tasks.settings import if_idle, is_running, load_mail_settings
 
 Chore = Callable[[float], None]  # takes the time, in seconds
@@ -55,7 +55,8 @@ class RunStarter:
             for run in past_runs(self.project, after=self._shown):
                 self._say(run.outcome or "the run was killed")
                 self._shown = run.number
-                if run.outcome == REQUESTED:
+                # The owner has asked for a run, or made one that failed and that no hook repeats.
+                if run.trigger == "manual" and not run.succeeded:
                     self._due = now
                 elif datetime.fromisoformat(run.started) > self._announced:
                     self._due = None

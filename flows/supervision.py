@@ -80,11 +80,15 @@ def finish(
     return run
 
 
+def killed_error() -> SrgmError:
+    return SrgmError(f"{KILLED} It is being tried again.")
+
+
 def close_killed_runs(project: Project) -> None:
     """Call this with the lock. After a power cut, Prefect would show them as running for good."""
     if not (killed := end_killed_runs(project)):
         return
-    report_failure(project.folder, SrgmError(f"{KILLED} It is being tried again."))
+    report_failure(project.folder, killed_error())
     for id in filter(None, (run.flow_run for run in killed)):
         # It may have been on a temporary server, or on one that is down.
         with suppress(Exception), get_client(sync_client=True) as client:

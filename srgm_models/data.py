@@ -221,6 +221,8 @@ Counts = FaultData | ArrayLike
 
 def as_data(data: Counts) -> FaultData:
     """A plain sequence or Series stands for the faults of each period."""
+    if not getattr(getattr(data, "index", None), "is_monotonic_increasing", True):
+        raise ValueError("the index of the counts is out of order; sort it, oldest first")
     return data if isinstance(data, FaultData) else FaultData.from_counts(data)
 
 

@@ -15,7 +15,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from srgm_models import Progress, Range
-from srgm_report.frames import Table, as_files
+from srgm_report.frames import Table, as_files, check_is_one_history
 from srgm_report.tasks.assess import Assessment, assess, check_fits, fit_models, prepare
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history import StoredReport
@@ -56,6 +56,7 @@ def analyze(
 
     Raises InputError if the data or a setting is wrong. Nothing is stored or mailed.
     """
+    check_is_one_history(data)
     changes = dict(settings or {})
     if isinstance(shipped, Mapping):
         changes["release.shipped"], shipped = dict(shipped), None
@@ -65,7 +66,7 @@ def analyze(
             files=as_files(data, folder, "data"),
             as_of=_day(as_of),
             config=None if config is None else Path(config),
-            release=release,
+            release=None if release is None else str(release),
             earlier=as_files(earlier, folder, "earlier release"),
             shipped=None if shipped is None else as_files(shipped, folder, "ship dates")[0],
             name=name,
@@ -78,7 +79,9 @@ def analyze(
 
 def _day(given: date | str | None) -> date | None:
     try:
-        return date.fromisoformat(given) if isinstance(given, str) else given
+        if isinstance(given, str):
+            return date.fromisoformat(given)
+        return None if given is None else pd.Timestamp(given).date()
     except ValueError:
         raise InputError(f'as_of must be a date such as "2026-06-29", but is "{given}".') from None
 
@@ -179,5 +182,5 @@ class Analysis:
     def _repr_html_(self) -> str:
         """A frame keeps the report's styles and the notebook's apart."""
         page = escape(page_one_html(self._assessment))
-        style = "width: 100%; height: 1150px; border: 0"
+        style = "width: 100%; height: 1400px; border: 0"
         return f'<iframe srcdoc="{page}" sandbox style="{style}"></iframe>'

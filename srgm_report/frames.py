@@ -1,11 +1,13 @@
 """Saving data that is in memory as CSV, so that it is read exactly as a file would be."""
 
+import re
 from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
+from pandas.api import types
 
 from srgm_report.tasks.errors import InputError
 
@@ -22,43 +24,79 @@ def as_files(given: "Table | Iterable[Table]", folder: Path, name: str) -> list[
         kind = type(given).__name__
         raise InputError(f"the {name} must be a path, a DataFrame or a list of counts, not {kind}.")
     items: list[Any] = list(given)
-    if items and all(map(pd.api.types.is_number, items)):
+    if any(map(types.is_number, items)):
         return as_files(pd.Series(items), folder, name)
     names = [name] if len(items) == 1 else [f"{name} {n + 1}" for n in range(len(items))]
-    return [
-        path
-        for pair in zip(items, names, strict=True)
-        for path in as_files(pair[0], folder, pair[1])
-    ]
+    pairs = zip(items, names, strict=True)
+    return [path for item, own in pairs for path in as_files(item, folder, own)]
+
+
+def check_is_one_history(given: object) -> None:
+    """Several files may be the pages of one export, but several rows of numbers are not."""
+    is_nested = isinstance(given, Sequence) and any(isinstance(e, list | tuple) for e in given)
+    if is_nested or (not isinstance(given, pd.DataFrame) and getattr(given, "ndim", 1) > 1):
+        raise InputError(
+            "the data has rows without headers. Give a DataFrame that names its columns."
+        )
 
 
 def _saved(table: "pd.DataFrame | pd.Series[Any]", path: Path) -> Path:
-    frame = table.to_frame("Defects") if isinstance(table, pd.Series) else table
-    frame = _with_index(frame).convert_dtypes()
+    frame = _with_index(
+        _as_frame(table) if isinstance(table, pd.Series) else table
+    ).convert_dtypes()
     for at, dtype in enumerate(frame.dtypes):
-        if pd.api.types.is_object_dtype(dtype):  # labels and versions may be lists
+        if isinstance(dtype, pd.PeriodDtype):
+            frame.isetitem(at, frame.iloc[:, at].dt.start_time.to_numpy())
+        elif types.is_object_dtype(dtype):  # labels and versions may be lists
             frame.isetitem(at, frame.iloc[:, at].map(_joined).to_numpy())
     # With three decimals, a number could be taken for one with thousands.
-    frame.to_csv(path, index=False, float_format="%.10f")
+    frame.set_axis(_headers(frame), axis=1).to_csv(path, index=False, float_format="%.10f")
     return path
 
 
+def _as_frame(series: "pd.Series[Any]") -> pd.DataFrame:
+    if types.is_datetime64_any_dtype(series):
+        return series.to_frame("Created").reset_index(drop=True)
+    if series.isna().any():
+        raise InputError("the counts have a missing value. Write 0 for a period without defects.")
+    return series.to_frame("Defects")
+
+
+def _headers(frame: pd.DataFrame) -> list[str]:
+    """Jira repeats a header for each of a field's values, and read_csv numbers the repeats."""
+    names = [_joined(name, " ") if isinstance(name, tuple) else name for name in frame.columns]
+    texts = [str(name).strip() for name in names]
+    bare = [re.sub(r"\.\d+$", "", text) for text in texts]
+    return [first if first in texts else text for first, text in zip(bare, texts, strict=True)]
+
+
 def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
-    """An index is a column if it has a name or holds dates, and otherwise only numbers the rows."""
+    """An index is a column if it has a name, holds dates, or is all that orders some counts."""
     index = frame.index
     if isinstance(index, pd.PeriodIndex):
-        index = index.start_time.rename(index.name)
-    elif isinstance(index, pd.DatetimeIndex) and (index.freqstr or "").startswith("W"):
-        index = index.rename("Week ending")  # as pandas labels the weeks of resample("W")
-    if isinstance(index, pd.DatetimeIndex) and not index.name:
-        index = index.rename("Date")
+        index = index.start_time.rename(index.name or "Date")
+    elif isinstance(index, pd.DatetimeIndex):
+        index = _named_dates(index)
+    elif not (any(index.names) or isinstance(index, pd.RangeIndex | pd.MultiIndex)):
+        if index.inferred_type in ("date", "datetime"):
+            index = index.rename("Date")
+        elif len(frame.columns) == 1 and types.is_numeric_dtype(frame.iloc[:, 0]):
+            index = index.rename("Week")
     is_column = any(index.names) and not set(index.names) & set(frame.columns)
-    return frame.set_axis(index).reset_index(drop=not is_column)
+    frame = frame.set_axis(index)
+    is_numbered = is_column and types.is_integer_dtype(index) and len(frame.columns) == 1
+    return (frame.sort_index() if is_numbered else frame).reset_index(drop=not is_column)
 
 
-def _joined(cell: object) -> object:
-    return (
-        ", ".join(map(str, cell))
-        if pd.api.types.is_list_like(cell) and isinstance(cell, Iterable)
-        else cell
-    )
+def _named_dates(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """resample("W") labels each week by its last day. Mondays are nearly always first days."""
+    frequency, name = index.freqstr or "", str(index.name or "Date")
+    are_ends = "W-" in frequency and not frequency.endswith("MON")
+    if are_ends and not re.search("start|begin", name, re.I):
+        name = "Week ending"
+    return (index.tz_localize(None) if index.is_normalized else index).rename(name)
+
+
+def _joined(cell: object, separator: str = ", ") -> object:
+    is_list = types.is_list_like(cell) and isinstance(cell, Iterable)
+    return separator.join(map(str, cell)) if is_list else cell  # type: ignore[call-overload]

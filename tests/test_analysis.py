@@ -4,6 +4,7 @@ import json
 import sys
 from datetime import date
 
+import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
@@ -50,13 +51,29 @@ def test_a_frame_gives_the_answer_that_the_command_gives_for_its_file(report, tm
         (pd.DataFrame({"week": range(1, 13), "defects": FALLING}).set_index("week"), None),
         (DEFECTS.set_index("Issue key").sample(frac=1, random_state=0), WEEKS[0]),
         ([DEFECTS[:100], DEFECTS[100:]], WEEKS[0]),
+        (pd.Series(FALLING[::-1], WEEKS.date[::-1]), WEEKS[0]),
+        (pd.Series(FALLING, WEEKS.strftime("%Y-%m-%d")), WEEKS[0]),
+        (pd.Series(np.repeat(range(1, 13), FALLING)).value_counts(), None),
+        (
+            pd.Series(FALLING, pd.date_range(WEEKS[0], periods=12, freq="W-MON", tz="Asia/Tokyo")),
+            WEEKS[0],
+        ),
+        (DEFECTS["Created"], WEEKS[0]),
     ],
-    ids=["list", "Series", "dated", "resampled", "periods", "table", "shuffled", "pages"],
+    ids=lambda _: "",
 )
 def test_counts_and_defects_are_taken_as_pandas_holds_them(data, first):
     weekly = analyze(data).weekly
     assert weekly["defects"].tolist() == FALLING
     assert weekly["start"][0] == first or (first is None and weekly["start"].isna().all())
+
+
+def test_a_blocker_under_a_repeated_header_still_blocks(tmp_path):
+    table = [[*row[:4], "Major", *row[5:], "2.0", ""] for row in rows(FALLING)]
+    table.append(["B-1", "Bug", "Open", "", "Blocker", "ui", WEEKS[2].date(), "1.9", "2.0"])
+    path = write(tmp_path / "a.csv", as_csv(table, [*HEADER, *["Affects Version/s"] * 2]))
+    decision = analyze(pd.read_csv(path), release="2.0").to_dict()["decision"]
+    assert decision["criteria"]["open_blocker"]["ids"] == ["B-1"]
 
 
 def test_effort_with_three_decimals_is_not_read_as_thousands():
@@ -96,6 +113,8 @@ def test_a_notebook_shows_page_one_and_a_terminal_its_summary(report, tmp_path):
     ("data", "options", "problem"),
     [
         (pd.DataFrame({"title": ["a", "b"]}), {}, "no creation date"),
+        ([12, 21, None, 20], {}, "missing value"),
+        (np.c_[range(12), FALLING], {}, "rows without headers"),
         ({"defects": FALLING}, {}, "must be a path, a DataFrame or a list of counts"),
         (FALLING, {"settings": {"goal.fuond": 0.9}}, "goal.fuond"),
         (FALLING, {"as_of": "last week"}, "as_of must be a date"),
@@ -120,6 +139,11 @@ def test_the_models_take_plain_counts(counts):
     assert fit_all(counts)[0].aic == fit_all(data)[0].aic
     plain, wrapped = (forecast(each, earlier=[each]).remaining for each in (counts, data))
     assert (plain == wrapped).all()
+
+
+def test_the_models_refuse_counts_that_are_out_of_order():
+    with pytest.raises(ValueError, match="out of order"):
+        fit("gamma", pd.Series(FALLING, WEEKS)[::-1])
 
 
 def test_a_fit_prints_a_summary():

@@ -1,7 +1,7 @@
 """The draws of a forecast."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,30 +14,38 @@ from srgm_models.forecasting.escapes.ship_records import ShipRecord, UsualTestin
 from srgm_models.forecasting.escapes.shipping import Escapes
 from srgm_models.forecasting.paths import Draws, Paths
 from srgm_models.forecasting.prior import DELAY
+from srgm_models.forecasting.ranges import Range
 
 _NEAREST = 0.1  # the share of the simulations that give `continued` its pace
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Forecast:
     """Possible futures. The same position in every array belongs to the same future."""
 
-    data: FaultData = field(repr=False)
+    data: FaultData
     weights: Mapping[str, float]  # each member's share, largest first
     fallen: float  # the chance that the rate is well past its peak, by these counts alone
-    _paths: Paths = field(repr=False)
+    _paths: Paths
     earlier: int = 0  # the earlier releases that were learnt from
     learnt: float = 0.0  # the share of the futures that follow them
     strays: int = 0  # found before testing began: they count as found, but show no trend
     lined_up: int = 0  # the shipped releases that it is lined up with
     short_phase: UsualTesting | None = None  # if those releases were tested only briefly
     knows_escapes: bool = False  # whether earlier releases show what users report
-    _escapes: Escapes | None = field(default=None, repr=False)
-    _trickle: float | None = field(default=None, repr=False)
-    _shares: Mapping[Group, float] | None = field(default=None, repr=False)  # of the escapes
+    _escapes: Escapes | None = None
+    _trickle: float | None = None
+    _shares: Mapping[Group, float] | None = None  # of the escapes
     # Makes the forecast again, given the counts and lengths of more periods.
-    _continue: Callable[[Array, Array], "Forecast"] | None = field(default=None, repr=False)
-    _escaped: tuple[float, float] | None = field(default=None, repr=False)  # as given to `subset`
+    _continue: Callable[[Array, Array], "Forecast"] | None = None
+    _escaped: tuple[float, float] | None = None  # as given to `subset`
+
+    def __repr__(self) -> str:
+        left = Range.of(self.remaining)
+        return (
+            f"<Forecast: {self.found:,} faults found, and about {left.median:,} residual "
+            f"(90% range {left.low:,} to {left.high:,})>"
+        )
 
     @cached_property
     def lead(self) -> float | None:

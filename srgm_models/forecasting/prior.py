@@ -276,7 +276,7 @@ class Quiet:
     unlikely_standstill: float = 0.15  # of the tracker's other work stopping in the same weeks
     kept_up: float = 0.8  # the share of the tests run before, from which testing went on
     far_fewer: float = 0.6  # the share of them below which any fall in defects is questioned
-    windows: tuple[int, ...] = (4, 8, 12)  # the last weeks, in which a steep fall is looked for
+    windows: tuple[int, ...] = (1, 2, 3, 4, 8, 12)  # the last weeks, which may show a steep fall
     steeper: float = 0.8  # the share of what a usual fall would leave, below which it is steeper
 
 

@@ -57,6 +57,9 @@ def recorded(
         if isinstance(error, UndeliveredError):
             project.unfinished_run.unlink()
         raise
+    except BaseException:  # Ctrl-C or SIGTERM
+        _end(project, number, "stopped before it ended; the next run makes up for it.")
+        raise
     _end(project, number, " ".join(words) or "succeeded", succeeded=True)
     project.unfinished_run.unlink()
 

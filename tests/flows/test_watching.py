@@ -4,8 +4,10 @@ import time
 from contextlib import closing
 from datetime import date
 
+import pytest
+
 from srgm_report.flows.watcher import InboxWatch
-from srgm_report.tasks.history.runs import owed, recorded
+from srgm_report.tasks.history.runs import end_killed_runs, owed, recorded
 from srgm_report.tasks.intake import inbox, take_in
 from support.exports import as_csv, fresh_export, make_project, rows, write
 from support.weekly_run import run
@@ -45,6 +47,13 @@ def test_a_run_waits_for_a_file_that_is_still_growing(tmp_path, monkeypatch):
     path = write(tmp_path / "a.csv", "start", age=0)
     threading.Thread(target=lambda: (time.sleep(0.1), write(path, "start and end", age=0))).start()
     assert [file.read_text() for file in inbox.settled_files(tmp_path)] == ["start and end"]
+
+
+def test_a_run_that_is_stopped_is_owed_but_was_not_killed(tmp_path):
+    project = make_project(tmp_path)
+    with pytest.raises(KeyboardInterrupt), recorded(project, "schedule"):
+        raise KeyboardInterrupt
+    assert (owed(project).unfinished, end_killed_runs(project)) == (("schedule",), [])
 
 
 def test_a_missed_week_is_owed_until_a_scheduled_run_succeeds(tmp_path):

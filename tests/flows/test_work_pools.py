@@ -144,7 +144,9 @@ def test_a_worker_without_a_watcher_retries_a_failed_run_and_a_killed_one(
     with background(
         *start, log=tmp_path / "worker.log", PREFECT_WORKER_QUERY_SECONDS=2, **prefect
     ) as worker:
-        api(url, f"deployments/{deployment['id']}/create_flow_run")
+        booked = {"type": "SCHEDULED", "state_details": {"scheduled_time": "2099-01-01T00:00:00Z"}}
+        for body in ({"state": booked}, {}):  # a run that is booked for later stops no retry
+            api(url, f"deployments/{deployment['id']}/create_flow_run", body)
         eventually(lambda: past_runs(project), pause=0.02)
         os.kill(psutil.Process(worker.pid).children(recursive=True)[-1].pid, signal.SIGKILL)
         eventually(lambda: runs(url, tmp_path, "FAILED"))

@@ -104,10 +104,15 @@ class _Weeks:
         exposure = self._steady(window) * self._usual_decline(window)
         if found > QUIET.silent * exposure * before:
             return False
-        dispersion = dispersion_of(self.counts[: window.start][-3 * QUIET.before :])
-        chance = chance_of_so_few(found, before, exposure, dispersion)
         limit = QUIET.unlikely if is_last else QUIET.unlikely_once_ended
-        return chance < limit or self._tracker_stood_still(window)
+        return self._chance_of(window) < limit or self._tracker_stood_still(window)
+
+    def _chance_of(self, window: range) -> float:
+        """Return the probability of so few defects, given the weeks before them."""
+        found, before = self.counts[window].sum(), self.counts[_before(window)].sum()
+        exposure = self._steady(window) * self._usual_decline(window)
+        dispersion = dispersion_of(self.counts[: window.start][-3 * QUIET.before :])
+        return chance_of_so_few(found, before, exposure, dispersion)
 
     def as_silence(self, window: range) -> Finding:
         series, periods = self.inputs.series, self.places[window.start : window.stop]
@@ -128,6 +133,8 @@ class _Weeks:
         for window in (range(count - weeks, count) for weeks in QUIET.windows):
             if window.start < QUIET.before or self._was_tested(window):
                 continue
+            if len(window) < QUIET.before and self._chance_of(window) >= QUIET.unlikely:
+                continue  # a week or two are often low by chance
             tests = share_of_tests_run(series, self.places[window.start], self.places[-1])
             had_fewer_tests = tests is not None and tests < QUIET.far_fewer
             steady = self._at_steady_rate(window)

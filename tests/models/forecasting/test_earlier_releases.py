@@ -76,8 +76,8 @@ def test_effort_is_the_clock_where_all_have_it():
 def test_releases_with_nothing_to_teach_change_nothing():
     scraps = [FaultData.from_counts([0] * 30), FaultData.from_counts([50, 40])]
     assert (forecast(RISING, earlier=scraps).remaining == forecast(RISING).remaining).all()
-    with pytest.raises(ValueError, match="must be a FaultData"):
-        forecast(RISING, earlier=[[3, 4, 5]])
+    with pytest.raises(ValueError, match="must be a sequence of counts"):
+        forecast(RISING, earlier=[3, 4, 5])
 
 
 def test_an_outlook_starts_sooner_with_a_past():

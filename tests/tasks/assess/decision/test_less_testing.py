@@ -36,6 +36,11 @@ def test_a_steep_fall_is_questioned_unless_the_effort_was_kept_up_or_the_owner_a
     assert causes(assessed(tmp_path, CUT_BACK, goal={"max_escapes": 500})) == []
 
 
+@pytest.mark.parametrize("quiet", [[4, 4], [4, 4, 3]])
+def test_two_or_three_quiet_weeks_at_the_end_earn_no_go(tmp_path, quiet):
+    assert not assessed(tmp_path, [*BUSY[: -len(quiet)], *quiet]).decision.go
+
+
 def test_hours_that_were_cut_raise_the_forecast_and_are_a_veto_only_if_the_team_says_so(tmp_path):
     cut = hours([160] * 14 + [40] * 6)
     assert not assessed(tmp_path, CUT_BACK, effort=cut).decision.earns_stop
