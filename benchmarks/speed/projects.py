@@ -11,7 +11,7 @@ from jira import write_jira
 from measuring import SRGM
 
 
-def run(count: int, srgm: Path = SRGM) -> tuple[float, float, float]:
+def run(count: int) -> tuple[float, float, float]:
     """Seconds in all, and the peak megabytes of srgm and of the processes that it starts."""
     with tempfile.TemporaryDirectory() as root:
         folders = [Path(root, f"project-{number}") for number in range(count)]
@@ -20,7 +20,7 @@ def run(count: int, srgm: Path = SRGM) -> tuple[float, float, float]:
             (folder / "srgm.toml").write_text(f'name = "{folder.name}"')
         start, own, server = time.perf_counter(), 0.0, 0.0
         process = psutil.Popen(
-            [srgm, "run", *folders], cwd=root, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            [SRGM, "run", *folders], cwd=root, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
         )
         while process.poll() is None:
             with suppress(psutil.Error):
