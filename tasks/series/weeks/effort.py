@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from itertools import pairwise
 from statistics import fmean
 
 from srgm_report.tasks.errors import InputError
@@ -81,22 +80,23 @@ def with_effort(series: Series, export: Export) -> Series:
 
 def replaced_effort(series: Series) -> Iterator[Finding]:
     """A table that changes more than a few weeks' effort may be another team's."""
-    tables = series.evidence.merged.efforts
-    if not tables or (newest := tables[-1]) is not series.evidence.effort:
+    tables, in_force = series.evidence.merged.efforts, series.evidence.effort
+    if not (tables and in_force):
         return
 
     def weekly(export: Export) -> list[float | None]:
         assert export.table
         return _aligned(series, export, [row.effort or 0.0 for row in export.table.rows])[0]
 
-    for later, older in pairwise(reversed(tables)):
-        if later.approved_until:
+    # input.effort may override the newest table too. An approval covers all that came before it.
+    for table in reversed(tables):
+        if table.approved_until:
             return
-        pairs = zip(weekly(older), weekly(newest), strict=True)
+        pairs = zip(weekly(table), weekly(in_force), strict=True)
         differing = sum(bool(old) and old != new for old, new in pairs)
         if differing > _FEW_CORRECTIONS:
             message = (
-                f"{newest.name} replaces {older.name}, and gives another effort for {differing} "
+                f"{in_force.name} replaces {table.name}, and gives another effort for {differing} "
                 "weeks. If both count, put their rows in one table, where they are added up."
             )
             yield Finding("replaced effort", message, "blocks", since=date.max)

@@ -76,6 +76,14 @@ def test_a_table_of_effort_replaces_another_unasked_only_to_correct_it(project, 
     assert blocking(stored_series(project, take_in(project))) == []
 
 
+def test_a_table_of_effort_in_the_inbox_is_not_silently_overridden_by_the_setting(project):
+    write(project.folder / "team-b.csv", hours(80))
+    project = make_project(project.folder, '[input]\neffort = "team-b.csv"')
+    assert blocking(arrive(project, "team-a.csv", hours(40))) == ["replaced effort"]
+    accept(project)
+    assert blocking(stored_series(project, take_in(project))) == []
+
+
 @pytest.mark.parametrize(
     ("task", "effort"),
     [("Vacation", 8), ("Public holiday", 8), ("Urlaub", 8), ("Test the holiday calendar", 16)],

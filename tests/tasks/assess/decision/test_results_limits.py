@@ -53,6 +53,12 @@ def test_the_limits_need_fresh_results_of_this_release(tmp_path, files, states, 
     assert summarise(assessment).decision.endswith(why)
 
 
+def test_a_pass_that_has_gone_stale_counts_as_neither_run_nor_passed(tmp_path):
+    files = [junit(day(17), **GOOD), junit(day(20), a="pass", b="pass", d="fail")]
+    decision = assessed(tmp_path, files, criteria=LIMITS).decision
+    assert [decision[name].actual for name in LIMITS] == [2 / 4, 3 / 5]
+
+
 def test_without_limits_the_figures_are_shown_and_do_not_block(tmp_path):
     assessment = assessed(tmp_path, [junit(day(20), **GOOD), "<testsuite"], tests={"planned": 9})
     summary, figures = summarise(assessment), report_figures(assessment)

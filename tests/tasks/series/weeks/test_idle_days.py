@@ -47,3 +47,8 @@ def test_the_days_of_a_past_week_without_effort_are_idle():
 )
 def test_planned_effort_is_summed_over_each_seven_test_days(plan, pauses, by_test_week):
     assert make_calendar([], TODAY, pauses, plan).planned_effort == pytest.approx(by_test_week)
+
+
+def test_a_period_that_is_taken_as_untested_adds_its_days_to_the_idle_ones():
+    periods = [Period(1, None, 1, 0, idle=1), Period(2, None, 1, 5)]
+    assert Calendar(idle=[3]).with_idle(periods).idle == [*range(-13, -6), 3]
