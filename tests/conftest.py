@@ -1,4 +1,6 @@
 import os
+from datetime import datetime
+from types import SimpleNamespace
 
 # Two workers on two cores gain nothing from threads, and spinning ones slow the servers.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -30,6 +32,10 @@ def clock(monkeypatch):
     """A list whose last day is every project's today."""
     days = []
     monkeypatch.setattr("srgm_report.tasks.settings.Project.today", lambda _: days[-1])
+    dated = SimpleNamespace(
+        now=lambda zone: datetime.combine(days[-1], datetime.now().time(), zone)
+    )
+    monkeypatch.setattr("srgm_report.tasks.project.waivers.datetime", dated)
     return days
 
 

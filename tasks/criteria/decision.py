@@ -132,3 +132,4 @@ class Shipment:
     decision: Decision | None = None  # None if no report had given one
     as_of: date | None = None  # of the report that gave it; None if it was worked out afterwards
     reason: str = ""
+    unseen_change: str = ""  # to the inputs, which that report had not seen when this was recorded

@@ -31,7 +31,6 @@ from srgm_report.tasks.history.ledger import (
     waiting_report,
 )
 from srgm_report.tasks.history.memory import (
-    STALE_DAYS,
     Memory,
     edition_of,
     fingerprint,
@@ -80,6 +79,7 @@ from srgm_report.tasks.history.ship_dates import (
     store_ship_date,
 )
 from srgm_report.tasks.history.stored_report import (
+    STALE_DAYS,
     Knowledge,
     StoredMoment,
     StoredRange,

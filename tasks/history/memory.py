@@ -6,16 +6,15 @@ from datetime import date
 from pathlib import Path
 from typing import Self
 
-from srgm_report.tasks.criteria import Shipment, Waiver
+from srgm_report.tasks.criteria import Decision, Shipment, Waiver, rewaived
 from srgm_report.tasks.history.arrivals import COUNTING, load_arrivals
 from srgm_report.tasks.history.database import transaction
 from srgm_report.tasks.history.reports import Edition, past_reports, reports_to_correct
 from srgm_report.tasks.history.ship_dates import load_ship_dates, load_shipments
-from srgm_report.tasks.history.stored_report import Knowledge, SeenPlan, StoredReport
+from srgm_report.tasks.history.stored_report import STALE_DAYS, Knowledge, SeenPlan, StoredReport
 from srgm_report.tasks.history.waivers import load_waivers
 from srgm_report.tasks.series import SETTINGS, Evidence, Fingerprint, Series, digest
-
-STALE_DAYS = 8  # a decision on older data is out of date
+from srgm_report.tasks.text import plural
 
 
 @dataclass(frozen=True)
@@ -36,19 +35,23 @@ class Memory:
         recorded = (s for s in self.shipments if s.day == day and s.release in (release, None))
         return next(recorded, None) or self.last_word(release, day, exported)
 
+    def last_report_before_shipping(self, release: str | None, day: date) -> StoredReport | None:
+        own = (r for r in reversed(self.until(day).reports) if r.version in (release, None))
+        return next((report for report in own if not report.shipped), None)
+
     def last_word(
         self, release: str | None, day: date, exported: Iterable[date | None]
     ) -> Shipment:
         """`exported` is the days of the exports, whether or not a report was made from them."""
-        reports = [
-            report
-            for report in self.until(day).reports
-            if report.version in (release, None) and not report.shipped
-        ]
-        if not (reports and (decision := reports[-1].decision) and (as_of := reports[-1].when.day)):
+        report = self.last_report_before_shipping(release, day)
+        if not (report and report.decision and report.knowledge and (as_of := report.when.day)):
             return Shipment(release=release, day=day)
-        if (day - as_of).days > STALE_DAYS:
-            decision = decision.out_of_date(f"it was over {STALE_DAYS} days old")
+        waivers = [w for w in self.waivers if w.is_for(report.version, report.start)]
+        waivers = [waiver for waiver in waivers if waiver.at.date() <= day]
+        criteria = (rewaived(each, waivers, report.counted) for each in report.decision.criteria)
+        decision, valid_days = Decision(tuple(criteria)), report.knowledge.valid_days
+        if (day - as_of).days > valid_days:
+            decision = decision.out_of_date(f"it was over {plural(valid_days, 'day')} old")
         elif any(as_of < each <= day for each in exported if each):
             decision = decision.out_of_date("a newer export had come")
         return Shipment(release=release, day=day, decision=decision, as_of=as_of)
@@ -112,6 +115,7 @@ def recall(database: Path, series: Series, unread: Sequence[str] = ()) -> tuple[
         plans=_followed_by(memory.plans, SeenPlan(series.version, series.plan, today))
         if series.plan
         else tuple(memory.plans),
+        valid_days=_valid_days(series),
     )
     reports, basis = memory.reports, _basis(series, knowledge.fingerprint)
     corrects = reports_to_correct(database, basis)
@@ -121,6 +125,12 @@ def recall(database: Path, series: Series, unread: Sequence[str] = ()) -> tuple[
         id = reports[-1].id if reports and _is_the_same(reports[-1], series, knowledge) else basis
     others = [report for report in reports if report.id != id]
     return replace(memory, reports=others), Edition(id, basis, corrects, knowledge)
+
+
+def _valid_days(series: Series) -> int:
+    """A sprint's go must lapse before the next sprint is due."""
+    cycle = series.cadence.sprint_days
+    return min(max(int((cycle - 1) // 2), 1), STALE_DAYS) if cycle else STALE_DAYS
 
 
 def _basis(series: Series, fingerprint: Fingerprint) -> str:

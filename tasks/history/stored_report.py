@@ -10,6 +10,7 @@ from srgm_report.tasks.history.arrivals import Arrival, ArrivalState
 from srgm_report.tasks.ingest import ShipDate
 from srgm_report.tasks.results import Unread
 
+STALE_DAYS = 8  # a decision on older data is out of date
 _NEXT_WEEKS = 4.0
 
 
@@ -61,6 +62,7 @@ class Knowledge:
     plans: tuple[SeenPlan, ...] = ()  # all so far, in order
     results: int | None = None  # the number of the last file of test results
     unread_results: tuple[Unread, ...] = ()
+    valid_days: int = STALE_DAYS  # how long its decision lasts, from the date of its data
 
 
 @dataclass(frozen=True, kw_only=True)

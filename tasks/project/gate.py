@@ -22,7 +22,7 @@ from srgm_report.tasks.intake import Intake, stored_evidence, waiting_results
 from srgm_report.tasks.project.status import Status
 from srgm_report.tasks.series import SETTINGS, is_version_of
 from srgm_report.tasks.settings import Project
-from srgm_report.tasks.text import shortened
+from srgm_report.tasks.text import plural, shortened
 
 _SHIPPING_APPLIES = ("waivers", "records of shipping")
 
@@ -59,7 +59,7 @@ def why_out_of_date(project: Project, status: Status, *, for_shipping: bool = Fa
     assert report
     assert report.knowledge
     return (
-        ("" if for_shipping else _too_old(project, report))
+        ("" if for_shipping else _too_old(project, report, report.knowledge.valid_days))
         or _newer_in_inbox(status, report.knowledge)
         or _newer_results(project)
         or _changed_inputs(project, report.knowledge, _SHIPPING_APPLIES if for_shipping else ())
@@ -72,14 +72,14 @@ def _is_about(project: Project, report: StoredReport, release: str) -> bool:
     return report.version is not None and is_version_of(release, name, project.settings.release)
 
 
-def _too_old(project: Project, report: StoredReport) -> str:
+def _too_old(project: Project, report: StoredReport, valid_days: int) -> str:
     """A report is as old as its data: running again on an old export does not freshen it."""
     _, saved = newest_export(project.database) or ("", date.min)
     age = (project.today() - (report.when.day or saved)).days
     if age < -STALE_DAYS:
         return "that day has not come"
-    if age > STALE_DAYS:
-        return f"it is over {STALE_DAYS} days old"
+    if age > valid_days:
+        return f"it is over {plural(valid_days, 'day')} old"
     return ""
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
-from srgm_report.tasks.criteria import Decision, Shipment, rewaived
+from srgm_report.tasks.criteria import Shipment
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history import (
     last_report,
@@ -59,15 +59,17 @@ def ship(
             plan = None  # it has been set for the next release already
         new = ShipDate(name if series.has_records else project.settings.name, day, "recorded", plan)
         release = series.version or (last.version if last else None)
-        shipment = _as_it_stood(project, new, release, reason)
+        shipment = _as_it_stood(project, new, release, reason, was_shipped=bool(series.shipped))
         with transaction(project.database) as connection:
             store_ship_date(connection, new, shipment)
             request_run(connection)
     return new, shipment
 
 
-def _as_it_stood(project: Project, new: ShipDate, release: str | None, reason: str) -> Shipment:
-    """Recording it again keeps the reason, and the decision too unless the day is another."""
+def _as_it_stood(
+    project: Project, new: ShipDate, release: str | None, reason: str, *, was_shipped: bool
+) -> Shipment:
+    """Recording it again keeps the reason, and whatever had put the decision out of date."""
     status = status_of(project)
     held = [arrival for arrival in status.exports if arrival.state == "held"]
     exported = [each.as_of for each in load_exports(project.database) if each.kind != "effort"]
@@ -77,18 +79,21 @@ def _as_it_stood(project: Project, new: ShipDate, release: str | None, reason: s
     shipment = memory.last_word(release, new.day, exported)
     with transaction(project.database) as connection:
         before = load_shipments(connection).get(new.version)
-    reason, decision = one_line(reason) or (before.reason if before else ""), shipment.decision
-    if before and (before.as_of, before.day) == (shipment.as_of, new.day):
-        decision = before.decision
-    elif decision and (report := status.report) and report.decision == decision:
-        known = report.knowledge.waivers if report.knowledge else ()
-        waivers = [each for each in memory.waivers if each.is_for(report.version, report.start)]
-        waivers = [each for each in waivers if each.at.date() <= new.day or each in known]
-        decision = Decision(tuple(rewaived(c, waivers, report.counted) for c in decision.criteria))
-        # Nobody can tell on which day an input changed, so it may have been before shipping.
-        if decision.go and (change := why_out_of_date(project, status, for_shipping=True)):
-            decision = decision.out_of_date(change)
-    return replace(shipment, decision=decision, reason=reason)
+    reason, change = one_line(reason) or (before.reason if before else ""), ""
+    if before and before.as_of == shipment.as_of:
+        if before.day == new.day:
+            return replace(before, reason=reason)
+        change = before.unseen_change
+    elif shipment.decision:
+        report = memory.last_report_before_shipping(release, new.day)
+        # A closing report no longer counts as a later one once its ship date has been taken back.
+        standing = [each for each in memory.reports if was_shipped or not each.shipped]
+        if report in standing[-1:]:
+            # Nobody can tell on which day an input changed, so it may have been before shipping.
+            change = why_out_of_date(project, replace(status, report=report), for_shipping=True)
+    if change and shipment.decision and shipment.decision.go:
+        shipment = replace(shipment, decision=shipment.decision.out_of_date(change))
+    return replace(shipment, reason=reason, unseen_change=change)
 
 
 def unship(project: Project, version: str | None = None) -> ShipDate:

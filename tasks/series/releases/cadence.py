@@ -20,7 +20,11 @@ _CYCLES, _SHORTEST_WEEKS, _LONGEST_WEEKS = 3, 2, 6
 @dataclass(frozen=True)
 class Cadence:
     escape_weeks: int = _USUAL_WEEKS
-    is_frequent: bool = False  # the team ships more often than every four weeks
+    sprint_days: float | None = None  # the usual cycle, if it is shorter than four weeks
+
+    @property
+    def is_frequent(self) -> bool:
+        return self.sprint_days is not None
 
     @classmethod
     def of(cls, shipped: Iterable[date | None], settings: Release) -> Self:
@@ -29,4 +33,4 @@ class Cadence:
         if len(cycles) < _FEWEST_CYCLES or median(cycles) >= _FREQUENT_DAYS:
             return cls(settings.escape_weeks or _USUAL_WEEKS)
         weeks = min(max(round(_CYCLES * median(cycles) / 7), _SHORTEST_WEEKS), _LONGEST_WEEKS)
-        return cls(settings.escape_weeks or weeks, is_frequent=True)
+        return cls(settings.escape_weeks or weeks, median(cycles))

@@ -84,16 +84,20 @@ def dates_of(evidence: Evidence, releases: Releases, day: date) -> tuple[ShipDat
 
 
 def _moved_on(dates: ShipDates, releases: Releases) -> ShipDates:
-    """Nobody records each sprint, so one has shipped as planned once the testing has left it."""
+    """Nobody records each sprint, so one has shipped as planned once the testing has left it.
+
+    That is also assumed halfway to the next release, which must not inherit this one's go.
+    """
     passed = {name: known.day for name, known in dates.of.items() if known.day < dates.day}
-    if not Cadence.of(passed.values(), dates.settings).is_frequent:
+    if not (cycle := Cadence.of(passed.values(), dates.settings).sprint_days):
         return dates
-    of = dict(dates.of)
+    of, listed = dict(dates.of), [each.day for each in (*dates.of.values(), *dates.unmatched)]
     for at, release in enumerate(releases.every):
         if (day := dates.planned(release.version)) and release.version in passed:
             own, *higher = (each.found(dates.day, dates.day - day) for each in releases.every[at:])
-            is_next_due = any(each.version in passed for each in releases.every[at + 1 :])
-            if sum(higher) >= _BEGUN and (is_next_due or sum(higher) > own):
+            has_testing_left = sum(higher) >= _BEGUN and sum(higher) > own
+            is_next_known = any(higher) or max(listed) > day
+            if has_testing_left or (is_next_known and (dates.day - day).days >= cycle / 2):
                 of[release.version] = of[release.version]._replace(status="listed")
     return replace(dates, of=of)
 

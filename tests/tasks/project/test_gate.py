@@ -2,15 +2,15 @@
 
 import shutil
 from contextlib import suppress
-from datetime import UTC, datetime, time, timedelta
-from unittest.mock import Mock, patch
+from datetime import timedelta
+from unittest.mock import Mock
 
 import pytest
 
 from srgm_report.tasks.errors import SrgmError
 from srgm_report.tasks.history import recorded, request_run, transaction
 from srgm_report.tasks.intake import accept, pull_on_record
-from srgm_report.tasks.project import ship, waive, what_if
+from srgm_report.tasks.project import ship, unship, waive, what_if
 from support.assessing import sunday, table
 from support.deciding import QUIET, defect, states
 from support.exports import make_project, write
@@ -166,11 +166,41 @@ def test_shipping_yesterday_is_not_on_a_go_while_an_export_is_unread(team, clock
     assert not shipment.decision.go
 
 
-def test_shipping_applies_the_waivers_as_they_are_then(team, clock):
+def test_shipping_applies_the_waivers_as_they_are_then(team):
     team.report(18, defect(1))
-    with patch("srgm_report.tasks.project.waivers.datetime") as now:
-        now.now.return_value = datetime.combine(clock[-1], time(9), UTC)
-        waive(team.project, ["S-1"], "Agreed", "QA")
+    waive(team.project, ["S-1"], "Agreed", "QA")
     _, shipment = ship(team.project)
     assert shipment.decision.go
     assert [waiver.defect for waiver in shipment.decision["open_blocker"].waivers] == ["S-1"]
+
+
+def test_a_waiver_from_after_the_ship_day_is_not_in_the_record(team, clock):
+    team.report(18, defect(1))
+    clock.append(sunday(18) + timedelta(3))
+    waive(team.project, ["S-1"], "Agreed", "QA")
+    assert team.report().summary.go
+    assert not ship(team.project, day=sunday(18) + timedelta(2))[1].decision.go
+
+
+@pytest.mark.parametrize("is_taken_back", [False, True])
+def test_correcting_the_ship_date_does_not_revive_a_go_that_was_out_of_date(team, is_taken_back):
+    team.report(18)
+    team.configure("[goal]\nfound = 0.99")
+    ship(team.project)
+    team.report()
+    if is_taken_back:
+        unship(team.project)
+    _, shipment = ship(team.project, "3.3", sunday(18))
+    assert shipment.decision["current"].reason == "the settings have changed since (goal)"
+
+
+def test_correcting_a_ship_date_that_was_too_late_restores_the_go(team, clock):
+    team.report(18)
+    clock.append(sunday(18) + timedelta(9))
+    assert not ship(team.project)[1].decision.go
+    team.report()
+    assert ship(team.project, "3.3", sunday(18) + timedelta(1))[1].decision.go
+
+
+def test_the_gate_is_shut_before_the_first_report(team):
+    assert team.gate() == (False, "there is no report yet.")

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from srgm_report.tasks.assess.decision.deciding import decide
-from srgm_report.tasks.project import ship
+from srgm_report.tasks.project import gate_of, ship, status_of
 from srgm_report.tasks.report.wording.summary import summarise
 from srgm_report.tasks.series import read_series
 from srgm_report.tasks.settings import Settings
@@ -114,3 +114,22 @@ def test_the_board_hears_only_of_the_sprint_that_went_wrong(tmp_path, clock):
     mails = len(list((tmp_path / "outbox").iterdir()))
     assert run(project).summary.title.startswith("Shipped")
     assert len(list((tmp_path / "outbox").iterdir())) == mails
+
+
+@pytest.mark.parametrize("cycle", [7, 14])
+@pytest.mark.parametrize("exports_go_on", [False, True])
+def test_an_untested_sprint_does_not_inherit_the_go_of_the_one_before(
+    tmp_path, clock, cycle, exports_go_on
+):
+    dates = ", ".join(f'"7.{n}" = {ship_day(n, cycle)}' for n in range(13))
+    project = make_project(tmp_path, f"[release]\nshipped = {{ {dates} }}\n")
+    rows, due = sprints(12, cycle, found=40, escaped=20, variety=0), ship_day(11, cycle)
+    is_open = []
+    for late in (-1, 0, cycle - 2)[: 2 + exports_go_on]:
+        clock.append(day := due + timedelta(late))
+        write(project.inbox / f"shop-{day}.csv", export_of(rows, day))
+        run(project)
+        is_open.append(gate_of(project, status_of(project)).is_open)
+    assert is_open[1:] == [True, False][: 1 + exports_go_on]
+    clock.append(ship_day(12, cycle) - timedelta(1))
+    assert not gate_of(project, status_of(project)).is_open
