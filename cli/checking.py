@@ -23,25 +23,25 @@ def check_exports(selection: Selection, *, as_json: bool) -> None:
     if as_json:
         print(json.dumps(input_figures(series), indent=1))
         return
-    for source in series.sources:
+    for source in series.contents.sources:
         console.out.print(f"{source.name}: {source.format}", style="bold")
         console.facts({f"  {role}": name for role, name in source.columns.items()})
     console.out.print()
-    totals: dict[str, object] = {"Records": series.records, "Counted": series.counted}
-    totals |= {f"Excluded, {reason}": count for reason, count in series.excluded.items()}
+    totals: dict[str, object] = {"Records": series.contents.records, "Counted": series.counted}
+    totals |= {f"Excluded, {reason}": count for reason, count in series.contents.excluded.items()}
     if (still_open := series.open_defects) is not None:
         totals["Open"] = f"{len(still_open)}, of which {len(series.severe(still_open))} severe"
     if scale := severity_scale(series):
         totals["Severities, worst first"] = ", ".join(
             f"{shortened(name)} ({grade or 'not understood'})" for name, grade in scale.items()
         )
-    for role, values in series.unrecognised.items():
+    for role, values in series.contents.unrecognised.items():
         totals[f"Unrecognised {role}"] = ", ".join(
             f"{shortened(v)} ({n})" for v, n in values.items()
         )
     dated = f"{series.as_of} ({settings.timezone})" if series.as_of else "no dates"
-    if series.covariates:
-        totals["Covariates"] = some(series.covariates.values, 20)
+    if series.activity.covariates:
+        totals["Covariates"] = some(series.activity.covariates.values, 20)
     console.facts(totals | {"As of": dated})
     console.out.print()
     _show_releases(series)
@@ -52,9 +52,9 @@ def check_exports(selection: Selection, *, as_json: bool) -> None:
         bar = "#" * round(_BAR_WIDTH * period.defects / most)
         label = str(period.start or f"{series.unit} {period.week}")
         console.out.print(f"{label:<11}{period.defects:>6}{effort}  {bar}{length}".rstrip())
-    if series.tests:
+    if series.activity.tests:
         console.out.print()
-        _show_tests(series.tests)
+        _show_tests(series.activity.tests)
     console.warn(series.warnings)
 
 
@@ -101,7 +101,7 @@ def _show_tests(tests: Standing) -> None:
 def _show_releases(series: Series) -> None:
     learnt_from = {release.version: release for release in series.earlier}
     rows = {}
-    for release in series.releases[-_MOST_RELEASES:]:
+    for release in series.contents.releases[-_MOST_RELEASES:]:
         role = "" if release.tested else "only strays"
         role = "earlier" if learnt_from.pop(release.version, None) else role
         role = "reported on" if release.version == series.version else role
@@ -114,8 +114,8 @@ def _show_releases(series: Series) -> None:
         extent = plural(len(outside.periods), series.unit)
         rows[f"Release {shortened(name)}"] = f"{extent:<24}{outside.found:>7}  earlier"
     for label, counts in (
-        ("Other products", series.other_products),
-        ("No release", series.not_releases),
+        ("Other products", series.contents.other_products),
+        ("No release", series.contents.not_releases),
     ):
         if counts:
             rows[label] = some((f"{shortened(name, 40)} ({n})" for name, n in counts.items()), 10)

@@ -121,7 +121,7 @@ def assess(
         severe_open=tuple(defect.id for defect in severe_and_open(series)),
         waiting=longest_waiting(series),
         severe_deferred=tuple(d.id for d in series.severe(series.deferred)),
-        severe_left_open=tuple(d.id for d in series.severe(series.left_open)),
+        severe_left_open=tuple(d.id for d in series.severe(series.related.left_open)),
         backlog=backlog,
         goal=inputs.goal,
         headline=headline,
@@ -131,7 +131,7 @@ def assess(
         breakdowns=tuple(filter(None, breakdowns)),
         busiest_component=busiest_component(series),
         comparison=comparison,
-        activities=weigh_activities(series.covariates, inputs.settings),
+        activities=weigh_activities(series.activity.covariates, inputs.settings),
         track_record=make_track_record(inputs),
         engineering=engineering,
         findings=(*conclusion.findings, *notes("settings", _cautions(inputs, headline))),
@@ -147,7 +147,7 @@ def _cautions(inputs: Inputs, headline: Headline) -> list[str]:
             "The planned release has passed, so it is late. Set a new one in plan.release, or, if "
             "it has shipped, give that date or run `srgm ship`."
         )
-    if settings.goal.max_open is not None and inputs.series.closings_since is None:
+    if settings.goal.max_open is not None and inputs.series.contents.closings_since is None:
         cautions.append(
             "The export has no closing dates, so open defects are taken to stay open. Add the "
             'column "Resolved" or "Closed" to it.'

@@ -26,7 +26,7 @@ _BUSY_AGAIN = 15  # defects since shipping
 
 def report_on_exports(project: Project, series: Series, intake: Intake) -> list[Delivery]:
     deliveries = send_waiting_notices(project) + _report_intake(project, intake)
-    newest, today = series.sources[-1], project.today()
+    newest, today = series.contents.sources[-1], project.today()
     if series.is_late:
         deliveries.append(_ask_if_shipped(project, series))
     deliveries += _ask_for_next_plan(project, series)

@@ -146,7 +146,7 @@ def _is_the_same(report: StoredReport, series: Series, knowledge: Knowledge) -> 
         return report.knowledge.fingerprint == knowledge.fingerprint
     settings = {SETTINGS + name: digest(value) for name, value in report.settings.items()}
     return (
-        report.files == {(source.sha256, source.name) for source in series.sources}
+        report.files == {(source.sha256, source.name) for source in series.contents.sources}
         and settings == {k: v for k, v in knowledge.fingerprint.items() if k.startswith(SETTINGS)}
         and report.planned.day in (series.plan, None)
     )

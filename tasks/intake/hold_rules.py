@@ -144,11 +144,11 @@ class Preview:
             yield from self._lost_records()
             yield from _lost_kinds(self._name, after, self._pages)
             yield from _new_gaps(self._name, before, after)
-        gone = before.records - after.records
-        if self._pages[-1].complete and gone > max(_MUCH, _MUCH_SHARE * before.records):
+        gone = before.contents.records - after.records
+        if self._pages[-1].complete and gone > max(_MUCH, _MUCH_SHARE * before.contents.records):
             yield held(
                 "vanished",
-                f"{self._name} lacks {gone:,} of the {before.records:,} records that were known. "
+                f"{self._name} lacks {gone:,} of the {before.contents.records:,} records that were known. "
                 "Check that the token still sees the whole project.",
             )
         if before.version == after.version:
@@ -197,12 +197,17 @@ class Preview:
 
     def _rewritten(self, before: Series, after: Series) -> Iterator[Finding]:
         # Defects that only got their version, or have come back, rewrite nothing.
-        known = {*after.given_a_version, *(each.defect.id for each in before.departures)}
+        known = {
+            *after.related.given_a_version,
+            *(each.defect.id for each in before.related.departures),
+        }
         known -= {defect.id for defect in before.defects}
         rest = replace(after, defects=tuple(d for d in after.defects if d.id not in known))
         old, new = _by_week(before, before), _by_week(rest, before)
         added, gone = (new - old).total(), (old - new).total()
-        rejected = sum(after.excluded.get(r, 0) - before.excluded.get(r, 0) for r in REJECTED)
+        rejected = sum(
+            after.contents.excluded.get(r, 0) - before.contents.excluded.get(r, 0) for r in REJECTED
+        )
         triaged = min(max(rejected, 0), gone, _TRIAGE_SHARE * old.total())
         if added + gone - triaged <= max(_MUCH, _MUCH_SHARE * old.total()):
             return
@@ -216,7 +221,7 @@ class Preview:
 def _has_lost_release(before: Series, after: Series) -> bool:
     """The report may go back to an earlier release, but not because this one's defects are gone."""
     went_back = after.version in (None, *(each.version for each in before.earlier))
-    kept = sum(each.found for each in after.releases if each.version == before.version)
+    kept = sum(each.found for each in after.contents.releases if each.version == before.version)
     return (
         bool(before.version)
         and went_back

@@ -9,7 +9,7 @@ from srgm_report.tasks.settings import Project
 
 def newest_day(series: Series) -> date:
     exported = series.evidence.exported if series.has_records else series.as_of
-    return exported or max(source.modified for source in series.sources).date()
+    return exported or max(source.modified for source in series.contents.sources).date()
 
 
 def weeks_stale(newest: date, today: date) -> float:

@@ -6,6 +6,7 @@ from srgm_report.tasks.series.findings import CUT_OFF, SILENCE, Correction, Find
 from srgm_report.tasks.series.fingerprint import RESULTS, SETTINGS, Fingerprint, digest
 from srgm_report.tasks.series.input_json import input_figures, severity_scale
 from srgm_report.tasks.series.known import build_series, known_on, read_series
+from srgm_report.tasks.series.parts import Covariates, TestsByWeek
 from srgm_report.tasks.series.records.counting import Defect, state_of, was_fixed
 from srgm_report.tasks.series.records.coverage import Gap, placing_of
 from srgm_report.tasks.series.records.deferrals import unaccepted_deferrals
@@ -13,7 +14,7 @@ from srgm_report.tasks.series.records.departures import Departure
 from srgm_report.tasks.series.records.merging import came_together, merge, stays_open
 from srgm_report.tasks.series.releases import is_version_of
 from srgm_report.tasks.series.titles import with_titles
-from srgm_report.tasks.series.weekly_series import Covariates, EarlierRelease, Series, TestsByWeek
+from srgm_report.tasks.series.weekly_series import EarlierRelease, Series
 from srgm_report.tasks.series.weeks.calendar import Calendar
 from srgm_report.tasks.series.weeks.periods import Period
 

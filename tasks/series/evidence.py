@@ -23,7 +23,7 @@ from srgm_report.tasks.ingest import (
 )
 from srgm_report.tasks.results import Log
 from srgm_report.tasks.series.findings import Approval
-from srgm_report.tasks.series.fingerprint import Fingerprint, fingerprint_of
+from srgm_report.tasks.series.fingerprint import EFFORT, RESULTS, SETTINGS, Fingerprint, digest
 from srgm_report.tasks.series.records.counting import Classified, Defect, classify
 from srgm_report.tasks.series.records.coverage import Coverage, coverage_of
 from srgm_report.tasks.series.records.merging import Merged, merge
@@ -94,7 +94,21 @@ def gather(
         results=results,
         is_live=as_of is None,
     )
-    return replace(evidence, fingerprint=fingerprint_of(evidence))
+    return replace(evidence, fingerprint=_fingerprint(evidence))
+
+
+def _fingerprint(evidence: Evidence) -> Fingerprint:
+    exports = evidence.merged.exports
+    parts: dict[str, object] = {
+        **{SETTINGS + name: value for name, value in evidence.settings.analysis().items()},
+        "exports": [(each.sha256, each.named_date, each.approved_until) for each in exports],
+        "ship dates": sorted(map(str, evidence.ship_dates)),
+        EFFORT: evidence.effort and evidence.effort.sha256,
+        "earlier releases": [(each.name, each.fingerprint) for each in evidence.earlier],
+    }
+    if log := evidence.results:
+        parts[RESULTS] = sorted(file.key for file in log.files), sorted(log.unread)
+    return {name: digest(part) for name, part in parts.items()}
 
 
 def _gathered(

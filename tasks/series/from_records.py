@@ -14,6 +14,7 @@ from srgm_report.tasks.series.checks.release_warnings import (
     version_hint,
 )
 from srgm_report.tasks.series.evidence import Evidence, NothingToCountError
+from srgm_report.tasks.series.parts import ExportContents, ListedRelease, RelatedDefects
 from srgm_report.tasks.series.records.counting import BEFORE_START, Classified, Defect
 from srgm_report.tasks.series.records.departures import departures
 from srgm_report.tasks.series.records.rolling_back import RolledBack, roll_back
@@ -36,7 +37,7 @@ from srgm_report.tasks.series.releases.plans import (
     ship_warnings,
     with_plan,
 )
-from srgm_report.tasks.series.weekly_series import EarlierRelease, ListedRelease, Series
+from srgm_report.tasks.series.weekly_series import EarlierRelease, Series
 from srgm_report.tasks.series.weeks.periods import Period, week_start, weekly
 from srgm_report.tasks.settings import LATEST
 from srgm_report.tasks.text import folded
@@ -69,10 +70,7 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
 
     first_export = merged.first_day
     repeats = sum(export.repeats for export in merged.used)
-    series = Series(
-        evidence=evidence,
-        periods=(),
-        as_of=as_of,
+    contents = ExportContents(
         sources=merged.used,
         records=len(merged.records) + repeats,
         excluded=known.excluded + Counter({"repeated row": repeats}),
@@ -81,6 +79,7 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
         first_severities=_severities(d for d in known.defects if d.day <= first_export),
         closings_since=_closings_since(known, first_export, as_of),
     )
+    series = Series(evidence=evidence, periods=(), as_of=as_of, contents=contents)
     if wanted and (folded(wanted) != LATEST or releases.stand_for(known.defects)):
         if folded(wanted) == LATEST:
             release = latest(releases, dates, plan_date(evidence))
@@ -89,36 +88,42 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
         series = _of_release(series, release, releases, dates)
         if folded(wanted) == LATEST and releases.versions and not dates.of:
             series = _as_a_guess(series, release, releases)
-        series = _with_others(series, release, releases, known)
+        related = _related_defects(series, release, releases, known)
         belongs = partial(releases.counts_for, release=release)
         affects = partial(releases.affects, release=release)
         too_early = [d for d in release.defects if not _is_since(d, settings.input.start)]
     else:
         series = _of_everything(series, known.defects, as_of)
-        series = replace(series, also_open=_since(known.maybe_open, settings.input.start))
+        related = RelatedDefects(also_open=_since(known.maybe_open, settings.input.start))
         belongs = affects = partial(_is_since, start=settings.input.start)
         too_early = []
         if explain and any(map(attrgetter("versions"), series.defects)):
             releases = find_releases(series.defects, settings.release, as_of)
     misdated = known.misdated(classified, as_of, is_newest=as_of >= (evidence.exported or as_of))
     uncounted = (*(d for d in too_early if d.state == "open"), *filter(affects, misdated))
-    series = with_plan(replace(series, open_but_uncounted=uncounted), dates, releases)
+    departed, given_a_version = departures(evidence, as_of, belongs, affects)
+    related = replace(
+        related,
+        open_but_uncounted=uncounted,
+        departures=tuple(departed),
+        given_a_version=tuple(given_a_version),
+    )
+    series = with_plan(replace(series, related=related), dates, releases)
 
     # In a report on one release, the other releases' defects also show whether the export is whole.
     witnesses = known.defects if series.version else series.defects
-    departed, given_a_version = departures(evidence, as_of, belongs, affects)
-    series = replace(series, departures=tuple(departed), given_a_version=tuple(given_a_version))
     signs = signs_of_missing_data(series, witnesses, releases, is_past=bool(known.later))
     series = series.with_findings(signs, first=True)
     if not explain:
         return series
-    series = replace(
-        series,
-        excluded=dict(sorted(series.excluded.items())),
+    contents = replace(
+        series.contents,
+        excluded=dict(sorted(series.contents.excluded.items())),
         releases=tuple(_listed(release, dates) for release in releases.every),
         other_products=releases.other_products,
         not_releases=releases.not_releases,
     )
+    series = replace(series, contents=contents)
     return (
         series.noting("ship dates", *wrong_dates, *ship_warnings(series, dates, releases.every))
         .noting("releases", *release_warnings(series, releases, settings, day))
@@ -129,16 +134,18 @@ def from_records(evidence: Evidence, classified: Classified, day: date, *, expla
 def _of_everything(series: Series, known: Sequence[Defect], as_of: date) -> Series:
     settings = series.evidence.settings.input
     defects = _since(known, settings.start)
-    excluded = Counter(series.excluded) + Counter({BEFORE_START: len(known) - len(defects)})
+    excluded = Counter(series.contents.excluded) + Counter(
+        {BEFORE_START: len(known) - len(defects)}
+    )
     if not defects:
-        raise _nothing_to_count(series.sources[-1].name, as_of, excluded)
+        raise _nothing_to_count(series.contents.sources[-1].name, as_of, excluded)
     first = settings.start or week_start(min(map(attrgetter("day"), defects)), settings.week_starts)
     return replace(
         series,
         evidence=series.evidence.with_settings(release={"version": None}),
         periods=_weeks(series.evidence, defects, first, as_of),
         defects=defects,
-        excluded=excluded,
+        contents=replace(series.contents, excluded=excluded),
     )
 
 
@@ -152,7 +159,7 @@ def _of_release(
         OTHER_PRODUCT: len(releases.foreign),
         NO_VERSION if releases.versions else BEFORE_START: len(releases.unversioned),
     }
-    excluded = Counter(series.excluded) + Counter(reasons)
+    excluded = Counter(series.contents.excluded) + Counter(reasons)
     excluded += Counter({BEFORE_START: len(release.defects) - len(defects)})
     first = settings.start or release.first_day(settings.week_starts)
     # A release that was begun by its date may have no defect yet, and that is news too.
@@ -165,7 +172,7 @@ def _of_release(
         product=_product_of(release, releases),
         periods=_weeks(series.evidence, defects, first, as_of),
         defects=defects,
-        excluded=excluded,
+        contents=replace(series.contents, excluded=excluded),
         version=release.version,
         strays=sum(defect.day < first for defect in defects),
         earlier=tuple(
@@ -181,7 +188,7 @@ def _as_a_guess(series: Series, release: TrackedRelease, releases: Releases) -> 
     """Without ship dates, what the higher releases get may be this one's testing going on."""
     # Only a plan takes `latest` from where the testing is.
     busy = where_testing_is(releases.every) if plan_date(series.evidence) else release
-    return replace(series, is_a_guess=True, passed_over=busy.version * (busy is not release))
+    return replace(series, is_a_guess=True, passed_over="" if busy is release else busy.version)
 
 
 def _product_of(release: TrackedRelease, releases: Releases) -> str:
@@ -194,10 +201,9 @@ def _full_name(release: TrackedRelease, releases: Releases) -> str:
     return f"{_product_of(release, releases)} {release.version}".strip()
 
 
-def _with_others(
+def _related_defects(
     series: Series, release: TrackedRelease, releases: Releases, known: RolledBack
-) -> Series:
-    """The defects that do not count for the release, but bear on it."""
+) -> RelatedDefects:
     first = series.periods[0].start or date.min
     lower = releases.every[: releases.every.index(release)]
     higher = releases.every[len(lower) + 1 :]
@@ -208,21 +214,20 @@ def _with_others(
     maybe_open = [defect for defect in known.maybe_open if releases.affects(defect, release)]
     shared = {defect.id for defect in release.shared}
     older = (d for d in releases.unversioned if d.day < first or d.day <= shipped)
-    return replace(
-        series,
+    return RelatedDefects(
         also_open=(
             *release.shared,
             *(d for d in (*without_version, *maybe_open) if d.versions or d.day > shipped),
         ),
         without_version=without_version,
-        of_higher=_since([d for each in higher for d in each.defects], first),
+        of_later_releases=_since([d for each in higher for d in each.defects], first),
         of_other_releases=tuple(
             d
             for each in releases.every
             if each is not release and each.last >= first
             for d in _since(each.defects, first)
         ),
-        elsewhere=_since(releases.foreign, first),
+        of_other_products=_since(releases.foreign, first),
         left_open=tuple(
             defect
             for defect in (*(d for each in lower for d in each.defects), *older)

@@ -8,6 +8,7 @@ from statistics import fmean
 from srgm_report.tasks.ingest import Row
 from srgm_report.tasks.series.evidence import Day, Evidence, NothingToCountError
 from srgm_report.tasks.series.findings import CUT_OFF, Finding
+from srgm_report.tasks.series.parts import ExportContents
 from srgm_report.tasks.series.records.counting import AFTER_AS_OF, BEFORE_START
 from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.series.weeks.periods import Period, week_start, weekly
@@ -52,9 +53,11 @@ def from_table(evidence: Evidence, day: Day) -> Series:
         periods=periods,
         as_of=as_of,
         plan=evidence.settings.plan.release,
-        sources=(export,),
-        records=in_all,
-        excluded={reason: count for reason, count in excluded.items() if count},
+        contents=ExportContents(
+            sources=(export,),
+            records=in_all,
+            excluded={reason: count for reason, count in excluded.items() if count},
+        ),
         unit="week" if table.in_weeks or as_of else "period",
         failure_times=table.failure_times if len(rows) == len(table.rows) else (),
     )

@@ -19,16 +19,18 @@ def input_figures(series: Series) -> dict[str, Any]:
         "format": FORMAT,
         "as_of": series.as_of and str(series.as_of),
         "input": {
-            "records": series.records,
+            "records": series.contents.records,
             "counted": series.counted,
-            "excluded": dict(series.excluded),
-            "unrecognised": {role: dict(values) for role, values in series.unrecognised.items()},
+            "excluded": dict(series.contents.excluded),
+            "unrecognised": {
+                role: dict(values) for role, values in series.contents.unrecognised.items()
+            },
             "severities": severity_scale(series),
-            "other_products": dict(series.other_products),
-            "not_releases": dict(series.not_releases),
+            "other_products": dict(series.contents.other_products),
+            "not_releases": dict(series.contents.not_releases),
             "files": [
                 {"name": s.name, "sha256": s.sha256, "format": s.format, "columns": dict(s.columns)}
-                for s in series.sources
+                for s in series.contents.sources
             ],
         },
         "periods": [
@@ -49,9 +51,9 @@ def input_figures(series: Series) -> dict[str, Any]:
             asdict(release)
             | {"start": str(release.start), "last": str(release.last)}
             | {"ships": release.ships and str(release.ships)}
-            for release in series.releases
+            for release in series.contents.releases
         ],
-        "tests": series.tests and standing_figures(series.tests),
+        "tests": series.activity.tests and standing_figures(series.activity.tests),
         "open_defects": None if still_open is None else len(still_open),
         "severe_open": None if still_open is None else len(series.severe(still_open)),
     }

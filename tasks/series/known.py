@@ -99,13 +99,16 @@ def read_series(
     series = build_series(exports, settings, as_of, earlier, results=results)
     if undated:
         count = len(undated)
-        excluded = Counter(series.excluded) + Counter({NO_DATE: count})
+        excluded = Counter(series.contents.excluded) + Counter({NO_DATE: count})
         warning = f"Left out {plural(len(undated), 'file')} without a valid date: {undated[0]}"
-        series = replace(series, records=series.records + count, excluded=dict(excluded))
-        series = series.noting("reading", warning)
-    used = {source.sha256 for source in series.sources}
+        records = series.contents.records + count
+        contents = replace(series.contents, records=records, excluded=dict(excluded))
+        series = replace(series, contents=contents).noting("reading", warning)
+    used = {source.sha256 for source in series.contents.sources}
     if unused := [export.name for export in exports if export.sha256 not in used]:
-        warning = f"Not used, because {series.sources[0].name} replaces it: {some(unused)}."
+        warning = (
+            f"Not used, because {series.contents.sources[0].name} replaces it: {some(unused)}."
+        )
         return series.noting("replaced", warning)
     return series
 
@@ -116,7 +119,7 @@ def _with_calendar(series: Series, day: Day, inputs_then: Fingerprint | None) ->
         raise InputError("plan.pauses needs dated weeks. Give the table dates, or use --as-of.")
     if series.has_effort and not any(period.effort for period in series.periods):
         raise NothingToCountError(
-            f"{series.sources[-1].name} has zero effort in every week. Remove the column."
+            f"{series.contents.sources[-1].name} has zero effort in every week. Remove the column."
         )
     # The plan of effort is today's. Nobody knew it, or the effort since spent, on an earlier day.
     evidence = series.evidence
@@ -129,7 +132,8 @@ def _with_calendar(series: Series, day: Day, inputs_then: Fingerprint | None) ->
     earlier = tuple(
         replace(release, periods=calendar.mark_idle(release.periods)) for release in series.earlier
     )
-    return replace(series, calendar=calendar, periods=periods, earlier=earlier)
+    activity = replace(series.activity, calendar=calendar)
+    return replace(series, activity=activity, periods=periods, earlier=earlier)
 
 
 def _earlier(series: Series) -> tuple[EarlierRelease, ...]:
@@ -168,4 +172,4 @@ def _outside(series: Series) -> Iterator[EarlierRelease]:
 
 
 def _hashes(series: Series) -> set[str]:
-    return {source.sha256 for source in series.sources}
+    return {source.sha256 for source in series.contents.sources}

@@ -16,10 +16,14 @@ def with_titles(series: Series, files: Iterable[Path], kept: Mapping[str, str]) 
     settings = series.evidence.settings
     if not (settings.report.titles and series.evidence.merged.newest.has_ids):
         return series
-    not_closed = (*(series.open_defects or ()), *series.open_but_uncounted, *series.set_aside)
+    not_closed = (
+        *(series.open_defects or ()),
+        *series.related.open_but_uncounted,
+        *series.set_aside,
+    )
     wanted = {defect.id for defect in series.severe(not_closed)}
     titles, paths = dict(kept), {one_line(path.name): path for path in files}
-    for export in series.sources:
+    for export in series.contents.sources:
         ids = wanted.intersection(column_of(export.records, "id"))
         # A pull's file has none, and a title is not worth failing a report for.
         if ids and export.name in paths and not export.complete:

@@ -8,27 +8,14 @@ from datetime import date
 from functools import cached_property
 from typing import Self
 
-from srgm_report.tasks.ingest import Export
-from srgm_report.tasks.results import Standing
 from srgm_report.tasks.series.evidence import Evidence
 from srgm_report.tasks.series.findings import CUT_OFF, Finding, notes
+from srgm_report.tasks.series.parts import ExportContents, RelatedDefects, TestActivity
 from srgm_report.tasks.series.records.counting import Defect
 from srgm_report.tasks.series.records.deferrals import unaccepted_deferrals
-from srgm_report.tasks.series.records.departures import Departure
 from srgm_report.tasks.series.records.unseen import unseen_since
 from srgm_report.tasks.series.releases.cadence import Cadence
-from srgm_report.tasks.series.weeks.calendar import Calendar
 from srgm_report.tasks.series.weeks.periods import Period
-
-
-@dataclass(frozen=True)
-class Covariates:
-    """Measures of testing beside the defects, in the table's own periods."""
-
-    unit: str
-    defects: tuple[int, ...]
-    values: Mapping[str, tuple[float, ...]]
-    plan: Mapping[str, tuple[float, ...]]  # for the coming periods
 
 
 @dataclass(frozen=True)
@@ -62,74 +49,31 @@ class EarlierRelease:
         )
 
 
-@dataclass(frozen=True)
-class ListedRelease:
-    """A release that the export has, whether or not the report is about it."""
-
-    version: str
-    start: date
-    last: date
-    found: int
-    tested: bool  # false if it has had only strays
-    ships: date | None = None  # the day on which it shipped, or is planned to
-    names: tuple[str, ...] = ()  # the export's versions that count as this release
-
-
-@dataclass(frozen=True)
-class TestsByWeek:
-    """For each period. None before the first result."""
-
-    run: tuple[float | None, ...]
-    passed: tuple[float | None, ...]
-    run_by_people: tuple[float | None, ...]
-    has_totals: bool = False  # some of those come from tables that name no tests
-
-
 @dataclass(frozen=True, kw_only=True)
 class Series:
-    """What was known of one release on one day."""
+    """What was known about one release on one day."""
 
-    evidence: Evidence = field(compare=False, repr=False)  # for a report on it, as of another day
+    evidence: Evidence = field(compare=False, repr=False)  # for a report on it as of another day
     periods: tuple[Period, ...]
     as_of: date | None
-    sources: tuple[Export, ...]
-    records: int  # equals `counted` plus all of `excluded`
-    excluded: Mapping[str, int]
     unit: str = "week"  # or "period", where a table's unit of time is unknown
-    defects: tuple[Defect, ...] = ()  # empty for a table of counts
-    also_open: tuple[Defect, ...] = ()  # open against the release, but not counted as found in it
-    open_but_uncounted: tuple[Defect, ...] = ()  # dated before input.start, wrongly or not at all
-    elsewhere: tuple[Defect, ...] = ()  # of other products, filed since its testing began
-    of_other_releases: tuple[Defect, ...] = ()  # the same
-    without_version: tuple[Defect, ...] = ()  # filed since its testing began
-    left_open: tuple[Defect, ...] = ()  # of earlier releases, and not of this one
-    departures: tuple[Departure, ...] = ()
-    given_a_version: tuple[str, ...] = ()  # ids, by the newest export
-    effort_guessed: frozenset[int] = frozenset()  # the periods, from 0, that the table lacks
-    effort_from_results: bool = False
-    tests: Standing | None = None  # None if no results were given
-    tests_by_week: TestsByWeek | None = None
-    titles: Mapping[str, str] = field(default_factory=dict)  # of open severe defects, by id
+    defects: tuple[Defect, ...] = ()  # This is empty for a table of counts.
+    strays: int = 0  # found before its testing began, and counted in the first period
     failure_times: tuple[float, ...] = ()
-    covariates: Covariates | None = None
-    calendar: Calendar = field(default_factory=Calendar)
-    unrecognised: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
-    severities: frozenset[str] = frozenset()  # of the defects of any release
-    first_severities: frozenset[str] = frozenset()  # the same, up to the oldest export's day
-    findings: tuple[Finding, ...] = ()
-    closings_since: date | None = None  # the first day on which closings are dated, if any are
+    titles: Mapping[str, str] = field(default_factory=dict)  # of open severe defects, by id
+
     version: str | None = None  # of the release, if the series is about one
     product: str = ""  # its name, where the versions have one
-    passed_over: str = ""  # a higher release under test, which only a guess says is not the latest
-    of_higher: Sequence[Defect] = ()  # releases, filed since its testing began
-    is_a_guess: bool = False  # that this release is the latest
-    plan: date | int | None = None  # the day or week in which it is to ship, until it has
+    is_a_guess: bool = False  # whether it was only inferred that this release is the latest
+    passed_over: str = ""  # a later release under test, which that inference ruled out
+    plan: date | int | None = None  # the day or week in which it is to ship, until it has shipped
     shipped: date | None = None
-    strays: int = 0  # found before its testing began, and counted in the first period
     earlier: tuple[EarlierRelease, ...] = ()  # oldest first
-    releases: tuple[ListedRelease, ...] = ()
-    other_products: Mapping[str, int] = field(default_factory=dict)  # defects by version
-    not_releases: Mapping[str, int] = field(default_factory=dict)  # the same for builds and sprints
+
+    contents: ExportContents
+    related: RelatedDefects = field(default_factory=RelatedDefects)
+    activity: TestActivity = field(default_factory=TestActivity)
+    findings: tuple[Finding, ...] = ()
 
     def with_findings(self, findings: Iterable[Finding], *, first: bool = False) -> Self:
         new = tuple(self.evidence.approval.apply(findings))
@@ -157,7 +101,7 @@ class Series:
 
     @property
     def unversioned(self) -> int:
-        return len(self.without_version)
+        return len(self.related.without_version)
 
     @property
     def open_defects(self) -> list[Defect] | None:
@@ -175,7 +119,7 @@ class Series:
         """Deferred, moved out or vanished without a fix, and not yet accepted by the owner."""
         gone = [
             each.defect
-            for each in self.departures
+            for each in self.related.departures
             if each.how != "rejected" and not (each.is_approved or each.still_counts)
         ]
         still_open = [defect for defect in gone if defect.state == "open"]
@@ -199,7 +143,7 @@ class Series:
     @property
     def to_close(self) -> tuple[Defect, ...]:
         """The defects that are, or have been, open against the release."""
-        return self.defects + self.also_open
+        return self.defects + self.related.also_open
 
     @property
     def is_late(self) -> bool:
@@ -218,7 +162,7 @@ class Series:
     def unseen_since(self) -> date | None:
         """The exports after that day leave its release out."""
         return self.as_of and unseen_since(
-            self.sources, self.defects, self.shipped, self.as_of, self.cadence.escape_weeks
+            self.contents.sources, self.defects, self.shipped, self.as_of, self.cadence.escape_weeks
         )
 
     @property

@@ -38,7 +38,7 @@ def test_a_pull_agrees_with_redmines_own_export(tmp_path, source):
     )
     theirs = read_series([write(tmp_path / "issues.csv", export.content)], project.settings)
     ours = read_series(project.inbox.iterdir(), project.settings)
-    assert (ours.defects, ours.excluded) == (theirs.defects, theirs.excluded)
+    assert (ours.defects, ours.contents.excluded) == (theirs.defects, theirs.contents.excluded)
     assert ours.counted == sum(each["bug"] and not each["duplicate"] for each in issues(420))
     # The run that pulled the file reads it, so it starts no second run.
     assert not any(watch.has_news(second, busy=lambda: True) for second in range(9))

@@ -257,6 +257,6 @@ def figures(project):
     inputs = prepare(series, project.settings)
     answer = make_headline(inputs, decide(inputs)).answer
     return (
-        (series.periods, sorted(series.to_close), series.warnings, series.departures),
+        (series.periods, sorted(series.to_close), series.warnings, series.related.departures),
         (inputs.reopening, answer and (answer.remaining, answer.dates, answer.options)),
     )

@@ -41,7 +41,11 @@ class Blockers:
         """Name those that do not block, but that a board would want to know of."""
         series, noun = self.series, f"{self.severity} defect"
         counted = {defect.id for defect in series.to_close}
-        others = [d for d in (*series.of_other_releases, *series.elsewhere) if d.id not in counted]
+        others = [
+            d
+            for d in (*series.related.of_other_releases, *series.related.of_other_products)
+            if d.id not in counted
+        ]
         lately = [
             d.id for d in self._rejected.values() if d.id in self._left or self._closed_lately(d)
         ]
@@ -101,7 +105,7 @@ class Blockers:
             for d in closed
             if self._is_one(d) and (day := self._closing_day(d)) and day > approval.day
         }
-        for each in series.departures:
+        for each in series.related.departures:
             if self._is_open_one(each.defect) and not each.is_approved:
                 left[each.defect.id] = each.left
         # Under a limit above zero, only a report shows whether they ever blocked.

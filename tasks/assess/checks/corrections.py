@@ -63,16 +63,18 @@ def corrected(series: Series, findings: Sequence[Finding]) -> Series:
         )
         for at, period in enumerate(series.periods)
     )
+    calendar = series.activity.calendar.with_idle(periods) if idle else series.activity.calendar
+    also_open = reopened(
+        *(defect for defect in series.related.also_open if defect.id not in ids),
+        *(defect for each in corrections for defect in each.only_open),
+    )
     return replace(
         series,
         periods=periods,
-        calendar=series.calendar.with_idle(periods) if idle else series.calendar,
         defects=reopened(*series.defects, *added) if series.has_records else (),
         plan=next((each.plan for each in corrections if each.plan), series.plan),
-        also_open=reopened(
-            *(defect for defect in series.also_open if defect.id not in ids),
-            *(defect for each in corrections for defect in each.only_open),
-        ),
+        related=replace(series.related, also_open=also_open),
+        activity=replace(series.activity, calendar=calendar),
         strays=series.strays + sum(defect.day < first for defect in added),
         # A defect that was moved to an earlier release has raised what is usual.
         earlier=tuple(release.without(ids) for release in series.earlier),

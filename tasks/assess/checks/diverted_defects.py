@@ -40,10 +40,14 @@ def diverted_defects(inputs: Inputs) -> list[Finding]:
 
 def _streams(series: Series) -> Iterator[_Stream]:
     start, end = series.periods[0].start or date.min, series.as_of or date.max
-    yield _Stream("no version", series.without_version, "have no version", has_own_pace=False)
-    yield _Stream(_ANOTHER_PRODUCT, series.elsewhere, "went to another product")
+    yield _Stream(
+        "no version", series.related.without_version, "have no version", has_own_pace=False
+    )
+    yield _Stream(_ANOTHER_PRODUCT, series.related.of_other_products, "went to another product")
     if series.is_a_guess and not series.passed_over:
-        yield _Stream("another release", series.of_higher, "went to a higher release")
+        yield _Stream(
+            "another release", series.related.of_later_releases, "went to a higher release"
+        )
     for release in series.earlier:
         if release.shipped and release.defects and not release.evidence.name:
             # Users' reports rise when a release ships, so only the time since is compared.
@@ -52,7 +56,10 @@ def _streams(series: Series) -> Iterator[_Stream]:
             yield _Stream("excluded", theirs, f"went to release {release.version}", first=first)
     assert series.evidence.classified
     earlier = (defect for release in series.earlier for defect in release.defects or ())
-    others = {d.versions for d in (*earlier, *series.of_other_releases, *series.elsewhere)}
+    others = {
+        d.versions
+        for d in (*earlier, *series.related.of_other_releases, *series.related.of_other_products)
+    }
     others -= {(), *(defect.versions for defect in series.defects)}
     counted = {defect.id for defect in series.defects}
     for reason, records in series.evidence.classified.left_out.items():
@@ -68,7 +75,7 @@ def _change_in(series: Series, stream: _Stream) -> Finding | None:
     theirs = _weekly(series, stream.defects)
     own, lengths = np.array([(period.defects, period.length) for period in series.periods]).T
     # A defect without a version may belong to any release, and this one gets its usual part.
-    ours = own + _weekly(series, [d for d in series.of_other_releases if d.id not in ids])
+    ours = own + _weekly(series, [d for d in series.related.of_other_releases if d.id not in ids])
     surest, start, excess = _BY_CHANCE, 0, 0.0
     for first in range(max(len(own) - _FURTHEST_WEEKS, stream.first + _FEWEST_WEEKS), len(own)):
         if stream.has_own_pace:
@@ -91,16 +98,21 @@ def _change_in(series: Series, stream: _Stream) -> Finding | None:
 def _in_higher_releases(inputs: Inputs) -> Finding | None:
     """Later versions always take over, so their share is compared with previous releases."""
     series, plan = inputs.series, inputs.baseline or inputs.planned
-    stream = _Stream("another release", series.of_higher, "went to a higher release")
+    stream = _Stream(
+        "another release", series.related.of_later_releases, "went to a higher release"
+    )
     if series.passed_over:  # only a guess says that testing has not moved on to that release
-        return _finding(series, stream, 0, len(series.of_higher))
-    if series.is_a_guess or not (series.of_higher and series.as_of):
+        return _finding(series, stream, 0, len(series.related.of_later_releases))
+    if series.is_a_guess or not (series.related.of_later_releases and series.as_of):
         return None
     lead = max(plan.day - series.as_of, timedelta()) if plan and plan.day else timedelta()
     for weeks in _LAST_WEEKS:
         first = max(len(series.periods) - weeks, 0)
         days = (series.as_of - (series.periods[first].start or series.as_of)).days + 1
-        own, higher = (_count(d, series.as_of, days) for d in (series.defects, series.of_higher))
+        own, higher = (
+            _count(d, series.as_of, days)
+            for d in (series.defects, series.related.of_later_releases)
+        )
         if before := list(_at_the_same_point(series, lead, days))[-LAST_RELEASES:]:
             usual = float(np.median([(later + 0.5) / (its + later + 1) for its, later in before]))
             total = sum(map(sum, before))

@@ -45,7 +45,9 @@ def lost_defects(series: Series, last_report: StoredReport | None = None) -> lis
 
 def _departed(series: Series) -> Iterator[Finding]:
     for how, fate in _WAYS_TO_LEAVE.items():
-        if gone := [each for each in series.departures if each.how == how and not each.is_approved]:
+        if gone := [
+            each for each in series.related.departures if each.how == how and not each.is_approved
+        ]:
             absent = [each for each in gone if not each.still_counts]
             returned = [each.defect for each in absent if each.counted]
             if how == "vanished" and (counted := [each for each in gone if each.counted]):

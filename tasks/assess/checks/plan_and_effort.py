@@ -72,7 +72,7 @@ def early_stop(inputs: Inputs, after: float = 0) -> list[Finding]:
 
 def inflated_effort(series: Series) -> list[Finding]:
     """A mistyped figure reads as much testing that found little. A real push finds more too."""
-    if series.effort_from_results:
+    if series.activity.effort_from_results:
         return []
     worked = {at: (p, p.effort) for at, p in enumerate(series.periods) if p.effort and p.tested}
     if not worked:

@@ -22,7 +22,7 @@ def judge_open_defects(inputs: Inputs) -> tuple[list[Criterion], list[Finding]]:
         inputs.settings.criteria.open,
         inputs.series.evidence.scale,
     )
-    spellings = {folded(name): name for name in sorted(series.severities)}
+    spellings = {folded(name): name for name in sorted(series.contents.severities)}
     own = {spellings.get(folded(name), name): most for name, most in (limits or {}).items()}
     last = next((r for r in reversed(inputs.memory.reports) if r.version == series.version), None)
     counter = _Counter(series, series.set_aside, set(map(folded, own)), last)
@@ -55,7 +55,7 @@ class _Counter:
     def not_closed(self) -> list[Defect]:
         series = self.series
         own = [defect for defect in series.to_close if defect.state in ("open", "unknown")]
-        return [*own, *series.open_but_uncounted, *self.set_aside]
+        return [*own, *series.related.open_but_uncounted, *self.set_aside]
 
     def judge(self, severity: str, most: int, *, is_default: bool = False) -> Criterion:
         series, scale = self.series, self.series.evidence.scale
@@ -78,7 +78,7 @@ class _Counter:
         blockers = Blockers(series, severity, self.last_report, most)
         removed = blockers.removed({d.id for d in (*known, *as_bad)})
         count = len(known) + len(removed)
-        if not count and not series.severities:
+        if not count and not series.contents.severities:
             return replace(unknown, ground="no severities")
         if not count and series.open_defects is None and len(unsure) > most:
             return replace(unknown, ground="no statuses", unsure=series.names_of(unsure))
@@ -138,7 +138,7 @@ class _Counter:
 def _default_severities(inputs: Inputs, counter: _Counter) -> list[str]:
     """The worst severe grade. A project keeps the mildest that it has had, and all above it."""
     series, scale = inputs.series, inputs.series.evidence.scale
-    used = {*series.severities, *(defect.severity for defect in counter.not_closed)}
+    used = {*series.contents.severities, *(defect.severity for defect in counter.not_closed)}
     used |= {each.severity for each in counter.last_criteria if each.is_default and each.ids}
     severe = {folded(name): name for name in sorted(used, reverse=True) if scale.is_severe(name)}
     # One that a setting has since made mild stays, until its defects are cleared.
@@ -156,7 +156,7 @@ def _default_severities(inputs: Inputs, counter: _Counter) -> list[str]:
         for criterion in report.decision.criteria
         if criterion.is_default
     }
-    worst = (_worst_rank(each, scale) for each in (used, series.first_severities))
+    worst = (_worst_rank(each, scale) for each in (used, series.contents.first_severities))
     mildest = max(*worst, *(scale.rank(name) or 0 for name in before if scale.is_severe(name)))
     chosen = [name for name in severe.values() if scale.place(name)[0] <= mildest]
     return sorted(chosen, key=lambda name: (scale.place(name), name)) + regraded

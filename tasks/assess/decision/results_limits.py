@@ -9,7 +9,7 @@ from srgm_report.tasks.series import Series
 def judge_test_results(inputs: Inputs) -> list[Criterion]:
     series, limits = inputs.series, inputs.settings.criteria
     wanted = {TESTS_PASSED: limits.tests_passed, TESTS_RUN: limits.tests_run}
-    tests, ground = series.tests, _why_not_known(series)
+    tests, ground = series.activity.tests, _why_not_known(series)
     return [
         _judge(name, limit, tests, inputs.settings.tests.planned)
         if tests and not ground
@@ -26,7 +26,7 @@ def _not_known(name: str, limit: float, tests: Standing | None, ground: Ground |
 
 
 def _why_not_known(series: Series) -> Ground | None:
-    tests = series.tests
+    tests = series.activity.tests
     if tests and tests.unread:
         return "unread results"
     if not (tests and tests.last_day):

@@ -50,7 +50,7 @@ def closings_of(series: Series, severities: Sequence[str], reopened: float) -> C
     untimely = np.array(
         [not d.closed or d.closed < d.day or d.closed in swept for d in defects], dtype=bool
     )
-    since = int(week_numbers(series, [series.closings_since or date.min])[0])
+    since = int(week_numbers(series, [series.contents.closings_since or date.min])[0])
     among = of_severities(defects, severities) if severities else None
     recent = opened > len(series.periods) - _RECENT_WEEKS
     own, others = recent[: len(series.defects)].sum(), recent[len(series.defects) :].sum()

@@ -35,7 +35,7 @@ def with_pauses(
         for period, start in zip(series.periods, timeline.past, strict=False)
     ]
     days_to_go = round(7 * (end - timeline.past[-1].position)) if plan else 0
-    idle_ahead = sum(day <= days_to_go for day in series.calendar.to_skip) / 7
+    idle_ahead = sum(day <= days_to_go for day in series.activity.calendar.to_skip) / 7
     schedule = replace(data.schedule, pauses=np.array(paused), idle_ahead=idle_ahead)
     return replace(data, schedule=schedule)
 

@@ -133,7 +133,7 @@ def prepare(series: Series, settings: Settings, memory: Memory | None = None) ->
         goal_defects=goal_defects(series, goal.severities) if goal.severities else None,
         closings=_closings(series, settings, reopening),
         costs=_costs(settings, planned, float(counts.schedule.lengths.sum())),
-        planned_effort=series.calendar.planned_effort or None,
+        planned_effort=series.activity.calendar.planned_effort or None,
         members=[settings.models.pin] if settings.models.pin else None,
         reopening=reopening,
         perfect_fix=measured or (0.9 if perfect_fix == "measured" else perfect_fix),
@@ -211,7 +211,7 @@ def _closings(series: Series, settings: Settings, reopening: Reopening | None) -
         raise InputError(
             "goal.max_open needs to know which defects are open. Export the status too."
         )
-    if series.closings_since is None and goal.max_open is None:
+    if series.contents.closings_since is None and goal.max_open is None:
         return None
     measured = reopening and reopening.fixes >= _FEWEST_FIXES
     return closings_of(

@@ -19,11 +19,18 @@ def testing_share(series: Series) -> TestingShare | None:
     """The mean of the last four test weeks, over the median week before them."""
     if series.has_effort:
         known = [
-            None if at in series.effort_guessed else p.effort for at, p in enumerate(series.periods)
+            None if at in series.activity.effort_guessed else p.effort
+            for at, p in enumerate(series.periods)
         ]
         if (share := _share(series, known)) is not None:
-            return TestingShare(share, "results" if series.effort_from_results else "effort")
-    share = _share(series, series.tests_by_week.run_by_people) if series.tests_by_week else None
+            return TestingShare(
+                share, "results" if series.activity.effort_from_results else "effort"
+            )
+    share = (
+        _share(series, series.activity.tests_by_week.run_by_people)
+        if series.activity.tests_by_week
+        else None
+    )
     return None if share is None else TestingShare(share, "results")
 
 
@@ -48,9 +55,9 @@ def _share(series: Series, amounts: Sequence[float | None]) -> float | None:
 
 def share_of_tests_run(series: Series, first: int, last: int) -> float | None:
     """By people in those periods, over the same just before them. None if that is not known."""
-    if series.tests_by_week is None:
+    if series.activity.tests_by_week is None:
         return None
-    by_people = series.tests_by_week.run_by_people
+    by_people = series.activity.tests_by_week.run_by_people
 
     def pace(places: range) -> float | None:
         counts = [by_people[at] for at in places]
@@ -65,7 +72,7 @@ def share_of_tests_run(series: Series, first: int, last: int) -> float | None:
 def did_testing_go_on(series: Series, first: int, last: int) -> bool:
     """Whether effort is recorded, or people kept up their tests. Totals may be a machine's."""
     compared = range(first - QUIET.before, last + 1)
-    has_effort = series.has_effort and series.effort_guessed.isdisjoint(compared)
-    if has_effort or (series.tests_by_week and series.tests_by_week.has_totals):
+    has_effort = series.has_effort and series.activity.effort_guessed.isdisjoint(compared)
+    if has_effort or (series.activity.tests_by_week and series.activity.tests_by_week.has_totals):
         return has_effort
     return (share_of_tests_run(series, first, last) or 0) >= QUIET.kept_up

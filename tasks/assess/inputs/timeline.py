@@ -25,7 +25,7 @@ class Moment:
 
 class Timeline:
     def __init__(self, series: Series) -> None:
-        self._as_of, self._calendar = series.as_of, series.calendar
+        self._as_of, self._calendar = series.as_of, series.activity.calendar
         first = series.periods[0]
         origin = first.week - max(round(first.length), 1)
         ends = list(accumulate((period.length for period in series.periods), initial=float(origin)))

@@ -185,7 +185,7 @@ def _judge_open(
 ) -> Judged:
     due = today.timeline.due(when, tested)
     then = series_on(due.day) if due and due.day else None
-    return Judged(expected, count_open(then) if then and then.closings_since else None)
+    return Judged(expected, count_open(then) if then and then.contents.closings_since else None)
 
 
 def _came(today: Inputs, after: Moment, until: Moment) -> int:

@@ -54,7 +54,7 @@ def make_track_record(inputs: Inputs) -> TrackRecord:
     start_moved = bool(series.version) and previous.start != series.periods[0].start
     revisions = [] if start_moved else _revisions(inputs, previous)
     known, day = {sha256 for sha256, _ in previous.files}, previous.when.day or date.min
-    departed = [d for d in series.departures if d.left >= day and d.export not in known]
+    departed = [d for d in series.related.departures if d.left >= day and d.export not in known]
     worst = series.severe(each.defect for each in departed)
     return TrackRecord(
         _entries(inputs, comparable),

@@ -39,7 +39,7 @@ def earlier_shown(
 def _recent(inputs: Inputs, drawn: Sequence[str]) -> list[str]:
     """The lower releases of the export and those given beside it, from the first that is drawn."""
     series = inputs.series
-    listed = [release.version for release in series.releases]
+    listed = [release.version for release in series.contents.releases]
     lower = listed[: listed.index(series.version)] if series.version in listed else []
     names = [*(each.version for each in series.earlier if each.version not in lower), *lower]
     return names[min(map(names.index, drawn), default=-_RECENT) :]
@@ -52,5 +52,5 @@ def _why_not(inputs: Inputs, name: str, *, is_lined_up: bool) -> Reason:
     if is_lined_up and any(each.version == name and not each.shipped for each in series.earlier):
         return "no ship date"
     known = {each.version for each in series.earlier}
-    is_tested = any(each.version == name and each.tested for each in series.releases)
+    is_tested = any(each.version == name and each.tested for each in series.contents.releases)
     return "overlaps" if is_tested and name not in known else "too small"

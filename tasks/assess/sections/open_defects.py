@@ -73,7 +73,7 @@ def longest_waiting(series: Series) -> tuple[Waiting, ...]:
 
 def can_forecast_open(series: Series) -> bool:
     enough = series.counted >= FEWEST_FAULTS and len(series.periods) >= _FEWEST_WEEKS
-    return enough and series.closings_since is not None
+    return enough and series.contents.closings_since is not None
 
 
 def look_at_open(inputs: Inputs, futures: Futures) -> OpenDefects | None:
@@ -81,7 +81,7 @@ def look_at_open(inputs: Inputs, futures: Futures) -> OpenDefects | None:
     of_all, of_goal = futures.open_of_all, futures.open_of_goal
     if not (can_forecast_open(series) and as_of and closings and of_all and of_goal):
         return None
-    assert series.closings_since
+    assert series.contents.closings_since
     plan, four_weeks = coming_plan(inputs), inputs.timeline.tested_in_next_four
     ahead = plan.ahead if plan and plan.ahead else None
     weeks = range(int(min(max((ahead or 0) + 3, _SHOWN_WEEKS), HORIZON)) + 1)
@@ -100,7 +100,7 @@ def look_at_open(inputs: Inputs, futures: Futures) -> OpenDefects | None:
         needed = max(float(to_close), 0) / ahead
     since = max(
         as_of - timedelta(7 * PACE_WEEKS - 1),
-        series.closings_since,
+        series.contents.closings_since,
         series.periods[0].start or as_of,
     )
     lately = sum(
@@ -120,7 +120,7 @@ def look_at_open(inputs: Inputs, futures: Futures) -> OpenDefects | None:
         found_ahead=np.median(found, axis=1),
         closed_ahead=np.median(found - still_open, axis=1),
         times=_times(
-            [d for d in series.to_close if d.day >= series.closings_since],
+            [d for d in series.to_close if d.day >= series.contents.closings_since],
             swept,
             as_of,
             series.evidence.scale,

@@ -85,7 +85,7 @@ def _severe(inputs: Inputs, futures: Futures) -> Range | None:
     series = inputs.series
     if inputs.goal_defects:
         return futures.escapes
-    if not (grades := sorted(filter(series.evidence.scale.is_severe, series.severities))):
+    if not (grades := sorted(filter(series.evidence.scale.is_severe, series.contents.severities))):
         return None
     part = severe_part(inputs, futures.all_severities, grades, defects_of(series, grades))
     return Range.of(part.escapes(futures.until_shipping))

@@ -27,7 +27,7 @@ def charts_of(assessment: Assessment) -> dict[str, Chart]:
         charts["chance"] = partial(forecast.chance, assessment, answer)
         if answer.cost is not None:
             charts["cost"] = partial(forecast.costs, assessment, answer)
-    if (tests := series.tests_by_week) and any(tests.run):
+    if (tests := series.activity.tests_by_week) and any(tests.run):
         charts["tests"] = partial(results.tests_by_week, assessment, tests)
     if assessment.backlog:
         charts["backlog"] = partial(backlog.found_closed_open, assessment, assessment.backlog)

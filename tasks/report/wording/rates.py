@@ -25,7 +25,9 @@ def unit_of_testing(series: Series) -> str:
         return f"{series.unit}s"
     if from_results := series.evidence.settings.tests.effort:
         return "hours" if from_results == "hours" else "test runs"
-    header = next(filter(None, (e.columns.get("effort") for e in reversed(series.sources))), "")
+    header = next(
+        filter(None, (e.columns.get("effort") for e in reversed(series.contents.sources))), ""
+    )
     named = (unit for unit, spellings in _UNITS.items() if spellings.intersection(words(header)))
     return next(named, "units of effort")
 

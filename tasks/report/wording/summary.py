@@ -132,7 +132,7 @@ def summarise(assessment: Assessment) -> Summary:
     to_expect = fmt.about(shipping.escapes) if shipping and shipping.escapes else ""
     if shipping and (shipping.own or shipping.escapes):
         facts = _shipping_facts(shipping, facts)
-    tests = assessment.series.tests
+    tests = assessment.series.activity.tests
     facts["Tests"] = in_one_line(tests, assessment.settings.tests.planned) if tests else ""
     return Summary(
         project=assessment.settings.name,

@@ -131,7 +131,7 @@ def _defects(assessment: Assessment) -> tuple[str, str]:
         notes.append(f"Without a closing date: {assessment.may_be_closed:,}.")
     if series.unversioned:
         notes.append(f"Left out unless open: {series.unversioned:,} with no version.")
-    elif others := sum(defect.state == "open" for defect in series.also_open):
+    elif others := sum(defect.state == "open" for defect in series.related.also_open):
         notes.append(f"The open include {others:,} not counted as found.")
     return value, " ".join(notes)
 

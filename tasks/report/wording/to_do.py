@@ -20,8 +20,8 @@ def _steps(assessment: Assessment) -> Iterator[str]:
     for criterion in sorted(own_rules, key=lambda each: each.name != DATA):
         yield wording.step(criterion, series.titles)
     is_limited = any(each.name == TESTS_PASSED for each in decision.criteria)
-    if series.tests and series.tests.failing and not is_limited:
-        yield wording.mend_tests(series.tests.failing)
+    if series.activity.tests and series.activity.tests.failing and not is_limited:
+        yield wording.mend_tests(series.activity.tests.failing)
     testing = [each for each in decision.obstacles if each.name in (GOAL, FALL)]
     if testing and testing[0].ids:
         yield wording.step(testing[0], series.titles)

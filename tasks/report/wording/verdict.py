@@ -181,7 +181,7 @@ def assumption(assessment: Assessment) -> str:
         return "What a delay buys is an assumption, which no data can confirm."
     if headline.verdict is Verdict.STOP:
         return "The forecast counts only the faults that this kind of testing can find."
-    if series.calendar.planned_effort:
+    if series.activity.calendar.planned_effort:
         return "Dates assume the planned effort."
     pace = "as in those releases" if answer.rests_on_earlier else "as lately, with no new features"
     return f"Dates assume that testing goes on {pace}."

@@ -30,13 +30,13 @@ def data_warnings(series: Series, classified: Classified, known: RolledBack) -> 
     merged, as_of, last_new = series.evidence.merged, series.as_of, known.last_new
     assert as_of
     yield from _cannot_tell(series.to_close, as_of)
-    if given := series.given_a_version:
+    if given := series.related.given_a_version:
         yield (
             f"{merged.newest.name} gives this release's version to {plural(len(given), 'defect')} "
             "that had none, so they now count in their own weeks."
         )
     if missing := [
-        d.defect.id for d in series.departures if d.still_counts and d.how == "vanished"
+        d.defect.id for d in series.related.departures if d.still_counts and d.how == "vanished"
     ]:
         yield (
             f"{merged.newest.name} lacks {plural(len(missing), 'record')} of earlier exports "

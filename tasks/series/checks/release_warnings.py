@@ -124,7 +124,9 @@ def _of_one_release(
             f"had {plural(own, 'defect')}, and {shortened(rival.version)} had {other:,}. Name it, "
             "or give ship dates."
         )
-    if recent := [each for each in series.elsewhere if each.day > series.as_of - _RECENT]:
+    if recent := [
+        each for each in series.related.of_other_products if each.day > series.as_of - _RECENT
+    ]:
         names = dict.fromkeys(name for defect in recent for name in defect.versions)
         yield (
             f"Left out {plural(len(recent), 'defect')} of the last 8 weeks as another product's "

@@ -9,7 +9,8 @@ from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import CountTable, Export, Row
 from srgm_report.tasks.series.evidence import NothingToCountError
 from srgm_report.tasks.series.findings import Finding
-from srgm_report.tasks.series.weekly_series import Covariates, EarlierRelease, Series
+from srgm_report.tasks.series.parts import Covariates
+from srgm_report.tasks.series.weekly_series import EarlierRelease, Series
 from srgm_report.tasks.series.weeks.calendar import EffortPlan
 from srgm_report.tasks.settings import Input
 from srgm_report.tasks.text import plural, some
@@ -52,8 +53,9 @@ def _goes_by_numbers(series: Series, table: CountTable) -> bool:
 
 def with_effort(series: Series, export: Export) -> Series:
     assert export.table is not None
+    contents = replace(series.contents, sources=(*series.contents.sources, export))
     if export.table.rows[0].effort is None:  # it has only covariates
-        return replace(series, sources=(*series.sources, export))
+        return replace(series, contents=contents)
     known, _ = _aligned(series, export, [row.effort or 0.0 for row in export.table.rows])
     paces = [e / p.length for e, p in zip(known, series.periods, strict=True) if e is not None]
     if not paces:
@@ -69,11 +71,12 @@ def with_effort(series: Series, export: Export) -> Series:
         period._replace(effort=fmean(paces) * period.length if effort is None else effort)
         for period, effort in zip(series.periods, known, strict=True)
     )
+    guessed = frozenset(at for at, effort in enumerate(known) if effort is None)
     return replace(
         series,
         periods=periods,
-        sources=(*series.sources, export),
-        effort_guessed=frozenset(at for at, effort in enumerate(known) if effort is None),
+        contents=contents,
+        activity=replace(series.activity, effort_guessed=guessed),
         earlier=_earlier_with_effort(series.earlier, export),
     ).noting("effort", *warnings)
 
@@ -132,7 +135,9 @@ def _earlier_with_effort(
 
 def effort_plan(series: Series, *, from_table: bool = True) -> EffortPlan | None:
     """From plan.effort, or else from the rows of the effort table that lie ahead."""
-    export = series.evidence.effort if from_table and not series.effort_from_results else None
+    export = (
+        series.evidence.effort if from_table and not series.activity.effort_from_results else None
+    )
     days_left = _days_left_in_week(series)
     if given := series.evidence.settings.plan.effort:
         # Early in a week, the first value is for that week. Later, it is for the next.
@@ -163,7 +168,11 @@ def _days_left_in_week(series: Series) -> int:
 
 
 def with_covariates(series: Series, settings: Input) -> Series:
-    tables = [(each, each.table) for each in series.sources if each.table and each.table.covariates]
+    tables = [
+        (each, each.table)
+        for each in series.contents.sources
+        if each.table and each.table.covariates
+    ]
     if not tables:
         if settings.covariates:
             raise InputError(
@@ -199,7 +208,8 @@ def with_covariates(series: Series, settings: Input) -> Series:
     by_name = (
         dict(zip(table.covariates, map(tuple, each), strict=False)) for each in (values, plan)
     )
-    return replace(series, covariates=Covariates(unit, tuple(defects), *by_name))
+    covariates = Covariates(unit, tuple(defects), *by_name)
+    return replace(series, activity=replace(series.activity, covariates=covariates))
 
 
 def _daily(rows: Sequence[Row], amounts: Sequence[float], *, fill_gaps: bool) -> dict[date, float]:

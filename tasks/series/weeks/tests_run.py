@@ -6,7 +6,8 @@ from datetime import date, datetime, timedelta
 
 from srgm_report.tasks.ingest import CountTable, Export, Row
 from srgm_report.tasks.results import Standing, standing_of, warnings_of, workload_of
-from srgm_report.tasks.series.weekly_series import Series, TestsByWeek
+from srgm_report.tasks.series.parts import TestsByWeek
+from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.series.weeks.effort import with_effort
 
 _DAY = timedelta(1)
@@ -23,8 +24,8 @@ def with_test_results(series: Series, *, is_live: bool) -> Series:
     fresh_since = min(as_of, until) - timedelta(series.evidence.settings.tests.fresh_days)
     standing = standing_of(replace(log, unread=()) if is_past else log, since, until, fresh_since)
     work = workload_of(log, series.as_of or date.min)
-    return replace(
-        series,
+    activity = replace(
+        series.activity,
         tests=standing,
         tests_by_week=TestsByWeek(
             run=by_week(series, work.run),
@@ -32,7 +33,9 @@ def with_test_results(series: Series, *, is_live: bool) -> Series:
             run_by_people=by_week(series, work.run_by_people),
             has_totals=any(file.totals for file in log.files),
         ),
-    ).noting("test results", *warnings_of(standing), *_on_the_plan(series, standing))
+    )
+    warnings = (*warnings_of(standing), *_on_the_plan(series, standing))
+    return replace(series, activity=activity).noting("test results", *warnings)
 
 
 def _on_the_plan(series: Series, tests: Standing) -> list[str]:
@@ -57,7 +60,9 @@ def with_results_as_effort(series: Series) -> Series:
     table = CountTable(tuple(Row(day, 1 / 7, 0, by_day.get(day, 0.0)) for day in days), daily=True)
     name = "The log of test results"
     export = Export(name=name, sha256="", format="", modified=datetime.min, table=table)
-    return replace(with_effort(series, export), sources=series.sources, effort_from_results=True)
+    measured = with_effort(series, export)
+    activity = replace(measured.activity, effort_from_results=True)
+    return replace(measured, contents=series.contents, activity=activity)
 
 
 def by_week(series: Series, by_day: Mapping[date, float]) -> tuple[float | None, ...]:

@@ -43,7 +43,7 @@ def test_the_newer_export_wins_whatever_the_order_of_arrival(tmp_path, order):
     for name in order:
         series = drop(project, name, FILES[name])
     assert weekly(series) == [29, *FALLING[1:]]
-    assert series.excluded == {"duplicate": 1}
+    assert series.contents.excluded == {"duplicate": 1}
     assert [defect.id for defect in series.defects if defect.reopened] == ["APP-2"]
 
 
@@ -59,7 +59,7 @@ def test_a_mistyped_year_in_a_small_increment_adds_no_quiet_weeks_and_can_be_men
     drop(project, "full.csv", as_csv(ALL[:-1]))
     write(project.inbox / "typo.csv", as_csv([[*ALL[-1][:-1], "2062-03-24"]]), age=10 * 86_400)
     series = stored_series(project, take_in(project))
-    assert (weekly(series), series.excluded) == ([*FALLING[:-1], 1], {"far-off date": 1})
+    assert (weekly(series), series.contents.excluded) == ([*FALLING[:-1], 1], {"far-off date": 1})
     assert weekly(drop(project, f"mended-{date.today()}.csv", as_csv(ALL[-1:])))[:12] == FALLING
 
 

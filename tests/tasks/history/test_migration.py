@@ -68,7 +68,7 @@ def test_overwritten_records_come_back_from_the_files(project):
 def test_without_the_files_overwritten_records_are_kept_and_counted(project):
     forget(project, "web-2026-02-08.csv")
     assert forget(project, "wrong-2026-02-01.csv") == 3
-    assert stored_series(project, take_in(project)).records == sum(GOOD)
+    assert stored_series(project, take_in(project)).contents.records == sum(GOOD)
 
 
 def test_a_better_reader_reads_again_the_files_that_are_still_there(project):
@@ -76,7 +76,7 @@ def test_a_better_reader_reads_again_the_files_that_are_still_there(project):
         connection.execute("UPDATE defects SET state = replace(state, 'Bug', 'Task')")
     write(project.inbox / "good-2026-01-25.csv", FILES["good-2026-01-25.csv"])
     series = stored_series(project, take_in(project))
-    assert (series.counted, series.excluded) == (6, {"not a bug": 8})
+    assert (series.counted, series.contents.excluded) == (6, {"not a bug": 8})
 
 
 def test_schema_2_opens_whole_and_its_held_page_is_still_waited_for(tmp_path):

@@ -83,7 +83,7 @@ def test_sheets_that_may_be_different_data_are_refused(tmp_path, sheets):
 
 def test_a_sheets_name_is_the_status_that_it_lacks(tmp_path):
     series = read(tmp_path, workbook(Open=log("a"), Closed=log("b"), Rejected=log("c")))
-    assert ([d.state for d in series.defects], series.excluded) == (
+    assert ([d.state for d in series.defects], series.contents.excluded) == (
         ["open", "fixed"],
         {"invalid": 1},
     )
@@ -130,11 +130,11 @@ def test_one_id_on_one_day_is_one_defect_only_if_its_title_is_the_same(tmp_path)
         for title, status in [("Slow", "Open"), ("Crash", "Open"), ("Slow", "Closed")]
     ]
     series = read(tmp_path, as_csv(table, ["Id", "Title", "Status", "Created"]))
-    assert ([d.state for d in series.defects], series.excluded) == (
+    assert ([d.state for d in series.defects], series.contents.excluded) == (
         ["open", "open"],
         {"repeated row": 1},
     )
-    assert "Slow" not in repr(series.sources[0].records)
+    assert "Slow" not in repr(series.contents.sources[0].records)
 
 
 @pytest.mark.parametrize(
@@ -173,8 +173,11 @@ def test_azure_devops_with_only_a_reason(tmp_path):
     series = read(
         tmp_path, as_csv(table, ["ID", "Work Item Type", "State", "Reason", "Created Date"])
     )
-    assert (series.excluded, series.warnings) == ({"duplicate": 1, "invalid": 1}, ())
-    assert "resolution" not in read(tmp_path, f"Id,Reason,Date\n1,Typo,{DAY}").sources[0].columns
+    assert (series.contents.excluded, series.warnings) == ({"duplicate": 1, "invalid": 1}, ())
+    assert (
+        "resolution"
+        not in read(tmp_path, f"Id,Reason,Date\n1,Typo,{DAY}").contents.sources[0].columns
+    )
 
 
 def test_azures_reason_stands_in_where_a_bug_has_no_resolved_reason(tmp_path):
@@ -188,7 +191,7 @@ def test_azures_reason_stands_in_where_a_bug_has_no_resolved_reason(tmp_path):
     header = ["ID", "Work Item Type", "State", "Reason", "Resolved Reason", "Created Date"]
     series = read(tmp_path, as_csv(table, header))
     assert [defect.state for defect in series.defects] == ["fixed", "deferred"]
-    assert series.excluded == {"duplicate": 2}
+    assert series.contents.excluded == {"duplicate": 2}
 
 
 @pytest.mark.parametrize(

@@ -79,7 +79,7 @@ def test_effort_and_pauses_come_from_a_second_table(tmp_path, effort):
     settings = {"effort": write(tmp_path / "effort.csv", effort)}
     series = read(tmp_path, as_csv(rows([9, 0, 4])), as_of=date(2026, 1, 25), input=settings)
     assert [period.effort for period in series.periods] == [37.5, 0, 20]
-    assert series.calendar.planned_effort == (10,)
+    assert series.activity.calendar.planned_effort == (10,)
 
 
 @pytest.mark.parametrize(

@@ -72,7 +72,7 @@ def test_a_stray_cell_in_a_sheets_far_corner_is_refused(tmp_path):
 def accounts_for_every_record(folder, content):
     with suppress(InputError):
         series = read(folder, content)
-        return series.records == series.counted + sum(series.excluded.values())
+        return series.contents.records == series.counted + sum(series.contents.excluded.values())
     return True
 
 

@@ -60,7 +60,7 @@ def test_types_and_states_are_known(tmp_path, encoding, header, words):
     bug, other, closed, rejected, day = words.split(";")
     table = [[1, bug, closed, day], [2, other, closed, day], [3, bug, rejected, day]]
     series = read(tmp_path, as_csv(table, header.split(";"), ";").encode(encoding))
-    assert (series.counted, series.records, series.as_of) == (1, 3, date(2026, 1, 20))
+    assert (series.counted, series.contents.records, series.as_of) == (1, 3, date(2026, 1, 20))
     assert series.warnings == ()
 
 
@@ -69,10 +69,15 @@ def test_mantis_resolutions_are_known(tmp_path, header, words):
     wish, *resolutions = words.split(";")
     table = [[n, "", resolution, "2026-01-20"] for n, resolution in enumerate(resolutions, 1)]
     series = read(tmp_path, as_csv([*table, [10, wish, "", "2026-01-20"]], header.split(";")))
-    assert series.excluded == {"not a bug": 1, "duplicate": 1, "invalid": 1, "unreproducible": 1}
+    assert series.contents.excluded == {
+        "not a bug": 1,
+        "duplicate": 1,
+        "invalid": 1,
+        "unreproducible": 1,
+    }
     states = Counter(defect.state for defect in series.defects)
     assert states == {"open": 2, "fixed": 1, "unfixed": 2, "deferred": 1}
-    assert series.sources[0].has_ids
+    assert series.contents.sources[0].has_ids
 
 
 def test_no_word_has_two_meanings():

@@ -26,8 +26,8 @@ def sample(tmp_path, name):
 def test_a_sample_gives_its_weekly_counts(tmp_path, name):
     series, want = sample(tmp_path, name), EXPECTED["files"][name]
     assert weekly(series) == want["weekly"]
-    assert series.records == series.counted + sum(series.excluded.values())
-    assert not series.unrecognised
+    assert series.contents.records == series.counted + sum(series.contents.excluded.values())
+    assert not series.contents.unrecognised
     assert want.get("warning", "") in " ".join(series.warnings)
 
 

@@ -139,7 +139,7 @@ def shipped(folder, table, **sections):
     export = tracker(("4.0", 0, [4] * 4), ("4.1", 4, [4] * 4), ("4.2", 8, [4] * 4))
     release = {"shipped": write(folder / "dates.csv", table), "version": "4.2"}
     series = read(folder, export, release=release, **sections)
-    return [release.ships and release.ships.day for release in series.releases], series
+    return [release.ships and release.ships.day for release in series.contents.releases], series
 
 
 ROWS = "Version,Shipped\n{}4.0.0,2026-02-01\n{}4.1.0,2026-03-02\n"

@@ -182,5 +182,8 @@ def test_a_copy_that_is_replaced_before_any_report_leaves_no_quiet_weeks(project
     drop(project, **{"jira-2026-05-31.csv": ALL})
     (project.inbox / "jira-2026-05-31.csv").unlink()
     series = stored_series(project, drop(project, **{name: rows([*FALLING, 4])}))
-    assert (series.sources[-1].name, series.sources[-1].identical_to) == (name, "")
+    assert (series.contents.sources[-1].name, series.contents.sources[-1].identical_to) == (
+        name,
+        "",
+    )
     assert (series.counted, name) == (sum(FALLING) + 4, f"jira-{series.as_of}.csv")

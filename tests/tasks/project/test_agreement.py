@@ -122,7 +122,10 @@ def test_a_day_before_the_first_report_is_rolled_back_with_all_the_other_inputs(
     ship(team.project, day=sunday(18))
     series, _ = replayed(team, sunday(12))
     assert (series.counted, series.plan) == (len(found_by(12)), sunday(18))
-    assert ([each.version for each in series.earlier], len(series.releases)) == (["3.2"], 1)
+    assert ([each.version for each in series.earlier], len(series.contents.releases)) == (
+        ["3.2"],
+        1,
+    )
 
 
 def test_a_table_without_dates_is_replayed_by_its_rows(team):
@@ -190,7 +193,7 @@ def test_a_replay_has_the_results_that_are_newer_than_the_export(tmp_path):
     report = run(project)
     assert [each.name for each in report.decision.obstacles] == ["tests_passed"]
     assert backtested(project, 20) == said_by(report)
-    assert what_if(project, steady_team.day(20)).series.tests.failed == 1
+    assert what_if(project, steady_team.day(20)).series.activity.tests.failed == 1
     write(project.results / "late.xml", junit(f"{steady_team.day(20) + timedelta(2)}", a="pass"))
     assert run(steady(tmp_path, [6] * 21, settings)).summary.go
     assert backtested(project, 20) == said_by(report)
@@ -205,4 +208,4 @@ def test_results_that_follow_a_forgotten_file_stay_out_of_earlier_replays(tmp_pa
     forget(project, "b.xml")
     write(project.results / "c.xml", junit(f"{steady_team.day(21)}", a="pass"))
     assert run(steady(tmp_path, [6] * 21, settings)).summary.go
-    assert what_if(project, steady_team.day(20)).series.tests.failed == 1
+    assert what_if(project, steady_team.day(20)).series.activity.tests.failed == 1

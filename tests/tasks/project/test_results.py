@@ -119,7 +119,7 @@ def test_a_waiver_of_the_whole_limit_lapses_with_a_new_failure(project):
 
 def test_a_what_if_can_add_results_and_stores_none(project, tmp_path):
     path = result(project, 1, folder="elsewhere", a="fail")
-    assert what_if(project, None, tests=[path]).series.tests.failed == 1
+    assert what_if(project, None, tests=[path]).series.activity.tests.failed == 1
     assert run(project).figures["tests"] is None
 
 

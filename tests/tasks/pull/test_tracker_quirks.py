@@ -233,7 +233,7 @@ def test_releases_outrank_milestones(tracker, kind, when):
     )
     export = pulled(project)
     assert [each.version for each in export.ship_dates if each.status == "listed"] == ["4.2"]
-    assert read_series([pull(project).path], project.settings).releases[0].ships == date(
+    assert read_series([pull(project).path], project.settings).contents.releases[0].ships == date(
         2026, 1, 19
     )
 

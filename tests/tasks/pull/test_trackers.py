@@ -197,12 +197,12 @@ def test_a_pull_is_the_whole_truth_but_is_held_if_it_loses_much(tracker):
     take_in(project)
     del server.issues[100:103]
     pull(project)
-    assert stored_series(project, take_in(project)).records == 347
+    assert stored_series(project, take_in(project)).contents.records == 347
     del server.issues[::2]
     pull(project)
     intake = take_in(project)
     assert "lacks 174 of the 347 records" in intake.held[0].reason
-    assert stored_series(project, intake).records == 347
+    assert stored_series(project, intake).contents.records == 347
 
 
 def test_the_command_does_without_prefect_and_takes_the_projects_own_variable(tracker, tmp_path):
@@ -223,7 +223,7 @@ def test_the_newest_pull_of_a_day_wins_though_an_older_one_had_the_same_issues(t
     for count in (350, 340, 350):
         server.issues = issues(350)[-count:]
         pull(project)
-        assert stored_series(project, take_in(project)).records == count
+        assert stored_series(project, take_in(project)).contents.records == count
 
 
 def test_titles_go_into_the_history_and_never_into_the_file(tracker):

@@ -60,9 +60,9 @@ def exported(folder, items, day, as_of=None, dates=("Resolved",), **sections):
 def what_counts(series):
     return (
         (series.version, series.as_of, series.periods, sorted(series.defects), series.strays),
-        (series.earlier, series.releases, series.unversioned, series.calendar),
+        (series.earlier, series.contents.releases, series.unversioned, series.activity.calendar),
         (
-            series.closings_since,
+            series.contents.closings_since,
             bool(series.cut_off),
             len(doubts(series)),
             series.plan,
@@ -130,7 +130,7 @@ def test_an_old_rejection_without_a_date_does_not_raise_the_peak(tmp_path):
     junk = [[f"DUP-{n}", "Bug", "Done", "Duplicate", *r[4:]] for n, r in enumerate(rows([9] * 20))]
     series = read(tmp_path, as_csv(rows([5] * 20) + junk), as_of=sunday(12))
     assert weekly(series) == [5] * 4 + [14] * 8
-    assert series.excluded == {"after the as-of date": 14 * 8, "duplicate": 9 * 4}
+    assert series.contents.excluded == {"after the as-of date": 14 * 8, "duplicate": 9 * 4}
     assert doubts(series) == []
 
 
@@ -139,7 +139,7 @@ def test_a_rejection_counts_until_its_day_and_no_longer(tmp_path):
     content += "2,Duplicate,2026-01-06,2026-01-20\n3,,2026-02-01,\n"
     before, on = (read(tmp_path, content, as_of=date(2026, 1, day)) for day in (19, 20))
     assert [defect.state for defect in before.defects] == ["fixed", "open"]
-    assert (on.counted, on.excluded["duplicate"]) == (1, 1)
+    assert (on.counted, on.contents.excluded["duplicate"]) == (1, 1)
 
 
 def test_rejections_without_a_date_may_still_be_open_once_they_are_too_old_to_count(tmp_path):
@@ -170,7 +170,7 @@ def test_a_project_knows_from_its_exports_when_a_defect_was_still_open(tmp_path)
 def test_a_weekly_table_cut_on_a_monday_ends_on_the_sunday_before(tmp_path, weeks):
     series = read(tmp_path, table(FALLING[:weeks], dated=True), as_of=sunday(7) + timedelta(1))
     assert (weekly(series), series.as_of) == (FALLING[:7], sunday(7))
-    assert series.excluded == {"after the as-of date": sum(FALLING[7:weeks])}
+    assert series.contents.excluded == {"after the as-of date": sum(FALLING[7:weeks])}
     assert "cannot tell how many" in series.warnings[0]
 
 

@@ -75,7 +75,9 @@ def test_the_plan_counts_tests_that_never_started_and_a_past_day_sees_no_later_r
     assert (
         assessed(tmp_path, [junit(day(21), **GOOD)], **options).decision["tests_run"].actual == 0.5
     )
-    assert assessed(tmp_path, [junit(day(21), **GOOD)], as_of=day(20)).series.tests.tests == 0
+    assert (
+        assessed(tmp_path, [junit(day(21), **GOOD)], as_of=day(20)).series.activity.tests.tests == 0
+    )
 
 
 def test_a_plan_with_fewer_tests_than_are_known_is_warned_of(tmp_path):

@@ -80,7 +80,7 @@ def test_moving_open_defects_away_is_doubted_and_rejecting_them_is_not(
     changed = [[change.get(at, cell) for at, cell in enumerate(row)] for row in STUCK]
     drop(project, 18, of_release(DYING) + changed)
     assessment = assessed(project)
-    assert [each.how for each in assessment.series.departures] == [how] * 12
+    assert [each.how for each in assessment.series.related.departures] == [how] * 12
     assert causes(assessment) == doubts
 
 
@@ -92,7 +92,7 @@ def test_a_move_in_an_increment_is_not_cleared_by_an_accept_from_before_it(tmp_p
     accept(project, [f"jira-{sunday(18)}.csv"])
     drop(project, 19, records[-4:-1] + moved)
     assessment = assessed(project)
-    assert {each.left for each in assessment.series.departures} == {sunday(19)}
+    assert {each.left for each in assessment.series.related.departures} == {sunday(19)}
     assert causes(assessment) == ["moved"]
     accept(project, [f"jira-{sunday(19)}.csv"])
     drop(project, 20, records[-3:] + moved)
@@ -169,7 +169,7 @@ def test_a_share_without_a_version_is_not_judged_by_a_few_early_weeks(tmp_path):
     for record in records[24::10]:
         record[-1] = ""
     series = read(tmp_path, as_csv(records, VERSIONED), release={"version": "3.3"})
-    assert len(series.without_version) == 6
+    assert len(series.related.without_version) == 6
     assert diverted_defects(inputs_of(series)) == []
 
 

@@ -67,7 +67,7 @@ def test_a_half_week_of_holiday_takes_half_of_that_weeks_effort(tmp_path):
     half = {"from": sunday(12) + timedelta(1), "to": sunday(12) + timedelta(4)}
     for effort in ([70, 70], [30, 70]):
         series = read(tmp_path, WITH_EFFORT, plan={"effort": effort, "pauses": [half]})
-        assert series.calendar.planned_effort == (70,)
+        assert series.activity.calendar.planned_effort == (70,)
 
 
 @pytest.mark.parametrize(("weekday", "idle_week"), [(1, 14), (5, 15)])
@@ -80,7 +80,7 @@ def test_planned_effort_follows_the_weeks_of_the_calendar(tmp_path, weekday, idl
         input={"effort": hours},
         plan={"effort": [40, 0, 40]},
     )
-    idle = [series.as_of + timedelta(day) for day in series.calendar.idle]
+    idle = [series.as_of + timedelta(day) for day in series.activity.calendar.idle]
     assert idle == [sunday(idle_week) - timedelta(back) for back in range(6, -1, -1)]
 
 
@@ -133,7 +133,7 @@ def test_a_holiday_on_monday_leaves_the_rest_of_its_week(tmp_path):
     log = "".join(f"{day},{0 if day == holiday else 8}\n" for day in days)
     hours = write(tmp_path / "effort.csv", f"date,effort\n{log}")
     series = read(tmp_path, as_csv(rows(FALLING)), as_of=holiday, input={"effort": hours})
-    assert series.calendar.test_days(0, 6) == 6
+    assert series.activity.calendar.test_days(0, 6) == 6
 
 
 def test_a_replay_does_not_know_the_effort_that_was_spent_later(tmp_path):

@@ -26,8 +26,8 @@ PLAN = {"Manual": tuple(MANUAL[24:]), "Fuzzing": tuple(FUZZING[24:])}
 
 
 def test_columns_are_covariates_only_when_named_and_coming_rows_are_the_plan(tmp_path):
-    assert read(tmp_path, as_csv(TABLE, HEADER)).covariates is None
-    covariates = read(tmp_path, as_csv(TABLE, HEADER), input=NAMED).covariates
+    assert read(tmp_path, as_csv(TABLE, HEADER)).activity.covariates is None
+    covariates = read(tmp_path, as_csv(TABLE, HEADER), input=NAMED).activity.covariates
     assert (covariates.defects, covariates.values, covariates.plan) == (tuple(COUNTS), VALUES, PLAN)
 
 
@@ -37,7 +37,7 @@ def test_columns_are_covariates_only_when_named_and_coming_rows_are_the_plan(tmp
 )
 def test_the_peers_files_work_as_they_are(tmp_path, header, names, unit):
     table = [[*row, 3] for row in TABLE[:24]]
-    covariates = read(tmp_path, as_csv(table, header.split(","))).covariates
+    covariates = read(tmp_path, as_csv(table, header.split(","))).activity.covariates
     assert (list(covariates.values), covariates.unit, covariates.defects) == (
         names,
         unit,
@@ -52,7 +52,7 @@ def test_a_table_of_effort_has_them_too_and_the_history_keeps_them(tmp_path):
     write(project.inbox / "testing.csv", as_csv(dated, ["Date", "Manual", "Fuzzing"]))
     take_in(project)
     (project.inbox / "testing.csv").unlink()
-    covariates = stored_series(project, take_in(project)).covariates
+    covariates = stored_series(project, take_in(project)).activity.covariates
     assert (covariates.defects, covariates.values, covariates.plan) == (tuple(COUNTS), VALUES, PLAN)
 
 
@@ -86,7 +86,7 @@ def test_a_column_that_is_not_there_is_named(tmp_path, names):
     ],
 )
 def test_advice_needs_costs_and_ranges_that_are_apart(tmp_path, weeks, cost, obstacle):
-    covariates = read(tmp_path, as_csv(TABLE[:weeks], HEADER), input=NAMED).covariates
+    covariates = read(tmp_path, as_csv(TABLE[:weeks], HEADER), input=NAMED).activity.covariates
     found = weigh_activities(covariates, Settings(name="x", allocation={"cost": cost}))
     assert (found.obstacle, found.next_period is None) == (obstacle, obstacle is not None)
 

@@ -19,7 +19,11 @@ def bug(id, created, kind="Bug", resolution="Fixed"):
 
 def test_the_designs_example_totals(tmp_path):
     series = read(tmp_path, (SAMPLES / "jira-all-fields.csv").read_bytes())
-    assert (series.records, series.counted, series.excluded["duplicate"]) == (77, 63, 4)
+    assert (series.contents.records, series.counted, series.contents.excluded["duplicate"]) == (
+        77,
+        63,
+        4,
+    )
 
 
 def test_a_clean_export_has_no_warnings(tmp_path):
@@ -49,7 +53,7 @@ def test_a_defect_resolved_after_the_as_of_date_was_open(tmp_path):
 )
 def test_settings_filter_and_override(tmp_path, settings, counted):
     series = read(tmp_path, with_rows(), input=settings)
-    assert (series.counted, sum(series.excluded.values())) == (counted, 178 - counted)
+    assert (series.counted, sum(series.contents.excluded.values())) == (counted, 178 - counted)
 
 
 def test_versions_and_labels_match_any_of_a_records_values(tmp_path):
@@ -71,7 +75,7 @@ def test_unknown_values_are_listed_until_they_are_given_a_meaning(tmp_path):
         bug("X-1", "2026-01-06", kind="Escalation"), bug("X-2", "2026-01-06", resolution="Parked")
     )
     series = read(tmp_path, content)
-    assert series.unrecognised == {"type": {"Escalation": 1}, "resolution": {"Parked": 1}}
+    assert series.contents.unrecognised == {"type": {"Escalation": 1}, "resolution": {"Parked": 1}}
     assert weekly(series)[0] == 31
     series = read(tmp_path, content, input={"values": {"escalation": "bug", "parked": "unfixed"}})
     assert (weekly(series)[0], series.warnings) == (32, ())
@@ -91,7 +95,7 @@ def test_the_priority_stands_in_for_a_severity_that_is_not_filled_in(tmp_path):
 
 def test_a_record_that_starts_with_total_is_not_a_totals_row(tmp_path):
     content = "Summary,Status,Created\nTotal crash,Open,\nSlow,Open,2026-01-06\n"
-    assert read(tmp_path, content).excluded == {"no valid date": 1}
+    assert read(tmp_path, content).contents.excluded == {"no valid date": 1}
 
 
 def test_a_sheets_own_kinds_of_defect_all_count(tmp_path):

@@ -46,7 +46,10 @@ def test_the_status_and_its_category_outweigh_the_resolution(
         f"A-1,2026-01-05,{status},{category},{resolution},Blocker"
     )
     series = read(tmp_path, content)
-    assert ([defect.state for defect in series.defects], series.unrecognised) == ([state], {})
+    assert ([defect.state for defect in series.defects], series.contents.unrecognised) == (
+        [state],
+        {},
+    )
     assert input_figures(series)["severe_open"] == (state == "open")
 
 
@@ -63,7 +66,7 @@ def test_the_category_is_read_from_jiras_json_and_xml(tmp_path):
 
 def test_labels_reject_an_issue_that_has_a_type_but_external_does_not(tmp_path):
     series = read(tmp_path, github(("Bug",), ("Bug", "invalid"), ("Bug", "external")))
-    assert (series.counted, series.excluded) == (2, {"invalid": 1})
+    assert (series.counted, series.contents.excluded) == (2, {"invalid": 1})
 
 
 @pytest.mark.parametrize(("typed", "untyped", "taken"), [(1, 9, 9), (9, 1, 0)])
@@ -96,7 +99,7 @@ def test_among_many_files_a_few_without_a_date_are_excluded(tmp_path):
         for n, day in enumerate(days)
     ]
     series = read_series(paths, Settings(name="Test"))
-    assert (series.counted, series.excluded) == (8, {"no valid date": 2})
+    assert (series.counted, series.contents.excluded) == (8, {"no valid date": 2})
     with pytest.raises(InputError, match="no creation dates"):
         read_series(paths[6:], Settings(name="Test"))
 

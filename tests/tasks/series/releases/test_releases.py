@@ -13,7 +13,7 @@ TWO = (("3.2", 0, FALLING), ("3.3", 12, RISING))
 def release(folder, *releases, version="latest", as_of=None, input=None, **more):
     settings = {"release": {"version": version, **more}, "input": input or {}}
     series = read(folder, tracker(*releases), as_of=as_of, **settings)
-    assert series.records == series.counted + sum(series.excluded.values())
+    assert series.contents.records == series.counted + sum(series.contents.excluded.values())
     return series
 
 
@@ -37,9 +37,13 @@ def test_a_defect_belongs_to_its_earliest_version_and_ten_comes_after_nine(tmp_p
 def test_sprints_and_other_products_are_not_releases(tmp_path):
     others = (("2026 Sprint 12", 13, [2]), ("Plugin 9.0", 13, [9, 9]), ("Sprint 4, 3.3", 12, [1]))
     series = release(tmp_path, *TWO, *others)
-    assert [each.version for each in series.releases] == ["3.2", "3.3"]
+    assert [each.version for each in series.contents.releases] == ["3.2", "3.3"]
     assert (series.counted, series.unversioned) == (32, 2)
-    assert series.excluded == {"another release": 178, "another product": 18, "no version": 2}
+    assert series.contents.excluded == {
+        "another release": 178,
+        "another product": 18,
+        "no version": 2,
+    }
 
 
 def test_the_products_own_name_may_stand_before_its_versions(tmp_path):
@@ -107,7 +111,10 @@ def test_releases_can_be_given_by_the_days_on_which_they_began(tmp_path):
     starts = {"one": week(1), "two": week(8), "three": date(2030, 1, 1)}
     series = read(tmp_path, as_csv(rows(FALLING)), release={"starts": starts})
     assert (series.version, weekly(series)) == ("two", FALLING[8:])
-    assert (series.earlier[0].found, series.excluded["before the start"]) == (sum(FALLING[1:8]), 30)
+    assert (series.earlier[0].found, series.contents.excluded["before the start"]) == (
+        sum(FALLING[1:8]),
+        30,
+    )
 
 
 def test_a_table_of_counts_has_no_versions(tmp_path):

@@ -15,7 +15,7 @@ BUSY = [6, 6, 5, 4]
 def latest(folder, *releases, version="latest", header="Affects Version/s", **more):
     content = tracker(*releases).replace("Affects Version/s", header)
     series = read(folder, content, release={"version": version, **more})
-    assert series.records == series.counted + sum(series.excluded.values())
+    assert series.contents.records == series.counted + sum(series.contents.excluded.values())
     return series
 
 
@@ -122,7 +122,7 @@ def test_any_name_in_the_export_can_be_asked_for(tmp_path):
     assert [series.counted for series in found.values()] == [26, 2, 3, 4, 26]
     assert "counts all of 1.0 (1.0, 1.0.4). To keep patches apart" in warned(found["1.0.4"])
     assert "Left out 4 defects of the last 8 weeks as another product's" in warned(found["1.0"])
-    assert found["1.0"].other_products == {"Plugin 7.0": 4}
+    assert found["1.0"].contents.other_products == {"Plugin 7.0": 4}
 
 
 def test_page_one_keeps_the_products_name_and_so_do_the_replays(tmp_path):
