@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from srgm_models.bursts import without_bulk_filing
 from srgm_models.data import Array, FaultData, increments
-from srgm_models.forecasting.escapes.groups import Group, escaped_so_far, share_out
-from srgm_models.forecasting.escapes.ship_records import ShipRecord, UsualTesting, lead_of
-from srgm_models.forecasting.escapes.shipping import Escapes
+from srgm_models.forecasting.escapes.forecast import EscapeForecast
+from srgm_models.forecasting.escapes.groups import Group
+from srgm_models.forecasting.escapes.ship_records import UsualTesting, lead_of
 from srgm_models.forecasting.paths import Draws, Paths
 from srgm_models.forecasting.prior import DELAY
 from srgm_models.forecasting.ranges import Range
@@ -27,18 +27,14 @@ class Forecast:
     weights: Mapping[str, float]  # each member's share, largest first
     fallen: float  # the chance that the rate is well past its peak, by these counts alone
     _paths: Paths
+    _escapes: EscapeForecast
     earlier: int = 0  # the earlier releases that were learnt from
     learnt: float = 0.0  # the share of the futures that follow them
     strays: int = 0  # found before testing began: they count as found, but show no trend
     lined_up: int = 0  # the shipped releases that it is lined up with
     short_phase: UsualTesting | None = None  # if those releases were tested only briefly
-    knows_escapes: bool = False  # whether earlier releases show what users report
-    _escapes: Escapes | None = None
-    _trickle: float | None = None
-    _shares: Mapping[Group, float] | None = None  # of the escapes
     # Makes the forecast again, given the counts and lengths of more periods.
     _continue: Callable[[Array, Array], "Forecast"] | None = None
-    _escaped: tuple[float, float] | None = None  # as given to `subset`
 
     def __repr__(self) -> str:
         left = Range.of(self.remaining)
@@ -77,50 +73,27 @@ class Forecast:
         escape. If the earlier releases had a trickle of reports, they range from that to all.
         For a release that has shipped they include those so far, whatever `after` is.
         """
-        found, lead = self.new_faults(after), self.lead
-        if lead is not None and lead < 0:
-            so_far = round(ShipRecord.of(self.data).escapes)
-            to_come = self.new_faults(max(round(self.data.escape_periods + lead, 9), 0))
-            return so_far + (to_come if self.knows_escapes else self.remaining)
-        if not self.knows_escapes:
-            left = self.remaining - found
-            least = np.minimum(left, self._trickle or np.inf) / np.maximum(left, 1)
-            return np.asarray(np.rint(left * least ** np.linspace(0, 1, len(left))), np.int64)
-        if self._escapes is None or lead is None:
-            return self.new_faults(after + self.data.escape_periods) - found
-        if after < (first_plan := self._escapes.lead):
-            return self._escapes.on_plan + self.new_faults(first_plan) - found
-        return self._escapes.after_delay(after - first_plan)
+        return self._escapes.if_shipped_after(after)
+
+    @property
+    def knows_escapes(self) -> bool:
+        """Whether previous releases show what users report."""
+        return self._escapes.is_informed
 
     def final_escapes(self) -> Draws:
         """Draws of all the escapes of a release that has shipped, with those so far."""
-        if self.lead is None or self.lead > 0:
-            raise ValueError("final_escapes is for a release that has shipped; use escapes()")
-        if self.knows_escapes:
-            return self.escapes()
-        so_far = round(ShipRecord.of(self.data).escapes)
-        return so_far + self.new_faults(max(round(self.data.escape_periods + self.lead, 9), 0))
+        return self._escapes.final()
 
     def escapes_by_group(self, after: float = 0) -> dict[Group, Draws]:
         """The draws of `escapes`, or once shipped of `final_escapes`, shared among the groups.
 
         None stands for the groups not seen so far, and for faults in no group.
         """
-        if self._shares is None:
-            raise ValueError("escapes_by_group needs groups, as in FaultData.from_counts(groups=)")
-        has_shipped = (self.lead or 0) < 0
-        so_far = escaped_so_far(self.data) if has_shipped else {}
-        escapes = self.final_escapes() if has_shipped else self.escapes(after)
-        to_come = np.maximum(escapes - sum(so_far.values()), 0)
-        shared = share_out(to_come, self._shares)
-        return {name: draws + so_far.get(name, 0) for name, draws in shared.items()}
+        return self._escapes.by_group(after)
 
     def reported(self, periods: float) -> Draws:
         """As `new_faults`, but if it ships as planned: after that the defects are the users'."""
-        if self._escapes is None or self.lead is None or periods <= self.lead:
-            return self.new_faults(periods)
-        by_users = self._escapes.within(self.escapes(self.lead), periods - self.lead)
-        return self.new_faults(self.lead) + by_users
+        return self._escapes.reported_within(periods)
 
     def rate(self, after: float = 0) -> Array:
         """Draws of the faults to expect in one period, `after` this many more."""
@@ -171,7 +144,7 @@ class Forecast:
         """Carry on `part`, a subset of a shorter history, with that share of the later faults."""
         later = increments(np.rint(share * np.cumsum(self.data.counts[len(part.data) :])))
         counts = np.append(part.data.counts, np.minimum(later, self.data.counts[len(part.data) :]))
-        return self.subset(counts, strays=part.strays, escaped=part._escaped)
+        return self.subset(counts, strays=part.strays, escaped=part._escapes.usual_mix)
 
     def subset(
         self,
@@ -197,11 +170,5 @@ class Forecast:
         share = rng.beta(inside + 0.5, outside + 0.5, size=(len(self._paths.totals), 1))
         kept = rng.binomial(increments(self._paths.totals), share)  # type: ignore[arg-type]
         paths = replace(self._paths, totals=kept.cumsum(axis=1), rates=self._paths.rates * share)
-        escapes = self._escapes
-        if escapes:
-            if escaped:
-                share = rng.beta(escaped[0] + 0.5, escaped[1] + 0.5, size=share.shape)
-            escapes = replace(escapes, on_plan=rng.binomial(escapes.on_plan, share[:, 0]))
-        return replace(
-            self, data=part, strays=strays, _paths=paths, _escapes=escapes, _escaped=escaped
-        )
+        escapes = self._escapes.subset(part, paths, share, escaped, rng)
+        return replace(self, data=part, strays=strays, _paths=paths, _escapes=escapes)

@@ -13,6 +13,7 @@ from srgm_models.catalogue import Family, fixed_family
 from srgm_models.data import Array, Counts, FaultData, Indices, Schedule, as_data, increments
 from srgm_models.forecasting.draws import Forecast
 from srgm_models.forecasting.earlier.lookalikes import instructive, weigh_lookalikes
+from srgm_models.forecasting.escapes.forecast import EscapeForecast
 from srgm_models.forecasting.escapes.groups import mean_shares
 from srgm_models.forecasting.escapes.ship_records import (
     lack_field_reports,
@@ -88,19 +89,24 @@ class Simulation:
         baseline = self._baseline(data.tested, [past[index] for index in instructive(past)])
         rng = np.random.default_rng([self.seed, _SHIPPING_STREAM])
         fitted = fit_to_shipping(data, baseline.paths, records, rng)
+        escapes = EscapeForecast(
+            data,
+            fitted.paths,
+            is_informed=fitted.knows_escapes,
+            aligned=fitted.escapes,
+            trickle=trickle(records),
+            group_shares=mean_shares(data, self.earlier) if data.groups else None,
+        )
         return Forecast(
             data,
             baseline.weights,
             baseline.fallen,
             fitted.paths,
+            escapes,
             earlier=baseline.earlier,
             learnt=baseline.learnt,
             lined_up=fitted.lined_up,
             short_phase=fitted.short_phase,
-            knows_escapes=fitted.knows_escapes,
-            _escapes=fitted.escapes,
-            _trickle=trickle(records),
-            _shares=mean_shares(data, self.earlier) if data.groups else None,
             _continue=partial(self._continued, data),
         )
 

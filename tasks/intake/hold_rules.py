@@ -144,11 +144,12 @@ class Preview:
             yield from self._lost_records()
             yield from _lost_kinds(self._name, after, self._pages)
             yield from _new_gaps(self._name, before, after)
-        gone = before.contents.records - after.records
-        if self._pages[-1].complete and gone > max(_MUCH, _MUCH_SHARE * before.contents.records):
+        known = before.contents.records
+        gone = known - after.contents.records
+        if self._pages[-1].complete and gone > max(_MUCH, _MUCH_SHARE * known):
             yield held(
                 "vanished",
-                f"{self._name} lacks {gone:,} of the {before.contents.records:,} records that were known. "
+                f"{self._name} lacks {gone:,} of the {known:,} records that were known. "
                 "Check that the token still sees the whole project.",
             )
         if before.version == after.version:

@@ -3,12 +3,13 @@
 import numpy as np
 
 from srgm_models import FaultData, Forecast
+from srgm_models.forecasting.escapes.forecast import EscapeForecast
 from srgm_models.forecasting.paths import Paths
 
 WEEKS = 400
 
 
-def futures(ends, counts=(10,) * 10, effort=None, ships=None, **fields):
+def futures(ends, counts=(10,) * 10, effort=None, ships=None, knows_escapes=False, **fields):
     """Each future finds one fault a week, until its entry in `ends` are all found."""
     weeks, ends = np.arange(1, WEEKS + 1), np.array(ends)[:, None]
     rates = (weeks <= ends).astype(float)
@@ -17,12 +18,16 @@ def futures(ends, counts=(10,) * 10, effort=None, ships=None, **fields):
         """Only the futures that found that many faults remain possible."""
         agree = outlook.new_faults(lengths.sum()) == new.sum()
         left = ends[agree, 0] - int(new.sum()) if agree.any() else [WEEKS]
-        return futures(left, [*counts, *new], effort and [*effort, *[1] * len(new)], **fields)
+        longer = effort and [*effort, *[1] * len(new)]
+        return futures(left, [*counts, *new], longer, knows_escapes=knows_escapes, **fields)
 
+    data = FaultData.from_counts(counts, effort, ships=ships)
+    paths = Paths(weeks.astype(float), np.minimum(weeks, ends), rates, np.ones(WEEKS))
     outlook = Forecast(
         **{"weights": {}, "fallen": 1.0} | fields,
+        data=data,
+        _paths=paths,
+        _escapes=EscapeForecast(data, paths, is_informed=knows_escapes),
         _continue=continued,
-        data=FaultData.from_counts(counts, effort, ships=ships),
-        _paths=Paths(weeks.astype(float), np.minimum(weeks, ends), rates, np.ones(WEEKS)),
     )
     return outlook
