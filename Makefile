@@ -39,7 +39,7 @@ lowest: .venv/.dev
 
 bench: .venv/.run
 	$(INSTALL) $(PINS) --editable '.[bench]'
-	for name in fitting covariates calibration forecasts releases shipping with_users components stops backlog seasons cadence \
+	for name in fitting covariates calibration forecasts releases shipping field_reports components stops backlog seasons cadence \
 		$(addprefix speed/,reading results pulling reporting commands serving projects); do \
 		$(BIN)/python benchmarks/$$name.py || exit; done
 

@@ -23,7 +23,7 @@ from srgm_models import FaultData, forecast
 from srgm_models.data import ESCAPE_PERIODS
 from srgm_models.forecasting.escapes.groups import Group, escaped_so_far, mean_shares, share_out
 from srgm_models.forecasting.escapes.ship_records import shipped_records
-from srgm_models.forecasting.paths import Draws
+from srgm_models.forecasting.paths import Samples
 from srgm_models.forecasting.prior import SHARING, Sharing
 
 LEADS, FEWEST_ESCAPES = (8, 0), 10
@@ -36,7 +36,7 @@ class Case:
     family: str
     data: FaultData
     earlier: list[FaultData]
-    escapes: Draws
+    escapes: Samples
     came: dict[Group, int]
 
     def shares(self, prior: Sharing) -> tuple[np.ndarray, np.ndarray]:

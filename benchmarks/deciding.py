@@ -8,7 +8,7 @@ from pathlib import Path
 from srgm_models import FaultData
 from srgm_report.tasks.assess import prepare
 from srgm_report.tasks.assess.decision.deciding import Conclusion, decide
-from srgm_report.tasks.intake import load_earlier
+from srgm_report.tasks.intake import load_previous_releases
 from srgm_report.tasks.series import Series, read_series
 from srgm_report.tasks.settings import Settings
 
@@ -35,7 +35,7 @@ def series_of(data: FaultData, earlier: Sequence[FaultData] = ()) -> Series:
         release = {"earlier": paths} | ({"shipped": shipped} if shipped else {})
         settings = Settings.model_validate({"name": "next", "release": release, "plan": plan})
         own = _table(Path(folder, "next.csv"), data)
-        return read_series([own], settings, TODAY, load_earlier(settings))
+        return read_series([own], settings, TODAY, load_previous_releases(settings))
 
 
 def _ship_date(data: FaultData) -> date:

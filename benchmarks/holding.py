@@ -52,7 +52,7 @@ def main(tracker: Path, first: pd.Timestamp, increments: bool, release: str) -> 
                 accept(project, [arrival.name])
             conclusion = decide(prepare(stored_series(project, intake), project.settings))
             stops += conclusion.verdict == "stop"
-            doubted += conclusion.decision.in_doubt
+            doubted += conclusion.decision.is_unconfirmed
             path.unlink()
     print(f"{tracker.name}: of {WEEKS} weeks, {held} held, {doubted} doubted, {stops} stops")
 

@@ -22,8 +22,8 @@ import pandas as pd
 from scoring import GOAL, QUANTILES
 
 from srgm_models import FaultData, forecast, model, recommend, simulate
-from srgm_models.forecasting.prior import RESEMBLANCE, DateDoubt, Resemblance
-from srgm_models.forecasting.simulation import Simulation
+from srgm_models.forecasting.prior import RESEMBLANCE, DateUncertainty, Resemblance
+from srgm_models.forecasting.simulation import Forecaster
 from srgm_models.forecasting.stopping import goal as goal_module
 from srgm_models.forecasting.stopping.advice import goal_periods
 from srgm_models.forecasting.stopping.goal import GoalForecast
@@ -90,7 +90,7 @@ def cases(path: Path) -> Iterator[Case]:
 def marks(constants: Resemblance, case: Case) -> dict[str, object]:
     earlier = list(map(FaultData.from_counts, case.earlier))
     data = FaultData.from_counts(case.counts)
-    outlook = Simulation(earlier=earlier, resemblance=constants).forecast(data)
+    outlook = Forecaster(earlier=earlier, resemblance=constants).forecast(data)
     advice, waited = recommend(outlook, GOAL), case.weeks_to_goal
     row: dict[str, object] = {"product": case.product, "group": case.group}
     if case.group == "week 3" and advice.goal_periods is None:
@@ -145,7 +145,7 @@ def dated(case: Case) -> list[dict[str, object]]:
     )
     rows = []
     for size in DOUBTS:
-        with patch.object(goal_module, "DATE_DOUBT", DateDoubt(size, size)):
+        with patch.object(goal_module, "DATE_UNCERTAINTY", DateUncertainty(size, size)):
             when = goal_periods(GoalForecast(GOAL, outlook))
         date, not_before = when.assured, when.not_before
         rows.append(

@@ -9,7 +9,7 @@ from scipy import stats
 
 from srgm_models import FaultData, Goal
 from srgm_models.forecasting.prior import Prior
-from srgm_models.forecasting.simulation import Simulation
+from srgm_models.forecasting.simulation import Forecaster
 from srgm_models.forecasting.stopping.rule import FEWEST_FAULTS, FEWEST_PERIODS
 
 QUANTILES = np.array([0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])
@@ -42,7 +42,7 @@ def peer_means(counts: Counts) -> PeerMeans:
 def replay(prior: Prior, counts: Counts, peer: PeerMeans) -> Outcome:
     ranges = []
     for cut, means in peer.items():
-        outlook = Simulation(prior=prior).forecast(FaultData.from_counts(counts[:cut]))
+        outlook = Forecaster(prior=prior).forecast(FaultData.from_counts(counts[:cut]))
         for came, mean in zip((counts[cut : cut + 4], counts[cut:]), means, strict=True):
             ours = np.quantile(outlook.new_faults(len(came)), QUANTILES)
             theirs = stats.poisson.ppf(QUANTILES, np.clip(mean, 1e-9, 1e9))
@@ -52,7 +52,7 @@ def replay(prior: Prior, counts: Counts, peer: PeerMeans) -> Outcome:
         week
         for week in range(len(counts), FEWEST_PERIODS - 1, -max(len(counts) // 25, 1))[::-1]
         if totals[week - 1] >= FEWEST_FAULTS
-        and GOAL.chance(Simulation(prior=prior).forecast(FaultData.from_counts(counts[:week])))
+        and GOAL.chance(Forecaster(prior=prior).forecast(FaultData.from_counts(counts[:week])))
         >= 0.9
     )
     return Outcome(

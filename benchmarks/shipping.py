@@ -24,13 +24,13 @@ from scoring import QUANTILES
 
 from srgm_models import FaultData, forecast, model, simulate
 from srgm_models.data import ESCAPE_PERIODS
-from srgm_models.forecasting.escapes.lining_up import LinedUp, Terms
+from srgm_models.forecasting.escapes.alignment import Alignment, Terms
 from srgm_models.forecasting.escapes.ship_records import (
     ShipRecord,
     lack_field_reports,
     shipped_records,
 )
-from srgm_models.forecasting.prior import BY_THE_DATE, ESCAPES, LINING_UP, Analogy
+from srgm_models.forecasting.prior import ALIGNMENT, BY_THE_DATE, ESCAPES, Analogy
 
 LEADS = (26, 13, 8, 4, 0)
 MEMORIES = (0.35, 0.5, 0.7)
@@ -89,11 +89,13 @@ def thinned(table: pd.DataFrame, escapes: int) -> pd.DataFrame:
 
 def rows_of(case: Case) -> list[dict[str, object]]:
     """For each count: what came, the blind forecast's quantiles, and the terms for each memory."""
-    blind = forecast(
+    baseline = forecast(
         replace(case.data, ships=None), earlier=[replace(d, ships=None) for d in case.earlier]
     )
-    lined_up = LinedUp(ShipRecord.of(case.data), records := shipped_records(case.earlier))
-    by_plan, in_field = (blind.new_faults(lined_up.lead + weeks) for weeks in (0, ESCAPE_PERIODS))
+    lined_up = Alignment(ShipRecord.of(case.data), records := shipped_records(case.earlier))
+    by_plan, in_field = (
+        baseline.new_faults(lined_up.lead + weeks) for weeks in (0, ESCAPE_PERIODS)
+    )
     counts = []
     if not lack_field_reports(records):  # or the report gives no escapes
         counts.append(("escapes", in_field - by_plan, lined_up.escapes))
@@ -105,7 +107,7 @@ def rows_of(case: Case) -> list[dict[str, object]]:
             "family": case.family,
             "thinned": case.is_thinned,
             "came": np.log1p(case.came[name]),
-            "blind": np.log1p(np.quantile(draws, QUANTILES)),
+            "baseline": np.log1p(np.quantile(draws, QUANTILES)),
             **{str(memory): terms(memory) for memory in MEMORIES},
         }
         for name, draws, terms in counts
@@ -116,17 +118,17 @@ class Sample:
     """Cuts for one count. In a fit, a family weighs as the square root of its cuts."""
 
     def __init__(self, table: pd.DataFrame) -> None:
-        self.came, self.blind = table["came"].to_numpy()[:, None], np.vstack(table["blind"])
+        self.came, self.baseline = table["came"].to_numpy()[:, None], np.vstack(table["baseline"])
         self.terms = {m: Terms(*np.vstack(table[str(m)]).T[..., None]) for m in MEMORIES}
         self.weights = table.groupby(["family", "thinned"])["came"].transform("size") ** -0.5
-        self.t = stats.t.ppf(QUANTILES, LINING_UP.freedom)
+        self.t = stats.t.ppf(QUANTILES, ALIGNMENT.freedom)
 
     def over(self, prior: Analogy | None) -> np.ndarray:
         """The log of each quantile over what came. Without constants, for the blind forecast."""
         if prior is None:
-            return self.blind - self.came
-        middle = np.median(self.blind, axis=1, keepdims=True)
-        return self.terms[prior.memory].log_counts(self.blind, middle, self.t, prior) - self.came
+            return self.baseline - self.came
+        middle = np.median(self.baseline, axis=1, keepdims=True)
+        return self.terms[prior.memory].log_counts(self.baseline, middle, self.t, prior) - self.came
 
     def fit(self) -> Analogy:
         def loss(values: np.ndarray, memory: float) -> float:
@@ -167,11 +169,11 @@ def score(path: Path) -> None:
 def time_ratio() -> float:
     curve = model("weibull", a=600, b=0.003, c=1.8)
     histories = [simulate(curve, weeks) for weeks in (22, 260, 210, 160, 110, 60)]
-    blind, lined_up = (
+    baseline, lined_up = (
         min(timeit.repeat(partial(forecast, data, earlier=past), number=1, repeat=15))
         for data, *past in (histories, [replace(each, ships=30) for each in histories])
     )
-    return lined_up / blind
+    return lined_up / baseline
 
 
 def main() -> None:

@@ -51,7 +51,7 @@ def replay_history(selection: Selection, *, as_json: bool) -> None:
         )
     for entry in entries:
         stop, new = entry.recommended, entry.new_defects
-        is_withheld = entry.in_doubt and entry.decision and entry.decision.earns_stop
+        is_withheld = entry.is_unconfirmed and entry.decision and entry.decision.earns_stop
         table.add_row(
             when(entry.when),
             str(entry.found),
@@ -90,7 +90,7 @@ def _figures(entry: PastForecast) -> dict[str, object]:
         "verdict": entry.verdict,
         "progress": {"status": entry.status, "max_new_defects": entry.max_new_defects},
         "decision": entry.decision and decision_figures(entry.decision),
-        "stop_in_doubt": entry.in_doubt,
+        "stop_in_doubt": entry.is_unconfirmed,
         "residual": remaining if entry.recommends else None,
         "remaining": remaining,
         "escapes": entry.escapes and asdict(entry.escapes),

@@ -6,7 +6,7 @@ from datetime import date
 from srgm_report.cli import console
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.project import Selection
-from srgm_report.tasks.results import Standing, standing_figures, standing_of, warnings_of
+from srgm_report.tasks.results import LatestResults, latest_results, results_figures, warnings_of
 from srgm_report.tasks.series import Series, input_figures, severity_scale
 from srgm_report.tasks.text import plural, shortened, some
 
@@ -64,16 +64,16 @@ def _check_results(selection: Selection, *, as_json: bool) -> None:
     if not log.files:
         problems = " ".join(file.problem for file in log.unread[:3])
         raise InputError(problems or f"{some(map(str, selection.result_paths))} has no results.")
-    tests = standing_of(log, until=selection.day or date.max)
+    tests = latest_results(log, until=selection.day or date.max)
     if as_json:
-        figures = {"format": 1, "tests": standing_figures(tests), "warnings": warnings_of(tests)}
+        figures = {"format": 1, "tests": results_figures(tests), "warnings": warnings_of(tests)}
         print(json.dumps(figures, indent=1))
     else:
         _show_tests(tests)
         console.warn(warnings_of(tests))
 
 
-def _show_tests(tests: Standing) -> None:
+def _show_tests(tests: LatestResults) -> None:
     counts = {
         "Passed": tests.passed,
         "Failed": tests.failed,

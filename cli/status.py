@@ -79,7 +79,7 @@ def _facts(status: Status) -> dict[str, str]:
     report, run = status.report, status.run
     last = "none"
     if report:
-        verdict = "a stop is in doubt" if report.in_doubt else report.verdict
+        verdict = "a stop is in doubt" if report.is_unconfirmed else report.verdict
         verdict = f"shipped on {report.shipped}" if report.shipped else verdict
         last = f"as of {report.when}: {verdict}, {plural(report.counted, 'defect')}"
     mail = [
@@ -134,7 +134,7 @@ def _report_figures(project: Project, report: StoredReport) -> dict[str, object]
         "progress": report.status
         and {"status": report.status, "max_new_defects": report.max_new_defects},
         "decision": report.decision and decision_figures(report.decision),
-        "in_doubt": report.in_doubt,
+        "in_doubt": report.is_unconfirmed,
         "doubts": list(report.doubts),
         "shipped": report.shipped and str(report.shipped),
         "remaining": report.remaining and report.remaining._asdict(),

@@ -9,9 +9,9 @@ from srgm_models.fitting.result import Fit, Status
 from srgm_models.forecasting.backlog.closing import Closings
 from srgm_models.forecasting.backlog.open_defects import Backlog, backlog
 from srgm_models.forecasting.backtest import backtest
-from srgm_models.forecasting.draws import Forecast
 from srgm_models.forecasting.failure_rate import failure_rate
 from srgm_models.forecasting.ranges import Range
+from srgm_models.forecasting.result import Forecast
 from srgm_models.forecasting.simulation import forecast
 from srgm_models.forecasting.stopping.advice import Progress, Verdict, recommend
 from srgm_models.forecasting.stopping.goal import Goal

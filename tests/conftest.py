@@ -8,7 +8,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import settings
 
-from srgm_models.forecasting.prior import DateDoubt
+from srgm_models.forecasting.prior import DateUncertainty
 from support.servers.mail import MailServer
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -18,7 +18,9 @@ settings.load_profile("seeded")
 @pytest.fixture
 def exact_dates(monkeypatch):
     """Dates as the draws give them, for tests that count them on written-down futures."""
-    monkeypatch.setattr("srgm_models.forecasting.stopping.goal.DATE_DOUBT", DateDoubt(0, 0))
+    monkeypatch.setattr(
+        "srgm_models.forecasting.stopping.goal.DATE_UNCERTAINTY", DateUncertainty(0, 0)
+    )
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from srgm_models.data import Array, Schedule
-from srgm_models.forecasting.draws import Forecast
 from srgm_models.forecasting.ranges import Range
+from srgm_models.forecasting.result import Forecast
 
 _LONGEST_MTBF = 30  # times the testing so far, which is as far as the simulations look
 

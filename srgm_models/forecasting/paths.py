@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from srgm_models.data import Array
 
-Draws = NDArray[np.int64]
+Samples = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,17 +16,17 @@ class Paths:
     """A row for each future, and a column for each coming period or block of periods."""
 
     ends: Array  # of each column, in periods from now
-    totals: Draws  # new faults by then
+    totals: Samples  # new faults by then
     rates: Array  # expected faults a period, bursts aside
     work: Array  # time or effort a period
     # The rate falls during a period of heavy planned effort. This factor undoes that for today.
     as_lately: Array | float = 1.0
 
     @property
-    def remaining(self) -> Draws:
+    def remaining(self) -> Samples:
         return self.totals[:, -1]
 
-    def new_faults(self, periods: float) -> Draws:
+    def new_faults(self, periods: float) -> Samples:
         column = self.column(periods)
         start = self.ends[column - 1] if column else 0.0
         before = self.totals[:, column - 1] if column else 0
@@ -76,6 +76,6 @@ class Paths:
         return min(int(np.searchsorted(self.ends, periods)), len(self.ends) - 1)
 
 
-def rounded_evenly(values: Array | Draws) -> Draws:
+def rounded_evenly(values: Array | Samples) -> Samples:
     """Evenly spread offsets round each draw up or down without moving the mean."""
     return np.asarray(values + (np.arange(len(values)) + 0.5) / len(values), np.int64)

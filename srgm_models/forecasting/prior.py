@@ -188,7 +188,7 @@ SPRINT_ESCAPES = Analogy(
 
 
 @dataclass(frozen=True)
-class LiningUp:
+class AlignmentPrior:
     """How this release is set beside the earlier ones. See lining_up.py."""
 
     freedom: int = 5  # of Student's t
@@ -203,11 +203,11 @@ class LiningUp:
     lateness_spread: float = 0.35  # of the log of the power that makes escapes come early or late
 
 
-LINING_UP = LiningUp()
+ALIGNMENT = AlignmentPrior()
 
 
 @dataclass(frozen=True)
-class WithUsers:
+class FieldReportPrior:
     """How a shipped release's first escapes foretell the rest. See with_users.py."""
 
     half_trust: float = 11.0  # the periods with users after which their reports count for half
@@ -219,7 +219,7 @@ class WithUsers:
     half_life: float = 4.0  # periods after which a report counts for half
 
 
-WITH_USERS = WithUsers()
+FIELD_REPORTS = FieldReportPrior()
 
 
 @dataclass(frozen=True)
@@ -284,18 +284,18 @@ QUIET = Quiet()
 
 
 @dataclass(frozen=True)
-class FromRecord:
+class EscapeLimit:
     """The goal that is a multiple of the earlier releases' median escapes."""
 
     allowance: int = 3  # escapes on top, or chance alone would fail a team that has only a few
     confidence: float = 0.85
 
 
-FROM_RECORD = FromRecord()
+ESCAPE_LIMIT = EscapeLimit()
 
 
 @dataclass(frozen=True)
-class Proof:
+class DeclineRule:
     """The evidence that a stop or a date needs, besides the goal."""
 
     below_peak: float = 0.75  # a rate below this share of its peak has fallen
@@ -310,7 +310,7 @@ class Proof:
     least_lately: float = 0.2  # the same for the faults of its last period
 
 
-PROOF = Proof()
+DECLINE_RULE = DeclineRule()
 
 
 @dataclass(frozen=True)
@@ -365,11 +365,11 @@ MONITORING_NOISE = Prior(
 
 
 @dataclass(frozen=True)
-class DateDoubt:
+class DateUncertainty:
     """How much sooner or later than the draws a real release meets its goal. See date_doubt.py."""
 
     sooner: float = 0.22
     later: float = 0.26
 
 
-DATE_DOUBT = DateDoubt()
+DATE_UNCERTAINTY = DateUncertainty()

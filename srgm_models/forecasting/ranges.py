@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from srgm_models.data import Array
-from srgm_models.forecasting.paths import Draws
+from srgm_models.forecasting.paths import Samples
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Range:
     q75: float | None = field(default=None, compare=False)
 
     @classmethod
-    def of(cls, draws: Draws | Array) -> Self:
+    def of(cls, draws: Samples | Array) -> Self:
         return cls(*np.quantile(draws, [0.05, 0.5, 0.95, 0.25, 0.75], method="nearest").tolist())
 
     def holds(self, actual: float) -> bool:

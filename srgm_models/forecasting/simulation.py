@@ -11,8 +11,6 @@ from numpy.typing import ArrayLike
 from srgm_models.bursts import without_bulk_filing
 from srgm_models.catalogue import Family, fixed_family
 from srgm_models.data import Array, Counts, FaultData, Indices, Schedule, as_data, increments
-from srgm_models.forecasting.draws import Forecast
-from srgm_models.forecasting.earlier.lookalikes import instructive, weigh_lookalikes
 from srgm_models.forecasting.escapes.forecast import EscapeForecast
 from srgm_models.forecasting.escapes.groups import mean_shares
 from srgm_models.forecasting.escapes.ship_records import (
@@ -24,8 +22,10 @@ from srgm_models.forecasting.escapes.ship_records import (
 )
 from srgm_models.forecasting.escapes.shipping import fit_to_shipping
 from srgm_models.forecasting.growth.curves import Posterior, far_periods, weigh
-from srgm_models.forecasting.paths import Draws, Paths
-from srgm_models.forecasting.prior import PRIOR, PROOF, RESEMBLANCE, Prior, Resemblance
+from srgm_models.forecasting.paths import Paths, Samples
+from srgm_models.forecasting.previous_releases.resemblance import instructive, weigh_similar_curves
+from srgm_models.forecasting.prior import DECLINE_RULE, PRIOR, RESEMBLANCE, Prior, Resemblance
+from srgm_models.forecasting.result import Forecast
 
 _NEAR = 60  # periods that are drawn one by one; later ones are drawn in blocks
 _LEAST_FAR_EFFORT = 0.25  # of the mean so far, in those blocks
@@ -64,11 +64,11 @@ def forecast(
     named = None if members is None else tuple(members)
     data = _counted(data)
     past = tuple(replace(_counted(each), escape_periods=data.escape_periods) for each in earlier)
-    return Simulation(seed, past, plan, named).forecast(data)
+    return Forecaster(seed, past, plan, named).forecast(data)
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class Forecaster:
     """Everything that a forecast is made from, apart from the release's own history."""
 
     seed: int = 0
@@ -145,7 +145,7 @@ class Simulation:
             picked = _pick(own, draws, history, schedule, rng)
             sources, learnt = [picked], 0.0
             if past:
-                alike, whole = weigh_lookalikes(
+                alike, whole = weigh_similar_curves(
                     history, past, own.level_filter, self.resemblance, self.sampling.lookalikes
                 )
                 learnt = self.resemblance.learnt_share(alike.evidence - own.evidence, whole)
@@ -236,7 +236,7 @@ def _pick(
 
 def _futures(
     picked: _Picked, past: int, lengths: Array, rng: np.random.Generator
-) -> tuple[Draws, Array]:
+) -> tuple[Samples, Array]:
     """Each draw's new faults by the end of each coming period, and its rate in each."""
     swings, bursts = _swings(picked.posterior, picked.noise, picked.curve, lengths, rng)
     rates = np.minimum(picked.means[picked.rows, past:] * swings, _MOST_FAULTS)
@@ -254,7 +254,7 @@ def _as_lately(picked: _Picked, history: FaultData, paths: Paths) -> Array:
 def _share_fallen(picked: _Picked, history: FaultData) -> float:
     """Of the drawn curves, those whose rate is now well below its peak."""
     pace = picked.means[:, : len(history)] / history.schedule.work
-    return float(np.mean((pace[:, -1] < PROOF.below_peak * pace.max(axis=1))[picked.rows]))
+    return float(np.mean((pace[:, -1] < DECLINE_RULE.below_peak * pace.max(axis=1))[picked.rows]))
 
 
 def _resample(weights: Array, count: int, rng: np.random.Generator) -> tuple[Indices, Indices]:

@@ -12,17 +12,17 @@ from srgm_report.tasks.assess.replays.past_forecasts import PastForecast, replay
 from srgm_report.tasks.assess.replays.track_record import TrackRecord
 from srgm_report.tasks.assess.sections.components import Component
 from srgm_report.tasks.assess.sections.follow_ups import FollowUp
-from srgm_report.tasks.assess.sections.headline import Answer, Option, is_wide
+from srgm_report.tasks.assess.sections.headline import Estimates, Option, is_wide
 from srgm_report.tasks.assess.sections.monitoring import Steady
 from srgm_report.tasks.assess.sections.open_defects import OpenDefects
 from srgm_report.tasks.assess.sections.shipping import Shipping
 
 __all__ = [
     "Activities",
-    "Answer",
     "Assessment",
     "CheckedFit",
     "Component",
+    "Estimates",
     "FollowUp",
     "KsPlot",
     "Moment",

@@ -20,14 +20,17 @@ from srgm_report.tasks.assess.replays.comparison import Comparison, compare
 from srgm_report.tasks.assess.replays.track_record import TrackRecord, make_track_record
 from srgm_report.tasks.assess.sections.breakdown import Breakdown, break_down
 from srgm_report.tasks.assess.sections.components import busiest_component
-from srgm_report.tasks.assess.sections.earlier import EarlierShown, earlier_shown
 from srgm_report.tasks.assess.sections.headline import Headline, make_headline
 from srgm_report.tasks.assess.sections.open_defects import (
+    OpenDefectAge,
     OpenDefects,
-    Waiting,
     longest_waiting,
     look_at_open,
     severe_and_open,
+)
+from srgm_report.tasks.assess.sections.previous_releases import (
+    PreviousReleasesShown,
+    previous_releases_shown,
 )
 from srgm_report.tasks.assess.sections.shipping import Shipping, look_at_shipping
 from srgm_report.tasks.criteria import Decision, Shipment
@@ -48,14 +51,14 @@ class Assessment:
     open_defects: int | None
     may_be_closed: int  # of those, the ones for which the export cannot tell
     severe_open: tuple[str, ...]  # their ids
-    waiting: tuple[Waiting, ...]  # the same defects, oldest first
+    waiting: tuple[OpenDefectAge, ...]  # the same defects, oldest first
     severe_deferred: tuple[str, ...]
     severe_left_open: tuple[str, ...]  # of earlier releases, and outside the goal
     backlog: OpenDefects | None
     goal: Goal  # as it was applied
     headline: Headline
     shipping: Shipping | None
-    earlier: EarlierShown
+    earlier: PreviousReleasesShown
     testing: TestingShare | None  # None if nothing shows whether testing went on
     breakdowns: tuple[Breakdown, ...]
     busiest_component: tuple[str, int] | None  # and its defects in the last four weeks
@@ -80,14 +83,14 @@ class Assessment:
         return [finding for finding in self.findings if finding.blocks]
 
     @property
-    def in_doubt(self) -> bool:
-        return self.decision.in_doubt and not self.shipment
+    def is_unconfirmed(self) -> bool:
+        return self.decision.is_unconfirmed and not self.shipment
 
     @property
     def is_stop_withheld(self) -> bool:
         """Whether the doubts are what keeps the verdict from being a stop."""
         is_stop = self.headline.verdict is Verdict.STOP
-        return self.in_doubt and self.decision.earns_stop and not is_stop
+        return self.is_unconfirmed and self.decision.earns_stop and not is_stop
 
 
 def assess(
@@ -96,7 +99,7 @@ def assess(
     edition: Edition | None = None,
 ) -> Assessment:
     series, conclusion, shipment = inputs.series, decide(inputs), shipment_of(inputs)
-    futures, headline = conclusion.futures, make_headline(inputs, conclusion)
+    simulations, headline = conclusion.simulations, make_headline(inputs, conclusion)
     residual = headline.answer.remaining if headline.answer else None
     shared_out = int(rounded(residual.median)) if residual else None
     breakdowns = (
@@ -104,10 +107,10 @@ def assess(
         break_down(series, "component", shared_out),
     )
     backlog, engineering = (
-        look_at_open(inputs, futures),
+        look_at_open(inputs, simulations),
         make_engineering(inputs, checked, residual),
     )
-    shipping = look_at_shipping(inputs, futures)
+    shipping = look_at_shipping(inputs, simulations)
     comparison = compare(inputs)
     return Assessment(
         edition=edition or edition_of(series),
@@ -126,7 +129,7 @@ def assess(
         goal=inputs.goal,
         headline=headline,
         shipping=shipping,
-        earlier=earlier_shown(inputs, shipping, comparison),
+        earlier=previous_releases_shown(inputs, shipping, comparison),
         testing=testing_share(series),
         breakdowns=tuple(filter(None, breakdowns)),
         busiest_component=busiest_component(series),

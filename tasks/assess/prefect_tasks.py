@@ -8,7 +8,7 @@ from srgm_report.tasks.assess.assessment import Assessment, assess
 from srgm_report.tasks.assess.inputs.preparing import Inputs, prepare
 from srgm_report.tasks.assess.models import fits
 from srgm_report.tasks.criteria import wording
-from srgm_report.tasks.history import Edition, recall
+from srgm_report.tasks.history import Edition, history_for_report
 from srgm_report.tasks.series import Series
 from srgm_report.tasks.settings import Project
 
@@ -17,7 +17,7 @@ from srgm_report.tasks.settings import Project
 def prepare_inputs(
     project: Project, series: Series, unread: Sequence[str]
 ) -> tuple[Inputs, Edition]:
-    memory, edition = recall(project.database, series, unread)
+    memory, edition = history_for_report(project.database, series, unread)
     return prepare(series, project.settings, memory), edition
 
 

@@ -4,7 +4,7 @@ from srgm_report.tasks.criteria import wording
 from srgm_report.tasks.criteria.decision import (
     CURRENT,
     DATA,
-    FALL,
+    DECLINE,
     GOAL,
     TESTING,
     TESTS_PASSED,
@@ -17,12 +17,12 @@ from srgm_report.tasks.criteria.decision import (
     Waiver,
 )
 from srgm_report.tasks.criteria.decision_json import decision_figures
-from srgm_report.tasks.criteria.waiving import rewaived, with_waivers
+from srgm_report.tasks.criteria.waiving import reapply_waivers, with_waivers
 
 __all__ = [
     "CURRENT",
     "DATA",
-    "FALL",
+    "DECLINE",
     "GOAL",
     "TESTING",
     "TESTS_PASSED",
@@ -34,7 +34,7 @@ __all__ = [
     "State",
     "Waiver",
     "decision_figures",
-    "rewaived",
+    "reapply_waivers",
     "with_waivers",
     "wording",
 ]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Literal, Self
 
-GOAL, FALL, DATA, TESTING = "goal", "fall", "data", "testing"
+GOAL, DECLINE, DATA, TESTING = "goal", "fall", "data", "testing"
 TESTS_PASSED, TESTS_RUN = "tests_passed", "tests_run"
 CURRENT = "current"  # added to a decision that was out of date when the release shipped
 
@@ -106,14 +106,14 @@ class Decision:
     @property
     def earns_stop(self) -> bool:
         """Whether the figures allow a stop, with no waiver."""
-        return self[GOAL].state == self[FALL].state == "met"
+        return self[GOAL].state == self[DECLINE].state == "met"
 
     @property
     def testing_passes(self) -> bool:
-        return self[GOAL].passes and self[FALL].passes
+        return self[GOAL].passes and self[DECLINE].passes
 
     @property
-    def in_doubt(self) -> bool:
+    def is_unconfirmed(self) -> bool:
         """Whether testing could end, if only the data could be trusted."""
         return self.testing_passes and not self[DATA].passes
 

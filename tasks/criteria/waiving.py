@@ -43,7 +43,7 @@ def with_waivers(
     )
 
 
-def rewaived(criterion: Criterion, waivers: Sequence[Waiver], found: int) -> Criterion:
+def reapply_waivers(criterion: Criterion, waivers: Sequence[Waiver], found: int) -> Criterion:
     """Judge a stored criterion again, with these waivers in place of those that it had."""
     state = "not-met" if criterion.state == "waived" else criterion.state
     bare = replace(criterion, state=state, waivers=(), lapsed=())

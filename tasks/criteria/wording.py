@@ -10,7 +10,7 @@ from typing import NamedTuple
 from srgm_report.tasks.criteria.decision import (
     CURRENT,
     DATA,
-    FALL,
+    DECLINE,
     GOAL,
     TESTING,
     TESTS_PASSED,
@@ -47,8 +47,8 @@ STATUSES = {
     "testing": "Continue testing",
     "shipped": "Shipped",
 }
-IN_DOUBT = "Not yet: check the data before stopping"
-WHY_IN_DOUBT = (
+UNCONFIRMED = "Not yet: check the data before stopping"
+WHY_UNCONFIRMED = (
     "The figures would allow a stop, but defects may be missing, set aside or not looked for. This "
     "must be checked first:"
 )
@@ -57,7 +57,7 @@ _MOST_PROBLEMS, _MOST_IDS, _MOST_TITLES = 2, 3, 2
 _STATES = {"met": "Met", "not-met": "Not met", "unknown": "Not known", "waived": "Waived"}
 _LABELS = {
     GOAL: "Chance that the goal is met now",
-    FALL: "Chance of a fall in new defects",
+    DECLINE: "Chance of a fall in new defects",
     TESTING: "Recent testing, of the usual",
     TESTS_PASSED: "Tests that pass",
     TESTS_RUN: "Tests that were run",
@@ -66,7 +66,7 @@ _LABELS = {
 }
 _SUBJECTS = {
     GOAL: "the goal",
-    FALL: "the fall",
+    DECLINE: "the fall",
     TESTING: "the amount of testing",
     TESTS_PASSED: "the share of tests that pass",
     TESTS_RUN: "the share of tests run",
@@ -128,7 +128,7 @@ def standing(status: str | None, decision: Decision | None, *, is_due: bool) -> 
 
 def before_release(decision: Decision) -> str:
     """List what must still be done for the team's own rules. Empty if they are all met."""
-    tasks = [_task(each) for each in decision.obstacles if each.name not in (GOAL, FALL, DATA)]
+    tasks = [_task(each) for each in decision.obstacles if each.name not in (GOAL, DECLINE, DATA)]
     return f"Before release: {joined(tasks)}." if tasks else ""
 
 
@@ -153,11 +153,11 @@ def _task(criterion: Criterion) -> str:
     return f"{verb} {plural(over, noun)}" if over > 0 else f"establish how many {noun}s are open"
 
 
-def verdict_title(verdict: str, decision: Decision | None, *, in_doubt: bool) -> str:
+def verdict_title(verdict: str, decision: Decision | None, *, is_unconfirmed: bool) -> str:
     """Reports from before 1.3.0 have no decision, and were in doubt only in place of a stop."""
-    is_withheld = in_doubt and verdict != "stop" and (decision is None or decision.earns_stop)
+    is_withheld = is_unconfirmed and verdict != "stop" and (decision is None or decision.earns_stop)
     if is_withheld:
-        return IN_DOUBT
+        return UNCONFIRMED
     if decision and _is_steady(decision) and verdict in ("stop", "no-growth"):
         return (_ready(decision) if verdict == "stop" else _problem(decision[GOAL])).capitalize()
     return VERDICTS[verdict]
@@ -175,8 +175,8 @@ def in_one_sentence(decision: Decision, as_of: str, until: str) -> str:
     if decision.go:
         go = f"Go: {ready}" if decision.earns_stop else f"Go as of {as_of}"
         return f"{go}{_on_waivers(decision)}."
-    others = [_problem(each) for each in decision.obstacles if each.name not in (GOAL, FALL)]
-    testing = [each for each in decision.obstacles if each.name in (GOAL, FALL)]
+    others = [_problem(each) for each in decision.obstacles if each.name not in (GOAL, DECLINE)]
+    testing = [each for each in decision.obstacles if each.name in (GOAL, DECLINE)]
     if testing and not until:
         is_early = testing[0].ground in ("too little data", "too few weeks", "too few releases")
         others.insert(0, "there is too little data to tell" if is_early else _problem(testing[0]))
@@ -195,7 +195,7 @@ def title(verdict: str, decision: Decision) -> str:
     """The verdict's title, then the decision, without saying anything twice."""
     if decision.go:
         return f"{verdict}. {headline(decision)}" if decision.earns_stop else headline(decision)
-    said = (GOAL, FALL, DATA) if verdict == IN_DOUBT else (GOAL, FALL)
+    said = (GOAL, DECLINE, DATA) if verdict == UNCONFIRMED else (GOAL, DECLINE)
     others = [_problem(each) for each in decision.obstacles if each.name not in said]
     return f"{verdict}. No go" + (f": {joined(others)}" if others else "")
 
@@ -206,7 +206,7 @@ def what_it_says(verdict: str, decision: Decision) -> str:
         return f"says go{_on_waivers(decision)}"
     if decision.go:
         return f"says that {_ready(decision)}"
-    others = [_problem(each) for each in decision.obstacles if each.name not in (GOAL, FALL)]
+    others = [_problem(each) for each in decision.obstacles if each.name not in (GOAL, DECLINE)]
     if decision.testing_passes:
         allows = f"says that {_ready(decision)}" if _is_steady(decision) else "would allow a stop"
         return f"{allows}, but {joined(others)}"
@@ -230,7 +230,7 @@ def rows(decision: Decision, *, past: bool = False) -> list[Row]:
             each.state == "met",
         )
         for each in decision.criteria
-        if (each.name, each.ground) != (FALL, "steady")
+        if (each.name, each.ground) != (DECLINE, "steady")
     ]
 
 
@@ -277,7 +277,7 @@ def remedy(criterion: Criterion) -> str:
         return "Wait for more weeks of data, or include older defects in the export."
     if criterion.ground == "too little data":
         return "Continue testing until there is enough data to tell."
-    if criterion.name == FALL:
+    if criterion.name == DECLINE:
         if criterion.ground == "record on the day":
             return "From the planned date on, earlier releases stand in for it."
         return "Continue testing until new defects clearly fall."
@@ -304,7 +304,7 @@ def step(criterion: Criterion, titles: Mapping[str, str]) -> str:
     return f"Fix or waive {which}: {_defects(ids, titles)}.{remarks}"
 
 
-def mend_tests(failing: Sequence[str]) -> str:
+def investigate_tests(failing: Sequence[str]) -> str:
     """For a team that has set no limit on them."""
     return f"Look into {plural(len(failing), 'failing or blocked test')}: {_tests(failing)}."
 
@@ -366,7 +366,7 @@ def share(value: float, limit: float = 0) -> str:
 
 
 def _is_steady(decision: Decision | None) -> bool:
-    return decision is not None and decision[FALL].ground == "steady"
+    return decision is not None and decision[DECLINE].ground == "steady"
 
 
 def _problem(criterion: Criterion, past: bool = False) -> str:
@@ -387,7 +387,7 @@ def _problem(criterion: Criterion, past: bool = False) -> str:
         return f"the report was out of date ({criterion.reason})"
     if criterion.name == DATA:
         return f"the data {is_} in doubt"
-    if criterion.name == FALL:
+    if criterion.name == DECLINE:
         return f"there {is_} no clear fall in new defects"
     if criterion.name == TESTING:
         if criterion.actual is None:

@@ -86,7 +86,7 @@ def report_findings(project: Project, assessment: Assessment) -> list[Delivery]:
         return []
     # The same findings are told once, but every report whose go they prevent is told.
     key = assessment.edition.basis if assessment.decision.testing_passes else "".join(parts)
-    subject = "a stop is in doubt" if assessment.in_doubt else "the data needs your approval"
+    subject = "a stop is in doubt" if assessment.is_unconfirmed else "the data needs your approval"
     command = shlex.join(["srgm", "accept", str(project.folder)])
     text = [
         "There can be no go until you have checked the following.",

@@ -30,12 +30,12 @@ from srgm_report.tasks.history.ledger import (
     waiting_posts,
     waiting_report,
 )
-from srgm_report.tasks.history.memory import (
-    Memory,
+from srgm_report.tasks.history.project_history import (
+    ProjectHistory,
     edition_of,
     fingerprint,
-    recall,
-    whole_memory,
+    history_for_report,
+    load_history,
 )
 from srgm_report.tasks.history.reports import (
     Edition,
@@ -80,7 +80,7 @@ from srgm_report.tasks.history.ship_dates import (
 )
 from srgm_report.tasks.history.stored_report import (
     STALE_DAYS,
-    Knowledge,
+    ReportInputs,
     StoredMoment,
     StoredRange,
     StoredReport,
@@ -98,10 +98,10 @@ __all__ = [
     "Arrival",
     "ArrivalState",
     "Edition",
-    "Knowledge",
-    "Memory",
     "Outcome",
     "PastRun",
+    "ProjectHistory",
+    "ReportInputs",
     "Rewinder",
     "SeenPath",
     "StoredMoment",
@@ -117,6 +117,7 @@ __all__ = [
     "end_killed_runs",
     "fingerprint",
     "former_deployments",
+    "history_for_report",
     "keep_notice",
     "keep_only_titles",
     "last_pull_failed",
@@ -124,6 +125,7 @@ __all__ = [
     "latest_edition",
     "load_arrivals",
     "load_exports",
+    "load_history",
     "load_results",
     "load_ship_dates",
     "load_shipments",
@@ -138,7 +140,6 @@ __all__ = [
     "owed",
     "past_reports",
     "past_runs",
-    "recall",
     "record_deployment",
     "record_outcomes",
     "record_pull",
@@ -162,6 +163,5 @@ __all__ = [
     "waiting_notices",
     "waiting_posts",
     "waiting_report",
-    "whole_memory",
     "withdraw_reports",
 ]

@@ -13,9 +13,9 @@ from srgm_report.tasks.criteria import Decision
 from srgm_report.tasks.history.arrivals import Arrival
 from srgm_report.tasks.history.database import transaction
 from srgm_report.tasks.history.ledger import mailed_reports
-from srgm_report.tasks.history.stored_report import Knowledge, StoredReport
+from srgm_report.tasks.history.stored_report import ReportInputs, StoredReport
 
-_DECISION, _KNOWLEDGE = TypeAdapter(Decision), TypeAdapter(Knowledge)
+_DECISION, _KNOWLEDGE = TypeAdapter(Decision), TypeAdapter(ReportInputs)
 _REPORTS = "SELECT number, id, figures, decision, knowledge FROM reports"
 
 
@@ -26,7 +26,7 @@ class Edition:
     id: str
     basis: str  # the id that it would have if it corrected no report
     corrects: Mapping[int, StoredReport] = field(default_factory=dict)  # those that were withdrawn
-    knowledge: Knowledge | None = None  # None outside a project
+    knowledge: ReportInputs | None = None  # None outside a project
 
 
 def store_report(

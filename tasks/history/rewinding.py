@@ -12,7 +12,7 @@ from srgm_report.tasks.history.arrivals import COUNTING, Arrival, load_arrivals
 from srgm_report.tasks.history.database import empty_history, transaction
 from srgm_report.tasks.history.exports import add_export, described, merged_exports, unpacked
 from srgm_report.tasks.history.results import load_test_names, stored_log
-from srgm_report.tasks.history.stored_report import Knowledge, StoredReport
+from srgm_report.tasks.history.stored_report import ReportInputs, StoredReport
 from srgm_report.tasks.ingest import Export
 from srgm_report.tasks.results import Log
 from srgm_report.tasks.settings import Project
@@ -54,7 +54,7 @@ class Rewinder:
             for export in self._merge(self._reaching(day, list(counting.values())))
         ]
 
-    def results_of(self, knowledge: Knowledge) -> Log | None:
+    def results_of(self, knowledge: ReportInputs) -> Log | None:
         """Those that a report had, also if they were newer than its export."""
         files = (file[1:] for file in self._results if file[0] <= knowledge.results)
         return stored_log(self._tests, files, knowledge.unread_results)

@@ -28,7 +28,7 @@ class PastRun(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Owed:
+class PendingWork:
     last_success: int  # the number of the last run that succeeded, or 0
     unfinished: tuple[Trigger, ...]  # the triggers of the runs since then
     missed_schedule: bool
@@ -95,12 +95,12 @@ def past_runs(project: Project, after: int = 0) -> list[PastRun]:
         return [PastRun(*row) for row in rows]
 
 
-def owed(project: Project) -> Owed:
+def owed(project: Project) -> PendingWork:
     runs = past_runs(project)
     last_success = max((run.number for run in runs if run.succeeded), default=0)
     starts = [run.started for run in runs if run.trigger != "export"]
     since = starts[-1] if starts else runs[0].started if runs else None
-    return Owed(
+    return PendingWork(
         last_success,
         tuple(run.trigger for run in runs if run.number > last_success),
         since is not None and project.next_run(datetime.fromisoformat(since)) <= datetime.now(UTC),

@@ -47,7 +47,7 @@ class SeenPlan(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Knowledge:
+class ReportInputs:
     """How far a report's inputs went. The owner's word can be newer than the export.
 
     history.db stores it by the names of its fields, so a new field needs a default.
@@ -69,7 +69,7 @@ class Knowledge:
 class StoredReport:
     id: str = ""
     decision: Decision | None = None  # None before 1.3.0, as is the knowledge
-    knowledge: Knowledge | None = None
+    knowledge: ReportInputs | None = None
     was_mailed: bool = False  # to any of the board
     when: StoredMoment
     files: frozenset[tuple[str, str]]  # the hash and the name of each
@@ -83,7 +83,7 @@ class StoredReport:
     status: str | None  # None before 1.4.0
     is_due: bool  # whether its answer was go or no go, and not the status
     max_new_defects: int | None  # the condition of the recommended stop
-    in_doubt: bool  # the figures allowed a stop, but the data had to be checked first
+    is_unconfirmed: bool  # the figures allowed a stop, but the data had to be checked first
     doubts: tuple[str, ...]  # the warnings that stood beside the verdict
     departed: Mapping[str, Sequence[str]]  # the ids that were in doubt, by cause
     remaining: StoredRange | None
@@ -116,7 +116,9 @@ class StoredReport:
             weeks = (figures["stop_week"] or {}) | outlook.get("goal_week", {})
             return StoredMoment(_day(days.get(name)), weeks.get(name))
 
-        in_doubt = decision.in_doubt and not shipping.get("shipped") if decision else bool(doubts)
+        is_unconfirmed = (
+            decision.is_unconfirmed and not shipping.get("shipped") if decision else bool(doubts)
+        )
         return cls(
             decision=decision,
             when=StoredMoment(_day(figures["as_of"]), periods[-1]["week"]),
@@ -134,7 +136,7 @@ class StoredReport:
             status=progress.get("status"),
             is_due=progress.get("decision_due", True),
             max_new_defects=progress.get("max_new_defects"),
-            in_doubt=in_doubt,
+            is_unconfirmed=is_unconfirmed,
             doubts=tuple(figures.get("doubts", ())),
             departed={doubt["cause"]: doubt["ids"] for doubt in doubts},
             remaining=_range(outlook.get("remaining", figures["residual"])),

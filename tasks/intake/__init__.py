@@ -1,7 +1,6 @@
 """The inbox: taking, holding, accepting and forgetting exports."""
 
 from srgm_report.tasks.intake.accept_and_forget import accept, forget
-from srgm_report.tasks.intake.earlier_releases import load_earlier
 from srgm_report.tasks.intake.inbox import (
     SETTLE_SECONDS,
     InboxFile,
@@ -10,6 +9,7 @@ from srgm_report.tasks.intake.inbox import (
     list_inbox,
 )
 from srgm_report.tasks.intake.new_results import list_results, try_results, waiting_results
+from srgm_report.tasks.intake.previous_releases import load_previous_releases
 from srgm_report.tasks.intake.project_series import (
     NoReportError,
     as_accepted,
@@ -41,7 +41,7 @@ __all__ = [
     "is_new",
     "list_inbox",
     "list_results",
-    "load_earlier",
+    "load_previous_releases",
     "newest_day",
     "next_series",
     "pull_on_record",

@@ -54,7 +54,7 @@ def with_terms(arrival: Arrival, settings: Settings) -> Arrival:
     return arrival._replace(reason=_Terms.of(settings).model_dump_json())
 
 
-def lapse_acceptances(project: Project) -> None:
+def expire_approvals(project: Project) -> None:
     """An approval lapses if what counts has changed since, or the plan was brought forward.
 
     The holds that they lifted stay lifted.

@@ -13,7 +13,7 @@ from srgm_report.tasks.history import (
     waiting_report,
 )
 from srgm_report.tasks.ingest import Export
-from srgm_report.tasks.intake.earlier_releases import load_earlier
+from srgm_report.tasks.intake.previous_releases import load_previous_releases
 from srgm_report.tasks.intake.stale_exports import staleness
 from srgm_report.tasks.intake.taking import Intake
 from srgm_report.tasks.intake.titles import with_kept_titles
@@ -48,7 +48,7 @@ def as_accepted(exports: list[Export]) -> list[Export]:
 def stored_evidence(
     project: Project, intake: Intake, as_of: date | None = None, *, accepted: bool = False
 ) -> Evidence:
-    exports, earlier = _stored_exports(project, intake), load_earlier(project.settings)
+    exports, earlier = _stored_exports(project, intake), load_previous_releases(project.settings)
     exports = as_accepted(exports) if accepted else exports
     ship_dates, results = load_ship_dates(project.database), load_results(project.database)
     return gather(exports, project.settings, as_of, ship_dates, earlier, results)

@@ -21,7 +21,7 @@ from srgm_report.tasks.history import (
     transaction,
 )
 from srgm_report.tasks.ingest import Export, read_export, read_ship_dates
-from srgm_report.tasks.intake.acceptances import lapse_acceptances
+from srgm_report.tasks.intake.acceptances import expire_approvals
 from srgm_report.tasks.intake.hold_rules import Preview, another_product, held
 from srgm_report.tasks.intake.inbox import InboxFile, check_inbox, list_inbox, settled_files
 from srgm_report.tasks.intake.new_results import take_results, waiting_results
@@ -59,7 +59,7 @@ def take_in(project: Project) -> Intake:
     """A bad file does not block the others, and what came together is stored together."""
     check_inbox(project.inbox)
     _remember_plans(project)
-    lapse_acceptances(project)
+    expire_approvals(project)
     files = list(map(InboxFile.of, settled_files(project.inbox)))
     results = _results_among(project, files)
     count = take_results(project, [file.path for file in results])

@@ -10,13 +10,13 @@ from srgm_report.tasks.history import (
     COUNTING,
     REQUESTED,
     STALE_DAYS,
-    Knowledge,
+    ReportInputs,
     StoredReport,
     fingerprint,
     last_pull_failed,
+    load_history,
     newest_export,
     past_runs,
-    whole_memory,
 )
 from srgm_report.tasks.intake import Intake, stored_evidence, waiting_results
 from srgm_report.tasks.project.status import Status
@@ -83,7 +83,7 @@ def _too_old(project: Project, report: StoredReport, valid_days: int) -> str:
     return ""
 
 
-def _newer_in_inbox(status: Status, knowledge: Knowledge) -> str:
+def _newer_in_inbox(status: Status, knowledge: ReportInputs) -> str:
     judged = [each for each in status.exports if each.state in (*COUNTING, "held")]
     if judged and judged[-1].state == "held":
         return f"the newer export {judged[-1].name} is held"
@@ -99,9 +99,9 @@ def _newer_results(project: Project) -> str:
     return f"{shortened(waiting[-1])} has not been read" if waiting else ""
 
 
-def _changed_inputs(project: Project, knowledge: Knowledge, but: Collection[str]) -> str:
+def _changed_inputs(project: Project, knowledge: ReportInputs, but: Collection[str]) -> str:
     try:
-        now = fingerprint(stored_evidence(project, Intake()), whole_memory(project.database))
+        now = fingerprint(stored_evidence(project, Intake()), load_history(project.database))
     except InputError as error:
         return f"its inputs can no longer be read: {str(error).rstrip('.')}"
     then = knowledge.fingerprint
@@ -115,7 +115,7 @@ def _changed_inputs(project: Project, knowledge: Knowledge, but: Collection[str]
     return ""
 
 
-def _failure_since(project: Project, knowledge: Knowledge, *, for_shipping: bool) -> str:
+def _failure_since(project: Project, knowledge: ReportInputs, *, for_shipping: bool) -> str:
     """The run that made the report may have failed to mail it. That changes nothing in it."""
     if last_pull_failed(project):
         return "the last pull from the tracker failed"

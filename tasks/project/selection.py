@@ -8,8 +8,8 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.history import Memory
-from srgm_report.tasks.intake import load_earlier
+from srgm_report.tasks.history import ProjectHistory
+from srgm_report.tasks.intake import load_previous_releases
 from srgm_report.tasks.project.what_ifs import WhatIf, what_if
 from srgm_report.tasks.results import Log, is_results, log_of, read_paths
 from srgm_report.tasks.series import Series, read_series, with_titles
@@ -31,7 +31,7 @@ class Selected:
     what_if: WhatIf | None = None  # if it came from a project
 
     @property
-    def memory(self) -> Memory | None:
+    def memory(self) -> ProjectHistory | None:
         return self.what_if.memory if self.what_if else None
 
 
@@ -106,6 +106,6 @@ class Selection:
                 tests=self.result_paths,
             )
             return Selected(found.series, settings, found)
-        earlier, results = load_earlier(settings), self.results(settings)
+        earlier, results = load_previous_releases(settings), self.results(settings)
         series = read_series(self.exports, settings, self.day, earlier, results)
         return Selected(with_titles(series, self.exports, {}), settings)

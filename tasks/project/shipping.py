@@ -8,13 +8,13 @@ from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history import (
     last_report,
     load_exports,
+    load_history,
     load_ship_dates,
     load_shipments,
     remove_ship_date,
     request_run,
     store_ship_date,
     transaction,
-    whole_memory,
 )
 from srgm_report.tasks.ingest import ShipDate, read_export
 from srgm_report.tasks.intake import list_inbox
@@ -41,8 +41,8 @@ def ship(
         wanted = version or (last and last.version) or project.settings.release.version or LATEST
         series = _series_of(project, wanted)
         name = series.version or one_line(version or "") or project.settings.name
-        if not version and (both := _series_of(project, None)).passed_over:
-            raise InputError(f"name the release: {both.version}, or {both.passed_over}?")
+        if not version and (both := _series_of(project, None)).rival_version:
+            raise InputError(f"name the release: {both.version}, or {both.rival_version}?")
         if series.shipped and not day:
             raise InputError(
                 f"{name} has shipped already, on {series.shipped}. Name the release that you mean, "
@@ -75,8 +75,8 @@ def _as_it_stood(
     exported = [each.as_of for each in load_exports(project.database) if each.kind != "effort"]
     exported += [date.fromisoformat(a.day) for a in held if a.day]
     exported += [date.fromisoformat(file.day) for file in status.unread if file.day]
-    memory = whole_memory(project.database)
-    shipment = memory.last_word(release, new.day, exported)
+    memory = load_history(project.database)
+    shipment = memory.decision_at_shipping(release, new.day, exported)
     with transaction(project.database) as connection:
         before = load_shipments(connection).get(new.version)
     reason, change = one_line(reason) or (before.reason if before else ""), ""

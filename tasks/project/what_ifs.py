@@ -9,15 +9,15 @@ from pathlib import Path
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history import (
     Edition,
-    Memory,
+    ProjectHistory,
     Rewinder,
     StoredReport,
     edition_of,
+    history_for_report,
     last_report,
+    load_history,
     load_ship_dates,
     on_a_copy,
-    recall,
-    whole_memory,
 )
 from srgm_report.tasks.ingest import ShipDate
 from srgm_report.tasks.intake import (
@@ -38,7 +38,7 @@ class Past:
     """A project's earlier days, each with the exports, plan and owner's word that it had."""
 
     rewinder: Rewinder
-    memory: Memory  # with every report
+    memory: ProjectHistory  # with every report
     ship_dates: Sequence[ShipDate]
     accepted: bool  # every export is to be taken as if its owner had accepted it
     newest: Day  # the last that the exports observed
@@ -88,7 +88,7 @@ def _ordinal(day: Day) -> int:
 @dataclass(frozen=True)
 class WhatIf:
     series: Series
-    memory: Memory  # up to its day
+    memory: ProjectHistory  # up to its day
     edition: Edition
     past: Past
     last_report: StoredReport | None
@@ -115,7 +115,7 @@ def what_if(
         evidence = replace(evidence, is_live=as_of in (None, evidence.exported))
         past = Past(
             Rewinder(copy),
-            whole_memory(copy.database),
+            load_history(copy.database),
             load_ship_dates(copy.database),
             accepted,
             newest=evidence.exported or evidence.as_of,
@@ -128,7 +128,7 @@ def what_if(
         series = known_on(evidence, explain=True) if release_named else next_series(copy, evidence)
         series = series.with_findings(notes("intake", intake.problems), first=True)
         series = with_kept_titles(copy, series)
-        memory, edition = recall(copy.database, series)
+        memory, edition = history_for_report(copy.database, series)
         return WhatIf(series, memory, edition, past, last)
 
 

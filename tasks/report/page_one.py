@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.criteria import wording
-from srgm_report.tasks.report.wording import earlier, follow_ups, verdict
+from srgm_report.tasks.report.wording import follow_ups, previous_releases, verdict
 from srgm_report.tasks.report.wording.escapes import escapes_of, if_it_ships
 from srgm_report.tasks.report.wording.summary import Summary
 from srgm_report.tasks.report.wording.tiles import Tile, tiles
@@ -105,7 +105,7 @@ def lay_out(assessment: Assessment, summary: Summary) -> PageOne:
     steps += room.take(steps_wanted[1:], "step")
     warnings = room.take(summary.other_warnings[:1], "warning")
     caption = room.take(
-        [_CONTROL_CHART if _has_limits(assessment) else earlier.caption(assessment)]
+        [_CONTROL_CHART if _has_limits(assessment) else previous_releases.caption(assessment)]
     )
     alerts += room.take(summary.doubts[1:], "doubt")
     waivers += room.take(summary.waivers[1:], "waiver")

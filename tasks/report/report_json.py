@@ -8,9 +8,9 @@ from srgm_models.forecasting.failure_rate import FailureRate
 from srgm_models.forecasting.stopping.rule import HORIZON
 from srgm_report.tasks.assess import (
     Activities,
-    Answer,
     Assessment,
     CheckedFit,
+    Estimates,
     FollowUp,
     Moment,
     OpenDefects,
@@ -76,7 +76,7 @@ def report_figures(assessment: Assessment) -> dict[str, Any]:
     }
 
 
-def _stops(answer: Answer, recommended: Moment | None) -> dict[str, Moment | None]:
+def _stops(answer: Estimates, recommended: Moment | None) -> dict[str, Moment | None]:
     likely = answer.dates.likely
     within_a_year = likely and likely.ahead <= HORIZON
     return {"likely": likely if within_a_year else None, "recommended": recommended}
@@ -113,7 +113,7 @@ def _weeks(moments: Mapping[str, Moment | None]) -> dict[str, int | None]:
     return {name: moment.week if moment else None for name, moment in moments.items()}
 
 
-def _outlook(answer: Answer, assessment: Assessment) -> dict[str, Any]:
+def _outlook(answer: Estimates, assessment: Assessment) -> dict[str, Any]:
     dates = answer.dates
     goal = {"not_before": dates.not_before, "likely": dates.likely, "assured": dates.assured}
     plan, new, comparison = answer.on_plan, answer.new_by_plan, assessment.comparison
@@ -251,7 +251,7 @@ def _moment(moment: Moment | None) -> dict[str, Any] | None:
     return {"week": moment.week, "date": moment.day and str(moment.day)} if moment else None
 
 
-def _goal_by_week(answer: Answer, ahead: tuple[Moment, ...]) -> list[dict[str, Any]]:
+def _goal_by_week(answer: Estimates, ahead: tuple[Moment, ...]) -> list[dict[str, Any]]:
     costs = [None] * len(ahead) if answer.cost is None else answer.cost.round(2).tolist()
     return [
         {"when": _moment(moment), "chance": chance, "cost": cost}

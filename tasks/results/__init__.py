@@ -1,32 +1,32 @@
 """From test results to each test's last result, and the testing done each day."""
 
 from srgm_report.tasks.results.files import candidates_in, is_results, read_paths, read_results
+from srgm_report.tasks.results.latest import LatestResults, latest_results
+from srgm_report.tasks.results.latest_json import results_figures
 from srgm_report.tasks.results.log import ROW, Log, LogBuilder, PackedFile, log_of
 from srgm_report.tasks.results.outcomes import ResultFile, Rows, Totals, Unread
-from srgm_report.tasks.results.standing import Standing, standing_of
-from srgm_report.tasks.results.standing_json import standing_figures
 from srgm_report.tasks.results.wording import in_one_line, warnings_of
 from srgm_report.tasks.results.workload import Workload, workload_of
 
 __all__ = [
     "ROW",
+    "LatestResults",
     "Log",
     "LogBuilder",
     "PackedFile",
     "ResultFile",
     "Rows",
-    "Standing",
     "Totals",
     "Unread",
     "Workload",
     "candidates_in",
     "in_one_line",
     "is_results",
+    "latest_results",
     "log_of",
     "read_paths",
     "read_results",
-    "standing_figures",
-    "standing_of",
+    "results_figures",
     "warnings_of",
     "workload_of",
 ]

@@ -1,12 +1,12 @@
 """The test results in one line, and what to warn of."""
 
-from srgm_report.tasks.results.standing import Standing
+from srgm_report.tasks.results.latest import LatestResults
 from srgm_report.tasks.text import day, plural, some
 
 _MOST_WARNINGS = 3
 
 
-def in_one_line(tests: Standing, planned: int | None) -> str:
+def in_one_line(tests: LatestResults, planned: int | None) -> str:
     if not tests.last_day:
         return f"None of {tests.tests:,} has been run" if tests.tests else "No results"
     others = {
@@ -19,7 +19,7 @@ def in_one_line(tests: Standing, planned: int | None) -> str:
     return f"{', '.join(parts)}; last run on {day(tests.last_day)}"
 
 
-def warnings_of(standing: Standing) -> list[str]:
+def warnings_of(standing: LatestResults) -> list[str]:
     problems = [f"Test results were not read: {file.problem}" for file in standing.unread]
     if len(problems) > _MOST_WARNINGS:
         rest = some(file.name for file in standing.unread[_MOST_WARNINGS:])

@@ -14,7 +14,7 @@ from srgm_report.tasks.series.records.departures import Departure
 from srgm_report.tasks.series.records.merging import came_together, merge, stays_open
 from srgm_report.tasks.series.releases import is_version_of
 from srgm_report.tasks.series.titles import with_titles
-from srgm_report.tasks.series.weekly_series import EarlierRelease, Series
+from srgm_report.tasks.series.weekly_series import PreviousRelease, Series
 from srgm_report.tasks.series.weeks.calendar import Calendar
 from srgm_report.tasks.series.weeks.periods import Period
 
@@ -29,13 +29,13 @@ __all__ = [
     "Day",
     "Defect",
     "Departure",
-    "EarlierRelease",
     "Evidence",
     "Finding",
     "Fingerprint",
     "Gap",
     "NothingToCountError",
     "Period",
+    "PreviousRelease",
     "Series",
     "TestsByWeek",
     "build_series",

@@ -24,9 +24,9 @@ from srgm_report.tasks.ingest import (
 from srgm_report.tasks.results import Log
 from srgm_report.tasks.series.findings import Approval
 from srgm_report.tasks.series.fingerprint import EFFORT, RESULTS, SETTINGS, Fingerprint, digest
-from srgm_report.tasks.series.records.counting import Classified, Defect, classify
+from srgm_report.tasks.series.records.counting import ClassifiedRecords, Defect, classify
 from srgm_report.tasks.series.records.coverage import Coverage, coverage_of
-from srgm_report.tasks.series.records.merging import Merged, merge
+from srgm_report.tasks.series.records.merging import MergedExports, merge
 from srgm_report.tasks.series.version_names import wanted_among
 from srgm_report.tasks.settings import LATEST, TRACKER, Settings
 from srgm_report.tasks.text import folded
@@ -41,11 +41,11 @@ class NothingToCountError(InputError):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Evidence:
     settings: Settings
-    merged: Merged
+    merged: MergedExports
     coverage: Coverage
     exported: date | None  # the last day that the exports observed; None without dates
     as_of: Day  # the last day that may be looked at
-    classified: Classified | None = None  # of a tracker's records
+    classified: ClassifiedRecords | None = None  # of a tracker's records
     rows: tuple[Row, ...] = ()  # of a table of counts, with dates wherever they can be given
     effort: Export | None = None
     ship_dates: tuple[ShipDate, ...] = ()
@@ -157,7 +157,7 @@ def _gathered(
 
 
 def _ship_dates(
-    settings: Settings, merged: Merged, stored: Sequence[ShipDate]
+    settings: Settings, merged: MergedExports, stored: Sequence[ShipDate]
 ) -> tuple[ShipDate, ...]:
     """A date that was listed before its day stays a plan, until the owner says that it shipped."""
     versions = set(column_of(merged.records, "versions")) if settings.release.shipped else set()
@@ -178,7 +178,7 @@ def _ship_dates(
     return (*listed, *(each for each in stored if each.status == "recorded"))
 
 
-def _last_observed(merged: Merged) -> date:
+def _last_observed(merged: MergedExports) -> date:
     """An export of a few rows cannot tell a mistyped year by itself, so the others judge it."""
     small, sure = list[date](), list[date]()
     for export in (each for each in merged.used if each.as_of):

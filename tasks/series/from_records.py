@@ -15,9 +15,9 @@ from srgm_report.tasks.series.checks.release_warnings import (
 )
 from srgm_report.tasks.series.evidence import Evidence, NothingToCountError
 from srgm_report.tasks.series.parts import ExportContents, ListedRelease, RelatedDefects
-from srgm_report.tasks.series.records.counting import BEFORE_START, Classified, Defect
+from srgm_report.tasks.series.records.counting import BEFORE_START, ClassifiedRecords, Defect
 from srgm_report.tasks.series.records.departures import departures
-from srgm_report.tasks.series.records.rolling_back import RolledBack, roll_back
+from srgm_report.tasks.series.records.rolling_back import RecordsAsOf, roll_back
 from srgm_report.tasks.series.records.unseen import unseen_since
 from srgm_report.tasks.series.releases import (
     Releases,
@@ -26,7 +26,7 @@ from srgm_report.tasks.series.releases import (
     find_releases,
     last_day_of,
     latest,
-    where_testing_is,
+    most_active_release,
 )
 from srgm_report.tasks.series.releases.by_date import starts_from_ship_dates
 from srgm_report.tasks.series.releases.plans import (
@@ -37,7 +37,7 @@ from srgm_report.tasks.series.releases.plans import (
     ship_warnings,
     with_plan,
 )
-from srgm_report.tasks.series.weekly_series import EarlierRelease, Series
+from srgm_report.tasks.series.weekly_series import PreviousRelease, Series
 from srgm_report.tasks.series.weeks.periods import Period, week_start, weekly
 from srgm_report.tasks.settings import LATEST
 from srgm_report.tasks.text import folded
@@ -46,7 +46,9 @@ OTHER_RELEASE, OTHER_PRODUCT, NO_VERSION = "another release", "another product",
 _WATCHED_DAYS = 14
 
 
-def from_records(evidence: Evidence, classified: Classified, day: date, *, explain: bool) -> Series:
+def from_records(
+    evidence: Evidence, classified: ClassifiedRecords, day: date, *, explain: bool
+) -> Series:
     settings, merged = evidence.settings, evidence.merged
     as_of = min(day, last_day_of(settings.release))
     known = roll_back(classified, as_of, settings.input.start)
@@ -174,7 +176,7 @@ def _of_release(
         defects=defects,
         contents=replace(series.contents, excluded=excluded),
         version=release.version,
-        strays=sum(defect.day < first for defect in defects),
+        pretest_defects=sum(defect.day < first for defect in defects),
         earlier=tuple(
             _earlier(evidence, each, releases, dates)
             for each in sorted(lower, key=attrgetter("start"))
@@ -187,8 +189,8 @@ def _of_release(
 def _as_a_guess(series: Series, release: TrackedRelease, releases: Releases) -> Series:
     """Without ship dates, what the higher releases get may be this one's testing going on."""
     # Only a plan takes `latest` from where the testing is.
-    busy = where_testing_is(releases.every) if plan_date(series.evidence) else release
-    return replace(series, is_a_guess=True, passed_over="" if busy is release else busy.version)
+    busy = most_active_release(releases.every) if plan_date(series.evidence) else release
+    return replace(series, is_inferred=True, rival_version="" if busy is release else busy.version)
 
 
 def _product_of(release: TrackedRelease, releases: Releases) -> str:
@@ -202,7 +204,7 @@ def _full_name(release: TrackedRelease, releases: Releases) -> str:
 
 
 def _related_defects(
-    series: Series, release: TrackedRelease, releases: Releases, known: RolledBack
+    series: Series, release: TrackedRelease, releases: Releases, known: RecordsAsOf
 ) -> RelatedDefects:
     first = series.periods[0].start or date.min
     lower = releases.every[: releases.every.index(release)]
@@ -246,7 +248,7 @@ def _is_since(defect: Defect, start: date | None) -> bool:
 
 def _earlier(
     evidence: Evidence, release: TrackedRelease, releases: Releases, dates: ShipDates
-) -> EarlierRelease:
+) -> PreviousRelease:
     first = release.first_day(evidence.settings.input.week_starts)
     # The start, plan and effort in the settings are those of the release that is reported on.
     own = evidence.with_settings(
@@ -259,7 +261,7 @@ def _earlier(
         evidence.merged.used, release.defects, shipped, end, dates.cadence.escape_weeks
     )
     last = max(last_seen, release.last) if last_seen else end
-    return EarlierRelease(
+    return PreviousRelease(
         release.version,
         _weeks(evidence, release.defects, first, last),
         len([defect for defect in release.defects if defect.day < first]),
@@ -284,7 +286,7 @@ def _weeks(
     return weekly(by_day, first, last, week_starts, evidence.merged.newest.name)
 
 
-def _closings_since(known: RolledBack, first_export: date, as_of: date) -> date | None:
+def _closings_since(known: RecordsAsOf, first_export: date, as_of: date) -> date | None:
     """Without a column of closing dates, a history shows those after its first export."""
     closed = len([defect for defect in known.defects if defect.closed or defect.settled_by])
     if 2 * known.dated_closings >= max(closed, 1):

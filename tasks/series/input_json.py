@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from srgm_report.tasks.ingest import is_unset
-from srgm_report.tasks.results import standing_figures
+from srgm_report.tasks.results import results_figures
 from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.series.weeks.periods import Period
 
@@ -53,7 +53,7 @@ def input_figures(series: Series) -> dict[str, Any]:
             | {"ships": release.ships and str(release.ships)}
             for release in series.contents.releases
         ],
-        "tests": series.activity.tests and standing_figures(series.activity.tests),
+        "tests": series.activity.tests and results_figures(series.activity.tests),
         "open_defects": None if still_open is None else len(still_open),
         "severe_open": None if still_open is None else len(series.severe(still_open)),
     }
@@ -75,7 +75,7 @@ def _release(series: Series) -> dict[str, Any]:
         "version": series.version,
         "product": series.product or None,
         "start": start(series.periods),
-        "strays": series.strays,
+        "strays": series.pretest_defects,
         "unversioned": series.unversioned,
         "earlier": [
             {

@@ -19,7 +19,7 @@ from srgm_report.tasks.series.from_records import from_records
 from srgm_report.tasks.series.from_table import from_table
 from srgm_report.tasks.series.records.counting import NO_DATE
 from srgm_report.tasks.series.releases.plans import with_ship_dates_by_name
-from srgm_report.tasks.series.weekly_series import EarlierRelease, Series
+from srgm_report.tasks.series.weekly_series import PreviousRelease, Series
 from srgm_report.tasks.series.weeks.calendar import make_calendar
 from srgm_report.tasks.series.weeks.effort import (
     effort_plan,
@@ -136,7 +136,7 @@ def _with_calendar(series: Series, day: Day, inputs_then: Fingerprint | None) ->
     return replace(series, activity=activity, periods=periods, earlier=earlier)
 
 
-def _earlier(series: Series) -> tuple[EarlierRelease, ...]:
+def _earlier(series: Series) -> tuple[PreviousRelease, ...]:
     """Those in files or projects of their own, and those of the export, oldest first."""
     known = {release.version for release in series.earlier}
     earlier = [*(each for each in _outside(series) if each.version not in known), *series.earlier]
@@ -145,7 +145,7 @@ def _earlier(series: Series) -> tuple[EarlierRelease, ...]:
     return tuple(earlier)
 
 
-def _outside(series: Series) -> Iterator[EarlierRelease]:
+def _outside(series: Series) -> Iterator[PreviousRelease]:
     """Without dates on both sides, an earlier release is taken to have ended before this began."""
     outside = series.evidence.earlier
     for index, evidence in enumerate(outside):
@@ -160,10 +160,10 @@ def _outside(series: Series) -> Iterator[EarlierRelease]:
                 )
             own = replace(past.evidence, earlier=outside[:index])
             last_seen = past.unseen_since
-            yield EarlierRelease(
+            yield PreviousRelease(
                 past.version or evidence.name,
                 tuple(p for p in past.periods if (p.start or date.min) <= (last_seen or date.max)),
-                past.strays,
+                past.pretest_defects,
                 own,
                 past.defects if past.has_records else None,
                 past.shipped,

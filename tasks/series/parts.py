@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from srgm_report.tasks.ingest import Export
-from srgm_report.tasks.results import Standing
+from srgm_report.tasks.results import LatestResults
 from srgm_report.tasks.series.records.counting import Defect
 from srgm_report.tasks.series.records.departures import Departure
 from srgm_report.tasks.series.weeks.calendar import Calendar
@@ -82,7 +82,7 @@ class TestActivity:
     """What is known about the testing itself, beside the effort that each period records."""
 
     calendar: Calendar = field(default_factory=Calendar)
-    tests: Standing | None = None  # This is None if no test results were given.
+    tests: LatestResults | None = None  # This is None if no test results were given.
     tests_by_week: TestsByWeek | None = None
     covariates: Covariates | None = None
     effort_guessed: frozenset[int] = frozenset()  # the periods, from 0, that the effort table lacks

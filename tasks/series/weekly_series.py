@@ -19,10 +19,10 @@ from srgm_report.tasks.series.weeks.periods import Period
 
 
 @dataclass(frozen=True)
-class EarlierRelease:
+class PreviousRelease:
     version: str  # or the name of its file or project
     periods: tuple[Period, ...]
-    strays: int
+    pretest_defects: int
     evidence: Evidence = field(compare=False, repr=False)  # for a report on it, as of another day
     defects: Sequence[Defect] | None = field(default=None, compare=False, repr=False)  # if records
     shipped: date | None = None
@@ -44,7 +44,8 @@ class EarlierRelease:
             periods=tuple(
                 p._replace(defects=p.defects - gone[at]) for at, p in enumerate(self.periods)
             ),
-            strays=self.strays - sum(day < (self.periods[0].start or day) for day in days),
+            pretest_defects=self.pretest_defects
+            - sum(day < (self.periods[0].start or day) for day in days),
             defects=[defect for defect in self.defects or () if defect.id not in ids],
         )
 
@@ -58,17 +59,17 @@ class Series:
     as_of: date | None
     unit: str = "week"  # or "period", where a table's unit of time is unknown
     defects: tuple[Defect, ...] = ()  # This is empty for a table of counts.
-    strays: int = 0  # found before its testing began, and counted in the first period
+    pretest_defects: int = 0  # found before its testing began, and counted in the first period
     failure_times: tuple[float, ...] = ()
     titles: Mapping[str, str] = field(default_factory=dict)  # of open severe defects, by id
 
     version: str | None = None  # of the release, if the series is about one
     product: str = ""  # its name, where the versions have one
-    is_a_guess: bool = False  # whether it was only inferred that this release is the latest
-    passed_over: str = ""  # a later release under test, which that inference ruled out
+    is_inferred: bool = False  # whether it was only inferred that this release is the latest
+    rival_version: str = ""  # a later release under test, which that inference ruled out
     plan: date | int | None = None  # the day or week in which it is to ship, until it has shipped
     shipped: date | None = None
-    earlier: tuple[EarlierRelease, ...] = ()  # oldest first
+    earlier: tuple[PreviousRelease, ...] = ()  # oldest first
 
     contents: ExportContents
     related: RelatedDefects = field(default_factory=RelatedDefects)

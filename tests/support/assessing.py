@@ -5,7 +5,7 @@ from datetime import timedelta
 from srgm_report.tasks.assess import assess, prepare
 from srgm_report.tasks.assess.decision.deciding import decide
 from srgm_report.tasks.assess.sections.headline import make_headline
-from srgm_report.tasks.history import Memory
+from srgm_report.tasks.history import ProjectHistory
 from support.exports import MONDAY
 
 
@@ -15,7 +15,7 @@ def sunday(week):
 
 
 def inputs_of(series, reports=()):
-    return prepare(series, series.evidence.settings, Memory(reports))
+    return prepare(series, series.evidence.settings, ProjectHistory(reports))
 
 
 def assess_quickly(series, reports=()):

@@ -2,7 +2,7 @@
 
 from datetime import UTC
 
-from srgm_report.tasks.results import log_of, read_paths, standing_of
+from srgm_report.tasks.results import latest_results, log_of, read_paths
 from srgm_report.tasks.settings import load_settings
 
 _INSIDE = {"pass": "", "fail": "<failure>private words</failure>", "skip": "<skipped/>"}
@@ -22,7 +22,7 @@ def log(*paths, **settings):
 
 
 def standing(*paths):
-    return standing_of(log(*paths))
+    return latest_results(log(*paths))
 
 
 def counts(tests):

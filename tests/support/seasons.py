@@ -12,7 +12,7 @@ from pathlib import Path
 
 from srgm_report.tasks.assess import prepare
 from srgm_report.tasks.assess.decision.deciding import decide
-from srgm_report.tasks.assess.decision.futures import draw_futures
+from srgm_report.tasks.assess.decision.simulations import run_simulations
 from srgm_report.tasks.assess.sections.headline import make_headline
 from srgm_report.tasks.intake import accept, forget, stored_series, take_in
 from srgm_report.tasks.series import read_series
@@ -177,7 +177,7 @@ class Season:
         plan = self.project.settings.plan.model_copy(update={"pauses": self.pauses})
         settings = self.project.settings.model_copy(update={"plan": plan})
         inputs = prepare(read_series([path], settings), settings)
-        return draw_futures(inputs).rule.allows_stop
+        return run_simulations(inputs).rule.allows_stop
 
     def forget_leaves_no_trace(self, week):
         """The owner accepts another team's export by mistake, and then takes it back."""

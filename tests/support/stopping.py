@@ -24,14 +24,14 @@ def assessed(project):
     return assess_quickly(stored_series(project, take_in(project)))
 
 
-def put_back(assessment):
+def recomputed_findings(assessment):
     """The doubts that keep the verdict from being a stop."""
     return [doubt for doubt in assessment.blocking if doubt.weeks]
 
 
 def causes(assessment):
     assert (assessment.headline.verdict == "stop") != bool(assessment.blocking)
-    return [doubt.cause for doubt in put_back(assessment)]
+    return [doubt.cause for doubt in recomputed_findings(assessment)]
 
 
 def late_defects(count, **fields):

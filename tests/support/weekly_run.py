@@ -6,7 +6,7 @@ from srgm_report.tasks.assess import assess, prepare
 from srgm_report.tasks.assess.replays import track_record
 from srgm_report.tasks.deliver.board import mail_board
 from srgm_report.tasks.deliver.notices import post_to_chat, report_findings, report_on_exports
-from srgm_report.tasks.history import recall, recorded, store_report
+from srgm_report.tasks.history import history_for_report, recorded, store_report
 from srgm_report.tasks.intake import stored_series, take_in
 from srgm_report.tasks.report import render, rendering
 from srgm_report.tasks.report.index import write_index
@@ -17,7 +17,7 @@ def run(project):
         intake = take_in(project)
         series = stored_series(project, intake)
         report_on_exports(project, series, intake)
-        memory, edition = recall(project.database, series, intake.unread)
+        memory, edition = history_for_report(project.database, series, intake.unread)
         with patch.object(track_record, "replay", return_value=()):
             assessment = assess(prepare(series, project.settings, memory), [], edition)
         report_findings(project, assessment)

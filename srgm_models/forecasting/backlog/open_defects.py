@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from srgm_models.forecasting.backlog.closing import Closings, Mask, learn_pace
-from srgm_models.forecasting.draws import Forecast
-from srgm_models.forecasting.paths import Draws
+from srgm_models.forecasting.paths import Samples
 from srgm_models.forecasting.prior import CLOSING, ClosingPrior
+from srgm_models.forecasting.result import Forecast
 
 FURTHEST = 260  # periods; the backlog is taken to stand still after that
 _PACES = 32  # quantiles of the uncertain pace of closing; each future follows one of them
@@ -78,7 +78,7 @@ class Backlog:
         self._steps = self._simulate(prior.coming_back)
         self._drawn = [np.full(len(outlook.remaining), self.open)]
 
-    def open_after(self, periods: float) -> Draws:
+    def open_after(self, periods: float) -> Samples:
         """Return draws of the number of defects that are open after this many more periods."""
         if not periods >= 0:
             raise ValueError(f"periods must not be negative, but is {periods}")
@@ -90,7 +90,7 @@ class Backlog:
         after = self._drawn[whole + (periods > whole)]
         return np.asarray(np.rint(before + (periods - whole) * (after - before)), np.int64)
 
-    def _simulate(self, coming_back: float) -> Iterator[Draws]:
+    def _simulate(self, coming_back: float) -> Iterator[Samples]:
         """Yield draws of the number of open defects after each coming period.
 
         Defects are drawn in two pools, so that the cost does not grow with their number: the old

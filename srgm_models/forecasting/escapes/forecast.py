@@ -10,8 +10,8 @@ import numpy as np
 from srgm_models.data import Array, FaultData
 from srgm_models.forecasting.escapes.groups import Group, escaped_so_far, share_out
 from srgm_models.forecasting.escapes.ship_records import ShipRecord, lead_of
-from srgm_models.forecasting.escapes.shipping import Escapes
-from srgm_models.forecasting.paths import Draws, Paths
+from srgm_models.forecasting.escapes.shipping import AlignedEscapes
+from srgm_models.forecasting.paths import Paths, Samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class EscapeForecast:
     data: FaultData
     paths: Paths
     is_informed: bool = False  # whether previous releases show what users report
-    aligned: Escapes | None = None  # what those releases imply, when aligned by ship date
+    aligned: AlignedEscapes | None = None  # what those releases imply, when aligned by ship date
     trickle: float | None = None  # the usual count, where their users reported hardly anything
     group_shares: Mapping[Group, float] | None = None
     usual_mix: tuple[float, float] | None = None  # escaped defects inside and outside a subset
@@ -34,7 +34,7 @@ class EscapeForecast:
     def has_shipped(self) -> bool:
         return self.lead is not None and self.lead < 0
 
-    def if_shipped_after(self, periods: float) -> Draws:
+    def if_shipped_after(self, periods: float) -> Samples:
         if self.has_shipped:
             return self.final() if self.is_informed else self._so_far + self.paths.remaining
         found = self.paths.new_faults(periods)
@@ -48,7 +48,7 @@ class EscapeForecast:
             return self.aligned.on_plan + self.paths.new_faults(first_plan) - found
         return self.aligned.after_delay(periods - first_plan)
 
-    def final(self) -> Draws:
+    def final(self) -> Samples:
         if self.lead is None or self.lead > 0:
             raise ValueError("final_escapes is for a release that has shipped; use escapes()")
         if self.is_informed and not self.has_shipped:
@@ -56,7 +56,7 @@ class EscapeForecast:
         rest_of_window = max(round(self.data.escape_periods + self.lead, 9), 0)
         return self._so_far + self.paths.new_faults(rest_of_window)
 
-    def by_group(self, periods: float) -> dict[Group, Draws]:
+    def by_group(self, periods: float) -> dict[Group, Samples]:
         if self.group_shares is None:
             raise ValueError("escapes_by_group needs groups, as in FaultData.from_counts(groups=)")
         so_far = escaped_so_far(self.data) if self.has_shipped else {}
@@ -65,7 +65,7 @@ class EscapeForecast:
         shared = share_out(to_come, self.group_shares)
         return {name: counts + so_far.get(name, 0) for name, counts in shared.items()}
 
-    def reported_within(self, periods: float) -> Draws:
+    def reported_within(self, periods: float) -> Samples:
         if self.aligned is None or self.lead is None or periods <= self.lead:
             return self.paths.new_faults(periods)
         by_users = self.aligned.within(self.if_shipped_after(self.lead), periods - self.lead)

@@ -11,7 +11,7 @@ import numpy as np
 
 from srgm_models.data import Array, FaultData
 from srgm_models.forecasting.escapes.ship_records import has_shipped
-from srgm_models.forecasting.paths import Draws
+from srgm_models.forecasting.paths import Samples
 from srgm_models.forecasting.prior import SHARING, Sharing
 
 Group = str | None  # None stands for the faults in no group, and for groups not seen so far
@@ -40,8 +40,8 @@ def mean_shares(
 
 
 def share_out(
-    escapes: Draws, shares: Mapping[Group, float], prior: Sharing = SHARING, seed: int = 0
-) -> dict[Group, Draws]:
+    escapes: Samples, shares: Mapping[Group, float], prior: Sharing = SHARING, seed: int = 0
+) -> dict[Group, Samples]:
     """In each future, the groups' escapes add up to its total."""
     rng, means = np.random.default_rng(seed), np.array(list(shares.values()))
     drawn = np.zeros((len(escapes), len(means)))

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from srgm_models.data import Array, FaultData, increments
+from srgm_models.forecasting.escapes.alignment import Alignment
 from srgm_models.forecasting.escapes.effort import missing_periods, usual_effort
-from srgm_models.forecasting.escapes.lining_up import LinedUp
+from srgm_models.forecasting.escapes.field_reports import escapes_to_come
 from srgm_models.forecasting.escapes.ship_records import (
     FEWEST_RECORDS,
     LAST_RELEASES,
@@ -18,47 +19,46 @@ from srgm_models.forecasting.escapes.ship_records import (
     lack_field_reports,
     lead_of,
 )
-from srgm_models.forecasting.escapes.with_users import escapes_to_come
-from srgm_models.forecasting.paths import Draws, Paths, rounded_evenly
-from srgm_models.forecasting.prior import BY_THE_DATE, DELAY, LINING_UP, Analogy
+from srgm_models.forecasting.paths import Paths, Samples, rounded_evenly
+from srgm_models.forecasting.prior import ALIGNMENT, BY_THE_DATE, DELAY, Analogy
 
 _FURTHEST_PLAN = 104  # periods; nothing is known about a release that ships later
 _TINY = 1e-9
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Escapes:
+class AlignedEscapes:
     """Draws of the defects that reach users, for a release that is lined up with earlier ones."""
 
     lead: float  # the periods until the first plan, or none once that has passed
-    on_plan: Draws  # if it ships then
+    on_plan: Samples  # if it ships then
     hazard: Array  # the share of them that a period of testing past the plan finds
     delays: Array  # periods past the plan,
     clock: Array  # and the periods of testing at the usual effort that each is worth
     shares: Array  # the usual share that has come 0, 1, 2, ... periods after shipping
     lateness: Array  # each future's share is the usual one to this power
 
-    def after_delay(self, periods: float) -> Draws:
+    def after_delay(self, periods: float) -> Samples:
         tested = np.interp(periods, self.delays, self.clock)
         return rounded_evenly(self.on_plan * np.exp(-self.hazard * tested))
 
-    def within(self, escapes: Draws, periods: float) -> Draws:
+    def within(self, escapes: Samples, periods: float) -> Samples:
         """Those of them that come in so many periods after shipping."""
         share = np.interp(periods, range(len(self.shares)), self.shares)
         return rounded_evenly(escapes * share**self.lateness)
 
 
-class Fitted(NamedTuple):
+class AlignedForecast(NamedTuple):
     paths: Paths
     knows_escapes: bool  # whether the earlier releases show what users report
     lined_up: int = 0  # the shipped releases that the paths follow
     short_phase: UsualTesting | None = None
-    escapes: Escapes | None = None
+    escapes: AlignedEscapes | None = None
 
 
 def fit_to_shipping(
-    data: FaultData, blind: Paths, earlier: Sequence[ShipRecord], rng: np.random.Generator
-) -> Fitted:
+    data: FaultData, baseline: Paths, earlier: Sequence[ShipRecord], rng: np.random.Generator
+) -> AlignedForecast:
     """`blind` is the futures that know no ship dates.
 
     A release that is delayed is lined up at its first plan, or today once that has passed.
@@ -67,19 +67,21 @@ def fit_to_shipping(
     in_sight = (lead or 0) - data.delay <= _FURTHEST_PLAN
     known = in_sight and whole >= FEWEST_RECORDS and not lack_field_reports(earlier)
     if known and lead is not None and -data.escape_periods < lead < 0:
-        return Fitted(_with_users(ShipRecord.of(data), blind, earlier), known)
+        return AlignedForecast(_with_users(ShipRecord.of(data), baseline, earlier), known)
     if lead is None or lead < 0 or not in_sight or len(earlier) < FEWEST_RECORDS:
-        return Fitted(blind, known)
+        return AlignedForecast(baseline, known)
     to_first_plan = round(lead - data.delay, 9)
     ahead = max(to_first_plan, 0.0)
     own = ShipRecord.of(replace(data, ships=len(data) + ahead))
-    lined_up = LinedUp(own, earlier, usual_effort(data, earlier))
+    lined_up = Alignment(own, earlier, usual_effort(data, earlier))
     usual = lined_up.usual_effort or data.schedule.unit
-    paths = _until_shipping(data, blind.with_edge_at(ahead), lined_up, usual) if ahead else blind
+    paths = (
+        _until_shipping(data, baseline.with_edge_at(ahead), lined_up, usual) if ahead else baseline
+    )
     if not known:
-        return Fitted(paths, known, len(earlier), lined_up.short_phase)
+        return AlignedForecast(paths, known, len(earlier), lined_up.short_phase)
 
-    on_plan, left = _left_at_shipping(data, blind, lined_up, usual)
+    on_plan, left = _left_at_shipping(data, baseline, lined_up, usual)
     noise = rng.standard_normal((3, len(left)))
     pace = _pace_at_shipping(paths, lined_up, usual, rng)
     if lined_up.usual_effort:
@@ -95,30 +97,30 @@ def fit_to_shipping(
     paths, escapes = _past_the_plan(
         paths, lined_up, usual, on_plan, left, pace, max(extra_from, 0), noise
     )
-    return Fitted(paths, known, len(earlier), lined_up.short_phase, escapes)
+    return AlignedForecast(paths, known, len(earlier), lined_up.short_phase, escapes)
 
 
-def _with_users(own: ShipRecord, blind: Paths, earlier: Sequence[ShipRecord]) -> Paths:
+def _with_users(own: ShipRecord, baseline: Paths, earlier: Sequence[ShipRecord]) -> Paths:
     """Give each future its escapes to come, at the pace at which earlier releases' came."""
-    blind = blind.with_edge_at(rest := round(own.window - own.followed, 9))
-    columns, old = blind.columns_until(rest), blind.new_faults(rest)
+    baseline = baseline.with_edge_at(rest := round(own.window - own.followed, 9))
+    columns, old = baseline.columns_until(rest), baseline.new_faults(rest)
     new = np.empty_like(old)
     new[np.argsort(old, kind="stable")] = escapes_to_come(own, earlier, len(old))
-    edges = np.append(0, blind.ends[:columns])
+    edges = np.append(0, baseline.ends[:columns])
     usual = np.interp(own.followed + edges, range(own.window + 1), field_shares(earlier))
     shares = (usual - usual[0]) / (usual[-1] - usual[0] or 1)
     # The faults that users find even later keep their proportion to the escapes.
     ratio = ((new + 1) / (old + 1))[:, None]
-    later = new[:, None] + (blind.totals[:, columns:] - old[:, None]) * ratio
+    later = new[:, None] + (baseline.totals[:, columns:] - old[:, None]) * ratio
     rates = np.outer(new + 0.5, np.diff(shares) / np.diff(edges))
     return replace(
-        blind,
+        baseline,
         totals=np.rint(np.hstack([np.outer(new, shares[1:]), later])).astype(np.int64),
-        rates=np.hstack([rates, blind.rates[:, columns:] * ratio]),
+        rates=np.hstack([rates, baseline.rates[:, columns:] * ratio]),
     )
 
 
-def _start_of_extra_testing(lined_up: LinedUp, first_plan: float) -> float:
+def _start_of_extra_testing(lined_up: Alignment, first_plan: float) -> float:
     """On the release's own clock. Testing is not extra until it has lasted as long as usual.
 
     Otherwise an early plan that is put right would make the same release look far better.
@@ -128,23 +130,23 @@ def _start_of_extra_testing(lined_up: LinedUp, first_plan: float) -> float:
 
 
 def _left_at_shipping(
-    data: FaultData, blind: Paths, lined_up: LinedUp, usual: float
-) -> tuple[Draws, Draws]:
+    data: FaultData, baseline: Paths, lined_up: Alignment, usual: float
+) -> tuple[Samples, Samples]:
     """The escapes, and all the faults left. Users do not slow down or speed up with the testers."""
     lead = lined_up.lead
-    in_field = blind.new_faults(
-        round(blind.time_for(blind.work_by(lead) + data.escape_periods * usual), 9)
+    in_field = baseline.new_faults(
+        round(baseline.time_for(baseline.work_by(lead) + data.escape_periods * usual), 9)
     )
-    blind_escapes = in_field - blind.new_faults(lead)
+    baseline_escapes = in_field - baseline.new_faults(lead)
     prior = _for_counts(lined_up.escape_prior, data)
-    escapes = lined_up.escapes(prior.memory).draws(blind_escapes, prior)
+    escapes = lined_up.escapes(prior.memory).draws(baseline_escapes, prior)
     # The faults that users find even later keep their proportion to the escapes.
-    later = np.rint((blind.remaining - in_field) * ((escapes + 1) / (blind_escapes + 1)))
+    later = np.rint((baseline.remaining - in_field) * ((escapes + 1) / (baseline_escapes + 1)))
     return escapes, escapes + later.astype(np.int64)
 
 
 def _pace_at_shipping(
-    paths: Paths, lined_up: LinedUp, usual: float, rng: np.random.Generator
+    paths: Paths, lined_up: Alignment, usual: float, rng: np.random.Generator
 ) -> Array:
     """Draws of the faults that a period of the usual effort finds, at the time of the plan."""
     lead, own = lined_up.lead, lined_up.own
@@ -160,51 +162,53 @@ def _pace_at_shipping(
 
 def _for_counts(prior: Analogy, data: FaultData) -> Analogy:
     """From only a few faults the blind forecast has no scale, so it gets less of a say."""
-    return replace(prior, blend=prior.blend * min(data.found / LINING_UP.enough_faults, 1))
+    return replace(prior, blend=prior.blend * min(data.found / ALIGNMENT.enough_faults, 1))
 
 
-def _until_shipping(data: FaultData, blind: Paths, lined_up: LinedUp, usual_work: float) -> Paths:
+def _until_shipping(
+    data: FaultData, baseline: Paths, lined_up: Alignment, usual_work: float
+) -> Paths:
     """Give each future its new total by the date, and the earlier releases' shape until then."""
-    columns = blind.columns_until(lined_up.lead)
-    edges = np.append(0, blind.ends[:columns])
-    lengths, work = np.diff(edges), blind.work[:columns]
+    columns = baseline.columns_until(lined_up.lead)
+    edges = np.append(0, baseline.ends[:columns])
+    lengths, work = np.diff(edges), baseline.work[:columns]
     effort = work / usual_work
-    old = blind.totals[:, columns - 1]
+    old = baseline.totals[:, columns - 1]
     terms = lined_up.by_the_date(BY_THE_DATE.memory, float(effort @ lengths / lined_up.lead))
     new = terms.draws(old, _for_counts(BY_THE_DATE, data))
 
     middles = edges[1:] - lengths / 2
-    reach = LINING_UP.shape_periods
+    reach = ALIGNMENT.shape_periods
     near = np.clip(np.add.outer([-reach, reach], middles), 0, lined_up.lead)
     shares = lined_up.shares_found(np.r_[0, near.ravel(), lined_up.lead], BY_THE_DATE.memory)[1:-1]
     usual = np.diff(shares.reshape(2, -1), axis=0)[0] / (near[1] - near[0]) * effort
-    rates = blind.rates[:, :columns]
+    rates = baseline.rates[:, :columns]
     own = (rates / (rates @ lengths + _TINY)[:, None]).mean(axis=0)
     reshaping = ((usual + _TINY) / (own + _TINY)) ** (1 - BY_THE_DATE.blend)
 
     # A future's counts carry its bursts. Its rates share out the faults where it had none.
-    counts = increments(blind.totals[:, :columns].astype(float))
+    counts = increments(baseline.totals[:, :columns].astype(float))
     weights = np.cumsum((counts + 0.1 * rates * lengths + _TINY * effort) * reshaping, axis=1)
     totals = np.rint(weights * (new / (weights[:, -1] + _TINY**2))[:, None]).astype(np.int64)
     rates = rates * reshaping + _TINY * effort
     rates *= ((new + 0.5) / (rates @ lengths + _TINY**2))[:, None]
     return replace(
-        blind,
-        totals=np.hstack([totals, blind.totals[:, columns:] + (totals[:, -1] - old)[:, None]]),
-        rates=np.hstack([rates, blind.rates[:, columns:]]),
+        baseline,
+        totals=np.hstack([totals, baseline.totals[:, columns:] + (totals[:, -1] - old)[:, None]]),
+        rates=np.hstack([rates, baseline.rates[:, columns:]]),
     )
 
 
 def _past_the_plan(
     paths: Paths,
-    lined_up: LinedUp,
+    lined_up: Alignment,
     usual: float,
-    escapes: Draws,
-    left: Draws,
+    escapes: Samples,
+    left: Samples,
     pace: Array,
     catching_up: float,
     noise: Array,
-) -> tuple[Paths, Escapes]:
+) -> tuple[Paths, AlignedEscapes]:
     """Testing that goes on finds the faults `left` at the testers' pace, falling as they run out.
 
     After k more periods it has found the share 1 - exp(-k pace / left) of them, and of the
@@ -233,12 +237,12 @@ def _past_the_plan(
     if catching_up:
         totals[:, columns:] += np.rint(np.outer(pace, tested - clock)).astype(np.int64)
     np.multiply(unfound, np.outer(pace, effort), out=rates[:, columns:])
-    return replace(paths, totals=totals, rates=rates), Escapes(
+    return replace(paths, totals=totals, rates=rates), AlignedEscapes(
         lead=lead,
         on_plan=escapes,
         hazard=hazard,
         delays=np.append(0, np.cumsum(lengths)),
         clock=np.append(0, clock),
         shares=field_shares(lined_up.earlier),
-        lateness=np.exp(LINING_UP.lateness_spread * shape_noise),
+        lateness=np.exp(ALIGNMENT.lateness_spread * shape_noise),
     )

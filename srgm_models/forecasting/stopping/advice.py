@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from srgm_models.data import Array
-from srgm_models.forecasting.draws import Forecast
+from srgm_models.forecasting.result import Forecast
 from srgm_models.forecasting.stopping.goal import FAR_HORIZON, Goal, GoalForecast, OpenDefects
 from srgm_models.forecasting.stopping.look_ahead import ExpectedStop, LookAhead
 from srgm_models.forecasting.stopping.rule import (

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgm_models.data import Array
-from srgm_models.forecasting.draws import Forecast
 from srgm_models.forecasting.escapes.ship_records import LAST_RELEASES
-from srgm_models.forecasting.paths import Draws
-from srgm_models.forecasting.prior import DATE_DOUBT, FROM_RECORD
-from srgm_models.forecasting.stopping.date_doubt import DoubtedClock
+from srgm_models.forecasting.paths import Samples
+from srgm_models.forecasting.prior import DATE_UNCERTAINTY, ESCAPE_LIMIT
+from srgm_models.forecasting.result import Forecast
+from srgm_models.forecasting.stopping.date_uncertainty import UncertainClock
 
 FAR_HORIZON = 260  # periods; a goal that is met later gets not even a rough date
 # The periods at which the draws' own chance is read, to work out the doubt about dates.
@@ -25,7 +25,7 @@ _ROUNDING = 1e-9  # 90 of 100 faults must count as 90%
 class OpenDefects(Protocol):
     """A forecast of the number of open defects, such as a `Backlog`."""
 
-    def open_after(self, periods: float) -> Draws: ...
+    def open_after(self, periods: float) -> Samples: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,8 +69,8 @@ class Goal:
             raise ValueError("escapes must be one or more counts, none of them negative")
         if not 0 < times < np.inf:
             raise ValueError(f"times must be finite and above zero, but is {times}")
-        most = floor(round(times * float(np.median(last)), 9)) + FROM_RECORD.allowance
-        return cls(max_escapes=most, confidence=FROM_RECORD.confidence)
+        most = floor(round(times * float(np.median(last)), 9)) + ESCAPE_LIMIT.allowance
+        return cls(max_escapes=most, confidence=ESCAPE_LIMIT.confidence)
 
     @property
     def _is_about_finding(self) -> bool:
@@ -123,9 +123,9 @@ class GoalForecast:
         return self._clock.as_drawn(after) if needs_correction else after
 
     @cached_property
-    def _clock(self) -> DoubtedClock:
+    def _clock(self) -> UncertainClock:
         chances = np.array([self._found_enough(periods).mean() for periods in _SCANNED])
-        return DoubtedClock.of(self.outlook, _SCANNED, chances, DATE_DOUBT)
+        return UncertainClock.of(self.outlook, _SCANNED, chances, DATE_UNCERTAINTY)
 
     def _found_enough(self, after: float) -> NDArray[np.bool_]:
         goal, outlook = self.goal, self.outlook

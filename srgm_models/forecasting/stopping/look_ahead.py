@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srgm_models.forecasting.prior import PLANNING, PROOF
+from srgm_models.forecasting.prior import DECLINE_RULE, PLANNING
 from srgm_models.forecasting.stopping.goal import FAR_HORIZON
 from srgm_models.forecasting.stopping.rule import StoppingRule, periods_tested
 from srgm_models.trend import against_peak
@@ -52,7 +52,7 @@ class LookAhead:
         return (
             rule.has_declined
             or against_peak(rule.outlook.data).is_past
-            or rule.outlook.learnt >= PROOF.learnt
+            or rule.outlook.learnt >= DECLINE_RULE.learnt
             or rule.until_decline_is_excused is not None
         )
 

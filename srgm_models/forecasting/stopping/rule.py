@@ -8,10 +8,10 @@ from typing import Self
 import numpy as np
 
 from srgm_models.data import Array, FaultData
-from srgm_models.forecasting.draws import Forecast
 from srgm_models.forecasting.escapes.ship_records import ShipRecord
-from srgm_models.forecasting.paths import Draws
-from srgm_models.forecasting.prior import PROOF
+from srgm_models.forecasting.paths import Samples
+from srgm_models.forecasting.prior import DECLINE_RULE
+from srgm_models.forecasting.result import Forecast
 from srgm_models.forecasting.stopping.goal import Goal, GoalForecast, OpenDefects
 from srgm_models.policies.costs import Costs
 
@@ -62,12 +62,16 @@ class StoppingRule:
     def notice(self) -> float:
         """The periods before the planned date from which a release is judged as for that date."""
         usual = self.outlook.short_phase
-        return min(PROOF.early, PROOF.early_share * usual.periods) if usual else PROOF.early
+        return (
+            min(DECLINE_RULE.early, DECLINE_RULE.early_share * usual.periods)
+            if usual
+            else DECLINE_RULE.early
+        )
 
     @property
     def fewest_faults(self) -> int:
         usual = self.outlook.short_phase
-        return max(ceil(PROOF.least_found * usual.found), 1) if usual else FEWEST_FAULTS
+        return max(ceil(DECLINE_RULE.least_found * usual.found), 1) if usual else FEWEST_FAULTS
 
     @property
     def has_enough_data(self) -> bool:
@@ -84,12 +88,12 @@ class StoppingRule:
             return False
         own = ShipRecord.of(outlook.data)
         lately = own.found_between(own.followed - 1, own.followed)
-        return lately < floor(PROOF.least_lately * outlook.short_phase.found_lately)
+        return lately < floor(DECLINE_RULE.least_lately * outlook.short_phase.found_lately)
 
     @property
     def has_declined(self) -> bool:
         """Whether this release's own defect rate is clearly below its peak."""
-        return self.outlook.fallen >= PROOF.fall
+        return self.outlook.fallen >= DECLINE_RULE.fall
 
     @property
     def has_declined_enough(self) -> bool:
@@ -142,7 +146,7 @@ class _Counted:
 
     open: int
 
-    def open_after(self, periods: float) -> Draws:
+    def open_after(self, periods: float) -> Samples:
         return np.array([self.open])
 
 

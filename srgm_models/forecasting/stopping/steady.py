@@ -13,7 +13,7 @@ import numpy as np
 from srgm_models.bursts import roughness
 from srgm_models.data import Array, FaultData, Indices
 from srgm_models.forecasting.escapes.effort import usual_effort
-from srgm_models.forecasting.prior import MONITORING, PROOF, STEADY
+from srgm_models.forecasting.prior import DECLINE_RULE, MONITORING, STEADY
 from srgm_models.forecasting.stopping.change_points import Comparison, latest_change
 from srgm_models.forecasting.stopping.goal import Goal
 from srgm_models.forecasting.stopping.rule import periods_tested
@@ -45,7 +45,7 @@ class SteadyRate:
     def periods(self) -> int:
         """The last ones, which give the current rate."""
         found, quarter = self.comparison, min(STEADY.quarter, len(self.history))
-        is_sure = max(found.chance_of_rise, found.chance_of_fall) >= PROOF.fall
+        is_sure = max(found.chance_of_rise, found.chance_of_fall) >= DECLINE_RULE.fall
         since = len(found.recent)
         if not self.is_rising:  # a quiet week or two must not set the rate
             return min(since, quarter) if is_sure and since >= MONITORING.lately else quarter

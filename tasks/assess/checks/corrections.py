@@ -11,7 +11,7 @@ from srgm_report.tasks.series import Correction, Defect, Finding, Series
 from srgm_report.tasks.text import plural, some
 
 
-def suspicion(
+def provisional_finding(
     series: Series,
     cause: str,
     message: str,
@@ -75,7 +75,7 @@ def corrected(series: Series, findings: Sequence[Finding]) -> Series:
         plan=next((each.plan for each in corrections if each.plan), series.plan),
         related=replace(series.related, also_open=also_open),
         activity=replace(series.activity, calendar=calendar),
-        strays=series.strays + sum(defect.day < first for defect in added),
+        pretest_defects=series.pretest_defects + sum(defect.day < first for defect in added),
         # A defect that was moved to an earlier release has raised what is usual.
         earlier=tuple(release.without(ids) for release in series.earlier),
     )
@@ -85,7 +85,7 @@ def as_open(defect: Defect) -> Defect:
     return defect._replace(state="open", closed=None, settled_by=None)
 
 
-def stand_ins(like: Sequence[Defect], days: Sequence[date]) -> list[Defect]:
+def placeholder_defects(like: Sequence[Defect], days: Sequence[date]) -> list[Defect]:
     """Unseen defects, with the severities of real ones. Nobody can tell that they were fixed."""
     return [
         as_open(defect)._replace(id="", day=day)

@@ -10,7 +10,7 @@ import numpy as np
 from srgm_models.data import Array
 from srgm_models.forecasting.escapes.ship_records import LAST_RELEASES
 from srgm_models.rate_changes import chance_of_so_many
-from srgm_report.tasks.assess.checks.corrections import listed, periods_since, suspicion
+from srgm_report.tasks.assess.checks.corrections import listed, periods_since, provisional_finding
 from srgm_report.tasks.assess.inputs.closings import week_numbers
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.series import Correction, Defect, Finding, Series
@@ -44,7 +44,7 @@ def _streams(series: Series) -> Iterator[_Stream]:
         "no version", series.related.without_version, "have no version", has_own_pace=False
     )
     yield _Stream(_ANOTHER_PRODUCT, series.related.of_other_products, "went to another product")
-    if series.is_a_guess and not series.passed_over:
+    if series.is_inferred and not series.rival_version:
         yield _Stream(
             "another release", series.related.of_later_releases, "went to a higher release"
         )
@@ -101,9 +101,9 @@ def _in_higher_releases(inputs: Inputs) -> Finding | None:
     stream = _Stream(
         "another release", series.related.of_later_releases, "went to a higher release"
     )
-    if series.passed_over:  # only a guess says that testing has not moved on to that release
+    if series.rival_version:  # only a guess says that testing has not moved on to that release
         return _finding(series, stream, 0, len(series.related.of_later_releases))
-    if series.is_a_guess or not (series.related.of_later_releases and series.as_of):
+    if series.is_inferred or not (series.related.of_later_releases and series.as_of):
         return None
     lead = max(plan.day - series.as_of, timedelta()) if plan and plan.day else timedelta()
     for weeks in _LAST_WEEKS:
@@ -143,7 +143,7 @@ def _finding(series: Series, stream: _Stream, first: int, excess: float) -> Find
         "that they are not defects of this release."
     )
     chosen = Correction(missing=[since[-1 - at * len(since) // count] for at in range(count)])
-    return suspicion(
+    return provisional_finding(
         series, stream.cause, message, range(first, len(series.periods)), chosen, ids=ids
     )
 

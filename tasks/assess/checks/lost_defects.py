@@ -6,7 +6,12 @@ from math import ceil
 
 from scipy import special
 
-from srgm_report.tasks.assess.checks.corrections import listed, periods_since, stand_ins, suspicion
+from srgm_report.tasks.assess.checks.corrections import (
+    listed,
+    periods_since,
+    placeholder_defects,
+    provisional_finding,
+)
 from srgm_report.tasks.assess.inputs.closings import week_numbers
 from srgm_report.tasks.history import StoredReport
 from srgm_report.tasks.series import (
@@ -34,7 +39,7 @@ def lost_defects(series: Series, last_report: StoredReport | None = None) -> lis
         # An export without ids cannot show that the defects which had left are back.
         last, since = [len(series.periods) - 1], last_report.when.day
         found += [
-            suspicion(
+            provisional_finding(
                 series, how, f"{listed(ids)} {_WAYS_TO_LEAVE[how]}", last, ids=ids, since=since
             )
             for how, ids in last_report.departed.items()
@@ -59,7 +64,9 @@ def _departed(series: Series) -> Iterator[Finding]:
             )
             ids = sorted(each.defect.id for each in gone)
             periods = periods_since(series, min(each.left for each in gone))
-            yield suspicion(series, how, f"{listed(ids)} {fate}", periods, correction, ids=ids)
+            yield provisional_finding(
+                series, how, f"{listed(ids)} {fate}", periods, correction, ids=ids
+            )
 
 
 def _no_longer_exported(series: Series, gone: Sequence[Departure]) -> list[Defect]:
@@ -76,7 +83,7 @@ def _no_longer_exported(series: Series, gone: Sequence[Departure]) -> list[Defec
     new = sorted(day for day in kept if day > since) or [series.as_of]
     count = _at_most(share * len(new))
     days = [new[-1 - at * len(new) // count] for at in range(count)]
-    return stand_ins([each.defect for each in gone], days)
+    return placeholder_defects([each.defect for each in gone], days)
 
 
 def _deferred(series: Series) -> Iterator[Finding]:
@@ -87,7 +94,7 @@ def _deferred(series: Series) -> Iterator[Finding]:
         ids = sorted(defect.id for defect in deferred)
         message = f"Check that the release may ship with what was deferred: {listed(ids)}."
         periods = periods_since(series, min(d.closed or d.settled_by or date.max for d in deferred))
-        yield suspicion(
+        yield provisional_finding(
             series, "deferred", message, periods, Correction(to_reopen=deferred), ids=ids
         )
 
@@ -104,8 +111,8 @@ def _uncovered(series: Series) -> Iterator[Finding]:
             days = [gap.first + timedelta(at * gap.days // count) for at in range(count)]
             first, last = week_numbers(series, gap) - 1
             message = f"No export covers {gap.first} to {gap.last}. Export those days too."
-            correction = Correction(missing=stand_ins(series.defects, days))
-            yield suspicion(
+            correction = Correction(missing=placeholder_defects(series.defects, days))
+            yield provisional_finding(
                 series, "gap", message, range(first, last + 1), correction, since=gap.last
             )
 

@@ -4,7 +4,7 @@ from datetime import date
 from statistics import median
 
 from srgm_models.forecasting.prior import QUIET
-from srgm_report.tasks.assess.checks.corrections import suspicion
+from srgm_report.tasks.assess.checks.corrections import provisional_finding
 from srgm_report.tasks.assess.inputs.baseline import is_far_shorter, lengths_of
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.testing_done import did_testing_go_on
@@ -27,7 +27,9 @@ def shortened_plan(inputs: Inputs) -> list[Finding]:
         usual = timeline.after(max(median(lengths) + timeline.past[0].ahead, 0))
         message = "The plan makes this release far shorter than any before. Check its date."
         return [
-            suspicion(series, "short plan", message, last, Correction(plan=usual.day or usual.week))
+            provisional_finding(
+                series, "short plan", message, last, Correction(plan=usual.day or usual.week)
+            )
         ]
     own = [each for each in inputs.memory.plans if each.release == series.version]
     # Each plan was given up on the day on which the next one was first seen.
@@ -41,7 +43,7 @@ def shortened_plan(inputs: Inputs) -> list[Finding]:
                 "more faults in the release. If its scope has shrunk too, confirm that."
             )
             since = given_up if isinstance(given_up, date) else None
-            finding = suspicion(
+            finding = provisional_finding(
                 series, "short plan", message, last, Correction(plan=plan.ships), since=since
             )
             if series.evidence.approval.apply([finding])[0].blocks:
@@ -67,7 +69,7 @@ def early_stop(inputs: Inputs, after: float = 0) -> list[Finding]:
         "The stop would come before the last quarter of the planned test period. Confirm that "
         "testing has gone on as planned, or record the test effort."
     )
-    return [suspicion(series, "early stop", message, recent)]
+    return [provisional_finding(series, "early stop", message, recent)]
 
 
 def inflated_effort(series: Series) -> list[Finding]:
@@ -100,4 +102,6 @@ def inflated_effort(series: Series) -> list[Finding]:
         "its figure and its unit."
     )
     since, correction = series.periods[max(believable)].start, Correction(effort=believable)
-    return [suspicion(series, "effort", message, list(believable), correction, since=since)]
+    return [
+        provisional_finding(series, "effort", message, list(believable), correction, since=since)
+    ]

@@ -18,7 +18,11 @@ from srgm_models.forecasting.escapes.ship_records import (
 )
 from srgm_models.forecasting.prior import QUIET
 from srgm_models.rate_changes import chance_of_so_few, dispersion_of
-from srgm_report.tasks.assess.checks.corrections import span, stand_ins, suspicion
+from srgm_report.tasks.assess.checks.corrections import (
+    placeholder_defects,
+    provisional_finding,
+    span,
+)
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.testing_done import did_testing_go_on, share_of_tests_run
 from srgm_report.tasks.series import SILENCE, Correction, Defect, Finding, Series
@@ -57,7 +61,11 @@ def empty_weeks(inputs: Inputs) -> list[Finding]:
         "that testing went on in them, or record the test effort."
     )
     since = periods[empty[-1]].end
-    return [suspicion(series, "empty weeks", message, empty, Correction(idle=empty), since=since)]
+    return [
+        provisional_finding(
+            series, "empty weeks", message, empty, Correction(idle=empty), since=since
+        )
+    ]
 
 
 @dataclass(frozen=True)
@@ -123,7 +131,7 @@ class _Weeks:
         correction = Correction(idle=periods)
         if self._records:  # an idle week would also put the planned date off
             correction = self._made_up(window)
-        return suspicion(
+        return provisional_finding(
             series, SILENCE, message, periods, correction, since=series.periods[periods[0]].end
         )
 
@@ -158,7 +166,7 @@ class _Weeks:
         )
         cause = "fewer tests" if had_fewer_tests else "steep fall"
         correction = self._made_up(range(count - weeks, count))
-        return suspicion(series, cause, message, periods, correction)
+        return provisional_finding(series, cause, message, periods, correction)
 
     def _steady(self, window: range) -> float:
         return float(self.lengths[window].sum() / self.lengths[_before(window)].sum())
@@ -231,7 +239,7 @@ class _Weeks:
             for n in range(int(share))
         ]
         like = series.defects[::-1] or [Defect("", date.min, "fixed", False, "", "")]
-        unseen = stand_ins(like, days)
+        unseen = placeholder_defects(like, days)
         # They stand for testing that was not done, so they are left out of the open defects.
         return Correction(
             missing=[each._replace(state="fixed", closed=each.day) for each in unseen]

@@ -12,16 +12,16 @@ from srgm_report.tasks.assess.decision.data import (
     judge_data,
     notes_on_the_forecast,
 )
-from srgm_report.tasks.assess.decision.futures import Futures, draw_futures
 from srgm_report.tasks.assess.decision.open_limits import judge_open_defects
 from srgm_report.tasks.assess.decision.results_limits import judge_test_results
+from srgm_report.tasks.assess.decision.simulations import Simulations, run_simulations
 from srgm_report.tasks.assess.decision.stop_dates import (
     LastAdvice,
     last_advice,
     moment_after,
     recommended_stop,
 )
-from srgm_report.tasks.assess.decision.testing import judge_fall, judge_goal
+from srgm_report.tasks.assess.decision.testing import judge_decline, judge_goal
 from srgm_report.tasks.assess.decision.testing_share import judge_testing_share
 from srgm_report.tasks.assess.inputs.preparing import Inputs, prepare
 from srgm_report.tasks.assess.inputs.severities import unfit_severities
@@ -35,7 +35,7 @@ from srgm_report.tasks.series import SILENCE, Finding, known_on
 class Conclusion:
     """The criteria as they were judged, and the verdict, status and date that follow from them."""
 
-    futures: Futures
+    simulations: Simulations
     decision: Decision
     findings: tuple[Finding, ...] = ()
     last_advice: LastAdvice | None = None
@@ -44,27 +44,27 @@ class Conclusion:
     def verdict(self) -> Verdict:
         if self.decision.earns_stop:
             return Verdict.STOP if self.decision[DATA].passes else Verdict.CONTINUE
-        if steady := self.futures.steady:
+        if steady := self.simulations.steady:
             return Verdict.NO_GROWTH if steady.has_baseline else Verdict.TOO_EARLY
-        if self.futures.inputs.lacks_usual_escapes:
+        if self.simulations.inputs.lacks_usual_escapes:
             return Verdict.TOO_EARLY
-        return verdict_to_continue(self.futures.look_ahead)
+        return verdict_to_continue(self.simulations.look_ahead)
 
     @property
     def is_due(self) -> bool:
         """Whether it is time for go or no go: testing can stop, or the planned date is near."""
-        inputs = self.futures.inputs
+        inputs = self.simulations.inputs
         # Much of a sprint's testing falls in its last days, so its decision waits for the day.
-        notice = 1 / 7 if self.futures.all_severities.short_phase else 1
+        notice = 1 / 7 if self.simulations.all_severities.short_phase else 1
         is_plan_near = inputs.planned and inputs.timeline.is_within(notice, inputs.planned)
-        is_ongoing = self.futures.steady  # a team without releases may ship on any day
+        is_ongoing = self.simulations.steady  # a team without releases may ship on any day
         return bool(
             self.decision.testing_passes or is_plan_near or is_ongoing or inputs.series.shipped
         )
 
     @cached_property
     def status(self) -> Progress:
-        inputs = self.futures.inputs
+        inputs = self.simulations.inputs
         if inputs.series.shipped:
             return Progress.SHIPPED
         if self.decision.go:
@@ -73,7 +73,7 @@ class Conclusion:
             return Progress.TESTING
         if self.decision.testing_passes:
             return Progress.AT_RISK if inputs.planned.ahead > 0 else Progress.OFF_TRACK
-        status = progress_of(self.futures.look_ahead, is_ready=False)
+        status = progress_of(self.simulations.look_ahead, is_ready=False)
         is_in_question = self.is_due or not self.decision[DATA].passes
         return Progress.AT_RISK if is_in_question and status is not Progress.OFF_TRACK else status
 
@@ -81,26 +81,26 @@ class Conclusion:
     def recommended(self) -> Moment | None:
         """The date on which the stopping rule is expected to allow a stop."""
         weeks = 0 if self.verdict is Verdict.STOP else self._weeks_to_go
-        return None if weeks is None else moment_after(self.futures.inputs, weeks)
+        return None if weeks is None else moment_after(self.simulations.inputs, weeks)
 
     @cached_property
     def max_new_defects(self) -> int | None:
         """The condition of a recommended date that lies ahead."""
         weeks = self._weeks_to_go
-        return None if weeks is None else self.futures.look_ahead.max_new_faults(weeks)
+        return None if weeks is None else self.simulations.look_ahead.max_new_faults(weeks)
 
     @property
     def is_rough(self) -> bool:
         weeks = self._weeks_to_go
         is_doubtful = any(finding.cause == SILENCE for finding in self.findings)
-        return weeks is not None and (is_doubtful or self.futures.look_ahead.is_rough(weeks))
+        return weeks is not None and (is_doubtful or self.simulations.look_ahead.is_rough(weeks))
 
     @cached_property
     def _weeks_to_go(self) -> float | None:
-        is_over = self.decision.earns_stop or self.futures.inputs.series.shipped
+        is_over = self.decision.earns_stop or self.simulations.inputs.series.shipped
         if is_over or self.verdict is not Verdict.CONTINUE:
             return None
-        return recommended_stop(self.futures, self.last_advice)
+        return recommended_stop(self.simulations, self.last_advice)
 
 
 def decide(inputs: Inputs, last: LastAdvice | None = None) -> Conclusion:
@@ -125,7 +125,7 @@ def decide(inputs: Inputs, last: LastAdvice | None = None) -> Conclusion:
     findings = (*missing, *on_blockers, *inputs.series.with_findings(misspelt).findings)
     criteria = (*at_face_value.decision.criteria, judge_data(findings), *own_rules)
     return Conclusion(
-        at_face_value.futures, Decision(criteria), findings, last or last_advice(inputs)
+        at_face_value.simulations, Decision(criteria), findings, last or last_advice(inputs)
     )
 
 
@@ -133,7 +133,9 @@ def _hopefulness(conclusion: Conclusion) -> int:
     """Rank the good news that missing defects could explain: a stop, one by waiver, or on track."""
     if conclusion.decision.testing_passes:
         return 3 if conclusion.decision.earns_stop else 2
-    return int(conclusion.futures.has_estimate and conclusion.futures.look_ahead.is_on_track)
+    return int(
+        conclusion.simulations.has_estimate and conclusion.simulations.look_ahead.is_on_track
+    )
 
 
 def shipment_of(inputs: Inputs) -> Shipment | None:
@@ -158,9 +160,9 @@ def shipment_on_record(inputs: Inputs, release: str | None, day: date) -> Shipme
 
 def _judge_testing(inputs: Inputs) -> Conclusion:
     """With only the criteria `goal` and `fall`."""
-    futures = draw_futures(inputs)
-    criteria = _after_waivers(inputs, judge_goal(futures), judge_fall(futures))
-    return Conclusion(futures, Decision(criteria))
+    simulations = run_simulations(inputs)
+    criteria = _after_waivers(inputs, judge_goal(simulations), judge_decline(simulations))
+    return Conclusion(simulations, Decision(criteria))
 
 
 def _after_waivers(inputs: Inputs, *criteria: Criterion) -> tuple[Criterion, ...]:

@@ -2,7 +2,7 @@
 
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.criteria import TESTS_PASSED, TESTS_RUN, Criterion, Ground
-from srgm_report.tasks.results import Standing
+from srgm_report.tasks.results import LatestResults
 from srgm_report.tasks.series import Series
 
 
@@ -19,7 +19,9 @@ def judge_test_results(inputs: Inputs) -> list[Criterion]:
     ]
 
 
-def _not_known(name: str, limit: float, tests: Standing | None, ground: Ground | None) -> Criterion:
+def _not_known(
+    name: str, limit: float, tests: LatestResults | None, ground: Ground | None
+) -> Criterion:
     """With the tests that are known to fall short, so that a new one ends a waiver."""
     ids = () if not tests else tests.failing if name == TESTS_PASSED else tests.unrun
     return Criterion(name=name, state="unknown", limit=limit, actual=None, ground=ground, ids=ids)
@@ -34,7 +36,7 @@ def _why_not_known(series: Series) -> Ground | None:
     return "old results" if tests.last_day < tests.fresh_since else None
 
 
-def _judge(name: str, limit: float, tests: Standing, planned: int | None) -> Criterion:
+def _judge(name: str, limit: float, tests: LatestResults, planned: int | None) -> Criterion:
     if name == TESTS_PASSED:
         good, out_of, ids = tests.passed - tests.stale, tests.run + tests.blocked, tests.failing
     else:

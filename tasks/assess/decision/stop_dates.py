@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from srgm_models import ExpectedStop
 from srgm_models.forecasting.stopping.advice import goal_periods
-from srgm_report.tasks.assess.decision.futures import Futures
+from srgm_report.tasks.assess.decision.simulations import Simulations
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.timeline import Moment
 
@@ -40,13 +40,13 @@ def last_advice(inputs: Inputs) -> LastAdvice | None:
     return LastAdvice(inputs.timeline.moment(when), last.counted + last.max_new_defects)
 
 
-def recommended_stop(futures: Futures, last: LastAdvice | None) -> float | None:
+def recommended_stop(simulations: Simulations, last: LastAdvice | None) -> float | None:
     """Return the weeks of testing until the rule is expected to allow a stop."""
-    inputs, previous = futures.inputs, None
+    inputs, previous = simulations.inputs, None
     if last:
         ahead = inputs.timeline.placed(last.when).ahead
         previous = ExpectedStop(round(ahead, 9), last.max_found - inputs.series.counted)
-    return futures.look_ahead.expected_stop(previous)
+    return simulations.look_ahead.expected_stop(previous)
 
 
 def coming_plan(inputs: Inputs) -> Moment | None:
@@ -61,27 +61,27 @@ def moment_after(inputs: Inputs, weeks: float) -> Moment:
     return plan if plan and is_plan else inputs.timeline.after(weeks)
 
 
-def goal_dates(futures: Futures) -> GoalDates:
+def goal_dates(simulations: Simulations) -> GoalDates:
     """The goal is looked at after whole weeks, and on the planned date."""
-    inputs, weeks = futures.inputs, goal_periods(futures.rule.goal_forecast)
+    inputs, weeks = simulations.inputs, goal_periods(simulations.rule.goal_forecast)
     plan, confidence = coming_plan(inputs), inputs.goal.confidence
 
     def first(ahead: float | None, level: float) -> Moment | None:
         sooner = plan and (ahead is None or plan.ahead < ahead)
-        if plan and sooner and futures.chance(plan.ahead) >= level:
+        if plan and sooner and simulations.chance(plan.ahead) >= level:
             return plan
         return None if ahead is None else inputs.timeline.after(ahead)
 
     return GoalDates(
-        first(_to_the_day(futures, weeks.not_before, 1 - confidence), 1 - confidence),
+        first(_to_the_day(simulations, weeks.not_before, 1 - confidence), 1 - confidence),
         first(weeks.likely, 0.5),
         first(weeks.assured, confidence),
     )
 
 
-def _to_the_day(futures: Futures, week: int | None, level: float) -> float | None:
+def _to_the_day(simulations: Simulations, week: int | None, level: float) -> float | None:
     """The chance reaches the level during that week, so "not before its end" would be untrue."""
     if not week:
         return week
     days = (day / 7 for day in range(7 * week - 6, 7 * week))
-    return next((weeks for weeks in days if futures.chance(weeks) >= level), week)
+    return next((weeks for weeks in days if simulations.chance(weeks) >= level), week)

@@ -2,40 +2,40 @@
 
 from dataclasses import replace
 
-from srgm_models.forecasting.prior import PROOF
-from srgm_report.tasks.assess.decision.futures import Futures
+from srgm_models.forecasting.prior import DECLINE_RULE
+from srgm_report.tasks.assess.decision.simulations import Simulations
 from srgm_report.tasks.assess.inputs.preparing import Inputs
-from srgm_report.tasks.criteria import FALL, GOAL, Criterion, Ground, State
+from srgm_report.tasks.criteria import DECLINE, GOAL, Criterion, Ground, State
 
 
-def judge_goal(futures: Futures) -> Criterion:
+def judge_goal(simulations: Simulations) -> Criterion:
     """The goal's parts must hold together, so they have one probability and make one criterion."""
-    rule, confidence = futures.rule, futures.rule.goal.confidence
+    rule, confidence = simulations.rule, simulations.rule.goal.confidence
     unknown = Criterion(name=GOAL, state="unknown", limit=confidence, actual=None)
-    too_many_open = _too_many_open(futures.inputs)
+    too_many_open = _too_many_open(simulations.inputs)
     ground: Ground | None = None
-    if futures.inputs.lacks_usual_escapes:
+    if simulations.inputs.lacks_usual_escapes:
         return replace(unknown, ground="too few releases")
-    if not (futures.steady.has_baseline if futures.steady else futures.has_estimate):
-        return replace(unknown, ground="too few weeks" if futures.steady else "too little data")
-    if futures.steady:
+    if not (simulations.steady.has_baseline if simulations.steady else simulations.has_estimate):
+        return replace(unknown, ground="too few weeks" if simulations.steady else "too little data")
+    if simulations.steady:
         ground = "baseline" if rule.goal.no_rise else "steady"
-        if (of_rate := futures.steady.chance(rule.goal)) is None:
+        if (of_rate := simulations.steady.chance(rule.goal)) is None:
             return replace(
-                unknown, ground="baseline" if futures.inputs.series.is_continuous else ground
+                unknown, ground="baseline" if simulations.inputs.series.is_continuous else ground
             )
         chance = 0.0 if too_many_open else of_rate
-    elif (chance := futures.chance()) >= confidence and rule.has_declined_enough:
+    elif (chance := simulations.chance()) >= confidence and rule.has_declined_enough:
         ground = "costs" if rule.testing_pays else None
     state: State = "met" if chance >= confidence and ground != "costs" else "not-met"
     return replace(unknown, state=state, actual=chance, ids=too_many_open, ground=ground)
 
 
-def judge_fall(futures: Futures) -> Criterion:
-    rule = futures.rule
-    unknown = Criterion(name=FALL, state="unknown", limit=PROOF.fall, actual=None)
-    if futures.steady:
-        state: State = "not-met" if futures.steady.chance(rule.goal) is None else "met"
+def judge_decline(simulations: Simulations) -> Criterion:
+    rule = simulations.rule
+    unknown = Criterion(name=DECLINE, state="unknown", limit=DECLINE_RULE.fall, actual=None)
+    if simulations.steady:
+        state: State = "not-met" if simulations.steady.chance(rule.goal) is None else "met"
         return replace(unknown, state=state, ground="steady")
     if rule.outlook.short_phase and not rule.is_too_early:
         # The previous releases excuse a decline, as long as this one was tested as they were.

@@ -10,7 +10,7 @@ from srgm_models import FaultData
 from srgm_models.forecasting.escapes.ship_records import LAST_RELEASES, shipped_records
 from srgm_models.forecasting.prior import DELAY
 from srgm_report.tasks.assess.inputs.timeline import Moment, Timeline
-from srgm_report.tasks.history import Memory
+from srgm_report.tasks.history import ProjectHistory
 from srgm_report.tasks.series import Series
 
 _LEAST_OF_USUAL = 1 / 3  # of their median, for a team that has had one very short release
@@ -26,7 +26,7 @@ def is_far_shorter(timeline: Timeline, plan: Moment, lengths: Sequence[float]) -
 
 
 def baseline_of(
-    series: Series, timeline: Timeline, memory: Memory, lengths: Sequence[float]
+    series: Series, timeline: Timeline, memory: ProjectHistory, lengths: Sequence[float]
 ) -> Moment | None:
     """The plan that today's delays, or that has been overrun. None if there is neither."""
     if series.plan is None or series.shipped or not lengths:

@@ -10,7 +10,7 @@ import numpy as np
 
 from srgm_models import FaultData, Schedule
 from srgm_report.tasks.assess.inputs.timeline import Moment, Timeline
-from srgm_report.tasks.series import EarlierRelease, Period, Series
+from srgm_report.tasks.series import Period, PreviousRelease, Series
 
 _SHORT_PHASE = 12  # weeks
 _LAST_WEEKS = 13
@@ -19,7 +19,7 @@ _ENDED = 4  # weeks without a defect, after which an earlier test phase is taken
 
 def own_data(series: Series, ships: Moment | None) -> FaultData:
     """A release that is late may ship any day, so it is lined up as if it shipped now."""
-    data = _fault_data(series.periods, series.strays, series.cadence.escape_weeks)
+    data = _fault_data(series.periods, series.pretest_defects, series.cadence.escape_weeks)
     if series.shipped and series.as_of and series.shipped <= series.as_of:
         return _as_shipped(data, series, series.shipped)
     return replace(data, ships=len(data) + max(ships.ahead, 0)) if ships else data
@@ -40,10 +40,10 @@ def with_pauses(
     return replace(data, schedule=schedule)
 
 
-def earlier_data(release: EarlierRelease, series: Series, own: FaultData) -> FaultData:
+def previous_release_data(release: PreviousRelease, series: Series, own: FaultData) -> FaultData:
     """Of the weeks in which it was tested, and of all those since it shipped."""
     if not release.shipped:
-        data = _fault_data(release.periods, release.strays, own.escape_periods).tested
+        data = _fault_data(release.periods, release.pretest_defects, own.escape_periods).tested
         return replace(data, ships=_end_of_phase(release, data, series, own))
     ships = periods_until(release.periods, release.shipped)
     tested, field = release.periods[: ceil(ships)], release.periods[ceil(ships) :]
@@ -55,13 +55,13 @@ def earlier_data(release: EarlierRelease, series: Series, own: FaultData) -> Fau
     ]
     if ships % 1:
         periods[int(ships)] = periods[int(ships)]._replace(idle=0.0)
-    data = _fault_data(periods, release.strays, own.escape_periods)
+    data = _fault_data(periods, release.pretest_defects, own.escape_periods)
     return _as_shipped(data, release, release.shipped).tested
 
 
-def _as_shipped(data: FaultData, release: Series | EarlierRelease, day: date) -> FaultData:
+def _as_shipped(data: FaultData, release: Series | PreviousRelease, day: date) -> FaultData:
     """In a short release, it matters on which side of the ship date that week's defects came."""
-    by_then = sum(defect.day <= day for defect in release.defects or ()) - release.strays
+    by_then = sum(defect.day <= day for defect in release.defects or ()) - release.pretest_defects
     return replace(
         data,
         ships=periods_until(release.periods, day),
@@ -81,7 +81,7 @@ def periods_until(periods: Sequence[Period], day: date) -> float:
 
 
 def _end_of_phase(
-    release: EarlierRelease, data: FaultData, series: Series, own: FaultData
+    release: PreviousRelease, data: FaultData, series: Series, own: FaultData
 ) -> float | None:
     """A short test phase needs no ship dates: the earlier ones shipped when their testing ended."""
     if own.ships is None or own.ships > _SHORT_PHASE or not data.found:
@@ -94,11 +94,11 @@ def _end_of_phase(
     return length if length <= _SHORT_PHASE + _ENDED else None
 
 
-def _fault_data(periods: Sequence[Period], strays: int, escape_weeks: int) -> FaultData:
+def _fault_data(periods: Sequence[Period], pretest_defects: int, escape_weeks: int) -> FaultData:
     """The strays are left out. They came before testing, and would look like a busy first week."""
     _, _, lengths, defects, efforts, idle = zip(*periods, strict=True)
     counts, tested = np.array(defects, dtype=float), np.subtract(lengths, idle)
-    counts[0] -= strays
+    counts[0] -= pretest_defects
     # A release that begins in a pause has no week of testing yet, and a model needs one.
     active = tested > 0 if tested.any() else tested == 0
     effort = None

@@ -9,16 +9,21 @@ from operator import attrgetter
 from typing import Any
 
 from srgm_models import Closings, Costs, FaultData, Goal
-from srgm_models.forecasting.earlier.lookalikes import MOST_RELEASES, instructive
 from srgm_models.forecasting.escapes.ship_records import (
     LAST_RELEASES,
     ShipRecord,
     lack_field_reports,
     shipped_records,
 )
+from srgm_models.forecasting.previous_releases.resemblance import MOST_RELEASES, instructive
 from srgm_report.tasks.assess.inputs.baseline import baseline_of, lengths_of
 from srgm_report.tasks.assess.inputs.closings import closings_of, count_open
-from srgm_report.tasks.assess.inputs.fault_data import by_time, earlier_data, own_data, with_pauses
+from srgm_report.tasks.assess.inputs.fault_data import (
+    by_time,
+    own_data,
+    previous_release_data,
+    with_pauses,
+)
 from srgm_report.tasks.assess.inputs.severities import (
     GoalDefects,
     check_limited_severities,
@@ -32,8 +37,8 @@ from srgm_report.tasks.assess.inputs.shipped_releases import (
 )
 from srgm_report.tasks.assess.inputs.timeline import Moment, Timeline
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.history import Memory
-from srgm_report.tasks.series import EarlierRelease, Series
+from srgm_report.tasks.history import ProjectHistory
+from srgm_report.tasks.series import PreviousRelease, Series
 from srgm_report.tasks.settings import DEFAULT_CONFIDENCE, DEFAULT_FOUND, Settings
 
 _FEWEST_FIXES = 20  # to measure how often one fails
@@ -50,10 +55,10 @@ class Reopening:
 
 
 @dataclass(frozen=True, eq=False)
-class LearntFrom:
+class ReferenceRelease:
     """An earlier release that the forecast learns from."""
 
-    release: EarlierRelease
+    release: PreviousRelease
     counts: FaultData  # of the weeks in which it was tested
 
 
@@ -61,13 +66,13 @@ class LearntFrom:
 class Inputs:
     series: Series
     settings: Settings
-    memory: Memory
+    memory: ProjectHistory
     timeline: Timeline
     planned: Moment | None
     baseline: Moment | None  # the plan that it delays, or that has been overrun
     counts: FaultData  # without the strays
     for_fitting: FaultData  # the failure times, where there are any
-    earlier: tuple[LearntFrom, ...]
+    earlier: tuple[ReferenceRelease, ...]
     shipped: tuple[ShippedRelease, ...]  # those of them that have ship dates
     goal: Goal
     goal_defects: GoalDefects | None  # None if the goal is about every severity
@@ -93,14 +98,17 @@ class Inputs:
         return shown | {"goal": shown["goal"] | {"confidence": self.goal.confidence}}
 
 
-def prepare(series: Series, settings: Settings, memory: Memory | None = None) -> Inputs:
+def prepare(series: Series, settings: Settings, memory: ProjectHistory | None = None) -> Inputs:
     if settings.criteria.open:
         check_limited_severities(series, settings.criteria.open)
     timeline = Timeline(series)
     planned = _planned(timeline, series.plan)
     counts = own_data(series, planned or _planned(timeline, series.shipped))
     earlier = () if settings.models.pin else _earlier(series, counts)
-    shipped, memory = _shipped(series, earlier, settings.goal.severities), memory or Memory()
+    shipped, memory = (
+        _shipped(series, earlier, settings.goal.severities),
+        memory or ProjectHistory(),
+    )
     lengths = lengths_of([each.counts for each in earlier])
     baseline = baseline_of(series, timeline, memory, lengths)
     counts = with_pauses(counts, series, timeline, baseline or planned)
@@ -145,12 +153,12 @@ def _planned(timeline: Timeline, release: date | int | None) -> Moment | None:
     return None if release is None else timeline.moment(release)
 
 
-def _earlier(series: Series, own: FaultData) -> tuple[LearntFrom, ...]:
+def _earlier(series: Series, own: FaultData) -> tuple[ReferenceRelease, ...]:
     tested = [release for release in series.earlier if any(p.tested for p in release.periods)]
     # Those with ship dates take their own places in the order of shipping.
     shipping = iter(sorted((r for r in tested if r.shipped), key=lambda r: r.shipped or date.min))
     tested = [next(shipping) if release.shipped else release for release in tested]
-    histories = [earlier_data(release, series, own) for release in tested]
+    histories = [previous_release_data(release, series, own) for release in tested]
     shipped = [index for index, data in enumerate(histories) if data.ships is not None]
     whole = (index for index in reversed(shipped) if ShipRecord.of(histories[index]).is_whole)
     chosen = sorted(
@@ -159,13 +167,13 @@ def _earlier(series: Series, own: FaultData) -> tuple[LearntFrom, ...]:
     # The effort that stands for a pause is time, and must not be compared with real effort.
     by_effort = [series.has_effort and any(p.effort for p in each.periods) for each in tested]
     return tuple(
-        LearntFrom(tested[at], histories[at] if by_effort[at] else by_time(histories[at]))
+        ReferenceRelease(tested[at], histories[at] if by_effort[at] else by_time(histories[at]))
         for at in chosen
     )
 
 
 def _shipped(
-    series: Series, earlier: Sequence[LearntFrom], severities: Sequence[str]
+    series: Series, earlier: Sequence[ReferenceRelease], severities: Sequence[str]
 ) -> tuple[ShippedRelease, ...]:
     has_reports = not lack_field_reports(shipped_records([each.counts for each in earlier]))
     releases = shipped_releases(

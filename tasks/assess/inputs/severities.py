@@ -14,7 +14,7 @@ from srgm_report.tasks.text import folded, shortened, some
 
 class GoalDefects(NamedTuple):
     counts: tuple[int, ...]  # by period, without the strays
-    strays: int
+    pretest_defects: int
 
 
 def goal_defects(series: Series, severities: Sequence[str]) -> GoalDefects:

@@ -11,7 +11,7 @@ import numpy as np
 from srgm_models.forecasting.escapes import ship_records
 from srgm_models.forecasting.escapes.ship_records import FEWEST_RECORDS, ShipRecord
 from srgm_report.tasks.assess.inputs.closings import of_severities
-from srgm_report.tasks.series import Defect, EarlierRelease, Period, Series
+from srgm_report.tasks.series import Defect, Period, PreviousRelease, Series
 
 _FEWEST_FOR_USUAL = 3
 
@@ -78,7 +78,7 @@ class ShippedRelease:
 
 
 def shipped_releases(
-    earlier: Sequence[EarlierRelease], escape_weeks: int, severities: Sequence[str] = ()
+    earlier: Sequence[PreviousRelease], escape_weeks: int, severities: Sequence[str] = ()
 ) -> list[ShippedRelease]:
     """In the order of shipping. A table of counts has no severities, and is then left out."""
     shipped = [

@@ -109,7 +109,9 @@ def _leaders(inputs: Inputs, checked: Sequence[CheckedFit]) -> tuple[Curve, ...]
     for result in (c.fit for c in checked):
         if result.model and len(leaders) < _LEADERS:
             with np.errstate(all="ignore"):
-                totals = np.append(0.0, inputs.series.strays + result.model.expected(schedule))
+                totals = np.append(
+                    0.0, inputs.series.pretest_defects + result.model.expected(schedule)
+                )
             if np.isfinite(totals).all() and not any(
                 np.allclose(totals, c.totals, 0.01) for c in leaders
             ):

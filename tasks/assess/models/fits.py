@@ -46,7 +46,7 @@ def check_fits(inputs: Inputs, fits: Sequence[Fit]) -> list[CheckedFit]:
     return [
         CheckedFit(
             f,
-            f.total_faults and f.total_faults + inputs.series.strays,
+            f.total_faults and f.total_faults + inputs.series.pretest_defects,
             ks_test(f),
             f.intervals(),
             holdout_error(f),

@@ -9,10 +9,10 @@ import numpy as np
 from srgm_models import Range
 from srgm_models.data import Array
 from srgm_models.forecasting.backtest import NEXT_PERIODS
-from srgm_models.forecasting.earlier.lookalikes import instructive
+from srgm_models.forecasting.previous_releases.resemblance import instructive
 from srgm_models.forecasting.stopping.advice import goal_periods
-from srgm_report.tasks.assess.decision.futures import draw_futures
-from srgm_report.tasks.assess.inputs.preparing import Inputs, LearntFrom, prepare
+from srgm_report.tasks.assess.decision.simulations import run_simulations
+from srgm_report.tasks.assess.inputs.preparing import Inputs, ReferenceRelease, prepare
 from srgm_report.tasks.series import Day, Evidence, NothingToCountError, known_on
 from srgm_report.tasks.settings import DEFAULT_FOUND, Settings
 
@@ -21,7 +21,7 @@ _LAST_WEEKS, _TRICKLE = 13, 0.02  # a release has died out if its last weeks hol
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Compared:
+class ComparedRelease:
     version: str
     totals: Array  # found by the end of each week
     age: int  # this release's, unless the earlier one's records end sooner
@@ -48,7 +48,7 @@ class Compared:
 
 @dataclass(frozen=True)
 class Comparison:
-    releases: tuple[Compared, ...]
+    releases: tuple[ComparedRelease, ...]
     share: float  # of all faults, for the weeks
 
     def count(self, *outcomes: str) -> int:
@@ -62,17 +62,17 @@ def compare(inputs: Inputs) -> Comparison | None:
     return Comparison(rows, share) if rows else None
 
 
-def _compared(earlier: LearntFrom, age: int, share: float) -> Compared:
+def _compared(earlier: ReferenceRelease, age: int, share: float) -> ComparedRelease:
     release, data = earlier.release, earlier.counts
     rows = [number for number, period in enumerate(release.periods, 1) if period.tested]
     age = max(min(age, len(rows) - NEXT_PERIODS), 1)
     row = rows[age - 1]
-    totals = release.strays + data.cumulative
+    totals = release.pretest_defects + data.cumulative
     found, said, likely = int(totals[age - 1]), None, None
     with suppress(NothingToCountError):
         found, said, likely = _said(release.evidence, release.periods[row - 1].end or row, share)
     died_out = data.counts[-_LAST_WEEKS:].sum() < _TRICKLE * data.found
-    return Compared(
+    return ComparedRelease(
         version=release.version,
         totals=totals,
         age=age,
@@ -87,8 +87,8 @@ def _said(evidence: Evidence, day: Day, share: float) -> tuple[int, Range | None
     """The defects found by that day, the faults left, and the likely weeks to find that share."""
     series = known_on(evidence.with_settings(plan={"effort": ()}), day)
     plain = Settings.model_validate({"name": "comparison", "goal": {"found": share}})
-    futures = draw_futures(prepare(series, plain))
-    if not futures.has_estimate:
+    simulations = run_simulations(prepare(series, plain))
+    if not simulations.has_estimate:
         return series.counted, None, None
-    likely = goal_periods(futures.rule.goal_forecast).likely
-    return series.counted, Range.of(futures.all_severities.remaining), likely
+    likely = goal_periods(simulations.rule.goal_forecast).likely
+    return series.counted, Range.of(simulations.all_severities.remaining), likely

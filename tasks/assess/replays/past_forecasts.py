@@ -28,7 +28,7 @@ _NO_DATES = GoalDates(None, None, None)
 
 
 @dataclass(frozen=True)
-class Judged:
+class ScoredForecast:
     """A range for four weeks later, and the number that it turned out to be."""
 
     expected: Range
@@ -51,14 +51,14 @@ class PastForecast:
     status: Progress | None  # None in reports from before 1.4.0
     is_due: bool
     decision: Decision | None  # None after it has shipped, and in reports from before 1.3.0
-    in_doubt: bool
+    is_unconfirmed: bool
     remaining: Range | None  # None if it could not tell
     escapes: Range | None  # if it ships as planned, or else then
     dates: GoalDates
     recommended: Moment | None
     max_new_defects: int | None  # the condition of that date; only in a replay of every week
-    new_defects: Judged
-    open_defects: Judged | None
+    new_defects: ScoredForecast
+    open_defects: ScoredForecast | None
 
     @property
     def recommends(self) -> bool:
@@ -109,9 +109,9 @@ def _series_on(known: KnownOn, evidence: Evidence, day: Day) -> Series | None:
 def _replayed(
     today: Inputs, conclusion: Conclusion, when: Moment, series_on: SeriesOn
 ) -> PastForecast:
-    futures, then = conclusion.futures, conclusion.futures.inputs
+    simulations, then = conclusion.simulations, conclusion.simulations.inputs
     tested = then.timeline.tested_in_next_four
-    dates = goal_dates(futures) if futures.has_estimate else None
+    dates = goal_dates(simulations) if simulations.has_estimate else None
     decision: Decision | None = conclusion.decision
     if shipped := then.series.shipped:
         shipment = shipment_of(then) if when.day and when.day <= shipped else None
@@ -121,8 +121,8 @@ def _replayed(
         return moment and today.timeline.placed(moment)
 
     still_open = None
-    if futures.open_of_all and can_forecast_open(then.series):
-        expected = Range.of(futures.open_of_all.open_after(tested))
+    if simulations.open_of_all and can_forecast_open(then.series):
+        expected = Range.of(simulations.open_of_all.open_after(tested))
         still_open = _judge_open(today, when, tested, expected, series_on)
     return PastForecast(
         when=when,
@@ -133,13 +133,13 @@ def _replayed(
         status=conclusion.status,
         is_due=conclusion.is_due,
         decision=decision,
-        in_doubt=bool(decision and decision.in_doubt and not shipped),
-        remaining=Range.of(futures.all_severities.remaining) if dates else None,
-        escapes=futures.escapes if dates else None,
+        is_unconfirmed=bool(decision and decision.is_unconfirmed and not shipped),
+        remaining=Range.of(simulations.all_severities.remaining) if dates else None,
+        escapes=simulations.escapes if dates else None,
         dates=GoalDates(*map(placed, vars(dates or _NO_DATES).values())),
         recommended=placed(conclusion.recommended),
         max_new_defects=None,
-        new_defects=_judge_new(today, when, tested, Range.of(futures.coming(tested))),
+        new_defects=_judge_new(today, when, tested, Range.of(simulations.coming(tested))),
         open_defects=still_open,
     )
 
@@ -162,7 +162,7 @@ def as_stored(today: Inputs, report: StoredReport) -> PastForecast:
         status=Progress(report.status) if report.status else None,
         is_due=report.is_due,
         decision=None if report.shipped else report.decision,
-        in_doubt=report.in_doubt,
+        is_unconfirmed=report.is_unconfirmed,
         remaining=Range(*report.remaining) if report.remaining else None,
         escapes=Range(*report.escapes) if report.escapes else None,
         dates=GoalDates(*map(placed, (report.not_before, report.likely, report.assured))),
@@ -175,17 +175,19 @@ def as_stored(today: Inputs, report: StoredReport) -> PastForecast:
     )
 
 
-def _judge_new(today: Inputs, when: Moment, tested: float, expected: Range) -> Judged:
+def _judge_new(today: Inputs, when: Moment, tested: float, expected: Range) -> ScoredForecast:
     due = today.timeline.due(when, tested)
-    return Judged(expected, _came(today, when, due) if due else None)
+    return ScoredForecast(expected, _came(today, when, due) if due else None)
 
 
 def _judge_open(
     today: Inputs, when: Moment, tested: float, expected: Range, series_on: SeriesOn
-) -> Judged:
+) -> ScoredForecast:
     due = today.timeline.due(when, tested)
     then = series_on(due.day) if due and due.day else None
-    return Judged(expected, count_open(then) if then and then.contents.closings_since else None)
+    return ScoredForecast(
+        expected, count_open(then) if then and then.contents.closings_since else None
+    )
 
 
 def _came(today: Inputs, after: Moment, until: Moment) -> int:

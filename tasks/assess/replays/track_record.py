@@ -80,7 +80,7 @@ def _entries(inputs: Inputs, reports: Sequence[StoredReport]) -> tuple[PastForec
     real = [by_week[week] for week in sorted(by_week)]
     until = real[0].when.position if real else timeline.past[-1].position
     last = sum(moment.position < until - 1e-9 for moment in timeline.past) - 1
-    found = inputs.series.strays + inputs.counts.cumulative
+    found = inputs.series.pretest_defects + inputs.counts.cumulative
     first = max(FEWEST_PERIODS, int(np.searchsorted(found, FEWEST_FAULTS)) + 1)
     spacing = int(np.clip((last - first) // (_ENTRIES - 1), 1, _MOST_SPACING))
     periods = range(last + 1 - spacing, first - 1, -spacing)[: _ENTRIES - len(real)]

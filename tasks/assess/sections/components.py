@@ -15,7 +15,7 @@ from srgm_models.forecasting.escapes.groups import (
     share_out,
 )
 from srgm_models.forecasting.escapes.ship_records import LAST_RELEASES, shipped_records
-from srgm_models.forecasting.paths import Draws
+from srgm_models.forecasting.paths import Samples
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.series import Defect, Period, Series
 from srgm_report.tasks.text import folded
@@ -34,7 +34,7 @@ class Component:
     share_before: float | None  # of the last releases' escapes
 
 
-def share_escapes(inputs: Inputs, escapes: Draws) -> tuple[Component, ...]:
+def share_escapes(inputs: Inputs, escapes: Samples) -> tuple[Component, ...]:
     """Those with the most first. Defects without a component keep their share, and get no row."""
     series = inputs.series
     past = [each.release for each in inputs.earlier if each.release.defects]

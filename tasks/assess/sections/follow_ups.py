@@ -9,17 +9,17 @@ from itertools import compress
 from typing import Literal
 
 from srgm_models import Range
+from srgm_models.forecasting.escapes.field_reports import escapes_to_come
 from srgm_models.forecasting.escapes.ship_records import FEWEST_RECORDS
-from srgm_models.forecasting.escapes.with_users import escapes_to_come
 from srgm_report.tasks.assess.decision.deciding import shipment_on_record
-from srgm_report.tasks.assess.decision.futures import Futures, draw_futures
+from srgm_report.tasks.assess.decision.simulations import Simulations, run_simulations
 from srgm_report.tasks.assess.inputs.closings import of_severities
 from srgm_report.tasks.assess.inputs.preparing import Inputs, prepare
 from srgm_report.tasks.assess.inputs.shipped_releases import ShippedRelease, shipped_releases
 from srgm_report.tasks.criteria import Shipment
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history import StoredReport
-from srgm_report.tasks.series import Defect, EarlierRelease, Evidence, known_on
+from srgm_report.tasks.series import Defect, Evidence, PreviousRelease, known_on
 from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import folded
 
@@ -56,27 +56,27 @@ class FollowUp:
         return "ended" if self.is_over else "followed"
 
 
-def follow_own(inputs: Inputs, futures: Futures) -> FollowUp | None:
+def follow_own(inputs: Inputs, simulations: Simulations) -> FollowUp | None:
     series = inputs.series
     if not series.shipped:
         return None
     defects = series.defects if series.has_records else None
-    own = EarlierRelease(
+    own = PreviousRelease(
         series.version or "",
         series.periods,
-        series.strays,
+        series.pretest_defects,
         series.evidence,
         defects,
         series.shipped,
         series.unseen_since,
     )
-    follow_up = _follow(inputs, own, series.shipped, futures)
+    follow_up = _follow(inputs, own, series.shipped, simulations)
     if _goes_by_dates(series.evidence):
         return replace(follow_up, limit=None, final=None, is_news=False)
     return follow_up
 
 
-def follow_earlier(inputs: Inputs) -> tuple[FollowUp, ...]:
+def follow_previous_releases(inputs: Inputs) -> tuple[FollowUp, ...]:
     """Those whose windows are open, or have closed since the board last heard."""
     if not (today := inputs.series.as_of):
         return ()
@@ -99,7 +99,7 @@ def _goes_by_dates(evidence: Evidence) -> bool:
 
 
 def _follow(
-    inputs: Inputs, source: EarlierRelease, day: date, own: Futures | None = None
+    inputs: Inputs, source: PreviousRelease, day: date, own: Simulations | None = None
 ) -> FollowUp:
     """`own` is the report's forecast, if the report is about this release."""
     cadence = inputs.series.cadence
@@ -154,7 +154,7 @@ def _replayed(
         window: dict[str, object] = {"escape_weeks": inputs.series.cadence.escape_weeks}
         series = known_on(evidence.with_settings(plan={"effort": ()}, release=window), as_of)
         then = prepare(series, plain.model_copy(update={"goal": on_escapes}))
-        return then.goal.max_escapes, draw_futures(then).escapes if with_forecast else None
+        return then.goal.max_escapes, run_simulations(then).escapes if with_forecast else None
     return goal.max_escapes if isinstance(goal.max_escapes, int) else None, None
 
 
@@ -163,7 +163,7 @@ def _final(
     release: ShippedRelease,
     severities: Sequence[str],
     forecast: Range | None,
-    own: Futures | None,
+    own: Simulations | None,
 ) -> Range | None:
     so_far = release.so_far
     if not release.has_reports:

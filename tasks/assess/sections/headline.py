@@ -18,7 +18,7 @@ from srgm_models.forecasting.stopping.rule import HORIZON, periods_tested
 from srgm_models.trend import AgainstPeak, against_peak
 from srgm_report.tasks.assess.checks.plan_and_effort import early_stop
 from srgm_report.tasks.assess.decision.deciding import Conclusion
-from srgm_report.tasks.assess.decision.futures import Futures
+from srgm_report.tasks.assess.decision.simulations import Simulations
 from srgm_report.tasks.assess.decision.stop_dates import GoalDates, coming_plan, goal_dates
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.timeline import Moment
@@ -48,7 +48,7 @@ class Option:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Answer:
+class Estimates:
     """What the forecast says about the goal, whatever the verdict."""
 
     remaining: Range
@@ -93,12 +93,12 @@ class Headline:
     max_new_defects: int | None  # until then, for the rule to allow that stop
     is_rough: bool
     will_need_confirming: bool  # a stop on that date would be early, with no effort on record
-    has_fallen: bool  # by this release's own counts
+    has_declined: bool  # by this release's own counts
     against_peak: AgainstPeak
     bulk_weeks: tuple[int, ...]  # those that were not taken for the peak, from 0
     weeks_tested: int
     usually_found: float | None  # by the previous releases, if their test phases were short
-    answer: Answer | None  # None if there is too little to tell from, or the rate is steady
+    answer: Estimates | None  # None if there is too little to tell from, or the rate is steady
     steady: Steady | None
     planned: Moment | None
     next_weeks: Range  # the new defects in the coming four weeks of the calendar
@@ -120,10 +120,10 @@ class Headline:
 
 
 def make_headline(inputs: Inputs, conclusion: Conclusion) -> Headline:
-    futures, stop = conclusion.futures, conclusion.recommended
-    of_all, timeline = futures.all_severities, inputs.timeline
+    simulations, stop = conclusion.simulations, conclusion.recommended
+    of_all, timeline = simulations.all_severities, inputs.timeline
     ahead = tuple(map(timeline.after, range(max(HORIZON, ceil(stop.ahead) if stop else 0) + 1)))
-    new = np.array([futures.coming(moment.ahead) for moment in ahead])
+    new = np.array([simulations.coming(moment.ahead) for moment in ahead])
     return Headline(
         verdict=conclusion.verdict,
         status=conclusion.status,
@@ -132,15 +132,15 @@ def make_headline(inputs: Inputs, conclusion: Conclusion) -> Headline:
         max_new_defects=conclusion.max_new_defects,
         is_rough=conclusion.is_rough,
         will_need_confirming=bool(stop and stop.ahead and early_stop(inputs, stop.ahead)),
-        has_fallen=futures.rule.has_declined,
+        has_declined=simulations.rule.has_declined,
         against_peak=against_peak(inputs.counts),
         bulk_weeks=tuple(bulk_periods(inputs.counts).tolist()),
         weeks_tested=periods_tested(inputs.counts),
         usually_found=of_all.short_phase.found if of_all.short_phase else None,
-        answer=_answer(futures, stop, ahead) if futures.has_estimate else None,
-        steady=monitor(inputs, futures.steady) if futures.steady else None,
+        answer=_answer(simulations, stop, ahead) if simulations.has_estimate else None,
+        steady=monitor(inputs, simulations.steady) if simulations.steady else None,
         planned=inputs.planned,
-        next_weeks=Range.of(futures.coming(timeline.tested_in_next_four)),
+        next_weeks=Range.of(simulations.coming(timeline.tested_in_next_four)),
         next_weeks_tested=timeline.tested_in_next_four,
         ahead=ahead,
         total_bands=of_all.found + np.quantile(new, BANDS, axis=1),
@@ -149,25 +149,29 @@ def make_headline(inputs: Inputs, conclusion: Conclusion) -> Headline:
     )
 
 
-def _answer(futures: Futures, stop: Moment | None, ahead: tuple[Moment, ...]) -> Answer:
-    inputs, of_all, of_goal = futures.inputs, futures.all_severities, futures.goal_severities
-    plan, dates = coming_plan(inputs), goal_dates(futures)
+def _answer(simulations: Simulations, stop: Moment | None, ahead: tuple[Moment, ...]) -> Estimates:
+    inputs, of_all, of_goal = (
+        simulations.inputs,
+        simulations.all_severities,
+        simulations.goal_severities,
+    )
+    plan, dates = coming_plan(inputs), goal_dates(simulations)
     is_sprint = of_all.short_phase is not None
     later = _SPRINT_DELAY_WEEKS if is_sprint else _DELAY_WEEKS
     shown = _SPRINT_OPTION_WEEKS if is_sprint else _OPTION_WEEKS
     stops = [*(ahead[weeks] for weeks in shown), *filter(None, (stop, plan))]
     ships = plan.ahead if plan else 0
     delays = [inputs.timeline.after(ships + weeks) for weeks in later if inputs.planned]
-    options = {when.ahead: _option(futures, when, stop) for when in (*delays, *stops)}
-    cost = _costs(futures, *(moment.ahead for moment in ahead))
-    return Answer(
+    options = {when.ahead: _option(simulations, when, stop) for when in (*delays, *stops)}
+    cost = _costs(simulations, *(moment.ahead for moment in ahead))
+    return Estimates(
         remaining=Range.of(of_all.remaining),
         goal_remaining=None if of_goal is of_all else Range.of(of_goal.remaining),
         failure_rate=failure_rate(of_goal, mission=inputs.goal.mission),
         dates=dates,
-        chance=np.array([futures.chance(moment.ahead) for moment in ahead]),
+        chance=np.array([simulations.chance(moment.ahead) for moment in ahead]),
         cost=cost,
-        cheapest=_cheapest(futures, [*ahead, *filter(None, [plan])]),
+        cheapest=_cheapest(simulations, [*ahead, *filter(None, [plan])]),
         options=tuple(options[weeks] for weeks in sorted(options)),
         on_plan=options[plan.ahead] if plan else None,
         delays=tuple(options[delay.ahead] for delay in delays),
@@ -175,27 +179,31 @@ def _answer(futures: Futures, stop: Moment | None, ahead: tuple[Moment, ...]) ->
         new_by_stop=Range.of(of_all.new_faults(stop.ahead)) if stop else None,
         more_effort=_more_effort(inputs, stop),
         share_found_by=_share_found_by(inputs, of_all, dates),
-        decided_by=_decided_by(inputs.goal, futures),
+        decided_by=_decided_by(inputs.goal, simulations),
         earlier=of_all.earlier,
         learnt=of_all.learnt,
         lined_up=of_all.lined_up,
     )
 
 
-def _option(futures: Futures, when: Moment, stop: Moment | None) -> Option:
-    inputs, of_all, of_goal = futures.inputs, futures.all_severities, futures.goal_severities
+def _option(simulations: Simulations, when: Moment, stop: Moment | None) -> Option:
+    inputs, of_all, of_goal = (
+        simulations.inputs,
+        simulations.all_severities,
+        simulations.goal_severities,
+    )
     # The cautious ends allow for a slower release, as the chance of meeting the goal does.
-    slower = min(futures.rule.goal_forecast.simulated_periods(when.ahead), when.ahead)
+    slower = min(simulations.rule.goal_forecast.simulated_periods(when.ahead), when.ahead)
     left, cautious = (
         Range.of(of_all.remaining - of_all.new_faults(w)) for w in (when.ahead, slower)
     )
     assured_share = np.quantile(_shares_found(of_goal, slower), 1 - inputs.goal.confidence)
-    cost = _costs(futures, when.ahead)
+    cost = _costs(simulations, when.ahead)
     return Option(
         when=when,
         left=replace(left, high=cautious.high),
         escapes=Range.of(of_goal.escapes(when.ahead)) if of_goal.knows_escapes else None,
-        chance=futures.chance(when.ahead),
+        chance=simulations.chance(when.ahead),
         cost=None if cost is None else float(cost[0]),
         found_share=min(floor(100 * assured_share), 99) / 100,
         median_found_share=float(np.median(_shares_found(of_all, when.ahead))),
@@ -211,14 +219,16 @@ def _shares_found(outlook: Forecast, weeks: float) -> Array:
     return np.where(total > 0, found / np.maximum(total, 1), 1.0)
 
 
-def _cheapest(futures: Futures, moments: Sequence[Moment]) -> Moment | None:
-    cost = _costs(futures, *(moment.ahead for moment in moments))
+def _cheapest(simulations: Simulations, moments: Sequence[Moment]) -> Moment | None:
+    cost = _costs(simulations, *(moment.ahead for moment in moments))
     return None if cost is None else moments[int(cost.argmin())]
 
 
-def _costs(futures: Futures, *weeks: float) -> Array | None:
-    costs = futures.inputs.costs
-    return None if costs is None else expected_cost(futures.all_severities, costs, np.array(weeks))
+def _costs(simulations: Simulations, *weeks: float) -> Array | None:
+    costs = simulations.inputs.costs
+    return (
+        None if costs is None else expected_cost(simulations.all_severities, costs, np.array(weeks))
+    )
 
 
 def _more_effort(inputs: Inputs, stop: Moment | None) -> float | None:
@@ -237,13 +247,13 @@ def _share_found_by(inputs: Inputs, of_all: Forecast, dates: GoalDates) -> Momen
     return inputs.timeline.after(weeks) if weeks <= HORIZON else None
 
 
-def _decided_by(goal: Goal, futures: Futures) -> Literal["finding", "fixing"] | None:
+def _decided_by(goal: Goal, simulations: Simulations) -> Literal["finding", "fixing"] | None:
     """The part of the goal that, taken alone, is met later."""
     if goal.max_open is None:
         return None
 
     def lateness(part: Goal) -> tuple[float, ...]:
-        of_part = GoalForecast(part, futures.goal_severities, futures.open_of_goal)
+        of_part = GoalForecast(part, simulations.goal_severities, simulations.open_of_goal)
         weeks = astuple(goal_periods(of_part))[::-1]
         return tuple(np.inf if each is None else each for each in weeks)
 

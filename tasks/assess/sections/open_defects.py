@@ -10,7 +10,7 @@ import numpy as np
 from srgm_models import Range
 from srgm_models.data import Array
 from srgm_models.forecasting.stopping.rule import FEWEST_FAULTS, HORIZON
-from srgm_report.tasks.assess.decision.futures import Futures
+from srgm_report.tasks.assess.decision.simulations import Simulations
 from srgm_report.tasks.assess.decision.stop_dates import coming_plan
 from srgm_report.tasks.assess.inputs.closings import bulk_days
 from srgm_report.tasks.assess.inputs.preparing import Inputs
@@ -35,7 +35,7 @@ class TimeToClose:
 
 
 @dataclass(frozen=True)
-class Waiting:
+class OpenDefectAge:
     id: str
     severity: str
     days: int
@@ -54,7 +54,7 @@ class OpenDefects:
     found_ahead: Array  # medians for the same
     closed_ahead: Array
     times: tuple[TimeToClose, ...]
-    oldest: tuple[Waiting, ...]  # of the severe ones
+    oldest: tuple[OpenDefectAge, ...]  # of the severe ones
     pace: float  # closings a week lately, of the goal's severities if it has any
     needed_pace: float | None  # to meet the goal, or else to close them all, by the planned date
     weeks_left: float | None  # of testing, until then
@@ -65,10 +65,10 @@ def severe_and_open(series: Series) -> list[Defect]:
     return series.severe(series.open_defects or ())
 
 
-def longest_waiting(series: Series) -> tuple[Waiting, ...]:
+def longest_waiting(series: Series) -> tuple[OpenDefectAge, ...]:
     """The open severe defects, oldest first."""
     oldest, today = sorted(severe_and_open(series), key=lambda d: d.day), series.as_of or date.max
-    return tuple(Waiting(d.id, d.severity, (today - d.day).days) for d in oldest)
+    return tuple(OpenDefectAge(d.id, d.severity, (today - d.day).days) for d in oldest)
 
 
 def can_forecast_open(series: Series) -> bool:
@@ -76,9 +76,9 @@ def can_forecast_open(series: Series) -> bool:
     return enough and series.contents.closings_since is not None
 
 
-def look_at_open(inputs: Inputs, futures: Futures) -> OpenDefects | None:
+def look_at_open(inputs: Inputs, simulations: Simulations) -> OpenDefects | None:
     series, closings, as_of = inputs.series, inputs.closings, inputs.series.as_of
-    of_all, of_goal = futures.open_of_all, futures.open_of_goal
+    of_all, of_goal = simulations.open_of_all, simulations.open_of_goal
     if not (can_forecast_open(series) and as_of and closings and of_all and of_goal):
         return None
     assert series.contents.closings_since
@@ -86,7 +86,7 @@ def look_at_open(inputs: Inputs, futures: Futures) -> OpenDefects | None:
     ahead = plan.ahead if plan and plan.ahead else None
     weeks = range(int(min(max((ahead or 0) + 3, _SHOWN_WEEKS), HORIZON)) + 1)
     still_open = np.array([of_all.open_after(week) for week in weeks])
-    new = np.array([futures.all_severities.new_faults(week) for week in weeks])
+    new = np.array([simulations.all_severities.new_faults(week) for week in weeks])
     found = len(series.to_close) + new * (1 + closings.others)
     known = range(closings.since - 1, len(series.periods) + 1)
     swept, severities = (
@@ -95,7 +95,7 @@ def look_at_open(inputs: Inputs, futures: Futures) -> OpenDefects | None:
     )
     needed = None
     if ahead:
-        coming = np.median(futures.goal_severities.new_faults(ahead)) * (1 + closings.others)
+        coming = np.median(simulations.goal_severities.new_faults(ahead)) * (1 + closings.others)
         to_close = of_goal.open + coming - (inputs.goal.max_open or 0)
         needed = max(float(to_close), 0) / ahead
     since = max(

@@ -7,7 +7,7 @@ import numpy as np
 from srgm_models import Range
 from srgm_models.data import Array
 from srgm_models.forecasting.escapes.ship_records import LAST_RELEASES
-from srgm_report.tasks.assess.decision.futures import Futures, severe_part
+from srgm_report.tasks.assess.decision.simulations import Simulations, severe_part
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.severities import defects_of
 from srgm_report.tasks.assess.inputs.shipped_releases import (
@@ -18,7 +18,11 @@ from srgm_report.tasks.assess.inputs.shipped_releases import (
 )
 from srgm_report.tasks.assess.inputs.timeline import Moment
 from srgm_report.tasks.assess.sections.components import Component, share_escapes
-from srgm_report.tasks.assess.sections.follow_ups import FollowUp, follow_earlier, follow_own
+from srgm_report.tasks.assess.sections.follow_ups import (
+    FollowUp,
+    follow_own,
+    follow_previous_releases,
+)
 from srgm_report.tasks.assess.sections.headline import BANDS
 
 
@@ -55,17 +59,19 @@ class Shipping:
         return (*self.followed, self.own) if self.own else self.followed
 
 
-def look_at_shipping(inputs: Inputs, futures: Futures) -> Shipping | None:
+def look_at_shipping(inputs: Inputs, simulations: Simulations) -> Shipping | None:
     series, earlier = inputs.series, inputs.shipped
     if not (series.plan or series.shipped or earlier):
         return None
-    own, can_tell = follow_own(inputs, futures), futures.has_estimate
-    to_come = futures.escapes if can_tell and not own else None
+    own, can_tell = follow_own(inputs, simulations), simulations.has_estimate
+    to_come = simulations.escapes if can_tell and not own else None
     return Shipping(
         weeks=series.cadence.escape_weeks,
         escapes=own.forecast if own else to_come,
-        severe=to_come and _severe(inputs, futures),
-        by_component=share_escapes(inputs, futures.goal_severities.escapes(futures.until_shipping))
+        severe=to_come and _severe(inputs, simulations),
+        by_component=share_escapes(
+            inputs, simulations.goal_severities.escapes(simulations.until_shipping)
+        )
         if to_come
         else (),
         limit=own.limit if own else inputs.goal.max_escapes,
@@ -75,24 +81,24 @@ def look_at_shipping(inputs: Inputs, futures: Futures) -> Shipping | None:
         last_escapes=tuple(last_escapes(earlier)),
         earlier=earlier,
         own=own,
-        followed=follow_earlier(inputs),
-        field_bands=_field_bands(futures) if to_come else None,
+        followed=follow_previous_releases(inputs),
+        field_bands=_field_bands(simulations) if to_come else None,
     )
 
 
-def _severe(inputs: Inputs, futures: Futures) -> Range | None:
+def _severe(inputs: Inputs, simulations: Simulations) -> Range | None:
     """None if the export has no severe grade. Where the goal names severities, those are severe."""
     series = inputs.series
     if inputs.goal_defects:
-        return futures.escapes
+        return simulations.escapes
     if not (grades := sorted(filter(series.evidence.scale.is_severe, series.contents.severities))):
         return None
-    part = severe_part(inputs, futures.all_severities, grades, defects_of(series, grades))
-    return Range.of(part.escapes(futures.until_shipping))
+    part = severe_part(inputs, simulations.all_severities, grades, defects_of(series, grades))
+    return Range.of(part.escapes(simulations.until_shipping))
 
 
-def _field_bands(futures: Futures) -> Array | None:
-    of_goal = futures.goal_severities
+def _field_bands(simulations: Simulations) -> Array | None:
+    of_goal = simulations.goal_severities
     if of_goal.lead is None or not of_goal.lined_up:
         return None
     by_plan = of_goal.new_faults(of_goal.lead)

@@ -21,7 +21,7 @@ def charts_of(assessment: Assessment) -> dict[str, Chart]:
         charts["control"] = partial(control.control_chart, assessment, headline.steady)
     else:
         charts["arrivals"] = partial(forecast.arrivals, assessment)
-    if assessment.shipping and assessment.earlier.is_lined_up:
+    if assessment.shipping and assessment.earlier.is_aligned:
         charts["shipping"] = partial(shipping.lined_up, assessment, assessment.shipping)
     if (answer := headline.answer) and headline.recommends and not series.shipped:
         charts["chance"] = partial(forecast.chance, assessment, answer)

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from srgm_report.tasks.assess import Answer, Assessment, Moment
+from srgm_report.tasks.assess import Assessment, Estimates, Moment
 from srgm_report.tasks.report.charts.canvas import (
     BLUE,
     INK,
@@ -95,7 +95,7 @@ def arrivals(assessment: Assessment, on: Axes | None) -> Canvas:
     return canvas
 
 
-def chance(assessment: Assessment, answer: Answer, on: Axes | None) -> Canvas:
+def chance(assessment: Assessment, answer: Estimates, on: Axes | None) -> Canvas:
     headline = assessment.headline
     shown = slice(int(stop.ahead) + 6 if (stop := answer.dates.assured) else None)
     canvas = Canvas(on, _HEIGHT + 0.3, "Chance", _width(answer), legend_rows=2)
@@ -116,7 +116,7 @@ def chance(assessment: Assessment, answer: Answer, on: Axes | None) -> Canvas:
     return canvas
 
 
-def costs(assessment: Assessment, answer: Answer, on: Axes | None) -> Canvas:
+def costs(assessment: Assessment, answer: Estimates, on: Axes | None) -> Canvas:
     assert answer.cost is not None
     assert answer.cheapest
     headline = assessment.headline
@@ -145,13 +145,13 @@ def costs(assessment: Assessment, answer: Answer, on: Axes | None) -> Canvas:
     return canvas
 
 
-def _width(answer: Answer) -> float:
+def _width(answer: Estimates) -> float:
     """The charts of the chance and of the cost stand side by side."""
     return WIDTH if answer.cost is None else WIDTH / 2
 
 
 def _date_axis(
-    canvas: Canvas, assessment: Assessment, answer: Answer, ahead: Sequence[Moment]
+    canvas: Canvas, assessment: Assessment, answer: Estimates, ahead: Sequence[Moment]
 ) -> None:
     unit = assessment.series.unit
     canvas.time_axis(ahead[0], ahead[-1], unit, ticks=7 if answer.cost is None else 4)

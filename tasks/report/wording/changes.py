@@ -55,14 +55,18 @@ def _departed(record: TrackRecord) -> Iterator[str]:
 
 def _figures(assessment: Assessment, before: PastForecast) -> Iterator[str]:
     headline, unit = assessment.headline, assessment.series.unit
-    was = wording.verdict_title(before.verdict, before.decision, in_doubt=before.in_doubt)
+    was = wording.verdict_title(
+        before.verdict, before.decision, is_unconfirmed=before.is_unconfirmed
+    )
     decision = assessment.decision
     status = wording.standing(before.status, before.decision, is_due=before.is_due)
     if not before.is_due:
         if status != wording.standing(headline.status, decision, is_due=headline.is_due):
             yield f"The status was “{status}”."
     else:
-        if was != wording.verdict_title(headline.verdict, decision, in_doubt=assessment.in_doubt):
+        if was != wording.verdict_title(
+            headline.verdict, decision, is_unconfirmed=assessment.is_unconfirmed
+        ):
             yield f"The verdict was “{was}”."
         if before.decision and before.decision.go != decision.go:
             yield f"The decision was “{wording.headline(before.decision, past=True)}”."
@@ -75,8 +79,8 @@ def _figures(assessment: Assessment, before: PastForecast) -> Iterator[str]:
     moved = f"went from about {old} to {new}" if old != new else f"stayed at about {new}"
     yield f"{label} {moved}."
     stops = (before.recommended, headline.recommended)
-    in_doubt = before.in_doubt or assessment.in_doubt
-    if before.recommends and headline.recommends and any(stops) and not in_doubt:
+    is_unconfirmed = before.is_unconfirmed or assessment.is_unconfirmed
+    if before.recommends and headline.recommends and any(stops) and not is_unconfirmed:
         old, new = (
             fmt.roughly(stop, unit) if stop else f"not {fmt.within(unit)}" for stop in stops
         )

@@ -1,6 +1,6 @@
 """One line on the single models: how many fit, and why they differ from the headline."""
 
-from srgm_report.tasks.assess import Answer, Assessment
+from srgm_report.tasks.assess import Assessment, Estimates
 from srgm_report.tasks.report.wording import formatting as fmt
 
 _CHECK = "the Kolmogorov-Smirnov check"
@@ -33,7 +33,7 @@ def in_one_line(assessment: Assessment) -> str:
     return f"{text}{_why_far_off(assessment, headline.answer)}."
 
 
-def _why_far_off(assessment: Assessment, answer: Answer) -> str:
+def _why_far_off(assessment: Assessment, answer: Estimates) -> str:
     side = assessment.engineering.far_off
     if side is None:
         return ""

@@ -36,7 +36,9 @@ def _stop(report: StoredReport, moment: StoredMoment) -> str:
 def _verdict(report: StoredReport) -> str:
     if report.shipped:
         return f"Shipped on {fmt.day(report.shipped)}"
-    return wording.verdict_title(report.verdict, report.decision, in_doubt=report.in_doubt)
+    return wording.verdict_title(
+        report.verdict, report.decision, is_unconfirmed=report.is_unconfirmed
+    )
 
 
 def _status(report: StoredReport) -> str:

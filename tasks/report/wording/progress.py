@@ -4,7 +4,7 @@ from datetime import date
 
 from srgm_models import Progress, Verdict
 from srgm_models.forecasting.stopping.rule import FEWEST_FAULTS, FEWEST_PERIODS
-from srgm_report.tasks.assess import Answer, Assessment, Moment, fewest_for_usual
+from srgm_report.tasks.assess import Assessment, Estimates, Moment, fewest_for_usual
 from srgm_report.tasks.criteria import DATA, GOAL, wording
 from srgm_report.tasks.report.wording import formatting as fmt
 from srgm_report.tasks.series import SILENCE
@@ -75,7 +75,7 @@ def _until_comparable(assessment: Assessment) -> str:
     )
 
 
-def outlook(assessment: Assessment, answer: Answer) -> str:
+def outlook(assessment: Assessment, answer: Estimates) -> str:
     """Say on what condition testing can stop, or what must change before a date can be given."""
     stop = assessment.headline.recommended
     sentences = [
@@ -86,7 +86,7 @@ def outlook(assessment: Assessment, answer: Answer) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _condition(assessment: Assessment, answer: Answer, stop: Moment) -> str:
+def _condition(assessment: Assessment, answer: Estimates, stop: Moment) -> str:
     headline, most = assessment.headline, assessment.headline.max_new_defects
     assert most is not None
     is_named = stop == headline.planned or headline.is_due
@@ -105,7 +105,7 @@ def _condition(assessment: Assessment, answer: Answer, stop: Moment) -> str:
         text += " A stop so far ahead of the plan will need confirmation that testing went on."
     if not headline.is_rough:
         return text
-    why = "it is far ahead" if headline.has_fallen else "the defect rate has not clearly declined"
+    why = "it is far ahead" if headline.has_declined else "the defect rate has not clearly declined"
     if any(finding.cause == SILENCE for finding in assessment.findings):
         why = "recent weeks were unusually quiet, and testing may have paused"
     return f"{text} This date is rough, because {why}."
@@ -117,7 +117,7 @@ def _at_most(count: int, scope: str) -> str:
     return f"no more than about {fmt.rounded_down(count)} new defects{scope} are found"
 
 
-def _without_a_date(assessment: Assessment, answer: Answer) -> str:
+def _without_a_date(assessment: Assessment, answer: Estimates) -> str:
     headline, series = assessment.headline, assessment.series
     if headline.verdict is Verdict.CONTINUE:
         pace = "closing defects" if answer.decided_by == "fixing" else "testing"
@@ -153,7 +153,7 @@ def found_against_usual(assessment: Assessment, usual: float) -> str:
     )
 
 
-def _what_decides(assessment: Assessment, answer: Answer) -> str:
+def _what_decides(assessment: Assessment, answer: Estimates) -> str:
     if assessment.decision[GOAL].ground == "costs":
         return "The goal is already met, but more testing should save more than it costs."
     if answer.decided_by is None:

@@ -48,7 +48,7 @@ def more_effort(assessment: Assessment) -> str:
 
 
 def direction(assessment: Assessment) -> str:
-    if assessment.headline.has_fallen:
+    if assessment.headline.has_declined:
         return _DIRECTIONS["falling"]
     trend = assessment.engineering.recent_trend or assessment.engineering.trend
     return _DIRECTIONS[trend.direction if trend else "steady"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from srgm_models import Progress, Verdict
 from srgm_models.forecasting.stopping.look_ahead import LAST_DATE
 from srgm_report.tasks.assess import Assessment, OpenDefects, Shipping
-from srgm_report.tasks.criteria import FALL, GOAL, wording
+from srgm_report.tasks.criteria import DECLINE, GOAL, wording
 from srgm_report.tasks.report.wording import escapes, fits, follow_ups, progress, rates, verdict
 from srgm_report.tasks.report.wording import formatting as fmt
 from srgm_report.tasks.report.wording.changes import changes
@@ -71,7 +71,7 @@ class Summary:
     @property
     def obstacles(self) -> list[wording.Row]:
         """As `unmet`. But until a decision is due, nobody expects testing to be complete."""
-        return [row for row in self.unmet if self.is_due or row.name not in (GOAL, FALL)]
+        return [row for row in self.unmet if self.is_due or row.name not in (GOAL, DECLINE)]
 
     @property
     def notes(self) -> list[str]:
@@ -143,7 +143,7 @@ def summarise(assessment: Assessment) -> Summary:
         is_due=headline.is_due,
         standing=wording.standing(headline.status, decision, is_due=headline.is_due),
         tone=_tone(assessment),
-        in_doubt=assessment.in_doubt,
+        in_doubt=assessment.is_unconfirmed,
         go=decision.go,
         decision=wording.headline(decision, past=bool(assessment.shipment)),
         criteria=tuple(wording.rows(decision, past=bool(assessment.shipment))),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from srgm_models import Progress
 from srgm_report.tasks.assess import Assessment
-from srgm_report.tasks.criteria import DATA, FALL, GOAL, TESTS_PASSED, wording
+from srgm_report.tasks.criteria import DATA, DECLINE, GOAL, TESTS_PASSED, wording
 from srgm_report.tasks.report.wording import formatting as fmt
 from srgm_report.tasks.text import plural, shortened
 
@@ -15,14 +15,14 @@ def to_do(assessment: Assessment) -> list[str]:
 
 def _steps(assessment: Assessment) -> Iterator[str]:
     decision, series = assessment.decision, assessment.series
-    own_rules = [each for each in decision.obstacles if each.name not in (GOAL, FALL)]
+    own_rules = [each for each in decision.obstacles if each.name not in (GOAL, DECLINE)]
     # No other figure can be trusted until the data can.
     for criterion in sorted(own_rules, key=lambda each: each.name != DATA):
         yield wording.step(criterion, series.titles)
     is_limited = any(each.name == TESTS_PASSED for each in decision.criteria)
     if series.activity.tests and series.activity.tests.failing and not is_limited:
-        yield wording.mend_tests(series.activity.tests.failing)
-    testing = [each for each in decision.obstacles if each.name in (GOAL, FALL)]
+        yield wording.investigate_tests(series.activity.tests.failing)
+    testing = [each for each in decision.obstacles if each.name in (GOAL, DECLINE)]
     if testing and testing[0].ids:
         yield wording.step(testing[0], series.titles)
     if testing and (

@@ -1,8 +1,8 @@
 """The headline, its reason, the goal, and what the forecast rests on."""
 
 from srgm_models import Verdict
-from srgm_models.forecasting.prior import FROM_RECORD
-from srgm_report.tasks.assess import Answer, Assessment, is_wide
+from srgm_models.forecasting.prior import ESCAPE_LIMIT
+from srgm_report.tasks.assess import Assessment, Estimates, is_wide
 from srgm_report.tasks.criteria import GOAL, wording
 from srgm_report.tasks.report.wording import escapes, follow_ups, monitoring, progress, rates
 from srgm_report.tasks.report.wording import formatting as fmt
@@ -35,14 +35,14 @@ def sentence(assessment: Assessment) -> str:
 def _on_testing(assessment: Assessment) -> str:
     headline, shipping = assessment.headline, assessment.shipping
     if assessment.is_stop_withheld:
-        return wording.IN_DOUBT
+        return wording.UNCONFIRMED
     if shipping and shipping.escapes and headline.verdict is Verdict.STOP:
         usual, limit = shipping.usual, assessment.goal.max_escapes
-        if not headline.has_fallen and usual is not None and limit is not None and limit <= usual:
+        if not headline.has_declined and usual is not None and limit is not None and limit <= usual:
             return "Testing can stop: as ready as usual"
     if headline.verdict is Verdict.CONTINUE:
         return f"{wording.VERDICTS[headline.verdict]} {progress.until(assessment)}".rstrip()
-    return wording.verdict_title(headline.verdict, assessment.decision, in_doubt=False)
+    return wording.verdict_title(headline.verdict, assessment.decision, is_unconfirmed=False)
 
 
 def goal(assessment: Assessment) -> str:
@@ -83,7 +83,7 @@ def _whence(assessment: Assessment) -> str:
     if times := goal.times_typical:
         multiple = "twice " if times == 2 else f"{times:g} times "
         return (
-            f" ({multiple}the median of the last {last}, plus {FROM_RECORD.allowance} for chance)"
+            f" ({multiple}the median of the last {last}, plus {ESCAPE_LIMIT.allowance} for chance)"
         )
     return f" (the worst of the last {last})" if goal.max_escapes == USUAL else ""
 
@@ -109,7 +109,7 @@ def in_brief(assessment: Assessment) -> str:
         is_over = shipping and shipping.own and shipping.own.is_over
         return reason(assessment) if is_over else wording.shipped_on(assessment.shipment)
     if assessment.is_stop_withheld:
-        return wording.WHY_IN_DOUBT
+        return wording.WHY_UNCONFIRMED
     if headline.steady:
         return monitoring.explanation(assessment, headline.steady)
     if (answer := headline.answer) is None:
@@ -123,13 +123,13 @@ def in_brief(assessment: Assessment) -> str:
     )
 
 
-def _why_it_can_stop(assessment: Assessment, answer: Answer) -> str:
+def _why_it_can_stop(assessment: Assessment, answer: Estimates) -> str:
     confidence = assessment.goal.confidence
     met = (
         f"The probability that the goal is met is {fmt.chance(answer.chance_today, confidence)}, "
         f"and {fmt.percent(confidence)} is required."
     )
-    if assessment.headline.has_fallen:
+    if assessment.headline.has_declined:
         return f"{met} The defect rate has clearly declined."
     if (usual := assessment.headline.usually_found) is not None:
         return f"{met} {progress.found_against_usual(assessment, usual)}"
@@ -167,7 +167,7 @@ def basis(assessment: Assessment) -> str:
         rests = "This rests on these counts alone."
     if not is_wide(answer.remaining):
         return rests
-    fall = "a longer fall" if assessment.headline.has_fallen else "a clear fall"
+    fall = "a longer fall" if assessment.headline.has_declined else "a clear fall"
     past = "" if answer.earlier else "earlier releases' defects, or with "
     return f"{rests} The range is wide: it would narrow with {past}{fall} in new defects."
 

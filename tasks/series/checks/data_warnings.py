@@ -6,9 +6,9 @@ from datetime import date
 from operator import attrgetter
 from statistics import median
 
-from srgm_report.tasks.series.records.counting import NO_DATE, Classified, Defect
-from srgm_report.tasks.series.records.merging import Merged
-from srgm_report.tasks.series.records.rolling_back import RolledBack
+from srgm_report.tasks.series.records.counting import NO_DATE, ClassifiedRecords, Defect
+from srgm_report.tasks.series.records.merging import MergedExports
+from srgm_report.tasks.series.records.rolling_back import RecordsAsOf
 from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.text import plural, some
 
@@ -17,7 +17,7 @@ _QUIET_DAYS, _EDIT_DAYS = 21, 56
 _BULK_DEFECTS, _BULK_SHARE, _BULK_FACTOR = 20, 0.1, 10  # of all defects; times a usual day
 
 
-def replaced_without_ids(merged: Merged) -> Iterator[str]:
+def replaced_without_ids(merged: MergedExports) -> Iterator[str]:
     newest, before = merged.newest, merged.replaced[-1:]
     if before and not newest.has_ids and (before[0].has_ids or before[0].size > newest.size):
         yield (
@@ -26,7 +26,9 @@ def replaced_without_ids(merged: Merged) -> Iterator[str]:
         )
 
 
-def data_warnings(series: Series, classified: Classified, known: RolledBack) -> Iterator[str]:
+def data_warnings(
+    series: Series, classified: ClassifiedRecords, known: RecordsAsOf
+) -> Iterator[str]:
     merged, as_of, last_new = series.evidence.merged, series.as_of, known.last_new
     assert as_of
     yield from _cannot_tell(series.to_close, as_of)

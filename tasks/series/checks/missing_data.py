@@ -9,7 +9,7 @@ from srgm_report.tasks.ingest import Export
 from srgm_report.tasks.series.evidence import Evidence
 from srgm_report.tasks.series.findings import CUT_OFF, Finding
 from srgm_report.tasks.series.records.counting import CLOSED, Defect
-from srgm_report.tasks.series.records.merging import Merged, came_together
+from srgm_report.tasks.series.records.merging import MergedExports, came_together
 from srgm_report.tasks.series.releases import Releases
 from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.text import plural, some
@@ -119,7 +119,7 @@ def lost_columns(evidence: Evidence, day: date | None) -> Iterator[Finding]:
         yield Finding("lost column", message, "blocks" if _NEEDED.intersection(lost) else "note")
 
 
-def _one_sided(defects: Sequence[Defect], merged: Merged, as_of: date) -> Iterator[Finding]:
+def _one_sided(defects: Sequence[Defect], merged: MergedExports, as_of: date) -> Iterator[Finding]:
     states = {defect.state for defect in defects}
     if len(defects) < _ENOUGH_TO_JUDGE or any(defect.may_be_closed for defect in defects):
         return

@@ -110,7 +110,7 @@ def _of_one_release(
         or (releases.versions and releases.versions.with_other_words(release.names))
     ):
         yield f"The report {all_of}. To keep those apart, name them in release.groups."
-    is_guess = folded(asked) == LATEST and not (series.evidence.ship_dates or series.passed_over)
+    is_guess = folded(asked) == LATEST and not (series.evidence.ship_dates or series.rival_version)
     busy = (n for each in releases.every if each.last > series.as_of - _RECENT for n in each.names)
     if is_guess and releases.versions and releases.versions.may_be_foreign(release.names, busy):
         yield (

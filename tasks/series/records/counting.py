@@ -47,7 +47,7 @@ class Defect(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Classified:
+class ClassifiedRecords:
     """The records as the newest export has them."""
 
     records: Sequence[Record]
@@ -248,7 +248,7 @@ def classify(
     first_export: date,
     last_export: date,
     rules: Judge | None = None,
-) -> Classified:
+) -> ClassifiedRecords:
     """The two dates are those of the oldest and the newest export that the records come from.
 
     With the `rules` of a whole export, a few records mean what they would in it.
@@ -301,7 +301,7 @@ def classify(
     untagged = 0
     if TAGGED in by_label and rules.labelled:
         untagged = sum(r.type == TAGGED and not any(map(rules.label, r.labels)) for r in records)
-    return Classified(
+    return ClassifiedRecords(
         records,
         defects,
         dict(rejected),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from srgm_report.tasks.ingest import REJECTED, Export, Glossary, Record, project_key
 from srgm_report.tasks.series.records.counting import state_of
-from srgm_report.tasks.series.records.merging import Merged
+from srgm_report.tasks.series.records.merging import MergedExports
 
 _SHORTEST_GAP = 7  # days; an increment may well begin with a few quiet ones
 # An export is no increment if it repeats this share of the known records, or, if a filter has
@@ -61,14 +61,14 @@ def placing_of(record: Record, glossary: Glossary) -> object:
     return *placing, record.severity, rejected, state == "deferred"
 
 
-def coverage_of(merged: Merged, glossary: Glossary) -> Coverage:
+def coverage_of(merged: MergedExports, glossary: Glossary) -> Coverage:
     if len(merged.sittings) < 2:
         return Coverage()
     sittings = _sittings(merged)
     return Coverage(_gaps(sittings), list(_former(merged, sittings, glossary)))
 
 
-def _sittings(merged: Merged) -> list[_Sitting]:
+def _sittings(merged: MergedExports) -> list[_Sitting]:
     created = sorted(record.created.date() for record in merged.records if record.created)
     by_kind: defaultdict[tuple[str, str], list[date]] = defaultdict(list)
     for record in merged.records:
@@ -110,7 +110,9 @@ def _gaps(sittings: Sequence[_Sitting]) -> list[Gap]:
     return gaps[::-1]
 
 
-def _former(merged: Merged, sittings: Sequence[_Sitting], glossary: Glossary) -> Iterator[Former]:
+def _former(
+    merged: MergedExports, sittings: Sequence[_Sitting], glossary: Glossary
+) -> Iterator[Former]:
     current = {record.id: record for record in merged.records}
     # An issue that moves to another project keeps its stable id, and its time of creation.
     rekeyed = {record.stable_id or record.created: record for record in merged.records}

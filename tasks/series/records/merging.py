@@ -17,7 +17,7 @@ _ZONES_APART = timedelta(days=1)
 
 
 @dataclass(frozen=True)
-class Merged:
+class MergedExports:
     used: tuple[Export, ...]  # oldest first
     replaced: tuple[Export, ...]
     efforts: tuple[Export, ...]  # in the order in which they were saved; the last is in force
@@ -103,7 +103,7 @@ def _shows_activity(export: Export, before: Sequence[Export]) -> bool:
     )
 
 
-def merge(exports: Iterable[Export], *, snapshot: bool) -> Merged:
+def merge(exports: Iterable[Export], *, snapshot: bool) -> MergedExports:
     """Merge by id, the newer export winning. A file without ids replaces all before it."""
     by_age = sorted(exports, key=lambda export: export.recency)
     firsts = {export.sha256: export for export in reversed(by_age)}
@@ -125,7 +125,7 @@ def merge(exports: Iterable[Export], *, snapshot: bool) -> Merged:
         records = _without_moved(_by_id(data[start:]), data[start:])
     # An effort table may list weeks to come, so the one saved last is the one in force.
     efforts.sort(key=lambda export: export.modified)
-    return Merged(tuple(data[start:]), tuple(data[:start]), tuple(efforts), records)
+    return MergedExports(tuple(data[start:]), tuple(data[:start]), tuple(efforts), records)
 
 
 def _by_id(exports: Sequence[Export]) -> dict[str, Record]:

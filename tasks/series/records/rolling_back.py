@@ -7,7 +7,12 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from srgm_report.tasks.ingest import usual_span
-from srgm_report.tasks.series.records.counting import AFTER_AS_OF, FAR_OFF, Classified, Defect
+from srgm_report.tasks.series.records.counting import (
+    AFTER_AS_OF,
+    FAR_OFF,
+    ClassifiedRecords,
+    Defect,
+)
 
 # A rejection without a date is taken to have come this long after the report. Counting the recent
 # ones keeps the last weeks busy. Counting the old ones too would raise the peak, and fake a fall.
@@ -15,7 +20,7 @@ TRIAGE = timedelta(weeks=8)
 
 
 @dataclass(frozen=True)
-class RolledBack:
+class RecordsAsOf:
     defects: Sequence[Defect]
     maybe_open: Sequence[Defect]  # too old to count, and rejected on a day that is not known
     excluded: Counter[str]  # records by reason
@@ -24,14 +29,16 @@ class RolledBack:
     last_new: date  # the last day on which any record had been created
     dated_closings: int
 
-    def misdated(self, classified: Classified, day: date, *, is_newest: bool) -> list[Defect]:
+    def misdated(
+        self, classified: ClassifiedRecords, day: date, *, is_newest: bool
+    ) -> list[Defect]:
         """The open defects that their dates keep out of the counts, as if found on that day."""
         ids = {*self.far_off, *(self.later if is_newest else ())}
         left_out = [d for d in classified.defects if d.id in ids] if ids else []
         return [d._replace(day=day) for d in (*classified.undated, *left_out) if d.state == "open"]
 
 
-def roll_back(classified: Classified, day: date, start: date | None) -> RolledBack:
+def roll_back(classified: ClassifiedRecords, day: date, start: date | None) -> RecordsAsOf:
     """A defect from `start` on is never taken for a mistyped date, however lonely."""
     created = classified.creation_days
     known = created[: bisect_right(created, day)]
@@ -61,7 +68,7 @@ def roll_back(classified: Classified, day: date, start: date | None) -> RolledBa
             defects.append(_as_on(defect, day))
     excluded += Counter({AFTER_AS_OF: len(later), FAR_OFF: len(far_off)})
     closings = bisect_right(classified.closing_days, day)
-    return RolledBack(defects, maybe_open, excluded, far_off, later, last_new, closings)
+    return RecordsAsOf(defects, maybe_open, excluded, far_off, later, last_new, closings)
 
 
 def _was_rejected(defect: Defect, day: date) -> bool:

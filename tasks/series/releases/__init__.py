@@ -1,6 +1,7 @@
 """Version names, ship dates, and which release is under test."""
 
 from srgm_report.tasks.series.releases.latest import latest, planned_release
+from srgm_report.tasks.series.releases.most_active import most_active_release, rival_of
 from srgm_report.tasks.series.releases.ship_dates import ShipDates
 from srgm_report.tasks.series.releases.sorting import (
     Releases,
@@ -9,7 +10,6 @@ from srgm_report.tasks.series.releases.sorting import (
     last_day_of,
 )
 from srgm_report.tasks.series.releases.versions import Versions, is_version_of
-from srgm_report.tasks.series.releases.where_testing_is import rival_of, where_testing_is
 from srgm_report.tasks.series.version_names import is_patch, says_more
 
 __all__ = [
@@ -22,8 +22,8 @@ __all__ = [
     "is_version_of",
     "last_day_of",
     "latest",
+    "most_active_release",
     "planned_release",
     "rival_of",
     "says_more",
-    "where_testing_is",
 ]

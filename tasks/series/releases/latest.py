@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 
+from srgm_report.tasks.series.releases.most_active import most_active_release
 from srgm_report.tasks.series.releases.ship_dates import ShipDates
 from srgm_report.tasks.series.releases.sorting import Releases, TrackedRelease
-from srgm_report.tasks.series.releases.where_testing_is import where_testing_is
 
 _LATELY, _SILENT = timedelta(weeks=4), timedelta(weeks=8)
 _MOST_UNLISTED = 2  # releases tested since the last ship date; with more, the table is out of date
@@ -41,7 +41,7 @@ def latest(releases: Releases, dates: ShipDates, plan: date | None) -> TrackedRe
             if _found(each, dates.day, _SILENT) >= (1 if each.under_test_from else _BEGUN)
         ]
         return (alive or tested[::-1] or [every[last]])[0]
-    chosen = every[-1] if every[-1].by_date else where_testing_is(coming or every)
+    chosen = every[-1] if every[-1].by_date else most_active_release(coming or every)
     planned_for = plan and planned_release(_up_to(tested, chosen), plan, dates.day)
     if plan and planned_for and _is_still_due(planned_for, chosen, plan, dates.day):
         return planned_for

@@ -162,9 +162,9 @@ def ship_warnings(
         yield "The tracker's versions have no dates. Fill them in, or give a table of ship dates."
     if releases and not releases[0].by_date and not (from_tracker and dates.of):
         yield from _unmatched(series, dates, min(release.start for release in releases))
-    if series.passed_over:
+    if series.rival_version:
         yield (
-            f"Release {shortened(series.passed_over)} has defects too, but the plan was taken to "
+            f"Release {shortened(series.rival_version)} has defects too, but the plan was taken to "
             f"be for {shortened(series.version or '')}. If that has shipped, give its date or run "
             "`srgm ship`."
         )

@@ -10,7 +10,7 @@ from srgm_report.tasks.ingest import CountTable, Export, Row
 from srgm_report.tasks.series.evidence import NothingToCountError
 from srgm_report.tasks.series.findings import Finding
 from srgm_report.tasks.series.parts import Covariates
-from srgm_report.tasks.series.weekly_series import EarlierRelease, Series
+from srgm_report.tasks.series.weekly_series import PreviousRelease, Series
 from srgm_report.tasks.series.weeks.calendar import EffortPlan
 from srgm_report.tasks.settings import Input
 from srgm_report.tasks.text import plural, some
@@ -107,8 +107,8 @@ def replaced_effort(series: Series) -> Iterator[Finding]:
 
 
 def _earlier_with_effort(
-    earlier: Sequence[EarlierRelease], export: Export
-) -> tuple[EarlierRelease, ...]:
+    earlier: Sequence[PreviousRelease], export: Export
+) -> tuple[PreviousRelease, ...]:
     """A table with dates may reach back to the weeks before the earlier releases shipped."""
     assert export.table is not None
     rows = export.table.rows
@@ -116,7 +116,7 @@ def _earlier_with_effort(
         return tuple(earlier)
     by_day = _daily(rows, [row.effort or 0.0 for row in rows], fill_gaps=export.table.daily)
 
-    def with_its_effort(release: EarlierRelease) -> EarlierRelease:
+    def with_its_effort(release: PreviousRelease) -> PreviousRelease:
         tested = [
             p for p in release.periods if p.start and p.start <= (release.shipped or date.min)
         ]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 from srgm_report.tasks.ingest import CountTable, Export, Row
-from srgm_report.tasks.results import Standing, standing_of, warnings_of, workload_of
+from srgm_report.tasks.results import LatestResults, latest_results, warnings_of, workload_of
 from srgm_report.tasks.series.parts import TestsByWeek
 from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.series.weeks.effort import with_effort
@@ -22,7 +22,9 @@ def with_test_results(series: Series, *, is_live: bool) -> Series:
     is_past = not is_live and today < (series.evidence.exported or today)
     as_of = series.as_of or series.evidence.merged.newest.modified.date()
     fresh_since = min(as_of, until) - timedelta(series.evidence.settings.tests.fresh_days)
-    standing = standing_of(replace(log, unread=()) if is_past else log, since, until, fresh_since)
+    standing = latest_results(
+        replace(log, unread=()) if is_past else log, since, until, fresh_since
+    )
     work = workload_of(log, series.as_of or date.min)
     activity = replace(
         series.activity,
@@ -38,7 +40,7 @@ def with_test_results(series: Series, *, is_live: bool) -> Series:
     return replace(series, activity=activity).noting("test results", *warnings)
 
 
-def _on_the_plan(series: Series, tests: Standing) -> list[str]:
+def _on_the_plan(series: Series, tests: LatestResults) -> list[str]:
     planned = series.evidence.settings.tests.planned
     if not planned or tests.tests <= planned:
         return []

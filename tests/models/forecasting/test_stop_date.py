@@ -5,8 +5,8 @@ import pytest
 
 from srgm_models import ExpectedStop, FaultData, Goal, backtest, failure_rate, forecast, recommend
 from srgm_models.bursts import bulk_periods
-from support.futures import futures
 from support.papers import OHBA, OHBA_COUNTS
+from support.simulations import simulations
 
 GOAL = Goal(found=0.9, confidence=0.8)
 DECLINE = [20, 31, 38, 36, 33, 27, 24, 19, 16, 14]
@@ -41,7 +41,7 @@ def test_the_stop_comes_if_the_condition_is_met_and_not_if_it_is_far_exceeded(co
 def test_the_date_is_the_first_week_that_tells_the_simulations_apart():
     # Each simulation finds a fault a week until it has none left. In week 12 the median one, with
     # 11 faults, has its first empty week, and so is known to be complete.
-    advice = recommend(futures(np.arange(1, 21)), Goal(max_left=0, confidence=0.75))
+    advice = recommend(simulations(np.arange(1, 21)), Goal(max_left=0, confidence=0.75))
     assert (advice.recommended, advice.max_new_faults) == (12, 11)
 
 
@@ -97,7 +97,7 @@ def test_a_steep_decline_is_no_bulk_filing_and_a_late_surge_is_not_explained_awa
 
 def test_mtbf_and_reliability_follow_from_the_simulated_rates():
     # Three simulations in four find a fault a week, and the fourth has none left.
-    rate = failure_rate(futures([0, 5, 5, 5]), mission=2)
+    rate = failure_rate(simulations([0, 5, 5, 5]), mission=2)
     assert (rate.per_period.median, rate.mtbf.median) == (1, 1)
     assert rate.reliability == pytest.approx((1 + 3 * np.exp(-2)) / 4)
     assert rate.mtbf.high == pytest.approx(30 * 10)  # no longer than the simulations look ahead

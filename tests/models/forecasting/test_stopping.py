@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from srgm_models import Costs, Goal, expected_cost, recommend
-from support.futures import futures
+from support.simulations import simulations
 
 pytestmark = pytest.mark.usefixtures("exact_dates")
 
@@ -34,19 +34,19 @@ TWENTY = np.arange(1, 21)  # so after w weeks, w of the 20 futures have no fault
     ],
 )
 def test_the_chance_is_the_share_of_futures_that_meet_every_part(goal, met_today):
-    assert goal.chance(futures(TWENTY)) == met_today / 20
+    assert goal.chance(simulations(TWENTY)) == met_today / 20
 
 
 def test_later_the_new_faults_count_as_found_and_so_do_the_strays():
-    assert Goal(found=0.875).chance(futures([20]), after=5) == 1  # exactly 105 of 120
-    assert Goal(found=0.875).chance(futures([20]), after=4) == 0
-    assert Goal(found=0.875).chance(futures([20], strays=40)) == 1
+    assert Goal(found=0.875).chance(simulations([20]), after=5) == 1  # exactly 105 of 120
+    assert Goal(found=0.875).chance(simulations([20]), after=4) == 0
+    assert Goal(found=0.875).chance(simulations([20], strays=40)) == 1
     for goal in (Goal(max_rate=0.5), Goal(reliability=0.9, mission=1)):
-        assert goal.chance(futures(TWENTY), after=6) == 6 / 20
+        assert goal.chance(simulations(TWENTY), after=6) == 6 / 20
 
 
 def test_the_dates_are_where_the_chance_reaches_each_level():
-    advice = recommend(futures(TWENTY), NONE_LEFT)
+    advice = recommend(simulations(TWENTY), NONE_LEFT)
     assert astuple(advice.goal_periods) == (5, 10, 15)
     assert (advice.verdict, advice.likely, advice.assured, advice.recommended) == (
         "continue",
@@ -62,13 +62,13 @@ def test_the_dates_are_where_the_chance_reaches_each_level():
     [(52, 52, 52), (79, 79, 90), (104, 104, 104), (105, 105, None), (261, None, None)],
 )
 def test_a_date_is_recommended_within_two_years_and_named_within_five(end, named, recommended):
-    advice = recommend(futures([end]), NONE_LEFT)
+    advice = recommend(simulations([end]), NONE_LEFT)
     assert (advice.goal_periods.assured, advice.recommended) == (named, recommended)
     assert len(advice.chance) == (end if end <= 78 else 52) + 1
 
 
 def test_testing_goes_on_while_it_saves_more_than_it_costs():
-    outlook, few_left = futures([8]), Goal(max_left=5)
+    outlook, few_left = simulations([8]), Goal(max_left=5)
     # Each of the next eight weeks finds a fault, which saves 10.
     advice = recommend(outlook, few_left, Costs(fix_in_test=1, fix_in_field=11, test_period=1.2))
     assert (advice.assured, advice.recommended) == (3, 8)
@@ -78,7 +78,7 @@ def test_testing_goes_on_while_it_saves_more_than_it_costs():
 
 def test_a_penalty_is_due_from_the_deadline_counted_from_the_start_of_testing():
     costs = Costs(0, 0, 1, deadline=12.5, late_fixed=100)
-    assert expected_cost(futures([0]), costs, np.array([2.0, 3.0])).tolist() == [2, 103]
+    assert expected_cost(simulations([0]), costs, np.array([2.0, 3.0])).tolist() == [2, 103]
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_a_penalty_is_due_from_the_deadline_counted_from_the_start_of_testing():
     ],
 )
 def test_a_stop_needs_enough_data_and_this_releases_own_fall(known, verdict, has_dates):
-    advice = recommend(futures([0], **known), NONE_LEFT, Costs(1, 2, 3))
+    advice = recommend(simulations([0], **known), NONE_LEFT, Costs(1, 2, 3))
     assert (advice.verdict, advice.goal_periods is not None) == (verdict, has_dates)
     assert (advice.chance[0], advice.cost[1]) == (1, 3)
     assert {advice.likely, advice.assured, advice.recommended} == {0 if verdict == "stop" else None}
@@ -119,11 +119,11 @@ def test_a_stop_needs_enough_data_and_this_releases_own_fall(known, verdict, has
     ],
 )
 def test_a_date_needs_a_peak_that_has_passed_or_previous_releases(known, verdict):
-    assert recommend(futures([1], **known), NONE_LEFT).verdict == verdict
+    assert recommend(simulations([1], **known), NONE_LEFT).verdict == verdict
 
 
 def test_a_goal_about_a_subset_is_judged_on_its_futures():
-    assert recommend(futures([30]), NONE_LEFT, subset=futures([4])).assured == 4
+    assert recommend(simulations([30]), NONE_LEFT, subset=simulations([4])).assured == 4
 
 
 def test_a_goal_for_open_defects_needs_their_forecast():
@@ -132,11 +132,11 @@ def test_a_goal_for_open_defects_needs_their_forecast():
             return np.array([10 - weeks])
 
     goal = Goal(max_open=3)
-    assert recommend(futures([0]), goal, open_defects=Closing()).recommended == 7
+    assert recommend(simulations([0]), goal, open_defects=Closing()).recommended == 7
     both = Goal(max_open=3, max_left=0)
-    assert recommend(futures([9]), both, open_defects=Closing()).recommended == 9
+    assert recommend(simulations([9]), both, open_defects=Closing()).recommended == 9
     with pytest.raises(ValueError, match="needs open_defects"):
-        goal.chance(futures([0]))
+        goal.chance(simulations([0]))
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from srgm_report.tasks.assess.assessment import assess
 from srgm_report.tasks.assess.inputs.preparing import prepare
 from srgm_report.tasks.assess.models.fits import check_fits, fit_models
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.history import Memory, StoredReport
+from srgm_report.tasks.history import ProjectHistory, StoredReport
 from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.report.wording.summary import summarise
 from srgm_report.tasks.settings.schema import Settings
@@ -21,7 +21,7 @@ def assessed(folder, content=EXPORT, as_of=AS_OF, reports=(), **sections):
     inputs = prepare(
         read(folder, content, as_of=as_of, **sections),
         Settings(name="Test", **{"goal": {"found": 0.95}} | sections),
-        Memory(reports),
+        ProjectHistory(reports),
     )
     return assess(inputs, check_fits(inputs, fit_models(inputs)))
 

@@ -90,7 +90,7 @@ def test_a_replay_doubts_the_stop_that_the_report_of_its_day_doubted(team):
     found = what_if(team.project, None)
     inputs = prepare(found.series, team.project.settings, found.memory)
     entries = replay(inputs, [17, 18, 19], found.past.known_on)
-    assert [(each.found, each.in_doubt, each.verdict == "stop") for each in entries] == [
+    assert [(each.found, each.is_unconfirmed, each.verdict == "stop") for each in entries] == [
         (len(found_by(17)) + 14, False, False),
         (len(found_by(18)), True, False),
         (len(found_by(19)), False, True),

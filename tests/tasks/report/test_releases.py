@@ -11,7 +11,7 @@ from srgm_models import model
 from srgm_report import Analysis
 from srgm_report.tasks.assess import Moment, assess, prepare
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.history import Memory, StoredReport
+from srgm_report.tasks.history import ProjectHistory, StoredReport
 from srgm_report.tasks.project import Selection
 from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.report.wording.formatting import roughly
@@ -32,7 +32,7 @@ def after(weeks):
 
 def assessed(path, weeks=None, reports=(), **flags):
     selected = Selection([path], weeks and after(weeks), **flags).read()
-    inputs = prepare(selected.series, selected.settings, Memory(reports))
+    inputs = prepare(selected.series, selected.settings, ProjectHistory(reports))
     return assess(inputs, [])
 
 

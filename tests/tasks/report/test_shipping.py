@@ -6,7 +6,7 @@ import io
 import pytest
 from pypdf import PdfReader
 
-from srgm_report.tasks.intake import load_earlier
+from srgm_report.tasks.intake import load_previous_releases
 from srgm_report.tasks.report import render
 from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.report.wording.summary import summarise
@@ -140,7 +140,7 @@ def test_a_short_phase_needs_only_a_plan_and_two_earlier_ones(tmp_path, dated):
     settings = Settings.model_validate({"name": "x", "release": {"earlier": earlier}, "plan": plan})
     for week in (1, 4):
         own = write(tmp_path / "own.csv", table(phase[:week], dated=dated))
-        _, figures = said(read_series([own], settings, earlier=load_earlier(settings)))
+        _, figures = said(read_series([own], settings, earlier=load_previous_releases(settings)))
         new = figures["outlook"]["planned"]["new_defects"]["median"]
         assert new == pytest.approx(sum(phase[week:]), rel=0.25)
         assert (figures["verdict"] == "too-early") == (week == 1)

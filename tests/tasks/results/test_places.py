@@ -7,7 +7,7 @@ import pytest
 
 from srgm_report.tasks.history import load_results
 from srgm_report.tasks.intake import forget, take_in
-from srgm_report.tasks.results import LogBuilder, read_paths, standing_of
+from srgm_report.tasks.results import LogBuilder, latest_results, read_paths
 from srgm_report.tasks.settings import Settings
 from support.exports import make_project, write
 from support.results import junit, log, standing
@@ -82,7 +82,7 @@ def test_only_results_that_1_3_stored_are_of_the_first_place_named(tmp_path, is_
     for file in read_paths([tmp_path], Settings(name="Shop")):
         packed, rows = builder.pack(file)
         builder.add(packed._replace(names_places=is_new or "2.xml" in file.name), rows)
-    tests = standing_of(builder.build(), date.min, date(2026, 3, 2))
+    tests = latest_results(builder.build(), date.min, date(2026, 3, 2))
     assert (tests.tests, tests.failed) == expected
 
 
@@ -90,7 +90,7 @@ def test_each_pass_goes_stale_by_itself(tmp_path):
     write(tmp_path / "1.xml", junit("2026-03-02", a="pass", b="pass", c="fail"))
     write(tmp_path / "2.xml", junit("2026-03-20", b="pass"))
     days = (date(2026, 3, 2), date(2026, 3, 3), date(2026, 3, 21))
-    assert [standing_of(log(tmp_path), fresh_since=day).stale for day in days] == [0, 1, 2]
+    assert [latest_results(log(tmp_path), fresh_since=day).stale for day in days] == [0, 1, 2]
 
 
 @pytest.mark.parametrize(
@@ -115,5 +115,5 @@ def test_a_retired_platforms_folder_can_be_forgotten(tmp_path):
     write(project.results / "windows/a.xml", junit(FIRST, x="pass"))
     take_in(project)
     forget(project, "results/win/")
-    tests = standing_of(load_results(project.database))
+    tests = latest_results(load_results(project.database))
     assert (tests.passed, tests.failed) == (1, 0)

@@ -6,7 +6,7 @@ from datetime import date
 import openpyxl
 import pytest
 
-from srgm_report.tasks.results import is_results, standing_of, workload_of
+from srgm_report.tasks.results import is_results, latest_results, workload_of
 from support.exports import write
 from support.results import counts, log, standing
 
@@ -97,9 +97,9 @@ def test_tables_of_totals_add_up_unless_one_continues_the_other(tmp_path, name, 
 
 def test_a_past_day_does_not_see_how_its_week_ended(tmp_path):
     path = write(tmp_path / "web.csv", FIRST)
-    assert standing_of(log(path), until=date(2026, 3, 10)).failed == 30
+    assert latest_results(log(path), until=date(2026, 3, 10)).failed == 30
     write(path, FIRST, age=(date.today() - date(2026, 3, 10)).days * 86_400)
-    assert standing_of(log(path), until=date(2026, 3, 11)).failed == 20
+    assert latest_results(log(path), until=date(2026, 3, 11)).failed == 20
 
 
 def test_a_row_of_results_is_not_taken_for_the_header(tmp_path):

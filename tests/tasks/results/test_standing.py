@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from srgm_report.tasks.results import standing_of, workload_of
+from srgm_report.tasks.results import latest_results, workload_of
 from support.exports import write
 from support.results import counts, junit, log, standing
 
@@ -39,9 +39,9 @@ def test_the_last_result_counts_but_a_skip_clears_no_failure(tmp_path_factory, r
 
 def test_a_span_of_days_sees_only_its_own_results(tmp_path):
     every = log(runs(tmp_path, (0, {"x": "fail", "y": "fail"}), (5, {"x": "pass"})))
-    assert standing_of(every).failing == ("cart::y",)
-    assert standing_of(every, until=START + timedelta(4)).failed == 2
-    assert counts(standing_of(every, since=START + timedelta(1))) == (1, 0, 0, 0, 0)
+    assert latest_results(every).failing == ("cart::y",)
+    assert latest_results(every, until=START + timedelta(4)).failed == 2
+    assert counts(latest_results(every, since=START + timedelta(1))) == (1, 0, 0, 0, 0)
 
 
 def test_without_dates_the_name_and_then_the_time_of_saving_decide(tmp_path):
@@ -85,7 +85,7 @@ def test_totals_of_each_week_or_running_ones(tmp_path, table, state, weekly):
     mondays = [START + timedelta(weeks=n) for n in range(3)]
     lines = (f"{day},{row}" for day, row in zip(mondays, table.split("\n"), strict=True))
     every = log(write(tmp_path / "a.csv", "\n".join(["Week,Executed,Passed,Failed", *lines])))
-    assert counts(standing_of(every))[:2] == state
+    assert counts(latest_results(every))[:2] == state
     by_day = workload_of(every, date.max - timedelta(1)).run_by_people
     assert [7 * by_day[day] for day in mondays] == pytest.approx(weekly)
 
@@ -105,7 +105,7 @@ def test_reruns_of_one_test_do_not_drop_the_rest_of_its_suite(tmp_path):
 
 def test_tests_that_stopped_with_the_previous_release_are_counted_in_a_warning(tmp_path):
     every = log(runs(tmp_path, (0, dict.fromkeys("abc", "pass")), (9, {"a": "pass"})))
-    (warning,) = standing_of(every, since=START + timedelta(1)).warnings
+    (warning,) = latest_results(every, since=START + timedelta(1)).warnings
     assert warning.startswith("2 of the 3 automated tests")
 
 
@@ -119,7 +119,7 @@ def test_a_warning_lasts_as_long_as_the_results_of_its_file(tmp_path):
 
 def test_a_past_day_lists_the_file_that_its_results_came_from(tmp_path):
     write(tmp_path / "a.csv", "Test,Date,Result\nA,2026-03-01,Pass\nB,2026-03-09,Pass")
-    tests = standing_of(log(tmp_path), until=START)
+    tests = latest_results(log(tmp_path), until=START)
     assert (tests.passed, tests.formats) == (1, {"table": 1})
 
 

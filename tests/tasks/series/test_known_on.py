@@ -59,7 +59,13 @@ def exported(folder, items, day, as_of=None, dates=("Resolved",), **sections):
 
 def what_counts(series):
     return (
-        (series.version, series.as_of, series.periods, sorted(series.defects), series.strays),
+        (
+            series.version,
+            series.as_of,
+            series.periods,
+            sorted(series.defects),
+            series.pretest_defects,
+        ),
         (series.earlier, series.contents.releases, series.unversioned, series.activity.calendar),
         (
             series.contents.closings_since,
@@ -218,7 +224,7 @@ def test_strays_count_as_found_but_make_no_fall(tmp_path):
         read(tmp_path, tracker(*releases), as_of=sunday(52), release={"version": "2.0"})
         for releases in ((flat, strays), (flat,))
     )
-    assert (with_strays.counted, with_strays.strays) == (34, 10)
+    assert (with_strays.counted, with_strays.pretest_defects) == (34, 10)
     one, other = headline_of(with_strays), headline_of(without)
     assert (one.verdict, one.answer.remaining) == ("no-growth", other.answer.remaining)
     assert one.total_bands[2, 0] == 34

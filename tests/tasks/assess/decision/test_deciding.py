@@ -7,7 +7,7 @@ import pytest
 
 from srgm_report.tasks.assess.checks.corrections import corrected
 from srgm_report.tasks.assess.checks.lost_defects import lost_defects
-from srgm_report.tasks.assess.decision import futures as drawing
+from srgm_report.tasks.assess.decision import simulations as drawing
 from srgm_report.tasks.assess.decision.deciding import decide
 from srgm_report.tasks.criteria import decision_figures
 from srgm_report.tasks.intake import accept, stored_series, take_in
@@ -15,8 +15,8 @@ from srgm_report.tasks.project import status_of
 from support.assessing import inputs_of, sunday, table
 from support.deciding import QUIET, defect, found_by, states
 from support.exports import as_csv, doubts, make_project, read, rows, write
-from support.futures import futures
 from support.shipping import LAST_START, PLAN, SHIPPED, export, series_of
+from support.simulations import simulations
 
 COSTS = {"fix_in_test": 0, "fix_in_field": 100, "test_week": 1}
 
@@ -25,7 +25,7 @@ def decided(folder, ends, fallen=1.0, content=None, **sections):
     """Each future has so many faults left. The goal is at most 3, in three futures of four."""
     goal = {"max_left": 3, "confidence": 0.75}
     inputs = inputs_of(read(folder, content or table([10] * 10), goal=goal, **sections))
-    drawn = futures(ends, inputs.counts.counts, fallen=fallen)
+    drawn = simulations(ends, inputs.counts.counts, fallen=fallen)
     with patch.object(drawing, "forecast", return_value=drawn):
         conclusion = decide(inputs)
     return conclusion.verdict, decision_figures(conclusion.decision)
@@ -99,7 +99,10 @@ def test_a_doubt_beside_a_stop_is_one_answer_everywhere(team):
     export = team.export(18, records=only_closed)
     report = team.report()
     assert report.summary.title == "Not yet: check the data before stopping. No go"
-    assert (states(report)["data"], status_of(team.project).report.in_doubt) == ("not-met", True)
+    assert (states(report)["data"], status_of(team.project).report.is_unconfirmed) == (
+        "not-met",
+        True,
+    )
     assert "in doubt. The export has only fixed" in team.gate().reason
     accept(team.project, [export.name])
     assert (team.report().summary.go, team.gate().is_open) == (True, True)

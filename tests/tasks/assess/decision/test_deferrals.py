@@ -17,7 +17,7 @@ from support.stopping import (
     causes,
     drop,
     of_release,
-    put_back,
+    recomputed_findings,
 )
 from support.weekly_run import run
 
@@ -40,7 +40,7 @@ def doubted(project, week, blockers):
     drop(project, week, fixed_by(week) + blockers)
     assessment = assessed(project)
     assert causes(assessment) in ([], ["deferred"])
-    return [id for doubt in put_back(assessment) for id in doubt.ids]
+    return [id for doubt in recomputed_findings(assessment) for id in doubt.ids]
 
 
 def accept_week(project, week):
@@ -67,7 +67,7 @@ def test_deferred_blockers_put_a_stop_in_doubt(tmp_path, resolution, sections, d
     options = {"as_of": sunday(18), "goal": NO_BLOCKER} | sections
     assessment = assess_quickly(read(tmp_path, content, **options))
     assert (causes(assessment), assessment.open_defects) == (doubts, 0)
-    assert [len(doubt.ids) for doubt in put_back(assessment)] == [12] * len(doubts)
+    assert [len(doubt.ids) for doubt in recomputed_findings(assessment)] == [12] * len(doubts)
 
 
 def test_a_label_defers_what_was_closed_without_a_fix(tmp_path):

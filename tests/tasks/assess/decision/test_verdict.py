@@ -6,13 +6,13 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 
-from srgm_report.tasks.assess.decision import futures as drawing
+from srgm_report.tasks.assess.decision import simulations as drawing
 from srgm_report.tasks.assess.decision.deciding import decide
 from srgm_report.tasks.assess.sections.headline import make_headline
 from srgm_report.tasks.errors import InputError
 from support.assessing import assess_quickly, headline_of, inputs_of, sunday, table
 from support.exports import FALLING, HEADER, as_csv, read, rows, tracker
-from support.futures import futures
+from support.simulations import simulations
 
 pytestmark = pytest.mark.usefixtures("exact_dates")
 
@@ -24,7 +24,7 @@ COSTS = {"fix_in_test": 0, "fix_in_field": 0, "test_week": 1}
 def headline(folder, ends=TWENTY, content=None, fields=None, **sections):
     content = content or table([10] * 10, dated=True)
     inputs = inputs_of(read(folder, content, **{"goal": NONE_LEFT} | sections))
-    drawn = futures(ends, inputs.counts.counts, ships=inputs.counts.ships, **fields or {})
+    drawn = simulations(ends, inputs.counts.counts, ships=inputs.counts.ships, **fields or {})
     with patch.object(drawing, "forecast", return_value=drawn):
         return make_headline(inputs, decide(inputs))
 
@@ -114,21 +114,21 @@ def test_an_export_that_looks_cut_off_gives_no_stop_but_may_give_a_date(tmp_path
 def test_the_forecast_is_given_the_settings_and_the_strays(tmp_path):
     content = tracker(("1.1", 0, [1, 0, 0] * 7 + [0] * 9 + [8] * 6))
     series = read(tmp_path, content, release={"version": "1.1"}, goal={"severities": "Blocker"})
-    drawn = drawing.draw_futures(inputs_of(series))
-    assert (series.strays, drawn.all_severities.found) == (7, 55)
+    drawn = drawing.run_simulations(inputs_of(series))
+    assert (series.pretest_defects, drawn.all_severities.found) == (7, 55)
     # Every eighth of the release's rows is a blocker, so none of the strays is.
     assert (drawn.goal_severities.data.counts.tolist(), drawn.goal_severities.strays) == (
         [1] * 6,
         0,
     )
     major = read(tmp_path, content, release={"version": "1.1"}, goal={"severities": "major"})
-    assert drawing.draw_futures(inputs_of(major)).goal_severities.found == 49
+    assert drawing.run_simulations(inputs_of(major)).goal_severities.found == 49
 
 
 def test_a_pinned_model_and_the_planned_effort_reach_the_forecast(tmp_path):
     content, models = table(FALLING, [40] * 12), {"pin": "delayed-s"}
     usual, doubled = (
-        drawing.draw_futures(
+        drawing.run_simulations(
             inputs_of(read(tmp_path, content, models=models, plan=plan))
         ).all_severities
         for plan in ({}, {"effort": [80]})
@@ -141,7 +141,7 @@ def test_open_defects_of_the_goals_severities_decide_its_chance(tmp_path):
     goal, content = {"max_left": 99, "severities": "Blocker"}, as_csv(rows(FALLING))
     for most, chance in ((4, 1), (3, 0)):  # every 40th of the 178 rows is an open blocker
         series = read(tmp_path, content, goal=goal | {"max_open": most})
-        drawn = drawing.draw_futures(inputs_of(series))
+        drawn = drawing.run_simulations(inputs_of(series))
         assert drawn.chance(0) == pytest.approx(chance, abs=0.01)
         assert drawn.open_of_all.open == 17
 

@@ -75,7 +75,11 @@ def test_latest_and_the_start_are_judged_from_the_data_up_to_the_as_of_date(tmp_
 
 def test_early_strays_count_without_stretching_the_clock(tmp_path):
     series = release(tmp_path, *TWO, ("3.3", 0, [1, 0, 0, 1]))
-    assert (series.periods[0].start, weekly(series), series.strays) == (week(12), [6, 6, 9, 12], 2)
+    assert (series.periods[0].start, weekly(series), series.pretest_defects) == (
+        week(12),
+        [6, 6, 9, 12],
+        2,
+    )
 
 
 def test_the_start_can_be_set_without_losing_the_earlier_releases(tmp_path):

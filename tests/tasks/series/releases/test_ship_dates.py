@@ -82,7 +82,7 @@ def test_without_versions_each_release_begins_when_the_one_before_has_shipped(tm
 
 def test_a_short_release_in_full_test_keeps_its_plan_while_users_report_on_the_last(tmp_path):
     series = series_of(tmp_path, release={"shipped": None} | LATEST, plan={"release": PLAN})
-    assert (series.version, series.plan, series.passed_over) == ("1.4", PLAN, "")
+    assert (series.version, series.plan, series.rival_version) == ("1.4", PLAN, "")
 
 
 def test_a_plan_that_has_passed_is_not_given_to_a_release_that_shipped_long_before_it(tmp_path):

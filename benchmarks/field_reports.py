@@ -1,6 +1,6 @@
 """Score the final escapes, as they are forecast some weeks after shipping.
 
-Usage: python benchmarks/with_users.py [RELEASES.csv]
+Usage: python benchmarks/field_reports.py [RELEASES.csv]
 
 The file is that of shipping.py. Each family of products is also scored with constants that were
 fitted to the other families, and then widened until nine in ten of those families' ranges held.
@@ -16,13 +16,13 @@ from scipy import optimize, stats
 from scoring import QUANTILES
 from shipping import cases, losses, summary
 
+from srgm_models.forecasting.escapes.field_reports import Evidence, evidence_from
 from srgm_models.forecasting.escapes.ship_records import (
     ShipRecord,
     lack_field_reports,
     shipped_records,
 )
-from srgm_models.forecasting.escapes.with_users import Evidence, evidence_from
-from srgm_models.forecasting.prior import LINING_UP, WITH_USERS, WithUsers
+from srgm_models.forecasting.prior import ALIGNMENT, FIELD_REPORTS, FieldReportPrior
 
 WEEKS = (1, 4, 8, 16)
 START = (3, 0.3, 1, 0.3)  # of the search, which owes nothing to the shipped fit
@@ -41,21 +41,21 @@ def cuts(path: Path) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def over(table: pd.DataFrame, prior: WithUsers) -> np.ndarray:
+def over(table: pd.DataFrame, prior: FieldReportPrior) -> np.ndarray:
     """The log of each quantile over what came."""
     column = {name: table[[name]].to_numpy() for name in table}
     evidence = Evidence(*(column[name] for name in Evidence._fields))
-    to_come = np.expm1(evidence.log_counts(stats.t.ppf(QUANTILES, LINING_UP.freedom), prior))
+    to_come = np.expm1(evidence.log_counts(stats.t.ppf(QUANTILES, ALIGNMENT.freedom), prior))
     return np.log1p(column["so far"] + to_come) - np.log1p(column["came"])
 
 
-def fit(table: pd.DataFrame) -> WithUsers:
+def fit(table: pd.DataFrame) -> FieldReportPrior:
     weights = table.groupby("family")["came"].transform("size") ** -0.5
 
     def loss(values: np.ndarray) -> float:
-        return np.average(losses(over(table, WithUsers(*np.abs(values)))), weights=weights)
+        return np.average(losses(over(table, FieldReportPrior(*np.abs(values)))), weights=weights)
 
-    best = WithUsers(*np.abs(optimize.minimize(loss, START, options={"eps": 1e-4}).x))
+    best = FieldReportPrior(*np.abs(optimize.minimize(loss, START, options={"eps": 1e-4}).x))
     for times in np.arange(1, 2, 0.02):
         wider = {name: times * getattr(best, name) for name in ("spread", "chance", "variety")}
         ends = over(table, replace(best, **wider))
@@ -75,7 +75,7 @@ def main() -> None:
     for weeks, part in table.groupby("periods"):
         left_out = [over(own, without[each]) for each, own in part.groupby("family")]
         print(f"{len(part)} releases, {weeks:.0f} weeks after shipping")
-        print(f"  shipped constants   {summary(over(part, WITH_USERS))}")
+        print(f"  shipped constants   {summary(over(part, FIELD_REPORTS))}")
         print(f"  families left out   {summary(np.vstack(left_out))}")
 
 

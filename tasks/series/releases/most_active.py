@@ -11,7 +11,7 @@ _DWARFS = 3  # times as many recent defects
 _FEWEST_PARKED, _PARKED_OPEN, _TESTED_OPEN = 5, 0.8, 0.5  # shares of the settled defects
 
 
-def where_testing_is(releases: Sequence[TrackedRelease]) -> TrackedRelease:
+def most_active_release(releases: Sequence[TrackedRelease]) -> TrackedRelease:
     """The highest that has been under test, unless the testing has plainly gone elsewhere."""
     now = max(release.last for release in releases)
     worked_on = [release for release in releases if _open_share(release, now) < _TESTED_OPEN]

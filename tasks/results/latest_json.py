@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from srgm_report.tasks.results.standing import Standing
+from srgm_report.tasks.results.latest import LatestResults
 
 _MOST_NAMES = 100
 
 
-def standing_figures(standing: Standing) -> dict[str, Any]:
+def results_figures(standing: LatestResults) -> dict[str, Any]:
     counts = ("tests", "passed", "failed", "skipped", "blocked", "not_run", "stale")
     return {name: getattr(standing, name) for name in counts} | {
         "first_day": standing.first_day and str(standing.first_day),

@@ -7,7 +7,6 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from srgm_report.tasks.results.gone import are_dropped, are_overtaken, have_ended
 from srgm_report.tasks.results.log import Log, PackedFile, has_run
 from srgm_report.tasks.results.outcomes import (
     BLOCKED,
@@ -20,6 +19,7 @@ from srgm_report.tasks.results.outcomes import (
     Unread,
 )
 from srgm_report.tasks.results.reruns import FRESH_DAYS
+from srgm_report.tasks.results.retired_tests import are_dropped, are_overtaken, have_ended
 from srgm_report.tasks.results.tallies import tallies_of
 
 _PART = 100_000  # rows
@@ -28,7 +28,7 @@ _RENAMED = 0.1  # the share of its tests that may go with a release without a wa
 
 
 @dataclass(frozen=True, kw_only=True)
-class Standing:
+class LatestResults:
     passed: int
     failed: int
     skipped: int
@@ -56,9 +56,9 @@ class Standing:
         return self.run + self.skipped + self.blocked + self.not_run
 
 
-def standing_of(
+def latest_results(
     log: Log, since: date = date.min, until: date = date.max, fresh_since: date = date.min
-) -> Standing:
+) -> LatestResults:
     rows = log.between(since, until)
     tallies = [[row for row in each if since <= row.day] for each in tallies_of(log.files, until)]
     last, results = _last_rows(rows), _last_rows(rows, above=SKIPPED)
@@ -90,7 +90,7 @@ def standing_of(
     active = [*map(date.fromordinal, [*ran[:1], *ran[-1:]])]
     active += [day for each in tallies for day in _days_of(each, until)]
     files = [f for f in log.files if since <= f.last_day and (f.first_day or f.last_day) <= until]
-    return Standing(
+    return LatestResults(
         passed=int(counts[PASSED]),
         failed=int(counts[FAILED]),
         skipped=int(counts[SKIPPED]),

@@ -19,7 +19,7 @@ def caption(assessment: Assessment) -> str:
     shown, shipping = assessment.earlier, assessment.shipping
     drawn, reasons = list(shown.drawn), defaultdict(list)
     record = ""
-    if shown.is_lined_up and shipping and (last := shipping.last_escapes):
+    if shown.is_aligned and shipping and (last := shipping.last_escapes):
         drawn = [each.version for each in shipping.shown if each.escapes is not None]
         ends = dict.fromkeys(f"{count:,}" for count in (min(last), max(last)))
         severities = assessment.settings.goal.severities

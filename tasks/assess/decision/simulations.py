@@ -7,7 +7,7 @@ from statistics import fmean
 
 from srgm_models import Backlog, Forecast, Range, forecast
 from srgm_models.forecasting.backlog.open_defects import backlogs
-from srgm_models.forecasting.paths import Draws
+from srgm_models.forecasting.paths import Samples
 from srgm_models.forecasting.stopping.advice import has_estimate
 from srgm_models.forecasting.stopping.look_ahead import LookAhead
 from srgm_models.forecasting.stopping.rule import StoppingRule
@@ -18,7 +18,7 @@ from srgm_report.tasks.assess.inputs.shipped_releases import last_escapes, shipp
 
 
 @dataclass(frozen=True, eq=False)
-class Futures:
+class Simulations:
     inputs: Inputs
     rule: StoppingRule
     open_of_all: Backlog | None
@@ -67,26 +67,26 @@ class Futures:
         of_goal = self.goal_severities
         return Range.of(of_goal.escapes(self.until_shipping)) if of_goal.knows_escapes else None
 
-    def coming(self, weeks: float) -> Draws:
+    def coming(self, weeks: float) -> Samples:
         """The defects of the next weeks, if it ships as planned. A late release is tested on."""
         outlook = self.all_severities
         return outlook.new_faults(weeks) if self.inputs.series.is_late else outlook.reported(weeks)
 
 
-def draw_futures(inputs: Inputs) -> Futures:
+def run_simulations(inputs: Inputs) -> Simulations:
     of_all = forecast(
         inputs.counts,
         earlier=[release.counts for release in inputs.earlier],
         planned_effort=inputs.planned_effort,
         members=inputs.members,
     )
-    of_all, part = replace(of_all, strays=inputs.series.strays), None
+    of_all, part = replace(of_all, strays=inputs.series.pretest_defects), None
     if severe := inputs.goal_defects:
         part = severe_part(inputs, of_all, inputs.settings.goal.severities, severe)
     closings = inputs.closings
     open_of_all, open_of_goal = backlogs(of_all, part, closings) if closings else (None, None)
     rule = StoppingRule(of_all, inputs.goal, inputs.costs, part, open_of_goal)
-    return Futures(inputs, rule, open_of_all, open_of_goal)
+    return Simulations(inputs, rule, open_of_all, open_of_goal)
 
 
 def severe_part(
@@ -100,4 +100,4 @@ def severe_part(
     )
     has_mix = severe and all(release.has_reports for release in inputs.shipped)
     mix = (fmean(severe), fmean(every) - fmean(severe)) if has_mix else None
-    return of_all.subset(defects.counts, strays=defects.strays, escaped=mix)
+    return of_all.subset(defects.counts, strays=defects.pretest_defects, escaped=mix)

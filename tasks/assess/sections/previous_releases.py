@@ -14,26 +14,26 @@ _RECENT = 3  # releases, where none is drawn
 
 
 @dataclass(frozen=True)
-class EarlierShown:
-    is_lined_up: bool  # at shipping, and not at the start of testing
+class PreviousReleasesShown:
+    is_aligned: bool  # at shipping, and not at the start of testing
     drawn: tuple[str, ...]
     left_out: dict[str, Reason]
 
 
-def earlier_shown(
+def previous_releases_shown(
     inputs: Inputs, shipping: Shipping | None, comparison: Comparison | None
-) -> EarlierShown:
-    is_lined_up = bool(shipping and shipping.earlier and (inputs.planned or shipping.own))
-    if shipping and is_lined_up:
+) -> PreviousReleasesShown:
+    is_aligned = bool(shipping and shipping.earlier and (inputs.planned or shipping.own))
+    if shipping and is_aligned:
         drawn = [release.version for release in shipping.shown]
     else:
         drawn = [release.version for release in comparison.releases] if comparison else []
     left_out = {
-        name: _why_not(inputs, name, is_lined_up=is_lined_up)
+        name: _why_not(inputs, name, is_aligned=is_aligned)
         for name in _recent(inputs, drawn)
         if name not in drawn
     }
-    return EarlierShown(is_lined_up, tuple(drawn), left_out)
+    return PreviousReleasesShown(is_aligned, tuple(drawn), left_out)
 
 
 def _recent(inputs: Inputs, drawn: Sequence[str]) -> list[str]:
@@ -45,11 +45,11 @@ def _recent(inputs: Inputs, drawn: Sequence[str]) -> list[str]:
     return names[min(map(names.index, drawn), default=-_RECENT) :]
 
 
-def _why_not(inputs: Inputs, name: str, *, is_lined_up: bool) -> Reason:
+def _why_not(inputs: Inputs, name: str, *, is_aligned: bool) -> Reason:
     if inputs.settings.models.pin:
         return "pinned"
     series = inputs.series
-    if is_lined_up and any(each.version == name and not each.shipped for each in series.earlier):
+    if is_aligned and any(each.version == name and not each.shipped for each in series.earlier):
         return "no ship date"
     known = {each.version for each in series.earlier}
     is_tested = any(each.version == name and each.tested for each in series.contents.releases)

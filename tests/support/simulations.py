@@ -9,7 +9,7 @@ from srgm_models.forecasting.paths import Paths
 WEEKS = 400
 
 
-def futures(ends, counts=(10,) * 10, effort=None, ships=None, knows_escapes=False, **fields):
+def simulations(ends, counts=(10,) * 10, effort=None, ships=None, knows_escapes=False, **fields):
     """Each future finds one fault a week, until its entry in `ends` are all found."""
     weeks, ends = np.arange(1, WEEKS + 1), np.array(ends)[:, None]
     rates = (weeks <= ends).astype(float)
@@ -19,7 +19,7 @@ def futures(ends, counts=(10,) * 10, effort=None, ships=None, knows_escapes=Fals
         agree = outlook.new_faults(lengths.sum()) == new.sum()
         left = ends[agree, 0] - int(new.sum()) if agree.any() else [WEEKS]
         longer = effort and [*effort, *[1] * len(new)]
-        return futures(left, [*counts, *new], longer, knows_escapes=knows_escapes, **fields)
+        return simulations(left, [*counts, *new], longer, knows_escapes=knows_escapes, **fields)
 
     data = FaultData.from_counts(counts, effort, ships=ships)
     paths = Paths(weeks.astype(float), np.minimum(weeks, ends), rates, np.ones(WEEKS))

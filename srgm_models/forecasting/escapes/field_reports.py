@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from srgm_models.data import Array
-from srgm_models.forecasting.escapes.lining_up import LinedUp, student_quantiles
+from srgm_models.forecasting.escapes.alignment import Alignment, student_quantiles
 from srgm_models.forecasting.escapes.ship_records import ShipRecord, field_shares
-from srgm_models.forecasting.paths import Draws
-from srgm_models.forecasting.prior import WITH_USERS, WithUsers
+from srgm_models.forecasting.paths import Samples
+from srgm_models.forecasting.prior import FIELD_REPORTS, FieldReportPrior
 
 
 class Evidence(NamedTuple):
@@ -27,7 +27,7 @@ class Evidence(NamedTuple):
     observed: float
     variety: float  # the variance between the earlier releases' log escapes
 
-    def log_counts(self, t: Array, prior: WithUsers) -> Array:
+    def log_counts(self, t: Array, prior: FieldReportPrior) -> Array:
         trust = self.periods / (self.periods + prior.half_trust)
         middle = (1 - trust) * self.expected + trust * self.observed
         width = np.sqrt(
@@ -40,9 +40,9 @@ def evidence_from(own: ShipRecord, earlier: Sequence[ShipRecord]) -> Evidence:
     """For a release whose escape window is still open."""
     edges = np.append(np.arange(np.ceil(own.followed)), own.followed)
     usual = np.interp(edges, range(own.window + 1), field_shares(earlier))
-    to_come, weights = 1 - usual[-1], 0.5 ** ((own.followed - edges[1:]) / WITH_USERS.half_life)
+    to_come, weights = 1 - usual[-1], 0.5 ** ((own.followed - edges[1:]) / FIELD_REPORTS.half_life)
     lately, usually = np.diff(own.found_by(edges)) @ weights, np.diff(usual) @ weights
-    lined_up = LinedUp(own.until_shipping(), earlier)
+    lined_up = Alignment(own.until_shipping(), earlier)
     terms = lined_up.escapes(lined_up.escape_prior.memory)
     foretold = max(np.expm1(terms.analogy(lined_up.escape_prior)), 0)
     return Evidence(
@@ -53,9 +53,9 @@ def evidence_from(own: ShipRecord, earlier: Sequence[ShipRecord]) -> Evidence:
     )
 
 
-def escapes_to_come(own: ShipRecord, earlier: Sequence[ShipRecord], draws: int = 4000) -> Draws:
+def escapes_to_come(own: ShipRecord, earlier: Sequence[ShipRecord], draws: int = 4000) -> Samples:
     """In rising order. Two of the earlier releases must have been followed to the end."""
     if own.is_whole:
         return np.zeros(draws, np.int64)
-    logs = evidence_from(own, earlier).log_counts(student_quantiles(draws), WITH_USERS)
+    logs = evidence_from(own, earlier).log_counts(student_quantiles(draws), FIELD_REPORTS)
     return np.asarray(np.rint(np.expm1(logs)), np.int64)

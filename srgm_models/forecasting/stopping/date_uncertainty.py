@@ -18,19 +18,19 @@ import numpy as np
 from scipy import special
 
 from srgm_models.data import Array
-from srgm_models.forecasting.draws import Forecast
-from srgm_models.forecasting.prior import DateDoubt
+from srgm_models.forecasting.prior import DateUncertainty
+from srgm_models.forecasting.result import Forecast
 
 _SUREST = 0.995  # beyond this, a chance from 4,000 draws is too rough to give a z
 
 
 @dataclass(frozen=True, eq=False)
-class DoubtedClock:
+class UncertainClock:
     real: Array  # periods from now
     drawn: Array  # the periods by which the draws have the same chance of meeting the goal
 
     @classmethod
-    def of(cls, outlook: Forecast, periods: Array, chances: Array, doubt: DateDoubt) -> Self:
+    def of(cls, outlook: Forecast, periods: Array, chances: Array, doubt: DateUncertainty) -> Self:
         """`chances` are the draws' own, after each of the `periods`, which start at 0."""
         ahead, age = periods[1:], outlook.data.tested.schedule.periods.sum()
         z = special.ndtri(np.clip(np.maximum.accumulate(chances)[1:], 1 - _SUREST, _SUREST))

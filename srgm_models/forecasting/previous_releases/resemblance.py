@@ -13,9 +13,14 @@ from scipy import special
 
 from srgm_models.data import Array, FaultData, Indices, Schedule, increments
 from srgm_models.fitting.space import even_points
-from srgm_models.forecasting.earlier.completion import COMPLETIONS, KNOTS, Completed, complete
 from srgm_models.forecasting.growth.curves import Posterior
 from srgm_models.forecasting.growth.level import LevelFilter
+from srgm_models.forecasting.previous_releases.completion import (
+    COMPLETIONS,
+    KNOTS,
+    Completed,
+    complete,
+)
 from srgm_models.forecasting.prior import Resemblance
 
 MOST_RELEASES = 10  # older ones would weigh next to nothing
@@ -39,7 +44,7 @@ def instructive(earlier: Sequence[FaultData]) -> list[int]:
 
 
 @dataclass(frozen=True, eq=False)
-class Lookalikes:
+class SimilarCurves:
     """Curves of the share of faults found: share(t) = shape(bend * log(t / length)).
 
     Each curve has one bend for the times before its length, and another for those after it.
@@ -106,7 +111,7 @@ class _Habit:
         return np.asarray(peak - (half + 0.5) * np.log1p(squares / self.freedom))
 
 
-def weigh_lookalikes(
+def weigh_similar_curves(
     data: FaultData,
     earlier: Sequence[FaultData],
     level_filter: LevelFilter,
@@ -170,7 +175,7 @@ def _lookalikes(
     scale: float,
     prior: Resemblance,
     count: int,
-) -> Lookalikes:
+) -> SimilarCurves:
     """Give each curve a completed shape, picked by weight, and a length, ripples and bends."""
     which, how_long, early, late = even_points(count, 4).T
     edges = np.cumsum(np.repeat(weights, COMPLETIONS))
@@ -182,7 +187,7 @@ def _lookalikes(
     steps *= np.exp(looseness * prior.ripple * _ripples(prior.ripple_width, count))
     totals = np.cumsum(steps, axis=1)
     bends = looseness * prior.bend * special.ndtri([early, late])
-    return Lookalikes(totals / totals[:, -1:], length.quantiles(how_long), np.exp(bends), scale)
+    return SimilarCurves(totals / totals[:, -1:], length.quantiles(how_long), np.exp(bends), scale)
 
 
 @cache

@@ -6,19 +6,19 @@ from datetime import date
 from pathlib import Path
 from typing import Self
 
-from srgm_report.tasks.criteria import Decision, Shipment, Waiver, rewaived
+from srgm_report.tasks.criteria import Decision, Shipment, Waiver, reapply_waivers
 from srgm_report.tasks.history.arrivals import COUNTING, load_arrivals
 from srgm_report.tasks.history.database import transaction
 from srgm_report.tasks.history.reports import Edition, past_reports, reports_to_correct
 from srgm_report.tasks.history.ship_dates import load_ship_dates, load_shipments
-from srgm_report.tasks.history.stored_report import STALE_DAYS, Knowledge, SeenPlan, StoredReport
+from srgm_report.tasks.history.stored_report import STALE_DAYS, ReportInputs, SeenPlan, StoredReport
 from srgm_report.tasks.history.waivers import load_waivers
 from srgm_report.tasks.series import SETTINGS, Evidence, Fingerprint, Series, digest
 from srgm_report.tasks.text import plural
 
 
 @dataclass(frozen=True)
-class Memory:
+class ProjectHistory:
     reports: Sequence[StoredReport] = ()  # oldest first
     waivers: Sequence[Waiver] = ()
     shipments: Sequence[Shipment] = ()
@@ -33,13 +33,13 @@ class Memory:
     def shipment(self, release: str | None, day: date, exported: Iterable[date | None]) -> Shipment:
         """As `srgm ship` recorded it, or else as the last report before that day had it."""
         recorded = (s for s in self.shipments if s.day == day and s.release in (release, None))
-        return next(recorded, None) or self.last_word(release, day, exported)
+        return next(recorded, None) or self.decision_at_shipping(release, day, exported)
 
     def last_report_before_shipping(self, release: str | None, day: date) -> StoredReport | None:
         own = (r for r in reversed(self.until(day).reports) if r.version in (release, None))
         return next((report for report in own if not report.shipped), None)
 
-    def last_word(
+    def decision_at_shipping(
         self, release: str | None, day: date, exported: Iterable[date | None]
     ) -> Shipment:
         """`exported` is the days of the exports, whether or not a report was made from them."""
@@ -48,7 +48,9 @@ class Memory:
             return Shipment(release=release, day=day)
         waivers = [w for w in self.waivers if w.is_for(report.version, report.start)]
         waivers = [waiver for waiver in waivers if waiver.at.date() <= day]
-        criteria = (rewaived(each, waivers, report.counted) for each in report.decision.criteria)
+        criteria = (
+            reapply_waivers(each, waivers, report.counted) for each in report.decision.criteria
+        )
         decision, valid_days = Decision(tuple(criteria)), report.knowledge.valid_days
         if (day - as_of).days > valid_days:
             decision = decision.out_of_date(f"it was over {plural(valid_days, 'day')} old")
@@ -63,7 +65,7 @@ def edition_of(series: Series) -> Edition:
     return Edition(basis, basis)
 
 
-def fingerprint(evidence: Evidence, memory: Memory) -> Fingerprint:
+def fingerprint(evidence: Evidence, memory: ProjectHistory) -> Fingerprint:
     given = [(w.release, w.criterion, w.defect, w.at.timestamp()) for w in memory.waivers]
     shipped = [(s.day, s.as_of, s.decision and s.decision.go, s.reason) for s in memory.shipments]
     return {
@@ -73,11 +75,11 @@ def fingerprint(evidence: Evidence, memory: Memory) -> Fingerprint:
     }
 
 
-def whole_memory(database: Path) -> Memory:
+def load_history(database: Path) -> ProjectHistory:
     with transaction(database) as connection:
         waivers, shipments = load_waivers(connection), load_shipments(connection)
     reports = past_reports(database)
-    return Memory(reports, waivers, tuple(shipments.values()), _plans(reports))
+    return ProjectHistory(reports, waivers, tuple(shipments.values()), _plans(reports))
 
 
 def _plans(reports: Sequence[StoredReport]) -> tuple[SeenPlan, ...]:
@@ -96,14 +98,16 @@ def _followed_by(plans: Sequence[SeenPlan], new: SeenPlan) -> tuple[SeenPlan, ..
     return tuple(plans) if own[-1:] == [new.ships] else (*plans, new)
 
 
-def recall(database: Path, series: Series, unread: Sequence[str] = ()) -> tuple[Memory, Edition]:
+def history_for_report(
+    database: Path, series: Series, unread: Sequence[str] = ()
+) -> tuple[ProjectHistory, Edition]:
     """For a report on that series. If it has been made before, it does not remember itself."""
     with transaction(database) as connection:
         arrivals = load_arrivals(connection)
         (run,) = connection.execute("SELECT coalesce(max(number), 0) FROM runs").fetchone()
         (results,) = connection.execute("SELECT coalesce(max(number), 0) FROM results").fetchone()
-    memory, today = whole_memory(database), series.as_of or series.periods[-1].week
-    knowledge = Knowledge(
+    memory, today = load_history(database), series.as_of or series.periods[-1].week
+    knowledge = ReportInputs(
         fingerprint=fingerprint(series.evidence, memory),
         arrivals={at: each.state for at, each in enumerate(arrivals) if each.state in COUNTING},
         ship_dates=tuple(load_ship_dates(database)),
@@ -138,7 +142,7 @@ def _basis(series: Series, fingerprint: Fingerprint) -> str:
     return digest([fingerprint, series.version, series.shipped])
 
 
-def _is_the_same(report: StoredReport, series: Series, knowledge: Knowledge) -> bool:
+def _is_the_same(report: StoredReport, series: Series, knowledge: ReportInputs) -> bool:
     """A report from before there were fingerprints keeps its id, so an upgrade mails nothing."""
     if (report.version, report.shipped) != (series.version, series.shipped):
         return False

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from srgm_models import Goal, recommend
-from srgm_models.forecasting.prior import DATE_DOUBT
-from support.futures import futures
+from srgm_models.forecasting.prior import DATE_UNCERTAINTY
+from support.simulations import simulations
 
 TWENTY = np.arange(1, 21)  # so after w weeks, w of the 20 futures have no fault left
 Z = NormalDist().inv_cdf(0.9)
@@ -17,22 +17,24 @@ Z = NormalDist().inv_cdf(0.9)
 @pytest.mark.parametrize("learnt", [0, 1])
 @pytest.mark.parametrize("age", [10, 40])
 def test_the_dates_move_apart_by_the_formula(age, learnt):
-    advice = recommend(futures(np.tile(TWENTY, 200), [10] * age, learnt=learnt), Goal(max_left=0))
-    later = 18 + Z * DATE_DOUBT.later * (2 - learnt) * sqrt(18 * age)
-    sooner = 2 * exp(-Z * DATE_DOUBT.sooner * sqrt(age / 2))
+    advice = recommend(
+        simulations(np.tile(TWENTY, 200), [10] * age, learnt=learnt), Goal(max_left=0)
+    )
+    later = 18 + Z * DATE_UNCERTAINTY.later * (2 - learnt) * sqrt(18 * age)
+    sooner = 2 * exp(-Z * DATE_UNCERTAINTY.sooner * sqrt(age / 2))
     when = advice.goal_periods
     assert (when.not_before, when.likely, when.assured) == (ceil(sooner), 10, ceil(later))
     assert advice.assured == when.assured > 20
 
 
 def test_a_goal_for_escapes_that_rests_on_the_faults_left_gets_the_same_doubt():
-    outlook = futures(np.tile(TWENTY, 200))
-    later = 18 + Z * DATE_DOUBT.later * 2 * sqrt(18 * 10)
+    outlook = simulations(np.tile(TWENTY, 200))
+    later = 18 + Z * DATE_UNCERTAINTY.later * 2 * sqrt(18 * 10)
     assert recommend(outlook, Goal(max_escapes=0)).goal_periods.assured == ceil(later)
 
 
 def test_the_chance_today_does_not_move_and_the_goal_agrees_with_the_advice():
-    outlook, goal = futures(TWENTY), Goal(max_left=17)
+    outlook, goal = simulations(TWENTY), Goal(max_left=17)
     advice = recommend(outlook, goal)
     assert advice.chance[0] == 17 / 20
     assert advice.chance.tolist() == [goal.chance(outlook, weeks) for weeks in range(53)]

@@ -25,8 +25,8 @@ from srgm_models.forecasting.escapes.ship_records import (
     field_shares,
     short_phase,
 )
-from srgm_models.forecasting.paths import Draws
-from srgm_models.forecasting.prior import ESCAPES, FROM_RECORD, LINING_UP, SPRINT_ESCAPES, Analogy
+from srgm_models.forecasting.paths import Samples
+from srgm_models.forecasting.prior import ALIGNMENT, ESCAPE_LIMIT, ESCAPES, SPRINT_ESCAPES, Analogy
 
 _MOST_RECORDS = 10
 _MOST_LOG = 25.0  # keeps a draw within the range of an integer
@@ -42,7 +42,7 @@ class Terms(NamedTuple):
     def analogy(self, prior: Analogy) -> float:
         return self.theirs - prior.decline + prior.follows * self.busier
 
-    def log_counts(self, blind: Array, middle: float, t: Array, prior: Analogy) -> Array:
+    def log_counts(self, baseline: Array, middle: float, t: Array, prior: Analogy) -> Array:
         """x, from the blind x and Student's t of the same ranks. `middle` is the blind median."""
         analogy = self.analogy(prior)
         conflict = middle - analogy
@@ -52,18 +52,18 @@ class Terms(NamedTuple):
             + prior.variety**2 * self.variety
             + (prior.conflict * conflict) ** 2
         )
-        logs: Array = (1 - prior.blend) * analogy + prior.blend * blind + width * t
+        logs: Array = (1 - prior.blend) * analogy + prior.blend * baseline + width * t
         return logs.clip(0, _MOST_LOG)
 
-    def draws(self, blind: Draws, prior: Analogy) -> Draws:
-        t, logs = np.empty(len(blind)), np.log1p(blind)
-        t[np.argsort(blind, kind="stable")] = student_quantiles(len(blind))
+    def draws(self, baseline: Samples, prior: Analogy) -> Samples:
+        t, logs = np.empty(len(baseline)), np.log1p(baseline)
+        t[np.argsort(baseline, kind="stable")] = student_quantiles(len(baseline))
         drawn = self.log_counts(logs, float(np.median(logs)), t, prior)
         return np.asarray(np.rint(np.expm1(drawn)), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
-class LinedUp:
+class Alignment:
     own: ShipRecord
     earlier: Sequence[ShipRecord]  # oldest first
     usual_effort: float | None = None  # in a period. Paces and counts are compared at this effort.
@@ -98,8 +98,8 @@ class LinedUp:
             return self._terms(records, counts, _weights(seen, memory), self._half_life)
         # One bad sprint must not condemn the next ten. All of a sprint's defects bear on its
         # escapes, and not only those of its last days.
-        counts = np.minimum(counts, 2 * np.median(counts) + FROM_RECORD.allowance)
-        return self._terms(records, counts, _weights(seen, memory), LINING_UP.longest_half_life)
+        counts = np.minimum(counts, 2 * np.median(counts) + ESCAPE_LIMIT.allowance)
+        return self._terms(records, counts, _weights(seen, memory), ALIGNMENT.longest_half_life)
 
     def shares_found(self, times: Array, memory: float) -> Array:
         """The usual share of the faults until shipping that is found so many periods from now."""
@@ -124,16 +124,16 @@ class LinedUp:
         if not self.lead:
             return 0.0
         length = self.own.length
-        power = min(self.lead / length + (LINING_UP.short_plan / length) ** 2, 1)
+        power = min(self.lead / length + (ALIGNMENT.short_plan / length) ** 2, 1)
         return float(self.lead * (max(record.length, 1) / length) ** power)
 
     @property
     def _half_life(self) -> float:
         length = self.own.length or 1.0  # it shipped before its first fault
-        return min(LINING_UP.half_life_share * length, LINING_UP.longest_half_life)
+        return min(ALIGNMENT.half_life_share * length, ALIGNMENT.longest_half_life)
 
     def _log_pace(self, record: ShipRecord, lead: float, half_life: float) -> float:
-        ago = np.arange(LINING_UP.pace_periods + 1.0)
+        ago = np.arange(ALIGNMENT.pace_periods + 1.0)
         found = -np.diff(record.found_back(-lead, ago, self.usual_effort))
         return float(np.log1p(found @ 0.5 ** (ago[:-1] / half_life)))
 
@@ -143,7 +143,7 @@ class LinedUp:
         logs = np.log1p(counts)
         paces = np.array([self._log_pace(each, self._lead_of(each), half_life) for each in records])
         progress = 1 - self.lead / self.own.length if self.lead else 1.0
-        surprises = logs - LINING_UP.pace_in_variety * paces
+        surprises = logs - ALIGNMENT.pace_in_variety * paces
         return Terms(
             theirs=float(weights @ logs),
             busier=float(
@@ -160,4 +160,4 @@ def _weights(worth: Array, memory: float) -> Array:
 
 @cache
 def student_quantiles(count: int) -> Array:
-    return np.asarray(special.stdtrit(LINING_UP.freedom, (np.arange(count) + 0.5) / count))
+    return np.asarray(special.stdtrit(ALIGNMENT.freedom, (np.arange(count) + 0.5) / count))

@@ -12,7 +12,7 @@ from srgm_models.data import Array, FaultData, increments
 from srgm_models.forecasting.escapes.forecast import EscapeForecast
 from srgm_models.forecasting.escapes.groups import Group
 from srgm_models.forecasting.escapes.ship_records import UsualTesting, lead_of
-from srgm_models.forecasting.paths import Draws, Paths
+from srgm_models.forecasting.paths import Paths, Samples
 from srgm_models.forecasting.prior import DELAY
 from srgm_models.forecasting.ranges import Range
 
@@ -58,15 +58,15 @@ class Forecast:
         return without_bulk_filing(self.data.tested).found + self.strays
 
     @property
-    def remaining(self) -> Draws:
+    def remaining(self) -> Samples:
         """Draws of the faults not yet found."""
         return self._paths.remaining
 
-    def new_faults(self, periods: float) -> Draws:
+    def new_faults(self, periods: float) -> Samples:
         """Draws of the faults found in the next `periods`."""
         return self._paths.new_faults(periods)
 
-    def escapes(self, after: float = 0) -> Draws:
+    def escapes(self, after: float = 0) -> Samples:
         """Draws of the defects in the escape window, if it ships `after` more.
 
         Unless it `knows_escapes`, these are all the faults left then, which is the most that can
@@ -80,18 +80,18 @@ class Forecast:
         """Whether previous releases show what users report."""
         return self._escapes.is_informed
 
-    def final_escapes(self) -> Draws:
+    def final_escapes(self) -> Samples:
         """Draws of all the escapes of a release that has shipped, with those so far."""
         return self._escapes.final()
 
-    def escapes_by_group(self, after: float = 0) -> dict[Group, Draws]:
+    def escapes_by_group(self, after: float = 0) -> dict[Group, Samples]:
         """The draws of `escapes`, or once shipped of `final_escapes`, shared among the groups.
 
         None stands for the groups not seen so far, and for faults in no group.
         """
         return self._escapes.by_group(after)
 
-    def reported(self, periods: float) -> Draws:
+    def reported(self, periods: float) -> Samples:
         """As `new_faults`, but if it ships as planned: after that the defects are the users'."""
         return self._escapes.reported_within(periods)
 

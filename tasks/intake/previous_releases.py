@@ -12,7 +12,7 @@ from srgm_report.tasks.settings import Plan, Release, Settings, load_project
 from srgm_report.tasks.text import one_line
 
 
-def load_earlier(settings: Settings) -> list[Evidence]:
+def load_previous_releases(settings: Settings) -> list[Evidence]:
     return [_load(path, settings) for path in settings.release.earlier]
 
 
