@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from srgm_report.tasks.assess import assess, check_fits, fit_models
-from srgm_report.tasks.report.wording import earlier, fits
+from srgm_report.tasks.report.wording import fits, previous_releases
 from srgm_report.tasks.report.wording.summary import summarise
 from srgm_report.tasks.report.wording.tiles import tiles
 from support.assessing import assess_quickly, inputs_of, sunday, table
@@ -132,7 +132,7 @@ def test_recent_releases_that_are_left_out_are_named_with_the_reason(tmp_path):
     undated = {version: day for version, day in SHIPPED.items() if version != "1.2"}
     options = {"as_of": sunday(LAST_START + 2), "plan": {"release": PLAN}}
     series = read(tmp_path, export([8, 8]), release={"shipped": undated}, **options)
-    assert earlier.caption(assess_quickly(series)) == (
+    assert previous_releases.caption(assess_quickly(series)) == (
         "Earlier releases: 1.0, 1.1, with 78 to 130 escapes. "
         "Left out of that: 1.3 (under 26 weeks with users); 1.2 (not known to have shipped)."
     )
