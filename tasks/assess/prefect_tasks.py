@@ -17,7 +17,7 @@ from srgm_report.tasks.settings import Project
 def prepare_inputs(
     project: Project, series: Series, unread: Sequence[str]
 ) -> tuple[Inputs, Edition]:
-    memory, edition = history_for_report(project.database, series, unread)
+    memory, edition = history_for_report(project, series, unread)
     return prepare(series, project.settings, memory), edition
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Self
 
@@ -14,7 +14,9 @@ from srgm_report.tasks.history.ship_dates import load_ship_dates, load_shipments
 from srgm_report.tasks.history.stored_report import STALE_DAYS, ReportInputs, SeenPlan, StoredReport
 from srgm_report.tasks.history.waivers import load_waivers
 from srgm_report.tasks.series import SETTINGS, Evidence, Fingerprint, Series, digest
-from srgm_report.tasks.text import plural
+from srgm_report.tasks.settings import Project
+
+_CHANGED_BY_SHIPPING = ("plan", "release")  # the sections of the settings
 
 
 @dataclass(frozen=True)
@@ -30,33 +32,78 @@ class ProjectHistory:
         known = reports[-1].knowledge if reports else None
         return type(self)(reports, known.waivers if known else (), self.shipments, _plans(reports))
 
-    def shipment(self, release: str | None, day: date, exported: Iterable[date | None]) -> Shipment:
-        """As `srgm ship` recorded it, or else as the last report before that day had it."""
+    def shipment(self, release: str | None, day: date, evidence: Evidence) -> Shipment:
+        """Return what `srgm ship` recorded, or else work out the decision of that day."""
         recorded = (s for s in self.shipments if s.day == day and s.release in (release, None))
-        return next(recorded, None) or self.decision_at_shipping(release, day, exported)
+        return next(recorded, None) or self.decision_at_shipping(release, day, evidence)
 
-    def last_report_before_shipping(self, release: str | None, day: date) -> StoredReport | None:
-        own = (r for r in reversed(self.until(day).reports) if r.version in (release, None))
-        return next((report for report in own if not report.shipped), None)
+    def report_at_shipping(self, release: str | None, day: date) -> StoredReport | None:
+        """Return the report that stood on that day. A later rerun must not improve the record."""
+        own = [r for r in self.until(day).reports if r.version in (release, None) and not r.shipped]
+        newest = [report for report in own if report.when == own[-1].when]
+        in_time = [r for r in newest if not r.knowledge or (r.knowledge.made_on or day) <= day]
+        return next(iter(in_time[-1:] or newest), None)
 
     def decision_at_shipping(
-        self, release: str | None, day: date, exported: Iterable[date | None]
+        self, release: str | None, day: date, evidence: Evidence, waiting: Iterable[date] = ()
     ) -> Shipment:
-        """`exported` is the days of the exports, whether or not a report was made from them."""
-        report = self.last_report_before_shipping(release, day)
-        if not (report and report.decision and report.knowledge and (as_of := report.when.day)):
+        """Return the decision that the gate would have given on that day, or a more cautious one.
+
+        `evidence` is what is known now, and `waiting` has the dates of held or unread exports.
+        """
+        report = self.report_at_shipping(release, day)
+        if not (report and report.decision and (as_of := report.when.day)):
             return Shipment(release=release, day=day)
-        waivers = [w for w in self.waivers if w.is_for(report.version, report.start)]
-        waivers = [waiver for waiver in waivers if waiver.at.date() <= day]
-        criteria = (
-            reapply_waivers(each, waivers, report.counted) for each in report.decision.criteria
-        )
-        decision, valid_days = Decision(tuple(criteria)), report.knowledge.valid_days
-        if (day - as_of).days > valid_days:
-            decision = decision.out_of_date(f"it was over {plural(valid_days, 'day')} old")
-        elif any(as_of < each <= day for each in exported if each):
-            decision = decision.out_of_date("a newer export had come")
+        waivers = self._waivers_by(report, day)
+        criteria = (reapply_waivers(c, waivers, report.counted) for c in report.decision.criteria)
+        decision = Decision(tuple(criteria))
+        unseen = [
+            export.as_of
+            for export in evidence.merged.exports
+            if export.kind != "effort" and export.sha256 not in dict(report.files)
+        ]
+        if (day - as_of).days > STALE_DAYS:
+            decision = decision.out_of_date(f"it was over {STALE_DAYS} days old")
+        elif any(as_of <= each <= day for each in (*unseen, *waiting) if each):
+            decision = decision.out_of_date("a newer export had arrived")
+        elif decision.go and (change := self._change_by(report, day, evidence)):
+            decision = decision.out_of_date(change)
         return Shipment(release=release, day=day, decision=decision, as_of=as_of)
+
+    def _waivers_by(self, report: StoredReport, day: date) -> list[Waiver]:
+        """Return the waivers that had been given by that day, and have not been withdrawn."""
+        current = [each for each in self.waivers if each.is_for(report.version, report.start)]
+        subjects = {(each.criterion, each.defect) for each in current}
+        before_renewal = [
+            each
+            for each in (report.knowledge.waivers if report.knowledge else ())
+            if each.is_for(report.version, report.start)
+            and (each.criterion, each.defect) in subjects
+        ]
+        in_time = [each for each in (*before_renewal, *current) if each.at.date() <= day]
+        return list({(each.criterion, each.defect): each for each in in_time}.values())
+
+    def _change_by(self, report: StoredReport, day: date, evidence: Evidence) -> str:
+        """Say what else may have put a report's go out of date by that day."""
+        if not (then := report.knowledge):
+            return ""
+        if then.valid_until and day > then.valid_until:
+            return f"it had expired on {then.valid_until}"
+        results = evidence.results.files if evidence.results else ()
+        if then.result_files is not None and then.result_files < sum(
+            file.last_day < day for file in results
+        ):
+            return "newer test results had arrived"
+        # Nobody can tell on which day a setting changed, so any change by the next report counts.
+        later = [r.knowledge for r in self.reports[self.reports.index(report) + 1 :] if r.knowledge]
+        following = later[0].fingerprint if later else evidence.fingerprint
+        sections = sorted(
+            name.removeprefix(SETTINGS)
+            for name in {*following, *then.fingerprint}
+            if name.startswith(SETTINGS) and following.get(name) != then.fingerprint.get(name)
+        )
+        changed = [section for section in sections if section not in _CHANGED_BY_SHIPPING]
+        return f"the settings have changed since ({', '.join(changed)})" if changed else ""
 
 
 def edition_of(series: Series) -> Edition:
@@ -99,9 +146,10 @@ def _followed_by(plans: Sequence[SeenPlan], new: SeenPlan) -> tuple[SeenPlan, ..
 
 
 def history_for_report(
-    database: Path, series: Series, unread: Sequence[str] = ()
+    project: Project, series: Series, unread: Sequence[str] = ()
 ) -> tuple[ProjectHistory, Edition]:
     """For a report on that series. If it has been made before, it does not remember itself."""
+    database = project.database
     with transaction(database) as connection:
         arrivals = load_arrivals(connection)
         (run,) = connection.execute("SELECT coalesce(max(number), 0) FROM runs").fetchone()
@@ -119,7 +167,9 @@ def history_for_report(
         plans=_followed_by(memory.plans, SeenPlan(series.version, series.plan, today))
         if series.plan
         else tuple(memory.plans),
-        valid_days=_valid_days(series),
+        made_on=project.today(),
+        valid_until=_valid_until(series),
+        result_files=len(log.files) if log else 0,
     )
     reports, basis = memory.reports, _basis(series, knowledge.fingerprint)
     corrects = reports_to_correct(database, basis)
@@ -128,13 +178,20 @@ def history_for_report(
     else:
         id = reports[-1].id if reports and _is_the_same(reports[-1], series, knowledge) else basis
     others = [report for report in reports if report.id != id]
+    if first := next((r.knowledge for r in reports if r.id == id), None):
+        knowledge = replace(knowledge, made_on=first.made_on)
     return replace(memory, reports=others), Edition(id, basis, corrects, knowledge)
 
 
-def _valid_days(series: Series) -> int:
-    """A sprint's go must lapse before the next sprint is due."""
-    cycle = series.cadence.sprint_days
-    return min(max(int((cycle - 1) // 2), 1), STALE_DAYS) if cycle else STALE_DAYS
+def _valid_until(series: Series) -> date | None:
+    """Return the last day of a sprint's go, which must expire before the next sprint is due.
+
+    Later exports do not renew it, since the sprint may have shipped without anybody recording it.
+    """
+    if not ((cycle := series.cadence.sprint_days) and series.as_of):
+        return None
+    due = series.plan if isinstance(series.plan, date) else series.as_of
+    return min(due, series.as_of) + timedelta(max((cycle - 1) // 2, 1))
 
 
 def _basis(series: Series, fingerprint: Fingerprint) -> str:

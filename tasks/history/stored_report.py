@@ -62,7 +62,9 @@ class ReportInputs:
     plans: tuple[SeenPlan, ...] = ()  # all so far, in order
     results: int | None = None  # the number of the last file of test results
     unread_results: tuple[Unread, ...] = ()
-    valid_days: int = STALE_DAYS  # how long its decision lasts, from the date of its data
+    result_files: int | None = None  # how many files of test results counted
+    made_on: date | None = None
+    valid_until: date | None = None  # the last day of a sprint's go
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -22,7 +22,7 @@ from srgm_report.tasks.intake import Intake, stored_evidence, waiting_results
 from srgm_report.tasks.project.status import Status
 from srgm_report.tasks.series import SETTINGS, is_version_of
 from srgm_report.tasks.settings import Project
-from srgm_report.tasks.text import plural, shortened
+from srgm_report.tasks.text import shortened
 
 _SHIPPING_APPLIES = ("waivers", "records of shipping")
 
@@ -47,6 +47,9 @@ def gate_of(project: Project, status: Status, release: str | None = None) -> Gat
         return Gate(False, f"{subject} said go, but {change}.")
     says = wording.what_it_says(report.verdict, report.decision)
     doubt = "".join(f" {text}" for text in report.doubts[:1])
+    planned, is_pending = report.planned.day, not (report.decision.go or report.is_due)
+    if is_pending and planned and planned <= project.today():
+        doubt += " The planned date has come, so export the tracker today to get a decision."
     return Gate(report.decision.go, f"{subject} {says}.{doubt}")
 
 
@@ -59,7 +62,7 @@ def why_out_of_date(project: Project, status: Status, *, for_shipping: bool = Fa
     assert report
     assert report.knowledge
     return (
-        ("" if for_shipping else _too_old(project, report, report.knowledge.valid_days))
+        ("" if for_shipping else _too_old(project, report, report.knowledge))
         or _newer_in_inbox(status, report.knowledge)
         or _newer_results(project)
         or _changed_inputs(project, report.knowledge, _SHIPPING_APPLIES if for_shipping else ())
@@ -72,14 +75,19 @@ def _is_about(project: Project, report: StoredReport, release: str) -> bool:
     return report.version is not None and is_version_of(release, name, project.settings.release)
 
 
-def _too_old(project: Project, report: StoredReport, valid_days: int) -> str:
+def _too_old(project: Project, report: StoredReport, knowledge: ReportInputs) -> str:
     """A report is as old as its data: running again on an old export does not freshen it."""
     _, saved = newest_export(project.database) or ("", date.min)
     age = (project.today() - (report.when.day or saved)).days
     if age < -STALE_DAYS:
         return "that day has not come"
-    if age > valid_days:
-        return f"it is over {plural(valid_days, 'day')} old"
+    if age > STALE_DAYS:
+        return f"it is over {STALE_DAYS} days old"
+    if knowledge.valid_until and project.today() > knowledge.valid_until:
+        return (
+            f"that expired on {knowledge.valid_until}. If the release is late, set its new date in "
+            "plan.release and export again. If it has shipped, run `srgm ship`"
+        )
     return ""
 
 

@@ -9,6 +9,7 @@ from srgm_report.tasks.history import (
     last_report,
     load_exports,
     load_history,
+    load_results,
     load_ship_dates,
     load_shipments,
     remove_ship_date,
@@ -59,7 +60,7 @@ def ship(
             plan = None  # it has been set for the next release already
         new = ShipDate(name if series.has_records else project.settings.name, day, "recorded", plan)
         release = series.version or (last.version if last else None)
-        shipment = _as_it_stood(project, new, release, reason, was_shipped=bool(series.shipped))
+        shipment = _as_it_stood(project, series, new, release, reason)
         with transaction(project.database) as connection:
             store_ship_date(connection, new, shipment)
             request_run(connection)
@@ -67,16 +68,15 @@ def ship(
 
 
 def _as_it_stood(
-    project: Project, new: ShipDate, release: str | None, reason: str, *, was_shipped: bool
+    project: Project, series: Series, new: ShipDate, release: str | None, reason: str
 ) -> Shipment:
     """Recording it again keeps the reason, and whatever had put the decision out of date."""
     status = status_of(project)
     held = [arrival for arrival in status.exports if arrival.state == "held"]
-    exported = [each.as_of for each in load_exports(project.database) if each.kind != "effort"]
-    exported += [date.fromisoformat(a.day) for a in held if a.day]
-    exported += [date.fromisoformat(file.day) for file in status.unread if file.day]
+    waiting = [date.fromisoformat(each.day) for each in held if each.day]
+    waiting += [date.fromisoformat(file.day) for file in status.unread if file.day]
     memory = load_history(project.database)
-    shipment = memory.decision_at_shipping(release, new.day, exported)
+    shipment = memory.decision_at_shipping(release, new.day, series.evidence, waiting)
     with transaction(project.database) as connection:
         before = load_shipments(connection).get(new.version)
     reason, change = one_line(reason) or (before.reason if before else ""), ""
@@ -85,9 +85,9 @@ def _as_it_stood(
             return replace(before, reason=reason)
         change = before.unseen_change
     elif shipment.decision:
-        report = memory.last_report_before_shipping(release, new.day)
+        report = memory.report_at_shipping(release, new.day)
         # A closing report no longer counts as a later one once its ship date has been taken back.
-        standing = [each for each in memory.reports if was_shipped or not each.shipped]
+        standing = [each for each in memory.reports if series.shipped or not each.shipped]
         if report in standing[-1:]:
             # Nobody can tell on which day an input changed, so it may have been before shipping.
             change = why_out_of_date(project, replace(status, report=report), for_shipping=True)
@@ -127,7 +127,8 @@ def _series_of(project: Project, version: str | None) -> Series:
     exports = exports or [read_export(path, project.settings) for path in list_inbox(project.inbox)]
     if not exports:
         raise InputError(f"{project.inbox} has no export yet, so no release is known.")
-    evidence = gather(exports, project.settings, stored=load_ship_dates(project.database))
+    stored, results = load_ship_dates(project.database), load_results(project.database)
+    evidence = gather(exports, project.settings, stored=stored, results=results)
     if not (version and evidence.classified):
         return known_on(evidence)
     newest = known_on(evidence.with_settings(release={"version": LATEST}))

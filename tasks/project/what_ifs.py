@@ -128,7 +128,7 @@ def what_if(
         series = known_on(evidence, explain=True) if release_named else next_series(copy, evidence)
         series = series.with_findings(notes("intake", intake.problems), first=True)
         series = with_kept_titles(copy, series)
-        memory, edition = history_for_report(copy.database, series)
+        memory, edition = history_for_report(copy, series)
         return WhatIf(series, memory, edition, past, last)
 
 

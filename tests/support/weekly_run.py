@@ -17,7 +17,7 @@ def run(project):
         intake = take_in(project)
         series = stored_series(project, intake)
         report_on_exports(project, series, intake)
-        memory, edition = history_for_report(project.database, series, intake.unread)
+        memory, edition = history_for_report(project, series, intake.unread)
         with patch.object(track_record, "replay", return_value=()):
             assessment = assess(prepare(series, project.settings, memory), [], edition)
         report_findings(project, assessment)

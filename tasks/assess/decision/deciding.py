@@ -154,8 +154,7 @@ def shipment_of(inputs: Inputs) -> Shipment | None:
 
 
 def shipment_on_record(inputs: Inputs, release: str | None, day: date) -> Shipment:
-    exports = inputs.series.evidence.merged.exports
-    return inputs.memory.shipment(release, day, [e.as_of for e in exports if e.kind != "effort"])
+    return inputs.memory.shipment(release, day, inputs.series.evidence)
 
 
 def _judge_testing(inputs: Inputs) -> Conclusion:

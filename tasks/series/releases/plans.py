@@ -80,24 +80,28 @@ def dates_of(evidence: Evidence, releases: Releases, day: date) -> tuple[ShipDat
         if (known := dates.of.get(release.version)) and cannot_be_right(release, known)
     }
     kept = {name: known for name, known in dates.of.items() if name not in wrong}
-    return _moved_on(replace(dates, of=kept), releases), list(wrong.values())
+    return _moved_on(replace(dates, of=kept), releases, plan_date(evidence)), list(wrong.values())
 
 
-def _moved_on(dates: ShipDates, releases: Releases) -> ShipDates:
-    """Nobody records each sprint, so one has shipped as planned once the testing has left it.
+def _moved_on(dates: ShipDates, releases: Releases, plan: date | None) -> ShipDates:
+    """Take a sprint to have shipped as planned once testing has left it, or the next one is due.
 
-    That is also assumed halfway to the next release, which must not inherit this one's go.
+    Nobody records each sprint. `plan` is plan.release, with which a team can say that one is late.
     """
     passed = {name: known.day for name, known in dates.of.items() if known.day < dates.day}
-    if not (cycle := Cadence.of(passed.values(), dates.settings).sprint_days):
+    if not Cadence.of(passed.values(), dates.settings).is_frequent:
         return dates
     of, listed = dict(dates.of), [each.day for each in (*dates.of.values(), *dates.unmatched)]
+    tomorrow = dates.day + timedelta(1)
     for at, release in enumerate(releases.every):
         if (day := dates.planned(release.version)) and release.version in passed:
             own, *higher = (each.found(dates.day, dates.day - day) for each in releases.every[at:])
+            later = [each for each in listed if each > day]
+            is_last_due = not any(each < dates.day for each in later)
+            is_postponed = plan and plan >= dates.day and later and plan not in later
             has_testing_left = sum(higher) >= _BEGUN and sum(higher) > own
-            is_next_known = any(higher) or max(listed) > day
-            if has_testing_left or (is_next_known and (dates.day - day).days >= cycle / 2):
+            is_next_due = any(each <= tomorrow for each in later)
+            if (has_testing_left or is_next_due) and not (is_postponed and is_last_due):
                 of[release.version] = of[release.version]._replace(status="listed")
     return replace(dates, of=of)
 

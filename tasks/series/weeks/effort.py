@@ -91,18 +91,26 @@ def replaced_effort(series: Series) -> Iterator[Finding]:
         assert export.table
         return _aligned(series, export, [row.effort or 0.0 for row in export.table.rows])[0]
 
-    # input.effort may override the newest table too. An approval covers all that came before it.
-    for table in reversed(tables):
-        if table.approved_until:
-            return
-        pairs = zip(weekly(table), weekly(in_force), strict=True)
-        differing = sum(bool(old) and old != new for old, new in pairs)
+    if tables[-1].approved_until:
+        return
+    # input.effort may override the newest table too.
+    for table in reversed([each for each in tables if each is not in_force]):
+        saved = table.modified.date()
+        differing = sum(
+            old is not None and old != new and (period.end or date.min) <= saved
+            for period, old, new in zip(
+                series.periods, weekly(table), weekly(in_force), strict=True
+            )
+        )
         if differing > _FEW_CORRECTIONS:
             message = (
-                f"{in_force.name} replaces {table.name}, and gives another effort for {differing} "
-                "weeks. If both count, put their rows in one table, where they are added up."
+                f"{in_force.name} replaces {table.name}, and gives a different effort for "
+                f"{differing} weeks. Only the newer table is used, so confirm that it is complete. "
+                "If both tables count, first put their rows in one file, where they are added up."
             )
             yield Finding("replaced effort", message, "blocks", since=date.max)
+            return
+        if table.approved_until:  # The approval covered all the tables before it.
             return
 
 

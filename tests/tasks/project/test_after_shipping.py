@@ -27,7 +27,7 @@ def week(tmp_path, mail, clock):
     def report(field, more=(), settings=settings):
         project, day = make_project(tmp_path, settings + mail.settings()), PLAN
         day += timedelta(weeks=len(field))
-        clock.append(day + timedelta(1))
+        clock.append(day + timedelta(1) if field else day)
         write(project.inbox / f"jira-{day}.csv", export([*TESTING, *field], more=more))
         return run(project)
 

@@ -128,7 +128,8 @@ def test_a_day_before_the_first_report_is_rolled_back_with_all_the_other_inputs(
     )
 
 
-def test_a_table_without_dates_is_replayed_by_its_rows(team):
+def test_a_table_without_dates_is_replayed_by_its_rows(team, clock):
+    clock.append(sunday(18))
     write(team.project.inbox / "counts.csv", table(QUIET))
     found = what_if(team.project, None)
     assert found.past.known_on(found.series.evidence, 12).counted == sum(QUIET[:12])

@@ -14,6 +14,7 @@ from srgm_report.tasks.project import ship, unship, waive, what_if
 from support.assessing import sunday, table
 from support.deciding import QUIET, defect, states
 from support.exports import make_project, write
+from support.results import junit
 from support.servers.mail import BOARD
 from support.shipping import LAST_START, PLAN, SHIPPED, export
 
@@ -204,3 +205,52 @@ def test_correcting_a_ship_date_that_was_too_late_restores_the_go(team, clock):
 
 def test_the_gate_is_shut_before_the_first_report(team):
     assert team.gate() == (False, "there is no report yet.")
+
+
+def test_a_rerun_after_the_ship_day_does_not_improve_the_record(team, clock):
+    team.report(18, defect(1))
+    clock.append(sunday(18) + timedelta(4))
+    team.configure("[criteria]\nopen = { Blocker = 1 }")
+    assert team.report().summary.go
+    assert not ship(team.project, day=sunday(18) + timedelta(1))[1].decision.go
+
+
+def test_renewing_a_waiver_after_the_ship_day_leaves_the_go_on_record(team, clock):
+    team.report(18, defect(1))
+    for days in (1, 3):
+        clock.append(sunday(18) + timedelta(days))
+        waive(team.project, ["S-1"], f"Agreed on day {days}", "QA")
+        team.report()
+    decision = ship(team.project, day=sunday(18) + timedelta(2))[1].decision
+    assert [waiver.reason for waiver in decision["open_blocker"].waivers] == ["Agreed on day 1"]
+
+
+@pytest.mark.parametrize("by_table", [False, True])
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ("export", "a newer export had arrived"),
+        ("goal", "the settings have changed since (goal)"),
+        ("results", "newer test results had arrived"),
+        ("nothing", None),
+    ],
+)
+def test_a_later_report_does_not_erase_why_the_gate_was_shut(team, change, reason, by_table):
+    day = sunday(18) + timedelta(2)
+    team.configure(goal := "[goal]\nfound = 0.95")
+    team.report(18)
+    if change == "export":
+        first = (path := team.project.inbox / f"jira-{sunday(18)}.csv").read_bytes()
+        team.export(18, defect(1)).rename(path.with_stem(f"{path.stem} (1)"))
+        path.write_bytes(first)
+    elif change == "goal":
+        team.configure(goal := "[goal]\nfound = 0.99")
+    elif change == "results":
+        write(team.folder / "results/junit.xml", junit(day - timedelta(1), a="fail"))
+    if by_table:
+        team.configure(f'shipped = {{ "3.3" = {day} }}\n{goal}')
+        decision = team.report(19).decision
+    else:
+        team.report(19)
+        decision = ship(team.project, day=day)[1].decision
+    assert [each.reason for each in decision.obstacles] == ([reason] if reason else [])

@@ -184,7 +184,7 @@ def test_a_go_that_a_newer_export_had_overtaken_is_a_no_go_however_late_it_is_en
     assert not ship(team.project, day=sunday(19) + timedelta(1))[1].decision.go
     unship(team.project)
     team.configure(f'shipped = {{ "3.3" = {sunday(19)} }}\n[goal]\nfound = 0.95')
-    assert "a newer export had come" in team.report().summary.reason
+    assert "a newer export had arrived" in team.report().summary.reason
 
 
 def test_a_corrected_record_is_mailed_and_offers_no_remedy(team, mail):

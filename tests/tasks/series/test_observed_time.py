@@ -76,6 +76,15 @@ def test_a_table_of_effort_replaces_another_unasked_only_to_correct_it(project, 
     assert blocking(stored_series(project, take_in(project))) == []
 
 
+@pytest.mark.parametrize("first", [0, 40])
+def test_neither_zero_hours_nor_an_earlier_approval_lets_a_table_be_replaced(project, first):
+    arrive(project, "team-a.csv", hours(40).replace(",40", f",{first}", 4))
+    accept(project)
+    assert blocking(arrive(project, "team-b.csv", hours(40).replace(",40", ",9", 4), age=30)) == [
+        "replaced effort"
+    ]
+
+
 def test_a_table_of_effort_in_the_inbox_is_not_silently_overridden_by_the_setting(project):
     write(project.folder / "team-b.csv", hours(80))
     project = make_project(project.folder, '[input]\neffort = "team-b.csv"')

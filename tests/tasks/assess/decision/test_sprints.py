@@ -116,20 +116,39 @@ def test_the_board_hears_only_of_the_sprint_that_went_wrong(tmp_path, clock):
     assert len(list((tmp_path / "outbox").iterdir())) == mails
 
 
-@pytest.mark.parametrize("cycle", [7, 14])
-@pytest.mark.parametrize("exports_go_on", [False, True])
-def test_an_untested_sprint_does_not_inherit_the_go_of_the_one_before(
-    tmp_path, clock, cycle, exports_go_on
-):
-    dates = ", ".join(f'"7.{n}" = {ship_day(n, cycle)}' for n in range(13))
-    project = make_project(tmp_path, f"[release]\nshipped = {{ {dates} }}\n")
+def reports_after_the_plan(folder, clock, cycle, days_late, listed=13, settings=""):
+    """Release 7.11 earns a go on its planned date, and nobody tests 7.12."""
+    dates = ", ".join(f'"7.{n}" = {ship_day(n, cycle)}' for n in range(listed))
+    project = make_project(folder, f"[release]\nshipped = {{ {dates} }}\n{settings}")
     rows, due = sprints(12, cycle, found=40, escaped=20, variety=0), ship_day(11, cycle)
-    is_open = []
-    for late in (-1, 0, cycle - 2)[: 2 + exports_go_on]:
+    for late in (-1, *days_late):
         clock.append(day := due + timedelta(late))
         write(project.inbox / f"shop-{day}.csv", export_of(rows, day))
-        run(project)
-        is_open.append(gate_of(project, status_of(project)).is_open)
-    assert is_open[1:] == [True, False][: 1 + exports_go_on]
-    clock.append(ship_day(12, cycle) - timedelta(1))
-    assert not gate_of(project, status_of(project)).is_open
+        report = run(project)
+    return report, lambda: gate_of(project, status_of(project))
+
+
+@pytest.mark.parametrize(("cycle", "late"), [(7, 0), (14, 0), (14, 6)])
+@pytest.mark.parametrize("listed", [12, 13])
+def test_a_sprints_go_expires_halfway_to_the_next_sprint(tmp_path, clock, cycle, late, listed):
+    _, gate = reports_after_the_plan(tmp_path, clock, cycle, [late], listed)
+    assert gate().is_open
+    clock.append(ship_day(11, cycle) + timedelta(cycle // 2 + 1))
+    assert (gate().is_open, "expired on" in gate().reason) == (False, True)
+
+
+def test_the_report_moves_on_to_an_untested_sprint_when_that_is_due(tmp_path, clock):
+    report, gate = reports_after_the_plan(tmp_path, clock, 14, [0, 13])
+    assert (report.summary.release, gate().is_open) == ("7.12", False)
+
+
+def test_a_sprint_that_was_given_a_new_date_stays_under_test(tmp_path, clock):
+    plan = f"[plan]\nrelease = {ship_day(11, 14) + timedelta(13)}"
+    report, _ = reports_after_the_plan(tmp_path, clock, 14, [13], settings=plan)
+    assert report.summary.release == "7.11"
+
+
+def test_the_gate_asks_for_an_export_of_the_ship_day(tmp_path, clock):
+    _, gate = reports_after_the_plan(tmp_path, clock, 14, [], settings="")
+    clock.append(ship_day(11, 14))
+    assert gate().reason.endswith("export the tracker today to get a decision.")
