@@ -27,14 +27,14 @@ CANDIDATES = [
 ]
 
 
-def marks(path: Path) -> Iterator[dict[str, object]]:
+def scores(path: Path) -> Iterator[dict[str, object]]:
     for name, rows in pd.read_csv(path).groupby("release"):
         opened, closed = (
             np.repeat(rows[c].to_numpy(), rows["defects"]) for c in ("opened", "closed")
         )
-        whole = Closings.of(opened, closed, 1000)
+        complete = Closings.of(opened, closed, 1000)
         for cut in (9, 13, 18, 24, 32, 42, 54):
-            known = whole.head(cut)
+            known = complete.head(cut)
             counts = np.bincount(known.opened, minlength=cut + 1)[1:]
             if counts.sum() < 30 or counts[-8:].sum() < 2:
                 continue
@@ -42,19 +42,19 @@ def marks(path: Path) -> Iterator[dict[str, object]]:
             for index, prior in enumerate([CLOSING, *CANDIDATES]):
                 result = Backlog(outlook, known, prior=prior)
                 for weeks in (4, 8):
-                    came = 1 + whole.open_after(cut + weeks)
+                    actual = 1 + complete.open_after(cut + weeks)
                     low, median, high = 1 + np.quantile(result.open_after(weeks), [0.05, 0.5, 0.95])
                     yield {
                         "product": str(name).rpartition("-")[0],
                         "prior": index,
                         "weeks": weeks,
-                        "error": abs(np.log(median / came)),
-                        "peer": abs(np.log((1 + result.open) / came)),
-                        "holds": low <= came <= high,
+                        "error": abs(np.log(median / actual)),
+                        "peer": abs(np.log((1 + result.open) / actual)),
+                        "holds": low <= actual <= high,
                         "width": high / low,
                         # The interval score, which rewards a narrow range that holds.
                         "score": np.log(high / low)
-                        + 20 * max(np.log(low / came), np.log(came / high), 0),
+                        + 20 * max(np.log(low / actual), np.log(actual / high), 0),
                     }
 
 
@@ -74,7 +74,7 @@ def seconds(defects: int) -> float:
 
 def main() -> None:
     if sys.argv[1:]:
-        table = pd.DataFrame(marks(Path(sys.argv[1])))
+        table = pd.DataFrame(scores(Path(sys.argv[1])))
         print("shipped constants", summary(table[table["prior"] == 0]), sep="\n")
         held_out = []
         for name, own in table.groupby("product"):

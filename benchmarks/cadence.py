@@ -39,7 +39,7 @@ NOISES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
 }
 
 
-def share_of_goes(cycle: int, size: str) -> float:
+def go_rate(cycle: int, size: str) -> float:
     def is_go(seed: int) -> bool:
         with tempfile.TemporaryDirectory() as folder:
             series = series_of(Path(folder), 12, cycle, last=SIZES[size], seed=seed)
@@ -79,9 +79,9 @@ def calibration(path: Path) -> pd.DataFrame:
             outlook = forecast(at_age(release, ships), earlier=past)
             if outlook.knows_escapes and len(release.counts) >= ships + WINDOW:
                 low, most, high = np.quantile(outlook.escapes(), [0.05, 0.85, 0.95])
-                came = release.counts[ships : ships + WINDOW].sum()
+                actual = release.counts[ships : ships + WINDOW].sum()
                 rows.append(
-                    [f"{name}, every {gaps[name]:.0f} days", low <= came <= high, came <= most]
+                    [f"{name}, every {gaps[name]:.0f} days", low <= actual <= high, actual <= most]
                 )
     scores = pd.DataFrame(rows, columns=["product", "90% range", "85% bound"])
     return scores.groupby("product").agg(["size", "mean"]).round(2)
@@ -90,10 +90,10 @@ def calibration(path: Path) -> pd.DataFrame:
 if __name__ == "__main__":
     teams = list(product((7, 14, 21), SIZES))
     with ProcessPoolExecutor() as pool:
-        goes = pd.Series(pool.map(share_of_goes, *zip(*teams, strict=True)))
+        go_rates = pd.Series(pool.map(go_rate, *zip(*teams, strict=True)))
     print(
         "Share of goes, by cycle in days:",
-        goes.set_axis(pd.MultiIndex.from_tuples(teams)).unstack(),
+        go_rates.set_axis(pd.MultiIndex.from_tuples(teams)).unstack(),
         sep="\n",
     )
     print(pd.DataFrame(alarms(*each) for each in product(NOISES, (8, 16, 26, 52))).round(3))

@@ -24,7 +24,7 @@ def means(name: str, faults: int, planned: int, weeks: int) -> np.ndarray:
     return np.diff(curve, prepend=0)
 
 
-def draw(rng: np.random.Generator, mean: np.ndarray, noise: str) -> FaultData:
+def sample_history(rng: np.random.Generator, mean: np.ndarray, noise: str) -> FaultData:
     if noise == "bursty weeks":
         mean = mean * rng.gamma(3, 1 / 3, len(mean))
     if noise == "clustered faults":
@@ -36,7 +36,7 @@ def rejections(case: tuple[str, str, tuple[int, int], str]) -> float:
     truth, fitted, (weeks, faults), noise = case
     rng, mean = np.random.default_rng(0), means(truth, faults, weeks, weeks)
     checks = [
-        ks_test(fit(fitted, draw(rng, mean, noise)))
+        ks_test(fit(fitted, sample_history(rng, mean, noise)))
         for _ in range(2000 if truth == fitted else 400)
     ]
     return float(np.mean([check.rejected for check in checks if check]))
@@ -47,7 +47,7 @@ def coverage(name: str) -> float:
     for case in range(120):
         planned, faults = int(rng.integers(15, 80)), int(np.exp(rng.uniform(4.3, 7.6)))
         mean = means(name, faults, planned, max(8, int(planned * rng.uniform(0.3, 1.3))))
-        outlook = forecast(draw(rng, mean, NOISES[case % 3]))
+        outlook = forecast(sample_history(rng, mean, NOISES[case % 3]))
         held.append(Range.of(outlook.remaining).holds(rng.poisson(faults - mean.sum())))
     return float(np.mean(held))
 

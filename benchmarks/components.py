@@ -37,26 +37,26 @@ class Case:
     data: FaultData
     earlier: list[FaultData]
     escapes: Samples
-    came: dict[Group, int]
+    actual: dict[Group, int]
 
     def shares(self, prior: Sharing) -> tuple[np.ndarray, np.ndarray]:
         """As forecast, and as they came."""
         shares = mean_shares(self.data, self.earlier, prior)
-        came = np.array([self.came.get(name, 0) for name in shares], float)
-        came[-1] += sum(self.came.values()) - came.sum()
-        return np.array(list(shares.values())), came / came.sum()
+        actual = np.array([self.actual.get(name, 0) for name in shares], float)
+        actual[-1] += sum(self.actual.values()) - actual.sum()
+        return np.array(list(shares.values())), actual / actual.sum()
 
     def misplaced(self, prior: Sharing) -> float:
         return np.abs(np.subtract(*self.shares(prior))).sum() / 2
 
-    def held(self, prior: Sharing) -> float:
+    def coverage(self, prior: Sharing) -> float:
         """Of the ranges of the components with a twentieth of the escapes or more."""
         shares = mean_shares(self.data, self.earlier, prior)
         large = [name for name, share in shares.items() if name and share >= 0.05]
-        draws = share_out(self.escapes, shares, prior)
-        ranges = {name: np.quantile(draws[name], [0.05, 0.95]) for name in large}
-        held = [low <= self.came.get(name, 0) <= high for name, (low, high) in ranges.items()]
-        return np.mean(held) if held else np.nan
+        samples = share_out(self.escapes, shares, prior)
+        ranges = {name: np.quantile(samples[name], [0.05, 0.95]) for name in large}
+        coverage = [low <= self.actual.get(name, 0) <= high for name, (low, high) in ranges.items()]
+        return np.mean(coverage) if coverage else np.nan
 
 
 def cases(releases: Path, components: Path) -> Iterator[Case]:
@@ -77,17 +77,17 @@ def cases(releases: Path, components: Path) -> Iterator[Case]:
 
     for release in table.itertuples():
         ships = int(release.ships)
-        came = escaped_so_far(at_age(release, ships + ESCAPE_PERIODS))
+        actual = escaped_so_far(at_age(release, ships + ESCAPE_PERIODS))
         is_followed = len(release.counts) >= ships + ESCAPE_PERIODS or release.finished
         before = table[(table["product"] == release.product) & (table["start"] < release.start)]
         for lead in (lead for lead in LEADS if ships - lead >= FEWEST_WEEKS):
             data = at_age(release, ships - lead)
             ages = (release.start - before["start"]).dt.days // 7 + len(data)
             past = [p for p in map(at_age, before.itertuples(), ages) if p.found >= FEWEST_DEFECTS]
-            is_enough = data.found >= FEWEST_DEFECTS and sum(came.values()) >= FEWEST_ESCAPES
+            is_enough = data.found >= FEWEST_DEFECTS and sum(actual.values()) >= FEWEST_ESCAPES
             if is_followed and is_enough and sum(r.is_whole for r in shipped_records(past)) > 1:
                 escapes = forecast(data, earlier=past).escapes(lead)
-                yield Case(family_of(release.product), data, past, escapes, came)
+                yield Case(family_of(release.product), data, past, escapes, actual)
 
 
 def fit(sample: Sequence[Case]) -> Sharing:
@@ -97,17 +97,17 @@ def fit(sample: Sequence[Case]) -> Sharing:
 
     def loss(logs: np.ndarray) -> float:
         pairs = (case.shares(Sharing(*(START * np.exp(logs)))) for case in sample)
-        surprises = [-came @ np.log(np.abs(shares) + 1e-3) for shares, came in pairs]
-        return np.average(surprises, weights=weights) + 1e-3 * logs @ logs
+        cross_entropies = [-actual @ np.log(np.abs(shares) + 1e-3) for shares, actual in pairs]
+        return np.average(cross_entropies, weights=weights) + 1e-3 * logs @ logs
 
     found = optimize.minimize(loss, np.zeros(len(START)), options={"eps": 1e-3, "maxiter": 10})
     candidates = [Sharing(*(START * np.exp(found.x)), each) for each in CONCENTRATIONS]
-    return min(candidates, key=lambda p: abs(np.nanmean([c.held(p) for c in sample]) - 0.91))
+    return min(candidates, key=lambda p: abs(np.nanmean([c.coverage(p) for c in sample]) - 0.91))
 
 
 def summary(scored: Sequence[tuple[Case, Sharing]]) -> str:
-    misplaced, held = np.nanmean([(c.misplaced(p), c.held(p)) for c, p in scored], axis=0)
-    return f"misplaced {misplaced:.3f}, ranges hold {held:.1%}"
+    misplaced, coverage = np.nanmean([(c.misplaced(p), c.coverage(p)) for c, p in scored], axis=0)
+    return f"misplaced {misplaced:.3f}, ranges hold {coverage:.1%}"
 
 
 def main() -> None:

@@ -72,14 +72,16 @@ def backtest(table: pd.DataFrame) -> list[float]:
     The covariate model is told the effort that really came, which favours it.
     """
     names = [name for name in table.columns[2:] if name not in ("ctc", "ccov")]
-    whole, errors = data_of(table, names), []
-    for cut in range(len(whole) // 2, len(whole) - AHEAD + 1):
-        curve = choose_covariates(whole.head(cut))[0].model.expected(whole.schedule)
-        said = (
+    complete, errors = data_of(table, names), []
+    for cut in range(len(complete) // 2, len(complete) - AHEAD + 1):
+        curve = choose_covariates(complete.head(cut))[0].model.expected(complete.schedule)
+        predicted = (
             curve[cut + AHEAD - 1] - curve[cut - 1],
-            np.median(forecast(whole.head(cut)).new_faults(AHEAD)),
+            np.median(forecast(complete.head(cut)).new_faults(AHEAD)),
         )
-        errors.append(np.abs(np.log1p(said) - np.log1p(whole.counts[cut : cut + AHEAD].sum())))
+        errors.append(
+            np.abs(np.log1p(predicted) - np.log1p(complete.counts[cut : cut + AHEAD].sum()))
+        )
     return np.mean(errors, axis=0).round(2).tolist()
 
 

@@ -26,7 +26,7 @@ TARGETS = {
 }
 
 
-def marks(counts: Counts) -> list[tuple[str, float]]:
+def scores(counts: Counts) -> list[tuple[str, float]]:
     step = ceil(len(counts) / LONGEST)
     counts = counts[len(counts) % step :].reshape(-1, step).sum(axis=1)
     series = series_of(FaultData.from_counts(counts))
@@ -50,7 +50,7 @@ def marks(counts: Counts) -> list[tuple[str, float]]:
 
 def main(folder: Path) -> None:
     with ProcessPoolExecutor() as pool:
-        every = [mark for each in pool.map(marks, load(folder).values()) for mark in each]
+        every = [score for each in pool.map(scores, load(folder).values()) for score in each]
     for name, values in pd.DataFrame(every, columns=["name", "value"]).groupby("name")["value"]:
         target = f" (target: {TARGETS[name]})" if name in TARGETS else ""
         print(f"{name}: {values.mean():.1%} of {len(values)}{target}")

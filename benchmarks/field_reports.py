@@ -26,7 +26,7 @@ from srgm_models.forecasting.prior import ALIGNMENT, FIELD_REPORTS, FieldReportP
 
 WEEKS = (1, 4, 8, 16)
 START = (3, 0.3, 1, 0.3)  # of the search, which owes nothing to the shipped fit
-AIM = 0.9
+TARGET_COVERAGE = 0.9
 
 
 def cuts(path: Path) -> pd.DataFrame:
@@ -35,13 +35,17 @@ def cuts(path: Path) -> pd.DataFrame:
         earlier = shipped_records(case.earlier)
         if case.data.ships == len(case.data) and not lack_field_reports(earlier):
             for weeks in WEEKS:
-                own = ShipRecord.of(case.whole.head(len(case.data) + weeks))
-                known = {"family": case.family, "so far": own.escapes, "came": case.came["escapes"]}
+                own = ShipRecord.of(case.complete.head(len(case.data) + weeks))
+                known = {
+                    "family": case.family,
+                    "so far": own.escapes,
+                    "came": case.actual["escapes"],
+                }
                 rows.append(known | evidence_from(own, earlier)._asdict())
     return pd.DataFrame(rows)
 
 
-def over(table: pd.DataFrame, prior: FieldReportPrior) -> np.ndarray:
+def log_errors(table: pd.DataFrame, prior: FieldReportPrior) -> np.ndarray:
     """The log of each quantile over what came."""
     column = {name: table[[name]].to_numpy() for name in table}
     evidence = Evidence(*(column[name] for name in Evidence._fields))
@@ -53,13 +57,17 @@ def fit(table: pd.DataFrame) -> FieldReportPrior:
     weights = table.groupby("family")["came"].transform("size") ** -0.5
 
     def loss(values: np.ndarray) -> float:
-        return np.average(losses(over(table, FieldReportPrior(*np.abs(values)))), weights=weights)
+        return np.average(
+            losses(log_errors(table, FieldReportPrior(*np.abs(values)))), weights=weights
+        )
 
     best = FieldReportPrior(*np.abs(optimize.minimize(loss, START, options={"eps": 1e-4}).x))
     for times in np.arange(1, 2, 0.02):
-        wider = {name: times * getattr(best, name) for name in ("spread", "chance", "variety")}
-        ends = over(table, replace(best, **wider))
-        if np.mean((ends[:, 0] <= 0) & (ends[:, -1] >= 0)) >= AIM:
+        wider = {
+            name: times * getattr(best, name) for name in ("spread", "count_spread", "variation")
+        }
+        ends = log_errors(table, replace(best, **wider))
+        if np.mean((ends[:, 0] <= 0) & (ends[:, -1] >= 0)) >= TARGET_COVERAGE:
             break
     return replace(best, **wider)
 
@@ -73,9 +81,9 @@ def main() -> None:
     table = cuts(path)
     without = {each: fit(table[table["family"] != each]) for each in {*table["family"]}}
     for weeks, part in table.groupby("periods"):
-        left_out = [over(own, without[each]) for each, own in part.groupby("family")]
+        left_out = [log_errors(own, without[each]) for each, own in part.groupby("family")]
         print(f"{len(part)} releases, {weeks:.0f} weeks after shipping")
-        print(f"  shipped constants   {summary(over(part, FIELD_REPORTS))}")
+        print(f"  shipped constants   {summary(log_errors(part, FIELD_REPORTS))}")
         print(f"  families left out   {summary(np.vstack(left_out))}")
 
 

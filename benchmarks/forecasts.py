@@ -45,7 +45,7 @@ def outcomes(
         )
 
 
-def badness(figures: dict[str, float]) -> float:
+def penalised_loss(figures: dict[str, float]) -> float:
     """The two losses, plus a charge for each target that is missed."""
     misses = [
         10 * (0.85 - figures["rest: 90% range holds"]),
@@ -57,13 +57,15 @@ def badness(figures: dict[str, float]) -> float:
     return losses + sum(max(miss, 0) for miss in misses)
 
 
-def left_out(histories: dict[str, Counts], peer: dict[str, PeerMeans]) -> list[Outcome]:
+def cross_validate(histories: dict[str, Counts], peer: dict[str, PeerMeans]) -> list[Outcome]:
     project = {name: re.split(r"[-_]", name)[0] for name in histories}
     tried = {prior: outcomes(prior, histories, peer) for prior in CANDIDATES}
     held_out = []
     for skipped in sorted(set(project.values())):
         others = [name for name in histories if project[name] != skipped]
-        best = min(CANDIDATES, key=lambda p: badness(summary([tried[p][name] for name in others])))
+        best = min(
+            CANDIDATES, key=lambda p: penalised_loss(summary([tried[p][name] for name in others]))
+        )
         print(f"without {skipped}:", f"{best.trust=} {best.persistence=} {best.slow=}")
         held_out += [tried[best][name] for name in histories if project[name] == skipped]
     return held_out
@@ -77,7 +79,7 @@ def main() -> None:
     histories = load(arguments.folder)
     peer = stored_peer(arguments.folder) or {n: peer_means(c) for n, c in histories.items()}
     if arguments.leave_out:
-        scored = left_out(histories, peer)
+        scored = cross_validate(histories, peer)
     else:
         scored = list(outcomes(PRIOR, histories, peer).values())
     for name, value in summary(scored).items():

@@ -35,7 +35,7 @@ def main(tracker: Path, first: pd.Timestamp, increments: bool, release: str) -> 
             for field in ("created", "resolved")
         )
         closing = [export.columns[role] for role in ("status", "resolution", "resolved")]
-        held = stops = doubted = 0
+        held = stops = unconfirmed = 0
         for week, sunday in enumerate(pd.date_range(first, periods=WEEKS, freq="7D")):
             start, end = sunday - pd.Timedelta(days=6), sunday + pd.Timedelta(days=1)
             then = table.copy()
@@ -52,9 +52,9 @@ def main(tracker: Path, first: pd.Timestamp, increments: bool, release: str) -> 
                 accept(project, [arrival.name])
             conclusion = decide(prepare(stored_series(project, intake), project.settings))
             stops += conclusion.verdict == "stop"
-            doubted += conclusion.decision.is_unconfirmed
+            unconfirmed += conclusion.decision.is_unconfirmed
             path.unlink()
-    print(f"{tracker.name}: of {WEEKS} weeks, {held} held, {doubted} doubted, {stops} stops")
+    print(f"{tracker.name}: of {WEEKS} weeks, {held} held, {unconfirmed} doubted, {stops} stops")
 
 
 if __name__ == "__main__":

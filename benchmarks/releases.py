@@ -30,8 +30,10 @@ from srgm_models.forecasting.stopping.goal import GoalForecast
 
 AGES = (3, 6, 9, 13, 18, 24, 32, 42, 54, 70, 90)
 WEEKS_AHEAD = np.unique(np.append(np.arange(30), np.geomspace(30, 520, 30).round()))
-DOUBTS = (0.0, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35)
-AIM = 0.93  # above nine in ten, since dates have held less often on products that were not seen
+UNCERTAINTIES = (0.0, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35)
+TARGET_COVERAGE = (
+    0.93  # above nine in ten, since dates have held less often on products that were not seen
+)
 CANDIDATES = [
     RESEMBLANCE,
     *(
@@ -60,7 +62,7 @@ class Case:
     product: str
     counts: np.ndarray
     earlier: list[np.ndarray]
-    left: int
+    residual: int
     weeks_to_goal: int
 
     @property
@@ -87,7 +89,7 @@ def cases(path: Path) -> Iterator[Case]:
                 yield Case(release.product, seen, past, total - seen.sum(), max(reached - age, 0))
 
 
-def marks(constants: Resemblance, case: Case) -> dict[str, object]:
+def scores(constants: Resemblance, case: Case) -> dict[str, object]:
     earlier = list(map(FaultData.from_counts, case.earlier))
     data = FaultData.from_counts(case.counts)
     outlook = Forecaster(earlier=earlier, resemblance=constants).forecast(data)
@@ -99,14 +101,14 @@ def marks(constants: Resemblance, case: Case) -> dict[str, object]:
         data.found + outlook.new_faults(weeks) < 0.95 * (data.found + outlook.remaining)
         for weeks in WEEKS_AHEAD[:-1]
     )
-    for name, draws, actual in (
-        ("faults left", 1 + outlook.remaining, 1 + case.left),
+    for name, samples, actual in (
+        ("faults left", 1 + outlook.remaining, 1 + case.residual),
         ("date", 4 + WEEKS_AHEAD[unmet], 4 + waited),
     ):
-        over = np.log(np.quantile(draws, QUANTILES) / actual)
-        row[f"{name}: loss"] = 2 * np.mean(over * ((over > 0) - QUANTILES))
-        row[f"{name}: range holds"] = float(over[0] <= 0 <= over[-1])
-        row[f"{name}: width"] = np.exp(over[-1] - over[0])
+        log_errors = np.log(np.quantile(samples, QUANTILES) / actual)
+        row[f"{name}: loss"] = 2 * np.mean(log_errors * ((log_errors > 0) - QUANTILES))
+        row[f"{name}: range holds"] = float(log_errors[0] <= 0 <= log_errors[-1])
+        row[f"{name}: width"] = np.exp(log_errors[-1] - log_errors[0])
     not_before = advice.goal_periods and advice.goal_periods.not_before
     stop, date = advice.verdict == "stop", advice.assured
     statements = {
@@ -121,10 +123,10 @@ def marks(constants: Resemblance, case: Case) -> dict[str, object]:
 
 def scored(constants: Resemblance, every: list[Case]) -> pd.DataFrame:
     with ProcessPoolExecutor() as pool:
-        return pd.DataFrame(pool.map(partial(marks, constants), every, chunksize=10))
+        return pd.DataFrame(pool.map(partial(scores, constants), every, chunksize=10))
 
 
-def left_out(every: list[Case]) -> pd.DataFrame:
+def cross_validate(every: list[Case]) -> pd.DataFrame:
     tried = [scored(constants, every) for constants in CANDIDATES]
 
     def for_product(name: str) -> pd.DataFrame:
@@ -136,7 +138,7 @@ def left_out(every: list[Case]) -> pd.DataFrame:
     return pd.concat(map(for_product, tried[0]["product"].unique()))
 
 
-def dated(case: Case) -> list[dict[str, object]]:
+def date_scores(case: Case) -> list[dict[str, object]]:
     """Whether each statement about a date held, with each size of doubt."""
     earlier = map(FaultData.from_counts, case.earlier)
     outlook, waited = (
@@ -144,7 +146,7 @@ def dated(case: Case) -> list[dict[str, object]]:
         case.weeks_to_goal,
     )
     rows = []
-    for size in DOUBTS:
+    for size in UNCERTAINTIES:
         with patch.object(goal_module, "DATE_UNCERTAINTY", DateUncertainty(size, size)):
             when = goal_periods(GoalForecast(GOAL, outlook))
         date, not_before = when.assured, when.not_before
@@ -160,15 +162,17 @@ def dated(case: Case) -> list[dict[str, object]]:
     return rows
 
 
-def dates_left_out(every: list[Case]) -> pd.DataFrame:
+def cross_validate_dates(every: list[Case]) -> pd.DataFrame:
     """For each family, take the least doubt with which the other families reach the aim."""
     with ProcessPoolExecutor() as pool:
-        table = pd.DataFrame(row for rows in pool.map(dated, every, chunksize=10) for row in rows)
+        table = pd.DataFrame(
+            row for rows in pool.map(date_scores, every, chunksize=10) for row in rows
+        )
     parts = []
     for family, own in table.groupby("family"):
         others = table[table["family"] != family].groupby("size").mean(numeric_only=True)
         for names in (["assured"], ["not before"]):
-            size = min(others.index[others[names[0]] >= AIM], default=DOUBTS[-1])
+            size = min(others.index[others[names[0]] >= TARGET_COVERAGE], default=UNCERTAINTIES[-1])
             parts.append(own.loc[own["size"] == size, ["with a past", *names]])
     chosen = pd.concat(parts)
     columns = {"all": chosen, "with a past": chosen[chosen["with a past"]]}
@@ -193,10 +197,10 @@ def main() -> None:
     arguments = parser.parse_args()
     if arguments.dates:
         every = [case for case in cases(arguments.file) if case.group != "week 3"]
-        print(dates_left_out(every).round(3))
+        print(cross_validate_dates(every).round(3))
     elif arguments.file:
         every = [case for case in cases(arguments.file) if case.earlier]
-        table = left_out(every) if arguments.leave_out else scored(RESEMBLANCE, every)
+        table = cross_validate(every) if arguments.leave_out else scored(RESEMBLANCE, every)
         groups = table.drop(columns="product").groupby("group")
         summary = groups.mean().assign(**groups.median().filter(like="width"))
         print(

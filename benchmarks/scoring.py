@@ -43,10 +43,10 @@ def replay(prior: Prior, counts: Counts, peer: PeerMeans) -> Outcome:
     ranges = []
     for cut, means in peer.items():
         outlook = Forecaster(prior=prior).forecast(FaultData.from_counts(counts[:cut]))
-        for came, mean in zip((counts[cut : cut + 4], counts[cut:]), means, strict=True):
-            ours = np.quantile(outlook.new_faults(len(came)), QUANTILES)
+        for observed, mean in zip((counts[cut : cut + 4], counts[cut:]), means, strict=True):
+            ours = np.quantile(outlook.new_faults(len(observed)), QUANTILES)
             theirs = stats.poisson.ppf(QUANTILES, np.clip(mean, 1e-9, 1e9))
-            ranges.append([_marks(ours, came.sum()), _marks(theirs, came.sum())])
+            ranges.append([_scores(ours, observed.sum()), _scores(theirs, observed.sum())])
     totals = counts.cumsum()
     stops = (
         week
@@ -63,17 +63,17 @@ def replay(prior: Prior, counts: Counts, peer: PeerMeans) -> Outcome:
     )
 
 
-def _marks(quantiles: np.ndarray, actual: int) -> tuple[float, float, float]:
+def _scores(quantiles: np.ndarray, actual: int) -> tuple[float, float, float]:
     """Pinball loss on log(1 + count), whether the 90% range held, and the median's error."""
-    over = np.log1p(quantiles) - np.log1p(actual)
-    loss = np.mean(over * ((over > 0) - QUANTILES))
-    return float(loss), float(quantiles[0] <= actual <= quantiles[-1]), float(abs(over[3]))
+    log_errors = np.log1p(quantiles) - np.log1p(actual)
+    loss = np.mean(log_errors * ((log_errors > 0) - QUANTILES))
+    return float(loss), float(quantiles[0] <= actual <= quantiles[-1]), float(abs(log_errors[3]))
 
 
 def summary(outcomes: Sequence[Outcome]) -> dict[str, float]:
-    marks = np.concatenate([outcome.ranges for outcome in outcomes])
-    figures = {"forecasts": float(len(marks))}
-    for horizon, (ours, theirs) in zip(("next 4 weeks", "rest"), marks.mean(axis=0), strict=True):
+    scores = np.concatenate([outcome.ranges for outcome in outcomes])
+    figures = {"forecasts": float(len(scores))}
+    for horizon, (ours, theirs) in zip(("next 4 weeks", "rest"), scores.mean(axis=0), strict=True):
         figures[f"{horizon}: 90% range holds"] = ours[1]
         figures[f"{horizon}: pysrat's range holds"] = theirs[1]
         figures[f"{horizon}: loss / pysrat's"] = ours[0] / theirs[0]

@@ -30,7 +30,7 @@ from srgm_models.forecasting.escapes.ship_records import (
     lack_field_reports,
     shipped_records,
 )
-from srgm_models.forecasting.prior import ALIGNMENT, BY_THE_DATE, ESCAPES, Analogy
+from srgm_models.forecasting.prior import ALIGNMENT, ESCAPES, UNTIL_SHIP_DATE, Analogy
 
 LEADS = (26, 13, 8, 4, 0)
 MEMORIES = (0.35, 0.5, 0.7)
@@ -44,9 +44,9 @@ class Case:
     family: str
     data: FaultData
     earlier: list[FaultData]
-    came: dict[str, float]
+    actual: dict[str, float]
     is_thinned: bool
-    whole: FaultData  # up to 26 weeks after shipping
+    complete: FaultData  # up to 26 weeks after shipping
 
 
 def read_releases(path: Path) -> pd.DataFrame:
@@ -69,21 +69,23 @@ def cases(path: Path, thinned_to: int | None = None) -> Iterator[Case]:
         ships = int(release.ships)
         if len(release.counts) < ships + ESCAPE_PERIODS and not release.finished:
             continue
-        record = ShipRecord.of(whole := at_age(release, ships + ESCAPE_PERIODS))
+        record = ShipRecord.of(complete := at_age(release, ships + ESCAPE_PERIODS))
         before = table[(table["product"] == release.product) & (table["start"] < release.start)]
         for lead in (lead for lead in LEADS if ships - lead >= FEWEST_WEEKS):
             data = at_age(release, ships - lead)
             ages = (release.start - before["start"]).dt.days // 7 + len(data)
             past = [p for p in map(at_age, before.itertuples(), ages) if p.found >= FEWEST_DEFECTS]
             if data.found >= FEWEST_DEFECTS and sum(r.is_whole for r in shipped_records(past)) > 1:
-                came = {"escapes": record.escapes, "by the date": record.found_between(-lead, 0)}
-                yield Case(family_of(release.product), data, past, came, bool(thinned_to), whole)
+                actual = {"escapes": record.escapes, "by the date": record.found_between(-lead, 0)}
+                yield Case(
+                    family_of(release.product), data, past, actual, bool(thinned_to), complete
+                )
 
 
 def thinned(table: pd.DataFrame, escapes: int) -> pd.DataFrame:
     random = np.random.default_rng(escapes)
-    came = table.apply(lambda each: each.counts[int(each.ships) :][:ESCAPE_PERIODS].sum(), axis=1)
-    shares = escapes / came.groupby(table["product"]).transform("median").clip(lower=escapes)
+    actual = table.apply(lambda each: each.counts[int(each.ships) :][:ESCAPE_PERIODS].sum(), axis=1)
+    shares = escapes / actual.groupby(table["product"]).transform("median").clip(lower=escapes)
     return table.assign(counts=list(map(random.binomial, table["counts"], shares)))
 
 
@@ -92,25 +94,25 @@ def rows_of(case: Case) -> list[dict[str, object]]:
     baseline = forecast(
         replace(case.data, ships=None), earlier=[replace(d, ships=None) for d in case.earlier]
     )
-    lined_up = Alignment(ShipRecord.of(case.data), records := shipped_records(case.earlier))
+    alignment = Alignment(ShipRecord.of(case.data), records := shipped_records(case.earlier))
     by_plan, in_field = (
-        baseline.new_faults(lined_up.lead + weeks) for weeks in (0, ESCAPE_PERIODS)
+        baseline.new_faults(alignment.lead + weeks) for weeks in (0, ESCAPE_PERIODS)
     )
     counts = []
     if not lack_field_reports(records):  # or the report gives no escapes
-        counts.append(("escapes", in_field - by_plan, lined_up.escapes))
-    if lined_up.lead and not case.is_thinned:
-        counts.append(("by the date", by_plan, lined_up.by_the_date))
+        counts.append(("escapes", in_field - by_plan, alignment.escapes))
+    if alignment.lead and not case.is_thinned:
+        counts.append(("by the date", by_plan, alignment.until_ship_date))
     return [
         {
             "count": name,
             "family": case.family,
             "thinned": case.is_thinned,
-            "came": np.log1p(case.came[name]),
-            "baseline": np.log1p(np.quantile(draws, QUANTILES)),
+            "came": np.log1p(case.actual[name]),
+            "baseline": np.log1p(np.quantile(samples, QUANTILES)),
             **{str(memory): terms(memory) for memory in MEMORIES},
         }
-        for name, draws, terms in counts
+        for name, samples, terms in counts
     ]
 
 
@@ -118,62 +120,73 @@ class Sample:
     """Cuts for one count. In a fit, a family weighs as the square root of its cuts."""
 
     def __init__(self, table: pd.DataFrame) -> None:
-        self.came, self.baseline = table["came"].to_numpy()[:, None], np.vstack(table["baseline"])
+        self.actual, self.baseline = table["came"].to_numpy()[:, None], np.vstack(table["baseline"])
         self.terms = {m: Terms(*np.vstack(table[str(m)]).T[..., None]) for m in MEMORIES}
         self.weights = table.groupby(["family", "thinned"])["came"].transform("size") ** -0.5
         self.t = stats.t.ppf(QUANTILES, ALIGNMENT.freedom)
 
-    def over(self, prior: Analogy | None) -> np.ndarray:
+    def log_errors(self, prior: Analogy | None) -> np.ndarray:
         """The log of each quantile over what came. Without constants, for the blind forecast."""
         if prior is None:
-            return self.baseline - self.came
+            return self.baseline - self.actual
         middle = np.median(self.baseline, axis=1, keepdims=True)
-        return self.terms[prior.memory].log_counts(self.baseline, middle, self.t, prior) - self.came
+        return (
+            self.terms[prior.memory].log_counts(self.baseline, middle, self.t, prior) - self.actual
+        )
 
     def fit(self) -> Analogy:
         def loss(values: np.ndarray, memory: float) -> float:
-            return np.average(losses(self.over(Analogy(memory, *values))), weights=self.weights)
+            return np.average(
+                losses(self.log_errors(Analogy(memory, *values))), weights=self.weights
+            )
 
         fits = {m: optimize.minimize(loss, START, (m,), options={"eps": 1e-4}) for m in MEMORIES}
         memory = min(fits, key=lambda memory: fits[memory].fun)
         return Analogy(memory, *fits[memory].x)
 
 
-def losses(over: np.ndarray) -> np.ndarray:
-    return 2 * np.mean(over * ((over > 0) - QUANTILES), axis=1)
+def losses(log_errors: np.ndarray) -> np.ndarray:
+    return 2 * np.mean(log_errors * ((log_errors > 0) - QUANTILES), axis=1)
 
 
-def summary(over: np.ndarray) -> str:
-    holds, width = (over[:, 0] <= 0) & (over[:, -1] >= 0), np.median(over[:, -1] - over[:, 0])
-    return f"loss {losses(over).mean():.3f}, width {np.exp(width):.1f}, holds {holds.mean():.1%}"
+def summary(log_errors: np.ndarray) -> str:
+    holds, width = (
+        (log_errors[:, 0] <= 0) & (log_errors[:, -1] >= 0),
+        np.median(log_errors[:, -1] - log_errors[:, 0]),
+    )
+    return (
+        f"loss {losses(log_errors).mean():.3f}, width {np.exp(width):.1f}, holds {holds.mean():.1%}"
+    )
 
 
 def score(path: Path) -> None:
     cuts = [case for size in (None, *SMALL) for case in cases(path, size)]
     with ProcessPoolExecutor() as pool:
         every = pd.DataFrame(row for rows in pool.map(rows_of, cuts) for row in rows)
-    for name, prior in (("escapes", ESCAPES), ("by the date", BY_THE_DATE)):
+    for name, prior in (("escapes", ESCAPES), ("by the date", UNTIL_SHIP_DATE)):
         table = every[every["count"] == name]
         without = {
             each: Sample(table[table["family"] != each]).fit() for each in {*table["family"]}
         }
         print(f"{name}: best constants {np.round(astuple(Sample(table).fit()), 2)}")
         for is_thinned, part in table.groupby("thinned"):
-            left_out = [Sample(own).over(without[each]) for each, own in part.groupby("family")]
+            left_out = [
+                Sample(own).log_errors(without[each]) for each, own in part.groupby("family")
+            ]
             print(f"  {len(part)} cuts of {'thinned' if is_thinned else 'real'} releases")
-            print(f"    without ship dates  {summary(Sample(part).over(None))}")
-            print(f"    shipped constants   {summary(Sample(part).over(prior))}")
+            print(f"    without ship dates  {summary(Sample(part).log_errors(None))}")
+            print(f"    shipped constants   {summary(Sample(part).log_errors(prior))}")
             print(f"    families left out   {summary(np.vstack(left_out))}")
 
 
 def time_ratio() -> float:
     curve = model("weibull", a=600, b=0.003, c=1.8)
     histories = [simulate(curve, weeks) for weeks in (22, 260, 210, 160, 110, 60)]
-    baseline, lined_up = (
+    baseline, alignment = (
         min(timeit.repeat(partial(forecast, data, earlier=past), number=1, repeat=15))
         for data, *past in (histories, [replace(each, ships=30) for each in histories])
     )
-    return lined_up / baseline
+    return alignment / baseline
 
 
 def main() -> None:

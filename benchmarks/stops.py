@@ -35,41 +35,48 @@ TARGETS = {
     "delayed, condition met: earned a stop by the new date": "at least 85%",
 }
 
-Marks = list[tuple[str, bool]]
+Scores = list[tuple[str, bool]]
 
 
-def record_of(earlier: list[FaultData]) -> list[float]:
+def previous_escapes(earlier: list[FaultData]) -> list[float]:
     return [each.escapes for each in shipped_records(earlier) if each.is_whole][-5:]
 
 
-def on_the_day(case: Case) -> Marks:
-    data, earlier, came = case.data, case.earlier, case.came["escapes"]
-    typical, conclusion = np.median(record := record_of(earlier)), conclusion_of(data, earlier)
-    stop, is_kept = conclusion.verdict == "stop", came <= Goal.from_record(record).max_escapes
-    marks = [("good releases told to stop", stop)] if came <= 1.25 * typical + 2 else []
-    marks += [] if is_kept else [("bad releases told to stop", stop)]
-    marks += [("stops kept within their limit", is_kept)] if stop else []
+def score_ship_date(case: Case) -> Scores:
+    data, earlier, actual = case.data, case.earlier, case.actual["escapes"]
+    typical, conclusion = (
+        np.median(record := previous_escapes(earlier)),
+        conclusion_of(data, earlier),
+    )
+    stop, is_kept = conclusion.verdict == "stop", actual <= Goal.from_record(record).max_escapes
+    scores = [("good releases told to stop", stop)] if actual <= 1.25 * typical + 2 else []
+    scores += [] if is_kept else [("bad releases told to stop", stop)]
+    scores += [("stops kept within their limit", is_kept)] if stop else []
     if conclusion.decision.earns_stop:
-        marks.append(("stops questioned", not stop))
+        scores.append(("stops questioned", not stop))
     elif len(data) >= 2 * HALVED_WEEKS:
-        marks += [mark for seed in range(HALVINGS) for mark in with_half(data, earlier, seed)]
-    return marks
+        scores += [
+            score for seed in range(HALVINGS) for score in score_halved_counts(data, earlier, seed)
+        ]
+    return scores
 
 
-def before_the_day(case: Case, last: Case) -> Marks:
+def score_status(case: Case, last: Case) -> Scores:
     then = conclusion_of(case.data, case.earlier)
     earned = conclusion_of(last.data, last.earlier).decision.earns_stop
     lead, stop = len(last.data) - len(case.data), then.recommended
-    marks = [(f"{then.status}: earned a stop on the day", earned)]
+    scores = [(f"{then.status}: earned a stop on the day", earned)]
     if earned and not then.decision.earns_stop:
-        marks.append(("earned a stop on the day: was on track", then.status == "on-track"))
-        marks.append(("earned a stop on the day: was told to delay", not stop or stop.ahead > lead))
+        scores.append(("earned a stop on the day: was on track", then.status == "on-track"))
+        scores.append(
+            ("earned a stop on the day: was told to delay", not stop or stop.ahead > lead)
+        )
     if stop and stop.ahead == lead and last.data.found - case.data.found <= then.max_new_defects:
-        marks.append(("condition met: earned a stop on the day", earned))
-    return marks
+        scores.append(("condition met: earned a stop on the day", earned))
+    return scores
 
 
-def with_half(data: FaultData, earlier: list[FaultData], seed: int) -> Marks:
+def score_halved_counts(data: FaultData, earlier: list[FaultData], seed: int) -> Scores:
     shares = np.repeat([1, 0.5], [len(data) - HALVED_WEEKS, HALVED_WEEKS])
     random = np.random.default_rng([seed, data.found])
     halved = replace(data, counts=random.binomial(data.counts.astype(int), shares))
@@ -80,7 +87,7 @@ def with_half(data: FaultData, earlier: list[FaultData], seed: int) -> Marks:
     ]
 
 
-def after_a_delay(seed: int) -> Marks:
+def score_delay(seed: int) -> Scores:
     """A busier release than usual takes the recommended date, and one of its futures comes true."""
     random = np.random.default_rng(seed)
     weekly, ahead = random.choice([4, 10, 25]), random.choice([0, 2, 4])
@@ -95,35 +102,35 @@ def after_a_delay(seed: int) -> Marks:
     if not (advice.recommended and ahead < advice.recommended.ahead <= ESCAPE_PERIODS):
         return []
     outlook, weeks = advice.futures.all_severities, round(advice.recommended.ahead)
-    future = random.integers(len(outlook.remaining))
-    new = np.diff([outlook.new_faults(week)[future] for week in range(weeks + 1)])
+    simulation = random.integers(len(outlook.remaining))
+    new = np.diff([outlook.new_faults(week)[simulation] for week in range(weeks + 1)])
     later = FaultData.from_counts([*counts, *new], ships=len(counts) + weeks, delay=weeks - ahead)
     runs = (later.head(known) for known in range(len(counts) + 1, len(later) + 1))
     earned = any(conclusion_of(run, earlier).decision.earns_stop for run in runs)
-    marks = [("delayed: earned a stop by the new date", earned)]
+    scores = [("delayed: earned a stop by the new date", earned)]
     if new.sum() <= advice.max_new_defects:
-        marks.append(("delayed, condition met: earned a stop by the new date", earned))
-    return marks
+        scores.append(("delayed, condition met: earned a stop by the new date", earned))
+    return scores
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", nargs="?", type=Path)
     real = cases(path) if (path := parser.parse_args().file) else []
-    real = [case for case in real if len(record_of(case.earlier)) >= 3]
-    days = {id(case.whole): case for case in real if len(case.data) == case.data.ships}
+    real = [case for case in real if len(previous_escapes(case.earlier)) >= 3]
+    days = {id(case.complete): case for case in real if len(case.data) == case.data.ships}
     before = [
         case
         for case in real
-        if 0 < case.data.ships - len(case.data) <= FURTHEST_STATUS and id(case.whole) in days
+        if 0 < case.data.ships - len(case.data) <= FURTHEST_STATUS and id(case.complete) in days
     ]
     with ProcessPoolExecutor() as pool:
         every = [
-            *pool.map(on_the_day, days.values()),
-            *pool.map(before_the_day, before, (days[id(case.whole)] for case in before)),
-            *pool.map(after_a_delay, range(SEASONS)),
+            *pool.map(score_ship_date, days.values()),
+            *pool.map(score_status, before, (days[id(case.complete)] for case in before)),
+            *pool.map(score_delay, range(SEASONS)),
         ]
-    table = pd.DataFrame([mark for marks in every for mark in marks], columns=["name", "held"])
+    table = pd.DataFrame([score for scores in every for score in scores], columns=["name", "held"])
     for name, held in table.groupby("name")["held"]:
         target = f" (target: {TARGETS[name]})" if name in TARGETS else ""
         print(f"{name}: {held.sum()} of {len(held)}, {held.mean():.1%}{target}")

@@ -25,7 +25,7 @@ class Model:
     # If so, the best scale has a closed form and is not searched for.
     scalable: ClassVar[bool] = True
     # Whether its one start is the optimum already.
-    solves_itself: ClassVar[bool] = False
+    has_own_solver: ClassVar[bool] = False
 
     def expected(self, schedule: Schedule) -> Array:
         raise NotImplementedError

@@ -58,8 +58,8 @@ _FAMILIES: dict[str, type[Model]] = {
 MODEL_NAMES = tuple(_FAMILIES)
 
 # Their parameters depend on the data, so they are fitted only when asked for, and only by `fit`.
-_DATA_SHAPED: tuple[type[Model], ...] = (*covariate.FAMILIES, phase_type.PhaseType)
-ON_REQUEST = {family.name: family for family in _DATA_SHAPED}
+_DATA_DEPENDENT: tuple[type[Model], ...] = (*covariate.FAMILIES, phase_type.PhaseType)
+ON_REQUEST = {family.name: family for family in _DATA_DEPENDENT}
 
 Family = str | type[Model]
 

@@ -14,7 +14,7 @@ from srgm_models.fitting.result import Fit
 
 _MOST_FOR_ALL_SUBSETS = 4
 _PERIODS_PER_PARAMETER = 3
-_TOO_ALIKE = 0.9  # the share of a covariate's variance that the others explain
+_COLLINEARITY_LIMIT = 0.9  # the share of a covariate's variance that the others explain
 
 
 def choose_covariates(data: FaultData, models: Iterable[Family] = FAMILIES) -> list[Fit]:
@@ -74,7 +74,7 @@ def covariate_effects(result: Fit, level: float = 0.9) -> Effects:
     below, above = (np.expm1(model.log_missed(index + step)) for step in (-1e-5, 1e-5))
     steepness = (below - above) / 2e-5
     factor = float(np.mean((model.a - np.append(0, found[:-1])) * steepness))
-    intervals, alike = result._intervals(level), _too_alike(result.data.tested)
+    intervals, alike = result._intervals(level), _collinear(result.data.tested)
     per_unit = {
         name: Effect(factor * intervals[f"b{n}"][0], factor * slope, factor * intervals[f"b{n}"][1])
         for n, (name, slope) in enumerate(model.slopes.items(), 1)
@@ -89,13 +89,13 @@ def fitted_model(result: Fit) -> CovariateModel:
     return result.model
 
 
-def _too_alike(data: FaultData) -> tuple[str, ...]:
+def _collinear(data: FaultData) -> tuple[str, ...]:
     centred = {name: values - values.mean() for name, values in data.schedule.covariates.items()}
 
     def is_explained(name: str) -> bool:
         own = centred[name]
         others = np.column_stack([np.ones(len(own)), *(v for x, v in centred.items() if x != name)])
         rest = own - others @ np.linalg.lstsq(others, own, rcond=None)[0]
-        return bool(np.ptp(own) == 0 or rest @ rest <= (1 - _TOO_ALIKE) * (own @ own))
+        return bool(np.ptp(own) == 0 or rest @ rest <= (1 - _COLLINEARITY_LIMIT) * (own @ own))
 
     return tuple(filter(is_explained, centred))

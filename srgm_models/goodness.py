@@ -11,8 +11,11 @@ from srgm_models.data import Array
 from srgm_models.fitting.result import Fit
 
 _LEVEL = 0.05
-_FIRST_DRAWS, _DRAWS = 199, 2999  # the rest are drawn only if the first leave the answer open
-_OPEN = (0.01, 0.2)
+_PILOT_REPLICATES, _REPLICATES = (
+    199,
+    2999,
+)  # the rest are drawn only if the first leave the answer open
+_INCONCLUSIVE = (0.01, 0.2)
 
 
 @dataclass(frozen=True)
@@ -51,10 +54,10 @@ def ks_test(result: Fit) -> KsTest | None:
     # Data smoother than Poisson noise must not make a tiny gap look large.
     gap *= min(1.0, 2 * float(roughness(observed, variance)))
     deviation = np.sqrt(variance).astype(np.float32)
-    for draws in (_FIRST_DRAWS, _DRAWS):
-        simulated = studentised_gap(linear.refitted(_noise(draws, len(variance)) * deviation))
-        p_value = (1 + np.count_nonzero(simulated >= gap)) / (draws + 1)
-        if not _OPEN[0] < p_value < _OPEN[1]:
+    for replicates in (_PILOT_REPLICATES, _REPLICATES):
+        simulated = studentised_gap(linear.refitted(_noise(replicates, len(variance)) * deviation))
+        p_value = (1 + np.count_nonzero(simulated >= gap)) / (replicates + 1)
+        if not _INCONCLUSIVE[0] < p_value < _INCONCLUSIVE[1]:
             break
     return KsTest(_statistic(result), _critical_value(len(result.data.tested)), float(p_value))
 
@@ -77,7 +80,7 @@ def _critical_value(points: int) -> float:
 
 
 @lru_cache(maxsize=4)
-def _noise(draws: int, periods: int) -> Array:
+def _noise(replicates: int, periods: int) -> Array:
     # The same draws for every model, so that p-values repeat and compare.
     # Single precision is ample for them, and halves the time.
-    return np.random.default_rng(0).standard_normal((draws, periods), dtype=np.float32)  # type: ignore[return-value]
+    return np.random.default_rng(0).standard_normal((replicates, periods), dtype=np.float32)  # type: ignore[return-value]

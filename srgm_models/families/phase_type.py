@@ -26,7 +26,7 @@ _Rate = Annotated[float, Parameter(usual=(1, 30), limits=RATE_LIMITS, time=-1)]
 @dataclass(frozen=True)
 class PhaseType(ContinuousModel):
     name = "phase-type"
-    solves_itself = True
+    has_own_solver = True
     order: ClassVar[int] = 0
 
     phases: Annotated[float, Parameter()]

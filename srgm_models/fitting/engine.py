@@ -14,7 +14,9 @@ from srgm_models.fitting.search import Optimum, search
 from srgm_models.fitting.space import Space
 from srgm_models.parameters import Input
 
-_RUNAWAY = 100  # a total over this many times the faults found is extrapolation, not an estimate
+_DIVERGENCE_FACTOR = (
+    100  # a total over this many times the faults found is extrapolation, not an estimate
+)
 
 
 def fit(
@@ -33,7 +35,7 @@ def fit(
     cls, data = family_of(family), as_data(data)
     if method not in ("ml", "ls"):
         raise ValueError(f'method must be "ml" or "ls", but is {method!r}')
-    if not _suits(cls, data):
+    if not _supports(cls, data):
         raise ValueError(f"{name_of(cls)} counts faults by period, so it cannot fit failure times")
     fits = (_fit(each, data, method, known) for each, known in cls.variants(data, given or {}))
     return min(fits, key=lambda result: result.rank)
@@ -51,7 +53,7 @@ def _fit(cls: type[Model], data: FaultData, method: Method, given: Mapping[str, 
             objective = Objective(Space(cls, data.tested, inputs), data.tested, method)
             optimum = search(objective)
             model = objective.space.single(optimum.point, objective.scale(optimum.point))
-            status, reason = _judge(model, objective, optimum)
+            status, reason = _status_of(model, objective, optimum)
     except Exception as error:  # a user's model may raise anything, and must not stop the rest
         return outcome(Status.FAILED, f"{type(error).__name__}: {error}")
     if status is Status.FAILED:
@@ -71,7 +73,7 @@ def fit_all(
     `perfect_fix` is the chance that a fix works, for the models that take it as an input.
     """
     data = as_data(data)
-    families = [family for family in map(family_of, models) if _suits(family, data)]
+    families = [family for family in map(family_of, models) if _supports(family, data)]
     fits = [fit(cls, data, method, given=_fix_inputs(cls, perfect_fix)) for cls in families]
     return sorted(fits, key=lambda result: result.rank)
 
@@ -91,12 +93,12 @@ def holdout_error(result: Fit, share: float = 0.2) -> float | None:
     if model is None:
         return None
     with np.errstate(all="ignore"):
-        miss = model.expected(data.schedule) - data.cumulative
-        error = float(np.sqrt(np.mean((miss[kept:] - miss[kept - 1]) ** 2)))
+        errors = model.expected(data.schedule) - data.cumulative
+        error = float(np.sqrt(np.mean((errors[kept:] - errors[kept - 1]) ** 2)))
     return error if np.isfinite(error) else None
 
 
-def _suits(family: type[Model], data: FaultData) -> bool:
+def _supports(family: type[Model], data: FaultData) -> bool:
     return data.times is None or issubclass(family, ContinuousModel)
 
 
@@ -110,14 +112,17 @@ def _fix_inputs(family: type[Model], perfect_fix: float | None) -> dict[str, flo
     }
 
 
-def _judge(model: Model, objective: Objective, optimum: Optimum) -> tuple[Status, str]:
+def _status_of(model: Model, objective: Objective, optimum: Optimum) -> tuple[Status, str]:
     data = objective.data
     figures = np.append(model.expected(data.schedule), list(model.params.values()))
     if not np.isfinite(figures).all():
         return Status.FAILED, "no parameters give a finite curve"
     total = model.total_after(data.schedule)
-    if total is not None and not total < _RUNAWAY * data.found:
-        return Status.NO_FINITE_TOTAL, f"the total runs past {_RUNAWAY} times the faults found"
+    if total is not None and not total < _DIVERGENCE_FACTOR * data.found:
+        return (
+            Status.NO_FINITE_TOTAL,
+            f"the total runs past {_DIVERGENCE_FACTOR} times the faults found",
+        )
     if not optimum.settled:
         return Status.FAILED, "the search did not settle"
     bound = [name for name, hit in zip(objective.space.axes, optimum.on_bound, strict=True) if hit]

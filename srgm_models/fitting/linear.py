@@ -37,13 +37,13 @@ def linearise(objective: Objective, optimum: Optimum, model: Model) -> Linearise
     # The last coordinate is the log of the scale. One on a bound stays where it is.
     free = np.append(~optimum.on_bound, space.profiled)
     steps = np.append(np.where(space.switches, 1 / len(data), _STEP), _STEP)
-    nudges = np.diag(steps)[free]
+    perturbations = np.diag(steps)[free]
     above, below = (
         space.model(optimum.point + move[:, :-1], scale * np.exp(move[:, -1:]))
-        for move in (nudges, -nudges)
+        for move in (perturbations, -perturbations)
     )
     rise = above.expected(data.schedule) - below.expected(data.schedule)
-    rise = np.broadcast_to(rise, (len(nudges), len(data)))
+    rise = np.broadcast_to(rise, (len(perturbations), len(data)))
     totals = np.nan_to_num(rise / (2 * steps[free, None]), posinf=0, neginf=0)
     slopes = increments(totals)
     means = np.maximum(increments(model.expected(data.schedule)), _LEAST_MEAN)

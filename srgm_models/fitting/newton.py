@@ -49,7 +49,7 @@ def descend(loss: Objective, starts: Array) -> Descent:
         here = points[live]
         around = _evaluate(loss, here[:, None] + offsets)
         losses[live] = current = around[:, 0]
-        rises = loss.straightened(around[:, 1:] - around[:, :1])
+        rises = loss.rescaled_differences(around[:, 1:] - around[:, :1])
         rises[~np.isfinite(rises)] = 0
         gradient = rises @ to_gradient
         hessian = (rises @ to_hessian).reshape(len(live), *identity.shape)
@@ -60,7 +60,7 @@ def descend(loss: Objective, starts: Array) -> Descent:
             gradient = gradient * moving
             hessian = np.where(moving[:, None] & moving[..., None], hessian, identity * 1e12)
 
-        trials = here[:, None] + _fan(gradient, hessian) @ axes
+        trials = here[:, None] + _trial_steps(gradient, hessian) @ axes
         trials = np.minimum(np.maximum(trials, lower), upper)
         tried = _evaluate(loss, trials)
         best = np.arange(len(live)), tried.argmin(axis=1)
@@ -84,7 +84,7 @@ def _evaluate(loss: Objective, grid: Array) -> Array:
     return loss(grid.reshape(-1, grid.shape[-1])).reshape(grid.shape[:2])
 
 
-def _fan(gradient: Array, hessian: Array) -> Array:
+def _trial_steps(gradient: Array, hessian: Array) -> Array:
     curvature, directions = np.linalg.eigh(hessian)
     # Taking the size of a negative curvature turns a saddle into a way down.
     newton = -(gradient[:, None] @ directions) / (np.abs(curvature[:, None]) + 1e-9)

@@ -29,7 +29,7 @@ class Objective:
         losses[~np.isfinite(losses)] = np.inf
         return losses
 
-    def straightened(self, rises: Array) -> Array:
+    def rescaled_differences(self, rises: Array) -> Array:
         """Differences of the loss on the scale where it is closest to a parabola."""
         if self.method == "ml":
             return rises

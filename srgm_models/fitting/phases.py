@@ -16,7 +16,7 @@ RATE_LIMITS = (1e-3, 1e4)  # times the length of the history
 _STARTS, _ITERATIONS = 12, 60
 _THINNING = {6: 6, 14: 3}  # after so many iterations, so many of the starts go on
 _DAMPING = np.array([0.1, 1.0, 10.0])  # tried at each step, around the last that worked
-_NUDGE, _TOLERANCE = 1e-5, 2e-4
+_DIFFERENCE_STEP, _TOLERANCE = 1e-5, 2e-4
 _TAYLOR_TERMS = 7
 
 
@@ -88,7 +88,7 @@ class _Problem:
             )
         return np.asarray(means[..., -1] - np.log(seen) @ self.data.counts[: seen.shape[-1]])
 
-    def pull_and_weight(self, means: Array) -> tuple[Array, Array]:
+    def score_and_weight(self, means: Array) -> tuple[Array, Array]:
         """Minus the loss's slope in each mean, and the curvature to assume."""
         seen, end = np.maximum(means[..., :-1], 1e-9), np.zeros((len(means), 1))
         if self.least_squares:
@@ -109,8 +109,8 @@ def solve(data: FaultData, phases: int, *, least_squares: bool) -> tuple[Array, 
     faults = np.full((_STARTS, phases), data.found / phases)
     curves = problem.curves(log_rates)
     for _ in range(0 if least_squares else 8):  # EM steps, which suit the faults to the rates
-        pull, _ = problem.pull_and_weight((curves @ faults[..., None])[..., 0])
-        faults = faults * (pull[:, None, :-1] @ curves[:, :-1])[:, 0] / curves[:, -1]
+        score, _ = problem.score_and_weight((curves @ faults[..., None])[..., 0])
+        faults = faults * (score[:, None, :-1] @ curves[:, :-1])[:, 0] / curves[:, -1]
     losses, damping = problem.loss((curves @ faults[..., None])[..., 0]), np.full(_STARTS, 0.1)
     idle = 0
     for iteration in range(_ITERATIONS):
@@ -142,12 +142,14 @@ def solve(data: FaultData, phases: int, *, least_squares: bool) -> tuple[Array, 
 def _steps(problem: _Problem, faults: Array, log_rates: Array, damping: Array) -> Array:
     """Starts x dampings x parameters, the faults first."""
     starts, phases = faults.shape
-    nudged = log_rates[:, None] + _NUDGE * np.eye(phases + 1, phases, -1)
-    curves = problem.curves(nudged.reshape(-1, phases)).reshape(starts, phases + 1, -1, phases)
+    perturbed = log_rates[:, None] + _DIFFERENCE_STEP * np.eye(phases + 1, phases, -1)
+    curves = problem.curves(perturbed.reshape(-1, phases)).reshape(starts, phases + 1, -1, phases)
     means = (curves @ faults[:, None, :, None])[..., 0]
-    slopes = np.hstack([curves[:, 0].swapaxes(1, 2), (means[:, 1:] - means[:, :1]) / _NUDGE])
-    pull, weight = problem.pull_and_weight(means[:, 0])
-    gradient = (slopes @ pull[..., None])[..., 0]
+    slopes = np.hstack(
+        [curves[:, 0].swapaxes(1, 2), (means[:, 1:] - means[:, :1]) / _DIFFERENCE_STEP]
+    )
+    score, weight = problem.score_and_weight(means[:, 0])
+    gradient = (slopes @ score[..., None])[..., 0]
     # A phase in which no fault starts stays so while the gradient points below zero.
     free = np.hstack([(faults > 0) | (gradient[:, :phases] > 0), np.ones_like(faults)])
     slopes *= free[..., None]

@@ -10,10 +10,12 @@ from srgm_models.fitting.newton import Descent, descend
 from srgm_models.fitting.objectives import Objective
 
 # By the number of axes: the points on the grid, and how many of them Newton starts from.
-_EFFORT = {1: (12, 1), 2: (32, 2), 3: (96, 5)}
-_MOST_EFFORT = (512, 16)
+_GRID_SIZES = {1: (12, 1), 2: (32, 2), 3: (96, 5)}
+_LARGEST_GRID = (512, 16)
 _SWITCH_TRIALS = 25  # change points tried at once, before closing in on the best
-_FLAT = 1e-4  # a bound that costs less log-likelihood than this is as good as the optimum
+_BOUND_TOLERANCE = (
+    1e-4  # a bound that costs less log-likelihood than this is as good as the optimum
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,23 +32,23 @@ def search(objective: Objective) -> Optimum:
     starts = np.array(
         [space.point(each) for each in space.family.starts(objective.data, objective.method)]
     )
-    if space.family.solves_itself and len(space.given) == 1:  # given only its order
+    if space.family.has_own_solver and len(space.given) == 1:  # given only its order
         return Optimum(starts[0], (starts[0] <= space.lower + 1) | (starts[0] >= space.upper), True)
     if len(starts):
         descent = descend(objective, starts)
     elif space.switches.any():
         descent = _search_switches(objective)
     else:
-        count, kept = _EFFORT.get(len(space.axes), _MOST_EFFORT)
+        count, kept = _GRID_SIZES.get(len(space.axes), _LARGEST_GRID)
         grid = space.spread(count)
-        descent = descend(objective, _apart(grid, objective(grid), kept))
+        descent = descend(objective, _separated_starts(grid, objective(grid), kept))
     best = descent.losses.argmin()
-    point = _snapped(objective, descent.points[best], descent.losses[best])
+    point = _snap_to_bound(objective, descent.points[best], descent.losses[best])
     on_bound = (point <= space.lower) | (point >= space.upper)
     return Optimum(point, on_bound, bool(descent.settled[best]))
 
 
-def _apart(grid: Array, losses: Array, count: int) -> Array:
+def _separated_starts(grid: Array, losses: Array, count: int) -> Array:
     """The best points that are not neighbours, since those would end in the same optimum."""
     chosen = []
     for _ in range(count):
@@ -80,7 +82,7 @@ def _search_switches(objective: Objective) -> Descent:
     return descent
 
 
-def _snapped(objective: Objective, point: Array, loss: float) -> Array:
+def _snap_to_bound(objective: Objective, point: Array, loss: float) -> Array:
     """Move a parameter to its bound if the fit is as good there: descent only creeps towards it."""
     space = objective.space
     one_axis = np.eye(len(point), dtype=bool)[~space.switches]
@@ -89,4 +91,4 @@ def _snapped(objective: Objective, point: Array, loss: float) -> Array:
     if not len(trials):
         return point
     losses = objective(trials)
-    return np.asarray(trials[losses.argmin()]) if losses.min() < loss + _FLAT else point
+    return np.asarray(trials[losses.argmin()]) if losses.min() < loss + _BOUND_TOLERANCE else point

@@ -73,7 +73,7 @@ def backtest(
         outlook = forecast(known, members=members, earlier=past)
         part = None if subset is None else outlook.subset(np.asarray(subset)[:cut])
         every, of_goal = backlogs(outlook, part, closings.head(cut)) if closings else (None, None)
-        previous = _left_of(steps[-1], known) if steps else None
+        previous = _carried_forward(steps[-1], known) if steps else None
         advice = recommend(
             outlook, goal, costs, subset=part, open_defects=of_goal, previous=previous
         )
@@ -101,7 +101,7 @@ def backtest(
     return steps
 
 
-def _left_of(step: Replayed, known: FaultData) -> ExpectedStop | None:
+def _carried_forward(step: Replayed, known: FaultData) -> ExpectedStop | None:
     """Return the periods and faults that are left of an earlier step's recommendation."""
     if step.recommended is None or step.max_new_faults is None or step.period > len(known):
         return None

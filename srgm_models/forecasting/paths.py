@@ -20,7 +20,7 @@ class Paths:
     rates: Array  # expected faults a period, bursts aside
     work: Array  # time or effort a period
     # The rate falls during a period of heavy planned effort. This factor undoes that for today.
-    as_lately: Array | float = 1.0
+    recent_effort_factor: Array | float = 1.0
 
     @property
     def remaining(self) -> Samples:
@@ -33,7 +33,7 @@ class Paths:
         part = min((periods - start) / (self.ends[column] - start), 1.0)
         if part == 1:
             return self.totals[:, column].copy()
-        return before + rounded_evenly((self.totals[:, column] - before) * part)
+        return before + round_systematically((self.totals[:, column] - before) * part)
 
     def with_edge_at(self, periods: float) -> Self:
         """The same futures, with a column that ends exactly so many periods from now."""
@@ -45,7 +45,7 @@ class Paths:
             np.insert(self.totals, column, self.new_faults(periods), axis=1),
             np.insert(self.rates, column, self.rates[:, column], axis=1),
             np.insert(self.work, column, self.work[column]),
-            self.as_lately,
+            self.recent_effort_factor,
         )
 
     def work_by(self, periods: float) -> float:
@@ -76,6 +76,6 @@ class Paths:
         return min(int(np.searchsorted(self.ends, periods)), len(self.ends) - 1)
 
 
-def rounded_evenly(values: Array | Samples) -> Samples:
+def round_systematically(values: Array | Samples) -> Samples:
     """Evenly spread offsets round each draw up or down without moving the mean."""
     return np.asarray(values + (np.arange(len(values)) + 0.5) / len(values), np.int64)

@@ -86,8 +86,8 @@ class Resemblance:
     # A release counts as half of one while its log length is still this uncertain.
     unsettled: float = 0.08
     # The least that it counts as, by the share of its faults that was seen.
-    cut_off_seen: tuple[float, ...] = (0.45, 0.85)
-    cut_off_worth: tuple[float, ...] = (0.0, 0.55)
+    truncated_share_found: tuple[float, ...] = (0.45, 0.85)
+    truncated_weight: tuple[float, ...] = (0.0, 0.55)
     # A release's own ups and downs count as much as a smooth curve once it has this many faults.
     detail_faults: float = 120.0
     # How far a shape bends and ripples, for a team with the usual spread.
@@ -96,7 +96,7 @@ class Resemblance:
     ripple_width: float = 0.6  # the stretch of log time over which a ripple lasts
     # The log density of a log size when nothing is known about it. The members' curves have no
     # prior on their size, so this is subtracted to make the two sets' evidence comparable.
-    any_size: float = -2.0
+    flat_log_density: float = -2.0
     trust: float = 0.85  # the power of the likelihood, relative to `Prior.trust`
     # The forecast from this release's counts alone: its odds beforehand, and its least share.
     # It keeps most of the futures until the team has `experience` whole releases behind it.
@@ -104,7 +104,7 @@ class Resemblance:
     own_share: float = 0.015
     experience: float = 0.85
 
-    def learnt_share(self, log_bayes_factor: float, whole_releases: float) -> float:
+    def previous_release_share(self, log_bayes_factor: float, whole_releases: float) -> float:
         """The share of the futures that follow the earlier releases."""
         most = (1 - self.own_share) * -np.expm1(-((whole_releases / self.experience) ** 2))
         return float(most * special.expit(log_bayes_factor - np.log(self.own_odds)))
@@ -147,7 +147,9 @@ class ClosingPrior:
     # of the defects stays open for good.
     power_mean: float = 1.0
     power_sd: float = 0.6
-    coming_back: float = 0.3  # the chance in each period that a failed fix is noticed and reopened
+    reopen_probability: float = (
+        0.3  # the chance in each period that a failed fix is noticed and reopened
+    )
 
 
 CLOSING = ClosingPrior()
@@ -165,25 +167,25 @@ class Analogy:
     follows: float  # the power of the recent pace against theirs, on the day of shipping
     blend: float  # the weight of the forecast that knows no ship dates
     spread: float  # for any team
-    chance: float  # for a count of one; it shrinks with the count's square root
-    variety: float  # for each unit by which the team's releases have varied
-    conflict: float  # for each unit by which the two forecasts differ
+    count_spread: float  # for a count of one; it shrinks with the count's square root
+    variation: float  # for each unit by which the team's releases have varied
+    disagreement: float  # for each unit by which the two forecasts differ
 
 
-BY_THE_DATE = Analogy(
+UNTIL_SHIP_DATE = Analogy(
     memory=0.7, decline=0.0, follows=0.95, blend=0.33,
-    spread=0.14, chance=0.97, variety=0.12, conflict=0.38,
+    spread=0.14, count_spread=0.97, variation=0.12, disagreement=0.38,
 )  # fmt: skip
 # The spread is above the best fit's, which held too seldom on families of products left out of it.
 ESCAPES = Analogy(
     memory=0.35, decline=0.08, follows=0.52, blend=0.2,
-    spread=0.24, chance=0.8, variety=0.75, conflict=0.2,
+    spread=0.24, count_spread=0.8, variation=0.75, disagreement=0.2,
 )  # fmt: skip
 # A sprint has few escapes and no growth curve of its own. So it is compared with more releases, and
 # only with those. No public data has such short releases, so these values are reasoned, not fitted.
 SPRINT_ESCAPES = Analogy(
     memory=0.8, decline=0.0, follows=0.75, blend=0.0,
-    spread=0.32, chance=0.8, variety=0.5, conflict=0.0,
+    spread=0.32, count_spread=0.8, variation=0.5, disagreement=0.0,
 )  # fmt: skip
 
 
@@ -197,7 +199,7 @@ class AlignmentPrior:
     half_life_share: float = 0.05
     longest_half_life: float = 3.0
     short_plan: int = 5  # periods; a plan as short as this is compared by shares all the way
-    pace_in_variety: float = 0.5  # the part of a pace that explains the count, and is no surprise
+    pace_coefficient: float = 0.5  # the part of a pace that explains the count, and is no surprise
     enough_faults: int = 15  # with fewer, the blind forecast has no scale and gets less of a say
     shape_periods: float = 2.0  # on either side, over which their weekly shape is smoothed
     lateness_spread: float = 0.35  # of the log of the power that makes escapes come early or late
@@ -210,12 +212,14 @@ ALIGNMENT = AlignmentPrior()
 class FieldReportPrior:
     """How a shipped release's first escapes foretell the rest. See with_users.py."""
 
-    half_trust: float = 11.0  # the periods with users after which their reports count for half
+    half_weight_periods: float = (
+        11.0  # the periods with users after which their reports count for half
+    )
     # Standard deviations of a log count, as in `Analogy`. They are above the best fit's, which
     # held too seldom on families of products left out of it.
     spread: float = 0.44
-    chance: float = 1.08
-    variety: float = 0.47
+    count_spread: float = 1.08
+    variation: float = 0.47
     half_life: float = 4.0  # periods after which a report counts for half
 
 
@@ -228,10 +232,10 @@ class Sharing:
 
     # The weights of two mixes, against 1 for that of the earlier releases' escapes.
     own: float = 2.7
-    lately: float = 1.8
+    recent: float = 1.8
     half_life: float = 18.0  # periods after which a fault counts for half in those two
     memory: float = 0.7  # an earlier release's escapes weigh this much against the next one's
-    few: float = 20.0  # the faults with which a release's mix counts for half
+    half_weight_faults: float = 20.0  # the faults with which a release's mix counts for half
     unseen: float = 0.035  # the share that falls in groups not seen so far
     concentration: float = 40.0  # the higher, the closer a release keeps to the mean shares
 
@@ -307,7 +311,7 @@ class DeclineRule:
     # For a team whose test phases are short, as shares of its usual release's:
     early_share: float = 0.25  # of the time, in place of `early`
     least_found: float = 0.4  # of the faults, below which a release was hardly tested
-    least_lately: float = 0.2  # the same for the faults of its last period
+    least_recent: float = 0.2  # the same for the faults of its last period
 
 
 DECLINE_RULE = DeclineRule()
@@ -322,7 +326,7 @@ class Planning:
     # For the planned date or last week's date to be kept. Below it, a release is off track.
     attainable: float = 0.3
     # Last week's date gives way to one that shortens the whole test period by this share.
-    worth_moving: float = 0.1
+    least_improvement: float = 0.1
 
 
 PLANNING = Planning()
@@ -336,7 +340,9 @@ class Steady:
     # Shares of the busiest quarter's rate. Below them, a release has peaked or is building up.
     least_now: float = 0.75
     least_this_year: float = 0.3
-    by_chance: float = 0.75  # by which the square root of a quarter's count may fall short of those
+    noise_margin: float = (
+        0.75  # by which the square root of a quarter's count may fall short of those
+    )
 
 
 STEADY = Steady()

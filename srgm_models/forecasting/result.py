@@ -16,7 +16,7 @@ from srgm_models.forecasting.paths import Paths, Samples
 from srgm_models.forecasting.prior import DELAY
 from srgm_models.forecasting.ranges import Range
 
-_NEAREST = 0.1  # the share of the simulations that give `continued` its pace
+_NEAREST_SHARE = 0.1  # the share of the simulations that give `continued` its pace
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,10 +37,10 @@ class Forecast:
     _continue: Callable[[Array, Array], "Forecast"] | None = None
 
     def __repr__(self) -> str:
-        left = Range.of(self.remaining)
+        residual = Range.of(self.remaining)
         return (
-            f"<Forecast: {self.found:,} faults found, and about {left.median:,} residual "
-            f"(90% range {left.low:,} to {left.high:,})>"
+            f"<Forecast: {self.found:,} faults found, and about {residual.median:,} residual "
+            f"(90% range {residual.low:,} to {residual.high:,})>"
         )
 
     @cached_property
@@ -106,7 +106,7 @@ class Forecast:
         column = self._paths.tested_column(after)
         intensity = self._paths.rates[:, column] / self._paths.work[column]
         # Today's figure must not depend on testing that is only planned.
-        return np.asarray(intensity if after else intensity * self._paths.as_lately)
+        return np.asarray(intensity if after else intensity * self._paths.recent_effort_factor)
 
     @cached_property
     def _observed_intensity(self) -> Array:
@@ -125,7 +125,7 @@ class Forecast:
     def nearest(self, periods: float, new_faults: int) -> NDArray[np.bool_]:
         """Mark the simulations that come nearest to that many new faults in that time."""
         distance = np.abs(self.new_faults(periods) - new_faults)
-        return np.asarray(distance <= np.quantile(distance, _NEAREST))
+        return np.asarray(distance <= np.quantile(distance, _NEAREST_SHARE))
 
     def continued(self, periods: float, new_faults: int) -> "Forecast":
         """Return the forecast that would be made after more testing had found that many faults.

@@ -27,7 +27,7 @@ from srgm_models.forecasting.previous_releases.resemblance import instructive, w
 from srgm_models.forecasting.prior import DECLINE_RULE, PRIOR, RESEMBLANCE, Prior, Resemblance
 from srgm_models.forecasting.result import Forecast
 
-_NEAR = 60  # periods that are drawn one by one; later ones are drawn in blocks
+_NEAR_PERIODS = 60  # periods that are drawn one by one; later ones are drawn in blocks
 _LEAST_FAR_EFFORT = 0.25  # of the mean so far, in those blocks
 _TIME_PERIODS = 20  # failure times are counted in this many equal periods
 _MOST_FAULTS = 1e12
@@ -35,14 +35,14 @@ _SHIPPING_STREAM = 2  # joined to the seed, so that those draws are independent 
 
 
 class Sampling(NamedTuple):
-    draws: int  # simulations of the future
+    simulations: int  # simulations of the future
     curves: int  # from the models, in each round of weighing
-    lookalikes: int  # curves from the previous releases
+    similar_curves: int  # curves from the previous releases
 
 
-_FULL = Sampling(draws=4000, curves=1400, lookalikes=2048)
+_DEFAULT_SAMPLING = Sampling(simulations=4000, curves=1400, similar_curves=2048)
 # The search for a stop date makes several forecasts, and asks only one question of each.
-_QUICK = Sampling(draws=600, curves=600, lookalikes=512)
+_LOOK_AHEAD_SAMPLING = Sampling(simulations=600, curves=600, similar_curves=512)
 
 
 def forecast(
@@ -62,8 +62,10 @@ def forecast(
     """
     plan = None if planned_effort is None else np.array(planned_effort, ndmin=1)
     named = None if members is None else tuple(members)
-    data = _counted(data)
-    past = tuple(replace(_counted(each), escape_periods=data.escape_periods) for each in earlier)
+    data = _as_period_counts(data)
+    past = tuple(
+        replace(_as_period_counts(each), escape_periods=data.escape_periods) for each in earlier
+    )
     return Forecaster(seed, past, plan, named).forecast(data)
 
 
@@ -77,10 +79,10 @@ class Forecaster:
     members: Sequence[Family] | None = None
     prior: Prior = PRIOR
     resemblance: Resemblance = RESEMBLANCE
-    sampling: Sampling = _FULL
+    sampling: Sampling = _DEFAULT_SAMPLING
 
     def forecast(self, data: FaultData) -> Forecast:
-        data, records = _counted(data), shipped_records(self.earlier)
+        data, records = _as_period_counts(data), shipped_records(self.earlier)
         past = self.earlier
         if lack_field_reports(records):
             # The silence after shipping would look like the end of their faults.
@@ -105,7 +107,7 @@ class Forecaster:
             escapes,
             earlier=baseline.earlier,
             learnt=baseline.learnt,
-            lined_up=fitted.lined_up,
+            lined_up=fitted.aligned_releases,
             short_phase=fitted.short_phase,
             _continue=partial(self._continued, data),
         )
@@ -114,52 +116,60 @@ class Forecaster:
         """Return the forecast that would be made after more periods with these counts."""
         plan = self.planned_effort
         rest = None if plan is None else plan[min(len(lengths), len(plan) - 1) :]
-        later = replace(self, planned_effort=rest, sampling=_QUICK)
+        later = replace(self, planned_effort=rest, sampling=_LOOK_AHEAD_SAMPLING)
         return later.forecast(_extended(data, counts, lengths, plan))
 
     def _baseline(self, history: FaultData, past: Sequence[FaultData]) -> "_Baseline":
         """A bulk filing looks like a peak, so the more cautious reading of it is used."""
         as_filed = self._simulate(history, past)
-        if (levelled := without_bulk_filing(history)) is history:
+        if (capped := without_bulk_filing(history)) is history:
             return as_filed
-        readings = (as_filed, self._simulate(levelled, past))
-        cautious = max(readings, key=lambda each: float(np.median(each.paths.remaining)))
-        return cautious._replace(fallen=min(each.fallen for each in readings))
+        candidates = (as_filed, self._simulate(capped, past))
+        conservative = max(candidates, key=lambda each: float(np.median(each.paths.remaining)))
+        return conservative._replace(fallen=min(each.fallen for each in candidates))
 
     def _simulate(self, history: FaultData, past: Sequence[FaultData]) -> "_Baseline":
         if not history.found:
             # With nothing found there is no scale to start from, so half a fault stands in.
             history = FaultData(np.full(len(history), 0.5 / len(history)), history.schedule)
-        members, draws = self.members, self.sampling.draws
+        members, sample_size = self.members, self.sampling.simulations
         named = self.prior.member_weights() if members is None else dict.fromkeys(members, 1.0)
         if not named:
             raise ValueError("members is empty")
         families = {fixed_family(member): weight for member, weight in named.items()}
-        far = far_periods(_NEAR, float(history.schedule.periods.sum()), growth=1.15)
-        lengths = np.append(np.ones(_NEAR), far)
+        far = far_periods(_NEAR_PERIODS, float(history.schedule.periods.sum()), growth=1.15)
+        lengths = np.append(np.ones(_NEAR_PERIODS), far)
         planned = history.schedule.extended(lengths, self.planned_effort)
-        schedule, rng = _far_enough(planned, len(history)), np.random.default_rng(self.seed)
+        schedule, rng = (
+            _with_minimum_effort(planned, len(history)),
+            np.random.default_rng(self.seed),
+        )
 
         with np.errstate(all="ignore"):
             own = weigh(history, families, self.prior, self.sampling.curves)
-            picked = _pick(own, draws, history, schedule, rng)
-            sources, learnt = [picked], 0.0
+            selection = _select(own, sample_size, history, schedule, rng)
+            sources, learnt = [selection], 0.0
             if past:
-                alike, whole = weigh_similar_curves(
-                    history, past, own.level_filter, self.resemblance, self.sampling.lookalikes
+                similar, effective_releases = weigh_similar_curves(
+                    history, past, own.level_filter, self.resemblance, self.sampling.similar_curves
                 )
-                learnt = self.resemblance.learnt_share(alike.evidence - own.evidence, whole)
-                if count := int(learnt * draws):
-                    sources = [picked.after(count), _pick(alike, count, history, schedule, rng)]
-            drawn = [_futures(source, len(history), lengths, rng) for source in sources]
-            order = rng.permutation(draws) if len(drawn) > 1 else slice(None)
-            totals, rates = (np.vstack(parts)[order] for parts in zip(*drawn, strict=True))
-            fallen = _share_fallen(picked, history)
+                learnt = self.resemblance.previous_release_share(
+                    similar.evidence - own.evidence, effective_releases
+                )
+                if count := int(learnt * sample_size):
+                    sources = [
+                        selection.after(count),
+                        _select(similar, count, history, schedule, rng),
+                    ]
+            simulated = [_simulate_paths(source, len(history), lengths, rng) for source in sources]
+            order = rng.permutation(sample_size) if len(simulated) > 1 else slice(None)
+            totals, rates = (np.vstack(parts)[order] for parts in zip(*simulated, strict=True))
+            fallen = _decline_probability(selection, history)
             work = schedule.work[len(history) :] / lengths
             paths = Paths(np.cumsum(lengths), totals, rates, work)
             if self.planned_effort is not None:
-                factors = [_as_lately(source, history, paths) for source in sources]
-                paths = replace(paths, as_lately=np.concatenate(factors)[order])
+                factors = [_recent_effort_factor(source, history, paths) for source in sources]
+                paths = replace(paths, recent_effort_factor=np.concatenate(factors)[order])
         return _Baseline(own.shares, fallen, paths, len(past), learnt)
 
 
@@ -189,16 +199,16 @@ def _extended(data: FaultData, counts: Array, lengths: Array, effort: Array | No
     return replace(longer, ships=len(longer) + max(-overrun, 0), delay=data.delay + max(overrun, 0))
 
 
-def _far_enough(schedule: Schedule, past: int) -> Schedule:
+def _with_minimum_effort(schedule: Schedule, past: int) -> Schedule:
     """With a trickle of effort the futures would end too soon, and seem to have few faults left."""
     if schedule.effort is None:
         return schedule
     least = _LEAST_FAR_EFFORT * schedule.clock[past - 1] / schedule.lengths[:past].sum()
-    is_far = np.arange(len(schedule)) >= past + _NEAR
+    is_far = np.arange(len(schedule)) >= past + _NEAR_PERIODS
     return replace(schedule, effort=np.maximum(schedule.effort, is_far * least * schedule.lengths))
 
 
-def _counted(given: Counts) -> FaultData:
+def _as_period_counts(given: Counts) -> FaultData:
     if np.isscalar(given):
         raise ValueError("a history must be a sequence of counts, or a FaultData")
     data = as_data(given)
@@ -207,7 +217,7 @@ def _counted(given: Counts) -> FaultData:
     return data.grouped(np.linspace(0, data.schedule.clock[-1], _TIME_PERIODS + 1)[1:])
 
 
-class _Picked(NamedTuple):
+class _Selection(NamedTuple):
     """The noise level and the curve that each simulation follows."""
 
     posterior: Posterior
@@ -216,45 +226,49 @@ class _Picked(NamedTuple):
     means: Array  # the mean counts of the curves in use, scaled as for the filter
     rows: Indices  # each simulation's row in those
 
-    def after(self, count: int) -> "_Picked":
+    def after(self, count: int) -> "_Selection":
         """Leave out the first simulations."""
         return self._replace(
             noise=self.noise[count:], curve=self.curve[count:], rows=self.rows[count:]
         )
 
 
-def _pick(
+def _select(
     posterior: Posterior,
     count: int,
     history: FaultData,
     schedule: Schedule,
     rng: np.random.Generator,
-) -> _Picked:
+) -> _Selection:
     noise, curve = _resample(posterior.weights, count, rng)
-    return _Picked(posterior, noise, curve, *_means(posterior, curve, schedule, history))
+    return _Selection(posterior, noise, curve, *_means(posterior, curve, schedule, history))
 
 
-def _futures(
-    picked: _Picked, past: int, lengths: Array, rng: np.random.Generator
+def _simulate_paths(
+    selection: _Selection, past: int, lengths: Array, rng: np.random.Generator
 ) -> tuple[Samples, Array]:
     """Each draw's new faults by the end of each coming period, and its rate in each."""
-    swings, bursts = _swings(picked.posterior, picked.noise, picked.curve, lengths, rng)
-    rates = np.minimum(picked.means[picked.rows, past:] * swings, _MOST_FAULTS)
+    level_factors, bursts = _noise_factors(
+        selection.posterior, selection.noise, selection.curve, lengths, rng
+    )
+    rates = np.minimum(selection.means[selection.rows, past:] * level_factors, _MOST_FAULTS)
     return np.cumsum(rng.poisson(rates * bursts), axis=1), rates / lengths
 
 
-def _as_lately(picked: _Picked, history: FaultData, paths: Paths) -> Array:
+def _recent_effort_factor(selection: _Selection, history: FaultData, paths: Paths) -> Array:
     """The next period's failure intensity at the recent effort, over that at the planned effort."""
     schedule, column = history.schedule.extended(np.ones(1)), paths.tested_column(0)
-    means, rows = _means(picked.posterior, picked.curve, schedule, history)
-    planned = picked.means[picked.rows, len(history) + column] / paths.work[column]
+    means, rows = _means(selection.posterior, selection.curve, schedule, history)
+    planned = selection.means[selection.rows, len(history) + column] / paths.work[column]
     return np.where(planned > 0, means[rows, -1] / schedule.work[-1] / planned, 1.0)
 
 
-def _share_fallen(picked: _Picked, history: FaultData) -> float:
+def _decline_probability(selection: _Selection, history: FaultData) -> float:
     """Of the drawn curves, those whose rate is now well below its peak."""
-    pace = picked.means[:, : len(history)] / history.schedule.work
-    return float(np.mean((pace[:, -1] < DECLINE_RULE.below_peak * pace.max(axis=1))[picked.rows]))
+    pace = selection.means[:, : len(history)] / history.schedule.work
+    return float(
+        np.mean((pace[:, -1] < DECLINE_RULE.below_peak * pace.max(axis=1))[selection.rows])
+    )
 
 
 def _resample(weights: Array, count: int, rng: np.random.Generator) -> tuple[Indices, Indices]:
@@ -280,7 +294,7 @@ def _means(
     return np.fmin(np.maximum(means, 0), _MOST_FAULTS), position
 
 
-def _swings(
+def _noise_factors(
     posterior: Posterior,
     noise: Indices,
     curve: Indices,

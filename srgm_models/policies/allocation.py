@@ -59,7 +59,7 @@ class Planner:
         self._yields = np.array(list(self._model.slopes.values())) / self._costs
         self._recent = np.array([self._schedule.recent(name) for name in names])
         self._cautious = cautious
-        self._shifts = self._clear_shifts(result) if cautious else []
+        self._shifts = self._significant_shifts(result) if cautious else []
 
     @property
     def has_advice(self) -> bool:
@@ -141,7 +141,7 @@ class Planner:
             amounts[[better, worse]] += np.array([moved, -moved]) / self._costs[[better, worse]]
         return amounts
 
-    def _clear_shifts(self, result: Fit) -> list[tuple[int, int]]:
+    def _significant_shifts(self, result: Fit) -> list[tuple[int, int]]:
         effects = covariate_effects(result)
         ranges = {
             at: (effect.low / self._costs[at], effect.high / self._costs[at])

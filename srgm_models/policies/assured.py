@@ -12,7 +12,7 @@ from srgm_models.families.imperfect import Xia
 from srgm_models.families.markov import YamadaTokunoOsaki
 from srgm_models.fitting.result import Fit
 from srgm_models.policies.costs import Costs
-from srgm_models.policies.hypoexponential import WaitSum
+from srgm_models.policies.hypoexponential import Hypoexponential
 
 _MOST_FAULTS = 10**6
 _LIFE_CYCLE = 10  # times the assured release time, when no life cycle is given
@@ -73,20 +73,22 @@ def _yamada_tokuno_osaki(
         return AssuredRelease(0.0, 0, EarlierPolicy(0.0, 0, 1.0))
     if needed > _MOST_FAULTS * model.p:
         raise ValueError(f"the goal needs more than {_MOST_FAULTS} fixes: the rate barely falls")
-    fixing = WaitSum(model.p * model.D, model.k, needed)
+    fixing = Hypoexponential(model.p * model.D, model.k, needed)
 
     def survives(detected: int) -> bool:
         usual, reach = round(detected * model.p), 20 + int(5 * detected**0.5)  # ten deviations
         fixed = np.arange(max(usual - reach, 0), min(usual + reach, detected) + 1)
-        log_chance = special.xlogy(fixed, model.p) + special.xlog1py(detected - fixed, -model.p)
-        log_chance -= log(detected + 1) + special.betaln(fixed + 1, detected - fixed + 1)
-        survival = np.exp(log_chance - model.D * model.k**fixed * mission).sum()
+        log_probability = special.xlogy(fixed, model.p) + special.xlog1py(
+            detected - fixed, -model.p
+        )
+        log_probability -= log(detected + 1) + special.betaln(fixed + 1, detected - fixed + 1)
+        survival = np.exp(log_probability - model.D * model.k**fixed * mission).sum()
         return bool(survival >= np.exp(-tolerated_rate * mission))
 
-    detected = round(_first(lambda count: survives(int(count)), float(needed)))
+    detected = round(_first_time(lambda count: survives(int(count)), float(needed)))
     mean_time = float((1 / model.hazard(np.arange(float(detected)))).sum())
     return AssuredRelease(
-        _first(lambda t: fixing.cdf(t) >= confidence, fixing.mean),
+        _first_time(lambda t: fixing.cdf(t) >= confidence, fixing.mean),
         needed,
         EarlierPolicy(mean_time, detected, fixing.cdf(mean_time)),
     )
@@ -95,7 +97,7 @@ def _yamada_tokuno_osaki(
 def _xia(model: Xia, mission: float, tolerated_rate: float, confidence: float) -> AssuredRelease:
     needed = max(ceil(model.a - tolerated_rate / model.b), 0)  # Eq. 6.1
 
-    def chance(t: float) -> float:
+    def probability(t: float) -> float:
         return float(special.gammainc(needed, model.corrected(np.array(t)))) if needed else 1.0
 
     def on_average(t: float) -> bool:
@@ -104,13 +106,13 @@ def _xia(model: Xia, mission: float, tolerated_rate: float, confidence: float) -
 
     # The corrected faults are Poisson with a mean below a, which caps the confidence.
     reachable = not needed or special.gammainc(needed, model.a) > confidence
-    time = _first(lambda t: chance(t) >= confidence, 1 / model.b) if reachable else None
-    earlier = _first(on_average, 1 / model.b)
+    time = _first_time(lambda t: probability(t) >= confidence, 1 / model.b) if reachable else None
+    earlier = _first_time(on_average, 1 / model.b)
     detected = float(model.mean(np.array(earlier)))
-    return AssuredRelease(time, needed, EarlierPolicy(earlier, detected, chance(earlier)))
+    return AssuredRelease(time, needed, EarlierPolicy(earlier, detected, probability(earlier)))
 
 
-def _first(holds: Callable[[float], bool], guess: float) -> float:
+def _first_time(holds: Callable[[float], bool], guess: float) -> float:
     """The point from which a condition holds, by bisection."""
     if holds(0.0):
         return 0.0

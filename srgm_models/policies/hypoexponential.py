@@ -19,7 +19,7 @@ _MOST_EXACT, _GROUPS = 2000, 200  # beyond so many waits, neighbours share their
 
 
 @dataclass(frozen=True)
-class WaitSum:
+class Hypoexponential:
     first_rate: float
     ratio: float
     count: int

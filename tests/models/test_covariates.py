@@ -33,8 +33,8 @@ TRUTH = np.array([2000, -4.5, 0.008, 0.02, 0])
 
 
 def means(params, link=special.expit, x=X):
-    chances = link(params[1] + params[2:] @ x)
-    return params[0] * chances * np.append(1, np.cumprod(1 - chances)[:-1])
+    probabilities = link(params[1] + params[2:] @ x)
+    return params[0] * probabilities * np.append(1, np.cumprod(1 - probabilities)[:-1])
 
 
 def history(seed=1):
@@ -151,17 +151,17 @@ def test_a_cautious_planner_moves_nothing_between_activities_that_overlap():
     effects = covariate_effects(FITTED).per_unit
     even = {"cases": effects["cases"].estimate, "hours": effects["hours"].estimate, "noise": 1e-3}
     planner = Planner(FITTED, even, cautious=True)
-    lately = planner.as_lately()
+    recent = planner.as_lately()
     assert not planner.has_advice
-    assert planner.best_split(lately.cost).amounts == pytest.approx(lately.amounts)
+    assert planner.best_split(recent.cost).amounts == pytest.approx(recent.amounts)
 
 
 def test_a_cautious_planner_moves_effort_to_the_better_activity_until_a_limit_is_met():
     planner = Planner(FITTED, COSTS, {"hours": (22, 99)}, cautious=True)
-    lately = planner.as_lately()
-    split = planner.best_split(lately.cost)
-    assert lately.amounts["hours"] > 22
-    assert (split.amounts["hours"], split.cost) == pytest.approx((22, lately.cost))
+    recent = planner.as_lately()
+    split = planner.best_split(recent.cost)
+    assert recent.amounts["hours"] > 22
+    assert (split.amounts["hours"], split.cost) == pytest.approx((22, recent.cost))
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from support.papers import OHBA
 XIA = model("xia", a=26.63, b=0.0072, p0=0.6, learning=0.026)
 
 
-def exact_chance(yto, fixes, time):
+def exact_probability(yto, fixes, time):
     """Park and Kim's alternating sum, with enough digits that nothing cancels."""
     with mpmath.workdps(1500):
         k = mpmath.mpf(yto.k)
@@ -31,7 +31,7 @@ def test_assured_release_stays_accurate(k, fixes):
     yto = model("yamada-tokuno-osaki", D=2.0, k=k, p=0.75)
     release = assured_release(yto, 1 / k ** (fixes - 0.5), np.exp(-2), confidence=0.9)
     assert release.corrected == fixes
-    assert exact_chance(yto, fixes, release.time) == pytest.approx(0.9, abs=1e-6)
+    assert exact_probability(yto, fixes, release.time) == pytest.approx(0.9, abs=1e-6)
 
 
 def test_assured_release_with_very_many_fixes_is_near_the_normal_limit():
@@ -50,11 +50,11 @@ def test_a_confidence_that_xias_model_cannot_reach_gives_no_time():
 
 
 def test_costs_can_delay_an_assured_release_but_never_hasten_it():
-    dear_testing = assured_release(XIA, 2, 0.8, 0.9, costs=Costs(1, 5, 100))
-    dear_faults = assured_release(XIA, 2, 0.8, 0.9, costs=Costs(1, 501, 1))
-    assert dear_testing.time == pytest.approx(170.498, abs=1e-3)
+    costly_testing = assured_release(XIA, 2, 0.8, 0.9, costs=Costs(1, 5, 100))
+    costly_faults = assured_release(XIA, 2, 0.8, 0.9, costs=Costs(1, 501, 1))
+    assert costly_testing.time == pytest.approx(170.498, abs=1e-3)
     # At the optimum, one more unit of time saves what it costs.
-    assert 500 * XIA.intensity(dear_faults.time) == pytest.approx(1, rel=0.01)
+    assert 500 * XIA.intensity(costly_faults.time) == pytest.approx(1, rel=0.01)
 
 
 def test_goel_okumotos_optimum_has_its_closed_form():

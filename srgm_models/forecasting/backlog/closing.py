@@ -21,7 +21,7 @@ _BANDS = np.array([0, 1, 2, 3, 5, 9, 17, 33, 65])
 _POWERS = np.linspace(0, 2.5, 26)[:, None]
 # Half a closing in one period is added, so that no closings give a slow pace and not a zero one.
 _PRIOR_CLOSINGS, _PRIOR_EXPOSURE = 0.5, 1
-_HIGHEST_CHANCE = 0.98  # a chance of 1 would make the hazard infinite
+_HIGHEST_PROBABILITY = 0.98  # a chance of 1 would make the hazard infinite
 _SPIKE_MARGIN = 2  # Poisson standard deviations, so that a period busy by chance is no spike
 _TINY = 1e-9  # avoids dividing by zero
 
@@ -88,21 +88,23 @@ class Closings:
 
 
 @dataclass(frozen=True, eq=False)
-class Pace:
+class ClosingRate:
     """How fast defects will be closed."""
 
     hazards: Array  # by age: -log(the chance of staying open for one more period)
     spread: float  # the standard deviation of the log of the future pace
 
 
-def learn_pace(closings: Closings, lengths: Array, ages: int, prior: ClosingPrior) -> Pace:
+def estimate_closing_rate(
+    closings: Closings, lengths: Array, ages: int, prior: ClosingPrior
+) -> ClosingRate:
     """Estimate the hazard at each age. `lengths` has each period's length, 1 for a whole one."""
     periods = len(lengths)
     recency = 0.5 ** (np.arange(periods)[::-1] / prior.half_life)
     events, exposure = closings.life_table(periods)
     exposure *= np.minimum(lengths, 1)[:, None]
     events *= _spike_factors(events, exposure, prior.spike)[:, None]
-    chances = _chances_by_age(recency @ events, recency @ exposure, ages, prior)
+    probabilities = _probabilities_by_age(recency @ events, recency @ exposure, ages, prior)
     count = float(recency @ events.sum(axis=1))
     scale = 1.0
     if closings.among is not None:
@@ -111,12 +113,12 @@ def learn_pace(closings: Closings, lengths: Array, ages: int, prior: ClosingPrio
         # Its closings are few, so they are remembered for twice as long.
         own, at_risk = closings.where(closings.among).life_table(periods)
         count = float(np.sqrt(recency) @ own.sum(axis=1))
-        expected = np.sqrt(recency) @ at_risk @ chances[:periods]
+        expected = np.sqrt(recency) @ at_risk @ probabilities[:periods]
         scale = float((count + prior.strength) / (expected + prior.strength))
     # hazard = -log(1 - chance) * scale * slowing
-    hazards = -np.log1p(-np.minimum(chances, _HIGHEST_CHANCE)) * scale * prior.slowing
+    hazards = -np.log1p(-np.minimum(probabilities, _HIGHEST_PROBABILITY)) * scale * prior.slowing
     # The log of a rate that is measured from n closings has a variance of about 1 / (n + 1).
-    return Pace(hazards, float(np.sqrt(prior.spread**2 + 1 / (count + 1))))
+    return ClosingRate(hazards, float(np.sqrt(prior.spread**2 + 1 / (count + 1))))
 
 
 def _spike_factors(events: Array, exposure: Array, most: float) -> Array:
@@ -130,7 +132,7 @@ def _spike_factors(events: Array, exposure: Array, most: float) -> Array:
     return np.asarray(np.minimum(ceiling / np.maximum(events.sum(axis=1), _TINY), 1))
 
 
-def _chances_by_age(events: Array, exposure: Array, ages: int, prior: ClosingPrior) -> Array:
+def _probabilities_by_age(events: Array, exposure: Array, ages: int, prior: ClosingPrior) -> Array:
     """Fit chance(age) = c * (age + 1)^-p * correction(band of the age).
 
     The power law also gives a chance for ages that no defect has reached yet.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from srgm_models.forecasting.backlog.closing import Closings, Mask, learn_pace
+from srgm_models.forecasting.backlog.closing import Closings, Mask, estimate_closing_rate
 from srgm_models.forecasting.paths import Samples
 from srgm_models.forecasting.prior import CLOSING, ClosingPrior
 from srgm_models.forecasting.result import Forecast
@@ -65,7 +65,9 @@ class Backlog:
     ) -> None:
         self._outlook, self._rng = outlook, np.random.default_rng([seed, _STREAM])
         schedule, periods = outlook.data.schedule, len(outlook.data)
-        pace = learn_pace(closings, schedule.lengths / schedule.unit, periods + FURTHEST + 1, prior)
+        pace = estimate_closing_rate(
+            closings, schedule.lengths / schedule.unit, periods + FURTHEST + 1, prior
+        )
         # The factors on the hazards are evenly spaced quantiles of a log-normal distribution.
         levels = np.exp(pace.spread * special.ndtri((np.arange(_PACES) + 0.5) / _PACES))
         # The chance of still being open at an age, with a row for each pace:
@@ -75,22 +77,22 @@ class Backlog:
         )
         self._own = closings if closings.among is None else closings.where(closings.among)
         self.open = self._own.open_after(periods)
-        self._steps = self._simulate(prior.coming_back)
-        self._drawn = [np.full(len(outlook.remaining), self.open)]
+        self._steps = self._simulate(prior.reopen_probability)
+        self._samples = [np.full(len(outlook.remaining), self.open)]
 
     def open_after(self, periods: float) -> Samples:
         """Return draws of the number of defects that are open after this many more periods."""
         if not periods >= 0:
             raise ValueError(f"periods must not be negative, but is {periods}")
         whole = floor(periods := min(periods, FURTHEST))
-        while len(self._drawn) <= np.ceil(periods):
-            self._drawn.append(next(self._steps))
+        while len(self._samples) <= np.ceil(periods):
+            self._samples.append(next(self._steps))
         # Within a period, interpolate between its start and its end.
-        before = self._drawn[whole]
-        after = self._drawn[whole + (periods > whole)]
+        before = self._samples[whole]
+        after = self._samples[whole + (periods > whole)]
         return np.asarray(np.rint(before + (periods - whole) * (after - before)), np.int64)
 
-    def _simulate(self, coming_back: float) -> Iterator[Samples]:
+    def _simulate(self, reopen_probability: float) -> Iterator[Samples]:
         """Yield draws of the number of open defects after each coming period.
 
         Defects are drawn in two pools, so that the cost does not grow with their number: the old
@@ -103,33 +105,35 @@ class Backlog:
         (its mean at the end) / (its mean at the start, with the period's arrivals).
         """
         rng, own, now = self._rng, self._own, len(self._outlook.data)
-        draws = len(self._outlook.remaining)
-        level = rng.integers(_PACES, size=draws)
+        sample_size = len(self._outlook.remaining)
+        level = rng.integers(_PACES, size=sample_size)
         by_age = np.bincount(now + 1 - own.opened[np.isinf(own.closed)], minlength=now + 1)
         relative = by_age / self._survival[:, : now + 1]
 
-        old, new = np.full(draws, self.open), np.zeros(draws, np.int64)
-        old_mean, new_mean = np.full(_PACES, float(self.open)), np.zeros(draws)
+        old, new = np.full(sample_size, self.open), np.zeros(sample_size, np.int64)
+        old_mean, new_mean = np.full(_PACES, float(self.open)), np.zeros(sample_size)
         # The failed fixes that are yet to be reopened are Poisson, with the mean
         # reopened * the sum over closings of (1 - coming_back)^(periods since the closing).
-        not_back = np.sum((1 - coming_back) ** (now - own.closed[np.isfinite(own.closed)]))
-        failed = rng.poisson(own.reopened * not_back, draws)
+        not_yet_reopened = np.sum(
+            (1 - reopen_probability) ** (now - own.closed[np.isfinite(own.closed)])
+        )
+        failed = rng.poisson(own.reopened * not_yet_reopened, sample_size)
         # Each step fills one row. The system allocates a row's memory only when it is written.
-        arrivals, survival = np.empty((2, FURTHEST, draws))
+        arrivals, survival = np.empty((2, FURTHEST, sample_size))
         for step in range(1, FURTHEST + 1):
-            back = rng.binomial(failed, coming_back)
-            came = self._outlook.new_faults(step) - self._outlook.new_faults(step - 1)
+            back = rng.binomial(failed, reopen_probability)
+            arrived = self._outlook.new_faults(step) - self._outlook.new_faults(step - 1)
             if own.others:
-                came += rng.poisson(own.others * came)
-            came += back
-            arrivals[step - 1], survival[step - 1] = came, self._survival[level, step]
-            before = old + new + came
+                arrived += rng.poisson(own.others * arrived)
+            arrived += back
+            arrivals[step - 1], survival[step - 1] = arrived, self._survival[level, step]
+            before = old + new + arrived
 
             staying = (relative * self._survival[:, step : step + now + 1]).sum(axis=1)
             old = rng.binomial(old, np.clip(staying / (old_mean + _TINY), 0, 1)[level])
             old_mean = staying
             staying = np.einsum("ij,ij->j", arrivals[:step], survival[:step][::-1])
-            new = rng.binomial(new + came, np.clip(staying / (new_mean + came + _TINY), 0, 1))
+            new = rng.binomial(new + arrived, np.clip(staying / (new_mean + arrived + _TINY), 0, 1))
             new_mean = staying
 
             # Some of this period's closings are failed fixes too.

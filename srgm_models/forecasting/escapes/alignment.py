@@ -22,7 +22,7 @@ from srgm_models.data import Array
 from srgm_models.forecasting.escapes.ship_records import (
     ShipRecord,
     UsualTesting,
-    field_shares,
+    escape_profile,
     short_phase,
 )
 from srgm_models.forecasting.paths import Samples
@@ -35,31 +35,31 @@ _MOST_LOG = 25.0  # keeps a draw within the range of an integer
 class Terms(NamedTuple):
     """What the earlier releases say of one count."""
 
-    theirs: float  # their x
-    busier: float  # progress * (our pace - their pace)
-    variety: float  # the variance between them that their paces do not explain
+    previous_mean: float  # their x
+    pace_difference: float  # progress * (our pace - their pace)
+    variation: float  # the variance between them that their paces do not explain
 
     def analogy(self, prior: Analogy) -> float:
-        return self.theirs - prior.decline + prior.follows * self.busier
+        return self.previous_mean - prior.decline + prior.follows * self.pace_difference
 
     def log_counts(self, baseline: Array, middle: float, t: Array, prior: Analogy) -> Array:
         """x, from the blind x and Student's t of the same ranks. `middle` is the blind median."""
         analogy = self.analogy(prior)
-        conflict = middle - analogy
+        disagreement = middle - analogy
         width = np.sqrt(
             prior.spread**2
-            + prior.chance**2 * np.exp(-np.maximum(analogy + prior.blend * conflict, 0))
-            + prior.variety**2 * self.variety
-            + (prior.conflict * conflict) ** 2
+            + prior.count_spread**2 * np.exp(-np.maximum(analogy + prior.blend * disagreement, 0))
+            + prior.variation**2 * self.variation
+            + (prior.disagreement * disagreement) ** 2
         )
         logs: Array = (1 - prior.blend) * analogy + prior.blend * baseline + width * t
         return logs.clip(0, _MOST_LOG)
 
-    def draws(self, baseline: Samples, prior: Analogy) -> Samples:
+    def sample(self, baseline: Samples, prior: Analogy) -> Samples:
         t, logs = np.empty(len(baseline)), np.log1p(baseline)
         t[np.argsort(baseline, kind="stable")] = student_quantiles(len(baseline))
-        drawn = self.log_counts(logs, float(np.median(logs)), t, prior)
-        return np.asarray(np.rint(np.expm1(drawn)), np.int64)
+        sampled = self.log_counts(logs, float(np.median(logs)), t, prior)
+        return np.asarray(np.rint(np.expm1(sampled)), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ class Alignment:
     def escape_prior(self) -> Analogy:
         return SPRINT_ESCAPES if self.short_phase else ESCAPES
 
-    def by_the_date(self, memory: float, effort: float = 1.0) -> Terms:
+    def until_ship_date(self, memory: float, effort: float = 1.0) -> Terms:
         """For the faults found until shipping, with `effort` times the usual effort."""
         records = self.earlier[-_MOST_RECORDS:]
         counts = [effort * self._at_usual_effort(each) for each in records]
@@ -90,8 +90,8 @@ class Alignment:
 
     def escapes(self, memory: float) -> Terms:
         """A release that shipped lately is scaled up to the whole window, and weighs less."""
-        records = [each for each in self.earlier if each.is_telling]
-        records, shares = records[-_MOST_RECORDS:], field_shares(records)
+        records = [each for each in self.earlier if each.has_enough_follow_up]
+        records, shares = records[-_MOST_RECORDS:], escape_profile(records)
         seen = np.interp([each.followed for each in records], range(len(shares)), shares)
         counts = np.array([each.escapes for each in records]) / seen
         if not self.short_phase:
@@ -134,7 +134,7 @@ class Alignment:
 
     def _log_pace(self, record: ShipRecord, lead: float, half_life: float) -> float:
         ago = np.arange(ALIGNMENT.pace_periods + 1.0)
-        found = -np.diff(record.found_back(-lead, ago, self.usual_effort))
+        found = -np.diff(record.found_before(-lead, ago, self.usual_effort))
         return float(np.log1p(found @ 0.5 ** (ago[:-1] / half_life)))
 
     def _terms(
@@ -143,18 +143,18 @@ class Alignment:
         logs = np.log1p(counts)
         paces = np.array([self._log_pace(each, self._lead_of(each), half_life) for each in records])
         progress = 1 - self.lead / self.own.length if self.lead else 1.0
-        surprises = logs - ALIGNMENT.pace_in_variety * paces
+        residuals = logs - ALIGNMENT.pace_coefficient * paces
         return Terms(
-            theirs=float(weights @ logs),
-            busier=float(
+            previous_mean=float(weights @ logs),
+            pace_difference=float(
                 progress * (self._log_pace(self.own, self.lead, half_life) - weights @ paces)
             ),
-            variety=float(weights @ (surprises - weights @ surprises) ** 2),
+            variation=float(weights @ (residuals - weights @ residuals) ** 2),
         )
 
 
-def _weights(worth: Array, memory: float) -> Array:
-    weights = worth * memory ** np.cumsum(worth[::-1])[::-1]
+def _weights(observed_shares: Array, memory: float) -> Array:
+    weights = observed_shares * memory ** np.cumsum(observed_shares[::-1])[::-1]
     return np.asarray(weights / weights.sum())
 
 

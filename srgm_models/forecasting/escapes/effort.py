@@ -16,8 +16,8 @@ def usual_effort(data: FaultData, earlier: Sequence[ShipRecord]) -> float | None
     """In a period: the earlier releases' before they shipped, or else this release's own."""
     if data.schedule.effort is None:
         return None
-    if theirs := _their_efforts(earlier):
-        return float(np.median(theirs))
+    if previous := _previous_efforts(earlier):
+        return float(np.median(previous))
     # The highest level that it has held. A slow start does not lower that, nor does a long
     # wind-down. Neither a busy first few periods nor a final push raises it.
     schedule = data.tested.schedule
@@ -45,17 +45,17 @@ def missing_periods(
     tested = np.cumsum([0, *schedule.periods])
     end = np.interp(tested[-1] + lead, tested, times[: len(tested)]) if lead < 0 else times[-1]
     start = max(end - LESS_TESTING.periods, 0)
-    if not _their_efforts(earlier):
+    if not _previous_efforts(earlier):
         # With nothing to compare it with, a slow start is taken to be the team's habit.
         at_full_effort = schedule.work >= (1 - _ROUNDING) * usual * np.maximum(spans, _ROUNDING)
         start = min(max(start, times[at_full_effort.argmax()]), end)
     missing = end - start - np.diff(np.interp([start, end], times, done))[0]
-    if missing > _ROUNDING and not _their_efforts(earlier):
-        missing -= _by_chance(data, end - start, usual) ** 2 / missing
+    if missing > _ROUNDING and not _previous_efforts(earlier):
+        missing -= _noise_allowance(data, end - start, usual) ** 2 / missing
     return (float(missing) if missing > _ROUNDING else 0.0) + schedule.idle_ahead
 
 
-def _by_chance(data: FaultData, span: float, usual: float) -> float:
+def _noise_allowance(data: FaultData, span: float, usual: float) -> float:
     """The periods by which so many may fall short of a level that is itself estimated."""
     schedule = data.tested.schedule
     steps = np.abs(np.diff(schedule.work / schedule.periods / usual))
@@ -64,6 +64,6 @@ def _by_chance(data: FaultData, span: float, usual: float) -> float:
     return float(LESS_TESTING.deviations * deviation * np.sqrt(span + 3 * span**2 / len(schedule)))
 
 
-def _their_efforts(earlier: Sequence[ShipRecord]) -> list[float]:
+def _previous_efforts(earlier: Sequence[ShipRecord]) -> list[float]:
     rates = (each.effort_rate(LESS_TESTING.periods) for each in earlier[-LAST_RELEASES:])
     return [rate for rate in rates if rate]

@@ -16,7 +16,7 @@ import numpy as np
 
 from srgm_models.data import Array
 from srgm_models.forecasting.escapes.alignment import Alignment, student_quantiles
-from srgm_models.forecasting.escapes.ship_records import ShipRecord, field_shares
+from srgm_models.forecasting.escapes.ship_records import ShipRecord, escape_profile
 from srgm_models.forecasting.paths import Samples
 from srgm_models.forecasting.prior import FIELD_REPORTS, FieldReportPrior
 
@@ -25,13 +25,15 @@ class Evidence(NamedTuple):
     periods: float  # with users
     expected: float
     observed: float
-    variety: float  # the variance between the earlier releases' log escapes
+    variation: float  # the variance between the earlier releases' log escapes
 
     def log_counts(self, t: Array, prior: FieldReportPrior) -> Array:
-        trust = self.periods / (self.periods + prior.half_trust)
-        middle = (1 - trust) * self.expected + trust * self.observed
+        report_weight = self.periods / (self.periods + prior.half_weight_periods)
+        middle = (1 - report_weight) * self.expected + report_weight * self.observed
         width = np.sqrt(
-            prior.spread**2 + prior.chance**2 * np.exp(-middle) + prior.variety**2 * self.variety
+            prior.spread**2
+            + prior.count_spread**2 * np.exp(-middle)
+            + prior.variation**2 * self.variation
         )
         return np.asarray(np.maximum(middle + width * t, 0))
 
@@ -39,23 +41,25 @@ class Evidence(NamedTuple):
 def evidence_from(own: ShipRecord, earlier: Sequence[ShipRecord]) -> Evidence:
     """For a release whose escape window is still open."""
     edges = np.append(np.arange(np.ceil(own.followed)), own.followed)
-    usual = np.interp(edges, range(own.window + 1), field_shares(earlier))
+    usual = np.interp(edges, range(own.window + 1), escape_profile(earlier))
     to_come, weights = 1 - usual[-1], 0.5 ** ((own.followed - edges[1:]) / FIELD_REPORTS.half_life)
-    lately, usually = np.diff(own.found_by(edges)) @ weights, np.diff(usual) @ weights
-    lined_up = Alignment(own.until_shipping(), earlier)
-    terms = lined_up.escapes(lined_up.escape_prior.memory)
-    foretold = max(np.expm1(terms.analogy(lined_up.escape_prior)), 0)
+    recent, usual_share = np.diff(own.found_by(edges)) @ weights, np.diff(usual) @ weights
+    alignment = Alignment(own.until_shipping(), earlier)
+    terms = alignment.escapes(alignment.escape_prior.memory)
+    predicted = max(np.expm1(terms.analogy(alignment.escape_prior)), 0)
     return Evidence(
         periods=own.followed,
-        expected=float(np.log1p(foretold * to_come)),
-        observed=float(np.log1p(lately / usually * to_come)) if usually else 0.0,
-        variety=terms.variety,
+        expected=float(np.log1p(predicted * to_come)),
+        observed=float(np.log1p(recent / usual_share * to_come)) if usual_share else 0.0,
+        variation=terms.variation,
     )
 
 
-def escapes_to_come(own: ShipRecord, earlier: Sequence[ShipRecord], draws: int = 4000) -> Samples:
+def escapes_to_come(
+    own: ShipRecord, earlier: Sequence[ShipRecord], sample_size: int = 4000
+) -> Samples:
     """In rising order. Two of the earlier releases must have been followed to the end."""
     if own.is_whole:
-        return np.zeros(draws, np.int64)
-    logs = evidence_from(own, earlier).log_counts(student_quantiles(draws), FIELD_REPORTS)
+        return np.zeros(sample_size, np.int64)
+    logs = evidence_from(own, earlier).log_counts(student_quantiles(sample_size), FIELD_REPORTS)
     return np.asarray(np.rint(np.expm1(logs)), np.int64)

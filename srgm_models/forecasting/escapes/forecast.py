@@ -39,9 +39,11 @@ class EscapeForecast:
             return self.final() if self.is_informed else self._so_far + self.paths.remaining
         found = self.paths.new_faults(periods)
         if not self.is_informed:
-            left = self.paths.remaining - found
-            least = np.minimum(left, self.trickle or np.inf) / np.maximum(left, 1)
-            return np.asarray(np.rint(left * least ** np.linspace(0, 1, len(left))), np.int64)
+            residual = self.paths.remaining - found
+            least = np.minimum(residual, self.trickle or np.inf) / np.maximum(residual, 1)
+            return np.asarray(
+                np.rint(residual * least ** np.linspace(0, 1, len(residual))), np.int64
+            )
         if self.aligned is None or self.lead is None:
             return self.paths.new_faults(periods + self.data.escape_periods) - found
         if periods < (first_plan := self.aligned.lead):

@@ -23,17 +23,17 @@ def mean_shares(
     """An earlier release without groups says nothing of them, and is passed over."""
     earlier = [each for each in earlier if each.groups]
     names = list(dict.fromkeys(name for each in (data, *earlier) for name in each.groups))
-    own, lately, escaped = (np.zeros(len(names) + 1) for _ in range(3))
+    own, recent_faults, escaped = (np.zeros(len(names) + 1) for _ in range(3))
     own += _recent(_table(data, names), prior)
     for release in earlier:
         table = _table(release, names)
-        lately += _recent(table, prior)
+        recent_faults += _recent(table, prior)
         if has_shipped(release):
-            counts = table @ in_the_field(release)
+            counts = table @ escape_window_shares(release)
             # A release with few escapes shows its mix less surely.
-            escaped = prior.memory * escaped + counts / (counts.sum() + prior.few)
-    own_weight = prior.own * own.sum() / (own.sum() + prior.few)
-    blend = own_weight * _mix(own) + _mix(escaped) + prior.lately * _mix(lately)
+            escaped = prior.memory * escaped + counts / (counts.sum() + prior.half_weight_faults)
+    own_weight = prior.own * own.sum() / (own.sum() + prior.half_weight_faults)
+    blend = own_weight * _mix(own) + _mix(escaped) + prior.recent * _mix(recent_faults)
     shares = (1 - prior.unseen) * _mix(blend)
     shares[-1] += 1 - shares.sum()
     return dict(zip([*names, None], shares.tolist(), strict=True))
@@ -44,19 +44,21 @@ def share_out(
 ) -> dict[Group, Samples]:
     """In each future, the groups' escapes add up to its total."""
     rng, means = np.random.default_rng(seed), np.array(list(shares.values()))
-    drawn = np.zeros((len(escapes), len(means)))
-    drawn[:, means > 0] = rng.dirichlet(prior.concentration * means[means > 0], len(escapes))
-    return dict(zip(shares, rng.multinomial(escapes, drawn).T, strict=True))
+    sampled = np.zeros((len(escapes), len(means)))
+    sampled[:, means > 0] = rng.dirichlet(prior.concentration * means[means > 0], len(escapes))
+    return dict(zip(shares, rng.multinomial(escapes, sampled).T, strict=True))
 
 
 def escaped_so_far(data: FaultData) -> dict[Group, int]:
     """Whole numbers that add up to the release's escapes, though it shipped within a period."""
     names = list(data.groups)
-    counts = np.diff(np.round(np.cumsum(_table(data, names) @ in_the_field(data))), prepend=0)
+    counts = np.diff(
+        np.round(np.cumsum(_table(data, names) @ escape_window_shares(data))), prepend=0
+    )
     return dict(zip([*names, None], map(int, counts), strict=True))
 
 
-def in_the_field(data: FaultData) -> Array:
+def escape_window_shares(data: FaultData) -> Array:
     """The share of each period that lies in the escape window."""
     assert data.ships is not None
     edges = np.append(0, np.cumsum(data.schedule.lengths / data.schedule.unit))

@@ -12,7 +12,7 @@ from srgm_models.data import ESCAPE_PERIODS, Array, FaultData
 
 FEWEST_RECORDS = 2  # shipped releases, to line this one up with
 LAST_RELEASES = 5  # that show what is usual
-_FOLLOWED_ENOUGH = 0.3  # the share of its window from which a release says something of its escapes
+_LEAST_FOLLOW_UP = 0.3  # the share of its window from which a release says something of its escapes
 # Fewer escapes than either of these are testers' late entries, not users' reports.
 _FEWEST_REPORTS, _LEAST_REPORTED_SHARE = 2, 0.01
 SHORT_PHASE = 6  # periods of testing, below which a release is too short to be judged by itself
@@ -61,9 +61,9 @@ class ShipRecord:
         return self.followed >= self.window
 
     @property
-    def is_telling(self) -> bool:
+    def has_enough_follow_up(self) -> bool:
         """Whether it has been followed for long enough to say something of its escapes."""
-        return self.followed >= ceil(_FOLLOWED_ENOUGH * self.window)
+        return self.followed >= ceil(_LEAST_FOLLOW_UP * self.window)
 
     def until_shipping(self) -> Self:
         times = np.append(self.times[self.times < 0], 0.0)
@@ -82,7 +82,7 @@ class ShipRecord:
             return None
         return float(np.diff(np.interp([-span, 0], self.times, self.effort))[0] / span)
 
-    def found_back(self, time: float, periods: Array, usual_effort: float | None) -> Array:
+    def found_before(self, time: float, periods: Array, usual_effort: float | None) -> Array:
         """The faults found by so many periods before that time, each with the usual effort."""
         if self.effort is None or usual_effort is None:
             return self.found_by(time - periods)
@@ -128,7 +128,9 @@ def has_shipped(data: FaultData) -> bool:
 
 def lack_field_reports(records: Sequence[ShipRecord]) -> bool:
     """Whether the releases fell silent when they shipped, as in a tracker for testing only."""
-    counts = [(each.escapes, float(each.found_by(0))) for each in records if each.is_telling]
+    counts = [
+        (each.escapes, float(each.found_by(0))) for each in records if each.has_enough_follow_up
+    ]
     if counts and records[-1].window < ESCAPE_PERIODS:
         # Many a short window is empty by chance, so they are judged together.
         counts = [np.sum(counts[-2 * LAST_RELEASES :], axis=0).tolist()]
@@ -154,7 +156,7 @@ def until_shipping(data: FaultData) -> FaultData:
     return data.head(max(ceil(data.ships), 1)) if data.ships is not None else data
 
 
-def field_shares(records: Sequence[ShipRecord]) -> Array:
+def escape_profile(records: Sequence[ShipRecord]) -> Array:
     """The usual share of a release's escapes that has come 0, 1, 2, ... periods after shipping."""
     weeks = np.arange(records[-1].window + 1)
     # One more defect, spread evenly, gives a shape even to a release with no escapes.

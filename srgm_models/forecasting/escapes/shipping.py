@@ -15,12 +15,12 @@ from srgm_models.forecasting.escapes.ship_records import (
     LAST_RELEASES,
     ShipRecord,
     UsualTesting,
-    field_shares,
+    escape_profile,
     lack_field_reports,
     lead_of,
 )
-from srgm_models.forecasting.paths import Paths, Samples, rounded_evenly
-from srgm_models.forecasting.prior import ALIGNMENT, BY_THE_DATE, DELAY, Analogy
+from srgm_models.forecasting.paths import Paths, Samples, round_systematically
+from srgm_models.forecasting.prior import ALIGNMENT, DELAY, UNTIL_SHIP_DATE, Analogy
 
 _FURTHEST_PLAN = 104  # periods; nothing is known about a release that ships later
 _TINY = 1e-9
@@ -40,18 +40,18 @@ class AlignedEscapes:
 
     def after_delay(self, periods: float) -> Samples:
         tested = np.interp(periods, self.delays, self.clock)
-        return rounded_evenly(self.on_plan * np.exp(-self.hazard * tested))
+        return round_systematically(self.on_plan * np.exp(-self.hazard * tested))
 
     def within(self, escapes: Samples, periods: float) -> Samples:
         """Those of them that come in so many periods after shipping."""
         share = np.interp(periods, range(len(self.shares)), self.shares)
-        return rounded_evenly(escapes * share**self.lateness)
+        return round_systematically(escapes * share**self.lateness)
 
 
 class AlignedForecast(NamedTuple):
     paths: Paths
     knows_escapes: bool  # whether the earlier releases show what users report
-    lined_up: int = 0  # the shipped releases that the paths follow
+    aligned_releases: int = 0  # the shipped releases that the paths follow
     short_phase: UsualTesting | None = None
     escapes: AlignedEscapes | None = None
 
@@ -63,51 +63,58 @@ def fit_to_shipping(
 
     A release that is delayed is lined up at its first plan, or today once that has passed.
     """
-    lead, whole = lead_of(data), sum(each.is_whole for each in earlier)
-    in_sight = (lead or 0) - data.delay <= _FURTHEST_PLAN
-    known = in_sight and whole >= FEWEST_RECORDS and not lack_field_reports(earlier)
+    lead, complete_releases = lead_of(data), sum(each.is_whole for each in earlier)
+    is_within_horizon = (lead or 0) - data.delay <= _FURTHEST_PLAN
+    known = (
+        is_within_horizon
+        and complete_releases >= FEWEST_RECORDS
+        and not lack_field_reports(earlier)
+    )
     if known and lead is not None and -data.escape_periods < lead < 0:
-        return AlignedForecast(_with_users(ShipRecord.of(data), baseline, earlier), known)
-    if lead is None or lead < 0 or not in_sight or len(earlier) < FEWEST_RECORDS:
+        return AlignedForecast(_after_shipping(ShipRecord.of(data), baseline, earlier), known)
+    if lead is None or lead < 0 or not is_within_horizon or len(earlier) < FEWEST_RECORDS:
         return AlignedForecast(baseline, known)
     to_first_plan = round(lead - data.delay, 9)
     ahead = max(to_first_plan, 0.0)
     own = ShipRecord.of(replace(data, ships=len(data) + ahead))
-    lined_up = Alignment(own, earlier, usual_effort(data, earlier))
-    usual = lined_up.usual_effort or data.schedule.unit
+    alignment = Alignment(own, earlier, usual_effort(data, earlier))
+    usual = alignment.usual_effort or data.schedule.unit
     paths = (
-        _until_shipping(data, baseline.with_edge_at(ahead), lined_up, usual) if ahead else baseline
+        _until_shipping(data, baseline.with_edge_at(ahead), alignment, usual) if ahead else baseline
     )
     if not known:
-        return AlignedForecast(paths, known, len(earlier), lined_up.short_phase)
+        return AlignedForecast(paths, known, len(earlier), alignment.short_phase)
 
-    on_plan, left = _left_at_shipping(data, baseline, lined_up, usual)
-    noise = rng.standard_normal((3, len(left)))
-    pace = _pace_at_shipping(paths, lined_up, usual, rng)
-    if lined_up.usual_effort:
+    on_plan, residual = _residual_at_shipping(data, baseline, alignment, usual)
+    noise = rng.standard_normal((3, len(residual)))
+    pace = _pace_at_shipping(paths, alignment, usual, rng)
+    if alignment.usual_effort:
         # What the missing effort would have found is still in the product.
         unfound = rng.poisson(pace * missing_periods(data, earlier, paths, to_first_plan, usual))
-        on_plan, left = on_plan + unfound, left + unfound
-    extra_from = _start_of_extra_testing(lined_up, min(to_first_plan, 0))
+        on_plan, residual = on_plan + unfound, residual + unfound
+    extra_from = _start_of_extra_testing(alignment, min(to_first_plan, 0))
     if extra_from < 0:
         # A delay earns its credit by what it finds, so one without testing earns none.
         found = own.found_between(extra_from, 0)
-        share = left / np.maximum(left + found, _TINY)
-        on_plan, left = rounded_evenly(on_plan * share), rounded_evenly(left * share)
-    paths, escapes = _past_the_plan(
-        paths, lined_up, usual, on_plan, left, pace, max(extra_from, 0), noise
+        share = residual / np.maximum(residual + found, _TINY)
+        on_plan, residual = (
+            round_systematically(on_plan * share),
+            round_systematically(residual * share),
+        )
+    paths, escapes = _after_planned_date(
+        paths, alignment, usual, on_plan, residual, pace, max(extra_from, 0), noise
     )
-    return AlignedForecast(paths, known, len(earlier), lined_up.short_phase, escapes)
+    return AlignedForecast(paths, known, len(earlier), alignment.short_phase, escapes)
 
 
-def _with_users(own: ShipRecord, baseline: Paths, earlier: Sequence[ShipRecord]) -> Paths:
+def _after_shipping(own: ShipRecord, baseline: Paths, earlier: Sequence[ShipRecord]) -> Paths:
     """Give each future its escapes to come, at the pace at which earlier releases' came."""
     baseline = baseline.with_edge_at(rest := round(own.window - own.followed, 9))
     columns, old = baseline.columns_until(rest), baseline.new_faults(rest)
     new = np.empty_like(old)
     new[np.argsort(old, kind="stable")] = escapes_to_come(own, earlier, len(old))
     edges = np.append(0, baseline.ends[:columns])
-    usual = np.interp(own.followed + edges, range(own.window + 1), field_shares(earlier))
+    usual = np.interp(own.followed + edges, range(own.window + 1), escape_profile(earlier))
     shares = (usual - usual[0]) / (usual[-1] - usual[0] or 1)
     # The faults that users find even later keep their proportion to the escapes.
     ratio = ((new + 1) / (old + 1))[:, None]
@@ -120,71 +127,78 @@ def _with_users(own: ShipRecord, baseline: Paths, earlier: Sequence[ShipRecord])
     )
 
 
-def _start_of_extra_testing(lined_up: Alignment, first_plan: float) -> float:
+def _start_of_extra_testing(alignment: Alignment, first_plan: float) -> float:
     """On the release's own clock. Testing is not extra until it has lasted as long as usual.
 
     Otherwise an early plan that is put right would make the same release look far better.
     """
-    length, shortest = lined_up.own.length, min(e.length for e in lined_up.earlier[-LAST_RELEASES:])
+    length, shortest = (
+        alignment.own.length,
+        min(e.length for e in alignment.earlier[-LAST_RELEASES:]),
+    )
     return max(first_plan, min(shortest, (length + first_plan) / DELAY.far_shorter) - length)
 
 
-def _left_at_shipping(
-    data: FaultData, baseline: Paths, lined_up: Alignment, usual: float
+def _residual_at_shipping(
+    data: FaultData, baseline: Paths, alignment: Alignment, usual: float
 ) -> tuple[Samples, Samples]:
     """The escapes, and all the faults left. Users do not slow down or speed up with the testers."""
-    lead = lined_up.lead
+    lead = alignment.lead
     in_field = baseline.new_faults(
         round(baseline.time_for(baseline.work_by(lead) + data.escape_periods * usual), 9)
     )
     baseline_escapes = in_field - baseline.new_faults(lead)
-    prior = _for_counts(lined_up.escape_prior, data)
-    escapes = lined_up.escapes(prior.memory).draws(baseline_escapes, prior)
+    prior = _with_scaled_blend(alignment.escape_prior, data)
+    escapes = alignment.escapes(prior.memory).sample(baseline_escapes, prior)
     # The faults that users find even later keep their proportion to the escapes.
     later = np.rint((baseline.remaining - in_field) * ((escapes + 1) / (baseline_escapes + 1)))
     return escapes, escapes + later.astype(np.int64)
 
 
 def _pace_at_shipping(
-    paths: Paths, lined_up: Alignment, usual: float, rng: np.random.Generator
+    paths: Paths, alignment: Alignment, usual: float, rng: np.random.Generator
 ) -> Array:
     """Draws of the faults that a period of the usual effort finds, at the time of the plan."""
-    lead, own = lined_up.lead, lined_up.own
+    lead, own = alignment.lead, alignment.own
     to_come = paths.work_by(lead) / usual
     so_far = own.length - lead if own.effort is None else own.effort[-1] / usual
     window = min(DELAY.pace_periods, so_far + to_come)
     start = round(paths.time_for(max(to_come - window, 0) * usual), 9) if to_come > window else 0
     back = np.array([max(window - to_come, 0), 0])
-    past = np.diff(own.found_back(-lead, back, lined_up.usual_effort))[0]
+    past = np.diff(own.found_before(-lead, back, alignment.usual_effort))[0]
     found = paths.new_faults(lead) - paths.new_faults(start) + round(past, 9)
     return np.asarray(rng.gamma(found + 0.5) / window)
 
 
-def _for_counts(prior: Analogy, data: FaultData) -> Analogy:
+def _with_scaled_blend(prior: Analogy, data: FaultData) -> Analogy:
     """From only a few faults the blind forecast has no scale, so it gets less of a say."""
     return replace(prior, blend=prior.blend * min(data.found / ALIGNMENT.enough_faults, 1))
 
 
 def _until_shipping(
-    data: FaultData, baseline: Paths, lined_up: Alignment, usual_work: float
+    data: FaultData, baseline: Paths, alignment: Alignment, usual_work: float
 ) -> Paths:
     """Give each future its new total by the date, and the earlier releases' shape until then."""
-    columns = baseline.columns_until(lined_up.lead)
+    columns = baseline.columns_until(alignment.lead)
     edges = np.append(0, baseline.ends[:columns])
     lengths, work = np.diff(edges), baseline.work[:columns]
     effort = work / usual_work
     old = baseline.totals[:, columns - 1]
-    terms = lined_up.by_the_date(BY_THE_DATE.memory, float(effort @ lengths / lined_up.lead))
-    new = terms.draws(old, _for_counts(BY_THE_DATE, data))
+    terms = alignment.until_ship_date(
+        UNTIL_SHIP_DATE.memory, float(effort @ lengths / alignment.lead)
+    )
+    new = terms.sample(old, _with_scaled_blend(UNTIL_SHIP_DATE, data))
 
     middles = edges[1:] - lengths / 2
     reach = ALIGNMENT.shape_periods
-    near = np.clip(np.add.outer([-reach, reach], middles), 0, lined_up.lead)
-    shares = lined_up.shares_found(np.r_[0, near.ravel(), lined_up.lead], BY_THE_DATE.memory)[1:-1]
+    near = np.clip(np.add.outer([-reach, reach], middles), 0, alignment.lead)
+    shares = alignment.shares_found(np.r_[0, near.ravel(), alignment.lead], UNTIL_SHIP_DATE.memory)[
+        1:-1
+    ]
     usual = np.diff(shares.reshape(2, -1), axis=0)[0] / (near[1] - near[0]) * effort
     rates = baseline.rates[:, :columns]
     own = (rates / (rates @ lengths + _TINY)[:, None]).mean(axis=0)
-    reshaping = ((usual + _TINY) / (own + _TINY)) ** (1 - BY_THE_DATE.blend)
+    reshaping = ((usual + _TINY) / (own + _TINY)) ** (1 - UNTIL_SHIP_DATE.blend)
 
     # A future's counts carry its bursts. Its rates share out the faults where it had none.
     counts = increments(baseline.totals[:, :columns].astype(float))
@@ -199,12 +213,12 @@ def _until_shipping(
     )
 
 
-def _past_the_plan(
+def _after_planned_date(
     paths: Paths,
-    lined_up: Alignment,
+    alignment: Alignment,
     usual: float,
     escapes: Samples,
-    left: Samples,
+    residual: Samples,
     pace: Array,
     catching_up: float,
     noise: Array,
@@ -215,10 +229,10 @@ def _past_the_plan(
     escapes. That is an assumption: no data shows what a delay would have bought. The first
     periods, `catching_up` with the usual length, find other faults and leave the escapes.
     """
-    lead, columns = lined_up.lead, paths.columns_until(lined_up.lead)
+    lead, columns = alignment.lead, paths.columns_until(alignment.lead)
     by_plan, (pace_noise, count_noise, shape_noise) = paths.new_faults(lead), noise
     pace = pace * np.exp(DELAY.pace_spread * pace_noise)
-    hazard = pace / np.maximum(left, 1)
+    hazard = pace / np.maximum(residual, 1)
 
     effort = paths.work[columns:] / usual
     lengths = np.diff(paths.ends[columns:], prepend=lead)
@@ -226,13 +240,13 @@ def _past_the_plan(
     clock = np.maximum(tested - catching_up, 0)
     # Single precision halves the time, and sampling noise is far above its error.
     unfound = np.exp(np.outer(-hazard.astype(np.float32), clock.astype(np.float32)))
-    pool = left[:, None].astype(np.float32)
+    pool = residual[:, None].astype(np.float32)
     # The binomial count of the faults found, by its normal approximation.
     found = pool * (1 - unfound)
     found += count_noise[:, None].astype(np.float32) * np.sqrt(found * unfound)
     totals, rates = paths.totals.copy(), paths.rates.copy()
     totals[:, columns:] = np.maximum.accumulate(np.rint(found).clip(0, pool), axis=1)
-    totals[:, -1] = totals[:, -2].clip(left)
+    totals[:, -1] = totals[:, -2].clip(residual)
     totals[:, columns:] += by_plan[:, None]
     if catching_up:
         totals[:, columns:] += np.rint(np.outer(pace, tested - clock)).astype(np.int64)
@@ -243,6 +257,6 @@ def _past_the_plan(
         hazard=hazard,
         delays=np.append(0, np.cumsum(lengths)),
         clock=np.append(0, clock),
-        shares=field_shares(lined_up.earlier),
+        shares=escape_profile(alignment.earlier),
         lateness=np.exp(ALIGNMENT.lateness_spread * shape_noise),
     )

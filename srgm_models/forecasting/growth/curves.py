@@ -20,7 +20,9 @@ from srgm_models.forecasting.growth.level import Filtered, LevelFilter
 from srgm_models.forecasting.prior import Prior
 
 _HORIZON = 30  # faults count as remaining if this many times the testing so far would find them
-_LEAST_REACH = 3.0  # after a short history, the horizon is still this many times `start` ahead
+_LEAST_HORIZON_FACTOR = (
+    3.0  # after a short history, the horizon is still this many times `start` ahead
+)
 # Weighing needs only a curve's total at the horizon, so a few fast-growing periods lead there.
 _FIRST_FAR_PERIOD, _FAR_GROWTH = 2, 1.6
 
@@ -74,7 +76,7 @@ class Posterior:
 
 def far_periods(start: int, tested: float, growth: float) -> Array:
     """Return the lengths of ever longer periods, from `start` periods ahead to the horizon."""
-    end = max(_HORIZON * tested, _LEAST_REACH * start)
+    end = max(_HORIZON * tested, _LEAST_HORIZON_FACTOR * start)
     count = int(np.log(end / start) / np.log(growth)) + 2
     return np.diff(np.geomspace(start, end, count))
 
@@ -107,8 +109,8 @@ def weigh(
     by_member = special.logsumexp(first_scores, axis=0).reshape(len(spaces), each)
 
     # A member's share of the second round goes as (prior weight * sum(exp(score)))^(1 / root).
-    promise = special.softmax((special.logsumexp(by_member, axis=1) + log_member) / _SHARE_ROOT)
-    counts = (curves * promise).astype(int) + _FEWEST_CURVES
+    allocation = special.softmax((special.logsumexp(by_member, axis=1) + log_member) / _SHARE_ROOT)
+    counts = (curves * allocation).astype(int) + _FEWEST_CURVES
     proposals = [_Proposal.around(g.points, s) for g, s in zip(first, by_member, strict=True)]
     second = [
         Curves(s, p.points(n), span) for s, p, n in zip(spaces, proposals, counts, strict=True)

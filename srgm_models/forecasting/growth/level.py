@@ -42,10 +42,10 @@ class LevelFilter:
             variance = with_level + with_drift + self.bursts**2
             # The gamma distribution whose log has this variance; the count then updates it.
             shape = 1 / variance + 0.5
-            learnt = (variance - 1 / (shape + count - 0.5)) / variance**2
-            level_var = level_var - with_level**2 * learnt
-            drift_var = drift_var - with_drift**2 * learnt
-            covariance = covariance - with_level * with_drift * learnt
+            information = (variance - 1 / (shape + count - 0.5)) / variance**2
+            level_var = level_var - with_level**2 * information
+            drift_var = drift_var - with_drift**2 * information
+            covariance = covariance - with_level * with_drift * information
             steps.append((shape, with_level / variance, with_drift / variance))
         self._shapes, self._level_gains, self._drift_gains = np.array(steps).swapaxes(0, 1)
         self.level_var, self.drift_var, self.covariance = level_var, drift_var, covariance
@@ -72,7 +72,7 @@ class LevelFilter:
             log_scale = level + drift + log_means[t] - log_before
             log_spread = np.log(1 + np.exp(log_scale))
             loglik += float(weights[t]) * (count * log_scale - (shape + count) * log_spread)
-            surprise = log_after - log_before - log_spread
-            level += level_gain * surprise
-            drift += drift_gain * surprise
+            innovation = log_after - log_before - log_spread
+            level += level_gain * innovation
+            drift += drift_gain * innovation
         return Filtered(np.nan_to_num(loglik, nan=-np.inf), level, drift)

@@ -71,7 +71,7 @@ class SimilarCurves:
 
 
 @dataclass(frozen=True)
-class _Habit:
+class _Predictive:
     """Student's t distribution for the next release's log length or log size."""
 
     centre: float
@@ -80,7 +80,9 @@ class _Habit:
     freedom: float  # degrees of freedom
 
     @classmethod
-    def of(cls, values: Array, weights: Array, usual_spread: float, strength: float) -> "_Habit":
+    def of(
+        cls, values: Array, weights: Array, usual_spread: float, strength: float
+    ) -> "_Predictive":
         """Estimate it from `values`, with a row for each release and a column for each completion.
 
         n = sum(weights)^2 / sum(weights^2) is the effective number of releases, and s^2 is the
@@ -89,13 +91,15 @@ class _Habit:
             spread^2 = (strength * usual_spread^2 + n s^2) / (strength + n - 1)
             scale^2 = spread^2 + (spread^2 + the mean variance between completions) / n
         """
-        means, doubts = values.mean(axis=1), values.var(axis=1)
+        means, completion_variances = values.mean(axis=1), values.var(axis=1)
         centre = float(weights @ means / weights.sum())
         count = weights.sum() ** 2 / (weights @ weights)
         squares = count * (weights @ (means - centre) ** 2) / weights.sum()
         variance = (strength * usual_spread**2 + squares) / (strength + count - 1)
-        doubt = (variance + weights @ doubts / weights.sum()) / count
-        return cls(centre, np.sqrt(variance), np.sqrt(variance + doubt), strength + count + 1)
+        centre_variance = (variance + weights @ completion_variances / weights.sum()) / count
+        return cls(
+            centre, np.sqrt(variance), np.sqrt(variance + centre_variance), strength + count + 1
+        )
 
     def quantiles(self, levels: Array) -> Array:
         table = special.stdtrit(self.freedom, special.ndtr(_NORMAL_SCORES))
@@ -132,13 +136,13 @@ def weigh_similar_curves(
     sizes = np.array([r.log_size - prior.size_with_length * r.log_length for r in releases])
     # A release weighs less if its length is still uncertain, or if it is old:
     # weight = settled * memory^(the sum of `settled` over this release and the later ones).
-    settled = 1 / (1 + lengths.var(axis=1) / prior.unsettled**2)
-    weights = settled * prior.memory ** np.cumsum(settled[::-1])[::-1]
-    length = _Habit.of(lengths, weights, prior.length_spread, prior.strength)
-    size = _Habit.of(sizes, weights, prior.size_spread, prior.strength)
+    certainty = 1 / (1 + lengths.var(axis=1) / prior.unsettled**2)
+    weights = certainty * prior.memory ** np.cumsum(certainty[::-1])[::-1]
+    length = _Predictive.of(lengths, weights, prior.length_spread, prior.strength)
+    size = _Predictive.of(sizes, weights, prior.size_spread, prior.strength)
 
     scale = float(_clock(data.schedule, by_effort)[-1] / data.schedule.clock[-1])
-    curves = _lookalikes(releases, weights, length, scale, prior, count)
+    curves = _sample_similar_curves(releases, weights, length, scale, prior, count)
     shares = curves.expected(data.schedule)
     found = data.counts.sum()
     state = level_filter.run(increments(shares / shares[:, -1:]) * found)
@@ -147,7 +151,7 @@ def weigh_similar_curves(
     implied = np.log(found / shares[:, -1]) - prior.size_with_length * curves.log_length
     best = state.loglik.max()
     tempered = best + prior.trust * (state.loglik - best)
-    scores = tempered + size.log_density(implied) - prior.any_size
+    scores = tempered + size.log_density(implied) - prior.flat_log_density
     scores = np.nan_to_num(scores, nan=-np.inf, neginf=-np.inf)
     # A release is worth `settled`. If it was cut off well past its peak, its length is uncertain
     # but most of its shape is known, so the share of its faults that was seen sets a least worth.
@@ -155,39 +159,43 @@ def weigh_similar_curves(
         each.found / np.exp(np.median(r.log_size))
         for each, r in zip(earlier, releases, strict=True)
     ]
-    whole = float(
-        np.maximum(settled, np.interp(seen, prior.cut_off_seen, prior.cut_off_worth)).sum()
+    effective_releases = float(
+        np.maximum(
+            certainty, np.interp(seen, prior.truncated_share_found, prior.truncated_weight)
+        ).sum()
     )
     # evidence = log(mean(exp(score))), lowered if the past is worth less than one release.
-    evidence = special.logsumexp(scores) - np.log(count) + np.log(min(whole, 1))
+    evidence = special.logsumexp(scores) - np.log(count) + np.log(min(effective_releases, 1))
     posterior = Posterior([curves], special.softmax(scores), state, level_filter, float(evidence))
-    return posterior, whole
+    return posterior, effective_releases
 
 
 def _clock(schedule: Schedule, by_effort: bool) -> Array:
     return schedule.clock if by_effort else np.cumsum(schedule.lengths)
 
 
-def _lookalikes(
+def _sample_similar_curves(
     releases: Sequence[Completed],
     weights: Array,
-    length: _Habit,
+    length: _Predictive,
     scale: float,
     prior: Resemblance,
     count: int,
 ) -> SimilarCurves:
     """Give each curve a completed shape, picked by weight, and a length, ripples and bends."""
-    which, how_long, early, late = even_points(count, 4).T
+    which, length_levels, early, late = even_points(count, 4).T
     edges = np.cumsum(np.repeat(weights, COMPLETIONS))
     shapes = np.vstack([release.shapes for release in releases])
     # A team whose lengths vary more than usual is taken to vary as much more in its shapes.
-    looseness = length.spread / prior.length_spread
+    variability = length.spread / prior.length_spread
     # step = the shape's step * exp(looseness * ripple * noise)
     steps = increments(shapes[np.searchsorted(edges, which * edges[-1])]) + _LEAST_STEP
-    steps *= np.exp(looseness * prior.ripple * _ripples(prior.ripple_width, count))
+    steps *= np.exp(variability * prior.ripple * _ripples(prior.ripple_width, count))
     totals = np.cumsum(steps, axis=1)
-    bends = looseness * prior.bend * special.ndtri([early, late])
-    return SimilarCurves(totals / totals[:, -1:], length.quantiles(how_long), np.exp(bends), scale)
+    bends = variability * prior.bend * special.ndtri([early, late])
+    return SimilarCurves(
+        totals / totals[:, -1:], length.quantiles(length_levels), np.exp(bends), scale
+    )
 
 
 @cache

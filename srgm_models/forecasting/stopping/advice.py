@@ -20,7 +20,11 @@ from srgm_models.forecasting.stopping.rule import (
 from srgm_models.policies.costs import Costs
 
 MOSTLY_LEARNT = 0.5  # from this share of the simulations on, a forecast rests on previous releases
-_HEAD_START = (2, 3, 8)  # the previous releases, periods and faults that give an estimate sooner
+_EARLY_ESTIMATE_MINIMUMS = (
+    2,
+    3,
+    8,
+)  # the previous releases, periods and faults that give an estimate sooner
 _LAST_ASSURED = 78  # periods; `Recommendation.assured` names no later date
 
 
@@ -148,7 +152,7 @@ def has_estimate(rule: StoppingRule) -> bool:
     """Previous releases allow an estimate before this release has enough data of its own."""
     outlook = rule.outlook
     known = np.array([outlook.earlier, periods_tested(outlook.data), outlook.found])
-    has_past = outlook.learnt >= MOSTLY_LEARNT and (known >= _HEAD_START).all()
+    has_past = outlook.learnt >= MOSTLY_LEARNT and (known >= _EARLY_ESTIMATE_MINIMUMS).all()
     return bool(not rule.is_too_early or outlook.lined_up or has_past)
 
 

@@ -21,16 +21,16 @@ class Comparison:
 
     baseline: Indices
     recent: Indices
-    chance_of_rise: float
-    chance_of_fall: float
+    rise_probability: float
+    decline_probability: float
 
     @property
     def has_risen(self) -> bool:
-        return self.chance_of_rise > 0.5
+        return self.rise_probability > 0.5
 
     @property
     def has_changed(self) -> bool:
-        return max(self.chance_of_rise, self.chance_of_fall) > 0.5
+        return max(self.rise_probability, self.decline_probability) > 0.5
 
 
 def latest_change(data: FaultData) -> Comparison:
@@ -39,8 +39,8 @@ def latest_change(data: FaultData) -> Comparison:
     while found.has_changed and len(found.recent) > MONITORING.lately:
         if not (later := _one_change(data, found.recent)).has_changed:
             break
-        is_passing = found.has_risen or len(later.baseline) <= MONITORING.longest_lull
-        if is_passing and found.has_risen != later.has_risen:
+        is_temporary = found.has_risen or len(later.baseline) <= MONITORING.longest_lull
+        if is_temporary and found.has_risen != later.has_risen:
             # A bad spell or a lull has ended. It must not become the baseline for what follows.
             later = _one_change(data, np.append(found.baseline, later.recent))
         found = later
@@ -50,13 +50,17 @@ def latest_change(data: FaultData) -> Comparison:
 def _one_change(data: FaultData, periods: Indices) -> Comparison:
     history = FaultData(data.counts[periods], data.schedule.part(periods))
     ages = np.arange(1, len(periods) - MONITORING.shortest_baseline + 1)
-    rise, fall = _chances(history, ages) if history.found and len(ages) else np.zeros((2, 1))
-    found = Comparison(periods[:0], periods, float(rise.sum()), float(fall.sum()))
-    age = int(max(rise, fall, key=np.sum).argmax()) + 1 if found.has_changed else MONITORING.lately
+    rise, decline = (
+        _step_probabilities(history, ages) if history.found and len(ages) else np.zeros((2, 1))
+    )
+    found = Comparison(periods[:0], periods, float(rise.sum()), float(decline.sum()))
+    age = (
+        int(max(rise, decline, key=np.sum).argmax()) + 1 if found.has_changed else MONITORING.lately
+    )
     return replace(found, baseline=periods[: max(len(periods) - age, 1)], recent=periods[-age:])
 
 
-def _chances(history: FaultData, ages: Indices) -> Array:
+def _step_probabilities(history: FaultData, ages: Indices) -> Array:
     """Return the probabilities of a rise and of a fall so many periods ago, as two rows."""
     factors = np.array(MONITORING.factors) ** np.array([[1.0], [-1.0]])
     is_since = np.arange(len(history), 0, -1) <= ages[:, None]

@@ -21,23 +21,31 @@ from srgm_models.data import Array
 from srgm_models.forecasting.prior import DateUncertainty
 from srgm_models.forecasting.result import Forecast
 
-_SUREST = 0.995  # beyond this, a chance from 4,000 draws is too rough to give a z
+_HIGHEST_PROBABILITY = 0.995  # beyond this, a chance from 4,000 draws is too rough to give a z
 
 
 @dataclass(frozen=True, eq=False)
 class UncertainClock:
     real: Array  # periods from now
-    drawn: Array  # the periods by which the draws have the same chance of meeting the goal
+    simulated: Array  # the periods by which the draws have the same chance of meeting the goal
 
     @classmethod
-    def of(cls, outlook: Forecast, periods: Array, chances: Array, doubt: DateUncertainty) -> Self:
+    def of(
+        cls, outlook: Forecast, periods: Array, probabilities: Array, uncertainty: DateUncertainty
+    ) -> Self:
         """`chances` are the draws' own, after each of the `periods`, which start at 0."""
         ahead, age = periods[1:], outlook.data.tested.schedule.periods.sum()
-        z = special.ndtri(np.clip(np.maximum.accumulate(chances)[1:], 1 - _SUREST, _SUREST))
-        later = ahead + z * doubt.later * (2 - outlook.learnt) * np.sqrt(ahead * age)
-        sooner = ahead * np.exp(np.minimum(z, 0) * doubt.sooner * np.sqrt(age / ahead))
+        z = special.ndtri(
+            np.clip(
+                np.maximum.accumulate(probabilities)[1:],
+                1 - _HIGHEST_PROBABILITY,
+                _HIGHEST_PROBABILITY,
+            )
+        )
+        later = ahead + z * uncertainty.later * (2 - outlook.learnt) * np.sqrt(ahead * age)
+        sooner = ahead * np.exp(np.minimum(z, 0) * uncertainty.sooner * np.sqrt(age / ahead))
         return cls(np.append(0, np.where(z > 0, later, sooner)), periods)
 
-    def as_drawn(self, periods: float) -> float:
+    def to_simulated(self, periods: float) -> float:
         """Where to read the draws, for so many real periods from now."""
-        return float(np.interp(periods, self.real, self.drawn))
+        return float(np.interp(periods, self.real, self.simulated))

@@ -45,7 +45,7 @@ class Goal:
 
     def __post_init__(self) -> None:
         has_limit = self.max_open is not None or self.max_escapes is not None
-        if not (self._is_about_finding or has_limit or self.no_rise):
+        if not (self._limits_residual_or_rate or has_limit or self.no_rise):
             raise ValueError(
                 "a goal needs found, max_left, max_rate, reliability, mtbf, max_open or max_escapes"
             )
@@ -73,7 +73,7 @@ class Goal:
         return cls(max_escapes=most, confidence=ESCAPE_LIMIT.confidence)
 
     @property
-    def _is_about_finding(self) -> bool:
+    def _limits_residual_or_rate(self) -> bool:
         """Whether any part is about the faults that testing has left, or their rate."""
         parts = (self.found, self.max_left, self.max_rate, self.reliability, self.mtbf)
         return any(part is not None for part in parts)
@@ -106,7 +106,7 @@ class GoalForecast:
 
     def chance(self, after: float = 0) -> float:
         goal, outlook = self.goal, self.outlook
-        met = self._found_enough(self.simulated_periods(after))
+        met = self._meets_testing_criteria(self.simulated_periods(after))
         if goal.max_escapes is not None and outlook.knows_escapes:
             met &= outlook.escapes(after) <= goal.max_escapes
         if goal.max_open is not None:
@@ -119,27 +119,30 @@ class GoalForecast:
         """Return when the simulations get as far as a real release does. See date_doubt.py."""
         # Escaped and open defects have calibrated ranges of their own, and need no correction.
         by_residual = self.goal.max_escapes is not None and not self.outlook.knows_escapes
-        needs_correction = after > 0 and (self.goal._is_about_finding or by_residual)
-        return self._clock.as_drawn(after) if needs_correction else after
+        needs_correction = after > 0 and (self.goal._limits_residual_or_rate or by_residual)
+        return self._clock.to_simulated(after) if needs_correction else after
 
     @cached_property
     def _clock(self) -> UncertainClock:
-        chances = np.array([self._found_enough(periods).mean() for periods in _SCANNED])
-        return UncertainClock.of(self.outlook, _SCANNED, chances, DATE_UNCERTAINTY)
+        probabilities = np.array(
+            [self._meets_testing_criteria(periods).mean() for periods in _SCANNED]
+        )
+        return UncertainClock.of(self.outlook, _SCANNED, probabilities, DATE_UNCERTAINTY)
 
-    def _found_enough(self, after: float) -> NDArray[np.bool_]:
+    def _meets_testing_criteria(self, after: float) -> NDArray[np.bool_]:
         goal, outlook = self.goal, self.outlook
         new = outlook.new_faults(after)
-        left = outlook.remaining - new
-        met: NDArray[np.bool_] = np.full(len(left), not goal.no_rise)
+        residual = outlook.remaining - new
+        met: NDArray[np.bool_] = np.full(len(residual), not goal.no_rise)
         if goal.found is not None:
             met &= (
-                left * goal.found <= (outlook.found_in_testing + new) * (1 - goal.found) + _ROUNDING
+                residual * goal.found
+                <= (outlook.found_in_testing + new) * (1 - goal.found) + _ROUNDING
             )
         if goal.max_left is not None:
-            met &= left <= goal.max_left
+            met &= residual <= goal.max_left
         if (goal.max_rate, goal.mtbf, goal.reliability) != (None, None, None):
             met &= goal.allows_rate(outlook.intensity(after), outlook.full_rate(after))
         if goal.max_escapes is not None and not outlook.knows_escapes:
-            met &= left <= goal.max_escapes  # for all that is known, every one would escape
+            met &= residual <= goal.max_escapes  # for all that is known, every one would escape
         return met

@@ -43,10 +43,10 @@ class LookAhead:
         """A short test phase has a date from its first day, by the previous releases."""
         rule = self.rule
         is_under_way = rule.outlook.short_phase is not None and rule.is_too_early
-        return (rule.has_enough_data or is_under_way) and self._can_see_the_end
+        return (rule.has_enough_data or is_under_way) and self._can_extrapolate
 
     @cached_property
-    def _can_see_the_end(self) -> bool:
+    def _can_extrapolate(self) -> bool:
         """Before its peak, and without previous releases, a forecast expects the end too soon."""
         rule = self.rule
         return (
@@ -64,7 +64,7 @@ class LookAhead:
 
     @property
     def is_on_track(self) -> bool:
-        if self.plan is None or not self._can_see_the_end:
+        if self.plan is None or not self._can_extrapolate:
             return False
         return self._allows_at(self.plan, PLANNING.on_track)
 
@@ -113,18 +113,20 @@ class LookAhead:
             return False
         if self.plan is not None and not self._agrees_with_status(periods, self.plan):
             return False
-        worth_moving = PLANNING.worth_moving * (periods_tested(self.rule.outlook.data) + periods)
-        sooner = [c for c in self._candidates if c < periods - worth_moving]
+        least_improvement = PLANNING.least_improvement * (
+            periods_tested(self.rule.outlook.data) + periods
+        )
+        sooner = [c for c in self._candidates if c < periods - least_improvement]
         is_outdated = bool(sooner) and self._allows_at(sooner[-1], PLANNING.expected)
         return not is_outdated and self._allows_at(periods, PLANNING.attainable)
 
     @cached_property
     def _candidates(self) -> list[float]:
         candidates: set[float] = {*_CANDIDATES, *(_DAYS if self.rule.outlook.short_phase else ())}
-        if (excused := self.rule.until_decline_is_excused) and excused <= LAST_DATE:
+        if (waiver_start := self.rule.until_decline_is_excused) and waiver_start <= LAST_DATE:
             # The rule may allow a stop shortly before this date, but nobody should plan on that.
-            candidates = {c for c in candidates if not 0 < excused - c <= self.rule.notice} | {
-                excused
+            candidates = {c for c in candidates if not 0 < waiver_start - c <= self.rule.notice} | {
+                waiver_start
             }
         if (plan := self.plan) is None:
             # Once a penalty for lateness is due, more testing may pay again.

@@ -87,8 +87,8 @@ class StoppingRule:
         if not outlook.short_phase or outlook.data.delay:
             return False
         own = ShipRecord.of(outlook.data)
-        lately = own.found_between(own.followed - 1, own.followed)
-        return lately < floor(DECLINE_RULE.least_lately * outlook.short_phase.found_lately)
+        recent = own.found_between(own.followed - 1, own.followed)
+        return recent < floor(DECLINE_RULE.least_recent * outlook.short_phase.found_lately)
 
     @property
     def has_declined(self) -> bool:
@@ -99,8 +99,8 @@ class StoppingRule:
     def has_declined_enough(self) -> bool:
         """Boards meet before the planned date, so a decline may be excused a little before it."""
         wait = self.until_decline_is_excused
-        is_excused = wait is not None and wait <= (self.notice if self.is_confident else 0)
-        return self.has_enough_data and (self.has_declined or is_excused)
+        is_waived = wait is not None and wait <= (self.notice if self.is_confident else 0)
+        return self.has_enough_data and (self.has_declined or is_waived)
 
     @property
     def until_decline_is_excused(self) -> float | None:
@@ -135,13 +135,15 @@ class StoppingRule:
             )
             subset = outlook.continued_subset(self.subset, share)
         if self.open_defects and self.goal.max_open is not None:
-            alike = self.outlook.nearest(periods, new_faults)
-            open_defects = _Counted(int(np.median(self.open_defects.open_after(periods)[alike])))
+            nearest_simulations = self.outlook.nearest(periods, new_faults)
+            open_defects = _KnownBacklog(
+                int(np.median(self.open_defects.open_after(periods)[nearest_simulations]))
+            )
         return replace(self, outlook=outlook, subset=subset, open_defects=open_defects)
 
 
 @dataclass(frozen=True)
-class _Counted:
+class _KnownBacklog:
     """On the day itself, the number of open defects is known."""
 
     open: int

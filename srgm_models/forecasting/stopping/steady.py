@@ -18,7 +18,7 @@ from srgm_models.forecasting.stopping.change_points import Comparison, latest_ch
 from srgm_models.forecasting.stopping.goal import Goal
 from srgm_models.forecasting.stopping.rule import periods_tested
 
-_DRAWS = 4000
+_SAMPLE_SIZE = 4000
 _QUARTERS = 4
 
 
@@ -45,7 +45,7 @@ class SteadyRate:
     def periods(self) -> int:
         """The last ones, which give the current rate."""
         found, quarter = self.comparison, min(STEADY.quarter, len(self.history))
-        is_sure = max(found.chance_of_rise, found.chance_of_fall) >= DECLINE_RULE.fall
+        is_sure = max(found.rise_probability, found.decline_probability) >= DECLINE_RULE.fall
         since = len(found.recent)
         if not self.is_rising:  # a quiet week or two must not set the rate
             return min(since, quarter) if is_sure and since >= MONITORING.lately else quarter
@@ -74,7 +74,7 @@ class SteadyRate:
         """Draws of the current faults per unit of effort, or of time."""
         last = slice(-self.periods, None)
         shape = self.history.counts[last].sum() / self.dispersion + 0.5
-        found = self.dispersion * np.random.default_rng(0).gamma(shape, size=_DRAWS)
+        found = self.dispersion * np.random.default_rng(0).gamma(shape, size=_SAMPLE_SIZE)
         return np.asarray(found / self.history.schedule.work[last].sum())
 
     @cached_property
@@ -89,7 +89,7 @@ class SteadyRate:
         if any(part is not None for part in (goal.found, goal.max_left, goal.max_escapes)):
             return None
         if goal.no_rise:
-            return 1 - self.comparison.chance_of_rise
+            return 1 - self.comparison.rise_probability
         return float(goal.allows_rate(self.intensity, self.intensity * self.usual_work).mean())
 
     def control_limits(self, work: Array) -> Array:
@@ -115,7 +115,7 @@ def is_level(data: FaultData) -> bool:
     level = history.schedule.work * history.found / history.schedule.clock[-1]
     # The square root of a count varies alike whatever its mean, and more with bursts.
     bursts = max(float(roughness(history.counts - level, level)), 1.0)
-    roots = np.sqrt(found) + STEADY.by_chance * bursts
+    roots = np.sqrt(found) + STEADY.noise_margin * bursts
     has_kept_up = roots[-1] >= np.sqrt(STEADY.least_now * at_peak[-1])
     was_under_way = roots >= np.sqrt(STEADY.least_this_year * at_peak)
     return bool(has_kept_up and was_under_way[-_QUARTERS:].all())

@@ -9,9 +9,9 @@ QUIET = forecast(FaultData.from_counts(COUNTS))
 STEADY = forecast(FaultData.from_counts([40] * WEEKS))
 
 
-def history(outlook, chance, seed=0):
+def history(outlook, probability, seed=0):
     opened = np.repeat(np.arange(1, WEEKS + 1), outlook.data.counts.astype(int))
-    closed = opened + np.random.default_rng(seed).geometric(chance, len(opened)) - 1.0
+    closed = opened + np.random.default_rng(seed).geometric(probability, len(opened)) - 1.0
     return opened, np.where(closed <= WEEKS, closed, np.nan)
 
 
@@ -20,8 +20,8 @@ def test_without_arrivals_the_backlog_drains_at_the_known_rate():
     result = backlog(QUIET, opened, closed)
     assert (result.open_after(0) == np.isnan(closed).sum()).all()
     assert result.open_after(8).mean() == pytest.approx(result.open * 0.95**8, rel=0.1)
-    none_came = QUIET.remaining == 0
-    assert (result.open_after(8) <= result.open_after(7.5))[none_came].all()
+    no_arrivals = QUIET.remaining == 0
+    assert (result.open_after(8) <= result.open_after(7.5))[no_arrivals].all()
 
 
 def test_a_steady_team_keeps_the_backlog_of_littles_law_future_by_future():

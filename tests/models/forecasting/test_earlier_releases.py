@@ -15,8 +15,8 @@ def release(observed, seed, **shape):
 
 
 def width(outlook):
-    left = Range.of(outlook.remaining)
-    return (1 + left.high) / (1 + left.low)
+    residual = Range.of(outlook.remaining)
+    return (1 + residual.high) / (1 + residual.low)
 
 
 STEADY = [release(80, seed) for seed in range(6)]
@@ -25,13 +25,13 @@ ERRATIC = [
     for seed, (faults, weeks) in enumerate([(60, 30), (2000, 6), (200, 70), (900, 12), (40, 5)])
 ]
 RISING = release(8, 99)
-LEFT_AFTER_8 = 400 * np.exp(-((8 / 16) ** 2))
+RESIDUAL_AFTER_8 = 400 * np.exp(-((8 / 16) ** 2))
 
 
 def test_a_steady_team_gets_a_narrow_range_and_a_date_before_the_peak():
     outlook = forecast(RISING, earlier=STEADY)
     advice = recommend(outlook, GOAL)
-    assert Range.of(outlook.remaining).holds(LEFT_AFTER_8)
+    assert Range.of(outlook.remaining).holds(RESIDUAL_AFTER_8)
     assert width(outlook) < width(forecast(RISING)) / 10
     assert (outlook.earlier, advice.verdict) == (6, "continue")
     reached = 16 * np.sqrt(-np.log(0.05)) - 8
@@ -40,7 +40,7 @@ def test_a_steady_team_gets_a_narrow_range_and_a_date_before_the_peak():
 
 def test_an_erratic_team_gets_a_wide_range_that_still_holds():
     outlook = forecast(RISING, earlier=ERRATIC)
-    assert Range.of(outlook.remaining).holds(LEFT_AFTER_8)
+    assert Range.of(outlook.remaining).holds(RESIDUAL_AFTER_8)
     assert 3 * width(forecast(RISING, earlier=STEADY)) < width(outlook)
 
 
@@ -74,8 +74,8 @@ def test_effort_is_the_clock_where_all_have_it():
 
 
 def test_releases_with_nothing_to_teach_change_nothing():
-    scraps = [FaultData.from_counts([0] * 30), FaultData.from_counts([50, 40])]
-    assert (forecast(RISING, earlier=scraps).remaining == forecast(RISING).remaining).all()
+    too_small = [FaultData.from_counts([0] * 30), FaultData.from_counts([50, 40])]
+    assert (forecast(RISING, earlier=too_small).remaining == forecast(RISING).remaining).all()
     with pytest.raises(ValueError, match="must be a sequence of counts"):
         forecast(RISING, earlier=[3, 4, 5])
 

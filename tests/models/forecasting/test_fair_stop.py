@@ -50,8 +50,8 @@ def test_a_usual_release_passes_and_a_far_busier_one_does_not(weekly, verdict):
 def test_constant_effort_gives_the_same_answer_as_none_in_any_unit(weeks, theirs_too):
     without = np.quantile(escapes(STEADY[:weeks]), [0.05, 0.5, 0.95])
     for unit in (0.1, 160):
-        draws = escapes(STEADY[:weeks], [unit] * weeks, past([unit] * 20 if theirs_too else None))
-        assert np.quantile(draws, [0.05, 0.5, 0.95]) == pytest.approx(without, rel=0.03, abs=1)
+        samples = escapes(STEADY[:weeks], [unit] * weeks, past([unit] * 20 if theirs_too else None))
+        assert np.quantile(samples, [0.05, 0.5, 0.95]) == pytest.approx(without, rel=0.03, abs=1)
 
 
 @pytest.mark.parametrize("share", [0.5, 0.25, 0])

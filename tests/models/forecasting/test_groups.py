@@ -16,17 +16,17 @@ def earlier(testing, field):
     return [history(Cart=cart, Pay=pay)] * 3
 
 
-def shares(draws):
-    total = sum(each.mean() for each in draws.values())
-    return {name: each.mean() / total for name, each in draws.items()}
+def shares(samples):
+    total = sum(each.mean() for each in samples.values())
+    return {name: each.mean() / total for name, each in samples.items()}
 
 
 def test_the_groups_add_up_to_the_escapes_in_every_future():
     outlook = forecast(history(Cart=[9] * 22, Pay=[3] * 22), earlier=earlier((9, 3), (3, 1)))
-    draws = outlook.escapes_by_group(after=8)
-    assert set(draws) == {"Cart", "Pay", None}
-    assert (sum(draws.values()) == outlook.escapes(after=8)).all()
-    found = shares(draws)
+    samples = outlook.escapes_by_group(after=8)
+    assert set(samples) == {"Cart", "Pay", None}
+    assert (sum(samples.values()) == outlook.escapes(after=8)).all()
+    found = shares(samples)
     assert found["Cart"] / found["Pay"] == pytest.approx(3, rel=0.05)
     assert 0 < found[None] < 0.05
 
@@ -51,8 +51,8 @@ def test_faults_in_no_group_go_with_the_groups_not_seen():
 
 def test_once_shipped_each_group_keeps_the_escapes_that_it_has_had():
     own = history(Cart=[9] * 30 + [0] * 26, Pay=[1] * 30 + [2] * 26)
-    draws = forecast(own, earlier=earlier((9, 3), (3, 1))).escapes_by_group()
-    assert [set(draws[name]) for name in ("Cart", "Pay", None)] == [{0}, {52}, {0}]
+    samples = forecast(own, earlier=earlier((9, 3), (3, 1))).escapes_by_group()
+    assert [set(samples[name]) for name in ("Cart", "Pay", None)] == [{0}, {52}, {0}]
 
 
 def test_groups_follow_the_counts_through_a_cut_and_a_pause():

@@ -18,9 +18,9 @@ def final(field, usual=(4,) * 26):
 
 @pytest.mark.parametrize("weeks", [1, 4, 13, 25])
 def test_a_release_like_the_earlier_ones_ends_as_they_did(weeks):
-    draws = final([4] * weeks)
-    assert np.median(draws) == pytest.approx(26 * 4, rel=0.1)
-    assert draws.min() >= 4 * weeks
+    samples = final([4] * weeks)
+    assert np.median(samples) == pytest.approx(26 * 4, rel=0.1)
+    assert samples.min() >= 4 * weeks
 
 
 def test_users_reports_count_for_more_the_longer_they_have_had():
@@ -48,8 +48,8 @@ def test_the_faults_left_include_the_escapes_to_come():
 
 def test_a_release_that_shipped_before_its_first_fault_has_a_forecast():
     own = FaultData.from_counts([4] * 8, ships=0)
-    draws = forecast(own, earlier=[shipped([4] * 26)] * 4).final_escapes()
-    assert Range.of(draws).low > 32
+    samples = forecast(own, earlier=[shipped([4] * 26)] * 4).final_escapes()
+    assert Range.of(samples).low > 32
 
 
 def test_a_release_that_has_not_shipped_has_no_final_escapes():
