@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import DEFECT_ROLES
-from srgm_report.tasks.pull.issue import NAMES, Issue
+from srgm_report.tasks.pull.issue import FIELD_BY_ROLE, Issue
 from srgm_report.tasks.settings import Role
 from srgm_report.tasks.text import key, shortened
 
@@ -32,10 +32,12 @@ class ChosenFields:
             return issue
         chosen, by_key = cast(dict[str, object], issue), {key(n): v for n, v in fields.items()}
         for role, name in self._columns.items():
-            chosen[NAMES.get(role, role)] = _plain(by_key.get(key(name))) if name else None
+            chosen[FIELD_BY_ROLE.get(role, role)] = (
+                _display_name(by_key.get(key(name))) if name else None
+            )
             if key(name) in by_key:
                 self._seen.add(role)
-            if chosen[NAMES.get(role, role)] not in (None, "", []):
+            if chosen[FIELD_BY_ROLE.get(role, role)] not in (None, "", []):
                 self._filled.add(role)
         for name in _FIX_VERSIONS * ("version" in self._columns):
             chosen.pop(name, None)
@@ -64,12 +66,13 @@ class ChosenFields:
         )
 
 
-def _plain(value: object) -> object:
+def _display_name(value: object) -> object:
     """Only the name of a choice, a version or a label. Anything else may describe a person."""
     if isinstance(value, list):
-        return [_plain(each) for each in value]
+        return [_display_name(each) for each in value]
     if isinstance(value, dict):
         return next(
-            (_plain(value[name]) for name in ("value", "name", "title") if name in value), None
+            (_display_name(value[name]) for name in ("value", "name", "title") if name in value),
+            None,
         )
     return value

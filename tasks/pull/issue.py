@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, TypedDict
 
-BY_LABELS = "Issue"  # the type that leaves it to the labels to say what is a bug
+TYPE_FROM_LABELS = "Issue"  # the type that leaves it to the labels to say what is a bug
 
 
 # The names are headers that the reader knows. Most are also the roles.
@@ -33,12 +33,12 @@ Issue = TypedDict(
     },
     total=False,
 )
-NAMES = {"id": "key", "stable_id": "id", "component": "components", "version": "versions"}
+FIELD_BY_ROLE = {"id": "key", "stable_id": "id", "component": "components", "version": "versions"}
 
 
-def name_of(named: Mapping[str, Any] | None, field: str = "name") -> str | None:
-    return named.get(field) if named else None
+def name_of(item: Mapping[str, Any] | None, field: str = "name") -> str | None:
+    return item.get(field) if item else None
 
 
-def names_of(several: Iterable[Mapping[str, Any] | str] | None) -> list[str]:
-    return [each if isinstance(each, str) else each["name"] for each in several or ()]
+def names_of(items: Iterable[Mapping[str, Any] | str] | None) -> list[str]:
+    return [each if isinstance(each, str) else each["name"] for each in items or ()]

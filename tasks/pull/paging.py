@@ -22,13 +22,13 @@ def by_id(page_after: Callable[[int], Sequence[Item]]) -> Iterator[Item]:
         yield from page
 
 
-def by_link(session: Session, first: Reply, *, own_address: bool = False) -> Iterator[Item]:
+def by_link(session: Session, first: Reply, *, keep_base_url: bool = False) -> Iterator[Item]:
     """With `own_address`, only a link's query is used. Behind a proxy, the rest may be wrong."""
     reply = first
     links: list[str] = []
     yield from reply.data
     while link := reply.next:
-        if own_address:
+        if keep_base_url:
             link = f"{first.url.partition('?')[0]}?{link.partition('?')[2]}"
         if link in links:
             raise SrgmError("it sent the same page again.")

@@ -22,9 +22,12 @@ from srgm_report.tasks.text import shortened
 
 TOKEN_VARIABLE = "SRGM_SOURCE_TOKEN"
 
-_MAY_LACK, _MAY_LACK_SHARE = 2, 0.01  # issues are deleted meanwhile, and some totals are rough
-_GRACE = 10  # seconds, in which a database may say that it gave up on the query
-_AGE_SECONDS = 10  # it is written whole, so no run need wait for it to settle
+_MAX_MISSING, _MAX_MISSING_SHARE = (
+    2,
+    0.01,
+)  # issues are deleted meanwhile, and some totals are rough
+_GRACE_SECONDS = 10  # seconds, in which a database may say that it gave up on the query
+_BACKDATE_SECONDS = 10  # it is written whole, so no run need wait for it to settle
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ def pull(project: Project) -> Pulled:
         raise InputError(f"{project.folder} has no [source] in its settings to pull from.")
     day, titles = project.today(), dict[str, str]()
     try:
-        lines, more = _fetch(project, source, titles)
+        lines, metadata = _fetch(project, source, titles)
     except SrgmError as error:
         raise (InputError if isinstance(error, InputError) else SrgmError)(
             f"the pull from {source.kind} failed, and wrote nothing: {error}"
@@ -49,7 +52,9 @@ def pull(project: Project) -> Pulled:
     def content(number: int) -> bytes:
         # The number makes a pull that puts the last one right differ from the one before that.
         head = f'"{day}", "source": "{source.kind}", ' + f'"pull": {number}, ' * (number > 1)
-        head += "".join(f'"{name}": {json.dumps(each)}, ' for name, each in more.items() if each)
+        head += "".join(
+            f'"{name}": {json.dumps(each)}, ' for name, each in metadata.items() if each
+        )
         return PULL_MARK + f'{head}"issues": [\n{issues}\n]}}\n'.encode()
 
     def path_of(number: int) -> Path:
@@ -61,7 +66,7 @@ def pull(project: Project) -> Pulled:
         return Pulled(path_of(number - 1), len(lines), titles)
     path = path_of(number)
     write_together(project.inbox, {path.name: content(number)})
-    os.utime(path, (time.time() - _AGE_SECONDS,) * 2)
+    os.utime(path, (time.time() - _BACKDATE_SECONDS,) * 2)
     return Pulled(path, len(lines), titles)
 
 
@@ -74,7 +79,7 @@ def _fetch(
 ) -> tuple[list[str], dict[str, object]]:
     """Each issue as a line of JSON, and what else the file holds. It fills in `titles`."""
 
-    def untitled(issues: Iterable[Issue]) -> Iterator[Issue]:
+    def without_titles(issues: Iterable[Issue]) -> Iterator[Issue]:
         for issue in issues:
             if (title := issue.pop("title", None)) and project.settings.report.titles:
                 titles[str(issue["key"])] = shortened(str(title), LONGEST_TITLE)
@@ -86,16 +91,18 @@ def _fetch(
     if source.kind == "sql":
         from srgm_report.tasks.pull.kinds import sql  # late: SQLAlchemy is slow to import
 
-        rows = untitled(sql.issues(project, source, token))
+        rows = without_titles(sql.issues(project, source, token))
         try:
-            return within(60 * source.minutes + _GRACE, lambda: _complete(rows, lambda: None)), {}
+            return within(
+                60 * source.minutes + _GRACE_SECONDS, lambda: _encode_all(rows, lambda: None)
+            ), {}
         except TimeoutError:
             raise SrgmError("the database did not answer within source.minutes.") from None
     with open_session(project.settings, source, token and token.strip()) as session:
         try:
-            issues = untitled(session.chosen.checked(TRACKERS[source.kind](session)))
+            issues = without_titles(session.chosen.checked(TRACKERS[source.kind](session)))
             lines, zone = (
-                _complete(issues, lambda: session.total),
+                _encode_all(issues, lambda: session.total),
                 ZoneInfo(project.settings.timezone),
             )
             releases = [
@@ -110,13 +117,13 @@ def _fetch(
             ) from None
 
 
-def _complete(issues: Iterable[Issue], total: Callable[[], int | None]) -> list[str]:
+def _encode_all(issues: Iterable[Issue], total: Callable[[], int | None]) -> list[str]:
     encode = json.JSONEncoder().encode
     lines = {issue["key"]: encode(issue) for issue in issues}
     if not lines:
         raise InputError(
             "it has no issues for this query. Check source.query, and that the token may see them."
         )
-    if (expected := total() or 0) - len(lines) > max(_MAY_LACK, _MAY_LACK_SHARE * expected):
+    if (expected := total() or 0) - len(lines) > max(_MAX_MISSING, _MAX_MISSING_SHARE * expected):
         raise SrgmError(f"it reports {expected:,} issues, but sent only {len(lines):,}.")
     return list(lines.values())

@@ -8,14 +8,14 @@ from srgm_report.tasks.pull.session import RefusalError, Session
 _GITHUB_LIMIT = re.compile(r"only the first \d+ results", re.I)  # 1,000, or at times 10,000
 
 
-def note_releases(
-    session: Session, path: str, *, own_address: bool = False, first_issue: str = ""
+def collect_releases(
+    session: Session, path: str, *, keep_base_url: bool = False, first_issue: str = ""
 ) -> None:
     """`first_issue` is the creation time of the oldest issue, in ISO 8601."""
     releases: list[Item] = []
     try:
         first = session.get(path, {"per_page": 100})
-        for release in by_link(session, first, own_address=own_address):
+        for release in by_link(session, first, keep_base_url=keep_base_url):
             releases.append(release)
     except RefusalError as error:
         if _GITHUB_LIMIT.search(str(error)):

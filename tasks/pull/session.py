@@ -26,11 +26,11 @@ from srgm_report.tasks.settings import TRACKER, Settings, Source
 from srgm_report.tasks.text import shortened
 
 BACK_OFF = (1.0, 3.0, 9.0, 27.0)  # seconds before each retry, unless the tracker names its own
-MOST_REQUESTS, MOST_BYTES = 20_000, 64 << 20  # in a pull, and in a reply
-_MOST_REDIRECTS, _TIMEOUT = 5, 120
+MAX_REQUESTS, MAX_REPLY_BYTES = 20_000, 64 << 20  # in a pull, and in a reply
+_MAX_REDIRECTS, _TIMEOUT = 5, 120
 _SECONDARY_WAIT = 60.0  # seconds, as GitHub advises
 BAD_BUGZILLA_KEY = (306,)
-_COMPLAINTS = ("errorMessages", "message", "errors", "error_description", "error")
+_ERROR_FIELDS = ("errorMessages", "message", "errors", "error_description", "error")
 _CAUSES = {
     400: "it refused the query. Check source.query",
     401: "it refused the token. Check the token, and source.user",
@@ -72,14 +72,14 @@ class Session:
     total: int | None = None  # the issues that the tracker says there are
     _requests: int = 0
 
-    def needed_token(self) -> str:
+    def required_token(self) -> str:
         if not self.token:
             raise InputError("a token is needed. Put it in SRGM_SOURCE_TOKEN.")
         return self.token
 
     def log_in_as(self, user: str) -> None:
         self._secrets.append(
-            encoded := b64encode(f"{user}:{self.needed_token()}".encode()).decode()
+            encoded := b64encode(f"{user}:{self.required_token()}".encode()).decode()
         )
         self.headers["Authorization"] = f"Basic {encoded}"
 
@@ -88,61 +88,61 @@ class Session:
             self.headers["Authorization"] = f"Bearer {self.token}"
 
     def get(self, path: str, params: Any = None) -> Reply:
-        return self._ask("GET", self._url(path, params), None)
+        return self._request("GET", self._url(path, params), None)
 
     def post(self, path: str, body: object, params: Any = None) -> Reply:
         """Only for searches, so it is as safe to repeat."""
-        return self._ask("POST", self._url(path, params), body)
+        return self._request("POST", self._url(path, params), body)
 
     def get_text(self, path: str, params: Any = None) -> str:
-        return str(self._ask("GET", self._url(path, params), None, as_json=False).data)
+        return str(self._request("GET", self._url(path, params), None, as_json=False).data)
 
     def follow(self, link: str) -> Reply:
-        return self._ask("GET", self._url("").join(link), None)
+        return self._request("GET", self._url("").join(link), None)
 
-    def note_versions(self, issue: Mapping[str, Any]) -> None:
+    def collect_versions(self, issue: Mapping[str, Any]) -> None:
         if self.wants_ship_dates:
             self.versions += versions_of(issue)
 
     def _url(self, path: str, params: Any = None) -> httpx.URL:
         return httpx.URL(self.source.url.rstrip("/") + path, params=params)
 
-    def _ask(self, method: str, url: httpx.URL, body: object, *, as_json: bool = True) -> Reply:
+    def _request(self, method: str, url: httpx.URL, body: object, *, as_json: bool = True) -> Reply:
         has_failed = retry_if_result(lambda result: not isinstance(result, Reply))
-        retrying = Retrying(retry=has_failed, wait=self._pause)
+        retrying = Retrying(retry=has_failed, wait=self._retry_delay)
         return cast(Reply, retrying(self._attempt, method, [url], body, as_json))
 
     def _attempt(
         self, method: str, urls: list[httpx.URL], body: object, as_json: bool
     ) -> Reply | tuple[str, float | None]:
         """Returns the reply, or a temporary problem and the wait that the tracker asks for."""
-        self._check(url := urls[-1])  # a retry starts from the last redirect
+        self._check_request(url := urls[-1])  # a retry starts from the last redirect
         try:
             response, content = within(self._time_left(), partial(self._fetch, method, url, body))
         except TimeoutError:
             raise self._too_slow() from None
         except httpx.RequestError as error:
             return self._unreachable(error), None
-        if response.has_redirect_location and len(urls) <= _MOST_REDIRECTS:
+        if response.has_redirect_location and len(urls) <= _MAX_REDIRECTS:
             urls.append(url.join(response.headers["location"]))
             return self._attempt(method, urls, body, as_json)
-        status, asked = response.status_code, _asked_wait(response, content)
-        if asked is not None or status in (408, 429) or status >= 500:
-            return f"it answered {status}{self._complaint(content)}", asked
+        status, wait = response.status_code, _requested_wait(response, content)
+        if wait is not None or status in (408, 429) or status >= 500:
+            return f"it answered {status}{self._error_detail(content)}", wait
         if status == 200 and not as_json:
             return Reply(content.decode(errors="replace"), response.headers, str(url), None)
         return self._read(response, content)
 
-    def _check(self, url: httpx.URL) -> None:
-        home = self._url("")
-        if (url.scheme, url.host, url.port) != (home.scheme, home.host, home.port):
+    def _check_request(self, url: httpx.URL) -> None:
+        base = self._url("")
+        if (url.scheme, url.host, url.port) != (base.scheme, base.host, base.port):
             raise InputError(
                 f"it pointed to {url.scheme}://{url.netloc.decode()}, where the token is not sent. "
                 "Check source.url, or the token if that is a sign-in page."
             )
         self._requests += 1
-        if self._requests > MOST_REQUESTS:
-            raise SrgmError(f"it took more than {MOST_REQUESTS:,} requests. Narrow source.query.")
+        if self._requests > MAX_REQUESTS:
+            raise SrgmError(f"it took more than {MAX_REQUESTS:,} requests. Narrow source.query.")
 
     def _time_left(self) -> float:
         if (left := self._deadline - time.monotonic()) <= 0:
@@ -162,25 +162,25 @@ class Session:
             for chunk in response.iter_bytes():
                 content += chunk
                 self._time_left()
-                if len(content) > MOST_BYTES:
-                    raise SrgmError(f"a reply was over {MOST_BYTES >> 20} MB, the limit.")
+                if len(content) > MAX_REPLY_BYTES:
+                    raise SrgmError(f"a reply was over {MAX_REPLY_BYTES >> 20} MB, the limit.")
         return response, content
 
     def _unreachable(self, error: httpx.RequestError) -> str:
         has_ca_file = bool(self.source.ca_file)
         if untrusted := certificate_problem(error, "source.ca_file", is_set=has_ca_file):
             raise InputError(f"its certificate {untrusted}.")
-        said = without(str(error), *self._secrets) or type(error).__name__
-        problem = f"it could not be reached ({shortened(said, 120)})"
+        message = without(str(error), *self._secrets) or type(error).__name__
+        problem = f"it could not be reached ({shortened(message, 120)})"
         if self._requests == 1 and isinstance(error, httpx.ConnectError | httpx.ProxyError):
             raise SrgmError(f"{problem}. Check source.url, and any proxy.")
         return problem
 
-    def _pause(self, state: Any) -> float:
-        problem, asked = state.outcome.result()
+    def _retry_delay(self, state: Any) -> float:
+        problem, wait = state.outcome.result()
         if state.attempt_number > len(BACK_OFF):
             raise SrgmError(f"{problem}, {state.attempt_number} times.")
-        seconds: float = max(BACK_OFF[state.attempt_number - 1], asked or 0)
+        seconds: float = max(BACK_OFF[state.attempt_number - 1], wait or 0)
         if seconds >= self._time_left():
             raise SrgmError(f"{problem}, and a wait of {seconds:.0f} s would pass source.minutes.")
         return seconds
@@ -192,8 +192,8 @@ class Session:
             code = _field(content, "code")
             known_as = 401 if code in BAD_BUGZILLA_KEY else 400 if status == 422 else status
             cause = _CAUSES.get(known_as, "that was not expected. Check source.kind and source.url")
-            said = f"it answered {response.status_code}{self._complaint(content)}: {cause}."
-            raise RefusalError(said, known_as, code)
+            message = f"it answered {response.status_code}{self._error_detail(content)}: {cause}."
+            raise RefusalError(message, known_as, code)
         try:
             data = json.loads(content)
         except (ValueError, RecursionError):
@@ -201,17 +201,20 @@ class Session:
                 "its answer is not JSON: perhaps a sign-in page. Check source.url."
             ) from None
         if isinstance(data, dict) and data.get("error") is True:  # Bugzilla's
-            said, code = f"it answered with an error{self._complaint(content)}.", data.get("code")
-            raise RefusalError(said, 401 if code in BAD_BUGZILLA_KEY else 400, code)
+            message, code = (
+                f"it answered with an error{self._error_detail(content)}.",
+                data.get("code"),
+            )
+            raise RefusalError(message, 401 if code in BAD_BUGZILLA_KEY else 400, code)
         return Reply(
             data, response.headers, str(response.url), response.links.get("next", {}).get("url")
         )
 
-    def _complaint(self, content: bytearray) -> str:
+    def _error_detail(self, content: bytearray) -> str:
         with suppress(ValueError, AttributeError, RecursionError):
             body = json.loads(content)
-            if said := next(filter(None, map(body.get, _COMPLAINTS)), None):
-                text = " ".join(map(str, said)) if isinstance(said, list) else str(said)
+            if message := next(filter(None, map(body.get, _ERROR_FIELDS)), None):
+                text = " ".join(map(str, message)) if isinstance(message, list) else str(message)
                 return f" ({shortened(without(text, *self._secrets), 200)})"
         return ""
 
@@ -222,7 +225,7 @@ def _field(content: bytearray, name: str) -> object:
     return None
 
 
-def _asked_wait(response: httpx.Response, content: bytearray) -> float | None:
+def _requested_wait(response: httpx.Response, content: bytearray) -> float | None:
     """GitHub throttles with a 403. It may give only the time of the reset, or no time at all."""
     headers: Mapping[str, str] = response.headers
     if response.status_code not in (403, 429, 503):
@@ -245,12 +248,12 @@ def open_session(settings: Settings, source: Source, token: str | None) -> Itera
         url = httpx.URL(source.url)
     except httpx.InvalidURL:
         raise InputError("source.url is not a valid address.") from None
-    plain = url.scheme == "http"
-    if plain and token and not is_this_machine(url.host):
+    is_http = url.scheme == "http"
+    if is_http and token and not is_this_machine(url.host):
         raise InputError("a token is never sent in the clear. source.url needs https.")
     if token and not (token.isascii() and token.isprintable()):
         raise InputError("the token has a line break or a letter that no token has.")
-    direct = plain and bool(token)  # a proxy would see it
+    direct = is_http and bool(token)  # a proxy would see it
     try:
         proxy = None if direct else source.proxy
         client = httpx.Client(
@@ -277,12 +280,19 @@ def open_session(settings: Settings, source: Source, token: str | None) -> Itera
         with client:
             secrets = [token, quote(token, safe="")] if token else []
             deadline = time.monotonic() + 60 * source.minutes
-            chosen, dated = (
+            chosen, wants_ship_dates = (
                 ChosenFields(settings.input.columns),
                 settings.release.shipped == TRACKER,
             )
             yield Session(
-                source, token, client, deadline, secrets, chosen, dated, settings.report.titles
+                source,
+                token,
+                client,
+                deadline,
+                secrets,
+                chosen,
+                wants_ship_dates,
+                settings.report.titles,
             )
     finally:
         logging.getLogger("httpx").removeFilter(without_our_urls)

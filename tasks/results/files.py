@@ -18,7 +18,7 @@ from srgm_report.tasks.files import is_passing
 from srgm_report.tasks.results.formats.junit import TESTNG_COMMENT
 from srgm_report.tasks.results.outcomes import ResultFile, Unread
 from srgm_report.tasks.results.reader import (
-    HEAD,
+    HEAD_BYTES,
     TESTNG,
     is_companion,
     is_from_a_runner,
@@ -30,19 +30,22 @@ from srgm_report.tasks.results.reader import (
 from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import one_line
 
-XML_BYTES, OTHER_BYTES = 256 << 20, 32 << 20  # only XML is read as a stream
-UNPACKED_BYTES, MOST_MEMBERS = 1 << 30, 50_000
-_MOST_PACKING, _SMALL = 200, 16 << 20  # times; only a small file may unpack to more than that
+MAX_XML_BYTES, MAX_OTHER_BYTES = 256 << 20, 32 << 20  # only XML is read as a stream
+MAX_UNPACKED_BYTES, MAX_MEMBERS = 1 << 30, 50_000
+_MAX_COMPRESSION_RATIO, _SMALL_FILE_BYTES = (
+    200,
+    16 << 20,
+)  # times; only a small file may unpack to more than that
 
 # Any other file in a folder is a log or a picture, unless its content shows otherwise.
-_MEANT_AS_RESULTS = (
+_RESULT_SUFFIXES = (
     ".xml", ".trx", ".json", ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".zip", ".tap",
 )  # fmt: skip
 # Not HTML, in which runners repeat the results of their XML.
-_MAY_BE_TABLES = (".txt", ".tab", ".md")
-_SMALL_TABLE = 1 << 20  # the same, for a member that must be read whole
-_JUNIT_OF_TESTNG = r"junitreports|TEST-.*\.xml"
-_OF_MAVEN_WITH_TESTNG = (r"TEST-.*\.xml", r"testng-results\.xml")
+_TEXT_TABLE_SUFFIXES = (".txt", ".tab", ".md")
+_SMALL_TABLE_BYTES = 1 << 20  # the same, for a member that must be read whole
+_TESTNG_JUNIT_FILES = r"junitreports|TEST-.*\.xml"
+_MAVEN_TESTNG_FILES = (r"TEST-.*\.xml", r"testng-results\.xml")
 _DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError)
 
 
@@ -90,7 +93,7 @@ def read_results(
         if not S_ISREG(status.st_mode):
             return
         with path.open("rb") as file:
-            head, saved = file.read(HEAD), datetime.fromtimestamp(status.st_mtime, UTC)
+            head, saved = file.read(HEAD_BYTES), datetime.fromtimestamp(status.st_mtime, UTC)
             if not (is_named or _is_wanted(name, head, path)):
                 return
             if _is_archive(file, head):
@@ -106,13 +109,15 @@ def read_results(
 def is_results(path: Path) -> bool:
     """Whether a file that was given as an export holds test results instead."""
     with suppress(*_DAMAGED_ZIP), path.open("rb") as file:
-        if is_from_a_runner(head := file.read(HEAD)):
+        if is_from_a_runner(head := file.read(HEAD_BYTES)):
             return True
-        if path.stat().st_size <= _SMALL:
+        if path.stat().st_size <= _SMALL_FILE_BYTES:
             if not _is_archive(file, head):
                 return is_from_testers(path.read_bytes())
             with zipfile.ZipFile(file) as archive:
-                heads = (archive.open(member).read(HEAD) for member in archive.infolist()[:100])
+                heads = (
+                    archive.open(member).read(HEAD_BYTES) for member in archive.infolist()[:100]
+                )
                 return any(is_from_a_runner(head) or _starts_a_table(head) for head in heads)
     return False
 
@@ -120,22 +125,22 @@ def is_results(path: Path) -> bool:
 def _is_wanted(name: str, head: bytes, path: Path | zipfile.Path) -> bool:
     folder: Any = path.parent  # zipfile.Path does not declare that its parent is one too
     if root_of(head) == TESTNG:  # it repeats the JUnit XML that Maven or TestNG wrote beside it
-        return not _holds(folder, _JUNIT_OF_TESTNG)
+        return not _contains(folder, _TESTNG_JUNIT_FILES)
     if TESTNG_COMMENT.encode() in head:  # Maven's own file, one folder up, has these results too
-        return not all(_holds(folder.parent, each) for each in _OF_MAVEN_WITH_TESTNG)
-    if name.lower().endswith(_MEANT_AS_RESULTS):
+        return not all(_contains(folder.parent, each) for each in _MAVEN_TESTNG_FILES)
+    if name.lower().endswith(_RESULT_SUFFIXES):
         return not is_companion(head)
-    is_text = name.lower().endswith(_MAY_BE_TABLES)
+    is_text = name.lower().endswith(_TEXT_TABLE_SUFFIXES)
     return is_from_a_runner(head) or (is_text and _starts_a_table(head))
 
 
-def _holds(folder: Path | zipfile.Path, pattern: str) -> bool:
+def _contains(folder: Path | zipfile.Path, pattern: str) -> bool:
     return any(re.fullmatch(pattern, each.name) for each in folder.iterdir())
 
 
 def _starts_a_table(head: bytes) -> bool:
     """Without the last line of a longer file, which may be cut inside a character."""
-    is_cut = len(head) == HEAD and b"\0" not in head
+    is_cut = len(head) == HEAD_BYTES and b"\0" not in head
     return is_from_testers(head.rpartition(b"\n")[0] if is_cut else head)
 
 
@@ -143,7 +148,7 @@ def _read(
     file: IO[bytes], head: bytes, size: int, name: str, saved: datetime, settings: Settings
 ) -> ResultFile | Unread:
     try:
-        if size > (limit := XML_BYTES if is_streamed(head) else OTHER_BYTES):
+        if size > (limit := MAX_XML_BYTES if is_streamed(head) else MAX_OTHER_BYTES):
             raise InputError(f"is over {limit >> 20:,} MB, the limit. Leave the logs out of it.")
         if head.startswith(b"PK"):  # a workbook
             with suppress(*_DAMAGED_ZIP), zipfile.ZipFile(file) as book:
@@ -178,31 +183,35 @@ def _read_archive(
                 if member.is_dir() or is_passing(parts[-1]) or parts[0] == "__MACOSX":
                     continue
                 with archive.open(member) as file:
-                    if not _is_wanted(inside, head := file.read(HEAD), tree / member.filename):
+                    if not _is_wanted(
+                        inside, head := file.read(HEAD_BYTES), tree / member.filename
+                    ):
                         continue
                     if _is_archive(file, head):
                         yield Unread(inside, f"{inside} is a zip file in a zip file. Unpack it.")
                         continue
                     if not is_streamed(head):
-                        _check_archive([member], member.compress_size, _SMALL_TABLE)
-                    when = _saved(member, saved, settings)
+                        _check_archive([member], member.compress_size, _SMALL_TABLE_BYTES)
+                    when = _member_time(member, saved, settings)
                     yield _read(file, head, member.file_size, inside, when, settings)
     except _DAMAGED_ZIP as error:
         raise InputError("is a damaged, half-written or locked zip file.") from error
 
 
-def _check_archive(members: list[zipfile.ZipInfo], packed: int, small: int = _SMALL) -> None:
+def _check_archive(
+    members: list[zipfile.ZipInfo], packed: int, small: int = _SMALL_FILE_BYTES
+) -> None:
     size = sum(member.file_size for member in members)
-    if len(members) > MOST_MEMBERS or size > min(
-        UNPACKED_BYTES, max(small, _MOST_PACKING * packed)
+    if len(members) > MAX_MEMBERS or size > min(
+        MAX_UNPACKED_BYTES, max(small, _MAX_COMPRESSION_RATIO * packed)
     ):
         raise InputError(
-            f"unpacks to too much. The limits are {MOST_MEMBERS:,} files, "
-            f"{UNPACKED_BYTES >> 20:,} MB, and {_MOST_PACKING} times its own size."
+            f"unpacks to too much. The limits are {MAX_MEMBERS:,} files, "
+            f"{MAX_UNPACKED_BYTES >> 20:,} MB, and {_MAX_COMPRESSION_RATIO} times its own size."
         )
 
 
-def _saved(member: zipfile.ZipInfo, archive_saved: datetime, settings: Settings) -> datetime:
+def _member_time(member: zipfile.ZipInfo, archive_saved: datetime, settings: Settings) -> datetime:
     """Some tools date every member in 1980."""
     with suppress(ValueError):
         if member.date_time[0] > 1980:

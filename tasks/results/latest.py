@@ -19,12 +19,12 @@ from srgm_report.tasks.results.outcomes import (
     Unread,
 )
 from srgm_report.tasks.results.reruns import FRESH_DAYS
-from srgm_report.tasks.results.retired_tests import are_dropped, are_overtaken, have_ended
+from srgm_report.tasks.results.retired_tests import are_dropped, are_superseded, have_expired
 from srgm_report.tasks.results.tallies import tallies_of
 
-_PART = 100_000  # rows
-_END_OF_A_RELEASE = timedelta(FRESH_DAYS)
-_RENAMED = 0.1  # the share of its tests that may go with a release without a warning
+_CHUNK_ROWS = 100_000  # rows
+_RELEASE_END_PERIOD = timedelta(FRESH_DAYS)
+_MAX_MISSING_SHARE = 0.1  # the share of its tests that may go with a release without a warning
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,11 +64,11 @@ def latest_results(
     last, results = _last_rows(rows), _last_rows(rows, above=SKIPPED)
     outcomes, ran = _outcomes(last, results), rows["day"][has_run(rows)]
     is_old = ~last["by_people"] & (last["day"] + FRESH_DAYS <= ran.max(initial=0))
-    is_overtaken = are_overtaken(log.names, last, results)
-    is_overtaken |= have_ended(log, last, until, deleted=False)
-    is_dropped = are_dropped(log.names, rows, last, is_old & ~is_overtaken)
-    is_dropped |= have_ended(log, last, until, deleted=True)
-    is_gone = is_overtaken | is_dropped
+    is_superseded = are_superseded(log.names, last, results)
+    is_superseded |= have_expired(log, last, until, deleted=False)
+    is_dropped = are_dropped(log.names, rows, last, is_old & ~is_superseded)
+    is_dropped |= have_expired(log, last, until, deleted=True)
+    is_excluded = is_superseded | is_dropped
 
     def names(*masks: Rows) -> tuple[str, ...]:
         return tuple(
@@ -77,13 +77,15 @@ def latest_results(
             for name in sorted(log.names[t] for t in last["test"][mask].tolist())
         )
 
-    def counting(*wanted: int) -> Rows:
-        return np.isin(outcomes, wanted) & ~is_gone
+    def with_outcome(*wanted: int) -> Rows:
+        return np.isin(outcomes, wanted) & ~is_excluded
 
-    counts = np.bincount(outcomes[~is_gone], minlength=FAILED + 1) + sum(map(_of_totals, tallies))
+    counts = np.bincount(outcomes[~is_excluded], minlength=FAILED + 1) + sum(
+        map(_counts_from_totals, tallies)
+    )
     is_stale = np.isin(last["test"], results["test"][results["day"] < fresh_since.toordinal()])
     stale_totals = sum(
-        int(_of_totals(each)[PASSED])
+        int(_counts_from_totals(each)[PASSED])
         for each in tallies
         if max(_days_of(each, until), default=date.max) < fresh_since
     )
@@ -98,34 +100,34 @@ def latest_results(
         not_run=int(counts[NOT_RUN]),
         first_day=min(active, default=None),
         last_day=max(active, default=None),
-        failing=names(counting(FAILED), counting(BLOCKED)),
-        unrun=names(counting(BLOCKED, SKIPPED, NOT_RUN)),
+        failing=names(with_outcome(FAILED), with_outcome(BLOCKED)),
+        unrun=names(with_outcome(BLOCKED, SKIPPED, NOT_RUN)),
         dropped=names(is_dropped),
         dropped_failing=names(is_dropped & (outcomes > PASSED)),
-        stale_tests=names(counting(PASSED) & is_stale),
-        stale=int((counting(PASSED) & is_stale).sum()) + stale_totals,
+        stale_tests=names(with_outcome(PASSED) & is_stale),
+        stale=int((with_outcome(PASSED) & is_stale).sum()) + stale_totals,
         fresh_since=fresh_since,
         formats=dict(Counter(file.format for file in files)),
         unread=tuple(log.unread),
-        warnings=(*_left_behind(log, since, last), *_warnings(files, last)),
+        warnings=(*_discontinued_tests_warning(log, since, last), *_warnings(files, last)),
     )
 
 
 def _last_rows(rows: Rows, above: int = -1) -> Rows:
     """By test, of those with a higher outcome than that. A part at a time, to save memory."""
-    places = np.full(rows["test"].max(initial=0) + 1, -1)
-    for start in range(0, len(rows), _PART):
-        own = start + np.flatnonzero(rows["outcome"][start : start + _PART] > above)
-        np.maximum.at(places, rows["test"][own], own)
-    last: Rows = rows[places[places >= 0]]
+    positions = np.full(rows["test"].max(initial=0) + 1, -1)
+    for start in range(0, len(rows), _CHUNK_ROWS):
+        own = start + np.flatnonzero(rows["outcome"][start : start + _CHUNK_ROWS] > above)
+        np.maximum.at(positions, rows["test"][own], own)
+    last: Rows = rows[positions[positions >= 0]]
     return last
 
 
 def _outcomes(last: Rows, results: Rows) -> Rows:
     """A skip clears no failure, and a test that is listed to be run again keeps its result."""
-    outcomes, places = last["outcome"].copy(), np.searchsorted(last["test"], results["test"])
-    is_skipped = (outcomes[places] == SKIPPED) & (results["outcome"] == PASSED)
-    outcomes[places] = np.where(is_skipped, SKIPPED, results["outcome"])
+    outcomes, positions = last["outcome"].copy(), np.searchsorted(last["test"], results["test"])
+    is_skipped = (outcomes[positions] == SKIPPED) & (results["outcome"] == PASSED)
+    outcomes[positions] = np.where(is_skipped, SKIPPED, results["outcome"])
     return outcomes
 
 
@@ -134,18 +136,18 @@ def _warnings(files: Sequence[PackedFile], last: Rows) -> list[str]:
     days = set(np.unique(last["day"]).tolist())
     versions = {file.name: file for file in sorted(files, key=lambda file: file.saved)}
     by_age = sorted(versions.values(), key=lambda file: file.last_day, reverse=True)
-    standing = (file for file in by_age if file.totals or file.last_day.toordinal() in days)
-    return [warning for file in standing for warning in file.warnings]
+    current = (file for file in by_age if file.totals or file.last_day.toordinal() in days)
+    return [warning for file in current for warning in file.warnings]
 
 
-def _left_behind(log: Log, since: date, last: Rows) -> list[str]:
+def _discontinued_tests_warning(log: Log, since: date, last: Rows) -> list[str]:
     """The previous release's results do not count, so a job that stopped with it would not show."""
-    if since - date.min <= _END_OF_A_RELEASE or not len(last):
+    if since - date.min <= _RELEASE_END_PERIOD or not len(last):
         return []
-    before = _last_rows(log.between(since - _END_OF_A_RELEASE, since - timedelta(1)))
+    before = _last_rows(log.between(since - _RELEASE_END_PERIOD, since - timedelta(1)))
     tests = before["test"][~before["by_people"] & has_run(before)]
     missing = len(np.setdiff1d(tests, last["test"]))
-    if missing <= _RENAMED * len(tests):
+    if missing <= _MAX_MISSING_SHARE * len(tests):
         return []
     return [
         f"{missing:,} of the {len(tests):,} automated tests that ran at the end of the previous "
@@ -153,7 +155,7 @@ def _left_behind(log: Log, since: date, last: Rows) -> list[str]:
     ]
 
 
-def _of_totals(totals: Iterable[Totals]) -> Rows:
+def _counts_from_totals(totals: Iterable[Totals]) -> Rows:
     """Each row is taken to run the failing tests first, so a small row mends only so many."""
     counts = np.zeros(FAILED + 1, np.int64)
     for row in (row for row in totals if any(row.outcomes[PASSED:])):
@@ -165,5 +167,5 @@ def _of_totals(totals: Iterable[Totals]) -> Rows:
 
 
 def _days_of(totals: Sequence[Totals], until: date) -> list[date]:
-    busy = [row for row in totals if row.run]
-    return [busy[0].first_day, min(busy[-1].day, until, date.today())] if busy else []
+    active = [row for row in totals if row.run]
+    return [active[0].first_day, min(active[-1].day, until, date.today())] if active else []

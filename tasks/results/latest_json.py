@@ -4,15 +4,15 @@ from typing import Any
 
 from srgm_report.tasks.results.latest import LatestResults
 
-_MOST_NAMES = 100
+_MAX_NAMES = 100
 
 
-def results_figures(standing: LatestResults) -> dict[str, Any]:
+def results_figures(latest: LatestResults) -> dict[str, Any]:
     counts = ("tests", "passed", "failed", "skipped", "blocked", "not_run", "stale")
-    return {name: getattr(standing, name) for name in counts} | {
-        "first_day": standing.first_day and str(standing.first_day),
-        "last_day": standing.last_day and str(standing.last_day),
-        "failing": list(standing.failing[:_MOST_NAMES]),
-        "dropped": len(standing.dropped),
-        "unread": [file.name for file in standing.unread],
+    return {name: getattr(latest, name) for name in counts} | {
+        "first_day": latest.first_day and str(latest.first_day),
+        "last_day": latest.last_day and str(latest.last_day),
+        "failing": list(latest.failing[:_MAX_NAMES]),
+        "dropped": len(latest.dropped),
+        "unread": [file.name for file in latest.unread],
     }

@@ -10,18 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from srgm_report.tasks.results.outcomes import (
-    AT,
     BLOCKED,
     FAILED,
     PASSED,
+    PLACE_SEPARATOR,
     SKIPPED,
     ResultFile,
     Rows,
     Totals,
     Unread,
 )
-from srgm_report.tasks.results.places import Identities, place_of
-from srgm_report.tasks.results.reruns import Ending, Reruns
+from srgm_report.tasks.results.places import TestNumbering, place_of
+from srgm_report.tasks.results.reruns import Expiry, Reruns
 from srgm_report.tasks.results.unclear_order import UnclearOrder
 from srgm_report.tasks.text import plural, some
 
@@ -38,7 +38,7 @@ ROW = np.dtype(
     ]
 )
 
-_MOST_WAITING = 50_000  # rows, before those that later ones of their day replace are dropped
+_MAX_PENDING_ROWS = 50_000  # rows, before those that later ones of their day replace are dropped
 
 
 class PackedFile(NamedTuple):
@@ -64,7 +64,7 @@ class Log:
     rows: Rows  # in order of time, with one result and one skip at most for a test on a day
     files: Sequence[PackedFile]
     unread: Sequence[Unread]
-    endings: Sequence[Ending] = ()
+    expiries: Sequence[Expiry] = ()
 
     def between(self, first: date, last: date) -> Rows:
         days = self.rows["day"]
@@ -78,10 +78,10 @@ class LogBuilder:
         self.names = list(names)
         self._zone, self._numbers = zone, {name: at for at, name in enumerate(self.names)}
         self._days: dict[int, Rows] = {}
-        self._waiting: list[Rows] = []
-        self._waiting_rows = 0
+        self._pending: list[Rows] = []
+        self._pending_rows = 0
         self._files: dict[str, PackedFile] = {}
-        self._identities, self._order = Identities(self.names), UnclearOrder()
+        self._numbering, self._order = TestNumbering(self.names), UnclearOrder()
         self._reruns = Reruns()
 
     def pack(self, file: ResultFile) -> tuple[PackedFile, Rows]:
@@ -98,8 +98,8 @@ class LogBuilder:
                     [*contents.notes, "has dates in the future, which were not used."],
                 )
             is_dated &= when is not None
-            day, order, is_said = self._moment(when, file, today)
-            moments[at] = 0, day, order, 0, 0, contents.by_people, is_said and is_own
+            day, order, is_stated = self._moment(when, file, today)
+            moments[at] = 0, day, order, 0, 0, contents.by_people, is_stated and is_own
         rows = moments[times]
         numbers = self._numbered(results.names)
         rows["test"] = numbers[np.frombuffer(results.tests, np.uint32)]
@@ -133,31 +133,31 @@ class LogBuilder:
         if self._files.setdefault(file.key, file) is file:
             rows = rows.copy()
             path = file.name.rpartition("/")[0] + ".xml" if file.is_in_own_folder else file.name
-            rows["test"] = self._identities.number(
+            rows["test"] = self._numbering.number(
                 rows["test"], place_of(path), names_places=file.names_places
             )
             self._order.note(rows, file.saved, has_zone=file.has_zone)
             self._reruns.note(file.name, rows, omits_broken_suites=file.omits_broken_suites)
-            self._waiting.append(rows)
-            self._waiting_rows += len(rows)
-        if self._waiting_rows > _MOST_WAITING:
-            self._sort_in()
+            self._pending.append(rows)
+            self._pending_rows += len(rows)
+        if self._pending_rows > _MAX_PENDING_ROWS:
+            self._merge_pending()
 
     def build(self, unread: Sequence[Unread] = ()) -> Log:
-        names = self._identities.names()
-        unloaded, endings = self._reruns.conclude(names)
+        names = self._numbering.names()
+        unloaded, expiries = self._reruns.conclude(names)
         blocked = np.array([(test, *when, 0, BLOCKED, False, True) for test, when in unloaded], ROW)
-        self._waiting += [*self._order.failures_that_stand(), blocked]
-        self._sort_in()
+        self._pending += [*self._order.uncleared_failures(), blocked]
+        self._merge_pending()
         rows, start = np.empty(sum(map(len, self._days.values())), ROW), 0
         for own in map(self._days.pop, sorted(self._days)):
             rows[start : start + len(own)], start = own, start + len(own)
-        return Log(names, rows, list(self._files.values()), unread, endings)
+        return Log(names, rows, list(self._files.values()), unread, expiries)
 
-    def _sort_in(self) -> None:
-        rows = np.frombuffer(b"".join(each.tobytes() for each in self._waiting), ROW).copy()
+    def _merge_pending(self) -> None:
+        rows = np.frombuffer(b"".join(each.tobytes() for each in self._pending), ROW).copy()
         rows["seconds"] = np.nan_to_num(rows["seconds"], posinf=0).clip(0)
-        self._waiting, self._waiting_rows = [], 0
+        self._pending, self._pending_rows = [], 0
         for day in np.unique(rows["day"]).tolist():
             own = np.concatenate([self._days.get(day, rows[:0]), rows[rows["day"] == day]])
             self._days[day] = _last_of_each(own)
@@ -166,13 +166,13 @@ class LogBuilder:
         self, when: datetime | None, file: ResultFile, today: date
     ) -> tuple[int, float, bool]:
         """Return the day, the order within it, and whether the file or its name gives that day."""
-        said = when.date() if when else file.named_day
-        said = said if said and said <= today + timedelta(1) else None
-        day = said or min(file.saved.astimezone(self._zone).date(), today)
+        stated = when.date() if when else file.named_day
+        stated = stated if stated and stated <= today + timedelta(1) else None
+        day = stated or min(file.saved.astimezone(self._zone).date(), today)
         # Without a time of day, the file that was saved later has the later result.
         has_time = when and (when.tzinfo or when.time() != time.min)
         moment = when.replace(tzinfo=self._zone) if when and has_time else file.saved
-        return day.toordinal(), moment.timestamp(), bool(said)
+        return day.toordinal(), moment.timestamp(), bool(stated)
 
     def _numbered(self, names: Sequence[str]) -> Rows:
         new = dict.fromkeys(filterfalse(self._numbers.__contains__, names))
@@ -186,7 +186,9 @@ class LogBuilder:
             set(rows[rows["outcome"] == each][["test", "day", "order"]].tolist())
             for each in (PASSED, FAILED)
         )
-        if both := sorted({self.names[test].partition(AT)[0] for test, _, _ in passed & failed}):
+        if both := sorted(
+            {self.names[test].partition(PLACE_SEPARATOR)[0] for test, _, _ in passed & failed}
+        ):
             return [
                 f"has {plural(len(both), 'test')} that both passed and failed, in no known order, "
                 f"which counts as failed: {some(both, 3)}."

@@ -18,14 +18,14 @@ from srgm_report.tasks.text import one_line
 # history.db stores these numbers. Of two results at one time, the higher one counts.
 NOT_RUN, SKIPPED, PASSED, BLOCKED, FAILED = range(5)
 
-APART = "::"  # between a test's suite and its name
-AT = " ¦ "  # before the place in which a test ran, if its file names one
+SUITE_SEPARATOR = "::"  # between a test's suite and its name
+PLACE_SEPARATOR = " ¦ "  # before the place in which a test ran, if its file names one
 SET_UP = "(set-up)"  # the name under which a whole suite fails, before any of its tests has run
 ABORTED = "(aborted run)"  # the name under which a run fails that did not reach all its tests
 UNLISTED_PASS, UNLISTED_FAILURE = "(unlisted pass)", "(unlisted failure)"  # before a number
 
-MOST_RESULTS = 2_000_000  # in one file, apart from exact repeats
-_LONGEST_NAME = 300
+MAX_RESULTS = 2_000_000  # in one file, apart from exact repeats
+_MAX_NAME_LENGTH = 300
 
 Rows = NDArray[Any]
 
@@ -38,12 +38,16 @@ def bounded(text: str, longest: int) -> str:
 
 
 def full_names(suites: Sequence[str], names: Sequence[str], place: str) -> list[str]:
-    full = [f"{s}{APART}{name}" if s else name for s, name in zip(suites, names, strict=True)]
+    full = [
+        f"{s}{SUITE_SEPARATOR}{name}" if s else name for s, name in zip(suites, names, strict=True)
+    ]
     joined = "|".join(["", *full, ""])
-    is_untidy = not joined.isprintable() or any(each in joined for each in ("  ", "| ", " |", "||"))
-    if is_untidy or max(map(len, full)) > _LONGEST_NAME:
-        full = [bounded(one_line(name), _LONGEST_NAME) or "(no name)" for name in full]
-    return [f"{name}{AT}{place}" for name in full] if place else full
+    needs_cleaning = not joined.isprintable() or any(
+        each in joined for each in ("  ", "| ", " |", "||")
+    )
+    if needs_cleaning or max(map(len, full)) > _MAX_NAME_LENGTH:
+        full = [bounded(one_line(name), _MAX_NAME_LENGTH) or "(no name)" for name in full]
+    return [f"{name}{PLACE_SEPARATOR}{place}" for name in full] if place else full
 
 
 def full_name(suite: str, name: str, place: str = "") -> str:
@@ -51,8 +55,8 @@ def full_name(suite: str, name: str, place: str = "") -> str:
 
 
 def check_count(results: int) -> None:
-    if results > MOST_RESULTS:
-        raise InputError(f"has more than {MOST_RESULTS:,} results, the limit for one file.")
+    if results > MAX_RESULTS:
+        raise InputError(f"has more than {MAX_RESULTS:,} results, the limit for one file.")
 
 
 class Results:
@@ -110,7 +114,7 @@ class Results:
         self.outcomes.append(outcome)
         self.times.append(time)
         self.seconds.append(seconds)
-        if count >= MOST_RESULTS:
+        if count >= MAX_RESULTS:
             check_count(count + 1)
 
     def add_passes(self, names: Sequence[str], seconds: Sequence[float], time: int) -> None:

@@ -10,21 +10,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from srgm_report.tasks.ingest import listed
-from srgm_report.tasks.results.outcomes import AT
+from srgm_report.tasks.results.outcomes import PLACE_SEPARATOR
 
 _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _WORD = re.compile(r"[0-9a-f]{7,}(?![^\W_])|[^\W\d_]+\d*(?:\.\d+)*|\d+(?:\.\d+)*")
 _COMMIT = re.compile(r"(?=.*\d)[0-9a-f]{4,}")
 _LETTERS = re.compile(r"[^\W\d_]*")
 _VERSION = re.compile(r"\d\d?(\.\d\d?)?")  # a longer number is a date or a build
-_OF_WINDOWS = re.compile(r"7|8|8\.1|1[0-2]|20[1-3]\d")
+_WINDOWS_VERSION = re.compile(r"7|8|8\.1|1[0-2]|20[1-3]\d")
 _FRAMEWORK = re.compile(r"[/\\](net(?:coreapp)?\d[\d.]*(?:-\w[\w.]*)?)(?=[/\\])")
-_ON_WINDOWS = re.compile(r"[a-zA-Z]:[/\\]")
-_VERSIONED, _UNVERSIONED, _OF_A_RUN = (
+_WINDOWS_PATH = re.compile(r"[a-zA-Z]:[/\\]")
+_VERSIONED, _UNVERSIONED, _RUN_WORDS = (
     set(listed("results", entry)) for entry in ("versioned_platforms", "platforms", "of_a_run")
 )
 _PLATFORMS = _VERSIONED | _UNVERSIONED
-_LONGEST = 100  # characters
+_MAX_LENGTH = 100  # characters
 
 
 @lru_cache(maxsize=10_000)
@@ -39,7 +39,9 @@ def _place_in(name: str, *, is_folder: bool) -> tuple[str, ...]:
             or _is_version(word, before, is_folder=is_folder)
         ):
             kept.append(word)
-        elif letters in _PLATFORMS or (is_folder and len(letters) > 1 and letters not in _OF_A_RUN):
+        elif letters in _PLATFORMS or (
+            is_folder and len(letters) > 1 and letters not in _RUN_WORDS
+        ):
             kept += [] if _COMMIT.fullmatch(word) else [letters]  # its digits may number a build
         before = before if word == "server" else word
     return tuple(kept)
@@ -51,7 +53,7 @@ def _letters_of(word: str) -> str:
 
 def _is_version(word: str, before: str, *, is_folder: bool) -> bool:
     if before in ("win", "windows"):
-        return bool(_OF_WINDOWS.fullmatch(word))
+        return bool(_WINDOWS_VERSION.fullmatch(word))
     is_plain = is_folder and "." in word and before not in _UNVERSIONED and not before[:1].isdigit()
     return bool(_VERSION.fullmatch(word)) and (before in _VERSIONED or is_plain)
 
@@ -59,16 +61,18 @@ def _is_version(word: str, before: str, *, is_folder: bool) -> bool:
 def place_named(*texts: object) -> str:
     """Return the place that a file's own fields name, without any build or browser version."""
     words, before = list[str](), ""
-    for word in (w for text in texts if text for w in _WORD.findall(str(text)[:_LONGEST].lower())):
-        is_passing = word[0].isdigit() and (before in _OF_A_RUN or before in _UNVERSIONED)
-        if not (is_passing or _letters_of(word) in _OF_A_RUN):
+    for word in (
+        w for text in texts if text for w in _WORD.findall(str(text)[:_MAX_LENGTH].lower())
+    ):
+        is_transient = word[0].isdigit() and (before in _RUN_WORDS or before in _UNVERSIONED)
+        if not (is_transient or _letters_of(word) in _RUN_WORDS):
             words.append(word)
         before = word
     return " ".join(dict.fromkeys(words))
 
 
 def platform_in(name: str) -> str:
-    return " ".join(_place_in(name[:_LONGEST], is_folder=False))
+    return " ".join(_place_in(name[:_MAX_LENGTH], is_folder=False))
 
 
 def is_platform(name: str) -> bool:
@@ -77,7 +81,7 @@ def is_platform(name: str) -> bool:
 
 def place_of_assembly(path: str) -> str:
     """The folders around a .NET build's target framework differ from one machine to the next."""
-    system = "windows" if _ON_WINDOWS.match(path) else ""
+    system = "windows" if _WINDOWS_PATH.match(path) else ""
     return " ".join(filter(None, [system, *_FRAMEWORK.findall(path.lower())[-1:]]))
 
 
@@ -91,7 +95,7 @@ def place_of(path: str) -> str:
     return " ".join(dict.fromkeys(words))
 
 
-class Identities:
+class TestNumbering:
     """Numbers each test in each place. Its file's path and its stored name may both give one."""
 
     def __init__(self, stored_names: Sequence[str]) -> None:
@@ -105,8 +109,8 @@ class Identities:
         self, names: NDArray[np.uint32], folder: str, *, names_places: bool
     ) -> NDArray[np.int64]:
         numbers = self._by_folder.get(folder, np.empty(0, np.int64))
-        if (lacking := int(names.max(initial=0)) + 1 - len(numbers)) > 0:
-            more = np.full(lacking + len(numbers), -1)
+        if (shortfall := int(names.max(initial=0)) + 1 - len(numbers)) > 0:
+            more = np.full(shortfall + len(numbers), -1)
             numbers = self._by_folder[folder] = np.append(numbers, more)
         if (is_new := numbers[names] < 0).any():
             new = np.unique(names[is_new])
@@ -117,14 +121,14 @@ class Identities:
 
     def _new(self, folder: str, stored: str, names_places: bool) -> int:
         """Results that 1.3.0 stored name no place, so they are of the first one that is named."""
-        name, _, place = stored.partition(AT)
-        whole = intern(f"{folder} {place}".strip()) if place else folder
+        name, _, place = stored.partition(PLACE_SEPARATOR)
+        full_place = intern(f"{folder} {place}".strip()) if place else folder
         if place and (number := self._unplaced[folder].pop(name, None)) is not None:
-            self._places[number] = whole
+            self._places[number] = full_place
             return number
         if not names_places:
             self._unplaced[folder][name] = len(self._names)
-        self._places.append(whole)
+        self._places.append(full_place)
         self._names.append(name)
         return len(self._names) - 1
 

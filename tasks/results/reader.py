@@ -19,7 +19,7 @@ from srgm_report.tasks.results.formats.xml_reader import XmlReader
 from srgm_report.tasks.results.outcomes import FAILED, PASSED, Contents
 from srgm_report.tasks.settings import Settings
 
-HEAD = 1 << 17  # the bytes by which a format is told
+HEAD_BYTES = 1 << 17  # the bytes by which a format is told
 TESTNG = "testng-results"
 
 _BY_ROOT: dict[str, type[XmlReader]] = {
@@ -32,7 +32,7 @@ _BY_ROOT: dict[str, type[XmlReader]] = {
     "robot": RobotReader,
 }
 # Formats that are not read, by their root or by a text near their start.
-_OTHER_ROOTS = {
+_UNSUPPORTED_ROOTS = {
     TESTNG: "TestNG's XML",
     "test-results": "NUnit 2",
     "test-suite": "Allure's XML",
@@ -42,7 +42,7 @@ _OTHER_ROOTS = {
     "TestLog": "Boost.Test's XML",
     "events": "Open Test Reporting",
 }
-_OTHER_MARKS = {
+_UNSUPPORTED_MARKS = {
     '"numFailedTests"': "Jest's JSON",
     '"testsRegistered"': "Mochawesome's JSON",
     '"elements"': "Cucumber's JSON",
@@ -54,9 +54,9 @@ _OTHER_MARKS = {
 # Runners leave these beside their results: coverage, and lists of the tests to run again.
 _COMPANIONS = {"coverage", "report", "CoverageSession", "checkstyle", "failsafe-summary", "suite"}
 _WRITE_JUNIT = "Have the runner write JUnit XML instead."
-_ROWS_TO_TELL = 200
+_SAMPLE_ROWS = 200
 _SHORT_VALUE = re.compile(r'[">]\s*([^"<>]{2,30}?)\s*(?=["<])')
-_READ_WHOLE = 1 << 20  # bytes, of the formats whose start cannot be read alone
+_MAX_FULL_READ_BYTES = 1 << 20  # bytes, of the formats whose start cannot be read alone
 _NOT_ASCII = bytes([0, *range(128, 256)])
 
 
@@ -81,14 +81,16 @@ def is_companion(head: bytes) -> bool:
 def is_from_a_runner(head: bytes) -> bool:
     start = _markup(head)
     has_marks = '"CTRF"' in start or ('"results"' in start and '"tool"' in start)
-    return root_of(head) in {*_BY_ROOT, *_OTHER_ROOTS} or (start.startswith("{") and has_marks)
+    return root_of(head) in {*_BY_ROOT, *_UNSUPPORTED_ROOTS} or (
+        start.startswith("{") and has_marks
+    )
 
 
 def is_from_testers(raw: bytes) -> bool:
     """For a file that may be an export."""
     try:
-        grids = grids_of(BytesIO(raw), _ROWS_TO_TELL)
-        if not grids and len(raw) <= _READ_WHOLE and _has_outcomes(raw):
+        grids = grids_of(BytesIO(raw), _SAMPLE_ROWS)
+        if not grids and len(raw) <= _MAX_FULL_READ_BYTES and _has_outcomes(raw):
             grids = grids_of(BytesIO(raw))
         return is_about_tests(grids)
     except InputError:
@@ -97,7 +99,7 @@ def is_from_testers(raw: bytes) -> bool:
 
 def _has_outcomes(markup: bytes) -> bool:
     """A quick look, which spares nearly every export a second reading."""
-    values = set(_SHORT_VALUE.findall(open_text(BytesIO(markup), None).read(HEAD)))
+    values = set(_SHORT_VALUE.findall(open_text(BytesIO(markup), None).read(HEAD_BYTES)))
     return not {PASSED, FAILED}.isdisjoint(map(outcome_named, values))
 
 
@@ -108,12 +110,12 @@ def read_contents(file: IO[bytes], head: bytes, settings: Settings) -> Contents:
     if root in _BY_ROOT:
         xml_stream.refuse_entities(start)
         return _read_xml(file, _BY_ROOT[root])
-    if root in _OTHER_ROOTS:
-        raise InputError(f"is {_OTHER_ROOTS[root]}, which is not read. {_WRITE_JUNIT}")
+    if root in _UNSUPPORTED_ROOTS:
+        raise InputError(f"is {_UNSUPPORTED_ROOTS[root]}, which is not read. {_WRITE_JUNIT}")
     raw = file.read()
     if is_from_a_runner(head) and is_ctrf(document := _json(raw)):
         return read_ctrf(document)
-    for mark, name in _OTHER_MARKS.items():
+    for mark, name in _UNSUPPORTED_MARKS.items():
         if mark in start and start.startswith(("{", "[", mark)):
             raise InputError(f"is {name}, which is not read. {_WRITE_JUNIT}")
     is_other_xml = root and root.lower() not in ("html", "head", "body", "table", "meta", "div")

@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from srgm_report.tasks.results.outcomes import ABORTED, APART, PASSED, Rows
+from srgm_report.tasks.results.outcomes import ABORTED, PASSED, SUITE_SEPARATOR, Rows
 
 FRESH_DAYS = 14
-FEWEST_RUNS_WITHOUT = 3  # days on which its job ran, before a test is taken to be deleted
-_ONE_RUN = 3600  # seconds between the files of a runner that writes one for each class
+MIN_DAYS_ABSENT = 3  # days on which its job ran, before a test is taken to be deleted
+_MAX_FILE_GAP_SECONDS = 3600  # seconds between the files of a runner that writes one for each class
 _NEARLY_ALL = 0.9
-_OF_ONE_RUN = re.compile(
+_RUN_SPECIFIC_TEXT = re.compile(
     r"\b([\da-f]{7,}|re-?run|retry|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)\b|[\d\W_]",
     re.I,
 )
@@ -27,7 +27,7 @@ Tests = NDArray[np.uint32]
 When = tuple[int, float]  # a day's ordinal, and the order within that day
 
 
-class Ending(NamedTuple):
+class Expiry(NamedTuple):
     """The moment from which a test's earlier results no longer count."""
 
     test: int
@@ -56,10 +56,10 @@ class Reruns:
         folder, _, name = path.rpartition("/")
         when = int(rows["day"].max()), float(rows["order"].max())
         tests, passed = rows["test"].copy(), rows["test"][rows["outcome"] == PASSED]
-        run = _Run(when, _OF_ONE_RUN.sub("", path), tests, passed, omits_broken_suites)
+        run = _Run(when, _RUN_SPECIFIC_TEXT.sub("", path), tests, passed, omits_broken_suites)
         (self._classes[folder] if name.startswith("TEST-") else self._runs).append(run)
 
-    def conclude(self, names: Sequence[str]) -> tuple[list[tuple[int, When]], list[Ending]]:
+    def conclude(self, names: Sequence[str]) -> tuple[list[tuple[int, When]], list[Expiry]]:
         """Return the tests that a later run could not load, and the endings."""
         joined = (run for files in self._classes.values() for run in _joined(files))
         runs = sorted([*self._runs, *joined], key=lambda run: run.when)
@@ -67,29 +67,29 @@ class Reruns:
         for at, run in enumerate(runs):
             last_run[run.tests] = at
         is_aborted = np.fromiter((name.endswith(ABORTED) for name in names), bool, len(names))
-        unloaded, endings = list[tuple[int, When]](), list[Ending]()
+        unloaded, expiries = list[tuple[int, When]](), list[Expiry]()
         for at, run in enumerate(runs[:-1]):
             if (marks := is_aborted[run.tests]).any():
-                endings += _repairs(runs, at, marks, is_aborted)
-            left = run.passed[last_run[run.passed] == at]
-            if not 0 < len(left) < len(run.passed):
+                expiries += _abort_expiries(runs, at, marks, is_aborted)
+            not_rerun = run.passed[last_run[run.passed] == at]
+            if not 0 < len(not_rerun) < len(run.passed):
                 continue
             later = [each for each in runs[at + 1 :] if _repeats(run, each)]
-            missing = _of_missing_suites(left, later[0], names) if later else []
+            missing = _tests_in_missing_suites(not_rerun, later[0], names) if later else []
             if run.omits_broken_suites:
                 unloaded += [(test, later[0].when) for test in missing]
-            if when := _long_after(run, later):
-                endings += [Ending(test, when, is_deleted=True) for test in missing]
-        return unloaded, endings
+            if when := _deletion_time(run, later):
+                expiries += [Expiry(test, when, is_deleted=True) for test in missing]
+        return unloaded, expiries
 
 
 def _repeats(run: _Run, later: _Run) -> bool:
     """A smaller run under the same name is no rerun of failures, if there were none."""
-    is_whole_job = (
+    is_same_job = (
         run.omits_broken_suites and run.job == later.job and len(run.passed) == len(run.tests)
     )
     share = _share(run.passed, later)
-    return share >= 1 / 2 or (share > 0 and is_whole_job)
+    return share >= 1 / 2 or (share > 0 and is_same_job)
 
 
 def _joined(files: Sequence[_Run]) -> Iterator[_Run]:
@@ -97,7 +97,7 @@ def _joined(files: Sequence[_Run]) -> Iterator[_Run]:
     groups: list[list[_Run]] = []
     for file in sorted(files, key=lambda file: file.when):
         day, order = groups[-1][-1].when if groups else (0, 0)
-        if file.when[0] - day > 1 or abs(file.when[1] - order) > _ONE_RUN:
+        if file.when[0] - day > 1 or abs(file.when[1] - order) > _MAX_FILE_GAP_SECONDS:
             groups.append([])
         groups[-1].append(file)
     for group in groups:
@@ -106,7 +106,9 @@ def _joined(files: Sequence[_Run]) -> Iterator[_Run]:
         yield _Run(group[-1].when, group[0].job, tests, passed, omits_broken_suites=True)
 
 
-def _repairs(runs: Sequence[_Run], at: int, marks: Rows, is_aborted: Rows) -> Iterator[Ending]:
+def _abort_expiries(
+    runs: Sequence[_Run], at: int, marks: Rows, is_aborted: Rows
+) -> Iterator[Expiry]:
     """A rerun of some tests does not show that those which never started would pass."""
     run = runs[at]
     reached = run.tests[~marks]
@@ -114,28 +116,30 @@ def _repairs(runs: Sequence[_Run], at: int, marks: Rows, is_aborted: Rows) -> It
 
     def repeats_it(later: _Run) -> bool:
         needed = reached if later.job == run.job else np.union1d(reached, usual[~is_aborted[usual]])
-        is_again = _share(needed, later) >= _NEARLY_ALL if len(needed) else later.job == run.job
-        return is_again and (~is_aborted[later.tests]).sum() >= max(len(reached), 1)
+        is_repeated = _share(needed, later) >= _NEARLY_ALL if len(needed) else later.job == run.job
+        return is_repeated and (~is_aborted[later.tests]).sum() >= max(len(reached), 1)
 
     for test in run.tests[marks].tolist():
-        repairs = (each for each in runs[at + 1 :] if test not in each.tests and repeats_it(each))
-        if repair := next(repairs, None):
-            yield Ending(test, repair.when, is_deleted=False)
+        reruns = (each for each in runs[at + 1 :] if test not in each.tests and repeats_it(each))
+        if rerun := next(reruns, None):
+            yield Expiry(test, rerun.when, is_deleted=False)
 
 
 def _share(tests: Tests, run: _Run) -> float:
     return float(np.isin(tests, run.tests).mean())
 
 
-def _of_missing_suites(tests: Tests, run: _Run, names: Sequence[str]) -> list[int]:
-    present = {names[test].rpartition(APART)[0] for test in run.tests.tolist()}
-    return [test for test in tests.tolist() if names[test].rpartition(APART)[0] not in present]
+def _tests_in_missing_suites(tests: Tests, run: _Run, names: Sequence[str]) -> list[int]:
+    present = {names[test].rpartition(SUITE_SEPARATOR)[0] for test in run.tests.tolist()}
+    return [
+        test for test in tests.tolist() if names[test].rpartition(SUITE_SEPARATOR)[0] not in present
+    ]
 
 
-def _long_after(run: _Run, later: Sequence[_Run]) -> When | None:
+def _deletion_time(run: _Run, later: Sequence[_Run]) -> When | None:
     days: set[int] = set()
     for each in later:
         days.add(each.when[0])
-        if len(days) >= FEWEST_RUNS_WITHOUT and each.when[0] >= run.when[0] + FRESH_DAYS:
+        if len(days) >= MIN_DAYS_ABSENT and each.when[0] >= run.when[0] + FRESH_DAYS:
             return each.when
     return None

@@ -9,33 +9,33 @@ import numpy as np
 
 from srgm_report.tasks.results.log import Log
 from srgm_report.tasks.results.outcomes import (
-    APART,
     FAILED,
     SET_UP,
     SKIPPED,
+    SUITE_SEPARATOR,
     UNLISTED_FAILURE,
     UNLISTED_PASS,
     Rows,
 )
-from srgm_report.tasks.results.reruns import FEWEST_RUNS_WITHOUT, FRESH_DAYS
+from srgm_report.tasks.results.reruns import FRESH_DAYS, MIN_DAYS_ABSENT
 
-_FIRST_UNLISTED = f"{APART}{UNLISTED_PASS} 1"
+_FIRST_UNLISTED = f"{SUITE_SEPARATOR}{UNLISTED_PASS} 1"
 
 
-def have_ended(log: Log, last: Rows, until: date, *, deleted: bool) -> Rows:
+def have_expired(log: Log, last: Rows, until: date, *, deleted: bool) -> Rows:
     """Those whose last result a later run of their job has set aside."""
-    ends = {
+    expiries = {
         each.test: each.when
-        for each in log.endings
+        for each in log.expiries
         if each.is_deleted == deleted and each.when[0] <= until.toordinal()
     }
-    is_ended: Rows = np.isin(last["test"], list(ends))
-    results = last[is_ended][["test", "day", "order"]].tolist()
-    is_ended[is_ended] = [(day, order) < ends[test] for test, day, order in results]
-    return is_ended
+    is_expired: Rows = np.isin(last["test"], list(expiries))
+    results = last[is_expired][["test", "day", "order"]].tolist()
+    is_expired[is_expired] = [(day, order) < expiries[test] for test, day, order in results]
+    return is_expired
 
 
-def are_overtaken(names: Sequence[str], last: Rows, results: Rows) -> Rows:
+def are_superseded(names: Sequence[str], last: Rows, results: Rows) -> Rows:
     """Failures around tests that have run since. No pass of their own is ever written.
 
     `last` is each test's last row, and `results` its last one that is no skip.
@@ -44,12 +44,15 @@ def are_overtaken(names: Sequence[str], last: Rows, results: Rows) -> Rows:
     failed = automated[automated["outcome"] == FAILED][["test", "day", "order"]].tolist()
     # A suite that lists only its failures has no other way to show that one of them now passes.
     counted = [name for name in names if name.endswith(_FIRST_UNLISTED)] if failed else []
-    around = [
-        (test, when, inside)
+    enclosing = [
+        (test, when, prefixes)
         for test, *when in failed
-        if (inside := _inside(names[test]) + _of_its_suite(names[test], counted))
+        if (
+            prefixes := _enclosed_prefixes(names[test])
+            + _unlisted_passes_in_suite(names[test], counted)
+        )
     ]
-    if not around:
+    if not enclosing:
         return np.zeros(len(last), bool)
     every = sorted((names[t], when) for t, *when in automated[["test", "day", "order"]].tolist())
 
@@ -57,39 +60,43 @@ def are_overtaken(names: Sequence[str], last: Rows, results: Rows) -> Rows:
         first, end = (bisect_left(every, (each,)) for each in (start, f"{start}\U0010ffff"))
         return max((when for _, when in every[first:end]), default=[])
 
-    mended = [test for test, when, inside in around if max(map(latest, inside)) > when]
-    return np.isin(last["test"], mended)
+    superseded = [test for test, when, prefixes in enclosing if max(map(latest, prefixes)) > when]
+    return np.isin(last["test"], superseded)
 
 
-def _of_its_suite(name: str, counted: Sequence[str]) -> list[str]:
+def _unlisted_passes_in_suite(name: str, counted: Sequence[str]) -> list[str]:
     suites = {each.removesuffix(_FIRST_UNLISTED): each for each in counted}
-    return [each for suite, each in suites.items() if name.startswith((suite + APART, f"{suite}/"))]
+    return [
+        each
+        for suite, each in suites.items()
+        if name.startswith((suite + SUITE_SEPARATOR, f"{suite}/"))
+    ]
 
 
-def _inside(name: str) -> list[str]:
+def _enclosed_prefixes(name: str) -> list[str]:
     """How the names start of the tests that this one surrounds."""
-    suite, _, own = name.rpartition(APART)
+    suite, _, own = name.rpartition(SUITE_SEPARATOR)
     if own == SET_UP or own.startswith(UNLISTED_FAILURE):
         return [suite + mark for mark in "./:$ "] if suite else [""]
     # In Go, TestMain surrounds a package's tests, and any test its subtests.
     if own == "TestMain":
-        return [suite + APART]
+        return [suite + SUITE_SEPARATOR]
     return [f"{name}/"] if own.startswith("Test") else []
 
 
-def are_dropped(names: Sequence[str], rows: Rows, last: Rows, may_be: Rows) -> Rows:
+def are_dropped(names: Sequence[str], rows: Rows, last: Rows, candidates: Rows) -> Rows:
     """Those whose suite goes on without them, as when they were renamed or deleted.
 
     A suite that stops as a whole keeps its results: that may be a job that no longer runs. So does
     one of which less than half still runs, as in a rerun of its failures or a smoke test.
     """
     is_dropped = np.zeros(len(last), bool)
-    if not may_be.any():
+    if not candidates.any():
         return is_dropped
     numbers: dict[str, int] = {}
     suite_of = np.zeros(len(names), np.int64)
     suite_of[last["test"]] = [
-        numbers.setdefault(names[test].rpartition(APART)[0], len(numbers))
+        numbers.setdefault(names[test].rpartition(SUITE_SEPARATOR)[0], len(numbers))
         for test in last["test"].tolist()
     ]
     has_result = ~rows["by_people"] & (rows["outcome"] > SKIPPED)
@@ -98,14 +105,18 @@ def are_dropped(names: Sequence[str], rows: Rows, last: Rows, may_be: Rows) -> R
     for pair, size in np.column_stack(np.unique(pairs, return_counts=True)).tolist():
         sizes[pair >> 32][pair & 0xFFFFFFFF] = size
     old = list(
-        zip(suite_of[last["test"][may_be]].tolist(), last["day"][may_be].tolist(), strict=True)
+        zip(
+            suite_of[last["test"][candidates]].tolist(),
+            last["day"][candidates].tolist(),
+            strict=True,
+        )
     )
-    went_on = {(suite, day): _went_on(sizes[suite], day) for suite, day in set(old)}
-    is_dropped[may_be] = [went_on[each] for each in old]
+    continued = {(suite, day): _suite_continued(sizes[suite], day) for suite, day in set(old)}
+    is_dropped[candidates] = [continued[each] for each in old]
     return is_dropped
 
 
-def _went_on(sizes: dict[int, int], since: int) -> bool:
-    whole = max((size for day, size in sizes.items() if day <= since), default=0)
-    later = [day for day, size in sizes.items() if day > since and 2 * size >= whole]
-    return len(later) >= FEWEST_RUNS_WITHOUT and later[-1] >= since + FRESH_DAYS
+def _suite_continued(sizes: dict[int, int], since: int) -> bool:
+    full_size = max((size for day, size in sizes.items() if day <= since), default=0)
+    later = [day for day, size in sizes.items() if day > since and 2 * size >= full_size]
+    return len(later) >= MIN_DAYS_ABSENT and later[-1] >= since + FRESH_DAYS

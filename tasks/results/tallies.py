@@ -17,7 +17,7 @@ class _Tally:
         agree = [self.rows[row.day] == row for row in rows if row.run and row.day in self.rows]
         return name in self.names or 2 * sum(agree) >= len(agree) > 0
 
-    def lies_apart(self, rows: list[Totals]) -> bool:
+    def covers_other_days(self, rows: list[Totals]) -> bool:
         return max(self.rows) < rows[0].first_day or rows[-1].day < min(self.rows)
 
 
@@ -33,11 +33,11 @@ def tallies_of(files: Iterable[PackedFile], until: date = date.max) -> list[list
         rows = [row for row in file.totals if max(row.first_day, min(row.day, saved)) <= until]
         if not rows:
             continue
-        fitting = [each for each in tallies if each.has_a_copy(file.name, rows)]
-        fitting += [each for each in tallies if each.lies_apart(rows)]
-        if not fitting:
+        matching = [each for each in tallies if each.has_a_copy(file.name, rows)]
+        matching += [each for each in tallies if each.covers_other_days(rows)]
+        if not matching:
             tallies.append(_Tally())
-        tally = fitting[0] if fitting else tallies[-1]
+        tally = matching[0] if matching else tallies[-1]
         tally.names.add(file.name)
         tally.rows.update((row.day, row) for row in rows)
     return [sorted(tally.rows.values()) for tally in tallies]

@@ -4,7 +4,7 @@ import numpy as np
 
 from srgm_report.tasks.results.outcomes import FAILED, PASSED, Rows
 
-_ZONES_APART = 14 * 3600  # seconds
+_MAX_ZONE_OFFSET = 14 * 3600  # seconds
 _SAVED_TOGETHER = 60  # seconds
 _PASS = np.dtype([("order", "f8"), ("day", "u4"), ("saved", "f8"), ("has_zone", "?")])
 
@@ -18,8 +18,8 @@ class UnclearOrder:
         """Take the rows of one file."""
         if not len(rows) or rows["by_people"][0]:
             return
-        if (lacking := int(rows["test"].max()) + 1 - len(self._last_passes)) > 0:
-            more = np.zeros(lacking + len(self._last_passes), _PASS)
+        if (shortfall := int(rows["test"].max()) + 1 - len(self._last_passes)) > 0:
+            more = np.zeros(shortfall + len(self._last_passes), _PASS)
             self._last_passes = np.append(self._last_passes, more)
         last, tests, outcomes = self._last_passes, rows["test"], rows["outcome"]
         is_later = (outcomes == PASSED) & (rows["order"] >= last["order"][tests])
@@ -29,24 +29,24 @@ class UnclearOrder:
         if (failed := outcomes == FAILED).any():
             self._failures.append((rows[failed], saved, has_zone))
 
-    def failures_that_stand(self) -> list[Rows]:
+    def uncleared_failures(self) -> list[Rows]:
         """Return them again, just after the passes that only seem to be later.
 
         That is so if only one of the two has a zone, or if neither has and the failure's file was
         saved last.
         """
-        standing = []
+        uncleared = []
         for rows, saved, has_zone in self._failures:
             passes = self._last_passes[rows["test"]]
             gap = passes["order"] - rows["order"]
             was_saved_last = ~passes["has_zone"] & (passes["saved"] + _SAVED_TOGETHER < saved)
             is_unclear = (passes["has_zone"] != has_zone) | was_saved_last
-            if (chosen := is_unclear & (gap > 0) & (gap < _ZONES_APART)).any():
-                again = rows[chosen]
-                again["order"], again["day"], again["seconds"] = (
+            if (chosen := is_unclear & (gap > 0) & (gap < _MAX_ZONE_OFFSET)).any():
+                repeated = rows[chosen]
+                repeated["order"], repeated["day"], repeated["seconds"] = (
                     passes["order"][chosen],
                     passes["day"][chosen],
                     0,
                 )
-                standing.append(again)
-        return standing
+                uncleared.append(repeated)
+        return uncleared

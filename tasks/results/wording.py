@@ -3,7 +3,7 @@
 from srgm_report.tasks.results.latest import LatestResults
 from srgm_report.tasks.text import day, plural, some
 
-_MOST_WARNINGS = 3
+_MAX_WARNINGS = 3
 
 
 def in_one_line(tests: LatestResults, planned: int | None) -> str:
@@ -19,17 +19,17 @@ def in_one_line(tests: LatestResults, planned: int | None) -> str:
     return f"{', '.join(parts)}; last run on {day(tests.last_day)}"
 
 
-def warnings_of(standing: LatestResults) -> list[str]:
-    problems = [f"Test results were not read: {file.problem}" for file in standing.unread]
-    if len(problems) > _MOST_WARNINGS:
-        rest = some(file.name for file in standing.unread[_MOST_WARNINGS:])
-        problems[_MOST_WARNINGS:] = [f"Nor were those of {rest}."]
-    if gone := standing.dropped_failing:
+def warnings_of(tests: LatestResults) -> list[str]:
+    problems = [f"Test results were not read: {file.problem}" for file in tests.unread]
+    if len(problems) > _MAX_WARNINGS:
+        rest = some(file.name for file in tests.unread[_MAX_WARNINGS:])
+        problems[_MAX_WARNINGS:] = [f"Nor were those of {rest}."]
+    if dropped := tests.dropped_failing:
         problems.append(
-            f"Left out {plural(len(gone), 'failing test')} as renamed or deleted, since the suite "
-            f"has run on without: {some(gone, 3)}."
+            f"Left out {plural(len(dropped), 'failing test')} as renamed or deleted, since the "
+            f"suite has run on without: {some(dropped, 3)}."
         )
-    problems += standing.warnings[:_MOST_WARNINGS]
-    if more := standing.warnings[_MOST_WARNINGS:]:
+    problems += tests.warnings[:_MAX_WARNINGS]
+    if more := tests.warnings[_MAX_WARNINGS:]:
         problems.append(f"The test results have {plural(len(more), 'more warning')}.")
     return problems

@@ -8,7 +8,7 @@ from srgm_report.tasks.settings.schema import TRACKER
 from srgm_report.tasks.text import shortened
 
 # Here 4.10 is a name, not a number.
-_TEXTS = (
+_TEXT_KEYS = (
     "name",
     "release.version",
     "input.sheet",
@@ -16,14 +16,20 @@ _TEXTS = (
     "input.values.",
     "costs.currency",
 )
-_LISTS_OF_TEXT = (
+_TEXT_LIST_KEYS = (
     "input.only.",
     "goal.severities",
     "release.groups.",
     "models.extra",
     "input.covariates",
 )
-_PATHS = ("input.effort", "release.earlier", "release.shipped", "report.logo", "report.templates")
+_PATH_KEYS = (
+    "input.effort",
+    "release.earlier",
+    "release.shipped",
+    "report.logo",
+    "report.templates",
+)
 
 
 def parse_override(assignment: str) -> tuple[str, object]:
@@ -35,12 +41,12 @@ def parse_override(assignment: str) -> tuple[str, object]:
         value = tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
         value = text
-    if key.startswith(_LISTS_OF_TEXT) and not isinstance(value, list):
+    if key.startswith(_TEXT_LIST_KEYS) and not isinstance(value, list):
         return key, [value] if text[:1] in "\"'" else [part.strip() for part in text.split(",")]
-    if key.startswith(_TEXTS) and not isinstance(value, str):
+    if key.startswith(_TEXT_KEYS) and not isinstance(value, str):
         return key, text
     if (
-        key in _PATHS
+        key in _PATH_KEYS
         and not isinstance(value, dict)
         and (key, value) != ("release.shipped", TRACKER)
     ):

@@ -26,10 +26,15 @@ from srgm_report.tasks.text import folded, one_line
 LATEST, USUAL, TRACKER = "latest", "usual", "tracker"
 # The goal, unless another about finding faults is set. Counts alone seldom support a stricter one.
 DEFAULT_FOUND, DEFAULT_CONFIDENCE = 0.9, 0.8
-_TWICE = "2x"  # the goal instead, where there are ship dates
+_DEFAULT_MAX_ESCAPES = "2x"  # the goal instead, where there are ship dates
 
-_OF_RELEASES = {"version", "earlier", "starts", "shipped"}  # ignored with continuous deployment
-_ABOUT_FINDING = {"found", "max_left", "max_per_week", "reliability", "mtbf", "max_escapes"}
+_RELEASE_ONLY_KEYS = {
+    "version",
+    "earlier",
+    "starts",
+    "shipped",
+}  # ignored with continuous deployment
+_RELIABILITY_GOALS = {"found", "max_left", "max_per_week", "reliability", "mtbf", "max_escapes"}
 
 Role = Literal[
     "id", "created", "updated", "resolved", "type", "status", "resolution", "severity",
@@ -99,7 +104,7 @@ def _link(text: str) -> str:
     return text
 
 
-def _name_of_a_secret(text: str) -> str:
+def _secret_name(text: str) -> str:
     if not re.fullmatch(r"[\w-]+", text):
         raise ValueError("give the name of the variable or block, not the address that it holds")
     return text
@@ -130,17 +135,17 @@ def _existing(path: Path, info: ValidationInfo) -> Path:
     return path
 
 
-def _listed(value: object) -> object:
+def _as_list(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
-def _quoted(version: object) -> object:
+def _version_text(version: object) -> object:
     if isinstance(version, float):
         raise ValueError("put it in quotes, or 4.10 would be read as 4.1")
     return str(version) if isinstance(version, int) else version
 
 
-def _undotted(table: object) -> object:
+def _rejoin_dotted_keys(table: object) -> object:
     """TOML reads 4.1 = 2026-06-29, without quotes, as a table 4 with a key 1."""
     while isinstance(table, dict) and any(isinstance(inner, dict) for inner in table.values()):
         table = {
@@ -177,11 +182,11 @@ Count = Annotated[int, Field(ge=0, le=1e15, strict=True)]
 Amount = Annotated[float, Field(ge=0, le=1e15, strict=True)]
 Positive = Annotated[float, Field(gt=0, le=1e15, strict=True)]
 Text = Annotated[str, AfterValidator(one_line), Field(min_length=1, max_length=300)]
-Texts = Annotated[tuple[Text, ...], BeforeValidator(_listed)]
+Texts = Annotated[tuple[Text, ...], BeforeValidator(_as_list)]
 Zone = Annotated[str, AfterValidator(_zone)]
 Address = Annotated[str, AfterValidator(_address)]
-Addresses = Annotated[tuple[Address, ...], BeforeValidator(_listed)]
-SecretName = Annotated[str, AfterValidator(_name_of_a_secret)]
+Addresses = Annotated[tuple[Address, ...], BeforeValidator(_as_list)]
+SecretName = Annotated[str, AfterValidator(_secret_name)]
 ModelName = Annotated[str, AfterValidator(_model)]
 ExistingPath = Annotated[Path, AfterValidator(_existing)]
 Day = Annotated[date, Field(ge=date(1971, 1, 1), le=date(2100, 1, 1))]
@@ -189,7 +194,7 @@ WeekOrDay = Annotated[int, Field(strict=True, ge=1, le=10_000)] | Day
 # The tags are in brackets so that they are left out of an error's key.
 ShipDates = Annotated[
     Annotated[ExistingPath, Tag("a[file]")]
-    | Annotated[dict[Text, Day], BeforeValidator(_undotted), Tag("a[table]")]
+    | Annotated[dict[Text, Day], BeforeValidator(_rejoin_dotted_keys), Tag("a[table]")]
     | Annotated[Literal["tracker"], Tag("a[word]")],
     Discriminator(_kind_of_ship_dates),
 ]
@@ -225,8 +230,8 @@ class Input(Section):
 
 
 class Release(Section):
-    version: Annotated[Text, BeforeValidator(_quoted)] | None = None
-    earlier: Annotated[tuple[ExistingPath, ...], BeforeValidator(_listed)] = ()
+    version: Annotated[Text, BeforeValidator(_version_text)] | None = None
+    earlier: Annotated[tuple[ExistingPath, ...], BeforeValidator(_as_list)] = ()
     digits: Annotated[int, Field(ge=1, le=4, strict=True)] = 2
     groups: dict[Text, Texts] = {}
     starts: dict[Text, Day] = {}
@@ -248,7 +253,7 @@ class Source(Section):
 
     # Not on the fields themselves: their errors would repeat the address.
     @model_validator(mode="after")
-    def _complete(self) -> Self:
+    def _check_required(self) -> Self:
         if self.kind != "sql" and not re.fullmatch(r"https?://[^\s@?#/]+(/[^\s?#]*)?", self.url):
             raise ValueError('url must be like "https://tracker.example.com", without a password')
         if self.kind != "azure-devops" and not self.query.strip():
@@ -273,12 +278,12 @@ class Goal(Section):
     @model_validator(mode="before")
     @classmethod
     def _default(cls, given: object) -> object:
-        if isinstance(given, dict) and not _ABOUT_FINDING & given.keys():
+        if isinstance(given, dict) and not _RELIABILITY_GOALS & given.keys():
             return {"found": DEFAULT_FOUND, "confidence": DEFAULT_CONFIDENCE} | given
         return given
 
     @model_validator(mode="after")
-    def _paired(self) -> Self:
+    def _check_mission(self) -> Self:
         if self.reliability is not None and self.mission is None:
             raise ValueError("reliability needs a mission")
         return self
@@ -303,7 +308,7 @@ class Criteria(Section):
     tests_run: Annotated[float, Field(gt=0, le=1, strict=True)] | None = None
 
     @model_validator(mode="after")
-    def _once_each(self) -> Self:
+    def _check_unique_severities(self) -> Self:
         if len(set(map(folded, self.open or ()))) < len(self.open or ()):
             raise ValueError("open names one severity twice")
         return self
@@ -320,7 +325,7 @@ class Pause(Section):
     last: Day = Field(alias="to")
 
     @model_validator(mode="after")
-    def _ordered(self) -> Self:
+    def _check_order(self) -> Self:
         if self.last < self.first:
             raise ValueError("the pause ends before it starts")
         return self
@@ -329,11 +334,11 @@ class Pause(Section):
 class Plan(Section):
     release: WeekOrDay | None = None
     baseline: WeekOrDay | None = None  # the plan that later ones delay, if not the first
-    effort: Annotated[tuple[Amount, ...], BeforeValidator(_listed)] = ()
+    effort: Annotated[tuple[Amount, ...], BeforeValidator(_as_list)] = ()
     pauses: tuple[Pause, ...] = ()
 
     @model_validator(mode="after")
-    def _goes_on(self) -> Self:
+    def _check_last_effort(self) -> Self:
         if self.effort and not self.effort[-1]:
             raise ValueError("effort must end above zero, since its last value goes on")
         return self
@@ -365,7 +370,7 @@ class Assured(Section):
 class Models(Section):
     method: Literal["ml", "ls"] = "ml"
     pin: Annotated[str, AfterValidator(_forecastable)] | None = None
-    extra: Annotated[tuple[ModelName, ...], BeforeValidator(_listed)] = ()
+    extra: Annotated[tuple[ModelName, ...], BeforeValidator(_as_list)] = ()
     perfect_fix: Annotated[float, Field(gt=0, le=1)] | Literal["measured"] = 0.9
     change_point: Annotated[int, Field(ge=1)] | None = None
 
@@ -399,7 +404,7 @@ class OAuth(Section):
     refresh_token_block: Text | None = None
 
     @model_validator(mode="after")
-    def _complete(self) -> Self:
+    def _check_required(self) -> Self:
         if self.provider == "microsoft" and not (self.tenant or self.token_url):
             raise ValueError("Microsoft needs the tenant")
         return self
@@ -419,7 +424,7 @@ class Email(Section):
     oauth: OAuth | None = None
 
     @model_validator(mode="after")
-    def _complete(self) -> Self:
+    def _check_required(self) -> Self:
         if self.host and not (self.to and self.sender):
             raise ValueError("with a host, both `to` and `from` must be set")
         return self
@@ -446,28 +451,32 @@ class Settings(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _by_kind_of_release(cls, given: object) -> object:
+    def _apply_release_defaults(cls, given: object) -> object:
         """Ship dates and continuous deployment each have a default goal of their own."""
         if not (isinstance(given, dict) and isinstance(release := given.get("release"), dict)):
             return given
         goal, plan = given.get("goal", {}), given.get("plan", {})
-        default: dict[str, object] = {"max_escapes": _TWICE} if release.get("shipped") else {}
+        default: dict[str, object] = (
+            {"max_escapes": _DEFAULT_MAX_ESCAPES} if release.get("shipped") else {}
+        )
         if release.get("continuous") is True and isinstance(plan, dict):
-            kept = {name: value for name, value in release.items() if name not in _OF_RELEASES}
+            kept = {
+                name: value for name, value in release.items() if name not in _RELEASE_ONLY_KEYS
+            }
             given = given | {"release": kept, "plan": plan | {"release": None, "baseline": None}}
             default = {"found": None}
-        is_unset = isinstance(goal, dict) and not _ABOUT_FINDING & set(goal)
+        is_unset = isinstance(goal, dict) and not _RELIABILITY_GOALS & set(goal)
         return given | {"goal": goal | default} if default and is_unset else given
 
     @model_validator(mode="after")
-    def _deadline(self) -> Self:
+    def _check_late_penalty(self) -> Self:
         has_plan = self.plan.release or self.release.shipped
         if self.costs and (self.costs.late_fixed or self.costs.late_rate) and not has_plan:
             raise ValueError("a late penalty in [costs] needs plan.release")
         return self
 
     @model_validator(mode="after")
-    def _tracker_has_ship_dates(self) -> Self:
+    def _check_tracker_ship_dates(self) -> Self:
         kind = self.source and self.source.kind
         if self.release.shipped == TRACKER and kind in ("azure-devops", "bugzilla", "sql"):
             raise ValueError(
@@ -476,7 +485,7 @@ class Settings(Section):
         return self
 
     @model_validator(mode="after")
-    def _one_effort(self) -> Self:
+    def _check_single_effort_source(self) -> Self:
         if self.tests.effort and self.input.effort:
             raise ValueError("tests.effort and input.effort both give the effort. Keep one")
         return self

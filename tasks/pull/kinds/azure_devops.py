@@ -7,7 +7,7 @@ from srgm_report.tasks.pull.paging import Item, by_id
 from srgm_report.tasks.pull.session import RefusalError, Session
 
 _VERSION = {"api-version": "7.0"}
-_MOST_IDS, _BATCH = 19_999, 200  # a query fails once it would give 20,000
+_MAX_IDS, _BATCH = 19_999, 200  # a query fails once it would give 20,000
 _NO_SUCH_FIELD = "TF51535"
 _COMMON = "Microsoft.VSTS.Common."
 _FIELDS = [
@@ -22,13 +22,13 @@ _FIELDS = [
 def issues(session: Session) -> Iterator[Issue]:
     session.log_in_as("")
     query = session.source.query.strip()
-    wanted = "[System.TeamProject] = @project" + (f" AND ({query})" if query else "")
+    condition = "[System.TeamProject] = @project" + (f" AND ({query})" if query else "")
 
     def ids_after(last: int) -> list[Item]:
-        wiql = f"SELECT [System.Id] FROM WorkItems WHERE {wanted} AND [System.Id] > {last} "
+        wiql = f"SELECT [System.Id] FROM WorkItems WHERE {condition} AND [System.Id] > {last} "
         body = {"query": wiql + "ORDER BY [System.Id]"}
         found: list[Item] = session.post(
-            "/_apis/wit/wiql", body, _VERSION | {"$top": _MOST_IDS}
+            "/_apis/wit/wiql", body, _VERSION | {"$top": _MAX_IDS}
         ).data["workItems"]
         return found
 

@@ -14,11 +14,11 @@ _FIELDS = (
 )
 _NOT_LOGGED_IN = (410, 505)  # Bugzilla's codes for login_required and user_access_by_match_denied
 _PAGE = 1000
-_OURS = {"order", "limit", "offset", "include_fields", "exclude_fields", "ctype"}
+_RESERVED_PARAMS = {"order", "limit", "offset", "include_fields", "exclude_fields", "ctype"}
 
 
 def issues(session: Session) -> Iterator[Issue]:
-    params = [pair for pair in parse_qsl(session.source.query) if pair[0] not in _OURS]
+    params = [pair for pair in parse_qsl(session.source.query) if pair[0] not in _RESERVED_PARAMS]
     if any(name == "quicksearch" for name, _ in params):
         raise InputError(
             "Bugzilla ignores paging with quicksearch. Write source.query as an advanced search, "

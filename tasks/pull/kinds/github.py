@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from urllib.parse import parse_qsl, quote
 
-from srgm_report.tasks.pull.issue import BY_LABELS, Issue, name_of, names_of
+from srgm_report.tasks.pull.issue import TYPE_FROM_LABELS, Issue, name_of, names_of
 from srgm_report.tasks.pull.paging import Item, by_link
-from srgm_report.tasks.pull.releases import note_releases
+from srgm_report.tasks.pull.releases import collect_releases
 from srgm_report.tasks.pull.session import Session
 
 
@@ -21,16 +21,16 @@ def issues(session: Session) -> Iterator[Issue]:
     first = session.get(f"/repos/{quote(repository)}/issues", dict(parse_qsl(filters)) | order)
     first_issue = ""
     for item in by_link(session, first):
-        session.note_versions(item)
+        session.collect_versions(item)
         if not item.get("pull_request"):
             first_issue = first_issue or item["created_at"]
             yield session.chosen.apply(_issue(item), item)
     if session.wants_ship_dates:
-        every = {"state": "all", "per_page": 100}
+        params = {"state": "all", "per_page": 100}
         session.versions += by_link(
-            session, session.get(f"/repos/{quote(repository)}/milestones", every)
+            session, session.get(f"/repos/{quote(repository)}/milestones", params)
         )
-        note_releases(session, f"/repos/{quote(repository)}/releases", first_issue=first_issue)
+        collect_releases(session, f"/repos/{quote(repository)}/releases", first_issue=first_issue)
 
 
 def _issue(item: Item) -> Issue:
@@ -40,7 +40,7 @@ def _issue(item: Item) -> Issue:
         "created": item["created_at"],
         "updated": item.get("updated_at"),
         "resolved": item.get("closed_at"),
-        "type": name_of(item.get("type")) or BY_LABELS,
+        "type": name_of(item.get("type")) or TYPE_FROM_LABELS,
         "status": item["state"],
         "resolution": item.get("state_reason"),
         "milestone": name_of(item.get("milestone"), "title"),

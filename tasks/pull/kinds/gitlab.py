@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from urllib.parse import parse_qsl, quote
 
-from srgm_report.tasks.pull.issue import BY_LABELS, Issue, name_of, names_of
+from srgm_report.tasks.pull.issue import TYPE_FROM_LABELS, Issue, name_of, names_of
 from srgm_report.tasks.pull.paging import Item, by_link
-from srgm_report.tasks.pull.releases import note_releases
+from srgm_report.tasks.pull.releases import collect_releases
 from srgm_report.tasks.pull.session import RefusalError, Reply, Session
 
 
@@ -18,12 +18,12 @@ def issues(session: Session) -> Iterator[Issue]:
     path = f"/api/v4/projects/{quote(project, safe='')}"
     first = session.get(f"{path}/issues", params)
     session.total = int(first.headers.get("x-total") or 0)  # left out above 10,000
-    for item in by_link(session, first, own_address=True):
-        session.note_versions(item)
+    for item in by_link(session, first, keep_base_url=True):
+        session.collect_versions(item)
         yield session.chosen.apply(_issue(item), item)
     if session.wants_ship_dates:
-        session.versions += by_link(session, _milestones(session, path), own_address=True)
-        note_releases(session, f"{path}/releases", own_address=True)
+        session.versions += by_link(session, _milestones(session, path), keep_base_url=True)
+        collect_releases(session, f"{path}/releases", keep_base_url=True)
 
 
 def _milestones(session: Session, path: str) -> Reply:
@@ -46,7 +46,7 @@ def _issue(item: Item) -> Issue:
         "created": item["created_at"],
         "updated": item.get("updated_at"),
         "resolved": item.get("closed_at"),
-        "type": "test case" if kind == "test_case" else BY_LABELS,
+        "type": "test case" if kind == "test_case" else TYPE_FROM_LABELS,
         "status": item["state"],
         "resolution": "duplicate" if is_duplicate else None,
         "milestone": name_of(item.get("milestone"), "title"),

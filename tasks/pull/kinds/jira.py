@@ -80,8 +80,8 @@ def server_issues(session: Session) -> Iterator[Issue]:
 def _issues(session: Session, api: str, items: Callable[[Item], Iterator[Item]]) -> Iterator[Issue]:
     ids = _chosen_ids(session, api)
     fields = list(dict.fromkeys([*_FIELDS, *["summary"] * session.wants_titles, *ids.values()]))
-    for item in items({"jql": _in_order(session), "fields": fields, "maxResults": _PAGE}):
-        session.note_versions(item)
+    for item in items({"jql": _sorted_query(session), "fields": fields, "maxResults": _PAGE}):
+        session.collect_versions(item)
         session.projects[project_key(item["key"])] += 1
         sent = item["fields"] | {"issuekey": item["key"]}
         chosen = {name: sent.get(id) for name, id in ids.items()}
@@ -115,7 +115,7 @@ def _filter(session: Session) -> str:
     return _ORDER.sub("", session.source.query)
 
 
-def _in_order(session: Session) -> str:
+def _sorted_query(session: Session) -> str:
     return f"{_filter(session)} ORDER BY created ASC, key ASC"
 
 

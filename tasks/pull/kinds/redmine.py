@@ -36,7 +36,7 @@ def issues(session: Session) -> Iterator[Issue]:
         found: list[Item] = page["issues"]
         return found
 
-    names, targets = _Names(session), set[int]()
+    names, targets = _ValueNames(session), set[int]()
     wanted = {key(name) for name in session.chosen.names.values()}
     for item in by_id(page_after):
         session.projects[item["project"]["id"] if "project" in item else 0] += 1
@@ -65,7 +65,7 @@ def _is_used(custom_field: str, session: Session) -> bool:
     return role in ("version", "severity", "resolution") and role not in session.chosen
 
 
-class _Names:
+class _ValueNames:
     """A key/value list and a list of versions arrive as ids, which look like any other number."""
 
     def __init__(self, session: Session) -> None:
@@ -79,9 +79,9 @@ class _Names:
             return values
         if field["id"] in self._descriptions():
             return [self._known.get((field["id"], each), each) for each in listed]
-        if (both := (field["id"], ",".join(listed))) not in self._known:
-            self._known[both] = self._as_exported(field, issue)
-        return self._known[both]
+        if (cache_key := (field["id"], ",".join(listed))) not in self._known:
+            self._known[cache_key] = self._name_from_csv(field, issue)
+        return self._known[cache_key]
 
     def _descriptions(self) -> set[int]:
         """Only an administrator may ask, and a field of versions is described without them."""
@@ -97,7 +97,7 @@ class _Names:
                         )
         return self._described
 
-    def _as_exported(self, field: Item, issue: int) -> str:
+    def _name_from_csv(self, field: Item, issue: int) -> str:
         """Its CSV export has the names, for anyone who may see the issue."""
         query = {"set_filter": 1, "status_id": "*", "issue_id": issue, "c[]": f"cf_{field['id']}"}
         with suppress(RefusalError, ValueError):

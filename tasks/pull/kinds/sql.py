@@ -16,11 +16,11 @@ from sqlalchemy.pool import NullPool
 from srgm_report.tasks.credentials import is_this_machine, without
 from srgm_report.tasks.errors import InputError, SrgmError
 from srgm_report.tasks.ingest import overlooked_columns, read_header
-from srgm_report.tasks.pull.issue import NAMES, Issue
+from srgm_report.tasks.pull.issue import FIELD_BY_ROLE, Issue
 from srgm_report.tasks.settings import Project, Source
 from srgm_report.tasks.text import shortened, some, words
 
-MOST_ROWS = 2_000_000
+MAX_ROWS = 2_000_000
 _SAMPLE_ROWS = 50
 _DRIVERS = {"postgresql": "psycopg", "mysql": "pymysql", "mariadb": "pymysql"}
 _READ_ONLY = {
@@ -59,11 +59,11 @@ def issues(project: Project, source: Source, password: str | None) -> Iterator[I
         raise InputError(f"its driver, {error.name}, is missing: {advice}.") from None
     except SQLAlchemyError as error:
         cause = error.orig if isinstance(error, DBAPIError) else error
-        said = shortened(without(str(cause), url.password), 300)
+        detail = shortened(without(str(cause), url.password), 300)
         if connected:
-            raise InputError(f"it refused the query ({said}). Check source.query.") from None
+            raise InputError(f"it refused the query ({detail}). Check source.query.") from None
         raise SrgmError(
-            f"it could not be opened ({said}). Check source.url and the password."
+            f"it could not be opened ({detail}). Check source.url and the password."
         ) from None
 
 
@@ -108,8 +108,8 @@ def _restrict(connection: Connection, source: Source, deadline: float) -> None:
 
 def _bounded(rows: Iterator[Sequence[Any]], deadline: float) -> Iterator[Sequence[Any]]:
     for number, row in enumerate(rows):
-        if number >= MOST_ROWS or time.monotonic() > deadline:
-            raise SrgmError(f"it passed {MOST_ROWS:,} rows or source.minutes. Narrow source.query.")
+        if number >= MAX_ROWS or time.monotonic() > deadline:
+            raise SrgmError(f"it passed {MAX_ROWS:,} rows or source.minutes. Narrow source.query.")
         yield row
 
 
@@ -127,17 +127,17 @@ def _issues(project: Project, names: list[str], rows: Iterator[Sequence[Any]]) -
         raise InputError(f"the query {problem}")
     in_utc = {role for role in header.positions if "utc" in words(header.name(role))}
     is_fix = "version" in header.positions and header.fix_column == header.name("version")
-    names_by_role = NAMES | (
+    names_by_role = FIELD_BY_ROLE | (
         {"version": "target version"} if is_fix and "version" not in settings.columns else {}
     )
-    places = {
+    positions_by_name = {
         names_by_role.get(role, role) + " (UTC)" * (role in in_utc): at[0]
         for role, at in header.positions.items()
     }
     if header.shown_title_at is not None and project.settings.report.titles:
-        places["title"] = header.shown_title_at
+        positions_by_name["title"] = header.shown_title_at
     for row in chain(first, rows):
-        yield cast(Issue, {name: _text(row[at]) for name, at in places.items()})
+        yield cast(Issue, {name: _text(row[at]) for name, at in positions_by_name.items()})
 
 
 def _text(value: object) -> str:

@@ -4,7 +4,7 @@ from pathlib import PureWindowsPath
 from typing import Any
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.results.formats.values import HOOK, moment_in, seconds_in
+from srgm_report.tasks.results.formats.values import HOOK, parse_seconds, parse_time
 from srgm_report.tasks.results.outcomes import (
     BLOCKED,
     FAILED,
@@ -17,7 +17,7 @@ from srgm_report.tasks.results.outcomes import (
 from srgm_report.tasks.results.places import place_named
 
 _OUTCOMES = {"passed": PASSED, "failed": FAILED, "skipped": SKIPPED, "pending": SKIPPED}
-_OF_THE_PLACE = ("testEnvironment", "osPlatform")
+_PLACE_KEYS = ("testEnvironment", "osPlatform")
 
 
 def is_ctrf(document: Any) -> bool:
@@ -32,10 +32,10 @@ def read_ctrf(document: Any) -> Contents:
     starts = (each.get("start") for each in (summary, *tests[:1]) if isinstance(each, dict))
     results = Results()
     results.set_time(
-        0, next((moment_in(str(start).partition(".")[0]) for start in starts if start), None)
+        0, next((parse_time(str(start).partition(".")[0]) for start in starts if start), None)
     )
     environment = document["results"].get("environment")
-    common = [environment.get(key) for key in _OF_THE_PLACE if isinstance(environment, dict)]
+    common = [environment.get(key) for key in _PLACE_KEYS if isinstance(environment, dict)]
     for test in tests:
         suites = test.get("suite") if isinstance(test.get("suite"), list) else [test.get("suite")]
         # The folder differs from one machine to the next.
@@ -47,7 +47,7 @@ def read_ctrf(document: Any) -> Contents:
             suite,
             name,
             outcome,
-            seconds_in(str(test.get("duration"))) / 1000,
+            parse_seconds(str(test.get("duration"))) / 1000,
             place_named(*common, test.get("device")),
         )
     return Contents("CTRF", results)

@@ -7,17 +7,17 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import PureWindowsPath
 
-from srgm_report.tasks.results.formats.values import moment_in, seconds_in
+from srgm_report.tasks.results.formats.values import parse_seconds, parse_time
 from srgm_report.tasks.results.formats.xml_reader import Attributes, XmlReader, part_of_name
 from srgm_report.tasks.results.outcomes import (
     ABORTED,
-    APART,
     BLOCKED,
     FAILED,
     NOT_RUN,
     PASSED,
     SET_UP,
     SKIPPED,
+    SUITE_SEPARATOR,
     Contents,
     full_name,
 )
@@ -69,10 +69,10 @@ class TrxReader(_OneRunReader):
         self._error: str | None = None  # the end of the text of the RunInfo that is being read
 
     def open_times(self, attributes: Attributes) -> None:
-        self._start = moment_in(attributes.get("start")) or self._start
+        self._start = parse_time(attributes.get("start")) or self._start
 
     def open_unittestresult(self, attributes: Attributes) -> None:
-        self._start = self._start or moment_in(attributes.get("startTime"))
+        self._start = self._start or parse_time(attributes.get("startTime"))
         self._parents.append(_Parent(attributes))
 
     def close_unittestresult(self) -> None:
@@ -81,8 +81,10 @@ class TrxReader(_OneRunReader):
         outcome = _OUTCOMES.get(given.get("outcome", ""), FAILED)
         if not result.has_children:
             row = f" [{given['dataRowInfo']}]" if "dataRowInfo" in given else ""
-            name, seconds = given.get("testName", "") + row, seconds_in(given.get("duration"))
-            self.results.add_named(f"{self._last_id}{APART}{part_of_name(name)}", outcome, seconds)
+            name, seconds = given.get("testName", "") + row, parse_seconds(given.get("duration"))
+            self.results.add_named(
+                f"{self._last_id}{SUITE_SEPARATOR}{part_of_name(name)}", outcome, seconds
+            )
         elif outcome == FAILED and not result.has_failure:
             self.results.add(self._last_id, SET_UP, FAILED)
         for outer in self._parents[-1:]:
@@ -120,15 +122,17 @@ class TrxReader(_OneRunReader):
             self._summary == "Failed" and self._has_run_error
         ):
             self.results.add(self._last_id or "TRX", ABORTED, FAILED)
-        self.results.rename(self._defined)
+        self.results.rename(self._resolved_name)
         return self._contents("TRX")
 
-    def _defined(self, provisional: str) -> str:
+    def _resolved_name(self, provisional: str) -> str:
         id, _, name = (
-            provisional.partition(APART) if APART in provisional else ("", "", provisional)
+            provisional.partition(SUITE_SEPARATOR)
+            if SUITE_SEPARATOR in provisional
+            else ("", "", provisional)
         )
         suite, place = self._definitions.get(id, (id, ""))
-        return full_name(suite, _within(suite, name), place)
+        return full_name(suite, _without_suite(suite, name), place)
 
 
 class NUnitReader(_OneRunReader):
@@ -137,7 +141,7 @@ class NUnitReader(_OneRunReader):
         self._place = ""
 
     def open_test_run(self, attributes: Attributes) -> None:
-        self._start = self._start or moment_in(attributes.get("start-time"))
+        self._start = self._start or parse_time(attributes.get("start-time"))
 
     def open_test_suite(self, attributes: Attributes) -> None:
         self.open_test_run(attributes)
@@ -152,18 +156,18 @@ class NUnitReader(_OneRunReader):
         if has_failed and not suite.has_failure and given.get("site") != "Parent":
             own = given.get("classname") or PureWindowsPath(given.get("name", "")).stem
             self.results.add(suite.first_class or own, SET_UP, FAILED, place=self._place)
-        self._tell_parent(suite.first_class, has_failed=has_failed or suite.has_failure)
+        self._update_parent(suite.first_class, has_failed=has_failed or suite.has_failure)
 
     def open_test_case(self, attributes: Attributes) -> None:
         self.open_test_run(attributes)
         name, result = attributes.get("name", ""), attributes.get("result", "")
         full = attributes.get("fullname") or name
         suite = attributes.get("classname") or full.removesuffix(name).rstrip(".")
-        outcome, seconds = _OUTCOMES.get(result, FAILED), seconds_in(attributes.get("duration"))
-        self.results.add(suite, _within(suite, full), outcome, seconds, self._place)
-        self._tell_parent(suite, has_failed=result == "Failed")
+        outcome, seconds = _OUTCOMES.get(result, FAILED), parse_seconds(attributes.get("duration"))
+        self.results.add(suite, _without_suite(suite, full), outcome, seconds, self._place)
+        self._update_parent(suite, has_failed=result == "Failed")
 
-    def _tell_parent(self, class_name: str, *, has_failed: bool) -> None:
+    def _update_parent(self, class_name: str, *, has_failed: bool) -> None:
         for parent in self._parents[-1:]:
             parent.first_class = parent.first_class or class_name
             parent.has_failure |= has_failed
@@ -180,14 +184,14 @@ class XUnitReader(_OneRunReader):
     def open_assembly(self, attributes: Attributes) -> None:
         day_and_time = f"{attributes.get('run-date', '')} {attributes.get('run-time', '')}".strip()
         self._start = (
-            self._start or moment_in(attributes.get("start-rtf")) or moment_in(day_and_time)
+            self._start or parse_time(attributes.get("start-rtf")) or parse_time(day_and_time)
         )
         path = part_of_name(attributes.get("name", ""))
         self._file, self._place = PureWindowsPath(path).stem, place_of_assembly(path)
 
     def open_test(self, attributes: Attributes) -> None:
-        suite, seconds = attributes.get("type", ""), seconds_in(attributes.get("time"))
-        name = _within(suite, attributes.get("name", ""))
+        suite, seconds = attributes.get("type", ""), parse_seconds(attributes.get("time"))
+        name = _without_suite(suite, attributes.get("name", ""))
         outcome = _OUTCOMES.get(attributes.get("result", ""), FAILED)
         self.results.add(f"{self._file}/{suite}", name, outcome, seconds, self._place)
 
@@ -199,5 +203,5 @@ class XUnitReader(_OneRunReader):
         return self._contents("xUnit.net")
 
 
-def _within(suite: str, name: str) -> str:
+def _without_suite(suite: str, name: str) -> str:
     return name.removeprefix(f"{suite}.")

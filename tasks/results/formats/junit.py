@@ -6,17 +6,22 @@ from datetime import datetime
 from functools import lru_cache
 
 from srgm_report.tasks.ingest import listed
-from srgm_report.tasks.results.formats.values import HOOK, all_seconds_in, moment_in, seconds_in
+from srgm_report.tasks.results.formats.values import (
+    HOOK,
+    parse_all_seconds,
+    parse_seconds,
+    parse_time,
+)
 from srgm_report.tasks.results.formats.xml_reader import Attributes, XmlReader, part_of_name
 from srgm_report.tasks.results.outcomes import (
     ABORTED,
-    APART,
-    AT,
     FAILED,
     NOT_RUN,
     PASSED,
+    PLACE_SEPARATOR,
     SET_UP,
     SKIPPED,
+    SUITE_SEPARATOR,
     UNLISTED_FAILURE,
     UNLISTED_PASS,
     Contents,
@@ -38,17 +43,17 @@ _BY_STATUS = {
 }
 _PLACES = {*listed("results", "environment"), *listed("results", "variant"), "osname", "flavor"}
 _SCRIPT = re.compile(r"\.[cm]?[jt]sx?$")
-_SAY_MORE = {"status", "result", "timestamp"}
+_DETAIL_ATTRIBUTES = {"status", "result", "timestamp"}
 _BATCH = 1000
 _JEST = "jest tests"
-_OF_ONE_RUN = {_JEST, "vitest tests", "Mocha Tests"}  # as those runners name the root
+_SINGLE_RUN_ROOTS = {_JEST, "vitest tests", "Mocha Tests"}  # as those runners name the root
 # The names of made-up cases, which runners write only when a whole class or suite fails.
-_OF_THE_SUITE = {
+_SUITE_FAILURE_NAMES = {
     "", "classMethod", "initializationError", "executionError",
     "[build failed]", "[setup failed]", "[no test files]", "Failure",
 }  # fmt: skip
 # The suites and classes of made-up cases that name no test which could later pass.
-_OF_THE_RUN = {"NonTestSuiteFailure", "GoogleTestVerification", "Test suite failed to run"}
+_RUN_FAILURE_NAMES = {"NonTestSuiteFailure", "GoogleTestVerification", "Test suite failed to run"}
 # CTest writes a test that could not start as skipped too, but fails the run for it.
 _SKIPPED_ON_PURPOSE = ("SKIP_", "Disabled")
 # TestNG's results come under several suite names, none of which tells its tests apart.
@@ -64,7 +69,7 @@ class _Suite:
     place: str
     cases: int = 0
     failures: int = 0
-    has_more: bool = False  # inner suites, or attempts, which its totals count too
+    has_nested_counts: bool = False  # inner suites, or attempts, which its totals count too
     broken: list[tuple[str, str]] = field(default_factory=list)  # failures around its tests
     last_case: datetime | None = None
 
@@ -114,12 +119,12 @@ class JUnitReader(XmlReader):
             place = host
         elif self._is_testng or (name == _TESTNG_SUITE and not outer):
             name, place = "", place if "." in name else platform_in(name)
-        when = moment_in(attributes.get("timestamp")) or (outer.when if outer else None)
+        when = parse_time(attributes.get("timestamp")) or (outer.when if outer else None)
         if when not in self._suite_times:
             self._suite_times[when] = self.results.new_time(when)
         self._suites.append(_Suite(name, attributes, when, self._suite_times[when], place))
         if outer:
-            outer.has_more = True
+            outer.has_nested_counts = True
 
     def close_testsuite(self) -> None:
         self._add_passes()
@@ -158,19 +163,19 @@ class JUnitReader(XmlReader):
     def open_skipped(self, attributes: Attributes) -> None:
         if self._case is not None:
             reason = attributes.get("message") or _SKIPPED_ON_PURPOSE[0]
-            is_stuck = self._case.get("status") == "notrun" and not reason.startswith(
+            could_not_start = self._case.get("status") == "notrun" and not reason.startswith(
                 _SKIPPED_ON_PURPOSE
             )
-            self._outcome = max(self._outcome or SKIPPED, FAILED if is_stuck else SKIPPED)
+            self._outcome = max(self._outcome or SKIPPED, FAILED if could_not_start else SKIPPED)
 
     def open_flakyfailure(self, _: Attributes) -> None:
-        self._suites[-1].has_more = True
+        self._suites[-1].has_nested_counts = True
 
     open_flakyerror = open_rerunfailure = open_rerunerror = open_flakyfailure
 
     def close_testcase(self) -> None:
         case, self._case = self._case or {}, None
-        if self._outcome is None and "name" in case and _SAY_MORE.isdisjoint(case):
+        if self._outcome is None and "name" in case and _DETAIL_ATTRIBUTES.isdisjoint(case):
             self._passes.append(case)
             if len(self._passes) >= _BATCH:
                 self._add_passes()
@@ -189,7 +194,7 @@ class JUnitReader(XmlReader):
         own = [
             groups["" if each == name else each] for each, name in zip(classes, names, strict=True)
         ]
-        seconds = all_seconds_in([case.get("time", "0") for case in cases])
+        seconds = parse_all_seconds([case.get("time", "0") for case in cases])
         self.results.add_passes(full_names(own, names, suite.place), seconds, suite.time)
         suite.cases += len(cases)
 
@@ -201,34 +206,38 @@ class JUnitReader(XmlReader):
             outcome = _BY_STATUS.get(case.get("result", ""), outcome)
         suite.cases += 1
         suite.failures += outcome == FAILED
-        if (outcome == FAILED or not name) and (broken := self._broken(name, class_name, outcome)):
+        if (outcome == FAILED or not name) and (
+            broken := self._enclosing_failure(name, class_name, outcome)
+        ):
             if broken not in suite.broken[-1:]:
                 suite.broken.append(broken)
             return
         time = suite.time
-        if "timestamp" in case and (own := moment_in(case["timestamp"])):
+        if "timestamp" in case and (own := parse_time(case["timestamp"])):
             time = self.results.time(own)
             suite.last_case = max(own, suite.last_case or own, key=datetime.timestamp)
         group = _group(suite.name, "" if class_name == name else part_of_name(class_name))
-        self.results.add(group, name, outcome, seconds_in(case.get("time")), suite.place, time)
+        self.results.add(group, name, outcome, parse_seconds(case.get("time")), suite.place, time)
 
-    def _broken(self, name: str, class_name: str, outcome: int) -> tuple[str, str] | None:
+    def _enclosing_failure(
+        self, name: str, class_name: str, outcome: int
+    ) -> tuple[str, str] | None:
         """Return the failure for which a case stands, if it is no test."""
         suite, class_name = self._suites[-1].name, part_of_name(class_name)
-        if suite in _OF_THE_RUN or class_name in _OF_THE_RUN:
+        if suite in _RUN_FAILURE_NAMES or class_name in _RUN_FAILURE_NAMES:
             return part_of_name(name) or suite, ABORTED
         if outcome != FAILED:  # pytest ends a run that was aborted with a nameless case
             return None if class_name or outcome != PASSED else (suite, ABORTED)
         if self._is_uncollected and not class_name:
             return _group(suite, part_of_name(name)), SET_UP
-        if name in _OF_THE_SUITE or HOOK.search(name) or name == class_name == suite:
+        if name in _SUITE_FAILURE_NAMES or HOOK.search(name) or name == class_name == suite:
             is_own = not HOOK.search(class_name) and not suite.endswith(f"/{class_name}")
             return _group(suite, class_name if is_own else ""), SET_UP
         return None
 
     def _add_unlisted(self, suite: _Suite) -> None:
         """The cases count, and not the totals, unless a suite lists no cases or only failures."""
-        if suite.has_more or suite.broken:
+        if suite.has_nested_counts or suite.broken:
             return
         tests, failures, errors, skipped = (
             int(text) if (text := suite.attributes.get(name, "")[:12]).isdecimal() else 0
@@ -250,7 +259,9 @@ class JUnitReader(XmlReader):
     def close(self) -> Contents:
         results, root = self.results, self._root
         # In one run, a name that repeats is another browser's or another file's, and no rerun.
-        is_one_run = len(self._hosts) > 1 or self._is_nested or root.get("name") in _OF_ONE_RUN
+        is_one_run = (
+            len(self._hosts) > 1 or self._is_nested or root.get("name") in _SINGLE_RUN_ROOTS
+        )
         first = next(filter(None, self._suite_times), self._started)
         for when, time in self._suite_times.items():
             results.set_time(time, first if is_one_run else when or first)
@@ -269,7 +280,7 @@ class JUnitReader(XmlReader):
 def _surefire_start(command: str) -> datetime | None:
     """Surefire gives its suites no time, but names a file after the start of its run."""
     found = re.search(r"(\d{4}-\d\d-\d\dT\d\d)-(\d\d)-(\d\d)_\d+-jvmRun", command)
-    return moment_in(":".join(found.groups())) if found else None
+    return parse_time(":".join(found.groups())) if found else None
 
 
 @lru_cache(maxsize=10_000)
@@ -283,17 +294,17 @@ def _group(suite: str, class_name: str) -> str:
 
 def _drop_parents(results: Results) -> None:
     """Go lists TestCart beside TestCart/empty. It counts only if it failed by itself."""
-    if not any("/" in name.partition(f"{APART}Test")[2] for name in results.names):
+    if not any("/" in name.partition(f"{SUITE_SEPARATOR}Test")[2] for name in results.names):
         return
     worst: dict[str, int] = {}
     for name, outcome in results.outcomes_by_name():
-        suite, _, path = name.partition(AT)[0].rpartition(APART)
+        suite, _, path = name.partition(PLACE_SEPARATOR)[0].rpartition(SUITE_SEPARATOR)
         while path.startswith("Test") and (path := path.rpartition("/")[0]):
-            parent = f"{suite}{APART}{path}"
+            parent = f"{suite}{SUITE_SEPARATOR}{path}"
             worst[parent] = max(worst.get(parent, PASSED), outcome)
     results.keep(
         [
-            outcome > worst.get(name.partition(AT)[0], -1)
+            outcome > worst.get(name.partition(PLACE_SEPARATOR)[0], -1)
             for name, outcome in results.outcomes_by_name()
         ]
     )

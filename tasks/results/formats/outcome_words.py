@@ -11,12 +11,12 @@ _ENTRIES = {
 }  # fmt: skip
 _OUTCOMES = {word: each for each, entry in _ENTRIES.items() for word in listed("results", entry)}
 _MARKS = dict.fromkeys("✓✔✅○〇", PASSED) | dict.fromkeys("✗✘❌×", FAILED)
-_LONGEST = 60
+_MAX_LENGTH = 60
 
 
 def outcome_named(text: str) -> int | None:
     """By its whole text, as a header must give it."""
-    return _OUTCOMES.get(key(text[:_LONGEST]))
+    return _OUTCOMES.get(key(text[:_MAX_LENGTH]))
 
 
 @lru_cache(maxsize=5000)
@@ -26,6 +26,6 @@ def outcome_in(cell: str) -> int | None:
         return outcome
     if not key(cell):
         return _MARKS.get(cell.strip()[:1], None if cell.strip(" -–") else NOT_RUN)
-    first = words(cell[:_LONGEST])[:1]
+    first = words(cell[:_MAX_LENGTH])[:1]
     outcome = _OUTCOMES.get(first[0]) if first and len(first[0]) > 3 else None
-    return outcome if outcome in (FAILED, BLOCKED, SKIPPED) and len(cell) <= _LONGEST else None
+    return outcome if outcome in (FAILED, BLOCKED, SKIPPED) and len(cell) <= _MAX_LENGTH else None

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from srgm_report.tasks.results.formats.values import moment_in, seconds_in
+from srgm_report.tasks.results.formats.values import parse_seconds, parse_time
 from srgm_report.tasks.results.formats.xml_reader import Attributes, XmlReader, part_of_name
 from srgm_report.tasks.results.outcomes import FAILED, NOT_RUN, PASSED, SKIPPED, Contents
 
@@ -29,7 +29,7 @@ class RobotReader(XmlReader):
         self._steps: set[int] = set()  # the outcomes of the test's keywords that call no others
 
     def open_robot(self, attributes: Attributes) -> None:
-        self._generated = moment_in(attributes.get("generated"))
+        self._generated = parse_time(attributes.get("generated"))
 
     def open_suite(self, attributes: Attributes) -> None:
         outer = self._suites[-1].name if self._suites else ""
@@ -49,7 +49,7 @@ class RobotReader(XmlReader):
         if outcome == PASSED and self._steps == {NOT_RUN}:  # a dry run
             outcome = NOT_RUN
         if self._suites and self._test is not None:
-            self.results.add(self._suites[-1].name, self._test, outcome, _length(self._status))
+            self.results.add(self._suites[-1].name, self._test, outcome, _duration(self._status))
         self._test = None
 
     def open_kw(self, attributes: Attributes) -> None:
@@ -75,11 +75,11 @@ class RobotReader(XmlReader):
 
 def _time(status: Attributes, which: str) -> datetime | None:
     """Version 7 writes `start` and `elapsed`, and the older ones `starttime` and `endtime`."""
-    return moment_in(status.get(which) or status.get(f"{which}time"))
+    return parse_time(status.get(which) or status.get(f"{which}time"))
 
 
-def _length(status: Attributes) -> float:
+def _duration(status: Attributes) -> float:
     start, end = _time(status, "start"), _time(status, "end")
     if start and end and start.tzinfo == end.tzinfo:
         return max((end - start).total_seconds(), 0.0)
-    return seconds_in(status.get("elapsed"))
+    return parse_seconds(status.get("elapsed"))

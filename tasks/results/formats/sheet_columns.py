@@ -11,9 +11,9 @@ from srgm_report.tasks.results.formats.outcome_words import outcome_in, outcome_
 from srgm_report.tasks.results.outcomes import FAILED, PASSED
 from srgm_report.tasks.text import key, one_line, words
 
-_HEADER_ROWS, _LONGEST_CELL = 60, 300
+_HEADER_ROWS, _MAX_CELL_LENGTH = 60, 300
 _REMARK = re.compile(r"\s*[(\[（].*", re.S)  # as in "Status (Pass/Fail)"
-_LENGTH = re.compile(r"\d{1,8}([.,]\d+)?")
+_DURATION = re.compile(r"\d{1,8}([.,]\d+)?")
 _UNSPACED = re.compile("[\u3040-\u9fff]")  # Chinese and Japanese put no spaces between words
 _YES, _NO = (set(listed("results", entry)) for entry in ("yes", "no"))
 
@@ -27,7 +27,7 @@ class Column:
     def bare(self) -> str:
         return key(_REMARK.sub("", self.name))
 
-    def says(self, entry: str) -> bool:
+    def header_matches(self, entry: str) -> bool:
         parts = words(_REMARK.sub("", self.name))
         known = listed("results", entry)
         is_inside = _UNSPACED.search(self.bare) and any(
@@ -43,12 +43,19 @@ class Table:
 
     @cached_property
     def ids(self) -> list[Column]:
-        by_words = [c for c in self._own if c.says("id_word") and c.says("test_word")]
+        by_words = [
+            c
+            for c in self._candidates
+            if c.header_matches("id_word") and c.header_matches("test_word")
+        ]
         return [*self.named("tracked_id"), *self.named("id"), *by_words]
 
     @cached_property
     def titles(self) -> list[Column]:
-        return [*self.named("title"), *(c for c in self._own if c.says("title_word"))]
+        return [
+            *self.named("title"),
+            *(c for c in self._candidates if c.header_matches("title_word")),
+        ]
 
     @cached_property
     def days(self) -> list[Column]:
@@ -56,16 +63,19 @@ class Table:
         by_words = [
             column
             for entry in ("ended", "ran")
-            for column in self._own
-            if column.says(entry) and (column.says("moment") or len(words(column.name)) == 1)
-            if not column.says("not_run_day") and not _are_lengths(column)
+            for column in self._candidates
+            if column.header_matches(entry)
+            and (column.header_matches("moment") or len(words(column.name)) == 1)
+            if not column.header_matches("not_run_day") and not _holds_durations(column)
         ]
         return [*self.named("day"), *by_words]
 
     @property
-    def _own(self) -> list[Column]:
+    def _candidates(self) -> list[Column]:
         return [
-            column for column in self.columns if any(column.cells) and not column.says("not_result")
+            column
+            for column in self.columns
+            if any(column.cells) and not column.header_matches("not_result")
         ]
 
     def named(self, entry: str) -> list[Column]:
@@ -76,12 +86,16 @@ class Table:
     @cached_property
     def results(self) -> list[Column]:
         """Several, where there is one for each round or browser. A Status may be a defect's."""
-        fits = {c: _fit(c) for c in self.columns if not c.says("not_result") and _fit(c)}
+        fits = {
+            c: _holds_results(c)
+            for c in self.columns
+            if not c.header_matches("not_result") and _holds_results(c)
+        }
         if marked := self._marked():
-            fits[marked] = _fit(marked)
+            fits[marked] = _holds_results(marked)
         has_run = [c for c in fits if not {PASSED, FAILED}.isdisjoint(map(outcome_in, c.cells))]
         has_run = [column for column in has_run if not _is_prose(column)] or has_run
-        return has_run or [column for column in fits if column.says("result")][:1]
+        return has_run or [column for column in fits if column.header_matches("result")][:1]
 
     @cached_property
     def likely_title(self) -> Column | None:
@@ -91,7 +105,7 @@ class Table:
         variety = {
             column: len({cell for cell in column.cells if any(map(str.isalpha, cell))})
             for column in before
-            if column in self._own and column not in days
+            if column in self._candidates and column not in days
         }
         best = max(variety, key=variety.__getitem__, default=None)
         # A row of results with no header above it would pass for one.
@@ -143,7 +157,7 @@ def tables_in(grid: Grid) -> Iterator[Table]:
 
 def _column(name: str, cells: list[str]) -> Column:
     """A header such as "Passed?" asks a question, to which the cells say yes or no."""
-    if Column(name, ()).says("question"):
+    if Column(name, ()).header_matches("question"):
         cells = ["passed" if key(c) in _YES else "failed" if key(c) in _NO else c for c in cells]
     return Column(name, cells)
 
@@ -156,47 +170,47 @@ def _day_above(rows: Sequence[Sequence[str]]) -> str:
 
 
 def _is_header(cell: str) -> bool:
-    column = Column(cell[:_LONGEST_CELL], ())
+    column = Column(cell[:_MAX_CELL_LENGTH], ())
     entries = ("tracked_id", "id", "title", "day", "week", "week_ending", "run", "total")
     is_count = len(column.bare) > 2 and any(
         outcome_named(word) is not None for word in words(column.name)[:3]
     )
     is_known = (
-        column.says("result")
-        or column.says("title_word")
-        or column.says("round")
+        column.header_matches("result")
+        or column.header_matches("title_word")
+        or column.header_matches("round")
         or any(column.bare in listed("results", e) for e in entries)
     )
     return len(words(_REMARK.sub("", column.name))) <= 4 and (is_known or is_count)
 
 
 def _is_result(header: str) -> bool:
-    bare = Column(header[:_LONGEST_CELL], ()).bare
+    bare = Column(header[:_MAX_CELL_LENGTH], ()).bare
     return bare in listed("results", "result") and outcome_named(bare) is None
 
 
-def _are_lengths(column: Column) -> bool:
+def _holds_durations(column: Column) -> bool:
     """A run time of 45000 ms would pass for a spreadsheet's date."""
-    return all(_LENGTH.fullmatch(cell) for cell in column.cells if cell) and not column.says(
-        "ended"
-    )
+    return all(
+        _DURATION.fullmatch(cell) for cell in column.cells if cell
+    ) and not column.header_matches("ended")
 
 
 def _is_prose(column: Column) -> bool:
     """What happened, as in "Error message shown", may be just what the test expects."""
     remarks = (cell for cell in column.cells if key(cell) and outcome_named(cell) is None)
-    return column.says("not_state") and any(remarks)
+    return column.header_matches("not_state") and any(remarks)
 
 
-def _fit(column: Column) -> bool:
+def _holds_results(column: Column) -> bool:
     """Whether it holds results. Under another header than Result or Status, nearly all must be."""
     outcomes = [outcome_in(cell) for cell in column.cells if cell]
     known = [outcome for outcome in outcomes if outcome is not None]
-    if column.says("result"):
+    if column.header_matches("result"):
         return bool(known) and 2 * len(known) >= len(outcomes)
     has_words = any(outcome_in(cell) == PASSED and len(cell) > 1 for cell in column.cells)
     return has_words and len(known) >= 0.9 * len(outcomes)
 
 
 def _tidy(cell: str) -> str:
-    return one_line(cell[:_LONGEST_CELL]) if cell else ""
+    return one_line(cell[:_MAX_CELL_LENGTH]) if cell else ""

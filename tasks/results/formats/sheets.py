@@ -31,26 +31,30 @@ from srgm_report.tasks.results.places import place_named
 from srgm_report.tasks.settings import DateOrder
 from srgm_report.tasks.text import key, shortened, some
 
-_GLOSSARY, _LONGEST_WORD = Glossary({}), 20
+_GLOSSARY, _MAX_WORD_LENGTH = Glossary({}), 20
 
 
 def read_tables(grids: Sequence[Grid], order: DateOrder | None, zone: tzinfo) -> Contents | None:
     """All the sheets that have results. A summary beside them would count the same tests again."""
-    tables = [_of_results(grid) or _in_own_words(grid) for grid in grids]
+    tables = [_table_with_known_header(grid) or _table_with_custom_header(grid) for grid in grids]
     found = [(grid.name, table) for grid, table in zip(grids, tables, strict=True) if table]
     if not found:
-        return _of_totals(grids, order, zone)
+        return _read_first_totals(grids, order, zone)
     sheets = [(name, table) for name, table in found if not table.is_legend] or found
     read, unknown = Results(), Counter[str]()
     for sheet, table in sheets:
         names = _names(table, sheet if len(sheets) > 1 else "")
-        times, seconds, results = _times(table, order, zone), _seconds(table), _in_order(table)
+        times, seconds, results = (
+            _times(table, order, zone),
+            _seconds(table),
+            _ordered_result_columns(table),
+        )
         places = table.named("environment")
         # A row without a date has the table's last, since saving the file again makes it no newer.
         last = max(filter(None, times), default=None)
         for at, name in enumerate(names):
             cells = [column.cells[at] for column in results if column.cells[at]]
-            if name and (not _are_figures(cells) if cells else _is_listed(table, at)):
+            if name and (not _are_numbers(cells) if cells else _is_unrun_test(table, at)):
                 unknown.update(cell for cell in cells if outcome_in(cell) is None)
                 time = read.time(times[at] or last, is_own=bool(times[at]))
                 read.add(
@@ -63,17 +67,19 @@ def read_tables(grids: Sequence[Grid], order: DateOrder | None, zone: tzinfo) ->
                 )
     notes = [f"has results that are not understood, and count as blocked: {some(unknown)}."]
     others = [g for g, table in zip(grids, tables, strict=True) if not table and _has_results(g)]
-    notes = notes * bool(unknown) + _not_read(others)
+    notes = notes * bool(unknown) + _unread_sheet_notes(others)
     return Contents("table", read, by_people=True, notes=notes)
 
 
-def _of_totals(grids: Sequence[Grid], order: DateOrder | None, zone: tzinfo) -> Contents | None:
+def _read_first_totals(
+    grids: Sequence[Grid], order: DateOrder | None, zone: tzinfo
+) -> Contents | None:
     """Only the first, since another may give the same tests by week instead of by day."""
     for at, grid in enumerate(grids):
         for table in tables_in(grid):
             if contents := read_totals(table, order, zone):
                 others = [each for each in grids[at + 1 :] if any(map(is_totals, tables_in(each)))]
-                return replace(contents, notes=[*contents.notes, *_not_read(others)])
+                return replace(contents, notes=[*contents.notes, *_unread_sheet_notes(others)])
     return None
 
 
@@ -88,19 +94,19 @@ def _has_results(grid: Grid) -> bool:
     return any(count > 1 for (_, outcome), count in outcomes.items() if outcome in (PASSED, FAILED))
 
 
-def _not_read(grids: Sequence[Grid]) -> list[str]:
+def _unread_sheet_notes(grids: Sequence[Grid]) -> list[str]:
     names = some(grid.name or "another table" for grid in grids)
     return [f"has results that were not read, in: {names}."] if grids else []
 
 
-def _are_figures(cells: Sequence[str]) -> bool:
+def _are_numbers(cells: Sequence[str]) -> bool:
     """As in the rows that sum a table up."""
     return None not in read_numbers([cell.rstrip(" %") for cell in cells], whole=False)
 
 
 def is_about_tests(grids: Sequence[Grid]) -> bool:
     """Whether it surely has results, rather than defects with the result of their retest."""
-    tables = [table for table in map(_of_results, grids) if table and table.has_run]
+    tables = [table for table in map(_table_with_known_header, grids) if table and table.has_run]
     if any(not any(map(_is_about_defects, table.columns)) for table in tables):
         return True
     return any(has_only_totals(table) for grid in grids for table in tables_in(grid))
@@ -109,27 +115,30 @@ def is_about_tests(grids: Sequence[Grid]) -> bool:
 def _is_about_defects(column: Column) -> bool:
     """A sheet of tests may give the state of a defect too, but only beside its failures."""
     short = [
-        cell for cell in column.cells if len(cell) < _LONGEST_WORD and outcome_in(cell) is None
+        cell for cell in column.cells if len(cell) < _MAX_WORD_LENGTH and outcome_in(cell) is None
     ]
-    is_state = column.says("result") and not column.says("not_state")
+    is_state = column.header_matches("result") and not column.header_matches("not_state")
     clues = map(_GLOSSARY.state if is_state else _GLOSSARY.names_bugs, short)
     return 3 * sum(map(bool, clues)) > len(column.cells)
 
 
-def _of_results(grid: Grid) -> Table | None:
-    return next((table for table in tables_in(grid) if table.results and _by_header(table)), None)
+def _table_with_known_header(grid: Grid) -> Table | None:
+    return next(
+        (table for table in tables_in(grid) if table.results and _name_columns_by_header(table)),
+        None,
+    )
 
 
-def _in_own_words(grid: Grid) -> Table | None:
+def _table_with_custom_header(grid: Grid) -> Table | None:
     tables = (table for table in tables_in(grid) if table.results and not is_totals(table))
     return next((table for table in tables if table.likely_title), None)
 
 
-def _naming(table: Table) -> list[Column]:
-    return _by_header(table) or list(filter(None, [table.likely_title]))
+def _name_columns(table: Table) -> list[Column]:
+    return _name_columns_by_header(table) or list(filter(None, [table.likely_title]))
 
 
-def _by_header(table: Table) -> list[Column]:
+def _name_columns_by_header(table: Table) -> list[Column]:
     """A tracker's id is enough. Hand-kept sheets reuse theirs, so the title is part of the name."""
     tracked = [
         c for c in table.named("tracked_id") if not all(map(str.isdecimal, filter(None, c.cells)))
@@ -139,12 +148,14 @@ def _by_header(table: Table) -> list[Column]:
 
 def _names(table: Table, sheet: str) -> list[str]:
     """A row without an id of its own is a step of the test above it."""
-    naming, variants = _naming(table), table.named("variant")
+    naming, variants = _name_columns(table), table.named("variant")
     has_title = naming[-1] not in table.ids or naming[0] in table.named("tracked_id")
-    owns = [": ".join(filter(None, row)) for row in zip(*(c.cells for c in naming), strict=True)]
-    repeats = Counter(owns)
+    row_names = [
+        ": ".join(filter(None, row)) for row in zip(*(c.cells for c in naming), strict=True)
+    ]
+    repeats = Counter(row_names)
     names, last = [], ""
-    for at, (first, own) in enumerate(zip(naming[0].cells, owns, strict=True)):
+    for at, (first, own) in enumerate(zip(naming[0].cells, row_names, strict=True)):
         if first:
             last = own if has_title or not sheet else f"{sheet} {own}"
         variant = ", ".join(filter(None, (column.cells[at] for column in variants)))
@@ -154,18 +165,18 @@ def _names(table: Table, sheet: str) -> list[str]:
     return names
 
 
-def _is_listed(table: Table, at: int) -> bool:
+def _is_unrun_test(table: Table, at: int) -> bool:
     """Whether a row without a result is a test that waits, rather than a heading or a step."""
     filled = {column.cells[at] for column in table.columns} - {""}
     is_heading = len(filled) == 1 and sum(any(column.cells) for column in table.columns) > 2
-    first = _naming(table)[0].cells[at]
+    first = _name_columns(table)[0].cells[at]
     return bool(first) and not is_heading and key(first) not in listed("results", "total")
 
 
-def _in_order(table: Table) -> list[Column]:
+def _ordered_result_columns(table: Table) -> list[Column]:
     """Numbered rounds by their numbers, since some testers put the newest first."""
     numbers = {column: re.findall(r"\d+", column.name) for column in table.results}
-    if all(len(found) == 1 and column.says("round") for column, found in numbers.items()):
+    if all(len(found) == 1 and column.header_matches("round") for column, found in numbers.items()):
         return sorted(numbers, key=lambda column: int(numbers[column][0]))
     return table.results
 
@@ -173,7 +184,7 @@ def _in_order(table: Table) -> list[Column]:
 def _outcome(cells: Sequence[str], columns: Sequence[Column]) -> int:
     """Of several rounds the last one counts, and of anything else the worst."""
     outcomes = [BLOCKED if (known := outcome_in(cell)) is None else known for cell in cells]
-    if any(column.says("round") for column in columns):
+    if any(column.header_matches("round") for column in columns):
         outcomes = [each for each in outcomes if each > SKIPPED][-1:] or outcomes
     return max(outcomes, default=NOT_RUN)
 

@@ -20,28 +20,28 @@ from srgm_report.tasks.results.outcomes import (
 from srgm_report.tasks.settings import DateOrder
 from srgm_report.tasks.text import shortened, words
 
-_BESIDE_A_COUNT = {*listed("results", "counted"), *listed("results", "cumulative")}
-_MOST_TESTS = 1e9
+_FILLER_WORDS = {*listed("results", "counted"), *listed("results", "cumulative")}
+_MAX_TESTS = 1e9
 
 
 def is_totals(table: Table) -> bool:
     kinds = {_kind(column) for column in table.columns if any(column.cells)}
-    return bool(_clocks(table) and kinds & {PASSED, FAILED, "run"})
+    return bool(_date_columns(table) and kinds & {PASSED, FAILED, "run"})
 
 
 def has_only_totals(table: Table) -> bool:
     """Whether it counts tests that passed or failed, and neither defects nor hours."""
-    clocks = _clocks(table)
+    date_columns = _date_columns(table)
     counts = [
         _kind(column)
         for column in table.columns
-        if column not in clocks and "%" not in column.name + "".join(column.cells[:1])
+        if column not in date_columns and "%" not in column.name + "".join(column.cells[:1])
         if any(read_numbers(column.cells, whole=False))
     ]
-    return bool(clocks and {PASSED, FAILED}.intersection(counts) and None not in counts)
+    return bool(date_columns and {PASSED, FAILED}.intersection(counts) and None not in counts)
 
 
-def _clocks(table: Table) -> list[Column]:
+def _date_columns(table: Table) -> list[Column]:
     return [*table.named("week_ending"), *table.named("week"), *table.named("day")]
 
 
@@ -49,11 +49,11 @@ def read_totals(table: Table, order: DateOrder | None, zone: tzinfo) -> Contents
     if not is_totals(table):
         return None
     by_kind = {_kind(column): column for column in reversed(table.columns) if any(column.cells)}
-    clocks = _clocks(table)
-    dated = ((c, read_dates([(c.cells, None)], order, zone)[0]) for c in clocks)
-    clock, times = next((pair for pair in dated if any(pair[1])), (clocks[0], []))
+    date_columns = _date_columns(table)
+    dated = ((c, read_dates([(c.cells, None)], order, zone)[0]) for c in date_columns)
+    date_column, times = next((pair for pair in dated if any(pair[1])), (date_columns[0], []))
     if not times:
-        raise InputError(f'has totals, but no dates in the column "{shortened(clock.name)}".')
+        raise InputError(f'has totals, but no dates in the column "{shortened(date_column.name)}".')
     counts = {kind: _counts(column, times) for kind, column in by_kind.items() if kind is not None}
     by_day: dict[date, list[int]] = {}  # several rows for one day, as for each module, add up
     for at, moment in enumerate(times):
@@ -64,23 +64,25 @@ def read_totals(table: Table, order: DateOrder | None, zone: tzinfo) -> Contents
             ]
     days = sorted(by_day)
     gaps = [(after - before).days for before, after in pairwise(days)]
-    is_weekly = clock not in table.named("day") or median_low(gaps or [1]) == 7
-    to_end = timedelta(6 * (clock in table.named("week")))
+    is_weekly = date_column not in table.named("day") or median_low(gaps or [1]) == 7
+    to_end = timedelta(6 * (date_column in table.named("week")))
     run = [by_day[day][PASSED] + by_day[day][FAILED] for day in days]
-    if is_running := any(c.says("cumulative") for c in by_kind.values()) or _keep_rising(run):
+    if is_cumulative := any(
+        c.header_matches("cumulative") for c in by_kind.values()
+    ) or _look_cumulative(run):
         run = [max(after - before, 0) for before, after in pairwise([0, *run])]
     rows = [
         Totals(day + to_end, 7 if is_weekly else 1, count, tuple(by_day[day]))
         for day, count in zip(days, run, strict=True)
     ]
     notes = [] if {PASSED, FAILED} & by_kind.keys() else ["does not say how many passed."]
-    format = "running totals" if is_running else "totals"
+    format = "running totals" if is_cumulative else "totals"
     return Contents(format, totals=rows, by_people=True, notes=notes)
 
 
 def _kind(column: Column) -> int | str | None:
     """An outcome, "run" or "total", as in "Tests passed" and "No. of cases executed"."""
-    name = "".join(word for word in words(column.name) if word not in _BESIDE_A_COUNT)
+    name = "".join(word for word in words(column.name) if word not in _FILLER_WORDS)
     if "%" in column.name or len(name) < 2:
         return None
     for entry in ("run", "total"):
@@ -92,9 +94,7 @@ def _kind(column: Column) -> int | str | None:
 def _counts(column: Column, times: Sequence[object]) -> list[int]:
     numbers = read_numbers([cell.strip("-–") or "0" for cell in column.cells], whole=True)
     for cell, number, moment in zip(column.cells, numbers, times, strict=True):
-        if moment and not (
-            number is not None and 0 <= number < _MOST_TESTS and number.is_integer()
-        ):
+        if moment and not (number is not None and 0 <= number < _MAX_TESTS and number.is_integer()):
             raise InputError(
                 f'has "{shortened(cell)}" under "{shortened(column.name)}", which is no count.'
             )
@@ -113,7 +113,7 @@ def _outcomes(counts: dict[int | str, int]) -> list[int]:
     return row
 
 
-def _keep_rising(run: Sequence[int]) -> bool:
+def _look_cumulative(run: Sequence[int]) -> bool:
     """Running totals never fall. Taken for each week's own, they would hide a stop in testing."""
     steps = [after - before for before, after in pairwise(run)]
     return len(steps) > 1 and min(steps) >= 0 and 2 * sum(map(bool, steps)) >= len(steps)

@@ -14,7 +14,7 @@ HOOK = re.compile(r'"(before|after) (all|each)" hook')
 
 
 @lru_cache(maxsize=1000)
-def moment_in(text: str | None) -> datetime | None:
+def parse_time(text: str | None) -> datetime | None:
     """None for no time, as the year 1 is for NUnit."""
     if not text:
         return None
@@ -31,7 +31,7 @@ def moment_in(text: str | None) -> datetime | None:
     return None
 
 
-def seconds_in(text: str | None) -> float:
+def parse_seconds(text: str | None) -> float:
     try:
         seconds = float(text or 0)
     except ValueError:
@@ -39,7 +39,7 @@ def seconds_in(text: str | None) -> float:
     return seconds if seconds > 0 and isfinite(seconds) else 0.0
 
 
-def all_seconds_in(texts: list[str]) -> list[float]:
+def parse_all_seconds(texts: list[str]) -> list[float]:
     with suppress(ValueError):
         return list(map(float, texts))
-    return list(map(seconds_in, texts))
+    return list(map(parse_seconds, texts))

@@ -8,8 +8,8 @@ from srgm_report.tasks.results.outcomes import Contents, Results, bounded
 
 Attributes = Mapping[str, str]
 
-_DEEPEST = 1000
-_LONGEST_PART = 1000  # characters of a suite's name, which each of its tests repeats
+_MAX_DEPTH = 1000
+_MAX_PART_LENGTH = 1000  # characters of a suite's name, which each of its tests repeats
 
 
 class XmlReader(ABC):
@@ -26,8 +26,8 @@ class XmlReader(ABC):
         if opening:
             opening(attributes)
         self.path.append(name)
-        if len(self.path) > _DEEPEST:
-            raise InputError(f"is nested more than {_DEEPEST:,} levels deep, the limit.")
+        if len(self.path) > _MAX_DEPTH:
+            raise InputError(f"is nested more than {_MAX_DEPTH:,} levels deep, the limit.")
 
     def end(self, tag: str) -> None:
         self.path.pop()
@@ -52,4 +52,4 @@ class XmlReader(ABC):
 
 
 def part_of_name(text: str) -> str:
-    return bounded(text, _LONGEST_PART)
+    return bounded(text, _MAX_PART_LENGTH)

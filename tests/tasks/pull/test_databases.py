@@ -48,7 +48,7 @@ def project_for(folder, url, query):
     )
 
 
-def test_the_columns_are_read_like_an_exports(tmp_path, url):
+def test_query_columns_are_read_like_the_columns_of_an_export(tmp_path, url):
     project = project_for(tmp_path, url, "SELECT * FROM bugs WHERE title NOT LIKE '%;:x%';")
     path = pull(project).path
     series = read_series([path], project.settings)
@@ -73,14 +73,14 @@ def test_the_columns_are_read_like_an_exports(tmp_path, url):
         ("SELECT * FROM bugs WHERE bug_id < 0", "no issues"),
     ],
 )
-def test_a_bad_query_is_named_and_changes_nothing(tmp_path, url, query, message):
+def test_a_bad_query_is_reported_and_changes_nothing(tmp_path, url, query, message):
     with pytest.raises(InputError, match=message):
         pull(project_for(tmp_path, url, query))
     assert list((tmp_path / "inbox").iterdir()) == []
     assert pull(project_for(tmp_path, url, "SELECT * FROM bugs")).issues == 300
 
 
-def test_a_wrong_address_or_password_is_not_repeated(tmp_path, url, monkeypatch):
+def test_a_connection_error_does_not_reveal_the_password(tmp_path, url, monkeypatch):
     wrong = url.replace(PASSWORD, "hunter3").replace("bugs 1", "missing")
     with pytest.raises(SrgmError, match="could not be opened") as caught:
         pull(project_for(tmp_path, wrong, "SELECT * FROM bugs"))

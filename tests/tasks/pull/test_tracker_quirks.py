@@ -68,7 +68,7 @@ def test_the_ship_dates_and_the_plan_come_from_the_tracker(tracker, kind, route,
     assert (series.version, series.plan, series.is_late) == ("4.2", date(2026, 3, 2), True)
 
 
-def test_saved_json_has_them_too_and_other_sources_need_a_table(tmp_path):
+def test_saved_json_gives_ship_dates_and_other_sources_need_a_table(tmp_path):
     issues = [
         {"key": f"A-{n}", "fields": {"created": "2026-01-05", "versions": [version]}}
         for n, version in enumerate(JIRA_VERSIONS)
@@ -93,7 +93,7 @@ def test_a_custom_field_of_jira_can_be_chosen(tracker, name):
 
 
 @pytest.mark.parametrize("kind", ["jira-cloud", "github", "gitlab", "azure-devops", "bugzilla"])
-def test_a_field_that_the_tracker_lacks_is_named(tracker, kind):
+def test_a_field_that_the_tracker_lacks_is_reported(tracker, kind):
     server, project = tracker(kind, more='[input.columns]\nseverity = "Badness"')
     answer(server, "/field", lambda *_: (200, []))
     with pytest.raises(InputError, match=r'no field "Badness", which input\.columns\.severity'):
@@ -114,13 +114,13 @@ def test_a_milestone_is_a_fix_version_unless_it_is_chosen(tracker):
     assert (chosen.has_only_fix_versions, chosen.records[0].versions) == (False, ("4.2",))
 
 
-def test_a_token_that_the_site_refuses_may_be_one_with_scopes(tracker, monkeypatch):
+def test_a_refused_jira_token_gets_advice_on_scoped_tokens(tracker, monkeypatch):
     monkeypatch.setenv("SRGM_SOURCE_TOKEN", "sc0ped")
     with pytest.raises(InputError, match=r"api\.atlassian\.com/ex/jira"):
         pull(tracker("jira-cloud")[1])
 
 
-def test_a_secondary_rate_limit_is_waited_out_for_a_minute(tracker, monkeypatch):
+def test_a_secondary_rate_limit_is_retried_after_a_minute(tracker, monkeypatch):
     (server, project), waits = tracker(), []
     monkeypatch.setattr(session.time, "sleep", waits.append)
     server.before = {2: (403, {"message": "You have exceeded a secondary rate limit."})}.get
@@ -141,7 +141,7 @@ def test_azure_devops_may_lack_a_field(tracker):
     assert pull(project).issues == 350
 
 
-def test_bugzillas_quicksearch_and_bad_key_are_named(tracker, tmp_path):
+def test_bugzilla_quicksearch_and_a_bad_key_are_reported(tracker, tmp_path):
     server, project = tracker("bugzilla")
     server.before = lambda _: (400, {"error": True, "code": 306, "message": "Invalid API key."})
     with pytest.raises(InputError, match="refused the token"):
@@ -195,7 +195,7 @@ def test_an_unclear_login_check_does_not_put_the_key_in_the_address(tracker, rep
     assert keys_in_addresses(server) == []
 
 
-def test_a_gateway_before_an_older_bugzilla_may_refuse_a_bearer_header(tracker):
+def test_a_gateway_in_front_of_an_older_bugzilla_may_refuse_a_bearer_header(tracker):
     server, project = tracker("bugzilla")
     server.key_in = "query"
     answer(server, "", lambda _, headers, __: (401, b"") if "Authorization" in headers else None)
@@ -207,7 +207,7 @@ def test_a_public_bugzilla_needs_no_key(tracker, monkeypatch):
     assert pull(tracker("bugzilla")[1]).issues == 175
 
 
-def test_a_socks_proxy_without_its_package_is_named(tracker, tmp_path, monkeypatch):
+def test_a_socks_proxy_without_its_package_is_reported(tracker, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "socksio", None)
     text = source("github", "https://127.0.0.1:9", 'proxy = "socks5://127.0.0.1:9"')
     with pytest.raises(InputError, match="SOCKS"):
@@ -215,7 +215,7 @@ def test_a_socks_proxy_without_its_package_is_named(tracker, tmp_path, monkeypat
 
 
 @pytest.mark.parametrize(("kind", "when"), [("github", "published_at"), ("gitlab", "released_at")])
-def test_releases_outrank_milestones(tracker, kind, when):
+def test_releases_take_precedence_over_milestones(tracker, kind, when):
     server, project = tracker(kind, more=FROM_TRACKER)
     replies = {
         "milestones": [
@@ -281,7 +281,7 @@ def test_another_refusal_of_the_releases_still_fails_the_pull(tracker):
 
 
 @pytest.mark.parametrize("knows", [["include_parent_milestones"], ["include_ancestors"], "either"])
-def test_every_gitlab_gives_the_groups_milestones(tracker, knows):
+def test_group_milestones_are_read_from_every_gitlab_version(tracker, knows):
     def milestones(path, *_):
         if knows == "either":
             return (400, {}) if path.count("include_") > 1 else (200, GITLAB_MILESTONES)
@@ -327,13 +327,13 @@ def version(name, day, **more):
         ),
     ],
 )
-def test_what_the_trackers_states_and_dates_mean(versions, days):
+def test_version_states_and_dates_give_actual_or_planned_ship_dates(versions, days):
     """A day below zero is only a plan."""
     found = ship_dates_in(versions, ZoneInfo("Asia/Tokyo"), Counter(APP=9, LIB=1))
     assert {d.version: d.day.day * (1 if d.status == "listed" else -1) for d in found} == days
 
 
-def test_a_field_that_nobody_fills_in_is_named(tracker):
+def test_a_field_that_is_always_empty_gets_a_warning(tracker):
     server, project = tracker("jira-cloud", more='[input.columns]\nseverity = "Badness"')
     answer(server, "/field", lambda *_: (200, [{"id": "customfield_1", "name": "Badness"}]))
     assert 'has nothing in the field "Badness"' in " ".join(pulled(project).warnings)
@@ -349,7 +349,7 @@ def test_a_field_that_nobody_fills_in_is_named(tracker):
         ({"v4.2.0-1": 7, "v4.2.0": 19}, 19),
     ],
 )
-def test_only_our_own_releases_date_a_milestone(tags, day):
+def test_only_final_releases_of_the_same_product_date_a_milestone(tags, day):
     releases = [{"tag_name": tag, "published_at": f"2026-01-{d:02}"} for tag, d in tags.items()]
     (found,) = ship_dates_in([version("4.2", 12, state="closed"), *releases], ZoneInfo("UTC"))
     assert found[:3] == ("4.2", date(2026, 1, abs(day)), "listed" if day > 0 else "planned")

@@ -53,7 +53,7 @@ def test_deletions_during_a_pull_lose_no_other_issue(tracker, kind):
 
 
 @every_kind
-def test_a_bad_token_is_named_and_not_repeated(tracker, kind, monkeypatch):
+def test_a_bad_token_is_reported_without_revealing_it(tracker, kind, monkeypatch):
     _, project = tracker(kind)
     monkeypatch.setenv("SRGM_SOURCE_TOKEN", "wr0ng")
     assert "wr0ng" not in fails(project, r"refused the token|key \*\*\* is invalid", InputError)
@@ -78,7 +78,7 @@ def test_a_pull_that_falls_short_of_the_total_fails(tracker):
     fails(project, "reports 700 issues, but sent only 350")
 
 
-def test_throttling_is_waited_out(tracker, monkeypatch):
+def test_a_throttled_request_is_retried_after_the_requested_wait(tracker, monkeypatch):
     server, project = tracker()
     waits, now = [], time.time()
     monkeypatch.setattr(session.time, "sleep", waits.append)
@@ -121,9 +121,9 @@ def test_a_retry_starts_from_the_last_redirect_and_redirects_are_limited(tracker
         ((200, b" " * 2000), "over 0 MB"),
     ],
 )
-def test_what_is_wrong_is_named(tracker, monkeypatch, answer, message):
+def test_a_bad_reply_is_reported_with_its_cause(tracker, monkeypatch, answer, message):
     server, project = tracker()
-    monkeypatch.setattr(session, "MOST_BYTES", 1000)
+    monkeypatch.setattr(session, "MAX_REPLY_BYTES", 1000)
     server.before = lambda _: answer
     fails(project, message)
 
@@ -141,7 +141,7 @@ def test_the_token_goes_to_no_other_host(tracker, header):
     assert other.requests == []
 
 
-def test_the_token_is_not_sent_in_the_clear(tracker, tmp_path, monkeypatch):
+def test_the_token_is_not_sent_unencrypted(tracker, tmp_path, monkeypatch):
     monkeypatch.setattr(session, "is_this_machine", lambda _: False)
     server, project = tracker()
     fails(project, "never sent in the clear")
@@ -165,7 +165,7 @@ def test_a_plain_openssl_ca_is_trusted_only_as_the_ca_file(tracker, tmp_path, mo
 
 
 @pytest.mark.parametrize(("issuer", "reason"), [("ca", "mismatch"), ("other", "local issuer")])
-def test_a_ca_file_does_not_excuse_another_host_or_issuer(tracker, tmp_path, issuer, reason):
+def test_a_wrong_host_or_issuer_is_rejected_despite_a_ca_file(tracker, tmp_path, issuer, reason):
     contexts = {
         "ca": plain_authority(tmp_path, host="DNS:tracker.invalid"),
         "other": plain_authority(tmp_path, "other"),
@@ -191,7 +191,7 @@ def test_a_proxy_is_asked_for_a_tunnel_and_sees_no_token(tracker, tmp_path):
     assert [(path, TOKEN in headers) for path, headers in proxy.requests] == [(target, False)]
 
 
-def test_a_pull_is_the_whole_truth_but_is_held_if_it_loses_much(tracker):
+def test_a_pull_replaces_all_records_but_is_held_if_many_are_missing(tracker):
     server, project = tracker("jira-cloud")
     pull(project)
     take_in(project)
@@ -205,7 +205,7 @@ def test_a_pull_is_the_whole_truth_but_is_held_if_it_loses_much(tracker):
     assert stored_series(project, intake).contents.records == 347
 
 
-def test_the_command_does_without_prefect_and_takes_the_projects_own_variable(tracker, tmp_path):
+def test_the_command_needs_no_prefect_and_reads_the_configured_token_variable(tracker, tmp_path):
     tracker(more='token_variable = "APP_TOKEN"')
     script = (
         "import sys; sys.modules['prefect'] = None\nfrom srgm_report.cli.main import main; main()"

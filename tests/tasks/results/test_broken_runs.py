@@ -22,7 +22,7 @@ def jest(day, *suites):
     return f'<testsuites name="jest tests" tests="{2 * len(suites)}">{inside}</testsuites>'
 
 
-def test_a_jest_suite_that_did_not_load_is_blocked_until_it_is_back(tmp_path):
+def test_a_jest_suite_that_did_not_load_is_blocked_until_it_runs_again(tmp_path):
     write(tmp_path / "1.xml", jest(0, "cart", "pay", "search", "tax"))
     write(tmp_path / "2.xml", jest(1, "cart", "search", "tax"))
     assert standing(tmp_path).failing == ("pay::a", "pay::b")
@@ -31,7 +31,7 @@ def test_a_jest_suite_that_did_not_load_is_blocked_until_it_is_back(tmp_path):
     assert counts(standing(tmp_path)) == (8, 0, 0, 0, 0)
 
 
-def test_a_suite_that_its_job_has_long_run_without_is_taken_to_be_deleted(tmp_path):
+def test_a_suite_missing_from_its_job_for_two_weeks_is_treated_as_deleted(tmp_path):
     write(tmp_path / "0.xml", jest(0, "cart", "pay", "search"))
     for day in (1, 7, 14):
         write(tmp_path / f"{day}.xml", jest(day, "cart", "search"))
@@ -78,7 +78,9 @@ def test_a_suite_that_lists_no_passes_counts_by_its_totals(tmp_path, cases):
         ("GoogleTestVerification", "GoogleTestVerification", "Uninstantiated&lt;Shop&gt;"),
     ],
 )
-def test_a_made_up_case_goes_once_the_suite_runs_again(tmp_path, suite, class_name, name):
+def test_a_placeholder_failure_is_cleared_once_the_suite_runs_again(
+    tmp_path, suite, class_name, name
+):
     case = f'<testcase classname="{class_name}" name="{name}"><error/></testcase>'
     broken = f'<testsuite name="{suite}" timestamp="{at(0)}">{case}</testsuite>'
     write(tmp_path / "1.xml", f"<testsuites>{junit(at(0), x='pass')}{broken}</testsuites>")
@@ -95,7 +97,7 @@ def trx(day, summary="", **results):
     return f'<TestRun><Times start="{at(day)}"/>{"".join(rows)}{summary}</TestRun>'
 
 
-def test_a_crash_of_the_test_host_outlasts_a_rerun_of_the_failures(tmp_path):
+def test_a_test_host_crash_is_not_cleared_by_a_rerun_of_the_failures(tmp_path):
     crash = '<ResultSummary outcome="Failed"><RunInfo outcome="Error"/></ResultSummary>'
     write(tmp_path / "1.trx", trx(0, crash, a="Failed", b="Passed"))
     write(tmp_path / "2.trx", trx(1, a="Passed"))
@@ -104,7 +106,7 @@ def test_a_crash_of_the_test_host_outlasts_a_rerun_of_the_failures(tmp_path):
     assert counts(standing(tmp_path))[:2] == (3, 0)
 
 
-def test_a_smoke_test_does_not_repair_a_longer_run_that_was_aborted(tmp_path):
+def test_a_smoke_test_does_not_clear_a_longer_run_that_was_aborted(tmp_path):
     write(tmp_path / "full-1.xml", junit(at(0), "pytest", a="pass", b="pass", c="pass"))
     aborted = junit(at(1), "pytest", a="pass").replace("</testsuite>", "<testcase/></testsuite>")
     write(tmp_path / "full-2.xml", aborted)
@@ -112,7 +114,7 @@ def test_a_smoke_test_does_not_repair_a_longer_run_that_was_aborted(tmp_path):
     assert standing(tmp_path).failing == ("pytest::(aborted run)",)
 
 
-def test_a_run_that_lost_most_of_its_suites_is_no_rerun(tmp_path):
+def test_a_run_that_lost_most_of_its_suites_is_not_treated_as_a_partial_rerun(tmp_path):
     write(tmp_path / "1.xml", jest(0, "cart", "pay", "search"))
     write(tmp_path / "2.xml", jest(1, "cart"))
     assert len(standing(tmp_path).failing) == 4
@@ -128,7 +130,7 @@ def test_an_empty_run_fails_until_its_job_runs_again(tmp_path):
 
 
 @pytest.mark.parametrize(("text", "failed"), [("Shop.Pays [FAIL]", 1), ("Test host crashed", 2)])
-def test_xunits_echo_of_a_failure_is_no_crash(tmp_path, text, failed):
+def test_a_failure_that_xunit_repeats_as_a_run_error_is_not_a_crash(tmp_path, text, failed):
     content = (
         '<TestRun><Results><UnitTestResult testId="1" testName="Pays" outcome="Failed"/></Results>'
         f'<ResultSummary outcome="Failed"><RunInfo outcome="Error"><Text>{text}</Text>\n</RunInfo>'
@@ -137,7 +139,7 @@ def test_xunits_echo_of_a_failure_is_no_crash(tmp_path, text, failed):
     assert standing(write(tmp_path / "a.trx", content)).failed == failed
 
 
-def test_mavens_own_file_stands_for_testngs_and_is_dated_by_its_command(tmp_path):
+def test_the_maven_file_replaces_testng_files_and_is_dated_by_its_command(tmp_path):
     command = "surefirebooter.jar target/surefire 2026-03-02T10-11-12_191-jvmRun1 surefire.tmp"
     write(
         tmp_path / "TEST-TestSuite.xml",
@@ -184,7 +186,7 @@ def test_a_sheets_dates_are_found_by_the_words_of_their_header(tmp_path, header)
         "用例名称,Status 是否通过\n登录,是\n付款,否",
     ],
 )
-def test_a_sheet_in_chinese(tmp_path, content):
+def test_a_sheet_in_chinese_is_read(tmp_path, content):
     assert counts(standing(write(tmp_path / "a.csv", content))) == (1, 1, 0, 0, 0)
 
 
@@ -194,14 +196,14 @@ def test_one_title_under_two_ids_is_two_tests(tmp_path):
 
 
 def test_more_results_than_the_limit_are_refused_but_repeats_do_not_count(tmp_path, monkeypatch):
-    monkeypatch.setattr(outcomes, "MOST_RESULTS", 3)
+    monkeypatch.setattr(outcomes, "MAX_RESULTS", 3)
     repeated = "<testsuite>" + '<testcase name="a"/>' * 9 + "</testsuite>"
     assert standing(write(tmp_path / "a.xml", repeated)).passed == 1
     for content in (junit(a="pass", b="pass", c="pass", d="pass"), totals(0, 0)):
         assert "the limit" in standing(write(tmp_path / "a.xml", content)).unread[0].problem
 
 
-def test_memory_does_not_follow_the_logs_or_a_long_suite_name(tmp_path):
+def test_memory_use_does_not_grow_with_logs_or_a_long_suite_name(tmp_path):
     log = f"<system-out>{'some output ' * 500}</system-out>"
     cases = "".join(f'<testcase name="t{n}">{log}</testcase>' for n in range(10_000))
     path = write(tmp_path / "a.xml", f'<testsuite name="{"x" * 500_000}">{cases}</testsuite>')

@@ -73,13 +73,13 @@ ONE_OF_EACH = {
 
 
 @pytest.mark.parametrize("name", ONE_OF_EACH)
-def test_a_format_is_told_by_its_content(tmp_path, name):
+def test_a_format_is_detected_from_the_content(tmp_path, name):
     tests = standing(write(tmp_path / "saved.dat", ONE_OF_EACH[name]))
     assert (counts(tests), tests.first_day, tests.last_day) == ((1, 1, 1, 0, 0), DAY, DAY)
     assert (tests.warnings, tests.unread) == ((), ())
 
 
-def test_a_name_that_passes_and_fails_in_no_known_order_has_failed(tmp_path):
+def test_a_test_that_passes_and_fails_in_an_unknown_order_counts_as_failed(tmp_path):
     retried = junit("2026-03-02", x="fail").replace(
         "</testsuite>", '<testcase classname="cart" name="x"/></testsuite>'
     )
@@ -91,7 +91,7 @@ def test_a_name_that_passes_and_fails_in_no_known_order_has_failed(tmp_path):
     assert standing(write(tmp_path / "a.xml", f"<testsuites>{on_hosts}</testsuites>")).failed == 1
 
 
-def test_sheets_may_reuse_ids_and_an_unknown_result_is_no_pass(tmp_path):
+def test_sheets_may_reuse_ids_and_an_unknown_result_counts_as_blocked(tmp_path):
     book = openpyxl.Workbook()
     for row in (["Date", "Passed", "Failed"], ["2026-03-02", 70, 7]):
         book.active.append(row)
@@ -113,7 +113,7 @@ def zipped(members):
     return content.getvalue()
 
 
-def test_folders_and_zips_are_searched_and_logs_passed_over(tmp_path):
+def test_folders_and_zips_are_searched_and_logs_are_ignored(tmp_path):
     write(
         tmp_path / "2026-03-02.zip", zipped({"a/b.xml": junit(x="pass"), "a/b.txt": "Tests run: 1"})
     )
@@ -128,7 +128,9 @@ def test_folders_and_zips_are_searched_and_logs_passed_over(tmp_path):
     assert (tests.passed, tests.first_day, tests.last_day.day, tests.unread) == (2, DAY, 3, ())
 
 
-LAUGHS = '<!DOCTYPE testsuite [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><testsuite name="&b;"/>'
+ENTITY_EXPANSION = (
+    '<!DOCTYPE testsuite [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><testsuite name="&b;"/>'
+)
 
 
 @pytest.mark.parametrize(
@@ -142,8 +144,8 @@ LAUGHS = '<!DOCTYPE testsuite [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><testsuit
         ("", "is empty"),
         (junit(x="pass")[:-9], "half-written XML"),
         (ONE_OF_EACH["ctrf"][:-9], "half-written JSON"),
-        (LAUGHS, "declares XML entities"),
-        (f"<!-- {'x' * 30_000} -->{LAUGHS}".encode("utf-16"), "declares XML entities"),
+        (ENTITY_EXPANSION, "declares XML entities"),
+        (f"<!-- {'x' * 30_000} -->{ENTITY_EXPANSION}".encode("utf-16"), "declares XML entities"),
         (zipped({"a.xml": " " * 20_000_000}), "unpacks to too much"),
         (zipped({"[Content_Types].xml": " " * 20_000_000}), "unpacks to too much"),
         (zipped({"a.xml": junit(x="pass")})[:-30], "half-written or locked zip"),
@@ -152,14 +154,14 @@ LAUGHS = '<!DOCTYPE testsuite [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><testsuit
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 40 else "",
 )
-def test_a_file_that_cannot_be_read_is_named_with_the_cause(tmp_path, content, problem):
+def test_an_unreadable_file_is_reported_with_the_cause(tmp_path, content, problem):
     (unread,) = standing(write(tmp_path / "a.xml", content)).unread
     assert unread.problem.startswith("a.xml")
     assert problem in unread.problem
 
 
 def test_a_file_past_the_limit_is_not_opened(tmp_path, monkeypatch):
-    monkeypatch.setattr(files, "XML_BYTES", 10)
+    monkeypatch.setattr(files, "MAX_XML_BYTES", 10)
     assert "the limit" in standing(write(tmp_path / "a.xml", junit(x="pass"))).unread[0].problem
 
 
@@ -181,5 +183,5 @@ def test_a_file_past_the_limit_is_not_opened(tmp_path, monkeypatch):
     ],
     ids=range(9),
 )
-def test_results_are_told_from_an_export(tmp_path, content, expected):
+def test_results_are_distinguished_from_a_defect_export(tmp_path, content, expected):
     assert is_results(write(tmp_path / "a", content)) == expected

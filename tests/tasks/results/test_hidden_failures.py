@@ -37,20 +37,20 @@ def nunit(hour, fixture, cases=True):
 
 
 HOOK = '"before all" hook for "one"'
-GO_MENDED = suite("shop", 2, ("shop", "TestPay/card", ""), ("shop", "TestPay", ""))
+GO_FIXED = suite("shop", 2, ("shop", "TestPay/card", ""), ("shop", "TestPay", ""))
 # A run in which no test failed, though what surrounds them did, and a sound run after it.
-AROUND_THE_TESTS = {
-    "a Go test, before its subtests": (suite("shop", 1, ("shop", "TestPay", FAILS)), GO_MENDED),
+FAILURES_OUTSIDE_TESTS = {
+    "a Go test, before its subtests": (suite("shop", 1, ("shop", "TestPay", FAILS)), GO_FIXED),
     "a Go test, after its subtests": (
         suite("shop", 1, ("shop", "TestPay/card", ""), ("shop", "TestPay", FAILS)),
-        GO_MENDED,
+        GO_FIXED,
     ),
     "a Go package": (
         "<testsuites>"
         + suite("shop", 0, ("", "TestMain", FAILS))
         + suite("shop/cart", 1, ("shop/cart", "TestAdd", ""))
         + "</testsuites>",
-        GO_MENDED,
+        GO_FIXED,
     ),
     "a Java class": (
         suite("a.Pay", 1, ("a.Pay", "a.Pay", "<error/>")),
@@ -78,11 +78,11 @@ AROUND_THE_TESTS = {
 }
 
 
-@pytest.mark.parametrize("name", AROUND_THE_TESTS)
-def test_a_failure_around_the_tests_counts_until_they_run_again(tmp_path, name):
-    broken, mended = AROUND_THE_TESTS[name]
+@pytest.mark.parametrize("name", FAILURES_OUTSIDE_TESTS)
+def test_a_failure_outside_the_tests_counts_until_the_tests_run_again(tmp_path, name):
+    broken, fixed = FAILURES_OUTSIDE_TESTS[name]
     assert standing(write(tmp_path / "a.xml", broken)).failed == 1
-    write(tmp_path / "b.xml", mended)
+    write(tmp_path / "b.xml", fixed)
     tests = standing(tmp_path)
     assert (tests.failing, tests.dropped) == ((), ())
 
@@ -98,17 +98,17 @@ FAILED_FIRST = suite("cart", 1, ("", "x", FAILS)), suite("cart", 2, ("", "x", ""
         "</testsuites>",
     ],
 )
-def test_suites_of_one_run_are_no_reruns_of_each_other(tmp_path, content):
+def test_suites_of_one_run_are_not_reruns_of_each_other(tmp_path, content):
     tests = standing(write(tmp_path / "a.xml", content.format(*FAILED_FIRST)))
     assert (tests.failed, "both passed and failed" in tests.warnings[0]) == (1, True)
 
 
-def test_a_namespace_hides_no_case(tmp_path):
+def test_cases_in_an_xml_namespace_are_read(tmp_path):
     content = f'<testsuites xmlns="urn:runner">{junit(x="pass", y="fail")}</testsuites>'
     assert counts(standing(write(tmp_path / "a.xml", content)))[:2] == (1, 1)
 
 
-def test_go_counts_no_parent_whatever_comes_last(tmp_path):
+def test_a_go_parent_test_is_not_counted_whichever_case_comes_last(tmp_path):
     content = junit(**dict.fromkeys(["TestA/x", "TestA", "ExampleB"], "pass"))
     assert standing(write(tmp_path / "a.xml", content)).passed == 2
 
@@ -135,7 +135,7 @@ def test_linked_folders_are_read_once(tmp_path):
     assert (tests.failed, tests.formats, tests.first_day.day) == (1, {"JUnit XML": 2}, 2)
 
 
-def test_a_folder_that_cannot_be_listed_is_named(tmp_path, monkeypatch):
+def test_a_folder_that_cannot_be_listed_is_reported(tmp_path, monkeypatch):
     write(tmp_path / "locked" / "a.xml", junit(x="fail"))
 
     def scandir(path, real=os.scandir):

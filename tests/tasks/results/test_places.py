@@ -51,7 +51,7 @@ def properties(when, outcome, place):
         ("2026-03-01/windows/junit.xml", "a1b2c3d4/windows/rerun.xml", 0),
     ],
 )
-def test_a_path_may_name_the_place(tmp_path, failed_in, passed_in, failures):
+def test_the_platform_is_read_from_the_path(tmp_path, failed_in, passed_in, failures):
     write(tmp_path / failed_in, junit(FIRST, x="fail"))
     write(tmp_path / passed_in, junit(LATER, x="pass"))
     assert standing(tmp_path).failed == failures
@@ -66,7 +66,7 @@ def test_a_path_may_name_the_place(tmp_path, failed_in, passed_in, failures):
         (properties, "xml", "Windows 11", "Linux"),
     ],
 )
-def test_a_file_may_name_the_place(tmp_path, written, suffix, one, other):
+def test_the_platform_is_read_from_the_file_content(tmp_path, written, suffix, one, other):
     write(tmp_path / f"1.{suffix}", written(FIRST, "fail", one))
     for place, expected in ((other, (1, 1)), (one, (1, 0))):
         write(tmp_path / f"2.{suffix}", written(LATER, "pass", place))
@@ -75,7 +75,9 @@ def test_a_file_may_name_the_place(tmp_path, written, suffix, one, other):
 
 
 @pytest.mark.parametrize(("is_new", "expected"), [(False, (1, 0)), (True, (2, 1))])
-def test_only_results_that_1_3_stored_are_of_the_first_place_named(tmp_path, is_new, expected):
+def test_only_results_stored_by_1_3_are_assigned_to_the_first_named_platform(
+    tmp_path, is_new, expected
+):
     write(tmp_path / "1.xml", junit(FIRST, x="fail"))
     write(tmp_path / "2.xml", properties(LATER, "pass", "Linux"))
     builder = LogBuilder(UTC)
@@ -86,7 +88,7 @@ def test_only_results_that_1_3_stored_are_of_the_first_place_named(tmp_path, is_
     assert (tests.tests, tests.failed) == expected
 
 
-def test_each_pass_goes_stale_by_itself(tmp_path):
+def test_each_pass_becomes_stale_according_to_its_own_date(tmp_path):
     write(tmp_path / "1.xml", junit("2026-03-02", a="pass", b="pass", c="fail"))
     write(tmp_path / "2.xml", junit("2026-03-20", b="pass"))
     days = (date(2026, 3, 2), date(2026, 3, 3), date(2026, 3, 21))
@@ -103,7 +105,9 @@ def test_each_pass_goes_stale_by_itself(tmp_path):
         (FIRST, "2026-03-03T10:00:00", 10, 0),
     ],
 )
-def test_a_failure_stands_where_the_order_is_unclear(tmp_path, failed_at, passed_at, age, failures):
+def test_a_failure_is_not_cleared_when_the_order_is_unclear(
+    tmp_path, failed_at, passed_at, age, failures
+):
     write(tmp_path / "1.xml", junit(failed_at, x="fail"), age)
     write(tmp_path / "2.xml", junit(passed_at, x="pass"), 500)
     assert standing(tmp_path).failed == failures

@@ -47,7 +47,7 @@ def pytest_in(folder, name, *options, **variables):
     return standing(folder / "results")
 
 
-def test_pytest_and_a_rerun_of_its_failures(tmp_path):
+def test_a_pytest_rerun_clears_only_the_failures_that_now_pass(tmp_path):
     write(tmp_path / "test_cart.py", "import missing")
     assert pytest_in(tmp_path, "broken").failing == ("test_cart::(set-up)",)
     write(tmp_path / "test_cart.py", PYTEST)
@@ -71,7 +71,7 @@ def test_a_dry_run_of_robot_framework_passes_nothing(tmp_path):
     assert counts(standing(tmp_path / "results")) == (0, 0, 0, 0, 4)
 
 
-def test_robot_framework_and_a_failed_teardown(tmp_path):
+def test_a_failed_robot_framework_teardown_fails_the_tests_of_its_suite(tmp_path):
     write(tmp_path / "cart" / "sound.robot", ROBOT)
     write(tmp_path / "cart" / "spoilt.robot", f"*** Settings ***\nSuite Teardown    Fail{ROBOT}")
     run(tmp_path, sys.executable, "-m", "robot", "--outputdir", "results", "cart")
@@ -80,7 +80,7 @@ def test_robot_framework_and_a_failed_teardown(tmp_path):
     assert tests.failing == ("Cart.Sound::Pays", "Cart.Spoilt::Adds", "Cart.Spoilt::Pays")
 
 
-def test_ctest(tmp_path):
+def test_ctest_counts_a_test_that_could_not_start_as_failed(tmp_path):
     lines = ["add_test(adds /bin/true)", "add_test(pays /bin/false)", "add_test(waits /bin/true)"]
     lines.append("set_tests_properties(waits PROPERTIES DISABLED TRUE)")
     lines += ["add_test(unbuilt /no/such/program)", "add_test(skips /bin/false)"]

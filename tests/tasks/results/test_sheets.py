@@ -44,20 +44,20 @@ def test_a_legend_has_no_tests(tmp_path):
     assert (counts(tests), tests.warnings) == ((1, 1, 0, 0, 0), ())
 
 
-def test_a_sheet_with_results_is_read_or_named(tmp_path):
+def test_a_sheet_with_results_is_either_read_or_reported(tmp_path):
     own_words, no_header = "Point,Result\nShips,Fail\nTracks,Pass", "A,Pass\nB,Fail\nC,Fail"
     tests = workbook(tmp_path, Cart=PLAIN, Post=own_words, Bare=no_header)
     assert tests.failing == ("Pays", "Ships")
     assert tests.warnings[0].endswith("has results that were not read, in: Bare.")
 
 
-def test_a_second_sheet_of_totals_is_named(tmp_path):
+def test_a_second_sheet_of_totals_is_reported_as_unread(tmp_path):
     totals = "Date,Passed,Failed\n2026-03-02,9,{}"
     (warning,) = workbook(tmp_path, Web=totals.format(0), App=totals.format(5)).warnings
     assert warning.endswith("has results that were not read, in: App.")
 
 
-def test_rows_without_a_date_do_not_run_again_with_each_dated_one(tmp_path):
+def test_undated_rows_are_not_counted_again_when_a_dated_row_is_added(tmp_path):
     old = "Test,Date,Result\nA,,Pass\nB,,Pass\nC,2026-03-02,Pass"
     write(tmp_path / "a.csv", old)
     write(tmp_path / "b.csv", f"{old}\nD,2026-03-09,Pass")
@@ -72,7 +72,7 @@ def test_rows_without_a_date_do_not_run_again_with_each_dated_one(tmp_path):
     ],
     ids=["HTML", "JSON"],
 )
-def test_a_table_of_results_is_no_export_in_any_format(tmp_path, content):
+def test_a_table_of_results_is_not_mistaken_for_an_export_in_any_format(tmp_path, content):
     assert is_results(write(tmp_path / "a", content))
 
 
@@ -95,7 +95,7 @@ def test_tables_of_totals_add_up_unless_one_continues_the_other(tmp_path, name, 
     assert counts(standing(tmp_path))[:2] == state
 
 
-def test_a_past_day_does_not_see_how_its_week_ended(tmp_path):
+def test_a_past_day_ignores_weekly_totals_that_were_not_yet_known(tmp_path):
     path = write(tmp_path / "web.csv", FIRST)
     assert latest_results(log(path), until=date(2026, 3, 10)).failed == 30
     write(path, FIRST, age=(date.today() - date(2026, 3, 10)).days * 86_400)

@@ -37,14 +37,14 @@ def test_the_last_result_counts_but_a_skip_clears_no_failure(tmp_path_factory, r
     assert counts(standing(folder))[:3] == tuple(state == each for each in ("pass", "fail", "skip"))
 
 
-def test_a_span_of_days_sees_only_its_own_results(tmp_path):
-    every = log(runs(tmp_path, (0, {"x": "fail", "y": "fail"}), (5, {"x": "pass"})))
-    assert latest_results(every).failing == ("cart::y",)
-    assert latest_results(every, until=START + timedelta(4)).failed == 2
-    assert counts(latest_results(every, since=START + timedelta(1))) == (1, 0, 0, 0, 0)
+def test_a_date_range_includes_only_the_results_within_it(tmp_path):
+    all_results = log(runs(tmp_path, (0, {"x": "fail", "y": "fail"}), (5, {"x": "pass"})))
+    assert latest_results(all_results).failing == ("cart::y",)
+    assert latest_results(all_results, until=START + timedelta(4)).failed == 2
+    assert counts(latest_results(all_results, since=START + timedelta(1))) == (1, 0, 0, 0, 0)
 
 
-def test_without_dates_the_name_and_then_the_time_of_saving_decide(tmp_path):
+def test_undated_results_are_ordered_by_file_name_date_and_then_save_time(tmp_path):
     write(tmp_path / "b-2026-03-02.xml", junit(x="fail", y="pass"), age=10)
     write(tmp_path / "a-2026-03-03.xml", junit(x="pass", y="pass"), age=20)
     write(tmp_path / "c-2026-03-03.xml", junit(y="fail"), age=15)
@@ -64,7 +64,9 @@ def test_without_dates_the_name_and_then_the_time_of_saving_decide(tmp_path):
         ([1, 7, 14], "pay", 0),
     ],
 )
-def test_a_test_is_dropped_once_its_suite_has_run_on_without_it(tmp_path, days, suite, dropped):
+def test_a_test_is_dropped_once_its_suite_has_kept_running_without_it(
+    tmp_path, days, suite, dropped
+):
     later = [(day, {"suite": suite, "renamed": "pass"}) for day in days]
     tests = standing(runs(tmp_path, (0, {"old": "fail"}), *later))
     assert (tests.dropped_failing, tests.failed) == (
@@ -81,12 +83,12 @@ def test_a_test_is_dropped_once_its_suite_has_run_on_without_it(tmp_path, days, 
         ("100,90,10\n200,195,5\n200,198,2", (198, 2), [100, 100, 0]),
     ],
 )
-def test_totals_of_each_week_or_running_ones(tmp_path, table, state, weekly):
+def test_weekly_and_cumulative_totals_are_both_read(tmp_path, table, state, weekly):
     mondays = [START + timedelta(weeks=n) for n in range(3)]
     lines = (f"{day},{row}" for day, row in zip(mondays, table.split("\n"), strict=True))
-    every = log(write(tmp_path / "a.csv", "\n".join(["Week,Executed,Passed,Failed", *lines])))
-    assert counts(latest_results(every))[:2] == state
-    by_day = workload_of(every, date.max - timedelta(1)).run_by_people
+    all_results = log(write(tmp_path / "a.csv", "\n".join(["Week,Executed,Passed,Failed", *lines])))
+    assert counts(latest_results(all_results))[:2] == state
+    by_day = workload_of(all_results, date.max - timedelta(1)).run_by_people
     assert [7 * by_day[day] for day in mondays] == pytest.approx(weekly)
 
 
@@ -97,15 +99,15 @@ def test_a_sheet_that_is_only_saved_again_shows_no_new_testing(tmp_path):
 
 
 def test_reruns_of_one_test_do_not_drop_the_rest_of_its_suite(tmp_path):
-    whole = {"a": "fail", "b": "fail", "c": "pass", "d": "pass"}
+    full_run = {"a": "fail", "b": "fail", "c": "pass", "d": "pass"}
     reruns = [(1, {"a": "fail", "b": "fail"}), (2, {"a": "fail"}), (9, {"a": "fail"})]
-    tests = standing(runs(tmp_path, (0, whole), *reruns, (16, {"a": "pass"})))
+    tests = standing(runs(tmp_path, (0, full_run), *reruns, (16, {"a": "pass"})))
     assert (counts(tests)[:2], tests.dropped) == ((3, 1), ())
 
 
 def test_tests_that_stopped_with_the_previous_release_are_counted_in_a_warning(tmp_path):
-    every = log(runs(tmp_path, (0, dict.fromkeys("abc", "pass")), (9, {"a": "pass"})))
-    (warning,) = latest_results(every, since=START + timedelta(1)).warnings
+    all_results = log(runs(tmp_path, (0, dict.fromkeys("abc", "pass")), (9, {"a": "pass"})))
+    (warning,) = latest_results(all_results, since=START + timedelta(1)).warnings
     assert warning.startswith("2 of the 3 automated tests")
 
 

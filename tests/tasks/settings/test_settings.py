@@ -33,7 +33,7 @@ from support.processes import command
         ("[goal", "not valid TOML"),
     ],
 )
-def test_a_bad_setting_is_named(tmp_path, text, message):
+def test_a_bad_setting_is_reported_with_the_cause(tmp_path, text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         make_project(tmp_path, text)
 
@@ -68,7 +68,7 @@ def test_the_example_settings_are_valid():
 
 
 @pytest.mark.parametrize("schedule", ["0 7 1-7 * */7", "0 7 * * L5"])
-def test_a_cron_means_what_it_means_to_prefect(tmp_path, schedule):
+def test_a_cron_schedule_gives_the_same_next_run_as_prefect(tmp_path, schedule):
     project = make_project(tmp_path, f'timezone = "Asia/Tokyo"\n[schedule]\ncron = "{schedule}"')
     script = f"""
 import asyncio, datetime
