@@ -33,7 +33,7 @@ from srgm_report.tasks.settings import Input, Settings
 from srgm_report.tasks.text import key, one_line, shortened, some
 
 _SAMPLE_ROWS = 50
-_NO_EFFORT = "needs a column of weeks or dates, and one of effort"
+_NO_EFFORT = "needs a column of weeks or dates and a column of test effort"
 
 
 def read_export(path: Path, settings: Settings) -> Export:
@@ -94,7 +94,9 @@ def read_effort(path: Path, settings: Settings) -> Export:
     given = settings.input.model_copy(update={"columns": settings.input.columns | NO_TRACKER})
     export = read_export(path, settings.model_copy(update={"input": given}))
     if not (export.table and (export.table.rows[0].effort is not None or export.table.covariates)):
-        raise InputError(f"{export.name} {_NO_EFFORT}.")
+        raise InputError(
+            f"{export.name} {_NO_EFFORT}. Check that both columns are present and filled in."
+        )
     return export
 
 
@@ -140,7 +142,10 @@ def _not_from_the_future(export: Export) -> Export:
     if (named - known).days <= 7:
         # If records are newer than the file, its time is wrong, and says nothing about its name.
         return replace(export, named_date=saved) if known == saved else export
-    warning = f"The date in the name of {export.name} lies in the future, so it was ignored."
+    warning = (
+        f"The date in the file name {export.name} is in the future, so it was not used as the "
+        "as-of date. Correct the file name if it was meant to give the date of the export."
+    )
     return replace(export, named_date=None, warnings=(*export.warnings, warning))
 
 
@@ -155,17 +160,20 @@ def _opened(path: Path) -> Iterator[tuple[BufferedReader, datetime]]:
         before = path.stat()
         if before.st_size > limits.FILE_BYTES:
             raise InputError(
-                f"is over {limits.FILE_BYTES >> 20:,} MB, the limit. Export fewer columns."
+                f"is larger than the limit of {limits.FILE_BYTES >> 20:,} MB. Export fewer columns."
             )
         with path.open("rb") as file:
             yield file, datetime.fromtimestamp(before.st_mtime, UTC)
         after = path.stat()
         if (after.st_size, after.st_mtime_ns) != (before.st_size, before.st_mtime_ns):
-            raise InputError("changed while it was read. Try again once it is saved.")
+            raise InputError(
+                "changed while it was being read. Wait until the file has been saved, then try "
+                "again."
+            )
     except UnicodeError as error:
         raise InputError(
-            "is not in the encoding that input.encoding names. Correct that setting, or remove it "
-            "to have the encoding detected."
+            "does not use the text encoding given in input.encoding. Correct that setting, or "
+            "remove it so that the encoding is detected automatically."
         ) from error
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}.") from error
@@ -176,8 +184,8 @@ def _check_header(sheet: Sheet, settings: Input) -> None:
     columns = some(filter(None, map(one_line, header.names)), 15) or "none"
     if header.kind in (None, "defects") and NO_TRACKER.items() <= settings.columns.items():
         raise InputError(
-            f"{_NO_EFFORT} (its columns: {columns}). "
-            "Name them Date and Hours, or set input.columns.effort."
+            f'{_NO_EFFORT} (its columns: {columns}). Name the two columns "Date" and "Hours", or '
+            "set input.columns.effort to the name of the effort column."
         )
     if header.kind != "effort":
         present = {key(name) for name in header.names}
@@ -189,25 +197,34 @@ def _check_header(sheet: Sheet, settings: Input) -> None:
                 and key(name) not in present
             ):
                 raise InputError(
-                    f'has no column "{name}", which input.columns.{role} names '
-                    f"(its columns: {columns})."
+                    f'has no column "{name}", although input.columns.{role} refers to it (its '
+                    f"columns: {columns}). Correct the setting, or add the column to the export."
                 )
     if header.kind is None and any("???" in name for name in header.names):
-        raise InputError("has lost its letters to question marks. Export it again, as UTF-8.")
+        raise InputError(
+            "has question marks in place of letters in its column names, because it was saved in "
+            "an encoding that lacks those letters. Export it again as UTF-8."
+        )
     if header.kind is not None:
         return
-    garbled = "" if columns.isascii() else " If those names look garbled, set input.encoding."
+    garbled = (
+        ""
+        if columns.isascii()
+        else " If those names look garbled, set input.encoding to the file's text encoding."
+    )
     rows = [cells for _, cells in islice(sheet.lines, _SAMPLE_ROWS)]
     if likeliest := _likeliest_date_column(sheet, rows):
         flag = shlex.quote(f"input.columns.created={likeliest}")
         raise InputError(
-            f"has no creation date column that is known (its columns: {columns}).{garbled} If it "
-            f'is "{likeliest}", add: --set {flag}'
+            "has no creation date column with a recognised name (its columns: "
+            f'{columns}).{garbled} If "{likeliest}" holds the date on which each defect was '
+            f"reported, add this option to the command: --set {flag}"
         )
     raise UndatedError(
-        f'has no creation date column (its columns: {columns}). Add "Created" or "Opened" to '
-        "the export, or set input.columns.created. For a table of counts, set "
-        f"input.columns.defects, and for failure times input.columns.failure_time.{garbled}",
+        f'has no creation date column (its columns: {columns}). Add "Created" or "Opened" to the '
+        "export, or set input.columns.created to the column that holds the date on which each "
+        "defect was reported. If the file is a table of defect counts or failure times, set "
+        f"input.columns.defects or input.columns.failure_time instead.{garbled}",
         len(rows),
     )
 

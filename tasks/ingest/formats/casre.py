@@ -33,7 +33,10 @@ def read_casre(text: str, chosen: Mapping[Role, str]) -> Sheet:
     width = len(lines[0][1])
     for number, cells in lines:
         if len(cells) != width or not re.fullmatch(_LINE, " ".join(cells)):
-            raise InputError(f"is damaged at line {number}: it should be {width} numbers.")
+            raise InputError(
+                f"is damaged at line {number}: every line must contain {width} numbers and nothing "
+                "else. Correct that line."
+            )
     rows = [(number, list(map(float, cells))) for number, cells in lines]
     are_times = "defects" not in chosen and (
         "failure_gap" in chosen
@@ -41,10 +44,16 @@ def read_casre(text: str, chosen: Mapping[Role, str]) -> Sheet:
         or ("count" not in description and _are_times([r for _, r in rows], unit))
     )
     if are_times:
-        note = 'times between failures. If it holds counts, set input.columns.defects to "2"'
+        note = (
+            "the times between failures. If that column holds failure counts, set "
+            'input.columns.defects to "2"'
+        )
         roles: dict[Role, str] = {"failure_gap": "2"}
     else:
-        note = 'failures in each interval. If it holds times, set input.columns.failure_gap to "2"'
+        note = (
+            "the number of failures in each interval. If that column holds the times between "
+            'failures, set input.columns.failure_gap to "2"'
+        )
         roles = {"defects": "2", "interval": "3"} if width > 2 else {"defects": "2", "time": "1"}
         # An interval has a line for each severity.
         groups = [list(group) for _, group in groupby(rows, key=lambda row: row[1][0])]
@@ -55,7 +64,7 @@ def read_casre(text: str, chosen: Mapping[Role, str]) -> Sheet:
         "CASRE",
         header,
         cells_by_line,
-        notes=(f"has no header. Its second column was read as {note}.",),
+        notes=(f"has no header row, so its second column was read as {note}.",),
     )
 
 

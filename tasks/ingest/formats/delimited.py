@@ -56,8 +56,8 @@ def _lines(text: Iterable[str], separator: str, *, is_padded: bool) -> Iterator[
             number = reader.line_num + 1
     except csv.Error:
         raise InputError(
-            f"is damaged at line {number}: a quote opens there and does not close where its cell "
-            "ends. Export it again, or mend that line."
+            f"is damaged at line {number}: a quotation mark opens a cell but is not closed at the "
+            "end of that cell. Export the file again, or correct that line."
         ) from None
 
 

@@ -38,6 +38,9 @@ def open_text(file: BinaryIO, encoding: str | None) -> TextIOWrapper:
     if encoding and "utf" in (detected or "") and "utf" not in codecs.lookup(encoding).name:
         raise UnicodeError(detected)
     if not (encoding := encoding or detected):
-        raise InputError("is a binary file. Export it as CSV, JSON, XML or a workbook.")
+        raise InputError(
+            "is a binary file in an unsupported format. Export the data as CSV, JSON, XML or an "
+            "Excel workbook."
+        )
     file.seek(0)
     return TextIOWrapper(file, encoding, errors)

@@ -38,7 +38,7 @@ def grids_of(file: BinaryIO, most_rows: int | None = None) -> list[Grid]:
     if markdown := markdown_tables(text):
         return [Grid(lines, "line") for lines in markdown]
     if format == "JSON":
-        raise InputError("is JSON with no records in it.")
+        raise InputError("is a JSON file with no records in it. Check that it is the right file.")
     sheet = text_sheet(source, {})
     header = sheet.header
     below = islice(sheet.lines, most_rows)

@@ -30,11 +30,14 @@ def read_html(text: str, chosen: Mapping[Role, str]) -> Sheet:
             sheets.append(Sheet("HTML", header, lines))
     if not sheets:
         raise InputError(
-            "is an HTML page, not an export: perhaps an error or a login page. Export again as CSV."
+            "is an HTML page, not an export. The tracker may have returned an error or a login "
+            "page. Log in to the tracker and export the defects again as CSV."
         )
     best = max(sheets, key=lambda sheet: sheet.header.score)
     if best.header.kind and not re.search(r"</table\s*>", text[text.lower().rfind("<tr") :], re.I):
-        raise InputError("is HTML that ends in the middle of its table. Export it again.")
+        raise InputError(
+            "is incomplete: the HTML ends in the middle of the table. Export the file again."
+        )
     # A page may group its issues in several tables, each under the header again.
     pages = [each for each in sheets if each.header.kind == best.header.kind == "defects"] or [best]
     repeated = ([(0, list(each.header.names)), *each.lines] for each in pages[1:])
@@ -59,7 +62,7 @@ def _parsed(text: str) -> Any:
     )
     page = etree.fromstring(text.encode(errors="replace"), parser)
     if fatal := [error for error in parser.error_log if error.level_name == "FATAL"]:
-        raise InputError(f"is damaged HTML at line {fatal[0].line}. Export it again.")
+        raise InputError(f"contains invalid HTML at line {fatal[0].line}. Export it again.")
     if page is not None:
         etree.strip_elements(page, "script", "style", with_tail=False)
     return page

@@ -18,7 +18,10 @@ _LISTS = ("issues", "bugs", "items", "value", "values", "nodes", "data", "result
 _ERRORS = ("errorMessages", "message", "error_description", "errors", "error")
 _NAMES = ("name", "value", "title", "presentation")
 _BETWEEN = re.compile(r"[\s,]*")
-_TOO_DEEP = f"is nested more than {limits.NESTING} levels deep, the limit."
+_TOO_DEEP = (
+    f"is nested more deeply than the limit of {limits.NESTING} levels. Check that it is the right "
+    "file."
+)
 
 
 def read_json(text: str, chosen: Mapping[Role, str]) -> Sheet:
@@ -30,7 +33,9 @@ def read_json(text: str, chosen: Mapping[Role, str]) -> Sheet:
     pulls = [page for page in pages if "srgm_pull" in page]
     versions += [each for page in pulls for each in page.get("releases", ())]
     if not records:
-        raise InputError("is JSON with no records in it. Check the query that made it.")
+        raise InputError(
+            "is a JSON file with no records in it. Check the query that produced the export."
+        )
     totals = [str(page.get("total", page.get("total_count"))) for page in pages]
     return replace(
         from_objects("JSON", records, chosen),
@@ -50,14 +55,15 @@ def documents_in(text: str) -> Iterator[object]:
             document, position = decoder.raw_decode(text, gap.end())
         except json.JSONDecodeError as error:
             raise InputError(
-                f"is damaged JSON at line {error.lineno}, column {error.colno}: {error.msg}. "
+                f"is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg}). "
                 "Export it again."
             ) from None
         except RecursionError:
             raise InputError(_TOO_DEEP) from None
         except ValueError:
             raise InputError(
-                "is damaged JSON: it holds a number with thousands of digits."
+                "contains a number with thousands of digits, so it cannot be read as JSON. Export "
+                "it again."
             ) from None
         yield document
 
@@ -70,7 +76,10 @@ def _records(node: object, pages: list[dict[str, Any]], depth: int) -> Iterator[
         for item in node:
             yield from _records(item, pages, depth + 1)
     elif not isinstance(node, dict):
-        raise InputError(f"is JSON with {shortened(json.dumps(node))} where a record should be.")
+        raise InputError(
+            f"contains the JSON value {shortened(json.dumps(node))} where a record was expected. "
+            "Check that the file is an export of defects."
+        )
     elif node.keys() & {"id", "key", "number"} and not _has_issues(node):
         yield node
     elif name := next((name for name in _LISTS if isinstance(node.get(name), list)), None):
@@ -78,7 +87,10 @@ def _records(node: object, pages: list[dict[str, Any]], depth: int) -> Iterator[
         yield from _records(node[name], pages, depth + 1)
     elif message := next((node[name] for name in _ERRORS if node.get(name)), None):
         said = shortened(_text(message, depth), 200)
-        raise InputError(f'holds an error from the tracker: "{said}" Export it again.')
+        raise InputError(
+            f'contains an error message from the tracker ("{said}"). Resolve that error, then '
+            "export the defects again."
+        )
     elif (name := _only_list_of_records(node)) is not None:
         pages.append(node)
         yield from _records(node[name], pages, depth + 1)

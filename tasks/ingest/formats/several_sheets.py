@@ -87,7 +87,10 @@ def choose_sheet(sheets: Mapping[str, Sheet], chosen: Mapping[Role, str]) -> She
 
 
 def _ambiguous(names: list[str]) -> InputError:
-    return InputError(f"has several sheets of data ({some(names)}). Set input.sheet to one.")
+    return InputError(
+        f"has several sheets of data ({some(names)}). Set input.sheet to the name of the sheet "
+        "that should be read."
+    )
 
 
 def _alone(part: _Part, rest: list[_Part]) -> Sheet:
@@ -97,8 +100,8 @@ def _alone(part: _Part, rest: list[_Part]) -> Sheet:
 def _unread(rest: list[_Part]) -> tuple[str, ...]:
     dated = [part.name for part in rest if part.sheet.header.kind == "defects"]
     note = (
-        f"also has dated rows in the sheet {some(dated)}, which were not read. "
-        "If they are the defects, set input.sheet."
+        f"has other sheets with dated rows that were not read ({some(dated)}). If the defects are "
+        "on one of those sheets, set input.sheet to its name."
     )
     return (note,) if dated else ()
 
@@ -144,7 +147,7 @@ def _joined(parts: list[_Part], rest: list[_Part], chosen: Mapping[Role, str]) -
         enumerate(([row.get(column, "") for column in names] for row in rows), 1),
         "joined row",
         notes=(
-            f"has its defects in the sheets {listed}, which were read together.",
+            f"has defects on several sheets ({listed}), which were read together as one list.",
             *_unread(rest),
         ),
     )

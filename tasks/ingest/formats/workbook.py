@@ -52,23 +52,31 @@ def sheets_of(raw: bytes, sheet_name: str | None = None) -> dict[str, Iterator[L
         ValueError,
     ) as error:
         raise InputError(
-            f"is not a workbook that can be opened ({error}). Unpack it if it is an archive, "
-            "remove any password, or save it again."
+            f"cannot be opened as a workbook ({error}). If the file is a ZIP archive, unpack it "
+            "first. Otherwise, remove any password and save the workbook again."
         ) from error
     except BaseException as error:
         # The reader is written in Rust, and its panics are not Exceptions.
         if type(error).__name__ != "PanicException":
             raise
-        raise InputError("is a damaged workbook. Save it again.") from error
+        raise InputError(
+            "is a damaged workbook. Open it in a spreadsheet program and save it again."
+        ) from error
     if not sheets:
-        raise InputError(f'has no sheet "{sheet_name}", only {some(book.sheet_names, 20)}.')
+        raise InputError(
+            f'has no sheet named "{sheet_name}" (its sheets: {some(book.sheet_names, 20)}). Set '
+            "input.sheet to one of those names."
+        )
     return sheets
 
 
 def _check_size(raw: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         if sum(item.file_size for item in archive.infolist()) > limits.UNPACKED_BYTES:
-            raise InputError(f"unpacks to more than {limits.UNPACKED_BYTES >> 20:,} MB, the limit.")
+            raise InputError(
+                f"unpacks to more than the limit of {limits.UNPACKED_BYTES >> 20:,} MB. Remove the "
+                "sheets and columns that are not needed."
+            )
         # The reader makes room for every cell up to the furthest, however few are filled.
         for name in archive.namelist():
             cells = _FILLED_CELL.findall(archive.read(name)) if "worksheets/" in name else []
@@ -77,8 +85,8 @@ def _check_size(raw: bytes) -> None:
                 width = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
                 if width * max(int(row) for _, row in cells) > limits.SHEET_CELLS:
                     raise InputError(
-                        f"has a sheet that spans more than {limits.SHEET_CELLS:,} cells, the "
-                        "limit. Clear stray cells far from the table."
+                        f"has a sheet that spans more than the limit of {limits.SHEET_CELLS:,} "
+                        "cells. Delete any stray cells far below or to the right of the table."
                     )
 
 

@@ -20,7 +20,10 @@ def read_xml(text: str, chosen: Mapping[Role, str]) -> Sheet:
     refuse_entities(text)
     items = parse(cleaned(StringIO(text)), _Items())
     if not items.records:
-        raise InputError("is XML with no issues in it. Check the query, or export as CSV.")
+        raise InputError(
+            "is an XML file with no issues in it. Check the query that produced the export, or "
+            "export the defects as CSV."
+        )
     return replace(from_objects("XML", items.records, chosen), total=items.total)
 
 
@@ -36,7 +39,10 @@ class _Items:
     def start(self, tag: str, attributes: Mapping[str, str]) -> None:
         self._depth += 1
         if self._depth > limits.NESTING:
-            raise InputError(f"is nested more than {limits.NESTING} levels deep, the limit.")
+            raise InputError(
+                f"is nested more deeply than the limit of {limits.NESTING} levels. Check that it "
+                "is the right file."
+            )
         self._builder.start(tag, attributes)
 
     def end(self, tag: str) -> None:

@@ -38,7 +38,10 @@ def root_name(head: str) -> str:
 
 def refuse_entities(head: str) -> None:
     if _OWN_DEFINITIONS.match(head):
-        raise InputError("declares XML entities, which are never expanded.")
+        raise InputError(
+            "declares XML entities, which are not supported for security reasons. Remove the "
+            "DOCTYPE declaration, or use another file format."
+        )
 
 
 def parse(chunks: Iterable[bytes] | Iterable[str], handler: Handler[Result]) -> Result:
@@ -51,7 +54,9 @@ def parse(chunks: Iterable[bytes] | Iterable[str], handler: Handler[Result]) -> 
     except etree.XMLSyntaxError as error:
         if error.code == etree.ErrorTypes.ERR_NO_MEMORY:
             raise MemoryError from None
-        raise DamagedXmlError(f"is damaged or half-written XML at line {error.lineno}.") from None
+        raise DamagedXmlError(
+            f"is damaged or half-written XML at line {error.lineno}. Generate the file again."
+        ) from None
     return result
 
 

@@ -26,7 +26,9 @@ _LIKE_A_VERSION = re.compile(r"\D{0,20}\d{1,2}(\.\d{1,2}){1,2}")
 _LIKE_A_NUMBER = re.compile(rf"{_LIKE_A_VERSION.pattern}|\d+")
 _TYPED_APART = re.compile(r"\s*[;\t|=]\s*|:\s+|\s{2,}|\s(?=\d{4}-\d\d-\d\d$)")
 _LONGEST_CELL = 200
-NO_ROWS = 'has no row with a version and a date, such as "4.1,2026-06-29".'
+NO_ROWS = (
+    'has no row with a version and a date. Add a row for each release, such as "4.1,2026-06-29".'
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,8 +102,8 @@ def read_calendar(lines: Iterable[Line], is_wanted: IsWanted) -> Calendar:
     if not shipped and (days or not plans):
         shown = some(column.name or "unnamed" for column in columns)
         raise InputError(
-            f"does not show which column has the ship dates (its columns: {shown}). "
-            'Name that one "Shipped", and the versions "Version".'
+            f"does not show which column has the ship dates (its columns: {shown}). Name the ship "
+            'date column "Shipped" and the version column "Version".'
         )
     planned = _likeliest(plans) or next(iter(plans), None)
     others = [column for column in rest if not column.has_dates]

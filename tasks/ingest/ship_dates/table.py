@@ -103,7 +103,10 @@ def _ship_date(
             return ShipDate(version, known[at], "planned" if is_plan else "listed")
         if _FULL_DATE.search(column.cells[at]):
             text = shortened(column.cells[at])
-            raise InputError(f'has "{text}" in {where}, which is no date. Write it as 2026-06-29.')
+            raise InputError(
+                f'has "{text}" in {where}, which is not a valid date. Write the date in the form '
+                "2026-06-29."
+            )
     return None
 
 
@@ -128,13 +131,15 @@ def _state(
     if not key(said) or key(said) in _UNRELEASED:
         return "planned"
     raise InputError(
-        f'has the status "{shortened(said)}" in {where}. Write "released" or "unreleased".'
+        f'has the status "{shortened(said)}" in {where}, which is not recognised. Change the '
+        'status to "released" or "unreleased".'
     )
 
 
 def _check_repeat(first: ShipDate, day: date) -> None:
     if first.day != day:
         raise InputError(
-            f'gives "{shortened(first.version)}" two dates, {first.day} and {day}. Keep one. A '
-            "spreadsheet turns 4.10 into 4.1: if it did, format the versions as text."
+            f'lists two dates for version "{shortened(first.version)}": {first.day} and {day}. '
+            "Remove the incorrect row. If the rows are for different versions, format the version "
+            "column as text, because a spreadsheet turns 4.10 into 4.1."
         )

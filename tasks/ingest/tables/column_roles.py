@@ -28,6 +28,7 @@ _SUSPECT_RISES, _SURE_RISES = 5, 8
 _FEW_STEPS, _MOSTLY = 4, 0.8  # of so many steps or more, this share shows a pattern despite slips
 _BUSIEST_PERIOD = 100  # defects; few teams reach this by rising in every period
 _RUNNING_TOTAL = "a running total"
+_PER_PERIOD = "the number of defects found in each period"
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,9 +210,9 @@ class _Table:
         likeliest = sums or [each for each in own if not each.says("part")] or own
         if len(likeliest) > 1:
             raise InputError(
-                f"has several columns that may count its defects: {_names(likeliest)}. Name the "
-                "right one in input.columns.defects. If all of them count, add a column with their "
-                "sum, and name that."
+                f"has several columns that could hold the defect counts ({_names(likeliest)}). Set "
+                "input.columns.defects to the correct column. If all of them should be counted, "
+                "add a column with their sum and use that column."
             )
         self._give(likeliest[0], "defects")
 
@@ -223,9 +224,10 @@ class _Table:
         is_all = len(unknown) == sum(map(bool, header.names)) - 1
         if unknown and is_all and header.kind == "defects" and not self._is_chosen("created", "id"):
             raise InputError(
-                f"has only dates and numbers, under {_names(unknown)}. If each row is a period, "
-                "name the column that counts its defects in input.columns.defects. If each row is "
-                f'one defect, set input.columns.created to "{header.name("created")}".'
+                f"has only dates and numbers, and the meaning of the numbers in {_names(unknown)} "
+                "is unclear. If each row is a period, set input.columns.defects to the column "
+                "that holds the defect counts. If each row is one defect, set "
+                f'input.columns.created to "{header.name("created")}".'
             )
 
     def _find_failure_times(self) -> None:
@@ -254,8 +256,8 @@ class _Table:
             self._give(column, "failure_gap" if is_gap else "failure_time")
             if is_gap and not column.says("gap"):
                 self.notes.append(
-                    f'has no order in "{column.name}", so it was read as the '
-                    "times between failures."
+                    f'has values in the column "{column.name}" that are not in increasing order, '
+                    "so they were read as the times between failures."
                 )
 
     def _check_failure_times(self) -> None:
@@ -263,7 +265,7 @@ class _Table:
         if (time and time.falls and not gap) or (gap and gap.rises >= _SURE_RISES and not time):
             raise _doubt(
                 time or gap,
-                failure_time="the time of each failure since the start, in order",
+                failure_time="the time of each failure since testing began, in increasing order",
                 failure_gap="the times between failures",
             )
 
@@ -275,9 +277,9 @@ class _Table:
             return
         if column.is_index and not self._has(*CLOCKS):
             raise InputError(
-                f'has a column "{column.name}" that seems only to number its rows. Name the column '
-                "of counts in input.columns.defects, or that of each failure's time in "
-                "input.columns.failure_time."
+                f'has a column "{column.name}" that appears to hold row numbers rather than defect '
+                "counts. Set input.columns.defects to the column of defect counts, or set "
+                "input.columns.failure_time to the column of failure times."
             )
         parts = [each for each in self._free() if each.is_whole and column.is_total_of(each)]
         keeps_rising = column.rises >= _SUSPECT_RISES
@@ -293,9 +295,9 @@ class _Table:
         elif column.nears_a_ceiling or (
             keeps_rising and (column.levels_off or column.values[-1] >= _BUSIEST_PERIOD)
         ):
-            raise _doubt(column, cumulative=_RUNNING_TOTAL, defects="the defects of each period")
+            raise _doubt(column, cumulative=_RUNNING_TOTAL, defects=_PER_PERIOD)
         elif keeps_rising:
-            self._say_how(column, "the defects of each period", "cumulative")
+            self._say_how(column, _PER_PERIOD, "cumulative")
 
     def _is_running(self, column: _Column) -> bool:
         """A total may also be that of the other columns in its row."""
@@ -312,7 +314,9 @@ class _Table:
             is_regular = len(set(column.steps)) == 1 or column.rises >= _SUSPECT_RISES
             if not (is_regular and column.rises == len(column.steps)):
                 raise _doubt(
-                    column, time="the time at each period's end", interval="the periods' lengths"
+                    column,
+                    time="the time at the end of each period",
+                    interval="the length of each period",
                 )
             if self._has("time"):
                 del self.roles["interval"]
@@ -362,7 +366,7 @@ class _Table:
             return
         elif is_likely_total or (always_rises and column.rises >= _SURE_RISES):
             raise _doubt(
-                column, cumulative_effort=_RUNNING_TOTAL, effort="the effort of each period"
+                column, cumulative_effort=_RUNNING_TOTAL, effort="the effort spent in each period"
             )
 
     def _has(self, *roles: Role) -> bool:
@@ -392,8 +396,8 @@ class _Table:
 
     def _say_how(self, column: _Column, reading: str, other: Role) -> None:
         self.notes.append(
-            f'has values under "{column.name}" that never fall. They were read as {reading}. If '
-            f'that is wrong, set input.columns.{other} to "{column.name}".'
+            f'has values in the column "{column.name}" that never decrease. They were read as '
+            f'{reading}. If that is wrong, set input.columns.{other} to "{column.name}".'
         )
 
 
@@ -408,7 +412,7 @@ def _names(columns: Iterable[_Column]) -> str:
 def _doubt(column: _Column | None, **readings: str) -> InputError:
     assert column
     options = (
-        f'For {what}, set input.columns.{role} to "{column.name}".'
+        f'If the column holds {what}, set input.columns.{role} to "{column.name}".'
         for role, what in readings.items()
     )
     return InputError(

@@ -59,8 +59,8 @@ def read_counts(sheet: Sheet, file: Export, settings: Input) -> Export:
     if file.kind == "counts" and (unused := cells.unused()):
         names = some((f'"{name}"' for name in unused), 20)
         warnings.append(
-            f"has numbers that were not used, under {names}. If one of them is the test effort, "
-            "name it in input.columns.effort."
+            f"has numeric columns that were not used ({names}). If one of them holds the test "
+            "effort, set input.columns.effort to its name."
         )
     if sum(row.weeks for row in table.rows) > limits.MOST_WEEKS:
         raise too_long()
@@ -83,7 +83,8 @@ def _without_weeks_to_come(table: CountTable, saved: date, warnings: list[str]) 
     if not (past and coming) or any(row.defects for row in coming):
         return table
     warnings.append(
-        f"has {plural(len(coming), 'row')} of zeros in the future, which were left out."
+        f"has {plural(len(coming), 'row')} with a future date and zero defects. Such rows were "
+        "ignored, because that testing has not happened yet."
     )
     return replace(table, rows=past)
 
@@ -99,7 +100,12 @@ def _values(cells: Cells) -> list[Values]:
         steps = cells.steps("cumulative", cells.amounts("cumulative", whole=True))
         for index in range(1, len(steps)):
             if counts and counts[index] != steps[index]:
-                raise cells.error(index, "cumulative", "that does not add up with the counts")
+                raise cells.error(
+                    index,
+                    "cumulative",
+                    "The running total does not match the sum of the defect counts. Correct the "
+                    "total or the counts",
+                )
         counts = counts or steps
     effort = cells.amounts("effort") if cells.has("effort") else [None] * len(cells.lines)
     if cells.has("cumulative_effort"):
@@ -119,7 +125,7 @@ def _dates(cells: Cells, role: Role, settings: Input) -> tuple[Role, list[date]]
     if not any(moments):
         return None
     for index in (index for index, moment in enumerate(moments) if moment is None):
-        raise cells.error(index, role, "that is not a date")
+        raise cells.error(index, role, "The cell must contain a date, such as 2026-06-29")
     return role, [moment.date() for moment in moments if moment]
 
 
@@ -128,10 +134,14 @@ def _dated(cells: Cells, role: Role, days: list[date], warnings: list[str]) -> C
     cells, days = replace(cells, lines=[cells.lines[i] for i in order]), sorted(days)
     for index in () if _is_effort(cells) else range(1, len(days)):
         if days[index] == days[index - 1]:
-            raise cells.error(index, role, "that date has two rows")
+            raise cells.error(
+                index, role, "Another row has the same date. Combine the rows, or correct the date"
+            )
     first, last = usual_span(days) or (days[0], days[-1])
     for index in (index for index, day in enumerate(days) if not first <= day <= last):
-        raise cells.error(index, role, "that date is far from all the others")
+        raise cells.error(
+            index, role, "This date is far from all the others. Check it for a mistyped year"
+        )
     totals = added_up(days, _values(cells))
     days, values = list(totals), list(totals.values())
     gaps = [(after - before).days for before, after in pairwise(days)]
@@ -174,9 +184,16 @@ def _filled(
         if cells.covariates:
             after_gap = next(at for at in range(1, len(weeks)) if weeks[at] - weeks[at - 1] > 1)
             raise cells.error(
-                after_gap, role, "a period is missing before it, and so is its effort"
+                after_gap,
+                role,
+                "The period before this one is missing, so its effort is unknown. Add a row "
+                "for every period",
             )
-        warnings.append(f"has no row for {plural(missing, 'period')}, taken as having no defects.")
+        quantity = "effort" if _is_effort(cells) else "defects"
+        warnings.append(
+            f"has no row for {plural(missing, 'period')}. Each missing period was treated as "
+            f"having no {quantity}."
+        )
     empty = (0, None if values[0][1] is None else 0.0, ())
     return [(week, known.get(week, empty)) for week in every]
 
@@ -186,7 +203,12 @@ def _numbered(cells: Cells, role: Role | None, settings: Input, warnings: list[s
         rows = [Row(None, 1, *value) for value in _values(cells)]
         *earlier, last = (row.defects for row in rows)
         if len(earlier) > 2 and last == sum(earlier) > 0 and cells.has("defects"):
-            raise cells.error(len(earlier), "defects", "that looks like a total. Add a week column")
+            raise cells.error(
+                len(earlier),
+                "defects",
+                "This value looks like a total of the rows above it. Remove the row, or add a "
+                "Week column if the value is a real count",
+            )
         return CountTable(tuple(rows), in_weeks=False)
     is_time = role in ("time", "interval")
     if is_time and not all(_NAMED.fullmatch(text) for text in cells.texts(role)):
@@ -204,7 +226,12 @@ def _numbered(cells: Cells, role: Role | None, settings: Input, warnings: list[s
         if not lengths[0] and not values[0][0] and len(lengths) > 1:  # a row for the origin
             return _numbered(replace(cells, lines=cells.lines[1:]), role, settings, warnings)
         if 0 in lengths:
-            raise cells.error(lengths.index(0), role, "a period must take some time")
+            raise cells.error(
+                lengths.index(0),
+                role,
+                "This value gives the period a length of zero. Correct the value, or remove the "
+                "row",
+            )
         unit = settings.units_per_week or median_low(lengths)
         rows = [Row(None, length / unit, *v) for length, v in zip(lengths, values, strict=True)]
         return CountTable(tuple(rows), in_weeks=settings.units_per_week is not None)
@@ -214,7 +241,12 @@ def _numbered(cells: Cells, role: Role | None, settings: Input, warnings: list[s
         cells, numbers = replace(cells, lines=cells.lines[::-1]), numbers[::-1]
     for index in () if _is_effort(cells) else range(1, len(numbers)):
         if numbers[index] <= numbers[index - 1]:
-            raise cells.error(index, role, "periods must be in order, one row each")
+            raise cells.error(
+                index,
+                role,
+                "Periods must be listed in order, with one row each. Sort the rows and combine "
+                "any repeated periods",
+            )
     totals = added_up(numbers, _values(cells))
     numbers, values = sorted(totals), [totals[number] for number in sorted(totals)]
     if cells.has("cumulative") and not cells.has("defects"):
@@ -237,7 +269,7 @@ def _period_numbers(cells: Cells, role: Role) -> list[int]:
     for index, plain in enumerate(read_numbers(texts, whole=True)):
         named = _NUMBERED.fullmatch(texts[index])
         if not named and (plain is None or not plain.is_integer() or not 0 <= plain < 1e5):
-            raise cells.error(index, role, "that is neither a date nor a period's number")
+            raise cells.error(index, role, "The cell must contain a date or a period number")
         number = int(named[1]) if named else int(plain or 0)
         if role != "day" and number == 1 and numbers and numbers[-1] - years in (52, 53):
             years = numbers[-1]  # calendar weeks start again in January

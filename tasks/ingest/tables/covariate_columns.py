@@ -22,7 +22,8 @@ def covariate_columns(cells: Cells, settings: Input) -> dict[str, int]:
         if present and (absent := [name for name in settings.covariates if name not in present]):
             raise InputError(
                 f"has no column {some(absent)}, which input.covariates names (its columns: "
-                f"{some(header.names, 15)})."
+                f"{some(header.names, 15)}). Correct the setting, or add the missing data to the "
+                "table."
             )
         return {name: keys.index(key(name)) for name in present}
     places: list[int] = []

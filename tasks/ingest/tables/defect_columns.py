@@ -145,7 +145,9 @@ class _Picker:
     def finish(self) -> Columns:
         self._flush()
         if not self._columns.numbers:
-            raise InputError("has a header but no records. Check the query that made it.")
+            raise InputError(
+                "has a header row but no records. Check the query that produced the export."
+            )
         # Editors may drop empty cells from many rows. One short row at the end is a cut-off file.
         last = max(self._last_line, self._columns.numbers[-1])
         if self._first_short and self._first_short[0] == last:

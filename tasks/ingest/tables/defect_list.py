@@ -24,7 +24,7 @@ from srgm_report.tasks.ingest.values.swapped_dates import unswapped
 from srgm_report.tasks.ingest.vocabulary.headers import Header
 from srgm_report.tasks.ingest.vocabulary.severities import Scale
 from srgm_report.tasks.settings import Role, Settings
-from srgm_report.tasks.text import one_line, shortened, some, words
+from srgm_report.tasks.text import one_line, plural, shortened, some, words
 
 _DATED: tuple[Role, ...] = ("created", "updated", "resolved")
 _PAGE_SIZES = {"JSON": {30, 50, 100, 1000, 10_000}}
@@ -66,13 +66,14 @@ def read_defects(
     warnings = [f"{file.name} {problem}" for problem in overlooked]
     if rounded:
         warnings.append(
-            f"{file.name} has ids that a spreadsheet has rounded, such as {rounded[0]}. Each row "
-            "was counted as a defect of its own. Use the export as the tracker saved it."
+            f"{file.name} has IDs that a spreadsheet has rounded, such as {rounded[0]}. Repeated "
+            "rows cannot be detected from those IDs, so each such row was treated as a separate "
+            "defect. Use the original export from the tracker."
         )
     if shared:
         warnings.append(
-            f"{file.name} uses the same id for different records "
-            f"({some(shared)}). Each was counted."
+            f"{file.name} uses the same id for different records ({some(shared)}). Each record was "
+            "treated as a separate defect."
         )
     last_touched = _last_touched(created, updated, resolved)
     active = sorted_days(last_touched)
@@ -85,8 +86,10 @@ def read_defects(
     )
     if latest and ignored and not file.named_date:
         warnings.append(
-            f"{file.name} is silent from {latest.date()} until edits up to {ignored.date()}. Those "
-            "weeks were not taken as tested; if they were, give the as-of date."
+            f"{file.name} shows no activity for more than {_LONG_SILENCE.days} days after "
+            f"{latest.date()}, and then only edits to existing records until {ignored.date()}. The "
+            f"weeks after {latest.date()} were not counted as testing. If testing continued, give "
+            "the as-of date, for example in the file name."
         )
     return replace(
         file,
@@ -141,12 +144,16 @@ def _check_readable(
     refusal = InputError if any(times) else partial(UndatedError, records=len(times))
     if bad and (len(bad) > max(2, len(times) / 10) or not any(times)):
         raise refusal(
-            f'has no date at {sheet.place} {numbers[bad[0]]}, column "{name}": '
-            f'"{shortened(texts[bad[0]])}" ({len(bad):,} of {len(times):,} are like that). Export '
-            "full creation dates, or set input.columns.created or input.date_order."
+            f'has no date that can be read at {sheet.place} {numbers[bad[0]]}, column "{name}", '
+            f'which contains "{shortened(texts[bad[0]])}". This affects {len(bad):,} of '
+            f"{plural(len(times), 'record')}. Export complete creation dates. If the wrong column "
+            "or date order was used, set input.columns.created or input.date_order."
         )
     if not any(times):
-        raise refusal(f'has no creation dates: the column "{name}" is empty.')
+        raise refusal(
+            f'has no creation dates, because the column "{name}" is empty. Export the defects '
+            "again with the date on which each was reported."
+        )
 
 
 def tidy_ids(texts: list[str]) -> list[str]:
@@ -203,9 +210,9 @@ def _latest(
 
 def _cut_off(sheet: Sheet, size: int) -> str:
     if sheet.more_pages:
-        return "it says that more pages follow"
+        return "the file states that more pages follow"
     if sheet.total is None and size in _PAGE_SIZES.get(sheet.format, _EXPORT_CAPS):
-        return f"it has exactly {size:,} records, which is a tracker's cap"
+        return f"it has exactly {size:,} records, which is a common export limit in trackers"
     if sheet.total is None and size in _WHOLE_PAGES:
-        return f"it has exactly {size:,} records, which is a whole number of a tracker's pages"
+        return f"it has exactly {size:,} records, and trackers often export in pages of 1,000"
     return ""

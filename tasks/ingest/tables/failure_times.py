@@ -29,10 +29,16 @@ def read_failure_times(cells: Cells, settings: Input) -> CountTable:
     if role == "interval":
         if cells.has("defects") and any(grouped := cells.amounts("defects", whole=True)):
             index = next(index for index, count in enumerate(grouped) if count)
-            raise cells.error(index, "defects", "counts cannot be mixed with failure times")
+            raise cells.error(
+                index,
+                "defects",
+                "A table cannot mix defect counts with failure times. Use only one of the two",
+            )
         times = [t for t, flag in zip(clock, cells.amounts("failure_flag"), strict=True) if flag]
     if times[0] == 0:
-        raise cells.error(0, role, "the first failure must come after the start")
+        raise cells.error(
+            0, role, "The first failure must occur after the start of testing. Enter a time above 0"
+        )
     unit = settings.units_per_week or clock[-1] / _TIME_PERIODS
     end = round(clock[-1] / unit, 9)
     if end > limits.MOST_WEEKS:

@@ -52,9 +52,11 @@ class Cells:
         return replace(self, sheet=replace(self.sheet, header=replace(header, positions=positions)))
 
     def error(self, index: int, role: Role, problem: str) -> InputError:
+        text = shortened(self.texts(role)[index])
+        content = f'"{text}"' if text else "an empty cell"
         return InputError(
-            f'has "{shortened(self.texts(role)[index])}" at {self.sheet.place} '
-            f'{self.lines[index][0]}, column "{self.sheet.header.name(role)}": {problem}.'
+            f"has {content} at {self.sheet.place} {self.lines[index][0]}, column "
+            f'"{self.sheet.header.name(role)}". {problem}.'
         )
 
     def amounts(self, role: Role, *, whole: bool = False) -> list[float]:
@@ -66,13 +68,19 @@ class Cells:
             numbers = _in_hours(self.texts(role), self.sheet.header.name(role))
         for index, number in enumerate(numbers):
             if number is None:
-                raise self.error(index, role, "that is not a number. Write 0 for none")
+                raise self.error(
+                    index, role, "The cell must contain a number. Enter 0 if the amount was zero"
+                )
             if number < 0:
-                raise self.error(index, role, "it cannot be negative")
+                raise self.error(index, role, "The value cannot be negative")
             if whole and not number.is_integer():
-                raise self.error(index, role, "a count must be a whole number")
+                raise self.error(index, role, "A count must be a whole number")
             if number > (limits.DEFECTS_PER_ROW if whole else 1e15):
-                raise self.error(index, role, "that is too large")
+                raise self.error(
+                    index,
+                    role,
+                    "The value is too large to be plausible. Check it for a typing error",
+                )
             amounts.append(number)
         return amounts
 
@@ -113,7 +121,9 @@ class Cells:
     def steps(self, role: Role, totals: Sequence[float]) -> list[float]:
         steps = [after - before for before, after in pairwise([0, *totals])]
         for index in (index for index, step in enumerate(steps) if step < 0):
-            raise self.error(index, role, "a running total cannot fall")
+            raise self.error(
+                index, role, "A running total cannot decrease. Check this row and the previous one"
+            )
         return steps
 
 
@@ -130,7 +140,10 @@ def _in_hours(texts: Sequence[str], header: str) -> list[float | None]:
 
 
 def too_long() -> InputError:
-    return InputError(f"spans more than {limits.MOST_WEEKS:,} weeks, the limit. Check its periods.")
+    return InputError(
+        f"spans more than the limit of {limits.MOST_WEEKS:,} weeks. Check its dates or period "
+        "numbers for a typing error."
+    )
 
 
 def data_rows(sheet: Sheet) -> Cells:
@@ -153,5 +166,5 @@ def data_rows(sheet: Sheet) -> Cells:
     while lines and not "".join(lines[-1][1][values[0] : values[0] + 1]).strip():
         coming.insert(0, lines.pop())
     if not lines:
-        raise InputError("has a header but no rows of numbers.")
+        raise InputError("has a header row but no rows of numbers. Add a row for each period.")
     return Cells(sheet, lines, coming)

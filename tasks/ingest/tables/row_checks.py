@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest.vocabulary.headers import Header
 from srgm_report.tasks.ingest.vocabulary.languages import listed
-from srgm_report.tasks.text import words
+from srgm_report.tasks.text import plural, words
 
 _TOTALS = frozenset(listed("grammar", "totals"))
 _TOTAL_OF, _EVERYONE = (frozenset(listed("timesheet", each)) for each in ("total_of", "everyone"))
@@ -40,6 +40,6 @@ def check_width(cells: Sequence[str], header: Header, where: str) -> None:
 
 def damaged(cells: Sequence[str], header: Header, where: str) -> InputError:
     return InputError(
-        f"is damaged at {where}: it has {len(cells)} cells where the header has "
-        f"{len(header.names)}. Export it again, or mend that line."
+        f"is damaged at {where}: the row has {plural(len(cells), 'cell')}, but the header has "
+        f"{len(header.names)}. Export the file again, or correct that row."
     )

@@ -32,14 +32,16 @@ def overlooked_columns(
             found.setdefault(clue[0], (shortened(name), clue[1]))
     for role, (name, example) in found.items():
         yield (
-            f'has values such as "{example}" in the column "{name}", which was not used, so those '
-            f'records count. Set input.columns.{role} to "{name}", or to "" if they should.'
+            f'has values such as "{example}" in the column "{name}". That column was not used, so '
+            f"records with those values are treated as defects. Set input.columns.{role} to "
+            f'"{name}" to exclude them, or to "" to keep them.'
         )
     unknown = sum(map(bool, header.names)) - len(header.positions)
     if not found and not settled & _DECIDING and unknown >= _MANY_UNKNOWN:
         yield (
-            "has no known column for the type, status or resolution, so every record counts. "
-            'Name them under [input.columns], or set input.columns.type to "" if all are bugs.'
+            "has no recognised type, status or resolution column, so every record is counted as a "
+            'defect. Name those columns under [input.columns], or set input.columns.type to "" if '
+            "all the records are defects."
         )
 
 

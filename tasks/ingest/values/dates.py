@@ -182,8 +182,9 @@ def _settle(spelled: Mapping[str, Readings]) -> DateOrder | None:
     if not fitting:
         examples = [next(t for t, days in doubtful.items() if o not in days) for o in orders[:2]]
         raise InputError(
-            f"mixes day and month order ({some(examples)}). "
-            'Mend the dates, or set input.date_order to "day-first" or "month-first".'
+            "has some dates with the day first and others with the month first (for example, "
+            f"{some(examples)}). Write all dates in the same order, or set input.date_order to "
+            '"day-first" or "month-first".'
         )
 
     def span(order: DateOrder) -> timedelta:
@@ -198,8 +199,8 @@ def _settle(spelled: Mapping[str, Readings]) -> DateOrder | None:
     for text, days in doubtful.items():
         if len({days[order] for order in fitting}) > 1:
             raise InputError(
-                f'has dates such as "{shortened(text)}" that fit with either the day or the month '
-                'first. Set input.date_order to "day-first" or "month-first".'
+                f'has dates such as "{shortened(text)}" that could have either the day or the '
+                'month first. Set input.date_order to "day-first" or "month-first".'
             )
     return fitting[0]
 

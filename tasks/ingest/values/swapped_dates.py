@@ -41,8 +41,8 @@ def unswapped(texts: Sequence[str], order: DateOrder | None) -> Sequence[str]:
         example = typed[0]
         written = "day-first" if int(example[1]) > 12 else "month-first"
         raise InputError(
-            f"has had the day and month of some dates swapped by a spreadsheet: those like "
-            f'"{shortened(example.string)}" were left as text. Use the original export, or set '
-            f'input.date_order to "{written}" to swap them back.'
+            "appears to have had the day and month of some dates swapped by a spreadsheet, which "
+            f'left other dates, such as "{shortened(example.string)}", as text. Use the original '
+            f'export, or set input.date_order to "{written}" to correct the swapped dates.'
         )
     return [_CELL.sub(r"\1-\3-\2\4", text) if _CELL.match(text) else text for text in texts]

@@ -283,7 +283,10 @@ def test_casres_files(tmp_path):
 
 @pytest.mark.parametrize(
     ("edited", "weeks", "warning"),
-    [("2018-03-01", 10, "is silent from"), ("1998-06-15", 24, "only because a record was edited")],
+    [
+        ("2018-03-01", 10, "shows no activity for"),
+        ("1998-06-15", 24, "only because a record was edited"),
+    ],
 )
 def test_late_edits_add_no_quiet_weeks_in_silence(tmp_path, edited, weeks, warning):
     table = [[n, date(1998, 1, 5) + timedelta(7 * n), edited] for n in range(10)]

@@ -114,7 +114,7 @@ def test_real_doubt_is_refused_with_a_setting_for_each_reading(tmp_path, header,
         ("Fault no,Elapsed time", [NUMBERS, [10, 20, 40, 30, 50, 60, 70, 80]], "two ways"),
         ("Week,UI bugs,API bugs", [NUMBERS, COUNTS, HOURS], "several columns"),
         ("Date,Dev,Prod", [map(sunday, NUMBERS), COUNTS, HOURS], "only dates and numbers"),
-        ("FC,F", [NUMBERS, HOURS], "only to number its rows"),
+        ("FC,F", [NUMBERS, HOURS], "appears to hold row numbers"),
     ],
 )
 def test_a_slip_or_a_second_count_does_not_change_the_reading_in_silence(
@@ -147,7 +147,7 @@ def test_small_counts_that_only_rise_stay_counts_and_the_other_reading_is_named(
 
 def test_a_column_of_numbers_that_is_not_used_is_named(tmp_path):
     series = table(tmp_path, "Week,Faults,Builds", NUMBERS, COUNTS, HOURS)
-    assert 'not used, under "Builds"' in series.warnings[0]
+    assert 'not used ("Builds")' in series.warnings[0]
 
 
 @pytest.mark.parametrize("id", ["1.20865E+15", "1,20865E+15", "1208650000000000"])

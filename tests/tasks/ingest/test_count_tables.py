@@ -85,13 +85,16 @@ def test_effort_and_pauses_come_from_a_second_table(tmp_path, effort):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("week,defects\n1,5\n2,-3\n", r'"-3" at line 3, column "defects": it cannot be negative'),
+        (
+            "week,defects\n1,5\n2,-3\n",
+            r'"-3" at line 3, column "defects"\. The value cannot be negative',
+        ),
         ("week,defects\n1,2.5\n2,3\n", "whole number"),
-        ("week,defects\n1,\n2,3\n", "line 2.*not a number"),
-        ("week,defects\n1,NaN\n2,3\n", "not a number"),
+        ("week,defects\n1,\n2,3\n", "an empty cell at line 2.*must contain a number"),
+        ("week,defects\n1,NaN\n2,3\n", "must contain a number"),
         ("week,defects\n1,5\n1,3\n", "one row each"),
-        ("week,cumulative\n1,5\n2,3\n", "cannot fall"),
-        ("T,FC,CFC\n1,5,5\n2,3,9\n", "does not add up"),
+        ("week,cumulative\n1,5\n2,3\n", "cannot decrease"),
+        ("T,FC,CFC\n1,5,5\n2,3,9\n", "does not match the sum"),
         ("week,defects,effort\n1,5,0\n2,3,0\n", "zero effort"),
         ("week,defects\n1,5\n9999,3\n", "2,600 weeks"),
         (
@@ -125,4 +128,4 @@ def test_zeros_in_weeks_that_have_not_come_are_left_out(tmp_path):
     series = read(tmp_path, "\n".join(["date,defects", *lines]))
     assert [period.defects for period in series.periods][:3] == [9, 4, 0]
     assert series.as_of < monday + timedelta(weeks=2)
-    assert "of zeros in the future" in " ".join(series.warnings)
+    assert "with a future date and zero defects" in " ".join(series.warnings)

@@ -55,7 +55,7 @@ def test_size_limits_are_checked_before_reading(tmp_path, monkeypatch):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", " " * 100_000)
-    with pytest.raises(InputError, match=r"is over .* the limit"):
+    with pytest.raises(InputError, match=r"is larger than the limit"):
         read(tmp_path, CLEAN)
     with pytest.raises(InputError, match="unpacks"):
         read(tmp_path, packed.getvalue())

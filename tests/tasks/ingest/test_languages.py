@@ -115,5 +115,5 @@ def test_a_deciding_column_under_an_unknown_header_is_pointed_out(tmp_path, role
 
 def test_an_export_in_an_unknown_language_does_not_count_silently(tmp_path):
     content = "#;Tionscadal;Cineál;Stádas;Ábhar;Údar;Date\n1;a;Tacaíocht;Nua;b;c;2026-01-20\n"
-    assert "every record counts" in read(tmp_path, content).warnings[0]
+    assert "every record is counted" in read(tmp_path, content).warnings[0]
     assert read(tmp_path, content, input={"columns": {"type": ""}}).warnings == ()

@@ -57,5 +57,5 @@ def test_a_file_that_changes_while_it_is_read_is_refused(tmp_path, monkeypatch):
         return open_sheet(file, settings)
 
     monkeypatch.setattr(reader, "open_sheet", overwritten_first)
-    with pytest.raises(InputError, match="changed while it was read"):
+    with pytest.raises(InputError, match="changed while it was being read"):
         reader.read_export(path, Settings(name="Test"))

@@ -111,9 +111,9 @@ def test_an_unreleased_versions_date_is_a_plan(tmp_path, content):
     [
         (
             "Version,Date\n4.1,2026-03-02\n4.2,2026-06-31",
-            '"2026-06-31" in line 3, which is no date',
+            '"2026-06-31" in line 3, which is not a valid date',
         ),
-        ("Version,Date\n4.1,2 Mach 2026\n4.2,2026-06-30", '"2 Mach 2026" in line 2, which is no'),
+        ("Version,Date\n4.1,2 Mach 2026\n4.2,2026-06-30", '"2 Mach 2026" in line 2, which is not'),
         ("Version,Date\n4.1,2026-03-02\n4.1,2028-06-29", "turns 4.10 into 4.1"),
         ("Version,Date\n4.1,02/03/2026", "Set input.date_order"),
         ("Version,Von,Bis\n4.1,2026-01-05,2026-03-02", "which column has the ship dates"),

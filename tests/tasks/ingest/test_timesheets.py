@@ -89,7 +89,7 @@ def test_calendar_weeks_also_fit_a_table_of_counts_without_dates(tmp_path):
     "header", ["Week,Planned hours", "Week,Hours to date", "Date,Tester", "Week,Defects"]
 )
 def test_a_table_of_effort_without_effort_is_an_error(tmp_path, header):
-    with pytest.raises(InputError, match=r"hours\.csv needs a column .* one of effort"):
+    with pytest.raises(InputError, match=r"hours\.csv needs a column .* of test effort"):
         efforts(tmp_path, f"{header}\n2024-12-23,40\n2024-12-30,40")
 
 
