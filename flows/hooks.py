@@ -2,6 +2,7 @@
 
 from contextlib import ExitStack, suppress
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,10 @@ from srgm_report.flows.supervision import (
     close_killed_runs,
     killed_error,
 )
-from srgm_report.tasks.deliver import UNDELIVERED, report_failure
+from srgm_report.tasks.deliver import UNDELIVERED, notify_failure
 from srgm_report.tasks.errors import InputError, SrgmError
 from srgm_report.tasks.history import waiting_notices
-from srgm_report.tasks.settings import exclusive, if_idle, load_mail_settings, load_project
+from srgm_report.tasks.settings import Project, exclusive, if_idle, load_mail_settings, load_project
 
 _FIRST_WAIT, _LONGEST_WAIT = timedelta(seconds=15), timedelta(hours=1)
 _RETRY_TAG = "retry-"  # before the number of the retry
@@ -29,36 +30,50 @@ def after_failure(flow: object, flow_run: FlowRun, state: State[Any]) -> None:
     folder, error = _folder_of(flow_run), state.result(raise_on_failure=False)
     if flow_run.parameters.get("dry_run") or isinstance(error, BadFilesError):
         return
-    # Without a ledger, each retry would tell the owner again.
-    if not _retries_of(flow_run) or _waiting_notices(folder) is not None:
-        _tell_owner(folder, error)
-    # A bad file waits for a new export. Bad settings may be corrected at any time, unannounced.
-    if not isinstance(error, InputError) or _waiting_notices(folder) or not _loads(folder):
-        _schedule_retry(flow_run)
+    project = _mail_settings(folder)
+    # Without a readable delivery ledger, every retry would notify the owner again.
+    if project and (not _retries_of(flow_run) or _waiting_notices(project) is not None):
+        _tell_owner(project, error)
+    # A bad file needs no retry, because the next export starts a run. Corrected settings do not.
+    if (
+        project
+        and isinstance(error, InputError)
+        and not _waiting_notices(project)
+        and _loads(folder)
+    ):
+        return
+    _schedule_retry(flow_run)
 
 
 def after_crash(flow: object, flow_run: FlowRun, state: State[Any]) -> None:
     if flow_run.parameters.get("dry_run"):
         return
     _schedule_retry(flow_run)
+    if not (project := _mail_settings(_folder_of(flow_run))):
+        return
+    with suppress(SrgmError, OSError), if_idle(project) as idle:
+        if idle:  # Otherwise the run in progress has already closed them.
+            close_killed_runs(project, partial(notify_failure, project))
+    # A run that dies during start-up leaves no record. Two crashes in a row are not a shutdown.
+    if _retries_of(flow_run) and _waiting_notices(project) is not None:
+        _tell_owner(project, killed_error())
+
+
+def _mail_settings(folder: Path) -> Project | None:
+    """Return the project with only its mail and chat settings, or None if they are invalid."""
     with suppress(SrgmError, OSError):
-        project = load_mail_settings(_folder_of(flow_run))
-        with if_idle(project) as idle:
-            if idle:  # otherwise the run that is going on has done this
-                close_killed_runs(project)
-    # One that dies while it starts leaves no record. Twice in a row, that was no orderly stop.
-    if _retries_of(flow_run) and _waiting_notices(_folder_of(flow_run)) is not None:
-        _tell_owner(_folder_of(flow_run), killed_error())
+        return load_mail_settings(folder)
+    return None
 
 
-def _tell_owner(folder: Path, error: Exception) -> None:
+def _tell_owner(project: Project, error: Exception) -> None:
     with ExitStack() as lock:
-        with suppress(SrgmError, OSError):
-            lock.enter_context(exclusive(load_mail_settings(folder)))
+        with suppress(OSError):
+            lock.enter_context(exclusive(project))
         if isinstance(error, UnmailedError):
-            report_failure(folder, error, UNDELIVERED)
+            notify_failure(project, error, UNDELIVERED)
         else:
-            report_failure(folder, error)
+            notify_failure(project, error)
 
 
 def _schedule_retry(failed: FlowRun) -> None:
@@ -86,10 +101,10 @@ def _retries_of(run: FlowRun) -> int:
     return max(map(int, filter(str.isdecimal, numbers)), default=0)
 
 
-def _waiting_notices(folder: Path) -> int | None:
+def _waiting_notices(project: Project) -> int | None:
     """Return None if the history cannot be read."""
     with suppress(SrgmError, OSError):
-        return len(waiting_notices(load_mail_settings(folder).database))
+        return len(waiting_notices(project.database))
     return None
 
 

@@ -1,8 +1,9 @@
 """What surrounds a run's stages: the lock, the record, and what becomes of a partial failure."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from uuid import UUID
 
 from prefect import get_client
@@ -46,7 +47,7 @@ def running_alone(project: Project, trigger: Trigger, *, dry_run: bool) -> Itera
         if dry_run:
             yield []
             return
-        close_killed_runs(project)
+        close_killed_runs(project, partial(report_failure, project.folder))
         with recorded(project, trigger, flow_run.get_id()) as outcome:
             yield outcome
 
@@ -84,11 +85,11 @@ def killed_error() -> SrgmError:
     return SrgmError(f"{KILLED} It is being tried again.")
 
 
-def close_killed_runs(project: Project) -> None:
+def close_killed_runs(project: Project, notify_owner: Callable[[Exception], None]) -> None:
     """Call this with the lock. After a power cut, Prefect would show them as running for good."""
     if not (killed := end_killed_runs(project)):
         return
-    report_failure(project.folder, killed_error())
+    notify_owner(killed_error())
     for id in filter(None, (run.flow_run for run in killed)):
         # It may have been on a temporary server, or on one that is down.
         with suppress(Exception), get_client(sync_client=True) as client:

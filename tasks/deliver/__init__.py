@@ -3,6 +3,7 @@
 from srgm_report.tasks.deliver.heartbeat import beat
 from srgm_report.tasks.deliver.notices import (
     UNDELIVERED,
+    notify_failure,
     post_to_chat,
     report_failure,
     send_test_mail,
@@ -14,6 +15,7 @@ __all__ = [
     "UNDELIVERED",
     "Delivery",
     "beat",
+    "notify_failure",
     "post_to_chat",
     "report_failure",
     "send_test_mail",

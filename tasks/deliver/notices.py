@@ -21,6 +21,7 @@ from srgm_report.tasks.series import Series
 from srgm_report.tasks.settings import Project, load_mail_settings
 
 UNDELIVERED = "a mail could not be delivered"
+_FAILED = "the weekly report failed"
 _BUSY_AGAIN = 15  # defects since shipping
 
 
@@ -46,14 +47,17 @@ def report_on_exports(project: Project, series: Series, intake: Intake) -> list[
     return deliveries
 
 
-def report_failure(
-    folder: Path, error: Exception, subject: str = "the weekly report failed"
-) -> None:
-    """The same failure is told again after a success, or in a later week."""
-    problem = describe(error)
-    # The failure itself is what the caller must see, whatever becomes of the notice.
+def report_failure(folder: Path, error: Exception, subject: str = _FAILED) -> None:
+    """Notify the owner of a failure, even if only the mail and chat settings can be loaded."""
     with suppress(SrgmError):
-        project = load_mail_settings(folder)
+        notify_failure(load_mail_settings(folder), error, subject)
+
+
+def notify_failure(project: Project, error: Exception, subject: str = _FAILED) -> None:
+    """Notify the owner of a failure. The notice is repeated after a success or in a later week."""
+    problem = describe(error)
+    # An error in sending the notice must not hide the original failure from the caller.
+    with suppress(SrgmError):
         try:
             if isinstance(error, NoReportError):
                 _report_intake(project, error.intake)
@@ -62,7 +66,7 @@ def report_failure(
                 _notify(project, occasion, subject, problem)
             post_notices(project)
         except SrgmError:
-            # history.db is the trouble, so there is no ledger to keep count.
+            # history.db cannot be used, so the notice is sent without a record in the ledger.
             _send_now(project, _owners(project), subject, problem)
 
 
