@@ -1,4 +1,4 @@
-"""From one file to what it says, before any setting decides what counts."""
+"""Read one input file into records or counts, before settings decide which defects count."""
 
 from srgm_report.tasks.ingest.export import (
     PULL_MARK,

@@ -1,4 +1,4 @@
-"""What one file says, before any setting decides what counts."""
+"""The contents of one input file, before settings decide which defects count."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,13 +7,13 @@ from typing import Literal, NamedTuple
 
 # Raise this when a file would be read differently, so that stored exports are read again.
 READER_VERSION = 5
-PULL_MARK = b'{"srgm_pull": '  # how the file of a pull begins
+PULL_MARK = b'{"srgm_pull": '  # the first bytes of a file written by `srgm pull`
 
 Kind = Literal["defects", "counts", "effort"]
 
 
 class Record(NamedTuple):
-    """One item of a tracker, in the tracker's own words. Times are in the project's zone."""
+    """One tracker item, with the tracker's own values. Times are in the project's time zone."""
 
     id: str
     created: datetime | None
@@ -25,15 +25,15 @@ class Record(NamedTuple):
     components: tuple[str, ...] = ()
     versions: tuple[str, ...] = ()
     labels: tuple[str, ...] = ()
-    reopened: bool = False  # seen fixed, and later open, in the project's history
-    stable_id: str = ""  # Jira's, which stays when an issue moves and its key changes
-    closed_by: date | None = None  # of the first export in the history to show it closed
+    reopened: bool = False  # The project's history shows it fixed and later open again.
+    stable_id: str = ""  # Jira's numeric ID, which survives a change of issue key
+    closed_by: date | None = None  # date of the first stored export that shows it closed
     updated: datetime | None = None
-    category: str = ""  # Jira's, of the status: to do, in progress or done
+    category: str = ""  # Jira's status category: to do, in progress or done
 
     @property
     def kind(self) -> tuple[str, str]:
-        """What an export's filter most often goes by."""
+        """Return the type and first component, the fields by which exports are usually filtered."""
         return self.type, self.components[0] if self.components else ""
 
 
@@ -52,12 +52,16 @@ class Row(NamedTuple):
 
 
 class ShipDate(NamedTuple):
-    """A "listed" date is a plan until it has come. A "planned" one is late once it has passed."""
+    """The ship date of one version.
+
+    A "listed" date counts as a plan until it arrives and as shipped afterwards. A "planned" date
+    that has passed means that the release is late. A "recorded" date comes from `srgm ship`.
+    """
 
     version: str
     day: date
-    status: Literal["listed", "planned", "recorded"] = "listed"  # "recorded" is by `srgm ship`
-    plan: date | None = None  # plan.release at that time, which was this release's
+    status: Literal["listed", "planned", "recorded"] = "listed"
+    plan: date | None = None  # plan.release at the time when the shipment was recorded
 
 
 @dataclass(frozen=True)
@@ -67,10 +71,10 @@ class CountTable:
     first_week: int = 1
     in_weeks: bool = True  # false if the table's unit of time is unknown
     failure_times: tuple[float, ...] = ()  # in weeks, where the table has them
-    covariates: tuple[str, ...] = ()  # their names
-    plan: tuple[tuple[float, ...], ...] = ()  # their values in the periods after the last row
-    days: tuple[Row, ...] = ()  # where the rows are sums of numbered days with covariates
-    numbered: bool = False  # its dates come from a year and a week's number, from first_week on
+    covariates: tuple[str, ...] = ()  # covariate names
+    plan: tuple[tuple[float, ...], ...] = ()  # planned covariate values after the last row
+    days: tuple[Row, ...] = ()  # the daily rows, if numbered days with covariates were summed
+    numbered: bool = False  # The dates come from year and week numbers, starting at first_week.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,30 +84,32 @@ class Export:
     format: str
     modified: datetime
     kind: Kind = "defects"
-    columns: Mapping[str, str] = field(default_factory=dict)  # by role
+    columns: Mapping[str, str] = field(default_factory=dict)  # column names by role
     records: Sequence[Record] = ()
     table: CountTable | None = None
     has_ids: bool = False
     size: int = 0  # records in the file, repeats included
     repeats: int = 0
     named_date: date | None = None
-    latest: datetime | None = None  # of anything created, updated or resolved
-    total: int | None = None  # what the tracker says there is, over all pages
-    cut_off: str = ""  # why the file looks like only a first page
+    latest: datetime | None = None  # latest creation, update or resolution time
+    total: int | None = None  # record count reported by the tracker, over all pages
+    cut_off: str = ""  # the reason why the file appears to be only a first page
     warnings: tuple[str, ...] = ()
-    identical_to: str = ""  # the name under which the same bytes came with an earlier date
-    first_day: date | None = None  # that earlier date
-    showed_open: bool = False  # it is the last of a history to have shown some record open
-    blank: tuple[str, ...] = ()  # the roles of those of its columns that have no values
-    approved_until: date | None = None  # the day up to which its owner has said that it is right
-    complete: bool = False  # it is all that the tracker has, so it replaces those before it
-    earliest: datetime | None = None  # of anything created
-    active_since: datetime | None = None  # each record was created or changed at this time or later
-    mostly_since: datetime | None = None  # the same for four in five of them
-    kinds: tuple[tuple[str, str], ...] = ()  # the types and first components that it has
-    fix_column: str = ""  # one that says where defects will be fixed, whether or not it was used
-    ship_dates: tuple[ShipDate, ...] = ()  # as the tracker has them
-    version_like: tuple[str, ...] = ()  # columns that may hold versions, if none is known to
+    identical_to: str = ""  # name of an earlier-dated file with identical content
+    first_day: date | None = None  # as-of date of that identical file
+    showed_open: bool = False  # This is the last stored export in which some record was open.
+    blank: tuple[str, ...] = ()  # roles whose columns are present but empty
+    approved_until: date | None = None  # last day covered by the owner's approval
+    complete: bool = False  # The export holds every record, so it replaces earlier exports.
+    earliest: datetime | None = None  # earliest creation time
+    # Every record was created or changed at or after this time.
+    active_since: datetime | None = None
+    # 80% of records were created or changed at or after this time.
+    mostly_since: datetime | None = None
+    kinds: tuple[tuple[str, str], ...] = ()  # distinct pairs of type and first component
+    fix_column: str = ""  # name of the fix version column, whether or not it was used
+    ship_dates: tuple[ShipDate, ...] = ()  # ship dates supplied by the tracker
+    version_like: tuple[str, ...] = ()  # possible version columns, if none was recognised
 
     @property
     def as_of(self) -> date | None:
@@ -115,8 +121,9 @@ class Export:
 
     @property
     def recency(self) -> str:
-        """Sorts exports from oldest to newest, whatever order they arrived in."""
-        # No export is newer than its file, so a mistyped year cannot make one win for ever.
+        """Return a key that sorts exports from oldest to newest, regardless of arrival order."""
+        # Capping the date at the file's modification date stops a mistyped year from making one
+        # export the newest for ever.
         day = self.named_date or min(self.as_of or date.max, self.modified.date())
         saved = f"{self.modified:%Y-%m-%d %H:%M:%S.%f}"
         latest = datetime.max if self.complete else self.latest or datetime.min
@@ -124,6 +131,6 @@ class Export:
 
 
 def project_key(id: str) -> str:
-    """The "APP" of "APP-12", or nothing if the id has no such part."""
+    """Return the project key of an ID ("APP" for "APP-12"), or "" if there is none."""
     key, _, number = id.rpartition("-")
     return key if number.isdecimal() and key[:1].isalpha() else ""

@@ -1,4 +1,4 @@
-"""Reading one file: an export, or a table of ship dates."""
+"""Entry points for reading an export, an effort table or a table of ship dates."""
 
 import hashlib
 import re
@@ -42,7 +42,7 @@ def read_export(path: Path, settings: Settings) -> Export:
         with _opened(path) as (file, modified):
             sha256 = hashlib.file_digest(file, "sha256").hexdigest()
             if complete := from_start(file, len(PULL_MARK)) == PULL_MARK:
-                # A pull has named its columns itself.
+                # Files written by `srgm pull` already have standard column names and encoding.
                 plain = settings.input.model_copy(update={"columns": {}, "encoding": None})
                 settings = settings.model_copy(update={"input": plain})
             sheet = with_roles_by_values(open_sheet(file, settings.input), settings.input)
@@ -65,17 +65,21 @@ def read_export(path: Path, settings: Settings) -> Export:
     except UndatedError as error:
         raise UndatedError(f"{name} {error}", error.records) from error
     except InputError as error:
-        # The readers say what is wrong as the rest of a sentence about the file.
+        # Readers word their errors as predicates ("is empty."), so the file name goes first.
         raise InputError(f"{name or path} {error}") from error
 
 
 def read_titles(path: Path, settings: Settings, ids: Collection[str]) -> dict[str, str]:
-    """Of those defects, by id. No record has a place for a title, so the file is read again."""
+    """Return the titles of the given defects by ID.
+
+    Records do not store titles, so the file is read again.
+    """
     with _opened(path) as (file, _):
         header = open_sheet(file, settings.input).header
     if header.kind != "defects" or header.shown_title_at is None:
         return {}
-    # The reader takes any text as it stands in this role, and follows its column from page to page.
+    # The title column borrows the stable_id role, because the reader leaves text in that role
+    # unchanged and tracks its column across merged pages.
     columns = dict(settings.input.columns)
     columns["stable_id"] = header.names[header.shown_title_at]
     with _opened(path) as (file, _):
@@ -90,7 +94,7 @@ def read_titles(path: Path, settings: Settings, ids: Collection[str]) -> dict[st
 
 
 def read_effort(path: Path, settings: Settings) -> Export:
-    """A file that is said to hold effort. The ids and statuses of a work log are no defects'."""
+    """Read a file that is known to hold effort, ignoring any ID and status columns in it."""
     given = settings.input.model_copy(update={"columns": settings.input.columns | NO_TRACKER})
     export = read_export(path, settings.model_copy(update={"input": given}))
     if not (export.table and (export.table.rows[0].effort is not None or export.table.covariates)):
@@ -103,9 +107,10 @@ def read_effort(path: Path, settings: Settings) -> Export:
 def read_ship_dates(
     settings: Settings, is_wanted: IsWanted = looks_like_a_version, *, is_checked: bool = True
 ) -> list[ShipDate]:
-    """Those that release.shipped lists. The tracker's own come with its exports.
+    """Return the ship dates given by release.shipped. A tracker's dates come with its exports.
 
-    `is_wanted` tells the versions whose dates matter. Their column is read, and their rows checked.
+    `is_wanted` identifies the versions whose dates matter. It guides the choice of the version
+    column, and only the rows of those versions are validated.
     """
     given = settings.release.shipped or {}
     if isinstance(given, str):
@@ -120,15 +125,15 @@ def read_ship_dates(
 
 
 def _open_again(path: Path, settings: Input) -> Sheet:
-    """From memory, since reading a text file to its end closes it."""
+    """Open a second copy from memory, because reading a text file to its end closes it."""
     return open_sheet(BytesIO(path.read_bytes()), settings)
 
 
 def _not_from_the_future(export: Export) -> Export:
-    """A day that had not come when the file was saved was not observed, whatever the file says."""
+    """Cap or discard an as-of date that is later than the day on which the file was saved."""
     saved, named = export.modified.date(), export.named_date
     if export.table:
-        # The last row may be that of a week which has only begun.
+        # The last row may cover a week that has only just begun.
         busy = [row.start for row in export.table.rows if row.start and row.defects]
         is_ahead = export.kind == "counts" and max(busy, default=date.max) <= saved
         return (
@@ -140,7 +145,8 @@ def _not_from_the_future(export: Export) -> Export:
     if named is None or named <= known:
         return export
     if (named - known).days <= 7:
-        # If records are newer than the file, its time is wrong, and says nothing about its name.
+        # If records are newer than the file, its modification time is wrong and cannot be used to
+        # check the date in its name.
         return replace(export, named_date=saved) if known == saved else export
     warning = (
         f"The date in the file name {export.name} is in the future, so it was not used as the "
@@ -151,7 +157,10 @@ def _not_from_the_future(export: Export) -> Export:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[tuple[BufferedReader, datetime]]:
-    """The file and when it was saved. It is hashed and then read, so it must hold still."""
+    """Yield the open file and its modification time.
+
+    The file is hashed and then parsed, so a change between the two steps is an error.
+    """
     try:
         if not path.is_file():
             raise InputError(
@@ -230,7 +239,11 @@ def _check_header(sheet: Sheet, settings: Input) -> None:
 
 
 def _likeliest_date_column(sheet: Sheet, rows: list[list[str]]) -> str | None:
-    """The one with the most dates, and then the earliest. Never a date of change or closing."""
+    """Return the unrecognised column that most likely holds the creation date, if any.
+
+    The column with the most dates wins, and the earliest date breaks a tie. Columns named for an
+    update, a closure or a deadline are never suggested.
+    """
     known = {at for places in sheet.header.positions.values() for at in places}
     scores = {}
     for at, name in enumerate(sheet.header.names):

@@ -1,4 +1,4 @@
-"""Records that are kept as the columns that they were read from."""
+"""Column-oriented storage for the records of an export."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
@@ -9,7 +9,7 @@ from srgm_report.tasks.ingest.export import Record
 
 
 class RecordColumns(Sequence[Record]):
-    """Each record is made when it is asked for, which saves a large export time and memory."""
+    """A sequence that builds each record on demand, to save time and memory on large exports."""
 
     def __init__(self, columns: Iterable[Sequence[Any]]) -> None:
         self.columns = dict(zip(Record._fields, columns, strict=True))
@@ -18,7 +18,7 @@ class RecordColumns(Sequence[Record]):
         return len(self.columns["id"])
 
     def __iter__(self) -> Iterator[Record]:
-        # Record._make, but all in C.
+        # This is equivalent to Record._make, but the whole loop runs in C.
         return map(tuple.__new__, repeat(Record), fields_of(self))
 
     @overload
@@ -39,14 +39,14 @@ class RecordColumns(Sequence[Record]):
 
 
 def column_of(records: Sequence[Record], field: str) -> Iterable[Any]:
-    """One field of each record."""
+    """Return the value of one field for every record."""
     if isinstance(records, RecordColumns):
         return records.columns[field]
     return map(attrgetter(field), records)
 
 
 def fields_of(records: Sequence[Record]) -> Iterable[tuple[Any, ...]]:
-    """All the fields of each record, for a loop that unpacks them."""
+    """Return each record's fields as a tuple, for loops that unpack them."""
     if isinstance(records, RecordColumns):
         return zip(*records.columns.values(), strict=True)
     return records

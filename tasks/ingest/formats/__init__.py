@@ -1,1 +1,1 @@
-"""From a file's bytes to rows of text, whatever wrote it."""
+"""Parsers that turn each supported file format into rows of text."""

@@ -1,8 +1,9 @@
-"""CASRE's files: numbers separated by spaces, without a header.
+"""CASRE data files, which hold space-separated numbers and have no header.
 
-A line is an interval's number, its failures and its length; or a failure's number, the time since
-the one before, and its severity. The first line may name the unit of time. The data sets of Lyu's
-Handbook of Software Reliability Engineering begin with a description that ends in a line of dashes.
+In a failure-count file, each line has the interval number, the failure count and the interval
+length. In a failure-time file, each line has the failure number, the time since the previous
+failure and the severity. The first line may name the unit of time. The data sets in Lyu's Handbook
+of Software Reliability Engineering begin with a description that ends in a line of dashes.
 """
 
 import re
@@ -55,7 +56,7 @@ def read_casre(text: str, chosen: Mapping[Role, str]) -> Sheet:
             'failures, set input.columns.failure_gap to "2"'
         )
         roles = {"defects": "2", "interval": "3"} if width > 2 else {"defects": "2", "time": "1"}
-        # An interval has a line for each severity.
+        # An interval may have one line per severity level, so its lines are summed.
         groups = [list(group) for _, group in groupby(rows, key=lambda row: row[1][0])]
         rows = [(g[0][0], [g[0][1][0], sum(r[1] for _, r in g), *g[0][1][2:]]) for g in groups]
     header = read_header([str(column) for column in range(1, width + 1)], {**roles, **chosen})
@@ -75,7 +76,7 @@ def _are_times(rows: list[list[float]], unit: str) -> bool:
     width, repeats = len(rows[0]), len({row[0] for row in rows}) < len(rows)
     if width > 3 or repeats or (width == 3 and not last <= _SEVERITIES):
         return False
-    # Times between failures grow as faults are fixed, and jump about far more than counts do.
+    # Times between failures grow as faults are fixed, and vary far more than counts do.
     early, late = mean(values[: len(values) // 2]), mean(values[len(values) // 2 :])
     jumps = mean(abs(a - b) for a, b in pairwise(values))
     erratic = jumps > max(0.6 * mean(values), 3 * mean(values) ** 0.5)

@@ -1,4 +1,4 @@
-"""CSV and its relatives. Rows are streamed, so memory does not grow with the columns."""
+"""CSV and other delimited text. Rows are streamed, so unused columns take no memory."""
 
 import csv
 import io
@@ -34,7 +34,8 @@ def read_delimited(text: TextIO, chosen: Mapping[Role, str]) -> Sheet:
         with suppress(InputError):
             top.extend(islice(_lines(sample, separator, is_padded=is_padded), limits.HEADER_ROWS))
         header = split_at_header(iter(top), chosen)[0]
-        # Romanian Redmine separates by dots. In any other file they are part of the text.
+        # Redmine's Romanian locale separates cells with dots. Dots are ordinary text in other
+        # files, so they are accepted only if they reveal several known columns.
         return header.score if separator != "." or len(header.positions) > 3 else (False, 0, 0)
 
     separator = max(_SEPARATORS, key=fit)
@@ -43,7 +44,10 @@ def read_delimited(text: TextIO, chosen: Mapping[Role, str]) -> Sheet:
 
 
 def _lines(text: Iterable[str], separator: str, *, is_padded: bool) -> Iterator[Line]:
-    """A padded file lines its columns up with spaces, even after a closing quote."""
+    """Yield each row with its line number.
+
+    A padded file aligns its columns with spaces, which may follow a closing quote.
+    """
     if is_padded:
         text = map(partial(re.compile(rf'" +(?={re.escape(separator)}|$)').sub, '"'), text)
     reader, number = csv.reader(text, delimiter=separator, skipinitialspace=True, strict=True), 1
@@ -62,7 +66,7 @@ def _lines(text: Iterable[str], separator: str, *, is_padded: bool) -> Iterator[
 
 
 def _swallows_rows(cells: Sequence[str], separator: str) -> bool:
-    """Whether a cell holds whole rows, because two stray quotes happened to pair up."""
+    """Return whether a cell contains entire rows because two unmatched quotes paired up."""
     if "".join(cells).count(separator) < len(cells) - 1:
         return False
     for cell in [cell for cell in cells if "\n" in cell]:

@@ -1,4 +1,4 @@
-"""Recognising a file by its content, since names and extensions mislead."""
+"""Format detection from a file's content, because names and extensions are unreliable."""
 
 import re
 from collections.abc import Mapping
@@ -31,13 +31,14 @@ _HTML = re.compile(
     re.I | re.S,
 )
 _JSON = re.compile(r'\{\s*["}]|\[\s*[\[\]{]')
-# A code fence, a comment or a browser's notice above the data, as in text copied from a page.
+# Text copied from a web page may have a code fence, a comment or a browser notice above the data.
 _NOTICE = r'[^<"\n]{0,80}XML[^<"\n]{0,200}\s+(?=<(!--|\?xml|rss|bugzilla|issues))'
 _WRAPPING = re.compile(rf"\A\ufeff?(\s*(```|//).*)*({_NOTICE})?|```\s*\Z")
 
 
 def open_sheet(file: BinaryIO, settings: Input) -> Sheet:
-    if settings.covariates:  # one of them makes a table of effort, even without a known header
+    # A named covariate is enough to identify an effort table, even without a known header.
+    if settings.covariates:
         columns = {"covariate": settings.covariates[0], **settings.columns}
         settings = settings.model_copy(update={"columns": columns})
     if is_workbook(file):
@@ -65,7 +66,7 @@ def format_of(text: TextIO) -> Format:
         return "HTML" if _HTML.match(start) else "XML"
     if _JSON.match(start):
         return "JSON"
-    # A description in a CSV file may hold a table too, but only inside quotes.
+    # A description in a CSV file may contain a Markdown table too, but only inside quotes.
     if (rule := MARKDOWN_RULE.search(start)) and not start.count('"', 0, rule.start()) % 2:
         return "Markdown"
     return "CASRE" if LOOKS_LIKE_CASRE(start) else "delimited"

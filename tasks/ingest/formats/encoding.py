@@ -1,4 +1,4 @@
-"""Turning a file's bytes into text."""
+"""Detection and decoding of a file's text encoding."""
 
 import codecs
 from io import TextIOWrapper
@@ -23,7 +23,7 @@ def from_start(file: BinaryIO, size: int = -1) -> bytes:
 
 
 def encoding_of(content: bytes) -> str | None:
-    """Return None for bytes that are not text."""
+    """Return the detected encoding, or None if the bytes are not text."""
     size = len(content) + 1
     found = chardet.detect(
         content, max_bytes=size, include_encodings=_CANDIDATES, compat_names=False
@@ -34,7 +34,8 @@ def encoding_of(content: bytes) -> str | None:
 def open_text(file: BinaryIO, encoding: str | None) -> TextIOWrapper:
     """Decode strictly if the encoding is given, and otherwise detect it."""
     errors, detected = "strict" if encoding else "replace", encoding_of(from_start(file))
-    # Any bytes are valid in most code pages, but hardly any text is valid Unicode by accident.
+    # Most code pages accept any bytes, but text is rarely valid Unicode by accident. If Unicode is
+    # detected, a configured code page is therefore taken to be wrong.
     if encoding and "utf" in (detected or "") and "utf" not in codecs.lookup(encoding).name:
         raise UnicodeError(detected)
     if not (encoding := encoding or detected):

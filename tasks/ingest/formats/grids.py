@@ -1,4 +1,4 @@
-"""Every table that a file holds, for readers that know their own headers."""
+"""Raw access to every table in a file, for readers that detect their own headers."""
 
 from itertools import islice
 from typing import BinaryIO, NamedTuple
@@ -16,12 +16,16 @@ from srgm_report.tasks.ingest.formats.workbook import sheets_of
 
 class Grid(NamedTuple):
     lines: list[Line]
-    place: str  # what a line's number counts
-    name: str = ""  # of its sheet
+    place: str  # what messages call a row: "line", "row" or "record"
+    name: str = ""  # sheet name, in a workbook
 
 
 def grids_of(file: BinaryIO, most_rows: int | None = None) -> list[Grid]:
-    """With `most_rows`, only the start of a table is read, and JSON and XML not at all."""
+    """Return every table in the file.
+
+    With `most_rows`, sheets and delimited text are read only up to about that many rows, and JSON,
+    XML and HTML files give no tables.
+    """
     if is_workbook(file):
         sheets = sheets_of(from_start(file))
         return [Grid(list(islice(lines, most_rows)), "row", name) for name, lines in sheets.items()]

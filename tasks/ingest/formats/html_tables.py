@@ -1,4 +1,4 @@
-"""Tables in HTML, which is what Jira's "Excel" export is too."""
+"""HTML tables, including Jira's "Excel" export, which is really HTML."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -21,7 +21,7 @@ def read_html(text: str, chosen: Mapping[Role, str]) -> Sheet:
     sheets: list[Sheet] = []
     inside: set[Any] = set()
     for table in () if page is None else page.iter("table"):
-        # A table in a description is part of that cell, whatever its columns are.
+        # A table nested in a data table is cell content, even if its columns look like an export.
         if not inside.isdisjoint(table.iterancestors("table")):
             continue
         header, lines = split_at_header(_lines(table), chosen)
@@ -38,7 +38,7 @@ def read_html(text: str, chosen: Mapping[Role, str]) -> Sheet:
         raise InputError(
             "is incomplete: the HTML ends in the middle of the table. Export the file again."
         )
-    # A page may group its issues in several tables, each under the header again.
+    # A page may split its issues into several tables, each with its own header.
     pages = [each for each in sheets if each.header.kind == best.header.kind == "defects"] or [best]
     repeated = ([(0, list(each.header.names)), *each.lines] for each in pages[1:])
     lines = (line for line in chain(pages[0].lines, *repeated) if len(line[1]) > 1)
@@ -69,8 +69,12 @@ def _parsed(text: str) -> Any:
 
 
 def _lines(table: Any) -> Iterator[Line]:
-    """A row that is one cell across the table, a title or a description, stays one cell."""
-    reach: dict[int, tuple[int, str]] = {}  # by column: the last row that a cell spans, its text
+    """Yield a table's rows with merged cells expanded.
+
+    A row that consists of a single cell, such as a title or a description, is not expanded.
+    """
+    # For each column, this holds the last row covered by a merged cell, and that cell's text.
+    reach: dict[int, tuple[int, str]] = {}
     for index, row in enumerate(table.xpath("tr | thead/tr | tbody/tr | tfoot/tr")):
         above = {at: Continued(text) for at, (last, text) in reach.items() if last >= index}
         cells, found = list[str](), row.xpath("td | th")

@@ -1,4 +1,4 @@
-"""Trackers' JSON: one page, pages back to back or in a list, or one record a line."""
+"""JSON from trackers: a single page, concatenated pages, a list of pages or JSON Lines."""
 
 import json
 import re
@@ -69,7 +69,7 @@ def documents_in(text: str) -> Iterator[object]:
 
 
 def _records(node: object, pages: list[dict[str, Any]], depth: int) -> Iterator[dict[str, Any]]:
-    """The records under a node. Objects that wrap a list of them are added to `pages`."""
+    """Yield the records under a node, and append each object that wraps them to `pages`."""
     if depth > limits.NESTING:
         raise InputError(_TOO_DEEP)
     if isinstance(node, list):
@@ -95,7 +95,8 @@ def _records(node: object, pages: list[dict[str, Any]], depth: int) -> Iterator[
         pages.append(node)
         yield from _records(node[name], pages, depth + 1)
     elif node and "fields" not in node and all(isinstance(inner, dict) for inner in node.values()):
-        yield from _records(list(node.values()), pages, depth + 1)  # GraphQL, or records by id
+        # This is a GraphQL response, or a mapping from IDs to records.
+        yield from _records(list(node.values()), pages, depth + 1)
     elif not _is_dated(node) and len(inner := list(filter(_wraps_records, node.values()))) == 1:
         yield from _records(inner[0], pages, depth + 1)
     else:
@@ -103,7 +104,7 @@ def _records(node: object, pages: list[dict[str, Any]], depth: int) -> Iterator[
 
 
 def _has_issues(node: dict[str, Any]) -> bool:
-    """Whether it is an export with an id of its own, around its issues."""
+    """Return whether a node that has its own ID is a wrapper around a list of issues."""
     lists = (node[name] for name in ("issues", "bugs", "tickets") if name in node)
     return any(isinstance(inner, list) and any(map(_is_dated, inner[:1])) for inner in lists)
 
@@ -120,7 +121,11 @@ def _is_dated(node: object) -> bool:
 
 
 def _only_list_of_records(node: dict[str, Any]) -> str | None:
-    """Its key, unless the object is itself a record, which may hold a list of labels."""
+    """Return the key of the node's only list of records.
+
+    Return None if there is no single such list, or if the node is itself a record, whose list may
+    hold labels.
+    """
     lists = [
         name
         for name, inner in node.items()
@@ -147,7 +152,7 @@ def _flat(record: dict[str, Any]) -> dict[str, str]:
     if fields.get("pull_request") not in (None, False):
         fields["pull_request"] = "yes"
     if isinstance(status := fields.get("status"), dict) and (kind := status.get("statusCategory")):
-        # Its key is the same in every language.
+        # The category's key is the same in every language, unlike its name.
         fields["status category"] = kind.get("key", kind) if isinstance(kind, dict) else kind
     fields.pop("$type", None)
     return {name: _text(value, 0) for name, value in fields.items()}

@@ -1,4 +1,4 @@
-"""Tables in Markdown, with any text around them."""
+"""Markdown tables, which may be surrounded by other text."""
 
 import re
 from collections.abc import Mapping
@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from srgm_report.tasks.ingest.formats.sheet import Line, Sheet, split_at_header
 from srgm_report.tasks.settings import Role
 
-# The line under a header.
+# This matches the separator line under a table's header.
 MARKDOWN_RULE = re.compile(r"^ *\|?( *:?-+:? *\|)+ *:?-+:? *\|? *\r?$", re.M)
 
 _BAR = re.compile(r"(?<!\\)\|")
@@ -14,7 +14,7 @@ _LINK = re.compile(r"\[([^\[\]]*)\](\([^()]*\)|\[[^\[\]]*\])")
 
 
 def read_markdown(text: str, chosen: Mapping[Role, str]) -> Sheet:
-    """The likeliest table, and any others under the same header."""
+    """Read the table with the best header, together with any others that share that header."""
     tables = [split_at_header(iter(lines), chosen) for lines in markdown_tables(text) or [[]]]
     best = max((header for header, _ in tables), key=lambda header: header.score[:2])
     rows = (line for header, lines in tables if header.names == best.names for line in lines)

@@ -1,4 +1,4 @@
-"""Which sheets of a workbook to read. Defects are never passed over in silence."""
+"""Selection of the workbook sheets to read. Skipping a sheet of defects gives a warning."""
 
 import re
 from collections.abc import Mapping
@@ -34,7 +34,7 @@ class _Part:
 
     @cached_property
     def state(self) -> str:
-        """The word by which a sheet such as "Closed bugs" names the state of its defects."""
+        """Return the status word in the sheet's name ("closed" for "Closed bugs"), or ""."""
         return next((w for w in (self.name, *words(self.name)) if _GLOSSARY.state(w)), "")
 
     def resembles(self, other: "_Part") -> bool:
@@ -42,7 +42,7 @@ class _Part:
         return len(ours & theirs) > max(min(len(ours), len(theirs)) / 2, 1)
 
     def is_view_of(self, other: "_Part") -> bool:
-        """Whether all its defects are in the other, with the same dates."""
+        """Return whether every defect on this sheet is also on `other`, with the same date."""
         ours, theirs = (
             set(zip(p.cells("id"), p.cells("created"), strict=False)) for p in (self, other)
         )
@@ -107,7 +107,11 @@ def _unread(rest: list[_Part]) -> tuple[str, ...]:
 
 
 def _are_one_log(parts: list[_Part]) -> bool:
-    """Its sheets are named for states, or they share out one run of ids that interleave."""
+    """Return whether the sheets are parts of a single defect log.
+
+    They are if every sheet is named after a status. Otherwise they must divide one sequence of IDs
+    between them, and either the IDs interleave or some sheet is named after a status.
+    """
     if not all(part.sheet.header.kind == "defects" for part in parts):
         return False
     if all(part.state for part in parts):
@@ -123,7 +127,7 @@ def _are_one_log(parts: list[_Part]) -> bool:
 
 
 def _joined(parts: list[_Part], rest: list[_Part], chosen: Mapping[Role, str]) -> Sheet:
-    """Columns are matched by their role, or else by their name."""
+    """Combine the sheets into one, matching columns by role or, failing that, by name."""
     names: dict[object, str] = {}
     rows: list[dict[object, str]] = []
     for part in parts:

@@ -1,4 +1,4 @@
-"""What every format is turned into."""
+"""The common representation that every format's parser produces."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,11 +9,11 @@ from srgm_report.tasks.ingest import limits
 from srgm_report.tasks.ingest.vocabulary.headers import Header, read_header
 from srgm_report.tasks.settings import Role
 
-SEVERAL = "\x1f"  # joins the values of a field that has several
+SEVERAL = "\x1f"  # separator between the values of a multi-valued field
 DECIMAL_COMMA = re.compile(r"\d+,\d+")
 _SPREADSHEET_NUMBER = re.compile(r"(\d+\.\d+?)0{5,}")
 
-Line = tuple[int, list[str]]  # where a row starts, and its cells
+Line = tuple[int, list[str]]  # a row's first line number and its cells
 
 
 class Continued(str):
@@ -25,22 +25,26 @@ class Sheet:
     format: str
     header: Header
     lines: Iterator[Line]  # the rows below the header
-    place: str = "line"  # what a line's number counts
-    total: int | None = None  # the records that the tracker says there are
+    place: str = "line"  # what messages call a row: "line", "row" or "record"
+    total: int | None = None  # record count reported by the tracker
     more_pages: bool = False
-    notes: tuple[str, ...] = ()  # warnings, each the rest of a sentence about the file
-    versions: Sequence[Mapping[str, object]] = ()  # as the tracker describes them
+    notes: tuple[str, ...] = ()  # warnings, each worded to follow the file's name
+    versions: Sequence[Mapping[str, object]] = ()  # the tracker's raw version objects
 
 
 def split_at_header(
     lines: Iterator[Line], chosen: Mapping[Role, str]
 ) -> tuple[Header, Iterator[Line]]:
-    """The header is the row, among the first few, that names the most roles."""
+    """Return the header and the rows below it.
+
+    The header is the row near the top of the file whose cells match the most roles.
+    """
     top = list(islice(lines, limits.HEADER_ROWS))
     headers = [read_header(cells, chosen) for _, cells in top] or [read_header([], chosen)]
-    # On a tie the first wins: a header that comes again starts a merged page.
+    # The first row wins a tie, because a repeated header starts another merged page.
     best = max(range(len(headers)), key=lambda index: (headers[index].score[:2], -index))
-    # A title such as "No receipt created at the till" must not beat the true header above it.
+    # A defect title such as "No receipt created at the till" can look like a header, and must not
+    # displace the real header above it.
     for above in range(best):
         known, width = len(headers[above].positions), len(headers[above].names)
         if known >= max(3, len(headers[best].positions) + 2) and width == len(headers[best].names):
@@ -59,12 +63,12 @@ def from_objects(
 
 
 def number_text(number: float) -> str:
-    """Never with three decimals, which could be taken for thousands."""
+    """Format a number. Three decimals are avoided, because 1.234 could be read as 1,234."""
     return str(int(number)) if number.is_integer() else f"{number:.10f}"
 
 
 def as_version(text: str) -> str:
-    """A spreadsheet takes 3.3 for a number, and may write it as 3,3."""
+    """Restore a version that a spreadsheet treated as a number, such as 3,3 for 3.3."""
     if number := _SPREADSHEET_NUMBER.fullmatch(text):
         return number[1]
     return text.replace(",", ".") if DECIMAL_COMMA.fullmatch(text) else text

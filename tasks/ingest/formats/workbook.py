@@ -56,7 +56,7 @@ def sheets_of(raw: bytes, sheet_name: str | None = None) -> dict[str, Iterator[L
             "first. Otherwise, remove any password and save the workbook again."
         ) from error
     except BaseException as error:
-        # The reader is written in Rust, and its panics are not Exceptions.
+        # Calamine is written in Rust, and its panics do not derive from Exception.
         if type(error).__name__ != "PanicException":
             raise
         raise InputError(
@@ -77,7 +77,7 @@ def _check_size(raw: bytes) -> None:
                 f"unpacks to more than the limit of {limits.UNPACKED_BYTES >> 20:,} MB. Remove the "
                 "sheets and columns that are not needed."
             )
-        # The reader makes room for every cell up to the furthest, however few are filled.
+        # Calamine allocates every cell up to the furthest one, however few are filled.
         for name in archive.namelist():
             cells = _FILLED_CELL.findall(archive.read(name)) if "worksheets/" in name else []
             if cells:
@@ -93,7 +93,7 @@ def _check_size(raw: bytes) -> None:
 def _lines(book: CalamineWorkbook, name: str) -> Iterator[Line]:
     sheet = book.get_sheet_by_name(name)
     rows = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
-    # A date that is merged down over several defects belongs to each of them.
+    # A cell that is merged across several rows, such as a date, applies to each of those rows.
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
         for row in rows[top + 1 : bottom + 1]:
             if left < len(row) and any(row):

@@ -1,4 +1,4 @@
-"""Jira's, Bugzilla's and Redmine's XML."""
+"""XML exports from Jira, Bugzilla and Redmine."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -28,7 +28,7 @@ def read_xml(text: str, chosen: Mapping[Role, str]) -> Sheet:
 
 
 class _Items:
-    """Builds the elements of one issue at a time."""
+    """A parser target that keeps the elements of only one issue in memory at a time."""
 
     def __init__(self) -> None:
         self.records: list[dict[str, str]] = []
@@ -63,7 +63,7 @@ def _flat(item: Any) -> dict[str, str]:
     fields: dict[str, list[str]] = {}
     for child in item:
         texts = [part.strip() for part in child.itertext() if part.strip()]
-        # Jira writes "unresolved" in the user's language, but always with this id.
+        # Jira translates "Unresolved" into the user's language, but its ID is always -1.
         if child.tag != "resolution" or child.get("id") != "-1":
             fields.setdefault(child.tag, []).extend(
                 texts or [child.get("name") or child.get("key", "")]

@@ -1,4 +1,4 @@
-"""Parsing XML as a stream of elements, safely, and without keeping a tree."""
+"""A safe streaming XML parser that does not build a tree."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -15,7 +15,7 @@ _PROLOG = r"\ufeff?(?:\s+|<\?.*?\?>|<!--.*?-->)*+"
 _ROOT = re.compile(_PROLOG + r"<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?([\w.-]+)", re.S | re.I)
 _OWN_DEFINITIONS = re.compile(_PROLOG + r"<!DOCTYPE[^>\[]*+(\[|\Z)", re.S)
 _DECLARATION = re.compile(r"\A\ufeff?\s*(<\?xml[^>]*>)?")
-# XML forbids control characters, but trackers and test runners pass on those in a log.
+# XML forbids control characters, but trackers and test runners copy them from logs.
 _FORBIDDEN = re.compile(
     r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|&#(x0*[01]?[\da-fA-F]|[12]?\d|3[01]);"
 )
@@ -32,7 +32,7 @@ class DamagedXmlError(InputError):
 
 
 def root_name(head: str) -> str:
-    """Return the name of the root element, or nothing if the text does not begin as XML."""
+    """Return the name of the root element, or "" if the text does not begin as XML."""
     return match[1] if (match := _ROOT.match(head)) else ""
 
 
@@ -45,7 +45,7 @@ def refuse_entities(head: str) -> None:
 
 
 def parse(chunks: Iterable[bytes] | Iterable[str], handler: Handler[Result]) -> Result:
-    # One log may be longer than the parser's usual limit on a text.
+    # An embedded log may exceed the parser's default limit on the size of a text node.
     parser = etree.XMLParser(target=handler, resolve_entities=False, huge_tree=True)
     try:
         for chunk in chunks:
@@ -64,7 +64,7 @@ def cleaned(text: TextIO) -> Iterator[str]:
     """Yield the text without its declaration, and without the characters that XML forbids."""
     chunk = _DECLARATION.sub("", text.read(CHUNK))
     while chunk:
-        if "&" in chunk[-8:]:  # a reference to a character may go on in the next chunk
+        if "&" in chunk[-8:]:  # A character reference may continue in the next chunk.
             chunk += text.read(8)
         yield _FORBIDDEN.sub(" ", chunk)
         chunk = text.read(CHUNK)

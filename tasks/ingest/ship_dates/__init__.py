@@ -1,1 +1,1 @@
-"""The days on which releases shipped, from a table of them or from a tracker."""
+"""Readers for the ship dates of releases, from a table or from a tracker."""

@@ -1,4 +1,4 @@
-"""Finding the rows of a release calendar, and which of its columns says what."""
+"""Detection of the header, rows and column roles of a release calendar."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -14,9 +14,9 @@ from srgm_report.tasks.ingest.vocabulary.languages import DATE_WORDS, VERSION_WO
 from srgm_report.tasks.settings import DateOrder
 from srgm_report.tasks.text import key, one_line, some, words
 
-IsWanted = Callable[[str], bool]  # whether a version is one whose date the report needs
+IsWanted = Callable[[str], bool]  # tests whether the report needs a version's date
 
-_VERSION = (*listed("calendar", "version"), *VERSION_WORDS)  # the likeliest first
+_VERSION = (*listed("calendar", "version"), *VERSION_WORDS)  # most likely first
 _SHIPPED, _PLANNED, _OTHER_DATE, _VAGUE_DATE, _NO_DATE = (
     listed("calendar", entry)
     for entry in ("shipped", "planned", "other_date", "vague_date", "no_date")
@@ -38,10 +38,14 @@ class Column:
 
     @cached_property
     def has_dates(self) -> bool:
-        """A column that is named for shipping needs only one, since the rest may be to come."""
+        """Return whether the column holds dates.
+
+        One date is enough under a date or shipping header, because other releases may still be
+        pending.
+        """
         filled = [cell for cell in self.cells if not says_no_date(cell)]
         dates = sum(map(_is_date, filled))
-        # A version such as 10.1.12, or a build's stamp, can be read as a date too.
+        # A version such as 10.1.12, or a build timestamp, can also be parsed as a date.
         if 2 * sum(map(bool, map(_LIKE_A_NUMBER.fullmatch, filled))) > len(filled):
             return dates == len(filled) and not self.says(("version", "build", "tag"))
         return dates > 0 and (2 * dates >= len(filled) or self.says(("date", *_SHIPPED)))
@@ -51,21 +55,21 @@ class Column:
         return [as_version(cell.lstrip("'")) for cell in self.cells]
 
     def says(self, stems: Iterable[str]) -> bool:
-        """A very short stem must be a whole word."""
+        """Return whether the header has any of the stems. Short stems must match a whole word."""
         parts = (*words(self.name), key(self.name))
         return any(p.startswith(s) if len(s) > 3 else p == s for s in stems for p in parts)
 
 
 @dataclass(frozen=True)
 class Calendar:
-    numbers: Sequence[int]  # of its lines
+    numbers: Sequence[int]  # line number of each row
     versions: Column
     shipped: Column | None
     planned: Column | None
-    others: Sequence[Column]  # without dates
+    others: Sequence[Column]  # the remaining columns that hold no dates
 
     def named(self, entry: str) -> list[Column]:
-        """Those of the others with a header of that kind, the likeliest first."""
+        """Return the non-date columns whose header is listed under `entry`, most likely first."""
         return [c for name in listed("calendar", entry) for c in self.others if key(c.name) == name]
 
 
@@ -88,7 +92,7 @@ def read_calendar(lines: Iterable[Line], is_wanted: IsWanted) -> Calendar:
         wanted = (
             0 if is_other and rank == len(_VERSION) else sum(map(is_wanted, {*column.versions}))
         )
-        # A column under an unknown header must show more than one that is named for versions.
+        # Matches count for half under an unrecognised header, to favour a known version header.
         return wanted if rank < len(_VERSION) else wanted // 2, -rank, not column.has_dates
 
     versions = max(columns, key=fit)
@@ -111,13 +115,20 @@ def read_calendar(lines: Iterable[Line], is_wanted: IsWanted) -> Calendar:
 
 
 def _likeliest(columns: Sequence[Column]) -> Column | None:
-    """By its word for shipping, and then by having the fewest other words."""
+    """Return the most likely ship date column.
+
+    Columns are ranked by the shipping word in their header, and then by the fewest other words.
+    """
     plainest = sorted(columns, key=lambda column: len(set(words(column.name)) - {*DATE_WORDS}))
     return next((column for stem in _SHIPPED for column in plainest if column.says([stem])), None)
 
 
 def _start_of_life(columns: Sequence[Column]) -> Column | None:
-    """In a schedule of support, a version starts when it ships. In a plan, its work starts."""
+    """Return the "Start" column if the table is a support schedule.
+
+    In a support schedule, a version starts when it ships. In a project plan, "Start" is when work
+    begins.
+    """
     dated = [column for column in columns if column.has_dates]
     is_of_support = any(column.says(listed("calendar", "life_cycle")) for column in dated)
     if not is_of_support or any(column.says((*_SHIPPED, *_PLANNED, "date")) for column in dated):
@@ -126,7 +137,7 @@ def _start_of_life(columns: Sequence[Column]) -> Column | None:
 
 
 def _header_and_rows(lines: Iterable[Line]) -> tuple[list[str], list[Line]]:
-    """The header is the line above the versions. A table may have none."""
+    """Return the column names and the data rows. The names are empty if there is no header."""
     rows = [(number, _cells(cells)) for number, cells in lines]
     rows = [(n, cells) for n, cells in rows if any(map(key, cells)) and cells[0][:1] != "#"]
     wide = [(number, cells) for number, cells in rows if sum(map(bool, cells)) > 1]
@@ -149,7 +160,7 @@ def _is_header(cells: Sequence[str]) -> bool:
 
 
 def _run_across(above: Sequence[str], below: Sequence[str]) -> bool:
-    """Whether the versions are the header, each above its dates."""
+    """Return whether the table is transposed, with each version heading a column of dates."""
     heads = [head for head, cell in zip(above, below, strict=False) if _has_a_date([cell])]
     return len(heads) > 1 and all(_LIKE_A_VERSION.match(head) or head.isdecimal() for head in heads)
 

@@ -1,4 +1,4 @@
-"""Which rows of a release calendar are about shipping, rather than a freeze or a beta."""
+"""Selection of the calendar rows that describe a final release, not a freeze or a beta."""
 
 import re
 from collections import defaultdict
@@ -27,7 +27,7 @@ def is_yes(cell: str) -> bool:
 
 
 def shipping_rows(calendar: Calendar) -> dict[int, str]:
-    """Their versions, by their place in the table."""
+    """Return the version of each row that describes a final release, by row index."""
     versions = calendar.versions.versions
     rows = dict(enumerate(versions))
     milestones = next(filter(None, (_by_milestone(versions, c) for c in calendar.others)), None)
@@ -50,19 +50,25 @@ def shipping_rows(calendar: Calendar) -> dict[int, str]:
 
 
 def _gives_stages(column: Column) -> bool:
-    """By its header, or by holding nothing else. Teams called Alpha and Beta are no stages."""
+    """Return whether a column holds release stages, judging by its header or its values.
+
+    A column of teams named Alpha and Beta does not count.
+    """
     if column.says(_STAGE):
         return True
     if column.says(listed("calendar", "not_stage")) or any(map(_NUMBER.match, column.cells)):
         return False
     rest = [cell for cell in column.cells if not is_preview_title(f"1 {cell}")]
-    # "RC2" beside empty cells may be the build that was promoted.
+    # "RC2" in an otherwise empty column may name the build that was promoted to the release.
     is_clear = any(rest) or (bool(rest) and not re.search(r"\d", "".join(column.cells)))
     return is_clear and all(not key(cell) or is_yes(cell) or _is_shipping(cell) for cell in rest)
 
 
 def _products(calendar: Calendar) -> list[Column]:
-    """The column that tells packages apart, if any. A title is one if it is a word that recurs."""
+    """Return a list of at most one column that distinguishes products or packages.
+
+    A name or title column qualifies if its values are single words that repeat.
+    """
     titles = [
         column
         for column in calendar.named("version")
@@ -74,11 +80,11 @@ def _products(calendar: Calendar) -> list[Column]:
 
 
 def _by_milestone(versions: Sequence[str], column: Column) -> dict[int, str]:
-    """If the column gives each version several milestones, each one's row for shipping."""
+    """Return the shipping rows and their versions, if `column` has several stages per version."""
     ranks: defaultdict[str, dict[int, int]] = defaultdict(dict)
     version = ""
     for at, (own, stage) in enumerate(zip(versions, column.cells, strict=True)):
-        version = own or version  # it may be written only in its first row
+        version = own or version  # The version may be written only in its first row.
         ranks[version][at] = _shipping_rank(stage)
     none = len(_SHIPPING)
     if not any(min(rows.values()) < max(rows.values()) == none for rows in ranks.values()):
@@ -92,7 +98,10 @@ def _by_milestone(versions: Sequence[str], column: Column) -> dict[int, str]:
 
 
 def _of_events(column: Column) -> dict[int, str]:
-    """The same where one cell says both, as "1.4 branch created" and "v1.4.0 released" do."""
+    """Return the shipping rows when each cell names both a version and an event.
+
+    Examples are "1.4 branch created" and "v1.4.0 released".
+    """
     if key(column.name) not in _STAGE:
         return {}
     found = [_NUMBER.search(cell) for cell in column.cells]
@@ -101,13 +110,13 @@ def _of_events(column: Column) -> dict[int, str]:
 
 
 def _shipping_rank(stage: str) -> int:
-    """By the order of the words for shipping, after all of which comes any other stage."""
+    """Return a stage's position in the list of shipping words. Any other stage ranks last."""
     parts = [word for word in words(_NUMBER.sub(" ", stage)) if word not in _LINKS]
     ranks = []
     while parts:
         length = 2 if "".join(parts[:2]) in _SHIPPING else 1
         phrase, parts = "".join(parts[:length]), parts[length:]
-        if phrase not in _SHIPPING:  # "Release notes" and "GA readiness" are other milestones
+        if phrase not in _SHIPPING:  # "Release notes" and "GA readiness" are not shipments.
             return len(_SHIPPING)
         ranks.append(_SHIPPING.index(phrase))
     return min(ranks, default=len(_SHIPPING))
@@ -118,7 +127,10 @@ def _is_shipping(stage: str) -> bool:
 
 
 def _is_other_step(cell: str) -> bool:
-    """As "Feature complete" is. "Complete" and "Testing" are states of the release itself."""
+    """Return whether a cell names a step other than shipping, such as "Feature complete".
+
+    "Complete" and "Testing" do not count, because they are states of the release itself.
+    """
     is_state = key(cell) in (*_YES, *_UNRELEASED, *listed("calendar", "timing"))
     return len(words(cell)) <= 3 and not is_state and _is_other_stage(cell)
 
@@ -128,6 +140,9 @@ def _is_other_stage(text: str) -> bool:
 
 
 def _is_short_preview(cell: str) -> bool:
-    """Any other text may be about anything, as "Adds a preview pane" is."""
+    """Return whether a short cell names a pre-release or a freeze.
+
+    Longer text is ignored, because it may be a description such as "Adds a preview pane".
+    """
     own = [word for word in words(_NUMBER.sub(" ", cell)) if word not in _SHIPPING]
     return len(own) <= 2 and (says_preview(cell) or "freeze" in key(cell))

@@ -1,4 +1,4 @@
-"""A table of versions and the days on which they shipped, or are planned to."""
+"""Reader for a table of versions and their actual or planned ship dates."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -33,7 +33,10 @@ _FULL_DATE = re.compile(r"\d+\W{1,2}\w+\W{1,2}\d|[a-z]{3}\W+\d+\W+\d|\d{5}", re.
 def read_ship_table(
     grids: Sequence[Grid], settings: Settings, is_wanted: IsWanted, *, is_checked: bool
 ) -> list[ShipDate]:
-    """Of several tables, the one with the most wanted versions wins, and the others add to it."""
+    """Return the ship dates from the table with the most wanted versions.
+
+    Other tables with the same headers add any versions that it lacks.
+    """
     found, problems = list[tuple[Calendar, str]](), list[InputError]()
     for grid in grids:
         try:
@@ -56,7 +59,7 @@ def _headers(calendar: Calendar) -> list[str]:
 def _dates(
     calendar: Calendar, place: str, settings: Settings, is_wanted: IsWanted
 ) -> list[ShipDate]:
-    """A row that cannot be read is an error only if its version is wanted."""
+    """Return a calendar's ship dates. An invalid row is an error only for a wanted version."""
     rows, dates = shipping_rows(calendar), dict[str, ShipDate]()
     dated = [column for column in (calendar.shipped, calendar.planned) if column]
     try:
@@ -76,7 +79,10 @@ def _dates(
 def _days(
     columns: Sequence[Column], rows: Mapping[int, str], settings: Settings
 ) -> dict[Column, dict[int, date]]:
-    """input.date_order is about the export. It settles only what this table leaves open."""
+    """Parse the date columns and return their dates by row index.
+
+    input.date_order describes the export, so it is used only if this table's order is unclear.
+    """
     texts = [([column.cells[at] for at in rows], None) for column in columns]
     try:
         moments = read_dates(texts, None, ZoneInfo(settings.timezone))
@@ -91,7 +97,10 @@ def _days(
 def _ship_date(
     calendar: Calendar, at: int, version: str, days: Mapping[Column, Mapping[int, date]], place: str
 ) -> ShipDate | None:
-    """A quarter or a word is no date yet, as an empty cell is. A mistyped day is an error."""
+    """Return the ship date in one row, or None if it has none.
+
+    An empty cell, a quarter or a word means that no date is set yet. A mistyped date is an error.
+    """
     where = f"{place} {calendar.numbers[at]}"
     for column, known in days.items():
         if at in known:
@@ -119,13 +128,13 @@ def _is_tentative(cell: str) -> bool:
 def _state(
     calendar: Calendar, dates: Column, at: int, where: str
 ) -> Literal["listed", "planned"] | None:
-    """None for a release that was dropped."""
+    """Return the status of a row's date, or None if the release was cancelled."""
     said = next((column.cells[at] for column in calendar.named("status")), "released")
     if key(said) in _DROPPED:
         return None
     is_upcoming = any(is_yes(column.cells[at]) for column in calendar.named("plan_flag"))
     is_upcoming |= any(key(c.cells[at]) in _UNRELEASED for c in calendar.named("progress"))
-    # Beside an actual date, "Delayed" says how it shipped.
+    # Next to an actual date, "Delayed" means that the release shipped late.
     if is_yes(said) or (key(said) in _TIMING and dates.says(_ACTUAL)):
         return "planned" if is_upcoming else "listed"
     if not key(said) or key(said) in _UNRELEASED:

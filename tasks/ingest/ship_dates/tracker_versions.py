@@ -1,4 +1,4 @@
-"""Ship dates from Jira's and Redmine's versions, and from Releases and milestones."""
+"""Ship dates from Jira and Redmine versions, and GitHub and GitLab releases and milestones."""
 
 import re
 from collections import Counter, defaultdict
@@ -11,9 +11,9 @@ from srgm_report.tasks.ingest.export import ShipDate, project_key
 from srgm_report.tasks.ingest.vocabulary.previews import is_preview_title, previews_among
 from srgm_report.tasks.text import shortened, words
 
-Described = Mapping[str, Any]  # a version, a milestone or a Release, in its tracker's words
+Described = Mapping[str, Any]  # a tracker's raw version, milestone or release object
 
-OWNER = "srgm_project"  # added to a description, where one query spans several projects
+OWNER = "srgm_project"  # key added to a version object to record which project owns it
 
 _HOLDERS = ("versions", "fixVersions", "milestone")
 _DUE, _CLOSED = ("releaseDate", "due_on", "dueOn", "due_date"), ("closed_at", "closedAt")
@@ -22,7 +22,7 @@ _NO_PRODUCT = {"v", "version", "release", "rel", "r"}
 
 
 def versions_of(issue: Mapping[str, Any]) -> Iterator[Described]:
-    """The descriptions of versions that an issue carries."""
+    """Yield the version and milestone objects that are embedded in an issue."""
     fields = issue["fields"] if isinstance(issue.get("fields"), dict) else issue
     owner = {OWNER: project_key(str(issue.get("key"))) or None}
     for held in map(fields.get, _HOLDERS):
@@ -33,14 +33,18 @@ def versions_of(issue: Mapping[str, Any]) -> Iterator[Described]:
 def ship_dates_in(
     versions: Sequence[Described], zone: tzinfo, owners: Counter[Any] | None = None
 ) -> tuple[ShipDate, ...]:
-    """`owners` counts each project's issues. Of versions that are alike, the largest one's wins."""
+    """Return the ship dates of the given versions in date order.
+
+    `owners` counts each project's issues. If several projects use the same version number, the
+    version of the largest project is used.
+    """
     named = {_name(each): each for each in _own(versions, owners) if "tag_name" not in each}
     named.pop("", None)
     dates = {each.version: each for each in _of_milestones(named, zone)}
     by_number = {_whole_number(name): name for name in sorted(named, key=len, reverse=True)}
     ours = _of_our_product([each for each in versions if "tag_name" in each], by_number)
     releases = list(_of_releases(ours, zone))
-    # A milestone's dates are only a guess at the day, so it ships when its Release does.
+    # A milestone's dates only approximate the ship date, so a published release overrides them.
     first = min((each.day for each in releases), default=date.max)
     tagged = {_whole_number(each["tag_name"]) for each in ours}
     for name, each in dates.items():
@@ -53,7 +57,11 @@ def ship_dates_in(
 
 
 def _of_our_product(releases: Sequence[Described], numbers: Collection[str]) -> list[Described]:
-    """One repository may release several. Ours has the milestones' numbers, or else bare tags."""
+    """Return the releases of this product, because one repository may release several.
+
+    The product is the tag prefix that matches the most milestone numbers or, failing that, the tags
+    without a prefix.
+    """
     by_prefix: defaultdict[str, list[Described]] = defaultdict(list)
     for each in releases:
         if number := _WHOLE_NUMBER.search(tag := str(each["tag_name"])):
@@ -66,7 +74,8 @@ def _of_our_product(releases: Sequence[Described], numbers: Collection[str]) -> 
 
     best = max(by_prefix, key=fit, default="")
     if by_prefix and not any(fit(best)[:2]):
-        # Without milestones to go by, the export's own versions must choose.
+        # Without numbered milestones, all releases are kept and later matched to the export's
+        # versions.
         has_numbers = any(map(_WHOLE_NUMBER.match, numbers))
         return [] if has_numbers else [each for own in by_prefix.values() for each in own]
     return by_prefix[best]
@@ -96,10 +105,10 @@ def _of_milestones(named: Mapping[str, Described], zone: tzinfo) -> Iterator[Shi
     finished = [_day(each, _DUE) or date.min for each in named.values() if _state(each) != "open"]
     for name, each in named.items():
         due, closed, state = _day(each, _DUE), _day(each, _CLOSED, zone), _state(each)
-        # A milestone that slips keeps its due date, so its closing counts. Several that were
-        # closed on one day were being tidied away.
+        # A late milestone keeps its due date, so its closing date is preferred. Several closures on
+        # one day indicate a clean-up, so the earlier of the two dates is used for those.
         day = min(due, closed) if due and closed and closings[closed] > 1 else closed or due
-        # Redmine's versions are locked for their last weeks of testing, and often stay so.
+        # Redmine versions are locked during final testing and often stay locked after shipping.
         has_shipped = state == "closed" or (state == "locked" and (due or date.max) < max(finished))
         if day and (has_shipped or not each.get("archived")):
             yield ShipDate(name, day, "listed" if has_shipped else "planned")
@@ -117,7 +126,7 @@ def _name(version: Described) -> str:
 
 
 def _whole_number(name: str) -> str:
-    """The same for the milestone "4.2" and the tag "shop-v4.2.0"."""
+    """Return a normalised version number, so that "4.2" and "shop-v4.2.0" compare equal."""
     return re.sub(r"(\.0)+$", "", match[0]) if (match := _WHOLE_NUMBER.search(name)) else name
 
 
@@ -126,7 +135,10 @@ def _number(name: str) -> str:
 
 
 def _day(version: Described, fields: Sequence[str], zone: tzinfo | None = None) -> date | None:
-    """A due date is a day of the calendar, whatever time it comes with. So it has no zone."""
+    """Return the first valid date among `fields`.
+
+    Callers omit `zone` for a due date, which is a calendar day regardless of its time.
+    """
     for field in fields:
         with suppress(ValueError, OverflowError):
             moment = datetime.fromisoformat(str(version.get(field)))

@@ -1,1 +1,1 @@
-"""From rows of text to a defect list, a table of counts or failure times."""
+"""Readers that turn rows of text into a defect list, a table of counts or failure times."""

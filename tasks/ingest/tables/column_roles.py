@@ -1,4 +1,4 @@
-"""Deciding what the columns of a table of numbers are, from their values as well as their names."""
+"""Assignment of roles to the columns of a numeric table, using their names and their values."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -20,13 +20,16 @@ from srgm_report.tasks.settings import Input, Role
 from srgm_report.tasks.text import key, one_line, some, words
 
 _SAMPLE_ROWS, _WIDEST = 50, 60
-_FIRST_DATE = 20_000  # a spreadsheet's number for a day in 1954
+_FIRST_DATE = 20_000  # the spreadsheet serial number of a day in 1954
 _COUNTS: tuple[Role, ...] = ("defects", "cumulative")
 _TIMES: tuple[Role, ...] = ("failure_time", "failure_gap")
-# The number of rises, without any fall, from which a column may be a running total and surely is.
+# A column that never decreases may be a running total after the first number of increases, and very
+# probably is one after the second.
 _SUSPECT_RISES, _SURE_RISES = 5, 8
-_FEW_STEPS, _MOSTLY = 4, 0.8  # of so many steps or more, this share shows a pattern despite slips
-_BUSIEST_PERIOD = 100  # defects; few teams reach this by rising in every period
+# A pattern needs at least _FEW_STEPS steps and must hold for this share of them, which allows for
+# typing errors.
+_FEW_STEPS, _MOSTLY = 4, 0.8
+_BUSIEST_PERIOD = 100  # Few teams reach this many defects per period with a rise in every period.
 _RUNNING_TOTAL = "a running total"
 _PER_PERIOD = "the number of defects found in each period"
 
@@ -68,7 +71,7 @@ class _Column:
 
     @property
     def nears_a_ceiling(self) -> bool:
-        """Whether it climbs and then levels off, as a running total does, corrections aside."""
+        """Return whether the values rise and level off like a running total, despite dips."""
         values, falls = self.values, [step for step in self.steps if step < 0]
         has_climbed = len(self.steps) >= _FEW_STEPS and values[-1] >= max(2 * values[0], 15)
         is_steady = len(falls) <= len(self.steps) / 8 and -sum(falls) <= values[-1] / 20
@@ -76,7 +79,7 @@ class _Column:
 
     @property
     def grows_like_a_total(self) -> bool:
-        """Whether each row adds about as much as the first one has."""
+        """Return whether the typical increase is at least half of the first value."""
         return self.rises >= _FEW_STEPS and median(self.steps) >= self.values[0] / 2
 
     @property
@@ -85,7 +88,7 @@ class _Column:
 
     @property
     def rises(self) -> int:
-        """The number of rises, if it never falls."""
+        """Return the number of increases, or 0 if the values ever decrease."""
         return 0 if self.falls else sum(step > 0 for step in self.steps)
 
     @property
@@ -104,7 +107,7 @@ class _Column:
 
 
 def with_roles_by_values(sheet: Sheet, settings: Input) -> Sheet:
-    """Return a list of defects as it is, and a table of numbers with its columns' roles settled."""
+    """Assign roles to the columns of a numeric table. A defect list is returned unchanged."""
     header, lines = sheet.header, sheet.lines
     top = list(islice(lines, _SAMPLE_ROWS))
     sheet = replace(sheet, lines=chain(top, lines))
@@ -119,7 +122,7 @@ def with_roles_by_values(sheet: Sheet, settings: Input) -> Sheet:
 
 
 def _oldest_first(sheet: Sheet, lines: list[Line], settings: Input) -> list[Line]:
-    """Turn a table round if its dates or the numbers of its rows run backwards."""
+    """Reverse the rows if their dates or row numbers are in descending order."""
     rows = [cells for _, cells in lines]
     clocks = {at for role in CLOCKS for at in sheet.header.positions.get(role, ())}
     numeric = list(_numeric_columns(sheet, rows))
@@ -129,7 +132,7 @@ def _oldest_first(sheet: Sheet, lines: list[Line], settings: Input) -> list[Line
         if each.counts_down
     )
     for at in clocks - {each.at for each in numeric}:
-        with suppress(InputError):  # the reader of the table explains what is wrong with them
+        with suppress(InputError):  # The table reader reports invalid dates later.
             texts = ["".join(row[at : at + 1]) for row in rows]
             days = list(filter(None, read_dates([(texts, None)], settings.date_order, UTC)[0]))
             is_backwards |= len(set(days)) > 2 and days == sorted(days, reverse=True)
@@ -140,7 +143,7 @@ def _may_be_table(sheet: Sheet, rows: Sequence[Sequence[str]]) -> bool:
     header = sheet.header
     if header.kind in ("counts", "effort"):
         return True
-    # A list of defects has texts. A table has little else than its period and its numbers.
+    # A defect list has text columns. A numeric table has little besides its periods and numbers.
     numeric = list(_numeric_columns(sheet, rows))
     has_counts = any(each.says("fault", "found") and not each.is_index for each in numeric)
     return bool(numeric) and (
@@ -217,7 +220,7 @@ class _Table:
         self._give(likeliest[0], "defects")
 
     def _check_is_list(self) -> None:
-        """Dates beside nothing but unknown numbers are more likely periods than single defects."""
+        """Reject a table of only dates and unknown numbers, because its rows are ambiguous."""
         header = self.sheet.header
         known = {at for places in header.positions.values() for at in places}
         unknown = [c for c in self.columns if c.at not in known and c.is_whole and not c.is_index]
@@ -231,7 +234,7 @@ class _Table:
             )
 
     def _find_failure_times(self) -> None:
-        """A table with a row for each fault numbers them, where others have their counts."""
+        """Detect a table with one row per failure, whose count column only numbers the rows."""
         counts = [column for role in _COUNTS if (column := self._column(role))]
         is_numbered = all(each.is_index and each.values[0] == 1 for each in counts)
         if (
@@ -272,7 +275,7 @@ class _Table:
     def _check_counts(self) -> None:
         total = None if self._has("defects") else self._guessed("cumulative")
         if total and _is_only_a_total(total):
-            self._give(total, "defects")  # for its values to decide
+            self._give(total, "defects")  # The checks below decide from the values.
         if not (column := self._guessed("defects")) or self._has("cumulative"):
             return
         if column.is_index and not self._has(*CLOCKS):
@@ -300,15 +303,15 @@ class _Table:
             self._say_how(column, _PER_PERIOD, "cumulative")
 
     def _is_running(self, column: _Column) -> bool:
-        """A total may also be that of the other columns in its row."""
+        """Return whether the header names a running total, and it is not just each row's sum."""
         parts = [each for each in self._free() if each is not column and not each.is_index]
         return column.says("running") and any(column.steps) and not column.is_sum_of(parts)
 
     def _find_periods(self) -> None:
         if (flag := self._column("failure_flag")) and any(flag.values):
-            return  # Rsrat's times between failures
+            return  # The intervals are Rsrat's times between failures.
         if (column := self._guessed("created")) and column.is_whole:
-            self._give(column, "time")  # its days are numbered, in no known unit
+            self._give(column, "time")  # The "dates" are period numbers in an unknown unit.
         column = self._guessed("interval")
         if column and (column.mostly_rises or column.rises == len(column.steps) > 1):
             is_regular = len(set(column.steps)) == 1 or column.rises >= _SUSPECT_RISES
@@ -385,7 +388,7 @@ class _Table:
         return None if self._is_chosen(role) else self._column(role)
 
     def _free(self, *also: Role) -> list[_Column]:
-        """Return the columns without a role, and those that only a guess has given one of these."""
+        """Return the columns that have no role, or only an inferred role that is in `also`."""
         loose = [role for role in also if not self._is_chosen(role)]
         taken = {at for role, places in self.roles.items() if role not in loose for at in places}
         return [each for each in self.columns if each.at not in taken]

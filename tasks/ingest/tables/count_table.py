@@ -1,4 +1,4 @@
-"""Reading tables of counts or effort by period."""
+"""Reader for tables of defect counts or effort per period."""
 
 import re
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ from srgm_report.tasks.ingest.vocabulary.headers import CLOCKS
 from srgm_report.tasks.settings import Input, Role
 from srgm_report.tasks.text import plural, some
 
-_SHORTEST_SPAN = 13  # days, of the rows of a table by sprint or by month
+_SHORTEST_SPAN = 13  # minimum days per row in a table by sprint or by month
 _NAMED = re.compile(r"[^\W\d]+[\s.#-]*\d+")  # "Sprint 12"
 _NUMBERED = re.compile(r"[^\W\d]*[\s.#-]*(\d{1,4})")  # "12", "W12", "Week 12"
 
@@ -76,8 +76,8 @@ def read_counts(sheet: Sheet, file: Export, settings: Input) -> Export:
 
 
 def _without_weeks_to_come(table: CountTable, saved: date, warnings: list[str]) -> CountTable:
-    """A spreadsheet's zeros for the coming weeks would look like the end of testing."""
-    # A day more, for a file that was saved in a zone ahead of UTC.
+    """Drop future rows with zero defects, which would otherwise look like a declining rate."""
+    # One extra day allows for a file saved in a time zone ahead of UTC.
     past = tuple(row for row in table.rows if (row.start or saved) <= saved + timedelta(1))
     coming = table.rows[len(past) :]
     if not (past and coming) or any(row.defects for row in coming):
@@ -90,7 +90,10 @@ def _without_weeks_to_come(table: CountTable, saved: date, warnings: list[str]) 
 
 
 def _is_effort(cells: Cells) -> bool:
-    """Its rows add up. Two counts of defects for one period are more likely a slip."""
+    """Return whether this is an effort table, in which rows for the same period are summed.
+
+    In a table of defect counts, a repeated period is more likely a mistake.
+    """
     return cells.sheet.header.kind == "effort"
 
 
@@ -146,7 +149,7 @@ def _dated(cells: Cells, role: Role, days: list[date], warnings: list[str]) -> C
     days, values = list(totals), list(totals.values())
     gaps = [(after - before).days for before, after in pairwise(days)]
     usual = median_low(gaps or [7])
-    # Work that is logged now and then belongs to its own day, and not to the gap after it.
+    # An entry in an irregular work log applies to its own day, not to the gap that follows it.
     is_log = _is_effort(cells) and role == "created" and len({day.weekday() for day in days}) > 1
     is_weekly = usual == 7 and len(days) == len(cells.lines) > 2
     if usual < 5 or (is_log and not is_weekly and min(gaps) < _SHORTEST_SPAN):
@@ -175,7 +178,7 @@ def _dated(cells: Cells, role: Role, days: list[date], warnings: list[str]) -> C
 def _filled(
     cells: Cells, role: Role, weeks: Sequence[int], values: Sequence[Values], warnings: list[str]
 ) -> list[tuple[int, Values]]:
-    """Every week from the first to the last. One that is missing is a zero."""
+    """Return every period from the first to the last, with zeros for the missing ones."""
     known = dict(zip(weeks, values, strict=True))
     every = range(weeks[0], weeks[-1] + 1)
     if len(every) > 7 * limits.MOST_WEEKS:
@@ -215,7 +218,7 @@ def _numbered(cells: Cells, role: Role | None, settings: Input, warnings: list[s
         times = cells.amounts(role)
         lengths = cells.steps(role, times) if role == "time" else times
         values = _values(cells)
-        # Evenly spaced times may number the periods, and then the first one is not a length.
+        # Evenly spaced times may be period numbers, in which case the first is not a length.
         if (
             role == "time"
             and len(lengths) > 2
@@ -223,7 +226,8 @@ def _numbered(cells: Cells, role: Role | None, settings: Input, warnings: list[s
             and (lengths[0] or values[0][0])
         ):
             lengths[0] = lengths[1]
-        if not lengths[0] and not values[0][0] and len(lengths) > 1:  # a row for the origin
+        # The first row only marks time zero.
+        if not lengths[0] and not values[0][0] and len(lengths) > 1:
             return _numbered(replace(cells, lines=cells.lines[1:]), role, settings, warnings)
         if 0 in lengths:
             raise cells.error(
@@ -272,7 +276,7 @@ def _period_numbers(cells: Cells, role: Role) -> list[int]:
             raise cells.error(index, role, "The cell must contain a date or a period number")
         number = int(named[1]) if named else int(plain or 0)
         if role != "day" and number == 1 and numbers and numbers[-1] - years in (52, 53):
-            years = numbers[-1]  # calendar weeks start again in January
+            years = numbers[-1]  # Calendar week numbers restart in January.
         numbers.append(years + number)
     return numbers
 

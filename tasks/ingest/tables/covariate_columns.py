@@ -1,4 +1,4 @@
-"""The columns of a table that measure testing: hours, test cases run, coverage gained."""
+"""Covariate columns, which measure test activity such as hours, test cases run or coverage."""
 
 from dataclasses import replace
 
@@ -9,16 +9,20 @@ from srgm_report.tasks.ingest.vocabulary.header_words import names_another_date
 from srgm_report.tasks.settings import Input
 from srgm_report.tasks.text import key, one_line, some
 
-_PYSRAT = ("tc", "cov")  # its ctc and ccov are their running totals
+_PYSRAT = ("tc", "cov")  # pysrat's ctc and ccov columns are running totals of these.
 
 
 def covariate_columns(cells: Cells, settings: Input) -> dict[str, int]:
-    """By name. They are never guessed, or a column of fixes would pass for testing."""
+    """Return the index of each covariate column by name.
+
+    Covariates come only from the settings or from the C-SFRAT and pysrat layouts. Guessing could
+    mistake a column of fixes for test activity.
+    """
     header = cells.sheet.header
     keys = [key(name) for name in header.names]
     if settings.covariates is not None:
         present = [name for name in settings.covariates if key(name) in keys]
-        # They may all be in the other table, that of counts or that of effort.
+        # If none is present, they may all be in the other table (counts or effort).
         if present and (absent := [name for name in settings.covariates if name not in present]):
             raise InputError(
                 f"has no column {some(absent)}, which input.covariates names (its columns: "
@@ -27,7 +31,7 @@ def covariate_columns(cells: Cells, settings: Input) -> dict[str, int]:
             )
         return {name: keys.index(key(name)) for name in present}
     places: list[int] = []
-    if keys[:2] == ["t", "fc"]:  # C-SFRAT's
+    if keys[:2] == ["t", "fc"]:  # C-SFRAT's layout
         taken = {at[0] for role, at in header.positions.items() if role != "effort"}
         places = [
             at
@@ -54,7 +58,7 @@ def covariate_rows(cells: Cells) -> list[tuple[float, ...]]:
 
 
 def planned_rows(cells: Cells) -> tuple[tuple[float, ...], ...]:
-    """Rows without a count yet, as far as their testing is filled in."""
+    """Return the covariates of future rows, up to the last row that has any filled in."""
     lines, columns = list(cells.coming), cells.covariates
     while lines and not any("".join(lines[-1][1][at : at + 1]).strip() for at in columns.values()):
         lines.pop()

@@ -1,4 +1,4 @@
-"""Picking the cells that matter out of each row of a defect list."""
+"""Extraction of the relevant columns from the rows of a defect list."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,18 +15,19 @@ from srgm_report.tasks.ingest.vocabulary.meanings import is_open
 from srgm_report.tasks.ingest.vocabulary.severities import Scale
 from srgm_report.tasks.settings import Role
 
-# Neither a total, such as "178", nor a header, such as "Custom field (Q1 2026)", is like this.
+# This matches neither a total such as "178" nor a header such as "Custom field (Q1 2026)".
 _LIKE_A_DATE = re.compile(r"[^\d(]{0,25}+(\d++\D++\d|\d{5})").match
 _UNIQUE: set[Role] = {"id", "stable_id", "created", "updated", "resolved"}
 _SEVERAL: set[Role] = {"component", "version", "labels", "resolution"}
-_JOINED: set[Role] = {"component", "version", "labels"}  # over the rows of one defect
+# The values of these roles are merged across the rows of one defect.
+_JOINED: set[Role] = {"component", "version", "labels"}
 _MOST_WAITING = 200
 _SAMPLE_ROWS = 50
 
 
 @dataclass(frozen=True)
 class Columns:
-    numbers: list[int] = field(default_factory=list)  # of the lines
+    numbers: list[int] = field(default_factory=list)  # line number of each record
     texts: dict[Role, list[str]] = field(default_factory=lambda: {r: [] for r in DEFECT_ROLES})
     sample: list[list[str]] = field(default_factory=list)  # the first rows, with all their cells
 
@@ -42,7 +43,7 @@ class _Picker:
     def __init__(self, sheet: Sheet, chosen: Mapping[Role, str]) -> None:
         self._sheet, self._chosen = sheet, chosen
         self._columns = Columns()
-        self._waiting: list[tuple[int, list[str]]] = []  # rows, to be turned into columns together
+        self._waiting: list[tuple[int, list[str]]] = []  # rows buffered for conversion to columns
         self._first_short: tuple[int, InputError] | None = None
         self._last_line = 0
         self._begin_page(sheet.header)
@@ -54,7 +55,7 @@ class _Picker:
         self._groups = {r: at if r in _SEVERAL else at[:1] for r, at in header.positions.items()}
 
     def take(self, lines: list[Line]) -> None:
-        """Nearly all rows need no closer look, and checking many together is much quicker."""
+        """Add a batch of rows. Most batches are regular and skip the slower row-by-row checks."""
         rows, width = list(map(itemgetter(1), lines)), len(self._header.names)
         if len(self._columns.sample) >= _SAMPLE_ROWS and set(map(len, rows)) == {width}:
             names = () if self._naming_at is None else _field(rows, [self._naming_at])
@@ -91,20 +92,24 @@ class _Picker:
         self._waiting.append((number, cells))
 
     def _goes_on(self, cells: list[str]) -> bool:
-        """Whether the row belongs to the defect above, with which it shares a merged id."""
+        """Return whether a row continues the previous defect, whose ID cell is merged with it."""
         at = self._naming_at
         if at is None or len(cells) != len(self._header.names) or not self._waiting:
             return False
         if isinstance(cells[at], Continued):
             return bool(cells[at])
-        # Saved as CSV, merged cells are empty below their first row.
+        # When a sheet is saved as CSV, merged cells are empty below their first row.
         if cells[at] or not self._waiting[-1][1][at]:
             return False
         filled = {role for role, places in self._groups.items() if cells[places[0]].strip()}
         return bool(filled) and filled <= _JOINED
 
     def _add_to_last(self, cells: list[str]) -> None:
-        """It has all their values, the worst of their severities, and is open if any of them is."""
+        """Merge a continuation row into the previous defect.
+
+        The defect gets the components, versions and labels of both rows and the higher severity. It
+        is open if either row is open.
+        """
         last, status_at = self._waiting[-1][1], self._groups.get("status", ())[:1]
         open_rows = [row for row in (last, cells) for at in status_at if is_open(row[at])]
         for role, (at, *_) in self._groups.items():
@@ -118,7 +123,10 @@ class _Picker:
                 last[at] += SEVERAL + cells[at]
 
     def _begins_page(self, cells: list[str]) -> bool:
-        """Merged pages repeat the header, and Jira gives each page its own columns."""
+        """Return whether a row is the header of another merged page, and switch to its columns.
+
+        Jira can give each page a different set of columns.
+        """
         if cells == self._header.names:
             return True
         again = read_header(cells, self._chosen)
@@ -139,7 +147,8 @@ class _Picker:
         self._columns.numbers.extend(numbers)
         for role, texts in self._columns.texts.items():
             if role in fields:
-                texts.extend(repeat("", before - len(texts)))  # an earlier page may have lacked it
+                # An earlier page may have lacked this column.
+                texts.extend(repeat("", before - len(texts)))
                 texts.extend(fields[role] if role in _UNIQUE else map(intern, fields[role]))
 
     def finish(self) -> Columns:
@@ -148,7 +157,8 @@ class _Picker:
             raise InputError(
                 "has a header row but no records. Check the query that produced the export."
             )
-        # Editors may drop empty cells from many rows. One short row at the end is a cut-off file.
+        # Editors may drop trailing empty cells from many rows. If only the last row is short, the
+        # file was truncated.
         last = max(self._last_line, self._columns.numbers[-1])
         if self._first_short and self._first_short[0] == last:
             raise self._first_short[1]

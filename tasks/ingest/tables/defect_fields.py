@@ -1,4 +1,4 @@
-"""A record's fields from its type on. Their texts repeat, so each is tidied once."""
+"""Normalisation of records' descriptive fields. Each distinct value is processed only once."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -14,7 +14,8 @@ from srgm_report.tasks.settings import Meaning, Role
 from srgm_report.tasks.text import key, shortened
 
 _IN_LABELS: tuple[Role, ...] = ("labels", "resolution", "severity", "priority")
-# Azure DevOps's reason for a team's own states. As an unknown resolution, it would mean closed.
+# Azure DevOps gives this reason for moves between custom states. It is dropped, because an
+# unrecognised resolution would mark the defect as closed.
 _CHANGE_OF_STATE = re.compile(r"moved (out of|to) state ", re.I)
 _GLOSSARY, _CLOSING = Glossary({}), {"fixed", "unfixed", "deferred", *REJECTED}
 _COMMA = re.compile(r"[,;]")
@@ -27,14 +28,14 @@ Tidy = TypeVar("Tidy")
 
 
 def tidied(tidy: Callable[[str], Tidy], texts: Sequence[str]) -> list[Tidy]:
-    """A column that the export lacks is empty throughout, and is not gone through."""
+    """Apply `tidy` to a column, calling it only once for each distinct value."""
     return list(map(cache(tidy), texts)) if any(texts) else [tidy("")] * len(texts)
 
 
 def traits(
     texts: Mapping[Role, Sequence[str]], header: Header, values: Mapping[str, Meaning]
 ) -> tuple[Single, Single, Single, Single, Multiple, Multiple, Multiple]:
-    """The types, statuses, resolutions, severities, components, versions and labels."""
+    """Return the types, statuses, resolutions, severities, components, versions and labels."""
     single = partial(shortened, length=100)
 
     def several(text: str) -> Names:
@@ -42,12 +43,12 @@ def traits(
         return tuple(dict.fromkeys(filter(None, map(single, parts))))
 
     def resolution(text: str) -> str:
-        """A further column stands in for an empty one only with a known reason for closing."""
+        """Return the first resolution or, if that is empty, a known closing reason after it."""
         own, *others = map(single, text.split(SEVERAL))
         own = "" if _CHANGE_OF_STATE.match(own) else own
         return own or next((each for each in others if _GLOSSARY.state(each) in _CLOSING), "")
 
-    # "57,58" is two versions only where whole numbers are versions.
+    # "57,58" means two versions only if versions are mostly integers. Otherwise it means 57.58.
     distinct = set(texts["version"])
     has_commas = sum(map(bool, map(DECIMAL_COMMA.fullmatch, distinct))) >= sum(
         map(str.isdecimal, distinct)
@@ -72,7 +73,7 @@ def traits(
 
     labels = tidied(several, texts["labels"])
     components = tidied(several, texts["component"])
-    # Jira exports a severity field that nobody fills in, beside the priority that they do.
+    # Jira may export a mostly empty severity field alongside a priority that the team does use.
     severity, priority = texts["severity"], texts["priority"]
     has_severity = 2 * sum(map(bool, severity)) >= sum(map(bool, priority))
     severities = tidied(single, severity if has_severity else priority)
@@ -109,6 +110,6 @@ def _graded(given: str, labels: Names, *, scale: Scale, is_priority: bool) -> st
 
 
 def _unless_severe(usual: str, other: str, scale: Scale) -> str:
-    """Where two fields disagree, the usual one must not hide a severe grade in the other."""
+    """Return `usual`, unless `other` is a blocker or critical level that outranks it."""
     is_worse = scale.is_severe(other) and scale.place(other)[0] < scale.place(usual)[0]
     return other if is_worse else usual

@@ -1,4 +1,4 @@
-"""Reading a table with one defect a row."""
+"""Reader for a table with one row per defect."""
 
 import re
 from bisect import bisect_right
@@ -55,7 +55,8 @@ def read_defects(
     stable = columns.texts["stable_id"] if has_keys else [""] * len(ids)
     described = traits(columns.texts, sheet.header, settings.input.values)
     categories = tidied(one_line, columns.texts["status_category"])
-    reopened, closed_by = [False] * len(ids), [None] * len(ids)  # only a history shows these
+    # Only the project's history can supply these two fields.
+    reopened, closed_by = [False] * len(ids), [None] * len(ids)
     records = RecordColumns(
         [ids, created, resolved, *described, reopened, stable, closed_by, updated, categories]
     )
@@ -136,7 +137,10 @@ def _times(columns: Columns, header: Header, settings: Settings) -> list[Times]:
 def _check_readable(
     sheet: Sheet, numbers: Sequence[int], texts: Sequence[str], times: Sequence[datetime | None]
 ) -> None:
-    """A few bad dates are left out with a warning. Many mean that the column was misread."""
+    """Raise an error if so many creation dates are invalid that the column was probably misread.
+
+    A few invalid dates are tolerated. Their records are later excluded with a warning.
+    """
     if all(times):
         return
     bad = [index for index, moment in enumerate(times) if moment is None and texts[index].strip()]
@@ -157,7 +161,7 @@ def _check_readable(
 
 
 def tidy_ids(texts: list[str]) -> list[str]:
-    """Most exports' ids need no tidying, which one match over them all can tell."""
+    """Normalise IDs. One match over the joined IDs skips the work if they are already clean."""
     joined = "\n".join([*texts, ""])
     is_tidy = joined.count("\n") == len(texts) and _TIDY_IDS.fullmatch(joined)
     return texts if is_tidy else list(map(_id, texts))
@@ -165,7 +169,7 @@ def tidy_ids(texts: list[str]) -> list[str]:
 
 def _id(text: str) -> str:
     text = text.strip() if text.isprintable() and len(text) <= 60 else shortened(text)
-    # MantisBT pads ids with zeros, and a spreadsheet takes them off again.
+    # MantisBT pads IDs with leading zeros, which spreadsheets remove.
     return (text.lstrip("0") or "0") if text.isdigit() else text
 
 
@@ -178,7 +182,11 @@ def _last_touched(created: Times, *others: Times) -> Times:
 
 
 def _until_saved(active: list[date], created: Times, saved: date) -> list[date]:
-    """A few dates after the file was saved are mistakes. With many, the file's time is wrong."""
+    """Drop activity dates after the day on which the file was saved.
+
+    A few such dates are typing errors. If there are many, the file's modification time is wrong and
+    all dates are kept.
+    """
     if active[-1] <= saved:
         return active
     later = sum(moment.date() > saved for moment in created if moment)
@@ -189,9 +197,9 @@ def _until_saved(active: list[date], created: Times, saved: date) -> list[date]:
 def _latest(
     active: list[date], last_touched: Times, created: Times, *others: Times
 ) -> tuple[datetime | None, datetime | None]:
-    """The last sign of activity, and any later one that was ignored.
+    """Return the time of the last activity, and the time of any later activity that was ignored.
 
-    Neither a mistyped year nor a clean-up years later may add a run of quiet weeks.
+    This stops a mistyped year, or a clean-up years later, from adding weeks with no defects.
     """
     span = usual_span(active, in_order=True)
     if span is None:

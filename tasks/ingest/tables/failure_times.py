@@ -1,4 +1,4 @@
-"""Reading SFRAT's and Rsrat's tables of failure times."""
+"""Reader for tables of failure times in the SFRAT and Rsrat layouts."""
 
 from itertools import accumulate
 from math import ceil
@@ -9,7 +9,7 @@ from srgm_report.tasks.ingest.tables.number_table import Cells, too_long
 from srgm_report.tasks.settings import Input, Role
 
 _ROLES: tuple[Role, ...] = ("failure_time", "failure_gap", "interval")
-_TIME_PERIODS = 20  # failure times in an unknown unit are counted in this many periods
+_TIME_PERIODS = 20  # Failure times in an unknown unit are grouped into this many periods.
 
 
 def has_failure_times(cells: Cells) -> bool:

@@ -1,4 +1,4 @@
-"""The data rows of a table of numbers."""
+"""Extraction and validation of the data rows of a numeric table."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -25,18 +25,18 @@ _VALUES: tuple[Role, ...] = (
     "cumulative_effort",
     "covariate",
 )
-_DASHES = ("-", "–", "—")  # a spreadsheet's accounting format shows zero so
+_DASHES = ("-", "–", "—")  # The accounting format of spreadsheets shows zero as a dash.
 _MINUTES_AS_DECIMALS = re.compile(r"\bhh?[.,]mm\b", re.I)
 
 
 @dataclass(frozen=True)
 class Cells:
-    """A table's data rows, with errors that say where they are."""
+    """The data rows of a table, with helpers that report the location of an invalid cell."""
 
     sheet: Sheet
     lines: Sequence[Line]
-    coming: Sequence[Line] = ()  # listed ahead of time, and not yet filled in
-    covariates: Mapping[str, int] = field(default_factory=dict)  # their columns, by name
+    coming: Sequence[Line] = ()  # rows for future periods that are not filled in yet
+    covariates: Mapping[str, int] = field(default_factory=dict)  # column index by name
 
     def has(self, role: Role) -> bool:
         return role in self.sheet.header.positions and any(self.texts(role))
@@ -46,7 +46,7 @@ class Cells:
         return [cells[at].strip() if at < len(cells) else "" for _, cells in self.lines]
 
     def with_covariate(self, at: int) -> "Cells":
-        """The same, with that column in the covariate's role."""
+        """Return a copy in which column `at` has the covariate role."""
         header = self.sheet.header
         positions = {**header.positions, "covariate": (at,)}
         return replace(self, sheet=replace(self.sheet, header=replace(header, positions=positions)))
@@ -85,7 +85,7 @@ class Cells:
         return amounts
 
     def efforts(self) -> list[float | None]:
-        """In hours, where the cells or the header say what they are in."""
+        """Return each row's effort, converted to hours if the cell or header gives a time unit."""
         header = self.sheet.header
         amounts = _in_hours(self.texts("effort"), header.name("effort"))
         if header.kind != "effort":
@@ -96,7 +96,7 @@ class Cells:
             is_minutes = key(name) in ("minutes", "mins") and at != header.positions["effort"][0]
             if is_minutes or is_overtime_of(name, header.name("effort")):
                 rest = _in_hours(["".join(row[at : at + 1]).strip() for _, row in self.lines], name)
-                # Minutes may also be the whole of the time, once more.
+                # A minutes column may repeat the full duration instead of adding to the hours.
                 is_part = all((a or 0) % 1 == 0 for a in amounts) and all(
                     (b or 0) < 1 for b in rest
                 )
@@ -156,12 +156,12 @@ def data_rows(sheet: Sheet) -> Cells:
     for number, row in sheet.lines:
         units = not lines and not has_digit("".join(row))
         period = "".join(row[at] for at in clocks if at < len(row))
-        # A period of "Total" settles it, whatever notes stand beside it.
+        # A period named "Total" marks a totals row, whatever the other cells contain.
         filler = not has_digit(period) and is_filler([period] if key(period) else row)
         if not (units or filler or [key(cell[:100]) for cell in row] == names):
             check_width(row, header, f"{sheet.place} {number}")
             lines.append((number, row))
-    # Weeks that are listed ahead of time, and not yet filled in, were not observed.
+    # Periods that are listed in advance but not filled in yet are not observations.
     coming: list[Line] = []
     while lines and not "".join(lines[-1][1][values[0] : values[0] + 1]).strip():
         coming.insert(0, lines.pop())

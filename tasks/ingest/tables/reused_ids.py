@@ -1,4 +1,4 @@
-"""Telling a row that is repeated from another defect that was given the same id."""
+"""Separation of repeated rows from different defects that share an ID."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -18,7 +18,7 @@ def by_id(
     reopen: Callable[[], Sheet],
     scale: Scale,
 ) -> tuple[tuple[Record, ...], list[str]]:
-    """One record for each defect, and the ids that different defects turned out to share."""
+    """Return one record per defect, and the IDs that are shared by different defects."""
     titles = _titles(records, columns, reopen)
     defects: dict[str, dict[tuple[datetime | None, str], None]] = {}
     for index, record in enumerate(records):
@@ -46,9 +46,9 @@ def by_id(
 
 
 def _joined(first: Record, second: Record, scale: Scale) -> Record:
-    """Where two rows of one defect disagree and neither is newer, the worse one counts.
+    """Merge two equally recent rows of one defect, keeping an open status and the higher severity.
 
-    A query that joins tables gives a row for each component, version or label.
+    A query that joins tables returns one row for each component, version or label.
     """
     return (first if is_open(first.status) else second)._replace(
         severity=min(second.severity, first.severity, key=lambda s: (scale.place(s), not s)),
@@ -61,8 +61,12 @@ def _joined(first: Record, second: Record, scale: Scale) -> Record:
 def _titles(
     records: Sequence[Record], columns: Columns, reopen: Callable[[], Sheet]
 ) -> dict[int, str]:
-    """What tells apart rows with one id and one day, by their index. It is read only if needed."""
-    # A time of day settles it: nobody logs two defects under one id in the same minute.
+    """Return the titles of records that share an ID and a date, by record index.
+
+    The file is read again only if there are such records.
+    """
+    # Records with a time of day need no title, because two defects are not logged under one ID in
+    # the same minute.
     days = [
         (r.id, r.created) if r.id and r.created and r.created.time() == time.min else None
         for r in records
@@ -89,7 +93,7 @@ def _titles(
         return {}
     titles = {}
     for number, cells in sheet.lines:
-        if names[title] and names[title] in cells:  # a merged page's header
+        if names[title] and names[title] in cells:  # This row is the header of another merged page.
             names, title = cells, cells.index(names[title])
         elif number in wanted:
             titles[wanted[number]] = folded("".join(cells[title : title + 1])[:200])

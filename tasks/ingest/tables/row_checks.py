@@ -1,4 +1,4 @@
-"""Telling a table's data from what people put around it."""
+"""Checks that separate data rows from blank rows, totals and damaged rows."""
 
 from collections.abc import Sequence
 
@@ -12,19 +12,22 @@ _TOTAL_OF, _EVERYONE = (frozenset(listed("timesheet", each)) for each in ("total
 
 
 def is_filler(cells: Sequence[str]) -> bool:
-    """Whether a row that has no date or period of its own is blank, or a line of totals."""
+    """Return whether a row that has no date or period is blank or a totals row."""
     filled = [found for cell in cells if (found := words(cell[:40]))]
     labels = [found[0] for found in filled if not found[0].isdigit()]
     return not filled or (len(labels) == 1 and labels[0] in _TOTALS)
 
 
 def is_total(cells: Sequence[str]) -> bool:
-    """Whether a cell says nothing else, as "Total" and "Week total" do."""
+    """Return whether a cell is only a label for a total, such as "Total" or "Week total"."""
     return any(each & _TOTALS and each <= _TOTALS | _TOTAL_OF for each in _short_labels(cells))
 
 
 def may_be_total(cells: Sequence[str]) -> bool:
-    """As "All" and "Ann total" may. They can also be a meeting, and a task like "Cart total"."""
+    """Return whether a cell might label a total, such as "All" or "Ann total".
+
+    Such a cell can also describe a meeting for everyone, or a task such as "Cart total".
+    """
     return any(each & _TOTALS or each <= _EVERYONE for each in _short_labels(cells))
 
 

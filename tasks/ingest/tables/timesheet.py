@@ -1,4 +1,4 @@
-"""Tables of effort, which may have a row for each week, or for each piece of work."""
+"""Handling of effort tables, which have one row per week or one row per work entry."""
 
 import re
 from collections import defaultdict
@@ -22,8 +22,8 @@ Period = TypeVar("Period", date, int)
 Values = tuple[int, float | None, tuple[float, ...]]  # a row's defects, effort and covariates
 
 _WEEK = re.compile(r"[^\W\d]*[\s.#-]*(\d\d?)(\.0+)?")
-_ROUNDING = 0.05  # by which a sum may differ from that of its rounded parts
-_PLANNED = {"planned", "estimated", "forecast", "budgeted"}  # as the kind of a row
+_ROUNDING = 0.05  # tolerance between a total and the sum of its rounded parts
+_PLANNED = {"planned", "estimated", "forecast", "budgeted"}  # cell values that mark planned effort
 _TIME_OFF, _PHRASES, _TESTING = (
     set(listed("timesheet", each)) for each in ("time_off", "time_off_phrases", "testing")
 )
@@ -32,7 +32,10 @@ _YEAR_AND_WEEK = re.compile(r"(\d{4})(?:\.0+)?[-/. ](\d\d?)")
 
 
 def entries_of(cells: Cells) -> Cells:
-    """Without time off, subtotals and plans. An entry without a day has that of the one above."""
+    """Return the work entries, without subtotals or planned effort, and with time off as zero.
+
+    An entry without a date takes the date of the entry above it.
+    """
     positions = cells.sheet.header.positions
     clocks = [positions[role][0] for role in CLOCKS if role in positions]
     if cells.covariates or not cells.has("effort") or not clocks:
@@ -44,7 +47,7 @@ def entries_of(cells: Cells) -> Cells:
     in_period = defaultdict[tuple[str, ...], float](float)
     for (_, row), period, amount in zip(cells.lines, periods, amounts, strict=True):
         in_period[period] += 0 if may_be_total(row) else amount
-    totals = [0.0]  # so far, after each entry
+    totals = [0.0]  # running total after each entry
     for (number, row), text, period, amount in zip(
         cells.lines, cells.texts("effort"), periods, amounts, strict=True
     ):
@@ -70,7 +73,10 @@ def entries_of(cells: Cells) -> Cells:
 
 
 def _is_time_off(row: Sequence[str]) -> bool:
-    """A short cell names the activity. A longer one may describe a test of a holiday feature."""
+    """Return whether a row records time off.
+
+    Only short cells count, because a longer one may describe a test of a holiday feature.
+    """
     return any(map(_names_time_off, row))
 
 
@@ -86,12 +92,15 @@ def _without_hours(row: Sequence[str], at: int) -> list[str]:
 
 
 def _sums_up(amount: float, totals: Sequence[float], *, fewest: int) -> bool:
-    """Whether it is the sum of the entries just above it, and of at least so many."""
+    """Return whether `amount` is the sum of the last `fewest` or more entries."""
     return any(isclose(totals[-1] - each, amount, abs_tol=_ROUNDING) for each in totals[:-fewest])
 
 
 def with_calendar_weeks(cells: Cells) -> tuple[Cells, int | None]:
-    """With a year and a week's number written as 2024-W51, and then the first of those numbers."""
+    """Rewrite year and week numbers in the form 2024-W51.
+
+    Return the cells and the first week's number, which is None if the table has no such numbers.
+    """
     if not cells.has("week") or cells.has("created"):
         return cells, None
     header, weeks = cells.sheet.header, cells.texts("week")
@@ -113,7 +122,7 @@ def with_calendar_weeks(cells: Cells) -> tuple[Cells, int | None]:
 
 
 def _across_new_year(weeks: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
-    """A sheet that takes the year from the week's Monday may put week 1 in the old year."""
+    """Correct the year of week 1, which is too low if a sheet takes it from the week's Monday."""
     runs = [(week, len(list(rows))) for week, rows in groupby(weeks)]
     mended: list[tuple[int, int]] = []
     for at, ((year, week), rows) in enumerate(runs):
@@ -128,7 +137,7 @@ def _filled_down(above: str, own: str) -> str:
 
 
 def added_up(periods: Sequence[Period], values: Sequence[Values]) -> dict[Period, Values]:
-    """Each period's total, in the order in which the periods first come."""
+    """Return each period's total, in order of the periods' first appearance."""
     entries: defaultdict[Period, list[Values]] = defaultdict(list)
     for period, value in zip(periods, values, strict=True):
         entries[period].append(value)

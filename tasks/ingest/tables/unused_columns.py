@@ -1,4 +1,4 @@
-"""Columns that should decide what counts, under headers that are not known."""
+"""Detection of unrecognised columns that could change which defects are counted."""
 
 import re
 from collections import Counter
@@ -12,15 +12,16 @@ from srgm_report.tasks.text import shortened, words
 
 _DECIDING: set[Role] = {"type", "status", "resolution", "labels"}
 _LIKE_A_VERSION = re.compile(r"\D{0,20}\d{1,4}(\.\d{1,4}){1,3}([-_ ]?[a-z]+\d*)?", re.I)
-_MANY_UNKNOWN = 5  # columns; a hand-kept list of nothing but bugs has fewer
+_MANY_UNKNOWN = 5  # A manual list that holds only bugs has fewer unknown columns than this.
 
 
 def overlooked_columns(
     header: Header, sample: Sequence[Sequence[str]], settings: Input
 ) -> Iterator[str]:
-    """Warnings, each the rest of a sentence about the file.
+    """Yield warnings about unused type or resolution columns, worded to follow the file's name.
 
-    Such a column is not adopted: next week's rows may look different, and the counts would jump.
+    The columns are not used automatically. The next export's values might lead to a different
+    choice, and the counts would then jump.
     """
     settled = {*header.positions, *settings.columns}
     used = {at for role in _DECIDING for at in header.positions.get(role, ())}
@@ -46,13 +47,13 @@ def overlooked_columns(
 
 
 def _clue(cells: Sequence[str], glossary: Glossary) -> tuple[Role, str] | None:
-    """The role that most of these values fit, and one value that it would leave out."""
+    """Return the role that most of the values fit, and an example of a value it would exclude."""
     texts = [cell.strip() for cell in cells if 0 < len(cell.strip()) <= 40]
     most = sum(bool(cell.strip()) for cell in cells) / 2
     types = [glossary.type(text) for text in texts]
     if "other" in types and any(map(glossary.names_bugs, texts)) and sum(map(bool, types)) > most:
         return "type", texts[types.index("other")]
-    # Few values, of which the commonest is a word for bugs: the others are something else.
+    # If a column has few distinct values and many cells say "bug", the rest are other types.
     kinds = Counter(texts)
     is_bug = {text: len(words(text)) == 1 and glossary.names_bugs(text) for text in kinds}
     rest = [text for text in kinds if glossary.type(text) != "bug"]
@@ -64,7 +65,7 @@ def _clue(cells: Sequence[str], glossary: Glossary) -> tuple[Role, str] | None:
 
 
 def version_like_columns(header: Header, sample: Sequence[Sequence[str]]) -> tuple[str, ...]:
-    """By their header or their values, in a file that has no known column of versions."""
+    """Return the columns that may hold versions, if no version column was recognised."""
     if "version" in header.positions:
         return ()
     used = {at for places in header.positions.values() for at in places}

@@ -1,1 +1,1 @@
-"""Dates and numbers, as people write them."""
+"""Parsers for dates, durations and numbers in the forms that people write them."""

@@ -1,4 +1,4 @@
-"""The ways a day is spelled. An ambiguous spelling is left open, for its column to settle."""
+"""Parsing of a single date. An ambiguous date keeps every reading until its column is known."""
 
 import re
 from datetime import date, timedelta
@@ -7,7 +7,7 @@ from functools import cache
 from srgm_report.tasks.settings import DateOrder
 from srgm_report.tasks.text import key, words
 
-Readings = dict[DateOrder | None, date]  # under None if there is no doubt about the order
+Readings = dict[DateOrder | None, date]  # The key is None if the order is unambiguous.
 _Candidates = dict[DateOrder | None, tuple[str, str | int, str]]  # year, month and day
 
 _ENGLISH = "january february march april may june july august september october november december"
@@ -27,7 +27,7 @@ _TOKEN = re.compile(r"\d{1,9}|[^\W\d_]+")
 
 
 def readings(text: str) -> Readings:
-    """The days that a text can mean: none, one, or one for each order of day and month."""
+    """Return the dates that a text can mean, one for each possible order of its parts."""
     for match in filter(None, (pattern.fullmatch(text.strip()) for pattern in _ISO_WEEKS)):
         fourth, week = _day(int(match["year"]), 1, 4), int(match["week"])
         if fourth and fourth.year < 9000 and 1 <= week <= 53:
@@ -49,12 +49,12 @@ def readings(text: str) -> Readings:
     if len(numbers) != 3:
         return {}
     if not _ALL_IN_NUMBERS.search(text) and _named_month([t for t in tokens if t.isalpha()]):
-        return {}  # one of the numbers is no part of the date, and nothing says which
+        return {}  # One of the numbers is not part of the date, and it is unclear which.
     first, second, third = numbers
     if len(first) == 4:
         return _valid({None: (first, second, third)})
     orders: _Candidates = {"day-first": (third, second, first)}
-    if not re.search(r"\d\.\s?\d+\.\s?\d", text):  # no country writes month.day.year
+    if not re.search(r"\d\.\s?\d+\.\s?\d", text):  # No country writes month.day.year with dots.
         orders["month-first"] = (third, first, second)
     if len(third) <= 2:
         orders["year-first"] = (first, second, third)
@@ -80,7 +80,10 @@ def _day(year: int, month: int, day: int) -> date | None:
 
 
 def month_named(word: str) -> int | None:
-    """Its number. Other languages' short names are too like ordinary words to be taken."""
+    """Return the number of the month that a word names, or None.
+
+    Three-letter names in other languages are mostly ignored, because they resemble ordinary words.
+    """
     name = key(word)
     for number, english in enumerate(_ENGLISH.split(), 1):
         if len(name) >= 3 and english.startswith(name):
@@ -89,7 +92,7 @@ def month_named(word: str) -> int | None:
 
 
 def _named_month(names: list[str]) -> int | None:
-    # From the end, because "mar" before a date is Tuesday in several languages.
+    # The search runs backwards, because a leading "mar" means Tuesday in several languages.
     for name in reversed(names):
         for number, english in enumerate(_ENGLISH.split(), 1):
             if len(name) >= 3 and english.startswith(name):
@@ -103,7 +106,8 @@ def _named_month(names: list[str]) -> int | None:
 def _foreign_months() -> dict[str, int]:
     from babel.dates import get_month_names
 
-    meanings: dict[str, set[int]] = {"mrz": {3}, "maer": {3}}  # older Java's German
+    # The initial entries are the German abbreviations of older Java versions.
+    meanings: dict[str, set[int]] = {"mrz": {3}, "maer": {3}}
     for locale in _LOCALES.split():
         for names in (
             get_month_names("wide", "format", locale),

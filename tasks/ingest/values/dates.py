@@ -1,4 +1,4 @@
-"""Reading whole columns of dates, so that day and month order is decided once."""
+"""Parsing of entire date columns, so that the order of day and month is decided once."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -40,10 +40,11 @@ _LONGEST = 80
 def read_dates(
     columns: Sequence[tuple[Sequence[str], tzinfo | None]], order: DateOrder | None, zone: tzinfo
 ) -> list[list[datetime | None]]:
-    """Each column's times in `zone`, with None for a text that is no possible date.
+    """Return each column's times in `zone`, with None for any text that is not a valid date.
 
-    A column comes with the zone to assume for a time that names none. Days and times of day
-    repeat far more than whole texts do, so each is parsed once and they are then added up.
+    Each column is paired with the time zone to assume for times that state none. Dates and times of
+    day repeat far more often than complete timestamps, so each distinct part is parsed once and the
+    parts are then combined.
     """
     if not all(any(texts) for texts, _ in columns):
         filled = iter(read_dates([each for each in columns if any(each[0])], order, zone))
@@ -67,7 +68,10 @@ def read_dates(
 
 
 def _iso_times(texts: Sequence[str], assumed: tzinfo | None, zone: tzinfo) -> list[datetime | None]:
-    """A short cut for ISO 8601 times, whose seconds seldom repeat. ValueError on anything else."""
+    """Parse ISO 8601 times directly, and raise ValueError for any other format.
+
+    Times with seconds seldom repeat, so this is faster than the cached general path.
+    """
 
     def read(text: str) -> datetime | None:
         if not (match := _ISO_TIME.fullmatch(text)):
@@ -84,19 +88,19 @@ def _iso_times(texts: Sequence[str], assumed: tzinfo | None, zone: tzinfo) -> li
 
 def _local(moment: datetime, zone: tzinfo) -> datetime:
     moment = moment.astimezone(zone)
-    return datetime.combine(moment, moment.time())  # several times quicker than replace()
+    return datetime.combine(moment, moment.time())  # This is several times faster than replace().
 
 
 class _Clock(NamedTuple):
     since_midnight: timedelta | None
     zone: tzinfo | None
-    rest: str  # what belongs to the day, as the year does in "Mar 23 19:31 UTC 2026"
+    rest: str  # trailing date text, such as the year in "Mar 23 19:31 UTC 2026"
 
 
 def _split(
     texts: Sequence[str], read_clock: Callable[[str], _Clock]
 ) -> tuple[list[str], list[_Clock]]:
-    """Each text's day, still to be read, and its time."""
+    """Split each text into its unparsed date and its parsed time of day."""
     if any(len(text) > 10 for text in texts if ":" not in text):
         texts = [text if ":" in text else _with_colon(text) for text in texts]
     cuts = [text.find(":", 2) - 2 if text.isascii() else _clock_start(text) for text in texts]
@@ -107,12 +111,12 @@ def _split(
 
 
 def _with_colon(text: str) -> str:
-    """Nordic times are written 19.31, and French ones 19 h 31."""
+    """Rewrite a Nordic time (19.31) or a French time (19 h 31) with a colon."""
     return _OTHER_TIME.sub(r"\1:\2", text[:_LONGEST])
 
 
 def _clock_start(text: str) -> int:
-    """Where the time begins, in a language that may put "afternoon" before it."""
+    """Return the index where the time begins, including any leading AM or PM marker, or -1."""
     match = _TIME.search(text[:_LONGEST])
     return match.start() if match else -1
 
@@ -162,7 +166,7 @@ def _zone(text: str | None) -> tzinfo | None:
 
 
 def _from_number(text: str, zone: tzinfo) -> datetime | None:
-    """A spreadsheet's day number, or Unix time in seconds, milliseconds or microseconds."""
+    """Parse a spreadsheet serial date, or Unix time in seconds, milliseconds or microseconds."""
     if not _NUMBER.fullmatch(text):
         return None
     number = float(text.replace(",", "."))
@@ -191,7 +195,7 @@ def _settle(spelled: Mapping[str, Readings]) -> DateOrder | None:
         days: list[date] = [days[order] for days in doubtful.values()]
         return max(days) - min(days)
 
-    # Taking days for years scatters the dates over decades.
+    # Misreading days as years scatters the dates over decades, so the span shows the order.
     if "year-first" in fitting and len(fitting) > 1:
         if 2 * span("year-first") < min(map(span, fitting[:-1])):
             return "year-first"
@@ -206,7 +210,7 @@ def _settle(spelled: Mapping[str, Readings]) -> DateOrder | None:
 
 
 def date_in_name(name: str) -> date | None:
-    """The last year-month-day date in a file's name."""
+    """Return the last year-month-day date in a file name, or None."""
     for found in reversed(
         re.findall(r"(?<!\d)((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)(?:\d{4}|\d{6})?(?!\d)", name)
     ):

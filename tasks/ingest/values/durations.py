@@ -1,4 +1,4 @@
-"""Lengths of time as people and trackers write them: 37:30, 37h 30m, 1d 2h or PT1H30M."""
+"""Parsing of durations such as 37:30, 37h 30m, 1d 2h and PT1H30M."""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from srgm_report.tasks.text import key, words
 
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?h)?")
 _PART = re.compile(r"(\d{1,9}(?:[.,]\d+)?) ?([^\W\d_]*)\.?[ ,]*")
-# Days and weeks are those of work, as in Jira.
+# As in Jira, a day is 8 working hours and a week is 40.
 _HOURS_IN = {
     unit: hours
     for units, hours in {
@@ -22,7 +22,7 @@ _HOURS_IN = {
 
 
 def hours_in(text: str) -> float | None:
-    """None for a text that is no duration, as a plain number is not."""
+    """Return a duration in hours, or None for any other text, including a plain number."""
     text = text[:40].strip().lower().removeprefix("pt").replace(" and ", " ")
     if clock := _CLOCK.fullmatch(text):
         return sum(float(part or 0) / 60**place for place, part in enumerate(clock.groups()))
@@ -30,14 +30,17 @@ def hours_in(text: str) -> float | None:
     if not parts or _PART.sub("", text):
         return None
     if len(parts) == 2 and _HOURS_IN.get(parts[0][1]) == 1 and not parts[1][1]:
-        parts[1] = (parts[1][0], "m")  # "1h30"
+        parts[1] = (parts[1][0], "m")  # as in "1h30"
     if not all(unit in _HOURS_IN for _, unit in parts):
         return None
     return sum(float(number.replace(",", ".")) * _HOURS_IN[unit] for number, unit in parts)
 
 
 def units_per_hour(header: str, amounts: Sequence[float]) -> int:
-    """Of a column of plain numbers. Jira gives the time spent in seconds, and does not say so."""
+    """Return how many units of a numeric column make one hour.
+
+    The unit comes from the header, except that Jira's "Time Spent" is in seconds without saying so.
+    """
     said = set(words(header))
     is_from_jira = key(header) == "timespent" and all(amount % 60 == 0 for amount in amounts)
     is_in_seconds = said & {"sec", "secs", "seconds"} or re.search(r"[ _][(\[]?s\W?$", header)

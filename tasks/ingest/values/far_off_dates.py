@@ -1,4 +1,4 @@
-"""Dates that stand alone, far from all the others: usually a mistyped year."""
+"""Detection of outlying dates, which are usually caused by a mistyped year."""
 
 import heapq
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ Day = TypeVar("Day", date, datetime)
 
 
 def usual_span(days: Sequence[Day], *, in_order: bool = False) -> tuple[Day, Day] | None:
-    """The first and last day, leaving out up to two (or 1%) that lie far off at either end."""
+    """Return the first and last day, ignoring up to two outliers (or 1%) at either end."""
     if not days:
         return None
     lone = max(min(max(2, len(days) // 100), (len(days) - FEWEST_OTHERS + 1) // 2), 0)

@@ -1,4 +1,4 @@
-"""Reading a column of numbers, with its decimal mark decided once."""
+"""Parsing of a numeric column, with one decimal mark chosen for the entire column."""
 
 import re
 import unicodedata
@@ -9,7 +9,7 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?")
 
 
 def read_numbers(texts: Sequence[str], *, whole: bool) -> list[float | None]:
-    """None stands for a text that is not a number."""
+    """Return the value of each text, or None where the text is not a number."""
     cleaned = [re.sub(r"[\s'’]", "", unicodedata.normalize("NFKC", text[:40])) for text in texts]
     decimal = _decimal_mark([text for text in cleaned if text], whole)
     grouping = "." if decimal == "," else ","
@@ -32,5 +32,5 @@ def _decimal_mark(texts: Sequence[str], whole: bool) -> str:
 
     if decimal(","):
         return ","
-    # A count has no fraction, so 1.234 among plain counts is over a thousand.
+    # Counts have no fractional part, so the dot in 1.234 must be a thousands separator.
     return "," if whole and not decimal(".") and not any("," in text for text in texts) else "."

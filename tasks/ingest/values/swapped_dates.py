@@ -1,6 +1,7 @@
-"""Dates that a spreadsheet has read with the day and month the wrong way round.
+"""Detection of dates whose day and month were swapped by a spreadsheet.
 
-It turns those that it can into date cells, and leaves the rest, whose day is above 12, as text.
+A spreadsheet that assumes the wrong order converts the dates that it can into date cells. It leaves
+the rest, whose day is above 12, as text.
 """
 
 import re
@@ -17,7 +18,10 @@ _FEWEST_TO_BE_SURE = 5
 
 
 def unswapped(texts: Sequence[str], order: DateOrder | None) -> Sequence[str]:
-    """The column, mended if the order is given. Without it, a swap is refused."""
+    """Return the column with swapped dates corrected.
+
+    Raise InputError if dates appear to be swapped and `order` is not given.
+    """
     sample = texts[:: max(len(texts) // _SAMPLE, 1)]
     if not (any(map(_CELL.match, sample)) and any(map(_TEXT.match, sample))):
         return texts
@@ -32,7 +36,7 @@ def unswapped(texts: Sequence[str], order: DateOrder | None) -> Sequence[str]:
         days = [372 * year + 31 * month + day for year, month, day in swapped + parts]
         return max(days) - min(days)
 
-    # A few cells may be like that by chance. Then a swap would scatter the dates.
+    # A few cells can fit this pattern by coincidence. Swapping those would widen the date range.
     as_they_are, if_swapped = spread(slice(None)), spread(slice(None, None, -1))
     differing = sum(month != day for _, month, day in cells)
     if if_swapped >= as_they_are + 31 * (differing >= _FEWEST_TO_BE_SURE):

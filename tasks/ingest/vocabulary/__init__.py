@@ -1,1 +1,1 @@
-"""Trackers' headers and values, and what they mean."""
+"""The column names and values that trackers use, and their meanings."""

@@ -1,4 +1,4 @@
-"""Recognising a header by its words, where the whole phrase is not known."""
+"""Recognition of a column name from its individual words, when the full name is unknown."""
 
 import re
 from collections.abc import Sequence
@@ -20,12 +20,13 @@ from srgm_report.tasks.text import key, words
 _MOST_WORDS = 8
 _THAI, _UNSPACED = re.compile("[\u0e00-\u0e7f]"), re.compile("[\u0e00-\u0e7f\u2e80-\uffff]")
 _IN = listed("header_words", "links")
-_NOT_FINDING = {"test", "file", "open", "record", "测试"}  # beside a word for a version
+# Next to "version", these stems do not mean "found in" (as in "Test version").
+_NOT_FINDING = {"test", "file", "open", "record", "测试"}
 _LINKS = {"of", "the", "de", "del", "da", "do", "des", "du", "d", "la", "di", "der", "s", "#"}
 
 
 def role_by_words(header: str) -> Role | None:
-    """The role of a known header that has these words, in any order, singular or plural."""
+    """Return the role of a known header with the same words, ignoring order and plurals."""
     return _known().get(_stems(header))
 
 
@@ -38,7 +39,7 @@ def _known() -> dict[frozenset[str], Role]:
 @lru_cache(maxsize=5000)
 def _stems(header: str) -> frozenset[str]:
     parts = [word.strip("#") for word in words(header) if word not in _LINKS]
-    # Alone, "Open" is a count and "Opened" a date. Beside "Date" they are the same.
+    # On its own, "Open" is a count and "Opened" is a date. Next to "Date" they mean the same.
     endings = ("s", "ed", "e") if len(parts) > 1 else ("s",)
     for ending in endings:
         parts = [part.removesuffix(ending) if len(part) > 3 else part for part in parts]
@@ -46,7 +47,7 @@ def _stems(header: str) -> frozenset[str]:
 
 
 def creation_column(headers: Sequence[str]) -> int | None:
-    """The likeliest of those that name a date and creating, and nothing else that has a date."""
+    """Return the index of the header that most likely names the creation date, or None."""
     ranks = {at: rank for at, name in enumerate(headers) if (rank := _creation_rank(name))}
     return min(ranks, key=ranks.__getitem__, default=None)
 
@@ -57,9 +58,13 @@ def names_a_version(header: str) -> bool:
 
 @lru_cache(maxsize=5000)
 def names_affected_version(header: str) -> bool:
-    """As "Found_In_Release" does, and neither "Fixed in release" nor "Release test date"."""
+    """Return whether a header names the version in which a defect was found.
+
+    "Found_In_Release" does, but "Fixed in release" and "Release test date" do not.
+    """
     rest = [word for word in words(header) if word not in (*VERSION_WORDS, *_IN)]
-    if len(rest) != 1 or not names_a_version(header):  # "Affected OS version" has a word too many
+    # An extra word changes the meaning, as in "Affected OS version".
+    if len(rest) != 1 or not names_a_version(header):
         return False
     (said,) = rest
     stems = (*AFFECTED_STEMS, *(stem for language in CREATION_STEMS for stem in language))
@@ -69,18 +74,22 @@ def names_affected_version(header: str) -> bool:
 
 
 def names_another_date(header: str) -> bool:
-    """Whether it speaks of a change, a closing or a deadline."""
-    # "Fecha" is a date in Spanish, and begins a word for closing in Portuguese.
+    """Return whether a header refers to an update, a closure or a deadline."""
+    # Date words are removed first: "fecha" is Spanish for "date", but also begins a Portuguese word
+    # for "closed".
     rest = " ".join(word for word in words(header) if word not in DATE_WORDS)
     return any(_has(rest, stem) for stem in OTHER_DATE_STEMS)
 
 
 @lru_cache(maxsize=5000)
 def _creation_rank(header: str) -> int:
-    """From 1, by the order of the words in their table. 0 if it is no creation date."""
+    """Return a header's rank as a creation date (1 is best), or 0 if it is not one.
+
+    The rank is the position of the matching stem in its language's list.
+    """
     parts = words(header)
     if len(parts) > _MOST_WORDS or header.count(",") + header.count(";") > 1:
-        return 0  # a title, or a whole row
+        return 0  # This is a title or an unsplit row, not a column name.
     if not any(
         part == word or (part.endswith(word) and (len(word) > 4 or not word.isascii()))
         for word in DATE_WORDS
@@ -93,11 +102,16 @@ def _creation_rank(header: str) -> int:
 
 
 def _has(header: str, stem: str, *, whole: bool = False) -> bool:
-    """Chinese, Japanese and Thai put no spaces between words. A very short stem is a word."""
+    """Return whether a header contains a word that begins with `stem`.
+
+    Stems of up to three letters must match a whole word. Chinese, Japanese and Thai stems match
+    anywhere, because those languages put no spaces between words.
+    """
     if _UNSPACED.match(stem):
         return stem in key(header)
     parts = words(header)
-    phrases = [*parts, *map("".join, pairwise(parts))]  # Vietnamese words have two syllables
+    # Adjacent words are also joined, because Vietnamese writes a word as two syllables.
+    phrases = [*parts, *map("".join, pairwise(parts))]
     if whole or len(stem) <= 3:
         return stem in phrases
     return any(phrase.startswith(stem) for phrase in phrases)

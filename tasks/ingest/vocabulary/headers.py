@@ -1,4 +1,4 @@
-"""Finding the header row, and which column plays which role."""
+"""Matching of a header row's column names to roles."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -31,7 +31,7 @@ DEFECT_ROLES: tuple[Role, ...] = (
 CLOCKS: tuple[Role, ...] = ("week", "week_ending", "created", "day", "time", "interval")
 _SURE_VERSIONS = listed("columns", "version")
 _COUNTS = {"defects", "cumulative", "failure_time", "failure_gap"}
-# Of a role's names, the one that is listed first wins.
+# If several columns match a role, the name that is listed first takes precedence.
 _RANKS = {
     role: {name: rank for rank, name in enumerate(dict.fromkeys(names))}
     for role, names in HEADERS.items()
@@ -41,9 +41,9 @@ _RANKS = {
 @dataclass(frozen=True)
 class Header:
     names: Sequence[str]
-    kind: Kind | None  # None if the row has too little to read a table by
-    positions: Mapping[Role, tuple[int, ...]]  # Jira repeats a column for each of its values
-    number: int = 0  # of its line
+    kind: Kind | None  # None if too few columns are recognised to read the table
+    positions: Mapping[Role, tuple[int, ...]]  # Jira repeats a column once per value.
+    number: int = 0  # line number
     above: Sequence[tuple[int, list[str]]] = ()  # the lines before it
 
     @property
@@ -52,7 +52,7 @@ class Header:
 
     @property
     def fix_column(self) -> str:
-        """The name of one with fix versions, preferring that which gives the versions."""
+        """Return the name of a fix version column, preferring the one in the version role."""
         names = [self.name("version")] if "version" in self.positions else []
         return next((one_line(n) for n in (*names, *self.names) if key(n) in FIX_VERSIONS), "")
 
@@ -62,7 +62,11 @@ class Header:
 
     @property
     def shown_title_at(self) -> int | None:
-        """A subject may be a mere topic, so it is good to show but never tells defects apart."""
+        """Return the index of the column to display as a defect's title.
+
+        Unlike `title_at`, this accepts a subject column, which may be too general to distinguish
+        defects.
+        """
         return self._first_of((*TITLES, *SUBJECTS))
 
     def _first_of(self, wanted: tuple[str, ...]) -> int | None:
@@ -75,7 +79,7 @@ class Header:
 
 def read_header(cells: Sequence[str], chosen: Mapping[Role, str]) -> Header:
     """Match a row's cells to roles. `chosen` names columns by role; an empty name drops one."""
-    # Redmine's "% erledigt" is a share, where Jira's "Erledigt" is a date.
+    # Redmine's "% erledigt" is a percentage and must not match Jira's date column "Erledigt".
     plain = ["" if "%" in cell and cell not in chosen.values() else cell for cell in cells]
     exact: dict[str, list[int]] = {}
     bare: dict[str, list[int]] = {}
@@ -94,7 +98,7 @@ def read_header(cells: Sequence[str], chosen: Mapping[Role, str]) -> Header:
             positions[role] = tuple(found)
 
     is_data = any(map(_DATE.search, cells))
-    if not is_data:  # such a row need not be looked at twice
+    if not is_data:  # A row that contains dates is data, so the slower matching is skipped.
         _match_by_words(plain, positions, chosen)
     if "resolution" in positions and "resolution" not in chosen:
         _match_reason(bare, positions)
@@ -111,12 +115,15 @@ def read_header(cells: Sequence[str], chosen: Mapping[Role, str]) -> Header:
     elif kind:
         positions = {r: p for r, p in positions.items() if r not in DEFECT_ROLES or r == "created"}
         if "interval" in positions and positions["interval"] == positions.get("created"):
-            del positions["created"]  # "time" is a date in Trac, and a length in Rsrat
+            del positions["created"]  # "time" is a date in Trac but an interval length in Rsrat.
     return Header(cells, kind, positions)
 
 
 def _match_reason(bare: Mapping[str, list[int]], positions: dict[Role, tuple[int, ...]]) -> None:
-    """Azure DevOps's Reason says why a bug was closed. Elsewhere a reason is a cause."""
+    """Use a Reason column as a resolution only where it says why a bug was closed.
+
+    That is its meaning in Azure DevOps. In other trackers, it usually gives the root cause.
+    """
     if {"workitemtype", "systemworkitemtype"} & bare.keys():
         # A bug that is closed without being resolved has no Resolved Reason.
         reasons = [*bare.get("reason", ()), *bare.get("systemreason", ())]
@@ -139,11 +146,11 @@ def _match_by_words(
     is_unknown = _kind(positions) is None
     for at, name in enumerate(free):
         role = role_by_words(name) if name else None
-        # A column "Bug" names a defect. It does not count them.
+        # A column named "Bug" identifies a defect and is not a count.
         fits = role in DEFECT_ROLES or (is_unknown and len(words(name)) > 1)
         if role and fits and role not in positions and role not in chosen:
             positions[role], free[at] = (at,), ""
-    # "Version" and "Milestone" are only vague, beside a header that says where it was found.
+    # A header that says where a defect was found takes precedence over "Version" or "Milestone".
     known = key(cells[positions["version"][0]]) if "version" in positions else ""
     if "version" not in chosen and known not in _SURE_VERSIONS:
         for at in [at for at, name in enumerate(free) if name and names_affected_version(name)][:1]:

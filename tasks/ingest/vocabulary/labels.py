@@ -1,4 +1,4 @@
-"""The severities and components that labels give."""
+"""Extraction of severities and components from labels."""
 
 import re
 from collections.abc import Sequence
@@ -8,10 +8,10 @@ from srgm_report.tasks.ingest.vocabulary.languages import SEVERE_LABELS, listed
 from srgm_report.tasks.ingest.vocabulary.severities import Scale
 from srgm_report.tasks.text import key, one_line, words
 
-_SCOPED = re.compile(r"(\w+)\s*(?:::|[:/=])\s*(.+)")  # as "severity::high" or "area/api"
+_SCOPED = re.compile(r"(\w+)\s*(?:::|[:/=])\s*(.+)")  # as in "severity::high" or "area/api"
 _SEVERITY = re.compile(r"(\w+[-/ ]?)?(sev(erity)?|impact)(\d|[\W_]+\w)|.+[\W_]severity\W*$", re.I)
 _PRIORITY = re.compile(r"\W*(priority|prio|pri|p)(\d(?![^\W_])|[\W_]+\w)|.+[\W_]priority\W*$", re.I)
-_SHORT = re.compile(r"\W*(s\d|s[\W_]|\d\W)", re.I)  # as "S1", "S1-blocker" or "1 - critical"
+_SHORT = re.compile(r"\W*(s\d|s[\W_]|\d\W)", re.I)  # as in "S1", "S1-blocker" or "1 - critical"
 
 
 def components_in(labels: Sequence[str]) -> tuple[str, ...]:
@@ -21,7 +21,7 @@ def components_in(labels: Sequence[str]) -> tuple[str, ...]:
 
 
 def severity_in(labels: Sequence[str], scale: Scale, *, or_priority: bool = True) -> str:
-    """The worst that they give. A priority counts only where there is no severity."""
+    """Return the highest severity in the labels. Priorities are used only if there is none."""
     found = [each for label in labels if (each := _grade(label, scale))]
     for is_priority in (False, True)[: 1 + or_priority]:
         if names := [name for kind, name in found if kind == is_priority]:
@@ -31,12 +31,12 @@ def severity_in(labels: Sequence[str], scale: Scale, *, or_priority: bool = True
 
 @lru_cache(maxsize=5000)
 def _grade(label: str, scale: Scale) -> tuple[bool, str] | None:
-    """Whether it is a priority, and the grade's name."""
+    """Return whether the label is a priority and the name of its level, or None if it has none."""
     if scale.is_stated(label) or key(label) in SEVERE_LABELS:
         return False, label
     scope, *rest = words(label) or ("",)
     if scope in listed("severities", "label_scopes") and "".join(rest) in SEVERE_LABELS:
-        return False, label  # as "type: blocker"
+        return False, label  # as in "type: blocker"
     if (scoped := _SCOPED.fullmatch(label)) and scoped[1].lower() in ("severity", "priority"):
         return scoped[1].lower() == "priority", one_line(scoped[2])
     if _SEVERITY.match(label) and (scale.rank(label) is not None or key(label).startswith("sev")):

@@ -1,4 +1,4 @@
-"""What trackers' types, statuses, resolutions and labels mean."""
+"""The meanings of trackers' types, statuses, resolutions and labels."""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -7,23 +7,23 @@ from srgm_report.tasks.ingest.vocabulary.languages import VALUES, listed
 from srgm_report.tasks.settings import GRADES, Meaning
 from srgm_report.tasks.text import key, words
 
-LABELLED = "issue"  # the type of an item whose labels say what it is, as on GitHub
-TAGGED = "tagged item"  # the same where the labels may be about anything, as in a sheet
+LABELLED = "issue"  # placeholder type for items classified by labels, as on GitHub
+TAGGED = "tagged item"  # placeholder type for items with free-form tags, as in a spreadsheet
 REJECTED: tuple[Meaning, ...] = ("duplicate", "invalid", "unreproducible")
 
 _MEANINGS = {word: meaning for meaning, known in VALUES.items() for word in known}
 _TYPES: set[Meaning] = {"bug", "other"}
 
-# Kinds of bug. A sheet that uses these may well list "UI" or "Logic" beside them.
+# These are kinds of bug. A sheet that uses them may list other kinds too, such as "UI" or "Logic".
 _SYMPTOMS = {"crash", "exception", "regression", "failure", "cosmetics", "performanceproblem"}
 _TESTS = {"test", "tests", "testcase", "teste", "prueba", "testfall", "тест"}
-_NOT_AS_LABELS = {"external"}  # as a label, it often marks an outsider's report
+_NOT_AS_LABELS = {"external"}  # As a label, this often marks a report from outside the team.
 _LABEL_PREFIXES = {"type", "kind", "category", "status", "state", "resolution", "closed", "issue"}
 _SETBACKS, _CHECKS = (set(listed("grammar", entry)) for entry in ("setbacks", "checks"))
 
 
 class Glossary:
-    """The built-in meanings, under the project's own."""
+    """The built-in meanings of tracker values, overridden by the project's own."""
 
     def __init__(self, overrides: Mapping[str, Meaning]) -> None:
         own = {key(word): meaning for word, meaning in overrides.items() if meaning not in GRADES}
@@ -31,26 +31,26 @@ class Glossary:
         every = [*_MEANINGS.items(), *own.items()]
         self._types = {word: meaning for word, meaning in every if meaning in _TYPES}
         self._states = {word: meaning for word, meaning in every if meaning not in _TYPES}
-        # These are asked of every record, and a tracker has few such words.
+        # These lookups run for every record but see few distinct values, so they are cached.
         self.state, self.label = lru_cache(4096)(self._state), lru_cache(4096)(self._label)
 
     def type(self, text: str) -> Meaning | None:
-        """Whether a type is a bug. "Production bug" is one; "debugger" is not."""
+        """Return the meaning of a type. "Production bug" is a bug, but "debugger" is not."""
         if meaning := self._types.get(key(text)):
             return meaning
         found = set(words(text))
         return "bug" if found & {"bug", "defect"} and not found & {"not", "no", "non"} else None
 
     def names_bugs(self, text: str) -> bool:
-        """Whether a type is the tracker's word for a bug, so that its other types are not."""
+        """Return whether a type is a general word for a bug, implying that other types are not."""
         return self.type(text) == "bug" and key(text) not in _SYMPTOMS
 
     def names_tests(self, text: str) -> bool:
-        """Whether a type is a test add-on's, as "Xray Test" and "QAlity Test Case" are."""
+        """Return whether a type belongs to a test add-on, such as "Xray Test"."""
         return self.type(text) is None and not _TESTS.isdisjoint(words(text))
 
     def _state(self, text: str) -> Meaning | None:
-        """A team's own word for a fix that did not hold, such as "Failed QA", means reopened."""
+        """Return the meaning of a status. A failed fix, such as "Failed QA", means reopened."""
         found = set(words(text))
         is_setback = found & _SETBACKS or ("rejected" in found and found & _CHECKS)
         is_about_a_fix = len(found) == 1 or found & _CHECKS
@@ -59,11 +59,11 @@ class Glossary:
         )
 
     def own(self, text: str) -> Meaning | None:
-        """What the project itself says that a word means."""
+        """Return the meaning that the project's settings give to a word, if any."""
         return self._own.get(key(text))
 
     def _label(self, text: str) -> Meaning | None:
-        """A label's meaning, with or without a prefix such as "type::" or "C-"."""
+        """Return a label's meaning, with or without a prefix such as "type::" or "C-"."""
         bare = _without_prefix(text)
         if key(bare) in _NOT_AS_LABELS:
             return self.own(text) or self.own(bare)

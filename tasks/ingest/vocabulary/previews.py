@@ -1,4 +1,4 @@
-"""Names and words that say that a build comes before its release."""
+"""Recognition of pre-release versions, such as betas and release candidates."""
 
 import re
 from collections.abc import Iterable
@@ -8,12 +8,12 @@ from srgm_report.tasks.text import folded
 
 _LONGEST_FIRST = sorted((each.split() for each in phrases("calendar", "preview")), key=len)[::-1]
 _WORD = "|".join(r"[\W_]*".join(each) for each in _LONGEST_FIRST)
-# As in "4.2.0-ea", "4.2b1" and "4.2 (public beta)".
+# This matches names such as "4.2.0-ea", "4.2b1" and "4.2 (public beta)".
 _AFTER_A_NUMBER = re.compile(
     r"\d[\W_]*((public|private|open|closed|tech|technical|developer|lts|release)[\W_]+)?"
     rf"({_WORD}|[abm](?=\d))(?![a-z])"
 )
-# These words mean that only where a semantic version has its pre-release, as in "4.2.0-next.1".
+# These words mark a pre-release only as a semantic version's suffix, as in "4.2.0-next.1".
 _TAGGED = re.compile(rf"\d\.\d+\.\d+-({'|'.join(listed('calendar', 'preview_tag'))})(?![a-z])")
 _SUFFIXED = re.compile(r"(.*\d\.\d+\.\d+)-.+")
 _BEFORE_A_NUMBER = re.compile(
@@ -23,7 +23,7 @@ _ANYWHERE = re.compile(rf"(?<![a-z])({_WORD}|m(?=\d))(?![a-z])")
 
 
 def is_preview(name: str) -> bool:
-    """Whether a version's name is that of a beta, a milestone or a release candidate."""
+    """Return whether a version name denotes a beta, a milestone or a release candidate."""
     text = folded(name)
     return bool(
         _AFTER_A_NUMBER.search(text) or _TAGGED.search(text) or _BEFORE_A_NUMBER.match(text)
@@ -31,18 +31,25 @@ def is_preview(name: str) -> bool:
 
 
 def previews_among(names: Iterable[str]) -> set[str]:
-    """Beside "4.2.0", any suffix marks one, as in "4.2.0-1". Alone, that may be the release."""
+    """Return the names that denote pre-releases.
+
+    A suffixed name such as "4.2.0-1" counts only if "4.2.0" is also present. Otherwise it may be
+    the release itself.
+    """
     known = set(names)
     suffixed = filter(None, map(_SUFFIXED.fullmatch, known))
     return {*filter(is_preview, known), *(match[0] for match in suffixed if match[1] in known)}
 
 
 def is_preview_title(title: str) -> bool:
-    """A title must end so, since "4.1: preview pane" is about something else."""
+    """Return whether a release title denotes a pre-release.
+
+    No words may follow the marker, because "4.1: preview pane" describes a feature.
+    """
     found = _AFTER_A_NUMBER.search(text := folded(title))
     return is_preview(title) and not (found and any(map(str.isalpha, text[found.end() :])))
 
 
 def says_preview(stage: str) -> bool:
-    """The same for a cell that holds only a stage, such as "Beta 2"."""
+    """Return whether a stage name, such as "Beta 2", denotes a pre-release."""
     return bool(_ANYWHERE.search(folded(stage)))

@@ -1,4 +1,4 @@
-"""The order of trackers' severities and priorities."""
+"""Ranking of trackers' severities and priorities."""
 
 import difflib
 import re
@@ -21,9 +21,9 @@ _LONGEST_PHRASE = 4  # words
 
 
 class Scale:
-    """How the severities of one export rank: 0 for a blocker, 1 for a critical defect, and so on.
+    """The ranking of one export's severities: 0 for a blocker, 1 for critical, and so on.
 
-    The project's own word comes first, then a known word, and last a number.
+    A level given in the project's settings takes precedence, then a recognised word, then a number.
     """
 
     def __init__(self, used: Iterable[str] = (), values: Mapping[str, Meaning] = {}) -> None:
@@ -35,12 +35,13 @@ class Scale:
         }
         steps = [b - a for (_, a), (_, b) in combinations(sorted(self._by_number.items()), 2)]
         self._higher_is_worse = sum(steps) < 0
-        # A lone "1 - Low" does not show which way the numbers run, only that they are unusual.
+        # A single value such as "1 - Low" shows that the numbering is unusual, but not its
+        # direction.
         odd = {letters for (letters, n), rank in self._by_number.items() if abs(rank - n) > 1}
         self._unclear_letters = set() if sum(steps) else odd
 
     def rank(self, name: str) -> int | None:
-        """None if it is not understood."""
+        """Return the rank of a severity, or None if it is not recognised."""
         rank, number = self._by_word(name), _number(name)
         if rank is not None or number is None:
             return rank
@@ -61,7 +62,7 @@ class Scale:
         return None if rank is None else GRADES[min(rank, len(GRADES) - 1)]
 
     def place(self, name: str) -> tuple[float, int]:
-        """Sorts the worst first, and those that are not understood last."""
+        """Return a sort key that puts the most severe values first and unrecognised values last."""
         rank, (_, number) = self.rank(name), _number(name) or ("", 0)
         return inf if rank is None else rank, -number if self._higher_is_worse else number
 
@@ -70,19 +71,23 @@ class Scale:
 
 
 def is_unset(name: str) -> bool:
-    """Whether it says only that nobody has graded the defect, as a priority of -1 does."""
+    """Return whether a value means that no severity was assigned, like a priority of -1."""
     return not key(name) or key(name) in UNSET or bool(re.match(r"\s*[-−]\d", name))
 
 
 def _number(name: str) -> tuple[str, int] | None:
-    """With the letters before it."""
+    """Return the prefix and the digit of a numbered severity, such as ("p", 1) for "P1"."""
     numbered = _NUMBERED.match(key(name.removesuffix(".0")))
     return (numbered[1], int(numbered[2])) if numbered and not is_unset(name) else None
 
 
 @lru_cache(maxsize=5000)
 def _rank_of_words(name: str) -> int | None:
-    """By the worst of several grades, or else its first. One that it denies makes it mild."""
+    """Return the rank implied by the words of a severity, or None.
+
+    A list of levels takes the most severe one, and other text takes the first level that it names.
+    A negated high level, such as "Not a blocker", ranks as normal.
+    """
     text = re.sub(r"\d+", " ", name)
     pieces = list(filter(None, map(key, _BETWEEN_GRADES.split(text))))
     if pieces and all(piece in _RANKS for piece in pieces):  # as in "High/Critical"
@@ -103,9 +108,9 @@ def _rank_of_words(name: str) -> int | None:
 
 
 def could_join(name: str, used: Collection[str], scale: Scale) -> bool:
-    """Whether a tracker with the `used` severities may also have this one, on no defect yet.
+    """Return whether `name` could be a so far unused level of the scale that has `used`.
 
-    One with "Critical" may get a "Blocker". One with "Highest" or "P1" will not.
+    A scale with "Critical" may also have "Blocker". A scale with "Highest" or "P1" does not.
     """
     rank, ranks = scale.rank(name), {each: scale.rank(each) for each in used}
     if rank is None or rank >= len(SEVERITIES) or rank in ranks.values():
@@ -116,7 +121,7 @@ def could_join(name: str, used: Collection[str], scale: Scale) -> bool:
 
 
 def nearest_severity(name: str, used: Collection[str], scale: Scale) -> str:
-    """What a severity that cannot be right was meant to be: by its spelling, or else its rank."""
+    """Suggest a replacement for an invalid severity, by rank if known and otherwise by spelling."""
     real = {key(each): each for each in sorted(used)}
     could_be = {word: word.title() for word in _RANKS if could_join(word, used, scale)}
     if (rank := _rank_of_words(name)) is not None:

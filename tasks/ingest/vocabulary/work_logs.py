@@ -1,4 +1,4 @@
-"""The columns of a timesheet or a work log, and telling one from a list of defects."""
+"""Detection of timesheets and work logs, as distinct from defect lists, and of their columns."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
@@ -10,7 +10,7 @@ from srgm_report.tasks.text import words
 Positions = Mapping[Role, tuple[int, ...]]
 
 STATE_ROLES: tuple[Role, ...] = ("type", "status", "resolution", "severity", "priority")
-# The columns to choose for a file that is known to hold effort.
+# This column mapping disables the tracker roles, for a file that is known to hold effort.
 NO_TRACKER: dict[Role, str] = dict.fromkeys(("id", *STATE_ROLES), "")
 YEAR_HEADERS = listed("timesheet", "year")
 
@@ -27,16 +27,16 @@ _AMOUNTS, _VAGUE_AMOUNTS, _AMOUNT_WORDS, _NOT_SPENT, _DAYS, _VAGUE_DAYS, _ACTIVI
 def work_log_columns(
     names: Sequence[str], bare: Sequence[str], known: Positions, chosen: Mapping[Role, str]
 ) -> Positions:
-    """The columns to read a table of effort by, or none if it is not one.
+    """Return the column positions of an effort table, or an empty mapping for any other table.
 
-    `bare` has the keys of the names without their units, and `known` the roles found so far.
+    `bare` holds the normalised names without their units, and `known` holds the roles found so far.
     """
     is_said_to_be = NO_TRACKER.items() <= chosen.items()
     amounts = [*known.get("effort", ())]
     if "effort" not in chosen:
         amounts = _amounts(names, bare, amounts, is_said_to_be=is_said_to_be)
     days, vague_days = _places(bare, _DAYS), _places(bare, _VAGUE_DAYS)
-    # A tracker's export may have the time spent on each issue, but not the day of that work.
+    # A defect export may show the time spent on each issue, but not the date of that work.
     is_found = "created" in known and bare[known["created"][0]] not in _ANY_DATE
     is_plain = not any(role in known for role in STATE_ROLES) and ("id" not in known or vague_days)
     is_redmine = _places(bare, _ACTIVITY) and _places(bare, ["user"])
@@ -47,13 +47,13 @@ def work_log_columns(
     if is_said_to_be and not clocks:
         days += [at for at, name in enumerate(names) if _DATES.intersection(words(name))]
     if days := [at for at in days if at != amounts[0]]:
-        # "Start date" is a week's in a weekly table, where it means the same as any other date.
+        # "Start date" may also have matched the week role. It is read as an ordinary date instead.
         clocks = {**({} if days[0] in vague_days else clocks), "created": (days[0],)}
     return {**clocks, "effort": (amounts[0],)} if clocks else {}
 
 
 def is_overtime_of(name: str, amount: str) -> bool:
-    """Whether it has the hours that a column such as "Regular hours" leaves out."""
+    """Return whether column `name` holds overtime that column `amount` ("Regular hours") omits."""
     own = set(words(name))
     is_overtime = own.intersection(listed("timesheet", "overtime")) and (
         len(own) == 1 or _has_any(name, _AMOUNT_WORDS)
@@ -64,7 +64,11 @@ def is_overtime_of(name: str, amount: str) -> bool:
 def _amounts(
     names: Sequence[str], bare: Sequence[str], known: Sequence[int], *, is_said_to_be: bool
 ) -> list[int]:
-    """The likeliest first. Several that are known only by a word may each be only a part."""
+    """Return the candidate effort columns, most likely first.
+
+    A column that matches only by one word is used only if it is the sole such match, because
+    several may each hold a part of the effort.
+    """
 
     def spent(places: Iterable[int]) -> list[int]:
         return [at for at in places if not _has_any(names[at], _NOT_SPENT)]

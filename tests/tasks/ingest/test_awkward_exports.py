@@ -1,4 +1,4 @@
-"""The kinds of fault that real teams' files showed. The files in awkward-exports are made up."""
+"""Problems seen in real teams' exports, reproduced with synthetic files."""
 
 import io
 import json

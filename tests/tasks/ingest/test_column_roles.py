@@ -1,4 +1,4 @@
-"""A column of numbers is told by its values as well as by its header."""
+"""The role of a numeric column is inferred from its values as well as its header."""
 
 from itertools import accumulate
 

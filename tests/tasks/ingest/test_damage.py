@@ -1,4 +1,4 @@
-"""A result or a clear error, never a crash, and never lost rows."""
+"""A damaged file gives a result or a clear error. It never causes a crash or loses rows."""
 
 import io
 import zipfile

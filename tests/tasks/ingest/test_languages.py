@@ -1,4 +1,4 @@
-"""Made-up exports in the words that the trackers' translations use."""
+"""Synthetic exports that use the vocabulary of the trackers' translations."""
 
 from collections import Counter
 from datetime import date
@@ -11,7 +11,8 @@ from srgm_report.tasks.ingest.vocabulary import languages
 from srgm_report.tasks.ingest.vocabulary.languages import HEADERS, VALUES
 from support.exports import as_csv, read
 
-# The encoding, the header, then a bug, another type, a closed and a rejected state, and a day.
+# Each line has an encoding, a header, and then a bug type, a non-bug type, a closed status, a
+# rejected status and a date.
 TYPED = """
 latin-1 | #;Tracker;Statut;Créé | Anomalie;Evolution;Fermé;Rejeté;20/01/2026
 iso-8859-15 | #;Tipo;Estado;Creado | Errores;Tareas;Cerrada;Rechazada;2026-01-20
@@ -34,7 +35,7 @@ utf-8 | key;fields.issuetype.name;fields.resolution.name;fields.created | Bug;Ep
 2026-01-20T10:00:00.000+0000
 """
 
-# The header, then the severity of a wish, and the nine resolutions in MantisBT's order.
+# Each line has a header, and then the feature-request severity and MantisBT's nine resolutions.
 MANTIS = """
 Identifiant;Sévérité;Résolution;Date de soumission | fonctionnalité;ouvert;corrigé;rouvert;\
 impossible à reproduire;impossible à corriger;doublon;pas une anomalie;suspendu;ne sera pas corrigé
@@ -85,8 +86,8 @@ def test_no_word_has_two_meanings():
         counts = Counter(word for known in table.values() for word in set(known))
         return {word for word, count in counts.items() if count > 1}
 
-    # "time" is a date in Trac and a length in Rsrat; the other columns tell which.
-    # A stable id is the id where there is no key beside it.
+    # "time" is a date in Trac and an interval length in Rsrat. The other columns decide which.
+    # A stable ID column serves as the ID if the export has no key column.
     assert shared(HEADERS) == {"time", "id", "issueid", "workitemid"}
     assert shared(VALUES) == set()
 

@@ -36,7 +36,7 @@ def test_a_large_file_gives_its_counts(tmp_path, content):
 
 @pytest.mark.parametrize("damage", ["APP-5000,x,", '"APP-5000,', "Rate limit exceeded\nAPP-5000,"])
 def test_damage_deep_in_a_file_is_reported_at_its_line(tmp_path, damage):
-    # A header, and 4,999 rows of two lines each, stand above it.
+    # The damaged row follows the header and 4,999 rows of two lines each.
     with pytest.raises(InputError, match="damaged at line 10000:"):
         read(tmp_path, LARGE.replace("APP-5000,", damage))
 

@@ -1,4 +1,4 @@
-"""An export's records are kept as columns, and programs use them as a tuple of records."""
+"""An export's records are stored as columns but behave like a tuple of records."""
 
 from srgm_report.tasks.ingest import read_export
 from srgm_report.tasks.settings.schema import Settings

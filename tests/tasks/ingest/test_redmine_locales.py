@@ -1,4 +1,4 @@
-"""A real Redmine's CSV export in each of its languages, with that language's default words."""
+"""CSV exports from a real Redmine server in each language, with its default vocabulary."""
 
 import sqlite3
 from contextlib import closing
@@ -55,11 +55,11 @@ def export_in(tmp_path_factory):
 )
 def test_every_locale_is_counted_right(tmp_path, export_in, locale):
     content = export_in(locale)
-    if locale == "ar":  # its default encoding has no Arabic letters
+    if locale == "ar":  # This locale's default encoding has no Arabic letters.
         with pytest.raises(InputError, match="as UTF-8"):
             read(tmp_path, content)
         content = export_in(locale, encoding="UTF-8")
-    if locale == "zh-TW":  # its default encoding is not detected
+    if locale == "zh-TW":  # This locale's default encoding, Big5, is not detected.
         with pytest.raises(InputError, match=r"set input\.encoding"):
             read(tmp_path, content)
         content = content.decode("big5")

@@ -1,4 +1,4 @@
-"""Defects that span rows, and headers that are known by their words."""
+"""Defects that span several rows, and headers that are recognised by their individual words."""
 
 import openpyxl
 import pytest

@@ -18,7 +18,7 @@ CLEAN = as_csv(rows(FALLING))
 
 
 def sample(tmp_path, name):
-    # Under a neutral name: content alone must decide.
+    # The file gets a neutral name, so that its format must be detected from its content.
     return read(tmp_path, (SAMPLES / name).read_bytes(), "export", AS_OF)
 
 

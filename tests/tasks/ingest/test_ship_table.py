@@ -135,7 +135,7 @@ def test_an_inline_table_needs_no_quotes(tmp_path):
 
 
 def shipped(folder, table, **sections):
-    """The ship date of each release of an export with 4.0, 4.1 and 4.2."""
+    """Return the day of the month on which 4.0, 4.1 and 4.2 shipped, and the series."""
     export = tracker(("4.0", 0, [4] * 4), ("4.1", 4, [4] * 4), ("4.2", 8, [4] * 4))
     release = {"shipped": write(folder / "dates.csv", table), "version": "4.2"}
     series = read(folder, export, release=release, **sections)
@@ -183,7 +183,7 @@ def test_an_earlier_release_that_was_never_marked_as_released_is_named(tmp_path)
 
 
 def with_column(header, usual, last):
-    """4.0 and 4.1 have shipped. The last cell decides whether 4.2 has."""
+    """Return a table in which 4.0 and 4.1 have shipped, and `last` decides whether 4.2 has."""
     rows = f"4.0,2026-02-01,{usual}\n4.1,2026-03-02,{usual}\n4.2,2026-03-09,{last}"
     return f"Version,Date,{header}\n{rows}"
 

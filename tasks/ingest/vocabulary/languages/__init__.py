@@ -1,16 +1,16 @@
-"""The trackers' words, one TOML file a language. A word that several share is listed once.
+"""Tracker vocabulary, in one TOML file per language. A shared word is listed only once.
 
-- `columns`: headers by role. An earlier name wins over a later one.
-- `vague_columns`: those that are tried only after all languages' `columns`.
-- `qualifiers`: words that may stand around a status, severity or priority in a header.
-- `header_words`: words for a `date`, a `version`, a `title` and a `subject`, and the starts of
-  words that say `created` or found, `affected`, or something else that has a date (`not_created`).
-- `values` and `severities`: types and states by meaning, and severities and priorities by grade.
-- `grammar`: sets of `endings` that a value takes by its gender, `negations`, and `totals`.
+- `columns`: column names by role. An earlier name takes precedence over a later one.
+- `vague_columns`: ambiguous names, which are tried only after `columns` in every language.
+- `qualifiers`: words that may precede or follow a status, severity or priority in a header.
+- `header_words`: words for a `date`, a `version`, a `title` and a `subject`, and word stems
+  for creation or discovery (`created`), `affected`, and other dated events (`not_created`).
+- `values` and `severities`: types and states by meaning, and severities and priorities by level.
+- `grammar`: sets of gender `endings` that a value can take, `negations`, and `totals`.
 - `fix_versions`: headers that say where a defect will be fixed, rather than where it was found.
 - `timesheet`, `calendar` and `results`: the words of work logs, ship dates and test results.
 
-The translations are facts from real Jira exports, and from Redmine, MantisBT, Trac and ZenTao.
+The translations come from real Jira exports, and from Redmine, MantisBT, Trac and ZenTao.
 """
 
 import tomllib
@@ -39,12 +39,12 @@ def phrases(table: str, entry: str, languages: Sequence[Language] = _LANGUAGES) 
 
 @cache
 def listed(table: str, entry: str) -> tuple[str, ...]:
-    """In all languages, each in one spelling."""
+    """Return the normalised words of one entry in all languages."""
     return tuple(map(key, phrases(table, entry)))
 
 
 def _inflected(table: str, entry: str) -> tuple[str, ...]:
-    """With each ending that its language allows, as "Исправлена" for "Исправлен"."""
+    """Return an entry's words with their other gender endings ("Исправлена" for "Исправлен")."""
     return tuple(
         word.removesuffix(ending) + other
         for language in _LANGUAGES
@@ -56,7 +56,10 @@ def _inflected(table: str, entry: str) -> tuple[str, ...]:
 
 
 def _with_inflections(table: str, entries: Sequence[str]) -> list[tuple[str, ...]]:
-    """A word that is listed keeps its meaning, whatever else could be inflected to it."""
+    """Return each entry's words and their inflected forms.
+
+    An explicitly listed word keeps its meaning, even if it is also an inflection of another word.
+    """
     own = [listed(table, entry) for entry in entries]
     taken = set().union(*own)
     return [
@@ -66,7 +69,11 @@ def _with_inflections(table: str, entries: Sequence[str]) -> list[tuple[str, ...
 
 
 def _qualified(role: Role) -> list[str]:
-    """As "Issue Severity" and "Current status". Most roles change with such a word."""
+    """Return qualified headers for a role, such as "Issue Severity" and "Current status".
+
+    Only status, severity and priority have them, because a qualifier changes what other headers
+    mean.
+    """
     if role not in ("status", "severity", "priority"):
         return []
     wrappers, before, after = (
