@@ -34,9 +34,8 @@ def by_id(
         elif len(alike := defects[record.id]) > 1:
             same_day = [title for created, title in alike if created == record.created]
             place = same_day.index(titles.get(index, ""))
-            record = record._replace(
-                id=f"{record.id} ({record.created}{f', {place + 1}' * bool(place)})"
-            )
+            suffix = f", {place + 1}" if place else ""
+            record = record._replace(id=f"{record.id} ({record.created}{suffix})")
         before = unique.get(record.id, record)
         if record.updated == before.updated:
             unique[record.id] = _joined(before, record, scale)

@@ -63,13 +63,17 @@ def readings(text: str) -> Readings:
 
 def _valid(orders: _Candidates) -> Readings:
     days = {
-        order: _day(
-            int(year) + (len(year) <= 2) * (2000 if int(year) < 70 else 1900), int(month), int(day)
-        )
+        order: _day(_full_year(year), int(month), int(day))
         for order, (year, month, day) in orders.items()
         if len(year) > 1
     }
     return {order: day for order, day in days.items() if day}
+
+
+def _full_year(year: str) -> int:
+    if len(year) > 2:
+        return int(year)
+    return int(year) + (2000 if int(year) < 70 else 1900)
 
 
 def _day(year: int, month: int, day: int) -> date | None:

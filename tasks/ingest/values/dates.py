@@ -127,7 +127,7 @@ def _clock(text: str) -> _Clock:
         return _Clock(None, None, text)
     hour, minute, second = (int(match[part] or 0) for part in ("hour", "minute", "second"))
     if half := match["before"] or match["after"]:
-        hour = hour % 12 + 12 * half.startswith(_AFTERNOON)
+        hour = hour % 12 + (12 if half.startswith(_AFTERNOON) else 0)
     if hour > 23 or minute > 59 or second > 59:
         return _Clock(None, None, text)
     elapsed = timedelta(seconds=3600 * hour + 60 * minute + second)

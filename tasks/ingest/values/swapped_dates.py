@@ -39,7 +39,7 @@ def unswapped(texts: Sequence[str], order: DateOrder | None) -> Sequence[str]:
     # A few cells can fit this pattern by coincidence. Swapping those would widen the date range.
     as_they_are, if_swapped = spread(slice(None)), spread(slice(None, None, -1))
     differing = sum(month != day for _, month, day in cells)
-    if if_swapped >= as_they_are + 31 * (differing >= _FEWEST_TO_BE_SURE):
+    if if_swapped >= as_they_are + (31 if differing >= _FEWEST_TO_BE_SURE else 0):
         return texts
     if order is None:
         example = typed[0]

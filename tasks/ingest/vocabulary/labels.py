@@ -23,7 +23,7 @@ def components_in(labels: Sequence[str]) -> tuple[str, ...]:
 def severity_in(labels: Sequence[str], scale: Scale, *, or_priority: bool = True) -> str:
     """Return the highest severity in the labels. Priorities are used only if there is none."""
     found = [each for label in labels if (each := _grade(label, scale))]
-    for is_priority in (False, True)[: 1 + or_priority]:
+    for is_priority in (False, True) if or_priority else (False,):
         if names := [name for kind, name in found if kind == is_priority]:
             return min(names, key=scale.place)
     return ""

@@ -75,7 +75,8 @@ def _amounts(
 
     by_word = spent(at for at, name in enumerate(names) if _has_any(name, _AMOUNT_WORDS))
     vague = _places(bare, _VAGUE_AMOUNTS if is_said_to_be else ())
-    return spent([*known, *_places(bare, _AMOUNTS), *by_word * (len(by_word) == 1), *vague])
+    sole_match = by_word if len(by_word) == 1 else []
+    return spent([*known, *_places(bare, _AMOUNTS), *sole_match, *vague])
 
 
 def _places(bare: Sequence[str], wanted: Sequence[str]) -> list[int]:
