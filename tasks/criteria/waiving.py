@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from srgm_report.tasks.criteria.decision import Criterion, Waiver
 
-_LAPSE = 0.1  # a waived chance may fall by less than this
-_MORE_FOUND = 0.1  # where it has less than that to fall, the defects may grow by this share
+_EXPIRY_DROP = 0.1  # a waived chance may fall by less than this
+_EXPIRY_GROWTH = 0.1  # where it has less than that to fall, the defects may grow by this share
 
 
 def with_waivers(
-    criterion: Criterion, waivers: Sequence[Waiver], lapsed_before: Collection[Waiver], found: int
+    criterion: Criterion, waivers: Sequence[Waiver], expired_before: Collection[Waiver], found: int
 ) -> Criterion:
     """`waivers` are the release's. One that has lapsed does not come back when things improve."""
     own = [waiver for waiver in waivers if waiver.criterion == criterion.name]
@@ -18,13 +18,13 @@ def with_waivers(
         return criterion
     suspects = set(criterion.suspects)
     set_aside = {waiver.defect for waiver in own} & suspects
-    lapsed = [
+    expired = [
         waiver
         for waiver in own
         if not waiver.defect
-        and (waiver in lapsed_before or _is_worse(criterion, waiver, suspects - set_aside, found))
+        and (waiver in expired_before or _is_worse(criterion, waiver, suspects - set_aside, found))
     ]
-    in_force = [w for w in own if (w.defect in set_aside if w.defect else w not in lapsed)]
+    in_force = [w for w in own if (w.defect in set_aside if w.defect else w not in expired)]
     is_covered = any(not waiver.defect for waiver in in_force)
     if set_aside and criterion.severity and criterion.actual is not None:
         counting = set(criterion.ids) if criterion.is_default else suspects
@@ -39,7 +39,7 @@ def with_waivers(
         criterion,
         state="waived" if is_covered else criterion.state,
         waivers=tuple(in_force),
-        lapsed=tuple(lapsed),
+        lapsed=tuple(expired),
     )
 
 
@@ -53,10 +53,10 @@ def reapply_waivers(criterion: Criterion, waivers: Sequence[Waiver], found: int)
 def _is_worse(criterion: Criterion, waiver: Waiver, defects: set[str], found: int) -> bool:
     if not defects.issubset(waiver.ids):
         return True
-    cannot_fall = not criterion.severity and (waiver.actual or 0) < _LAPSE
-    if cannot_fall and found > (1 + _MORE_FOUND) * waiver.found:
+    is_too_low_to_drop = not criterion.severity and (waiver.actual or 0) < _EXPIRY_DROP
+    if is_too_low_to_drop and found > (1 + _EXPIRY_GROWTH) * waiver.found:
         return True
     if criterion.actual is None or waiver.actual is None:
         # Whoever waived the unknown has not seen the figure, and the other way round.
         return criterion.actual != waiver.actual
-    return not criterion.severity and round(waiver.actual - criterion.actual, 9) >= _LAPSE
+    return not criterion.severity and round(waiver.actual - criterion.actual, 9) >= _EXPIRY_DROP

@@ -24,7 +24,7 @@ from srgm_report.tasks.series import SETTINGS, is_version_of
 from srgm_report.tasks.settings import Project
 from srgm_report.tasks.text import shortened
 
-_SHIPPING_APPLIES = ("waivers", "records of shipping")
+_IGNORED_FOR_SHIPPING = ("waivers", "records of shipping")
 
 
 class Gate(NamedTuple):
@@ -46,11 +46,11 @@ def gate_of(project: Project, status: Status, release: str | None = None) -> Gat
     if report.decision.go and (change := why_out_of_date(project, status)):
         return Gate(False, f"{subject} said go, but {change}.")
     says = wording.what_it_says(report.verdict, report.decision)
-    doubt = "".join(f" {text}" for text in report.doubts[:1])
+    details = "".join(f" {text}" for text in report.doubts[:1])
     planned, is_pending = report.planned.day, not (report.decision.go or report.is_due)
     if is_pending and planned and planned <= project.today():
-        doubt += " The planned date has come, so export the tracker today to get a decision."
-    return Gate(report.decision.go, f"{subject} {says}.{doubt}")
+        details += " The planned date has come, so export the tracker today to get a decision."
+    return Gate(report.decision.go, f"{subject} {says}.{details}")
 
 
 def why_out_of_date(project: Project, status: Status, *, for_shipping: bool = False) -> str:
@@ -65,7 +65,7 @@ def why_out_of_date(project: Project, status: Status, *, for_shipping: bool = Fa
         ("" if for_shipping else _too_old(project, report, report.knowledge))
         or _newer_in_inbox(status, report.knowledge)
         or _newer_results(project)
-        or _changed_inputs(project, report.knowledge, _SHIPPING_APPLIES if for_shipping else ())
+        or _changed_inputs(project, report.knowledge, _IGNORED_FOR_SHIPPING if for_shipping else ())
         or _failure_since(project, report.knowledge, for_shipping=for_shipping)
     )
 
@@ -75,7 +75,7 @@ def _is_about(project: Project, report: StoredReport, release: str) -> bool:
     return report.version is not None and is_version_of(release, name, project.settings.release)
 
 
-def _too_old(project: Project, report: StoredReport, knowledge: ReportInputs) -> str:
+def _too_old(project: Project, report: StoredReport, inputs: ReportInputs) -> str:
     """A report is as old as its data: running again on an old export does not freshen it."""
     _, saved = newest_export(project.database) or ("", date.min)
     age = (project.today() - (report.when.day or saved)).days
@@ -83,21 +83,21 @@ def _too_old(project: Project, report: StoredReport, knowledge: ReportInputs) ->
         return "that day has not come"
     if age > STALE_DAYS:
         return f"it is over {STALE_DAYS} days old"
-    if knowledge.valid_until and project.today() > knowledge.valid_until:
+    if inputs.valid_until and project.today() > inputs.valid_until:
         return (
-            f"that expired on {knowledge.valid_until}. If the release is late, set its new date in "
+            f"that expired on {inputs.valid_until}. If the release is late, set its new date in "
             "plan.release and export again. If it has shipped, run `srgm ship`"
         )
     return ""
 
 
-def _newer_in_inbox(status: Status, knowledge: ReportInputs) -> str:
+def _newer_in_inbox(status: Status, inputs: ReportInputs) -> str:
     judged = [each for each in status.exports if each.state in (*COUNTING, "held")]
     if judged and judged[-1].state == "held":
         return f"the newer export {judged[-1].name} is held"
     if status.newest_is_unread:
         return "the newest file in the inbox has not been read"
-    if new := [file.name for file in status.unread if file.sha256 not in knowledge.unread]:
+    if new := [file.name for file in status.unread if file.sha256 not in inputs.unread]:
         return f"{new[-1]} in the inbox has not been read"
     return ""
 
@@ -107,14 +107,14 @@ def _newer_results(project: Project) -> str:
     return f"{shortened(waiting[-1])} has not been read" if waiting else ""
 
 
-def _changed_inputs(project: Project, knowledge: ReportInputs, but: Collection[str]) -> str:
+def _changed_inputs(project: Project, inputs: ReportInputs, ignored: Collection[str]) -> str:
     try:
         now = fingerprint(stored_evidence(project, Intake()), load_history(project.database))
     except InputError as error:
         return f"its inputs can no longer be read: {str(error).rstrip('.')}"
-    then = knowledge.fingerprint
+    then = inputs.fingerprint
     changed = sorted(
-        name for name in {*now, *then}.difference(but) if now.get(name) != then.get(name)
+        name for name in {*now, *then}.difference(ignored) if now.get(name) != then.get(name)
     )
     if sections := [name.removeprefix(SETTINGS) for name in changed if name.startswith(SETTINGS)]:
         return f"the settings have changed since ({', '.join(sections)})"
@@ -123,11 +123,11 @@ def _changed_inputs(project: Project, knowledge: ReportInputs, but: Collection[s
     return ""
 
 
-def _failure_since(project: Project, knowledge: ReportInputs, *, for_shipping: bool) -> str:
+def _failure_since(project: Project, inputs: ReportInputs, *, for_shipping: bool) -> str:
     """The run that made the report may have failed to mail it. That changes nothing in it."""
     if last_pull_failed(project):
         return "the last pull from the tracker failed"
-    runs = past_runs(project, after=knowledge.run)
+    runs = past_runs(project, after=inputs.run)
     for run in [run for run in runs if not (for_shipping and run.outcome == REQUESTED)][-1:]:
         if run.outcome == REQUESTED:
             return "the history has been changed since, and a run is due"

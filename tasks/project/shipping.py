@@ -60,14 +60,14 @@ def ship(
             plan = None  # it has been set for the next release already
         new = ShipDate(name if series.has_records else project.settings.name, day, "recorded", plan)
         release = series.version or (last.version if last else None)
-        shipment = _as_it_stood(project, series, new, release, reason)
+        shipment = _shipment_to_record(project, series, new, release, reason)
         with transaction(project.database) as connection:
             store_ship_date(connection, new, shipment)
             request_run(connection)
     return new, shipment
 
 
-def _as_it_stood(
+def _shipment_to_record(
     project: Project, series: Series, new: ShipDate, release: str | None, reason: str
 ) -> Shipment:
     """Recording it again keeps the reason, and whatever had put the decision out of date."""

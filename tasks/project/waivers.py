@@ -32,7 +32,7 @@ def waive(project: Project, names: Sequence[str], reason: str, by: str) -> list[
     now = datetime.now(ZoneInfo(project.settings.timezone))
     with exclusive(project):
         report, decision = _under_test(project)
-        given = partial(
+        make_waiver = partial(
             Waiver,
             release=report.version,
             start=report.start,
@@ -41,7 +41,9 @@ def waive(project: Project, names: Sequence[str], reason: str, by: str) -> list[
             by=by,
             at=now,
         )
-        waivers = list(dict.fromkeys(w for name in names for w in _named(name, decision, given)))
+        waivers = list(
+            dict.fromkeys(w for name in names for w in _waivers_for(name, decision, make_waiver))
+        )
         if not waivers:
             raise InputError(f"there is nothing to waive: {some(names)} does not stand in the way.")
         with transaction(project.database) as connection:
@@ -62,11 +64,11 @@ def unwaive(project: Project, names: Sequence[str]) -> list[Waiver]:
                 raise InputError(
                     f"{some(unknown)} has no waiver. Those that do: {some(known, 20) or 'none'}."
                 )
-            undone = [w for w in own if short[w.defect or w.criterion] & {*map(folded, names)}]
-            for waiver in undone:
+            withdrawn = [w for w in own if short[w.defect or w.criterion] & {*map(folded, names)}]
+            for waiver in withdrawn:
                 remove_waiver(connection, waiver)
             request_run(connection)
-    return undone
+    return withdrawn
 
 
 def _under_test(project: Project) -> tuple[StoredReport, Decision]:
@@ -78,7 +80,7 @@ def _under_test(project: Project) -> tuple[StoredReport, Decision]:
     return report, report.decision
 
 
-def _named(name: str, decision: Decision, given: partial[Waiver]) -> list[Waiver]:
+def _waivers_for(name: str, decision: Decision, make_waiver: partial[Waiver]) -> list[Waiver]:
     """A name is a criterion's, or that of a defect or a test behind one."""
     if folded(name) == DATA:
         raise InputError(
@@ -88,16 +90,18 @@ def _named(name: str, decision: Decision, given: partial[Waiver]) -> list[Waiver
         if folded(name) == each.name:
             if each.passes and each.state != "waived":
                 return []
-            return [given(criterion=each.name, actual=each.actual, ids=each.suspects)]
+            return [make_waiver(criterion=each.name, actual=each.actual, ids=each.suspects)]
     limits = [each for each in decision.criteria if each.severity or each.out_of]
     defects = [(each.name, id) for each in limits for id in each.suspects]
     found = [(c, id) for c, id in defects if folded(id) == folded(name)]
     found = found or [(c, id) for c, id in defects if folded(name) in _short_names(id)]
-    if len(alike := list(dict.fromkeys(id for _, id in found))) > 1:
-        whole = ", ".join(alike[:5])
-        raise InputError(f'"{shortened(name)}" fits several tests. Give the whole name: {whole}')
+    if len(matches := list(dict.fromkeys(id for _, id in found))) > 1:
+        full_names = ", ".join(matches[:5])
+        raise InputError(
+            f'"{shortened(name)}" fits several tests. Give the whole name: {full_names}'
+        )
     if found:
-        return [given(criterion=c, defect=id) for c, id in found]
+        return [make_waiver(criterion=c, defect=id) for c, id in found]
     criteria = ", ".join(each.name for each in decision.criteria if each.name != DATA)
     ids = some(dict.fromkeys(id for _, id in defects), 10) or "none"
     raise InputError(

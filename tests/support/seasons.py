@@ -220,20 +220,20 @@ class Season:
                 continue
             conclusion = decide(prepare(series, self.project.settings))
             if conclusion.decision.earns_stop:
-                doubted = conclusion.verdict != "stop"
+                is_unconfirmed = conclusion.verdict != "stop"
                 if outcome.first_stop is None:
-                    outcome.first_stop = "doubted" if doubted else "plain"
+                    outcome.first_stop = "doubted" if is_unconfirmed else "plain"
                     outcome.causes = tuple(
                         each.cause for each in conclusion.findings if each.blocks
                     )
-                if self._stands(week, doubted, series, outcome):
+                if self._is_stop_final(week, is_unconfirmed, series, outcome):
                     break
         return outcome
 
-    def _stands(self, week, doubted, series, outcome):
-        if self.mishap and doubted:
+    def _is_stop_final(self, week, is_unconfirmed, series, outcome):
+        if self.mishap and is_unconfirmed:
             return False
-        if doubted:
+        if is_unconfirmed:
             accept(self.project)
             series = stored_series(self.project, take_in(self.project))
             assert decide(prepare(series, self.project.settings)).verdict == "stop"

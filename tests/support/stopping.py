@@ -26,12 +26,12 @@ def assessed(project):
 
 def recomputed_findings(assessment):
     """The doubts that keep the verdict from being a stop."""
-    return [doubt for doubt in assessment.blocking if doubt.weeks]
+    return [finding for finding in assessment.blocking if finding.weeks]
 
 
 def causes(assessment):
     assert (assessment.headline.verdict == "stop") != bool(assessment.blocking)
-    return [doubt.cause for doubt in recomputed_findings(assessment)]
+    return [finding.cause for finding in recomputed_findings(assessment)]
 
 
 def late_defects(count, **fields):

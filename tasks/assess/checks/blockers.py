@@ -7,16 +7,19 @@ from functools import cached_property
 from itertools import chain
 
 from srgm_models.forecasting.escapes.ship_records import FEWEST_RECORDS, LAST_RELEASES
-from srgm_report.tasks.assess.checks.corrections import listed
+from srgm_report.tasks.assess.checks.corrections import count_with_ids
 from srgm_report.tasks.criteria import Criterion
 from srgm_report.tasks.history import StoredReport
 from srgm_report.tasks.ingest import Glossary, Record
 from srgm_report.tasks.series import Defect, Finding, Series, state_of, was_fixed
 from srgm_report.tasks.text import folded
 
-_FOLLOWED = timedelta(weeks=4)
+_TRACKING_PERIOD = timedelta(weeks=4)
 _NEARLY_ALL = 0.95
-_NO_DEFECT = ("duplicate", "unreproducible")  # the rejections that need nobody's approval
+_REJECTIONS_WITHOUT_APPROVAL = (
+    "duplicate",
+    "unreproducible",
+)  # the rejections that need nobody's approval
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Blockers:
         cleared = {*still_open, *self._rejected}
         return {
             id: day
-            for id, day in self._left.items()
+            for id, day in self._departed.items()
             if id not in cleared and not self._was_fixed(id)
         }
 
@@ -46,14 +49,16 @@ class Blockers:
             for d in (*series.related.of_other_releases, *series.related.of_other_products)
             if d.id not in counted
         ]
-        lately = [
-            d.id for d in self._rejected.values() if d.id in self._left or self._closed_lately(d)
+        recently_rejected = [
+            d.id
+            for d in self._rejected.values()
+            if d.id in self._departed or self._closed_recently(d)
         ]
-        for cause, ids, fate in (
-            ("rejected blocker", lately, "Rejected as a duplicate or as unreproducible"),
+        for cause, ids, description in (
+            ("rejected blocker", recently_rejected, "Rejected as a duplicate or as unreproducible"),
             (
                 "other blocker",
-                series.names_of(filter(self._is_open_one, others)),
+                series.names_of(filter(self._is_open_with_severity, others)),
                 "Open, and filed during this release under another version",
             ),
             (
@@ -64,21 +69,25 @@ class Blockers:
         ):
             if ids:
                 yield Finding(
-                    cause, f"{fate}, so not counted: {listed(ids, noun)}.", ids=tuple(ids)
+                    cause,
+                    f"{description}, so not counted: {count_with_ids(ids, noun)}.",
+                    ids=tuple(ids),
                 )
 
     def at_shipping(self) -> tuple[int, ...]:
         """Return how many each of the last releases shipped with, if every one of them had some."""
         if not (classified := self.series.evidence.classified):
             return ()
-        every = list(filter(self._is_one, chain(classified.defects, *classified.rejected.values())))
+        with_severity = list(
+            filter(self._has_severity, chain(classified.defects, *classified.rejected.values()))
+        )
         counts, since = list[int](), date.min
         for release in self.series.earlier:
             if (day := release.shipped) and release.defects:
                 names = {d.versions[0] for d in release.defects if len(d.versions) == 1}
                 own = (
                     defect
-                    for defect in every
+                    for defect in with_severity
                     if names.intersection(defect.versions)
                     or (not defect.versions and defect.day > since)
                 )
@@ -92,27 +101,29 @@ class Blockers:
         return tuple(counts) if len(counts) >= FEWEST_RECORDS and all(counts) else ()
 
     @cached_property
-    def _left(self) -> dict[str, date]:
+    def _departed(self) -> dict[str, date]:
         """Those that blocked once and are not approved, by the exports and by the last report."""
         series, approval = self.series, self.series.evidence.approval
         if not (series.as_of and series.has_records) or approval.is_of_newest:
             return {}
         closed = [
-            d for d in series.to_close if d.state in ("fixed", "unfixed") and self._closed_lately(d)
+            d
+            for d in series.to_close
+            if d.state in ("fixed", "unfixed") and self._closed_recently(d)
         ]
-        left = {
+        departed = {
             d.id: day
             for d in closed
-            if self._is_one(d) and (day := self._closing_day(d)) and day > approval.day
+            if self._has_severity(d) and (day := self._closing_day(d)) and day > approval.day
         }
         for each in series.related.departures:
-            if self._is_open_one(each.defect) and not each.is_approved:
-                left[each.defect.id] = each.left
+            if self._is_open_with_severity(each.defect) and not each.is_approved:
+                departed[each.defect.id] = each.left
         # Under a limit above zero, only a report shows whether they ever blocked.
-        left = ({} if self.limit else left) | self._reported()
-        return {id: day for id, day in left.items() if day > series.as_of - _FOLLOWED}
+        departed = ({} if self.limit else departed) | self._blocking_in_last_report()
+        return {id: day for id, day in departed.items() if day > series.as_of - _TRACKING_PERIOD}
 
-    def _reported(self) -> dict[str, date]:
+    def _blocking_in_last_report(self) -> dict[str, date]:
         """A change of settings can remove a blocker without leaving any trace in the exports."""
         report, evidence = self.last_report, self.series.evidence
         if not (
@@ -124,7 +135,7 @@ class Blockers:
         was_approved = all(map(evidence.approval.covers, seen))
         return {
             id: dict(criterion.removed).get(id, self.series.as_of)
-            for criterion in filter(self._is_its_limit, report.decision.criteria)
+            for criterion in filter(self._limits_this_severity, report.decision.criteria)
             if criterion.state != "met"
             for id in criterion.ids
             if not (was_approved and id in criterion.unaccepted)
@@ -136,15 +147,15 @@ class Blockers:
         names = {name for each in self.series.defects for name in each.versions[:1]}
         return {
             defect.id: defect
-            for reason in (_NO_DEFECT if classified else ())
+            for reason in (_REJECTIONS_WITHOUT_APPROVAL if classified else ())
             for defect in (classified.rejected.get(reason, ()) if classified else ())
-            if defect.id in self._left
-            or (self._is_one(defect) and names.issuperset(defect.versions[:1]))
+            if defect.id in self._departed
+            or (self._has_severity(defect) and names.issuperset(defect.versions[:1]))
         }
 
     @cached_property
     def _records(self) -> dict[str, Record]:
-        return {r.id: r for r in self.series.evidence.merged.records if r.id in self._left}
+        return {r.id: r for r in self.series.evidence.merged.records if r.id in self._departed}
 
     @cached_property
     def _glossary(self) -> Glossary:
@@ -160,7 +171,9 @@ class Blockers:
     def _is_resolution_usual(self) -> bool:
         records = self.series.evidence.merged.records
         closed = [
-            r for r in records if r.id not in self._left and state_of(r, self._glossary) == "fixed"
+            r
+            for r in records
+            if r.id not in self._departed and state_of(r, self._glossary) == "fixed"
         ]
         return sum(bool(record.resolution) for record in closed) > _NEARLY_ALL * len(closed)
 
@@ -179,24 +192,24 @@ class Blockers:
 
     def _closing_day(self, defect: Defect) -> date | None:
         """Without any dates in the export, an old defect may have been closed long ago."""
-        is_guess = defect.settled_by == self.series.evidence.exported
+        is_export_date = defect.settled_by == self.series.evidence.exported
         return (
             defect.closed
             if defect.settled_by is None
             else defect.day
-            if is_guess
+            if is_export_date
             else defect.settled_by
         )
 
-    def _closed_lately(self, defect: Defect) -> bool:
+    def _closed_recently(self, defect: Defect) -> bool:
         day, today = self._closing_day(defect), self.series.as_of
-        return bool(day and today and today - _FOLLOWED < day <= today)
+        return bool(day and today and today - _TRACKING_PERIOD < day <= today)
 
-    def _is_one(self, defect: Defect) -> bool:
+    def _has_severity(self, defect: Defect) -> bool:
         return folded(defect.severity) == folded(self.severity)
 
-    def _is_open_one(self, defect: Defect) -> bool:
-        return defect.state == "open" and self._is_one(defect)
+    def _is_open_with_severity(self, defect: Defect) -> bool:
+        return defect.state == "open" and self._has_severity(defect)
 
-    def _is_its_limit(self, criterion: Criterion) -> bool:
+    def _limits_this_severity(self, criterion: Criterion) -> bool:
         return folded(criterion.severity) == folded(self.severity)

@@ -31,7 +31,7 @@ def periods_since(series: Series, day: date) -> range:
     return range(min(int(week_numbers(series, [day])[0]), count) - 1, count)
 
 
-def span(series: Series, periods: Sequence[int]) -> str:
+def describe_periods(series: Series, periods: Sequence[int]) -> str:
     first, last = series.periods[periods[0]], series.periods[periods[-1]]
     if first.start:
         return f"from {first.start} to {last.end}"
@@ -39,7 +39,7 @@ def span(series: Series, periods: Sequence[int]) -> str:
     return f"in {series.unit}{'s' * (last.week > first.week)} {weeks}"
 
 
-def listed(ids: Sequence[str], noun: str = "defect") -> str:
+def count_with_ids(ids: Sequence[str], noun: str = "defect") -> str:
     return f"{plural(len(ids), noun)} ({some(ids, 3)})"
 
 
@@ -85,9 +85,9 @@ def as_open(defect: Defect) -> Defect:
     return defect._replace(state="open", closed=None, settled_by=None)
 
 
-def placeholder_defects(like: Sequence[Defect], days: Sequence[date]) -> list[Defect]:
+def placeholder_defects(templates: Sequence[Defect], days: Sequence[date]) -> list[Defect]:
     """Unseen defects, with the severities of real ones. Nobody can tell that they were fixed."""
     return [
         as_open(defect)._replace(id="", day=day)
-        for defect, day in zip(islice(cycle(like), len(days)), days, strict=True)
+        for defect, day in zip(islice(cycle(templates), len(days)), days, strict=True)
     ]

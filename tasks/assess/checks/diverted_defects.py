@@ -10,23 +10,29 @@ import numpy as np
 from srgm_models.data import Array
 from srgm_models.forecasting.escapes.ship_records import LAST_RELEASES
 from srgm_models.rate_changes import chance_of_so_many
-from srgm_report.tasks.assess.checks.corrections import listed, periods_since, provisional_finding
+from srgm_report.tasks.assess.checks.corrections import (
+    count_with_ids,
+    periods_since,
+    provisional_finding,
+)
 from srgm_report.tasks.assess.inputs.closings import week_numbers
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.series import Correction, Defect, Finding, Series
 
-_FEWEST_WEEKS, _USUAL_WEEKS, _FURTHEST_WEEKS = 4, 8, 52  # before a change, twice, and since it
+_FEWEST_WEEKS, _BASELINE_WEEKS, _LOOK_BACK_WEEKS = 4, 8, 52  # before a change, twice, and since it
 _ANOTHER_PRODUCT = "another product"
-_BY_CHANCE = 0.002  # low, because every week of every stream is tried as the start of a change
+_SIGNIFICANCE = 0.002  # low, because every week of every stream is tried as the start of a change
 _LAST_WEEKS = (8, 4)  # in which the next version's share is compared with previous releases
-_FAR_MORE = 0.25  # than its usual share, since teams differ that much from release to release
+_LEAST_EXCESS_SHARE = (
+    0.25  # than its usual share, since teams differ that much from release to release
+)
 
 
 class _Stream(NamedTuple):
     cause: str
     defects: Sequence[Defect]
-    fate: str  # completes "The defects ..."
-    has_own_pace: bool = True  # if so, its share rises whenever this release slows down
+    description: str  # completes "The defects ..."
+    has_own_rate: bool = True  # if so, its share rises whenever this release slows down
     first: int = 0  # the period from which its pace is comparable
 
 
@@ -34,14 +40,14 @@ def diverted_defects(inputs: Inputs) -> list[Finding]:
     series = inputs.series
     if not (series.has_records and series.defects):
         return []
-    found = [_change_in(series, stream) for stream in _streams(series) if stream.defects]
+    found = [_rise_in_stream(series, stream) for stream in _streams(series) if stream.defects]
     return list(filter(None, [*found, _in_higher_releases(inputs)]))
 
 
 def _streams(series: Series) -> Iterator[_Stream]:
     start, end = series.periods[0].start or date.min, series.as_of or date.max
     yield _Stream(
-        "no version", series.related.without_version, "have no version", has_own_pace=False
+        "no version", series.related.without_version, "have no version", has_own_rate=False
     )
     yield _Stream(_ANOTHER_PRODUCT, series.related.of_other_products, "went to another product")
     if series.is_inferred and not series.rival_version:
@@ -51,9 +57,9 @@ def _streams(series: Series) -> Iterator[_Stream]:
     for release in series.earlier:
         if release.shipped and release.defects and not release.evidence.name:
             # Users' reports rise when a release ships, so only the time since is compared.
-            theirs = [defect for defect in release.defects if defect.day >= start]
+            in_stream = [defect for defect in release.defects if defect.day >= start]
             first = periods_since(series, release.shipped)[0] + (release.shipped > start)
-            yield _Stream("excluded", theirs, f"went to release {release.version}", first=first)
+            yield _Stream("excluded", in_stream, f"went to release {release.version}", first=first)
     assert series.evidence.classified
     earlier = (defect for release in series.earlier for defect in release.defects or ())
     others = {
@@ -69,29 +75,33 @@ def _streams(series: Series) -> Iterator[_Stream]:
         )
 
 
-def _change_in(series: Series, stream: _Stream) -> Finding | None:
+def _rise_in_stream(series: Series, stream: _Stream) -> Finding | None:
     """Find the week from which the stream has most surely gained what this release has lost."""
     ids = {defect.id for defect in stream.defects}
-    theirs = _weekly(series, stream.defects)
+    in_stream = _weekly(series, stream.defects)
     own, lengths = np.array([(period.defects, period.length) for period in series.periods]).T
     # A defect without a version may belong to any release, and this one gets its usual part.
-    ours = own + _weekly(series, [d for d in series.related.of_other_releases if d.id not in ids])
-    surest, start, excess = _BY_CHANCE, 0, 0.0
-    for first in range(max(len(own) - _FURTHEST_WEEKS, stream.first + _FEWEST_WEEKS), len(own)):
-        if stream.has_own_pace:
-            usual = slice(max(first - _USUAL_WEEKS, stream.first), first)
+    versioned = own + _weekly(
+        series, [d for d in series.related.of_other_releases if d.id not in ids]
+    )
+    lowest_p, start, excess = _SIGNIFICANCE, 0, 0.0
+    for first in range(max(len(own) - _LOOK_BACK_WEEKS, stream.first + _FEWEST_WEEKS), len(own)):
+        if stream.has_own_rate:
+            usual = slice(max(first - _BASELINE_WEEKS, stream.first), first)
             exposure = lengths[first:].sum() / lengths[usual].sum()
             most = exposure * own[usual].sum() - own[first:].sum()
-            is_new = theirs[first] and not theirs[:first].any()
+            is_new = in_stream[first] and not in_stream[:first].any()
             if most > 0 and is_new and stream.cause == _ANOTHER_PRODUCT:
                 return _finding(series, stream, first, most)  # it may be this one, renamed
         else:
             usual, most = slice(first), np.inf
-            exposure = _exposure(ours[first:].sum(), ours[usual].sum())
-        count, before = theirs[first:].sum(), theirs[usual].sum()
-        if most > 0 and (chance := chance_of_so_many(count, before, exposure)) < surest:
-            part = 1 if stream.has_own_pace else (own[usual].sum() + 1) / (ours[usual].sum() + 1)
-            surest, start, excess = chance, first, min(part * (count - exposure * before), most)
+            exposure = _exposure(versioned[first:].sum(), versioned[usual].sum())
+        count, before = in_stream[first:].sum(), in_stream[usual].sum()
+        if most > 0 and (p_value := chance_of_so_many(count, before, exposure)) < lowest_p:
+            part = (
+                1 if stream.has_own_rate else (own[usual].sum() + 1) / (versioned[usual].sum() + 1)
+            )
+            lowest_p, start, excess = p_value, first, min(part * (count - exposure * before), most)
     return _finding(series, stream, start, excess)
 
 
@@ -116,8 +126,8 @@ def _in_higher_releases(inputs: Inputs) -> Finding | None:
         if before := list(_at_the_same_point(series, lead, days))[-LAST_RELEASES:]:
             usual = float(np.median([(later + 0.5) / (its + later + 1) for its, later in before]))
             total = sum(map(sum, before))
-            chance = chance_of_so_many(higher, usual * total, _exposure(own, (1 - usual) * total))
-            if chance < _BY_CHANCE and higher >= (usual + _FAR_MORE) * (own + higher):
+            p_value = chance_of_so_many(higher, usual * total, _exposure(own, (1 - usual) * total))
+            if p_value < _SIGNIFICANCE and higher >= (usual + _LEAST_EXCESS_SHARE) * (own + higher):
                 return _finding(series, stream, first, higher - usual * (own + higher))
     return None
 
@@ -139,8 +149,8 @@ def _finding(series: Series, stream: _Stream, first: int, excess: float) -> Find
         return None
     ids = [defect.id for defect in since]
     message = (
-        f"Since {start}, {listed(ids, 'record')} {stream.fate}, which is more than usual. Check "
-        "that they are not defects of this release."
+        f"Since {start}, {count_with_ids(ids, 'record')} {stream.description}, which is more than "
+        "usual. Check that they are not defects of this release."
     )
     chosen = Correction(missing=[since[-1 - at * len(since) // count] for at in range(count)])
     return provisional_finding(
@@ -148,9 +158,9 @@ def _finding(series: Series, stream: _Stream, first: int, excess: float) -> Find
     )
 
 
-def _exposure(lately: float, usual: float) -> float:
+def _exposure(recent: float, usual: float) -> float:
     """The counts that stand for the exposure are noisy too, so allow one standard deviation."""
-    return (lately + sqrt(lately + 1)) / (usual + 1)
+    return (recent + sqrt(recent + 1)) / (usual + 1)
 
 
 def _weekly(series: Series, defects: Sequence[Defect]) -> Array:

@@ -7,7 +7,7 @@ from math import ceil
 from scipy import special
 
 from srgm_report.tasks.assess.checks.corrections import (
-    listed,
+    count_with_ids,
     periods_since,
     placeholder_defects,
     provisional_finding,
@@ -24,8 +24,8 @@ from srgm_report.tasks.series import (
 )
 
 _RECENT = timedelta(weeks=4)
-_SURE = 0.9
-_WAYS_TO_LEAVE = {
+_QUANTILE = 0.9
+_DEPARTURE_MESSAGES = {
     "vanished": "vanished from the export. Check its filter and its account's rights.",
     "moved": "moved out of this release. Check that they do not affect it.",
 }
@@ -40,50 +40,58 @@ def lost_defects(series: Series, last_report: StoredReport | None = None) -> lis
         last, since = [len(series.periods) - 1], last_report.when.day
         found += [
             provisional_finding(
-                series, how, f"{listed(ids)} {_WAYS_TO_LEAVE[how]}", last, ids=ids, since=since
+                series,
+                how,
+                f"{count_with_ids(ids)} {_DEPARTURE_MESSAGES[how]}",
+                last,
+                ids=ids,
+                since=since,
             )
             for how, ids in last_report.departed.items()
-            if how in _WAYS_TO_LEAVE
+            if how in _DEPARTURE_MESSAGES
         ]
     return found
 
 
 def _departed(series: Series) -> Iterator[Finding]:
-    for how, fate in _WAYS_TO_LEAVE.items():
-        if gone := [
+    for how, message_end in _DEPARTURE_MESSAGES.items():
+        if departures := [
             each for each in series.related.departures if each.how == how and not each.is_approved
         ]:
-            absent = [each for each in gone if not each.still_counts]
+            absent = [each for each in departures if not each.still_counts]
             returned = [each.defect for each in absent if each.counted]
-            if how == "vanished" and (counted := [each for each in gone if each.counted]):
+            if how == "vanished" and (counted := [each for each in departures if each.counted]):
                 returned += _no_longer_exported(series, counted)
             correction = Correction(
                 returned=returned,
                 only_open=[each.defect for each in absent if not each.counted],
                 to_reopen=unaccepted_deferrals((each.defect for each in absent), series.evidence),
             )
-            ids = sorted(each.defect.id for each in gone)
-            periods = periods_since(series, min(each.left for each in gone))
+            ids = sorted(each.defect.id for each in departures)
+            periods = periods_since(series, min(each.left for each in departures))
             yield provisional_finding(
-                series, how, f"{listed(ids)} {fate}", periods, correction, ids=ids
+                series, how, f"{count_with_ids(ids)} {message_end}", periods, correction, ids=ids
             )
 
 
-def _no_longer_exported(series: Series, gone: Sequence[Departure]) -> list[Defect]:
+def _no_longer_exported(series: Series, departures: Sequence[Departure]) -> list[Defect]:
     """A filter that lost old defects has lost their share of the new ones too."""
     assert series.as_of
-    since, ids = min(each.left for each in gone) - timedelta(7), {each.defect.id for each in gone}
+    since, ids = (
+        min(each.left for each in departures) - timedelta(7),
+        {each.defect.id for each in departures},
+    )
     kept = [defect.day for defect in series.defects if defect.id not in ids]
 
     def lost_per_kept(after: date) -> float:
-        lost = sum(after < each.defect.day for each in gone)
+        lost = sum(after < each.defect.day for each in departures)
         return lost / (sum(after < day <= since for day in kept) + 1)
 
     share = max(lost_per_kept(date.min), lost_per_kept(since - 2 * _RECENT))
     new = sorted(day for day in kept if day > since) or [series.as_of]
-    count = _at_most(share * len(new))
+    count = _upper_count(share * len(new))
     days = [new[-1 - at * len(new) // count] for at in range(count)]
-    return placeholder_defects([each.defect for each in gone], days)
+    return placeholder_defects([each.defect for each in departures], days)
 
 
 def _deferred(series: Series) -> Iterator[Finding]:
@@ -92,7 +100,7 @@ def _deferred(series: Series) -> Iterator[Finding]:
     limited = series.severe(series.deferred) if goal.severities else series.deferred
     if goal.max_open is not None and (deferred := unaccepted_deferrals(limited, series.evidence)):
         ids = sorted(defect.id for defect in deferred)
-        message = f"Check that the release may ship with what was deferred: {listed(ids)}."
+        message = f"Check that the release may ship with what was deferred: {count_with_ids(ids)}."
         periods = periods_since(series, min(d.closed or d.settled_by or date.max for d in deferred))
         yield provisional_finding(
             series, "deferred", message, periods, Correction(to_reopen=deferred), ids=ids
@@ -107,7 +115,7 @@ def _uncovered(series: Series) -> Iterator[Finding]:
             before = sum(gap.first - _RECENT <= day < gap.first for day in series.days)
             after = sum(gap.last < day <= gap.last + _RECENT for day in series.days)
             days_after = min((series.as_of - gap.last).days, _RECENT.days)
-            count = _at_most(gap.days * (before / _RECENT.days + after / days_after) / 2)
+            count = _upper_count(gap.days * (before / _RECENT.days + after / days_after) / 2)
             days = [gap.first + timedelta(at * gap.days // count) for at in range(count)]
             first, last = week_numbers(series, gap) - 1
             message = f"No export covers {gap.first} to {gap.last}. Export those days too."
@@ -117,6 +125,6 @@ def _uncovered(series: Series) -> Iterator[Finding]:
             )
 
 
-def _at_most(expected: float) -> int:
+def _upper_count(expected: float) -> int:
     """The Poisson count that nine in ten stay within. The mean would often be too few."""
-    return ceil(special.pdtrik(_SURE, expected)) if expected else 0
+    return ceil(special.pdtrik(_QUANTILE, expected)) if expected else 0

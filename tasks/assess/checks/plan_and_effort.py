@@ -12,7 +12,9 @@ from srgm_report.tasks.series import Correction, Finding, Series
 from srgm_report.tasks.settings import DEFAULT_FOUND
 from srgm_report.tasks.text import some
 
-_FAR_MORE = 3  # times the median week's effort: a zero too many, a month's total, or another unit
+_OUTLIER_FACTOR = (
+    3  # times the median week's effort: a zero too many, a month's total, or another unit
+)
 _LAST_QUARTER = 0.75  # the share of the planned test period from which a stop is no surprise
 
 
@@ -33,7 +35,7 @@ def shortened_plan(inputs: Inputs) -> list[Finding]:
         ]
     own = [each for each in inputs.memory.plans if each.release == series.version]
     # Each plan was given up on the day on which the next one was first seen.
-    for plan, given_up in zip(own, [*(each.seen for each in own[1:]), None], strict=False):
+    for plan, replaced_on in zip(own, [*(each.seen for each in own[1:]), None], strict=False):
         if (
             type(plan.ships) is type(series.plan)
             and timeline.moment(plan.ships).ahead > planned.ahead
@@ -42,7 +44,7 @@ def shortened_plan(inputs: Inputs) -> list[Finding]:
                 f"The plan was brought forward from {plan.ships} to {series.plan}, which leaves "
                 "more faults in the release. If its scope has shrunk too, confirm that."
             )
-            since = given_up if isinstance(given_up, date) else None
+            since = replaced_on if isinstance(replaced_on, date) else None
             finding = provisional_finding(
                 series, "short plan", message, last, Correction(plan=plan.ships), since=since
             )
@@ -82,26 +84,28 @@ def inflated_effort(series: Series) -> list[Finding]:
     usual = median(effort / period.tested for period, effort in worked.values())
     # A few days may hold most of a week's work, so a part of a week is judged as a whole one.
     high = [
-        at for at, (p, effort) in worked.items() if effort > _FAR_MORE * usual * max(p.length, 1)
+        at
+        for at, (p, effort) in worked.items()
+        if effort > _OUTLIER_FACTOR * usual * max(p.length, 1)
     ]
-    believable = {}
+    plausible = {}
     for at in high:
         period, effort = worked[at]
         others = [worked[each] for each in worked if each not in high]
         before = [each for each in others if each[0].week < period.week] or others
         near = before[-QUIET.before :]
         per_defect = sum(spent for _, spent in near) / max(sum(p.defects for p, _ in near), 1)
-        earned = max(usual * period.length, per_defect * period.defects)
-        if earned < effort:
-            believable[at] = earned
-    if not believable:
+        justified = max(usual * period.length, per_defect * period.defects)
+        if justified < effort:
+            plausible[at] = justified
+    if not plausible:
         return []
-    weeks = some(str(worked[at][0].start or f"week {worked[at][0].week}") for at in believable)
+    weeks = some(str(worked[at][0].start or f"week {worked[at][0].week}") for at in plausible)
     message = (
         f"The effort for {weeks} is far above the usual, and defects did not rise with it. Check "
         "its figure and its unit."
     )
-    since, correction = series.periods[max(believable)].start, Correction(effort=believable)
+    since, correction = series.periods[max(plausible)].start, Correction(effort=plausible)
     return [
-        provisional_finding(series, "effort", message, list(believable), correction, since=since)
+        provisional_finding(series, "effort", message, list(plausible), correction, since=since)
     ]

@@ -19,9 +19,9 @@ from srgm_models.forecasting.escapes.ship_records import (
 from srgm_models.forecasting.prior import QUIET
 from srgm_models.rate_changes import chance_of_so_few, dispersion_of
 from srgm_report.tasks.assess.checks.corrections import (
+    describe_periods,
     placeholder_defects,
     provisional_finding,
-    span,
 )
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.testing_done import did_testing_go_on, share_of_tests_run
@@ -30,17 +30,17 @@ from srgm_report.tasks.series import SILENCE, Correction, Defect, Finding, Serie
 
 def quiet_weeks(inputs: Inputs) -> list[Finding]:
     """Return the silences and the steepest fall. Where they overlap, the larger loss stands."""
-    weeks = _Weeks(inputs)
+    weeks = _TestWeeks(inputs)
     silences = [weeks.as_silence(run) for run in weeks.silences()]
-    if (fall := weeks.steep_fall()) is None:
+    if (decline := weeks.steep_decline()) is None:
         return silences
-    within = [each for each in silences if each.weeks[-1] >= fall.weeks[0]]
-    if within and sum(map(_loss, within)) >= _loss(fall):
+    within = [each for each in silences if each.weeks[-1] >= decline.weeks[0]]
+    if within and sum(map(_correction_size, within)) >= _correction_size(decline):
         return silences
-    return [*(each for each in silences if each not in within), fall]
+    return [*(each for each in silences if each not in within), decline]
 
 
-def _loss(finding: Finding) -> float:
+def _correction_size(finding: Finding) -> float:
     correction = finding.correction or Correction()
     return inf if correction.idle else len(correction.missing)
 
@@ -57,7 +57,8 @@ def empty_weeks(inputs: Inputs) -> list[Finding]:
     if not empty:
         return []
     message = (
-        f"The stop depends on weeks in which no defect was filed, {span(series, empty)}. Confirm "
+        f"The stop depends on weeks in which no defect was filed, "
+        f"{describe_periods(series, empty)}. Confirm "
         "that testing went on in them, or record the test effort."
     )
     since = periods[empty[-1]].end
@@ -69,7 +70,7 @@ def empty_weeks(inputs: Inputs) -> list[Finding]:
 
 
 @dataclass(frozen=True)
-class _Weeks:
+class _TestWeeks:
     """The weeks of testing. A window is a range of them, and is compared with those before it."""
 
     inputs: Inputs
@@ -109,51 +110,54 @@ class _Weeks:
         if not (is_sudden and (is_last or len(window) > 1)) or self._was_tested(window):
             return False
         found, before = self.counts[window].sum(), self.counts[_before(window)].sum()
-        exposure = self._steady(window) * self._usual_decline(window)
+        exposure = self._length_ratio(window) * self._usual_decline(window)
         if found > QUIET.silent * exposure * before:
             return False
         limit = QUIET.unlikely if is_last else QUIET.unlikely_once_ended
-        return self._chance_of(window) < limit or self._tracker_stood_still(window)
+        return self._p_value(window) < limit or self._tracker_was_inactive(window)
 
-    def _chance_of(self, window: range) -> float:
+    def _p_value(self, window: range) -> float:
         """Return the probability of so few defects, given the weeks before them."""
         found, before = self.counts[window].sum(), self.counts[_before(window)].sum()
-        exposure = self._steady(window) * self._usual_decline(window)
+        exposure = self._length_ratio(window) * self._usual_decline(window)
         dispersion = dispersion_of(self.counts[: window.start][-3 * QUIET.before :])
         return chance_of_so_few(found, before, exposure, dispersion)
 
     def as_silence(self, window: range) -> Finding:
         series, periods = self.inputs.series, self.places[window.start : window.stop]
         message = (
-            f"Far fewer defects than expected were filed {span(series, periods)}. If testing "
+            f"Far fewer defects than expected were filed {describe_periods(series, periods)}. "
+            "If testing "
             "paused, set plan.pauses. If it went on, confirm that, or record the test effort."
         )
         correction = Correction(idle=periods)
-        if self._records:  # an idle week would also put the planned date off
-            correction = self._made_up(window)
+        if self._ship_records:  # an idle week would also put the planned date off
+            correction = self._steady_rate_correction(window)
         return provisional_finding(
             series, SILENCE, message, periods, correction, since=series.periods[periods[0]].end
         )
 
-    def steep_fall(self) -> Finding | None:
+    def steep_decline(self) -> Finding | None:
         """Question a decline that previous releases did not have, or that came with fewer tests."""
-        series, count, falls = self.inputs.series, len(self.places), []
+        series, count, declines = self.inputs.series, len(self.places), []
         for window in (range(count - weeks, count) for weeks in QUIET.windows):
             if window.start < QUIET.before or self._was_tested(window):
                 continue
-            if len(window) < QUIET.before and self._chance_of(window) >= QUIET.unlikely:
+            if len(window) < QUIET.before and self._p_value(window) >= QUIET.unlikely:
                 continue  # a week or two are often low by chance
             tests = share_of_tests_run(series, self.places[window.start], self.places[-1])
             had_fewer_tests = tests is not None and tests < QUIET.far_fewer
             steady = self._at_steady_rate(window)
             usual = (
-                steady * min(QUIET.steeper * self._usual_decline(window), 1) if self._records else 0
+                steady * min(QUIET.steeper * self._usual_decline(window), 1)
+                if self._ship_records
+                else 0
             )
             if (found := self.counts[window].sum()) < (steady if had_fewer_tests else usual):
-                falls.append(((steady - found) / np.sqrt(steady), len(window), had_fewer_tests))
-        if not (falls and series.as_of):
+                declines.append(((steady - found) / np.sqrt(steady), len(window), had_fewer_tests))
+        if not (declines and series.as_of):
             return None
-        _, weeks, had_fewer_tests = max(falls)
+        _, weeks, had_fewer_tests = max(declines)
         periods = self.places[-weeks:]
         how = (
             "with the tests that people ran"
@@ -161,22 +165,22 @@ class _Weeks:
             else "more steeply than before previous releases"
         )
         message = (
-            f"The defect rate fell {how}, {span(series, periods)}. Confirm that testing went on, "
-            "or record the test effort."
+            f"The defect rate fell {how}, {describe_periods(series, periods)}. "
+            "Confirm that testing went on, or record the test effort."
         )
         cause = "fewer tests" if had_fewer_tests else "steep fall"
-        correction = self._made_up(range(count - weeks, count))
+        correction = self._steady_rate_correction(range(count - weeks, count))
         return provisional_finding(series, cause, message, periods, correction)
 
-    def _steady(self, window: range) -> float:
+    def _length_ratio(self, window: range) -> float:
         return float(self.lengths[window].sum() / self.lengths[_before(window)].sum())
 
     def _at_steady_rate(self, window: range) -> float:
-        return self._steady(window) * float(self.counts[_before(window)].sum())
+        return self._length_ratio(window) * float(self.counts[_before(window)].sum())
 
     def _usual_decline(self, window: range) -> float:
         """The share of a steady rate that previous releases kept up then, or else its own trend."""
-        if not self._records:
+        if not self._ship_records:
             ages = np.arange(len(window)) + (QUIET.before + 1) / 2
             return float(np.mean(_weekly_factor(self.counts[: window.start]) ** ages))
         data = self.inputs.counts
@@ -186,13 +190,13 @@ class _Weeks:
         shares = [
             (each.found_between(start, end) * QUIET.before / len(window) + extra)
             / (each.found_between(start - QUIET.before, start) + extra)
-            for each in self._records
+            for each in self._ship_records
             if each.length + start >= QUIET.before
         ]
         return float(np.median(shares or 1))
 
     @cached_property
-    def _records(self) -> list[ShipRecord]:
+    def _ship_records(self) -> list[ShipRecord]:
         records = shipped_records([each.counts for each in self.inputs.earlier])[-LAST_RELEASES:]
         is_aligned = self.inputs.counts.ships is not None and len(records) >= FEWEST_RECORDS
         return records if is_aligned and self.inputs.series.as_of else []
@@ -202,7 +206,7 @@ class _Weeks:
             self.inputs.series, self.places[window.start], self.places[window[-1]]
         )
 
-    def _tracker_stood_still(self, window: range) -> bool:
+    def _tracker_was_inactive(self, window: range) -> bool:
         """A team without faults to find still files and closes other work, unless it is away."""
         series = self.inputs.series
         if not (classified := series.evidence.classified):
@@ -212,7 +216,7 @@ class _Weeks:
             for days in (classified.creation_days, classified.closing_days, series.days)
         )
         waiting = filed[: window.start].sum() - closed[: window.start].sum()
-        steady, before = self._steady(window), _before(window)
+        steady, before = self._length_ratio(window), _before(window)
         # Other filing slows with the defects, and no more can be closed than are waiting.
         usual = (filed - own)[before].sum() / 2 + min(
             closed[before].sum(), max(waiting, 0) / steady
@@ -223,7 +227,7 @@ class _Weeks:
             and chance_of_so_few(seen, usual, steady) < QUIET.unlikely_standstill
         )
 
-    def _made_up(self, window: range) -> Correction:
+    def _steady_rate_correction(self, window: range) -> Correction:
         """Add the defects that a steady rate would have given."""
         series = self.inputs.series
         steady = self._at_steady_rate(window)
@@ -238,8 +242,8 @@ class _Weeks:
             if (period := series.periods[self.places[at]]).start
             for n in range(int(share))
         ]
-        like = series.defects[::-1] or [Defect("", date.min, "fixed", False, "", "")]
-        unseen = placeholder_defects(like, days)
+        templates = series.defects[::-1] or [Defect("", date.min, "fixed", False, "", "")]
+        unseen = placeholder_defects(templates, days)
         # They stand for testing that was not done, so they are left out of the open defects.
         return Correction(
             missing=[each._replace(state="fixed", closed=each.day) for each in unseen]

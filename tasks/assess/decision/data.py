@@ -30,7 +30,7 @@ def judge_data(findings: Sequence[Finding]) -> Criterion:
 
 
 def findings_against(
-    inputs: Inputs, stands: Callable[[Inputs], bool], *, is_stop: bool
+    inputs: Inputs, still_holds: Callable[[Inputs], bool], *, is_stop: bool
 ) -> list[Finding]:
     """Recompute with all that may be missing. Return those findings unless the result `stands`.
 
@@ -49,11 +49,11 @@ def findings_against(
     # Quiet weeks that the missing defects explain are no second finding.
     quiet = quiet_weeks(recomputed(*found))
     found += _unapproved(inputs, *quiet, *shortened_plan(inputs), *inflated_effort(series))
-    if found and not stands(recomputed(*found)):
+    if found and not still_holds(recomputed(*found)):
         return found
     if is_stop and rests_on_counts_alone(inputs):
         empty = _unapproved(inputs, *empty_weeks(inputs))
-        if empty and not stands(recomputed(*found, *empty)):
+        if empty and not still_holds(recomputed(*found, *empty)):
             return empty
     early = _unapproved(inputs, *early_stop(inputs)) if is_stop else []
     return [finding for finding in lost if finding.correction is None] + early

@@ -92,8 +92,8 @@ class Conclusion:
     @property
     def is_rough(self) -> bool:
         weeks = self._weeks_to_go
-        is_doubtful = any(finding.cause == SILENCE for finding in self.findings)
-        return weeks is not None and (is_doubtful or self.simulations.look_ahead.is_rough(weeks))
+        has_silence = any(finding.cause == SILENCE for finding in self.findings)
+        return weeks is not None and (has_silence or self.simulations.look_ahead.is_rough(weeks))
 
     @cached_property
     def _weeks_to_go(self) -> float | None:
@@ -106,12 +106,12 @@ class Conclusion:
 def decide(inputs: Inputs, last: LastAdvice | None = None) -> Conclusion:
     """Turn what was known on a day into go or no go. `last` is for a week without a report."""
     at_face_value = _judge_testing(inputs)
-    if inputs.series.shipped or not (hopefulness := _hopefulness(at_face_value)):
+    if inputs.series.shipped or not (optimism := _optimism_rank(at_face_value)):
         missing = notes_on_the_forecast(inputs)
     else:
         missing = findings_against(
             inputs,
-            lambda restored: _hopefulness(_judge_testing(restored)) >= hopefulness,
+            lambda restored: _optimism_rank(_judge_testing(restored)) >= optimism,
             is_stop=at_face_value.decision.testing_passes,
         )
     limits, on_blockers = judge_open_defects(inputs)
@@ -129,7 +129,7 @@ def decide(inputs: Inputs, last: LastAdvice | None = None) -> Conclusion:
     )
 
 
-def _hopefulness(conclusion: Conclusion) -> int:
+def _optimism_rank(conclusion: Conclusion) -> int:
     """Rank the good news that missing defects could explain: a stop, one by waiver, or on track."""
     if conclusion.decision.testing_passes:
         return 3 if conclusion.decision.earns_stop else 2
@@ -167,11 +167,13 @@ def _judge_testing(inputs: Inputs) -> Conclusion:
 def _after_waivers(inputs: Inputs, *criteria: Criterion) -> tuple[Criterion, ...]:
     memory, series = inputs.memory, inputs.series
     waivers = [w for w in memory.waivers if w.is_for(series.version, series.periods[0].start)]
-    lapsed = {
+    expired = {
         waiver
         for report in memory.reports
         if report.decision
         for criterion in report.decision.criteria
         for waiver in criterion.lapsed
     }
-    return tuple(with_waivers(criterion, waivers, lapsed, series.counted) for criterion in criteria)
+    return tuple(
+        with_waivers(criterion, waivers, expired, series.counted) for criterion in criteria
+    )

@@ -12,7 +12,7 @@ from srgm_report.tasks.ingest import Scale, is_unset
 from srgm_report.tasks.series import Defect, Finding, Series
 from srgm_report.tasks.text import folded
 
-_WORST = "Blocker"  # stands for the worst grade where the export has no severe one
+_FALLBACK_SEVERITY = "Blocker"  # stands for the worst grade where the export has no severe one
 
 
 def judge_open_defects(inputs: Inputs) -> tuple[list[Criterion], list[Finding]]:
@@ -25,7 +25,7 @@ def judge_open_defects(inputs: Inputs) -> tuple[list[Criterion], list[Finding]]:
     spellings = {folded(name): name for name in sorted(series.contents.severities)}
     own = {spellings.get(folded(name), name): most for name, most in (limits or {}).items()}
     last = next((r for r in reversed(inputs.memory.reports) if r.version == series.version), None)
-    counter = _Counter(series, series.set_aside, set(map(folded, own)), last)
+    counter = _OpenDefectCounter(series, series.set_aside, set(map(folded, own)), last)
     by_default = _default_severities(inputs, counter) if limits != {} else []
     criteria = [
         *(
@@ -40,7 +40,7 @@ def judge_open_defects(inputs: Inputs) -> tuple[list[Criterion], list[Finding]]:
 
 
 @dataclass(frozen=True)
-class _Counter:
+class _OpenDefectCounter:
     series: Series
     set_aside: Sequence[Defect]
     named: set[str]  # the severities that the team has limits on, so they are on its scale
@@ -68,15 +68,15 @@ class _Counter:
             is_default=is_default,
         )
         # A setting has made this severity a mild one, so its defects have all left the list.
-        is_regraded = is_default and not scale.is_severe(severity)
-        known, unsure = (set(), set()) if is_regraded else self._open_with(severity)
-        as_bad = [
+        is_reclassified = is_default and not scale.is_severe(severity)
+        known, unsure = (set(), set()) if is_reclassified else self._open_with(severity)
+        more_severe = [
             d
             for d in self.not_closed
-            if scale.place(d.severity)[0] < scale.place(severity)[0] and not is_regraded
+            if scale.place(d.severity)[0] < scale.place(severity)[0] and not is_reclassified
         ]
         blockers = Blockers(series, severity, self.last_report, most)
-        removed = blockers.removed({d.id for d in (*known, *as_bad)})
+        removed = blockers.removed({d.id for d in (*known, *more_severe)})
         count = len(known) + len(removed)
         if not count and not series.contents.severities:
             return replace(unknown, ground="no severities")
@@ -85,11 +85,13 @@ class _Counter:
         at_most = count + len(unsure)
         # A team that sets limits in its own words has said which of them matter.
         is_own_scale = any(scale.rank(name) is None for name in self.named)
-        strange = [d for d in unsure if self._is_off_scale(d.severity) and not is_unset(d.severity)]
-        rests_on_strange = strange and not is_own_scale and count <= most < at_most
+        unrecognised = [
+            d for d in unsure if self._is_off_scale(d.severity) and not is_unset(d.severity)
+        ]
+        depends_on_unrecognised = unrecognised and not is_own_scale and count <= most < at_most
         return replace(
             unknown,
-            ground="strange severity" if rests_on_strange else None,
+            ground="strange severity" if depends_on_unrecognised else None,
             state="not-met" if count > most else "unknown" if at_most > most else "met",
             actual=count,
             ids=(*series.names_of(known), *sorted(removed)),
@@ -135,20 +137,20 @@ class _Counter:
         return not is_named and self.series.evidence.scale.rank(severity) is None
 
 
-def _default_severities(inputs: Inputs, counter: _Counter) -> list[str]:
+def _default_severities(inputs: Inputs, counter: _OpenDefectCounter) -> list[str]:
     """The worst severe grade. A project keeps the mildest that it has had, and all above it."""
     series, scale = inputs.series, inputs.series.evidence.scale
     used = {*series.contents.severities, *(defect.severity for defect in counter.not_closed)}
     used |= {each.severity for each in counter.last_criteria if each.is_default and each.ids}
     severe = {folded(name): name for name in sorted(used, reverse=True) if scale.is_severe(name)}
     # One that a setting has since made mild stays, until its defects are cleared.
-    regraded = [
+    reclassified = [
         each.severity
         for each in counter.last_criteria
         if each.is_default and each.ids and not scale.is_severe(each.severity)
     ]
     if not severe:
-        return regraded or [_WORST]
+        return reclassified or [_FALLBACK_SEVERITY]
     before = {
         criterion.severity
         for report in inputs.memory.reports
@@ -159,7 +161,7 @@ def _default_severities(inputs: Inputs, counter: _Counter) -> list[str]:
     worst = (_worst_rank(each, scale) for each in (used, series.contents.first_severities))
     mildest = max(*worst, *(scale.rank(name) or 0 for name in before if scale.is_severe(name)))
     chosen = [name for name in severe.values() if scale.place(name)[0] <= mildest]
-    return sorted(chosen, key=lambda name: (scale.place(name), name)) + regraded
+    return sorted(chosen, key=lambda name: (scale.place(name), name)) + reclassified
 
 
 def _worst_rank(severities: Iterable[str], scale: Scale) -> int:

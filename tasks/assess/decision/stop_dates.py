@@ -9,7 +9,7 @@ from srgm_report.tasks.assess.decision.simulations import Simulations
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.assess.inputs.timeline import Moment
 
-_BEAR_ON_THE_DATE = ("goal", "costs", "plan")  # sections of the settings
+_SECTIONS_AFFECTING_DATE = ("goal", "costs", "plan")  # sections of the settings
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,10 @@ def last_advice(inputs: Inputs) -> LastAdvice | None:
     if not inputs.memory.reports or (last := inputs.memory.reports[-1]).version != series.version:
         return None
     when = last.recommended.day if series.as_of else last.recommended.week
-    is_alike = all(last.settings.get(name) == settings.get(name) for name in _BEAR_ON_THE_DATE)
-    if when is None or last.max_new_defects is None or not is_alike:
+    has_same_settings = all(
+        last.settings.get(name) == settings.get(name) for name in _SECTIONS_AFFECTING_DATE
+    )
+    if when is None or last.max_new_defects is None or not has_same_settings:
         return None
     return LastAdvice(inputs.timeline.moment(when), last.counted + last.max_new_defects)
 

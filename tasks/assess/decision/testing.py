@@ -24,11 +24,11 @@ def judge_goal(simulations: Simulations) -> Criterion:
             return replace(
                 unknown, ground="baseline" if simulations.inputs.series.is_continuous else ground
             )
-        chance = 0.0 if too_many_open else of_rate
-    elif (chance := simulations.chance()) >= confidence and rule.has_declined_enough:
+        probability = 0.0 if too_many_open else of_rate
+    elif (probability := simulations.chance()) >= confidence and rule.has_declined_enough:
         ground = "costs" if rule.testing_pays else None
-    state: State = "met" if chance >= confidence and ground != "costs" else "not-met"
-    return replace(unknown, state=state, actual=chance, ids=too_many_open, ground=ground)
+    state: State = "met" if probability >= confidence and ground != "costs" else "not-met"
+    return replace(unknown, state=state, actual=probability, ids=too_many_open, ground=ground)
 
 
 def judge_decline(simulations: Simulations) -> Criterion:
@@ -46,11 +46,13 @@ def judge_decline(simulations: Simulations) -> Criterion:
             return replace(tested, state="met", ground="tested as usual")
     if not rule.has_enough_data:
         return replace(unknown, ground="too little data")
-    fall = replace(unknown, state="met", actual=rule.outlook.fallen)
+    decline = replace(unknown, state="met", actual=rule.outlook.fallen)
     if rule.has_declined_enough:
-        return fall if rule.has_declined else replace(fall, ground="record")
+        return decline if rule.has_declined else replace(decline, ground="record")
     is_excused_later = rule.until_decline_is_excused is not None
-    return replace(fall, state="not-met", ground="record on the day" if is_excused_later else None)
+    return replace(
+        decline, state="not-met", ground="record on the day" if is_excused_later else None
+    )
 
 
 def _too_many_open(inputs: Inputs) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ from srgm_report.tasks.assess.inputs.timeline import Moment, Timeline
 from srgm_report.tasks.history import ProjectHistory
 from srgm_report.tasks.series import Series
 
-_LEAST_OF_USUAL = 1 / 3  # of their median, for a team that has had one very short release
+_LEAST_SHARE_OF_MEDIAN = 1 / 3  # of their median, for a team that has had one very short release
 
 
 def lengths_of(earlier: Sequence[FaultData]) -> list[float]:
@@ -32,26 +32,30 @@ def baseline_of(
     if series.plan is None or series.shipped or not lengths:
         return None
     planned = timeline.moment(series.plan)
-    ships = max(planned, timeline.past[-1], key=_place)
+    ships = max(planned, timeline.past[-1], key=_position)
 
-    def is_real(plan: Moment) -> bool:
-        is_long_enough = _length(timeline, plan) >= _LEAST_OF_USUAL * lengths[len(lengths) // 2]
+    def is_realistic(plan: Moment) -> bool:
+        is_long_enough = (
+            _length(timeline, plan) >= _LEAST_SHARE_OF_MEDIAN * lengths[len(lengths) // 2]
+        )
         return is_long_enough and not is_far_shorter(timeline, plan, lengths)
 
     stated = series.evidence.settings.plan.baseline
-    if stated and is_real(plan := timeline.moment(stated)):
+    if stated and is_realistic(plan := timeline.moment(stated)):
         return plan if plan.position < ships.position else None
     # A plan that is brought forward is a new one. Moving it back again returns to the old one,
     # so that no credit comes of going to and fro.
-    firsts: list[tuple[Moment, Moment]] = []  # each plan, and the day from which it was lined up
+    original_plans: list[
+        tuple[Moment, Moment]
+    ] = []  # each plan, and the day from which it was lined up
     for known in memory.plans:
         is_comparable = series.as_of or not isinstance(known.seen, date)
         if known.release == series.version and is_comparable:
             plan, seen = timeline.moment(known.ships), timeline.moment(known.seen)
-            is_first = all(plan.position < first.position for first, _ in firsts)
-            if is_first and is_real(plan):
-                firsts.append((plan, max(plan, seen, key=_place)))
-    reached = (start for plan, start in firsts if plan.position <= planned.position)
+            is_first = all(plan.position < first.position for first, _ in original_plans)
+            if is_first and is_realistic(plan):
+                original_plans.append((plan, max(plan, seen, key=_position)))
+    reached = (start for plan, start in original_plans if plan.position <= planned.position)
     baseline = next(reached, None)
     return baseline if baseline and baseline.position < ships.position else None
 
@@ -60,5 +64,5 @@ def _length(timeline: Timeline, plan: Moment) -> float:
     return plan.ahead - timeline.past[0].ahead
 
 
-def _place(moment: Moment) -> float:
+def _position(moment: Moment) -> float:
     return moment.position

@@ -42,13 +42,14 @@ def bulk_days(defects: Sequence[Defect]) -> set[date]:
 
 
 def closings_of(series: Series, severities: Sequence[str], reopened: float) -> Closings:
-    defects, swept = series.to_close, bulk_days(series.defects)
+    defects, bulk_closing_days = series.to_close, bulk_days(series.defects)
     opened = week_numbers(series, map(attrgetter("day"), defects))
     # If its closing day is unknown or before its opening, a defect is taken to close at once.
     closed = week_numbers(series, [d.closed or d.day for d in defects]).clip(opened)
     is_open = np.array([defect.state == "open" for defect in defects], dtype=bool)
     untimely = np.array(
-        [not d.closed or d.closed < d.day or d.closed in swept for d in defects], dtype=bool
+        [not d.closed or d.closed < d.day or d.closed in bulk_closing_days for d in defects],
+        dtype=bool,
     )
     since = int(week_numbers(series, [series.contents.closings_since or date.min])[0])
     among = of_severities(defects, severities) if severities else None

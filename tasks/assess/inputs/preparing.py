@@ -104,7 +104,7 @@ def prepare(series: Series, settings: Settings, memory: ProjectHistory | None = 
     timeline = Timeline(series)
     planned = _planned(timeline, series.plan)
     counts = own_data(series, planned or _planned(timeline, series.shipped))
-    earlier = () if settings.models.pin else _earlier(series, counts)
+    earlier = () if settings.models.pin else _reference_releases(series, counts)
     shipped, memory = (
         _shipped(series, earlier, settings.goal.severities),
         memory or ProjectHistory(),
@@ -153,16 +153,16 @@ def _planned(timeline: Timeline, release: date | int | None) -> Moment | None:
     return None if release is None else timeline.moment(release)
 
 
-def _earlier(series: Series, own: FaultData) -> tuple[ReferenceRelease, ...]:
+def _reference_releases(series: Series, own: FaultData) -> tuple[ReferenceRelease, ...]:
     tested = [release for release in series.earlier if any(p.tested for p in release.periods)]
     # Those with ship dates take their own places in the order of shipping.
     shipping = iter(sorted((r for r in tested if r.shipped), key=lambda r: r.shipped or date.min))
     tested = [next(shipping) if release.shipped else release for release in tested]
     histories = [previous_release_data(release, series, own) for release in tested]
     shipped = [index for index, data in enumerate(histories) if data.ships is not None]
-    whole = (index for index in reversed(shipped) if ShipRecord.of(histories[index]).is_whole)
+    complete = (index for index in reversed(shipped) if ShipRecord.of(histories[index]).is_whole)
     chosen = sorted(
-        {*instructive(histories), *shipped[-MOST_RELEASES:], *islice(whole, LAST_RELEASES)}
+        {*instructive(histories), *shipped[-MOST_RELEASES:], *islice(complete, LAST_RELEASES)}
     )
     # The effort that stands for a pause is time, and must not be compared with real effort.
     by_effort = [series.has_effort and any(p.effort for p in each.periods) for each in tested]

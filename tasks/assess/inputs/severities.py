@@ -19,13 +19,13 @@ class GoalDefects(NamedTuple):
 
 def goal_defects(series: Series, severities: Sequence[str]) -> GoalDefects:
     """A release may have none of them yet. But a misspelt severity would meet any goal at once."""
-    if not _in_export(series):
+    if not _severities_in_export(series):
         raise InputError("goal.severities matches no defect, since the export has no severities.")
-    unfit = _unfit(series, severities)
+    unmatched = _unmatched(series, severities)
     # A list may have words of other trackers' scales too, as long as one of its names fits.
-    misspelt = [name for name in unfit if series.evidence.scale.rank(name) is None]
-    if misspelt or len(unfit) == len(severities):
-        raise _no_such_severity("goal.severities", (misspelt or unfit)[0], series)
+    misspelt = [name for name in unmatched if series.evidence.scale.rank(name) is None]
+    if misspelt or len(unmatched) == len(severities):
+        raise _no_such_severity("goal.severities", (misspelt or unmatched)[0], series)
     return defects_of(series, severities)
 
 
@@ -39,23 +39,23 @@ def defects_of(series: Series, severities: Sequence[str]) -> GoalDefects:
 
 def check_limited_severities(series: Series, severities: Iterable[str]) -> None:
     """Without severities in the export there is nothing to check a name against."""
-    if _in_export(series) and (unfit := _unfit(series, severities)):
-        raise _no_such_severity("criteria.open", unfit[0], series)
+    if _severities_in_export(series) and (unmatched := _unmatched(series, severities)):
+        raise _no_such_severity("criteria.open", unmatched[0], series)
 
 
 def unfit_severities(series: Series, severities: Sequence[str]) -> list[Finding]:
-    if not (unfit := _unfit(series, severities)):
+    if not (unmatched := _unmatched(series, severities)):
         return []
     message = (
-        f"No defect has the goal's severity {some(unfit)}. Check its spelling: the export has "
-        f"{some(_in_export(series), 6)}."
+        f"No defect has the goal's severity {some(unmatched)}. Check its spelling: the export has "
+        f"{some(_severities_in_export(series), 6)}."
     )
     return [Finding("goal severities", message, "blocks")]
 
 
-def _unfit(series: Series, names: Iterable[str]) -> list[str]:
+def _unmatched(series: Series, names: Iterable[str]) -> list[str]:
     """Those that no record of any release has, and that would not fit the export's scale."""
-    used, scale = _in_export(series), series.evidence.scale
+    used, scale = _severities_in_export(series), series.evidence.scale
     spellings = set(map(folded, used))
     return [
         name
@@ -65,7 +65,7 @@ def _unfit(series: Series, names: Iterable[str]) -> list[str]:
 
 
 def _no_such_severity(setting: str, name: str, series: Series) -> InputError:
-    used = _in_export(series)
+    used = _severities_in_export(series)
     nearest = nearest_severity(name, used, series.evidence.scale)
     return InputError(
         f'"{shortened(name)}" in {setting} matches no defect. Did you mean '
@@ -73,6 +73,6 @@ def _no_such_severity(setting: str, name: str, series: Series) -> InputError:
     )
 
 
-def _in_export(series: Series) -> list[str]:
+def _severities_in_export(series: Series) -> list[str]:
     classified = series.evidence.classified
     return sorted(classified.severities) if classified else []

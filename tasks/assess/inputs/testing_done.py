@@ -49,8 +49,8 @@ def _share(series: Series, amounts: Sequence[float | None]) -> float | None:
     is_known = usual and len(usual) >= min(len(before) / 2, _ENOUGH_WEEKS)
     if not is_known or any(amount is None for _, amount in last):
         return None
-    lately = sum(amount or 0 for _, amount in last) / sum(p.tested or p.length for p, _ in last)
-    return round(lately / median(usual), 6)
+    recent = sum(amount or 0 for _, amount in last) / sum(p.tested or p.length for p, _ in last)
+    return round(recent / median(usual), 6)
 
 
 def share_of_tests_run(series: Series, first: int, last: int) -> float | None:
@@ -59,14 +59,14 @@ def share_of_tests_run(series: Series, first: int, last: int) -> float | None:
         return None
     by_people = series.activity.tests_by_week.run_by_people
 
-    def pace(places: range) -> float | None:
+    def weekly_rate(places: range) -> float | None:
         counts = [by_people[at] for at in places]
         weeks = sum(series.periods[at].tested for at in places)
         return None if None in counts or not weeks else sum(filter(None, counts)) / weeks
 
-    usual = pace(range(max(first - QUIET.before, 0), first))
-    lately = pace(range(first, last + 1))
-    return lately / usual if usual and lately is not None else None
+    usual = weekly_rate(range(max(first - QUIET.before, 0), first))
+    recent = weekly_rate(range(first, last + 1))
+    return recent / usual if usual and recent is not None else None
 
 
 def did_testing_go_on(series: Series, first: int, last: int) -> bool:

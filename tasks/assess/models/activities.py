@@ -80,9 +80,9 @@ def weigh_activities(covariates: Covariates | None, settings: Settings) -> Activ
     try:
         limits = {name: (least.get(name, 0.0), most.get(name, inf)) for name in covariates.values}
         planner = Planner(full, costs, limits, cautious=True)
-        lately = planner.as_lately()
+        recent_split = planner.as_lately()
         planned = planner.following(covariates.plan) if any(covariates.plan.values()) else None
-        split = planner.best_split(wanted.budget or max(lately.cost, planner.least_budget))
+        split = planner.best_split(wanted.budget or max(recent_split.cost, planner.least_budget))
     except ValueError as error:
         raise InputError(f"[allocation]: {error}.") from error
     priced = costs.keys() == covariates.values.keys() or (
@@ -95,11 +95,11 @@ def weigh_activities(covariates: Covariates | None, settings: Settings) -> Activ
         "no costs": not priced,
         "overlap": not planner.has_advice,
     }
-    obstacle = next((name for name, stands in obstacles.items() if stands), None)
+    obstacle = next((name for name, applies in obstacles.items() if applies), None)
     return known(
         obstacle=obstacle,
         too_alike=effects.too_alike,
-        as_lately=lately,
+        as_lately=recent_split,
         planned=planned,
         next_period=None if obstacle else split,
         target=wanted.faults,

@@ -17,7 +17,10 @@ from srgm_report.tasks.series import Day, Evidence, NothingToCountError, known_o
 from srgm_report.tasks.settings import DEFAULT_FOUND, Settings
 
 _MOST_ROWS = 5
-_LAST_WEEKS, _TRICKLE = 13, 0.02  # a release has died out if its last weeks hold under this share
+_LAST_WEEKS, _NEGLIGIBLE_SHARE = (
+    13,
+    0.02,
+)  # a release has died out if its last weeks hold under this share
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,8 +60,8 @@ class Comparison:
 
 def compare(inputs: Inputs) -> Comparison | None:
     share, age = inputs.goal.found or DEFAULT_FOUND, len(inputs.counts.tested)
-    learnt_from = [inputs.earlier[at] for at in instructive([e.counts for e in inputs.earlier])]
-    rows = tuple(_compared(each, age, share) for each in learnt_from[-_MOST_ROWS:])
+    references = [inputs.earlier[at] for at in instructive([e.counts for e in inputs.earlier])]
+    rows = tuple(_compared(each, age, share) for each in references[-_MOST_ROWS:])
     return Comparison(rows, share) if rows else None
 
 
@@ -70,8 +73,10 @@ def _compared(earlier: ReferenceRelease, age: int, share: float) -> ComparedRele
     totals = release.pretest_defects + data.cumulative
     found, said, likely = int(totals[age - 1]), None, None
     with suppress(NothingToCountError):
-        found, said, likely = _said(release.evidence, release.periods[row - 1].end or row, share)
-    died_out = data.counts[-_LAST_WEEKS:].sum() < _TRICKLE * data.found
+        found, said, likely = _forecast_on(
+            release.evidence, release.periods[row - 1].end or row, share
+        )
+    has_ended = data.counts[-_LAST_WEEKS:].sum() < _NEGLIGIBLE_SHARE * data.found
     return ComparedRelease(
         version=release.version,
         totals=totals,
@@ -79,11 +84,13 @@ def _compared(earlier: ReferenceRelease, age: int, share: float) -> ComparedRele
         found_then=found,
         said=said,
         likely_week=None if likely is None else age + likely,
-        reached_week=int(np.searchsorted(totals, share * totals[-1])) + 1 if died_out else None,
+        reached_week=int(np.searchsorted(totals, share * totals[-1])) + 1 if has_ended else None,
     )
 
 
-def _said(evidence: Evidence, day: Day, share: float) -> tuple[int, Range | None, int | None]:
+def _forecast_on(
+    evidence: Evidence, day: Day, share: float
+) -> tuple[int, Range | None, int | None]:
     """The defects found by that day, the faults left, and the likely weeks to find that share."""
     series = known_on(evidence.with_settings(plan={"effort": ()}), day)
     plain = Settings.model_validate({"name": "comparison", "goal": {"found": share}})

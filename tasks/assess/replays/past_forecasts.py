@@ -123,12 +123,12 @@ def _replayed(
     still_open = None
     if simulations.open_of_all and can_forecast_open(then.series):
         expected = Range.of(simulations.open_of_all.open_after(tested))
-        still_open = _judge_open(today, when, tested, expected, series_on)
+        still_open = _score_open(today, when, tested, expected, series_on)
     return PastForecast(
         when=when,
         replayed=True,
         found=then.series.counted,
-        came_later=_came(today, when, today.timeline.past[-1]),
+        came_later=_found_between(today, when, today.timeline.past[-1]),
         verdict=conclusion.verdict,
         status=conclusion.status,
         is_due=conclusion.is_due,
@@ -139,7 +139,7 @@ def _replayed(
         dates=GoalDates(*map(placed, vars(dates or _NO_DATES).values())),
         recommended=placed(conclusion.recommended),
         max_new_defects=None,
-        new_defects=_judge_new(today, when, tested, Range.of(simulations.coming(tested))),
+        new_defects=_score_new(today, when, tested, Range.of(simulations.coming(tested))),
         open_defects=still_open,
     )
 
@@ -157,7 +157,7 @@ def as_stored(today: Inputs, report: StoredReport) -> PastForecast:
         when=when,
         replayed=False,
         found=report.counted,
-        came_later=_came(today, when, today.timeline.past[-1]),
+        came_later=_found_between(today, when, today.timeline.past[-1]),
         verdict=Verdict(report.verdict),
         status=Progress(report.status) if report.status else None,
         is_due=report.is_due,
@@ -168,19 +168,19 @@ def as_stored(today: Inputs, report: StoredReport) -> PastForecast:
         dates=GoalDates(*map(placed, (report.not_before, report.likely, report.assured))),
         recommended=placed(report.recommended),
         max_new_defects=report.max_new_defects,
-        new_defects=_judge_new(today, when, tested, Range(*report.next_weeks)),
-        open_defects=_judge_open(today, when, tested, Range(*report.open_next), series_on)
+        new_defects=_score_new(today, when, tested, Range(*report.next_weeks)),
+        open_defects=_score_open(today, when, tested, Range(*report.open_next), series_on)
         if report.open_next
         else None,
     )
 
 
-def _judge_new(today: Inputs, when: Moment, tested: float, expected: Range) -> ScoredForecast:
+def _score_new(today: Inputs, when: Moment, tested: float, expected: Range) -> ScoredForecast:
     due = today.timeline.due(when, tested)
-    return ScoredForecast(expected, _came(today, when, due) if due else None)
+    return ScoredForecast(expected, _found_between(today, when, due) if due else None)
 
 
-def _judge_open(
+def _score_open(
     today: Inputs, when: Moment, tested: float, expected: Range, series_on: SeriesOn
 ) -> ScoredForecast:
     due = today.timeline.due(when, tested)
@@ -190,7 +190,7 @@ def _judge_open(
     )
 
 
-def _came(today: Inputs, after: Moment, until: Moment) -> int:
+def _found_between(today: Inputs, after: Moment, until: Moment) -> int:
     """The defects of those days that count today."""
     series = today.series
     if series.has_records and after.day and until.day:

@@ -20,7 +20,7 @@ from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.series import Defect, Period, Series
 from srgm_report.tasks.text import folded
 
-_LATELY_WEEKS = 4
+_RECENT_WEEKS = 4
 _MOST_COMPONENTS = 30
 
 
@@ -53,21 +53,21 @@ def share_escapes(inputs: Inputs, escapes: Samples) -> tuple[Component, ...]:
     shares = mean_shares(own, earlier)
     leading = sorted(filter(None, shares), key=lambda name: -shares[name])[:_MOST_COMPONENTS]
     kept: dict[Group, float] = {name: shares[name] for name in leading}
-    draws = share_out(escapes, kept | {None: 1 - sum(kept.values())})
+    samples = share_out(escapes, kept | {None: 1 - sum(kept.values())})
 
-    whole = [each for each in earlier if any(r.is_whole for r in shipped_records([each]))]
-    before = sum((Counter(escaped_so_far(each)) for each in whole[-LAST_RELEASES:]), Counter())
+    complete = [each for each in earlier if any(r.is_whole for r in shipped_records([each]))]
+    before = sum((Counter(escaped_so_far(each)) for each in complete[-LAST_RELEASES:]), Counter())
     still_open = series.open_defects
-    found, lately, opened = (
+    found, recent, opened = (
         Counter(folded(defect.component) for defect in defects)
-        for defects in (series.defects, _lately(series), still_open or ())
+        for defects in (series.defects, _recent_defects(series), still_open or ())
     )
     return tuple(
         Component(
             name=spellings[name],
-            escapes=Range.of(draws[name]),
+            escapes=Range.of(samples[name]),
             found=found[name],
-            found_lately=lately[name],
+            found_lately=recent[name],
             open=None if still_open is None else opened[name],
             share_before=before[name] / before.total() if before else None,
         )
@@ -78,12 +78,12 @@ def share_escapes(inputs: Inputs, escapes: Samples) -> tuple[Component, ...]:
 def busiest_component(series: Series) -> tuple[str, int] | None:
     """The one with the most defects lately, and how many. None unless there are several."""
     spellings = {folded(d.component): d.component for d in series.defects if d.component}
-    lately = Counter(spellings[folded(d.component)] for d in _lately(series) if d.component)
-    return lately.most_common(1)[0] if lately and len(spellings) > 1 else None
+    recent = Counter(spellings[folded(d.component)] for d in _recent_defects(series) if d.component)
+    return recent.most_common(1)[0] if recent and len(spellings) > 1 else None
 
 
-def _lately(series: Series) -> list[Defect]:
-    since = (series.as_of or date.max) - timedelta(weeks=_LATELY_WEEKS)
+def _recent_defects(series: Series) -> list[Defect]:
+    since = (series.as_of or date.max) - timedelta(weeks=_RECENT_WEEKS)
     return [defect for defect in series.defects if defect.day > since]
 
 

@@ -26,7 +26,7 @@ from srgm_report.tasks.text import folded
 # "followed" and "ended" are for a release that cannot be held against a limit on escapes.
 Outcome = Literal["on-course", "at-risk", "met", "missed", "followed", "ended"]
 
-_ONE_REPORT = timedelta(weeks=1)
+_REPORT_INTERVAL = timedelta(weeks=1)
 _FEWEST_WEEKS = 1  # with users. Until then, the forecast of the day of shipping stands.
 
 
@@ -71,7 +71,7 @@ def follow_own(inputs: Inputs, simulations: Simulations) -> FollowUp | None:
         series.unseen_since,
     )
     follow_up = _follow(inputs, own, series.shipped, simulations)
-    if _goes_by_dates(series.evidence):
+    if _is_split_by_dates(series.evidence):
         return replace(follow_up, limit=None, final=None, is_news=False)
     return follow_up
 
@@ -80,8 +80,8 @@ def follow_previous_releases(inputs: Inputs) -> tuple[FollowUp, ...]:
     """Those whose windows are open, or have closed since the board last heard."""
     if not (today := inputs.series.as_of):
         return ()
-    heard = [report.when.day for report in inputs.memory.reports if report.was_mailed]
-    since = min(today - _ONE_REPORT, max(filter(None, heard), default=today))
+    mailed = [report.when.day for report in inputs.memory.reports if report.was_mailed]
+    since = min(today - _REPORT_INTERVAL, max(filter(None, mailed), default=today))
     earlier = {each.version: each for each in inputs.series.earlier}
     return tuple(
         _follow(inputs, earlier[each.version], each.shipped)
@@ -89,11 +89,11 @@ def follow_previous_releases(inputs: Inputs) -> tuple[FollowUp, ...]:
         if each.has_reports and each.last_day > since
         # The records of a release in a file of its own may end long before today.
         if each.escapes is not None or each.last_day > today or earlier[each.version].unseen_since
-        if not _goes_by_dates(earlier[each.version].evidence)
+        if not _is_split_by_dates(earlier[each.version].evidence)
     )
 
 
-def _goes_by_dates(evidence: Evidence) -> bool:
+def _is_split_by_dates(evidence: Evidence) -> bool:
     """Without versions, users' reports cannot be told from the next release's testing."""
     return bool(evidence.settings.release.starts)
 
@@ -103,8 +103,10 @@ def _follow(
 ) -> FollowUp:
     """`own` is the report's forecast, if the report is about this release."""
     cadence = inputs.series.cadence
-    told = _last_report(inputs.memory.reports, source.version, day)
-    severities = tuple(told.goal.get("severities", ()) if told else inputs.settings.goal.severities)
+    last_report = _last_report(inputs.memory.reports, source.version, day)
+    severities = tuple(
+        last_report.goal.get("severities", ()) if last_report else inputs.settings.goal.severities
+    )
     release = replace(
         ShippedRelease.of(
             source.version, day, source.periods, source.defects, severities, cadence.escape_weeks
@@ -112,12 +114,12 @@ def _follow(
         has_reports=all(each.has_reports for each in inputs.shipped),
     )
     # A limit that was set for another window says nothing of this one.
-    if told and told.escape_weeks == cadence.escape_weeks:
-        limit, forecast = told.limit, told.escapes and Range(*told.escapes)
+    if last_report and last_report.escape_weeks == cadence.escape_weeks:
+        limit, forecast = last_report.limit, last_report.escapes and Range(*last_report.escapes)
     else:
         is_needed = bool(own) or release.record.is_whole or release.followed < _FEWEST_WEEKS
         limit, forecast = _replayed(inputs, source.evidence, day, with_forecast=is_needed)
-    has_had_its_weeks = release.last_day <= (inputs.series.as_of or day)
+    has_window_ended = release.last_day <= (inputs.series.as_of or day)
     follow_up = FollowUp(
         release=release,
         severities=severities,
@@ -127,13 +129,13 @@ def _follow(
         shipment=shipment_on_record(inputs, source.version or None, day),
         by_component=_by_component(source.defects or (), release, severities),
         unseen_since=source.unseen_since,
-        is_over=has_had_its_weeks if source.unseen_since else release.escapes is not None,
+        is_over=has_window_ended if source.unseen_since else release.escapes is not None,
     )
-    heard = {r.outcomes.get(source.version) for r in inputs.memory.reports if r.was_mailed}
+    mailed = {r.outcomes.get(source.version) for r in inputs.memory.reports if r.was_mailed}
     # A team that ships often hears only of the releases that went wrong.
     gets_review = follow_up.is_over and not cadence.is_frequent
-    is_worth_telling = gets_review or follow_up.outcome in ("at-risk", "missed")
-    return replace(follow_up, is_news=is_worth_telling and follow_up.outcome not in heard)
+    is_notable = gets_review or follow_up.outcome in ("at-risk", "missed")
+    return replace(follow_up, is_news=is_notable and follow_up.outcome not in mailed)
 
 
 def _last_report(reports: Sequence[StoredReport], version: str, day: date) -> StoredReport | None:
@@ -176,16 +178,16 @@ def _final(
         [each.release for each in inputs.earlier], release.record.window, severities
     )
     before = [each.record for each in earlier if each.shipped < release.shipped]
-    has_record = sum(record.is_whole for record in before) >= FEWEST_RECORDS
-    is_alike = tuple(severities) == inputs.settings.goal.severities
+    has_history = sum(record.is_whole for record in before) >= FEWEST_RECORDS
+    has_same_severities = tuple(severities) == inputs.settings.goal.severities
     # The report's own futures keep it in step with the faults left. But they share out severe
     # defects as the testers found them, so for those the record is better.
-    if own and is_alike and not (has_record and severities):
+    if own and has_same_severities and not (has_history and severities):
         of_goal = own.goal_severities
         return Range.of(
             so_far + of_goal.new_faults(max(release.record.window + (of_goal.lead or 0), 0))
         )
-    return Range.of(so_far + escapes_to_come(release.record, before)) if has_record else None
+    return Range.of(so_far + escapes_to_come(release.record, before)) if has_history else None
 
 
 def _by_component(

@@ -137,7 +137,7 @@ def make_headline(inputs: Inputs, conclusion: Conclusion) -> Headline:
         bulk_weeks=tuple(bulk_periods(inputs.counts).tolist()),
         weeks_tested=periods_tested(inputs.counts),
         usually_found=of_all.short_phase.found if of_all.short_phase else None,
-        answer=_answer(simulations, stop, ahead) if simulations.has_estimate else None,
+        answer=_estimates(simulations, stop, ahead) if simulations.has_estimate else None,
         steady=monitor(inputs, simulations.steady) if simulations.steady else None,
         planned=inputs.planned,
         next_weeks=Range.of(simulations.coming(timeline.tested_in_next_four)),
@@ -149,7 +149,9 @@ def make_headline(inputs: Inputs, conclusion: Conclusion) -> Headline:
     )
 
 
-def _answer(simulations: Simulations, stop: Moment | None, ahead: tuple[Moment, ...]) -> Estimates:
+def _estimates(
+    simulations: Simulations, stop: Moment | None, ahead: tuple[Moment, ...]
+) -> Estimates:
     inputs, of_all, of_goal = (
         simulations.inputs,
         simulations.all_severities,

@@ -19,7 +19,7 @@ from srgm_report.tasks.text import folded
 
 _MOST_COMPONENTS = 3
 # A component is named if it has this share of the change, and chance is this unlikely to give that.
-_LEAST_SHARE, _UNLIKELY = 0.2, 0.05
+_LEAST_SHARE, _SIGNIFICANCE = 0.2, 0.05
 
 
 class ComponentChange(NamedTuple):
@@ -97,19 +97,19 @@ def _components(
         float(inputs.counts.schedule.work[weeks].sum()) / rate.usual_work
         for weeks in (before, since)
     )
-    whole = new.total() / new_weeks - old.total() / old_weeks
+    total_change = new.total() / new_weeks - old.total() / old_weeks
 
     def share_of(name: str) -> float:
-        return (new[name] / new_weeks - old[name] / old_weeks) / whole
+        return (new[name] / new_weeks - old[name] / old_weeks) / total_change
 
-    def is_real(name: str) -> bool:
-        chance = chance_of_so_many(new[name], old[name], new_weeks / old_weeks)
-        return (chance if rate.is_rising else 1 - chance) < _UNLIKELY
+    def is_significant(name: str) -> bool:
+        p_value = chance_of_so_many(new[name], old[name], new_weeks / old_weeks)
+        return (p_value if rate.is_rising else 1 - p_value) < _SIGNIFICANCE
 
     names = sorted(filter(None, spellings.values()))
-    leading = sorted(names, key=share_of, reverse=True) if len(names) > 1 and whole else []
+    leading = sorted(names, key=share_of, reverse=True) if len(names) > 1 and total_change else []
     return tuple(
         ComponentChange(name, old[name] / old_weeks, new[name] / new_weeks)
         for name in leading[:_MOST_COMPONENTS]
-        if share_of(name) >= _LEAST_SHARE and is_real(name)
+        if share_of(name) >= _LEAST_SHARE and is_significant(name)
     )

@@ -89,7 +89,7 @@ def look_at_open(inputs: Inputs, simulations: Simulations) -> OpenDefects | None
     new = np.array([simulations.all_severities.new_faults(week) for week in weeks])
     found = len(series.to_close) + new * (1 + closings.others)
     known = range(closings.since - 1, len(series.periods) + 1)
-    swept, severities = (
+    bulk_closing_days, severities = (
         bulk_days(series.to_close),
         set(map(folded, inputs.settings.goal.severities)),
     )
@@ -103,8 +103,8 @@ def look_at_open(inputs: Inputs, simulations: Simulations) -> OpenDefects | None
         series.contents.closings_since,
         series.periods[0].start or as_of,
     )
-    lately = sum(
-        bool(d.closed and d.closed >= since and d.closed not in swept)
+    recently_closed = sum(
+        bool(d.closed and d.closed >= since and d.closed not in bulk_closing_days)
         for d in series.to_close
         if not severities or folded(d.severity) in severities
     )
@@ -119,22 +119,22 @@ def look_at_open(inputs: Inputs, simulations: Simulations) -> OpenDefects | None
         open_bands=np.quantile(still_open, BANDS, axis=1),
         found_ahead=np.median(found, axis=1),
         closed_ahead=np.median(found - still_open, axis=1),
-        times=_times(
+        times=_times_to_close(
             [d for d in series.to_close if d.day >= series.contents.closings_since],
-            swept,
+            bulk_closing_days,
             as_of,
             series.evidence.scale,
         ),
         oldest=longest_waiting(series)[:_MOST_OLDEST],
-        pace=7 * lately / ((as_of - since).days + 1),
+        pace=7 * recently_closed / ((as_of - since).days + 1),
         needed_pace=needed,
         weeks_left=ahead,
-        bulk_days=tuple(sorted(swept)),
+        bulk_days=tuple(sorted(bulk_closing_days)),
     )
 
 
-def _times(
-    defects: Sequence[Defect], swept: set[date], as_of: date, scale: Scale
+def _times_to_close(
+    defects: Sequence[Defect], bulk_closing_days: set[date], as_of: date, scale: Scale
 ) -> tuple[TimeToClose, ...]:
     timed = [d for d in defects if d.state == "open" or (d.closed and d.closed >= d.day)]
     groups = defaultdict(list)
@@ -144,17 +144,23 @@ def _times(
     named.sort(key=lambda pair: scale.place(pair[0]))
     rows = [pair for pair in named if len(pair[1]) >= _FEWEST_TO_TIME][:_MOST_SEVERITIES]
     return tuple(
-        _time(name, group, swept, as_of) for name, group in [*rows, ("All", timed)] if group
+        _time_to_close(name, group, bulk_closing_days, as_of)
+        for name, group in [*rows, ("All", timed)]
+        if group
     )
 
 
-def _time(name: str, defects: Sequence[Defect], swept: set[date], as_of: date) -> TimeToClose:
+def _time_to_close(
+    name: str, defects: Sequence[Defect], bulk_closing_days: set[date], as_of: date
+) -> TimeToClose:
     """By Kaplan and Meier: the closed ones alone would make it look quick."""
     ages = [((defect.closed or as_of) - defect.day).days for defect in defects]
-    closed = np.bincount(ages, [bool(d.closed and d.closed not in swept) for d in defects])
+    closed = np.bincount(
+        ages, [bool(d.closed and d.closed not in bulk_closing_days) for d in defects]
+    )
     at_risk = np.cumsum(np.bincount(ages)[::-1])[::-1]
-    left = np.cumprod(1 - closed / at_risk) - 1e-9
+    survival = np.cumprod(1 - closed / at_risk) - 1e-9
     half, most = (
-        int(np.argmax(left <= share)) if left[-1] <= share else None for share in (0.5, 0.1)
+        int(np.argmax(survival <= share)) if survival[-1] <= share else None for share in (0.5, 0.1)
     )
     return TimeToClose(name, len(defects), sum(not d.closed for d in defects), half, most)

@@ -29,7 +29,7 @@ def previous_releases_shown(
     else:
         drawn = [release.version for release in comparison.releases] if comparison else []
     left_out = {
-        name: _why_not(inputs, name, is_aligned=is_aligned)
+        name: _why_omitted(inputs, name, is_aligned=is_aligned)
         for name in _recent(inputs, drawn)
         if name not in drawn
     }
@@ -45,7 +45,7 @@ def _recent(inputs: Inputs, drawn: Sequence[str]) -> list[str]:
     return names[min(map(names.index, drawn), default=-_RECENT) :]
 
 
-def _why_not(inputs: Inputs, name: str, *, is_aligned: bool) -> Reason:
+def _why_omitted(inputs: Inputs, name: str, *, is_aligned: bool) -> Reason:
     if inputs.settings.models.pin:
         return "pinned"
     series = inputs.series

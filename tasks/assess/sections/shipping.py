@@ -51,8 +51,8 @@ class Shipping:
     @property
     def shown(self) -> tuple[ShippedRelease, ...]:
         """The five that show what is usual, and any that have shipped since."""
-        whole = [at for at, each in enumerate(self.earlier) if each.escapes is not None]
-        return self.earlier[whole[-LAST_RELEASES:][0] if whole else -LAST_RELEASES :]
+        complete = [at for at, each in enumerate(self.earlier) if each.escapes is not None]
+        return self.earlier[complete[-LAST_RELEASES:][0] if complete else -LAST_RELEASES :]
 
     @property
     def follow_ups(self) -> tuple[FollowUp, ...]:
@@ -63,8 +63,8 @@ def look_at_shipping(inputs: Inputs, simulations: Simulations) -> Shipping | Non
     series, earlier = inputs.series, inputs.shipped
     if not (series.plan or series.shipped or earlier):
         return None
-    own, can_tell = follow_own(inputs, simulations), simulations.has_estimate
-    to_come = simulations.escapes if can_tell and not own else None
+    own, has_estimate = follow_own(inputs, simulations), simulations.has_estimate
+    to_come = simulations.escapes if has_estimate and not own else None
     return Shipping(
         weeks=series.cadence.escape_weeks,
         escapes=own.forecast if own else to_come,
@@ -91,9 +91,9 @@ def _severe(inputs: Inputs, simulations: Simulations) -> Range | None:
     series = inputs.series
     if inputs.goal_defects:
         return simulations.escapes
-    if not (grades := sorted(filter(series.evidence.scale.is_severe, series.contents.severities))):
+    if not (levels := sorted(filter(series.evidence.scale.is_severe, series.contents.severities))):
         return None
-    part = severe_part(inputs, simulations.all_severities, grades, defects_of(series, grades))
+    part = severe_part(inputs, simulations.all_severities, levels, defects_of(series, levels))
     return Range.of(part.escapes(simulations.until_shipping))
 
 

@@ -42,7 +42,7 @@ def test_planned_dates_skip_a_pause(tmp_path, usual):
     assert paused.headline.recommended.day == usual.headline.recommended.day + timedelta(10)
 
 
-def test_a_past_pause_is_not_taken_for_quiet_weeks(tmp_path):
+def test_a_past_pause_is_not_mistaken_for_quiet_weeks(tmp_path):
     content, pause = as_csv(rows([20] * 7)), {"from": date(2026, 2, 23), "to": AS_OF}
     assert assessed(tmp_path, content).headline.verdict != "no-growth"
     assert assessed(tmp_path, content, plan={"pauses": [pause]}).headline.verdict == "no-growth"
@@ -58,7 +58,7 @@ def test_stopping_on_the_planned_day_is_not_late(tmp_path):
     assert [option.when.ahead for option in answer.options] == weeks
 
 
-def test_the_parts_add_up_to_the_whole(usual):
+def test_each_breakdown_adds_up_to_the_totals(usual):
     assert usual.open_defects == 17
     for breakdown in usual.breakdowns:
         assert sum(group.found for group in breakdown.groups) == 178
@@ -152,7 +152,7 @@ def test_a_first_report_has_only_a_replay(usual):
     )
 
 
-def test_a_later_report_judges_the_earlier_and_says_that_the_past_changed(tmp_path):
+def test_a_later_report_scores_the_previous_forecast_and_notes_revised_counts(tmp_path):
     first = assessed(tmp_path, as_csv(rows(FALLING[:8])), date(2026, 3, 1))
     corrected = EXPORT.replace("APP-1,Bug,Done,Fixed", "APP-1,Bug,Done,Duplicate")
     second = assessed(tmp_path, corrected, reports=[StoredReport.of(report_figures(first))])

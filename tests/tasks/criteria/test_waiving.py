@@ -30,7 +30,7 @@ def with_ids(*ids, **more):
     [(0.8, 0.8, True), (0.8, 0.71, True), (0.8, 0.7, False), (0.3, 0.2, False), (0.5, 0.89, True),
      (None, None, True), (None, 0.5, False), (0.5, None, False)],
 )  # fmt: skip
-def test_a_waived_chance_may_fall_by_less_than_ten_points(then, now, holds):
+def test_a_waiver_holds_while_the_probability_drops_by_less_than_ten_points(then, now, holds):
     given = waiver(replace(GOAL, actual=then))
     result = with_waivers(replace(GOAL, actual=now), [given], ())
     assert (result.state == "waived", result.waivers, result.lapsed) == (
@@ -39,7 +39,7 @@ def test_a_waived_chance_may_fall_by_less_than_ten_points(then, now, holds):
 
 
 @pytest.mark.parametrize(("ids", "state"), [("ab", "waived"), ("b", "waived"), ("bc", "not-met")])
-def test_a_waived_limit_lapses_with_a_new_defect_even_if_another_is_fixed(ids, state):
+def test_a_waived_limit_expires_with_a_new_defect_even_if_another_is_fixed(ids, state):
     assert with_waivers(with_ids(*ids), [waiver(OPEN)], ()).state == state
 
 
@@ -47,7 +47,7 @@ def test_a_new_defect_that_is_waived_by_itself_leaves_the_limit_waived():
     assert with_waivers(with_ids(*"abc"), [waiver(OPEN), waiver(OPEN, "c")], ()).state == "waived"
 
 
-def test_a_waiver_that_has_lapsed_stays_so():
+def test_an_expired_waiver_stays_expired():
     assert with_waivers(OPEN, [waiver(OPEN)], [waiver(OPEN)]).state == "not-met"
 
 
@@ -74,13 +74,13 @@ def test_a_waiver_changes_neither_another_criterion_nor_one_that_is_met():
 
 
 @pytest.mark.parametrize(
-    ("chance", "found", "holds"),
+    ("probability", "found", "holds"),
     [(0.09, 110, True), (0.09, 111, False), (None, 111, False), (0.1, 200, True)],
 )
-def test_a_chance_that_cannot_fall_ten_points_lapses_with_a_tenth_more_defects(
-    chance, found, holds
+def test_a_waiver_of_a_probability_under_ten_percent_expires_with_a_tenth_more_defects(
+    probability, found, holds
 ):
-    goal = replace(GOAL, actual=chance)
+    goal = replace(GOAL, actual=probability)
     assert with_waivers(goal, [waiver(goal)], (), found).passes == holds
 
 

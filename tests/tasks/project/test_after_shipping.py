@@ -45,7 +45,7 @@ def subjects(mail):
     return [message["Subject"] for message in mail.to(BOARD[0])][3:]
 
 
-def test_a_release_that_keeps_its_course_is_reviewed_after_26_weeks_and_not_before(week, mail):
+def test_a_release_that_stays_on_course_is_reviewed_after_26_weeks_and_not_before(week, mail):
     shipping = week([3] * 4).figures["shipping"]
     assert shipping["final"]["low"] < 3 * 26 < shipping["final"]["high"] < 2 * LIMIT
     assert (shipping["limit"], subjects(mail)) == (LIMIT, [])
@@ -56,7 +56,7 @@ def test_a_release_that_keeps_its_course_is_reviewed_after_26_weeks_and_not_befo
     assert review.sentence.endswith("on a go with waivers, and met its goal.")
 
 
-def test_the_board_is_told_once_of_the_risk_and_then_that_the_goal_was_missed(week, mail):
+def test_the_board_is_notified_once_of_the_risk_and_once_of_the_missed_goal(week, mail):
     assert week([30] * 4).figures["shipping"]["so_far"] == 120
     week([30] * 5), week([30] * 5 + [0] * 8)
     (subject,) = subjects(mail)
@@ -72,7 +72,7 @@ def test_the_board_is_told_once_of_the_risk_and_then_that_the_goal_was_missed(we
         assert text in review
 
 
-def test_the_next_releases_report_tells_it_once_too(week, mail):
+def test_the_next_releases_report_also_announces_each_outcome_once(week, mail):
     def following(weeks):
         return [("1.5", LAST_START + 10, [40] * weeks)]
 
@@ -86,7 +86,7 @@ def test_the_next_releases_report_tells_it_once_too(week, mail):
     assert week([30] * 29, following(29), settings).summary.news == ("Release 1.4 missed its goal",)
 
 
-def test_the_review_goes_by_the_goal_that_it_shipped_with(week):
+def test_the_review_uses_the_goal_that_the_release_shipped_with(week):
     later = (
         '[release]\nshipped = "releases.csv"\n[goal]\nmax_escapes = 500\nseverities = "Blocker"\n'
     )
@@ -122,14 +122,14 @@ def page_one(project):
 
 
 @pytest.mark.usefixtures("without_replays")
-def test_escapes_name_their_severities_if_the_goal_has_changed_since(week, tmp_path):
+def test_escaped_defects_name_their_severities_if_the_goal_changed_after_shipping(week, tmp_path):
     week([8] * 4, settings='[release]\nshipped = "releases.csv"\n[goal]\nseverities = "Major"\n')
     page = page_one(load_project(tmp_path))
     assert f"It shipped with a limit of {LIMIT} escapes." in page.notes
     assert "Major escapes" in page.caption
 
 
-def test_without_earlier_releases_its_own_counts_show_the_risk(tmp_path, clock):
+def test_without_previous_releases_the_releases_own_counts_show_the_risk(tmp_path, clock):
     project = make_project(tmp_path, "[goal]\nmax_escapes = 50")
     clock.append(sunday(16))
     write(project.inbox / f"jira-{sunday(16)}.csv", tracker(("1.0", 0, [10] * 16)))
@@ -138,7 +138,7 @@ def test_without_earlier_releases_its_own_counts_show_the_risk(tmp_path, clock):
     assert run(project).summary.news == ("Release 1.0 is likely to pass its limit on escapes",)
 
 
-def test_without_versions_the_next_releases_testing_is_no_news(tmp_path, clock):
+def test_without_versions_the_next_releases_testing_triggers_no_notification(tmp_path, clock):
     project = make_project(tmp_path, "[goal]\nmax_escapes = 20")
     clock.append(sunday(16))
     write(project.inbox / f"jira-{sunday(16)}.csv", as_csv(rows([10] * 16)))

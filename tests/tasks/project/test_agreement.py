@@ -24,7 +24,7 @@ from support.weekly_run import run
 
 WEEKS = range(13, 22)
 # What a week may do to a defect: the cells that it changes, or None if it vanishes.
-FATES = [
+CHANGES = [
     {2: "Done", 3: "Fixed"}, {2: "Done", 3: "Fixed"}, {2: "Closed", 3: "Later"}, {7: "3.4"},
     {4: "Major"}, {2: "Reopened", 3: ""}, {4: "Blocker"}, {2: "Done", 3: "Duplicate"}, None,
 ]  # fmt: skip
@@ -33,8 +33,8 @@ FATES = [
 def next_week(rng, defects, week):
     kept = []
     for row in defects:
-        if (fate := rng.choice(FATES) if rng.random() < 0.35 else {}) is not None:
-            kept.append([fate.get(at, cell) for at, cell in enumerate(row)])
+        if (change := rng.choice(CHANGES) if rng.random() < 0.35 else {}) is not None:
+            kept.append([change.get(at, cell) for at, cell in enumerate(row)])
     return kept + [defect(week)] * (rng.random() < 0.3)
 
 
@@ -54,8 +54,8 @@ def owner_acts(rng, team, report, export):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_they_agree_on_every_day(team, seed):
-    rng, said = random.Random(seed), {}
+def test_the_report_status_gate_and_replays_agree_on_every_day(team, seed):
+    rng, decisions = random.Random(seed), {}
     team.configure("[input]\nsnapshot = true" * (seed % 2))
     defects = [defect(1), defect(2)]
     for week in WEEKS:
@@ -65,23 +65,24 @@ def test_they_agree_on_every_day(team, seed):
             accept(team.project, [export.name])
         for _ in range(2):
             report = team.report()
-            said[sunday(week)] = decision = report.figures["decision"]
+            decisions[sunday(week)] = decision = report.figures["decision"]
             assert decision_figures(status_of(team.project).report.decision) == decision
             assert team.gate().is_open == decision["go"] == report.summary.go
             owner_acts(rng, team, report, export)
-    said[sunday(WEEKS[-1])] = team.report().figures["decision"]
+    decisions[sunday(WEEKS[-1])] = team.report().figures["decision"]
 
     found, settings = what_if(team.project, None), team.project.settings
     entries = replay(prepare(found.series, settings, found.memory), WEEKS, found.past.known_on)
-    assert {entry.when.day: decision_figures(entry.decision) for entry in entries} == said
+    assert {entry.when.day: decision_figures(entry.decision) for entry in entries} == decisions
     then = what_if(team.project, day := sunday(rng.choice(WEEKS)))
     assert (
-        decision_figures(decide(prepare(then.series, settings, then.memory)).decision) == said[day]
+        decision_figures(decide(prepare(then.series, settings, then.memory)).decision)
+        == decisions[day]
     )
-    assert {decision["go"] for decision in said.values()} == {True, False}
+    assert {decision["go"] for decision in decisions.values()} == {True, False}
 
 
-def test_a_replay_doubts_the_stop_that_the_report_of_its_day_doubted(team):
+def test_a_replay_is_unconfirmed_if_the_report_of_its_day_was(team):
     team.configure("[input]\nsnapshot = true")
     team.report(17, *late_defects(14, severity="Major"))
     assert team.report(18).summary.in_doubt
@@ -102,7 +103,7 @@ def replayed(team, day, **options):
     return then.series, decide(prepare(then.series, team.project.settings, then.memory)).decision
 
 
-def test_a_replay_does_not_know_what_the_owner_said_later(team):
+def test_a_replay_ignores_the_owners_later_approvals(team):
     deferred = defect(1, status="Closed", resolution="Later")
     first = team.export(18, deferred)
     team.report()
@@ -149,7 +150,7 @@ def backtested(project, week):
     return decision_figures(entry.decision), asdict(entry.escapes)
 
 
-def said_by(report):
+def reported_by(report):
     return report.figures["decision"], report.figures["shipping"]["escapes"]
 
 
@@ -162,7 +163,7 @@ def test_a_replay_has_the_plan_of_its_day(tmp_path, first, second):
     report = run(steady(tmp_path, [6] * 19, plan_for(first)))
     run(project := steady(tmp_path, [6] * 20, plan_for(second)))
     assert report.summary.go == (first == 20)
-    assert backtested(project, 19) == said_by(report)
+    assert backtested(project, 19) == reported_by(report)
     then = what_if(project, day := steady_team.day(19))
     for series in (then.series, then.past.known_on(then.series.evidence, day)):
         assert series.plan == (first and steady_team.day(first))
@@ -177,12 +178,12 @@ def test_a_plan_that_a_what_if_tries_applies_to_the_past_too(tmp_path):
 
 
 @pytest.mark.parametrize("then", [[160] * 19, [160] * 19 + [10, 160]])
-def test_a_replay_does_not_take_the_effort_since_spent_for_its_plan(tmp_path, then):
+def test_a_replay_does_not_use_later_effort_as_its_planned_effort(tmp_path, then):
     settings = f'{plan_for(20)}[input]\neffort = "hours.csv"'
     write(tmp_path / "hours.csv", f"Week,Hours\n{steady_team.hours(then)}")
     report = run(steady(tmp_path, [6] * 19, settings))
     write(tmp_path / "hours.csv", f"Week,Hours\n{steady_team.hours([160] * 19 + [10, 160])}")
-    assert backtested(steady(tmp_path, [6] * 19 + [1], settings), 19) == said_by(report)
+    assert backtested(steady(tmp_path, [6] * 19 + [1], settings), 19) == reported_by(report)
 
 
 def test_a_replay_has_the_results_that_are_newer_than_the_export(tmp_path):
@@ -193,11 +194,11 @@ def test_a_replay_has_the_results_that_are_newer_than_the_export(tmp_path):
         write(project.results / f"{day}.xml", junit(when, a=outcome))
     report = run(project)
     assert [each.name for each in report.decision.obstacles] == ["tests_passed"]
-    assert backtested(project, 20) == said_by(report)
+    assert backtested(project, 20) == reported_by(report)
     assert what_if(project, steady_team.day(20)).series.activity.tests.failed == 1
     write(project.results / "late.xml", junit(f"{steady_team.day(20) + timedelta(2)}", a="pass"))
     assert run(steady(tmp_path, [6] * 21, settings)).summary.go
-    assert backtested(project, 20) == said_by(report)
+    assert backtested(project, 20) == reported_by(report)
 
 
 def test_results_that_follow_a_forgotten_file_stay_out_of_earlier_replays(tmp_path):

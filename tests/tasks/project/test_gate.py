@@ -34,7 +34,7 @@ def test_a_new_plan_in_the_table_of_ship_dates_shuts_the_gate(team):
     assert "can no longer be read" in team.gate().reason
 
 
-def test_new_figures_of_effort_shut_the_gate(team):
+def test_new_effort_figures_shut_the_gate(team):
     def effort(hours):
         write(
             team.folder / "effort.csv",
@@ -49,7 +49,7 @@ def test_new_figures_of_effort_shut_the_gate(team):
     assert team.gate().reason.endswith("the figures of effort have changed since.")
 
 
-def test_a_corrected_earlier_release_shuts_the_gate_and_makes_a_new_report(team, mail):
+def test_a_corrected_previous_release_shuts_the_gate_and_makes_a_new_report(team, mail):
     write(team.folder / "3.2.csv", table(QUIET))
     team.configure(f'earlier = "3.2.csv"\n{mail.settings()}')
     first = team.report(18)
@@ -59,7 +59,7 @@ def test_a_corrected_earlier_release_shuts_the_gate_and_makes_a_new_report(team,
     assert (team.report().edition.id != first.edition.id, len(mail.to(BOARD[0]))) == (True, 2)
 
 
-def test_a_failed_pull_shuts_the_gate_until_a_newer_export_has_come(team):
+def test_a_failed_pull_shuts_the_gate_until_a_newer_export_arrives(team):
     team.configure('[source]\nkind = "sql"\nurl = "sqlite:///gone.db"\nquery = "SELECT 1"')
     team.report(18)
     with pytest.raises(SrgmError):

@@ -108,7 +108,7 @@ def test_a_failing_test_can_be_waived_by_its_name(project):
     assert not run(project).summary.go
 
 
-def test_a_waiver_of_the_whole_limit_lapses_with_a_new_failure(project):
+def test_a_waiver_of_the_whole_limit_expires_with_a_new_failure(project):
     result(project, 1, a="pass", b="fail")
     run(project)
     waive(project, ["tests_passed"], "Known", "QA")
@@ -143,7 +143,7 @@ def test_a_waiver_of_missing_results_does_not_cover_failures_beside_a_broken_fil
 
 
 @pytest.mark.parametrize("target", ["gone", "results/nightly"])
-def test_a_link_that_leads_nowhere_is_named(project, target):
+def test_a_broken_link_is_reported_as_unread(project, target):
     result(project, 1, a="pass")
     (project.results / "nightly").symlink_to(project.folder / target)
     report = run(project)
@@ -163,7 +163,7 @@ def test_a_sheet_that_was_corrected_in_place_loses_its_warning(project):
     assert "Pased" not in " ".join(run(project).figures["warnings"])
 
 
-def test_a_folder_that_is_slow_to_list_is_looked_at_less_often(project, monkeypatch):
+def test_a_folder_that_is_slow_to_list_is_polled_less_often(project, monkeypatch):
     watch, looks = InboxWatch(project), []
     monkeypatch.setattr(watcher, "time", SimpleNamespace(thread_time=count(step=0.25).__next__))
     monkeypatch.setattr(watcher, "list_results", lambda _: looks.append(1) or {})

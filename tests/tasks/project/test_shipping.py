@@ -63,7 +63,7 @@ def test_the_closing_report_comes_before_the_next_releases_first(tmp_path, mail)
     assert (titles[0], titles[1][0]) == (("1.4", "Shipped"), "1.5")
 
 
-def test_a_date_that_was_listed_before_its_day_is_late_when_it_passes(tmp_path, today):
+def test_a_ship_date_listed_in_advance_makes_the_release_late_when_it_passes(tmp_path, today):
     project = project_with(tmp_path, **{"1.4": PLAN})
     today.append(PLAN - timedelta(1))
     take_in(project)

@@ -18,7 +18,7 @@ from support.servers.mail import BOARD
 BLOCKERS = defect(1), defect(2)
 
 
-def test_a_go_on_a_waiver_says_so_and_taking_it_back_tells_the_board(team, mail):
+def test_the_board_is_notified_when_a_waiver_is_given_and_when_it_is_withdrawn(team, mail):
     team.configure(mail.settings())
     team.report(18, *BLOCKERS)
     waive(team.project, ["s-1"], "Behind a flag", "QA")
@@ -39,7 +39,7 @@ def test_a_go_on_a_waiver_says_so_and_taking_it_back_tells_the_board(team, mail)
     assert "Behind a flag" in mail.to(BOARD[0])[2].get_body(["plain"]).get_content()
 
 
-def test_a_waiver_lapses_for_good_with_a_new_blocker_and_can_be_given_again(team):
+def test_a_waiver_expires_permanently_with_a_new_blocker_and_can_be_given_again(team):
     team.report(18, *BLOCKERS)
     waive(team.project, ["open_blocker"], "Agreed", "QA")
     assert team.report(19, *BLOCKERS).summary.go
@@ -61,7 +61,7 @@ def test_a_waiver_is_for_one_release(team):
     )
 
 
-def test_a_waived_goal_gives_a_go_that_missing_defects_cannot_keep(team):
+def test_missing_defects_cannot_preserve_a_go_on_a_waived_goal(team):
     team.configure("[input]\nsnapshot = true")
     before = team.report(12)
     assert (before.figures["verdict"], states(before)["fall"]) == ("continue", "met")
@@ -90,7 +90,7 @@ def test_a_waived_goal_gives_a_go_that_missing_defects_cannot_keep(team):
         ("S-1", " \n", "needs a reason"),
     ],
 )
-def test_a_waiver_that_cannot_be_right_is_refused_whole(team, name, reason, message):
+def test_an_invalid_waiver_request_stores_nothing(team, name, reason, message):
     team.report(18, *BLOCKERS)
     with pytest.raises(InputError, match=message):
         waive(team.project, [name] if name == "goal" else ["S-2", name], reason, "QA")
@@ -98,7 +98,7 @@ def test_a_waiver_that_cannot_be_right_is_refused_whole(team, name, reason, mess
         unwaive(team.project, ["S-2"])
 
 
-def test_a_waivers_words_stay_text_and_a_long_one_is_not_lost(team, tmp_path):
+def test_a_waivers_reason_is_escaped_and_shown_in_full(team, tmp_path):
     team.report(18, *BLOCKERS)
     reason = "<b>{{ 6 * 7 }}</b> " + "and so on " * 40 + "to the end"
     waive(team.project, ["open_blocker"], reason, "<i>QA</i>")
@@ -130,7 +130,7 @@ def test_the_closing_report_keeps_the_no_go_on_which_it_shipped(team):
     assert team.report().figures["shipping"]["reason"] == "The fair is on Monday"
 
 
-def test_shipping_on_a_go_is_no_go_for_the_gate_afterwards(team):
+def test_the_gate_is_shut_after_shipping_on_a_go(team):
     team.report(18)
     ship(team.project)
     assert team.report().summary.title == "Shipped on 11 May 2026, on a go"
@@ -168,7 +168,7 @@ def test_a_late_entry_records_the_report_of_its_day(team):
     assert (shipment.as_of, shipment.decision.go) == (sunday(18), False)
 
 
-def test_a_release_that_ships_by_the_table_has_a_record_too_or_says_that_it_has_none(team):
+def test_a_ship_date_from_the_settings_records_the_decision_or_says_there_was_none(team):
     team.report(18, *BLOCKERS)
     for week, title in ((19, "Shipped on 17 May 2026, on a no-go"), (17, "Shipped on 3 May 2026")):
         team.configure(f'shipped = {{ "3.3" = {sunday(week)} }}\n[goal]\nfound = 0.95')
@@ -177,7 +177,7 @@ def test_a_release_that_ships_by_the_table_has_a_record_too_or_says_that_it_has_
         assert "2 blockers were open" in closing.reason
 
 
-def test_a_go_that_a_newer_export_had_overtaken_is_a_no_go_however_late_it_is_entered(team, clock):
+def test_a_go_superseded_by_a_newer_export_is_a_no_go_however_late_it_is_entered(team, clock):
     team.report(18)
     team.export(19, *BLOCKERS)
     clock.append(sunday(19) + timedelta(2))

@@ -7,7 +7,7 @@ import pytest
 
 from srgm_report.tasks.assess.checks.corrections import corrected
 from srgm_report.tasks.assess.checks.lost_defects import lost_defects
-from srgm_report.tasks.assess.decision import simulations as drawing
+from srgm_report.tasks.assess.decision import simulations as simulations_module
 from srgm_report.tasks.assess.decision.deciding import decide
 from srgm_report.tasks.criteria import decision_figures
 from srgm_report.tasks.intake import accept, stored_series, take_in
@@ -25,8 +25,8 @@ def decided(folder, ends, fallen=1.0, content=None, **sections):
     """Each future has so many faults left. The goal is at most 3, in three futures of four."""
     goal = {"max_left": 3, "confidence": 0.75}
     inputs = inputs_of(read(folder, content or table([10] * 10), goal=goal, **sections))
-    drawn = simulations(ends, inputs.counts.counts, fallen=fallen)
-    with patch.object(drawing, "forecast", return_value=drawn):
+    outlook = simulations(ends, inputs.counts.counts, fallen=fallen)
+    with patch.object(simulations_module, "forecast", return_value=outlook):
         conclusion = decide(inputs)
     return conclusion.verdict, decision_figures(conclusion.decision)
 
@@ -43,9 +43,9 @@ def row(decision, name):
         ([0, 1, 3, 9], 0.89, ("met", 0.75, 0.75), ("not-met", 0.9, 0.89), "no-growth"),
     ],
 )
-def test_go_needs_both_the_goal_and_the_fall(tmp_path, ends, fallen, goal, fall, verdict):
-    said, decision = decided(tmp_path, ends, fallen)
-    assert (row(decision, "goal"), row(decision, "fall"), said) == (goal, fall, verdict)
+def test_go_needs_both_the_goal_and_a_declining_rate(tmp_path, ends, fallen, goal, fall, verdict):
+    actual_verdict, decision = decided(tmp_path, ends, fallen)
+    assert (row(decision, "goal"), row(decision, "fall"), actual_verdict) == (goal, fall, verdict)
     assert (decision["go"], row(decision, "data")) == (verdict == "stop", ("met", 0, 0))
     for each in ("goal", "fall"):
         criterion = decision["criteria"][each]
@@ -61,7 +61,7 @@ def test_too_early_is_a_no_go(tmp_path):
     ]
 
 
-def test_it_is_no_go_while_more_testing_pays(tmp_path):
+def test_the_decision_is_no_go_while_more_testing_saves_money(tmp_path):
     verdict, decision = decided(tmp_path, [3], costs=COSTS)
     assert (verdict, decision["go"], row(decision, "goal")) == (
         "continue",
@@ -79,7 +79,7 @@ def test_an_export_that_is_cut_off_fails_the_criterion_on_data(tmp_path):
 @pytest.mark.parametrize(
     ("weeks", "state", "ground"), [(8, "not-met", "record on the day"), (9, "met", "record")]
 )
-def test_the_record_stands_in_for_the_fall_from_a_week_before_the_plan(
+def test_previous_releases_make_a_decline_unnecessary_from_a_week_before_the_plan(
     tmp_path, weeks, state, ground
 ):
     series = series_of(tmp_path, [8] * weeks, plan={"release": PLAN})
@@ -87,14 +87,14 @@ def test_the_record_stands_in_for_the_fall_from_a_week_before_the_plan(
     assert (fall.state, fall.ground, fall.actual < 0.9) == (state, ground, True)
 
 
-def test_the_open_defects_stand_behind_a_goal_that_limits_them(team):
+def test_a_goal_that_limits_open_defects_lists_them_when_exceeded(team):
     for most, ids in ((1, ["S-1", "S-2"]), (2, [])):
         team.configure(f'[goal]\nmax_left = 99\nmax_open = {most}\nseverities = "Blocker"')
         criteria = team.report(18, defect(1), defect(2)).figures["decision"]["criteria"]
         assert criteria["goal"]["ids"] == ids
 
 
-def test_a_doubt_beside_a_stop_is_one_answer_everywhere(team):
+def test_the_report_status_and_gate_agree_on_an_unconfirmed_stop(team):
     only_closed = [[*row[:2], "Done", "Fixed", *row[4:]] for row in found_by(18)]
     export = team.export(18, records=only_closed)
     report = team.report()
@@ -108,14 +108,14 @@ def test_a_doubt_beside_a_stop_is_one_answer_everywhere(team):
     assert (team.report().summary.go, team.gate().is_open) == (True, True)
 
 
-def test_weeks_past_the_day_of_the_export_are_a_doubt(tmp_path):
+def test_an_as_of_date_well_after_the_export_raises_a_finding(tmp_path):
     content, name = as_csv(rows(QUIET)), f"bugs-{sunday(26)}.csv"
     days = (sunday(26) + timedelta(later) for later in (2, 3))
     found = [doubts(read(tmp_path, content, name, day)) for day in days]
     assert [len(each) for each in found] == [0, 1]
 
 
-def test_one_accept_is_enough_for_a_held_export_and_its_doubts(team):
+def test_one_accept_clears_a_held_export_and_its_findings(team):
     team.report(18, defect(1), *(defect(n, "Trivial") for n in (2, 3, 4)))
     export = team.export(19, defect(1, status="Closed", resolution="Later"))
     (held,) = take_in(team.project).held
@@ -124,7 +124,7 @@ def test_one_accept_is_enough_for_a_held_export_and_its_doubts(team):
     assert team.report().summary.go
 
 
-def test_defects_that_are_put_back_leave_the_release_that_they_were_moved_to(tmp_path, clock):
+def test_restored_defects_are_removed_from_the_release_that_they_were_moved_to(tmp_path, clock):
     clock.append(PLAN)
     write(tmp_path / "dates.csv", "".join(f"{name},{day}\n" for name, day in SHIPPED.items()))
     project = make_project(tmp_path, '[release]\nshipped = "dates.csv"')

@@ -27,7 +27,7 @@ def assessed(folder, own, more=(), effort=None, weeks=20, users=(1, 1, 1), **sec
     return assess_quickly(read(folder, export(own, more, users), as_of=day(weeks), **options))
 
 
-def test_a_steep_fall_is_questioned_unless_the_effort_was_kept_up_or_the_owner_accepts(tmp_path):
+def test_a_steep_decline_raises_a_finding_unless_effort_or_the_owner_confirms_it(tmp_path):
     assert assessed(tmp_path, BUSY).headline.verdict == "continue"
     assert causes(assessed(tmp_path, CUT_BACK)) == ["steep fall"]
     assert causes(assessed(tmp_path, CUT_BACK, effort=hours([160] * 20))) == []
@@ -41,7 +41,7 @@ def test_two_or_three_quiet_weeks_at_the_end_earn_no_go(tmp_path, quiet):
     assert not assessed(tmp_path, [*BUSY[: -len(quiet)], *quiet]).decision.go
 
 
-def test_hours_that_were_cut_raise_the_forecast_and_are_a_veto_only_if_the_team_says_so(tmp_path):
+def test_reduced_hours_raise_the_forecast_and_block_only_if_the_team_set_a_limit(tmp_path):
     cut = hours([160] * 14 + [40] * 6)
     assert not assessed(tmp_path, CUT_BACK, effort=cut).decision.earns_stop
     for least, state in ((0.25, "met"), (0.26, "not-met")):
@@ -72,7 +72,7 @@ def test_the_share_of_testing_is_the_last_four_weeks_over_the_median(tmp_path, w
     assert ("Nothing shows" in summarise(assessment).testing) == (share is None)
 
 
-def test_a_table_of_effort_that_reaches_back_compares_with_the_earlier_releases(tmp_path):
+def test_effort_is_compared_with_previous_releases_if_the_table_covers_them(tmp_path):
     def median(theirs):
         earlier = "".join(hours([theirs] * 20, start) for start in STARTS.values() if theirs)
         assessment = assessed(tmp_path, [3] * 20, effort=earlier + hours([80] * 20))
@@ -94,14 +94,16 @@ def test_a_table_of_effort_that_reaches_back_compares_with_the_earlier_releases(
         ("2.5", {2: "Done", 3: "Invalid"}, {}, "excluded"),
     ],
 )
-def test_effort_does_not_clear_defects_that_went_elsewhere(tmp_path, version, change, only, cause):
+def test_recorded_effort_does_not_clear_a_finding_about_diverted_defects(
+    tmp_path, version, change, only, cause
+):
     more = records(version, START + 14, MISSING, change)
     found = assessed(tmp_path, CUT_BACK, more, hours([160] * 20), input={"only": only})
     assert causes(found) == [cause]
     assert more[-1][0] in found.decision["data"].ids
 
 
-def test_the_next_version_may_get_its_usual_share_and_steady_tasks_are_no_doubt(tmp_path):
+def test_the_next_versions_usual_share_and_steady_tasks_raise_no_finding(tmp_path):
     following = zip([*STARTS.values(), START], ["2.3", "2.4", "2.5", "2.6"], strict=True)
     more = [row for start, name in following for row in records(name, start + 14, [11] * 6)]
     more += records("2.5", START - 30, [9] * 50, {1: "Task"})
@@ -110,7 +112,7 @@ def test_the_next_version_may_get_its_usual_share_and_steady_tasks_are_no_doubt(
 
 
 @pytest.mark.parametrize("planned", [3, 11])
-def test_a_plan_far_shorter_than_any_release_before_is_questioned(tmp_path, planned):
+def test_a_plan_far_shorter_than_any_previous_release_raises_a_finding(tmp_path, planned):
     options = {"plan": {"release": day(planned)}, "goal": {"max_escapes": 144}, "weeks": 11}
     assert causes(assessed(tmp_path, [6] * 11, effort=hours([160] * 11), **options)) == [
         "short plan"
@@ -118,7 +120,7 @@ def test_a_plan_far_shorter_than_any_release_before_is_questioned(tmp_path, plan
     assert causes(assessed(tmp_path, [6] * 11, input={"whole": True}, **options)) == []
 
 
-def test_a_plan_that_is_only_somewhat_shorter_is_not(tmp_path):
+def test_a_plan_that_is_only_somewhat_shorter_raises_no_finding(tmp_path):
     options = {"plan": {"release": day(14) + timedelta(1)}, "goal": {"max_escapes": 144}}
     assert causes(assessed(tmp_path, [6] * 14, weeks=14, **options)) == []
 
@@ -143,17 +145,17 @@ def test_the_default_goal_and_its_confidence(tmp_path, goal, limit, confidence):
     assert ("2.2 alone sets the limit" in " ".join(figures["warnings"])) == (limit == 260)
 
 
-def test_a_goal_that_falls_back_is_the_default_one(tmp_path):
+def test_a_relative_goal_without_previous_releases_falls_back_to_the_default(tmp_path):
     series = read(tmp_path, table(BUSY, dated=True), goal={"max_escapes": "2x"})
     assert (inputs_of(series).goal.found, inputs_of(series).goal.confidence) == (0.9, 0.8)
 
 
-def test_effort_that_is_recorded_only_since_it_fell_shows_nothing(tmp_path):
+def test_effort_recorded_only_since_it_was_reduced_is_no_evidence_of_testing(tmp_path):
     assessment = assessed(tmp_path, CUT_BACK, effort=hours([40] * 8, START + 12))
     assert (causes(assessment), assessment.testing) == (["steep fall"], None)
 
 
-def test_weeks_that_are_planned_without_effort_count_as_they_will_once_they_have_passed(tmp_path):
+def test_planned_idle_weeks_give_the_same_forecast_as_past_idle_weeks(tmp_path):
     plan = {"release": day(20), "effort": [0] * 6 + [160]}
     ahead = assessed(tmp_path, [6] * 14, effort=hours([160] * 14), weeks=14, plan=plan)
     passed = assessed(tmp_path, [6] * 14, effort=hours([160] * 14 + [0] * 6))
@@ -161,7 +163,7 @@ def test_weeks_that_are_planned_without_effort_count_as_they_will_once_they_have
     assert not ahead.decision.go
 
 
-def test_waiting_to_ship_without_testing_costs_nothing(tmp_path):
+def test_waiting_to_ship_without_testing_leaves_the_forecast_unchanged(tmp_path):
     due, waited = (
         assessed(tmp_path, [6] * 20, effort=hours([160] * 20 + [0] * idle), weeks=20 + idle)
         for idle in (0, 4)
@@ -169,7 +171,7 @@ def test_waiting_to_ship_without_testing_costs_nothing(tmp_path):
     assert waited.shipping.escapes.median == due.shipping.escapes.median
 
 
-def test_users_reports_that_rise_once_a_release_has_shipped_are_no_doubt(tmp_path):
+def test_a_rise_in_user_reports_after_a_release_ships_raises_no_finding(tmp_path):
     more = records("2.4", START + 14, MISSING)
     release = {"shipped": SHIPPED | {"2.4": day(14)}, "version": "2.5"}
     series = assessed(tmp_path, CUT_BACK, more, release=release).series
@@ -177,7 +179,7 @@ def test_users_reports_that_rise_once_a_release_has_shipped_are_no_doubt(tmp_pat
 
 
 @pytest.mark.parametrize("last", [[1600], [160 * 60] * 4])
-def test_a_stop_that_rests_on_a_mistyped_effort_is_questioned(tmp_path, last):
+def test_a_stop_that_depends_on_mistyped_effort_raises_a_finding(tmp_path, last):
     typed = hours([160] * (20 - len(last)) + last)
     assert assessed(tmp_path, [10] * 20, effort=hours([160] * 20)).headline.verdict == "continue"
     found = assessed(tmp_path, [10] * 20, effort=typed)
@@ -187,6 +189,6 @@ def test_a_stop_that_rests_on_a_mistyped_effort_is_questioned(tmp_path, last):
     assert causes(assessed(tmp_path, [10] * 20, effort=typed, goal={"max_escapes": 500})) == []
 
 
-def test_a_push_that_finds_as_much_for_each_hour_is_not(tmp_path):
+def test_extra_effort_that_finds_as_many_defects_per_hour_raises_no_finding(tmp_path):
     found = assessed(tmp_path, [4] * 18 + [20] * 2, effort=hours([100] * 18 + [500] * 2))
     assert inflated_effort(found.series) == []

@@ -122,7 +122,7 @@ def test_a_release_without_an_obstacle_is_a_go_until_its_results_age(tmp_path, c
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_no_losses_open_the_gate(tmp_path, clock, seed):
+def test_losing_information_never_opens_the_gate(tmp_path, clock, seed):
     rng = random.Random(seed)
     release = Release(tmp_path, clock, rng, ("blocker", "rate", "test")[seed % 3])
     losses = rng.sample(LOSSES, rng.randint(1, 3))

@@ -35,7 +35,7 @@ def judged(folder, *defects, limits=None, header=VERSIONED):
         (["P0", "P1"], "open_p0"),
     ],
 )
-def test_by_default_none_of_the_worst_grade_may_be_open(tmp_path, severities, name):
+def test_by_default_no_defect_of_the_highest_severity_may_be_open(tmp_path, severities, name):
     defects = [defect(number, severity) for number, severity in enumerate(severities, 1)]
     assert judged(tmp_path, *defects) == {name: ("not-met", 1, False)}
 
@@ -60,7 +60,7 @@ def test_the_teams_limits_replace_the_default_unless_they_are_milder(tmp_path, l
 
 
 @pytest.mark.parametrize(("limits", "passes"), [(None, True), ({"Blocker": 0}, False)])
-def test_what_the_data_cannot_judge_blocks_only_if_the_team_asked(tmp_path, limits, passes):
+def test_a_limit_that_cannot_be_evaluated_blocks_only_if_the_team_set_it(tmp_path, limits, passes):
     assert judged(tmp_path, defect(1, ""), limits=limits) == {
         "open_blocker": ("unknown", None, passes)
     }
@@ -82,7 +82,7 @@ def test_a_known_blocker_blocks_beside_defects_without_a_severity(tmp_path):
     assert judged(tmp_path, defect(1), defect(2, "")) == {"open_blocker": ("not-met", 1, False)}
 
 
-def test_defects_without_a_severity_matter_only_if_they_could_pass_the_limit(tmp_path):
+def test_defects_without_a_severity_matter_only_if_they_could_exceed_the_limit(tmp_path):
     defects = defect(1), defect(2, "")
     assert [judged(tmp_path, *defects, limits={"Blocker": n})["open_blocker"] for n in (1, 2)] == [
         ("unknown", 1, False),
@@ -90,7 +90,7 @@ def test_defects_without_a_severity_matter_only_if_they_could_pass_the_limit(tmp
     ]
 
 
-def test_a_severity_that_is_not_understood_earns_no_go_but_an_unset_one_does_not_block(tmp_path):
+def test_an_unrecognised_severity_blocks_but_an_unset_one_does_not(tmp_path):
     assert judged(tmp_path, defect(1, "Sev A")) == {"open_blocker": ("unknown", 0, False)}
     assert judged(tmp_path, defect(1, "Undecided")) == {"open_blocker": ("unknown", 0, True)}
 
@@ -120,7 +120,7 @@ def test_a_misspelt_severity_is_an_error_that_names_the_nearest(tmp_path, used, 
             inputs_of(read(tmp_path, content, **sections))
 
 
-def test_an_earlier_day_does_not_know_of_a_worse_grade_that_came_later(tmp_path):
+def test_a_past_date_ignores_a_higher_severity_that_appeared_later(tmp_path):
     later = [*defect(2)[:6], sunday(5), "3.3"]
     content = as_csv([defect(1, "Critical"), later], VERSIONED)
     series = read(tmp_path, content, as_of=sunday(3))
@@ -134,7 +134,7 @@ def test_a_blocker_that_was_closed_on_an_unknown_day_is_not_known_to_have_been_o
     assert (criterion.state, criterion.ids, criterion.unsure) == ("unknown", (), ("S-1",))
 
 
-def test_a_project_does_not_relax_when_a_worse_grade_first_appears(team):
+def test_a_project_keeps_its_limit_when_a_higher_severity_first_appears(team):
     def without_blockers(week):
         return [[*row[:4], "Major", *row[5:]] for row in found_by(week)]
 
@@ -172,7 +172,7 @@ def test_a_blocker_that_is_set_aside_counts_as_open_until_it_is_accepted(team, c
 
 
 @pytest.mark.parametrize("resolution", ["Fixed", "Duplicate"])
-def test_a_blocker_that_is_settled_no_longer_counts(team, resolution):
+def test_a_fixed_or_duplicate_blocker_no_longer_counts(team, resolution):
     before = team.report(18, defect(1))
     assert (before.figures["verdict"], before.summary.title) == (
         "stop",
@@ -203,7 +203,7 @@ def test_an_open_blocker_blocks_though_its_date_keeps_it_out_of_the_counts(team,
     assert report.figures["decision"]["criteria"]["open_blocker"]["ids"] == ["S-1"]
 
 
-def test_the_first_exports_grade_is_kept_though_no_report_was_made_from_it(team):
+def test_the_first_exports_highest_severity_stays_limited_even_without_a_report(team):
     records = [[*row[:4], "Major", *row[5:]] for row in found_by(18)]
     team.export(17, defect(1, "Critical"), records=records)
     blocker = [*defect(2, "Blocker", "Done", "Fixed")[:6], sunday(18), "3.3"]

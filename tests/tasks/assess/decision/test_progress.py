@@ -26,7 +26,7 @@ def assessed(folder, counts, effort=None, **sections):
 
 
 def causes(assessment):
-    return [doubt.cause for doubt in assessment.blocking]
+    return [finding.cause for finding in assessment.blocking]
 
 
 def test_ohbas_table_gets_a_date_its_condition_and_the_usual_figures(tmp_path):
@@ -75,7 +75,7 @@ def test_the_headline_is_the_status_until_the_planned_week(tmp_path, days, statu
     assert (start.split(":")[0] in summary.mail_subject) is True
 
 
-def test_a_plan_with_no_room_is_at_risk_and_is_not_moved(tmp_path):
+def test_a_plan_with_no_slack_is_at_risk_and_is_not_moved(tmp_path):
     stop = assessed(tmp_path, DECLINE).headline.recommended
     headline = assessed(tmp_path, DECLINE, plan={"release": stop.day}).headline
     assert (headline.status, headline.recommended.day) == ("at-risk", stop.day)
@@ -90,7 +90,7 @@ def test_open_blockers_are_work_to_do_before_release_but_never_ready(tmp_path):
     assert (done.headline.verdict, done.headline.status) == ("stop", "testing")
 
 
-def test_a_release_whose_data_is_in_question_is_not_on_track(tmp_path):
+def test_a_release_with_a_blocking_finding_is_not_on_track(tmp_path):
     closed = [[*row[:2], "Done", "Fixed", *row[4:]] for row in rows(DECLINE)]
     series = read(tmp_path, as_csv(closed), as_of=sunday(10), plan={"release": sunday(30)})
     assert summarise(assess_quickly(series)).title.endswith("2026: the data must be checked")
@@ -102,7 +102,7 @@ def test_a_holiday_does_not_put_a_release_on_track(tmp_path):
     assert (assessment.headline.status, causes(assessment)) == ("at-risk", ["silence"])
 
 
-def test_a_stop_that_depends_on_empty_weeks_needs_effort_or_the_owners_word(tmp_path):
+def test_a_stop_that_depends_on_empty_weeks_needs_effort_or_the_owners_approval(tmp_path):
     assessment = assessed(tmp_path, PAUSED)
     assert (assessment.decision.earns_stop, assessment.decision.go) == (True, False)
     assert causes(assessment) == ["empty weeks"]
@@ -112,7 +112,7 @@ def test_a_stop_that_depends_on_empty_weeks_needs_effort_or_the_owners_word(tmp_
 
 
 @pytest.mark.parametrize(("planned", "expected"), [(16, []), (17, ["early stop"])])
-def test_a_stop_before_the_last_quarter_of_the_plan_needs_the_same(tmp_path, planned, expected):
+def test_a_stop_before_the_last_quarter_of_the_plan_needs_confirmation(tmp_path, planned, expected):
     plan = {"release": sunday(planned)}
     assert causes(assessed(tmp_path, FALLING, plan=plan)) == expected
     assert assessed(tmp_path, FALLING, [40] * 12, plan=plan).decision.go

@@ -70,7 +70,7 @@ def test_without_limits_the_figures_are_shown_and_do_not_block(tmp_path):
     assert "1.xml is damaged or half-written" in " ".join(summary.warnings)
 
 
-def test_the_plan_counts_tests_that_never_started_and_a_past_day_sees_no_later_result(tmp_path):
+def test_planned_tests_count_as_unrun_and_a_past_date_ignores_later_results(tmp_path):
     options = {"criteria": LIMITS, "tests": {"planned": 8}}
     assert (
         assessed(tmp_path, [junit(day(21), **GOOD)], **options).decision["tests_run"].actual == 0.5
@@ -103,7 +103,7 @@ KEPT_UP, CUT = [8] * 20, [8] * 14 + [2] * 6
 
 
 @pytest.mark.parametrize(
-    ("files", "effort", "share", "doubts"),
+    ("files", "effort", "share", "expected_causes"),
     [
         (by_people(KEPT_UP), None, 1, []),
         (by_people(CUT), None, 0.25, ["fewer tests"]),
@@ -112,14 +112,16 @@ KEPT_UP, CUT = [8] * 20, [8] * 14 + [2] * 6
         (by_machine(KEPT_UP), "runs", 1, []),
     ],
 )
-def test_tests_that_people_ran_show_whether_testing_went_on(tmp_path, files, effort, share, doubts):
+def test_manual_test_runs_show_whether_testing_continued(
+    tmp_path, files, effort, share, expected_causes
+):
     tests = {"effort": effort}
     assessment = assessed(tmp_path, files, CUT_BACK, goal={"max_escapes": 48}, tests=tests)
     assert assessment.testing == (None if share is None else (share, "results"))
-    assert causes(assessment) == doubts
+    assert causes(assessment) == expected_causes
 
 
-def test_far_fewer_tests_raise_a_doubt_about_a_fall_that_is_not_steep(tmp_path):
+def test_far_fewer_tests_raise_a_finding_even_for_a_gentle_decline(tmp_path):
     own, goal = [12] * 16 + [10] * 4, {"max_escapes": 69}
     assert assessed(tmp_path / "a", by_people(KEPT_UP), own, goal=goal).decision.go
     assert causes(assessed(tmp_path / "b", by_people([8] * 16 + [2] * 4), own, goal=goal)) == [

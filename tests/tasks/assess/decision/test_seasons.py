@@ -6,13 +6,13 @@ from support.seasons import MISHAPS, Season
 
 
 @pytest.mark.parametrize("mishap", MISHAPS)
-def test_no_mishap_gives_a_stop_that_nobody_questions(tmp_path, mishap):
+def test_no_mishap_gives_a_wrong_stop_without_a_finding(tmp_path, mishap):
     outcome = Season(MISHAPS.index(mishap), mishap, tmp_path).play()
     assert not outcome.unquestioned
     assert outcome.forgotten == [True] * (mishap == "wrong file")
 
 
 @pytest.mark.parametrize("seed", [0, 2])
-def test_a_season_without_mishaps_ends_in_a_right_stop_and_nothing_is_held(tmp_path, seed):
+def test_a_season_without_mishaps_ends_in_a_correct_stop_and_nothing_is_held(tmp_path, seed):
     outcome = Season(seed, None, tmp_path).play()
     assert (outcome.held, outcome.first_stop, outcome.was_right) == (0, "plain", True)

@@ -24,7 +24,7 @@ def test_the_window_follows_the_release_cycle(tmp_path, cycle, weeks):
     assert f"in {weeks} weeks" in summarise(assessment).reason
 
 
-def test_the_limit_comes_from_the_last_whole_windows_however_many_releases_followed(tmp_path):
+def test_the_limit_comes_from_the_last_complete_windows_however_many_releases_followed(tmp_path):
     series = series_of(tmp_path, 40, settings={"release": {"escape_weeks": 26}})
     rows = sprints(40)
     expected = [
@@ -63,14 +63,14 @@ def test_the_decision_is_due_only_on_a_sprints_last_day(tmp_path, early, standin
     assert summarise(assess_quickly(series)).standing == standing
 
 
-def test_a_young_team_is_told_when_the_comparison_can_begin_and_not_to_test_for_weeks(tmp_path):
+def test_a_new_team_gets_the_date_of_its_first_comparison_instead_of_a_stop_date(tmp_path):
     assessment = assess_quickly(series_of(tmp_path, 3))
     assert (assessment.decision.go, assessment.headline.recommended) == (False, None)
     assert "That can begin on 19 Mar 2025" in summarise(assessment).reason
 
 
 @pytest.mark.parametrize("found", [0, 8])
-def test_a_sprint_that_fell_silent_on_its_first_day_is_a_no_go(tmp_path, found):
+def test_a_sprint_with_no_defects_after_its_first_day_is_a_no_go(tmp_path, found):
     day, first = ship_day(11, 14) - timedelta(1), ship_day(10, 14) + timedelta(1)
     rows = [row for row in sprints(12) if row[3] != "7.11"]
     rows += [[f"X-{n}", first, "Done", "7.11"] for n in range(found)]
@@ -96,7 +96,7 @@ def test_a_sprints_defect_rate_is_the_one_that_was_observed(tmp_path):
     assert rate == pytest.approx(series.counted / sum(p.length for p in series.periods), rel=0.05)
 
 
-def test_the_board_hears_only_of_the_sprint_that_went_wrong(tmp_path, clock):
+def test_the_board_is_notified_only_of_the_sprint_that_missed_its_goal(tmp_path, clock):
     dates = ", ".join(f'"7.{n}" = {ship_day(n, 14)}' for n in range(15))
     project = make_project(tmp_path, f"[release]\nshipped = {{ {dates} }}\n")
     rows, news = sprints(15, found=40, escaped=10, variety=0), []

@@ -20,12 +20,12 @@ def export(counts):
     return as_csv([[*row[:4], "Major", *row[5:]] for row in rows(counts)])
 
 
-def said(folder, counts=FLAT, **sections):
+def summary_and_figures(folder, counts=FLAT, **sections):
     assessment = assess_quickly(read(folder, export(counts), as_of=sunday(len(counts)), **sections))
     return summarise(assessment), report_figures(assessment)
 
 
-def test_it_gets_the_rate_and_no_date_or_total(tmp_path):
+def test_a_steady_rate_is_reported_without_a_stop_date_or_residual_faults(tmp_path):
     report = report_on(tmp_path, export(FLAT))
     figures = report.figures
     assert (figures["outlook"], figures["residual"], figures["verdict"]) == (
@@ -40,27 +40,29 @@ def test_it_gets_the_rate_and_no_date_or_total(tmp_path):
 
 
 @pytest.mark.parametrize(("limit", "go"), [(12, True), (8, False), (4, False)])
-def test_a_limit_on_the_rate_is_judged_without_a_fall(tmp_path, limit, go):
-    summary, figures = said(tmp_path, goal={"max_per_week": limit})
+def test_a_limit_on_the_rate_does_not_require_a_decline(tmp_path, limit, go):
+    summary, figures = summary_and_figures(tmp_path, goal={"max_per_week": limit})
     assert (figures["decision"]["go"], figures["verdict"] == "stop") == (go, go)
     assert figures["decision"]["criteria"]["fall"]["state"] == "met"
     assert summary.sentence.startswith("Go: the defect rate is within" if go else "No go")
 
 
-def test_a_rise_is_said_and_counts_at_once(tmp_path):
-    summary, figures = said(tmp_path, [*FLAT[:48], 17, 19, 18, 20], goal={"max_per_week": 14})
+def test_a_rise_is_reported_and_blocks_immediately(tmp_path):
+    summary, figures = summary_and_figures(
+        tmp_path, [*FLAT[:48], 17, 19, 18, 20], goal={"max_per_week": 14}
+    )
     assert "The rate rose in the week of" in summary.reason
     assert not figures["decision"]["go"]
 
 
 @pytest.mark.parametrize("more", [{"found": 0.95}, {"max_left": 1000}, {"max_open": 3}])
 def test_the_rest_of_the_goal_must_hold_too(tmp_path, more):
-    assert not said(tmp_path, goal={"max_per_week": 12, **more})[1]["decision"]["go"]
+    assert not summary_and_figures(tmp_path, goal={"max_per_week": 12, **more})[1]["decision"]["go"]
 
 
 @pytest.mark.parametrize("quiet", [3, 5])
 def test_weeks_without_testing_earn_no_go(tmp_path, quiet):
-    _, figures = said(tmp_path, [8] * 52 + [0] * quiet, goal={"max_per_week": 7.7})
+    _, figures = summary_and_figures(tmp_path, [8] * 52 + [0] * quiet, goal={"max_per_week": 7.7})
     assert not figures["decision"]["go"]
 
 
@@ -73,15 +75,17 @@ def test_going_back_to_the_hours_of_years_ago_earns_no_go(tmp_path):
     assert not figures["decision"]["go"]
 
 
-def test_the_sentence_names_what_is_in_the_way(tmp_path):
-    summary, _ = said(tmp_path, goal={"max_per_week": 100, "max_open": 3})
+def test_the_summary_names_the_unmet_criterion(tmp_path):
+    summary, _ = summary_and_figures(tmp_path, goal={"max_per_week": 100, "max_open": 3})
     assert summary.sentence.endswith(
         f": {sum(FLAT) // 10} defects are open, over the goal's limit."
     )
 
 
-def test_a_release_with_a_plan_still_needs_a_fall(tmp_path):
-    _, figures = said(tmp_path, goal={"max_per_week": 20}, plan={"release": sunday(53)})
+def test_a_release_with_a_plan_still_needs_a_declining_rate(tmp_path):
+    _, figures = summary_and_figures(
+        tmp_path, goal={"max_per_week": 20}, plan={"release": sunday(53)}
+    )
     assert (figures["steady"], figures["decision"]["go"]) == (None, False)
 
 
@@ -97,8 +101,10 @@ CONTINUOUS = {"continuous": True}
         ([30, 26, 22, 18, 14, 12, 9, 8], "Go: the defect rate has not risen as of 1 Mar 2026."),
     ],
 )
-def test_with_the_setting_eight_weeks_show_whether_it_is_getting_worse(tmp_path, counts, sentence):
-    assert said(tmp_path, counts, release=CONTINUOUS)[0].sentence == sentence
+def test_continuous_mode_needs_eight_weeks_to_judge_whether_the_rate_has_risen(
+    tmp_path, counts, sentence
+):
+    assert summary_and_figures(tmp_path, counts, release=CONTINUOUS)[0].sentence == sentence
 
 
 def test_page_one_says_when_and_where_the_rate_rose(tmp_path):
@@ -140,5 +146,5 @@ def test_a_blocker_still_blocks_and_a_plan_is_ignored(tmp_path):
 
 @pytest.mark.parametrize(("weeks", "is_suggested"), [(8, False), (16, True)])
 def test_a_level_rate_without_releases_suggests_the_setting(tmp_path, weeks, is_suggested):
-    warnings = said(tmp_path, [8] * weeks)[0].warnings
+    warnings = summary_and_figures(tmp_path, [8] * weeks)[0].warnings
     assert any("release.continuous" in warning for warning in warnings) == is_suggested

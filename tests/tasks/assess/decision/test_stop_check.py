@@ -29,14 +29,14 @@ from support.weekly_run import run
 pytestmark = pytest.mark.usefixtures("strict_goal", "without_replays")
 
 
-def test_a_stop_that_testing_earned_is_not_doubted(tmp_path):
+def test_a_stop_that_testing_earned_raises_no_finding(tmp_path):
     project = make_project(tmp_path, LATEST)
     for week in (16, 17, 18):
         drop(project, week, of_release(DYING[:week]))
     assert causes(assessed(project)) == []
 
 
-def test_vanished_defects_put_a_stop_in_doubt_until_the_owner_clears_it(tmp_path, mail):
+def test_vanished_defects_make_a_stop_unconfirmed_until_the_owner_accepts(tmp_path, mail):
     project = make_project(tmp_path, f"{LATEST}[input]\nsnapshot = true\n{mail.settings()}")
     drop(project, 17, of_release(DYING[:17]) + late_defects(14))
     assert run(project).figures["verdict"] != "stop"
@@ -64,7 +64,7 @@ def test_vanished_defects_put_a_stop_in_doubt_until_the_owner_clears_it(tmp_path
 
 
 @pytest.mark.parametrize(
-    ("change", "how", "doubts"),
+    ("change", "how", "expected_causes"),
     [
         ({7: "3.4"}, "moved", ["moved"]),
         ({2: "Done", 3: "Later", 7: "3.4"}, "moved", ["moved"]),
@@ -72,8 +72,8 @@ def test_vanished_defects_put_a_stop_in_doubt_until_the_owner_clears_it(tmp_path
         ({2: "Done", 3: "Duplicate"}, "rejected", []),
     ],
 )
-def test_moving_open_defects_away_is_doubted_and_rejecting_them_is_not(
-    tmp_path, change, how, doubts
+def test_moving_open_defects_raises_a_finding_and_rejecting_them_does_not(
+    tmp_path, change, how, expected_causes
 ):
     project = make_project(tmp_path, '[release]\nversion = "3.3"\n[goal]\nmax_open = 19')
     drop(project, 17, of_release(DYING[:17]) + STUCK)
@@ -81,7 +81,7 @@ def test_moving_open_defects_away_is_doubted_and_rejecting_them_is_not(
     drop(project, 18, of_release(DYING) + changed)
     assessment = assessed(project)
     assert [each.how for each in assessment.series.related.departures] == [how] * 12
-    assert causes(assessment) == doubts
+    assert causes(assessment) == expected_causes
 
 
 def test_a_move_in_an_increment_is_not_cleared_by_an_accept_from_before_it(tmp_path):
@@ -99,7 +99,7 @@ def test_a_move_in_an_increment_is_not_cleared_by_an_accept_from_before_it(tmp_p
     assert causes(assessed(project)) == []
 
 
-def test_a_filter_that_lost_old_defects_is_taken_to_have_lost_new_ones(tmp_path):
+def test_a_filter_that_lost_old_defects_is_assumed_to_have_lost_new_ones(tmp_path):
     project = make_project(tmp_path, LATEST)
     drop(project, 17, of_release(DYING[:17]) + late_defects(9))
     drop(project, 20, of_release([*DYING, 1, 1]))
@@ -107,7 +107,7 @@ def test_a_filter_that_lost_old_defects_is_taken_to_have_lost_new_ones(tmp_path)
     assert causes(assessed(project)) == ["vanished"]
 
 
-def test_what_a_filter_may_have_hidden_is_put_back_generously_and_late(tmp_path):
+def test_the_estimate_of_defects_hidden_by_a_filter_is_high_and_recent(tmp_path):
     project, records = make_project(tmp_path, LATEST), of_release([20] * 12)
     drop(project, 10, records[:200])
     drop(project, 12, [row for at, row in enumerate(records) if at % 20 != 3])
@@ -118,20 +118,20 @@ def test_what_a_filter_may_have_hidden_is_put_back_generously_and_late(tmp_path)
 
 
 @pytest.mark.parametrize(("version", "cause"), [("", "no version"), ("New 1.0", "another product")])
-def test_recent_defects_that_went_elsewhere_are_put_back(tmp_path, version, cause):
+def test_recent_defects_filed_elsewhere_raise_a_finding(tmp_path, version, cause):
     content = as_csv(of_release(DYING) + late_defects(12, version=version), VERSIONED)
     options = {"as_of": sunday(18), "release": {"version": "3.3"}}
     assert causes(assess_quickly(read(tmp_path, content, **options))) == [cause]
     assert causes(assess_quickly(read(tmp_path, content, input={"whole": True}, **options))) == []
 
 
-def test_another_products_steady_defects_are_no_doubt(tmp_path):
+def test_another_products_steady_defects_raise_no_finding(tmp_path):
     content = tracker(("3.3", 0, DYING), ("Plugin 9.0", 0, [4] * 18))
     series = read(tmp_path, content, as_of=sunday(18), release={"version": "3.3"})
     assert causes(assess_quickly(series)) == []
 
 
-def test_a_holiday_is_a_doubt_unless_a_pause_or_the_effort_explains_it(tmp_path):
+def test_a_holiday_raises_a_finding_unless_a_pause_or_the_effort_explains_it(tmp_path):
     counts = [*FALLING[:9], 0, 0, 0]
     assert causes(assess_quickly(read(tmp_path, table(counts, dated=True)))) == ["silence"]
     assert causes(assess_quickly(read(tmp_path, table(counts, [40] * 12)))) == []
@@ -140,27 +140,33 @@ def test_a_holiday_is_a_doubt_unless_a_pause_or_the_effort_explains_it(tmp_path)
     assert (paused.blocking, paused.headline.verdict) == ([], "continue")
 
 
-@pytest.mark.parametrize(("task_weeks", "doubts"), [(15, []), (12, ["silence"])])
-def test_a_short_silence_is_doubted_if_all_other_work_stopped_too(tmp_path, task_weeks, doubts):
+@pytest.mark.parametrize(("task_weeks", "expected_causes"), [(15, []), (12, ["silence"])])
+def test_a_short_silence_raises_a_finding_if_all_other_work_stopped_too(
+    tmp_path, task_weeks, expected_causes
+):
     tasks = [[f"T-{n}", "Task", *row[2:]] for n, row in enumerate(rows([5] * task_weeks))]
     series = read(tmp_path, as_csv(rows(FALLING) + tasks), as_of=sunday(15))
-    assert causes(assess_quickly(series)) == doubts
+    assert causes(assess_quickly(series)) == expected_causes
 
 
 @pytest.mark.parametrize("holiday", [[0, 1, 0], [1, 0, 0], [0, 0, 1], [1, 0, 0, 0]])
 def test_one_defect_does_not_hide_a_holiday(tmp_path, holiday):
     counts = [30, 34, 27, 22, 19, 13, 11, 7, *holiday]
     series = read(tmp_path, as_csv(rows(counts)), as_of=sunday(len(counts)))
-    (doubt,) = assess_quickly(series).blocking
-    assert (doubt.cause, doubt.weeks[0]) == ("silence", 9)
-    assert f"to {sunday(len(counts))}." in doubt.message
+    (finding,) = assess_quickly(series).blocking
+    assert (finding.cause, finding.weeks[0]) == ("silence", 9)
+    assert f"to {sunday(len(counts))}." in finding.message
 
 
-@pytest.mark.parametrize(("last", "doubts"), [([7, 4, 2, 1, 0], []), ([2, 1, 0], ["silence"])])
-def test_a_decline_may_steepen_but_not_fall_off_a_cliff(tmp_path, last, doubts):
+@pytest.mark.parametrize(
+    ("last", "expected_causes"), [([7, 4, 2, 1, 0], []), ([2, 1, 0], ["silence"])]
+)
+def test_an_abrupt_drop_raises_a_finding_but_a_steepening_decline_does_not(
+    tmp_path, last, expected_causes
+):
     counts = [20, 34, 36, 48, 36, 57, 36, 24, 24, 14, *last]
     series = read(tmp_path, as_csv(rows(counts)), as_of=sunday(len(counts)))
-    assert causes(assess_quickly(series)) == doubts
+    assert causes(assess_quickly(series)) == expected_causes
 
 
 def test_a_share_without_a_version_is_not_judged_by_a_few_early_weeks(tmp_path):
@@ -173,14 +179,14 @@ def test_a_share_without_a_version_is_not_judged_by_a_few_early_weeks(tmp_path):
     assert diverted_defects(inputs_of(series)) == []
 
 
-def test_a_doubted_silence_does_not_lapse_when_it_ends(tmp_path):
+def test_a_finding_about_a_silence_remains_after_the_silence_ends(tmp_path):
     project = make_project(tmp_path, LATEST)
     for counts in ([*FALLING[:10], 0, 0, 0], [*FALLING[:10], 0, 0, 0, 1]):
         drop(project, len(counts), of_release(counts))
         assert run(project).summary.in_doubt
 
 
-def test_a_gap_is_held_and_is_put_back_if_it_is_small_enough_to_be_taken(tmp_path):
+def test_a_long_gap_is_held_and_a_short_gap_is_filled_with_estimated_defects(tmp_path):
     counts = [*FALLING[:10], 4, 4, 3, 3, 3, 3, 0, 1, 0, 0]
     last = [row for row in of_release(counts) if row[6] > str(sunday(16))]
     project = make_project(tmp_path / "long", LATEST)
@@ -206,7 +212,7 @@ def test_an_old_issue_in_an_increment_does_not_hide_its_gap(tmp_path):
     assert "leaves a gap" in drop(project, 20, [records[9], *records[-12:]]).held[0].reason
 
 
-def test_an_export_that_lost_most_of_its_records_is_no_increment(tmp_path):
+def test_an_export_that_lost_most_of_its_records_is_not_treated_as_an_increment(tmp_path):
     project = make_project(tmp_path, LATEST)
     drop(project, 12, of_release(FALLING))
     only_ui = [row for row in of_release([*FALLING, 3]) if row[5] == "ui"]
@@ -222,7 +228,9 @@ def test_an_export_that_lost_most_of_its_records_is_no_increment(tmp_path):
         ({}, {7: "3.4"}, f"again-{sunday(18)}.csv"),
     ],
 )
-def test_open_defects_cannot_leave_unseen_however_they_counted(tmp_path, before, after, name):
+def test_moving_open_defects_raises_a_finding_however_they_were_counted(
+    tmp_path, before, after, name
+):
     def records(change):
         stuck = [[*row[:6], sunday(3), row[7]] for row in late_defects(12)]
         return of_release(DYING) + [[change.get(*pair) for pair in enumerate(r)] for r in stuck]

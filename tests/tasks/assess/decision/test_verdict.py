@@ -6,7 +6,7 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 
-from srgm_report.tasks.assess.decision import simulations as drawing
+from srgm_report.tasks.assess.decision import simulations as simulations_module
 from srgm_report.tasks.assess.decision.deciding import decide
 from srgm_report.tasks.assess.sections.headline import make_headline
 from srgm_report.tasks.errors import InputError
@@ -24,8 +24,8 @@ COSTS = {"fix_in_test": 0, "fix_in_field": 0, "test_week": 1}
 def headline(folder, ends=TWENTY, content=None, fields=None, **sections):
     content = content or table([10] * 10, dated=True)
     inputs = inputs_of(read(folder, content, **{"goal": NONE_LEFT} | sections))
-    drawn = simulations(ends, inputs.counts.counts, ships=inputs.counts.ships, **fields or {})
-    with patch.object(drawing, "forecast", return_value=drawn):
+    simulated = simulations(ends, inputs.counts.counts, ships=inputs.counts.ships, **fields or {})
+    with patch.object(simulations_module, "forecast", return_value=simulated):
         return make_headline(inputs, decide(inputs))
 
 
@@ -34,7 +34,7 @@ def days_ahead(result):
     return [m and (m.day - sunday(10)).days for m in moments]
 
 
-def test_the_dates_are_those_of_the_futures(tmp_path):
+def test_the_dates_follow_the_simulations(tmp_path):
     not_before, *others = days_ahead(headline(tmp_path))
     assert (49 < not_before <= 56, others) == (True, [7 * 17, 7 * 26, 7 * 20])
 
@@ -86,13 +86,13 @@ def test_a_planned_day_within_the_coming_week_may_be_recommended(tmp_path):
     assert days_ahead(headline(tmp_path, [1] * 70, plan=plan))[-1] == 6
 
 
-def test_the_planned_day_is_not_recommended_without_a_fall_or_beyond_two_years(tmp_path):
-    unfallen = headline(tmp_path, [3], fields={"fallen": 0}, plan={"release": sunday(20)})
-    assert (unfallen.verdict, unfallen.recommended) == ("no-growth", None)
+def test_the_planned_day_is_not_recommended_without_a_decline_or_beyond_two_years(tmp_path):
+    without_decline = headline(tmp_path, [3], fields={"fallen": 0}, plan={"release": sunday(20)})
+    assert (without_decline.verdict, without_decline.recommended) == ("no-growth", None)
     assert days_ahead(headline(tmp_path, [110], plan={"release": sunday(125)}))[-1] is None
 
 
-def test_the_options_and_the_bands_follow_the_futures(tmp_path):
+def test_the_options_and_the_bands_follow_the_simulations(tmp_path):
     result = headline(tmp_path, [10], costs=COSTS, plan={"release": sunday(13)})
     assert [
         (each.when.ahead, each.left.median, each.cost, each.found_share, each.planned)
@@ -111,24 +111,24 @@ def test_an_export_that_looks_cut_off_gives_no_stop_but_may_give_a_date(tmp_path
     assert (stop.verdict, later.verdict) == ("continue", "continue")
 
 
-def test_the_forecast_is_given_the_settings_and_the_strays(tmp_path):
+def test_the_forecast_is_given_the_settings_and_the_pretest_defects(tmp_path):
     content = tracker(("1.1", 0, [1, 0, 0] * 7 + [0] * 9 + [8] * 6))
     series = read(tmp_path, content, release={"version": "1.1"}, goal={"severities": "Blocker"})
-    drawn = drawing.run_simulations(inputs_of(series))
-    assert (series.pretest_defects, drawn.all_severities.found) == (7, 55)
+    simulated = simulations_module.run_simulations(inputs_of(series))
+    assert (series.pretest_defects, simulated.all_severities.found) == (7, 55)
     # Every eighth of the release's rows is a blocker, so none of the strays is.
-    assert (drawn.goal_severities.data.counts.tolist(), drawn.goal_severities.strays) == (
+    assert (simulated.goal_severities.data.counts.tolist(), simulated.goal_severities.strays) == (
         [1] * 6,
         0,
     )
     major = read(tmp_path, content, release={"version": "1.1"}, goal={"severities": "major"})
-    assert drawing.run_simulations(inputs_of(major)).goal_severities.found == 49
+    assert simulations_module.run_simulations(inputs_of(major)).goal_severities.found == 49
 
 
 def test_a_pinned_model_and_the_planned_effort_reach_the_forecast(tmp_path):
     content, models = table(FALLING, [40] * 12), {"pin": "delayed-s"}
     usual, doubled = (
-        drawing.run_simulations(
+        simulations_module.run_simulations(
             inputs_of(read(tmp_path, content, models=models, plan=plan))
         ).all_severities
         for plan in ({}, {"effort": [80]})
@@ -137,13 +137,13 @@ def test_a_pinned_model_and_the_planned_effort_reach_the_forecast(tmp_path):
     assert doubled.new_faults(1).mean() == pytest.approx(usual.new_faults(2).mean(), rel=0.1)
 
 
-def test_open_defects_of_the_goals_severities_decide_its_chance(tmp_path):
+def test_open_defects_of_the_goals_severities_decide_its_probability(tmp_path):
     goal, content = {"max_left": 99, "severities": "Blocker"}, as_csv(rows(FALLING))
     for most, chance in ((4, 1), (3, 0)):  # every 40th of the 178 rows is an open blocker
         series = read(tmp_path, content, goal=goal | {"max_open": most})
-        drawn = drawing.run_simulations(inputs_of(series))
-        assert drawn.chance(0) == pytest.approx(chance, abs=0.01)
-        assert drawn.open_of_all.open == 17
+        simulated = simulations_module.run_simulations(inputs_of(series))
+        assert simulated.chance(0) == pytest.approx(chance, abs=0.01)
+        assert simulated.open_of_all.open == 17
 
 
 @pytest.mark.parametrize(
@@ -175,7 +175,7 @@ def test_a_burst_in_the_week_that_is_left_out_forbids_a_stop(tmp_path, last, sto
     assert (series.as_of, headline_of(series).verdict == "stop") == (sunday(28), stops)
 
 
-def test_a_table_saved_in_mid_week_keeps_that_week_despite_rows_made_ready(tmp_path):
+def test_a_table_saved_in_mid_week_keeps_that_week_despite_prefilled_future_rows(tmp_path):
     friday = sunday(13) - timedelta(2)
     series = read(tmp_path, table([*FALLING, 25, 0, 0], dated=True), f"counts-{friday}.csv")
     assert (series.as_of, series.periods[-1].defects) == (friday, 25)

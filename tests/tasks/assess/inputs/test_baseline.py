@@ -24,7 +24,7 @@ def baseline(report):
     return known and known["date"]
 
 
-def test_the_reports_row_a_what_if_and_the_next_run_agree(tmp_path):
+def test_the_reported_delay_option_a_what_if_and_the_next_run_agree(tmp_path):
     first = run(planned(tmp_path, 20)).figures
     row, moved = first["shipping"]["options"][2], planned(tmp_path, 24)
     found = what_if(moved, None)
@@ -61,14 +61,14 @@ def test_a_team_that_takes_the_advice_and_finds_what_was_forecast_can_stop(tmp_p
         ([24, 19, 21], 19),
     ],
 )
-def test_which_plan_is_the_one_delayed(tmp_path, plans, week):
+def test_the_baseline_is_chosen_from_the_sequence_of_plans(tmp_path, plans, week):
     """The data is of week 18, and the earlier releases took 20 weeks."""
     for plan in plans:
         run(project := planned(tmp_path, plan))
     assert baseline(run(project)) == (week and str(day(week)))
 
 
-def test_a_short_plan_is_not_delayed_even_if_it_was_set_in_time(tmp_path):
+def test_a_short_plan_is_never_the_baseline_even_if_it_was_set_in_time(tmp_path):
     run(planned(tmp_path, 12, found=(12,) * 10))
     assert baseline(run(planned(tmp_path, 20))) is None
 
@@ -91,7 +91,7 @@ def test_a_delay_in_which_testing_nearly_stops_earns_no_go(tmp_path):
     assert not run(planned(tmp_path, 24, found=(15,) * 20 + (1,) * 4)).summary.go
 
 
-def test_the_row_holds_for_a_project_that_began_after_its_plan(tmp_path):
+def test_the_delay_option_holds_for_a_project_created_after_its_planned_date(tmp_path):
     row = run(planned(tmp_path, 20, found=(18,) * 23)).figures["options"][2]
     moved = run(planned(tmp_path, row["when"]["week"], found=(18,) * 23))
     assert moved.figures["shipping"]["escapes"] == row["escapes"]

@@ -35,7 +35,7 @@ def test_columns_are_covariates_only_when_named_and_coming_rows_are_the_plan(tmp
     ("header", "names", "unit"),
     [("T,FC,E,F,Fixes", ["E", "F"], "period"), ("day,fault,tc,ctc,cov", ["tc", "cov"], "day")],
 )
-def test_the_peers_files_work_as_they_are(tmp_path, header, names, unit):
+def test_covariate_files_from_other_tools_are_read_unchanged(tmp_path, header, names, unit):
     table = [[*row, 3] for row in TABLE[:24]]
     covariates = read(tmp_path, as_csv(table, header.split(","))).activity.covariates
     assert (list(covariates.values), covariates.unit, covariates.defects) == (
@@ -45,7 +45,7 @@ def test_the_peers_files_work_as_they_are(tmp_path, header, names, unit):
     )
 
 
-def test_a_table_of_effort_has_them_too_and_the_history_keeps_them(tmp_path):
+def test_an_effort_table_can_supply_covariates_and_the_history_keeps_them(tmp_path):
     project = make_project(tmp_path, '[input]\ncovariates = ["Manual", "Fuzzing"]')
     dated = [[MONDAY + timedelta(weeks=row[0] - 1), *row[2:]] for row in TABLE]
     write(project.inbox / f"bugs-{MONDAY + timedelta(7 * 24 - 1)}.csv", as_csv(rows(COUNTS)))
@@ -85,7 +85,7 @@ def test_a_column_that_is_not_there_is_named(tmp_path, names):
         (2, {}, "no fit"),
     ],
 )
-def test_advice_needs_costs_and_ranges_that_are_apart(tmp_path, weeks, cost, obstacle):
+def test_advice_needs_costs_and_ranges_that_do_not_overlap(tmp_path, weeks, cost, obstacle):
     covariates = read(tmp_path, as_csv(TABLE[:weeks], HEADER), input=NAMED).activity.covariates
     found = weigh_activities(covariates, Settings(name="x", allocation={"cost": cost}))
     assert (found.obstacle, found.next_period is None) == (obstacle, obstacle is not None)

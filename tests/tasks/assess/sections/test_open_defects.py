@@ -76,7 +76,7 @@ def test_a_stop_beside_open_severe_defects_says_so_and_max_open_prevents_it(tmp_
     assert assessed(tmp_path, table, LATE, goal=goal).headline.verdict == "stop"
 
 
-def test_finding_decides_where_fixing_keeps_up(tmp_path):
+def test_finding_defects_decides_the_date_when_fixing_keeps_up(tmp_path):
     assessment = assessed(tmp_path, closed_after(2), date(2026, 3, 29), goal={"max_open": 20})
     assert assessment.headline.answer.decided_by == "finding"
 
@@ -92,7 +92,7 @@ def test_the_last_update_is_not_a_closing_date(tmp_path):
         )
 
 
-def test_an_impossible_closing_and_a_bulk_close_set_no_pace(tmp_path):
+def test_the_closing_rate_ignores_impossible_dates_and_bulk_closings(tmp_path):
     table = closed_after(10, stuck=range(60))
     for row in table[:59]:
         row[2:4], row[7] = ("Done", "Won't Fix"), "2026-03-27"
@@ -104,7 +104,7 @@ def test_an_impossible_closing_and_a_bulk_close_set_no_pace(tmp_path):
     assert assessment.backlog.pace == lately / 8
 
 
-def test_weekly_exports_stand_in_for_closing_dates(tmp_path):
+def test_weekly_exports_replace_missing_closing_dates(tmp_path):
     project = make_project(tmp_path)
     for week in range(6, 13):
         sunday = MONDAY + timedelta(7 * week - 1)
@@ -121,7 +121,7 @@ def open_in_four_weeks(folder, table):
     return assessed(folder, table, date(2026, 3, 29)).backlog.in_4_weeks
 
 
-def test_fixes_that_come_back_keep_the_backlog_up(tmp_path):
+def test_reopened_defects_raise_the_backlog_forecast(tmp_path):
     table = closed_after(3, [20] * 12, stuck=range(1, 240, 3))
     reopened = [[*row[:2], row[2].replace("Open", "Reopened"), *row[3:]] for row in table]
     with_failed_fixes, without = (open_in_four_weeks(tmp_path, each) for each in (reopened, table))
