@@ -1,4 +1,4 @@
-"""From a tracker or its database to an export file in the inbox."""
+"""Pull issues from a tracker or its database into an export file in the inbox."""
 
 from srgm_report.tasks.pull.pulling import has_pulled_today, pull
 

@@ -1,4 +1,4 @@
-"""The tracker's own fields that [input.columns] chooses for a pull."""
+"""Apply the tracker fields that [input.columns] selects to the pulled issues."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, cast
@@ -20,14 +20,18 @@ class ChosenFields:
 
     @property
     def names(self) -> dict[Role, str]:
-        """Without those that only switch a role off."""
+        """Return the field name for each role, omitting roles that an empty name disables."""
         return {role: name for role, name in self._columns.items() if name}
 
     def __contains__(self, role: Role) -> bool:
         return role in self._columns
 
     def apply(self, issue: Issue, fields: Mapping[str, Any]) -> Issue:
-        """`fields` has all that the tracker sent of the issue, under any of their names."""
+        """Overwrite the issue's default fields with the chosen ones, and return the issue.
+
+        `fields` holds everything that the tracker sent for the issue, under every name by which a
+        field may be chosen.
+        """
         if not self._columns:
             return issue
         chosen, by_key = cast(dict[str, object], issue), {key(n): v for n, v in fields.items()}
@@ -39,11 +43,13 @@ class ChosenFields:
                 self._seen.add(role)
             if chosen[FIELD_BY_ROLE.get(role, role)] not in (None, "", []):
                 self._filled.add(role)
-        for name in _FIX_VERSIONS * ("version" in self._columns):
-            chosen.pop(name, None)
+        if "version" in self._columns:
+            for name in _FIX_VERSIONS:
+                chosen.pop(name, None)
         return issue
 
     def checked(self, issues: Iterable[Issue]) -> Iterator[Issue]:
+        """Yield the issues, then raise an error if a chosen field appeared in none of them."""
         count = 0
         for issue in issues:
             count += 1
@@ -53,21 +59,21 @@ class ChosenFields:
 
     def notes(self) -> list[str]:
         return [
-            f'has nothing in the field "{shortened(name)}", which input.columns.{role} names. '
-            "Check that it is the one that the team fills in."
+            f'has no values in the field "{shortened(name)}", which input.columns.{role} names. '
+            "Check that this is the field that the team fills in."
             for role, name in self.names.items()
             if role not in self._filled
         ]
 
     def missing(self, role: Role) -> InputError:
         return InputError(
-            f'its issues have no field "{shortened(self._columns[role])}", which '
-            f"input.columns.{role} names."
+            f'The issues have no field "{shortened(self._columns[role])}", which '
+            f"input.columns.{role} names. Check the name of the field in the tracker."
         )
 
 
 def _display_name(value: object) -> object:
-    """Only the name of a choice, a version or a label. Anything else may describe a person."""
+    """Reduce a choice, version or label to its name, since the rest may hold personal data."""
     if isinstance(value, list):
         return [_display_name(each) for each in value]
     if isinstance(value, dict):

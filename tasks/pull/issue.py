@@ -1,17 +1,17 @@
-"""All that a pull keeps of an issue. It has no place for a description or a person."""
+"""The fields that a pull keeps for each issue. Descriptions and people are never kept."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any, TypedDict
 
-TYPE_FROM_LABELS = "Issue"  # the type that leaves it to the labels to say what is a bug
+TYPE_FROM_LABELS = "Issue"  # With this issue type, the labels determine which issues are bugs.
 
 
-# The names are headers that the reader knows. Most are also the roles.
+# The keys are column headers that the export reader recognises. Most are also role names.
 Issue = TypedDict(
     "Issue",
     {
         "key": object,
-        "id": object,  # Jira's, which stays when the key changes
+        "id": object,  # Jira's numeric id, which stays the same when the key changes
         "created": str | None,
         "updated": str | None,
         "resolved": str | None,
@@ -22,10 +22,10 @@ Issue = TypedDict(
         "severity": object,
         "priority": object,
         "components": object,
-        "versions": object,  # in which it was found
+        "versions": object,  # the versions in which the defect was found
         "labels": object,
         "title": str | None,  # never written to the file
-        # These say where it will be fixed.
+        # The remaining fields give the version in which the defect will be fixed.
         "fix versions": object,
         "milestone": object,
         "target version": object,

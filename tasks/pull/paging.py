@@ -1,6 +1,6 @@
-"""Ways of paging that lose no issue when others are edited, added or deleted meanwhile.
+"""Paging strategies that miss no issue when others are edited, added or deleted during a pull.
 
-An issue may come twice. The caller keeps its last state.
+An issue may be returned twice, in which case the caller keeps the later copy.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -13,17 +13,24 @@ Item = dict[str, Any]
 
 
 def by_id(page_after: Callable[[int], Sequence[Item]]) -> Iterator[Item]:
-    """Only an empty page ends it, since a server may cut a page short without saying so."""
+    """Yield items in id order until a page is empty, since a server may silently shorten a page."""
     last = 0
     while page := page_after(last):
         if (highest := max(int(item["id"]) for item in page)) <= last:
-            raise SrgmError("it sent the same page again. Check source.query for an OR or a sort.")
+            raise SrgmError(
+                "The tracker sent the same page again. Remove any OR or sort order from "
+                "source.query."
+            )
         last = highest
         yield from page
 
 
 def by_link(session: Session, first: Reply, *, keep_base_url: bool = False) -> Iterator[Item]:
-    """With `own_address`, only a link's query is used. Behind a proxy, the rest may be wrong."""
+    """Yield the items of `first` and of every page reached through the "next" links.
+
+    With `keep_base_url`, only the query string of each link is used, because a server behind a
+    proxy may give the wrong host or path.
+    """
     reply = first
     links: list[str] = []
     yield from reply.data
@@ -31,9 +38,10 @@ def by_link(session: Session, first: Reply, *, keep_base_url: bool = False) -> I
         if keep_base_url:
             link = f"{first.url.partition('?')[0]}?{link.partition('?')[2]}"
         if link in links:
-            raise SrgmError("it sent the same page again.")
+            raise SrgmError("The tracker sent the same page again, so the pull could not finish.")
         before, reply = reply, session.follow(link)
-        # An older GitLab counts pages, so a deletion moves an issue to the page before.
+        # Older GitLab versions use page numbers, so a deletion moves an issue to the previous page.
+        # That page is therefore read again when the total drops.
         if int(reply.headers.get("x-total") or 0) < int(before.headers.get("x-total") or 0):
             yield from session.follow(links[-1] if links else first.url).data
         links.append(link)
@@ -41,7 +49,11 @@ def by_link(session: Session, first: Reply, *, keep_base_url: bool = False) -> I
 
 
 def by_offset(page_at: Callable[[int], tuple[Sequence[Item], int]]) -> Iterator[Item]:
-    """Each page starts with the last issue of the one before. If not, they have shifted."""
+    """Yield items from pages that overlap by one item.
+
+    If a page does not start with an item already seen, the items have shifted, so the offset is
+    moved back.
+    """
     seen: set[object] = set()
     start = 0
     while True:

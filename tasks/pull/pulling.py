@@ -1,4 +1,4 @@
-"""A pull: all of a tracker's issues into one dated file, or nothing at all."""
+"""Write all of a tracker's issues to one dated file, or write nothing if the pull fails."""
 
 import json
 import os
@@ -22,43 +22,50 @@ from srgm_report.tasks.text import shortened
 
 TOKEN_VARIABLE = "SRGM_SOURCE_TOKEN"
 
-_MAX_MISSING, _MAX_MISSING_SHARE = (
-    2,
-    0.01,
-)  # issues are deleted meanwhile, and some totals are rough
-_GRACE_SECONDS = 10  # seconds, in which a database may say that it gave up on the query
-_BACKDATE_SECONDS = 10  # it is written whole, so no run need wait for it to settle
+# A pull may fall slightly short of the tracker's total, because issues can be deleted during the
+# pull and some totals are approximate.
+_MAX_MISSING, _MAX_MISSING_SHARE = 2, 0.01
+_GRACE_SECONDS = 10  # This gives a database time to report its own query timeout.
+# The file is written atomically, so it is backdated to spare the next run the wait for new files.
+_BACKDATE_SECONDS = 10
 
 
 @dataclass(frozen=True)
 class Pulled:
     path: Path
     issues: int
-    titles: Mapping[str, str]  # by id, if report.titles asks for them
+    titles: Mapping[str, str]  # by issue id; empty unless report.titles is set
 
 
 def pull(project: Project) -> Pulled:
     if (source := project.settings.source) is None:
-        raise InputError(f"{project.folder} has no [source] in its settings to pull from.")
+        raise InputError(
+            f"The settings of {project.folder} have no [source] section. Add one to say which "
+            "tracker to pull from."
+        )
     day, titles = project.today(), dict[str, str]()
     try:
         lines, metadata = _fetch(project, source, titles)
     except SrgmError as error:
         raise (InputError if isinstance(error, InputError) else SrgmError)(
-            f"the pull from {source.kind} failed, and wrote nothing: {error}"
+            f"The pull from {source.kind} failed, so no file was written. {error}"
         ) from None
     issues = ",\n".join(lines)
 
     def content(number: int) -> bytes:
-        # The number makes a pull that puts the last one right differ from the one before that.
-        head = f'"{day}", "source": "{source.kind}", ' + f'"pull": {number}, ' * (number > 1)
+        # The number keeps a pull that reverts the previous one from being taken for a duplicate of
+        # an earlier file.
+        head = f'"{day}", "source": "{source.kind}", '
+        if number > 1:
+            head += f'"pull": {number}, '
         head += "".join(
             f'"{name}": {json.dumps(each)}, ' for name, each in metadata.items() if each
         )
         return PULL_MARK + f'{head}"issues": [\n{issues}\n]}}\n'.encode()
 
     def path_of(number: int) -> Path:
-        return project.inbox / f"pull-{day}{f'_{number}' * (number > 1)}.json"
+        suffix = f"_{number}" if number > 1 else ""
+        return project.inbox / f"pull-{day}{suffix}.json"
 
     # Files in the inbox never change, so a second pull on one day gets a name of its own.
     number = next(number for number in count(1) if not path_of(number).exists())
@@ -77,7 +84,7 @@ def has_pulled_today(project: Project) -> bool:
 def _fetch(
     project: Project, source: Source, titles: dict[str, str]
 ) -> tuple[list[str], dict[str, object]]:
-    """Each issue as a line of JSON, and what else the file holds. It fills in `titles`."""
+    """Return each issue as a line of JSON, and the file's metadata. Add the titles to `titles`."""
 
     def without_titles(issues: Iterable[Issue]) -> Iterator[Issue]:
         for issue in issues:
@@ -87,9 +94,13 @@ def _fetch(
 
     token = secret(source.token_variable or TOKEN_VARIABLE, source.token_block)
     if source.token_variable and not token:
-        raise InputError(f"{source.token_variable}, which source.token_variable names, is not set.")
+        raise InputError(
+            f"The environment variable {source.token_variable}, which source.token_variable "
+            "names, is not set."
+        )
     if source.kind == "sql":
-        from srgm_report.tasks.pull.kinds import sql  # late: SQLAlchemy is slow to import
+        # SQLAlchemy is slow to import, so it is loaded only when it is needed.
+        from srgm_report.tasks.pull.kinds import sql
 
         rows = without_titles(sql.issues(project, source, token))
         try:
@@ -97,7 +108,10 @@ def _fetch(
                 60 * source.minutes + _GRACE_SECONDS, lambda: _encode_all(rows, lambda: None)
             ), {}
         except TimeoutError:
-            raise SrgmError("the database did not answer within source.minutes.") from None
+            raise SrgmError(
+                "The database did not answer within the time limit. Narrow source.query or raise "
+                "source.minutes."
+            ) from None
     with open_session(project.settings, source, token and token.strip()) as session:
         try:
             issues = without_titles(session.chosen.checked(TRACKERS[source.kind](session)))
@@ -112,18 +126,23 @@ def _fetch(
             return lines, {"releases": releases, "notes": [*session.notes, *session.chosen.notes()]}
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise SrgmError(
-                f"its answer is not what that kind of tracker sends ({type(error).__name__}). "
+                f"The reply is not what that kind of tracker sends ({type(error).__name__}). "
                 "Check source.kind and source.url."
             ) from None
 
 
 def _encode_all(issues: Iterable[Issue], total: Callable[[], int | None]) -> list[str]:
+    """Return one JSON line per issue. Raise an error if there are none or too few."""
     encode = json.JSONEncoder().encode
     lines = {issue["key"]: encode(issue) for issue in issues}
     if not lines:
         raise InputError(
-            "it has no issues for this query. Check source.query, and that the token may see them."
+            "There are no issues for this query. Check source.query, and check that the token "
+            "has permission to read the issues."
         )
     if (expected := total() or 0) - len(lines) > max(_MAX_MISSING, _MAX_MISSING_SHARE * expected):
-        raise SrgmError(f"it reports {expected:,} issues, but sent only {len(lines):,}.")
+        raise SrgmError(
+            f"The tracker reports {expected:,} issues, but sent only {len(lines):,}. Try the pull "
+            "again."
+        )
     return list(lines.values())

@@ -1,4 +1,4 @@
-"""Asking a tracker over HTTP: within limits, with retries, and with the secret kept to its host."""
+"""Send HTTP requests to a tracker, with limits and retries. The token goes to no other host."""
 
 import json
 import logging
@@ -25,23 +25,26 @@ from srgm_report.tasks.pull.chosen_fields import ChosenFields
 from srgm_report.tasks.settings import TRACKER, Settings, Source
 from srgm_report.tasks.text import shortened
 
-BACK_OFF = (1.0, 3.0, 9.0, 27.0)  # seconds before each retry, unless the tracker names its own
-MAX_REQUESTS, MAX_REPLY_BYTES = 20_000, 64 << 20  # in a pull, and in a reply
+# These are the minimum waits before each retry, in seconds. The tracker may ask for longer ones.
+BACK_OFF = (1.0, 3.0, 9.0, 27.0)
+MAX_REQUESTS = 20_000  # per pull
+MAX_REPLY_BYTES = 64 << 20
 _MAX_REDIRECTS, _TIMEOUT = 5, 120
 _SECONDARY_WAIT = 60.0  # seconds, as GitHub advises
 BAD_BUGZILLA_KEY = (306,)
 _ERROR_FIELDS = ("errorMessages", "message", "errors", "error_description", "error")
 _CAUSES = {
-    400: "it refused the query. Check source.query",
-    401: "it refused the token. Check the token, and source.user",
-    403: "the token lacks the permission to read these issues",
-    404: "it has no such project or address. Check source.url and source.query, and that the "
-    "token may see the project",
+    400: "The tracker refused the query. Check source.query",
+    401: "The tracker refused the token. Check the token and source.user",
+    403: "The token lacks the permission to read these issues. Give it read access to the project",
+    404: "The tracker has no such project or address. Check source.url and source.query, and check "
+    "that the token has access to the project",
 }
+_UNEXPECTED = "The tracker sent an unexpected reply. Check source.kind and source.url"
 
 
 class RefusalError(InputError):
-    """The tracker answered, but not with what was asked for."""
+    """The tracker rejected the request or replied with an error."""
 
     def __init__(self, message: str, status: int = 0, code: object = None) -> None:
         super().__init__(message)
@@ -66,15 +69,20 @@ class Session:
     wants_ship_dates: bool
     wants_titles: bool
     versions: list[Mapping[str, Any]] = field(default_factory=list)  # as the tracker describes them
-    projects: Counter[Any] = field(default_factory=Counter)  # their issues, where there are several
-    notes: list[str] = field(default_factory=list)  # each the rest of a sentence about the pull
+    # the number of issues in each tracker project
+    projects: Counter[Any] = field(default_factory=Counter)
+    # Each warning continues a sentence that starts with the name of the pulled file.
+    notes: list[str] = field(default_factory=list)
     headers: dict[str, str] = field(default_factory=dict, repr=False)
-    total: int | None = None  # the issues that the tracker says there are
+    total: int | None = None  # the number of issues that the tracker reports
     _requests: int = 0
 
     def required_token(self) -> str:
         if not self.token:
-            raise InputError("a token is needed. Put it in SRGM_SOURCE_TOKEN.")
+            raise InputError(
+                "This tracker requires a token. Put it in the environment variable "
+                "SRGM_SOURCE_TOKEN."
+            )
         return self.token
 
     def log_in_as(self, user: str) -> None:
@@ -91,7 +99,7 @@ class Session:
         return self._request("GET", self._url(path, params), None)
 
     def post(self, path: str, body: object, params: Any = None) -> Reply:
-        """Only for searches, so it is as safe to repeat."""
+        """Send a search request. It may be retried, so it must not change anything."""
         return self._request("POST", self._url(path, params), body)
 
     def get_text(self, path: str, params: Any = None) -> str:
@@ -115,8 +123,8 @@ class Session:
     def _attempt(
         self, method: str, urls: list[httpx.URL], body: object, as_json: bool
     ) -> Reply | tuple[str, float | None]:
-        """Returns the reply, or a temporary problem and the wait that the tracker asks for."""
-        self._check_request(url := urls[-1])  # a retry starts from the last redirect
+        """Return the reply, or a temporary problem and the wait that the tracker requested."""
+        self._check_request(url := urls[-1])  # A retry starts from the last redirect.
         try:
             response, content = within(self._time_left(), partial(self._fetch, method, url, body))
         except TimeoutError:
@@ -128,7 +136,10 @@ class Session:
             return self._attempt(method, urls, body, as_json)
         status, wait = response.status_code, _requested_wait(response, content)
         if wait is not None or status in (408, 429) or status >= 500:
-            return f"it answered {status}{self._error_detail(content)}", wait
+            return (
+                f"The tracker answered with HTTP status {status}{self._error_detail(content)}",
+                wait,
+            )
         if status == 200 and not as_json:
             return Reply(content.decode(errors="replace"), response.headers, str(url), None)
         return self._read(response, content)
@@ -137,12 +148,16 @@ class Session:
         base = self._url("")
         if (url.scheme, url.host, url.port) != (base.scheme, base.host, base.port):
             raise InputError(
-                f"it pointed to {url.scheme}://{url.netloc.decode()}, where the token is not sent. "
-                "Check source.url, or the token if that is a sign-in page."
+                "The tracker referred the request to a different server, "
+                f"{url.scheme}://{url.netloc.decode()}, but the token is only ever sent to "
+                "source.url. Check source.url. If that server is a sign-in page, check the token."
             )
         self._requests += 1
         if self._requests > MAX_REQUESTS:
-            raise SrgmError(f"it took more than {MAX_REQUESTS:,} requests. Narrow source.query.")
+            raise SrgmError(
+                f"The pull needed more than the limit of {MAX_REQUESTS:,} requests. Narrow "
+                "source.query."
+            )
 
     def _time_left(self) -> float:
         if (left := self._deadline - time.monotonic()) <= 0:
@@ -151,7 +166,8 @@ class Session:
 
     def _too_slow(self) -> SrgmError:
         return SrgmError(
-            f"it took more than {self.source.minutes:g} minutes, which is source.minutes."
+            f"The pull took longer than the limit of {self.source.minutes:g} minutes. Narrow "
+            "source.query or raise source.minutes."
         )
 
     def _fetch(self, method: str, url: httpx.URL, body: object) -> tuple[httpx.Response, bytearray]:
@@ -163,26 +179,32 @@ class Session:
                 content += chunk
                 self._time_left()
                 if len(content) > MAX_REPLY_BYTES:
-                    raise SrgmError(f"a reply was over {MAX_REPLY_BYTES >> 20} MB, the limit.")
+                    raise SrgmError(
+                        "A reply from the tracker was larger than the limit of "
+                        f"{MAX_REPLY_BYTES >> 20} MB."
+                    )
         return response, content
 
     def _unreachable(self, error: httpx.RequestError) -> str:
         has_ca_file = bool(self.source.ca_file)
         if untrusted := certificate_problem(error, "source.ca_file", is_set=has_ca_file):
-            raise InputError(f"its certificate {untrusted}.")
+            raise InputError(f"The tracker's certificate {untrusted}.")
         message = without(str(error), *self._secrets) or type(error).__name__
-        problem = f"it could not be reached ({shortened(message, 120)})"
+        problem = f"The tracker could not be reached ({shortened(message, 120)})"
         if self._requests == 1 and isinstance(error, httpx.ConnectError | httpx.ProxyError):
-            raise SrgmError(f"{problem}. Check source.url, and any proxy.")
+            raise SrgmError(f"{problem}. Check source.url and any proxy settings.")
         return problem
 
     def _retry_delay(self, state: Any) -> float:
         problem, wait = state.outcome.result()
         if state.attempt_number > len(BACK_OFF):
-            raise SrgmError(f"{problem}, {state.attempt_number} times.")
+            raise SrgmError(f"{problem}. The request was tried {state.attempt_number} times.")
         seconds: float = max(BACK_OFF[state.attempt_number - 1], wait or 0)
         if seconds >= self._time_left():
-            raise SrgmError(f"{problem}, and a wait of {seconds:.0f} s would pass source.minutes.")
+            raise SrgmError(
+                f"{problem}. Waiting {seconds:.0f} seconds to retry would exceed source.minutes. "
+                "Try again later."
+            )
         return seconds
 
     def _read(self, response: httpx.Response, content: bytearray) -> Reply:
@@ -191,20 +213,22 @@ class Session:
         if status != 200:
             code = _field(content, "code")
             known_as = 401 if code in BAD_BUGZILLA_KEY else 400 if status == 422 else status
-            cause = _CAUSES.get(known_as, "that was not expected. Check source.kind and source.url")
-            message = f"it answered {response.status_code}{self._error_detail(content)}: {cause}."
+            cause = _CAUSES.get(known_as, _UNEXPECTED)
+            message = (
+                f"{cause}. The reply had HTTP status "
+                f"{response.status_code}{self._error_detail(content)}."
+            )
             raise RefusalError(message, known_as, code)
         try:
             data = json.loads(content)
         except (ValueError, RecursionError):
             raise SrgmError(
-                "its answer is not JSON: perhaps a sign-in page. Check source.url."
+                "The tracker's reply is not JSON, and may be a sign-in page. Check source.url."
             ) from None
-        if isinstance(data, dict) and data.get("error") is True:  # Bugzilla's
-            message, code = (
-                f"it answered with an error{self._error_detail(content)}.",
-                data.get("code"),
-            )
+        # Bugzilla can report an error in a reply with status 200.
+        if isinstance(data, dict) and data.get("error") is True:
+            message = f"The tracker answered with an error{self._error_detail(content)}."
+            code = data.get("code")
             raise RefusalError(message, 401 if code in BAD_BUGZILLA_KEY else 400, code)
         return Reply(
             data, response.headers, str(response.url), response.links.get("next", {}).get("url")
@@ -226,7 +250,10 @@ def _field(content: bytearray, name: str) -> object:
 
 
 def _requested_wait(response: httpx.Response, content: bytearray) -> float | None:
-    """GitHub throttles with a 403. It may give only the time of the reset, or no time at all."""
+    """Return the number of seconds that the tracker asks the client to wait, if any.
+
+    GitHub throttles with status 403, and may give only the reset time or no time at all.
+    """
     headers: Mapping[str, str] = response.headers
     if response.status_code not in (403, 429, 503):
         return None
@@ -250,10 +277,14 @@ def open_session(settings: Settings, source: Source, token: str | None) -> Itera
         raise InputError("source.url is not a valid address.") from None
     is_http = url.scheme == "http"
     if is_http and token and not is_this_machine(url.host):
-        raise InputError("a token is never sent in the clear. source.url needs https.")
+        raise InputError(
+            "A token is never sent unencrypted. Change source.url to an https address."
+        )
     if token and not (token.isascii() and token.isprintable()):
-        raise InputError("the token has a line break or a letter that no token has.")
-    direct = is_http and bool(token)  # a proxy would see it
+        raise InputError(
+            "The token contains a line break or another invalid character. Copy it again."
+        )
+    direct = is_http and bool(token)  # A proxy would see the unencrypted token.
     try:
         proxy = None if direct else source.proxy
         client = httpx.Client(
@@ -264,16 +295,17 @@ def open_session(settings: Settings, source: Source, token: str | None) -> Itera
         )
     except ImportError:
         raise InputError(
-            "the proxy is a SOCKS one, which needs: pip install socksio. It comes from "
-            "source.proxy, HTTPS_PROXY or ALL_PROXY."
+            "A SOCKS proxy is set in source.proxy, HTTPS_PROXY or ALL_PROXY. To use it, run `pip "
+            "install socksio`."
         ) from None
     except (OSError, ValueError, httpx.InvalidURL):
         raise InputError(
-            "source.ca_file holds no certificate, or the proxy is not valid."
+            "Either source.ca_file contains no certificate, or the proxy address is not valid."
         ) from None
 
     def without_our_urls(record: logging.LogRecord) -> bool:
-        return url.host not in record.getMessage()  # some Bugzillas need the key in the URL
+        # Some Bugzilla servers need the API key in the URL, which must not be logged.
+        return url.host not in record.getMessage()
 
     logging.getLogger("httpx").addFilter(without_our_urls)
     try:

@@ -1,4 +1,4 @@
-"""One module for each kind of tracker. docs/pulling.md has their queries and API versions."""
+"""Each kind of tracker has one module. docs/pulling.md lists their queries and API versions."""
 
 from collections.abc import Callable, Iterator
 

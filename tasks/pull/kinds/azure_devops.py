@@ -1,4 +1,4 @@
-"""Azure DevOps' REST API 7.0, which the service and Server 2022 both have."""
+"""Pull issues through the Azure DevOps REST API 7.0, on Services or Server 2022."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ from srgm_report.tasks.pull.paging import Item, by_id
 from srgm_report.tasks.pull.session import RefusalError, Session
 
 _VERSION = {"api-version": "7.0"}
-_MAX_IDS, _BATCH = 19_999, 200  # a query fails once it would give 20,000
+_MAX_IDS, _BATCH = 19_999, 200  # A query fails if it would return 20,000 items or more.
 _NO_SUCH_FIELD = "TF51535"
 _COMMON = "Microsoft.VSTS.Common."
 _FIELDS = [
@@ -34,18 +34,18 @@ def issues(session: Session) -> Iterator[Issue]:
 
     ids = [item["id"] for item in by_id(ids_after)]
     session.total = len(ids)
-    # A chosen field may be named as in the interface, so then all fields are asked for.
-    needed = [*_FIELDS, *["System.Title"] * session.wants_titles]
+    # A field may be chosen by its short name, so all fields are requested if any is chosen.
+    needed = [*_FIELDS, "System.Title"] if session.wants_titles else _FIELDS
     fields = {} if session.chosen.names else {"fields": needed}
     for start in range(0, len(ids), _BATCH):
-        # One that has been deleted since comes back as null.
+        # An item that was deleted after the query is returned as null.
         batch = {"ids": ids[start : start + _BATCH], "errorPolicy": "omit"}
         try:
             reply = session.post("/_apis/wit/workitemsbatch", batch | fields, _VERSION)
         except RefusalError as error:
             if not (fields and _NO_SUCH_FIELD in str(error)):
                 raise
-            fields = {}  # this organisation lacks one of them
+            fields = {}  # This organisation lacks one of the fields, so request all that it has.
             reply = session.post("/_apis/wit/workitemsbatch", batch, _VERSION)
         for item in filter(None, reply.data["value"]):
             short = {name.rpartition(".")[2]: value for name, value in item["fields"].items()}
@@ -55,7 +55,7 @@ def issues(session: Session) -> Iterator[Issue]:
 def _issue(item: Item) -> Issue:
     fields = item["fields"]
     resolved = fields.get(_COMMON + "ResolvedDate") or fields.get(_COMMON + "ClosedDate")
-    # The reason of an open item is only how it came to be open.
+    # For an open item, System.Reason says why it was opened, which is not a resolution.
     reason = fields.get("System.Reason") if resolved else None
     return {
         "key": item["id"],

@@ -1,4 +1,4 @@
-"""The REST API of Bugzilla 5."""
+"""Pull issues through the REST API of Bugzilla 5."""
 
 from collections.abc import Iterator
 from urllib.parse import parse_qsl
@@ -24,9 +24,8 @@ def issues(session: Session) -> Iterator[Issue]:
             "Bugzilla ignores paging with quicksearch. Write source.query as an advanced search, "
             'such as "product=Shop".'
         )
-    fields = ",".join(
-        [_FIELDS, *["summary"] * session.wants_titles, *session.chosen.names.values()]
-    )
+    title = ["summary"] if session.wants_titles else []
+    fields = ",".join([_FIELDS, *title, *session.chosen.names.values()])
     params += _log_in(session, session.token) if session.token else []
     slot = 1 + max(
         (int(name[1:]) for name, _ in params if name[0] == "f" and name[1:].isdecimal()), default=0
@@ -42,10 +41,10 @@ def issues(session: Session) -> Iterator[Issue]:
 
 
 def _log_in(session: Session, key: str) -> list[tuple[str, str]]:
-    """Sets the header that this server accepts, or else returns the key as a query parameter.
+    """Set the login header that the server accepts, or else return the key as a query parameter.
 
-    Bugzilla 5.3 and Mozilla's take the first header, and Red Hat's the second. Bugzilla 5.0 and
-    5.2 ignore both, and would then leave out the private bugs without an error.
+    Bugzilla 5.3 and Mozilla's server accept the first header, and Red Hat's accepts the second.
+    Bugzilla 5.0 and 5.2 ignore both, and would then omit private bugs without an error.
     """
     refusals = []
     for name, value in (("X-BUGZILLA-API-KEY", key), ("Authorization", f"Bearer {key}")):
@@ -55,19 +54,23 @@ def _log_in(session: Session, key: str) -> list[tuple[str, str]]:
         del session.headers[name]
         refusals.append(refusal)
     refusal = refusals[0]
-    # Any other refusal does not show that the server needs the key in the address.
+    # The key goes in the URL only if the refusal shows that the header was ignored.
     if refusal.code in _NOT_LOGGED_IN:
         in_query = [("Bugzilla_api_key", key)]
         if not (refusal := _login_refusal(session, in_query)):
             return in_query
     raise InputError(
-        "the API key's login could not be confirmed at /rest/user, so private bugs might be "
-        f"missed: {refusal}"
+        "The login with the API key could not be confirmed at /rest/user, so private bugs might "
+        f"be missed. {refusal}"
     )
 
 
 def _login_refusal(session: Session, params: list[tuple[str, str]]) -> RefusalError | None:
-    """Every version lets only a logged-in user search for users. Not all have /rest/whoami."""
+    """Return the server's refusal if the login did not work, or None if it did.
+
+    The check is a user search, which every version restricts to logged-in users. Not every version
+    has /rest/whoami.
+    """
     search = [("match", "srgm-report"), ("include_fields", "id"), *params]
     try:
         reply = session.get("/rest/user", search)
@@ -75,7 +78,7 @@ def _login_refusal(session: Session, params: list[tuple[str, str]]) -> RefusalEr
         if error.code in BAD_BUGZILLA_KEY:
             raise
         return error
-    return None if "users" in reply.data else RefusalError("its answer has no list of users.")
+    return None if "users" in reply.data else RefusalError("The reply contains no list of users.")
 
 
 def _issue(bug: Item) -> Issue:

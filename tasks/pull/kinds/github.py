@@ -1,4 +1,4 @@
-"""GitHub's REST API, version 2022-11-28."""
+"""Pull issues through GitHub's REST API, version 2022-11-28."""
 
 from collections.abc import Iterator
 from urllib.parse import parse_qsl, quote
@@ -17,7 +17,7 @@ def issues(session: Session) -> Iterator[Issue]:
     }
     repository, _, filters = session.source.query.partition("?")
     order = {"state": "all", "sort": "created", "direction": "asc", "per_page": 100}
-    # Page numbers are refused in a large repository. The links carry a cursor.
+    # GitHub refuses page numbers in a large repository, so follow the links, which carry a cursor.
     first = session.get(f"/repos/{quote(repository)}/issues", dict(parse_qsl(filters)) | order)
     first_issue = ""
     for item in by_link(session, first):

@@ -1,4 +1,4 @@
-"""GitLab's REST API 4."""
+"""Pull issues through GitLab's REST API 4."""
 
 from collections.abc import Iterator
 from urllib.parse import parse_qsl, quote
@@ -12,12 +12,13 @@ from srgm_report.tasks.pull.session import RefusalError, Reply, Session
 def issues(session: Session) -> Iterator[Issue]:
     session.log_in_as_bearer()
     project, _, filters = session.source.query.partition("?")
-    # A version without keyset paging for issues counts pages instead.
+    # A GitLab version without keyset paging for issues falls back to page numbers.
     order = {"pagination": "keyset", "order_by": "created_at", "sort": "asc", "per_page": 100}
     params = {"scope": "all", **dict(parse_qsl(filters)), "state": "all", **order}
     path = f"/api/v4/projects/{quote(project, safe='')}"
     first = session.get(f"{path}/issues", params)
-    session.total = int(first.headers.get("x-total") or 0)  # left out above 10,000
+    # GitLab omits the total above 10,000 issues.
+    session.total = int(first.headers.get("x-total") or 0)
     for item in by_link(session, first, keep_base_url=True):
         session.collect_versions(item)
         yield session.chosen.apply(_issue(item), item)
@@ -27,7 +28,11 @@ def issues(session: Session) -> Iterator[Issue]:
 
 
 def _milestones(session: Session, path: str) -> Reply:
-    """With the group's. Before 16.7 GitLab knows only the old name. Later it may refuse both."""
+    """Return the first page of the milestones of the project and its groups.
+
+    Before 16.7, GitLab knows only `include_parent_milestones`. Later versions may refuse a request
+    that combines it with `include_ancestors`.
+    """
     params = {"include_ancestors": True, "per_page": 100}
     try:
         return session.get(f"{path}/milestones", params | {"include_parent_milestones": True})

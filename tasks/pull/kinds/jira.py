@@ -1,4 +1,4 @@
-"""Jira Cloud's REST API 3, and Jira Server's and Data Center's REST API 2."""
+"""Pull issues through REST API 3 of Jira Cloud, or REST API 2 of Jira Server and Data Center."""
 
 import re
 from collections import defaultdict
@@ -17,7 +17,7 @@ _FIELDS = [
     "components", "versions", "fixVersions", "labels",
 ]  # fmt: skip
 _SCOPES = "read:jira-work and read:jira-user"
-_PAGE = 1000  # Jira sends fewer if its own cap is lower
+_PAGE = 1000  # Jira sends fewer issues if its own limit is lower.
 _ORDER = re.compile(r"""\s+order\s+by\s+[^"']*("[^"]*"[^"']*)*$""", re.I)
 
 
@@ -35,7 +35,9 @@ def cloud_issues(session: Session) -> Iterator[Issue]:
             if page.get("isLast") or not (token := page.get("nextPageToken")):
                 return
             if token in tokens:
-                raise SrgmError("it sent the same page again.")
+                raise SrgmError(
+                    "The tracker sent the same page again, so the pull could not finish."
+                )
             tokens.add(token)
             search["nextPageToken"] = token
 
@@ -43,14 +45,16 @@ def cloud_issues(session: Session) -> Iterator[Issue]:
 
 
 def _check_cloud_token(session: Session) -> None:
-    """A search with a bad token would just find nothing."""
+    """Verify the token first, because a search with a bad token just returns no issues."""
     try:
         session.get("/rest/api/3/myself")
     except RefusalError as error:
         if error.status not in (401, 403):
             raise
         if "/ex/jira/" in session.source.url or error.status == 403:
-            raise InputError(f"{error} A token with scopes needs {_SCOPES}.") from None
+            raise InputError(
+                f"{error} If the token has scopes, they must include {_SCOPES}."
+            ) from None
         raise InputError(
             f"{error} A token with scopes works only with source.url = "
             '"https://api.atlassian.com/ex/jira/CLOUD-ID". Your site shows its cloud id at '
@@ -79,21 +83,22 @@ def server_issues(session: Session) -> Iterator[Issue]:
 
 def _issues(session: Session, api: str, items: Callable[[Item], Iterator[Item]]) -> Iterator[Issue]:
     ids = _chosen_ids(session, api)
-    fields = list(dict.fromkeys([*_FIELDS, *["summary"] * session.wants_titles, *ids.values()]))
+    title = ["summary"] if session.wants_titles else []
+    fields = list(dict.fromkeys([*_FIELDS, *title, *ids.values()]))
     for item in items({"jql": _sorted_query(session), "fields": fields, "maxResults": _PAGE}):
         session.collect_versions(item)
         session.projects[project_key(item["key"])] += 1
         sent = item["fields"] | {"issuekey": item["key"]}
         chosen = {name: sent.get(id) for name, id in ids.items()}
         yield session.chosen.apply(_issue(item), chosen)
-    # A version that no issue names yet may be the one that is planned next.
+    # The next planned version may have no issues yet, so read each project's full list.
     for project in session.projects if session.wants_ship_dates else ():
         versions = session.get(f"{api}/project/{quote(project)}/versions").data
         session.versions += [each | {OWNER: project} for each in versions]
 
 
 def _chosen_ids(session: Session, api: str) -> dict[str, str]:
-    """The id of each chosen field. It may be named as in the interface, or as in a CSV export."""
+    """Return the id of each chosen field, given its id, display name or CSV column header."""
     if not session.chosen.names:
         return {}
     ids: defaultdict[str, set[str]] = defaultdict(set)
@@ -105,7 +110,7 @@ def _chosen_ids(session: Session, api: str) -> dict[str, str]:
             raise session.chosen.missing(role)
         if len(ids[key(name)]) > 1:
             raise InputError(
-                f'it has several fields named "{shortened(name)}". Set input.columns.{role} to '
+                f'Jira has several fields named "{shortened(name)}". Set input.columns.{role} to '
                 f"one of {some(sorted(ids[key(name)]))}."
             )
     return {name: min(ids[key(name)]) for name in session.chosen.names.values()}

@@ -1,4 +1,4 @@
-"""The REST API of Redmine 5."""
+"""Pull issues through the REST API of Redmine 5."""
 
 import re
 from collections.abc import Iterator
@@ -14,20 +14,22 @@ from srgm_report.tasks.pull.session import RefusalError, Session
 from srgm_report.tasks.settings import Role
 from srgm_report.tasks.text import key, shortened
 
-_PAGE = 100  # the most that it sends
+_PAGE = 100  # Redmine's maximum page size
 _CSV_ROW = re.compile(r"\d+\W(.+)")  # the id, any separator, and the field
 
 
 def issues(session: Session) -> Iterator[Issue]:
     filters = dict(parse_qsl(session.source.query))
     if filters.keys() & {"query_id", "f[]"}:
-        # With either, Redmine ignores the filters that paging needs.
+        # With either parameter, Redmine ignores the filters that paging needs.
         raise InputError(
-            'source.query must be plain filters, such as "project_id=shop&tracker_id=1".'
+            "A pull from Redmine cannot use query_id or f[]. Write source.query as plain "
+            'filters, such as "project_id=shop&tracker_id=1".'
         )
     if session.token:
         session.headers["X-Redmine-API-Key"] = session.token
-        session.get("/users/current.json")  # with a bad key, the issues would be the public ones
+        # Verify the key first, because with a bad key Redmine returns only the public issues.
+        session.get("/users/current.json")
 
     def page_after(last: int) -> list[Item]:
         order = {"status_id": "*", "sort": "id", "limit": _PAGE, "issue_id": f">={last + 1}"}
@@ -53,7 +55,11 @@ def issues(session: Session) -> Iterator[Issue]:
 
 
 def _versions(session: Session, project: int, targets: set[int]) -> list[Item]:
-    """Those that other projects share count only if issues use them, or it has none of its own."""
+    """Return the project's versions.
+
+    A version shared by another project is included only if an issue targets it, or if this project
+    has no versions of its own.
+    """
     listed = session.get(f"/projects/{project}/versions.json").data["versions"]
     listed = [each | {OWNER: each.get("project", {}).get("id", project)} for each in listed]
     has_own = any(each[OWNER] == project for each in listed)
@@ -66,11 +72,11 @@ def _is_used(custom_field: str, session: Session) -> bool:
 
 
 class _ValueNames:
-    """A key/value list and a list of versions arrive as ids, which look like any other number."""
+    """Translate the numeric ids that Redmine sends for key/value and version fields into names."""
 
     def __init__(self, session: Session) -> None:
         self._session, self._known = session, dict[tuple[int, str], str]()
-        self._described: set[int] | None = None  # the fields that Redmine has described
+        self._described: set[int] | None = None  # the ids of the fields whose definitions were read
 
     def value_of(self, field: Item, issue: int) -> object:
         values = field.get("value")
@@ -84,7 +90,10 @@ class _ValueNames:
         return self._known[cache_key]
 
     def _descriptions(self) -> set[int]:
-        """Only an administrator may ask, and a field of versions is described without them."""
+        """Return the ids of the custom fields whose values need no lookup in the CSV export.
+
+        Only an administrator may read the definitions, and they omit the values of version fields.
+        """
         if self._described is None:
             self._described = set()
             with suppress(RefusalError):
@@ -98,7 +107,7 @@ class _ValueNames:
         return self._described
 
     def _name_from_csv(self, field: Item, issue: int) -> str:
-        """Its CSV export has the names, for anyone who may see the issue."""
+        """Return the value's name from the CSV export, which needs no administrator rights."""
         query = {"set_filter": 1, "status_id": "*", "issue_id": issue, "c[]": f"cf_{field['id']}"}
         with suppress(RefusalError, ValueError):
             text = self._session.get_text("/issues.csv", query | {"encoding": "UTF-8"})
@@ -106,14 +115,14 @@ class _ValueNames:
             if field["name"] in header and (named := _CSV_ROW.fullmatch(row)):
                 return named[1].strip('"')
         raise InputError(
-            f'it sends the field "{shortened(field["name"])}" as ids, not as names. Use an '
-            "administrator's key, or choose another field under [input.columns]."
+            f'Redmine sends the field "{shortened(field["name"])}" as ids, not as names. Use the '
+            "API key of an administrator, or choose another field under [input.columns]."
         )
 
 
 def _issue(item: Item, custom: Item) -> Issue:
     by_role = {_role(name): value for name, value in custom.items()}
-    # The date of closing stays when an issue is reopened.
+    # Redmine keeps the closing date when an issue is reopened.
     closed = item.get("closed_on") if item["status"].get("is_closed", True) else None
     issue: Issue = {
         "key": item["id"],

@@ -1,4 +1,4 @@
-"""A defect database itself, through SQLAlchemy, read-only."""
+"""Pull issues directly from a defect database, read-only, through SQLAlchemy."""
 
 import re
 import ssl
@@ -36,7 +36,7 @@ _LITERAL_OR_COMMENT = re.compile(r"""'[^']*'|"[^"]*"|--.*|/\*(?s:.*?)\*/""")
 def issues(project: Project, source: Source, password: str | None) -> Iterator[Issue]:
     statement = _LITERAL_OR_COMMENT.sub(" ", source.query).strip().rstrip(";")
     if ";" in statement or not re.match(r"\(*\s*(select|with)\b", statement, re.I):
-        raise InputError("source.query must be one SELECT.")
+        raise InputError("source.query must be exactly one SELECT statement.")
     url, deadline = _url(project, source, password), time.monotonic() + 60 * source.minutes
     connected = False
     try:
@@ -52,18 +52,20 @@ def issues(project: Project, source: Source, password: str | None) -> Iterator[I
     except ImportError as error:
         extra = "postgresql" if url.get_backend_name() == "postgresql" else "mysql"
         advice = (
-            f"pip install 'srgm-report[{extra}]'"
+            f"Run `pip install 'srgm-report[{extra}]'`"
             if url.get_backend_name() in _DRIVERS
-            else "install it"
+            else "Install it with pip"
         )
-        raise InputError(f"its driver, {error.name}, is missing: {advice}.") from None
+        raise InputError(f"The database driver {error.name} is not installed. {advice}.") from None
     except SQLAlchemyError as error:
         cause = error.orig if isinstance(error, DBAPIError) else error
         detail = shortened(without(str(cause), url.password), 300)
         if connected:
-            raise InputError(f"it refused the query ({detail}). Check source.query.") from None
+            raise InputError(
+                f"The database refused the query ({detail}). Check source.query."
+            ) from None
         raise SrgmError(
-            f"it could not be opened ({detail}). Check source.url and the password."
+            f"The database could not be opened ({detail}). Check source.url and the password."
         ) from None
 
 
@@ -72,11 +74,12 @@ def _url(project: Project, source: Source, password: str | None) -> URL:
         url = make_url(source.url)
     except (ArgumentError, ValueError):
         raise InputError(
-            'source.url must be like "postgresql://reader@db.example.com/bugs".'
+            "source.url must be a database address such as "
+            '"postgresql://reader@db.example.com/bugs".'
         ) from None
     backend = url.get_backend_name()
     if backend == "sqlite":
-        # Opened for writing, a mistyped name would make an empty database.
+        # Open the file read-only, or else a mistyped name would create an empty database.
         path = (project.folder / (url.database or "")).as_uri()
         return url.set(database=path, query={"mode": "ro", "uri": "true"})
     if url.drivername in _DRIVERS:
@@ -109,29 +112,32 @@ def _restrict(connection: Connection, source: Source, deadline: float) -> None:
 def _bounded(rows: Iterator[Sequence[Any]], deadline: float) -> Iterator[Sequence[Any]]:
     for number, row in enumerate(rows):
         if number >= MAX_ROWS or time.monotonic() > deadline:
-            raise SrgmError(f"it passed {MAX_ROWS:,} rows or source.minutes. Narrow source.query.")
+            raise SrgmError(
+                f"The query returned more than {MAX_ROWS:,} rows or ran for longer than "
+                "source.minutes. Narrow source.query."
+            )
         yield row
 
 
 def _issues(project: Project, names: list[str], rows: Iterator[Sequence[Any]]) -> Iterator[Issue]:
-    """Only the columns that have a role are kept, so a SELECT * writes no titles."""
+    """Yield the rows as issues, dropping columns without a role so that SELECT * is safe."""
     settings = project.settings.input
     header = read_header(names, settings.columns)
     if header.kind != "defects" or not {"id", "created"} <= header.positions.keys():
         raise InputError(
-            f"the query needs an id and a creation date for each defect (its columns: "
-            f"{some(names, 15)}). Name them AS id and AS created."
+            "The query needs an id and a creation date for each defect (its columns: "
+            f"{some(names, 15)}). Name those columns with AS id and AS created."
         )
     first = list(islice(rows, _SAMPLE_ROWS))
     for problem in overlooked_columns(header, [list(map(_text, row)) for row in first], settings):
-        raise InputError(f"the query {problem}")
+        raise InputError(f"The query {problem}")
     in_utc = {role for role in header.positions if "utc" in words(header.name(role))}
     is_fix = "version" in header.positions and header.fix_column == header.name("version")
     names_by_role = FIELD_BY_ROLE | (
         {"version": "target version"} if is_fix and "version" not in settings.columns else {}
     )
     positions_by_name = {
-        names_by_role.get(role, role) + " (UTC)" * (role in in_utc): at[0]
+        names_by_role.get(role, role) + (" (UTC)" if role in in_utc else ""): at[0]
         for role, at in header.positions.items()
     }
     if header.shown_title_at is not None and project.settings.report.titles:

@@ -34,7 +34,10 @@ def seeded(url):
             text("INSERT INTO bugs VALUES (:n, 'private words', :kind, :why, :created, :closed)"),
             [
                 each
-                | {"kind": "Bug" if each["bug"] else "Task", "why": "Duplicate" * each["duplicate"]}
+                | {
+                    "kind": "Bug" if each["bug"] else "Task",
+                    "why": "Duplicate" if each["duplicate"] else "",
+                }
                 for each in ISSUES
             ],
         )

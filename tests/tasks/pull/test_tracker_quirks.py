@@ -1,6 +1,6 @@
-"""Ship dates, chosen fields, and the ways in which real trackers differ from their own rules.
+"""Test ship dates, chosen fields, and the ways in which trackers depart from their documentation.
 
-The replies have the shapes of the trackers' documented and recorded ones, with made-up values.
+The replies have the structure of documented and recorded replies, with invented values.
 """
 
 import json
@@ -38,7 +38,7 @@ GITLAB_MILESTONES = [
 
 
 def answer(server, route, reply):
-    """Let a function of the request's path, headers and body answer where it returns anything."""
+    """Answer requests to `route` with `reply(path, headers, body)`, unless it returns None."""
 
     def before(_):
         request = server.requests[-1]
@@ -247,7 +247,7 @@ def test_a_token_that_may_not_read_releases_gets_a_warning(tracker):
             path.split("/")[-1].split("?")[0]
         ),
     )
-    assert "the token may not read the Releases" in " ".join(pulled(project).warnings)
+    assert "the token is not allowed to read the Releases" in " ".join(pulled(project).warnings)
 
 
 @pytest.mark.parametrize(
@@ -285,7 +285,7 @@ def test_group_milestones_are_read_from_every_gitlab_version(tracker, knows):
     def milestones(path, *_):
         if knows == "either":
             return (400, {}) if path.count("include_") > 1 else (200, GITLAB_MILESTONES)
-        return 200, GITLAB_MILESTONES * (knows[0] in path)
+        return 200, GITLAB_MILESTONES if knows[0] in path else []
 
     server, project = tracker("gitlab", more=FROM_TRACKER)
     answer(server, "/milestones", milestones)
@@ -328,7 +328,7 @@ def version(name, day, **more):
     ],
 )
 def test_version_states_and_dates_give_actual_or_planned_ship_dates(versions, days):
-    """A day below zero is only a plan."""
+    """A negative day in `days` marks a planned date rather than an actual one."""
     found = ship_dates_in(versions, ZoneInfo("Asia/Tokyo"), Counter(APP=9, LIB=1))
     assert {d.version: d.day.day * (1 if d.status == "listed" else -1) for d in found} == days
 
@@ -336,7 +336,7 @@ def test_version_states_and_dates_give_actual_or_planned_ship_dates(versions, da
 def test_a_field_that_is_always_empty_gets_a_warning(tracker):
     server, project = tracker("jira-cloud", more='[input.columns]\nseverity = "Badness"')
     answer(server, "/field", lambda *_: (200, [{"id": "customfield_1", "name": "Badness"}]))
-    assert 'has nothing in the field "Badness"' in " ".join(pulled(project).warnings)
+    assert 'has no values in the field "Badness"' in " ".join(pulled(project).warnings)
 
 
 @pytest.mark.parametrize(

@@ -63,7 +63,7 @@ def test_a_bad_token_is_reported_without_revealing_it(tracker, kind, monkeypatch
 def test_a_failure_half_way_and_an_empty_answer_leave_no_file(tracker, kind):
     server, project = tracker(kind)
     server.before = lambda number: (502, b"Bad Gateway") if number > 3 else None
-    fails(project, "answered 502, 3 times")
+    fails(project, r"HTTP status 502\. The request was tried 3 times")
     server.before, server.issues = lambda _: None, []
     fails(project, "no issues for this query")
 
@@ -97,28 +97,28 @@ def test_each_retry_waits_for_the_longer_of_the_back_off_and_retry_after(tracker
     monkeypatch.setattr(session, "BACK_OFF", (1, 3, 9, 27))
     monkeypatch.setattr(session.time, "sleep", waits.append)
     server.before = lambda _: (503, {}, {"Retry-After": 5})
-    fails(project, "answered 503, 5 times")
+    fails(project, r"HTTP status 503\. The request was tried 5 times")
     assert (waits, len(server.requests)) == ([5, 5, 9, 27], 5)
 
 
 def test_a_retry_starts_from_the_last_redirect_and_redirects_are_limited(tracker):
     server, project = tracker()
     server.before = lambda number: (502, {}) if number == 2 else (302, {}, {"Location": "/moved"})
-    fails(project, "answered 302")
+    fails(project, "HTTP status 302")
     assert [path for path, *_ in server.requests[1:]] == ["/moved"] * 6
 
 
 @pytest.mark.parametrize(
     ("answer", "message"),
     [
-        ((403, {"message": "Resource not accessible"}), r"not accessible.*lacks the permission"),
+        ((403, {"message": "Resource not accessible"}), r"lacks the permission.*not accessible"),
         ((404, {}), "no such project or address"),
         ((422, {"message": "Validation Failed"}), "refused the query"),
         ((200, b"<html>Log in</html>"), "not JSON"),
         ((200, {"issues": 3}), "not what that kind of tracker sends"),
-        ((429, {}, {"Retry-After": 86_400}), r"would pass source\.minutes"),
+        ((429, {}, {"Retry-After": 86_400}), r"would exceed source\.minutes"),
         ((200, [], {"Link": '</again>; rel="next"'}), "same page again"),
-        ((200, b" " * 2000), "over 0 MB"),
+        ((200, b" " * 2000), "larger than the limit of 0 MB"),
     ],
 )
 def test_a_bad_reply_is_reported_with_its_cause(tracker, monkeypatch, answer, message):
@@ -137,14 +137,14 @@ def test_the_token_goes_to_no_other_host(tracker, header):
         "Link": (200, [], {header: f'<{other.url}>; rel="next"'}),
     }
     server.before = lambda _: answers[header]
-    fails(project, "where the token is not sent")
+    fails(project, r"the token is only ever sent to source\.url")
     assert other.requests == []
 
 
 def test_the_token_is_not_sent_unencrypted(tracker, tmp_path, monkeypatch):
     monkeypatch.setattr(session, "is_this_machine", lambda _: False)
     server, project = tracker()
-    fails(project, "never sent in the clear")
+    fails(project, "never sent unencrypted")
     assert server.requests == []
 
 
