@@ -1,4 +1,4 @@
-"""From test results to each test's last result, and the testing done each day."""
+"""Read test result files to find each test's latest result and the testing done each day."""
 
 from srgm_report.tasks.results.files import candidates_in, is_results, read_paths, read_results
 from srgm_report.tasks.results.latest import LatestResults, latest_results

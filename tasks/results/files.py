@@ -1,4 +1,4 @@
-"""Finding results among files, folders and zip files, within limits."""
+"""Find test results in files, folders and zip files, subject to size limits."""
 
 import hashlib
 import os
@@ -30,27 +30,27 @@ from srgm_report.tasks.results.reader import (
 from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import one_line
 
-MAX_XML_BYTES, MAX_OTHER_BYTES = 256 << 20, 32 << 20  # only XML is read as a stream
+# Only XML is streamed, so other formats have a lower limit.
+MAX_XML_BYTES, MAX_OTHER_BYTES = 256 << 20, 32 << 20
 MAX_UNPACKED_BYTES, MAX_MEMBERS = 1 << 30, 50_000
-_MAX_COMPRESSION_RATIO, _SMALL_FILE_BYTES = (
-    200,
-    16 << 20,
-)  # times; only a small file may unpack to more than that
+# Only content that unpacks to a small size may exceed the compression ratio.
+_MAX_COMPRESSION_RATIO, _SMALL_FILE_BYTES = 200, 16 << 20
 
-# Any other file in a folder is a log or a picture, unless its content shows otherwise.
+# A file with any other suffix is ignored, unless its content shows that it holds results.
 _RESULT_SUFFIXES = (
     ".xml", ".trx", ".json", ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".zip", ".tap",
 )  # fmt: skip
-# Not HTML, in which runners repeat the results of their XML.
+# HTML is excluded, because runners use it to repeat the results in their XML.
 _TEXT_TABLE_SUFFIXES = (".txt", ".tab", ".md")
-_SMALL_TABLE_BYTES = 1 << 20  # the same, for a member that must be read whole
+# This replaces _SMALL_FILE_BYTES for a zip member that must be read into memory.
+_SMALL_TABLE_BYTES = 1 << 20
 _TESTNG_JUNIT_FILES = r"junitreports|TEST-.*\.xml"
 _MAVEN_TESTNG_FILES = (r"TEST-.*\.xml", r"testng-results\.xml")
 _DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError)
 
 
 def candidates_in(folder: Path) -> Iterator[str]:
-    """Each file's path inside it, and that of each folder that cannot be listed."""
+    """Yield the relative path of each file in the folder, and of each unlistable subfolder."""
     root, errors = folder.resolve(), list[OSError]()
     linked: set[Path] = set()
 
@@ -79,17 +79,21 @@ def read_paths(paths: Iterable[Path], settings: Settings) -> Iterator[ResultFile
         elif path.exists():
             yield from read_results(path, path.name, settings, is_named=True)
         else:
-            raise InputError(f"{path} does not exist, so it has no test results.")
+            raise InputError(f"{path} does not exist. Check the path to the test results.")
 
 
 def read_results(
     path: Path, name: str, settings: Settings, *, is_named: bool = False
 ) -> Iterator[ResultFile | Unread]:
-    """Those of one file, or of the files in a zip. `is_named` says that it must hold some."""
+    """Yield the results of one file, or of each file in a zip file.
+
+    `is_named` means that the user named this file, so it is reported if it holds no results.
+    """
     name = one_line(name)
     try:
         if S_ISDIR((status := path.stat()).st_mode):
-            os.scandir(path).close()  # for the reason why it could not be listed
+            # This raises the error that explains why the folder could not be listed.
+            os.scandir(path).close()
         if not S_ISREG(status.st_mode):
             return
         with path.open("rb") as file:
@@ -107,7 +111,7 @@ def read_results(
 
 
 def is_results(path: Path) -> bool:
-    """Whether a file that was given as an export holds test results instead."""
+    """Return whether a file that was given as a defect export holds test results instead."""
     with suppress(*_DAMAGED_ZIP), path.open("rb") as file:
         if is_from_a_runner(head := file.read(HEAD_BYTES)):
             return True
@@ -123,10 +127,13 @@ def is_results(path: Path) -> bool:
 
 
 def _is_wanted(name: str, head: bytes, path: Path | zipfile.Path) -> bool:
-    folder: Any = path.parent  # zipfile.Path does not declare that its parent is one too
-    if root_of(head) == TESTNG:  # it repeats the JUnit XML that Maven or TestNG wrote beside it
+    # The type hints of zipfile.Path do not declare that its parent is a Path too.
+    folder: Any = path.parent
+    # This file repeats any JUnit XML that Maven or TestNG wrote beside it.
+    if root_of(head) == TESTNG:
         return not _contains(folder, _TESTNG_JUNIT_FILES)
-    if TESTNG_COMMENT.encode() in head:  # Maven's own file, one folder up, has these results too
+    # Maven's own file, one folder up, may contain the same results.
+    if TESTNG_COMMENT.encode() in head:
         return not all(_contains(folder.parent, each) for each in _MAVEN_TESTNG_FILES)
     if name.lower().endswith(_RESULT_SUFFIXES):
         return not is_companion(head)
@@ -139,7 +146,10 @@ def _contains(folder: Path | zipfile.Path, pattern: str) -> bool:
 
 
 def _starts_a_table(head: bytes) -> bool:
-    """Without the last line of a longer file, which may be cut inside a character."""
+    """Return whether the start of a file looks like a table of test results.
+
+    The last line of a truncated file is dropped, because it may end inside a character.
+    """
     is_cut = len(head) == HEAD_BYTES and b"\0" not in head
     return is_from_testers(head.rpartition(b"\n")[0] if is_cut else head)
 
@@ -149,7 +159,10 @@ def _read(
 ) -> ResultFile | Unread:
     try:
         if size > (limit := MAX_XML_BYTES if is_streamed(head) else MAX_OTHER_BYTES):
-            raise InputError(f"is over {limit >> 20:,} MB, the limit. Leave the logs out of it.")
+            raise InputError(
+                f"is larger than the limit of {limit >> 20:,} MB. Configure the test runner to "
+                "leave its logs out of the file."
+            )
         if head.startswith(b"PK"):  # a workbook
             with suppress(*_DAMAGED_ZIP), zipfile.ZipFile(file) as book:
                 _check_archive(book.infolist(), size)
@@ -159,11 +172,13 @@ def _read(
     except InputError as error:
         return Unread(name, f"{name} {error}")
     except MemoryError:
-        return Unread(name, f"{name} needs more memory than is available. Split it.")
+        return Unread(
+            name, f"{name} needs more memory than is available. Split it into smaller files."
+        )
 
 
 def _is_archive(file: IO[bytes], head: bytes) -> bool:
-    """A workbook is a zip file too."""
+    """Return whether the file is a zip archive other than a workbook, which is also a zip file."""
     if not head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return False
     with suppress(*_DAMAGED_ZIP), zipfile.ZipFile(file) as archive:
@@ -188,7 +203,10 @@ def _read_archive(
                     ):
                         continue
                     if _is_archive(file, head):
-                        yield Unread(inside, f"{inside} is a zip file in a zip file. Unpack it.")
+                        yield Unread(
+                            inside,
+                            f"{inside} is a zip file inside another zip file. Unpack it first.",
+                        )
                         continue
                     if not is_streamed(head):
                         _check_archive([member], member.compress_size, _SMALL_TABLE_BYTES)
@@ -206,13 +224,14 @@ def _check_archive(
         MAX_UNPACKED_BYTES, max(small, _MAX_COMPRESSION_RATIO * packed)
     ):
         raise InputError(
-            f"unpacks to too much. The limits are {MAX_MEMBERS:,} files, "
-            f"{MAX_UNPACKED_BYTES >> 20:,} MB, and {_MAX_COMPRESSION_RATIO} times its own size."
+            f"is too large when unpacked. The limits are {MAX_MEMBERS:,} files, "
+            f"{MAX_UNPACKED_BYTES >> 20:,} MB, and {_MAX_COMPRESSION_RATIO} times the compressed "
+            "size."
         )
 
 
 def _member_time(member: zipfile.ZipInfo, archive_saved: datetime, settings: Settings) -> datetime:
-    """Some tools date every member in 1980."""
+    """Return when a zip member was saved. The archive's time replaces a placeholder in 1980."""
     with suppress(ValueError):
         if member.date_time[0] > 1980:
             return min(

@@ -1,4 +1,4 @@
-"""Where the tests stand: each one's last result in a span of days."""
+"""Find the latest result of each test within a date range."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -22,9 +22,10 @@ from srgm_report.tasks.results.reruns import FRESH_DAYS
 from srgm_report.tasks.results.retired_tests import are_dropped, are_superseded, have_expired
 from srgm_report.tasks.results.tallies import tallies_of
 
-_CHUNK_ROWS = 100_000  # rows
+_CHUNK_ROWS = 100_000
 _RELEASE_END_PERIOD = timedelta(FRESH_DAYS)
-_MAX_MISSING_SHARE = 0.1  # the share of its tests that may go with a release without a warning
+# This share of the previous release's automated tests may disappear without a warning.
+_MAX_MISSING_SHARE = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,16 +35,17 @@ class LatestResults:
     skipped: int
     blocked: int
     not_run: int
-    first_day: date | None  # on which any test ran
+    first_day: date | None  # the first day on which any test ran
     last_day: date | None
-    failing: tuple[str, ...]  # the failed and then the blocked. Tables of totals name none.
-    unrun: tuple[str, ...]  # those that have neither passed nor failed
+    # The failed tests come first, then the blocked ones. Tables of totals contribute no names.
+    failing: tuple[str, ...]
+    unrun: tuple[str, ...]  # tests that have neither passed nor failed
     dropped: tuple[str, ...]  # no longer run by their suites, and so not counted
     dropped_failing: tuple[str, ...]
     stale_tests: tuple[str, ...]
-    stale: int  # of the passed, those whose last pass is too old to count
+    stale: int  # the number of passed tests whose last pass is too old to count
     fresh_since: date
-    formats: dict[str, int]  # how many files have each
+    formats: dict[str, int]  # the number of files in each format
     unread: tuple[Unread, ...]
     warnings: tuple[str, ...]
 
@@ -114,7 +116,10 @@ def latest_results(
 
 
 def _last_rows(rows: Rows, above: int = -1) -> Rows:
-    """By test, of those with a higher outcome than that. A part at a time, to save memory."""
+    """Return each test's last row among those with an outcome higher than `above`.
+
+    The rows are processed in chunks to save memory.
+    """
     positions = np.full(rows["test"].max(initial=0) + 1, -1)
     for start in range(0, len(rows), _CHUNK_ROWS):
         own = start + np.flatnonzero(rows["outcome"][start : start + _CHUNK_ROWS] > above)
@@ -124,7 +129,11 @@ def _last_rows(rows: Rows, above: int = -1) -> Rows:
 
 
 def _outcomes(last: Rows, results: Rows) -> Rows:
-    """A skip clears no failure, and a test that is listed to be run again keeps its result."""
+    """Return each test's current outcome.
+
+    A skip does not clear a failure, and a test that is listed as not yet run keeps its previous
+    result.
+    """
     outcomes, positions = last["outcome"].copy(), np.searchsorted(last["test"], results["test"])
     is_skipped = (outcomes[positions] == SKIPPED) & (results["outcome"] == PASSED)
     outcomes[positions] = np.where(is_skipped, SKIPPED, results["outcome"])
@@ -132,7 +141,11 @@ def _outcomes(last: Rows, results: Rows) -> Rows:
 
 
 def _warnings(files: Sequence[PackedFile], last: Rows) -> list[str]:
-    """Of each file's newest version, while a result of its last day still stands. Newest first."""
+    """Return the warnings of each file's newest version, newest file first.
+
+    A file is omitted once no test's latest result dates from the file's last day, unless the file
+    holds totals.
+    """
     days = set(np.unique(last["day"]).tolist())
     versions = {file.name: file for file in sorted(files, key=lambda file: file.saved)}
     by_age = sorted(versions.values(), key=lambda file: file.last_day, reverse=True)
@@ -141,7 +154,10 @@ def _warnings(files: Sequence[PackedFile], last: Rows) -> list[str]:
 
 
 def _discontinued_tests_warning(log: Log, since: date, last: Rows) -> list[str]:
-    """The previous release's results do not count, so a job that stopped with it would not show."""
+    """Return a warning if many automated tests have not run since the previous release.
+
+    That release's results are not counted, so a job that stopped then would go unnoticed.
+    """
     if since - date.min <= _RELEASE_END_PERIOD or not len(last):
         return []
     before = _last_rows(log.between(since - _RELEASE_END_PERIOD, since - timedelta(1)))
@@ -151,12 +167,17 @@ def _discontinued_tests_warning(log: Log, since: date, last: Rows) -> list[str]:
         return []
     return [
         f"{missing:,} of the {len(tests):,} automated tests that ran at the end of the previous "
-        "release have no result since, and are not counted. tests.planned can require them."
+        "release have not been run since, so they are not counted. If they are still required, "
+        "include them in tests.planned."
     ]
 
 
 def _counts_from_totals(totals: Iterable[Totals]) -> Rows:
-    """Each row is taken to run the failing tests first, so a small row mends only so many."""
+    """Return the number of tests with each outcome after the last row of totals.
+
+    Each row is assumed to rerun the failing tests first, so it clears at most as many failures as
+    it ran tests.
+    """
     counts = np.zeros(FAILED + 1, np.int64)
     for row in (row for row in totals if any(row.outcomes[PASSED:])):
         tried, before = sum(row.outcomes[PASSED:]), counts.copy()

@@ -1,4 +1,4 @@
-"""The key `tests` of report.json and of `srgm check --json`."""
+"""Build the `tests` entry of report.json and of `srgm check --json`."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""All results so far, as rows of numbers. A test's name is kept once, however often it ran."""
+"""Hold all results as numeric rows. Each test's name is stored once, however often it ran."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
@@ -28,23 +28,24 @@ from srgm_report.tasks.text import plural, some
 # history.db stores rows in this layout.
 ROW = np.dtype(
     [
-        ("test", "<u4"),  # its place among the names
+        ("test", "<u4"),  # the index of the test's name
         ("day", "<u4"),  # as an ordinal, in the project's zone
-        ("order", "<f8"),  # among the results of that day, in seconds since 1970
+        ("order", "<f8"),  # the order within that day, in seconds since 1970
         ("seconds", "<f4"),
         ("outcome", "u1"),
         ("by_people", "?"),
-        ("is_dated", "?"),  # by more than the day on which its file was saved
+        ("is_dated", "?"),  # True if the result's own data or its file's name gives the day
     ]
 )
 
-_MAX_PENDING_ROWS = 50_000  # rows, before those that later ones of their day replace are dropped
+# Above this many pending rows, those superseded later on the same day are dropped.
+_MAX_PENDING_ROWS = 50_000
 
 
 class PackedFile(NamedTuple):
-    """What is kept of a file, apart from its rows."""
+    """The stored details of a result file, apart from its rows."""
 
-    key: str  # the same for a copy that says nothing new
+    key: str  # identical for a copy of the file that adds no new results
     name: str
     format: str
     last_day: date
@@ -52,16 +53,16 @@ class PackedFile(NamedTuple):
     totals: tuple[Totals, ...]
     warnings: tuple[str, ...]
     first_day: date | None = None
-    has_zone: bool = True  # false if it gives a time of day without one
+    has_zone: bool = True  # False if the file gives a time of day without a time zone
     omits_broken_suites: bool = False
     is_in_own_folder: bool = False
-    names_places: bool = False  # false for what 1.3.0 stored
+    names_places: bool = False  # False for files stored by version 1.3.0
 
 
 @dataclass(frozen=True, eq=False)
 class Log:
     names: Sequence[str]
-    rows: Rows  # in order of time, with one result and one skip at most for a test on a day
+    rows: Rows  # The rows are in time order, with at most one result and one skip per test and day.
     files: Sequence[PackedFile]
     unread: Sequence[Unread]
     expiries: Sequence[Expiry] = ()
@@ -91,11 +92,11 @@ class LogBuilder:
         moments, is_dated = np.zeros(len(used), ROW), True
         for at, (given, is_own) in enumerate(map(results.moments.__getitem__, used.tolist())):
             when = given and (given.astimezone(self._zone) if given.tzinfo else given)
-            # A mistyped year would make a result the last one for ever.
+            # A mistyped future year would make this the latest result for ever.
             if when and when.date() > today + timedelta(1):
                 when, notes = (
                     None,
-                    [*contents.notes, "has dates in the future, which were not used."],
+                    [*contents.notes, "has dates in the future. Those dates were ignored."],
                 )
             is_dated &= when is not None
             day, order, is_stated = self._moment(when, file, today)
@@ -190,8 +191,8 @@ class LogBuilder:
             {self.names[test].partition(PLACE_SEPARATOR)[0] for test, _, _ in passed & failed}
         ):
             return [
-                f"has {plural(len(both), 'test')} that both passed and failed, in no known order, "
-                f"which counts as failed: {some(both, 3)}."
+                f"has {plural(len(both), 'test')} that both passed and failed: {some(both, 3)}. "
+                "The order of the results is unknown, so the failure is counted."
             ]
         return []
 
@@ -202,7 +203,7 @@ def has_run(rows: Rows) -> Rows:
 
 
 def _last_of_each(rows: Rows) -> Rows:
-    """Of one day's rows: each test's last result, and its last skip if that came later."""
+    """Reduce one day's rows to each test's last result and its last skipped or not-run row."""
     rows = rows[np.lexsort((rows["outcome"], rows["order"]))]
     kinds = 2 * rows["test"].astype(np.int64) + (rows["outcome"] > SKIPPED)
     _, from_end = np.unique(kinds[::-1], return_index=True)

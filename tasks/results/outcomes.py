@@ -1,4 +1,4 @@
-"""What one file of results says. It has no place for a log, a message or a person."""
+"""The contents of one result file. Logs, messages and people's names are never kept."""
 
 import hashlib
 from array import array
@@ -15,23 +15,24 @@ from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import date_in_name
 from srgm_report.tasks.text import one_line
 
-# history.db stores these numbers. Of two results at one time, the higher one counts.
+# history.db stores these numbers. If two results have the same time, the higher number counts.
 NOT_RUN, SKIPPED, PASSED, BLOCKED, FAILED = range(5)
 
 SUITE_SEPARATOR = "::"  # between a test's suite and its name
-PLACE_SEPARATOR = " ¦ "  # before the place in which a test ran, if its file names one
-SET_UP = "(set-up)"  # the name under which a whole suite fails, before any of its tests has run
-ABORTED = "(aborted run)"  # the name under which a run fails that did not reach all its tests
-UNLISTED_PASS, UNLISTED_FAILURE = "(unlisted pass)", "(unlisted failure)"  # before a number
+PLACE_SEPARATOR = " ¦ "  # precedes the place (platform) in which a test ran, if known
+SET_UP = "(set-up)"  # the placeholder test for a failure of a suite's set-up or teardown
+ABORTED = "(aborted run)"  # the placeholder test for a run that did not reach all its tests
+# These placeholders, followed by a number, represent tests that a suite counts but does not list.
+UNLISTED_PASS, UNLISTED_FAILURE = "(unlisted pass)", "(unlisted failure)"
 
-MAX_RESULTS = 2_000_000  # in one file, apart from exact repeats
+MAX_RESULTS = 2_000_000  # per file, not counting exact repeats
 _MAX_NAME_LENGTH = 300
 
 Rows = NDArray[Any]
 
 
 def bounded(text: str, longest: int) -> str:
-    """Shorten a text in a way that keeps different texts apart."""
+    """Shorten a text, adding a hash so that different texts remain distinct."""
     if len(text) <= longest:
         return text
     return f"{text[: longest - 10]}…{hashlib.sha256(text.encode()).hexdigest()[:8]}"
@@ -56,22 +57,26 @@ def full_name(suite: str, name: str, place: str = "") -> str:
 
 def check_count(results: int) -> None:
     if results > MAX_RESULTS:
-        raise InputError(f"has more than {MAX_RESULTS:,} results, the limit for one file.")
+        raise InputError(
+            f"has more results than the limit of {MAX_RESULTS:,} per file. Split it into smaller "
+            "files."
+        )
 
 
 class Results:
-    """A file's results, in parallel arrays, since there may be millions.
+    """A file's results, held in parallel arrays because there may be millions.
 
-    Each refers to its name and its time by number. Time 0 is unknown until it is set.
+    Each result refers to its name and its time by index. Time 0 is unknown until it is set.
     """
 
     def __init__(self) -> None:
         self.names: list[str] = []
-        # With each, whether it is the results' own, and not only that of those beside them.
+        # The flag is True if the time is the result's own, and False if it comes from other
+        # results.
         self.moments: list[tuple[datetime | None, bool]] = [(None, True)]
         self.tests, self.times, self.seconds = array("I"), array("I"), array("f")
         self.outcomes = bytearray()
-        self._last: dict[str, int] = {}  # by name, the index of its last result
+        self._last: dict[str, int] = {}  # the index of each test's last result, by test name
         self._times: dict[tuple[datetime | None, bool], int] = {}
 
     def __len__(self) -> int:
@@ -149,12 +154,12 @@ class Results:
 
 
 class Totals(NamedTuple):
-    """One row of a table of totals, whose tests have no names."""
+    """One row of a table of totals, which counts tests without naming them."""
 
-    day: date  # the last of its period
+    day: date  # the last day of the row's period
     days: int
-    run: int  # in that period
-    outcomes: tuple[int, ...]  # how many tests have each, as the row shows them
+    run: int  # the number of tests run in that period
+    outcomes: tuple[int, ...]  # the number of tests with each outcome, as the row gives them
 
     @property
     def first_day(self) -> date:
@@ -167,9 +172,10 @@ class Contents:
     results: Results = field(default_factory=Results)
     totals: Sequence[Totals] = ()
     by_people: bool = False
-    notes: Sequence[str] = ()  # warnings, each the rest of a sentence about the file
-    omits_broken_suites: bool = False  # its runner writes nothing for a suite that does not load
-    is_in_own_folder: bool = False  # its runner named the folder, which is therefore no platform
+    notes: Sequence[str] = ()  # Each warning continues a sentence that starts with the file's name.
+    omits_broken_suites: bool = False  # The runner writes nothing for a suite that does not load.
+    # The runner chose the folder's name, so that name is not a platform.
+    is_in_own_folder: bool = False
 
 
 @dataclass(frozen=True)
@@ -186,4 +192,4 @@ class ResultFile:
 
 class Unread(NamedTuple):
     name: str
-    problem: str  # a whole sentence
+    problem: str  # a complete sentence

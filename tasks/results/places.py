@@ -1,4 +1,4 @@
-"""Where tests ran: on which platform, framework, device or environment."""
+"""Identify the place in which a test ran: its platform, framework, device or environment."""
 
 import re
 from collections import Counter, defaultdict
@@ -16,7 +16,7 @@ _UUID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 _WORD = re.compile(r"[0-9a-f]{7,}(?![^\W_])|[^\W\d_]+\d*(?:\.\d+)*|\d+(?:\.\d+)*")
 _COMMIT = re.compile(r"(?=.*\d)[0-9a-f]{4,}")
 _LETTERS = re.compile(r"[^\W\d_]*")
-_VERSION = re.compile(r"\d\d?(\.\d\d?)?")  # a longer number is a date or a build
+_VERSION = re.compile(r"\d\d?(\.\d\d?)?")  # A longer number is a date or a build number.
 _WINDOWS_VERSION = re.compile(r"7|8|8\.1|1[0-2]|20[1-3]\d")
 _FRAMEWORK = re.compile(r"[/\\](net(?:coreapp)?\d[\d.]*(?:-\w[\w.]*)?)(?=[/\\])")
 _WINDOWS_PATH = re.compile(r"[a-zA-Z]:[/\\]")
@@ -29,7 +29,11 @@ _MAX_LENGTH = 100  # characters
 
 @lru_cache(maxsize=10_000)
 def _place_in(name: str, *, is_folder: bool) -> tuple[str, ...]:
-    """A folder is a place unless it names a run. A file is one only if it names a platform."""
+    """Return the words of a file or folder name that identify a place.
+
+    Any word in a folder name counts unless it identifies a run. In a file name, only known
+    platforms count.
+    """
     kept, before = list[str](), ""
     for word in _WORD.findall(_UUID.sub(" ", name.lower())):
         letters = _letters_of(word)
@@ -42,7 +46,8 @@ def _place_in(name: str, *, is_folder: bool) -> tuple[str, ...]:
         elif letters in _PLATFORMS or (
             is_folder and len(letters) > 1 and letters not in _RUN_WORDS
         ):
-            kept += [] if _COMMIT.fullmatch(word) else [letters]  # its digits may number a build
+            # The digits are dropped because they may be a build number.
+            kept += [] if _COMMIT.fullmatch(word) else [letters]
         before = before if word == "server" else word
     return tuple(kept)
 
@@ -80,7 +85,10 @@ def is_platform(name: str) -> bool:
 
 
 def place_of_assembly(path: str) -> str:
-    """The folders around a .NET build's target framework differ from one machine to the next."""
+    """Return the system and target framework in the path of a .NET assembly.
+
+    The rest of the path is ignored because it differs from one machine to the next.
+    """
     system = "windows" if _WINDOWS_PATH.match(path) else ""
     return " ".join(filter(None, [system, *_FRAMEWORK.findall(path.lower())[-1:]]))
 
@@ -96,11 +104,15 @@ def place_of(path: str) -> str:
 
 
 class TestNumbering:
-    """Numbers each test in each place. Its file's path and its stored name may both give one."""
+    """Assign a number to each combination of test and place.
+
+    The place may come from the path of the result file, the test's stored name, or both.
+    """
 
     def __init__(self, stored_names: Sequence[str]) -> None:
         self._stored = stored_names
-        self._by_folder: dict[str, NDArray[np.int64]] = {}  # and then by stored name; -1 for none
+        # The test numbers are indexed by folder and then by stored name, with -1 for unassigned.
+        self._by_folder: dict[str, NDArray[np.int64]] = {}
         self._places: list[str] = []
         self._names: list[str] = []
         self._unplaced: defaultdict[str, dict[str, int]] = defaultdict(dict)  # by folder and name
@@ -120,7 +132,10 @@ class TestNumbering:
         return numbers[names]
 
     def _new(self, folder: str, stored: str, names_places: bool) -> int:
-        """Results that 1.3.0 stored name no place, so they are of the first one that is named."""
+        """Return the number for a stored name that is new in this folder.
+
+        Results stored by version 1.3.0 have no place, so they join the first place named later.
+        """
         name, _, place = stored.partition(PLACE_SEPARATOR)
         full_place = intern(f"{folder} {place}".strip()) if place else folder
         if place and (number := self._unplaced[folder].pop(name, None)) is not None:
@@ -133,7 +148,7 @@ class TestNumbering:
         return len(self._names) - 1
 
     def names(self) -> list[str]:
-        """A place is named only if some of its tests also ran elsewhere."""
+        """Return the test names, prefixed with the place if any of its tests also ran elsewhere."""
         if len(set(self._places)) < 2:
             return self._names
         counts, tests = Counter(self._names), (self._places, self._names)

@@ -1,4 +1,4 @@
-"""Telling a file's format by its content, and reading it."""
+"""Detect a file's format from its content, and read the file."""
 
 import json
 import re
@@ -19,7 +19,7 @@ from srgm_report.tasks.results.formats.xml_reader import XmlReader
 from srgm_report.tasks.results.outcomes import FAILED, PASSED, Contents
 from srgm_report.tasks.settings import Settings
 
-HEAD_BYTES = 1 << 17  # the bytes by which a format is told
+HEAD_BYTES = 1 << 17  # the number of leading bytes used to detect the format
 TESTNG = "testng-results"
 
 _BY_ROOT: dict[str, type[XmlReader]] = {
@@ -31,7 +31,7 @@ _BY_ROOT: dict[str, type[XmlReader]] = {
     "assembly": XUnitReader,
     "robot": RobotReader,
 }
-# Formats that are not read, by their root or by a text near their start.
+# Unsupported formats are recognised by their root element or by a text near their start.
 _UNSUPPORTED_ROOTS = {
     TESTNG: "TestNG's XML",
     "test-results": "NUnit 2",
@@ -51,18 +51,18 @@ _UNSUPPORTED_MARKS = {
     '"rootDir"': "Playwright's JSON",
     "TAP version": "TAP",
 }
-# Runners leave these beside their results: coverage, and lists of the tests to run again.
+# Runners leave these files beside their results, such as coverage reports and rerun lists.
 _COMPANIONS = {"coverage", "report", "CoverageSession", "checkstyle", "failsafe-summary", "suite"}
-_WRITE_JUNIT = "Have the runner write JUnit XML instead."
+_WRITE_JUNIT = "Configure the test runner to write JUnit XML instead."
 _SAMPLE_ROWS = 200
 _SHORT_VALUE = re.compile(r'[">]\s*([^"<>]{2,30}?)\s*(?=["<])')
-_MAX_FULL_READ_BYTES = 1 << 20  # bytes, of the formats whose start cannot be read alone
+_MAX_FULL_READ_BYTES = 1 << 20  # the limit for formats that cannot be sampled from the start
 _NOT_ASCII = bytes([0, *range(128, 256)])
 
 
 @lru_cache(maxsize=1)
 def _markup(head: bytes) -> str:
-    """The names and marks that tell a format are in ASCII, whatever the file's encoding."""
+    """Return the ASCII characters of `head`, which identify the format in any encoding."""
     return head.translate(None, _NOT_ASCII).decode().lstrip()
 
 
@@ -87,7 +87,7 @@ def is_from_a_runner(head: bytes) -> bool:
 
 
 def is_from_testers(raw: bytes) -> bool:
-    """For a file that may be an export."""
+    """Return whether the content is a manual test sheet rather than a defect export."""
     try:
         grids = grids_of(BytesIO(raw), _SAMPLE_ROWS)
         if not grids and len(raw) <= _MAX_FULL_READ_BYTES and _has_outcomes(raw):
@@ -98,33 +98,35 @@ def is_from_testers(raw: bytes) -> bool:
 
 
 def _has_outcomes(markup: bytes) -> bool:
-    """A quick look, which spares nearly every export a second reading."""
+    """Look quickly for pass or fail words, so that most exports need not be parsed twice."""
     values = set(_SHORT_VALUE.findall(open_text(BytesIO(markup), None).read(HEAD_BYTES)))
     return not {PASSED, FAILED}.isdisjoint(map(outcome_named, values))
 
 
 def read_contents(file: IO[bytes], head: bytes, settings: Settings) -> Contents:
-    """An InputError says what is wrong as the rest of a sentence about the file."""
+    """Read a result file. The message of an InputError continues a sentence naming the file."""
     start, root = _markup(head), root_of(head)
     file.seek(0)
     if root in _BY_ROOT:
         xml_stream.refuse_entities(start)
         return _read_xml(file, _BY_ROOT[root])
     if root in _UNSUPPORTED_ROOTS:
-        raise InputError(f"is {_UNSUPPORTED_ROOTS[root]}, which is not read. {_WRITE_JUNIT}")
+        raise InputError(
+            f"is {_UNSUPPORTED_ROOTS[root]}, which is not a supported format. {_WRITE_JUNIT}"
+        )
     raw = file.read()
     if is_from_a_runner(head) and is_ctrf(document := _json(raw)):
         return read_ctrf(document)
     for mark, name in _UNSUPPORTED_MARKS.items():
         if mark in start and start.startswith(("{", "[", mark)):
-            raise InputError(f"is {name}, which is not read. {_WRITE_JUNIT}")
+            raise InputError(f"is {name}, which is not a supported format. {_WRITE_JUNIT}")
     is_other_xml = root and root.lower() not in ("html", "head", "body", "table", "meta", "div")
     grids = [] if is_other_xml else grids_of(BytesIO(raw))
     if contents := read_tables(grids, settings.input.date_order, ZoneInfo(settings.timezone)):
         return contents
     raise InputError(
-        "has no results in a known format. A table needs a column for the test and one for its "
-        "result. Or have the runner write JUnit XML."
+        "has no results in a known format. A table needs one column for the test and one for its "
+        "result. For automated tests, configure the test runner to write JUnit XML."
     )
 
 
@@ -132,7 +134,8 @@ def _read_xml(file: IO[bytes], reader: type[XmlReader]) -> Contents:
     try:
         return xml_stream.parse(iter(partial(file.read, xml_stream.CHUNK), b""), reader())
     except xml_stream.DamagedXmlError:
-        file.seek(0)  # its logs may hold characters that XML forbids
+        # Embedded logs may contain characters that XML forbids, so retry without them.
+        file.seek(0)
     text = TextIOWrapper(cast(BinaryIO, file), "utf-8", "replace")
     return xml_stream.parse(xml_stream.cleaned(text), reader())
 

@@ -1,6 +1,6 @@
-"""What the later runs of a job show about an earlier one.
+"""Use the later runs of a CI job to interpret an earlier run.
 
-A run is known to be of the same job if it repeats most of the earlier one's tests.
+A later run belongs to the same job if it repeats at least half of the earlier run's passed tests.
 """
 
 import re
@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 from srgm_report.tasks.results.outcomes import ABORTED, PASSED, SUITE_SEPARATOR, Rows
 
 FRESH_DAYS = 14
-MIN_DAYS_ABSENT = 3  # days on which its job ran, before a test is taken to be deleted
-_MAX_FILE_GAP_SECONDS = 3600  # seconds between the files of a runner that writes one for each class
+# A test is treated as deleted only after its job has run without it on this many days.
+MIN_DAYS_ABSENT = 3
+_MAX_FILE_GAP_SECONDS = 3600  # the longest gap between the per-class files of a single run
 _NEARLY_ALL = 0.9
 _RUN_SPECIFIC_TEXT = re.compile(
     r"\b([\da-f]{7,}|re-?run|retry|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)\b|[\d\W_]",
@@ -32,13 +33,14 @@ class Expiry(NamedTuple):
 
     test: int
     when: When
-    is_deleted: bool  # or else it stands for a run that broke, and the job has worked since
+    # This is False for the placeholder of an aborted run whose job has since completed.
+    is_deleted: bool
 
 
 @dataclass(frozen=True)
 class _Run:
     when: When
-    job: str  # its path, without what changes from one run to the next
+    job: str  # the file's path without the parts that change from run to run
     tests: Tests
     passed: Tests
     omits_broken_suites: bool
@@ -50,7 +52,7 @@ class Reruns:
         self._classes: defaultdict[str, list[_Run]] = defaultdict(list)  # by folder
 
     def note(self, path: str, rows: Rows, *, omits_broken_suites: bool) -> None:
-        """Take the rows of one file."""
+        """Record the rows of one file."""
         if not len(rows) or rows["by_people"][0]:
             return
         folder, _, name = path.rpartition("/")
@@ -60,7 +62,7 @@ class Reruns:
         (self._classes[folder] if name.startswith("TEST-") else self._runs).append(run)
 
     def conclude(self, names: Sequence[str]) -> tuple[list[tuple[int, When]], list[Expiry]]:
-        """Return the tests that a later run could not load, and the endings."""
+        """Return the tests that a later run could not load, and the expiries of earlier results."""
         joined = (run for files in self._classes.values() for run in _joined(files))
         runs = sorted([*self._runs, *joined], key=lambda run: run.when)
         last_run = np.zeros(len(names), np.int64)
@@ -84,7 +86,11 @@ class Reruns:
 
 
 def _repeats(run: _Run, later: _Run) -> bool:
-    """A smaller run under the same name is no rerun of failures, if there were none."""
+    """Return whether `later` is another run of the same job as `run`.
+
+    If `run` had no failures, a much smaller run under the same name cannot be a rerun of failures.
+    It counts as the same job if the runner omits suites that did not load.
+    """
     is_same_job = (
         run.omits_broken_suites and run.job == later.job and len(run.passed) == len(run.tests)
     )
@@ -93,7 +99,10 @@ def _repeats(run: _Run, later: _Run) -> bool:
 
 
 def _joined(files: Sequence[_Run]) -> Iterator[_Run]:
-    """Surefire and Gradle write a file for each class, and none for a class that crashed."""
+    """Combine per-class files into runs.
+
+    Surefire and Gradle write one file for each class, and none for a class that crashed.
+    """
     groups: list[list[_Run]] = []
     for file in sorted(files, key=lambda file: file.when):
         day, order = groups[-1][-1].when if groups else (0, 0)
@@ -109,7 +118,10 @@ def _joined(files: Sequence[_Run]) -> Iterator[_Run]:
 def _abort_expiries(
     runs: Sequence[_Run], at: int, marks: Rows, is_aborted: Rows
 ) -> Iterator[Expiry]:
-    """A rerun of some tests does not show that those which never started would pass."""
+    """Yield an expiry for each aborted-run placeholder that a later, complete run clears.
+
+    A partial rerun is not enough, because it does not show that the unreached tests would pass.
+    """
     run = runs[at]
     reached = run.tests[~marks]
     usual = next((each.tests for each in runs[:at][::-1] if each.job == run.job), reached)

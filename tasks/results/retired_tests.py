@@ -1,4 +1,4 @@
-"""Which tests no longer count, though they have a last result."""
+"""Identify the tests that have a result but no longer count."""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -23,7 +23,7 @@ _FIRST_UNLISTED = f"{SUITE_SEPARATOR}{UNLISTED_PASS} 1"
 
 
 def have_expired(log: Log, last: Rows, until: date, *, deleted: bool) -> Rows:
-    """Those whose last result a later run of their job has set aside."""
+    """Return a mask of the tests whose last result has expired because of a later run."""
     expiries = {
         each.test: each.when
         for each in log.expiries
@@ -36,9 +36,10 @@ def have_expired(log: Log, last: Rows, until: date, *, deleted: bool) -> Rows:
 
 
 def are_superseded(names: Sequence[str], last: Rows, results: Rows) -> Rows:
-    """Failures around tests that have run since. No pass of their own is ever written.
+    """Return a mask of the enclosing failures, such as a set-up, whose tests have run since.
 
-    `last` is each test's last row, and `results` its last one that is no skip.
+    Runners never write a pass for such a failure. `last` holds each test's last row, and `results`
+    its last row that is passed, failed or blocked.
     """
     automated = results[~results["by_people"]]
     failed = automated[automated["outcome"] == FAILED][["test", "day", "order"]].tolist()
@@ -74,21 +75,21 @@ def _unlisted_passes_in_suite(name: str, counted: Sequence[str]) -> list[str]:
 
 
 def _enclosed_prefixes(name: str) -> list[str]:
-    """How the names start of the tests that this one surrounds."""
+    """Return the name prefixes of the tests that this test or placeholder encloses."""
     suite, _, own = name.rpartition(SUITE_SEPARATOR)
     if own == SET_UP or own.startswith(UNLISTED_FAILURE):
         return [suite + mark for mark in "./:$ "] if suite else [""]
-    # In Go, TestMain surrounds a package's tests, and any test its subtests.
+    # In Go, TestMain encloses a package's tests, and any test encloses its subtests.
     if own == "TestMain":
         return [suite + SUITE_SEPARATOR]
     return [f"{name}/"] if own.startswith("Test") else []
 
 
 def are_dropped(names: Sequence[str], rows: Rows, last: Rows, candidates: Rows) -> Rows:
-    """Those whose suite goes on without them, as when they were renamed or deleted.
+    """Return a mask of the tests that their suite no longer runs, as after a rename or deletion.
 
-    A suite that stops as a whole keeps its results: that may be a job that no longer runs. So does
-    one of which less than half still runs, as in a rerun of its failures or a smoke test.
+    A suite that stops entirely keeps its results, because its job may have broken. So does a suite
+    of which less than half still runs, as in a rerun of failures or a smoke test.
     """
     is_dropped = np.zeros(len(last), bool)
     if not candidates.any():

@@ -1,4 +1,4 @@
-"""Tables of totals, put together: one tally for each set of tests that they count."""
+"""Combine tables of totals into one tally for each set of tests that they count."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -22,13 +22,15 @@ class _Tally:
 
 
 def tallies_of(files: Iterable[PackedFile], until: date = date.max) -> list[list[Totals]]:
-    """A table replaces the rows of its earlier copies, and continues one of other days.
+    """Return the rows of each tally in date order.
 
-    One that gives other figures for the same days is another team's, whose failures it cannot mend.
+    A table replaces the rows of its earlier copies, and extends a table that covers other days. A
+    table with different figures for the same days is assumed to be another team's, so it forms a
+    separate tally and cannot clear the first team's failures.
     """
     tallies: list[_Tally] = []
     for file in sorted((file for file in files if file.totals), key=lambda file: file.saved):
-        # A week's row is known once the week is over, or the table was saved.
+        # A week's row is known from the end of the week, or from the day of saving if earlier.
         saved = date.fromtimestamp(file.saved)
         rows = [row for row in file.totals if max(row.first_day, min(row.day, saved)) <= until]
         if not rows:

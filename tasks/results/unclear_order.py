@@ -1,4 +1,4 @@
-"""A pass clears a failure only if it surely came later, which times without a zone may hide."""
+"""Keep a failure unless a pass certainly came later, which missing time zones can obscure."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ class UnclearOrder:
         self._failures: list[tuple[Rows, float, bool]] = []
 
     def note(self, rows: Rows, saved: float, *, has_zone: bool) -> None:
-        """Take the rows of one file."""
+        """Record the rows of one file."""
         if not len(rows) or rows["by_people"][0]:
             return
         if (shortfall := int(rows["test"].max()) + 1 - len(self._last_passes)) > 0:
@@ -30,10 +30,10 @@ class UnclearOrder:
             self._failures.append((rows[failed], saved, has_zone))
 
     def uncleared_failures(self) -> list[Rows]:
-        """Return them again, just after the passes that only seem to be later.
+        """Return copies of the failures, moved to the time of passes that only seem to be later.
 
-        That is so if only one of the two has a zone, or if neither has and the failure's file was
-        saved last.
+        The order of two results less than 14 hours apart is unclear if only one has a time zone, or
+        if neither has and the failure's file was saved last.
         """
         uncleared = []
         for rows, saved, has_zone in self._failures:

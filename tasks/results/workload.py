@@ -1,4 +1,4 @@
-"""How much testing was done on each day."""
+"""Measure how much testing was done on each day."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -13,7 +13,7 @@ from srgm_report.tasks.results.tallies import tallies_of
 
 @dataclass(frozen=True)
 class Workload:
-    """By day. A test counts once a day, however often it was run."""
+    """The amount of testing on each day. A test counts once a day, however often it ran."""
 
     run: dict[date, float]
     passed: dict[date, float]
@@ -36,7 +36,10 @@ def workload_of(log: Log, until: date) -> Workload:
 
 
 def _are_carried_over(rows: Rows) -> Rows:
-    """A row without a date that is saved again shows no new testing, unless its result changed."""
+    """Return a mask of the undated manual results that merely repeat the previous result.
+
+    Saving a sheet again does not show new testing unless a result changed.
+    """
     is_same = np.zeros(len(rows), bool)
     if (undated := rows["by_people"] & ~rows["is_dated"]).any():
         own = np.flatnonzero(rows["by_people"] & has_run(rows))
@@ -48,7 +51,7 @@ def _are_carried_over(rows: Rows) -> Rows:
 
 
 def _by_day(rows: Rows, amounts: Rows) -> dict[date, float]:
-    """Without the days that have none."""
+    """Return the sum of `amounts` for each day, omitting days on which it is zero."""
     if not len(rows):
         return {}
     starts = np.append(0, np.flatnonzero(np.diff(rows["day"])) + 1)

@@ -1,1 +1,1 @@
-"""One reader for each way in which results are written."""
+"""Each format of test results has one reader."""

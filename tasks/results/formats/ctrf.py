@@ -1,4 +1,4 @@
-"""The Common Test Report Format, in JSON. A test's status there is its final one."""
+"""Read the Common Test Report Format (CTRF), which gives each test's final status in JSON."""
 
 from pathlib import PureWindowsPath
 from typing import Any
@@ -28,7 +28,7 @@ def is_ctrf(document: Any) -> bool:
 def read_ctrf(document: Any) -> Contents:
     summary, tests = document["results"].get("summary"), document["results"]["tests"]
     if not all(isinstance(test, dict) and "name" in test for test in tests):
-        raise InputError("is CTRF with a test that has no name.")
+        raise InputError("is a CTRF file in which a test has no name.")
     starts = (each.get("start") for each in (summary, *tests[:1]) if isinstance(each, dict))
     results = Results()
     results.set_time(

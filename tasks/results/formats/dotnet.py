@@ -1,6 +1,7 @@
-"""TRX, NUnit 3 and xUnit.net.
+"""Read TRX, NUnit 3 and xUnit.net results.
 
-Rows of data may share a name, so a result's own time does not make it a rerun. The run's is used.
+The cases of a data-driven test may share a name. Every result is therefore given the run's start
+time, so that a later case is not mistaken for a rerun.
 """
 
 from dataclasses import dataclass
@@ -38,7 +39,7 @@ _OUTCOMES = {
 
 @dataclass
 class _Parent:
-    """A result or a suite that may have others inside it."""
+    """A result or suite that may contain other results."""
 
     attributes: Attributes
     has_children: bool = False
@@ -58,7 +59,7 @@ class _OneRunReader(XmlReader):
 
 
 class TrxReader(_OneRunReader):
-    """A test's class may be defined after its result, so its id stands for that until the end."""
+    """Read TRX. A test's class may be defined after its result, so ids are resolved at the end."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""JUnit XML, in the dialects of the many runners that write it."""
+"""Read JUnit XML in the dialects of the many runners that write it."""
 
 import re
 from dataclasses import dataclass, field
@@ -46,17 +46,18 @@ _SCRIPT = re.compile(r"\.[cm]?[jt]sx?$")
 _DETAIL_ATTRIBUTES = {"status", "result", "timestamp"}
 _BATCH = 1000
 _JEST = "jest tests"
-_SINGLE_RUN_ROOTS = {_JEST, "vitest tests", "Mocha Tests"}  # as those runners name the root
-# The names of made-up cases, which runners write only when a whole class or suite fails.
+# These runners write a single run per file, and give the root element these names.
+_SINGLE_RUN_ROOTS = {_JEST, "vitest tests", "Mocha Tests"}
+# Runners write placeholder cases with these names only when an entire class or suite fails.
 _SUITE_FAILURE_NAMES = {
     "", "classMethod", "initializationError", "executionError",
     "[build failed]", "[setup failed]", "[no test files]", "Failure",
 }  # fmt: skip
-# The suites and classes of made-up cases that name no test which could later pass.
+# Placeholder cases in these suites and classes name no test that could pass later.
 _RUN_FAILURE_NAMES = {"NonTestSuiteFailure", "GoogleTestVerification", "Test suite failed to run"}
-# CTest writes a test that could not start as skipped too, but fails the run for it.
+# CTest also marks a test that could not start as skipped, but fails the run because of it.
 _SKIPPED_ON_PURPOSE = ("SKIP_", "Disabled")
-# TestNG's results come under several suite names, none of which tells its tests apart.
+# TestNG repeats its results under several suite names, so the suite name cannot identify a test.
 TESTNG_COMMENT, _TESTNG_SUITE = "org.testng.reporters", "TestSuite"
 
 
@@ -65,12 +66,14 @@ class _Suite:
     name: str
     attributes: Attributes
     when: datetime | None
-    time: int  # its number among the results' times
+    time: int  # the index of the suite's time in Results.moments
     place: str
     cases: int = 0
     failures: int = 0
-    has_nested_counts: bool = False  # inner suites, or attempts, which its totals count too
-    broken: list[tuple[str, str]] = field(default_factory=list)  # failures around its tests
+    # True if the suite's totals also include nested suites or retries
+    has_nested_counts: bool = False
+    # set-up, teardown and aborted-run failures
+    broken: list[tuple[str, str]] = field(default_factory=list)
     last_case: datetime | None = None
 
 
@@ -88,7 +91,7 @@ class JUnitReader(XmlReader):
         self._is_uncollected = self._is_nested = self._is_testng = self._is_whole_run = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        # Nearly every element is a case, so those take a shorter way.
+        # Nearly every element is a test case, so test cases bypass the general dispatch for speed.
         if tag == "testcase":
             self._case = attributes
         else:
@@ -130,7 +133,7 @@ class JUnitReader(XmlReader):
         self._add_passes()
         suite = self._suites.pop()
         self._add_unlisted(suite)
-        # At an earlier time than the cases, a failure around them would seem to be over.
+        # These failures take the last case's time, or else the cases would seem to clear them.
         time = self.results.time(suite.last_case) if suite.last_case else suite.time
         for group, name in suite.broken:
             self.results.add(group, name, FAILED, place=suite.place, time=time)
@@ -184,7 +187,7 @@ class JUnitReader(XmlReader):
             self._outcome, self._is_uncollected = None, False
 
     def _add_passes(self) -> None:
-        """Add the cases that only have a name and a length, which are quicker to add together."""
+        """Add the pending plain passes as one batch, which is faster than adding each one."""
         if not (cases := self._passes):
             return
         suite, self._passes = self._suites[-1], []
@@ -222,11 +225,11 @@ class JUnitReader(XmlReader):
     def _enclosing_failure(
         self, name: str, class_name: str, outcome: int
     ) -> tuple[str, str] | None:
-        """Return the failure for which a case stands, if it is no test."""
+        """Return the suite and placeholder name if the case reports a failure outside any test."""
         suite, class_name = self._suites[-1].name, part_of_name(class_name)
         if suite in _RUN_FAILURE_NAMES or class_name in _RUN_FAILURE_NAMES:
             return part_of_name(name) or suite, ABORTED
-        if outcome != FAILED:  # pytest ends a run that was aborted with a nameless case
+        if outcome != FAILED:  # pytest ends an aborted run with a nameless case.
             return None if class_name or outcome != PASSED else (suite, ABORTED)
         if self._is_uncollected and not class_name:
             return _group(suite, part_of_name(name)), SET_UP
@@ -236,7 +239,7 @@ class JUnitReader(XmlReader):
         return None
 
     def _add_unlisted(self, suite: _Suite) -> None:
-        """The cases count, and not the totals, unless a suite lists no cases or only failures."""
+        """Add placeholder results from a suite's totals if it lists no cases or only failures."""
         if suite.has_nested_counts or suite.broken:
             return
         tests, failures, errors, skipped = (
@@ -258,7 +261,7 @@ class JUnitReader(XmlReader):
 
     def close(self) -> Contents:
         results, root = self.results, self._root
-        # In one run, a name that repeats is another browser's or another file's, and no rerun.
+        # Within a single run, a repeated name comes from another browser or file, not a rerun.
         is_one_run = (
             len(self._hosts) > 1 or self._is_nested or root.get("name") in _SINGLE_RUN_ROOTS
         )
@@ -278,7 +281,7 @@ class JUnitReader(XmlReader):
 
 
 def _surefire_start(command: str) -> datetime | None:
-    """Surefire gives its suites no time, but names a file after the start of its run."""
+    """Return the run's start time from Surefire's command line, since its suites have none."""
     found = re.search(r"(\d{4}-\d\d-\d\dT\d\d)-(\d\d)-(\d\d)_\d+-jvmRun", command)
     return parse_time(":".join(found.groups())) if found else None
 
@@ -293,7 +296,7 @@ def _group(suite: str, class_name: str) -> str:
 
 
 def _drop_parents(results: Results) -> None:
-    """Go lists TestCart beside TestCart/empty. It counts only if it failed by itself."""
+    """Drop a Go parent test, such as TestCart beside TestCart/empty, unless it alone failed."""
     if not any("/" in name.partition(f"{SUITE_SEPARATOR}Test")[2] for name in results.names):
         return
     worst: dict[str, int] = {}

@@ -1,4 +1,4 @@
-"""The words in which testers write a result."""
+"""Recognise the words and symbols that testers use for a result."""
 
 from functools import lru_cache
 
@@ -15,13 +15,17 @@ _MAX_LENGTH = 60
 
 
 def outcome_named(text: str) -> int | None:
-    """By its whole text, as a header must give it."""
+    """Return the outcome that the entire text names, as is required of a column header."""
     return _OUTCOMES.get(key(text[:_MAX_LENGTH]))
 
 
 @lru_cache(maxsize=5000)
 def outcome_in(cell: str) -> int | None:
-    """A failure may have a remark after it. A pass with one may be no pass, so it is not known."""
+    """Return the outcome in a cell, or None if it is not recognised.
+
+    A remark may follow a failed, blocked or skipped result. A pass with a remark is not recognised,
+    because the remark may qualify it.
+    """
     if (outcome := outcome_named(cell)) is not None:
         return outcome
     if not key(cell):

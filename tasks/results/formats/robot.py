@@ -1,4 +1,4 @@
-"""Robot Framework's output.xml."""
+"""Read Robot Framework's output.xml."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -25,7 +25,7 @@ class RobotReader(XmlReader):
         self._suites: list[_Suite] = []
         self._test: str | None = None
         self._status: Attributes = {}
-        self._is_teardown = self._is_leaf = False  # of the keyword that began last
+        self._is_teardown = self._is_leaf = False  # Both describe the most recently opened keyword.
         self._steps: set[int] = set()  # the outcomes of the test's keywords that call no others
 
     def open_robot(self, attributes: Attributes) -> None:
@@ -74,7 +74,7 @@ class RobotReader(XmlReader):
 
 
 def _time(status: Attributes, which: str) -> datetime | None:
-    """Version 7 writes `start` and `elapsed`, and the older ones `starttime` and `endtime`."""
+    """Return a start or end time. Version 7 writes `start`, and older versions `starttime`."""
     return parse_time(status.get(which) or status.get(f"{which}time"))
 
 

@@ -1,4 +1,4 @@
-"""Finding the header of a tester's table, and which of its columns holds the result."""
+"""Find the header row of a manual test sheet, and the columns that hold the results."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -39,7 +39,7 @@ class Column:
 @dataclass(frozen=True)
 class Table:
     columns: Sequence[Column]
-    day: str = ""  # of all its results, if that stands above the header
+    day: str = ""  # the date of all the results, if it is given above the header
 
     @cached_property
     def ids(self) -> list[Column]:
@@ -59,7 +59,7 @@ class Table:
 
     @cached_property
     def days(self) -> list[Column]:
-        """The columns that may date the results, the likeliest first."""
+        """Return the columns that may date the results, the most likely first."""
         by_words = [
             column
             for entry in ("ended", "ran")
@@ -79,13 +79,16 @@ class Table:
         ]
 
     def named(self, entry: str) -> list[Column]:
-        """The filled columns with a header of that kind, the likeliest first."""
+        """Return the non-empty columns with a header of the given kind, the most likely first."""
         filled = [column for column in self.columns if any(column.cells)]
         return [c for name in listed("results", entry) for c in filled if c.bare == name]
 
     @cached_property
     def results(self) -> list[Column]:
-        """Several, where there is one for each round or browser. A Status may be a defect's."""
+        """Return the result columns, of which there may be one for each round or browser.
+
+        The cells are checked too, because a Status column may hold the status of a defect.
+        """
         fits = {
             c: _holds_results(c)
             for c in self.columns
@@ -99,7 +102,7 @@ class Table:
 
     @cached_property
     def likely_title(self) -> Column | None:
-        """For a header in the testers' own words: the most varied text before the results."""
+        """Guess the title column from its cells: it has the most varied text before the results."""
         before = takewhile(lambda column: column not in self.results, self.columns)
         days = [*self.named("day"), *self.named("week"), *self.named("week_ending")]
         variety = {
@@ -108,25 +111,25 @@ class Table:
             if column in self._candidates and column not in days
         }
         best = max(variety, key=variety.__getitem__, default=None)
-        # A row of results with no header above it would pass for one.
+        # Without a header, the first row of results would be mistaken for one.
         headers = [column for column in self.columns if column in self.results]
         is_headed = self.has_run and any(outcome_named(c.bare) is None for c in headers)
         return best if best and is_headed and 2 * variety[best] >= len(best.cells) else None
 
     @property
     def is_legend(self) -> bool:
-        """It starts with the words for results, once each, and says what they mean."""
+        """Return whether the table is a legend, whose first column lists each result word once."""
         first = next(column for column in self.columns if any(column.cells))
         cells = list(filter(None, first.cells))
         return first in self.results and len(set(cells)) == len(cells) > 2
 
     @property
     def has_run(self) -> bool:
-        """A list in which all is still to do may as well be a tracker's."""
+        """Return whether any test passed or failed. If none did, this may be a tracker's list."""
         return any(outcome_in(cell) in (PASSED, FAILED) for c in self.results for cell in c.cells)
 
     def _marked(self) -> Column | None:
-        """One column of results, from marks under Pass, Fail and the like."""
+        """Build a single result column from tick marks under headers such as Pass and Fail."""
         named = [c for c in self.columns if outcome_named(c.bare) is not None and len(c.bare) > 1]
         rows: list[list[str]] = [[] for _ in self.columns[0].cells]
         for column in named:
@@ -143,7 +146,7 @@ class Table:
 
 
 def tables_in(grid: Grid) -> Iterator[Table]:
-    """Under each of the first rows that may be a header, those that name the most first."""
+    """Yield a table for each likely header row, the row with the most known headers first."""
     rows = [cells for _, cells in grid.lines if any(map(str.strip, cells))]
     known = [sum(map(_is_header, cells)) for cells in rows[:_HEADER_ROWS]]
     headers = (at for at, count in enumerate(known) if count > 1 or any(map(_is_result, rows[at])))
@@ -156,14 +159,17 @@ def tables_in(grid: Grid) -> Iterator[Table]:
 
 
 def _column(name: str, cells: list[str]) -> Column:
-    """A header such as "Passed?" asks a question, to which the cells say yes or no."""
+    """Build a column. Under a header such as "Passed?", yes and no become passed and failed."""
     if Column(name, ()).header_matches("question"):
         cells = ["passed" if key(c) in _YES else "failed" if key(c) in _NO else c for c in cells]
     return Column(name, cells)
 
 
 def _day_above(rows: Sequence[Sequence[str]]) -> str:
-    """Beside a label such as "Execution date". A plain "Date" there may be that of the plan."""
+    """Return the date beside a label such as "Execution date" above the header.
+
+    A label of just "Date" is ignored, because it may give the date of the test plan.
+    """
     pairs = (pair for cells in rows for pair in pairwise(filter(None, map(_tidy, cells))))
     labels = (label for label in pairs if len(words(label[0])) > 1)
     return next((day for label, day in labels if key(label) in listed("results", "day")), "")
@@ -190,20 +196,27 @@ def _is_result(header: str) -> bool:
 
 
 def _holds_durations(column: Column) -> bool:
-    """A run time of 45000 ms would pass for a spreadsheet's date."""
+    """Return whether the column holds durations, since 45000 ms looks like a spreadsheet date."""
     return all(
         _DURATION.fullmatch(cell) for cell in column.cells if cell
     ) and not column.header_matches("ended")
 
 
 def _is_prose(column: Column) -> bool:
-    """What happened, as in "Error message shown", may be just what the test expects."""
+    """Return whether the column describes what happened rather than giving a result.
+
+    A description such as "Error message shown" may be exactly what the test expects.
+    """
     remarks = (cell for cell in column.cells if key(cell) and outcome_named(cell) is None)
     return column.header_matches("not_state") and any(remarks)
 
 
 def _holds_results(column: Column) -> bool:
-    """Whether it holds results. Under another header than Result or Status, nearly all must be."""
+    """Return whether the column holds results.
+
+    Under a header such as Result or Status, half of the values must be recognised. Under any other
+    header, 90% must be.
+    """
     outcomes = [outcome_in(cell) for cell in column.cells if cell]
     known = [outcome for outcome in outcomes if outcome is not None]
     if column.header_matches("result"):

@@ -1,4 +1,4 @@
-"""Tables that testers keep: a row for each test, or for each step or run of one."""
+"""Read manual test sheets, which have one row for each test, test step or test run."""
 
 import re
 from collections import Counter
@@ -35,7 +35,10 @@ _GLOSSARY, _MAX_WORD_LENGTH = Glossary({}), 20
 
 
 def read_tables(grids: Sequence[Grid], order: DateOrder | None, zone: tzinfo) -> Contents | None:
-    """All the sheets that have results. A summary beside them would count the same tests again."""
+    """Read every sheet that lists individual results, or else the first table of totals.
+
+    A summary beside the individual results is ignored, because it counts the same tests again.
+    """
     tables = [_table_with_known_header(grid) or _table_with_custom_header(grid) for grid in grids]
     found = [(grid.name, table) for grid, table in zip(grids, tables, strict=True) if table]
     if not found:
@@ -50,7 +53,7 @@ def read_tables(grids: Sequence[Grid], order: DateOrder | None, zone: tzinfo) ->
             _ordered_result_columns(table),
         )
         places = table.named("environment")
-        # A row without a date has the table's last, since saving the file again makes it no newer.
+        # An undated row takes the table's latest date, so saving the file again makes it no newer.
         last = max(filter(None, times), default=None)
         for at, name in enumerate(names):
             cells = [column.cells[at] for column in results if column.cells[at]]
@@ -65,16 +68,16 @@ def read_tables(grids: Sequence[Grid], order: DateOrder | None, zone: tzinfo) ->
                     place_named(*(each.cells[at] for each in places)),
                     time,
                 )
-    notes = [f"has results that are not understood, and count as blocked: {some(unknown)}."]
+    unrecognised = f"has unrecognised result values, which count as blocked: {some(unknown)}."
     others = [g for g, table in zip(grids, tables, strict=True) if not table and _has_results(g)]
-    notes = notes * bool(unknown) + _unread_sheet_notes(others)
+    notes = ([unrecognised] if unknown else []) + _unread_sheet_notes(others)
     return Contents("table", read, by_people=True, notes=notes)
 
 
 def _read_first_totals(
     grids: Sequence[Grid], order: DateOrder | None, zone: tzinfo
 ) -> Contents | None:
-    """Only the first, since another may give the same tests by week instead of by day."""
+    """Read only the first table of totals, since another may count the same tests differently."""
     for at, grid in enumerate(grids):
         for table in tables_in(grid):
             if contents := read_totals(table, order, zone):
@@ -84,7 +87,7 @@ def _read_first_totals(
 
 
 def _has_results(grid: Grid) -> bool:
-    """A summary or a legend has each word once in a column."""
+    """Return whether a column repeats a pass or a fail, which a summary or legend does not."""
     outcomes = Counter(
         (at, outcome_named(cell))
         for _, cells in grid.lines
@@ -96,16 +99,16 @@ def _has_results(grid: Grid) -> bool:
 
 def _unread_sheet_notes(grids: Sequence[Grid]) -> list[str]:
     names = some(grid.name or "another table" for grid in grids)
-    return [f"has results that were not read, in: {names}."] if grids else []
+    return [f"has more test results that were not read. They are in {names}."] if grids else []
 
 
 def _are_numbers(cells: Sequence[str]) -> bool:
-    """As in the rows that sum a table up."""
+    """Return whether all the cells are numbers, as they are in a table's summary rows."""
     return None not in read_numbers([cell.rstrip(" %") for cell in cells], whole=False)
 
 
 def is_about_tests(grids: Sequence[Grid]) -> bool:
-    """Whether it surely has results, rather than defects with the result of their retest."""
+    """Return whether the sheets clearly hold test results, not defects with retest results."""
     tables = [table for table in map(_table_with_known_header, grids) if table and table.has_run]
     if any(not any(map(_is_about_defects, table.columns)) for table in tables):
         return True
@@ -113,7 +116,10 @@ def is_about_tests(grids: Sequence[Grid]) -> bool:
 
 
 def _is_about_defects(column: Column) -> bool:
-    """A sheet of tests may give the state of a defect too, but only beside its failures."""
+    """Return whether over a third of the column's cells hold a defect status or type.
+
+    A test sheet may give a defect's status too, but only beside its failures.
+    """
     short = [
         cell for cell in column.cells if len(cell) < _MAX_WORD_LENGTH and outcome_in(cell) is None
     ]
@@ -139,7 +145,11 @@ def _name_columns(table: Table) -> list[Column]:
 
 
 def _name_columns_by_header(table: Table) -> list[Column]:
-    """A tracker's id is enough. Hand-kept sheets reuse theirs, so the title is part of the name."""
+    """Return the columns that identify a test, judging by their headers.
+
+    An id from a test management tool is enough. Manually kept sheets reuse their ids, so there the
+    title is part of the name.
+    """
     tracked = [
         c for c in table.named("tracked_id") if not all(map(str.isdecimal, filter(None, c.cells)))
     ]
@@ -147,7 +157,7 @@ def _name_columns_by_header(table: Table) -> list[Column]:
 
 
 def _names(table: Table, sheet: str) -> list[str]:
-    """A row without an id of its own is a step of the test above it."""
+    """Return each row's test name. A row without its own id is a step of the test above it."""
     naming, variants = _name_columns(table), table.named("variant")
     has_title = naming[-1] not in table.ids or naming[0] in table.named("tracked_id")
     row_names = [
@@ -159,14 +169,14 @@ def _names(table: Table, sheet: str) -> list[str]:
         if first:
             last = own if has_title or not sheet else f"{sheet} {own}"
         variant = ", ".join(filter(None, (column.cells[at] for column in variants)))
-        # The same title may stand under several ids, and is then another test each time.
+        # A title that appears under several ids is a different test each time.
         name = last if first or not own else own if repeats[own] == 1 else f"{last} / {own}"
         names.append(f"{name} [{shortened(variant)}]" if name and variant else name)
     return names
 
 
 def _is_unrun_test(table: Table, at: int) -> bool:
-    """Whether a row without a result is a test that waits, rather than a heading or a step."""
+    """Return whether a row without a result is an unrun test, rather than a heading or step."""
     filled = {column.cells[at] for column in table.columns} - {""}
     is_heading = len(filled) == 1 and sum(any(column.cells) for column in table.columns) > 2
     first = _name_columns(table)[0].cells[at]
@@ -174,7 +184,7 @@ def _is_unrun_test(table: Table, at: int) -> bool:
 
 
 def _ordered_result_columns(table: Table) -> list[Column]:
-    """Numbered rounds by their numbers, since some testers put the newest first."""
+    """Return the result columns, with rounds sorted by number since the newest may come first."""
     numbers = {column: re.findall(r"\d+", column.name) for column in table.results}
     if all(len(found) == 1 and column.header_matches("round") for column, found in numbers.items()):
         return sorted(numbers, key=lambda column: int(numbers[column][0]))
@@ -182,7 +192,7 @@ def _ordered_result_columns(table: Table) -> list[Column]:
 
 
 def _outcome(cells: Sequence[str], columns: Sequence[Column]) -> int:
-    """Of several rounds the last one counts, and of anything else the worst."""
+    """Return the last outcome if the columns are test rounds, and otherwise the worst outcome."""
     outcomes = [BLOCKED if (known := outcome_in(cell)) is None else known for cell in cells]
     if any(column.header_matches("round") for column in columns):
         outcomes = [each for each in outcomes if each > SKIPPED][-1:] or outcomes
@@ -199,7 +209,7 @@ def _times(table: Table, order: DateOrder | None, zone: tzinfo) -> Sequence[date
 
 
 def _seconds(table: Table) -> list[float]:
-    """A plain number is in hours, unless the header says otherwise."""
+    """Return each row's duration in seconds. Numbers are hours unless the header gives a unit."""
     for column in table.named("duration"):
         numbers = read_numbers(column.cells, whole=False)
         per_hour = units_per_hour(column.name, list(filter(None, numbers)))

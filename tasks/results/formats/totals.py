@@ -1,4 +1,4 @@
-"""Tables with a row of totals for each week or day."""
+"""Read tables that have one row of totals for each week or day."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta, tzinfo
@@ -30,7 +30,7 @@ def is_totals(table: Table) -> bool:
 
 
 def has_only_totals(table: Table) -> bool:
-    """Whether it counts tests that passed or failed, and neither defects nor hours."""
+    """Return whether the table counts passed or failed tests, and neither defects nor hours."""
     date_columns = _date_columns(table)
     counts = [
         _kind(column)
@@ -53,9 +53,13 @@ def read_totals(table: Table, order: DateOrder | None, zone: tzinfo) -> Contents
     dated = ((c, read_dates([(c.cells, None)], order, zone)[0]) for c in date_columns)
     date_column, times = next((pair for pair in dated if any(pair[1])), (date_columns[0], []))
     if not times:
-        raise InputError(f'has totals, but no dates in the column "{shortened(date_column.name)}".')
+        raise InputError(
+            f'has test totals, but no dates in the column "{shortened(date_column.name)}". Give '
+            "each row a date."
+        )
     counts = {kind: _counts(column, times) for kind, column in by_kind.items() if kind is not None}
-    by_day: dict[date, list[int]] = {}  # several rows for one day, as for each module, add up
+    # Several rows for the same day, such as one per module, are added together.
+    by_day: dict[date, list[int]] = {}
     for at, moment in enumerate(times):
         if moment and any(by_kind[kind].cells[at] for kind in counts if kind != "total"):
             row = _outcomes({kind: each[at] for kind, each in counts.items()})
@@ -65,7 +69,7 @@ def read_totals(table: Table, order: DateOrder | None, zone: tzinfo) -> Contents
     days = sorted(by_day)
     gaps = [(after - before).days for before, after in pairwise(days)]
     is_weekly = date_column not in table.named("day") or median_low(gaps or [1]) == 7
-    to_end = timedelta(6 * (date_column in table.named("week")))
+    to_end = timedelta(6 if date_column in table.named("week") else 0)
     run = [by_day[day][PASSED] + by_day[day][FAILED] for day in days]
     if is_cumulative := any(
         c.header_matches("cumulative") for c in by_kind.values()
@@ -75,13 +79,17 @@ def read_totals(table: Table, order: DateOrder | None, zone: tzinfo) -> Contents
         Totals(day + to_end, 7 if is_weekly else 1, count, tuple(by_day[day]))
         for day, count in zip(days, run, strict=True)
     ]
-    notes = [] if {PASSED, FAILED} & by_kind.keys() else ["does not say how many passed."]
+    notes = (
+        []
+        if {PASSED, FAILED} & by_kind.keys()
+        else ["does not say how many tests passed. Add a Passed or Failed column."]
+    )
     format = "running totals" if is_cumulative else "totals"
     return Contents(format, totals=rows, by_people=True, notes=notes)
 
 
 def _kind(column: Column) -> int | str | None:
-    """An outcome, "run" or "total", as in "Tests passed" and "No. of cases executed"."""
+    """Return what a column such as "Tests passed" counts: an outcome, "run" or "total"."""
     name = "".join(word for word in words(column.name) if word not in _FILLER_WORDS)
     if "%" in column.name or len(name) < 2:
         return None
@@ -96,7 +104,8 @@ def _counts(column: Column, times: Sequence[object]) -> list[int]:
     for cell, number, moment in zip(column.cells, numbers, times, strict=True):
         if moment and not (number is not None and 0 <= number < _MAX_TESTS and number.is_integer()):
             raise InputError(
-                f'has "{shortened(cell)}" under "{shortened(column.name)}", which is no count.'
+                f'has "{shortened(cell)}" in the column "{shortened(column.name)}", which must '
+                "contain only whole numbers of tests."
             )
     return [
         int(number or 0) if moment else 0 for number, moment in zip(numbers, times, strict=True)
@@ -105,7 +114,7 @@ def _counts(column: Column, times: Sequence[object]) -> list[int]:
 
 def _outcomes(counts: dict[int | str, int]) -> list[int]:
     row = [counts.get(outcome, 0) for outcome in range(FAILED + 1)]
-    # Tests that ran and are not said to have passed are not known to.
+    # Any other tests that ran count as failed, unless the table gives only the failures.
     rest = max(counts.get("run", 0) - sum(row[SKIPPED if FAILED in counts else PASSED :]), 0)
     row[PASSED if PASSED not in counts and FAILED in counts else FAILED] += rest
     if NOT_RUN not in counts:
@@ -114,6 +123,9 @@ def _outcomes(counts: dict[int | str, int]) -> list[int]:
 
 
 def _look_cumulative(run: Sequence[int]) -> bool:
-    """Running totals never fall. Taken for each week's own, they would hide a stop in testing."""
+    """Return whether the counts look like running totals, which never decrease.
+
+    If running totals were read as weekly counts, they would hide a stop in testing.
+    """
     steps = [after - before for before, after in pairwise(run)]
     return len(steps) > 1 and min(steps) >= 0 and 2 * sum(map(bool, steps)) >= len(steps)

@@ -1,4 +1,4 @@
-"""Times, lengths of time and names, as test runners write them."""
+"""Parse the times, durations and names that test runners write."""
 
 import re
 from contextlib import suppress
@@ -15,12 +15,12 @@ HOOK = re.compile(r'"(before|after) (all|each)" hook')
 
 @lru_cache(maxsize=1000)
 def parse_time(text: str | None) -> datetime | None:
-    """None for no time, as the year 1 is for NUnit."""
+    """Return the time, or None if it is missing or a placeholder such as NUnit's year 1."""
     if not text:
         return None
     with suppress(ValueError):
         moment = datetime.fromisoformat(text)
-        # Plain midnight stands for a day without a time.
+        # Exact midnight means a date without a time, so a real midnight is moved by a microsecond.
         if ":" in text and moment.time() == time.min:
             moment = moment.replace(microsecond=1)
         return moment if moment.year in YEARS else None

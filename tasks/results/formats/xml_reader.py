@@ -1,4 +1,4 @@
-"""What the readers of test runners' XML share. They see each element once, and keep no tree."""
+"""The base class of the XML readers, which stream the elements without building a tree."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
@@ -9,11 +9,12 @@ from srgm_report.tasks.results.outcomes import Contents, Results, bounded
 Attributes = Mapping[str, str]
 
 _MAX_DEPTH = 1000
-_MAX_PART_LENGTH = 1000  # characters of a suite's name, which each of its tests repeats
+# A suite's name is limited to this many characters, because each of its tests repeats it.
+_MAX_PART_LENGTH = 1000
 
 
 class XmlReader(ABC):
-    """Calls a subclass's `open_test_case` and `close_test_case` for each <test-case>, and so on."""
+    """Call a subclass's `open_test_case` and `close_test_case` for each <test-case>, and so on."""
 
     def __init__(self) -> None:
         self.results = Results()
@@ -27,7 +28,9 @@ class XmlReader(ABC):
             opening(attributes)
         self.path.append(name)
         if len(self.path) > _MAX_DEPTH:
-            raise InputError(f"is nested more than {_MAX_DEPTH:,} levels deep, the limit.")
+            raise InputError(
+                f"has XML elements nested deeper than the limit of {_MAX_DEPTH:,} levels."
+            )
 
     def end(self, tag: str) -> None:
         self.path.pop()

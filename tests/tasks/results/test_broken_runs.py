@@ -1,4 +1,4 @@
-"""A run that broke is a failure, and a suite that works again is not."""
+"""A broken run counts as a failure until its suite runs properly again."""
 
 import subprocess
 import sys
@@ -26,7 +26,8 @@ def test_a_jest_suite_that_did_not_load_is_blocked_until_it_runs_again(tmp_path)
     write(tmp_path / "1.xml", jest(0, "cart", "pay", "search", "tax"))
     write(tmp_path / "2.xml", jest(1, "cart", "search", "tax"))
     assert standing(tmp_path).failing == ("pay::a", "pay::b")
-    write(tmp_path / "cart.xml", jest(2, "cart"))  # a rerun of a part says nothing about the rest
+    # A partial rerun says nothing about the other suites.
+    write(tmp_path / "cart.xml", jest(2, "cart"))
     write(tmp_path / "4.xml", jest(3, "pay"))
     assert counts(standing(tmp_path)) == (8, 0, 0, 0, 0)
 

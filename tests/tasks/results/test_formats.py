@@ -1,4 +1,4 @@
-"""Each file has the shape that its tool writes, with made-up values."""
+"""Each sample file has the structure that its tool writes, with invented values."""
 
 import io
 import json
@@ -136,7 +136,11 @@ ENTITY_EXPANSION = (
 @pytest.mark.parametrize(
     ("content", "problem"),
     [
-        ("<testng-results/>", "is TestNG's XML, which is not read. Have the runner write JUnit"),
+        (
+            "<testng-results/>",
+            "is TestNG's XML, which is not a supported format. Configure the test runner to "
+            "write JUnit",
+        ),
         ('[{"name": "A", "elements": []}]', "is Cucumber's JSON"),
         ("TAP version 13\nok 1", "is TAP"),
         ("<other/>", "has no results in a known format"),
@@ -146,11 +150,14 @@ ENTITY_EXPANSION = (
         (ONE_OF_EACH["ctrf"][:-9], "half-written JSON"),
         (ENTITY_EXPANSION, "declares XML entities"),
         (f"<!-- {'x' * 30_000} -->{ENTITY_EXPANSION}".encode("utf-16"), "declares XML entities"),
-        (zipped({"a.xml": " " * 20_000_000}), "unpacks to too much"),
-        (zipped({"[Content_Types].xml": " " * 20_000_000}), "unpacks to too much"),
+        (zipped({"a.xml": " " * 20_000_000}), "too large when unpacked"),
+        (zipped({"[Content_Types].xml": " " * 20_000_000}), "too large when unpacked"),
         (zipped({"a.xml": junit(x="pass")})[:-30], "half-written or locked zip"),
-        (zipped({"b.zip": zipped({"a.xml": junit(x="pass")})}), "zip file in a zip file"),
-        ("Date,Passed\n2026-03-02,many", '"many" under "Passed", which is no count'),
+        (zipped({"b.zip": zipped({"a.xml": junit(x="pass")})}), "zip file inside another zip file"),
+        (
+            "Date,Passed\n2026-03-02,many",
+            '"many" in the column "Passed", which must contain only whole',
+        ),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 40 else "",
 )

@@ -1,4 +1,4 @@
-"""A failure stays in sight until it is mended, and no longer."""
+"""A failure is reported until it is fixed, and no longer."""
 
 import json
 import os
@@ -12,7 +12,7 @@ FAILS = "<failure/>"
 
 
 def suite(name, hour, *cases, inside=""):
-    """Each case is its class, its name and what it holds."""
+    """Return a JUnit suite. Each case is a tuple of its class, its name and its inner XML."""
     text = "".join(f"<testcase classname='{c}' name='{n}'>{x}</testcase>" for c, n, x in cases)
     return (
         f'<testsuite name="{name}" timestamp="2026-03-02T{hour:02}:00">{inside}{text}</testsuite>'
@@ -31,14 +31,16 @@ def trx(hour, summary=""):
 
 
 def nunit(hour, fixture, cases=True):
-    case = '<test-case classname="Shop.Pay" fullname="Shop.Pay.x" result="Passed"/>' * cases
+    case = (
+        '<test-case classname="Shop.Pay" fullname="Shop.Pay.x" result="Passed"/>' if cases else ""
+    )
     return f"""<test-run start-time="2026-03-02 {hour:02}:00:00Z">
         <test-suite name="Shop.dll" {fixture}>{case}</test-suite></test-run>"""
 
 
 HOOK = '"before all" hook for "one"'
 GO_FIXED = suite("shop", 2, ("shop", "TestPay/card", ""), ("shop", "TestPay", ""))
-# A run in which no test failed, though what surrounds them did, and a sound run after it.
+# Each pair is a run with a failure outside its tests, followed by a successful run.
 FAILURES_OUTSIDE_TESTS = {
     "a Go test, before its subtests": (suite("shop", 1, ("shop", "TestPay", FAILS)), GO_FIXED),
     "a Go test, after its subtests": (

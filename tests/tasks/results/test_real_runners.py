@@ -1,4 +1,4 @@
-"""Files that real runners write now."""
+"""Run real test runners, and read the files that they write."""
 
 import shutil
 import subprocess
@@ -13,7 +13,7 @@ PYTEST = """
 import os, pytest
 @pytest.mark.parametrize("n", [1, 2])
 def test_adds(n): pass
-def test_pays(): assert os.environ.get("MENDED"), "\\x1b[31mprivate words"
+def test_pays(): assert os.environ.get("FIXED"), "\\x1b[31mprivate words"
 @pytest.mark.xfail
 def test_known(): assert False
 @pytest.fixture
@@ -54,7 +54,7 @@ def test_a_pytest_rerun_clears_only_the_failures_that_now_pass(tmp_path):
     first = pytest_in(tmp_path, "first")
     assert (counts(first), first.dropped) == ((2, 2, 1, 0, 0), ())
     assert abs((first.last_day - date.today()).days) <= 1
-    second = pytest_in(tmp_path, "second", "-k", "pays", MENDED="yes")
+    second = pytest_in(tmp_path, "second", "-k", "pays", FIXED="yes")
     assert (counts(second), second.failing) == ((3, 1, 1, 0, 0), ("test_cart::test_needs",))
 
 

@@ -1,4 +1,4 @@
-"""Tables as testers keep them."""
+"""Read manual test sheets in the layouts that testers use."""
 
 import json
 from datetime import date
@@ -48,13 +48,13 @@ def test_a_sheet_with_results_is_either_read_or_reported(tmp_path):
     own_words, no_header = "Point,Result\nShips,Fail\nTracks,Pass", "A,Pass\nB,Fail\nC,Fail"
     tests = workbook(tmp_path, Cart=PLAIN, Post=own_words, Bare=no_header)
     assert tests.failing == ("Pays", "Ships")
-    assert tests.warnings[0].endswith("has results that were not read, in: Bare.")
+    assert tests.warnings[0].endswith("results that were not read. They are in Bare.")
 
 
 def test_a_second_sheet_of_totals_is_reported_as_unread(tmp_path):
     totals = "Date,Passed,Failed\n2026-03-02,9,{}"
     (warning,) = workbook(tmp_path, Web=totals.format(0), App=totals.format(5)).warnings
-    assert warning.endswith("has results that were not read, in: App.")
+    assert warning.endswith("results that were not read. They are in App.")
 
 
 def test_undated_rows_are_not_counted_again_when_a_dated_row_is_added(tmp_path):

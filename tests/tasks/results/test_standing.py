@@ -14,7 +14,7 @@ START = date(2026, 3, 2)
 
 
 def runs(folder, *days):
-    """Each is the days after the start, and the outcomes."""
+    """Write one file per run. Each run is a pair of its days after START and its outcomes."""
     for number, (day, outcomes) in enumerate(days):
         write(
             folder / f"{number}.xml", junit(f"{START + timedelta(day)}T10:{number:02}", **outcomes)
@@ -70,7 +70,7 @@ def test_a_test_is_dropped_once_its_suite_has_kept_running_without_it(
     later = [(day, {"suite": suite, "renamed": "pass"}) for day in days]
     tests = standing(runs(tmp_path, (0, {"old": "fail"}), *later))
     assert (tests.dropped_failing, tests.failed) == (
-        ("cart::old",) * dropped,
+        ("cart::old",) if dropped else (),
         1 - dropped,
     )
 
