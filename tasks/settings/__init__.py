@@ -1,4 +1,4 @@
-"""A project's folder and its srgm.toml."""
+"""Load and validate a project's srgm.toml, and locate the files in its folder."""
 
 from srgm_report.tasks.settings.overrides import parse_override
 from srgm_report.tasks.settings.project import (

@@ -9,7 +9,10 @@ _NOT_IN_PREFECT = re.compile(r"\b([rh]|\d+w|w\d+)\b", re.I)  # random, hashed or
 
 
 def next_time(expression: str, after: datetime) -> datetime:
-    """Return it in the zone of `after`. Raise ValueError if there is none."""
+    """Return the schedule's next time after `after`, in the same time zone.
+
+    Raise ValueError if the expression is invalid, never fires or is not supported by Prefect.
+    """
     if _NOT_IN_PREFECT.search(expression):
         raise ValueError("Prefect does not accept this field")
     wall: datetime = croniter(expression, after.replace(tzinfo=None)).get_next(datetime)

@@ -7,7 +7,7 @@ from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.settings.schema import TRACKER
 from srgm_report.tasks.text import shortened
 
-# Here 4.10 is a name, not a number.
+# These settings are always text, so that a value such as 4.10 is not read as a number.
 _TEXT_KEYS = (
     "name",
     "release.version",
@@ -33,10 +33,15 @@ _PATH_KEYS = (
 
 
 def parse_override(assignment: str) -> tuple[str, object]:
-    """A value is TOML, but text needs no quotes. A path is from the current folder."""
+    """Return the key and the value of a KEY=VALUE assignment.
+
+    The value is parsed as TOML, but text needs no quotes. Paths are relative to the current folder.
+    """
     key, equals, text = (part.strip() for part in assignment.partition("="))
     if not (key and equals):
-        raise InputError(f"--set {shortened(assignment)} should be like goal.found=0.99.")
+        raise InputError(
+            f"--set {shortened(assignment)} must have the form KEY=VALUE, such as goal.found=0.99."
+        )
     try:
         value = tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:

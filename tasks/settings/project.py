@@ -1,4 +1,4 @@
-"""Loading a project's settings, and where its files live."""
+"""Load a project's settings and locate its files."""
 
 import difflib
 import hashlib
@@ -30,18 +30,18 @@ SETTINGS_FILE = "srgm.toml"
 class Project:
     folder: Path
     settings: Settings
-    other_database: Path | None = None  # a copy that stands in for history.db
+    other_database: Path | None = None  # a copy to use instead of history.db
 
     def today(self) -> date:
         return datetime.now(ZoneInfo(self.settings.timezone)).date()
 
     def next_run(self, after: datetime) -> datetime:
-        """When the schedule next fires."""
+        """Return the time of the first scheduled run after `after`."""
         return next_time(self.settings.schedule.cron, after.astimezone(self.settings.schedule_zone))
 
     @property
     def slug(self) -> str:
-        """The project's name in Prefect: its folder's, made unique by the path."""
+        """Return the project's name in Prefect, made of its folder name and a path hash."""
         label = re.sub(r"[^a-z0-9]+", "-", " ".join(words(self.folder.name)))[:40].strip("-")
         return f"{label or 'project'}-{hashlib.sha256(bytes(self.folder)).hexdigest()[:6]}"
 
@@ -73,17 +73,17 @@ class Project:
 def load_project(folder: Path) -> Project:
     if not (folder / SETTINGS_FILE).is_file():
         raise InputError(
-            f"{folder} has no {SETTINGS_FILE}. Make a project with `srgm init {folder}`."
+            f"{folder} has no {SETTINGS_FILE}. Create a project with `srgm init {folder}`."
         )
     return Project(folder.resolve(), load_settings(folder / SETTINGS_FILE))
 
 
 def load_mail_settings(folder: Path) -> Project:
-    """The project with only [email] and [chat], so its owner can hear that the rest is broken."""
+    """Load only [email] and [chat], so that the owner can be notified of errors in the rest."""
     path = folder / SETTINGS_FILE
     given = _read_toml(path)
     content = {"name": folder.resolve().name, "email": given.get("email", {})}
-    with suppress(InputError):  # [chat] may be what is broken
+    with suppress(InputError):  # The error may be in [chat] itself.
         return Project(
             folder.resolve(), _validated(content | {"chat": given.get("chat", {})}, path)
         )
@@ -93,7 +93,7 @@ def load_mail_settings(folder: Path) -> Project:
 def load_settings(
     path: Path | None, overrides: Mapping[str, object] | None = None, default_name: str = ""
 ) -> Settings:
-    """Read a settings file, if any. `overrides` has dotted keys, and wins over the file."""
+    """Read the settings file, if any, and apply `overrides`, whose keys are dotted paths."""
     content = _read_toml(path) if path else {}
     if default_name:
         content.setdefault("name", default_name)
@@ -102,14 +102,17 @@ def load_settings(
         table = content
         for section in sections:
             if not isinstance(table := table.setdefault(section, {}), dict):
-                raise InputError(f"unknown setting {shortened(dotted)}: {section} has no keys.")
+                raise InputError(
+                    f"unknown setting {shortened(dotted)}. {section} is a single value, not a "
+                    "section."
+                )
         table[name] = value
     return _validated(content, path)
 
 
 def create_project(folder: Path, name: str | None = None) -> Project:
     if (folder / SETTINGS_FILE).exists():
-        raise InputError(f"{folder / SETTINGS_FILE} already exists, and was left as it is.")
+        raise InputError(f"{folder / SETTINGS_FILE} already exists, so it was not changed.")
     template = resources.files("srgm_report.templates").joinpath(SETTINGS_FILE).read_text("utf-8")
     quoted = json.dumps(one_line(name or folder.resolve().name), ensure_ascii=False)
     write_together(folder, {SETTINGS_FILE: template.replace('"My project"', quoted).encode()})
@@ -137,7 +140,8 @@ def _validated(content: dict[str, Any], path: Path | None) -> Settings:
         return Settings.model_validate(content, context=path.resolve().parent if path else Path())
     except ValidationError as error:
         problems = dict.fromkeys(_explain(problem) for problem in error.errors())
-        # Without the cause: pydantic's own text repeats the values, and one may be a password.
+        # The cause is omitted because pydantic's message repeats the values, and one of them may be
+        # a password.
         raise InputError(f"{path or 'on the command line'}: {' '.join(problems)}") from None
 
 
@@ -152,20 +156,26 @@ def _explain(problem: ErrorDetails) -> str:
                 "SRGM_SMTP_PASSWORD" if unknown != "refresh_token" else "SRGM_SMTP_REFRESH_TOKEN"
             )
             variable = "SRGM_SOURCE_TOKEN" if section[:1] == ["source"] else variable
-            return f"unknown setting {setting}. Put the secret in {variable}."
+            return (
+                f"unknown setting {setting}. Secrets do not belong in the settings file. Put this "
+                f"one in the environment variable {variable}."
+            )
         if section == ["chat"] and "://" in str(problem["input"]):
             return (
-                f"unknown setting {setting}. An address is a secret: put it in an environment "
-                "variable, and name that in chat.board_variable or chat.owner_variable."
+                f"unknown setting {setting}. A chat address is a secret. Put it in an environment "
+                "variable, and set chat.board_variable or chat.owner_variable to the variable's "
+                "name."
             )
         known = _keys(section)
         close = difflib.get_close_matches(unknown, known, n=1)
-        hint = f"Did you mean {close[0]}?" if close else f"Known here: {', '.join(known)}."
+        hint = f"Did you mean {close[0]}?" if close else f"Valid names are {', '.join(known)}."
         return f"unknown setting {setting}. {hint}"
     setting = ".".join(part for part in path if part != "date")
     if problem["type"] == "missing":
         return f"{setting} is missing."
-    message = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    message = (
+        problem["msg"].removeprefix("Value error, ").replace("Input should", "the value should")
+    )
     if not isinstance(problem["input"], dict) and "://" not in str(problem["input"]):
         setting += f" = {shortened(json.dumps(problem['input'], default=str, ensure_ascii=False))}"
     return f"{setting}: {message}".removeprefix(": ") + ("" if message[-1] in ".?" else ".")

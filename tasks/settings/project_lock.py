@@ -1,4 +1,4 @@
-"""The lock that keeps two runs of one project apart."""
+"""A file lock that prevents two runs of the same project from overlapping."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,14 +10,14 @@ from srgm_report.tasks.settings.project import Project
 
 @contextmanager
 def exclusive(project: Project) -> Iterator[None]:
-    """Wait for any other run. The system frees the lock if its holder is killed."""
+    """Wait for any other run, then hold the lock. The system frees it if the process is killed."""
     with FileLock(project.folder / ".srgm.lock"):
         yield
 
 
 @contextmanager
 def if_idle(project: Project) -> Iterator[bool]:
-    """Whether no run is going on. If none is, none starts during the block."""
+    """Yield whether the project is idle. If it is, no run can start until the block ends."""
     lock = FileLock(project.folder / ".srgm.lock", timeout=0)
     try:
         lock.acquire()

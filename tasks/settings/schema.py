@@ -24,16 +24,13 @@ from srgm_report.tasks.settings.cron import next_time
 from srgm_report.tasks.text import folded, one_line
 
 LATEST, USUAL, TRACKER = "latest", "usual", "tracker"
-# The goal, unless another about finding faults is set. Counts alone seldom support a stricter one.
+# This is the default goal when no other reliability goal is set. Defect counts alone seldom support
+# a stricter one.
 DEFAULT_FOUND, DEFAULT_CONFIDENCE = 0.9, 0.8
-_DEFAULT_MAX_ESCAPES = "2x"  # the goal instead, where there are ship dates
+_DEFAULT_MAX_ESCAPES = "2x"  # the default goal when ship dates are given
 
-_RELEASE_ONLY_KEYS = {
-    "version",
-    "earlier",
-    "starts",
-    "shipped",
-}  # ignored with continuous deployment
+# These keys of [release] are ignored with continuous deployment.
+_RELEASE_ONLY_KEYS = {"version", "earlier", "starts", "shipped"}
 _RELIABILITY_GOALS = {"found", "max_left", "max_per_week", "reliability", "mtbf", "max_escapes"}
 
 Role = Literal[
@@ -59,7 +56,7 @@ def _zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise ValueError('not a time zone; use a name such as "Europe/Berlin"') from None
+        raise ValueError('this is not a time zone. Use a name such as "Europe/Berlin"') from None
     return name
 
 
@@ -68,10 +65,11 @@ def _cron(expression: str) -> str:
         next_time(expression, datetime(2026, 1, 1))
     except ValueError:
         raise ValueError(
-            'not a cron schedule that Prefect accepts; Mondays at 7 is "0 7 * * MON"'
+            'this is not a cron schedule that Prefect accepts. For example, "0 7 * * MON" means '
+            "every Monday at 07:00"
         ) from None
     if len(expression.split()) != 5:
-        raise ValueError("a cron schedule has five fields")
+        raise ValueError('a cron schedule must have five fields, as in "0 7 * * MON"')
     return expression
 
 
@@ -79,7 +77,7 @@ def _encoding(name: str) -> str:
     try:
         b"".decode(codecs.lookup(name).name), "a".encode(name)
     except LookupError:
-        raise ValueError('not an encoding; use a name such as "cp1252"') from None
+        raise ValueError('this is not a known text encoding. Use a name such as "cp1252"') from None
     return name
 
 
@@ -88,35 +86,47 @@ def _address(text: str) -> str:
     if text != one_line(text) or not (
         address.isascii() and re.fullmatch(r"[^@\s]+@[^@\s]+", address)
     ):
-        raise ValueError("not a mail address")
+        raise ValueError(
+            'this is not a mail address. Write one address per entry, such as "qa@example.com"'
+        )
     return text
 
 
 def _web_address(text: str) -> str:
     if not re.fullmatch(r"https?://[^\s/]+\S*", text):
-        raise ValueError('not a web address such as "https://monitor.example.com/ping/1234"')
+        raise ValueError(
+            'this is not a web address. Use one such as "https://monitor.example.com/ping/1234"'
+        )
     return text
 
 
 def _link(text: str) -> str:
     if not re.fullmatch(r"https?://[^\s/?#@{}\\]+[/?#]\S*\{id\}\S*", text):
-        raise ValueError('not a web address with {id}, as "https://jira.example.com/browse/{id}"')
+        raise ValueError(
+            "this is not a web address with {id} in place of the defect id. Use one such as "
+            '"https://jira.example.com/browse/{id}"'
+        )
     return text
 
 
 def _secret_name(text: str) -> str:
     if not re.fullmatch(r"[\w-]+", text):
-        raise ValueError("give the name of the variable or block, not the address that it holds")
+        raise ValueError(
+            "give the name of the environment variable or Prefect block, not the address that it "
+            "holds"
+        )
     return text
 
 
 def _model(name: str) -> str:
-    from srgm_models.catalogue import family_of  # late: `srgm check` needs no scipy
+    # The import is deferred so that `srgm check` does not load scipy.
+    from srgm_models.catalogue import family_of
 
     family_of(name)
     if name.startswith("covariate-"):
         raise ValueError(
-            "the covariate models are fitted by themselves, if input.covariates is set"
+            "covariate models cannot be listed here. They are fitted automatically when "
+            "input.covariates is set"
         )
     return name
 
@@ -141,12 +151,12 @@ def _as_list(value: object) -> object:
 
 def _version_text(version: object) -> object:
     if isinstance(version, float):
-        raise ValueError("put it in quotes, or 4.10 would be read as 4.1")
+        raise ValueError("put the version in quotes, because 4.10 would otherwise be read as 4.1")
     return str(version) if isinstance(version, int) else version
 
 
 def _rejoin_dotted_keys(table: object) -> object:
-    """TOML reads 4.1 = 2026-06-29, without quotes, as a table 4 with a key 1."""
+    """Rejoin version keys that TOML split: it reads an unquoted key 4.1 as table 4 with key 1."""
     while isinstance(table, dict) and any(isinstance(inner, dict) for inner in table.values()):
         table = {
             name + suffix: value
@@ -168,7 +178,9 @@ def _limit_on_escapes(value: object) -> object:
     if isinstance(value, str) and _multiple(value):
         return value.lower().replace(" ", "").replace("×", "x")
     if value not in (USUAL, None) and not (type(value) is int and 0 <= value <= 1e15):
-        raise ValueError(f'it should be a multiple such as "2x", "{USUAL}", or a whole number')
+        raise ValueError(
+            f'the value should be a multiple such as "2x", the word "{USUAL}", or a whole number'
+        )
     return value
 
 
@@ -201,7 +213,7 @@ ShipDates = Annotated[
 
 
 class Section(BaseModel):
-    # Each validator is built when it is first needed, since most commands need only that of all.
+    # Validators are built on first use, because most commands need only the one for Settings.
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
@@ -218,7 +230,8 @@ class Input(Section):
     snapshot: bool = False
     whole: bool = False
     effort: ExistingPath | None = None
-    covariates: Texts | None = None  # None: only in the layouts of C-SFRAT and pysrat
+    # With None, covariates are read only from files in the C-SFRAT and pysrat layouts.
+    covariates: Texts | None = None
     date_order: DateOrder | None = None
     timezone: Zone | None = None
     encoding: Annotated[str, AfterValidator(_encoding)] | None = None
@@ -242,7 +255,7 @@ class Release(Section):
 
 class Source(Section):
     kind: SourceKind
-    url: str = Field(repr=False)  # a database's may hold a password
+    url: str = Field(repr=False)  # A database URL may contain a password.
     query: str = ""
     user: Text | None = None
     token_variable: Text | None = None
@@ -251,15 +264,19 @@ class Source(Section):
     proxy: str | None = Field(default=None, repr=False)
     minutes: Annotated[float, Field(gt=0, le=600)] = 30
 
-    # Not on the fields themselves: their errors would repeat the address.
+    # This is not a field validator, because a field's error would repeat the URL and any password.
     @model_validator(mode="after")
     def _check_required(self) -> Self:
         if self.kind != "sql" and not re.fullmatch(r"https?://[^\s@?#/]+(/[^\s?#]*)?", self.url):
-            raise ValueError('url must be like "https://tracker.example.com", without a password')
+            raise ValueError(
+                'url must be an address such as "https://tracker.example.com", without a password'
+            )
         if self.kind != "azure-devops" and not self.query.strip():
-            raise ValueError("query is missing. It says which project to pull")
+            raise ValueError("query is missing. Set it to select the project to pull")
         if self.kind == "jira-cloud" and not self.user:
-            raise ValueError("Jira Cloud needs the user, the mail address that the token is for")
+            raise ValueError(
+                "user is missing. For Jira Cloud, set it to the mail address of the token's owner"
+            )
         return self
 
 
@@ -285,24 +302,28 @@ class Goal(Section):
     @model_validator(mode="after")
     def _check_mission(self) -> Self:
         if self.reliability is not None and self.mission is None:
-            raise ValueError("reliability needs a mission")
+            raise ValueError(
+                "reliability needs a mission. Set goal.mission to the length of time that must "
+                "pass without a failure"
+            )
         return self
 
     @property
     def times_typical(self) -> float | None:
-        """The multiple of the earlier releases' escapes, if the limit is one."""
+        """Return the limit as a multiple of previous releases' escaped defects, if it is one."""
         return _multiple(self.max_escapes) if isinstance(self.max_escapes, str) else None
 
     @property
     def has_own_confidence(self) -> bool:
-        """False for a multiple that stands alone, and whose confidence the team has not set."""
+        """Return False only if the sole goal is a multiple and no confidence was set."""
         others = (self.found, self.max_left, self.max_per_week, self.reliability, self.mtbf)
         is_alone = self.times_typical and all(part is None for part in (*others, self.max_open))
         return not is_alone or "confidence" in self.model_fields_set
 
 
 class Criteria(Section):
-    open: dict[Text, Count] | None = None  # None: none of the worst grade that the export has
+    # With None, no defect of the highest severity level in the export may be open.
+    open: dict[Text, Count] | None = None
     testing: Annotated[float, Field(gt=0, le=10, strict=True)] | None = None
     tests_passed: Annotated[float, Field(gt=0, le=1, strict=True)] | None = None
     tests_run: Annotated[float, Field(gt=0, le=1, strict=True)] | None = None
@@ -310,7 +331,7 @@ class Criteria(Section):
     @model_validator(mode="after")
     def _check_unique_severities(self) -> Self:
         if len(set(map(folded, self.open or ()))) < len(self.open or ()):
-            raise ValueError("open names one severity twice")
+            raise ValueError("open lists the same severity twice. Remove one of the entries")
         return self
 
 
@@ -333,14 +354,18 @@ class Pause(Section):
 
 class Plan(Section):
     release: WeekOrDay | None = None
-    baseline: WeekOrDay | None = None  # the plan that later ones delay, if not the first
+    # Delays are measured from this planned release. The default is the project's first plan.
+    baseline: WeekOrDay | None = None
     effort: Annotated[tuple[Amount, ...], BeforeValidator(_as_list)] = ()
     pauses: tuple[Pause, ...] = ()
 
     @model_validator(mode="after")
     def _check_last_effort(self) -> Self:
         if self.effort and not self.effort[-1]:
-            raise ValueError("effort must end above zero, since its last value goes on")
+            raise ValueError(
+                "the last value of effort must be above zero, because it is used for all later "
+                "weeks"
+            )
         return self
 
 
@@ -406,7 +431,7 @@ class OAuth(Section):
     @model_validator(mode="after")
     def _check_required(self) -> Self:
         if self.provider == "microsoft" and not (self.tenant or self.token_url):
-            raise ValueError("Microsoft needs the tenant")
+            raise ValueError('tenant is missing. It is required when the provider is "microsoft"')
         return self
 
 
@@ -426,7 +451,7 @@ class Email(Section):
     @model_validator(mode="after")
     def _check_required(self) -> Self:
         if self.host and not (self.to and self.sender):
-            raise ValueError("with a host, both `to` and `from` must be set")
+            raise ValueError("when `host` is set, both `to` and `from` must be set")
         return self
 
 
@@ -452,7 +477,10 @@ class Settings(Section):
     @model_validator(mode="before")
     @classmethod
     def _apply_release_defaults(cls, given: object) -> object:
-        """Ship dates and continuous deployment each have a default goal of their own."""
+        """Apply the default goal for a project with ship dates or with continuous deployment.
+
+        With continuous deployment, the settings that concern releases are also discarded.
+        """
         if not (isinstance(given, dict) and isinstance(release := given.get("release"), dict)):
             return given
         goal, plan = given.get("goal", {}), given.get("plan", {})
@@ -480,14 +508,17 @@ class Settings(Section):
         kind = self.source and self.source.kind
         if self.release.shipped == TRACKER and kind in ("azure-devops", "bugzilla", "sql"):
             raise ValueError(
-                f"{kind} gives no ship dates, so release.shipped needs a table of them"
+                f"{kind} does not provide ship dates, so release.shipped needs a table of "
+                "versions and ship dates"
             )
         return self
 
     @model_validator(mode="after")
     def _check_single_effort_source(self) -> Self:
         if self.tests.effort and self.input.effort:
-            raise ValueError("tests.effort and input.effort both give the effort. Keep one")
+            raise ValueError(
+                "tests.effort and input.effort both set the testing effort. Remove one of them"
+            )
         return self
 
     @property
@@ -495,7 +526,7 @@ class Settings(Section):
         return ZoneInfo(self.schedule.timezone or self.timezone)
 
     def analysis(self) -> dict[str, object]:
-        """The settings that bear on a report's figures, where they differ from the defaults."""
+        """Return the goal, and the other non-default settings that affect a report's figures."""
         shown = self.model_dump(
             mode="json",
             by_alias=True,

@@ -16,7 +16,7 @@ from support.processes import command
     [
         ("[goal]\nconfidense = 0.9", "unknown setting goal.confidense. Did you mean confidence?"),
         ("[colours]", "unknown setting colours."),
-        ("[goal]\nfound = 95", "goal.found = 95: it should be less than 1"),
+        ("[goal]\nfound = 95", "goal.found = 95: the value should be less than 1"),
         ("[goal]\nreliability = 0.9", "reliability needs a mission"),
         ("[costs]\nfix_in_test = 1", "costs.fix_in_field is missing"),
         ("[costs]\nfix_in_test=1\nfix_in_field=2\ntest_week=3\nlate_rate=1", "needs plan.release"),
