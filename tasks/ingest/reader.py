@@ -21,14 +21,14 @@ from srgm_report.tasks.ingest.formats.grids import grids_of
 from srgm_report.tasks.ingest.formats.sheet import Sheet
 from srgm_report.tasks.ingest.ship_dates.columns import IsWanted, looks_like_a_version
 from srgm_report.tasks.ingest.ship_dates.table import read_ship_table
-from srgm_report.tasks.ingest.tables.column_roles import with_roles_by_values
+from srgm_report.tasks.ingest.tables.column_roles import infer_column_roles
 from srgm_report.tasks.ingest.tables.count_table import read_counts
 from srgm_report.tasks.ingest.tables.defect_columns import read_columns
-from srgm_report.tasks.ingest.tables.defect_list import read_defects, tidy_ids
+from srgm_report.tasks.ingest.tables.defect_list import normalise_ids, read_defects
 from srgm_report.tasks.ingest.values.date_spellings import readings
 from srgm_report.tasks.ingest.values.dates import date_in_name
 from srgm_report.tasks.ingest.vocabulary.header_words import names_another_date
-from srgm_report.tasks.ingest.vocabulary.work_logs import NO_TRACKER
+from srgm_report.tasks.ingest.vocabulary.work_logs import NO_TRACKER_COLUMNS
 from srgm_report.tasks.settings import Input, Settings
 from srgm_report.tasks.text import key, one_line, shortened, some
 
@@ -45,7 +45,7 @@ def read_export(path: Path, settings: Settings) -> Export:
                 # Files written by `srgm pull` already have standard column names and encoding.
                 plain = settings.input.model_copy(update={"columns": {}, "encoding": None})
                 settings = settings.model_copy(update={"input": plain})
-            sheet = with_roles_by_values(open_sheet(file, settings.input), settings.input)
+            sheet = infer_column_roles(open_sheet(file, settings.input), settings.input)
             _check_header(sheet, settings.input)
             export = Export(
                 name=name,
@@ -60,8 +60,8 @@ def read_export(path: Path, settings: Settings) -> Export:
             )
             if export.kind == "defects":
                 reopen = partial(_open_again, path, settings.input)
-                return _not_from_the_future(read_defects(sheet, export, settings, reopen))
-            return _not_from_the_future(read_counts(sheet, export, settings.input))
+                return _limit_as_of_date(read_defects(sheet, export, settings, reopen))
+            return _limit_as_of_date(read_counts(sheet, export, settings.input))
     except UndatedError as error:
         raise UndatedError(f"{name} {error}", error.records) from error
     except InputError as error:
@@ -85,7 +85,7 @@ def read_titles(path: Path, settings: Settings, ids: Collection[str]) -> dict[st
     with _opened(path) as (file, _):
         sheet = open_sheet(file, settings.input.model_copy(update={"columns": columns}))
         texts = read_columns(sheet, columns).texts
-    pairs = zip(tidy_ids(texts["id"]), texts["stable_id"], strict=True)
+    pairs = zip(normalise_ids(texts["id"]), texts["stable_id"], strict=True)
     return {
         id: shortened(text, limits.LONGEST_TITLE)
         for id, text in pairs
@@ -95,7 +95,9 @@ def read_titles(path: Path, settings: Settings, ids: Collection[str]) -> dict[st
 
 def read_effort(path: Path, settings: Settings) -> Export:
     """Read a file that is known to hold effort, ignoring any ID and status columns in it."""
-    given = settings.input.model_copy(update={"columns": settings.input.columns | NO_TRACKER})
+    given = settings.input.model_copy(
+        update={"columns": settings.input.columns | NO_TRACKER_COLUMNS}
+    )
     export = read_export(path, settings.model_copy(update={"input": given}))
     if not (export.table and (export.table.rows[0].effort is not None or export.table.covariates)):
         raise InputError(
@@ -129,16 +131,18 @@ def _open_again(path: Path, settings: Input) -> Sheet:
     return open_sheet(BytesIO(path.read_bytes()), settings)
 
 
-def _not_from_the_future(export: Export) -> Export:
+def _limit_as_of_date(export: Export) -> Export:
     """Cap or discard an as-of date that is later than the day on which the file was saved."""
     saved, named = export.modified.date(), export.named_date
     if export.table:
         # The last row may cover a week that has only just begun.
-        busy = [row.start for row in export.table.rows if row.start and row.defects]
-        is_ahead = export.kind == "counts" and max(busy, default=date.max) <= saved
+        starts_with_defects = [row.start for row in export.table.rows if row.start and row.defects]
+        has_no_future_defects = (
+            export.kind == "counts" and max(starts_with_defects, default=date.max) <= saved
+        )
         return (
             replace(export, named_date=saved)
-            if is_ahead and saved < (export.as_of or saved)
+            if has_no_future_defects and saved < (export.as_of or saved)
             else export
         )
     known = max(saved, (export.latest or export.modified).date())
@@ -191,7 +195,7 @@ def _opened(path: Path) -> Iterator[tuple[BufferedReader, datetime]]:
 def _check_header(sheet: Sheet, settings: Input) -> None:
     header = sheet.header
     columns = some(filter(None, map(one_line, header.names)), 15) or "none"
-    if header.kind in (None, "defects") and NO_TRACKER.items() <= settings.columns.items():
+    if header.kind in (None, "defects") and NO_TRACKER_COLUMNS.items() <= settings.columns.items():
         raise InputError(
             f'{_NO_EFFORT} (its columns: {columns}). Name the two columns "Date" and "Hours", or '
             "set input.columns.effort to the name of the effort column."

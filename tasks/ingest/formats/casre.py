@@ -26,7 +26,7 @@ LOOKS_LIKE_CASRE = re.compile(
 _SEVERITIES = set(range(1, 10))
 
 
-def read_casre(text: str, chosen: Mapping[Role, str]) -> Sheet:
+def read_casre(text: str, configured: Mapping[Role, str]) -> Sheet:
     description = found[0] if (found := _DESCRIPTION.match(text)) else ""
     numbered = enumerate(text[len(description) :].splitlines(), description.count("\n") + 1)
     lines = [(number, line.split()) for number, line in numbered if line.strip("\x1a \t")]
@@ -39,10 +39,10 @@ def read_casre(text: str, chosen: Mapping[Role, str]) -> Sheet:
                 "else. Correct that line."
             )
     rows = [(number, list(map(float, cells))) for number, cells in lines]
-    are_times = "defects" not in chosen and (
-        "failure_gap" in chosen
+    are_times = "defects" not in configured and (
+        "failure_gap" in configured
         or "between" in description
-        or ("count" not in description and _are_times([r for _, r in rows], unit))
+        or ("count" not in description and _are_failure_times([r for _, r in rows], unit))
     )
     if are_times:
         note = (
@@ -59,7 +59,7 @@ def read_casre(text: str, chosen: Mapping[Role, str]) -> Sheet:
         # An interval may have one line per severity level, so its lines are summed.
         groups = [list(group) for _, group in groupby(rows, key=lambda row: row[1][0])]
         rows = [(g[0][0], [g[0][1][0], sum(r[1] for _, r in g), *g[0][1][2:]]) for g in groups]
-    header = read_header([str(column) for column in range(1, width + 1)], {**roles, **chosen})
+    header = read_header([str(column) for column in range(1, width + 1)], {**roles, **configured})
     cells_by_line = ((number, list(map(number_text, row))) for number, row in rows)
     return Sheet(
         "CASRE",
@@ -69,7 +69,7 @@ def read_casre(text: str, chosen: Mapping[Role, str]) -> Sheet:
     )
 
 
-def _are_times(rows: list[list[float]], unit: str) -> bool:
+def _are_failure_times(rows: list[list[float]], unit: str) -> bool:
     values, last = [row[1] for row in rows], {row[-1] for row in rows}
     if not all(value.is_integer() for value in values):
         return True

@@ -21,7 +21,7 @@ _PADDED = re.compile(r"\S +[,;|\t]|\S[,;|\t]  ")
 _SAMPLE, _HEAD, _PADDED_LINES = 1 << 20, 4096, 3
 
 
-def read_delimited(text: TextIO, chosen: Mapping[Role, str]) -> Sheet:
+def read_delimited(text: TextIO, configured: Mapping[Role, str]) -> Sheet:
     csv.field_size_limit(limits.FILE_BYTES)
     text.seek(0)
     sample = io.StringIO(text.read(_SAMPLE))
@@ -33,13 +33,13 @@ def read_delimited(text: TextIO, chosen: Mapping[Role, str]) -> Sheet:
         sample.seek(0)
         with suppress(InputError):
             top.extend(islice(_lines(sample, separator, is_padded=is_padded), limits.HEADER_ROWS))
-        header = split_at_header(iter(top), chosen)[0]
+        header = split_at_header(iter(top), configured)[0]
         # Redmine's Romanian locale separates cells with dots. Dots are ordinary text in other
         # files, so they are accepted only if they reveal several known columns.
         return header.score if separator != "." or len(header.positions) > 3 else (False, 0, 0)
 
     separator = max(_SEPARATORS, key=fit)
-    header, lines = split_at_header(_lines(text, separator, is_padded=is_padded), chosen)
+    header, lines = split_at_header(_lines(text, separator, is_padded=is_padded), configured)
     return Sheet(f"CSV with {_SEPARATORS[separator]}, {text.encoding}", header, lines)
 
 
@@ -53,7 +53,7 @@ def _lines(text: Iterable[str], separator: str, *, is_padded: bool) -> Iterator[
     reader, number = csv.reader(text, delimiter=separator, skipinitialspace=True, strict=True), 1
     try:
         for cells in reader:
-            if reader.line_num > number and _swallows_rows(cells, separator):
+            if reader.line_num > number and _contains_merged_rows(cells, separator):
                 raise csv.Error
             if len(cells) > 1 or (cells and not _FENCE.fullmatch(cells[0])):
                 yield number, cells
@@ -65,7 +65,7 @@ def _lines(text: Iterable[str], separator: str, *, is_padded: bool) -> Iterator[
         ) from None
 
 
-def _swallows_rows(cells: Sequence[str], separator: str) -> bool:
+def _contains_merged_rows(cells: Sequence[str], separator: str) -> bool:
     """Return whether a cell contains entire rows because two unmatched quotes paired up."""
     if "".join(cells).count(separator) < len(cells) - 1:
         return False

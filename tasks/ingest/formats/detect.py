@@ -50,10 +50,10 @@ def is_workbook(file: BinaryIO) -> bool:
     return from_start(file, _HEAD).startswith((ZIP_MARK, XLS_MARK))
 
 
-def text_sheet(text: TextIO, chosen: Mapping[Role, str]) -> Sheet:
+def text_sheet(text: TextIO, configured: Mapping[Role, str]) -> Sheet:
     if (format := format_of(text)) == "delimited":
-        return read_delimited(text, chosen)
-    return _READERS[format](whole(text), chosen)
+        return read_delimited(text, configured)
+    return _READERS[format](read_all_text(text), configured)
 
 
 def format_of(text: TextIO) -> Format:
@@ -72,6 +72,6 @@ def format_of(text: TextIO) -> Format:
     return "CASRE" if LOOKS_LIKE_CASRE(start) else "delimited"
 
 
-def whole(text: TextIO) -> str:
+def read_all_text(text: TextIO) -> str:
     text.seek(0)
     return _WRAPPING.sub("", text.read())

@@ -4,7 +4,12 @@ from itertools import islice
 from typing import BinaryIO, NamedTuple
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest.formats.detect import format_of, is_workbook, text_sheet, whole
+from srgm_report.tasks.ingest.formats.detect import (
+    format_of,
+    is_workbook,
+    read_all_text,
+    text_sheet,
+)
 from srgm_report.tasks.ingest.formats.encoding import from_start, open_text
 from srgm_report.tasks.ingest.formats.html_tables import tables_of
 from srgm_report.tasks.ingest.formats.json_pages import documents_in
@@ -33,7 +38,7 @@ def grids_of(file: BinaryIO, most_rows: int | None = None) -> list[Grid]:
     format = format_of(source)
     if most_rows and format in ("JSON", "XML", "HTML"):
         return []
-    text = "" if most_rows and format == "delimited" else whole(source)
+    text = "" if most_rows and format == "delimited" else read_all_text(source)
     if format == "HTML":
         return [Grid(lines, "line") for lines in tables_of(text)]
     nested = list(documents_in(text)) if format == "JSON" else yaml_in(text)

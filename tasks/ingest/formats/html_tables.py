@@ -16,7 +16,7 @@ _WIDEST_CELL = 200  # columns
 _STATED_TOTAL = re.compile(r"Displaying\s+[\d,]+\s+(?:issues\s+)?of\s+([\d,]{1,9})", re.I)
 
 
-def read_html(text: str, chosen: Mapping[Role, str]) -> Sheet:
+def read_html(text: str, configured: Mapping[Role, str]) -> Sheet:
     page = _parsed(text)
     sheets: list[Sheet] = []
     inside: set[Any] = set()
@@ -24,7 +24,7 @@ def read_html(text: str, chosen: Mapping[Role, str]) -> Sheet:
         # A table nested in a data table is cell content, even if its columns look like an export.
         if not inside.isdisjoint(table.iterancestors("table")):
             continue
-        header, lines = split_at_header(_lines(table), chosen)
+        header, lines = split_at_header(_lines(table), configured)
         if header.kind or len(header.positions) > 1:
             inside.add(table)
             sheets.append(Sheet("HTML", header, lines))
@@ -74,21 +74,21 @@ def _lines(table: Any) -> Iterator[Line]:
     A row that consists of a single cell, such as a title or a description, is not expanded.
     """
     # For each column, this holds the last row covered by a merged cell, and that cell's text.
-    reach: dict[int, tuple[int, str]] = {}
+    row_spans: dict[int, tuple[int, str]] = {}
     for index, row in enumerate(table.xpath("tr | thead/tr | tbody/tr | tfoot/tr")):
-        above = {at: Continued(text) for at, (last, text) in reach.items() if last >= index}
+        above = {at: Continued(text) for at, (last, text) in row_spans.items() if last >= index}
         cells, found = list[str](), row.xpath("td | th")
         for cell in [*found, None]:
             while len(cells) in above:
                 cells.append(above[len(cells)])
             if cell is not None:
                 text = " ".join(" ".join(cell.itertext()).split())
-                if more := _more(cell, "rowspan"):
-                    reach[len(cells)] = (index + more, text)
-                cells += [text, *[""] * (_more(cell, "colspan") if len(found) > 1 else 0)]
+                if more := _extra_span(cell, "rowspan"):
+                    row_spans[len(cells)] = (index + more, text)
+                cells += [text, *[""] * (_extra_span(cell, "colspan") if len(found) > 1 else 0)]
         yield row.sourceline, cells
 
 
-def _more(cell: Any, attribute: str) -> int:
+def _extra_span(cell: Any, attribute: str) -> int:
     span = cell.get(attribute, "")
     return max(min(int(span[:4]), _WIDEST_CELL) - 1, 0) if span.isdecimal() else 0

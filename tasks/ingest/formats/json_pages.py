@@ -8,7 +8,7 @@ from typing import Any
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits
-from srgm_report.tasks.ingest.formats.sheet import SEVERAL, Sheet, from_objects
+from srgm_report.tasks.ingest.formats.sheet import VALUE_SEPARATOR, Sheet, from_objects
 from srgm_report.tasks.ingest.ship_dates.tracker_versions import versions_of
 from srgm_report.tasks.ingest.vocabulary.headers import read_header
 from srgm_report.tasks.settings import Role
@@ -17,18 +17,18 @@ from srgm_report.tasks.text import shortened
 _LISTS = ("issues", "bugs", "items", "value", "values", "nodes", "data", "results", "tickets")
 _ERRORS = ("errorMessages", "message", "error_description", "errors", "error")
 _NAMES = ("name", "value", "title", "presentation")
-_BETWEEN = re.compile(r"[\s,]*")
+_DOCUMENT_SEPARATOR = re.compile(r"[\s,]*")
 _TOO_DEEP = (
     f"is nested more deeply than the limit of {limits.NESTING} levels. Check that it is the right "
     "file."
 )
 
 
-def read_json(text: str, chosen: Mapping[Role, str]) -> Sheet:
+def read_json(text: str, configured: Mapping[Role, str]) -> Sheet:
     pages: list[dict[str, Any]] = []
     records, versions = [], list[Mapping[str, Any]]()
     for item in (item for page in documents_in(text) for item in _records(page, pages, 0)):
-        records.append(_flat(item))
+        records.append(_flatten(item))
         versions += versions_of(item)
     pulls = [page for page in pages if "srgm_pull" in page]
     versions += [each for page in pulls for each in page.get("releases", ())]
@@ -38,7 +38,7 @@ def read_json(text: str, chosen: Mapping[Role, str]) -> Sheet:
         )
     totals = [str(page.get("total", page.get("total_count"))) for page in pages]
     return replace(
-        from_objects("JSON", records, chosen),
+        from_objects("JSON", records, configured),
         total=max(
             (int(total) for total in totals if re.fullmatch(r"\d{1,9}", total)), default=None
         ),
@@ -50,7 +50,7 @@ def read_json(text: str, chosen: Mapping[Role, str]) -> Sheet:
 
 def documents_in(text: str) -> Iterator[object]:
     decoder, position = json.JSONDecoder(strict=False), 0
-    while (gap := _BETWEEN.match(text, position)) and gap.end() < len(text):
+    while (gap := _DOCUMENT_SEPARATOR.match(text, position)) and gap.end() < len(text):
         try:
             document, position = decoder.raw_decode(text, gap.end())
         except json.JSONDecodeError as error:
@@ -86,9 +86,9 @@ def _records(node: object, pages: list[dict[str, Any]], depth: int) -> Iterator[
         pages.append(node)
         yield from _records(node[name], pages, depth + 1)
     elif message := next((node[name] for name in _ERRORS if node.get(name)), None):
-        said = shortened(_text(message, depth), 200)
+        reason = shortened(_text(message, depth), 200)
         raise InputError(
-            f'contains an error message from the tracker ("{said}"). Resolve that error, then '
+            f'contains an error message from the tracker ("{reason}"). Resolve that error, then '
             "export the defects again."
         )
     elif (name := _only_list_of_records(node)) is not None:
@@ -135,8 +135,8 @@ def _only_list_of_records(node: dict[str, Any]) -> str | None:
         lists = [name for name in lists if _is_record(node[name][0])]
     if len(lists) != 1:
         return None
-    outweighs = _is_dated(node[lists[0]][0]) and not _is_dated(node)
-    return lists[0] if outweighs or not _is_record(node) else None
+    list_has_the_dates = _is_dated(node[lists[0]][0]) and not _is_dated(node)
+    return lists[0] if list_has_the_dates or not _is_record(node) else None
 
 
 def _is_record(node: dict[str, Any]) -> bool:
@@ -144,7 +144,7 @@ def _is_record(node: dict[str, Any]) -> bool:
     return "fields" in node or header.kind == "defects" or len(header.positions) > 2
 
 
-def _flat(record: dict[str, Any]) -> dict[str, str]:
+def _flatten(record: dict[str, Any]) -> dict[str, str]:
     fields = record | (record["fields"] if isinstance(record.get("fields"), dict) else {})
     for name in ("customFields", "custom_fields"):
         if isinstance(custom := record.get(name), list):
@@ -162,7 +162,7 @@ def _text(value: object, depth: int) -> str:
     if depth > limits.NESTING:
         raise InputError(_TOO_DEEP)
     if isinstance(value, list):
-        return SEVERAL.join(_text(item, depth + 1) for item in value)
+        return VALUE_SEPARATOR.join(_text(item, depth + 1) for item in value)
     if isinstance(value, dict):
         return _text(next((value[n] for n in (*_NAMES, "nodes") if n in value), None), depth + 1)
     return "" if value is None else str(value)

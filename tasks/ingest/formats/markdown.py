@@ -13,9 +13,9 @@ _BAR = re.compile(r"(?<!\\)\|")
 _LINK = re.compile(r"\[([^\[\]]*)\](\([^()]*\)|\[[^\[\]]*\])")
 
 
-def read_markdown(text: str, chosen: Mapping[Role, str]) -> Sheet:
+def read_markdown(text: str, configured: Mapping[Role, str]) -> Sheet:
     """Read the table with the best header, together with any others that share that header."""
-    tables = [split_at_header(iter(lines), chosen) for lines in markdown_tables(text) or [[]]]
+    tables = [split_at_header(iter(lines), configured) for lines in markdown_tables(text) or [[]]]
     best = max((header for header, _ in tables), key=lambda header: header.score[:2])
     rows = (line for header, lines in tables if header.names == best.names for line in lines)
     return Sheet("Markdown", best, rows)

@@ -19,7 +19,7 @@ _GLOSSARY = Glossary({})
 
 
 @dataclass(frozen=True, eq=False)
-class _Part:
+class _Worksheet:
     name: str
     sheet: Sheet
     lines: list[Line]
@@ -37,11 +37,11 @@ class _Part:
         """Return the status word in the sheet's name ("closed" for "Closed bugs"), or ""."""
         return next((w for w in (self.name, *words(self.name)) if _GLOSSARY.state(w)), "")
 
-    def resembles(self, other: "_Part") -> bool:
+    def resembles(self, other: "_Worksheet") -> bool:
         ours, theirs = ({key(name) for name in p.sheet.header.names} - {""} for p in (self, other))
         return len(ours & theirs) > max(min(len(ours), len(theirs)) / 2, 1)
 
-    def is_view_of(self, other: "_Part") -> bool:
+    def is_subset_of(self, other: "_Worksheet") -> bool:
         """Return whether every defect on this sheet is also on `other`, with the same date."""
         ours, theirs = (
             set(zip(p.cells("id"), p.cells("created"), strict=False)) for p in (self, other)
@@ -49,9 +49,9 @@ class _Part:
         return bool(self.ids and ours) and ours - {("", "")} <= theirs
 
 
-def choose_sheet(sheets: Mapping[str, Sheet], chosen: Mapping[Role, str]) -> Sheet:
+def choose_sheet(sheets: Mapping[str, Sheet], configured: Mapping[Role, str]) -> Sheet:
     parts = [
-        _Part(name, sheet, [line for line in sheet.lines if any(map(str.strip, line[1]))])
+        _Worksheet(name, sheet, [line for line in sheet.lines if any(map(str.strip, line[1]))])
         for name, sheet in sheets.items()
     ]
     parts = [part for part in parts if part.lines] or parts
@@ -63,8 +63,8 @@ def choose_sheet(sheets: Mapping[str, Sheet], chosen: Mapping[Role, str]) -> She
             p.name for p in parts if header.kind and p.sheet.header.score[:2] == header.score[:2]
         ]
         if len(ties) > 1:
-            raise _ambiguous(ties)
-        return _alone(best, others)
+            raise _ambiguous_sheets_error(ties)
+        return _single_sheet(best, others)
     logs = [
         part
         for part in parts
@@ -77,27 +77,27 @@ def choose_sheet(sheets: Mapping[str, Sheet], chosen: Mapping[Role, str]) -> She
         )
     ]
     by_size = sorted(logs, key=lambda part: (len(part.lines), part is best))
-    views = [p for at, p in enumerate(by_size) if any(map(p.is_view_of, by_size[at + 1 :]))]
-    rest, logs = [p for p in parts if p not in logs], [p for p in logs if p not in views]
+    subsets = [p for at, p in enumerate(by_size) if any(map(p.is_subset_of, by_size[at + 1 :]))]
+    rest, logs = [p for p in parts if p not in logs], [p for p in logs if p not in subsets]
     if len(logs) == 1 and logs[0].sheet.header.kind:
-        return _alone(logs[0], rest)
+        return _single_sheet(logs[0], rest)
     if not _are_one_log(logs):
-        raise _ambiguous([part.name for part in logs])
-    return _joined(logs, rest, chosen)
+        raise _ambiguous_sheets_error([part.name for part in logs])
+    return _joined(logs, rest, configured)
 
 
-def _ambiguous(names: list[str]) -> InputError:
+def _ambiguous_sheets_error(names: list[str]) -> InputError:
     return InputError(
         f"has several sheets of data ({some(names)}). Set input.sheet to the name of the sheet "
         "that should be read."
     )
 
 
-def _alone(part: _Part, rest: list[_Part]) -> Sheet:
-    return replace(part.sheet, lines=iter(part.lines), notes=_unread(rest))
+def _single_sheet(part: _Worksheet, rest: list[_Worksheet]) -> Sheet:
+    return replace(part.sheet, lines=iter(part.lines), notes=_unread_sheet_warnings(rest))
 
 
-def _unread(rest: list[_Part]) -> tuple[str, ...]:
+def _unread_sheet_warnings(rest: list[_Worksheet]) -> tuple[str, ...]:
     dated = [part.name for part in rest if part.sheet.header.kind == "defects"]
     note = (
         f"has other sheets with dated rows that were not read ({some(dated)}). If the defects are "
@@ -106,7 +106,7 @@ def _unread(rest: list[_Part]) -> tuple[str, ...]:
     return (note,) if dated else ()
 
 
-def _are_one_log(parts: list[_Part]) -> bool:
+def _are_one_log(parts: list[_Worksheet]) -> bool:
     """Return whether the sheets are parts of a single defect log.
 
     They are if every sheet is named after a status. Otherwise they must divide one sequence of IDs
@@ -126,7 +126,9 @@ def _are_one_log(parts: list[_Part]) -> bool:
     return any(part.state for part in parts) or all(a[1] > b[0] for a, b in pairwise(spans))
 
 
-def _joined(parts: list[_Part], rest: list[_Part], chosen: Mapping[Role, str]) -> Sheet:
+def _joined(
+    parts: list[_Worksheet], rest: list[_Worksheet], configured: Mapping[Role, str]
+) -> Sheet:
     """Combine the sheets into one, matching columns by role or, failing that, by name."""
     names: dict[object, str] = {}
     rows: list[dict[object, str]] = []
@@ -147,11 +149,11 @@ def _joined(parts: list[_Part], rest: list[_Part], chosen: Mapping[Role, str]) -
     listed = some(f'"{part.name}"' for part in parts)
     return Sheet(
         f"workbook, sheets {listed}",
-        read_header(list(names.values()), chosen),
+        read_header(list(names.values()), configured),
         enumerate(([row.get(column, "") for column in names] for row in rows), 1),
         "joined row",
         notes=(
             f"has defects on several sheets ({listed}), which were read together as one list.",
-            *_unread(rest),
+            *_unread_sheet_warnings(rest),
         ),
     )

@@ -9,7 +9,7 @@ from srgm_report.tasks.ingest import limits
 from srgm_report.tasks.ingest.vocabulary.headers import Header, read_header
 from srgm_report.tasks.settings import Role
 
-SEVERAL = "\x1f"  # separator between the values of a multi-valued field
+VALUE_SEPARATOR = "\x1f"  # separator between the values of a multi-valued field
 DECIMAL_COMMA = re.compile(r"\d+,\d+")
 _SPREADSHEET_NUMBER = re.compile(r"(\d+\.\d+?)0{5,}")
 
@@ -33,14 +33,14 @@ class Sheet:
 
 
 def split_at_header(
-    lines: Iterator[Line], chosen: Mapping[Role, str]
+    lines: Iterator[Line], configured: Mapping[Role, str]
 ) -> tuple[Header, Iterator[Line]]:
     """Return the header and the rows below it.
 
     The header is the row near the top of the file whose cells match the most roles.
     """
     top = list(islice(lines, limits.HEADER_ROWS))
-    headers = [read_header(cells, chosen) for _, cells in top] or [read_header([], chosen)]
+    headers = [read_header(cells, configured) for _, cells in top] or [read_header([], configured)]
     # The first row wins a tie, because a repeated header starts another merged page.
     best = max(range(len(headers)), key=lambda index: (headers[index].score[:2], -index))
     # A defect title such as "No receipt created at the till" can look like a header, and must not
@@ -55,11 +55,11 @@ def split_at_header(
 
 
 def from_objects(
-    format: str, objects: Sequence[Mapping[str, str]], chosen: Mapping[Role, str]
+    format: str, objects: Sequence[Mapping[str, str]], configured: Mapping[Role, str]
 ) -> Sheet:
     names = list(dict.fromkeys(name for item in objects for name in item))
     rows = ([item.get(name, "") for name in names] for item in objects)
-    return Sheet(format, read_header(names, chosen), enumerate(rows, 1), place="record")
+    return Sheet(format, read_header(names, configured), enumerate(rows, 1), place="record")
 
 
 def number_text(number: float) -> str:

@@ -27,12 +27,12 @@ ZIP_MARK, XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
 
 
-def read_workbook(raw: bytes, sheet_name: str | None, chosen: Mapping[Role, str]) -> Sheet:
+def read_workbook(raw: bytes, sheet_name: str | None, configured: Mapping[Role, str]) -> Sheet:
     sheets = {
-        name: Sheet(f'workbook, sheet "{name}"', *split_at_header(lines, chosen), "row")
+        name: Sheet(f'workbook, sheet "{name}"', *split_at_header(lines, configured), "row")
         for name, lines in sheets_of(raw, sheet_name).items()
     }
-    return choose_sheet(sheets, chosen)
+    return choose_sheet(sheets, configured)
 
 
 def sheets_of(raw: bytes, sheet_name: str | None = None) -> dict[str, Iterator[Line]]:

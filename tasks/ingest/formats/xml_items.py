@@ -9,14 +9,14 @@ from lxml import etree
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits
-from srgm_report.tasks.ingest.formats.sheet import SEVERAL, Sheet, from_objects
+from srgm_report.tasks.ingest.formats.sheet import VALUE_SEPARATOR, Sheet, from_objects
 from srgm_report.tasks.ingest.formats.xml_stream import cleaned, parse, refuse_entities
 from srgm_report.tasks.settings import Role
 
 _ITEMS = {"item", "bug", "issue", "ticket"}
 
 
-def read_xml(text: str, chosen: Mapping[Role, str]) -> Sheet:
+def read_xml(text: str, configured: Mapping[Role, str]) -> Sheet:
     refuse_entities(text)
     items = parse(cleaned(StringIO(text)), _Items())
     if not items.records:
@@ -24,7 +24,7 @@ def read_xml(text: str, chosen: Mapping[Role, str]) -> Sheet:
             "is an XML file with no issues in it. Check the query that produced the export, or "
             "export the defects as CSV."
         )
-    return replace(from_objects("XML", items.records, chosen), total=items.total)
+    return replace(from_objects("XML", items.records, configured), total=items.total)
 
 
 class _Items:
@@ -52,14 +52,14 @@ class _Items:
             stated = element.get("total") or element.get("total_count") or ""
             self.total = int(stated[:12]) if stated.isdecimal() else self.total
             if tag in _ITEMS and len(element):
-                self.records.append(_flat(element))
+                self.records.append(_flatten(element))
                 element.clear()
 
     def close(self) -> "_Items":
         return self
 
 
-def _flat(item: Any) -> dict[str, str]:
+def _flatten(item: Any) -> dict[str, str]:
     fields: dict[str, list[str]] = {}
     for child in item:
         texts = [part.strip() for part in child.itertext() if part.strip()]
@@ -68,4 +68,4 @@ def _flat(item: Any) -> dict[str, str]:
             fields.setdefault(child.tag, []).extend(
                 texts or [child.get("name") or child.get("key", "")]
             )
-    return {name: SEVERAL.join(values) for name, values in fields.items()}
+    return {name: VALUE_SEPARATOR.join(values) for name, values in fields.items()}

@@ -13,7 +13,7 @@ Result = TypeVar("Result", covariant=True)
 
 _PROLOG = r"\ufeff?(?:\s+|<\?.*?\?>|<!--.*?-->)*+"
 _ROOT = re.compile(_PROLOG + r"<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?([\w.-]+)", re.S | re.I)
-_OWN_DEFINITIONS = re.compile(_PROLOG + r"<!DOCTYPE[^>\[]*+(\[|\Z)", re.S)
+_INTERNAL_DTD = re.compile(_PROLOG + r"<!DOCTYPE[^>\[]*+(\[|\Z)", re.S)
 _DECLARATION = re.compile(r"\A\ufeff?\s*(<\?xml[^>]*>)?")
 # XML forbids control characters, but trackers and test runners copy them from logs.
 _FORBIDDEN = re.compile(
@@ -37,7 +37,7 @@ def root_name(head: str) -> str:
 
 
 def refuse_entities(head: str) -> None:
-    if _OWN_DEFINITIONS.match(head):
+    if _INTERNAL_DTD.match(head):
         raise InputError(
             "declares XML entities, which are not supported for security reasons. Remove the "
             "DOCTYPE declaration, or use another file format."

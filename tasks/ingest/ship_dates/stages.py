@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from srgm_report.tasks.ingest.ship_dates.columns import Calendar, Column
 from srgm_report.tasks.ingest.vocabulary.languages import listed
 from srgm_report.tasks.ingest.vocabulary.previews import (
+    is_preview_stage,
     is_preview_title,
     previews_among,
-    says_preview,
 )
 from srgm_report.tasks.text import key, words
 
@@ -31,9 +31,9 @@ def shipping_rows(calendar: Calendar) -> dict[int, str]:
     versions = calendar.versions.versions
     rows = dict(enumerate(versions))
     milestones = next(filter(None, (_by_milestone(versions, c) for c in calendar.others)), None)
-    rows = milestones or _of_events(calendar.versions) or rows
+    rows = milestones or _by_event(calendar.versions) or rows
     flags, finals, titles = map(calendar.named, ("preview_flag", "final_flag", "version"))
-    stages = [] if milestones else list(filter(_gives_stages, calendar.others))
+    stages = [] if milestones else list(filter(_is_stage_column, calendar.others))
     steps = [column for column in stages if any(map(_is_shipping, column.cells))]
     products, previews = _products(calendar), previews_among(rows.values())
     return {
@@ -42,21 +42,21 @@ def shipping_rows(calendar: Calendar) -> dict[int, str]:
         if version
         and not (version in previews or _is_other_stage(version.partition(" ")[2]))
         and not any(is_preview_title(column.cells[at]) for column in titles)
-        and not any(is_yes(c.cells[at]) or says_preview(c.cells[at]) for c in flags)
+        and not any(is_yes(c.cells[at]) or is_preview_stage(c.cells[at]) for c in flags)
         and not any(key(column.cells[at]) in ("false", "no") for column in finals)
         and not any(_is_short_preview(column.cells[at]) for column in stages)
         and not any(_is_other_step(column.cells[at]) for column in steps)
     }
 
 
-def _gives_stages(column: Column) -> bool:
+def _is_stage_column(column: Column) -> bool:
     """Return whether a column holds release stages, judging by its header or its values.
 
     A column of teams named Alpha and Beta does not count.
     """
-    if column.says(_STAGE):
+    if column.header_has(_STAGE):
         return True
-    if column.says(listed("calendar", "not_stage")) or any(map(_NUMBER.match, column.cells)):
+    if column.header_has(listed("calendar", "not_stage")) or any(map(_NUMBER.match, column.cells)):
         return False
     rest = [cell for cell in column.cells if not is_preview_title(f"1 {cell}")]
     # "RC2" in an otherwise empty column may name the build that was promoted to the release.
@@ -74,7 +74,7 @@ def _products(calendar: Calendar) -> list[Column]:
         for column in calendar.named("version")
         if len(set(column.cells)) < len(column.cells)
         and all(map(_PACKAGE.fullmatch, column.cells))
-        and not _gives_stages(column)
+        and not _is_stage_column(column)
     ]
     return [c for c in (*calendar.named("product"), *titles) if len(set(c.cells)) > 1][:1]
 
@@ -97,7 +97,7 @@ def _by_milestone(versions: Sequence[str], column: Column) -> dict[int, str]:
     }
 
 
-def _of_events(column: Column) -> dict[int, str]:
+def _by_event(column: Column) -> dict[int, str]:
     """Return the shipping rows when each cell names both a version and an event.
 
     Examples are "1.4 branch created" and "v1.4.0 released".
@@ -145,4 +145,4 @@ def _is_short_preview(cell: str) -> bool:
     Longer text is ignored, because it may be a description such as "Adds a preview pane".
     """
     own = [word for word in words(_NUMBER.sub(" ", cell)) if word not in _SHIPPING]
-    return len(own) <= 2 and (says_preview(cell) or "freeze" in key(cell))
+    return len(own) <= 2 and (is_preview_stage(cell) or "freeze" in key(cell))

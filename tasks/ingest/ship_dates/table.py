@@ -129,18 +129,18 @@ def _state(
     calendar: Calendar, dates: Column, at: int, where: str
 ) -> Literal["listed", "planned"] | None:
     """Return the status of a row's date, or None if the release was cancelled."""
-    said = next((column.cells[at] for column in calendar.named("status")), "released")
-    if key(said) in _DROPPED:
+    status = next((column.cells[at] for column in calendar.named("status")), "released")
+    if key(status) in _DROPPED:
         return None
     is_upcoming = any(is_yes(column.cells[at]) for column in calendar.named("plan_flag"))
     is_upcoming |= any(key(c.cells[at]) in _UNRELEASED for c in calendar.named("progress"))
     # Next to an actual date, "Delayed" means that the release shipped late.
-    if is_yes(said) or (key(said) in _TIMING and dates.says(_ACTUAL)):
+    if is_yes(status) or (key(status) in _TIMING and dates.header_has(_ACTUAL)):
         return "planned" if is_upcoming else "listed"
-    if not key(said) or key(said) in _UNRELEASED:
+    if not key(status) or key(status) in _UNRELEASED:
         return "planned"
     raise InputError(
-        f'has the status "{shortened(said)}" in {where}, which is not recognised. Change the '
+        f'has the status "{shortened(status)}" in {where}, which is not recognised. Change the '
         'status to "released" or "unreleased".'
     )
 

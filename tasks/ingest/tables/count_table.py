@@ -17,18 +17,18 @@ from srgm_report.tasks.ingest.tables.covariate_columns import (
     planned_rows,
 )
 from srgm_report.tasks.ingest.tables.failure_times import has_failure_times, read_failure_times
-from srgm_report.tasks.ingest.tables.number_table import Cells, data_rows, too_long
+from srgm_report.tasks.ingest.tables.number_table import Cells, data_rows, too_long_error
 from srgm_report.tasks.ingest.tables.timesheet import (
     Values,
-    added_up,
-    entries_of,
+    sum_by_period,
     with_calendar_weeks,
+    work_entries,
 )
 from srgm_report.tasks.ingest.values.dates import read_dates
 from srgm_report.tasks.ingest.values.far_off_dates import usual_span
 from srgm_report.tasks.ingest.values.numbers import read_numbers
-from srgm_report.tasks.ingest.values.swapped_dates import unswapped
-from srgm_report.tasks.ingest.vocabulary.headers import CLOCKS
+from srgm_report.tasks.ingest.values.swapped_dates import correct_swapped_dates
+from srgm_report.tasks.ingest.vocabulary.headers import PERIOD_ROLES
 from srgm_report.tasks.settings import Input, Role
 from srgm_report.tasks.text import plural, some
 
@@ -43,19 +43,21 @@ def read_counts(sheet: Sheet, file: Export, settings: Input) -> Export:
         cells = replace(cells, covariates=covariate_columns(cells, settings))
     first_week = None
     if file.kind == "effort":
-        cells, first_week = with_calendar_weeks(entries_of(cells))
-    clocks = [role for role in CLOCKS if cells.has(role)]
+        cells, first_week = with_calendar_weeks(work_entries(cells))
+    period_roles = [role for role in PERIOD_ROLES if cells.has(role)]
     warnings: list[str] = []
     if has_failure_times(cells):
         table = read_failure_times(cells, settings)
-    elif dated := next(filter(None, (_dates(cells, role, settings) for role in clocks)), None):
+    elif dated := next(
+        filter(None, (_dates(cells, role, settings) for role in period_roles)), None
+    ):
         table = _dated(cells, *dated, warnings)
         if first_week:
             table = replace(table, first_week=first_week, numbered=True)
         if file.kind == "counts":
-            table = _without_weeks_to_come(table, file.modified.date(), warnings)
+            table = _without_future_rows(table, file.modified.date(), warnings)
     else:
-        table = _numbered(cells, clocks[0] if clocks else None, settings, warnings)
+        table = _numbered(cells, period_roles[0] if period_roles else None, settings, warnings)
     if file.kind == "counts" and (unused := cells.unused()):
         names = some((f'"{name}"' for name in unused), 20)
         warnings.append(
@@ -63,7 +65,7 @@ def read_counts(sheet: Sheet, file: Export, settings: Input) -> Export:
             "effort, set input.columns.effort to its name."
         )
     if sum(row.weeks for row in table.rows) > limits.MOST_WEEKS:
-        raise too_long()
+        raise too_long_error()
     table = replace(table, covariates=tuple(cells.covariates), plan=planned_rows(cells))
     end = table.rows[-1].end
     return replace(
@@ -75,15 +77,15 @@ def read_counts(sheet: Sheet, file: Export, settings: Input) -> Export:
     )
 
 
-def _without_weeks_to_come(table: CountTable, saved: date, warnings: list[str]) -> CountTable:
+def _without_future_rows(table: CountTable, saved: date, warnings: list[str]) -> CountTable:
     """Drop future rows with zero defects, which would otherwise look like a declining rate."""
     # One extra day allows for a file saved in a time zone ahead of UTC.
     past = tuple(row for row in table.rows if (row.start or saved) <= saved + timedelta(1))
-    coming = table.rows[len(past) :]
-    if not (past and coming) or any(row.defects for row in coming):
+    future = table.rows[len(past) :]
+    if not (past and future) or any(row.defects for row in future):
         return table
     warnings.append(
-        f"has {plural(len(coming), 'row')} with a future date and zero defects. Such rows were "
+        f"has {plural(len(future), 'row')} with a future date and zero defects. Such rows were "
         "ignored, because that testing has not happened yet."
     )
     return replace(table, rows=past)
@@ -123,7 +125,7 @@ def _dates(cells: Cells, role: Role, settings: Input) -> tuple[Role, list[date]]
     if role == "interval" or (role == "time" and all(read_numbers(texts, whole=False))):
         return None
     (moments,) = read_dates(
-        [(unswapped(texts, settings.date_order), None)], settings.date_order, UTC
+        [(correct_swapped_dates(texts, settings.date_order), None)], settings.date_order, UTC
     )
     if not any(moments):
         return None
@@ -145,7 +147,7 @@ def _dated(cells: Cells, role: Role, days: list[date], warnings: list[str]) -> C
         raise cells.error(
             index, role, "This date is far from all the others. Check it for a mistyped year"
         )
-    totals = added_up(days, _values(cells))
+    totals = sum_by_period(days, _values(cells))
     days, values = list(totals), list(totals.values())
     gaps = [(after - before).days for before, after in pairwise(days)]
     usual = median_low(gaps or [7])
@@ -182,7 +184,7 @@ def _filled(
     known = dict(zip(weeks, values, strict=True))
     every = range(weeks[0], weeks[-1] + 1)
     if len(every) > 7 * limits.MOST_WEEKS:
-        raise too_long()
+        raise too_long_error()
     if missing := len(every) - len(known):
         if cells.covariates:
             after_gap = next(at for at in range(1, len(weeks)) if weeks[at] - weeks[at - 1] > 1)
@@ -251,7 +253,7 @@ def _numbered(cells: Cells, role: Role | None, settings: Input, warnings: list[s
                 "Periods must be listed in order, with one row each. Sort the rows and combine "
                 "any repeated periods",
             )
-    totals = added_up(numbers, _values(cells))
+    totals = sum_by_period(numbers, _values(cells))
     numbers, values = sorted(totals), [totals[number] for number in sorted(totals)]
     if cells.has("cumulative") and not cells.has("defects"):
         spans = [1, *(after - before for before, after in pairwise(numbers))]

@@ -59,7 +59,7 @@ def covariate_rows(cells: Cells) -> list[tuple[float, ...]]:
 
 def planned_rows(cells: Cells) -> tuple[tuple[float, ...], ...]:
     """Return the covariates of future rows, up to the last row that has any filled in."""
-    lines, columns = list(cells.coming), cells.covariates
+    lines, columns = list(cells.future_lines), cells.covariates
     while lines and not any("".join(lines[-1][1][at : at + 1]).strip() for at in columns.values()):
         lines.pop()
     return tuple(covariate_rows(replace(cells, lines=lines)))

@@ -14,13 +14,13 @@ from srgm_report.tasks.ingest.formats.sheet import Sheet
 from srgm_report.tasks.ingest.record_columns import RecordColumns, column_of
 from srgm_report.tasks.ingest.ship_dates.tracker_versions import ship_dates_in
 from srgm_report.tasks.ingest.tables.defect_columns import Columns, read_columns
-from srgm_report.tasks.ingest.tables.defect_fields import tidied, traits
-from srgm_report.tasks.ingest.tables.reused_ids import by_id
+from srgm_report.tasks.ingest.tables.defect_fields import descriptive_fields, normalise_column
+from srgm_report.tasks.ingest.tables.reused_ids import deduplicate
 from srgm_report.tasks.ingest.tables.unused_columns import overlooked_columns, version_like_columns
 from srgm_report.tasks.ingest.values.dates import read_dates
 from srgm_report.tasks.ingest.values.far_off_dates import usual_span
 from srgm_report.tasks.ingest.values.sorted_days import sorted_days
-from srgm_report.tasks.ingest.values.swapped_dates import unswapped
+from srgm_report.tasks.ingest.values.swapped_dates import correct_swapped_dates
 from srgm_report.tasks.ingest.vocabulary.headers import Header
 from srgm_report.tasks.ingest.vocabulary.severities import Scale
 from srgm_report.tasks.settings import Role, Settings
@@ -30,10 +30,10 @@ _DATED: tuple[Role, ...] = ("created", "updated", "resolved")
 _PAGE_SIZES = {"JSON": {30, 50, 100, 1000, 10_000}}
 _EXPORT_CAPS = {500, 1000, 10_000, 20_000}
 _WHOLE_PAGES = range(2000, 10_000, 1000)
-_TIDY_IDS = re.compile(r"(?:[A-Za-z1-9][!-~]{0,59}+\n)*+")
+_CLEAN_IDS = re.compile(r"(?:[A-Za-z1-9][!-~]{0,59}+\n)*+")
 _ROUNDED_ID = re.compile(r"^(?:\d(?:[.,]\d+)?[Ee]\+\d+|\d{5,}0{6,})$", re.M)
-_FEW_MISTAKES = 3
-_LONG_SILENCE = timedelta(days=120)
+_MAX_MISTYPED_DATES = 3
+_LONG_INACTIVITY = timedelta(days=120)
 
 Times = list[datetime | None]
 
@@ -49,12 +49,12 @@ def read_defects(
     if rounded := _ROUNDED_ID.search("\n".join(given)):
         given = ["" if _ROUNDED_ID.match(text) else text for text in given]
     has_ids = given.count("") < len(given) / 2
-    ids = tidy_ids(given) if has_ids else [f"{sheet.place} {n}" for n in columns.numbers]
+    ids = normalise_ids(given) if has_ids else [f"{sheet.place} {n}" for n in columns.numbers]
     # Only a key such as APP-12 changes when its issue moves.
     has_keys = has_ids and project_key(ids[0])
     stable = columns.texts["stable_id"] if has_keys else [""] * len(ids)
-    described = traits(columns.texts, sheet.header, settings.input.values)
-    categories = tidied(one_line, columns.texts["status_category"])
+    described = descriptive_fields(columns.texts, sheet.header, settings.input.values)
+    categories = normalise_column(one_line, columns.texts["status_category"])
     # Only the project's history can supply these two fields.
     reopened, closed_by = [False] * len(ids), [None] * len(ids)
     records = RecordColumns(
@@ -62,7 +62,7 @@ def read_defects(
     )
     all_distinct = len({"", *ids}) > len(ids)
     scale = Scale(values=settings.input.values)
-    unique, shared = (records, []) if all_distinct else by_id(records, columns, reopen, scale)
+    unique, shared = (records, []) if all_distinct else deduplicate(records, columns, reopen, scale)
     overlooked = overlooked_columns(sheet.header, columns.sample, settings.input)
     warnings = [f"{file.name} {problem}" for problem in overlooked]
     if rounded:
@@ -76,18 +76,18 @@ def read_defects(
             f"{file.name} uses the same id for different records ({some(shared)}). Each record was "
             "treated as a separate defect."
         )
-    last_touched = _last_touched(created, updated, resolved)
-    active = sorted_days(last_touched)
+    last_activity = _last_activity(created, updated, resolved)
+    active = sorted_days(last_activity)
     latest, ignored = _latest(
         _until_saved(active, created, file.modified.date()),
-        last_touched,
+        last_activity,
         created,
         updated,
         resolved,
     )
     if latest and ignored and not file.named_date:
         warnings.append(
-            f"{file.name} shows no activity for more than {_LONG_SILENCE.days} days after "
+            f"{file.name} shows no activity for more than {_LONG_INACTIVITY.days} days after "
             f"{latest.date()}, and then only edits to existing records until {ignored.date()}. The "
             f"weeks after {latest.date()} were not counted as testing. If testing continued, give "
             "the as-of date, for example in the file name."
@@ -110,7 +110,7 @@ def read_defects(
         if "version" in settings.input.columns
         else version_like_columns(sheet.header, columns.sample),
         ship_dates=ship_dates_in(sheet.versions, ZoneInfo(settings.timezone)),
-        cut_off=_cut_off(sheet, len(records)),
+        cut_off=_truncation_reason(sheet, len(records)),
         warnings=(*file.warnings, *warnings),
     )
 
@@ -128,7 +128,7 @@ def _times(columns: Columns, header: Header, settings: Settings) -> list[Times]:
         return ZoneInfo(settings.input.timezone) if settings.input.timezone else None
 
     zoned = [
-        (unswapped(columns.texts[role], settings.input.date_order), assumed(role))
+        (correct_swapped_dates(columns.texts[role], settings.input.date_order), assumed(role))
         for role in _DATED
     ]
     return read_dates(zoned, settings.input.date_order, ZoneInfo(settings.timezone))
@@ -145,26 +145,26 @@ def _check_readable(
         return
     bad = [index for index, moment in enumerate(times) if moment is None and texts[index].strip()]
     name = sheet.header.name("created")
-    refusal = InputError if any(times) else partial(UndatedError, records=len(times))
+    error_type = InputError if any(times) else partial(UndatedError, records=len(times))
     if bad and (len(bad) > max(2, len(times) / 10) or not any(times)):
-        raise refusal(
+        raise error_type(
             f'has no date that can be read at {sheet.place} {numbers[bad[0]]}, column "{name}", '
             f'which contains "{shortened(texts[bad[0]])}". This affects {len(bad):,} of '
             f"{plural(len(times), 'record')}. Export complete creation dates. If the wrong column "
             "or date order was used, set input.columns.created or input.date_order."
         )
     if not any(times):
-        raise refusal(
+        raise error_type(
             f'has no creation dates, because the column "{name}" is empty. Export the defects '
             "again with the date on which each was reported."
         )
 
 
-def tidy_ids(texts: list[str]) -> list[str]:
+def normalise_ids(texts: list[str]) -> list[str]:
     """Normalise IDs. One match over the joined IDs skips the work if they are already clean."""
     joined = "\n".join([*texts, ""])
-    is_tidy = joined.count("\n") == len(texts) and _TIDY_IDS.fullmatch(joined)
-    return texts if is_tidy else list(map(_id, texts))
+    is_clean = joined.count("\n") == len(texts) and _CLEAN_IDS.fullmatch(joined)
+    return texts if is_clean else list(map(_id, texts))
 
 
 def _id(text: str) -> str:
@@ -173,7 +173,7 @@ def _id(text: str) -> str:
     return (text.lstrip("0") or "0") if text.isdigit() else text
 
 
-def _last_touched(created: Times, *others: Times) -> Times:
+def _last_activity(created: Times, *others: Times) -> Times:
     latest = created
     for column in filter(any, others):
         pairs = zip(latest, column, strict=True)
@@ -190,12 +190,12 @@ def _until_saved(active: list[date], created: Times, saved: date) -> list[date]:
     if active[-1] <= saved:
         return active
     later = sum(moment.date() > saved for moment in created if moment)
-    is_mistaken = later <= max(_FEW_MISTAKES, len(created) / 100) and later < len(created) / 2
+    is_mistaken = later <= max(_MAX_MISTYPED_DATES, len(created) / 100) and later < len(created) / 2
     return (is_mistaken and active[: bisect_right(active, saved)]) or active
 
 
 def _latest(
-    active: list[date], last_touched: Times, created: Times, *others: Times
+    active: list[date], last_activity: Times, created: Times, *others: Times
 ) -> tuple[datetime | None, datetime | None]:
     """Return the time of the last activity, and the time of any later activity that was ignored.
 
@@ -205,18 +205,18 @@ def _latest(
     if span is None:
         return None, None
     beyond = datetime.combine(span[1], time.max)
-    end = max([moment for moment in last_touched if moment and moment <= beyond])
+    end = max([moment for moment in last_activity if moment and moment <= beyond])
     last = max([moment for moment in created if moment and moment <= end], default=end)
-    if end - last <= _LONG_SILENCE:
+    if end - last <= _LONG_INACTIVITY:
         return end, None
     for moment in sorted(m for column in others for m in column if m and last < m <= end):
-        if moment - last > _LONG_SILENCE:
+        if moment - last > _LONG_INACTIVITY:
             return last, end
         last = moment
     return last, None
 
 
-def _cut_off(sheet: Sheet, size: int) -> str:
+def _truncation_reason(sheet: Sheet, size: int) -> str:
     if sheet.more_pages:
         return "the file states that more pages follow"
     if sheet.total is None and size in _PAGE_SIZES.get(sheet.format, _EXPORT_CAPS):

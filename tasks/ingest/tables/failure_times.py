@@ -5,7 +5,7 @@ from math import ceil
 
 from srgm_report.tasks.ingest import limits
 from srgm_report.tasks.ingest.export import CountTable, Row
-from srgm_report.tasks.ingest.tables.number_table import Cells, too_long
+from srgm_report.tasks.ingest.tables.number_table import Cells, too_long_error
 from srgm_report.tasks.settings import Input, Role
 
 _ROLES: tuple[Role, ...] = ("failure_time", "failure_gap", "interval")
@@ -42,7 +42,7 @@ def read_failure_times(cells: Cells, settings: Input) -> CountTable:
     unit = settings.units_per_week or clock[-1] / _TIME_PERIODS
     end = round(clock[-1] / unit, 9)
     if end > limits.MOST_WEEKS:
-        raise too_long()
+        raise too_long_error()
     counts = [0] * max(ceil(end), 1)
     for moment in times:
         counts[max(ceil(round(moment / unit, 9)) - 1, 0)] += 1

@@ -8,10 +8,10 @@ from itertools import pairwise
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import limits
 from srgm_report.tasks.ingest.formats.sheet import Line, Sheet
-from srgm_report.tasks.ingest.tables.row_checks import check_width, is_filler
+from srgm_report.tasks.ingest.tables.row_checks import check_width, is_blank_or_total
 from srgm_report.tasks.ingest.values.durations import hours_in, units_per_hour
 from srgm_report.tasks.ingest.values.numbers import read_numbers
-from srgm_report.tasks.ingest.vocabulary.headers import CLOCKS
+from srgm_report.tasks.ingest.vocabulary.headers import PERIOD_ROLES
 from srgm_report.tasks.ingest.vocabulary.work_logs import is_overtime_of
 from srgm_report.tasks.settings import Role
 from srgm_report.tasks.text import key, shortened, words
@@ -35,7 +35,7 @@ class Cells:
 
     sheet: Sheet
     lines: Sequence[Line]
-    coming: Sequence[Line] = ()  # rows for future periods that are not filled in yet
+    future_lines: Sequence[Line] = ()  # rows for future periods that are not filled in yet
     covariates: Mapping[str, int] = field(default_factory=dict)  # column index by name
 
     def has(self, role: Role) -> bool:
@@ -139,7 +139,7 @@ def _in_hours(texts: Sequence[str], header: str) -> list[float | None]:
     ]
 
 
-def too_long() -> InputError:
+def too_long_error() -> InputError:
     return InputError(
         f"spans more than the limit of {limits.MOST_WEEKS:,} weeks. Check its dates or period "
         "numbers for a typing error."
@@ -150,21 +150,23 @@ def data_rows(sheet: Sheet) -> Cells:
     header = sheet.header
     names = [key(name) for name in header.names]
     values = [header.positions[role][0] for role in _VALUES if role in header.positions]
-    clocks = [header.positions[role][0] for role in CLOCKS if role in header.positions]
+    period_columns = [
+        header.positions[role][0] for role in PERIOD_ROLES if role in header.positions
+    ]
     has_digit = re.compile(r"\d").search
     lines: list[Line] = []
     for number, row in sheet.lines:
         units = not lines and not has_digit("".join(row))
-        period = "".join(row[at] for at in clocks if at < len(row))
+        period = "".join(row[at] for at in period_columns if at < len(row))
         # A period named "Total" marks a totals row, whatever the other cells contain.
-        filler = not has_digit(period) and is_filler([period] if key(period) else row)
+        filler = not has_digit(period) and is_blank_or_total([period] if key(period) else row)
         if not (units or filler or [key(cell[:100]) for cell in row] == names):
             check_width(row, header, f"{sheet.place} {number}")
             lines.append((number, row))
     # Periods that are listed in advance but not filled in yet are not observations.
-    coming: list[Line] = []
+    future_lines: list[Line] = []
     while lines and not "".join(lines[-1][1][values[0] : values[0] + 1]).strip():
-        coming.insert(0, lines.pop())
+        future_lines.insert(0, lines.pop())
     if not lines:
         raise InputError("has a header row but no rows of numbers. Add a row for each period.")
-    return Cells(sheet, lines, coming)
+    return Cells(sheet, lines, future_lines)

@@ -12,7 +12,7 @@ from srgm_report.tasks.ingest.vocabulary.severities import Scale
 from srgm_report.tasks.text import folded
 
 
-def by_id(
+def deduplicate(
     records: Sequence[Record],
     columns: Columns,
     reopen: Callable[[], Sheet],
@@ -83,11 +83,11 @@ def _titles(
         at: cells for at, cells in enumerate(zip(*columns.sample, strict=True)) if at not in used
     }
 
-    def wording(at: int) -> int:
+    def distinct_text_length(at: int) -> int:
         return sum(sum(map(str.isalpha, text[:80])) for text in set(sample[at]))
 
     if (title := sheet.header.title_at) is None:
-        title = max(sample, key=wording, default=None)
+        title = max(sample, key=distinct_text_length, default=None)
     if title is None:
         return {}
     titles = {}

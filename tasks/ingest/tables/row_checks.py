@@ -11,7 +11,7 @@ _TOTALS = frozenset(listed("grammar", "totals"))
 _TOTAL_OF, _EVERYONE = (frozenset(listed("timesheet", each)) for each in ("total_of", "everyone"))
 
 
-def is_filler(cells: Sequence[str]) -> bool:
+def is_blank_or_total(cells: Sequence[str]) -> bool:
     """Return whether a row that has no date or period is blank or a totals row."""
     filled = [found for cell in cells if (found := words(cell[:40]))]
     labels = [found[0] for found in filled if not found[0].isdigit()]
@@ -38,10 +38,10 @@ def _short_labels(cells: Sequence[str]) -> list[set[str]]:
 
 def check_width(cells: Sequence[str], header: Header, where: str) -> None:
     if any(cell.strip() for cell in cells[len(header.names) :]):
-        raise damaged(cells, header, where)
+        raise damaged_row_error(cells, header, where)
 
 
-def damaged(cells: Sequence[str], header: Header, where: str) -> InputError:
+def damaged_row_error(cells: Sequence[str], header: Header, where: str) -> InputError:
     return InputError(
         f"is damaged at {where}: the row has {plural(len(cells), 'cell')}, but the header has "
         f"{len(header.names)}. Export the file again, or correct that row."

@@ -13,7 +13,7 @@ from typing import TypeVar
 from srgm_report.tasks.ingest.formats.sheet import Line
 from srgm_report.tasks.ingest.tables.number_table import Cells
 from srgm_report.tasks.ingest.tables.row_checks import is_total, may_be_total
-from srgm_report.tasks.ingest.vocabulary.headers import CLOCKS
+from srgm_report.tasks.ingest.vocabulary.headers import PERIOD_ROLES
 from srgm_report.tasks.ingest.vocabulary.languages import listed
 from srgm_report.tasks.ingest.vocabulary.work_logs import YEAR_HEADERS
 from srgm_report.tasks.text import key, words
@@ -31,18 +31,20 @@ _LONGEST_LABEL = 4  # words
 _YEAR_AND_WEEK = re.compile(r"(\d{4})(?:\.0+)?[-/. ](\d\d?)")
 
 
-def entries_of(cells: Cells) -> Cells:
+def work_entries(cells: Cells) -> Cells:
     """Return the work entries, without subtotals or planned effort, and with time off as zero.
 
     An entry without a date takes the date of the entry above it.
     """
     positions = cells.sheet.header.positions
-    clocks = [positions[role][0] for role in CLOCKS if role in positions]
-    if cells.covariates or not cells.has("effort") or not clocks:
+    period_columns = [positions[role][0] for role in PERIOD_ROLES if role in positions]
+    if cells.covariates or not cells.has("effort") or not period_columns:
         return cells
     has_actual = any("actual" in map(key, row) for _, row in cells.lines)
     entries: list[Line] = []
-    periods = [tuple("".join(row[at : at + 1]).strip() for at in clocks) for _, row in cells.lines]
+    periods = [
+        tuple("".join(row[at : at + 1]).strip() for at in period_columns) for _, row in cells.lines
+    ]
     amounts = [amount or 0 for amount in cells.efforts()]
     in_period = defaultdict[tuple[str, ...], float](float)
     for (_, row), period, amount in zip(cells.lines, periods, amounts, strict=True):
@@ -59,14 +61,16 @@ def entries_of(cells: Cells) -> Cells:
             not any(map(str.isdigit, "".join(period)))
             or may_be_total(period)
             or isclose(in_period[period], amount, abs_tol=_ROUNDING)
-            or _sums_up(amount, totals, fewest=1)
+            or _is_subtotal(amount, totals, fewest=1)
         ):
             continue
         if not any(period):
             is_described = any(map(str.isalpha, "".join(row).replace(text, "")))
-            if _sums_up(amount, totals, fewest=2) or not (entries and is_described):
+            if _is_subtotal(amount, totals, fewest=2) or not (entries and is_described):
                 continue
-            row = [entries[-1][1][at] if at in clocks else cell for at, cell in enumerate(row)]
+            row = [
+                entries[-1][1][at] if at in period_columns else cell for at, cell in enumerate(row)
+            ]
         entries.append((number, row))
         totals.append(totals[-1] + amount)
     return replace(cells, lines=entries or cells.lines)
@@ -91,7 +95,7 @@ def _without_hours(row: Sequence[str], at: int) -> list[str]:
     return [*row[:at], "0", *row[at + 1 :]]
 
 
-def _sums_up(amount: float, totals: Sequence[float], *, fewest: int) -> bool:
+def _is_subtotal(amount: float, totals: Sequence[float], *, fewest: int) -> bool:
     """Return whether `amount` is the sum of the last `fewest` or more entries."""
     return any(isclose(totals[-1] - each, amount, abs_tol=_ROUNDING) for each in totals[:-fewest])
 
@@ -124,19 +128,19 @@ def with_calendar_weeks(cells: Cells) -> tuple[Cells, int | None]:
 def _across_new_year(weeks: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
     """Correct the year of week 1, which is too low if a sheet takes it from the week's Monday."""
     runs = [(week, len(list(rows))) for week, rows in groupby(weeks)]
-    mended: list[tuple[int, int]] = []
+    corrected: list[tuple[int, int]] = []
     for at, ((year, week), rows) in enumerate(runs):
         follows_the_last = at > 0 and runs[at - 1][0] in ((year, 52), (year, 53))
         year_ends = all(later > year for (later, _), _ in runs[at + 1 : at + 2])
-        mended += [(year + (week == 1 and follows_the_last and year_ends), week)] * rows
-    return mended
+        corrected += [(year + (week == 1 and follows_the_last and year_ends), week)] * rows
+    return corrected
 
 
 def _filled_down(above: str, own: str) -> str:
     return own or above
 
 
-def added_up(periods: Sequence[Period], values: Sequence[Values]) -> dict[Period, Values]:
+def sum_by_period(periods: Sequence[Period], values: Sequence[Values]) -> dict[Period, Values]:
     """Return each period's total, in order of the periods' first appearance."""
     entries: defaultdict[Period, list[Values]] = defaultdict(list)
     for period, value in zip(periods, values, strict=True):

@@ -10,7 +10,7 @@ from srgm_report.tasks.ingest.vocabulary.meanings import REJECTED, Glossary
 from srgm_report.tasks.settings import Input, Role
 from srgm_report.tasks.text import shortened, words
 
-_DECIDING: set[Role] = {"type", "status", "resolution", "labels"}
+_FILTERING_ROLES: set[Role] = {"type", "status", "resolution", "labels"}
 _LIKE_A_VERSION = re.compile(r"\D{0,20}\d{1,4}(\.\d{1,4}){1,3}([-_ ]?[a-z]+\d*)?", re.I)
 _MANY_UNKNOWN = 5  # A manual list that holds only bugs has fewer unknown columns than this.
 
@@ -23,14 +23,19 @@ def overlooked_columns(
     The columns are not used automatically. The next export's values might lead to a different
     choice, and the counts would then jump.
     """
-    settled = {*header.positions, *settings.columns}
-    used = {at for role in _DECIDING for at in header.positions.get(role, ())}
+    assigned = {*header.positions, *settings.columns}
+    used = {at for role in _FILTERING_ROLES for at in header.positions.get(role, ())}
     used |= set(header.positions.get("severity", ()))
     glossary = Glossary(settings.values)
     found: dict[Role, tuple[str, str]] = {}
     for at, (name, *cells) in enumerate(zip(header.names, *sample, strict=True)):
-        if at not in used and name and (clue := _clue(cells, glossary)) and clue[0] not in settled:
-            found.setdefault(clue[0], (shortened(name), clue[1]))
+        if (
+            at not in used
+            and name
+            and (suggestion := _suggested_role(cells, glossary))
+            and suggestion[0] not in assigned
+        ):
+            found.setdefault(suggestion[0], (shortened(name), suggestion[1]))
     for role, (name, example) in found.items():
         yield (
             f'has values such as "{example}" in the column "{name}". That column was not used, so '
@@ -38,7 +43,7 @@ def overlooked_columns(
             f'"{name}" to exclude them, or to "" to keep them.'
         )
     unknown = sum(map(bool, header.names)) - len(header.positions)
-    if not found and not settled & _DECIDING and unknown >= _MANY_UNKNOWN:
+    if not found and not assigned & _FILTERING_ROLES and unknown >= _MANY_UNKNOWN:
         yield (
             "has no recognised type, status or resolution column, so every record is counted as a "
             'defect. Name those columns under [input.columns], or set input.columns.type to "" if '
@@ -46,7 +51,7 @@ def overlooked_columns(
         )
 
 
-def _clue(cells: Sequence[str], glossary: Glossary) -> tuple[Role, str] | None:
+def _suggested_role(cells: Sequence[str], glossary: Glossary) -> tuple[Role, str] | None:
     """Return the role that most of the values fit, and an example of a value it would exclude."""
     texts = [cell.strip() for cell in cells if 0 < len(cell.strip()) <= 40]
     most = sum(bool(cell.strip()) for cell in cells) / 2

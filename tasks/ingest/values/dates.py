@@ -34,7 +34,7 @@ _ZONE_HOURS = {
 }  # fmt: skip
 _NUMBER = re.compile(r"\d{5}([.,]\d+)?|\d{9,16}(\.\d+)?")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
-_LONGEST = 80
+_MAX_TEXT_LENGTH = 80
 
 
 def read_dates(
@@ -51,18 +51,19 @@ def read_dates(
         return [next(filled) if any(texts) else [None] * len(texts) for texts, _ in columns]
     with suppress(ValueError):
         return [_iso_times(texts, assumed, zone) for texts, assumed in columns]
-    clock = cache(_clock)
+    clock = cache(_parse_time)
     parts = [_split(texts, clock) for texts, _ in columns]
     spelled = {
-        text: readings(text[:_LONGEST]) for text in set().union(*(days for days, _ in parts))
+        text: readings(text[:_MAX_TEXT_LENGTH])
+        for text in set().union(*(days for days, _ in parts))
     }
-    order = order or _settle(spelled)
+    order = order or _infer_date_order(spelled)
     starts = {
         text: _start(text, days.get(None) or days.get(order), zone)
         for text, days in spelled.items()
     }
     return [
-        _added(map(starts.get, days), clocks, assumed, zone)
+        _combine_dates_and_times(map(starts.get, days), clocks, assumed, zone)
         for (days, clocks), (_, assumed) in zip(parts, columns, strict=True)
     ]
 
@@ -91,19 +92,19 @@ def _local(moment: datetime, zone: tzinfo) -> datetime:
     return datetime.combine(moment, moment.time())  # This is several times faster than replace().
 
 
-class _Clock(NamedTuple):
+class _TimeOfDay(NamedTuple):
     since_midnight: timedelta | None
     zone: tzinfo | None
     rest: str  # trailing date text, such as the year in "Mar 23 19:31 UTC 2026"
 
 
 def _split(
-    texts: Sequence[str], read_clock: Callable[[str], _Clock]
-) -> tuple[list[str], list[_Clock]]:
+    texts: Sequence[str], read_clock: Callable[[str], _TimeOfDay]
+) -> tuple[list[str], list[_TimeOfDay]]:
     """Split each text into its unparsed date and its parsed time of day."""
     if any(len(text) > 10 for text in texts if ":" not in text):
         texts = [text if ":" in text else _with_colon(text) for text in texts]
-    cuts = [text.find(":", 2) - 2 if text.isascii() else _clock_start(text) for text in texts]
+    cuts = [text.find(":", 2) - 2 if text.isascii() else _time_start(text) for text in texts]
     times = [text[cut:] if cut > 0 else "" for text, cut in zip(texts, cuts, strict=True)]
     days, clocks = list(map(str.removesuffix, texts, times)), list(map(read_clock, times))
     rests = list(map(attrgetter("rest"), clocks))
@@ -112,26 +113,26 @@ def _split(
 
 def _with_colon(text: str) -> str:
     """Rewrite a Nordic time (19.31) or a French time (19 h 31) with a colon."""
-    return _OTHER_TIME.sub(r"\1:\2", text[:_LONGEST])
+    return _OTHER_TIME.sub(r"\1:\2", text[:_MAX_TEXT_LENGTH])
 
 
-def _clock_start(text: str) -> int:
+def _time_start(text: str) -> int:
     """Return the index where the time begins, including any leading AM or PM marker, or -1."""
-    match = _TIME.search(text[:_LONGEST])
+    match = _TIME.search(text[:_MAX_TEXT_LENGTH])
     return match.start() if match else -1
 
 
-def _clock(text: str) -> _Clock:
-    match = _TIME.search(text[:_LONGEST])
+def _parse_time(text: str) -> _TimeOfDay:
+    match = _TIME.search(text[:_MAX_TEXT_LENGTH])
     if not match:
-        return _Clock(None, None, text)
+        return _TimeOfDay(None, None, text)
     hour, minute, second = (int(match[part] or 0) for part in ("hour", "minute", "second"))
     if half := match["before"] or match["after"]:
         hour = hour % 12 + (12 if half.startswith(_AFTERNOON) else 0)
     if hour > 23 or minute > 59 or second > 59:
-        return _Clock(None, None, text)
+        return _TimeOfDay(None, None, text)
     elapsed = timedelta(seconds=3600 * hour + 60 * minute + second)
-    return _Clock(elapsed, _zone(match["zone"]), f" {text[match.end() :]}".rstrip())
+    return _TimeOfDay(elapsed, _zone(match["zone"]), f" {text[match.end() :]}".rstrip())
 
 
 def _start(text: str, day: date | None, zone: tzinfo) -> datetime | None:
@@ -139,9 +140,9 @@ def _start(text: str, day: date | None, zone: tzinfo) -> datetime | None:
     return moment if moment and moment.year in limits.YEARS else None
 
 
-def _added(
+def _combine_dates_and_times(
     starts: Iterable[datetime | None],
-    clocks: Sequence[_Clock],
+    clocks: Sequence[_TimeOfDay],
     assumed: tzinfo | None,
     zone: tzinfo,
 ) -> list[datetime | None]:
@@ -177,14 +178,14 @@ def _from_number(text: str, zone: tzinfo) -> datetime | None:
     return datetime.fromtimestamp(number, zone).replace(tzinfo=None)
 
 
-def _settle(spelled: Mapping[str, Readings]) -> DateOrder | None:
-    doubtful = {text: days for text, days in sorted(spelled.items()) if days and None not in days}
-    if not doubtful:
+def _infer_date_order(spelled: Mapping[str, Readings]) -> DateOrder | None:
+    ambiguous = {text: days for text, days in sorted(spelled.items()) if days and None not in days}
+    if not ambiguous:
         return None
     orders: tuple[DateOrder, ...] = ("day-first", "month-first", "year-first")
-    fitting = [order for order in orders if all(order in days for days in doubtful.values())]
+    fitting = [order for order in orders if all(order in days for days in ambiguous.values())]
     if not fitting:
-        examples = [next(t for t, days in doubtful.items() if o not in days) for o in orders[:2]]
+        examples = [next(t for t, days in ambiguous.items() if o not in days) for o in orders[:2]]
         raise InputError(
             "has some dates with the day first and others with the month first (for example, "
             f"{some(examples)}). Write all dates in the same order, or set input.date_order to "
@@ -192,7 +193,7 @@ def _settle(spelled: Mapping[str, Readings]) -> DateOrder | None:
         )
 
     def span(order: DateOrder) -> timedelta:
-        days: list[date] = [days[order] for days in doubtful.values()]
+        days: list[date] = [days[order] for days in ambiguous.values()]
         return max(days) - min(days)
 
     # Misreading days as years scatters the dates over decades, so the span shows the order.
@@ -200,7 +201,7 @@ def _settle(spelled: Mapping[str, Readings]) -> DateOrder | None:
         if 2 * span("year-first") < min(map(span, fitting[:-1])):
             return "year-first"
         fitting.remove("year-first")
-    for text, days in doubtful.items():
+    for text, days in ambiguous.items():
         if len({days[order] for order in fitting}) > 1:
             raise InputError(
                 f'has dates such as "{shortened(text)}" that could have either the day or the '

@@ -41,12 +41,16 @@ def units_per_hour(header: str, amounts: Sequence[float]) -> int:
 
     The unit comes from the header, except that Jira's "Time Spent" is in seconds without saying so.
     """
-    said = set(words(header))
+    header_words = set(words(header))
     is_from_jira = key(header) == "timespent" and all(amount % 60 == 0 for amount in amounts)
-    is_in_seconds = said & {"sec", "secs", "seconds"} or re.search(r"[ _][(\[]?s\W?$", header)
-    if said & {"ms", "millis", "milliseconds"}:
+    is_in_seconds = header_words & {"sec", "secs", "seconds"} or re.search(
+        r"[ _][(\[]?s\W?$", header
+    )
+    if header_words & {"ms", "millis", "milliseconds"}:
         return 3_600_000
     if is_in_seconds or (is_from_jira and max(amounts, default=0) >= 900):
         return 3600
-    is_in_minutes = said & {"min", "mins", "minutes", "minuten"} or header.endswith(("(m)", "[m]"))
+    is_in_minutes = header_words & {"min", "mins", "minutes", "minuten"} or header.endswith(
+        ("(m)", "[m]")
+    )
     return 60 if is_in_minutes else 1

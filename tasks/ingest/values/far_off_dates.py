@@ -17,15 +17,18 @@ def usual_span(days: Sequence[Day], *, in_order: bool = False) -> tuple[Day, Day
     """Return the first and last day, ignoring up to two outliers (or 1%) at either end."""
     if not days:
         return None
-    lone = max(min(max(2, len(days) // 100), (len(days) - FEWEST_OTHERS + 1) // 2), 0)
+    max_outliers = max(min(max(2, len(days) // 100), (len(days) - FEWEST_OTHERS + 1) // 2), 0)
     if in_order:
-        earliest, latest = list(days[: lone + 1]), list(days[-lone - 1 :])[::-1]
+        earliest, latest = list(days[: max_outliers + 1]), list(days[-max_outliers - 1 :])[::-1]
     else:
-        earliest, latest = heapq.nsmallest(lone + 1, days), heapq.nlargest(lone + 1, days)
+        earliest, latest = (
+            heapq.nsmallest(max_outliers + 1, days),
+            heapq.nlargest(max_outliers + 1, days),
+        )
     far = min(max((latest[-1] - earliest[-1]).days, _FAR_FOR_SHORT_HISTORY), _ALWAYS_FAR)
 
-    def inside_the_gaps(inward: list[Day]) -> Day:
+    def outermost_inlier(inward: list[Day]) -> Day:
         after_gaps = [day for outer, day in pairwise(inward) if abs(day - outer).days > far]
         return after_gaps[-1] if after_gaps else inward[0]
 
-    return inside_the_gaps(earliest), inside_the_gaps(latest)
+    return outermost_inlier(earliest), outermost_inlier(latest)

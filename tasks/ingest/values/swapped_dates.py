@@ -14,10 +14,10 @@ from srgm_report.tasks.text import shortened
 _CELL = re.compile(r"(\d{4})-(\d\d)-(\d\d)(.*)", re.S)
 _TEXT = re.compile(r"\s*(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)\b")
 _SAMPLE = 500
-_FEWEST_TO_BE_SURE = 5
+_MIN_CONCLUSIVE_CELLS = 5
 
 
-def unswapped(texts: Sequence[str], order: DateOrder | None) -> Sequence[str]:
+def correct_swapped_dates(texts: Sequence[str], order: DateOrder | None) -> Sequence[str]:
     """Return the column with swapped dates corrected.
 
     Raise InputError if dates appear to be swapped and `order` is not given.
@@ -39,7 +39,7 @@ def unswapped(texts: Sequence[str], order: DateOrder | None) -> Sequence[str]:
     # A few cells can fit this pattern by coincidence. Swapping those would widen the date range.
     as_they_are, if_swapped = spread(slice(None)), spread(slice(None, None, -1))
     differing = sum(month != day for _, month, day in cells)
-    if if_swapped >= as_they_are + (31 if differing >= _FEWEST_TO_BE_SURE else 0):
+    if if_swapped >= as_they_are + (31 if differing >= _MIN_CONCLUSIVE_CELLS else 0):
         return texts
     if order is None:
         example = typed[0]

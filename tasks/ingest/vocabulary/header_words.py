@@ -19,9 +19,9 @@ from srgm_report.tasks.text import key, words
 
 _MOST_WORDS = 8
 _THAI, _UNSPACED = re.compile("[\u0e00-\u0e7f]"), re.compile("[\u0e00-\u0e7f\u2e80-\uffff]")
-_IN = listed("header_words", "links")
+_PREPOSITIONS = listed("header_words", "links")
 # Next to "version", these stems do not mean "found in" (as in "Test version").
-_NOT_FINDING = {"test", "file", "open", "record", "测试"}
+_NOT_DISCOVERY_STEMS = {"test", "file", "open", "record", "测试"}
 _LINKS = {"of", "the", "de", "del", "da", "do", "des", "du", "d", "la", "di", "der", "s", "#"}
 
 
@@ -62,14 +62,14 @@ def names_affected_version(header: str) -> bool:
 
     "Found_In_Release" does, but "Fixed in release" and "Release test date" do not.
     """
-    rest = [word for word in words(header) if word not in (*VERSION_WORDS, *_IN)]
+    rest = [word for word in words(header) if word not in (*VERSION_WORDS, *_PREPOSITIONS)]
     # An extra word changes the meaning, as in "Affected OS version".
     if len(rest) != 1 or not names_a_version(header):
         return False
-    (said,) = rest
+    (qualifier,) = rest
     stems = (*AFFECTED_STEMS, *(stem for language in CREATION_STEMS for stem in language))
-    return not names_another_date(said) and any(
-        _has(said, stem) for stem in stems if stem not in _NOT_FINDING
+    return not names_another_date(qualifier) and any(
+        _has(qualifier, stem) for stem in stems if stem not in _NOT_DISCOVERY_STEMS
     )
 
 

@@ -28,8 +28,8 @@ DEFECT_ROLES: tuple[Role, ...] = (
     "id", "created", "updated", "resolved", "type", "status", "resolution", "severity",
     "priority", "component", "version", "labels", "pull_request", "stable_id", "status_category",
 )  # fmt: skip
-CLOCKS: tuple[Role, ...] = ("week", "week_ending", "created", "day", "time", "interval")
-_SURE_VERSIONS = listed("columns", "version")
+PERIOD_ROLES: tuple[Role, ...] = ("week", "week_ending", "created", "day", "time", "interval")
+_UNAMBIGUOUS_VERSION_HEADERS = listed("columns", "version")
 _COUNTS = {"defects", "cumulative", "failure_time", "failure_gap"}
 # If several columns match a role, the name that is listed first takes precedence.
 _RANKS = {
@@ -77,21 +77,21 @@ class Header:
         return one_line(self.names[self.positions[role][0]])
 
 
-def read_header(cells: Sequence[str], chosen: Mapping[Role, str]) -> Header:
-    """Match a row's cells to roles. `chosen` names columns by role; an empty name drops one."""
+def read_header(cells: Sequence[str], configured: Mapping[Role, str]) -> Header:
+    """Match a row's cells to roles. `configured` names columns by role; an empty name drops one."""
     # Redmine's "% erledigt" is a percentage and must not match Jira's date column "Erledigt".
-    plain = ["" if "%" in cell and cell not in chosen.values() else cell for cell in cells]
+    plain = ["" if "%" in cell and cell not in configured.values() else cell for cell in cells]
     exact: dict[str, list[int]] = {}
     bare: dict[str, list[int]] = {}
     for index, cell in enumerate(plain):
         if cell and len(cell) <= _LONGEST_NAME:
             exact.setdefault(key(cell), []).append(index)
             bare.setdefault(key(_UNIT.sub("", cell)), []).append(index)
-    free = {*exact, *bare} - {key(name) for role, name in chosen.items() if role != "covariate"}
+    free = {*exact, *bare} - {key(name) for role, name in configured.items() if role != "covariate"}
     positions: dict[Role, tuple[int, ...]] = {}
     for role, ranks in _RANKS.items():
-        if role in chosen:
-            name = key(chosen[role])
+        if role in configured:
+            name = key(configured[role])
         else:
             name = min(ranks.keys() & free, key=ranks.__getitem__, default="")
         if name and (found := exact.get(name) or bare.get(name)):
@@ -99,8 +99,8 @@ def read_header(cells: Sequence[str], chosen: Mapping[Role, str]) -> Header:
 
     is_data = any(map(_DATE.search, cells))
     if not is_data:  # A row that contains dates is data, so the slower matching is skipped.
-        _match_by_words(plain, positions, chosen)
-    if "resolution" in positions and "resolution" not in chosen:
+        _match_by_words(plain, positions, configured)
+    if "resolution" in positions and "resolution" not in configured:
         _match_reason(bare, positions)
     if "id" not in positions or positions.get("stable_id") == positions["id"]:
         positions.pop("stable_id", None)
@@ -108,7 +108,7 @@ def read_header(cells: Sequence[str], chosen: Mapping[Role, str]) -> Header:
     if kind != "counts" and "covariate" not in positions and not is_data:
         names = [cell[:_LONGEST_NAME] for cell in plain]
         keys = [key(_UNIT.sub("", name)) for name in names]
-        if log := work_log_columns(names, keys, positions, chosen):
+        if log := work_log_columns(names, keys, positions, configured):
             return Header(cells, "effort", log)
     if kind == "defects":
         positions = {role: positions[role] for role in DEFECT_ROLES if role in positions}
@@ -133,10 +133,10 @@ def _match_reason(bare: Mapping[str, list[int]], positions: dict[Role, tuple[int
 
 
 def _match_by_words(
-    cells: Sequence[str], positions: dict[Role, tuple[int, ...]], chosen: Mapping[Role, str]
+    cells: Sequence[str], positions: dict[Role, tuple[int, ...]], configured: Mapping[Role, str]
 ) -> None:
     taken = {at for places in positions.values() for at in places}
-    dropped = {key(name) for name in chosen.values()}
+    dropped = {key(name) for name in configured.values()}
     free = [
         ""
         if at in taken or len(cell) > _LONGEST_NAME or key(cell) in dropped
@@ -148,16 +148,16 @@ def _match_by_words(
         role = role_by_words(name) if name else None
         # A column named "Bug" identifies a defect and is not a count.
         fits = role in DEFECT_ROLES or (is_unknown and len(words(name)) > 1)
-        if role and fits and role not in positions and role not in chosen:
+        if role and fits and role not in positions and role not in configured:
             positions[role], free[at] = (at,), ""
     # A header that says where a defect was found takes precedence over "Version" or "Milestone".
     known = key(cells[positions["version"][0]]) if "version" in positions else ""
-    if "version" not in chosen and known not in _SURE_VERSIONS:
+    if "version" not in configured and known not in _UNAMBIGUOUS_VERSION_HEADERS:
         for at in [at for at, name in enumerate(free) if name and names_affected_version(name)][:1]:
             positions["version"], free[at] = (at,), ""
     if (
         _kind(positions) is None
-        and "created" not in chosen
+        and "created" not in configured
         and (found := creation_column(free)) is not None
     ):
         positions["created"] = (found,)
@@ -170,7 +170,7 @@ def _kind(positions: Mapping[Role, tuple[int, ...]]) -> Kind | None:
         return "counts"
     if (
         roles & {"effort", "cumulative_effort", "covariate"}
-        and roles.intersection(CLOCKS)
+        and roles.intersection(PERIOD_ROLES)
         and not tracker_like
     ):
         return "effort"

@@ -22,7 +22,7 @@ def components_in(labels: Sequence[str]) -> tuple[str, ...]:
 
 def severity_in(labels: Sequence[str], scale: Scale, *, or_priority: bool = True) -> str:
     """Return the highest severity in the labels. Priorities are used only if there is none."""
-    found = [each for label in labels if (each := _grade(label, scale))]
+    found = [each for label in labels if (each := _severity_level(label, scale))]
     for is_priority in (False, True) if or_priority else (False,):
         if names := [name for kind, name in found if kind == is_priority]:
             return min(names, key=scale.place)
@@ -30,7 +30,7 @@ def severity_in(labels: Sequence[str], scale: Scale, *, or_priority: bool = True
 
 
 @lru_cache(maxsize=5000)
-def _grade(label: str, scale: Scale) -> tuple[bool, str] | None:
+def _severity_level(label: str, scale: Scale) -> tuple[bool, str] | None:
     """Return whether the label is a priority and the name of its level, or None if it has none."""
     if scale.is_stated(label) or key(label) in SEVERE_LABELS:
         return False, label

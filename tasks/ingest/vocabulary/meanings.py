@@ -15,11 +15,13 @@ _MEANINGS = {word: meaning for meaning, known in VALUES.items() for word in know
 _TYPES: set[Meaning] = {"bug", "other"}
 
 # These are kinds of bug. A sheet that uses them may list other kinds too, such as "UI" or "Logic".
-_SYMPTOMS = {"crash", "exception", "regression", "failure", "cosmetics", "performanceproblem"}
+_BUG_SUBTYPES = {"crash", "exception", "regression", "failure", "cosmetics", "performanceproblem"}
 _TESTS = {"test", "tests", "testcase", "teste", "prueba", "testfall", "тест"}
 _NOT_AS_LABELS = {"external"}  # As a label, this often marks a report from outside the team.
 _LABEL_PREFIXES = {"type", "kind", "category", "status", "state", "resolution", "closed", "issue"}
-_SETBACKS, _CHECKS = (set(listed("grammar", entry)) for entry in ("setbacks", "checks"))
+_FAILED_FIX_WORDS, _VERIFICATION_WORDS = (
+    set(listed("grammar", entry)) for entry in ("setbacks", "checks")
+)
 
 
 class Glossary:
@@ -43,7 +45,7 @@ class Glossary:
 
     def names_bugs(self, text: str) -> bool:
         """Return whether a type is a general word for a bug, implying that other types are not."""
-        return self.type(text) == "bug" and key(text) not in _SYMPTOMS
+        return self.type(text) == "bug" and key(text) not in _BUG_SUBTYPES
 
     def names_tests(self, text: str) -> bool:
         """Return whether a type belongs to a test add-on, such as "Xray Test"."""
@@ -52,10 +54,12 @@ class Glossary:
     def _state(self, text: str) -> Meaning | None:
         """Return the meaning of a status. A failed fix, such as "Failed QA", means reopened."""
         found = set(words(text))
-        is_setback = found & _SETBACKS or ("rejected" in found and found & _CHECKS)
-        is_about_a_fix = len(found) == 1 or found & _CHECKS
+        is_failure = found & _FAILED_FIX_WORDS or (
+            "rejected" in found and found & _VERIFICATION_WORDS
+        )
+        is_about_a_fix = len(found) == 1 or found & _VERIFICATION_WORDS
         return self._states.get(key(text)) or (
-            "reopened" if is_setback and is_about_a_fix else None
+            "reopened" if is_failure and is_about_a_fix else None
         )
 
     def own(self, text: str) -> Meaning | None:
@@ -70,7 +74,7 @@ class Glossary:
         return self.state(text) or self.state(bare) or self.type(text) or self.type(bare)
 
     def labels_bugs(self, text: str) -> bool:
-        return self.label(text) == "bug" and key(_without_prefix(text)) not in _SYMPTOMS
+        return self.label(text) == "bug" and key(_without_prefix(text)) not in _BUG_SUBTYPES
 
 
 def is_open(status: str) -> bool:

@@ -50,6 +50,6 @@ def is_preview_title(title: str) -> bool:
     return is_preview(title) and not (found and any(map(str.isalpha, text[found.end() :])))
 
 
-def says_preview(stage: str) -> bool:
+def is_preview_stage(stage: str) -> bool:
     """Return whether a stage name, such as "Beta 2", denotes a pre-release."""
     return bool(_ANYWHERE.search(folded(stage)))

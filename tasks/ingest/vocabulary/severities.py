@@ -15,8 +15,8 @@ _RANKS = {word: rank for rank, known in reversed([*enumerate(SEVERITIES)]) for w
 _NUMBERED = re.compile(r"(p|s|.*sev|.*severity|pri|prio|priority|level|)(\d)(?!\d)")
 _CRITICAL = GRADES.index("critical")
 _TOP_OF_A_SCALE = {"highest", "veryhigh"}
-_BEFORE_A_GRADE = listed("grammar", "before_a_grade")  # as in "not a release blocker"
-_BETWEEN_GRADES = re.compile(r"[/(),|&-]")
+_LEVEL_MODIFIERS = listed("grammar", "before_a_grade")  # as in "not a release blocker"
+_LEVEL_SEPARATOR = re.compile(r"[/(),|&-]")
 _LONGEST_PHRASE = 4  # words
 
 
@@ -89,22 +89,24 @@ def _rank_of_words(name: str) -> int | None:
     A negated high level, such as "Not a blocker", ranks as normal.
     """
     text = re.sub(r"\d+", " ", name)
-    pieces = list(filter(None, map(key, _BETWEEN_GRADES.split(text))))
+    pieces = list(filter(None, map(key, _LEVEL_SEPARATOR.split(text))))
     if pieces and all(piece in _RANKS for piece in pieces):  # as in "High/Critical"
         return min(_RANKS[piece] for piece in pieces)
-    parts, denied = words(text), None
+    parts, negated_rank = words(text), None
     at = 0
     while at < len(parts):
         phrases = ("".join(parts[at : at + n]) for n in range(_LONGEST_PHRASE, 0, -1))
         known = next((phrase for phrase in phrases if phrase in _RANKS), None)
-        before = [word for word in parts[:at] if word not in _BEFORE_A_GRADE]
+        before = [word for word in parts[:at] if word not in _LEVEL_MODIFIERS]
         if known and NEGATIONS.isdisjoint(before[-1:]):
             return _RANKS[known]
         joined = (parts[at].removeprefix(word) for word in NEGATIONS)  # as in "noncritical"
         if known := known or next((each for each in joined if each in _RANKS), None):
-            denied = GRADES.index("normal") if _RANKS[known] <= _CRITICAL + 1 else denied
+            negated_rank = (
+                GRADES.index("normal") if _RANKS[known] <= _CRITICAL + 1 else negated_rank
+            )
         at += 1
-    return denied
+    return negated_rank
 
 
 def could_join(name: str, used: Collection[str], scale: Scale) -> bool:

@@ -19,7 +19,7 @@ DAY = datetime(2026, 1, 20)
 
 
 @pytest.mark.parametrize(("name", "want"), EXPECTED["files"].items())
-def test_each_sample(tmp_path, name, want):
+def test_each_awkward_sample_is_read_or_rejected_as_expected(tmp_path, name, want):
     def series():
         as_of = date.fromisoformat(EXPECTED["as_of"])
         return read(tmp_path, (FOLDER / name).read_bytes(), name, as_of)
@@ -62,7 +62,7 @@ def log(ids, header=("Defect ID", "Summary", "Date Found")):
         ({"Log": log("abc"), "Changes": [["Date", "Author"], [DAY, "QA"]]}, 3, "Changes"),
     ],
 )
-def test_sheets_that_are_parts_of_one_log(tmp_path, sheets, counted, warning):
+def test_sheets_of_one_defect_log_are_read_together(tmp_path, sheets, counted, warning):
     series = read(tmp_path, workbook(**sheets))
     assert series.counted == counted
     assert warning in series.warnings[0] if warning else not series.warnings
@@ -81,7 +81,7 @@ def test_sheets_that_may_be_different_data_are_refused(tmp_path, sheets):
         read(tmp_path, workbook(**sheets))
 
 
-def test_a_sheets_name_is_the_status_that_it_lacks(tmp_path):
+def test_a_sheet_name_supplies_a_missing_status(tmp_path):
     series = read(tmp_path, workbook(Open=log("a"), Closed=log("b"), Rejected=log("c")))
     assert ([d.state for d in series.defects], series.contents.excluded) == (
         ["open", "fixed"],
@@ -98,7 +98,7 @@ def test_a_sheets_name_is_the_status_that_it_lacks(tmp_path):
         (["bug", "ui", "", "api"], 1, True),
     ],
 )
-def test_without_a_type_the_tags_say_what_is_a_bug(tmp_path, tags, counted, warned):
+def test_tags_identify_bugs_when_there_is_no_type_column(tmp_path, tags, counted, warned):
     table = [[n, "High", tag, DAY] for n, tag in enumerate(tags)]
     series = read(tmp_path, as_csv(table, ["Id", "Priority", "Tags", "Created"]))
     assert (series.counted, bool(series.warnings)) == (counted, warned)
@@ -113,7 +113,7 @@ def test_without_a_type_the_tags_say_what_is_a_bug(tmp_path, tags, counted, warn
         ("Klaida", "Kita"),
     ],
 )
-def test_a_category_that_separates_bugs_from_requests_is_pointed_out(tmp_path, bug, other):
+def test_an_unused_category_that_separates_bugs_from_requests_gives_a_warning(tmp_path, bug, other):
     table = [[n, other if n % 3 == 0 else bug, DAY] for n in range(12)]
     (warning,) = read(tmp_path, as_csv(table, ["Id", "Category", "Created"])).warnings
     assert f'"{other}" in the column "Category"' in warning
@@ -162,7 +162,7 @@ def test_swapped_dates_are_refused_until_the_order_is_given(tmp_path, order, tex
         assert [defect.day for defect in series.defects] == [day.date() for day in days]
 
 
-def test_azure_devops_with_only_a_reason(tmp_path):
+def test_the_azure_devops_reason_column_is_read_as_the_resolution(tmp_path):
     states = [
         ("New", "New defect reported"),
         ("Closed", "Duplicate"),
@@ -180,7 +180,7 @@ def test_azure_devops_with_only_a_reason(tmp_path):
     )
 
 
-def test_azures_reason_stands_in_where_a_bug_has_no_resolved_reason(tmp_path):
+def test_the_azure_devops_reason_replaces_an_empty_resolved_reason(tmp_path):
     reasons = [
         ("Verified", "Fixed"),
         ("Verified", "Duplicate"),
@@ -208,7 +208,7 @@ def test_a_reason_does_not_close_a_bug_in_an_unknown_state(tmp_path, columns, ce
     assert [defect.state for defect in series.defects] == ["open"]
 
 
-def test_a_table_in_a_description_is_not_more_defects(tmp_path):
+def test_a_table_nested_in_a_description_adds_no_defects(tmp_path):
     inner = "<table><tr><th>Key<th>Created<tr><td>X-9<td>2026-01-01</table>"
     body = "".join(f"<tr><td>A-{n}<td>{inner}<td>{DAY}" for n in range(3))
     page = (
@@ -227,7 +227,7 @@ def test_a_table_in_a_description_is_not_more_defects(tmp_path):
      "Meldedatum", "Fecha de apertura",
      "Date d'ouverture", "Дата обнаружения", "起票日", "发现时间", "발견일자", "Data de abertura"],
 )  # fmt: skip
-def test_a_creation_date_is_known_by_its_words(tmp_path, header):
+def test_a_creation_date_header_is_recognised_by_its_words(tmp_path, header):
     series = read(tmp_path, as_csv([[1, "2026-03-03", DAY]], ["Id", "Date Close", header]))
     assert (series.defects[0].day, series.defects[0].closed) == (DAY.date(), date(2026, 3, 3))
 
@@ -238,12 +238,12 @@ def test_a_creation_date_is_known_by_its_words(tmp_path, header):
      "Test End Date",
      "Änderungsdatum", "Fecha de cierre", "Дата закрытия", "修正予定日"],
 )  # fmt: skip
-def test_no_other_date_is_taken_for_it_or_suggested(tmp_path, header):
+def test_other_dates_are_not_used_or_suggested_as_the_creation_date(tmp_path, header):
     with pytest.raises(InputError, match='Add "Created"'):
         read(tmp_path, as_csv([[1, "Open", DAY]], ["Id", "Status", header]))
 
 
-def test_a_refusal_gives_the_flag_to_paste(tmp_path):
+def test_the_error_suggests_a_set_option_that_works(tmp_path):
     export = write(
         tmp_path / "a.csv", as_csv([[1, "Open", DAY]], ["Id", "Status", "First noticed"])
     )
@@ -264,11 +264,11 @@ def test_a_refusal_gives_the_flag_to_paste(tmp_path):
         ("input.date_order=day-first", "day-first"),
     ],
 )
-def test_a_setting_on_the_command_line(assignment, value):
+def test_a_command_line_setting_is_parsed(assignment, value):
     assert parse_override(assignment)[1] == value
 
 
-def test_casres_files(tmp_path):
+def test_casre_files_are_read_as_times_or_counts(tmp_path):
     gaps = np.random.default_rng(0).exponential(np.linspace(30, 900, 60)).round() + 1
     times = read(tmp_path, "".join(f" {n}  {gap:.0f}.  1\r\n" for n, gap in enumerate(gaps, 1)))
     assert np.array(times.failure_times) / 20 == pytest.approx(gaps.cumsum() / gaps.sum())
@@ -288,12 +288,12 @@ def test_casres_files(tmp_path):
         ("1998-06-15", 24, "only because a record was edited"),
     ],
 )
-def test_late_edits_add_no_quiet_weeks_in_silence(tmp_path, edited, weeks, warning):
+def test_late_edits_never_add_empty_weeks_without_a_warning(tmp_path, edited, weeks, warning):
     table = [[n, date(1998, 1, 5) + timedelta(7 * n), edited] for n in range(10)]
     series = read(tmp_path, as_csv(table, ["Id", "Created", "Updated"]))
     assert (len(series.periods), warning in series.warnings[0]) == (weeks, True)
 
 
 @pytest.mark.parametrize("header", ["ID задачи", "FormattedID", "Defect ID#"])
-def test_more_id_columns(tmp_path, header):
+def test_less_common_id_headers_are_recognised(tmp_path, header):
     assert read(tmp_path, f"{header},Created\nDE1,{DAY}").defects[0].id == "DE1"

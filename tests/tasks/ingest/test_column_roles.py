@@ -96,7 +96,9 @@ def test_a_row_for_each_fault_gives_failure_times(tmp_path, header, columns):
         ("No,Failure time", GAPS, ("failure_gap",)),
     ],
 )
-def test_real_doubt_is_refused_with_a_setting_for_each_reading(tmp_path, header, column, roles):
+def test_an_ambiguous_column_is_refused_with_a_setting_for_each_interpretation(
+    tmp_path, header, column, roles
+):
     first, name = (COUNTS if header.startswith("Faults") else NUMBERS), header.split(",")[1]
     with pytest.raises(InputError, match="can be read in two ways") as refusal:
         table(tmp_path, header, first, column)
@@ -117,14 +119,14 @@ def test_real_doubt_is_refused_with_a_setting_for_each_reading(tmp_path, header,
         ("FC,F", [NUMBERS, HOURS], "appears to hold row numbers"),
     ],
 )
-def test_a_slip_or_a_second_count_does_not_change_the_reading_in_silence(
+def test_a_typing_error_or_second_count_column_is_refused_rather_than_misread(
     tmp_path, header, columns, problem
 ):
     with pytest.raises(InputError, match=problem):
         table(tmp_path, header, *map(list, columns))
 
 
-def test_a_total_may_be_that_of_its_row(tmp_path):
+def test_a_total_column_that_sums_each_row_is_not_a_running_total(tmp_path):
     totals = [20, 25, 28, 30, 33, 36, 40]
     series = table(
         tmp_path, "Week,Major,Minor,Total", NUMBERS, [9] * 7, [n - 9 for n in totals], totals
@@ -133,25 +135,25 @@ def test_a_total_may_be_that_of_its_row(tmp_path):
 
 
 @pytest.mark.parametrize(("kind", "counted"), [("Failure-count", 31), ("Time-between-failures", 3)])
-def test_a_description_above_bare_numbers_says_what_they_are(tmp_path, kind, counted):
+def test_a_description_above_headerless_numbers_determines_their_format(tmp_path, kind, counted):
     assert (
         read(tmp_path, f"X1\n--\n\nFormat: {kind} data\n-------\n\n1\t4\n2\t12\n3\t15\n").counted
         == counted
     )
 
 
-def test_small_counts_that_only_rise_stay_counts_and_the_other_reading_is_named(tmp_path):
+def test_small_increasing_counts_are_read_as_counts_with_a_warning(tmp_path):
     series = table(tmp_path, "Week,Defects", NUMBERS, rising := [1, 2, 4, 5, 8, 9, 13, 17])
     assert (weekly(series), "input.columns.cumulative" in series.warnings[0]) == (rising, True)
 
 
-def test_a_column_of_numbers_that_is_not_used_is_named(tmp_path):
+def test_an_unused_numeric_column_gives_a_warning(tmp_path):
     series = table(tmp_path, "Week,Faults,Builds", NUMBERS, COUNTS, HOURS)
     assert 'not used ("Builds")' in series.warnings[0]
 
 
 @pytest.mark.parametrize("id", ["1.20865E+15", "1,20865E+15", "1208650000000000"])
-def test_ids_that_a_spreadsheet_rounded_merge_nothing(tmp_path, id):
+def test_rows_with_ids_rounded_by_a_spreadsheet_are_not_merged(tmp_path, id):
     rows = [[id, "2026-04-17", status] for status in ("Open", "Closed", "Closed")]
     series = read(tmp_path, as_csv(rows, ["Task ID", "Created", "Status"]))
     assert (series.counted, len(series.open_defects), "rounded" in series.warnings[0]) == (

@@ -29,7 +29,7 @@ from support.exports import as_csv, read, rows, weekly, write
         ("T,FC,E\n10,5,2\n20,3,1\n", [5, 3], None),
     ],
 )
-def test_tables_give_their_counts(tmp_path, content, counts, as_of):
+def test_count_tables_are_read_as_weekly_counts(tmp_path, content, counts, as_of):
     series = read(tmp_path, content)
     assert (weekly(series), series.as_of) == (counts, as_of)
 
@@ -62,7 +62,7 @@ def test_as_of_dates_the_last_week_of_a_numbered_table(tmp_path):
     assert [period.start for period in series.periods] == [date(2026, 1, 5), date(2026, 1, 12)]
 
 
-def test_a_dated_table_is_never_padded_with_quiet_weeks(tmp_path):
+def test_a_dated_table_is_never_padded_with_empty_weeks(tmp_path):
     series = read(tmp_path, "week,defects\n2026-01-05,5\n2026-01-12,3\n", as_of=date(2026, 6, 1))
     assert (weekly(series), series.as_of) == ([5, 3], date(2026, 1, 18))
 
@@ -121,7 +121,7 @@ def test_a_count_without_a_period_is_refused_rather_than_lost(tmp_path, period):
         read(tmp_path, f"Week,Defects\n1,7\n2,4\n{period},5\n")
 
 
-def test_zeros_in_weeks_that_have_not_come_are_left_out(tmp_path):
+def test_future_weeks_with_zero_defects_are_ignored(tmp_path):
     monday = date.today() - timedelta(date.today().weekday())
     counts = {-2: 9, -1: 4, 0: 0, 2: 0, 3: 0}
     lines = [f"{monday + timedelta(weeks=week)},{count}" for week, count in counts.items()]

@@ -44,7 +44,7 @@ def test_a_damaged_file_is_refused_with_its_cause(tmp_path, content, message):
         read(tmp_path, content)
 
 
-def test_a_wrong_encoding_setting_is_named(tmp_path):
+def test_the_error_for_a_wrong_encoding_names_the_setting(tmp_path):
     with pytest.raises(InputError, match=r"input\.encoding"):
         read(tmp_path, b"Id,Created\n1,2026-01-06\n", input={"encoding": "utf-16"})
 
@@ -102,7 +102,7 @@ NAMES += "Defects,Cumulative,Effort,IF,FT,indicator"
 
 @settings(max_examples=600)
 @given(st.lists(st.sampled_from(NAMES.split(",")), min_size=1, max_size=3), st.data())
-def test_any_table_never_crashes(tmp_path_factory, header, data):
+def test_an_arbitrary_table_never_causes_a_crash(tmp_path_factory, header, data):
     table = data.draw(
         st.lists(st.lists(CELLS, min_size=len(header), max_size=len(header)), max_size=4)
     )

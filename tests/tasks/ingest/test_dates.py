@@ -44,7 +44,7 @@ def read_dates(*texts, order=None):
         "46104.8131944444",
     ],
 )
-def test_spellings_of_one_moment(text):
+def test_different_formats_of_one_time_are_read_alike(text):
     assert read_dates(text) == [datetime(2026, 3, 23, 19, 31)]
 
 
@@ -60,14 +60,14 @@ def test_a_weekday_is_not_taken_for_march():
     assert read_dates("mar., 6 janv. 2026 12:05 AM") == [datetime(2026, 1, 6, 0, 5)]
 
 
-def test_one_date_settles_the_order_for_its_column():
+def test_one_unambiguous_date_determines_the_order_for_its_column():
     assert read_dates("03/04/2026", "13/04/2026")[0] == datetime(2026, 4, 3)
     assert read_dates("03/04/2026", "04/13/2026")[0] == datetime(2026, 3, 4)
     assert read_dates("26/01/05", "26/01/19", "26/02/03")[0] == datetime(2026, 1, 5)
 
 
 @pytest.mark.parametrize("texts", [("03/04/2026", "05/04/2026"), ("13/04/2026", "04/14/2026")])
-def test_an_open_or_mixed_order_names_the_setting(texts):
+def test_the_error_for_an_ambiguous_or_mixed_order_names_the_setting(texts):
     with pytest.raises(InputError, match=r"input\.date_order"):
         read_dates(*texts)
     assert read_dates(*texts, order="day-first")[0].month == 4
@@ -88,7 +88,7 @@ def test_an_impossible_date_is_none(text):
         ("hive-0.13.0.csv", None),
     ],
 )
-def test_a_date_in_a_files_name(name, day):
+def test_a_date_is_read_from_a_file_name(name, day):
     assert date_in_name(name) == day
 
 
@@ -104,7 +104,9 @@ def test_a_date_in_a_files_name(name, day):
         ("Created", "2026-01-11 23:30", {"input": {"week_starts": "sunday"}}, [1, 2]),
     ],
 )
-def test_a_defect_lands_in_the_projects_week(tmp_path, header, late_sunday, settings, counts):
+def test_a_defect_is_assigned_to_a_week_in_the_project_time_zone(
+    tmp_path, header, late_sunday, settings, counts
+):
     content = f"Id,{header}\n1,2026-01-06\n2,{late_sunday}\n3,2026-01-14\n"
     assert weekly(read(tmp_path, content, **settings)) == counts
 

@@ -57,7 +57,7 @@ def cases(table):
 
 
 @pytest.mark.parametrize(("encoding", "header", "words"), cases(TYPED))
-def test_types_and_states_are_known(tmp_path, encoding, header, words):
+def test_translated_types_and_statuses_are_recognised(tmp_path, encoding, header, words):
     bug, other, closed, rejected, day = words.split(";")
     table = [[1, bug, closed, day], [2, other, closed, day], [3, bug, rejected, day]]
     series = read(tmp_path, as_csv(table, header.split(";"), ";").encode(encoding))
@@ -66,7 +66,7 @@ def test_types_and_states_are_known(tmp_path, encoding, header, words):
 
 
 @pytest.mark.parametrize(("header", "words"), cases(MANTIS))
-def test_mantis_resolutions_are_known(tmp_path, header, words):
+def test_translated_mantis_resolutions_are_recognised(tmp_path, header, words):
     wish, *resolutions = words.split(";")
     table = [[n, "", resolution, "2026-01-20"] for n, resolution in enumerate(resolutions, 1)]
     series = read(tmp_path, as_csv([*table, [10, wish, "", "2026-01-20"]], header.split(";")))
@@ -104,7 +104,9 @@ def test_no_language_has_a_misspelt_entry():
     ("role", "values", "example"),
     [("type", ["Bug", "Story", "Bug"], "Story"), ("resolution", ["Fixed", "Dup", ""], "Dup")],
 )
-def test_a_deciding_column_under_an_unknown_header_is_pointed_out(tmp_path, role, values, example):
+def test_a_type_or_resolution_column_with_an_unknown_header_gives_a_warning(
+    tmp_path, role, values, example
+):
     content = as_csv([[n, v, "2026-01-20"] for n, v in enumerate(values)], ["Id", "Laji", "Date"])
     (warning,) = read(tmp_path, content).warnings
     assert f'"{example}" in the column "Laji"' in warning
@@ -114,7 +116,7 @@ def test_a_deciding_column_under_an_unknown_header_is_pointed_out(tmp_path, role
         assert (series.counted, series.warnings) == (counted, ())
 
 
-def test_an_export_in_an_unknown_language_does_not_count_silently(tmp_path):
+def test_an_export_in_an_unknown_language_gives_a_warning(tmp_path):
     content = "#;Tionscadal;Cineál;Stádas;Ábhar;Údar;Date\n1;a;Tacaíocht;Nua;b;c;2026-01-20\n"
     assert "every record is counted" in read(tmp_path, content).warnings[0]
     assert read(tmp_path, content, input={"columns": {"type": ""}}).warnings == ()

@@ -41,7 +41,7 @@ def test_damage_deep_in_a_file_is_reported_at_its_line(tmp_path, damage):
         read(tmp_path, LARGE.replace("APP-5000,", damage))
 
 
-def test_rows_swallowed_by_two_stray_quotes_are_noticed_deep_in_a_file(tmp_path):
+def test_rows_merged_by_two_unmatched_quotes_are_detected_deep_in_a_file(tmp_path):
     table = [[*row, "x" * 80] for row in rows(COUNTS)]
     table[4999][-1], table[5002][-1] = "<open", "close>"
     content = as_csv(table, NAMES).replace("<", '"').replace(">", '"')

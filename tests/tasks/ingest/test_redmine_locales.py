@@ -53,7 +53,7 @@ def export_in(tmp_path_factory):
 @pytest.mark.parametrize(
     "locale", sorted(path.stem for path in REDMINE.glob("config/locales/*.yml"))
 )
-def test_every_locale_is_counted_right(tmp_path, export_in, locale):
+def test_every_locale_is_counted_correctly(tmp_path, export_in, locale):
     content = export_in(locale)
     if locale == "ar":  # This locale's default encoding has no Arabic letters.
         with pytest.raises(InputError, match="as UTF-8"):

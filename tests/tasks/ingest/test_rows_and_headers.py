@@ -14,7 +14,7 @@ def records(path):
     return [(each.components, each.status) for each in found]
 
 
-ONE_AND_ONE = [(("Cart", "Pay"), "Open"), (("Pay",), "Fixed")]
+EXPECTED_RECORDS = [(("Cart", "Pay"), "Open"), (("Pay",), "Fixed")]
 
 
 @pytest.mark.parametrize(
@@ -37,12 +37,12 @@ ONE_AND_ONE = [(("Cart", "Pay"), "Open"), (("Pay",), "Fixed")]
         "| 1 | 2026-03-02 | Open | Cart, Pay |\n| 2 | 2026-03-03 | Fixed | Pay |\n\nThe end.",
     ],
 )
-def test_a_defect_on_several_rows_is_one_with_all_its_values(tmp_path, content):
-    assert records(write(tmp_path / "bugs.csv", content)) == ONE_AND_ONE
+def test_the_rows_of_one_defect_are_merged_with_all_their_values(tmp_path, content):
+    assert records(write(tmp_path / "bugs.csv", content)) == EXPECTED_RECORDS
 
 
 @pytest.mark.parametrize("first", ["ID", "Title"])
-def test_so_is_one_in_merged_cells_but_not_those_that_share_only_a_date(tmp_path, first):
+def test_a_merged_id_or_title_joins_rows_but_a_merged_date_does_not(tmp_path, first):
     book = openpyxl.Workbook()
     for row in (
         [first, "Created", "Steps", "Status", "Component"],
@@ -54,7 +54,7 @@ def test_so_is_one_in_merged_cells_but_not_those_that_share_only_a_date(tmp_path
     for cells in ("A2:A3", "B2:B4", "D2:D3"):
         book.active.merge_cells(cells)
     book.save(tmp_path / "bugs.xlsx")
-    assert records(tmp_path / "bugs.xlsx") == ONE_AND_ONE
+    assert records(tmp_path / "bugs.xlsx") == EXPECTED_RECORDS
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_so_is_one_in_merged_cells_but_not_those_that_share_only_a_date(tmp_path
         "Aptikimo data", "発見日",
     ],
 )  # fmt: skip
-def test_the_day_on_which_a_defect_was_found_is_its_date(header):
+def test_a_discovery_date_is_used_as_the_creation_date(header):
     assert read_header(["ID", "Status", header], {}).positions["created"] == (2,)
 
 
@@ -84,12 +84,12 @@ def test_the_day_on_which_a_defect_was_found_is_its_date(header):
         ("Affected OS Version", False),
     ],
 )
-def test_where_it_was_found_outranks_a_milestone(header, is_version):
+def test_an_affected_version_column_takes_precedence_over_a_milestone(header, is_version):
     positions = read_header(["Created", "Milestone", header], {}).positions
     assert positions["version"] == (1 + is_version,)
 
 
-def test_columns_that_look_like_versions_are_named(tmp_path):
+def test_columns_that_look_like_versions_are_suggested(tmp_path):
     export = "ID,Created,Train,Release\n1,2026-03-02,4.1,A\n2,2026-03-03,4.1,B"
     hint = '"Train", "Release" gives the version .* --set input.columns.version=Train'
     with pytest.raises(InputError, match=hint):

@@ -103,7 +103,7 @@ def test_an_old_excel_file_with_a_merged_date_is_read(tmp_path):
     assert weekly(read(tmp_path, file.getvalue())) == [2, 1]
 
 
-def test_two_sheets_of_data_need_a_choice(tmp_path):
+def test_two_sheets_of_data_require_the_sheet_setting(tmp_path):
     book, file = openpyxl.Workbook(), io.BytesIO()
     book.active.append(["Notes on this log"])
     for name, count in (("4.1", 3), ("4.2", 8)):
@@ -158,5 +158,5 @@ def test_xml_with_a_control_character_or_a_browsers_notice_is_read(tmp_path, con
         "Summary,XML file,Created\n<b> is dropped,a.xml,2026-01-20\n",
     ],
 )
-def test_an_export_that_mentions_xml_is_not_taken_for_it(tmp_path, content):
+def test_an_export_that_mentions_xml_is_not_parsed_as_xml(tmp_path, content):
     assert read(tmp_path, content).counted == 1

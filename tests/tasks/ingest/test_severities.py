@@ -26,13 +26,13 @@ from support.exports import read
         (["Bloquante", "Majeure", "Mineure"], 1),
     ],
 )
-def test_the_word_outranks_the_number(worst_first, severe):
+def test_a_severity_word_takes_precedence_over_its_number(worst_first, severe):
     scale = Scale(worst_first)
     assert sorted(set(worst_first), key=scale.place) == worst_first
     assert list(filter(scale.is_severe, worst_first)) == worst_first[:severe]
 
 
-def test_a_bare_number_means_what_it_does_beside_a_word():
+def test_a_bare_number_takes_the_level_of_the_same_number_with_a_word():
     assert Scale(["S2 - Critical"]).grade("S2") == "critical"
     assert Scale(["2 - Major", "3 - Critical"]).grade("1") is None
     assert Scale(["1 - Low", "5"]).grade("5") is None
@@ -77,16 +77,16 @@ def test_a_default_priority_does_not_hide_a_severe_label(tmp_path):
 @pytest.mark.parametrize(
     "header", ["Issue Severity", "Severity rating", "Custom field (Bug Severity)"]
 )
-def test_a_header_may_say_whose_severity_it_is(tmp_path, header):
+def test_a_qualified_severity_header_is_recognised(tmp_path, header):
     assert figures(tmp_path, ['Low","Blocker'], f"Priority,{header}")["severe_open"] == 1
 
 
-def test_so_may_those_of_the_status_and_the_priority(tmp_path):
+def test_qualified_status_and_priority_headers_are_recognised(tmp_path):
     export = "ID,Created,Current Status,Business priority\n1,2026-03-02,Open,Blocker"
     assert input_figures(read(tmp_path, export))["severe_open"] == 1
 
 
-def test_a_team_can_state_its_scale(tmp_path):
+def test_a_team_can_configure_its_severity_scale(tmp_path):
     cells, values = ["C", "A", "B", "1", "--"], {"A": "blocker", "B": "major", "1": "minor"}
     found = figures(tmp_path, cells, "Severity", input={"values": values})
     assert list(found["input"]["severities"].items()) == [*values.items(), ("C", None)]

@@ -79,7 +79,7 @@ def dates_in(path, **more):
         ),
     ],
 )
-def test_a_table_is_read_as_people_save_it(tmp_path, content):
+def test_common_ship_date_layouts_are_read(tmp_path, content):
     found = dates_in(write(tmp_path / "releases.csv", content))
     assert [each[:3] for each in found] == [(*pair, "listed") for pair in DATES.items()]
 
@@ -121,7 +121,7 @@ def test_an_unreleased_versions_date_is_a_plan(tmp_path, content):
         ("Version\n4.1", "has no row with a version and a date"),
     ],
 )
-def test_a_table_that_cannot_be_right_is_refused_with_the_cause(tmp_path, content, message):
+def test_an_invalid_table_is_refused_with_the_cause(tmp_path, content, message):
     with pytest.raises(InputError, match=f"releases.csv .*{message}"):
         dates_in(write(tmp_path / "releases.csv", content))
 
@@ -177,7 +177,7 @@ def test_only_the_rows_of_the_exports_own_releases_count(tmp_path, table, last):
     assert shipped(tmp_path, table)[0] == [1, 2, last]
 
 
-def test_an_earlier_release_that_was_never_marked_as_released_is_named(tmp_path):
+def test_a_previous_release_not_marked_as_released_gives_a_warning(tmp_path):
     table = "Version,Date,Status\n4.0,2026-02-01,Locked\n4.1,2026-03-02,Closed"
     assert "The date of 4.0 has passed, but" in " ".join(shipped(tmp_path, table)[1].warnings)
 
@@ -206,14 +206,16 @@ def with_column(header, usual, last):
         ("Built from", "", "RC2", 9),
     ],
 )
-def test_another_column_may_say_that_a_row_is_not_our_release(tmp_path, header, usual, last, day):
+def test_another_column_can_mark_a_row_as_a_prerelease_or_another_product(
+    tmp_path, header, usual, last, day
+):
     assert shipped(tmp_path, with_column(header, usual, last))[0] == [1, 2, day]
 
 
 @pytest.mark.parametrize(
     "name", ["4.2.0-1", "4.2.0-b", "4.2 DP1", "Release Candidate 4.2", "4.2 Release Preview"]
 )
-def test_an_earlier_build_does_not_date_the_release(tmp_path, name):
+def test_a_prerelease_does_not_set_the_ship_date(tmp_path, name):
     table = ROWS.format("", "") + f"{name},2026-03-09\n4.2.0,2026-03-23"
     assert shipped(tmp_path, table)[0] == [1, 2, 23]
 
@@ -230,7 +232,7 @@ def test_an_earlier_build_does_not_date_the_release(tmp_path, name):
         "Maintenance,Start",
     ],
 )
-def test_the_day_of_shipping_is_told_from_the_other_dates(tmp_path, headers):
+def test_the_ship_date_is_distinguished_from_other_date_columns(tmp_path, headers):
     table = f"Version,{headers}\n4.1,2026-02-02,2026-03-02\n4.2,2026-06-01,2026-06-29"
     assert {each.version: each.day for each in dates_in(write(tmp_path / "a.csv", table))} == DATES
 
@@ -249,11 +251,11 @@ def test_the_day_of_shipping_is_told_from_the_other_dates(tmp_path, headers):
         ("Actual date,Status", "4.2,2026-06-29,On-Time", "listed"),
     ],
 )
-def test_the_row_says_whether_its_date_is_only_a_plan(tmp_path, header, row, status):
+def test_a_row_can_mark_its_date_as_planned(tmp_path, header, row, status):
     (found,) = dates_in(write(tmp_path / "a.csv", f"Version,{header}\n{row}"))
     assert found[1:3] == (DATES["4.2"], status)
 
 
-def test_a_schedule_may_call_shipping_a_tag(tmp_path):
+def test_a_tag_event_in_a_schedule_counts_as_shipping(tmp_path):
     table = "When,What\n2026-03-09,Tag v4.2.0-rc.1 on release-4.2\n2026-03-16,Freeze 4.2\n"
     assert shipped(tmp_path, table + "2026-03-23,Tag v4.2.0 on release-4.2")[0][-1] == 23

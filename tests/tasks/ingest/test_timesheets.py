@@ -62,16 +62,16 @@ def efforts(folder, content, bugs=BUGS):
         ),
     ],
 )
-def test_a_timesheet_is_read_as_teams_keep_it(tmp_path, content):
+def test_common_timesheet_layouts_are_read(tmp_path, content):
     assert efforts(tmp_path, content) == HOURS
 
 
-def test_a_weekly_table_with_one_day_off_has_no_idle_week(tmp_path):
+def test_a_weekly_table_with_one_shifted_date_has_no_idle_week(tmp_path):
     rows = "Date,Hours\n2024-12-09,40\n2024-12-16,40\n2024-12-23,40\n2024-12-29,40\n2025-01-06,40"
     assert efforts(tmp_path, rows) == pytest.approx([45, 35])
 
 
-def test_cells_that_are_durations_are_hours(tmp_path):
+def test_duration_cells_are_read_as_hours(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Week", "Hours"])
     for week, hours in enumerate(HOURS):
@@ -88,7 +88,7 @@ def test_calendar_weeks_also_fit_a_table_of_counts_without_dates(tmp_path):
 @pytest.mark.parametrize(
     "header", ["Week,Planned hours", "Week,Hours to date", "Date,Tester", "Week,Defects"]
 )
-def test_a_table_of_effort_without_effort_is_an_error(tmp_path, header):
+def test_an_effort_table_without_an_effort_column_is_an_error(tmp_path, header):
     with pytest.raises(InputError, match=r"hours\.csv needs a column .* of test effort"):
         efforts(tmp_path, f"{header}\n2024-12-23,40\n2024-12-30,40")
 
@@ -105,6 +105,6 @@ def test_a_table_of_effort_without_effort_is_an_error(tmp_path, header):
         ("Created,Issue key,Start date,Time Spent", "defects"),
     ],
 )
-def test_a_work_log_is_told_from_an_export_with_time_spent(tmp_path, header, kind):
+def test_a_work_log_is_distinguished_from_an_export_with_time_spent(tmp_path, header, kind):
     path = write(tmp_path / "a.csv", f"{header}\n2024-12-23,A-1,Open,8")
     assert read_export(path, load_settings(None, {}, "Test")).kind == kind
