@@ -60,8 +60,8 @@ class Prior:
         weights = {"fast": self.fast, "exponential": 1, "slow": self.slow, "endless": self.endless}
         return {name: weights[tail] / len(names) for tail, names in TAILS.items() for name in names}
 
-    def log_progress_weight(self, left_per_found: Array) -> Array:
-        return -np.log(np.maximum(left_per_found / self.most_left, 1.0))
+    def log_progress_weight(self, residual_per_found: Array) -> Array:
+        return -np.log(np.maximum(residual_per_found / self.most_left, 1.0))
 
     def noise_levels(self) -> tuple[Array, Array]:
         """Every pair of a burst and a drift."""
@@ -104,9 +104,9 @@ class Resemblance:
     own_share: float = 0.015
     experience: float = 0.85
 
-    def previous_release_share(self, log_bayes_factor: float, whole_releases: float) -> float:
+    def previous_release_share(self, log_bayes_factor: float, complete_releases: float) -> float:
         """The share of the futures that follow the earlier releases."""
-        most = (1 - self.own_share) * -np.expm1(-((whole_releases / self.experience) ** 2))
+        most = (1 - self.own_share) * -np.expm1(-((complete_releases / self.experience) ** 2))
         return float(most * special.expit(log_bayes_factor - np.log(self.own_odds)))
 
 

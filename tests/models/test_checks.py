@@ -67,7 +67,7 @@ def test_the_recent_trend_can_differ_from_the_whole():
     assert laplace_trend(data, last=5).direction == "rising"
 
 
-def test_falling_effort_is_not_a_falling_trend():
+def test_declining_effort_is_not_a_declining_trend():
     assert laplace_trend(
         FaultData.from_counts([40, 20, 10, 5], [8, 4, 2, 1])
     ).factor == pytest.approx(0)

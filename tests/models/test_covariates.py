@@ -49,7 +49,7 @@ PARAMS = np.array(list(FITTED.params.values()))
 
 
 @pytest.mark.parametrize("name", LINKS)
-def test_the_likelihood_is_the_papers_and_no_general_optimiser_does_better(name):
+def test_the_likelihood_matches_the_paper_and_a_general_optimiser_does_no_better(name):
     def loglik(params):
         return stats.poisson.logpmf(DATA.counts, means(params, LINKS[name])).sum()
 
@@ -63,7 +63,7 @@ def test_the_likelihood_is_the_papers_and_no_general_optimiser_does_better(name)
     assert result.loglik > -best.fun - 1e-3
 
 
-def test_without_covariates_it_is_goel_okumoto_and_timed_it_can_rise():
+def test_the_model_without_covariates_is_goel_okumoto_and_the_timed_one_can_rise():
     falling, rising = (
         FaultData.from_counts(c) for c in ([30, 22, 19, 11, 7, 6, 2], [2, 9, 20, 24, 15, 6, 1])
     )
@@ -73,7 +73,7 @@ def test_without_covariates_it_is_goel_okumoto_and_timed_it_can_rise():
     assert fit("covariate-cloglog-timed", rising).aic < fit("covariate-cloglog", rising).aic - 20
 
 
-def test_intervals_hold_the_truth_and_the_check_passes_it():
+def test_intervals_cover_the_true_value_and_the_ks_test_accepts_the_true_model():
     fits = [fit("covariate-logit", history(seed)) for seed in range(60)]
     held = [low < 0.008 < high for low, high in (each.intervals(0.9)["b1"] for each in fits)]
     assert np.mean(held) >= 0.85
@@ -107,7 +107,7 @@ def test_an_effect_is_the_slope_of_a_periods_mean():
     assert effects.can_tell_apart
 
 
-def test_covariates_that_are_alike_and_periods_that_are_few_are_pointed_out():
+def test_collinear_covariates_and_too_few_periods_are_reported():
     twins = FaultData.from_counts(
         DATA.counts, covariates=TESTING | {"steps": 3 * X[0] + X[2], "team": [4] * WEEKS}
     )
@@ -177,10 +177,10 @@ def test_a_cautious_planner_moves_effort_to_the_better_activity_until_a_limit_is
         (lambda: model("phase-type"), "can only be fitted"),
     ],
 )
-def test_bad_arguments_are_named(call, message):
+def test_invalid_arguments_raise_a_descriptive_error(call, message):
     with pytest.raises(ValueError, match=message):
         call()
 
 
-def test_they_run_only_when_asked_for():
+def test_fit_all_excludes_covariate_and_phase_type_models_by_default():
     assert not any("covariate" in f.name or "phase" in f.name for f in fit_all(DATA.head(8)))

@@ -58,7 +58,7 @@ def test_one_bad_model_does_not_stop_the_rest():
     [[0] * 9, [5], [40, 0, 0, 0, 0, 0, 0], [0] * 9 + [30], [7] * 12, [10**9, 10**8, 1, 0, 0, 0, 9]],
 )
 @pytest.mark.parametrize("method", ["ml", "ls"])
-def test_awkward_histories_give_no_nan(counts, method):
+def test_degenerate_histories_give_no_nan(counts, method):
     for result in fit_all(FaultData.from_counts(counts), method):
         check = ks_test(result)
         figures = [
@@ -173,7 +173,7 @@ def test_a_superposition_fits_at_least_as_well_as_either_part():
 
 
 @pytest.mark.parametrize("method", ["ml", "ls"])
-def test_intervals_hold_the_truth_about_as_often_as_they_say(method):
+def test_intervals_have_about_their_nominal_coverage(method):
     truth, rng = model("delayed-s", a=400, b=0.15), np.random.default_rng(6)
     means = np.diff(truth.mean(np.arange(31.0)))
     held = []
@@ -184,7 +184,7 @@ def test_intervals_hold_the_truth_about_as_often_as_they_say(method):
     assert 0.84 < np.mean(held) < 0.96
 
 
-def test_held_out_error_is_the_miss_of_a_fit_to_the_first_four_fifths():
+def test_holdout_error_is_the_prediction_error_of_a_fit_to_the_first_four_fifths():
     early = fit("goel-okumoto", FaultData.from_counts(MUSA.counts[:20])).model
     predicted = early.mean(np.arange(21.0, 26)) - early.mean(20.0)
     expected = np.sqrt(np.mean((predicted - np.cumsum(MUSA.counts[20:])) ** 2))
@@ -207,6 +207,6 @@ def test_held_out_error_is_the_miss_of_a_fit_to_the_first_four_fifths():
         (lambda: superpose("hgdm-linear", "gamma"), "not a Poisson process"),
     ],
 )
-def test_bad_arguments_name_their_cause(call, message):
+def test_invalid_arguments_raise_a_descriptive_error(call, message):
     with pytest.raises(ValueError, match=message):
         call()

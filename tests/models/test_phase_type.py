@@ -22,13 +22,13 @@ def test_the_curve_is_the_matrix_exponential_of_a_canonical_form(data):
 
 
 @pytest.mark.parametrize("data", [OHBA, TIMES], ids=["effort", "times"])
-def test_it_contains_the_exponential_and_the_delayed_s(data):
+def test_the_model_generalises_the_exponential_and_delayed_s_models(data):
     one, two = (fit("phase-type", data, given={"phases": n}).loglik for n in (1, 2))
     assert one == pytest.approx(fit("goel-okumoto", data).loglik, abs=1e-2)
     assert two >= fit("delayed-s", data).loglik - 1e-2
 
 
-def test_least_squares():
+def test_a_one_phase_least_squares_fit_matches_the_published_sse():
     one = fit("phase-type", OHBA, "ls", given={"phases": 1})
     assert one.sse == pytest.approx(2997.2, abs=0.5)  # Hou, Kuo and Chang's, for Goel-Okumoto
 

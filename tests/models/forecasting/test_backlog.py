@@ -24,21 +24,21 @@ def test_without_arrivals_the_backlog_drains_at_the_known_rate():
     assert (result.open_after(8) <= result.open_after(7.5))[no_arrivals].all()
 
 
-def test_a_steady_team_keeps_the_backlog_of_littles_law_future_by_future():
+def test_a_steady_backlog_follows_littles_law_and_tracks_each_simulations_arrivals():
     result = backlog(STEADY, *history(STEADY, 0.25))
     assert Range.of(result.open_after(8)).median == pytest.approx(40 * 0.75 / 0.25, rel=0.15)
     assert np.corrcoef(result.open_after(8), STEADY.new_faults(8))[0, 1] > 0.4
     assert (result.open_after(8) <= result.open + STEADY.new_faults(8)).all()
 
 
-def test_defects_that_are_never_closed_stay():
+def test_defects_that_are_never_closed_stay_in_the_backlog():
     opened, closed = history(QUIET, 0.5)
     closed[::5] = np.nan
     result = backlog(QUIET, opened, closed)
     assert np.median(result.open_after(26)) > 0.9 * result.open
 
 
-def test_severe_defects_are_closed_at_their_own_pace():
+def test_severe_defects_have_their_own_closing_rate():
     opened, slow = history(STEADY, 0.05)
     severe = np.arange(len(opened)) % 4 == 0
     closed = np.where(severe, history(STEADY, 0.5, 1)[1], slow)
@@ -47,7 +47,7 @@ def test_severe_defects_are_closed_at_their_own_pace():
     assert np.median(result.open_after(8)) < 25
 
 
-def test_a_bulk_close_does_not_set_the_pace():
+def test_a_bulk_close_does_not_affect_the_closing_rate():
     opened, closed = history(STEADY, 0.03)
     swept = np.isnan(closed) & (np.arange(len(opened)) % 2 == 0)
     closed[swept] = WEEKS
@@ -56,20 +56,20 @@ def test_a_bulk_close_does_not_set_the_pace():
     assert np.median(result.open_after(4)) == pytest.approx(expected, rel=0.06)
 
 
-def test_failed_fixes_come_back():
+def test_failed_fixes_are_reopened():
     plain, failing = (backlog(STEADY, *history(STEADY, 0.25), reopened=r) for r in (0, 0.3))
     assert np.median(failing.open_after(20)) / np.median(plain.open_after(20)) == pytest.approx(
         1 / 0.7, rel=0.15
     )
 
 
-def test_the_draws_do_not_depend_on_the_order_of_asking():
+def test_samples_do_not_depend_on_the_order_of_queries():
     first, second = (backlog(STEADY, *history(STEADY, 0.25), seed=3) for _ in range(2))
     first.open_after(9)
     assert (first.open_after(4) == second.open_after(4)).all()
 
 
-def test_open_defects_join_the_stopping_rule():
+def test_the_stopping_rule_applies_a_limit_on_open_defects():
     result, goal = backlog(QUIET, *history(QUIET, 0.1)), Goal(found=0.95, max_open=10)
     advice = recommend(QUIET, goal, open_defects=result)
     assert (recommend(QUIET, Goal(found=0.95)).verdict, advice.verdict) == ("stop", "continue")
@@ -87,11 +87,11 @@ def test_open_defects_join_the_stopping_rule():
         ([1.5], [np.nan], "not whole"),
     ],
 )
-def test_bad_periods_are_named(opened, closed, message):
+def test_invalid_periods_raise_a_descriptive_error(opened, closed, message):
     with pytest.raises(ValueError, match=message):
         backlog(QUIET, opened, closed)
 
 
-def test_no_defects_and_no_closings_are_no_error():
+def test_a_history_without_defects_or_closings_is_accepted():
     assert np.median(backlog(QUIET, [], []).open_after(4)) == 0
     assert np.median(backlog(QUIET, [1] * 50, [np.nan] * 50).open_after(4)) == 50

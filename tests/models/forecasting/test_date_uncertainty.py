@@ -16,7 +16,7 @@ Z = NormalDist().inv_cdf(0.9)
 
 @pytest.mark.parametrize("learnt", [0, 1])
 @pytest.mark.parametrize("age", [10, 40])
-def test_the_dates_move_apart_by_the_formula(age, learnt):
+def test_the_date_bounds_widen_according_to_the_formula(age, learnt):
     advice = recommend(
         simulations(np.tile(TWENTY, 200), [10] * age, learnt=learnt), Goal(max_left=0)
     )
@@ -27,13 +27,13 @@ def test_the_dates_move_apart_by_the_formula(age, learnt):
     assert advice.assured == when.assured > 20
 
 
-def test_a_goal_for_escapes_that_rests_on_the_faults_left_gets_the_same_doubt():
+def test_an_escape_goal_based_on_residual_faults_gets_the_same_date_uncertainty():
     outlook = simulations(np.tile(TWENTY, 200))
     later = 18 + Z * DATE_UNCERTAINTY.later * 2 * sqrt(18 * 10)
     assert recommend(outlook, Goal(max_escapes=0)).goal_periods.assured == ceil(later)
 
 
-def test_the_chance_today_does_not_move_and_the_goal_agrees_with_the_advice():
+def test_todays_probability_is_unchanged_and_the_goal_agrees_with_the_recommendation():
     outlook, goal = simulations(TWENTY), Goal(max_left=17)
     advice = recommend(outlook, goal)
     assert advice.chance[0] == 17 / 20

@@ -34,7 +34,7 @@ def test_the_goal_is_a_multiple_of_the_median_of_the_last_five_plus_three(record
 
 
 @pytest.mark.parametrize(("record", "times"), [([], 2), ([3, -1], 2), ([np.nan], 2), ([3], 0)])
-def test_a_record_or_a_multiple_that_cannot_be_right_is_refused(record, times):
+def test_invalid_escape_counts_or_multiples_are_rejected(record, times):
     with pytest.raises(ValueError, match="must be"):
         Goal.from_record(record, times)
 
@@ -46,42 +46,46 @@ def test_a_usual_release_passes_and_a_far_busier_one_does_not(weekly, verdict):
 
 
 @pytest.mark.parametrize("weeks", [14, 20])
-@pytest.mark.parametrize("theirs_too", [False, True])
-def test_constant_effort_gives_the_same_answer_as_none_in_any_unit(weeks, theirs_too):
+@pytest.mark.parametrize("previous_have_effort", [False, True])
+def test_constant_effort_gives_the_same_answer_as_none_in_any_unit(weeks, previous_have_effort):
     without = np.quantile(escapes(STEADY[:weeks]), [0.05, 0.5, 0.95])
     for unit in (0.1, 160):
-        samples = escapes(STEADY[:weeks], [unit] * weeks, past([unit] * 20 if theirs_too else None))
+        samples = escapes(
+            STEADY[:weeks], [unit] * weeks, past([unit] * 20 if previous_have_effort else None)
+        )
         assert np.quantile(samples, [0.05, 0.5, 0.95]) == pytest.approx(without, rel=0.03, abs=1)
 
 
 @pytest.mark.parametrize("share", [0.5, 0.25, 0])
-@pytest.mark.parametrize("theirs_too", [False, True])
-def test_what_the_missing_effort_would_have_found_is_still_in_the_product(share, theirs_too):
+@pytest.mark.parametrize("previous_have_effort", [False, True])
+def test_an_effort_shortfall_adds_its_undetected_faults_to_the_escaped_defects(
+    share, previous_have_effort
+):
     counts, effort = [12] * 12 + [12 * share] * 8, [40] * 12 + [40 * share] * 8
-    added = np.mean(escapes(counts, effort, past([40] * 20 if theirs_too else None))) - np.mean(
-        escapes(STEADY)
-    )
+    added = np.mean(
+        escapes(counts, effort, past([40] * 20 if previous_have_effort else None))
+    ) - np.mean(escapes(STEADY))
     assert added == pytest.approx(8 * 12 * (1 - share), rel=0.25)
 
 
-def test_effort_that_will_be_missing_before_the_plan_counts_too():
+def test_a_planned_effort_shortfall_also_adds_escaped_defects():
     data = FaultData.from_counts(STEADY[:14], [40] * 14, ships=20)
     full, half = (forecast(data, earlier=past(), planned_effort=[e]).escapes(6) for e in (40, 20))
     assert half.mean() - full.mean() == pytest.approx(6 * 12 / 2, rel=0.3)
 
 
-def test_winding_down_as_the_earlier_releases_did_costs_nothing():
+def test_winding_down_as_previous_releases_did_is_not_penalised():
     counts, effort = [12] * 16 + [3] * 4, [40] * 16 + [10] * 4
     alike = np.median(escapes(counts, effort, past(effort, counts)))
     assert alike == pytest.approx(np.median(escapes(STEADY)), rel=0.2)
 
 
-def test_testing_harder_and_finding_more_does_not_look_worse():
+def test_finding_more_faults_with_more_effort_is_not_penalised():
     harder = escapes([12] * 12 + [24] * 8, [40] * 12 + [80] * 8)
     assert np.median(harder) <= 1.05 * np.median(escapes(STEADY))
 
 
-def test_a_planned_pause_and_a_slow_start_are_no_missing_effort():
+def test_a_planned_pause_and_a_slow_start_are_not_an_effort_shortfall():
     data = FaultData.from_counts(
         [*STEADY[:16], 0, 0, *STEADY[16:]], [1] * 16 + [0] * 2 + [1] * 4, ships=22
     )
@@ -96,11 +100,11 @@ def test_a_planned_pause_and_a_slow_start_are_no_missing_effort():
 @pytest.mark.parametrize(
     "effort", [[40] * 20, [10] * 3 + [40] * 17, [40] * 6 + [10] * 14, [40] * 12 + [80] * 8]
 )
-def test_a_releases_own_usual_effort_is_the_highest_level_that_it_held(effort):
+def test_a_releases_own_usual_effort_is_its_highest_sustained_level(effort):
     assert usual_effort(FaultData.from_counts(STEADY, effort), []) == 40
 
 
-def test_a_later_plan_is_a_delay_of_the_first_one():
+def test_a_postponed_date_is_treated_as_a_delay_of_the_original_plan():
     first, moved = (
         forecast(FaultData.from_counts(STEADY[:17], ships=20 + delay, delay=delay), earlier=past())
         for delay in (0, 4)
@@ -133,7 +137,7 @@ def test_a_delay_is_recommended_only_if_the_plan_is_out_of_reach():
 
 
 @pytest.mark.parametrize(("ships", "verdict"), [(21, "stop"), (21.1, "continue")])
-def test_the_record_may_stand_in_from_one_period_before_the_plan(ships, verdict):
+def test_previous_releases_can_replace_a_decline_one_period_before_the_planned_date(ships, verdict):
     outlook = forecast(FaultData.from_counts(STEADY, ships=ships), earlier=past())
     assert recommend(outlook, Goal(max_escapes=2000)).verdict == verdict
 
@@ -144,7 +148,7 @@ def test_a_delay_must_lie_within_the_plan(delay):
         FaultData.from_counts(STEADY, ships=20, delay=delay)
 
 
-def test_a_delay_that_only_reaches_the_usual_length_earns_nothing():
+def test_a_delay_that_only_reaches_the_usual_length_does_not_reduce_escaped_defects():
     short = forecast(FaultData.from_counts(STEADY[:14], ships=14), earlier=past())
     assert (short.escapes(6) == short.escapes(0)).all()
     assert short.escapes(8).mean() < 0.8 * short.escapes(0).mean()
@@ -152,7 +156,7 @@ def test_a_delay_that_only_reaches_the_usual_length_earns_nothing():
     assert (escapes(STEADY, delay=6) == escapes(STEADY)).all()
 
 
-def test_effort_that_is_planned_for_after_the_day_does_not_change_the_escapes():
+def test_effort_planned_for_after_the_ship_date_does_not_change_escaped_defects():
     data = FaultData.from_counts(STEADY, [160] * 20, ships=20)
     full, trickle = (forecast(data, earlier=past(), planned_effort=[e]) for e in (160, 1))
     levels = [0.5, 0.85]
@@ -161,7 +165,7 @@ def test_effort_that_is_planned_for_after_the_day_does_not_change_the_escapes():
     )
 
 
-def test_neither_a_busy_start_nor_uneven_weeks_are_missing_effort():
+def test_neither_a_busy_start_nor_uneven_weeks_are_an_effort_shortfall():
     usual = np.median(escapes(STEADY))
     assert np.median(escapes(STEADY, [240] * 4 + [160] * 16)) <= 1.05 * usual
     uneven = np.random.default_rng(0).lognormal(0, 0.3, (10, 20))

@@ -32,7 +32,7 @@ def test_ohbas_30_faults_are_in_the_range_and_testing_goes_on():
     assert sum(w for name, w in outlook.weights.items() if name.startswith("hgdm")) > 0.1
 
 
-def test_the_same_input_gives_the_same_draws(midway):
+def test_the_same_input_gives_the_same_samples(midway):
     assert (forecast(MIDWAY).remaining == midway.remaining).all()
 
 
@@ -55,13 +55,13 @@ def test_the_seed_does_not_change_a_clear_verdict(data, verdict, seed):
     assert (advice.likely is None) == (verdict in ("no-growth", "too-early"))
 
 
-def test_a_flat_history_is_expected_to_go_on_as_it_is():
+def test_a_constant_rate_is_forecast_to_continue():
     assert Range.of(
         forecast(FaultData.from_counts([10] * 30)).new_faults(4)
     ).median == pytest.approx(40, rel=0.15)
 
 
-def test_the_range_holds_the_truth_on_simulated_histories():
+def test_the_range_covers_the_true_value_on_simulated_histories():
     rng, held = np.random.default_rng(0), []
     truths = [model("goel-okumoto", a=300, b=0.08), model("weibull", a=500, b=0.05, c=2)]
     for seed in range(40):
@@ -71,7 +71,7 @@ def test_the_range_holds_the_truth_on_simulated_histories():
     assert np.mean(held) >= 0.85
 
 
-def test_each_future_only_adds_faults_up_to_its_total(midway):
+def test_each_simulation_increases_monotonically_to_its_total(midway):
     paths = np.array([midway.new_faults(weeks) for weeks in (0, 0.5, 1, 4, 60, 61, 200, 10**6)])
     assert not paths[0].any()
     assert (np.diff(paths, axis=0) >= 0).all()
@@ -84,7 +84,7 @@ def test_planned_effort_sets_the_pace():
     assert doubled.new_faults(2).mean() > 1.3 * usual.new_faults(2).mean()
 
 
-def test_a_fall_in_effort_is_not_taken_for_growth():
+def test_declining_effort_is_not_mistaken_for_reliability_growth():
     effort = np.linspace(40, 4, 20)
     assert (
         recommend(forecast(FaultData.from_counts(effort.round(), effort)), GOAL).verdict
@@ -118,7 +118,7 @@ def test_goals_together_are_met_no_sooner_than_each_alone(midway, exact_dates):
     assert (alone[3] == recommend(midway, Goal(max_rate=2 * np.log(2))).chance[:53]).all()
 
 
-def test_costs_put_the_stop_off_while_testing_pays(midway):
+def test_costs_postpone_the_stop_while_testing_is_cost_effective(midway):
     first = recommend(midway, GOAL)
     assert first.chance[first.assured] >= 0.9 > first.chance[first.assured - 1]
     assert first.chance[first.likely] >= 0.5 > first.chance[first.likely - 1]

@@ -21,7 +21,7 @@ def shares(samples):
     return {name: each.mean() / total for name, each in samples.items()}
 
 
-def test_the_groups_add_up_to_the_escapes_in_every_future():
+def test_the_groups_add_up_to_the_escaped_defects_in_every_simulation():
     outlook = forecast(history(Cart=[9] * 22, Pay=[3] * 22), earlier=earlier((9, 3), (3, 1)))
     samples = outlook.escapes_by_group(after=8)
     assert set(samples) == {"Cart", "Pay", None}
@@ -31,25 +31,25 @@ def test_the_groups_add_up_to_the_escapes_in_every_future():
     assert 0 < found[None] < 0.05
 
 
-def test_where_users_found_theirs_counts_beside_where_the_testers_do():
+def test_the_shares_reflect_both_users_reports_and_this_releases_testing():
     own = history(Cart=[9] * 30, Pay=[1] * 30)
     found = shares(forecast(own, earlier=earlier((9, 1), (0, 4))).escapes_by_group())
     assert 0.3 < found["Pay"] < 0.6
 
 
-def test_a_group_that_only_earlier_releases_had_gets_a_share():
+def test_a_group_that_only_previous_releases_had_gets_a_share():
     found = shares(
         forecast(history(Cart=[9] * 30), earlier=earlier((9, 0), (2, 2))).escapes_by_group()
     )
     assert 0.1 < found["Pay"] < 0.5
 
 
-def test_faults_in_no_group_go_with_the_groups_not_seen():
+def test_ungrouped_faults_are_counted_with_the_unseen_groups():
     data = FaultData.from_counts([10] * 20, groups={"Cart": [5] * 20})
     assert shares(forecast(data).escapes_by_group())[None] == pytest.approx(0.5, abs=0.04)
 
 
-def test_once_shipped_each_group_keeps_the_escapes_that_it_has_had():
+def test_after_shipping_each_group_includes_its_reported_defects():
     own = history(Cart=[9] * 30 + [0] * 26, Pay=[1] * 30 + [2] * 26)
     samples = forecast(own, earlier=earlier((9, 3), (3, 1))).escapes_by_group()
     assert [set(samples[name]) for name in ("Cart", "Pay", None)] == [{0}, {52}, {0}]
@@ -65,11 +65,11 @@ def test_groups_follow_the_counts_through_a_cut_and_a_pause():
     ("groups", "problem"),
     [({"Cart": [1]}, "Cart has 1 values for 2"), ({"a": [1, 2], "b": [1, 2]}, "in period 2")],
 )
-def test_groups_that_are_no_parts_of_the_counts_are_refused(groups, problem):
+def test_groups_that_are_inconsistent_with_the_counts_are_rejected(groups, problem):
     with pytest.raises(ValueError, match=problem):
         FaultData.from_counts([3, 3], groups=groups)
 
 
-def test_without_groups_it_says_what_it_needs():
+def test_escapes_by_group_raises_an_error_without_groups():
     with pytest.raises(ValueError, match="needs groups"):
         forecast(FaultData.from_counts([3, 2])).escapes_by_group()

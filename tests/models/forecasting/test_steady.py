@@ -16,7 +16,7 @@ def per_week(rate):
 
 
 @pytest.mark.parametrize("burst", [0, 0.4])
-def test_the_range_holds_the_true_rate_about_nine_times_in_ten(burst):
+def test_the_range_covers_the_true_rate_about_90_percent_of_the_time(burst):
     rng, held, rising = np.random.default_rng(0), [], []
     for _ in range(300):
         counts = rng.poisson(8 * rng.lognormal(-(burst**2) / 2, burst, 52))
@@ -28,7 +28,7 @@ def test_the_range_holds_the_true_rate_about_nine_times_in_ten(burst):
     assert np.mean(rising) < 0.08
 
 
-def test_a_rise_is_named_and_its_last_weeks_give_the_rate():
+def test_a_rise_is_detected_and_its_last_weeks_give_the_rate():
     rate = rate_of([8] * 47 + [20] * 5)
     assert rate.is_rising
     assert np.median(per_week(rate)) == pytest.approx(20, rel=0.05)
@@ -87,7 +87,7 @@ def test_a_slow_climb_is_a_rise_too():
     assert rate_of(np.linspace(10, 25, 52).round()).is_rising
 
 
-def test_more_usage_with_as_many_more_defects_is_no_rise():
+def test_defects_that_rise_in_proportion_to_usage_are_not_a_rate_increase():
     assert not rate_of([10] * 20 + [30] * 4, effort=[100] * 20 + [300] * 4).is_rising
 
 

@@ -22,7 +22,7 @@ def followed_by(counts, weeks, total):
     return [*counts, *np.diff(np.rint(total * shares / shares[-1]), prepend=0)]
 
 
-def test_ohbas_program_gets_a_date_that_a_board_could_follow():
+def test_ohbas_program_gets_a_practical_stop_date():
     advice = recommend(forecast(OHBA), GOAL)
     # The program had 30 faults left, and 19 weeks of testing behind it.
     assert 3 <= advice.recommended <= 10
@@ -38,7 +38,7 @@ def test_the_stop_comes_if_the_condition_is_met_and_not_if_it_is_far_exceeded(co
     assert advise(followed_by(counts, weeks, 2 * most)).verdict != "stop"
 
 
-def test_the_date_is_the_first_week_that_tells_the_simulations_apart():
+def test_the_date_is_the_first_week_that_distinguishes_the_simulations():
     # Each simulation finds a fault a week until it has none left. In week 12 the median one, with
     # 11 faults, has its first empty week, and so is known to be complete.
     advice = recommend(simulations(np.arange(1, 21)), Goal(max_left=0, confidence=0.75))
@@ -64,7 +64,7 @@ def test_a_backtest_keeps_its_dates_from_week_to_week():
     assert all(step.max_new_faults > 0 for step in steps)
 
 
-def test_the_status_follows_the_room_that_the_plan_leaves():
+def test_the_status_depends_on_the_time_until_the_planned_date():
     weeks = advise(DECLINE).recommended
     statuses = [advise(DECLINE, ships=10 + ahead).status for ahead in (0, 1, weeks, 3 * weeks)]
     assert statuses == ["off-track", "off-track", "at-risk", "on-track"]
@@ -88,7 +88,7 @@ def test_a_bulk_filing_is_never_the_peak(usual, week, filed):
     assert forecast(data).fallen < 0.9
 
 
-def test_a_steep_decline_is_no_bulk_filing_and_a_late_surge_is_not_explained_away():
+def test_a_steep_decline_is_not_a_bulk_filing_and_a_late_surge_prevents_a_stop():
     assert not len(bulk_periods(FaultData.from_counts([100, 55, 28, 15, 8, 4, 2])))
     quiet = [*DECLINE, 9, 6, 3, 2, 1, 1]
     assert advise(quiet).verdict == "stop"

@@ -33,11 +33,11 @@ TWENTY = np.arange(1, 21)  # so after w weeks, w of the 20 futures have no fault
         (Goal(found=100 / 107.5, max_escapes=12), 7),
     ],
 )
-def test_the_chance_is_the_share_of_futures_that_meet_every_part(goal, met_today):
+def test_the_probability_is_the_share_of_simulations_that_meet_every_criterion(goal, met_today):
     assert goal.chance(simulations(TWENTY)) == met_today / 20
 
 
-def test_later_the_new_faults_count_as_found_and_so_do_the_strays():
+def test_future_faults_and_pre_test_defects_count_as_found():
     assert Goal(found=0.875).chance(simulations([20]), after=5) == 1  # exactly 105 of 120
     assert Goal(found=0.875).chance(simulations([20]), after=4) == 0
     assert Goal(found=0.875).chance(simulations([20], strays=40)) == 1
@@ -45,7 +45,7 @@ def test_later_the_new_faults_count_as_found_and_so_do_the_strays():
         assert goal.chance(simulations(TWENTY), after=6) == 6 / 20
 
 
-def test_the_dates_are_where_the_chance_reaches_each_level():
+def test_the_dates_are_where_the_probability_reaches_each_level():
     advice = recommend(simulations(TWENTY), NONE_LEFT)
     assert astuple(advice.goal_periods) == (5, 10, 15)
     assert (advice.verdict, advice.likely, advice.assured, advice.recommended) == (
@@ -61,7 +61,7 @@ def test_the_dates_are_where_the_chance_reaches_each_level():
     ("end", "named", "recommended"),
     [(52, 52, 52), (79, 79, 90), (104, 104, 104), (105, 105, None), (261, None, None)],
 )
-def test_a_date_is_recommended_within_two_years_and_named_within_five(end, named, recommended):
+def test_a_date_is_recommended_within_two_years_and_estimated_within_five(end, named, recommended):
     advice = recommend(simulations([end]), NONE_LEFT)
     assert (advice.goal_periods.assured, advice.recommended) == (named, recommended)
     assert len(advice.chance) == (end if end <= 78 else 52) + 1
@@ -99,7 +99,7 @@ def test_a_penalty_is_due_from_the_deadline_counted_from_the_start_of_testing():
         ({"fallen": 0.89, "effort": [2] * 10}, "no-growth", True),
     ],
 )
-def test_a_stop_needs_enough_data_and_this_releases_own_fall(known, verdict, has_dates):
+def test_a_stop_needs_enough_data_and_a_decline_in_this_release(known, verdict, has_dates):
     advice = recommend(simulations([0], **known), NONE_LEFT, Costs(1, 2, 3))
     assert (advice.verdict, advice.goal_periods is not None) == (verdict, has_dates)
     assert (advice.chance[0], advice.cost[1]) == (1, 3)
@@ -122,7 +122,7 @@ def test_a_date_needs_a_peak_that_has_passed_or_previous_releases(known, verdict
     assert recommend(simulations([1], **known), NONE_LEFT).verdict == verdict
 
 
-def test_a_goal_about_a_subset_is_judged_on_its_futures():
+def test_a_goal_for_a_subset_uses_the_subsets_simulations():
     assert recommend(simulations([30]), NONE_LEFT, subset=simulations([4])).assured == 4
 
 
@@ -153,6 +153,6 @@ def test_a_goal_for_open_defects_needs_their_forecast():
         ({"reliability": 0.5, "mission": np.inf}, "mission must be finite"),
     ],
 )
-def test_a_goal_that_makes_no_sense_is_refused(parts, message):
+def test_an_invalid_goal_is_rejected(parts, message):
     with pytest.raises(ValueError, match=message):
         Goal(**parts)
