@@ -1,4 +1,9 @@
-"""Software reliability growth models, forecasts and release policies, on numpy and scipy."""
+"""Software reliability growth models, forecasts and release policies.
+
+Start with `FaultData`, which holds a testing history. `fit` and `fit_all` fit individual models to
+it, and `ks_test` checks a fit. `forecast` averages over many models, and `recommend` applies the
+stopping rule to that forecast and a `Goal`. The package depends only on numpy and scipy.
+"""
 
 from srgm_models.base import ContinuousModel, FiniteModel, Model
 from srgm_models.catalogue import MODEL_NAMES, model, superpose

@@ -1,4 +1,4 @@
-"""Models by name."""
+"""The catalogue of models, and their look-up by name."""
 
 import difflib
 from collections.abc import Mapping
@@ -65,39 +65,49 @@ Family = str | type[Model]
 
 
 def family_of(family: Family) -> type[Model]:
-    """The class for a name. Names joined by "+" are added into a superposition."""
+    """Return the model class for a name. Names joined by "+" give a superposition."""
     if not isinstance(family, str):
         return family
     if "+" in family:
         return superpose(*(part.strip() for part in family.split("+")))
     if family not in (known := _FAMILIES | ON_REQUEST):
         close = difflib.get_close_matches(family, known, n=1)
-        hint = f'Did you mean "{close[0]}"?' if close else f"Known: {', '.join(known)}."
+        hint = f'Did you mean "{close[0]}"?' if close else f"The models are: {', '.join(known)}."
         raise ValueError(f'there is no model "{family}". {hint}')
     return known[family]
 
 
 def fixed_family(family: Family) -> type[Model]:
-    """The same, where its parameters must be known without data."""
+    """Return the model class for a name, rejecting models whose parameters depend on the data."""
     if (cls := family_of(family)) in ON_REQUEST.values():
         raise ValueError(f"{cls.name} takes its parameters from the data, so it can only be fitted")
     return cls
 
 
 def superpose(*parts: Family) -> type[Model]:
-    """The family that adds up these Poisson-process models."""
+    """Return the model family whose mean value function is the sum of those of the parts.
+
+    Each part is the name or class of a Poisson-process model. The parameters are numbered by part,
+    as in a_1, b_1 and a_2.
+    """
     if len(parts) < 2:
         raise ValueError("a superposition needs at least two models")
     families = []
     for family in map(fixed_family, parts):
         if not issubclass(family, ContinuousModel) or issubclass(family, markov.MarkovModel):
-            raise ValueError(f"{name_of(family)} is not a Poisson process, so it cannot be added")
+            raise ValueError(
+                f"{name_of(family)} is not a Poisson process, so it cannot be superposed"
+            )
         families.append(family)
     return superposition.sum_of(tuple(families))
 
 
 def model(family: Family, /, **params: float) -> Model:
-    """A model with known parameters."""
+    """Return a model with the given parameter values, as in `model("goel-okumoto", a=100, b=0.1)`.
+
+    `family` is a name from `MODEL_NAMES` or a model class. Raises ValueError if a parameter is
+    missing, unknown or out of range.
+    """
     cls = fixed_family(family)
     values = checked_params(cls, params)
     if missing := [name for name in parameters_of(cls) if name not in values]:
@@ -106,11 +116,13 @@ def model(family: Family, /, **params: float) -> Model:
 
 
 def checked_params(family: type[Model], params: Mapping[str, float]) -> dict[str, float]:
-    """These parameters, checked, with defaults for the inputs that are left out."""
+    """Validate the parameters, and return them with defaults for any omitted inputs."""
     kinds = parameters_of(family)
     for name, value in params.items():
         if name not in kinds:
-            raise ValueError(f"{name_of(family)} has no parameter {name}, only {', '.join(kinds)}")
+            raise ValueError(
+                f"{name_of(family)} has no parameter {name}; its parameters are {', '.join(kinds)}"
+            )
         if not (isinstance(value, Real) and isfinite(value) and kinds[name].allows(float(value))):
             raise ValueError(f"{name} = {value} is out of range for {name_of(family)}")
     defaults = {name: kind.default for name, kind in kinds.items() if isinstance(kind, Input)}

@@ -1,4 +1,4 @@
-"""Which measures of testing matter, and what each has been finding."""
+"""Selection of covariates (measures of testing activity), and estimates of their effects."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -14,13 +14,13 @@ from srgm_models.fitting.result import Fit
 
 _MOST_FOR_ALL_SUBSETS = 4
 _PERIODS_PER_PARAMETER = 3
-_COLLINEARITY_LIMIT = 0.9  # the share of a covariate's variance that the others explain
+_COLLINEARITY_LIMIT = 0.9  # the R-squared on the other covariates from which one is collinear
 
 
 def choose_covariates(data: FaultData, models: Iterable[Family] = FAMILIES) -> list[Fit]:
-    """Each model with the covariates that give it the lowest AIC, the best model first.
+    """Fit each model with the subset of covariates that minimises AIC, and return the best first.
 
-    Up to four covariates, every subset is tried. Of more, the least useful is dropped in turn.
+    With up to four covariates, every subset is tried. With more, backward elimination is used.
     """
     names = tuple(data.schedule.covariates)
 
@@ -49,7 +49,7 @@ def _with_only(data: FaultData, names: Sequence[str]) -> FaultData:
 
 @dataclass(frozen=True)
 class Effect:
-    """The extra faults in a period that have gone with one more unit of a covariate."""
+    """The extra faults per period associated with one more unit of a covariate, and an interval."""
 
     low: float
     estimate: float
@@ -58,17 +58,30 @@ class Effect:
 
 @dataclass(frozen=True)
 class Effects:
-    per_unit: dict[str, Effect]  # without any that the data leaves open
-    too_alike: tuple[str, ...]  # covariates that the others explain, or that never varied
+    """The estimated effects of a model's covariates.
+
+    Attributes:
+        per_unit: The effect of each covariate, omitting those that the data cannot determine.
+        too_alike: The covariates that are collinear with the others, or that never varied.
+        too_few_periods: Whether there are fewer than three periods per parameter.
+    """
+
+    per_unit: dict[str, Effect]
+    too_alike: tuple[str, ...]
     too_few_periods: bool
 
     @property
     def can_tell_apart(self) -> bool:
+        """Whether the data can separate the effects of the covariates."""
         return not (self.too_alike or self.too_few_periods)
 
 
 def covariate_effects(result: Fit, level: float = 0.9) -> Effects:
-    """Averaged over the periods so far. They are associations, not causes."""
+    """Return the marginal effect of each covariate in a fit, averaged over the periods so far.
+
+    `level` is the confidence level of the intervals. The effects are associations, and need not be
+    causal.
+    """
     model, schedule = fitted_model(result), result.data.tested.schedule
     index, found = model.index(schedule), model.expected(schedule)
     below, above = (np.expm1(model.log_missed(index + step)) for step in (-1e-5, 1e-5))
@@ -85,7 +98,10 @@ def covariate_effects(result: Fit, level: float = 0.9) -> Effects:
 
 def fitted_model(result: Fit) -> CovariateModel:
     if not isinstance(result.model, CovariateModel) or not result.model.covariates:
-        raise ValueError(f"this needs a fit with covariates, not {result.name} ({result.status})")
+        raise ValueError(
+            "this calculation needs a fit with covariates, "
+            f"but was given {result.name} ({result.status})"
+        )
     return result.model
 
 

@@ -1,4 +1,4 @@
-"""The Kolmogorov-Smirnov check of a fit."""
+"""The Kolmogorov-Smirnov goodness-of-fit test."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -14,26 +14,36 @@ _LEVEL = 0.05
 _PILOT_REPLICATES, _REPLICATES = (
     199,
     2999,
-)  # the rest are drawn only if the first leave the answer open
+)  # The full bootstrap is run only if the pilot's p-value is inconclusive.
 _INCONCLUSIVE = (0.01, 0.2)
 
 
 @dataclass(frozen=True)
 class KsTest:
-    statistic: float  # the widest gap between the observed and the fitted share of faults found
-    critical_value: float  # the textbook 5% value, which ignores that parameters were fitted
-    p_value: float  # allows for fitted parameters, grouping and bursts
+    """The result of a Kolmogorov-Smirnov test.
+
+    Attributes:
+        statistic: The largest distance between the observed and fitted cumulative shares of faults.
+        critical_value: The textbook 5% critical value, which ignores that parameters were
+            estimated.
+        p_value: The bootstrap p-value, which allows for estimated parameters, grouping and bursts.
+    """
+
+    statistic: float
+    critical_value: float
+    p_value: float
 
     @property
     def rejected(self) -> bool:
+        """Whether the bootstrap p-value rejects the model at the 5% level."""
         return self.p_value <= _LEVEL
 
 
 def ks_test(result: Fit) -> KsTest | None:
-    """Check a fit, or return None if it has no curve.
+    """Run the Kolmogorov-Smirnov test on a fit, or return None if the fit has no curve.
 
-    The p-value is from a linearised bootstrap: noise of the counts' own variance is added
-    to the curve, and the effect of refitting is projected out of it.
+    The p-value comes from a linearised parametric bootstrap. Noise with the estimated variance of
+    the counts is added to the curve, and the effect of refitting is projected out of that noise.
     """
     linear = result._linearised
     if linear is None or result.expected is None:
@@ -44,14 +54,14 @@ def ks_test(result: Fit) -> KsTest | None:
     def studentised_gap(errors: Array) -> Array:
         totals = np.cumsum(errors, axis=-1)
         totals -= totals[..., -1:] * shares.astype(errors.dtype)
-        # Measured against the errors' own size, the gap depends little on the variance assumed.
+        # Studentising makes the distance insensitive to the assumed variance.
         return np.asarray(np.abs(totals).max(axis=-1) / (roughness(errors, np.ones(1)) + 1e-9))
 
     observed = linear.counts - linear.means
     if result.data.times is not None:
         observed = linear.refitted(observed)
     gap = studentised_gap(observed)
-    # Data smoother than Poisson noise must not make a tiny gap look large.
+    # Underdispersed data must not make a tiny distance look significant.
     gap *= min(1.0, 2 * float(roughness(observed, variance)))
     deviation = np.sqrt(variance).astype(np.float32)
     for replicates in (_PILOT_REPLICATES, _REPLICATES):
@@ -81,6 +91,6 @@ def _critical_value(points: int) -> float:
 
 @lru_cache(maxsize=4)
 def _noise(replicates: int, periods: int) -> Array:
-    # The same draws for every model, so that p-values repeat and compare.
-    # Single precision is ample for them, and halves the time.
+    # Every model uses the same random numbers, so that p-values are reproducible and comparable.
+    # Single precision is sufficient, and halves the time.
     return np.random.default_rng(0).standard_normal((replicates, periods), dtype=np.float32)  # type: ignore[return-value]

@@ -1,7 +1,7 @@
-"""Kinds of parameter. A model's annotations tell the fitting engine where to search.
+"""The kinds of model parameter. A model's annotations tell the fitting engine where to search.
 
-Ranges are free of units. The engine scales them by the history's faults, duration and number
-of periods, so a fit does not depend on whether time is in hours or weeks.
+Ranges are dimensionless. The engine scales them by the history's faults, duration and number of
+periods, so a fit does not depend on whether time is in hours or weeks.
 """
 
 from collections.abc import Mapping
@@ -17,16 +17,16 @@ from srgm_models.data import Array
 class Parameter:
     """A positive number, searched on a log scale."""
 
-    usual: tuple[float, float] = (0.01, 100.0)  # where searches start, and the forecast's prior
+    usual: tuple[float, float] = (0.01, 100.0)  # the range of starting values and the prior
     limits: tuple[float, float] = (1e-8, 1e8)
-    faults: int = 0  # the powers of its unit
+    faults: int = 0  # the exponents of faults, time and periods in the parameter's unit
     time: int = 0
     periods: int = 0
     at_most: float = np.inf  # a cap in the parameter's own unit
-    size: float = 1.0  # a further factor on its unit, such as one over a covariate's spread
+    size: float = 1.0  # an extra scale factor, such as one over a covariate's standard deviation
 
     def coordinate(self, relative: float) -> float:
-        """Where a unit-free value lies on the search axis."""
+        """Return the position of a dimensionless value on the search axis."""
         return float(np.log(relative))
 
     def value(self, z: Array, unit: float | Array, others: Mapping[str, Array]) -> Array:
@@ -38,7 +38,7 @@ class Parameter:
 
 @dataclass(frozen=True)
 class NonNegative(Parameter):
-    """Searched like a positive number, but zero may be given."""
+    """A number that is searched like a positive one, but may be fixed at zero."""
 
     def allows(self, value: float) -> bool:
         return 0 <= value <= self.at_most
@@ -60,9 +60,9 @@ class Real(Parameter):
 
 @dataclass(frozen=True)
 class Location(Real):
-    """The centre of a distribution, searched in multiples of its spread.
+    """The location of a distribution, searched in multiples of its scale parameter.
 
-    That straightens the likelihood's ridge, along which both run off together.
+    This straightens the ridge in the likelihood along which the two parameters diverge together.
     """
 
     spread: str = "sigma"
@@ -86,7 +86,7 @@ class Ratio(Parameter):
 
 @dataclass(frozen=True)
 class Switch(Parameter):
-    """A time at which the model changes. The likelihood has a kink at every period's end."""
+    """A change point. The likelihood has a kink at the end of every period."""
 
     def coordinate(self, relative: float) -> float:
         return relative
@@ -97,10 +97,10 @@ class Switch(Parameter):
 
 @dataclass(frozen=True)
 class Input(NonNegative):
-    """A probability that counts cannot determine, so it is given and never fitted."""
+    """A probability that is not identifiable from counts, so it is given and never estimated."""
 
     default: float = 0.0
-    excluded: float = 1.0  # the end of [0, 1] at which the model breaks down
+    excluded: float = 1.0  # the end of [0, 1] at which the model is undefined
 
     def allows(self, value: float) -> bool:
         return 0 <= value <= 1 and value != self.excluded

@@ -1,7 +1,7 @@
-"""Whether a count is higher or lower than the count before it leads one to expect.
+"""Tests of whether a count is significantly higher or lower than a baseline count.
 
-Both tests compare two Poisson counts, given their sum. `exposure` is how many times the usual
-count would be expected if nothing had changed.
+Both tests compare two Poisson counts, conditional on their sum. `usual` is the baseline count, and
+`exposure` is the multiple of it that would be expected if the rate had not changed.
 """
 
 import numpy as np
@@ -13,17 +13,21 @@ _FEWEST_FOR_DISPERSION = 6
 
 
 def chance_of_so_many(count: float, usual: float, exposure: float) -> float:
+    """Return the probability of a count at least this high if the rate has not changed."""
     return float(special.betainc(count, usual + 0.5, exposure / (1 + exposure))) if count else 1.0
 
 
 def chance_of_so_few(count: float, usual: float, exposure: float, dispersion: float = 1) -> float:
-    """Bursty counts say less, as if they were smaller by the factor `dispersion`."""
+    """Return the probability of a count at most this high if the rate has not changed.
+
+    Overdispersed counts carry less information, so both are divided by `dispersion`.
+    """
     seen, before = count / dispersion, usual / dispersion
     return float(special.betainc(before + 0.5, seen + 1, 1 / (1 + exposure)))
 
 
 def dispersion_of(counts: Array) -> float:
-    """Estimate the variance over the mean. Second differences leave out any smooth trend."""
+    """Estimate the variance-to-mean ratio, using second differences to remove a smooth trend."""
     if len(counts) < _FEWEST_FOR_DISPERSION:
         return 1.0
     # The square root of a Poisson count has the variance 1/4, and its second difference 6/4.

@@ -1,4 +1,4 @@
-"""Is the defect rate declining? The Laplace test, and a plain comparison with the peak."""
+"""Tests for a declining defect rate: the Laplace test, and a comparison with the peak rate."""
 
 from dataclasses import dataclass
 
@@ -8,27 +8,38 @@ from srgm_models.bursts import roughness, without_bulk_filing
 from srgm_models.data import FaultData
 
 _THRESHOLD = 1.96
-# The share of the busiest quarter's rate below which the peak has passed. Recorded effort rules
-# out the commonest false decline, so less will do.
+# The peak has passed when the rate is below this share of the busiest quarter's. Recorded effort
+# rules out the commonest cause of a false decline, so a smaller decline is then sufficient.
 _PAST_PEAK, _PAST_PEAK_WITH_EFFORT = 0.6, 0.7
 _SHORTEST_QUARTER = 3  # periods
 
 
 @dataclass(frozen=True)
 class Trend:
-    factor: float  # standard normal for a steady Poisson process; negative when the rate falls
-    adjusted: float  # the factor, shrunk to allow for bursty counts
+    """The result of the Laplace trend test.
+
+    Attributes:
+        factor: The Laplace factor. It is standard normal for a homogeneous Poisson process, and
+            negative when the rate is declining.
+        adjusted: The factor, shrunk towards zero to allow for overdispersed counts.
+    """
+
+    factor: float
+    adjusted: float
 
     @property
     def direction(self) -> str:
-        """ "falling", "rising" or "steady", by the adjusted factor at the 5% level."""
+        """The trend by the adjusted factor at the 5% level: "falling", "rising" or "steady"."""
         if abs(self.adjusted) < _THRESHOLD:
             return "steady"
         return "falling" if self.adjusted < 0 else "rising"
 
 
 def laplace_trend(data: FaultData, last: int | None = None) -> Trend | None:
-    """Test the whole history, or its `last` periods (or failures). None if there is too little."""
+    """Run the Laplace trend test on the whole history, or on its `last` periods (or failures).
+
+    Returns None if there is too little data.
+    """
     if last is not None and last < 1:
         raise ValueError(f"last must be at least 1, but is {last}")
     data = data.tested
@@ -38,7 +49,7 @@ def laplace_trend(data: FaultData, last: int | None = None) -> Trend | None:
         return None
     clock = np.cumsum(work)
     if data.times is not None:
-        # When observation stops at a failure, that one's time is not random.
+        # If observation ends at a failure, that failure's time is not random.
         times = clock[:-1]
         factor = float((times.mean() / clock[-1] - 0.5) * np.sqrt(12 * len(times)))
         return Trend(factor, factor)
@@ -52,9 +63,12 @@ def laplace_trend(data: FaultData, last: int | None = None) -> Trend | None:
 
 @dataclass(frozen=True)
 class AgainstPeak:
-    """The last quarter of a history beside its busiest, in faults a period at the recent effort."""
+    """A comparison of the last quarter of a history with its busiest quarter.
 
-    periods: int  # in a quarter, at that effort
+    Rates are in faults per period at the recent effort.
+    """
+
+    periods: int  # the length of a quarter, at the recent effort
     recent: float
     needed: float  # the recent rate below which the peak has passed
 
@@ -64,7 +78,7 @@ class AgainstPeak:
 
 
 def against_peak(data: FaultData) -> AgainstPeak:
-    """With recorded effort, a quarter is a quarter of the effort."""
+    """Compare the recent rate with the peak. Quarters are of effort, if effort is recorded."""
     data = without_bulk_filing(data.tested)
     clock, pace = np.append(0, data.schedule.clock), data.schedule.pace
     window = min(max(len(data) // 4, _SHORTEST_QUARTER), len(data)) * clock[-1] / len(data)

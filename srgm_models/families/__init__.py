@@ -1,1 +1,1 @@
-"""The models, grouped by where they come from."""
+"""The model families, grouped by origin."""

@@ -10,7 +10,7 @@ from srgm_models.parameters import ChangePoint, Faults, FaultyFix, Rate
 
 
 def _exposure(t: Array, tau: float, before: float, after: float) -> Array:
-    """The integral of a rate that is `before` up to tau, and `after` from then on."""
+    """Return the integral of a rate that is `before` up to tau, and `after` from then on."""
     return before * np.minimum(t, tau) + after * np.maximum(t - tau, 0)
 
 
@@ -34,7 +34,10 @@ class ChangChangePoint(FiniteModel):
 
 @dataclass(frozen=True)
 class ShyurChangePoint(ContinuousModel):
-    """Shyur (2003): Chang's model, with a share alpha1, then alpha2, of fixes adding a fault."""
+    """Shyur (2003): Chang's change-point model with imperfect debugging.
+
+    A share alpha1 of fixes introduces a fault before tau, and a share alpha2 after it.
+    """
 
     name = "shyur-change-point"
     a: Faults

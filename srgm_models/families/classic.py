@@ -1,4 +1,4 @@
-"""The Poisson-process models that the papers compare against, and Crow-AMSAA."""
+"""The classic non-homogeneous Poisson process (NHPP) models, including Crow-AMSAA."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -62,8 +62,8 @@ class MusaOkumoto(ContinuousModel):
     """Musa and Okumoto (1984): m(t) = ln(1 + lambda0 theta t) / theta."""
 
     name = "musa-okumoto"
-    theta: Annotated[float, Parameter(usual=(0.1, 10), faults=-1)]  # intensity's decay per fault
-    lambda0: Intensity  # at the start
+    theta: Annotated[float, Parameter(usual=(0.1, 10), faults=-1)]  # intensity decay per fault
+    lambda0: Intensity  # initial failure intensity
 
     def mean(self, t: Array) -> Array:
         return np.log1p(self.lambda0 * self.theta * t) / self.theta
@@ -77,7 +77,7 @@ class CrowAmsaa(ContinuousModel):
     """Crow (1974), Duane's power law: m(t) = a t^beta. Reliability grows if beta < 1."""
 
     name = "crow-amsaa"
-    a: Faults  # found in the first unit of time
+    a: Faults  # expected faults in the first unit of time
     beta: Shape
 
     def mean(self, t: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Models in which a period's measures of testing set the chance of finding each remaining fault.
+"""Models in which a period's covariates set the probability of detecting each residual fault.
 
 Okamura, Etani and Dohi (ISSRE 2010): p_i = link^-1(b0 + b1 x_i1 + b2 x_i2 + ...), and the total is
 Poisson with mean a. A "-timed" model adds c ln(i), a baseline that changes with time.
@@ -16,14 +16,14 @@ from srgm_models.base import Model, Variant
 from srgm_models.data import Array, FaultData, Schedule
 from srgm_models.parameters import Faults, Real
 
-_SHARES_FOUND = (0.6, 0.95)  # where searches start
+_SHARES_FOUND = (0.6, 0.95)  # the shares of faults found that give the starting values
 _LEAST_SHARE = 1e-100
-_INDICES = np.linspace(-12, 4, 161)  # a table, to turn any link around
+_INDICES = np.linspace(-12, 4, 161)  # a grid on which any link function can be inverted
 
 
 @dataclass(frozen=True)
 class CovariateModel(Model):
-    """Fitting gives it a parameter b1, b2, ... for each of the data's covariates, in order."""
+    """A covariate model. Fitting adds a coefficient b1, b2, ... for each covariate, in order."""
 
     covariates: ClassVar[tuple[str, ...]] = ()
 
@@ -32,7 +32,7 @@ class CovariateModel(Model):
 
     @staticmethod
     def log_missed(index: Array) -> Array:
-        """The log of the chance that a period leaves a fault unfound."""
+        """Return the log probability that a fault stays undetected in a period."""
         raise NotImplementedError
 
     @property
@@ -46,7 +46,7 @@ class CovariateModel(Model):
     def expected(self, schedule: Schedule) -> Array:
         missed = self.log_missed(self.index(schedule)) * (schedule.work > 0)
         shares = -np.expm1(np.cumsum(missed, axis=-1))
-        # Where the total runs off to infinity, the search must stop before it overflows.
+        # If the total diverges to infinity, the search must stop before it overflows.
         return np.asarray(self.a * np.where(shares[..., -1:] > _LEAST_SHARE, shares, 0.0))
 
     @property
@@ -58,7 +58,7 @@ class CovariateModel(Model):
         if "covariates" in vars(cls):
             yield cls, given
             return
-        # Rounded to a power of two, so that similar histories share a class.
+        # The scales are rounded to a power of two, so that similar histories share a class.
         spreads = {
             x: values.std() or values.max() or 1.0 for x, values in data.schedule.covariates.items()
         }
@@ -71,7 +71,11 @@ class CovariateModel(Model):
 
     @classmethod
     def _regressed(cls, data: FaultData, total: float) -> dict[str, float]:
-        """Given the total, each period shows its chance, and so its index, which is linear."""
+        """Return starting values for a given total, by weighted linear regression.
+
+        Given the total, each count implies a detection probability, and so a value of the linear
+        predictor (the index).
+        """
         found = data.counts + 0.5
         left = total + 1 - (np.cumsum(data.counts) - data.counts)
         indices = np.interp(-np.log1p(-found / left), -cls.log_missed(_INDICES), _INDICES)
@@ -134,7 +138,7 @@ def _with_fields(family: type[CovariateModel], count: int) -> type[CovariateMode
 
 @lru_cache(maxsize=512)
 def _with_slopes(family: type[CovariateModel], sizes: tuple[tuple[str, float], ...]) -> type[Model]:
-    """A plain subclass, since making a dataclass would take a third as long as the fit."""
+    """Return a plain subclass, since creating a dataclass would add a third to the fit's time."""
     kinds = {
         f"b{number}": Annotated[float, Real(usual=(-1, 1), limits=(-200, 200), size=size)]
         for number, (_, size) in enumerate(sizes, 1)

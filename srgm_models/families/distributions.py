@@ -112,7 +112,7 @@ class TruncatedGumbel(FiniteModel):
     c: Annotated[float, Parameter(usual=(0.3, 30), limits=(1e-6, 500))]
 
     def found_share(self, t: Array) -> Array:
-        # (G(t) - G(0)) / (1 - G(0)), arranged so that nothing cancels.
+        # (G(t) - G(0)) / (1 - G(0)), arranged to avoid cancellation error.
         since_zero = np.expm1(self.c * np.expm1(-self.b * t))
         return np.asarray(np.exp(-self.c * np.exp(-self.b * t)) * since_zero / np.expm1(-self.c))
 
@@ -123,7 +123,7 @@ class TruncatedGumbel(FiniteModel):
 
 @dataclass(frozen=True)
 class TruncatedNormal(FiniteModel):
-    """The normal distribution with mean mu and deviation sigma, given t > 0."""
+    """The normal distribution with mean mu and standard deviation sigma, given t > 0."""
 
     name = "truncated-normal"
     a: Faults

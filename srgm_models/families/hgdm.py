@@ -1,8 +1,8 @@
 """The hyper-geometric distribution model (HGDM) of Hou, Kuo and Chang (1994, 1995).
 
 Test instance i senses a share p_i of all faults, new or already known. In the formulas u is
-the instance's effort, or 1 where effort is not known. A part period of length L leaves
-(1 - p_i)^L of the faults unfound.
+the instance's effort, or 1 where effort is not known. A partial period of length L leaves
+(1 - p_i)^L of the faults undetected.
 """
 
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from srgm_models.data import Array, Schedule, increments
 from srgm_models.parameters import Faults, NonNegative, Parameter, Rate, Real
 
 _ALMOST_ALL = 1 - 1e-15  # keeps log(1 - p) finite
-_TAIL = np.append(np.ones(256), np.geomspace(1, 5e7, 600))  # periods that reach any limit
+_TAIL = np.append(np.ones(256), np.geomspace(1, 5e7, 600))  # enough periods to reach the asymptote
 
 _Limit = Annotated[float, Parameter(usual=(0.7, 40), limits=(1e-4, 1e6), periods=-1, at_most=1)]
 
@@ -33,11 +33,11 @@ class Hgdm(Model):
     m: Faults
 
     def sensed_share(self, i: Array, u: Array) -> Array:
-        """p_i, the sensitivity factor w_i as a share of m."""
+        """Return p_i, the sensitivity factor w_i as a share of m."""
         raise NotImplementedError
 
     def sensitivity(self, schedule: Schedule) -> Array:
-        """p_i for each period of the schedule."""
+        """Return p_i for each period of the schedule."""
         shares = self.sensed_share(np.cumsum(schedule.periods), _effort_per_instance(schedule))
         return np.minimum(shares, _ALMOST_ALL)
 
@@ -115,7 +115,7 @@ class HgdmImperfect(HgdmConstant):
     b: Annotated[float, Real(usual=(-25, 2), limits=(-200, 20))]
 
     def introduction_rate(self, schedule: Schedule) -> Array:
-        """theta_i for each period of the schedule."""
+        """Return theta_i for each period of the schedule."""
         return np.asarray(special.expit(-self.a * np.cumsum(schedule.periods) - self.b))
 
     def expected(self, schedule: Schedule) -> Array:
@@ -125,12 +125,12 @@ class HgdmImperfect(HgdmConstant):
         return np.cumsum(-present * np.expm1(log_left) / kept, axis=-1)
 
     def introduced(self, schedule: Schedule) -> Array:
-        """The faults that fixes are expected to have added by the end of each period."""
+        """Return the expected cumulative faults introduced by fixes, at each period's end."""
         found = increments(self.expected(schedule))
         return np.cumsum(self.introduction_rate(schedule) * found, axis=-1)
 
     def total_after(self, schedule: Schedule) -> float:
-        """The initial faults, and all that fixes add if this schedule's pace goes on."""
+        """Return the initial faults plus all that fixes introduce if the recent pace continues."""
         return self.m + float(self.introduced(schedule.extended(_TAIL))[-1])
 
     @property

@@ -1,4 +1,4 @@
-"""Poisson-process models in which a fix can fail, or bring in a new fault."""
+"""Imperfect-debugging NHPP models, in which a fix can fail or introduce a new fault."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -26,7 +26,7 @@ class GoelOkumotoImperfect(ContinuousModel):
     """Hou, Kuo and Chang (1995), Eq. 16: m(t) = a (1 - exp(-(1 - beta) bt)) / (1 - beta)."""
 
     name = "goel-okumoto-imperfect"
-    a: Faults  # at the start
+    a: Faults  # initial fault content
     b: Rate
     beta: FaultyFix
 
@@ -88,7 +88,7 @@ class PhamZhang(ContinuousModel):
     alpha: Annotated[float, NonNegative(usual=(0.01, 10), limits=(1e-7, 1e4), time=-1)]
 
     def _present(self, t: Array) -> Array:
-        """The faults in the program, as a share of those at the start."""
+        """Return the faults in the program at time t, as a share of the initial faults."""
         x = 1 + self.b * t
         near = np.minimum(x, _EI_LIMIT)
         scaled_ei = np.where(
@@ -107,7 +107,7 @@ class PhamZhang(ContinuousModel):
 
 @dataclass(frozen=True)
 class Xia(ContinuousModel):
-    """Xia, Zeephongsekul and Kumar (1993): the chance of a perfect fix grows with each repair.
+    """Xia, Zeephongsekul and Kumar (1993): each repair makes a perfect fix more likely.
 
     m(t) = 2a (1 - E) / (p0 ((1 + r) - (1 - r) E)), with E = exp(-b p0 r t) and
     r = sqrt(1 + 2 a learning / p0).
@@ -116,8 +116,8 @@ class Xia(ContinuousModel):
     name = "xia"
     a: Faults
     b: Rate
-    p0: PerfectFix  # for the first repair
-    # Searched up to 1 / a, or the "chance" of a perfect fix would grow far beyond 1.
+    p0: PerfectFix  # the probability that the first fix is perfect
+    # The search stops at 1 / a, or the "probability" of a perfect fix would grow far beyond 1.
     learning: Annotated[float, NonNegative(usual=(0.01, 1), limits=(1e-6, 1), faults=-1)]
 
     @property
@@ -131,7 +131,7 @@ class Xia(ContinuousModel):
         return -2 * self.a * fall / (self.p0 * (2 * r + (r - 1) * fall))
 
     def corrected(self, t: Array) -> Array:
-        """The faults expected to be really fixed by time t."""
+        """Return the expected number of faults that have been successfully corrected by time t."""
         detected = self.mean(t)
         return self.p0 * detected * (1 + self.learning * detected / 2)
 

@@ -1,6 +1,6 @@
 """Models whose failure rate steps down at each failure, rather than with time.
 
-Failure times get these models' own likelihood. Counts are fitted through the mean curve.
+Failure times are fitted with these models' exact likelihood, and counts through the mean curve.
 """
 
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ class MarkovModel(ContinuousModel):
     scalable = False
 
     def hazard(self, failures: Array) -> Array:
-        """The failure rate after this many failures."""
+        """Return the failure rate after this many failures."""
         raise NotImplementedError
 
     def times_loglik(self, times: Array, end: Array) -> Array:
@@ -64,7 +64,7 @@ class Geometric(MarkovModel):
 
     @property
     def _stretch(self) -> float:
-        """By what share each expected wait is longer than the one before."""
+        """The relative increase in the expected time between failures at each failure."""
         return 1 / self.k - 1
 
     def hazard(self, failures: Array) -> Array:
@@ -80,10 +80,10 @@ class Geometric(MarkovModel):
 
 @dataclass(frozen=True)
 class YamadaTokunoOsaki(Geometric):
-    """Yamada, Tokuno and Osaki (1993): the rate is D k^i after i fixes that worked.
+    """Yamada, Tokuno and Osaki (1993): the rate is D k^i after i successful fixes.
 
-    Which fixes worked is not observed, so a fit takes each wait as exponential with its
-    expected length, (p / k + 1 - p)^failures / D. That is exact for p = 1.
+    Which fixes succeeded is not observed, so a fit treats each time between failures as exponential
+    with its expected length, (p / k + 1 - p)^failures / D. This is exact for p = 1.
     """
 
     name = "yamada-tokuno-osaki"

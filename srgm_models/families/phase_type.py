@@ -1,7 +1,8 @@
 """The phase-type model, in Cumani's first canonical form.
 
-A fault starts in one of n phases in a row, and is found on leaving the last. a_i faults start in
-phase i, which is left at the rate b_i, and b_1 <= b_2 <= ... One phase is Goel-Okumoto.
+A fault starts in one of n sequential phases, and is detected when it leaves the last. a_i faults
+start in phase i, which they leave at the rate b_i, and b_1 <= b_2 <= ... With one phase, this is
+the Goel-Okumoto model.
 """
 
 from collections.abc import Iterator, Mapping
@@ -32,7 +33,7 @@ class PhaseType(ContinuousModel):
     phases: Annotated[float, Parameter()]
 
     def _by_phase(self, letter: str) -> Array:
-        """With the phases along the last axis."""
+        """Return the values of parameter "a" or "b", with the phases along the last axis."""
         values = (getattr(self, f"{letter}_{phase}") for phase in range(1, self.order + 1))
         return np.stack(np.broadcast_arrays(*values), axis=-1)
 

@@ -52,7 +52,7 @@ class KimNam(Superposition):
 
 
 def sum_of(families: tuple[type[ContinuousModel], ...]) -> type[Superposition]:
-    """A family whose parameters are its parts', numbered: a_1, b_1, a_2 and so on."""
+    """Return the superposition of the families, with parameters numbered a_1, b_1, a_2, ..."""
     numbered = [
         (f"{name}_{number}", Annotated[float, _renumbered(kind, number)])
         for number, family in enumerate(families, 1)

@@ -1,1 +1,1 @@
-"""The one engine that fits every model."""
+"""The fitting engine that all models share."""

@@ -1,4 +1,4 @@
-"""Fitting one model, or all of them."""
+"""The entry points for fitting one model or all of them."""
 
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -15,7 +15,8 @@ from srgm_models.fitting.space import Space
 from srgm_models.parameters import Input
 
 _DIVERGENCE_FACTOR = (
-    100  # a total over this many times the faults found is extrapolation, not an estimate
+    # A total above this multiple of the faults found is treated as divergent, not as an estimate.
+    100
 )
 
 
@@ -26,11 +27,16 @@ def fit(
     *,
     given: Mapping[str, float] | None = None,
 ) -> Fit:
-    """Fit a model by maximum likelihood ("ml") or least squares ("ls").
+    """Fit a model by maximum likelihood or least squares.
 
-    `data` may be a plain sequence of counts. `given` fixes parameters, such as a known change
-    point. Bad arguments raise ValueError. A model that cannot be fitted comes back with a status
-    and a reason.
+    Invalid arguments raise ValueError. If the model cannot be fitted to the data, no exception is
+    raised, and the `status` and `reason` of the result explain why.
+
+    Args:
+        family: A model's name, such as "goel-okumoto", or its class. `MODEL_NAMES` lists the names.
+        data: A `FaultData`, or a sequence of counts by period.
+        method: "ml" for maximum likelihood, or "ls" for least squares on the cumulative counts.
+        given: Parameters to hold fixed, such as a known change point.
     """
     cls, data = family_of(family), as_data(data)
     if method not in ("ml", "ls"):
@@ -47,14 +53,17 @@ def _fit(cls: type[Model], data: FaultData, method: Method, given: Mapping[str, 
 
     needed = len(parameters_of(cls)) - len(inputs) + 1
     if min(len(data.tested), data.found) < needed:
-        return outcome(Status.TOO_LITTLE_DATA, f"needs {needed} periods and {needed} faults")
+        return outcome(
+            Status.TOO_LITTLE_DATA, f"the model needs at least {needed} periods and {needed} faults"
+        )
     try:
         with np.errstate(all="ignore"):
             objective = Objective(Space(cls, data.tested, inputs), data.tested, method)
             optimum = search(objective)
             model = objective.space.single(optimum.point, objective.scale(optimum.point))
             status, reason = _status_of(model, objective, optimum)
-    except Exception as error:  # a user's model may raise anything, and must not stop the rest
+    # A user's model may raise anything, and must not prevent the other fits.
+    except Exception as error:
         return outcome(Status.FAILED, f"{type(error).__name__}: {error}")
     if status is Status.FAILED:
         return outcome(status, reason)
@@ -68,9 +77,13 @@ def fit_all(
     models: Iterable[Family] = MODEL_NAMES,
     perfect_fix: float | None = None,
 ) -> list[Fit]:
-    """Fit every model that suits the data, lowest AIC first.
+    """Fit every model that supports the data, and return the fits with the lowest AIC first.
 
-    `perfect_fix` is the chance that a fix works, for the models that take it as an input.
+    Args:
+        data: A `FaultData`, or a sequence of counts by period.
+        method: "ml" for maximum likelihood, or "ls" for least squares on the cumulative counts.
+        models: The models to fit. The default is all of `MODEL_NAMES`.
+        perfect_fix: The probability that a fix succeeds, for the models that take it as an input.
     """
     data = as_data(data)
     families = [family for family in map(family_of, models) if _supports(family, data)]
@@ -79,9 +92,10 @@ def fit_all(
 
 
 def holdout_error(result: Fit, share: float = 0.2) -> float | None:
-    """Refit without the last `share` of the periods, and predict the faults found in them.
+    """Return the error with which a model predicts the last `share` of the periods.
 
-    Returns the root mean squared error of their running total.
+    The model is refitted without those periods. The error is the root mean squared error of the
+    cumulative faults found within them, or None if the model cannot be refitted.
     """
     if not 0 < share < 1:
         raise ValueError(f"share must be between 0 and 1, but is {share}")
@@ -116,16 +130,16 @@ def _status_of(model: Model, objective: Objective, optimum: Optimum) -> tuple[St
     data = objective.data
     figures = np.append(model.expected(data.schedule), list(model.params.values()))
     if not np.isfinite(figures).all():
-        return Status.FAILED, "no parameters give a finite curve"
+        return Status.FAILED, "no parameter values give a finite curve"
     total = model.total_after(data.schedule)
     if total is not None and not total < _DIVERGENCE_FACTOR * data.found:
         return (
             Status.NO_FINITE_TOTAL,
-            f"the total runs past {_DIVERGENCE_FACTOR} times the faults found",
+            f"the estimated total exceeds {_DIVERGENCE_FACTOR} times the faults found",
         )
     if not optimum.settled:
-        return Status.FAILED, "the search did not settle"
+        return Status.FAILED, "the optimiser did not converge"
     bound = [name for name, hit in zip(objective.space.axes, optimum.on_bound, strict=True) if hit]
     if bound:
-        return Status.ON_BOUND, f"{', '.join(bound)} at the end of its range"
+        return Status.ON_BOUND, f"a search limit was reached for {', '.join(bound)}"
     return Status.CONVERGED, ""

@@ -1,4 +1,4 @@
-"""A fit's first-order response to noise in the counts: the basis of intervals and p-values."""
+"""The first-order response of a fit to noise in the counts, for intervals and p-values."""
 
 from dataclasses import dataclass
 
@@ -18,14 +18,14 @@ _LEAST_MEAN = 1e-9
 class Linearised:
     counts: Array
     means: Array
-    slopes: Array  # coordinates x periods: how each mean moves with each free coordinate
-    response: Array  # coordinates x periods: how a refit moves each coordinate with each count
-    above: Model  # the model with each coordinate nudged up, and down, by `steps`
+    slopes: Array  # coordinates x periods: the derivative of each mean by each free coordinate
+    response: Array  # coordinates x periods: the derivative of each estimate by each count
+    above: Model  # the model with each coordinate increased by its step; `below` is the reverse
     below: Model
     steps: Array
 
     def refitted(self, errors: Array) -> Array:
-        """What would be left of these rows of errors after fitting again."""
+        """Return the residuals that these rows of errors would leave after refitting."""
         return errors - errors @ self.response.T.astype(errors.dtype) @ self.slopes.astype(
             errors.dtype
         )
@@ -34,7 +34,7 @@ class Linearised:
 def linearise(objective: Objective, optimum: Optimum, model: Model) -> Linearised:
     space, scale = objective.space, objective.scale(optimum.point)
     data = _grouped(objective.data, model)
-    # The last coordinate is the log of the scale. One on a bound stays where it is.
+    # The last coordinate is the log of the scale. A coordinate on a bound is held fixed.
     free = np.append(~optimum.on_bound, space.profiled)
     steps = np.append(np.where(space.switches, 1 / len(data), _STEP), _STEP)
     perturbations = np.diag(steps)[free]
@@ -52,13 +52,13 @@ def linearise(objective: Objective, optimum: Optimum, model: Model) -> Linearise
         weights = means**-0.5
         response = np.linalg.pinv((slopes * weights).T, rcond=1e-7) * weights
     else:
-        # Least squares sees running totals, so a count moves every point from its period on.
+        # Least squares fits cumulative totals, so a count affects its own and all later points.
         response = np.linalg.pinv(totals.T, rcond=1e-7)[:, ::-1].cumsum(axis=1)[:, ::-1]
     return Linearised(data.counts, means, slopes, response, above, below, steps[free])
 
 
 def _grouped(data: FaultData, model: Model) -> FaultData:
-    """Counts as they are; failure times in periods that expect equal numbers of failures."""
+    """Group failure times into periods of equal expected count. Counts are returned as given."""
     if data.times is None:
         return data
     assert isinstance(model, ContinuousModel)

@@ -1,7 +1,8 @@
-"""Newton's method in a box, for many starting points at once.
+"""Box-constrained Newton's method, vectorised over many starting points.
 
-numpy's cost here is per call, not per number. So each iteration makes two calls of the loss:
-one for all finite differences, and one for a fan of steps from every start.
+At these array sizes, numpy's cost depends on the number of calls and hardly on the number of
+values. Each iteration therefore evaluates the loss only twice: once for all finite differences, and
+once for several trial steps from every starting point.
 """
 
 from dataclasses import dataclass
@@ -15,9 +16,10 @@ from srgm_models.data import Array
 from srgm_models.fitting.objectives import Objective
 
 _STEP = 3e-4
-_TOLERANCE = 1e-5  # of log-likelihood gained in one iteration
+_TOLERANCE = 1e-5  # the log-likelihood gain per iteration below which a search has converged
 _ITERATIONS = 80
-_PATIENCE = 30  # a start is dropped if this many more gains like its last would not take the lead
+# A start is dropped if this many more gains like its last would not make it the best.
+_PATIENCE = 30
 # Each trial step has a factor on the Newton step, another on its flattest direction alone (to
 # cross plateaus quickly), and a limit on how far any direction moves.
 _FACTOR, _FLAT_FACTOR, _RADIUS = np.array(
@@ -33,7 +35,7 @@ class Descent:
 
 
 def descend(loss: Objective, starts: Array) -> Descent:
-    """Go downhill from each start, leaving change points where they are."""
+    """Minimise the loss from each starting point, holding any change points fixed."""
     lower, upper = loss.space.lower, loss.space.upper
     if loss.space.switches.all():
         return Descent(starts, loss(starts), np.isfinite(loss(starts)))
@@ -75,7 +77,7 @@ def descend(loss: Objective, starts: Array) -> Descent:
 
     settled = np.isfinite(losses)
     if len(live):
-        # Creeping along a ridge by less than this changes no conclusion.
+        # Progress along a ridge that is slower than this does not affect any conclusion.
         settled[live] = gain[(gain > _TOLERANCE) & promising] < 1e-3
     return Descent(points, losses, settled)
 
@@ -86,7 +88,7 @@ def _evaluate(loss: Objective, grid: Array) -> Array:
 
 def _trial_steps(gradient: Array, hessian: Array) -> Array:
     curvature, directions = np.linalg.eigh(hessian)
-    # Taking the size of a negative curvature turns a saddle into a way down.
+    # Using the absolute curvature gives a descent direction even at a saddle point.
     newton = -(gradient[:, None] @ directions) / (np.abs(curvature[:, None]) + 1e-9)
     steps = newton * _FACTOR
     steps[..., :1] *= _FLAT_FACTOR
@@ -95,7 +97,7 @@ def _trial_steps(gradient: Array, hessian: Array) -> Array:
 
 @cache
 def _stencil(size: int) -> tuple[Array, Array, Array]:
-    """Offsets around a point, and the maps from the loss's rises there to its derivatives."""
+    """Return finite-difference offsets, and the maps from differences to gradient and Hessian."""
     pairs = list(combinations(range(size), 2))
     unit = np.eye(size)
     half = np.array([*unit, *(unit[i] + unit[j] for i, j in pairs)])

@@ -1,4 +1,4 @@
-"""How badly a curve fits: least squares, or the Poisson likelihood of counts or times."""
+"""The loss functions: least squares, and the Poisson likelihood of counts or failure times."""
 
 from typing import Literal
 
@@ -15,7 +15,7 @@ _TINY = 1e-300
 
 
 class Objective:
-    """The loss at rows of coordinates, with the best scale put in where it has a closed form."""
+    """The loss at each row of coordinates, with the scale profiled out where that is possible."""
 
     def __init__(self, space: Space, data: FaultData, method: Method) -> None:
         self.space, self.data, self.method = space, data, method
@@ -30,7 +30,7 @@ class Objective:
         return losses
 
     def rescaled_differences(self, rises: Array) -> Array:
-        """Differences of the loss on the scale where it is closest to a parabola."""
+        """Transform differences of the loss to the scale on which it is most nearly quadratic."""
         if self.method == "ml":
             return rises
         half = len(self.data) / 2
@@ -54,7 +54,7 @@ class Objective:
             curves = curves / curves[:, -1:]
             curves *= ((curves @ observed) / (curves**2).sum(axis=1))[:, None]
         sse = ((curves - observed) ** 2).sum(axis=1)
-        # On the scale of a normal log-likelihood, so that one tolerance serves all three.
+        # This is the scale of a normal log-likelihood, so that one tolerance suits all losses.
         return np.asarray(len(observed) / 2 * np.log(sse + 1e-9))
 
     def _counts(self, model: Model) -> Array:
@@ -76,7 +76,7 @@ class Objective:
 
 
 def loglik(model: Model, data: FaultData) -> float:
-    """The log-likelihood, with the factorial terms."""
+    """Return the log-likelihood, including the factorial terms."""
     if data.times is not None:
         assert isinstance(model, ContinuousModel)
         return float(model.times_loglik(data.times, data.schedule.clock[-1:]))

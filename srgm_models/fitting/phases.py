@@ -1,7 +1,8 @@
-"""The curves of a row of exponential phases, and the search for the best mixture of them.
+"""The phase-type distribution functions, and the optimiser for the phase-type model.
 
-The mean is linear in the faults that start in each phase, so damped Gauss-Newton steps need only
-the rates nudged. The likelihood has many peaks, and several starts climb at once.
+The mean is linear in the faults that start in each phase, so the damped Gauss-Newton steps need
+finite differences only for the rates. The likelihood has many local maxima, so several starting
+points are optimised at once.
 """
 
 from dataclasses import dataclass
@@ -11,22 +12,26 @@ import numpy as np
 from srgm_models.data import Array, FaultData
 from srgm_models.fitting.space import even_points
 
-RATE_LIMITS = (1e-3, 1e4)  # times the length of the history
+RATE_LIMITS = (1e-3, 1e4)  # limits on the rate multiplied by the length of the history
 
 _STARTS, _ITERATIONS = 12, 60
-_THINNING = {6: 6, 14: 3}  # after so many iterations, so many of the starts go on
-_DAMPING = np.array([0.1, 1.0, 10.0])  # tried at each step, around the last that worked
+_THINNING = {6: 6, 14: 3}  # maps an iteration to the number of starting points that are kept
+# At each step, these multiples of the last successful damping are tried.
+_DAMPING = np.array([0.1, 1.0, 10.0])
 _DIFFERENCE_STEP, _TOLERANCE = 1e-5, 2e-4
 _TAYLOR_TERMS = 7
 
 
 def _transitions(rates: Array, times: Array) -> Array:
-    """Rows x times x from x to, with "found" as the last state. By scaling and squaring."""
+    """Return the transition matrices, computed by scaling and squaring.
+
+    The axes are rows x times x source state x target state. The last state is "detected".
+    """
     size = rates.shape[-1] + 1
     generator = np.zeros((len(rates), 1, size, size))
     phase = np.arange(size - 1)
     generator[:, 0, phase, phase], generator[:, 0, phase, phase + 1] = -rates, rates
-    # At least three squarings, so that even a short time reaches the last of many phases.
+    # At least three squarings are needed for a short time to reach the last of many phases.
     squarings = max(int(np.ceil(np.log2(rates.max() * times.max() + 1e-300))) + 3, 3)
     step = generator * (times / 2**squarings)[:, None, None]
     result = np.eye(size) + step / _TAYLOR_TERMS
@@ -38,7 +43,7 @@ def _transitions(rates: Array, times: Array) -> Array:
 
 
 def _reached(rates: Array, times: Array, state: int) -> Array:
-    """Rows x times x phases: the chance of being in that state, from each phase."""
+    """Return the probability of being in `state` from each phase, as rows x times x phases."""
     if (
         len(times) < 3
         or np.abs(times - times[0] * np.arange(1, len(times) + 1)).max() > 1e-12 * times[-1]
@@ -69,7 +74,10 @@ class _Problem:
     least_squares: bool
 
     def curves(self, log_rates: Array) -> Array:
-        """Rows x observations x phases, on a clock that ends at 1. The last row is the total."""
+        """Return each phase's contribution to the means, as rows x observations x phases.
+
+        Time is scaled to end at 1. The last observation is the total.
+        """
         rates, clock = np.exp(log_rates), self.data.schedule.clock / self.data.schedule.clock[-1]
         if self.data.times is not None and not self.least_squares:
             seen = densities(rates, clock[: len(self.data.times)])
@@ -89,7 +97,7 @@ class _Problem:
         return np.asarray(means[..., -1] - np.log(seen) @ self.data.counts[: seen.shape[-1]])
 
     def score_and_weight(self, means: Array) -> tuple[Array, Array]:
-        """Minus the loss's slope in each mean, and the curvature to assume."""
+        """Return the negative gradient of the loss in each mean, and the assumed curvature."""
         seen, end = np.maximum(means[..., :-1], 1e-9), np.zeros((len(means), 1))
         if self.least_squares:
             return np.hstack([self.data.cumulative - seen, end]), np.hstack(
@@ -101,14 +109,15 @@ class _Problem:
 
 
 def solve(data: FaultData, phases: int, *, least_squares: bool) -> tuple[Array, Array]:
-    """The faults that start in each phase, and its rate."""
+    """Return the fitted number of faults that start in each phase, and each phase's rate."""
     problem, bounds = _Problem(data, least_squares), np.log(RATE_LIMITS)
     # Each start has an overall speed, and a width from nearly equal rates to widely spread ones.
     speed, width = even_points(_STARTS, 2).T[..., None]
     log_rates = np.log(phases) + 2.2 * speed + (0.2 + 4 * width**2) * np.linspace(-0.5, 0.5, phases)
     faults = np.full((_STARTS, phases), data.found / phases)
     curves = problem.curves(log_rates)
-    for _ in range(0 if least_squares else 8):  # EM steps, which suit the faults to the rates
+    # EM steps fit the fault counts to the initial rates.
+    for _ in range(0 if least_squares else 8):
         score, _ = problem.score_and_weight((curves @ faults[..., None])[..., 0])
         faults = faults * (score[:, None, :-1] @ curves[:, :-1])[:, 0] / curves[:, -1]
     losses, damping = problem.loss((curves @ faults[..., None])[..., 0]), np.full(_STARTS, 0.1)
@@ -140,7 +149,7 @@ def solve(data: FaultData, phases: int, *, least_squares: bool) -> tuple[Array, 
 
 
 def _steps(problem: _Problem, faults: Array, log_rates: Array, damping: Array) -> Array:
-    """Starts x dampings x parameters, the faults first."""
+    """Return the trial steps as starts x dampings x parameters, with the fault counts first."""
     starts, phases = faults.shape
     perturbed = log_rates[:, None] + _DIFFERENCE_STEP * np.eye(phases + 1, phases, -1)
     curves = problem.curves(perturbed.reshape(-1, phases)).reshape(starts, phases + 1, -1, phases)
@@ -150,7 +159,7 @@ def _steps(problem: _Problem, faults: Array, log_rates: Array, damping: Array) -
     )
     score, weight = problem.score_and_weight(means[:, 0])
     gradient = (slopes @ score[..., None])[..., 0]
-    # A phase in which no fault starts stays so while the gradient points below zero.
+    # A phase with no initial faults stays at that bound while its gradient is not positive.
     free = np.hstack([(faults > 0) | (gradient[:, :phases] > 0), np.ones_like(faults)])
     slopes *= free[..., None]
     curvature = (slopes * weight[:, None]) @ slopes.swapaxes(1, 2)
@@ -162,7 +171,7 @@ def _steps(problem: _Problem, faults: Array, log_rates: Array, damping: Array) -
 
 
 def _make_canonical(faults: Array, log_rates: Array) -> None:
-    """Sort the rates in place. Each swap moves faults so that the curve stays as it is."""
+    """Sort the rates in place. Each swap moves faults so that the curve is unchanged."""
     while (wrong := np.argwhere(log_rates[:, :-1] > log_rates[:, 1:])).size:
         rows, first = np.unique(wrong[:, 0], return_index=True)
         left = wrong[first, 1]

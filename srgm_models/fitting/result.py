@@ -1,4 +1,4 @@
-"""A fitted model, and what follows from it."""
+"""A fitted model, and the estimates that are derived from it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -17,10 +17,21 @@ from srgm_models.fitting.objectives import Method, Objective, loglik
 from srgm_models.fitting.search import Optimum
 from srgm_models.parameters import Real
 
-_LONGEST_MISSION = 100_000  # periods; an HGDM has no faults left long before that
+_LONGEST_MISSION = 100_000  # periods; an HGDM's residual faults reach zero long before this
 
 
 class Status(StrEnum):
+    """The outcome of a fit.
+
+    Attributes:
+        CONVERGED: The optimiser converged to an interior optimum.
+        ON_BOUND: A parameter reached a search limit, usually because the model reduced to a simpler
+            one.
+        NO_FINITE_TOTAL: The estimated total diverged, so no residual faults are given.
+        TOO_LITTLE_DATA: There are too few periods or faults for the number of parameters.
+        FAILED: The optimiser did not converge, or the model raised an error.
+    """
+
     CONVERGED = "converged"
     ON_BOUND = "on-bound"
     NO_FINITE_TOTAL = "no-finite-total"
@@ -30,19 +41,31 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """The outcome of `fit`. A figure that is not defined is None, never NaN."""
+    """A fitted model, as returned by `fit`. An undefined figure is None, never NaN.
+
+    Print a fit to see its parameters, their confidence intervals and the main estimates.
+
+    Attributes:
+        family: The model class.
+        data: The history to which the model was fitted.
+        method: "ml" for maximum likelihood, or "ls" for least squares.
+        given: The parameters that were held fixed. They do not count towards AIC or BIC.
+        status: The outcome of the fit.
+        reason: An explanation, if the status is not "converged".
+        model: The model with its estimated parameters, or None if it could not be fitted.
+    """
 
     family: type[Model]
     data: FaultData = field(repr=False)
     method: Method
-    given: Mapping[str, float]  # parameters that were inputs, and do not count as fitted
+    given: Mapping[str, float]
     status: Status
-    reason: str = ""  # why the status is not "converged"
+    reason: str = ""
     model: Model | None = None
     _solution: tuple[Objective, Optimum] | None = field(default=None, repr=False)
 
     def __repr__(self) -> str:
-        """One line, so that a list of fits can be read."""
+        """Return a single line, so that a list of fits is readable."""
         figures = {"AIC": self.aic, "residual faults": self.residual_faults}
         known = (f"{label} {value:,.1f}" for label, value in figures.items() if value is not None)
         return f"<Fit {', '.join([self.name, self.status, *known])}>"
@@ -70,34 +93,37 @@ class Fit:
 
     @property
     def name(self) -> str:
+        """The name of the model, such as "goel-okumoto"."""
         return name_of(self.family)
 
     @property
     def params(self) -> dict[str, float]:
+        """The estimated and given parameter values, by name."""
         return self.model.params if self.model else {}
 
     @cached_property
     def expected(self) -> Array | None:
-        """The fitted total at the end of each period."""
+        """The fitted cumulative faults at the end of each period."""
         with np.errstate(all="ignore"):
             return self.model.expected(self.data.schedule) if self.model else None
 
     @cached_property
     def total_faults(self) -> float | None:
+        """The estimated total number of faults, or None if there is no finite estimate."""
         if self.model is None or self.status is Status.NO_FINITE_TOTAL:
             return None
         return _finite(self.model.total_after(self.data.schedule))
 
     @property
     def residual_faults(self) -> float | None:
-        """The faults that the curve has yet to find."""
+        """The estimated total, less the fitted cumulative faults at the end of the history."""
         if self.total_faults is None or self.expected is None:
             return None
         return max(self.total_faults - float(self.expected[-1]), 0.0)
 
     @cached_property
     def sse(self) -> float | None:
-        """The sum of squared errors of the running total."""
+        """The sum of squared errors of the cumulative faults."""
         if self.expected is None:
             return None
         tested = self.data.tested
@@ -108,20 +134,23 @@ class Fit:
 
     @cached_property
     def loglik(self) -> float | None:
+        """The log-likelihood at the estimated parameters."""
         with np.errstate(all="ignore"):
             return _finite(loglik(self.model, self.data.tested)) if self.model else None
 
     @property
     def aic(self) -> float | None:
+        """The Akaike information criterion. Lower is better."""
         return self._penalised(2.0)
 
     @property
     def bic(self) -> float | None:
+        """The Bayesian information criterion. Lower is better."""
         return self._penalised(float(np.log(len(self.data.tested))))
 
     @property
     def rank(self) -> float:
-        """A sort key: AIC, rounded so that models which draw the same curve keep their order."""
+        """A sort key, which is AIC rounded so that equivalent models keep their order."""
         return np.inf if self.aic is None else round(self.aic, 2)
 
     def _penalised(self, per_parameter: float) -> float | None:
@@ -130,7 +159,7 @@ class Fit:
         return per_parameter * (len(self.params) - len(self.given)) - 2 * self.loglik
 
     def expected_ahead(self, periods: int) -> Array | None:
-        """The new faults expected by the end of each coming period, at the recent pace."""
+        """Return the expected cumulative new faults in each future period, at the recent pace."""
         if self.model is None:
             return None
         with np.errstate(all="ignore"):
@@ -140,7 +169,7 @@ class Fit:
 
     @property
     def intensity(self) -> float | None:
-        """Failures per unit of time (or of effort, if given) at the end of the history."""
+        """The failure intensity at the end of the history, per unit of time (or of effort)."""
         if isinstance(self.model, MarkovModel) and self.data.times is not None:
             return _finite(self.model.hazard(np.array([float(self.data.found)]))[0])
         if isinstance(self.model, ContinuousModel):
@@ -155,7 +184,7 @@ class Fit:
         return _finite(1 / self.intensity) if self.intensity else None
 
     def reliability(self, mission: float) -> float | None:
-        """The chance of no failure in the next `mission` units of time (or of effort)."""
+        """Return the probability of no failure in the next `mission` units of time (or effort)."""
         if not 0 <= mission < np.inf:
             raise ValueError(f"mission must be finite and not negative, but is {mission}")
         steps_down = isinstance(self.model, MarkovModel) and self.data.times is not None
@@ -179,15 +208,16 @@ class Fit:
             return linearise(*self._solution, self.model)
 
     def intervals(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
-        """Wald intervals, on a log scale for positive parameters and widened for bursty counts.
+        """Return Wald confidence intervals for the parameters, widened for overdispersed counts.
 
-        A parameter that was given, lies on a bound or is left open by the data has none.
+        Intervals for positive parameters are computed on a log scale. A parameter is omitted if it
+        was given, lies on a bound or is not determined by the data.
         """
         intervals = self._intervals(level)
         return {} if self.status is Status.NO_FINITE_TOTAL else intervals
 
     def _intervals(self, level: float) -> dict[str, tuple[float, float]]:
-        """A covariate's slope is known even where the total is not."""
+        """Return the intervals, keeping those of covariate coefficients if the total diverges."""
         if not 0 < level < 1:
             raise ValueError(f"level must be between 0 and 1, but is {level}")
         linear = self._linearised

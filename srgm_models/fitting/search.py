@@ -1,4 +1,4 @@
-"""Finding the best coordinates: a grid of starts, Newton steps, then a look at the bounds."""
+"""The parameter search: a grid of starting points, Newton's method, then a check of the bounds."""
 
 from dataclasses import dataclass
 
@@ -9,13 +9,11 @@ from srgm_models.data import Array
 from srgm_models.fitting.newton import Descent, descend
 from srgm_models.fitting.objectives import Objective
 
-# By the number of axes: the points on the grid, and how many of them Newton starts from.
+# This maps the number of axes to the grid size and the number of starts for Newton's method.
 _GRID_SIZES = {1: (12, 1), 2: (32, 2), 3: (96, 5)}
 _LARGEST_GRID = (512, 16)
-_SWITCH_TRIALS = 25  # change points tried at once, before closing in on the best
-_BOUND_TOLERANCE = (
-    1e-4  # a bound that costs less log-likelihood than this is as good as the optimum
-)
+_SWITCH_TRIALS = 25  # change points tried at once, before the search narrows around the best
+_BOUND_TOLERANCE = 1e-4  # a bound is preferred if it loses less log-likelihood than this
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +47,7 @@ def search(objective: Objective) -> Optimum:
 
 
 def _separated_starts(grid: Array, losses: Array, count: int) -> Array:
-    """The best points that are not neighbours, since those would end in the same optimum."""
+    """Return the best points that are not neighbours, since neighbours reach the same optimum."""
     chosen = []
     for _ in range(count):
         chosen.append(losses.argmin())
@@ -83,7 +81,7 @@ def _search_switches(objective: Objective) -> Descent:
 
 
 def _snap_to_bound(objective: Objective, point: Array, loss: float) -> Array:
-    """Move a parameter to its bound if the fit is as good there: descent only creeps towards it."""
+    """Move a parameter to its bound if the fit is as good there. Descent only nears it slowly."""
     space = objective.space
     one_axis = np.eye(len(point), dtype=bool)[~space.switches]
     trials = np.vstack([np.where(one_axis, end, point) for end in (space.lower, space.upper)])

@@ -1,4 +1,4 @@
-"""The unit-free coordinates in which a model's parameters are searched."""
+"""The dimensionless coordinates in which a model's parameters are searched."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -18,7 +18,7 @@ class Space:
         self.given = dict(given)
         self.kinds = parameters_of(family)
         counted = [name for name, kind in self.kinds.items() if kind.faults]
-        # With a free scale, the first parameter that counts faults follows from the others.
+        # If the scale is free, the first parameter that is measured in faults is profiled out.
         self.profiled = bool(family.scalable and counted and not given.keys() & counted)
         self.pinned = counted[0] if self.profiled else None
         self.fitted = [name for name in self.kinds if name not in given]
@@ -30,7 +30,7 @@ class Space:
             name: kind.size * duration**kind.time * periods**kind.periods
             for name, kind in self.kinds.items()
         }
-        # A location is measured in its spread, which must be known first.
+        # A location is measured in units of its scale parameter, which must be computed first.
         self._order = sorted(
             enumerate(self.axes), key=lambda axis: isinstance(self.kinds[axis[1]], Location)
         )
@@ -47,7 +47,7 @@ class Space:
         return [kind.coordinate(min(end, cap)) for end in (*kind.limits, *kind.usual)]
 
     def point(self, params: Mapping[str, float]) -> Array:
-        """The coordinates of these values. Not for a model with a Location or a Ratio."""
+        """Return the coordinates of these values. Location and Ratio are not supported."""
         scale = params[self.pinned] if self.pinned else self.default_scale
         relative = {
             n: params[n] / self._units[n] / scale ** self.kinds[n].faults for n in self.axes
@@ -57,7 +57,7 @@ class Space:
         )
 
     def model(self, z: Array, scale: float | Array | None = None) -> Model:
-        """The models at these rows of coordinates, as one model with columns of parameters."""
+        """Return one model whose parameters are columns, with a value for each row of `z`."""
         scale = self.default_scale if scale is None else scale
         values: dict[str, Array] = dict(self.given)  # type: ignore[arg-type]
         if self.pinned:
@@ -67,7 +67,7 @@ class Space:
         return self.family(**values)
 
     def single(self, z: Array, scale: float) -> Model:
-        """The model at one point, with plain numbers for parameters."""
+        """Return the model at one point, with scalar parameters."""
         params = self.model(z[None], scale).params
         return self.family(
             **{
@@ -80,14 +80,14 @@ class Space:
         return self._units[name] * scale ** self.kinds[name].faults
 
     def spread(self, count: int) -> Array:
-        """Points that cover the usual ranges evenly."""
+        """Return points that cover the usual ranges evenly."""
         cube = even_points(count, len(self.axes))
         return np.asarray(self.usual_lower + cube * (self.usual_upper - self.usual_lower))
 
 
 @cache
 def even_points(count: int, dimensions: int) -> Array:
-    """A low-discrepancy sequence in the unit cube, from the generalised golden ratio."""
+    """Return a low-discrepancy sequence in the unit cube, from the generalised golden ratio."""
     ratio = 2.0
     for _ in range(30):
         ratio = (1 + ratio) ** (1 / (dimensions + 1))

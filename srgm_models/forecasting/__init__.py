@@ -1,1 +1,1 @@
-"""The forecast that averages over curves, and the stopping rule that reads it."""
+"""The model-averaged forecast, and the stopping rule that is applied to it."""

@@ -1,4 +1,4 @@
-"""Replaying a history: what would have been said, against what came."""
+"""Backtesting, which compares the forecasts made from part of a history with what followed."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -22,19 +22,37 @@ NEXT_PERIODS = 4
 
 @dataclass(frozen=True)
 class Replayed:
-    period: int  # the history was cut after this many periods
+    """The forecast and recommendation at one cut-off, and the faults that actually followed.
+
+    Attributes:
+        period: The number of periods that the forecast could see.
+        found: The faults found by the cut-off.
+        verdict: The verdict of the stopping rule at the cut-off.
+        residual: The residual faults, or None unless the verdict is "stop" or "continue".
+        likely: The periods until the goal is met with a probability of 50%.
+        recommended: The periods until the recommended stop.
+        expected_next: The new faults forecast for the next four periods.
+        came_next: The faults actually found in those periods, or None if the history ends sooner.
+        came_later: The faults actually found in all the rest of the history.
+        remaining: The residual faults whatever the verdict, or None if there was too little data.
+        goal_periods: When the goal was forecast to be met.
+        open_next: The open defects forecast for four periods later.
+        max_new_faults: The most new faults with which the recommended stop date holds.
+    """
+
+    period: int
     found: int
     verdict: Verdict
     residual: Range | None
     likely: int | None
     recommended: float | None
-    expected_next: Range  # in the next four periods
-    came_next: int | None  # None if the history ends sooner
-    came_later: int  # in all the rest of the history
-    remaining: Range | None = None  # as `residual`, but whatever the verdict
+    expected_next: Range
+    came_next: int | None
+    came_later: int
+    remaining: Range | None = None
     goal_periods: GoalPeriods | None = None
-    open_next: Range | None = None  # the defects open four periods later
-    max_new_faults: int | None = None  # the condition of the recommended date
+    open_next: Range | None = None
+    max_new_faults: int | None = None
 
 
 def backtest(
@@ -49,12 +67,20 @@ def backtest(
     head_starts: Sequence[int] | None = None,
     closings: Closings | None = None,
 ) -> list[Replayed]:
-    """Forecast from each cut, by default after every period from the fourth on.
+    """Replay a history, and return the forecast and recommendation at each cut-off.
 
-    `subset` is the counts of the faults that the goal is about, if not all. `head_starts` is the
-    periods by which each of the `earlier` releases began before this one, so that a cut sees only
-    what they had found by then. Without it, they are taken to have ended before this one began.
-    `closings` adds the forecast of open defects.
+    Args:
+        data: The full history, as counts by period.
+        goal: The release goal.
+        costs: The cost model, if costs should affect the recommendation.
+        cuts: The periods after which to forecast. The default is every period from the fourth on.
+        members: The models to use in place of the default set.
+        subset: The counts of the faults that the goal applies to, if it does not apply to all.
+        earlier: The previous releases, oldest first.
+        head_starts: The number of periods by which each previous release began before this one, so
+            that a cut-off sees only what they had found by then. By default they are assumed to
+            have ended before this release began.
+        closings: The history of opened and closed defects, which adds a forecast of the backlog.
     """
     if data.times is not None:
         raise ValueError("a backtest needs counts by period, not failure times")
@@ -102,7 +128,7 @@ def backtest(
 
 
 def _carried_forward(step: Replayed, known: FaultData) -> ExpectedStop | None:
-    """Return the periods and faults that are left of an earlier step's recommendation."""
+    """Return a previous step's recommendation, less the periods and faults since that step."""
     if step.recommended is None or step.max_new_faults is None or step.period > len(known):
         return None
     elapsed = float(known.schedule.periods[step.period :].sum())

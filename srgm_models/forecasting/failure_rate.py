@@ -9,14 +9,23 @@ from srgm_models.data import Array, Schedule
 from srgm_models.forecasting.ranges import Range
 from srgm_models.forecasting.result import Forecast
 
-_LONGEST_MTBF = 30  # times the testing so far, which is as far as the simulations look
+# The MTBF is capped at this multiple of the testing so far, which is the simulations' horizon.
+_LONGEST_MTBF = 30
 
 
 @dataclass(frozen=True)
 class FailureRate:
-    per_period: Range  # new faults in a period of testing at the recent effort
-    mtbf: Range  # in the data's unit of effort, or else of time
-    reliability: float | None  # the probability of no failure during the mission
+    """The failure rate and the reliability measures that follow from it.
+
+    Attributes:
+        per_period: The new faults expected in one period of testing at the recent effort.
+        mtbf: The mean time between failures, in units of effort if it is recorded, or else of time.
+        reliability: The probability of no failure during the mission, or None without a mission.
+    """
+
+    per_period: Range
+    mtbf: Range
+    reliability: float | None
 
     @classmethod
     def of(cls, intensity: Array, schedule: Schedule, pace: float, mission: float | None) -> Self:
@@ -28,6 +37,10 @@ class FailureRate:
 
 
 def failure_rate(outlook: Forecast, after: float = 0, mission: float | None = None) -> FailureRate:
-    """Return the figures as they will stand after this many more periods of testing."""
+    """Return the defect rate, MTBF and reliability after `after` more periods of testing.
+
+    Reliability is given only for a `mission`, whose length is in units of effort if effort is
+    recorded, and of time otherwise.
+    """
     schedule = outlook.data.tested.schedule
     return FailureRate.of(outlook.intensity(after), schedule, schedule.pace, mission)

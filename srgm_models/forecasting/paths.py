@@ -1,4 +1,4 @@
-"""Simulated futures, period by period."""
+"""Simulated sample paths of the fault count, period by period."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -13,13 +13,15 @@ Samples = NDArray[np.int64]
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """A row for each future, and a column for each coming period or block of periods."""
+    """Sample paths, with a row per simulation and a column per future period or block of them."""
 
-    ends: Array  # of each column, in periods from now
-    totals: Samples  # new faults by then
-    rates: Array  # expected faults a period, bursts aside
-    work: Array  # time or effort a period
-    # The rate falls during a period of heavy planned effort. This factor undoes that for today.
+    ends: Array  # the end of each column, in periods from now
+    totals: Samples  # the cumulative new faults at the end of each column
+    rates: Array  # the expected faults per period, excluding bursts
+    work: Array  # the time or effort per period
+    # Heavy planned effort lowers the mean intensity of the next period. This factor converts that
+    # intensity to its value at the recent effort, so that today's figure is independent of the
+    # plan.
     recent_effort_factor: Array | float = 1.0
 
     @property
@@ -36,7 +38,7 @@ class Paths:
         return before + round_systematically((self.totals[:, column] - before) * part)
 
     def with_edge_at(self, periods: float) -> Self:
-        """The same futures, with a column that ends exactly so many periods from now."""
+        """Return the same paths, with a column that ends exactly `periods` from now."""
         column = self.column(periods)
         if self.ends[column] == periods:
             return self
@@ -52,7 +54,7 @@ class Paths:
         return float(np.interp(periods, *self._clock))
 
     def time_for(self, work: float) -> float:
-        """The periods from now by which that much work is done."""
+        """Return the number of periods from now by which this much work will have been done."""
         times, done = self._clock
         return float(np.interp(work, done, times))
 
@@ -65,7 +67,7 @@ class Paths:
         return int(np.searchsorted(self.ends, periods, side="right"))
 
     def tested_column(self, after: float) -> int:
-        """That of the first period with any effort, `after` this many more."""
+        """Return the column of the first period with effort after `after` more periods."""
         columns = np.flatnonzero(self.work)
         first = int(np.searchsorted(columns, self.column(after + 1)))
         return int(columns[min(first, len(columns) - 1)])
@@ -77,5 +79,5 @@ class Paths:
 
 
 def round_systematically(values: Array | Samples) -> Samples:
-    """Evenly spread offsets round each draw up or down without moving the mean."""
+    """Round each sample up or down, using evenly spaced offsets so that the mean is preserved."""
     return np.asarray(values + (np.arange(len(values)) + 0.5) / len(values), np.int64)

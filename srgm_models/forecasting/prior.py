@@ -1,6 +1,6 @@
-"""What the forecast believes before it sees a history. The constants that were tuned are here.
+"""The priors and tuned constants of the forecast.
 
-docs/forecast.md says how they were chosen and checked.
+docs/forecast.md explains how they were chosen and validated.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,8 @@ from scipy import special
 
 from srgm_models.data import Array
 
-# Members by how fast their rate dies away. The models left out draw the same curves as these.
+# The models are grouped by how fast their defect rate decays. Models that are not listed produce
+# the same curves as listed ones.
 TAILS = {
     "fast": ("hgdm-linear", "weibull", "truncated-normal"),
     "exponential": (
@@ -39,22 +40,25 @@ TAILS = {
 
 @dataclass(frozen=True)
 class Prior:
-    # The weight of each kind of tail, against 1 for the exponential.
+    """The prior over growth curves, and over the noise around them."""
+
+    # These are the prior weights of each kind of tail, relative to 1 for an exponential tail.
     fast: float = 1.0
     slow: float = 0.05
     endless: float = 0.02
-    # A curve loses weight if it leaves more than this many faults for each one found.
+    # A curve is penalised if it implies more than this many residual faults per fault found.
     most_left: float = 20.0
-    # Standard deviations of the log rate: a period's own burst, and a drift that fades.
+    # These are standard deviations of the log rate. A burst lasts one period, and drift decays.
     bursts: tuple[float, ...] = (0.15, 0.4, 0.75)
     drifts: tuple[float, ...] = (0.1, 0.35, 0.55, 0.75)
-    persistence: float = 0.55  # the share of the drift that is left a period later
-    # No curve is the truth, so a period's likelihood is raised to a power below 1. It is
-    # `trust` in the middle of the history, and higher by the share `recency` at its end.
+    persistence: float = 0.55  # the autocorrelation of the drift from one period to the next
+    # Every model is misspecified, so each period's likelihood is tempered by a power below 1. The
+    # power is `trust` in the middle of the history, and higher by the share `recency` at its end.
     trust: float = 0.65
     recency: float = 0.4
-    level_variance: float = 1.0  # at the start, around the level that matches the faults found
-    usual_span: float = 3.5  # standard deviations of a parameter's prior in its usual range
+    # This is the initial variance of the level, around the value that matches the faults found.
+    level_variance: float = 1.0
+    usual_span: float = 3.5  # the width of a parameter's usual range, in prior standard deviations
 
     def member_weights(self) -> dict[str, float]:
         weights = {"fast": self.fast, "exponential": 1, "slow": self.slow, "endless": self.endless}
@@ -64,7 +68,7 @@ class Prior:
         return -np.log(np.maximum(residual_per_found / self.most_left, 1.0))
 
     def noise_levels(self) -> tuple[Array, Array]:
-        """Every pair of a burst and a drift."""
+        """Return every combination of a burst size and a drift size, as two arrays."""
         bursts, drifts = np.array(list(product(self.bursts, self.drifts))).T
         return bursts, drifts
 
@@ -74,38 +78,40 @@ PRIOR = Prior()
 
 @dataclass(frozen=True)
 class Resemblance:
-    """How far a release follows the earlier ones. No constant is a number of weeks."""
+    """The prior on how closely a release resembles previous ones. It has no fixed time scale."""
 
-    # Standard deviations between releases, of the log length and log size, before a team's own
-    # releases say otherwise. That belief is worth `strength` releases.
+    # These are the prior standard deviations of log length and log size between releases. The prior
+    # has the weight of `strength` observed releases.
     length_spread: float = 0.25
     size_spread: float = 0.65
     strength: float = 2.0
     size_with_length: float = 0.4  # a release twice as long is 2 to this power times as large
-    memory: float = 0.75  # an earlier release weighs this much against the one after it
-    # A release counts as half of one while its log length is still this uncertain.
+    memory: float = 0.75  # the weight of a release relative to the one after it
+    # A release has half weight when its log length has this posterior standard deviation.
     unsettled: float = 0.08
-    # The least that it counts as, by the share of its faults that was seen.
+    # A truncated release has a minimum weight, interpolated from the share of its faults found.
     truncated_share_found: tuple[float, ...] = (0.45, 0.85)
     truncated_weight: tuple[float, ...] = (0.0, 0.55)
-    # A release's own ups and downs count as much as a smooth curve once it has this many faults.
+    # With this many faults, a release's observed counts weigh as much as its smooth fitted curve.
     detail_faults: float = 120.0
-    # How far a shape bends and ripples, for a team with the usual spread.
+    # These scale the random time warping (bend) and smooth noise (ripple) that are applied to a
+    # shape, for a team with the prior spread.
     bend: float = 0.06
     ripple: float = 0.42
-    ripple_width: float = 0.6  # the stretch of log time over which a ripple lasts
-    # The log density of a log size when nothing is known about it. The members' curves have no
-    # prior on their size, so this is subtracted to make the two sets' evidence comparable.
+    ripple_width: float = 0.6  # the correlation length of the ripple, in log time
+    # This is the log density of an uninformative prior on log size. The models' curves have no
+    # prior on size, so it is subtracted to make the two marginal likelihoods comparable.
     flat_log_density: float = -2.0
     trust: float = 0.85  # the power of the likelihood, relative to `Prior.trust`
-    # The forecast from this release's counts alone: its odds beforehand, and its least share.
-    # It keeps most of the futures until the team has `experience` whole releases behind it.
+    # These are the prior odds and the minimum share of the forecast that uses only this release's
+    # counts. That forecast supplies most of the simulations until the team has the equivalent of
+    # `experience` complete releases.
     own_odds: float = 0.08
     own_share: float = 0.015
     experience: float = 0.85
 
     def previous_release_share(self, log_bayes_factor: float, complete_releases: float) -> float:
-        """The share of the futures that follow the earlier releases."""
+        """Return the share of the simulations that follow the previous releases."""
         most = (1 - self.own_share) * -np.expm1(-((complete_releases / self.experience) ** 2))
         return float(most * special.expit(log_bayes_factor - np.log(self.own_odds)))
 
@@ -115,7 +121,10 @@ RESEMBLANCE = Resemblance()
 
 @dataclass(frozen=True)
 class Completion:
-    """How an earlier release is followed to its end, along Burr curves. Its span is 1."""
+    """The prior on the Burr curves that extrapolate a previous release to its end.
+
+    Time is measured in spans, where one span is the time for which the release was observed.
+    """
 
     # The log median is uniform, from 0.01 to 3.3 spans.
     log_median_start: float = -4.5
@@ -128,7 +137,9 @@ class Completion:
     log_k_sd: float = 0.8
     bin_noise: float = 8.0  # the negative binomial's shape: a bin's rate varies by about a third
     late_bins: int = 4  # the last bins, whose counts set the level at which a tail starts
-    level_faults: int = 2  # added to the faults seen and expected there, so that few say little
+    # This pseudo-count is added to the observed and expected faults in those bins, so that small
+    # counts have little effect.
+    level_faults: int = 2
 
 
 COMPLETION = Completion()
@@ -136,20 +147,20 @@ COMPLETION = Completion()
 
 @dataclass(frozen=True)
 class ClosingPrior:
-    """How the pace of closing defects is learnt."""
+    """The prior and constants for estimating the rate at which defects are closed."""
 
-    half_life: float = 12.0  # periods after which a period's closings count for half
-    strength: float = 2.0  # closings by which a band of ages, or a subset, is held to the whole
-    spike: float = 1.3  # times the usual pace, above which a period's closings do not count
-    slowing: float = 0.92  # the pace to come, against the pace so far: real teams fall behind
-    spread: float = 0.15  # the standard deviation of the log pace to come, however much is known
-    # The chance of closing falls as a power of the age, which has a normal prior. Above 1, a share
-    # of the defects stays open for good.
+    half_life: float = 12.0  # the age in periods at which closings have half weight
+    # This pseudo-count of closings shrinks an age band or a subset towards the overall rate.
+    strength: float = 2.0
+    spike: float = 1.3  # closings above this multiple of the usual rate are ignored
+    # This is the ratio of the future closing rate to the past one. Real teams fall behind.
+    slowing: float = 0.92
+    spread: float = 0.15  # the minimum standard deviation of the log of the future closing rate
+    # The probability of closing declines as a power of the age, and the power has a normal prior.
+    # With a power above 1, a share of the defects is never closed.
     power_mean: float = 1.0
     power_sd: float = 0.6
-    reopen_probability: float = (
-        0.3  # the chance in each period that a failed fix is noticed and reopened
-    )
+    reopen_probability: float = 0.3  # the probability per period that a failed fix is reopened
 
 
 CLOSING = ClosingPrior()
@@ -157,32 +168,35 @@ CLOSING = ClosingPrior()
 
 @dataclass(frozen=True)
 class Analogy:
-    """How far a count follows the same count of earlier releases, lined up at shipping.
+    """The constants for forecasting a count from previous releases aligned by ship date.
 
-    lining_up.py has the formula. The last four are standard deviations of a log count.
+    escapes/alignment.py has the formula. The last four fields are standard deviations of a log
+    count.
     """
 
-    memory: float  # an earlier release weighs this much against the one after it
-    decline: float  # of the log count, from the earlier releases to this one
-    follows: float  # the power of the recent pace against theirs, on the day of shipping
-    blend: float  # the weight of the forecast that knows no ship dates
-    spread: float  # for any team
-    count_spread: float  # for a count of one; it shrinks with the count's square root
-    variation: float  # for each unit by which the team's releases have varied
-    disagreement: float  # for each unit by which the two forecasts differ
+    memory: float  # the weight of a release relative to the one after it
+    decline: float  # the expected decrease in the log count from previous releases to this one
+    follows: float  # the elasticity of the count to the recent defect rate, on the ship date
+    blend: float  # the weight of the baseline forecast, which ignores ship dates
+    spread: float  # the constant term
+    count_spread: float  # the term for a count of one, which shrinks with the count's square root
+    variation: float  # per unit of standard deviation between the team's releases
+    disagreement: float  # per unit of difference between the analogy and the baseline forecast
 
 
 UNTIL_SHIP_DATE = Analogy(
     memory=0.7, decline=0.0, follows=0.95, blend=0.33,
     spread=0.14, count_spread=0.97, variation=0.12, disagreement=0.38,
 )  # fmt: skip
-# The spread is above the best fit's, which held too seldom on families of products left out of it.
+# The spread exceeds the best-fitting value, whose coverage was too low on held-out product
+# families.
 ESCAPES = Analogy(
     memory=0.35, decline=0.08, follows=0.52, blend=0.2,
     spread=0.24, count_spread=0.8, variation=0.75, disagreement=0.2,
 )  # fmt: skip
-# A sprint has few escapes and no growth curve of its own. So it is compared with more releases, and
-# only with those. No public data has such short releases, so these values are reasoned, not fitted.
+# A sprint has few escaped defects and no growth curve of its own, so it is compared with more
+# releases and the baseline forecast is not used. No public data set has such short releases, so
+# these values were chosen by judgement and not fitted.
 SPRINT_ESCAPES = Analogy(
     memory=0.8, decline=0.0, follows=0.75, blend=0.0,
     spread=0.32, count_spread=0.8, variation=0.5, disagreement=0.0,
@@ -191,18 +205,25 @@ SPRINT_ESCAPES = Analogy(
 
 @dataclass(frozen=True)
 class AlignmentPrior:
-    """How this release is set beside the earlier ones. See lining_up.py."""
+    """The constants for aligning this release with previous ones. See escapes/alignment.py."""
 
-    freedom: int = 5  # of Student's t
-    # A pace weighs the last periods. Their weights halve over a share of the plan, up to a limit.
+    freedom: int = 5  # the degrees of freedom of Student's t
+    # The pace is an exponentially weighted sum of the faults in the last periods. Its half-life is
+    # a share of the planned length, up to a limit.
     pace_periods: int = 13
     half_life_share: float = 0.05
     longest_half_life: float = 3.0
-    short_plan: int = 5  # periods; a plan as short as this is compared by shares all the way
-    pace_coefficient: float = 0.5  # the part of a pace that explains the count, and is no surprise
-    enough_faults: int = 15  # with fewer, the blind forecast has no scale and gets less of a say
-    shape_periods: float = 2.0  # on either side, over which their weekly shape is smoothed
-    lateness_spread: float = 0.35  # of the log of the power that makes escapes come early or late
+    # Plans of up to this many periods are aligned by relative progress throughout.
+    short_plan: int = 5
+    # This coefficient on the log pace is removed from the log counts before their variance between
+    # releases is computed.
+    pace_coefficient: float = 0.5
+    # With fewer faults than this, the baseline forecast has no reliable scale and gets less weight.
+    enough_faults: int = 15
+    shape_periods: float = 2.0  # the half-width of the window that smooths the weekly profile
+    # This is the standard deviation of the log of the exponent that makes escaped defects arrive
+    # earlier or later than usual.
+    lateness_spread: float = 0.35
 
 
 ALIGNMENT = AlignmentPrior()
@@ -210,17 +231,15 @@ ALIGNMENT = AlignmentPrior()
 
 @dataclass(frozen=True)
 class FieldReportPrior:
-    """How a shipped release's first escapes foretell the rest. See with_users.py."""
+    """The constants for escaped defects after shipping. See escapes/field_reports.py."""
 
-    half_weight_periods: float = (
-        11.0  # the periods with users after which their reports count for half
-    )
-    # Standard deviations of a log count, as in `Analogy`. They are above the best fit's, which
-    # held too seldom on families of products left out of it.
+    half_weight_periods: float = 11.0  # the periods after shipping at which reports get half weight
+    # These are standard deviations of a log count, as in `Analogy`. They exceed the best-fitting
+    # values, whose coverage was too low on held-out product families.
     spread: float = 0.44
     count_spread: float = 1.08
     variation: float = 0.47
-    half_life: float = 4.0  # periods after which a report counts for half
+    half_life: float = 4.0  # the age in periods at which a report has half weight
 
 
 FIELD_REPORTS = FieldReportPrior()
@@ -228,16 +247,17 @@ FIELD_REPORTS = FieldReportPrior()
 
 @dataclass(frozen=True)
 class Sharing:
-    """How the escapes are shared among groups, such as components. See groups.py."""
+    """The constants for dividing escaped defects among groups. See escapes/groups.py."""
 
-    # The weights of two mixes, against 1 for that of the earlier releases' escapes.
+    # These weight the mix of this release's faults and that of the previous releases' recent
+    # faults, relative to 1 for the mix of the previous releases' escaped defects.
     own: float = 2.7
     recent: float = 1.8
-    half_life: float = 18.0  # periods after which a fault counts for half in those two
-    memory: float = 0.7  # an earlier release's escapes weigh this much against the next one's
-    half_weight_faults: float = 20.0  # the faults with which a release's mix counts for half
-    unseen: float = 0.035  # the share that falls in groups not seen so far
-    concentration: float = 40.0  # the higher, the closer a release keeps to the mean shares
+    half_life: float = 18.0  # the age in periods at which a fault has half weight in those mixes
+    memory: float = 0.7  # the weight of a release's escaped defects relative to the next release's
+    half_weight_faults: float = 20.0  # the number of faults at which a mix has half weight
+    unseen: float = 0.035  # the share reserved for groups not seen so far
+    concentration: float = 40.0  # the Dirichlet concentration around the mean shares
 
 
 SHARING = Sharing()
@@ -245,11 +265,13 @@ SHARING = Sharing()
 
 @dataclass(frozen=True)
 class Delay:
-    """How fast testing past the plan finds faults."""
+    """The constants for the rate at which testing finds faults after the planned date."""
 
-    pace_periods: int = 4  # the last ones before the plan, which set that pace
-    pace_spread: float = 0.6  # the standard deviation of its log
-    far_shorter: float = 2 / 3  # of the shortest earlier release; such a plan is never delayed
+    pace_periods: int = 4  # the number of periods before the planned date that set the rate
+    pace_spread: float = 0.6  # the standard deviation of the log rate
+    # A plan below this share of the shortest previous release is taken to be short by design.
+    # Testing then counts as extra from the planned length divided by this share.
+    far_shorter: float = 2 / 3
 
 
 DELAY = Delay()
@@ -257,11 +279,11 @@ DELAY = Delay()
 
 @dataclass(frozen=True)
 class LessTesting:
-    """What shows that a release was tested less than usual. See effort.py."""
+    """The thresholds for detecting a shortfall in testing effort. See escapes/effort.py."""
 
-    periods: int = 13  # the last ones before the plan, whose missing effort counts
-    wind_down: int = 8  # the last ones so far, which do not set the usual effort
-    deviations: float = 1.5  # by which uneven effort may fall short without any of it missing
+    periods: int = 13  # the number of periods before the planned date in which a shortfall counts
+    wind_down: int = 8  # the number of latest periods that are excluded from the usual effort
+    deviations: float = 1.5  # the shortfall that is attributed to noise, in standard deviations
 
 
 LESS_TESTING = LessTesting()
@@ -269,19 +291,23 @@ LESS_TESTING = LessTesting()
 
 @dataclass(frozen=True)
 class Quiet:
-    """What makes some weeks quieter than expected."""
+    """The thresholds for detecting weeks with unexpectedly few defects."""
 
-    before: int = 4  # the weeks before them, with which they are compared
-    look_back: int = 26  # the weeks in which a quiet spell can still carry a stop
-    silent: float = 0.2  # the largest share of the expected defects that a silence can have
-    # The probabilities below which a silence is suspect. Many ended ones are tried in each run.
+    before: int = 4  # the number of preceding weeks with which a quiet spell is compared
+    look_back: int = 26  # the number of weeks for which a quiet spell can still affect a stop
+    silent: float = 0.2  # a spell is silent if it has at most this share of the expected defects
+    # These are the significance levels for a silent spell. The level for a spell that has ended is
+    # stricter, because each run tests many such spells.
     unlikely: float = 0.01
     unlikely_once_ended: float = 0.0002
-    unlikely_standstill: float = 0.15  # of the tracker's other work stopping in the same weeks
-    kept_up: float = 0.8  # the share of the tests run before, from which testing went on
-    far_fewer: float = 0.6  # the share of them below which any fall in defects is questioned
-    windows: tuple[int, ...] = (1, 2, 3, 4, 8, 12)  # the last weeks, which may show a steep fall
-    steeper: float = 0.8  # the share of what a usual fall would leave, below which it is steeper
+    unlikely_standstill: float = 0.15  # the level when the tracker's other activity stopped too
+    # Testing is considered to have continued if at least this share of the earlier tests was run.
+    kept_up: float = 0.8
+    far_fewer: float = 0.6  # below this share, any decline in defects is questioned
+    # These are the numbers of recent weeks that are checked for a steep decline.
+    windows: tuple[int, ...] = (1, 2, 3, 4, 8, 12)
+    # A decline is unusually steep below this share of the count that a usual decline would give.
+    steeper: float = 0.8
 
 
 QUIET = Quiet()
@@ -289,9 +315,11 @@ QUIET = Quiet()
 
 @dataclass(frozen=True)
 class EscapeLimit:
-    """The goal that is a multiple of the earlier releases' median escapes."""
+    """The constants of a goal that is a multiple of previous releases' median escaped defects."""
 
-    allowance: int = 3  # escapes on top, or chance alone would fail a team that has only a few
+    # This is added to the limit, or random variation alone would fail a team with few escaped
+    # defects.
+    allowance: int = 3
     confidence: float = 0.85
 
 
@@ -302,16 +330,18 @@ ESCAPE_LIMIT = EscapeLimit()
 class DeclineRule:
     """The evidence that a stop or a date needs, besides the goal."""
 
-    below_peak: float = 0.75  # a rate below this share of its peak has fallen
-    fall: float = 0.9  # the least chance that it has
-    # A date may rest on earlier releases alone if this share of the futures follows them. One
-    # earlier release cannot reach it, because its dates held too seldom.
+    below_peak: float = 0.75  # a rate below this share of its peak has declined
+    fall: float = 0.9  # the required probability of such a decline
+    # Previous releases alone can support a date if this share of the simulations follows them. A
+    # single previous release cannot reach this share, because dates based on one held too rarely.
     learnt: float = 0.8
-    early: float = 1.0  # periods before the plan, from which the record may stand in for a fall
-    # For a team whose test phases are short, as shares of its usual release's:
-    early_share: float = 0.25  # of the time, in place of `early`
-    least_found: float = 0.4  # of the faults, below which a release was hardly tested
-    least_recent: float = 0.2  # the same for the faults of its last period
+    # From this many periods before the planned date, previous releases can replace the evidence of
+    # a decline.
+    early: float = 1.0
+    # The rest apply to teams with short test phases, and are shares of a typical release's figures.
+    early_share: float = 0.25  # the share of its length that replaces `early`
+    least_found: float = 0.4  # below this share of its faults, a release counts as barely tested
+    least_recent: float = 0.2  # the same threshold for the faults of the last period
 
 
 DECLINE_RULE = DeclineRule()
@@ -319,13 +349,15 @@ DECLINE_RULE = DeclineRule()
 
 @dataclass(frozen=True)
 class Planning:
-    """The quantiles of the new faults with which the rule must allow a stop. See look_ahead.py."""
+    """The quantiles of new faults at which a stop must be allowed. See stopping/look_ahead.py."""
 
     expected: float = 0.5  # on the recommended date
     on_track: float = 0.63  # on the planned date, for a release to be on track
-    # For the planned date or last week's date to be kept. Below it, a release is off track.
+    # The planned date, or last week's date, is kept if the rule allows a stop at this quantile. A
+    # release whose planned date fails this test is off track.
     attainable: float = 0.3
-    # Last week's date gives way to one that shortens the whole test period by this share.
+    # Last week's date is replaced by one that shortens the total test period by at least this
+    # share.
     least_improvement: float = 0.1
 
 
@@ -334,15 +366,14 @@ PLANNING = Planning()
 
 @dataclass(frozen=True)
 class Steady:
-    """What shows a rate that goes on for good, and how it is measured. See steady.py."""
+    """The thresholds for recognising a steady-state defect rate. See stopping/steady.py."""
 
-    quarter: int = 12  # periods. A year is the last four quarters.
-    # Shares of the busiest quarter's rate. Below them, a release has peaked or is building up.
+    quarter: int = 12  # the periods in a quarter; a year is the last four quarters
+    # These are shares of the busiest quarter's rate. Below them, a release has peaked or is still
+    # ramping up.
     least_now: float = 0.75
     least_this_year: float = 0.3
-    noise_margin: float = (
-        0.75  # by which the square root of a quarter's count may fall short of those
-    )
+    noise_margin: float = 0.75  # the allowance for noise in the square root of a quarter's count
 
 
 STEADY = Steady()
@@ -350,18 +381,21 @@ STEADY = Steady()
 
 @dataclass(frozen=True)
 class Monitoring:
-    """How a step in a level rate is found. See change_points.py. Tuned on simulated counts."""
+    """The constants for detecting a step change in the rate. See stopping/change_points.py.
+
+    They were tuned on simulated counts.
+    """
 
     fewest_periods: int = 8
-    year: int = 52  # the last periods, which are all that is looked at
+    year: int = 52  # the number of latest periods that are examined
     shortest_baseline: int = 2
     longest_lull: int = 12  # a quiet spell that lasts longer becomes the baseline
-    lately: int = 4  # the last periods, which are never part of the baseline
-    factors: tuple[float, ...] = (1.8, 2.5, 4.0)  # by which the rate may rise or fall
-    odds: float = 0.36  # of a rise in the last period, against no change
-    fading: float = 1.25  # the odds of an older step are lower, by its age to this power
+    lately: int = 4  # the number of latest periods that are never part of the baseline
+    factors: tuple[float, ...] = (1.8, 2.5, 4.0)  # the candidate sizes of a step up or down
+    odds: float = 0.36  # the prior odds of a rise in the last period, against no change
+    fading: float = 1.25  # the odds of an older step are divided by its age to this power
     usual_drift: float = 0.2  # the mean of the drift's exponential prior
-    caution: float = 2.0  # the log odds of a step are lower by this many times the noise
+    caution: float = 2.0  # the log odds of a step are reduced by this multiple of the noise
 
 
 MONITORING = Monitoring()
@@ -372,7 +406,10 @@ MONITORING_NOISE = Prior(
 
 @dataclass(frozen=True)
 class DateUncertainty:
-    """How much sooner or later than the draws a real release meets its goal. See date_doubt.py."""
+    """How much earlier or later than simulated a real release may meet its goal.
+
+    stopping/date_uncertainty.py has the formula.
+    """
 
     sooner: float = 0.22
     later: float = 0.26

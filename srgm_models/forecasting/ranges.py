@@ -11,9 +11,14 @@ from srgm_models.forecasting.paths import Samples
 
 @dataclass(frozen=True)
 class Range:
-    """A median, and the range that holds the truth nine times in ten.
+    """The median and the 90% prediction interval of a forecast quantity.
 
-    The quartiles bound the middle half. They are None in a range that was not simulated.
+    Attributes:
+        low: The 5th percentile.
+        median: The 50th percentile.
+        high: The 95th percentile.
+        q25: The lower quartile, or None if the range was not simulated.
+        q75: The upper quartile, or None if the range was not simulated.
     """
 
     low: float
@@ -24,7 +29,9 @@ class Range:
 
     @classmethod
     def of(cls, draws: Samples | Array) -> Self:
+        """Summarise an array of simulated values, such as `Forecast.remaining`."""
         return cls(*np.quantile(draws, [0.05, 0.5, 0.95, 0.25, 0.75], method="nearest").tolist())
 
     def holds(self, actual: float) -> bool:
+        """Return whether the actual value lies within the 90% interval."""
         return self.low <= actual <= self.high

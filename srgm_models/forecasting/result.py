@@ -1,4 +1,4 @@
-"""The draws of a forecast."""
+"""The result of a forecast, which gives access to its simulations."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -16,24 +16,41 @@ from srgm_models.forecasting.paths import Paths, Samples
 from srgm_models.forecasting.prior import DELAY
 from srgm_models.forecasting.ranges import Range
 
-_NEAREST_SHARE = 0.1  # the share of the simulations that give `continued` its pace
+# `continued` takes the timing of faults from this share of the simulations.
+_NEAREST_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast:
-    """Possible futures. The same position in every array belongs to the same future."""
+    """Monte Carlo simulations of the rest of a release, as returned by `forecast`.
+
+    Most methods return an array with one value per simulation, which `Range.of` summarises. The
+    same index refers to the same simulation in every array, so arrays can be combined.
+
+    Attributes:
+        data: The history from which the forecast was made.
+        weights: The posterior weight of each model, largest first.
+        fallen: The probability that the defect rate has declined well below its peak, judged from
+            this release's counts alone.
+        earlier: The number of previous releases that informed the forecast.
+        learnt: The share of the simulations that follow curves derived from previous releases.
+        strays: The number of pre-test defects, which were found before testing began. They count as
+            found, but do not affect the trend.
+        lined_up: The number of shipped releases with which this one is aligned by ship date.
+        short_phase: The typical test phase of those releases if it is short, and otherwise None.
+    """
 
     data: FaultData
-    weights: Mapping[str, float]  # each member's share, largest first
-    fallen: float  # the chance that the rate is well past its peak, by these counts alone
+    weights: Mapping[str, float]
+    fallen: float
     _paths: Paths
     _escapes: EscapeForecast
-    earlier: int = 0  # the earlier releases that were learnt from
-    learnt: float = 0.0  # the share of the futures that follow them
-    strays: int = 0  # found before testing began: they count as found, but show no trend
-    lined_up: int = 0  # the shipped releases that it is lined up with
-    short_phase: UsualTesting | None = None  # if those releases were tested only briefly
-    # Makes the forecast again, given the counts and lengths of more periods.
+    earlier: int = 0
+    learnt: float = 0.0
+    strays: int = 0
+    lined_up: int = 0
+    short_phase: UsualTesting | None = None
+    # This function repeats the forecast, given the counts and lengths of additional periods.
     _continue: Callable[[Array, Array], "Forecast"] | None = None
 
     def __repr__(self) -> str:
@@ -45,62 +62,81 @@ class Forecast:
 
     @cached_property
     def lead(self) -> float | None:
-        """The periods until it ships. Negative once it has, and None without a date."""
+        """The periods until the ship date, negative after shipping, or None without a date."""
         return lead_of(self.data)
 
     @property
     def found(self) -> int:
+        """The faults found so far, including pre-test defects."""
         return self.data.found + self.strays
 
     @cached_property
     def found_in_testing(self) -> int:
-        """The faults that count towards a share found. An imported list must not raise it."""
+        """The faults that count towards a goal for the share found.
+
+        Bulk filings are capped, because importing a list of defects must not raise that share.
+        """
         return without_bulk_filing(self.data.tested).found + self.strays
 
     @property
     def remaining(self) -> Samples:
-        """Draws of the faults not yet found."""
+        """Samples of the number of residual faults."""
         return self._paths.remaining
 
     def new_faults(self, periods: float) -> Samples:
-        """Draws of the faults found in the next `periods`."""
+        """Return samples of the faults found in the next `periods` periods if testing continues."""
         return self._paths.new_faults(periods)
 
     def escapes(self, after: float = 0) -> Samples:
-        """Draws of the defects in the escape window, if it ships `after` more.
+        """Return samples of the escaped defects if the release ships after `after` more periods.
 
-        Unless it `knows_escapes`, these are all the faults left then, which is the most that can
-        escape. If the earlier releases had a trickle of reports, they range from that to all.
-        For a release that has shipped they include those so far, whatever `after` is.
+        Escaped defects are those reported within `data.escape_periods` of shipping. If
+        `knows_escapes` is false, the samples are all the residual faults at shipping, which is an
+        upper bound. If the previous releases had only a few reports from users, the samples range
+        from that small number to the upper bound.
+
+        For a release that has shipped, `after` is ignored and the samples include the escaped
+        defects reported so far.
         """
         return self._escapes.if_shipped_after(after)
 
     @property
     def knows_escapes(self) -> bool:
-        """Whether previous releases show what users report."""
+        """Whether previous releases have enough reports from users to forecast escaped defects."""
         return self._escapes.is_informed
 
     def final_escapes(self) -> Samples:
-        """Draws of all the escapes of a release that has shipped, with those so far."""
+        """Return samples of a shipped release's total escaped defects, including those so far.
+
+        Raises ValueError if the release has not shipped.
+        """
         return self._escapes.final()
 
     def escapes_by_group(self, after: float = 0) -> dict[Group, Samples]:
-        """The draws of `escapes`, or once shipped of `final_escapes`, shared among the groups.
+        """Return samples of the escaped defects in each group, such as each component.
 
-        None stands for the groups not seen so far, and for faults in no group.
+        In each simulation the groups add up to `escapes`, or to `final_escapes` once the release
+        has shipped. The key None covers groups not seen so far and faults in no group.
         """
         return self._escapes.by_group(after)
 
     def reported(self, periods: float) -> Samples:
-        """As `new_faults`, but if it ships as planned: after that the defects are the users'."""
+        """Return samples of the defects reported in the next `periods`, given the ship date.
+
+        Unlike `new_faults`, this counts users' reports instead of testers' after the ship date.
+        """
         return self._escapes.reported_within(periods)
 
     def rate(self, after: float = 0) -> Array:
-        """Draws of the faults to expect in one period, `after` this many more."""
+        """Return samples of the expected faults per period, after `after` more periods."""
         return self._paths.rates[:, self._paths.column(after + 1)]
 
     def intensity(self, after: float = 0) -> Array:
-        """The same, per unit of time, or of effort if given. A pause takes the next period's."""
+        """Return samples of the failure intensity after `after` more periods.
+
+        The intensity is in faults per unit of effort if effort is recorded, and per unit of time
+        otherwise. During a pause, it is that of the next period with any testing.
+        """
         if self.short_phase and not after:
             return self._observed_intensity
         column = self._paths.tested_column(after)
@@ -110,7 +146,7 @@ class Forecast:
 
     @cached_property
     def _observed_intensity(self) -> Array:
-        """A short test phase has no curve to read its rate from, so its last periods give it."""
+        """The intensity in the last few periods, for a test phase too short to fit a curve to."""
         history, last = self.data.tested, slice(-DELAY.pace_periods, None)
         found = np.random.default_rng(0).gamma(
             history.counts[last].sum() + 0.5, size=len(self.remaining)
@@ -118,30 +154,37 @@ class Forecast:
         return np.asarray(found / history.schedule.work[last].sum())
 
     def full_rate(self, after: float = 0) -> Array:
-        """As `rate`, but with no less effort than lately: testing less makes nothing better."""
+        """Return samples of the faults per period, at the greater of recent and planned effort.
+
+        Unlike `rate`, this figure cannot be improved by planning less testing.
+        """
         planned = self._paths.work[self._paths.tested_column(after)]
         return np.asarray(self.intensity(after) * max(self.data.tested.schedule.pace, planned))
 
     def nearest(self, periods: float, new_faults: int) -> NDArray[np.bool_]:
-        """Mark the simulations that come nearest to that many new faults in that time."""
+        """Return a mask of the simulations whose count over `periods` is nearest `new_faults`."""
         distance = np.abs(self.new_faults(periods) - new_faults)
         return np.asarray(distance <= np.quantile(distance, _NEAREST_SHARE))
 
     def continued(self, periods: float, new_faults: int) -> "Forecast":
-        """Return the forecast that would be made after more testing had found that many faults.
+        """Return the forecast that would be made if `periods` more periods found `new_faults`.
 
-        They come at the pace of the simulations whose totals are nearest to that number.
+        The faults are spread over those periods as in the simulations whose totals are nearest to
+        that number.
         """
         assert self._continue
         ends = np.minimum(np.arange(1.0, np.ceil(periods) + 1), periods)
         nearest = self.nearest(periods, new_faults)
-        # A small constant rate gives the faults a pace even if those simulations found none.
+        # A small constant rate spreads the faults evenly if those simulations found none.
         pace = np.array([self.new_faults(end)[nearest].mean() for end in ends]) + 1e-6 * ends
         counts = increments(np.rint(pace * new_faults / pace[-1]))
         return replace(self._continue(counts, increments(ends)), strays=self.strays)
 
     def continued_subset(self, part: "Forecast", share: float) -> "Forecast":
-        """Carry on `part`, a subset of a shorter history, with that share of the later faults."""
+        """Extend `part`, a subset forecast from a shorter history, to this forecast's history.
+
+        The subset is assumed to have the given `share` of the faults in the added periods.
+        """
         later = increments(np.rint(share * np.cumsum(self.data.counts[len(part.data) :])))
         counts = np.append(part.data.counts, np.minimum(later, self.data.counts[len(part.data) :]))
         return self.subset(counts, strays=part.strays, escaped=part._escapes.usual_mix)
@@ -154,15 +197,24 @@ class Forecast:
         strays: int = 0,
         escaped: tuple[float, float] | None = None,
     ) -> "Forecast":
-        """The forecast for some of the faults, such as the severe ones, given their counts.
+        """Return the forecast for a subset of the faults, such as the severe ones.
 
-        Their share is taken from the later half of the faults found, with its uncertainty. Users
-        may report another mix: `escaped` is a usual release's escapes, inside it and outside.
+        The subset's share is estimated, with its uncertainty, from the later half of the faults
+        found.
+
+        Args:
+            counts: The subset's faults in each period.
+            seed: The random seed.
+            strays: The subset's pre-test defects.
+            escaped: A typical release's escaped defects inside and outside the subset. Give this if
+                users report a different mix of defects from testers.
         """
         checked = FaultData.from_counts(counts).counts
         part = replace(self.data, counts=checked, groups={}, found_by_shipping=None)
         if len(part) != len(self.data) or (part.counts > self.data.counts).any():
-            raise ValueError("counts must give a part of each period's faults")
+            raise ValueError(
+                "counts must have one value for each period, no greater than that period's total"
+            )
         later = self.data.cumulative >= self.data.found / 2
         inside = part.counts[later].sum()
         rng = np.random.default_rng(seed)

@@ -1,4 +1,4 @@
-"""Drawing futures from the weighted curves."""
+"""Monte Carlo simulation of future fault counts from the weighted growth curves."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -27,21 +27,25 @@ from srgm_models.forecasting.previous_releases.resemblance import instructive, w
 from srgm_models.forecasting.prior import DECLINE_RULE, PRIOR, RESEMBLANCE, Prior, Resemblance
 from srgm_models.forecasting.result import Forecast
 
-_NEAR_PERIODS = 60  # periods that are drawn one by one; later ones are drawn in blocks
-_LEAST_FAR_EFFORT = 0.25  # of the mean so far, in those blocks
+_NEAR_PERIODS = 60  # periods that are simulated one by one; later ones are simulated in blocks
+_LEAST_FAR_EFFORT = 0.25  # the minimum effort in those blocks, as a share of the mean so far
 _TIME_PERIODS = 20  # failure times are counted in this many equal periods
 _MOST_FAULTS = 1e12
-_SHIPPING_STREAM = 2  # joined to the seed, so that those draws are independent of the others
+# This is combined with the seed to give the ship-date adjustment an independent random stream.
+_SHIPPING_STREAM = 2
 
 
 class Sampling(NamedTuple):
-    simulations: int  # simulations of the future
-    curves: int  # from the models, in each round of weighing
-    similar_curves: int  # curves from the previous releases
+    """The Monte Carlo sample sizes of a forecast."""
+
+    simulations: int  # simulated paths
+    curves: int  # curves from the models, in each round of importance sampling
+    similar_curves: int  # curves derived from the previous releases
 
 
 _DEFAULT_SAMPLING = Sampling(simulations=4000, curves=1400, similar_curves=2048)
-# The search for a stop date makes several forecasts, and asks only one question of each.
+# The search for a stop date makes several forecasts and needs only a yes or no from each, so
+# smaller samples are enough.
 _LOOK_AHEAD_SAMPLING = Sampling(simulations=600, curves=600, similar_curves=512)
 
 
@@ -53,12 +57,19 @@ def forecast(
     planned_effort: ArrayLike | None = None,
     members: Iterable[Family] | None = None,
 ) -> Forecast:
-    """Draw futures that carry the doubt about the model, its parameters and bursty periods.
+    """Forecast the residual faults and future fault counts by Monte Carlo simulation.
 
-    `earlier` is the product's earlier releases, oldest first, each as far as it was observed.
-    Those that say when they shipped are lined up there with this one, if it has a date too.
-    `planned_effort` is the effort of each coming period, and its last value goes on. Without
-    it the recent pace does. `members` replaces the usual set of models.
+    The simulations average over many growth models, and include the uncertainty in the choice of
+    model, in its parameters and from bursty counts.
+
+    Args:
+        data: The history of this release, as a `FaultData` or a sequence of counts by period.
+        seed: The random seed. The same input and seed give the same result.
+        earlier: The product's previous releases, oldest first, each as far as it was observed.
+            Those with a ship date are aligned with this release by that date, if it has one too.
+        planned_effort: The effort in each future period. The last value applies to all later
+            periods. By default, the recent effort continues.
+        members: The models to average over, in place of the default set.
     """
     plan = None if planned_effort is None else np.array(planned_effort, ndmin=1)
     named = None if members is None else tuple(members)
@@ -71,7 +82,7 @@ def forecast(
 
 @dataclass(frozen=True, eq=False)
 class Forecaster:
-    """Everything that a forecast is made from, apart from the release's own history."""
+    """All the inputs of a forecast other than the release's own history."""
 
     seed: int = 0
     earlier: Sequence[FaultData] = ()
@@ -85,7 +96,7 @@ class Forecaster:
         data, records = _as_period_counts(data), shipped_records(self.earlier)
         past = self.earlier
         if lack_field_reports(records):
-            # The silence after shipping would look like the end of their faults.
+            # The lack of reports after shipping would wrongly suggest that no faults remained.
             past = [until_shipping(release) for release in past]
         past = [release.tested for release in past]
         baseline = self._baseline(data.tested, [past[index] for index in instructive(past)])
@@ -120,7 +131,11 @@ class Forecaster:
         return later.forecast(_extended(data, counts, lengths, plan))
 
     def _baseline(self, history: FaultData, past: Sequence[FaultData]) -> "_Baseline":
-        """A bulk filing looks like a peak, so the more cautious reading of it is used."""
+        """Simulate the baseline forecast, which ignores ship dates.
+
+        A bulk filing resembles a peak in the defect rate. Such a history is simulated both as filed
+        and with the filing capped, and the result with more residual faults is used.
+        """
         as_filed = self._simulate(history, past)
         if (capped := without_bulk_filing(history)) is history:
             return as_filed
@@ -130,12 +145,12 @@ class Forecaster:
 
     def _simulate(self, history: FaultData, past: Sequence[FaultData]) -> "_Baseline":
         if not history.found:
-            # With nothing found there is no scale to start from, so half a fault stands in.
+            # A history without faults gives the curves no scale, so half a fault is assumed.
             history = FaultData(np.full(len(history), 0.5 / len(history)), history.schedule)
         members, sample_size = self.members, self.sampling.simulations
         named = self.prior.member_weights() if members is None else dict.fromkeys(members, 1.0)
         if not named:
-            raise ValueError("members is empty")
+            raise ValueError("members must name at least one model")
         families = {fixed_family(member): weight for member, weight in named.items()}
         far = far_periods(_NEAR_PERIODS, float(history.schedule.periods.sum()), growth=1.15)
         lengths = np.append(np.ones(_NEAR_PERIODS), far)
@@ -174,7 +189,7 @@ class Forecaster:
 
 
 class _Baseline(NamedTuple):
-    """The simulations before they are fitted to any ship date."""
+    """The baseline forecast, which is the simulations before any adjustment for ship dates."""
 
     weights: Mapping[str, float]
     fallen: float
@@ -200,7 +215,11 @@ def _extended(data: FaultData, counts: Array, lengths: Array, effort: Array | No
 
 
 def _with_minimum_effort(schedule: Schedule, past: int) -> Schedule:
-    """With a trickle of effort the futures would end too soon, and seem to have few faults left."""
+    """Raise the effort of distant periods to a minimum.
+
+    With very low planned effort, the simulations would reach their horizon before most faults were
+    found, and would understate the residual faults.
+    """
     if schedule.effort is None:
         return schedule
     least = _LEAST_FAR_EFFORT * schedule.clock[past - 1] / schedule.lengths[:past].sum()
@@ -224,10 +243,10 @@ class _Selection(NamedTuple):
     noise: Indices
     curve: Indices
     means: Array  # the mean counts of the curves in use, scaled as for the filter
-    rows: Indices  # each simulation's row in those
+    rows: Indices  # each simulation's row in `means`
 
     def after(self, count: int) -> "_Selection":
-        """Leave out the first simulations."""
+        """Return the selection without its first `count` simulations."""
         return self._replace(
             noise=self.noise[count:], curve=self.curve[count:], rows=self.rows[count:]
         )
@@ -247,7 +266,7 @@ def _select(
 def _simulate_paths(
     selection: _Selection, past: int, lengths: Array, rng: np.random.Generator
 ) -> tuple[Samples, Array]:
-    """Each draw's new faults by the end of each coming period, and its rate in each."""
+    """Return each simulation's cumulative new faults and its rate, for each future period."""
     level_factors, bursts = _noise_factors(
         selection.posterior, selection.noise, selection.curve, lengths, rng
     )
@@ -256,7 +275,7 @@ def _simulate_paths(
 
 
 def _recent_effort_factor(selection: _Selection, history: FaultData, paths: Paths) -> Array:
-    """The next period's failure intensity at the recent effort, over that at the planned effort."""
+    """Return the next period's intensity at the recent effort over that at the planned effort."""
     schedule, column = history.schedule.extended(np.ones(1)), paths.tested_column(0)
     means, rows = _means(selection.posterior, selection.curve, schedule, history)
     planned = selection.means[selection.rows, len(history) + column] / paths.work[column]
@@ -264,7 +283,7 @@ def _recent_effort_factor(selection: _Selection, history: FaultData, paths: Path
 
 
 def _decline_probability(selection: _Selection, history: FaultData) -> float:
-    """Of the drawn curves, those whose rate is now well below its peak."""
+    """Return the share of the sampled curves whose rate is now well below its peak."""
     pace = selection.means[:, : len(history)] / history.schedule.work
     return float(
         np.mean((pace[:, -1] < DECLINE_RULE.below_peak * pace.max(axis=1))[selection.rows])
@@ -272,7 +291,7 @@ def _decline_probability(selection: _Selection, history: FaultData) -> float:
 
 
 def _resample(weights: Array, count: int, rng: np.random.Generator) -> tuple[Indices, Indices]:
-    """Systematic resampling, in random order: the noise level and the curve of each draw."""
+    """Choose each simulation's noise level and curve by systematic resampling, in random order."""
     marks = (np.arange(count) + rng.random()) / count
     picks = np.minimum(np.searchsorted(np.cumsum(weights), marks), weights.size - 1)
     return np.divmod(rng.permutation(picks), weights.shape[1])
@@ -281,7 +300,7 @@ def _resample(weights: Array, count: int, rng: np.random.Generator) -> tuple[Ind
 def _means(
     posterior: Posterior, curve: Indices, schedule: Schedule, history: FaultData
 ) -> tuple[Array, Indices]:
-    """The mean counts of the curves in use, scaled as for the filter, and each draw's row."""
+    """Return the selected curves' means, scaled as in the filter, and each simulation's row."""
     used, position = np.unique(curve, return_inverse=True)
     totals, start = [], 0
     for member in posterior.members:
@@ -301,7 +320,10 @@ def _noise_factors(
     lengths: Array,
     rng: np.random.Generator,
 ) -> tuple[Array, Array]:
-    """Factors on the curve for each draw and period: level with drift, and bursts of mean 1."""
+    """Sample two multiplicative factors on the curve, for each simulation and period.
+
+    The first is the level combined with the drift. The second is the burst, which has mean 1.
+    """
     known, prior = posterior.level_filter, posterior.level_filter.prior
     burst, spread = known.bursts[noise], known.drifts[noise]
     level_sd = np.sqrt(known.level_var[noise])

@@ -1,1 +1,1 @@
-"""The papers' release policies, for one model with known or fitted parameters."""
+"""Release policies from the literature, for a single model with known or fitted parameters."""

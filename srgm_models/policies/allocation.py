@@ -1,4 +1,4 @@
-"""How to split the coming periods' effort between the activities of a covariate model."""
+"""The allocation of future testing effort among the activities of a covariate model."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,18 +16,34 @@ _MOST_PERIODS = 52
 
 @dataclass(frozen=True)
 class Allocation:
-    amounts: dict[str, float]  # of each activity, in each period
+    """An allocation of testing effort, with its cost and the faults that it is expected to find.
+
+    Attributes:
+        amounts: The amount of each activity per period.
+        periods: The number of periods.
+        cost: The total cost over those periods.
+        faults: The expected number of faults found in those periods.
+    """
+
+    amounts: dict[str, float]
     periods: int
-    cost: float  # of all those periods
-    faults: float  # expected in them
+    cost: float
+    faults: float
 
 
 class Planner:
-    """Amounts stay within what has been tried: unbounded, all would go to one activity.
+    """Allocates testing effort among the activities (covariates) of a fitted covariate model.
 
-    `costs` are of one unit, and 1 by default. `limits` narrow the range further. A `cautious`
-    planner starts from the recent mix, and moves effort only between activities whose ranges of
-    faults for the cost do not overlap.
+    Each amount stays within the range observed so far. Without that constraint, all the effort
+    would go to a single activity.
+
+    Args:
+        result: The fit of a covariate model.
+        costs: The cost of one unit of each activity. The default is 1.
+        limits: The minimum and maximum of each activity per period, which narrow the observed
+            range.
+        cautious: Whether to start from the recent mix, and move effort only between activities
+            whose confidence intervals for faults per unit cost do not overlap.
     """
 
     def __init__(
@@ -41,7 +57,9 @@ class Planner:
         self._model, self._schedule = fitted_model(result), result.data.schedule
         names, costs, limits = self._model.covariates, costs or {}, limits or {}
         for name in {*costs, *limits} - {*names}:
-            raise ValueError(f'there is no covariate "{name}", only {", ".join(names)}')
+            raise ValueError(
+                f'there is no covariate "{name}"; the covariates are {", ".join(names)}'
+            )
         self._costs = np.array([costs.get(name, 1.0) for name in names])
         if not ((self._costs > 0) & np.isfinite(self._costs)).all():
             raise ValueError("costs must be above zero")
@@ -53,7 +71,7 @@ class Planner:
         )
         for at in np.flatnonzero(self._least > self._most):
             raise ValueError(
-                f'the limits of "{names[at]}" leave nothing of the range that was tried, '
+                f'the limits of "{names[at]}" lie outside the range observed so far, '
                 f"{tried[at].min():g} to {tried[at].max():g}"
             )
         self._yields = np.array(list(self._model.slopes.values())) / self._costs
@@ -63,34 +81,46 @@ class Planner:
 
     @property
     def has_advice(self) -> bool:
+        """False if the planner is cautious and no activity is significantly better than another."""
         return bool(self._shifts) or not self._cautious
 
     @property
     def least_budget(self) -> float:
+        """The cost per period of the minimum amount of every activity."""
         return float(self._costs @ self._least)
 
     def as_lately(self) -> Allocation:
+        """Return the allocation for the next period if the recent mix continues."""
         return self._allocation(self._recent[:, None])
 
     def reaching_as_lately(self, faults: float) -> Allocation | None:
-        """The recent mix, for as many periods as it takes to find so many more."""
+        """Return the recent mix, continued until it is expected to find `faults` more faults.
+
+        Returns None if that would take more than 52 periods.
+        """
         periods = self._periods_to(faults, self._recent)
         return self._steady(self._recent, periods) if periods else None
 
     def following(self, plan: Mapping[str, Sequence[float]]) -> Allocation:
-        """What these amounts for each coming period would find. `amounts` are the first's."""
+        """Evaluate a plan that gives each activity's amount in each future period.
+
+        The `amounts` of the result are those of the first period.
+        """
         return self._allocation(np.array([plan[name] for name in self._model.covariates]))
 
     def best_split(self, budget: float) -> Allocation:
-        """The split of at most this budget that finds the most in the next period."""
+        """Return the allocation within the budget that finds the most faults next period."""
         if not budget >= (floor := self.least_budget) * (1 - 1e-12):
             raise ValueError(
-                f"the budget must be at least {floor:g}, the cost of the least amounts"
+                f"the budget must be at least {floor:g}, which is the cost of the minimum amounts"
             )
         return self._allocation(self._split(budget)[:, None])
 
     def least_effort(self, faults: float) -> Allocation | None:
-        """In the fewest periods that can find so many more, the cheapest steady split that does."""
+        """Return the cheapest constant allocation that finds `faults` more in the fewest periods.
+
+        Returns None if no allocation is expected to find that many within 52 periods.
+        """
         budgets = np.linspace(self.least_budget, self._costs @ self._most, 65)
         splits = [self._split(budget) for budget in budgets]
         richest = max(splits, key=lambda split: (self._yields * self._costs) @ split)
@@ -116,7 +146,8 @@ class Planner:
     def _split(self, budget: float) -> Array:
         if self._cautious:
             return self._shifted(self._recent_mix(budget))
-        # The chance rises with one sum of the amounts, so the best yields are filled first.
+        # The detection probability increases with a linear function of the amounts, so it is
+        # optimal to fill the activities with the highest yield first.
         amounts = self._least.copy()
         for at in np.argsort(-self._yields)[: np.count_nonzero(self._yields > 0)]:
             affordable = max(budget - self._costs @ amounts, 0) / self._costs[at]
@@ -124,7 +155,10 @@ class Planner:
         return np.asarray(amounts)
 
     def _recent_mix(self, budget: float) -> Array:
-        """Scaled to the budget. The cost is linear between the scales at which a limit is met."""
+        """Return the recent mix scaled to the budget, within the limits.
+
+        The cost is piecewise linear in the scale, with a bend wherever an activity reaches a limit.
+        """
         used = self._recent > 0
         bends = np.unique(
             [0, *(np.array([self._least, self._most])[:, used] / self._recent[used]).flat]
@@ -152,7 +186,7 @@ class Planner:
         return sorted(pairs, key=lambda pair: self._yields[pair[1]] - self._yields[pair[0]])
 
     def _found(self, amounts: Array) -> Array:
-        """By the end of each coming period. `amounts` is activities x periods."""
+        """Return the cumulative new faults by period. `amounts` is activities x periods."""
         past = self._schedule
         planned = zip(self._model.covariates, amounts, strict=True)
         covariates = {name: np.append(past.covariates[name], row) for name, row in planned}

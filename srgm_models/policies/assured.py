@@ -15,22 +15,39 @@ from srgm_models.policies.costs import Costs
 from srgm_models.policies.hypoexponential import Hypoexponential
 
 _MOST_FAULTS = 10**6
-_LIFE_CYCLE = 10  # times the assured release time, when no life cycle is given
+_LIFE_CYCLE = 10  # the default life cycle, as a multiple of the assured release time
 
 
 @dataclass(frozen=True)
 class EarlierPolicy:
-    """What the model's own authors advise. It meets the goal on average, not with confidence."""
+    """The release policy of the model's original authors, for comparison.
+
+    It meets the reliability goal on average, and not with a stated confidence.
+
+    Attributes:
+        time: The release time.
+        detected: The number of failures by that time.
+        confidence: The probability that the goal is actually met by that time.
+    """
 
     time: float
-    detected: float  # failures by then
-    confidence: float  # the chance that the goal is really met by then
+    detected: float
+    confidence: float
 
 
 @dataclass(frozen=True)
 class AssuredRelease:
-    time: float | None  # on the model's clock; None if no amount of testing gives the confidence
-    corrected: int  # faults that must be really fixed
+    """The release time that meets a reliability goal with a stated confidence.
+
+    Attributes:
+        time: The release time in the model's unit, or None if the confidence cannot be reached.
+        corrected: The number of faults that must be successfully corrected.
+        earlier: The policy of the model's original authors, for comparison.
+        cost: The expected cost of releasing at `time`, if costs were given.
+    """
+
+    time: float | None
+    corrected: int
     earlier: EarlierPolicy
     cost: float | None = None
 
@@ -45,10 +62,18 @@ def assured_release(
     period: float = 1.0,
     life_cycle: float | None = None,
 ) -> AssuredRelease:
-    """The earliest time at which a `mission` is survived with this `reliability` and `confidence`.
+    """Return the earliest release time that meets a reliability goal with a stated confidence.
 
-    With `costs`, it is the cheapest such time. `period` is the length of the costs' period on
-    the model's clock, and field failures are counted up to the time `life_cycle`.
+    This is the policy of Park and Kim (1998).
+
+    Args:
+        model: A "yamada-tokuno-osaki" or "xia" model, or a fit of one.
+        mission: The mission length, in the model's unit of time.
+        reliability: The required probability of no failure during the mission.
+        confidence: The required probability that this reliability has been reached.
+        costs: The cost model. If given, the cheapest time that meets the goal is returned.
+        period: The length of one period of the cost model, in the model's unit of time.
+        life_cycle: The time up to which field failures are counted in the cost.
     """
     if not (0 < reliability < 1 and 0 < confidence < 1):
         raise ValueError("reliability and confidence must be between 0 and 1")
@@ -72,11 +97,15 @@ def _yamada_tokuno_osaki(
     if not needed:
         return AssuredRelease(0.0, 0, EarlierPolicy(0.0, 0, 1.0))
     if needed > _MOST_FAULTS * model.p:
-        raise ValueError(f"the goal needs more than {_MOST_FAULTS} fixes: the rate barely falls")
+        raise ValueError(
+            f"the goal needs more than {_MOST_FAULTS} fixes, "
+            "because the failure rate barely declines"
+        )
     fixing = Hypoexponential(model.p * model.D, model.k, needed)
 
     def survives(detected: int) -> bool:
-        usual, reach = round(detected * model.p), 20 + int(5 * detected**0.5)  # ten deviations
+        # The sum covers at least ten standard deviations on each side of the binomial mean.
+        usual, reach = round(detected * model.p), 20 + int(5 * detected**0.5)
         fixed = np.arange(max(usual - reach, 0), min(usual + reach, detected) + 1)
         log_probability = special.xlogy(fixed, model.p) + special.xlog1py(
             detected - fixed, -model.p
@@ -113,7 +142,7 @@ def _xia(model: Xia, mission: float, tolerated_rate: float, confidence: float) -
 
 
 def _first_time(holds: Callable[[float], bool], guess: float) -> float:
-    """The point from which a condition holds, by bisection."""
+    """Return the earliest point from which a condition holds, found by bisection."""
     if holds(0.0):
         return 0.0
     low, high = 0.0, guess

@@ -1,4 +1,4 @@
-"""Cost-optimal and cost-reliability-optimal release, with a penalty for being late."""
+"""Cost-optimal and cost-reliability-optimal release, with a penalty for late delivery."""
 
 from dataclasses import dataclass, field
 
@@ -14,22 +14,32 @@ _MOST_PERIODS = 2**15
 
 @dataclass(frozen=True, eq=False)
 class CostOptimalRelease:
-    period: int  # release after this many periods since testing began
+    """The release time with the lowest expected cost.
+
+    Attributes:
+        period: The number of periods from the start of testing to the release.
+        cost: The expected total cost of releasing then.
+        found: The expected share of all faults found by then.
+        curve: The expected total cost of releasing after 0, 1, 2, ... periods.
+    """
+
+    period: int
     cost: float
-    found: float  # the share of all faults found by then
-    curve: Array = field(repr=False)  # the cost of releasing after 0, 1, 2, ... periods
+    found: float
+    curve: Array = field(repr=False)
 
 
 def cost_optimal_release(
     model: Model | Fit, costs: Costs, found: float | None = None
 ) -> CostOptimalRelease:
-    """The cheapest period to release in, among those with a share `found` of the faults found.
+    """Return the release period with the lowest expected cost, by Hou, Kuo and Chang's model.
 
-    A fit follows its own history and then the recent pace. Every period is compared, because
-    the paper's Theorem 2 can miss the optimum.
+    If `found` is given, only periods by which that share of the faults is found are considered. A
+    fit follows its own history's schedule, and then the recent pace. Every period is compared,
+    because the paper's Theorem 2 can miss the optimum.
     """
     if found is not None and not 0 <= found < 1:
-        raise ValueError(f"found must be from 0 to below 1, but is {found}")
+        raise ValueError(f"found must be at least 0 and less than 1, but is {found}")
     if isinstance(model, Fit):
         name, curve, past, total = model.name, model.model, model.data.schedule, model.total_faults
         if model.data.times is not None:
@@ -49,7 +59,7 @@ def cost_optimal_release(
         cost = costs.total(periods, detected, total - detected)
         allowed = np.where(detected >= (found or 0) * total, cost, np.inf)
         best = int(allowed.argmin())
-        # No later period can save more than the field cost of all that is left.
+        # No later period can save more than the extra field cost of all the residual faults.
         saving = max(costs.fix_in_field - costs.fix_in_test, 0) * (total - detected[-1])
         if allowed[best] <= cost[-1] - saving:
             return CostOptimalRelease(best, float(cost[best]), float(detected[best] / total), cost)

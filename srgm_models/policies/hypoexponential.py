@@ -1,7 +1,8 @@
-"""The distribution of a sum of exponential waits whose rates fall geometrically.
+"""The distribution of a sum of exponential waiting times whose rates decrease geometrically.
 
-Park and Kim's alternating sum for it cancels to noise once there are many waits, or the rates
-are close. This inverts the Laplace transform instead, by Abate and Whitt's Euler method.
+Park and Kim's alternating sum suffers catastrophic cancellation when there are many terms or the
+rates are close. This module inverts the Laplace transform instead, by Abate and Whitt's Euler
+method.
 """
 
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from srgm_models.data import Array
 _DAMPING = 23.0  # the error is about exp(-23)
 _AVERAGED = 15
 _EULER_WEIGHTS = special.binom(_AVERAGED, np.arange(_AVERAGED + 1)) / 2**_AVERAGED
-_MOST_EXACT, _GROUPS = 2000, 200  # beyond so many waits, neighbours share their mean
+_MOST_EXACT, _GROUPS = 2000, 200  # with more terms, neighbours are grouped and use their mean
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Hypoexponential:
 
     @cached_property
     def _waits(self) -> tuple[Array, Array]:
-        """Mean waits, and how many times each occurs."""
+        """The mean waiting times, and the multiplicity of each."""
         means = self.ratio ** -np.arange(float(self.count)) / self.first_rate
         groups = np.array_split(means, self.count if self.count <= _MOST_EXACT else _GROUPS)
         return np.array([g.mean() for g in groups]), np.array([float(len(g)) for g in groups])

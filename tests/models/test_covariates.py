@@ -170,7 +170,7 @@ def test_a_cautious_planner_moves_effort_to_the_better_activity_until_a_limit_is
         (lambda: FaultData.from_counts([1, 2], covariates={"hours": [1, -1]}), "hours must be"),
         (lambda: FaultData.from_counts([1, 2], covariates={"hours": [1]}), "hours has 1 values"),
         (lambda: Planner(FITTED, {"hour": 1}), 'no covariate "hour"'),
-        (lambda: Planner(FITTED, limits={"hours": (50, 60)}), "leave nothing of the range"),
+        (lambda: Planner(FITTED, limits={"hours": (50, 60)}), "lie outside the range observed"),
         (lambda: Planner(FITTED).best_split(1), "budget must be at least"),
         (lambda: Planner(fit("weibull", DATA)), "needs a fit with covariates"),
         (lambda: forecast(DATA, members=["covariate-logit"]), "can only be fitted"),

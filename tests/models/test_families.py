@@ -96,7 +96,7 @@ def test_the_curve_is_recovered_from_failure_times(name):
     at = np.array([10.0, 20.0, 40.0])
     # Four standard deviations of a Poisson count.
     assert (np.abs(result.model.mean(at) - truth.mean(at)) < 4 * np.sqrt(truth.mean(at))).all()
-    if name != "jelinski-moranda":  # a Poisson sample can hold more than its a faults
+    if name != "jelinski-moranda":  # a Poisson sample can have more than `a` faults
         assert result.loglik >= truth.times_loglik(times, at[-1:]) - 0.01
 
 

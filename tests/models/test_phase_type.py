@@ -37,7 +37,7 @@ def test_aic_chooses_the_phases():
     data = simulate(model("gamma", a=3000, b=0.3, c=3), 30, seed=0)
     aics = {n: fit("phase-type", data, given={"phases": n}).aic for n in range(1, 7)}
     assert fit("phase-type", data).params["phases"] == min(aics, key=aics.get)
-    assert aics[3] < aics[2] < aics[1]  # the truth has three
+    assert aics[3] < aics[2] < aics[1]  # the true model has three phases
     assert fit("phase-type", data.head(2)).status == "too-little-data"
     with pytest.raises(ValueError, match="whole number from 1 to 20"):
         fit("phase-type", data, given={"phases": 2.5})

@@ -9,7 +9,7 @@ XIA = model("xia", a=26.63, b=0.0072, p0=0.6, learning=0.026)
 
 
 def exact_probability(yto, fixes, time):
-    """Park and Kim's alternating sum, with enough digits that nothing cancels."""
+    """Evaluate Park and Kim's alternating sum, with enough digits to avoid cancellation error."""
     with mpmath.workdps(1500):
         k = mpmath.mpf(yto.k)
         products = [mpmath.mpf(1)]

@@ -1,4 +1,4 @@
-"""Forecasts whose draws are written down, so that every figure has a closed form."""
+"""Forecasts with deterministic simulations, so that every figure has a closed form."""
 
 import numpy as np
 
@@ -10,12 +10,12 @@ WEEKS = 400
 
 
 def simulations(ends, counts=(10,) * 10, effort=None, ships=None, knows_escapes=False, **fields):
-    """Each future finds one fault a week, until its entry in `ends` are all found."""
+    """Return a forecast in which simulation i finds one fault a week until it has `ends[i]`."""
     weeks, ends = np.arange(1, WEEKS + 1), np.array(ends)[:, None]
     rates = (weeks <= ends).astype(float)
 
     def continued(new, lengths):
-        """Only the futures that found that many faults remain possible."""
+        """Keep only the simulations that found that many faults."""
         agree = outlook.new_faults(lengths.sum()) == new.sum()
         left = ends[agree, 0] - int(new.sum()) if agree.any() else [WEEKS]
         longer = effort and [*effort, *[1] * len(new)]

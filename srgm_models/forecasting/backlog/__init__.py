@@ -1,1 +1,1 @@
-"""The defects that are found and still open."""
+"""The forecast of the backlog, which is the defects that have been found and are still open."""

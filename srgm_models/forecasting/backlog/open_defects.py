@@ -1,4 +1,4 @@
-"""Simulating how many defects will be open, as a forecast's new ones come and others are closed."""
+"""Simulation of the number of open defects, as new ones arrive and others are closed."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,11 +13,11 @@ from srgm_models.forecasting.paths import Samples
 from srgm_models.forecasting.prior import CLOSING, ClosingPrior
 from srgm_models.forecasting.result import Forecast
 
-FURTHEST = 260  # periods; the backlog is taken to stand still after that
-_PACES = 32  # quantiles of the uncertain pace of closing; each future follows one of them
+FURTHEST = 260  # the backlog is assumed to be constant after this many periods
+_PACES = 32  # quantiles of the uncertain closing rate; each simulation uses one of them
 _MOST_HAZARD = 600  # exp(-600) is still above zero as a float, so it can be divided by
 _TINY = 1e-300  # avoids 0 / 0 for an empty pool
-_STREAM = 1  # joined to the seed, so that the draws are independent of the forecast's
+_STREAM = 1  # combined with the seed, so that the samples are independent of the forecast's
 
 
 def backlog(
@@ -30,14 +30,20 @@ def backlog(
     bulk: ArrayLike | None = None,
     reopened: float = 0.0,
 ) -> "Backlog":
-    """Forecast the open defects, from each one's periods of opening and closing (NaN if open).
+    """Forecast the number of open defects.
 
-    `among` marks some of the defects, such as the severe ones, to forecast alone. `outlook` must
-    then be the forecast of that subset. `bulk` marks closings that do not count towards the pace.
-    `reopened` is the share of fixes that fail.
+    Args:
+        outlook: The forecast of new defects.
+        opened: The period in which each defect was opened, numbered from 1.
+        closed: The period in which each defect was closed, or None or NaN if it is still open.
+        seed: The random seed.
+        among: A mask of the defects to forecast on their own, such as the severe ones. `outlook`
+            must then be the forecast for that subset.
+        bulk: A mask of the defects closed in bulk, which are excluded from the closing rate.
+        reopened: The share of fixes that fail and are reopened.
     """
     if not 0 <= reopened < 1:
-        raise ValueError(f"reopened must be from 0 to below 1, but is {reopened}")
+        raise ValueError(f"reopened must be at least 0 and less than 1, but is {reopened}")
 
     def marks(name: str, values: ArrayLike | None) -> Mask | None:
         if values is not None and np.shape(values) != np.shape(opened):
@@ -52,13 +58,19 @@ def backlog(
 def backlogs(
     outlook: Forecast, part: Forecast | None, closings: Closings
 ) -> tuple["Backlog", "Backlog"]:
-    """Return the backlog of all defects, and that of the defects which the goal is about."""
+    """Return the backlog of all defects, and that of the defects that the goal applies to."""
     every = Backlog(outlook, replace(closings, among=None))
     return every, Backlog(part, closings) if part else every
 
 
 class Backlog:
-    """Draws of the open defects. Draw i belongs to the same future as the outlook's draw i."""
+    """Simulations of the number of open defects, as returned by `backlog`.
+
+    Sample i belongs to the same simulation as sample i of the forecast of new defects.
+
+    Attributes:
+        open: The number of defects that are open now.
+    """
 
     def __init__(
         self, outlook: Forecast, closings: Closings, seed: int = 0, prior: ClosingPrior = CLOSING
@@ -70,7 +82,7 @@ class Backlog:
         )
         # The factors on the hazards are evenly spaced quantiles of a log-normal distribution.
         levels = np.exp(pace.spread * special.ndtri((np.arange(_PACES) + 0.5) / _PACES))
-        # The chance of still being open at an age, with a row for each pace:
+        # This is the probability of still being open at each age, with a row for each closing rate:
         # S(age) = exp(-level * the sum of the hazards at younger ages).
         self._survival = np.exp(
             -np.outer(levels, np.append(0, np.cumsum(pace.hazards))).clip(0, _MOST_HAZARD)
@@ -81,7 +93,7 @@ class Backlog:
         self._samples = [np.full(len(outlook.remaining), self.open)]
 
     def open_after(self, periods: float) -> Samples:
-        """Return draws of the number of defects that are open after this many more periods."""
+        """Return samples of the number of defects that are open after this many more periods."""
         if not periods >= 0:
             raise ValueError(f"periods must not be negative, but is {periods}")
         whole = floor(periods := min(periods, FURTHEST))
@@ -93,15 +105,15 @@ class Backlog:
         return np.asarray(np.rint(before + (periods - whole) * (after - before)), np.int64)
 
     def _simulate(self, reopen_probability: float) -> Iterator[Samples]:
-        """Yield draws of the number of open defects after each coming period.
+        """Yield samples of the number of open defects after each future period.
 
-        Defects are drawn in two pools, so that the cost does not grow with their number: the old
-        ones that are open now, and the new ones that come later. After k periods they expect
+        Defects are simulated in two pools, so that the cost does not grow with their number. The
+        old pool is open now, and the new pool arrives later. After k periods their means are
 
             old_mean(k) = the sum over ages a of open(a) * S(a + k) / S(a)
-            new_mean(k) = the sum over periods j <= k of came(j) * S(k - j + 1)
+            new_mean(k) = the sum over periods j <= k of arrived(j) * S(k - j + 1)
 
-        In each period a pool keeps a binomial draw of its defects, with the chance
+        In each period a pool keeps a binomial sample of its defects, with the probability
         (its mean at the end) / (its mean at the start, with the period's arrivals).
         """
         rng, own, now = self._rng, self._own, len(self._outlook.data)
@@ -113,7 +125,7 @@ class Backlog:
         old, new = np.full(sample_size, self.open), np.zeros(sample_size, np.int64)
         old_mean, new_mean = np.full(_PACES, float(self.open)), np.zeros(sample_size)
         # The failed fixes that are yet to be reopened are Poisson, with the mean
-        # reopened * the sum over closings of (1 - coming_back)^(periods since the closing).
+        # reopened * the sum over closings of (1 - reopen_probability)^(periods since the closing).
         not_yet_reopened = np.sum(
             (1 - reopen_probability) ** (now - own.closed[np.isfinite(own.closed)])
         )

@@ -1,1 +1,1 @@
-"""The defects that reach users, from releases that are lined up at shipping."""
+"""The forecast of escaped defects, from previous releases aligned by ship date."""

@@ -1,13 +1,14 @@
-"""Forecasting a count from the earlier releases, lined up with this one at shipping.
+"""The forecast of a count by analogy with previous releases, aligned by ship date.
 
-With x = log(1 + count), and pace = log(1 + the faults of the last few periods' usual effort):
+With x = log(1 + count), and pace = log(1 + the recent faults, adjusted to the usual effort):
 
-    analogy = their x - decline + follows * progress * (our pace - their pace at the same point)
-    x = (1 - blend) * analogy + blend * blind x + width * Student's t
+    analogy = previous x - decline + follows * progress * (current pace - previous pace)
+    x = (1 - blend) * analogy + blend * baseline x + width * Student's t
 
-"Their" is a weighted mean of the earlier releases, "blind" is the forecast that knows no ship
-dates, and progress is the share of the planned testing that is done. The t has the same rank as
-the blind draw, so a future that was busy stays busy.
+"Previous" is a weighted mean over the previous releases, with each pace taken at the equivalent
+point. "Baseline" is the forecast that ignores ship dates, and progress is the share of the planned
+testing that is done. Each t variate has the same rank as its baseline sample, so a simulation with
+a high baseline count keeps a high count.
 """
 
 from collections.abc import Sequence
@@ -29,21 +30,21 @@ from srgm_models.forecasting.paths import Samples
 from srgm_models.forecasting.prior import ALIGNMENT, ESCAPE_LIMIT, ESCAPES, SPRINT_ESCAPES, Analogy
 
 _MOST_RECORDS = 10
-_MOST_LOG = 25.0  # keeps a draw within the range of an integer
+_MOST_LOG = 25.0  # keeps a sample within the range of an integer
 
 
 class Terms(NamedTuple):
-    """What the earlier releases say of one count."""
+    """The terms of the analogy for one count, estimated from the previous releases."""
 
-    previous_mean: float  # their x
-    pace_difference: float  # progress * (our pace - their pace)
-    variation: float  # the variance between them that their paces do not explain
+    previous_mean: float  # the previous releases' mean x
+    pace_difference: float  # progress * (current pace - previous pace)
+    variation: float  # the variance between releases that their paces do not explain
 
     def analogy(self, prior: Analogy) -> float:
         return self.previous_mean - prior.decline + prior.follows * self.pace_difference
 
     def log_counts(self, baseline: Array, middle: float, t: Array, prior: Analogy) -> Array:
-        """x, from the blind x and Student's t of the same ranks. `middle` is the blind median."""
+        """Return x, given the baseline x, its median `middle`, and t variates of equal rank."""
         analogy = self.analogy(prior)
         disagreement = middle - analogy
         width = np.sqrt(
@@ -64,9 +65,12 @@ class Terms(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Alignment:
+    """A release and its previous releases, on a common time axis that is 0 at shipping."""
+
     own: ShipRecord
     earlier: Sequence[ShipRecord]  # oldest first
-    usual_effort: float | None = None  # in a period. Paces and counts are compared at this effort.
+    # Paces and counts are compared at this effort per period.
+    usual_effort: float | None = None
 
     @property
     def lead(self) -> float:
@@ -82,44 +86,54 @@ class Alignment:
         return SPRINT_ESCAPES if self.short_phase else ESCAPES
 
     def until_ship_date(self, memory: float, effort: float = 1.0) -> Terms:
-        """For the faults found until shipping, with `effort` times the usual effort."""
+        """Return the terms for the faults found until shipping, at `effort` times the usual."""
         records = self.earlier[-_MOST_RECORDS:]
         counts = [effort * self._at_usual_effort(each) for each in records]
         weights = _weights(np.ones(len(records)), memory)
         return self._terms(records, np.array(counts), weights, self._half_life)
 
     def escapes(self, memory: float) -> Terms:
-        """A release that shipped lately is scaled up to the whole window, and weighs less."""
+        """Return the terms for the escaped defects.
+
+        The count of a recently shipped release is scaled up to the full escape window, and that
+        release has less weight.
+        """
         records = [each for each in self.earlier if each.has_enough_follow_up]
         records, shares = records[-_MOST_RECORDS:], escape_profile(records)
         seen = np.interp([each.followed for each in records], range(len(shares)), shares)
         counts = np.array([each.escapes for each in records]) / seen
         if not self.short_phase:
             return self._terms(records, counts, _weights(seen, memory), self._half_life)
-        # One bad sprint must not condemn the next ten. All of a sprint's defects bear on its
-        # escapes, and not only those of its last days.
+        # Outliers are capped so that one bad sprint does not inflate the next ten forecasts. The
+        # long half-life is used because all of a sprint's defects predict its escaped defects, and
+        # not only those of its last days.
         counts = np.minimum(counts, 2 * np.median(counts) + ESCAPE_LIMIT.allowance)
         return self._terms(records, counts, _weights(seen, memory), ALIGNMENT.longest_half_life)
 
     def shares_found(self, times: Array, memory: float) -> Array:
-        """The usual share of the faults until shipping that is found so many periods from now."""
+        """Return the usual cumulative share of the faults until shipping, at `times` from now."""
         records, part = self.earlier[-_MOST_RECORDS:], times / self.lead
         found = np.array([each.found_by((part - 1) * self._lead_of(each)) for each in records])
-        # One more fault, spread evenly, gives a shape even to a release that found none.
+        # One extra fault, spread evenly, defines a profile even for a release that found none.
         shares = (found - found[:, :1] + part) / (found[:, -1:] - found[:, :1] + 1)
         return np.asarray(_weights(np.ones(len(records)), memory) @ shares)
 
     def _at_usual_effort(self, record: ShipRecord) -> float:
-        """What it found from the same point until shipping."""
+        """Return the faults that a release found from the equivalent point until it shipped.
+
+        The count is scaled to the usual effort, if effort is recorded.
+        """
         lead = self._lead_of(record)
         found, effort = record.found_between(-lead, 0), record.effort_rate(lead)
         return found * self.usual_effort / effort if effort and self.usual_effort else found
 
     def _lead_of(self, record: ShipRecord) -> float:
-        """The same point in an earlier release, in periods before it shipped.
+        """Return the equivalent point in a previous release, in periods before it shipped.
 
-        Near shipping it is the same distance, and near the start the same share of the plan:
-        lead * (their length / ours)^min(lead / our length + (5 / our length)^2, 1).
+        Near shipping this is the same number of periods, and near the start it is the same share of
+        the plan:
+
+            lead * (previous length / length)^min(lead / length + (5 / length)^2, 1)
         """
         if not self.lead:
             return 0.0
@@ -129,7 +143,7 @@ class Alignment:
 
     @property
     def _half_life(self) -> float:
-        length = self.own.length or 1.0  # it shipped before its first fault
+        length = self.own.length or 1.0  # the length is 0 if it shipped before its first fault
         return min(ALIGNMENT.half_life_share * length, ALIGNMENT.longest_half_life)
 
     def _log_pace(self, record: ShipRecord, lead: float, half_life: float) -> float:

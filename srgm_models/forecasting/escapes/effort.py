@@ -1,4 +1,4 @@
-"""How much effort is usual before shipping, and how much of it a release lacks."""
+"""The usual testing effort before shipping, and a release's shortfall against it."""
 
 from collections.abc import Sequence
 
@@ -13,13 +13,17 @@ _ROUNDING = 1e-6
 
 
 def usual_effort(data: FaultData, earlier: Sequence[ShipRecord]) -> float | None:
-    """In a period: the earlier releases' before they shipped, or else this release's own."""
+    """Return the usual effort per period, or None if effort is not recorded.
+
+    It is taken from the previous releases' last periods before shipping if possible, and otherwise
+    from this release.
+    """
     if data.schedule.effort is None:
         return None
     if previous := _previous_efforts(earlier):
         return float(np.median(previous))
-    # The highest level that it has held. A slow start does not lower that, nor does a long
-    # wind-down. Neither a busy first few periods nor a final push raises it.
+    # Use the highest level that this release has sustained. A slow start or a long wind-down does
+    # not lower it, and a busy start or a final push does not raise it.
     schedule = data.tested.schedule
     rates, count = schedule.work / schedule.periods, len(schedule)
     half = max(count // 2, 1)
@@ -30,9 +34,9 @@ def usual_effort(data: FaultData, earlier: Sequence[ShipRecord]) -> float | None
 def missing_periods(
     data: FaultData, earlier: Sequence[ShipRecord], paths: Paths, lead: float, usual: float
 ) -> float:
-    """The periods of usual effort that are lacking from the last ones before the plan.
+    """Return the shortfall in effort shortly before the planned date, in periods of usual effort.
 
-    `lead` is the periods until the plan. It is negative once a delay is under way.
+    `lead` is the number of periods until the planned date. It is negative during a delay.
     """
     schedule, columns = data.schedule, paths.columns_until(max(lead, 0))
     ahead = np.diff(paths.ends[:columns], prepend=0)
@@ -41,12 +45,12 @@ def missing_periods(
         spans = spans * ~schedule.pauses
     times = np.cumsum([0, *spans, *ahead])
     done = np.cumsum([0, *schedule.work, *(paths.work[:columns] * ahead)]) / usual
-    # A delay counts periods of testing, so look for its start on their clock.
+    # A delay is measured in periods of testing, so its start is located on that clock.
     tested = np.cumsum([0, *schedule.periods])
     end = np.interp(tested[-1] + lead, tested, times[: len(tested)]) if lead < 0 else times[-1]
     start = max(end - LESS_TESTING.periods, 0)
     if not _previous_efforts(earlier):
-        # With nothing to compare it with, a slow start is taken to be the team's habit.
+        # Without previous releases to compare with, a slow start is assumed to be normal.
         at_full_effort = schedule.work >= (1 - _ROUNDING) * usual * np.maximum(spans, _ROUNDING)
         start = min(max(start, times[at_full_effort.argmax()]), end)
     missing = end - start - np.diff(np.interp([start, end], times, done))[0]
@@ -56,10 +60,13 @@ def missing_periods(
 
 
 def _noise_allowance(data: FaultData, span: float, usual: float) -> float:
-    """The periods by which so many may fall short of a level that is itself estimated."""
+    """Return the shortfall over `span` periods that random variation in effort can explain.
+
+    It allows for the usual effort being an estimate too.
+    """
     schedule = data.tested.schedule
     steps = np.abs(np.diff(schedule.work / schedule.periods / usual))
-    # The median step is about one standard deviation, and a single cut does not move it.
+    # The median step is about one standard deviation, and is robust to a single cut in effort.
     deviation = np.median(steps) if len(steps) else 0.0
     return float(LESS_TESTING.deviations * deviation * np.sqrt(span + 3 * span**2 / len(schedule)))
 

@@ -1,12 +1,12 @@
-"""The escapes still to come, once a release has been with its users for a while.
+"""The forecast of the escaped defects that are yet to be reported, after a release has shipped.
 
-There are two estimates of x = log(1 + the escapes still to come):
+Two estimates of x = log(1 + the escaped defects yet to be reported) are combined:
 
-    expected = what the earlier releases and this one's testing foretold for these periods
-    observed = what users have lately reported, carried on along the earlier releases' shape
-    x = (1 - trust) * expected + trust * observed + width * Student's t
+    expected = the prediction from the previous releases and this release's testing
+    observed = users' recent reports, extrapolated along the previous releases' profile
+    x = (1 - weight) * expected + weight * observed + width * Student's t
 
-The trust in the users' reports grows with the periods that they have had.
+The weight of the users' reports grows with the time since shipping.
 """
 
 from collections.abc import Sequence
@@ -22,10 +22,10 @@ from srgm_models.forecasting.prior import FIELD_REPORTS, FieldReportPrior
 
 
 class Evidence(NamedTuple):
-    periods: float  # with users
+    periods: float  # the periods since shipping
     expected: float
     observed: float
-    variation: float  # the variance between the earlier releases' log escapes
+    variation: float  # the variance of the log escaped defects between previous releases
 
     def log_counts(self, t: Array, prior: FieldReportPrior) -> Array:
         report_weight = self.periods / (self.periods + prior.half_weight_periods)
@@ -39,7 +39,7 @@ class Evidence(NamedTuple):
 
 
 def evidence_from(own: ShipRecord, earlier: Sequence[ShipRecord]) -> Evidence:
-    """For a release whose escape window is still open."""
+    """Return the two estimates for a release whose escape window is still open."""
     edges = np.append(np.arange(np.ceil(own.followed)), own.followed)
     usual = np.interp(edges, range(own.window + 1), escape_profile(earlier))
     to_come, weights = 1 - usual[-1], 0.5 ** ((own.followed - edges[1:]) / FIELD_REPORTS.half_life)
@@ -58,7 +58,10 @@ def evidence_from(own: ShipRecord, earlier: Sequence[ShipRecord]) -> Evidence:
 def escapes_to_come(
     own: ShipRecord, earlier: Sequence[ShipRecord], sample_size: int = 4000
 ) -> Samples:
-    """In rising order. Two of the earlier releases must have been followed to the end."""
+    """Return samples of the escaped defects yet to be reported, in ascending order.
+
+    At least two previous releases must have been observed for their full escape window.
+    """
     if own.is_whole:
         return np.zeros(sample_size, np.int64)
     logs = evidence_from(own, earlier).log_counts(student_quantiles(sample_size), FIELD_REPORTS)

@@ -21,8 +21,8 @@ class EscapeForecast:
     data: FaultData
     paths: Paths
     is_informed: bool = False  # whether previous releases show what users report
-    aligned: AlignedEscapes | None = None  # what those releases imply, when aligned by ship date
-    trickle: float | None = None  # the usual count, where their users reported hardly anything
+    aligned: AlignedEscapes | None = None  # the forecast from releases aligned by ship date
+    trickle: float | None = None  # the usual count, if users reported very few defects
     group_shares: Mapping[Group, float] | None = None
     usual_mix: tuple[float, float] | None = None  # escaped defects inside and outside a subset
 
@@ -52,7 +52,9 @@ class EscapeForecast:
 
     def final(self) -> Samples:
         if self.lead is None or self.lead > 0:
-            raise ValueError("final_escapes is for a release that has shipped; use escapes()")
+            raise ValueError(
+                "final_escapes() needs a release that has shipped; use escapes() before shipping"
+            )
         if self.is_informed and not self.has_shipped:
             return self.if_shipped_after(0)
         rest_of_window = max(round(self.data.escape_periods + self.lead, 9), 0)
@@ -60,7 +62,9 @@ class EscapeForecast:
 
     def by_group(self, periods: float) -> dict[Group, Samples]:
         if self.group_shares is None:
-            raise ValueError("escapes_by_group needs groups, as in FaultData.from_counts(groups=)")
+            raise ValueError(
+                "escapes_by_group() needs groups; pass groups= to FaultData.from_counts()"
+            )
         so_far = escaped_so_far(self.data) if self.has_shipped else {}
         escapes = self.final() if self.has_shipped else self.if_shipped_after(periods)
         to_come = np.maximum(escapes - sum(so_far.values()), 0)
@@ -81,7 +85,10 @@ class EscapeForecast:
         usual_mix: tuple[float, float] | None,
         rng: np.random.Generator,
     ) -> Self:
-        """Keep a share of the escaped defects: the users' usual share, or else the testers'."""
+        """Return the forecast for a subset of the escaped defects.
+
+        The subset's share is taken from `usual_mix` if that is given, and otherwise from testing.
+        """
         aligned, share = self.aligned, share_in_testing
         if aligned:
             if usual_mix:

@@ -1,8 +1,9 @@
-"""Where the escapes will be: their shares among groups of faults, such as components.
+"""The division of escaped defects among groups of faults, such as components.
 
-The mean shares blend three mixes: this release's own faults, the earlier releases' escapes, and
-the earlier releases' latest faults, which show where users are busy now. Each future then draws
-its own shares around those, from a Dirichlet distribution.
+The mean shares are a weighted average of three mixes: this release's own faults, the previous
+releases' escaped defects, and the previous releases' most recent faults, which show where users are
+active now. Each simulation then samples its own shares from a Dirichlet distribution with those
+means.
 """
 
 from collections.abc import Mapping, Sequence
@@ -14,13 +15,13 @@ from srgm_models.forecasting.escapes.ship_records import has_shipped
 from srgm_models.forecasting.paths import Samples
 from srgm_models.forecasting.prior import SHARING, Sharing
 
-Group = str | None  # None stands for the faults in no group, and for groups not seen so far
+Group = str | None  # None covers the faults in no group and the groups not seen so far.
 
 
 def mean_shares(
     data: FaultData, earlier: Sequence[FaultData], prior: Sharing = SHARING
 ) -> dict[Group, float]:
-    """An earlier release without groups says nothing of them, and is passed over."""
+    """Return each group's expected share. Previous releases without groups are ignored."""
     earlier = [each for each in earlier if each.groups]
     names = list(dict.fromkeys(name for each in (data, *earlier) for name in each.groups))
     own, recent_faults, escaped = (np.zeros(len(names) + 1) for _ in range(3))
@@ -30,7 +31,7 @@ def mean_shares(
         recent_faults += _recent(table, prior)
         if has_shipped(release):
             counts = table @ escape_window_shares(release)
-            # A release with few escapes shows its mix less surely.
+            # A release with few escaped defects gives a noisy mix, so it has less weight.
             escaped = prior.memory * escaped + counts / (counts.sum() + prior.half_weight_faults)
     own_weight = prior.own * own.sum() / (own.sum() + prior.half_weight_faults)
     blend = own_weight * _mix(own) + _mix(escaped) + prior.recent * _mix(recent_faults)
@@ -42,7 +43,7 @@ def mean_shares(
 def share_out(
     escapes: Samples, shares: Mapping[Group, float], prior: Sharing = SHARING, seed: int = 0
 ) -> dict[Group, Samples]:
-    """In each future, the groups' escapes add up to its total."""
+    """Divide each simulation's escaped defects among the groups, preserving its total."""
     rng, means = np.random.default_rng(seed), np.array(list(shares.values()))
     sampled = np.zeros((len(escapes), len(means)))
     sampled[:, means > 0] = rng.dirichlet(prior.concentration * means[means > 0], len(escapes))
@@ -50,7 +51,11 @@ def share_out(
 
 
 def escaped_so_far(data: FaultData) -> dict[Group, int]:
-    """Whole numbers that add up to the release's escapes, though it shipped within a period."""
+    """Return each group's escaped defects so far.
+
+    The counts are rounded so that they add up to the total, even if the release shipped partway
+    through a period.
+    """
     names = list(data.groups)
     counts = np.diff(
         np.round(np.cumsum(_table(data, names) @ escape_window_shares(data))), prepend=0
@@ -59,7 +64,7 @@ def escaped_so_far(data: FaultData) -> dict[Group, int]:
 
 
 def escape_window_shares(data: FaultData) -> Array:
-    """The share of each period that lies in the escape window."""
+    """Return the share of each period that lies within the escape window."""
     assert data.ships is not None
     edges = np.append(0, np.cumsum(data.schedule.lengths / data.schedule.unit))
     ships = np.interp(data.ships, range(len(edges)), edges)
@@ -67,7 +72,7 @@ def escape_window_shares(data: FaultData) -> Array:
 
 
 def _table(data: FaultData, names: Sequence[str]) -> Array:
-    """Groups x periods. The last row is the faults in no group."""
+    """Return the counts as groups x periods. The last row holds the faults in no group."""
     rows = np.zeros((len(names) + 1, len(data)))
     for row, name in enumerate(names):
         rows[row] = data.groups.get(name, 0)

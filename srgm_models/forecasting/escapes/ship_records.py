@@ -1,4 +1,4 @@
-"""What a release's counts were around the day on which it shipped."""
+"""A release's fault counts and effort, measured relative to its ship date."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,28 +10,29 @@ from numpy.typing import ArrayLike
 
 from srgm_models.data import ESCAPE_PERIODS, Array, FaultData
 
-FEWEST_RECORDS = 2  # shipped releases, to line this one up with
-LAST_RELEASES = 5  # that show what is usual
-_LEAST_FOLLOW_UP = 0.3  # the share of its window from which a release says something of its escapes
-# Fewer escapes than either of these are testers' late entries, not users' reports.
+FEWEST_RECORDS = 2  # the shipped releases needed for alignment by ship date
+LAST_RELEASES = 5  # the number of recent releases that define typical values
+_LEAST_FOLLOW_UP = 0.3  # the share of the escape window that must be observed to use a release
+# Escaped defects below either threshold are assumed to be testers' late entries, not users'
+# reports.
 _FEWEST_REPORTS, _LEAST_REPORTED_SHARE = 2, 0.01
-SHORT_PHASE = 6  # periods of testing, below which a release is too short to be judged by itself
+SHORT_PHASE = 6  # a test phase with fewer periods is too short to be assessed on its own
 
 
 @dataclass(frozen=True, eq=False)
 class ShipRecord:
-    """Time is in usual periods, and is 0 at shipping."""
+    """A release's cumulative faults and effort, by time in standard periods since shipping."""
 
     times: Array  # the start, and the end of each period
-    totals: Array  # found by then
-    effort: Array | None = None  # spent by then
+    totals: Array  # the cumulative faults at those times
+    effort: Array | None = None  # the cumulative effort at those times
     window: int = ESCAPE_PERIODS  # the periods after shipping in which a defect counts as escaped
 
     @classmethod
     def of(cls, data: FaultData) -> Self:
         assert data.ships is not None
         schedule, numbers = data.schedule, np.arange(len(data) + 1)
-        # A pause stops the testers' clock. It does not stop the users'.
+        # A pause does not count as time before shipping, but does afterwards, as users carry on.
         spans = np.where(
             numbers[1:] > data.ships, schedule.lengths / schedule.unit, schedule.periods
         )
@@ -48,21 +49,22 @@ class ShipRecord:
 
     @property
     def length(self) -> float:
-        """From the start of testing to shipping."""
+        """The periods from the start of testing to shipping."""
         return float(-self.times[0])
 
     @property
     def followed(self) -> float:
-        """The periods observed after shipping. Negative if it has yet to ship."""
+        """The periods observed after shipping, which are negative if it has not shipped yet."""
         return float(self.times[-1])
 
     @property
     def is_whole(self) -> bool:
+        """Whether the release has been observed for its full escape window."""
         return self.followed >= self.window
 
     @property
     def has_enough_follow_up(self) -> bool:
-        """Whether it has been followed for long enough to say something of its escapes."""
+        """Whether the release has been observed long enough to estimate its escaped defects."""
         return self.followed >= ceil(_LEAST_FOLLOW_UP * self.window)
 
     def until_shipping(self) -> Self:
@@ -76,14 +78,17 @@ class ShipRecord:
         return float(self.found_by(end) - self.found_by(start))
 
     def effort_rate(self, periods: float) -> float | None:
-        """The mean effort of a period, over so many before shipping."""
+        """Return the mean effort per period over the last `periods` before shipping."""
         span = min(periods, self.length)
         if self.effort is None or not span:
             return None
         return float(np.diff(np.interp([-span, 0], self.times, self.effort))[0] / span)
 
     def found_before(self, time: float, periods: Array, usual_effort: float | None) -> Array:
-        """The faults found by so many periods before that time, each with the usual effort."""
+        """Return the cumulative faults at each of `periods` before `time`.
+
+        If effort is recorded, one period means one period's worth of the usual effort.
+        """
         if self.effort is None or usual_effort is None:
             return self.found_by(time - periods)
         spent = np.interp(time, self.times, self.effort) - periods * usual_effort
@@ -91,20 +96,20 @@ class ShipRecord:
 
     @property
     def escapes(self) -> float:
-        """So far."""
+        """The escaped defects reported so far."""
         return self.found_between(0, self.window)
 
 
 class UsualTesting(NamedTuple):
-    """The medians of the last releases, up to the day on which each shipped."""
+    """The median length and fault counts of the recent releases' test phases."""
 
     periods: float
     found: float
-    found_lately: float  # in the last period
+    found_lately: float  # the faults in the last period before shipping
 
 
 def short_phase(own: ShipRecord, records: Sequence[ShipRecord]) -> UsualTesting | None:
-    """Return what is usual, if this test phase and the previous ones are short."""
+    """Return the typical test phase if this one and the previous ones are short, or else None."""
     last = [
         (each.length, float(each.found_by(0)), each.found_between(-1, 0))
         for each in records[-LAST_RELEASES:]
@@ -114,7 +119,7 @@ def short_phase(own: ShipRecord, records: Sequence[ShipRecord]) -> UsualTesting 
 
 
 def lead_of(data: FaultData) -> float | None:
-    """The periods until it ships. Negative once it has, and None without a date."""
+    """Return the periods until the ship date, negative after shipping, or None without a date."""
     return None if data.ships is None else -ShipRecord.of(data).followed
 
 
@@ -127,12 +132,12 @@ def has_shipped(data: FaultData) -> bool:
 
 
 def lack_field_reports(records: Sequence[ShipRecord]) -> bool:
-    """Whether the releases fell silent when they shipped, as in a tracker for testing only."""
+    """Return whether reports all but stop at shipping, as in a tracker that only testers use."""
     counts = [
         (each.escapes, float(each.found_by(0))) for each in records if each.has_enough_follow_up
     ]
     if counts and records[-1].window < ESCAPE_PERIODS:
-        # Many a short window is empty by chance, so they are judged together.
+        # A short window is often empty through random variation, so the releases are pooled.
         counts = [np.sum(counts[-2 * LAST_RELEASES :], axis=0).tolist()]
     enough = [
         escapes >= max(_FEWEST_REPORTS, _LEAST_REPORTED_SHARE * found)
@@ -142,12 +147,15 @@ def lack_field_reports(records: Sequence[ShipRecord]) -> bool:
 
 
 def last_escapes(records: Sequence[ShipRecord]) -> list[float]:
-    """Those of the last five releases that have been followed to the end."""
+    """Return the escaped defects of the last five releases with a complete escape window."""
     return [each.escapes for each in records if each.is_whole][-LAST_RELEASES:]
 
 
 def trickle(records: Sequence[ShipRecord]) -> float | None:
-    """The usual escapes, where there were some, but too few to be sure that users report here."""
+    """Return the median escaped defects if there are some, but too few to be users' reports.
+
+    Otherwise return None.
+    """
     usual = float(np.median(last_escapes(records) or [0]))
     return usual if usual >= _FEWEST_REPORTS and lack_field_reports(records) else None
 
@@ -157,9 +165,9 @@ def until_shipping(data: FaultData) -> FaultData:
 
 
 def escape_profile(records: Sequence[ShipRecord]) -> Array:
-    """The usual share of a release's escapes that has come 0, 1, 2, ... periods after shipping."""
+    """Return the usual cumulative share of escaped defects 0, 1, 2, ... periods after shipping."""
     weeks = np.arange(records[-1].window + 1)
-    # One more defect, spread evenly, gives a shape even to a release with no escapes.
+    # One extra defect, spread evenly, defines a profile even for a release with no escaped defects.
     shares = [
         (each.found_by(weeks) - each.found_by(0) + weeks / each.window) / (each.escapes + 1)
         for each in records

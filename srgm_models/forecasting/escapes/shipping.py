@@ -1,4 +1,4 @@
-"""Fitting a forecast's futures to the day on which the release ships."""
+"""Adjustment of the baseline simulations for the release's ship date."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -22,36 +22,36 @@ from srgm_models.forecasting.escapes.ship_records import (
 from srgm_models.forecasting.paths import Paths, Samples, round_systematically
 from srgm_models.forecasting.prior import ALIGNMENT, DELAY, UNTIL_SHIP_DATE, Analogy
 
-_FURTHEST_PLAN = 104  # periods; nothing is known about a release that ships later
+_FURTHEST_PLAN = 104  # a ship date more than this many periods ahead is ignored
 _TINY = 1e-9
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AlignedEscapes:
-    """Draws of the defects that reach users, for a release that is lined up with earlier ones."""
+    """Samples of the escaped defects, for a release aligned with previous ones by ship date."""
 
-    lead: float  # the periods until the first plan, or none once that has passed
-    on_plan: Samples  # if it ships then
-    hazard: Array  # the share of them that a period of testing past the plan finds
-    delays: Array  # periods past the plan,
-    clock: Array  # and the periods of testing at the usual effort that each is worth
-    shares: Array  # the usual share that has come 0, 1, 2, ... periods after shipping
-    lateness: Array  # each future's share is the usual one to this power
+    lead: float  # the periods until the original planned date, or 0 once that has passed
+    on_plan: Samples  # the escaped defects if the release ships on that date
+    hazard: Array  # the rate per period at which testing after that date removes them
+    delays: Array  # a grid of delays, in periods after the planned date
+    clock: Array  # the periods of testing at the usual effort that each delay provides
+    shares: Array  # the usual cumulative share reported 0, 1, 2, ... periods after shipping
+    lateness: Array  # each simulation's exponent on `shares`
 
     def after_delay(self, periods: float) -> Samples:
         tested = np.interp(periods, self.delays, self.clock)
         return round_systematically(self.on_plan * np.exp(-self.hazard * tested))
 
     def within(self, escapes: Samples, periods: float) -> Samples:
-        """Those of them that come in so many periods after shipping."""
+        """Return how many of `escapes` are reported within `periods` of shipping."""
         share = np.interp(periods, range(len(self.shares)), self.shares)
         return round_systematically(escapes * share**self.lateness)
 
 
 class AlignedForecast(NamedTuple):
     paths: Paths
-    knows_escapes: bool  # whether the earlier releases show what users report
-    aligned_releases: int = 0  # the shipped releases that the paths follow
+    knows_escapes: bool  # whether the previous releases show what users report
+    aligned_releases: int = 0  # the number of shipped releases used for the alignment
     short_phase: UsualTesting | None = None
     escapes: AlignedEscapes | None = None
 
@@ -59,9 +59,9 @@ class AlignedForecast(NamedTuple):
 def fit_to_shipping(
     data: FaultData, baseline: Paths, earlier: Sequence[ShipRecord], rng: np.random.Generator
 ) -> AlignedForecast:
-    """`blind` is the futures that know no ship dates.
+    """Adjust the `baseline` simulations, which ignore ship dates, using the previous releases.
 
-    A release that is delayed is lined up at its first plan, or today once that has passed.
+    A delayed release is aligned at its original planned date, or at today once that has passed.
     """
     lead, complete_releases = lead_of(data), sum(each.is_whole for each in earlier)
     is_within_horizon = (lead or 0) - data.delay <= _FURTHEST_PLAN
@@ -89,12 +89,12 @@ def fit_to_shipping(
     noise = rng.standard_normal((3, len(residual)))
     pace = _pace_at_shipping(paths, alignment, usual, rng)
     if alignment.usual_effort:
-        # What the missing effort would have found is still in the product.
+        # The faults that the missing effort would have found are still in the product.
         unfound = rng.poisson(pace * missing_periods(data, earlier, paths, to_first_plan, usual))
         on_plan, residual = on_plan + unfound, residual + unfound
     extra_from = _start_of_extra_testing(alignment, min(to_first_plan, 0))
     if extra_from < 0:
-        # A delay earns its credit by what it finds, so one without testing earns none.
+        # A delay is credited only for the faults that it finds, so an idle delay has no effect.
         found = own.found_between(extra_from, 0)
         share = residual / np.maximum(residual + found, _TINY)
         on_plan, residual = (
@@ -108,7 +108,7 @@ def fit_to_shipping(
 
 
 def _after_shipping(own: ShipRecord, baseline: Paths, earlier: Sequence[ShipRecord]) -> Paths:
-    """Give each future its escapes to come, at the pace at which earlier releases' came."""
+    """Give each simulation its future escaped defects, timed as in the previous releases."""
     baseline = baseline.with_edge_at(rest := round(own.window - own.followed, 9))
     columns, old = baseline.columns_until(rest), baseline.new_faults(rest)
     new = np.empty_like(old)
@@ -116,7 +116,7 @@ def _after_shipping(own: ShipRecord, baseline: Paths, earlier: Sequence[ShipReco
     edges = np.append(0, baseline.ends[:columns])
     usual = np.interp(own.followed + edges, range(own.window + 1), escape_profile(earlier))
     shares = (usual - usual[0]) / (usual[-1] - usual[0] or 1)
-    # The faults that users find even later keep their proportion to the escapes.
+    # Faults found after the escape window are scaled in proportion to the escaped defects.
     ratio = ((new + 1) / (old + 1))[:, None]
     later = new[:, None] + (baseline.totals[:, columns:] - old[:, None]) * ratio
     rates = np.outer(new + 0.5, np.diff(shares) / np.diff(edges))
@@ -128,9 +128,10 @@ def _after_shipping(own: ShipRecord, baseline: Paths, earlier: Sequence[ShipReco
 
 
 def _start_of_extra_testing(alignment: Alignment, first_plan: float) -> float:
-    """On the release's own clock. Testing is not extra until it has lasted as long as usual.
+    """Return the time from which testing counts as extra, on the release's own time axis.
 
-    Otherwise an early plan that is put right would make the same release look far better.
+    Testing is not extra until it has lasted as long as usual. Otherwise, correcting a planned date
+    that was too early would make the same release look far better.
     """
     length, shortest = (
         alignment.own.length,
@@ -142,7 +143,10 @@ def _start_of_extra_testing(alignment: Alignment, first_plan: float) -> float:
 def _residual_at_shipping(
     data: FaultData, baseline: Paths, alignment: Alignment, usual: float
 ) -> tuple[Samples, Samples]:
-    """The escapes, and all the faults left. Users do not slow down or speed up with the testers."""
+    """Return samples of the escaped defects and of all residual faults at shipping.
+
+    Users are assumed to find faults at the usual effort, whatever testing effort is planned.
+    """
     lead = alignment.lead
     in_field = baseline.new_faults(
         round(baseline.time_for(baseline.work_by(lead) + data.escape_periods * usual), 9)
@@ -150,7 +154,7 @@ def _residual_at_shipping(
     baseline_escapes = in_field - baseline.new_faults(lead)
     prior = _with_scaled_blend(alignment.escape_prior, data)
     escapes = alignment.escapes(prior.memory).sample(baseline_escapes, prior)
-    # The faults that users find even later keep their proportion to the escapes.
+    # Faults found after the escape window are scaled in proportion to the escaped defects.
     later = np.rint((baseline.remaining - in_field) * ((escapes + 1) / (baseline_escapes + 1)))
     return escapes, escapes + later.astype(np.int64)
 
@@ -158,7 +162,7 @@ def _residual_at_shipping(
 def _pace_at_shipping(
     paths: Paths, alignment: Alignment, usual: float, rng: np.random.Generator
 ) -> Array:
-    """Draws of the faults that a period of the usual effort finds, at the time of the plan."""
+    """Return samples of the faults found per period of usual effort, at the planned date."""
     lead, own = alignment.lead, alignment.own
     to_come = paths.work_by(lead) / usual
     so_far = own.length - lead if own.effort is None else own.effort[-1] / usual
@@ -171,14 +175,14 @@ def _pace_at_shipping(
 
 
 def _with_scaled_blend(prior: Analogy, data: FaultData) -> Analogy:
-    """From only a few faults the blind forecast has no scale, so it gets less of a say."""
+    """Reduce the weight of the baseline forecast if too few faults were found to set its scale."""
     return replace(prior, blend=prior.blend * min(data.found / ALIGNMENT.enough_faults, 1))
 
 
 def _until_shipping(
     data: FaultData, baseline: Paths, alignment: Alignment, usual_work: float
 ) -> Paths:
-    """Give each future its new total by the date, and the earlier releases' shape until then."""
+    """Rescale each simulation's faults until shipping, and time them as in previous releases."""
     columns = baseline.columns_until(alignment.lead)
     edges = np.append(0, baseline.ends[:columns])
     lengths, work = np.diff(edges), baseline.work[:columns]
@@ -200,7 +204,7 @@ def _until_shipping(
     own = (rates / (rates @ lengths + _TINY)[:, None]).mean(axis=0)
     reshaping = ((usual + _TINY) / (own + _TINY)) ** (1 - UNTIL_SHIP_DATE.blend)
 
-    # A future's counts carry its bursts. Its rates share out the faults where it had none.
+    # The simulated counts preserve the bursts. The rates place faults where there were no counts.
     counts = increments(baseline.totals[:, :columns].astype(float))
     weights = np.cumsum((counts + 0.1 * rates * lengths + _TINY * effort) * reshaping, axis=1)
     totals = np.rint(weights * (new / (weights[:, -1] + _TINY**2))[:, None]).astype(np.int64)
@@ -223,11 +227,12 @@ def _after_planned_date(
     catching_up: float,
     noise: Array,
 ) -> tuple[Paths, AlignedEscapes]:
-    """Testing that goes on finds the faults `left` at the testers' pace, falling as they run out.
+    """Simulate testing after the planned date, which depletes the `residual` faults.
 
-    After k more periods it has found the share 1 - exp(-k pace / left) of them, and of the
-    escapes. That is an assumption: no data shows what a delay would have bought. The first
-    periods, `catching_up` with the usual length, find other faults and leave the escapes.
+    After k more periods, testing has found the share 1 - exp(-k pace / residual) of the residual
+    faults, and the same share of the escaped defects. This is an assumption, because no data shows
+    what a delay would have achieved. The first `catching_up` periods only bring the test phase to
+    its usual length, so they find other faults and do not reduce the escaped defects.
     """
     lead, columns = alignment.lead, paths.columns_until(alignment.lead)
     by_plan, (pace_noise, count_noise, shape_noise) = paths.new_faults(lead), noise
@@ -241,7 +246,7 @@ def _after_planned_date(
     # Single precision halves the time, and sampling noise is far above its error.
     unfound = np.exp(np.outer(-hazard.astype(np.float32), clock.astype(np.float32)))
     pool = residual[:, None].astype(np.float32)
-    # The binomial count of the faults found, by its normal approximation.
+    # The number of faults found is binomial, and is sampled by the normal approximation.
     found = pool * (1 - unfound)
     found += count_noise[:, None].astype(np.float32) * np.sqrt(found * unfound)
     totals, rates = paths.totals.copy(), paths.rates.copy()

@@ -1,1 +1,1 @@
-"""Growth curves, weighed against this release's own counts."""
+"""Candidate growth curves, weighted by how well they predict this release's own counts."""

@@ -1,7 +1,8 @@
-"""Weighing the members' curves against a history, by two rounds of importance sampling.
+"""Weighting of candidate growth curves against a history, by two rounds of importance sampling.
 
 A member is one of the forecast's models, and a curve is a member with one set of parameter values.
-The first round draws curves from the prior. The second draws more around those that fitted best.
+The first round samples curves from the prior. The second samples more around those that fitted
+best.
 """
 
 from collections import defaultdict
@@ -19,21 +20,22 @@ from srgm_models.fitting.space import Space, even_points
 from srgm_models.forecasting.growth.level import Filtered, LevelFilter
 from srgm_models.forecasting.prior import Prior
 
-_HORIZON = 30  # faults count as remaining if this many times the testing so far would find them
+# Residual faults are those that would be found within this multiple of the testing so far.
+_HORIZON = 30
 _LEAST_HORIZON_FACTOR = (
-    3.0  # after a short history, the horizon is still this many times `start` ahead
+    3.0  # the horizon is at least this multiple of `start`, even for a short history
 )
-# Weighing needs only a curve's total at the horizon, so a few fast-growing periods lead there.
+# Weighting needs only a curve's total at the horizon, so a few rapidly lengthening periods suffice.
 _FIRST_FAR_PERIOD, _FAR_GROWTH = 2, 1.6
 
-# The first round is a rough guide, so the second is shared out by this root of each member's
-# weight, and every member gets a few curves.
+# The first round is only a rough guide, so the second is allocated in proportion to this root of
+# each member's weight, and every member gets a few curves.
 _SHARE_ROOT, _FEWEST_CURVES = 3, 8
 # A proposal's log weights are scaled until its best few points are within this of each other.
 _WIDEST_GAP = 4
-# A proposal that is too narrow gives wild weights, so its covariance is scaled up and added to.
+# A proposal that is too narrow gives unstable importance weights, so its covariance is inflated.
 _WIDENING, _LEAST_VARIANCE = 1.5, 0.003
-_LOWEST_SCORE = -1e300  # replaces minus infinity, whose differences are not numbers
+_LOWEST_SCORE = -1e300  # replaces minus infinity, whose differences would be NaN
 
 
 class CurveSet(Protocol):
@@ -50,7 +52,7 @@ class Curves:
 
     space: Space
     points: Array
-    span: float  # standard deviations in a parameter's usual range
+    span: float  # the width of a parameter's usual range, in standard deviations
 
     def __len__(self) -> int:
         return len(self.points)
@@ -64,18 +66,18 @@ class Curves:
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Curves, and the weight that each has after seeing the history."""
+    """The candidate curves and their posterior weights."""
 
     members: Sequence[CurveSet]
     weights: Array  # noise levels x all the members' curves; they add up to 1
     state: Filtered
     level_filter: LevelFilter
-    evidence: float  # the log of the history's likelihood, averaged over the prior
+    evidence: float  # the log marginal likelihood of the history
     shares: Mapping[str, float] = field(default_factory=dict)  # weight by member, largest first
 
 
 def far_periods(start: int, tested: float, growth: float) -> Array:
-    """Return the lengths of ever longer periods, from `start` periods ahead to the horizon."""
+    """Return geometrically increasing period lengths, from `start` periods ahead to the horizon."""
     end = max(_HORIZON * tested, _LEAST_HORIZON_FACTOR * start)
     count = int(np.log(end / start) / np.log(growth)) + 2
     return np.diff(np.geomspace(start, end, count))
@@ -84,9 +86,9 @@ def far_periods(start: int, tested: float, growth: float) -> Array:
 def weigh(
     data: FaultData, members: Mapping[type[Model], float], prior: Prior, curves: int
 ) -> Posterior:
-    """Draw this many curves in each round, and weigh them against the counts.
+    """Sample about `curves` curves in each round, and weight them by their fit to the counts.
 
-    `members` has each model's prior weight.
+    `members` maps each model to its prior weight.
     """
     level_filter = LevelFilter(data, prior)
     far = far_periods(_FIRST_FAR_PERIOD, float(data.schedule.periods.sum()), _FAR_GROWTH)
@@ -96,7 +98,7 @@ def weigh(
 
     def score(groups: list[Curves]) -> tuple[Filtered, Array]:
         # Each curve m is scaled to the faults found so far. Its score is its log likelihood,
-        # less a penalty if the faults left for each one found, m(horizon) / m(now) - 1, are many.
+        # less a penalty if the residual faults per fault found, m(horizon) / m(now) - 1, are many.
         totals = np.vstack([group.expected(schedule) for group in groups])
         shares = totals / totals[:, len(data) - 1, None]
         state = level_filter.run(increments(shares[:, : len(data)]) * data.counts.sum())
@@ -108,7 +110,8 @@ def weigh(
     first_state, first_scores = score(first)
     by_member = special.logsumexp(first_scores, axis=0).reshape(len(spaces), each)
 
-    # A member's share of the second round goes as (prior weight * sum(exp(score)))^(1 / root).
+    # A member's share of the second round is proportional to
+    # (prior weight * sum(exp(score)))^(1 / root).
     allocation = special.softmax((special.logsumexp(by_member, axis=1) + log_member) / _SHARE_ROOT)
     counts = (curves * allocation).astype(int) + _FEWEST_CURVES
     proposals = [_Proposal.around(g.points, s) for g, s in zip(first, by_member, strict=True)]
@@ -117,7 +120,7 @@ def weigh(
     ]
     second_state, second_scores = score(second)
 
-    # Each curve x is weighted as a draw from the mixture of its member's two rounds:
+    # Each curve x is weighted as a sample from the mixture of its member's two rounds:
     # weight = exp(score) * member's prior weight / (n1 + n2 * proposal(x) / prior(x)),
     # where n1 and n2 are the member's numbers of curves in the rounds.
     groups = first + second
@@ -128,7 +131,7 @@ def weigh(
     ]
     scores = np.hstack([first_scores, second_scores]) + np.concatenate(log_ratios)
     if not np.isfinite(scores.max()):
-        raise ValueError("no member of the forecast gives a finite curve for this history")
+        raise ValueError("none of the forecast's models gives a finite curve for this history")
     state = Filtered(
         np.hstack([first_state.loglik, second_state.loglik]),
         np.hstack([first_state.level, second_state.level]),
@@ -150,14 +153,14 @@ def _shares(groups: Sequence[Curves], weights: Array) -> dict[str, float]:
 
 @dataclass(frozen=True, eq=False)
 class _Proposal:
-    """The normal distribution from which a member's second round is drawn."""
+    """The normal distribution from which a member's second round is sampled."""
 
     centre: Array
     root: Array  # the Cholesky factor of the covariance
 
     @classmethod
     def around(cls, points: Array, scores: Array) -> "_Proposal":
-        """Take the weighted mean and covariance of the first round's points."""
+        """Build a proposal from the weighted mean and covariance of the first round's points."""
         scores = np.maximum(scores, _LOWEST_SCORE)
         # A covariance in d dimensions needs several points, so the best d + 2 must all have weight.
         gap = scores.max() - np.sort(scores)[-2 - points.shape[1]]
@@ -171,7 +174,10 @@ class _Proposal:
         return self.centre + _normal_points(count, len(self.centre)) @ self.root.T
 
     def log_ratio(self, points: Array) -> Array:
-        """log(proposal(x) / prior(x)) = (|x|^2 - |root^-1 (x - centre)|^2) / 2 - log det(root)."""
+        """Return the log of the ratio of the proposal density to the prior density.
+
+        log(proposal(x) / prior(x)) = (|x|^2 - |root^-1 (x - centre)|^2) / 2 - log det(root)
+        """
         whitened = (points - self.centre) @ np.linalg.inv(self.root).T
         squares = (points**2 - whitened**2).sum(axis=1)
         return np.asarray(squares / 2 - np.log(np.diag(self.root)).sum())

@@ -1,9 +1,9 @@
-"""Following a history along many curves at once.
+"""A state-space filter that scores many candidate curves against one history.
 
 A period's count is Poisson, with log mean = log curve + level + drift + burst. The level is the
-curve's unknown scale, the drift fades back to the curve, and a burst lasts one period. This is
-the dynamic generalised linear model of West, Harrison and Migon (1985). Its variances depend
-on the counts but not on the curve, so each further curve costs very little.
+curve's unknown scale, the drift decays back to the curve, and a burst lasts one period. This is the
+dynamic generalised linear model of West, Harrison and Migon (1985). Its variances depend on the
+counts but not on the curve, so each additional curve costs very little.
 """
 
 from dataclasses import dataclass
@@ -14,14 +14,16 @@ from scipy import special
 from srgm_models.data import Array, FaultData
 from srgm_models.forecasting.prior import Prior
 
-_FLOOR = 1e-7  # of the mean count: a curve may not rule a straggler out altogether
+# This is the minimum mean, as a share of the mean count, so that no curve makes a late fault
+# impossible.
+_FLOOR = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
 class Filtered:
     """The state after the last period, for each noise level (rows) and curve (columns)."""
 
-    loglik: Array  # of the one-step-ahead predictions, tempered and up to a constant
+    loglik: Array  # the tempered one-step-ahead predictive log-likelihood, up to a constant
     level: Array
     drift: Array
 
@@ -40,7 +42,7 @@ class LevelFilter:
             covariance = covariance * fade
             with_level, with_drift = level_var + covariance, drift_var + covariance
             variance = with_level + with_drift + self.bursts**2
-            # The gamma distribution whose log has this variance; the count then updates it.
+            # The conjugate prior is the gamma distribution whose log has this variance.
             shape = 1 / variance + 0.5
             information = (variance - 1 / (shape + count - 0.5)) / variance**2
             level_var = level_var - with_level**2 * information
@@ -51,7 +53,7 @@ class LevelFilter:
         self.level_var, self.drift_var, self.covariance = level_var, drift_var, covariance
 
     def run(self, means: Array) -> Filtered:
-        """Filter along curves, given as rows of mean counts that add up to the faults found."""
+        """Run the filter for each curve, given as a row of means that sum to the faults found."""
         counts = self.counts[:, None]
         shapes = self._shapes
         before, after = special.digamma(shapes), special.digamma(shapes + counts)

@@ -1,1 +1,1 @@
-"""Curves that are learnt from the earlier releases."""
+"""Candidate growth curves that are derived from the product's previous releases."""

@@ -1,8 +1,8 @@
-"""What an earlier release would look like if it were followed to its end.
+"""Extrapolation of a previous release to the point at which all its faults are found.
 
-A release may be unfinished, or its testing may have ended before its faults ran out. So it is
-continued with several possible tails, taken from Burr curves that fit its counts. Here time is
-measured in spans: the release was observed from 0 to 1.
+A release may be unfinished, or its testing may have ended while faults remained. It is therefore
+completed with several possible tails, taken from Burr curves that fit its counts. Time is measured
+in spans here, so the release was observed from 0 to 1.
 """
 
 from dataclasses import dataclass
@@ -20,8 +20,8 @@ KNOTS = np.linspace(-4.0, 3.0, 57)
 COMPLETIONS = 24  # possible tails for each release
 
 _CURVES = 1024  # Burr curves to choose the tails from
-# The ends of the 20 bins in which curves and counts are compared. Early bins are the narrowest,
-# to show the rise of a release that was observed for long after it.
+# These are the ends of the 20 bins in which curves and counts are compared. The early bins are the
+# narrowest, to resolve the initial rise of a release that was observed for a long time.
 _EDGES = np.linspace(0, 1, 21)[1:] ** 2
 _LEAST_BIN_SHARE = 1e-9  # keeps the log of a bin's mean finite
 _GRID = np.linspace(-7.0, 5.0, 121)  # the log times at which a completed release is computed
@@ -34,12 +34,12 @@ class Completed:
     """Equally likely completions of one release."""
 
     log_length: Array
-    log_size: Array  # the size is the number of faults, found or not
+    log_size: Array  # the log of the total number of faults, found or residual
     shapes: Array  # completions x KNOTS: the share of all faults found by then
 
 
 def complete(clock: Array, counts: Array, detail_faults: float) -> Completed:
-    """Continue a release to its end. `clock` is the time or effort at the end of each period."""
+    """Extrapolate a release to its end. `clock` is the cumulative time or effort by period."""
     found, span = counts.sum(), clock[-1]
 
     def observed(times: Array) -> Array:
@@ -71,7 +71,7 @@ def complete(clock: Array, counts: Array, detail_faults: float) -> Completed:
 
 @cache
 def _burr_curves() -> tuple[Array, Array]:
-    """Return each curve F(t) / F(1) twice: as its share in each bin, and along the grid.
+    """Return the normalised curves F(t) / F(1), as shares by bin and as values on the grid.
 
     Burr's type XII, F(t) = 1 - (1 + (t/a)^c)^-k, runs from the log-logistic's slow tail at k = 1
     to the Weibull's fast one. The curves are in order of their medians.

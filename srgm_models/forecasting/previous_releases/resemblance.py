@@ -1,7 +1,7 @@
-"""Curves learnt from a product's earlier releases.
+"""Candidate growth curves derived from a product's previous releases.
 
-Each curve is an earlier release's shape, stretched to a likely length and bent a little. How much
-lengths, sizes and shapes may vary is learnt from how much they have varied for this team.
+Each curve is the shape of a previous release, stretched to a plausible length and randomly
+perturbed. The variation in length, size and shape is estimated from this team's own releases.
 """
 
 from collections.abc import Sequence
@@ -23,19 +23,19 @@ from srgm_models.forecasting.previous_releases.completion import (
 )
 from srgm_models.forecasting.prior import Resemblance
 
-MOST_RELEASES = 10  # older ones would weigh next to nothing
-# A release with fewer faults or periods than these shows no shape, and is left out.
+MOST_RELEASES = 10  # older releases would have negligible weight
+# A release with fewer faults or periods than these has no discernible shape, and is excluded.
 FEWEST_FAULTS = 10
 FEWEST_PERIODS = 4
 
-_LEAST_STEP = 1e-7  # of the share found between knots, so that no curve rules out a late fault
+_LEAST_STEP = 1e-7  # the minimum increase between knots, so that a late fault is never impossible
 _LAST_PLACE = len(KNOTS) - 1 - 1e-9  # just before the last knot, so that a next knot exists
 # Student's t is tabulated at these normal scores, since its exact inverse is slow.
 _NORMAL_SCORES = np.linspace(-4, 4, 41)
 
 
 def instructive(earlier: Sequence[FaultData]) -> list[int]:
-    """Return the positions of the latest releases that are large enough to learn from."""
+    """Return the indices of the latest releases that have enough faults and periods to be used."""
     return [
         index
         for index, release in enumerate(earlier)
@@ -47,13 +47,13 @@ def instructive(earlier: Sequence[FaultData]) -> list[int]:
 class SimilarCurves:
     """Curves of the share of faults found: share(t) = shape(bend * log(t / length)).
 
-    Each curve has one bend for the times before its length, and another for those after it.
+    A bend is a time-warping exponent. Each curve has one for t < length and one for t > length.
     """
 
     shapes: Array  # curves x KNOTS
     log_length: Array
     bends: Array  # two rows, the early bends and the late ones
-    clock_scale: float  # converts this release's clock to the unit used for the earlier ones
+    clock_scale: float  # converts this release's clock to the unit used for the previous releases
 
     def __len__(self) -> int:
         return len(self.shapes)
@@ -72,7 +72,7 @@ class SimilarCurves:
 
 @dataclass(frozen=True)
 class _Predictive:
-    """Student's t distribution for the next release's log length or log size."""
+    """The Student's t predictive distribution of the next release's log length or log size."""
 
     centre: float
     spread: float  # the standard deviation between releases
@@ -83,7 +83,7 @@ class _Predictive:
     def of(
         cls, values: Array, weights: Array, usual_spread: float, strength: float
     ) -> "_Predictive":
-        """Estimate it from `values`, with a row for each release and a column for each completion.
+        """Estimate the distribution from `values`, an array of releases x completions.
 
         n = sum(weights)^2 / sum(weights^2) is the effective number of releases, and s^2 is the
         weighted variance between them. The usual spread counts as `strength` more releases:
@@ -122,9 +122,9 @@ def weigh_similar_curves(
     prior: Resemblance,
     count: int,
 ) -> tuple[Posterior, float]:
-    """Draw `count` curves like the earlier releases, and weigh them against this release's counts.
+    """Sample `count` curves from the previous releases, and weight them by this release's counts.
 
-    Also return how many finished releases the earlier ones are worth together.
+    Return their posterior, and the effective number of complete previous releases.
     """
     by_effort = all(release.schedule.effort is not None for release in (data, *earlier))
     releases = [
@@ -134,8 +134,8 @@ def weigh_similar_curves(
     lengths = np.array([release.log_length for release in releases])
     # Longer releases are larger, so sizes are compared as log(size / length^size_with_length).
     sizes = np.array([r.log_size - prior.size_with_length * r.log_length for r in releases])
-    # A release weighs less if its length is still uncertain, or if it is old:
-    # weight = settled * memory^(the sum of `settled` over this release and the later ones).
+    # A release has less weight if its length is still uncertain, or if it is old:
+    # weight = certainty * memory^(the sum of `certainty` over this release and the later ones).
     certainty = 1 / (1 + lengths.var(axis=1) / prior.unsettled**2)
     weights = certainty * prior.memory ** np.cumsum(certainty[::-1])[::-1]
     length = _Predictive.of(lengths, weights, prior.length_spread, prior.strength)
@@ -146,15 +146,16 @@ def weigh_similar_curves(
     shares = curves.expected(data.schedule)
     found = data.counts.sum()
     state = level_filter.run(increments(shares / shares[:, -1:]) * found)
-    # Each curve implies a size, found / share(now), which is judged against the earlier sizes:
+    # Each curve implies a size, found / share(now), which is compared with previous sizes:
     # score = loglik, tempered towards the best curve's, + log density(implied size).
     implied = np.log(found / shares[:, -1]) - prior.size_with_length * curves.log_length
     best = state.loglik.max()
     tempered = best + prior.trust * (state.loglik - best)
     scores = tempered + size.log_density(implied) - prior.flat_log_density
     scores = np.nan_to_num(scores, nan=-np.inf, neginf=-np.inf)
-    # A release is worth `settled`. If it was cut off well past its peak, its length is uncertain
-    # but most of its shape is known, so the share of its faults that was seen sets a least worth.
+    # A release counts as the fraction `certainty` of a complete one. If it was truncated well past
+    # its peak, its length is uncertain but most of its shape is known, so the share of its faults
+    # that was found sets a minimum for that fraction.
     seen = [
         each.found / np.exp(np.median(r.log_size))
         for each, r in zip(earlier, releases, strict=True)
@@ -164,7 +165,7 @@ def weigh_similar_curves(
             certainty, np.interp(seen, prior.truncated_share_found, prior.truncated_weight)
         ).sum()
     )
-    # evidence = log(mean(exp(score))), lowered if the past is worth less than one release.
+    # evidence = log(mean(exp(score))), reduced if there is less than one effective release.
     evidence = special.logsumexp(scores) - np.log(count) + np.log(min(effective_releases, 1))
     posterior = Posterior([curves], special.softmax(scores), state, level_filter, float(evidence))
     return posterior, effective_releases
@@ -182,13 +183,13 @@ def _sample_similar_curves(
     prior: Resemblance,
     count: int,
 ) -> SimilarCurves:
-    """Give each curve a completed shape, picked by weight, and a length, ripples and bends."""
+    """Sample a completed shape by weight for each curve, then its length, ripples and bends."""
     which, length_levels, early, late = even_points(count, 4).T
     edges = np.cumsum(np.repeat(weights, COMPLETIONS))
     shapes = np.vstack([release.shapes for release in releases])
-    # A team whose lengths vary more than usual is taken to vary as much more in its shapes.
+    # The variation in a team's shapes is assumed to be proportional to that in its lengths.
     variability = length.spread / prior.length_spread
-    # step = the shape's step * exp(looseness * ripple * noise)
+    # step = the shape's step * exp(variability * ripple * noise)
     steps = increments(shapes[np.searchsorted(edges, which * edges[-1])]) + _LEAST_STEP
     steps *= np.exp(variability * prior.ripple * _ripples(prior.ripple_width, count))
     totals = np.cumsum(steps, axis=1)

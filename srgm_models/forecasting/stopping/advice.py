@@ -19,16 +19,27 @@ from srgm_models.forecasting.stopping.rule import (
 )
 from srgm_models.policies.costs import Costs
 
-MOSTLY_LEARNT = 0.5  # from this share of the simulations on, a forecast rests on previous releases
+# A forecast is mainly based on previous releases if at least this share of the simulations is.
+MOSTLY_LEARNT = 0.5
 _EARLY_ESTIMATE_MINIMUMS = (
     2,
     3,
     8,
-)  # the previous releases, periods and faults that give an estimate sooner
-_LAST_ASSURED = 78  # periods; `Recommendation.assured` names no later date
+)  # These are the numbers of previous releases, periods and faults needed for an early estimate.
+_LAST_ASSURED = 78  # `Recommendation.likely` and `.assured` are None beyond this many periods
 
 
 class Verdict(StrEnum):
+    """The outcome of the stopping rule.
+
+    Attributes:
+        STOP: The rule allows testing to stop now.
+        CONTINUE: Testing must continue, and the data can support a forecast of when it will end.
+        NO_GROWTH: Testing must continue, and there is too little evidence of reliability growth to
+            forecast when it will end.
+        TOO_EARLY: There are too few periods or faults for an assessment.
+    """
+
     STOP = "stop"
     CONTINUE = "continue"
     NO_GROWTH = "no-growth"
@@ -36,38 +47,69 @@ class Verdict(StrEnum):
 
 
 class Progress(StrEnum):
-    """Where a release stands against its planned date."""
+    """The status of a release relative to its planned date.
+
+    Attributes:
+        READY: Testing can stop now.
+        ON_TRACK: The rule is expected to allow a stop by the planned date, with some margin.
+        AT_RISK: The planned date is attainable, but the release is not on track for it.
+        OFF_TRACK: The rule is unlikely to allow a stop by the planned date.
+        TESTING: There is no planned date, or too little data to assess it.
+        SHIPPED: The release has shipped.
+    """
 
     READY = "ready"
     ON_TRACK = "on-track"
     AT_RISK = "at-risk"
     OFF_TRACK = "off-track"
-    TESTING = "testing"  # there is no plan, or too little data to judge one
+    TESTING = "testing"
     SHIPPED = "shipped"
 
 
 @dataclass(frozen=True)
 class GoalPeriods:
-    """When the goal will be met, by today's data alone. None is too far off to name."""
+    """The number of periods until the goal is met, according to today's data alone.
 
-    not_before: int | None  # with the goal's confidence
-    likely: int | None  # with even odds
-    assured: int | None  # with the goal's confidence
+    A value is None if it is more than 260 periods ahead.
+
+    Attributes:
+        not_before: The lower bound on the periods needed, at the goal's confidence level.
+        likely: The periods after which the goal is met with a probability of 50%.
+        assured: The upper bound on the periods needed, at the goal's confidence level.
+    """
+
+    not_before: int | None
+    likely: int | None
+    assured: int | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Recommendation:
-    """Periods count from now. None means not within the horizon, or that no date can be given.
+    """The verdict of the stopping rule and the related dates, as returned by `recommend`.
 
-    The recommended date and the status take several more forecasts, so they are found on demand.
+    Dates are numbers of periods from now. None means that a date lies beyond the horizon or cannot
+    be estimated. `recommended`, `max_new_faults` and `status` need several more forecasts, so they
+    are computed on first use.
+
+    Attributes:
+        verdict: Whether testing can stop now.
+        likely: The periods until the goal is met with a probability of 50%.
+        assured: The periods until the goal is met with its required confidence, by today's data
+            alone.
+        chance: The probability of meeting the goal after 0, 1, ... 52 periods, or up to `assured`
+            if that is later.
+        cost: The expected remaining cost of stopping after each of those periods, if costs were
+            given.
+        goal_periods: When the goal will be met, whatever the verdict. None if there is too little
+            data.
     """
 
     verdict: Verdict
-    likely: int | None  # when the goal is met with even odds
-    assured: int | None  # when today's data alone would give the goal's confidence
-    chance: Array  # of meeting the goal after 0, 1, ... 52 periods, or up to `assured`
-    cost: Array | None  # expected from now on, for the same periods
-    goal_periods: GoalPeriods | None  # whatever the verdict, unless data is too scarce
+    likely: int | None
+    assured: int | None
+    chance: Array
+    cost: Array | None
+    goal_periods: GoalPeriods | None
     _look_ahead: LookAhead
     _previous: ExpectedStop | None
 
@@ -78,11 +120,12 @@ class Recommendation:
 
     @property
     def max_new_faults(self) -> int | None:
-        """The most faults until then for which it still would."""
+        """The most new faults with which the rule would still allow the recommended stop."""
         return self._look_ahead.max_new_faults(self.recommended) if self.recommended else None
 
     @property
     def status(self) -> Progress:
+        """The status of the release relative to its planned date."""
         return progress_of(self._look_ahead, is_ready=self.verdict is Verdict.STOP)
 
     def __repr__(self) -> str:
@@ -99,10 +142,20 @@ def recommend(
     open_defects: OpenDefects | None = None,
     previous: ExpectedStop | None = None,
 ) -> Recommendation:
-    """Apply the stopping rule. With a `subset`, the goal is about those faults alone.
+    """Apply the stopping rule to a forecast, and recommend when to stop testing.
 
-    A goal with `max_open` needs the backlog of the same faults as `open_defects`. `previous` is
-    the periods and faults that are left of the last recommendation. Its date is kept if it holds.
+    Testing can stop when the goal is met with the required confidence, and there is enough evidence
+    of a declining defect rate. From around the planned date, previous releases can replace that
+    evidence for a goal on escaped defects.
+
+    Args:
+        outlook: The forecast for all faults.
+        goal: The release goal.
+        costs: The cost model. If given, testing continues while it saves more than it costs.
+        subset: The forecast for the faults that the goal applies to, if it does not apply to all.
+        open_defects: The backlog of the same faults. A goal with `max_open` requires it.
+        previous: The last recommendation, less the periods and faults since it was made. Its date
+            is kept for as long as it remains attainable and no much earlier stop is expected.
     """
     rule = StoppingRule(outlook, goal, costs, subset, open_defects)
     ahead = LookAhead(rule)
@@ -149,7 +202,7 @@ def progress_of(ahead: LookAhead, *, is_ready: bool) -> Progress:
 
 
 def has_estimate(rule: StoppingRule) -> bool:
-    """Previous releases allow an estimate before this release has enough data of its own."""
+    """Return whether there is enough data for an estimate, from this release or previous ones."""
     outlook = rule.outlook
     known = np.array([outlook.earlier, periods_tested(outlook.data), outlook.found])
     has_past = outlook.learnt >= MOSTLY_LEARNT and (known >= _EARLY_ESTIMATE_MINIMUMS).all()

@@ -1,8 +1,8 @@
-"""Finding a step in a defect rate that should be level.
+"""Change-point detection for a defect rate that is expected to be constant.
 
-The forecast's filter weighs a level rate against a step up or down in each recent period, allowing
-for bursts and for drift that fades. The noise is learnt from the same counts, so a bursty team
-needs a larger step to raise an alarm.
+The forecast's filter compares a constant rate with a step up or down in each recent period,
+allowing for bursts and decaying drift. The noise level is estimated from the same counts, so a team
+with bursty counts needs a larger step to raise an alarm.
 """
 
 from dataclasses import dataclass, replace
@@ -17,7 +17,10 @@ from srgm_models.forecasting.prior import MONITORING, MONITORING_NOISE
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Two stretches of a history. Without a change, they are its last periods and the rest."""
+    """The baseline and recent periods of a history, and the probabilities of a step between them.
+
+    If no change was detected, the recent periods are the last few and the baseline is the rest.
+    """
 
     baseline: Indices
     recent: Indices
@@ -34,14 +37,15 @@ class Comparison:
 
 
 def latest_change(data: FaultData) -> Comparison:
-    """Compare the rate since its last change with that before, in periods that were tested."""
+    """Compare the rate since its latest change with the rate before. Pass only tested periods."""
     found = _one_change(data, np.arange(len(data))[-MONITORING.year :])
     while found.has_changed and len(found.recent) > MONITORING.lately:
         if not (later := _one_change(data, found.recent)).has_changed:
             break
         is_temporary = found.has_risen or len(later.baseline) <= MONITORING.longest_lull
         if is_temporary and found.has_risen != later.has_risen:
-            # A bad spell or a lull has ended. It must not become the baseline for what follows.
+            # A temporary rise or lull has ended, and must not become the baseline for later
+            # periods.
             later = _one_change(data, np.append(found.baseline, later.recent))
         found = later
     return found
@@ -61,7 +65,7 @@ def _one_change(data: FaultData, periods: Indices) -> Comparison:
 
 
 def _step_probabilities(history: FaultData, ages: Indices) -> Array:
-    """Return the probabilities of a rise and of a fall so many periods ago, as two rows."""
+    """Return the probabilities of a rise and of a decline at each of `ages`, as two rows."""
     factors = np.array(MONITORING.factors) ** np.array([[1.0], [-1.0]])
     is_since = np.arange(len(history), 0, -1) <= ages[:, None]
     steps = (factors[:, :, None, None] ** is_since).reshape(-1, len(history))
@@ -69,7 +73,7 @@ def _step_probabilities(history: FaultData, ages: Indices) -> Array:
     means *= history.found / means.sum(axis=1, keepdims=True)
     noise = LevelFilter(history, MONITORING_NOISE)
     loglik = noise.run(means).loglik - noise.drifts[:, None] / MONITORING.usual_drift
-    # Noise mimics a step more easily the larger it is, so it raises the bar.
+    # Larger noise is more easily mistaken for a step, so it raises the detection threshold.
     loglik[:, 1:] -= MONITORING.caution * np.hypot(noise.bursts, 2 * noise.drifts)[:, None]
     evidence = special.logsumexp(loglik, axis=0)
     prior = MONITORING.odds / ages**MONITORING.fading / len(MONITORING.factors)

@@ -1,14 +1,16 @@
-"""Allowing for a goal that is met sooner or later than the draws say.
+"""A calibration that widens the simulated distribution of the date on which the goal is met.
 
-A date is named just when the forecast is at its most hopeful, and no curve foresees a late wave of
-defects or an early end. So the draws' own dates hold too seldom. If the draws meet the goal within
-T periods with the chance Phi(z), a real release is taken to need, for the same chance,
+A date tends to be given just when the forecast is most optimistic, and no curve anticipates a late
+wave of defects or an early end. The uncorrected dates therefore hold less often than they should.
+If the simulations meet the goal within T periods with probability Phi(z), a real release is assumed
+to need, for the same probability,
 
     T + z * later * (2 - learnt) * sqrt(T * age)    for z > 0
     T * exp(z * sooner * sqrt(age / T))             for z < 0
 
-periods, where age is its testing so far. The error grows like a random walk's, and is twice as
-large without earlier releases. The chance today, and the date with even odds, do not move.
+periods, where age is the length of testing so far. The error grows like that of a random walk, and
+the late-side error is twice as large without previous releases. Today's probability and the median
+date are unchanged.
 """
 
 from dataclasses import dataclass
@@ -21,19 +23,21 @@ from srgm_models.data import Array
 from srgm_models.forecasting.prior import DateUncertainty
 from srgm_models.forecasting.result import Forecast
 
-_HIGHEST_PROBABILITY = 0.995  # beyond this, a chance from 4,000 draws is too rough to give a z
+_HIGHEST_PROBABILITY = 0.995  # beyond this, 4,000 samples give too imprecise a value of z
 
 
 @dataclass(frozen=True, eq=False)
 class UncertainClock:
+    """A mapping between real and simulated periods with equal probability of meeting the goal."""
+
     real: Array  # periods from now
-    simulated: Array  # the periods by which the draws have the same chance of meeting the goal
+    simulated: Array  # the simulated periods with the same probability of meeting the goal
 
     @classmethod
     def of(
         cls, outlook: Forecast, periods: Array, probabilities: Array, uncertainty: DateUncertainty
     ) -> Self:
-        """`chances` are the draws' own, after each of the `periods`, which start at 0."""
+        """Build the mapping from the simulated probabilities at `periods`, which start at 0."""
         ahead, age = periods[1:], outlook.data.tested.schedule.periods.sum()
         z = special.ndtri(
             np.clip(
@@ -47,5 +51,5 @@ class UncertainClock:
         return cls(np.append(0, np.where(z > 0, later, sooner)), periods)
 
     def to_simulated(self, periods: float) -> float:
-        """Where to read the draws, for so many real periods from now."""
+        """Convert a number of real periods from now to the equivalent simulated periods."""
         return float(np.interp(periods, self.real, self.simulated))

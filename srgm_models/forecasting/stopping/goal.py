@@ -1,4 +1,4 @@
-"""What must hold at release, and the chance that it does."""
+"""The release goal, and the probability that it is met."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,8 +16,8 @@ from srgm_models.forecasting.prior import DATE_UNCERTAINTY, ESCAPE_LIMIT
 from srgm_models.forecasting.result import Forecast
 from srgm_models.forecasting.stopping.date_uncertainty import UncertainClock
 
-FAR_HORIZON = 260  # periods; a goal that is met later gets not even a rough date
-# The periods at which the draws' own chance is read, to work out the doubt about dates.
+FAR_HORIZON = 260  # no date is estimated for a goal that is met more than this many periods ahead
+# The simulated probability is evaluated at these periods to calibrate the uncertainty of dates.
 _SCANNED = np.r_[0:27, 28:53:2, np.geomspace(56, 2 * FAR_HORIZON, 20).round()]
 _ROUNDING = 1e-9  # 90 of 100 faults must count as 90%
 
@@ -30,27 +30,42 @@ class OpenDefects(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class Goal:
-    """What must hold at release. Every part that is set must hold together."""
+    """The criteria that must be met at release. All the criteria that are set must hold together.
 
-    found: float | None = None  # the least share of all faults found
-    max_left: float | None = None  # the most faults not yet found
-    max_rate: float | None = None  # the most new faults to expect in a period
-    reliability: float | None = None  # the least chance of no failure during `mission`
-    mission: float | None = None  # in the data's unit of time, or of effort if given
-    mtbf: float | None = None  # the least mean time between failures, in the same unit
-    max_open: float | None = None  # the most defects that are found and still open
-    max_escapes: float | None = None  # the most defects in the escape window after shipping
-    no_rise: bool = False  # the rate is no higher than its baseline; only steady.py judges this
+    Attributes:
+        found: The minimum share of all faults that has been found.
+        max_left: The maximum number of residual faults.
+        max_rate: The maximum expected number of new faults per period.
+        reliability: The minimum probability of no failure during `mission`.
+        mission: The mission length, in units of effort if effort is recorded, or else of time.
+        mtbf: The minimum mean time between failures, in the same unit.
+        max_open: The maximum number of defects that have been found and are still open.
+        max_escapes: The maximum number of defects reported in the escape window after shipping.
+        no_rise: Whether the defect rate must not exceed its baseline. This applies only to the
+            monitoring of a steady rate, and a growth forecast never meets it.
+        confidence: The probability with which the criteria must be met.
+    """
+
+    found: float | None = None
+    max_left: float | None = None
+    max_rate: float | None = None
+    reliability: float | None = None
+    mission: float | None = None
+    mtbf: float | None = None
+    max_open: float | None = None
+    max_escapes: float | None = None
+    no_rise: bool = False
     confidence: float = 0.9
 
     def __post_init__(self) -> None:
         has_limit = self.max_open is not None or self.max_escapes is not None
         if not (self._limits_residual_or_rate or has_limit or self.no_rise):
             raise ValueError(
-                "a goal needs found, max_left, max_rate, reliability, mtbf, max_open or max_escapes"
+                "a goal needs at least one of found, max_left, max_rate, reliability, mtbf, "
+                "max_open and max_escapes"
             )
         if self.reliability is not None and self.mission is None:
-            raise ValueError("reliability needs a mission")
+            raise ValueError("reliability needs a mission, which is the time without a failure")
         for name in ("found", "reliability", "confidence"):
             if (value := getattr(self, name)) is not None and not 0 < value < 1:
                 raise ValueError(f"{name} must be between 0 and 1, but is {value}")
@@ -60,9 +75,11 @@ class Goal:
 
     @classmethod
     def from_record(cls, escapes: Sequence[float], times: float = 2) -> Self:
-        """At most `times` the median of the last five releases' escapes, and 3 more for chance.
+        """Return a goal that limits escaped defects relative to those of previous releases.
 
-        `escapes` is oldest first. One very bad or very good release does not move the limit.
+        `escapes` is each previous release's number of escaped defects, oldest first. The limit is
+        `times` the median of the last five, plus 3 to allow for random variation. The median keeps
+        one very good or very bad release from moving the limit.
         """
         last = np.asarray(escapes, dtype=float)[-LAST_RELEASES:]
         if not len(last) or not (np.isfinite(last) & (last >= 0)).all():
@@ -74,12 +91,12 @@ class Goal:
 
     @property
     def _limits_residual_or_rate(self) -> bool:
-        """Whether any part is about the faults that testing has left, or their rate."""
+        """Whether any criterion concerns the residual faults or the failure rate."""
         parts = (self.found, self.max_left, self.max_rate, self.reliability, self.mtbf)
         return any(part is not None for part in parts)
 
     def allows_rate(self, intensity: Array, per_period: Array) -> NDArray[np.bool_]:
-        """Mark the draws that meet the parts about the rate."""
+        """Return a mask of the samples that meet `max_rate`, `mtbf` and `reliability`."""
         met: NDArray[np.bool_] = np.ones(len(intensity), dtype=bool)
         if self.max_rate is not None:
             met &= per_period <= self.max_rate
@@ -92,7 +109,10 @@ class Goal:
     def chance(
         self, outlook: Forecast, after: float = 0, open_defects: OpenDefects | None = None
     ) -> float:
-        """Return the probability that the goal is met after this many more periods of testing."""
+        """Return the probability that the goal is met after `after` more periods of testing.
+
+        A goal with `max_open` also needs the backlog forecast, as `open_defects`.
+        """
         return GoalForecast(self, outlook, open_defects).chance(after)
 
 
@@ -116,7 +136,7 @@ class GoalForecast:
         return float(met.mean())
 
     def simulated_periods(self, after: float) -> float:
-        """Return when the simulations get as far as a real release does. See date_doubt.py."""
+        """Convert real periods to the equivalent simulated periods. See date_uncertainty.py."""
         # Escaped and open defects have calibrated ranges of their own, and need no correction.
         by_residual = self.goal.max_escapes is not None and not self.outlook.knows_escapes
         needs_correction = after > 0 and (self.goal._limits_residual_or_rate or by_residual)
@@ -144,5 +164,6 @@ class GoalForecast:
         if (goal.max_rate, goal.mtbf, goal.reliability) != (None, None, None):
             met &= goal.allows_rate(outlook.intensity(after), outlook.full_rate(after))
         if goal.max_escapes is not None and not outlook.knows_escapes:
-            met &= residual <= goal.max_escapes  # for all that is known, every one would escape
+            # Without data on escaped defects, every residual fault is assumed to escape.
+            met &= residual <= goal.max_escapes
         return met

@@ -1,8 +1,8 @@
-"""When the stopping rule is expected to allow a stop, and on what condition.
+"""The date on which the stopping rule is expected to allow a stop, and the condition for it.
 
-A team sees each coming week before it decides. So the history is extended with the faults that the
-forecast expects, and the rule is applied to a new forecast from that longer history. Each such
-trial costs a forecast, so dates and limits are found by bisection.
+A team will see each week's data before it decides. The history is therefore extended with the
+faults that the forecast expects, and the rule is applied to a new forecast from that longer
+history. Each such trial costs one forecast, so dates and limits are found by bisection.
 """
 
 from bisect import bisect_left
@@ -17,17 +17,23 @@ from srgm_models.forecasting.stopping.goal import FAR_HORIZON
 from srgm_models.forecasting.stopping.rule import StoppingRule, periods_tested
 from srgm_models.trend import against_peak
 
-# The periods ahead that are tried. A distant date is rough, so the steps grow.
+# These are the candidate dates, in periods from now. Distant dates are imprecise, so the steps
+# grow.
 _CANDIDATES = (*range(1, 13), 14, 16, 18, 20, 23, 26, 30, 35, 40, 46, 52, 60, 69, 78, 90, 104)
-_DAYS = tuple(round(day / 7, 9) for day in range(1, 14))  # are tried too, in a short test phase
+# A short test phase also has a candidate date on each day of the next two weeks.
+_DAYS = tuple(round(day / 7, 9) for day in range(1, 14))
 LAST_DATE = _CANDIDATES[-1]
-# The quantiles of the new faults that are tried as the most that a date can tolerate.
+# These quantiles of the new faults are the candidates for a date's limit on new faults.
 _LIMIT_LEVELS = (0.4, 0.5, 0.58, 0.66, 0.75, 0.85, 0.95)
-_FAR_AHEAD = 0.5  # as a share of the testing so far
+# A date is approximate if it is further ahead than this share of the testing so far.
+_FAR_AHEAD = 0.5
 
 
 class ExpectedStop(NamedTuple):
-    """Testing can stop after so many periods, if they bring no more than so many faults."""
+    """A conditional stop date.
+
+    Testing can stop after `periods` more periods if they find at most `max_new_faults` faults.
+    """
 
     periods: float
     max_new_faults: int
@@ -35,19 +41,27 @@ class ExpectedStop(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LookAhead:
+    """The search for the expected stop date, which caches the outcome of each trial."""
+
     rule: StoppingRule
     _trials: dict[tuple[float, int], bool] = field(default_factory=dict, repr=False)
 
     @property
     def can_name_date(self) -> bool:
-        """A short test phase has a date from its first day, by the previous releases."""
+        """Whether the data can support a stop date.
+
+        For a short test phase, the previous releases can support one from the first day.
+        """
         rule = self.rule
         is_under_way = rule.outlook.short_phase is not None and rule.is_too_early
         return (rule.has_enough_data or is_under_way) and self._can_extrapolate
 
     @cached_property
     def _can_extrapolate(self) -> bool:
-        """Before its peak, and without previous releases, a forecast expects the end too soon."""
+        """Whether the defect rate is past its peak, or previous releases support the forecast.
+
+        Without either, the forecast predicts the end of testing too early.
+        """
         rule = self.rule
         return (
             rule.has_declined
@@ -77,8 +91,8 @@ class LookAhead:
     def expected_stop(self, previous: ExpectedStop | None = None) -> float | None:
         """Return the periods until the rule is expected to allow a stop.
 
-        A date that people are planning on is not given up lightly. So no delay is recommended
-        while the planned date is attainable, and the `previous` date is kept while it holds.
+        People plan around these dates, so they are kept stable. No delay is recommended while the
+        planned date is attainable, and the `previous` date is kept while it still holds.
         """
         if not self.can_name_date:
             return None
@@ -99,7 +113,7 @@ class LookAhead:
         return [allowed, *higher][too_many]
 
     def is_rough(self, periods: float) -> bool:
-        """Whether the date lies far ahead, or rests on a decline that is not yet certain."""
+        """Return whether the date is far ahead, or depends on a decline that is still uncertain."""
         rule = self.rule
         if periods == self.plan:
             return False
@@ -107,7 +121,7 @@ class LookAhead:
         return not is_supported or periods > _FAR_AHEAD * periods_tested(rule.outlook.data)
 
     def _still_holds(self, previous: ExpectedStop) -> bool:
-        """Its limit must be within reach, and no much earlier stop may be expected."""
+        """Return whether the previous date is attainable and no much earlier stop is expected."""
         periods = previous.periods
         if periods <= 0 or previous.max_new_faults < 0:
             return False
@@ -124,12 +138,12 @@ class LookAhead:
     def _candidates(self) -> list[float]:
         candidates: set[float] = {*_CANDIDATES, *(_DAYS if self.rule.outlook.short_phase else ())}
         if (waiver_start := self.rule.until_decline_is_excused) and waiver_start <= LAST_DATE:
-            # The rule may allow a stop shortly before this date, but nobody should plan on that.
+            # The rule may allow a stop shortly before this date, but plans should not rely on it.
             candidates = {c for c in candidates if not 0 < waiver_start - c <= self.rule.notice} | {
                 waiver_start
             }
         if (plan := self.plan) is None:
-            # Once a penalty for lateness is due, more testing may pay again.
+            # Once the late penalty has been incurred, more testing may become cost-effective again.
             in_time = self.rule.last_period_in_time
             if in_time and in_time <= LAST_DATE and self._allows_at(in_time, PLANNING.expected):
                 return [*sorted(c for c in candidates if c < in_time), in_time]
@@ -137,7 +151,10 @@ class LookAhead:
         return sorted(c for c in candidates if c != plan and self._agrees_with_status(c, plan))
 
     def _agrees_with_status(self, periods: float, plan: float) -> bool:
-        """A release that is at risk is given its planned date, with the limit for that date."""
+        """Return whether a candidate date is consistent with the release's status.
+
+        A release that is at risk is given its planned date, with the fault limit for that date.
+        """
         if self.is_on_track:
             return periods <= plan
         return periods == plan if self.is_plan_attainable else periods > plan

@@ -1,4 +1,4 @@
-"""The stopping rule: whether one day's evidence allows testing to stop."""
+"""The stopping rule, which decides whether the evidence on a given day allows testing to stop."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -24,13 +24,14 @@ FEWEST_FAULTS = 15
 class StoppingRule:
     """Testing can stop when the goal is met and the defect rate has declined.
 
-    With costs, it goes on for as long as more testing would save more than it costs.
+    With a cost model, testing continues for as long as more testing would save more than it costs.
     """
 
     outlook: Forecast
     goal: Goal
     costs: Costs | None = None
-    subset: Forecast | None = None  # of the faults that the goal is about, if not all
+    # This is the forecast for the faults that the goal applies to, if it does not apply to all.
+    subset: Forecast | None = None
     open_defects: OpenDefects | None = None
 
     @property
@@ -52,7 +53,11 @@ class StoppingRule:
 
     @property
     def is_too_early(self) -> bool:
-        """A release that is aligned with previous ones is judged near its date, however short."""
+        """Whether there are too few periods or faults for an assessment.
+
+        A release that is aligned with previous ones is always assessed near its planned date,
+        however short its history.
+        """
         outlook, lead = self.outlook, self.outlook.lead
         if outlook.lined_up and lead is not None and lead - outlook.data.delay < self.notice:
             return False
@@ -60,7 +65,7 @@ class StoppingRule:
 
     @property
     def notice(self) -> float:
-        """The periods before the planned date from which a release is judged as for that date."""
+        """The number of periods before the planned date from which that date's rules apply."""
         usual = self.outlook.short_phase
         return (
             min(DECLINE_RULE.early, DECLINE_RULE.early_share * usual.periods)
@@ -75,14 +80,14 @@ class StoppingRule:
 
     @property
     def has_enough_data(self) -> bool:
-        """A release that hardly anyone tested is quiet too."""
+        """Whether testing was sufficient, since a barely tested release has few faults too."""
         return self.outlook.found >= self.fewest_faults and not (
             self.is_too_early or self._ended_early
         )
 
     @property
     def _ended_early(self) -> bool:
-        """Whether a short phase fell silent before its date, where the previous ones went on."""
+        """Whether a short test phase found far fewer faults in its last period than is usual."""
         outlook = self.outlook
         if not outlook.short_phase or outlook.data.delay:
             return False
@@ -97,16 +102,20 @@ class StoppingRule:
 
     @property
     def has_declined_enough(self) -> bool:
-        """Boards meet before the planned date, so a decline may be excused a little before it."""
+        """Whether the requirement for a declining defect rate is either met or waived.
+
+        Release boards meet before the planned date, so it can be waived shortly before that date.
+        """
         wait = self.until_decline_is_excused
         is_waived = wait is not None and wait <= (self.notice if self.is_confident else 0)
         return self.has_enough_data and (self.has_declined or is_waived)
 
     @property
     def until_decline_is_excused(self) -> float | None:
-        """The periods until the first planned date, or None if a decline is always required.
+        """The periods until the original planned date, or None if a decline is always required.
 
-        From that date, a goal for escaped defects may rest on previous releases instead.
+        From that date, previous releases can replace the evidence of a decline for a goal on
+        escaped defects.
         """
         outlook = self.outlook
         if self.goal.max_escapes is None or not outlook.knows_escapes or outlook.lead is None:
@@ -121,7 +130,7 @@ class StoppingRule:
 
     @property
     def last_period_in_time(self) -> int:
-        """The most whole periods of further testing that incur no penalty, if any is set."""
+        """The most whole periods of further testing without a late penalty, or 0 if none is set."""
         if self.costs is None or self.costs.deadline is None:
             return 0
         return max(ceil(self.costs.deadline - _elapsed(self.outlook)) - 1, 0)
@@ -144,7 +153,7 @@ class StoppingRule:
 
 @dataclass(frozen=True)
 class _KnownBacklog:
-    """On the day itself, the number of open defects is known."""
+    """A backlog without uncertainty, because the open defects can be counted on the day itself."""
 
     open: int
 
@@ -153,12 +162,16 @@ class _KnownBacklog:
 
 
 def periods_tested(data: FaultData) -> int:
-    """The history's length to the nearest whole period, without those in which nobody tested."""
+    """Return the length of the history to the nearest period, excluding periods without effort."""
     return min(round(data.tested.schedule.periods.sum()), len(data.tested))
 
 
 def expected_cost(outlook: Forecast, costs: Costs, after: Array) -> Array:
-    """What is still to be paid if testing stops after each of these numbers of periods."""
+    """Return the expected remaining cost of stopping after each number of periods in `after`.
+
+    It covers further testing, fixes in testing and in the field, and any late penalty. Costs that
+    have already been incurred for testing and fixes are excluded.
+    """
     elapsed = _elapsed(outlook)
     new = np.array([outlook.new_faults(periods).mean() for periods in after])
     total = costs.total(elapsed + after, new, outlook.remaining.mean() - new)

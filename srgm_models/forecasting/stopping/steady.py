@@ -1,7 +1,7 @@
-"""Faults that come at a level rate for good, as for a team that deploys all the time.
+"""Monitoring of a steady-state defect rate, as for a team that deploys continuously.
 
-Growth models need a fixed stock of faults to run down. Here new code keeps filling it, so there
-is no number of faults left and no date. There is only the rate.
+Growth models assume a fixed number of faults that testing depletes. Here new code keeps adding
+faults, so there is no residual-fault estimate and no stop date, and only the rate is assessed.
 """
 
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ _QUARTERS = 4
 
 @dataclass(frozen=True, eq=False)
 class SteadyRate:
-    """The current rate and its baseline. Periods are those that were tested."""
+    """The current defect rate and its baseline. Periods without effort are excluded."""
 
     history: FaultData
     comparison: Comparison
@@ -43,7 +43,7 @@ class SteadyRate:
 
     @cached_property
     def periods(self) -> int:
-        """The last ones, which give the current rate."""
+        """The number of latest periods from which the current rate is estimated."""
         found, quarter = self.comparison, min(STEADY.quarter, len(self.history))
         is_sure = max(found.rise_probability, found.decline_probability) >= DECLINE_RULE.fall
         since = len(found.recent)
@@ -61,7 +61,7 @@ class SteadyRate:
 
     @cached_property
     def dispersion(self) -> float:
-        """The variance of a period's count over its mean."""
+        """The index of dispersion, which is the variance of a period's count over its mean."""
         found, work = self.comparison, self.history.schedule.work
         parts = [found.baseline, found.recent]
         levels = parts if found.has_changed else [np.union1d(*parts)]
@@ -71,7 +71,7 @@ class SteadyRate:
 
     @cached_property
     def intensity(self) -> Array:
-        """Draws of the current faults per unit of effort, or of time."""
+        """Samples of the current faults per unit of effort, or of time."""
         last = slice(-self.periods, None)
         shape = self.history.counts[last].sum() / self.dispersion + 0.5
         found = self.dispersion * np.random.default_rng(0).gamma(shape, size=_SAMPLE_SIZE)
@@ -79,13 +79,17 @@ class SteadyRate:
 
     @cached_property
     def usual_work(self) -> float:
-        """That of a period. Testing less must not look like a lower rate."""
+        """The usual time or effort per period.
+
+        The highest of three estimates is used, so that less testing does not look like a lower
+        rate.
+        """
         schedule, year = self.history.schedule, slice(-MONITORING.year, None)
         this_year = schedule.work[year].sum() / schedule.periods[year].sum()
         return float(max(usual_effort(self.history, ()) or 0, this_year, schedule.pace))
 
     def chance(self, goal: Goal) -> float | None:
-        """Return the probability that the rate meets the goal, or None if a rate cannot tell."""
+        """Return the probability of meeting the goal, or None if the goal is not about the rate."""
         if any(part is not None for part in (goal.found, goal.max_left, goal.max_escapes)):
             return None
         if goal.no_rise:
@@ -93,7 +97,7 @@ class SteadyRate:
         return float(goal.allows_rate(self.intensity, self.intensity * self.usual_work).mean())
 
     def control_limits(self, work: Array) -> Array:
-        """Return the counts between which 19 of 20 periods fall at the baseline, as two rows."""
+        """Return the lower and upper 95% control limits at the baseline rate, as two rows."""
         # The square root of a count has the variance dispersion / 4, whatever its mean.
         margin = np.array([[-1.96], [1.96]]) * np.sqrt(self.dispersion) / 2
         return np.asarray(np.maximum(np.sqrt(self.baseline * work) + margin, 0) ** 2)
@@ -103,7 +107,7 @@ class SteadyRate:
 
 
 def is_level(data: FaultData) -> bool:
-    """Whether it has gone on for a year, without the build-up or the peak that a release has."""
+    """Return whether the rate has been steady for a year, without a release's ramp-up or peak."""
     history = data.tested
     if (count := len(history) // STEADY.quarter) < _QUARTERS:
         return False
@@ -113,7 +117,7 @@ def is_level(data: FaultData) -> bool:
     )
     at_peak = work * (found / work).max()
     level = history.schedule.work * history.found / history.schedule.clock[-1]
-    # The square root of a count varies alike whatever its mean, and more with bursts.
+    # The square root stabilises the variance of a count, but bursts still increase that variance.
     bursts = max(float(roughness(history.counts - level, level)), 1.0)
     roots = np.sqrt(found) + STEADY.noise_margin * bursts
     has_kept_up = roots[-1] >= np.sqrt(STEADY.least_now * at_peak[-1])

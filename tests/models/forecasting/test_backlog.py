@@ -84,7 +84,7 @@ def test_the_stopping_rule_applies_a_limit_on_open_defects():
         ([1, 2], [1], "same length"),
         ([1, 0], [1, 1], "defect 2 is not opened in a period from 1 to 30"),
         ([3], [2], "closed before it is opened"),
-        ([1.5], [np.nan], "not whole"),
+        ([1.5], [np.nan], "not a whole number"),
     ],
 )
 def test_invalid_periods_raise_a_descriptive_error(opened, closed, message):

@@ -1,4 +1,4 @@
-"""Dates allow for a release that meets its goal sooner or later than its draws."""
+"""Dates allow for a release that meets its goal earlier or later than simulated."""
 
 from math import ceil, exp, sqrt
 from statistics import NormalDist
@@ -10,7 +10,7 @@ from srgm_models import Goal, recommend
 from srgm_models.forecasting.prior import DATE_UNCERTAINTY
 from support.simulations import simulations
 
-TWENTY = np.arange(1, 21)  # so after w weeks, w of the 20 futures have no fault left
+TWENTY = np.arange(1, 21)  # after w weeks, w of the 20 simulations have no residual faults
 Z = NormalDist().inv_cdf(0.9)
 
 

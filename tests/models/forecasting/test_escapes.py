@@ -1,11 +1,11 @@
-"""Escapes, and the defects by a planned date, from releases that are lined up at shipping."""
+"""Escaped defects and the defects found by a planned date, from releases aligned by ship date."""
 
 import numpy as np
 import pytest
 
 from srgm_models import FaultData, Goal, Range, forecast, recommend
 
-TESTING = [20] * 30  # no fall at all
+TESTING = [20] * 30  # a constant defect rate
 
 
 def release(field, testing=TESTING):
@@ -17,7 +17,7 @@ def outlook_of(weeks, past, testing=TESTING, **options):
     return forecast(data, earlier=past, **options)
 
 
-PAST = [release(field) for field in (4, 5, 4, 5)]  # 104 and 130 escapes
+PAST = [release(field) for field in (4, 5, 4, 5)]  # 104 and 130 escaped defects
 
 
 @pytest.mark.parametrize("field", [2, 8, 40])

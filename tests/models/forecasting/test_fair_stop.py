@@ -1,4 +1,4 @@
-"""Testing less never looks better, a steady team passes, and a delay buys what it says."""
+"""The stop is fair: less testing is never rewarded, and a delay has its forecast effect."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Sharing the escapes among components."""
+"""The division of escaped defects among components."""
 
 import numpy as np
 import pytest
@@ -11,7 +11,7 @@ def history(ships=30, **groups):
 
 
 def earlier(testing, field):
-    """Each is a week's defects in Cart, and in Pay."""
+    """Return three previous releases. Each argument is the weekly defects in (Cart, Pay)."""
     cart, pay = ([before] * 30 + [after] * 26 for before, after in zip(testing, field, strict=True))
     return [history(Cart=cart, Pay=pay)] * 3
 

@@ -1,4 +1,4 @@
-"""A rate that goes on for good."""
+"""Monitoring of a steady-state defect rate."""
 
 import numpy as np
 import pytest
@@ -71,11 +71,11 @@ def test_bursts_raise_few_alarms_and_a_doubling_is_caught_within_three_weeks():
         "old rise",
         "early rise",
         "lull",
-        "after a fall",
+        "after a decline",
         "partly over",
         "over",
         "holiday",
-        "fall",
+        "decline",
     ],
 )
 def test_the_baseline_is_the_rate_before_the_last_change_that_lasted(counts, is_rising, baseline):

@@ -1,4 +1,4 @@
-"""The recommended date is the one that a team gets if the weeks come as expected."""
+"""The recommended date is the one on which a team can stop if faults arrive as forecast."""
 
 import numpy as np
 import pytest
@@ -17,14 +17,14 @@ def advise(counts, ships=None, **options):
 
 
 def followed_by(counts, weeks, total):
-    """Continue a history with that many faults, at a rate that falls by a fifth each week."""
+    """Continue a history with that many faults, at a rate that declines by a fifth each week."""
     shares = np.cumsum(0.8 ** np.arange(weeks))
     return [*counts, *np.diff(np.rint(total * shares / shares[-1]), prepend=0)]
 
 
 def test_ohbas_program_gets_a_practical_stop_date():
     advice = recommend(forecast(OHBA), GOAL)
-    # The program had 30 faults left, and 19 weeks of testing behind it.
+    # The program had 30 residual faults after 19 weeks of testing.
     assert 3 <= advice.recommended <= 10
     assert advice.max_new_faults <= 35
     assert advice.assured > 2 * advice.recommended
@@ -96,11 +96,11 @@ def test_a_steep_decline_is_not_a_bulk_filing_and_a_late_surge_prevents_a_stop()
 
 
 def test_mtbf_and_reliability_follow_from_the_simulated_rates():
-    # Three simulations in four find a fault a week, and the fourth has none left.
+    # Three simulations in four find a fault a week, and the fourth has no residual faults.
     rate = failure_rate(simulations([0, 5, 5, 5]), mission=2)
     assert (rate.per_period.median, rate.mtbf.median) == (1, 1)
     assert rate.reliability == pytest.approx((1 + 3 * np.exp(-2)) / 4)
-    assert rate.mtbf.high == pytest.approx(30 * 10)  # no longer than the simulations look ahead
+    assert rate.mtbf.high == pytest.approx(30 * 10)  # capped at the simulations' horizon
 
 
 def test_mtbf_is_in_the_unit_of_effort():

@@ -1,4 +1,4 @@
-"""The stopping rule, on futures for which each answer can be counted."""
+"""The stopping rule, on deterministic simulations for which each answer is known exactly."""
 
 from dataclasses import astuple
 
@@ -11,7 +11,7 @@ from support.simulations import simulations
 pytestmark = pytest.mark.usefixtures("exact_dates")
 
 NONE_LEFT = Goal(max_left=0, confidence=0.75)
-TWENTY = np.arange(1, 21)  # so after w weeks, w of the 20 futures have no fault left
+TWENTY = np.arange(1, 21)  # after w weeks, w of the 20 simulations have no residual faults
 
 
 @pytest.mark.parametrize(
@@ -26,7 +26,7 @@ TWENTY = np.arange(1, 21)  # so after w weeks, w of the 20 futures have no fault
         (Goal(reliability=np.exp(-1.9), mission=2), 0),
         (Goal(mtbf=1), 20),
         (Goal(mtbf=1.01), 0),
-        (Goal(max_escapes=3), 3),  # without a record of escapes, all that is left may escape
+        (Goal(max_escapes=3), 3),  # without previous releases, any residual fault may escape
         (Goal(found=100 / 107.5, max_left=12), 7),
         (Goal(found=100 / 107.5, max_rate=1), 7),
         (Goal(found=100 / 107.5, reliability=np.exp(-2.1), mission=2), 7),

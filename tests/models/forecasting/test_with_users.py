@@ -1,4 +1,4 @@
-"""The final escapes of a release that has shipped."""
+"""The total escaped defects of a release that has shipped."""
 
 import numpy as np
 import pytest
