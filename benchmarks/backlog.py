@@ -1,9 +1,10 @@
-"""Score the forecast of open defects, and time it.
+"""Measure the accuracy and speed of the forecast of open defects.
 
 Usage: python benchmarks/backlog.py [BACKLOG.csv]
 
-The file counts `defects` by `release` (product-version), `opened` and `closed` week. Each product
-is also scored with the constants that do best on the others. The peer says "it stays as it is".
+The file counts `defects` by `release` (product-version), `opened` week and `closed` week. Each
+product is also scored with the constants that do best on the other products. Errors are relative to
+a naive forecast that the backlog stays unchanged.
 """
 
 import sys
@@ -49,10 +50,10 @@ def scores(path: Path) -> Iterator[dict[str, object]]:
                         "prior": index,
                         "weeks": weeks,
                         "error": abs(np.log(median / actual)),
-                        "peer": abs(np.log((1 + result.open) / actual)),
-                        "holds": low <= actual <= high,
+                        "naive error": abs(np.log((1 + result.open) / actual)),
+                        "coverage": low <= actual <= high,
                         "width": high / low,
-                        # The interval score, which rewards a narrow range that holds.
+                        # The interval score rewards a narrow range that covers the actual value.
                         "score": np.log(high / low)
                         + 20 * max(np.log(low / actual), np.log(actual / high), 0),
                     }
@@ -60,7 +61,10 @@ def scores(path: Path) -> Iterator[dict[str, object]]:
 
 def summary(table: pd.DataFrame) -> str:
     by = table.groupby("weeks")
-    figures = {"error": by["error"].mean() / by["peer"].mean(), "holds": by["holds"].mean()}
+    figures = {
+        "relative error": by["error"].mean() / by["naive error"].mean(),
+        "coverage": by["coverage"].mean(),
+    }
     return str(pd.DataFrame(figures | {"width": by["width"].median()}).round(3))
 
 
@@ -75,16 +79,18 @@ def seconds(defects: int) -> float:
 def main() -> None:
     if sys.argv[1:]:
         table = pd.DataFrame(scores(Path(sys.argv[1])))
-        print("shipped constants", summary(table[table["prior"] == 0]), sep="\n")
+        print("current constants", summary(table[table["prior"] == 0]), sep="\n")
         held_out = []
         for name, own in table.groupby("product"):
             others = table[table["product"] != name].groupby("prior")
             best = (others["score"].mean() + 4 * others["error"].mean()).idxmin()
             print(f"without {name}: {[CLOSING, *CANDIDATES][best]}")
             held_out.append(own[own["prior"] == best])
-        print("products left out", summary(pd.concat(held_out)), sep="\n")
+        print("held-out products", summary(pd.concat(held_out)), sep="\n")
     few, many = seconds(2000), seconds(200_000)
-    print(f"a year ahead: {few:.3f} s; 100 times the defects cost {many / few:.1f} times as much")
+    print(
+        f"One-year forecast: {few:.3f} s; 100 times the defects take {many / few:.1f} times as long"
+    )
 
 
 if __name__ == "__main__":

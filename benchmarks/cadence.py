@@ -2,8 +2,8 @@
 
 Usage: python benchmarks/cadence.py [RELEASES.csv]
 
-The teams are simulated. With the file of releases.py, the forecast of escaped defects is also
-scored with a short window, on the real products that ship most often.
+The teams are simulated. Given the input file of shipping.py, the forecast of escaped defects is
+also scored with a short window, on the real products that ship most often.
 """
 
 import sys
@@ -56,7 +56,12 @@ def alarms(noise: str, weeks: int) -> dict[str, object]:
     histories = [RANDOM.poisson(NOISES[noise](means)) for _ in range(HISTORIES)]
     caught = [any(rises(each[: weeks + later]) for later in (1, 2, 3)) for each in histories]
     false = [rises(each[:weeks]) for each in histories]
-    return {"noise": noise, "weeks": weeks, "false": np.mean(false), "caught": np.mean(caught)}
+    return {
+        "noise": noise,
+        "weeks": weeks,
+        "false alarms": np.mean(false),
+        "detected": np.mean(caught),
+    }
 
 
 def calibration(path: Path) -> pd.DataFrame:
@@ -92,7 +97,7 @@ if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         go_rates = pd.Series(pool.map(go_rate, *zip(*teams, strict=True)))
     print(
-        "Share of goes, by cycle in days:",
+        "Share of releases with a go decision, by cycle in days:",
         go_rates.set_axis(pd.MultiIndex.from_tuples(teams)).unstack(),
         sep="\n",
     )
@@ -100,4 +105,4 @@ if __name__ == "__main__":
     for path in map(Path, sys.argv[1:]):
         print("With the constants for long test phases:", calibration(path), sep="\n")
         with patch.object(ship_records, "SHORT_PHASE", np.inf):
-            print("With those for sprints:", calibration(path), sep="\n")
+            print("With the constants for sprints:", calibration(path), sep="\n")

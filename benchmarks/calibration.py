@@ -1,4 +1,4 @@
-"""On simulated histories: the level and power of the fit check, and the residual's range."""
+"""Measure the size and power of the K-S test, and the forecast's coverage, by simulation."""
 
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
@@ -9,7 +9,7 @@ from srgm_models import FaultData, Range, Schedule, fit, forecast, ks_test, mode
 
 NOISES = ("poisson", "bursty weeks", "clustered faults")
 SIZES = ((20, 300), (50, 500), (100, 2000))  # weeks, and faults in all
-# With time in planned lengths of testing, by which about 95% of the faults are found.
+# Time is scaled so that about 95% of the faults are found by t = 1, the planned end of testing.
 TRUTHS = {
     "goel-okumoto": {"b": 3.0},
     "delayed-s": {"b": 4.7},
@@ -61,7 +61,7 @@ def main() -> None:
         for (truth, fitted), size in product(pairs, SIZES):
             rates = pool.map(rejections, [(truth, fitted, size, noise) for noise in NOISES])
             print(f"  {fitted} on {truth}, {size[0]} weeks:", *(f"{rate:.1%}" for rate in rates))
-        print("The 90% range holds the faults left (target: 85%)")
+        print("Coverage of the 90% range for residual faults (target: 85%)")
         for name, share in zip(TRUTHS, pool.map(coverage, TRUTHS), strict=True):
             print(f"  {name}: {share:.0%}")
 

@@ -1,11 +1,11 @@
-"""Score how the escapes are shared among components.
+"""Score the forecast of escaped defects by component.
 
 Usage: python benchmarks/components.py [RELEASES.csv COMPONENTS.csv]
 
-The first file is that of shipping.py. The second has the columns release, component, and weeks:
-the week of each defect, from 1. "Misplaced" is the share of the escapes that would have to move to
-another component for the forecast to be right. Each family of products is also scored with
-constants that were fitted to the other families.
+The first file is the input of shipping.py. The second has the columns release, component and weeks,
+which lists the week of each defect, from 1. "Misplaced" is the share of the escaped defects that
+would have to move to another component for the forecast to be exact. Each product family is also
+scored with constants that were fitted to the other families.
 """
 
 import argparse
@@ -27,7 +27,7 @@ from srgm_models.forecasting.paths import Samples
 from srgm_models.forecasting.prior import SHARING, Sharing
 
 LEADS, FEWEST_ESCAPES = (8, 0), 10
-START = (1, 1, 13, 0.5, 30, 0.02)  # of the search, which owes nothing to the shipped fit
+START = (1, 1, 13, 0.5, 30, 0.02)  # starting values, independent of the current constants
 CONCENTRATIONS = (10, 20, 40, 80, 160)
 
 
@@ -40,7 +40,7 @@ class Case:
     actual: dict[Group, int]
 
     def shares(self, prior: Sharing) -> tuple[np.ndarray, np.ndarray]:
-        """As forecast, and as they came."""
+        """Return the forecast shares and the actual shares."""
         shares = mean_shares(self.data, self.earlier, prior)
         actual = np.array([self.actual.get(name, 0) for name in shares], float)
         actual[-1] += sum(self.actual.values()) - actual.sum()
@@ -50,7 +50,7 @@ class Case:
         return np.abs(np.subtract(*self.shares(prior))).sum() / 2
 
     def coverage(self, prior: Sharing) -> float:
-        """Of the ranges of the components with a twentieth of the escapes or more."""
+        """Return the ranges' coverage, for components with a forecast share of 5% or more."""
         shares = mean_shares(self.data, self.earlier, prior)
         large = [name for name, share in shares.items() if name and share >= 0.05]
         samples = share_out(self.escapes, shares, prior)
@@ -91,7 +91,7 @@ def cases(releases: Path, components: Path) -> Iterator[Case]:
 
 
 def fit(sample: Sequence[Case]) -> Sharing:
-    """By likelihood. A family weighs as the square root of its cuts."""
+    """Fit by maximum likelihood, weighting each family by the square root of its cut-offs."""
     families = pd.Series([case.family for case in sample])
     weights = families.map(families.value_counts()) ** -0.5
 
@@ -107,23 +107,23 @@ def fit(sample: Sequence[Case]) -> Sharing:
 
 def summary(scored: Sequence[tuple[Case, Sharing]]) -> str:
     misplaced, coverage = np.nanmean([(c.misplaced(p), c.coverage(p)) for c, p in scored], axis=0)
-    return f"misplaced {misplaced:.3f}, ranges hold {coverage:.1%}"
+    return f"misplaced {misplaced:.3f}, coverage {coverage:.1%}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path)
     if len(files := parser.parse_args().files) != 2:
-        print("components.py: give it a file of releases and one of components")
+        print("components.py needs a file of releases and a file of components.")
         return
     every = list(cases(*files))
     without = {
         each: fit([case for case in every if case.family != each])
         for each in {case.family for case in every}
     }
-    print(f"{len(every)} cuts; best constants {np.round(astuple(fit(every)), 2)}")
-    print(f"  shipped constants   {summary([(case, SHARING) for case in every])}")
-    print(f"  families left out   {summary([(c, without[c.family]) for c in every])}")
+    print(f"{len(every)} cut-offs; best constants {np.round(astuple(fit(every)), 2)}")
+    print(f"  current constants   {summary([(case, SHARING) for case in every])}")
+    print(f"  held-out families   {summary([(c, without[c.family]) for c in every])}")
 
 
 if __name__ == "__main__":

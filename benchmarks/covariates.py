@@ -1,4 +1,4 @@
-"""The covariate and phase-type models beside pysrat's, and a backtest against the headline.
+"""Compare the covariate and phase-type fits with pysrat's, and backtest the covariate models.
 
 Usage: python benchmarks/covariates.py [COVARIATES-FOLDER [HISTORIES-FOLDER]]
 
@@ -45,7 +45,7 @@ def compare(label: str, pairs: list[Pair], target: float) -> None:
         logliks.append((-np.inf if loglik is None else loglik) - theirs().llf_)
         seconds += middle - start, time.perf_counter() - middle
     print(
-        f"{label}, {len(pairs)} fits: log-likelihood over pysrat's {np.nanmin(logliks):+.4f} to "
+        f"{label}, {len(pairs)} fits: log-likelihood minus pysrat's {np.nanmin(logliks):+.4f} to "
         f"{np.nanmax(logliks):+.2f} (target: -0.01); {seconds[1] / seconds[0]:.1f} times faster, "
         f"{seconds[0]:.2f} s against {seconds[1]:.2f} s (target: {target})"
     )
@@ -67,9 +67,10 @@ def covariate_pairs(table: pd.DataFrame) -> list[Pair]:
 
 
 def backtest(table: pd.DataFrame) -> list[float]:
-    """The mean error of log(1 + the next four periods' faults), from each cut in the second half.
+    """Return the mean errors of the covariate model and of the main forecast.
 
-    The covariate model is told the effort that really came, which favours it.
+    The error is in log(1 + the next four periods' faults), from each cut-off in the second half of
+    the history. The covariate model is given the actual future effort, which favours it.
     """
     names = [name for name in table.columns[2:] if name not in ("ctc", "ccov")]
     complete, errors = data_of(table, names), []
@@ -101,7 +102,7 @@ def main() -> None:
     ]
     compare("five phases", phases, 1)
     for name, table in tables.items():
-        print(f"{name}: error of the covariate model, and of the headline: {backtest(table)}")
+        print(f"{name}: error of the covariate model and of the main forecast: {backtest(table)}")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 Usage: python benchmarks/dates.py FOLDER
 
 FOLDER has CSV files with a `defects` column. Each is replayed through the whole decision, with the
-default goal. One of over 60 weeks is summed into longer periods.
+default goal. A history of over 60 weeks is aggregated into longer periods.
 """
 
 import sys
@@ -22,7 +22,7 @@ from srgm_report.tasks.assess import prepare, replay
 LONGEST, GRACE = 60, 2
 TARGETS = {
     "the stop followed within two weeks, where the condition was met": "at least 85%",
-    "first goes that were right": "at least 90%",
+    "first go decisions that were correct": "at least 90%",
 }
 
 
@@ -44,7 +44,9 @@ def scores(counts: Counts) -> list[tuple[str, float]]:
         if is_met and (real <= named + GRACE or named + GRACE <= len(counts)):
             found.append((next(iter(TARGETS)), real <= named + GRACE))
     if go := next((each.when.week for each in weeks if each.decision.go), None):
-        found.append(("first goes that were right", counts[go:].sum() <= counts.sum() / 10 + 2))
+        found.append(
+            ("first go decisions that were correct", counts[go:].sum() <= counts.sum() / 10 + 2)
+        )
     return found
 
 

@@ -1,4 +1,4 @@
-"""Weekly counts put through the whole decision, data checks included, as `srgm report` does."""
+"""Run weekly counts through the full decision, including data checks, as `srgm report` does."""
 
 import tempfile
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from srgm_report.tasks.intake import load_previous_releases
 from srgm_report.tasks.series import Series, read_series
 from srgm_report.tasks.settings import Settings
 
-TODAY = date(2026, 1, 4)  # a Sunday, on which every history is taken to end
+TODAY = date(2026, 1, 4)  # a Sunday, on which every history is assumed to end
 
 
 def conclusion_of(data: FaultData, earlier: Sequence[FaultData] = ()) -> Conclusion:

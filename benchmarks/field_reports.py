@@ -1,9 +1,9 @@
-"""Score the final escapes, as they are forecast some weeks after shipping.
+"""Score the forecast of total escaped defects that is made some weeks after shipping.
 
 Usage: python benchmarks/field_reports.py [RELEASES.csv]
 
-The file is that of shipping.py. Each family of products is also scored with constants that were
-fitted to the other families, and then widened until nine in ten of those families' ranges held.
+The file is the input of shipping.py. Each product family is also scored with constants that were
+fitted to the other families, and then widened until the coverage on those families reached 90%.
 """
 
 import argparse
@@ -25,7 +25,7 @@ from srgm_models.forecasting.escapes.ship_records import (
 from srgm_models.forecasting.prior import ALIGNMENT, FIELD_REPORTS, FieldReportPrior
 
 WEEKS = (1, 4, 8, 16)
-START = (3, 0.3, 1, 0.3)  # of the search, which owes nothing to the shipped fit
+START = (3, 0.3, 1, 0.3)  # starting values, independent of the current constants
 TARGET_COVERAGE = 0.9
 
 
@@ -39,22 +39,22 @@ def cuts(path: Path) -> pd.DataFrame:
                 known = {
                     "family": case.family,
                     "so far": own.escapes,
-                    "came": case.actual["escapes"],
+                    "actual": case.actual["escapes"],
                 }
                 rows.append(known | evidence_from(own, earlier)._asdict())
     return pd.DataFrame(rows)
 
 
 def log_errors(table: pd.DataFrame, prior: FieldReportPrior) -> np.ndarray:
-    """The log of each quantile over what came."""
+    """Return the log of the ratio of each forecast quantile to the actual count."""
     column = {name: table[[name]].to_numpy() for name in table}
     evidence = Evidence(*(column[name] for name in Evidence._fields))
     to_come = np.expm1(evidence.log_counts(stats.t.ppf(QUANTILES, ALIGNMENT.freedom), prior))
-    return np.log1p(column["so far"] + to_come) - np.log1p(column["came"])
+    return np.log1p(column["so far"] + to_come) - np.log1p(column["actual"])
 
 
 def fit(table: pd.DataFrame) -> FieldReportPrior:
-    weights = table.groupby("family")["came"].transform("size") ** -0.5
+    weights = table.groupby("family")["actual"].transform("size") ** -0.5
 
     def loss(values: np.ndarray) -> float:
         return np.average(
@@ -76,15 +76,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", nargs="?", type=Path)
     if not (path := parser.parse_args().file):
-        print("with_users.py: give it a file of releases")
+        print("field_reports.py needs a file of releases.")
         return
     table = cuts(path)
     without = {each: fit(table[table["family"] != each]) for each in {*table["family"]}}
     for weeks, part in table.groupby("periods"):
         left_out = [log_errors(own, without[each]) for each, own in part.groupby("family")]
         print(f"{len(part)} releases, {weeks:.0f} weeks after shipping")
-        print(f"  shipped constants   {summary(log_errors(part, FIELD_REPORTS))}")
-        print(f"  families left out   {summary(np.vstack(left_out))}")
+        print(f"  current constants   {summary(log_errors(part, FIELD_REPORTS))}")
+        print(f"  held-out families   {summary(np.vstack(left_out))}")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Fit quality and speed beside pysrat, in one run.
+"""Compare the quality and speed of fits with pysrat's, in a single run.
 
 Usage: python benchmarks/fitting.py [FOLDER]    (by default Musa's data, from pysrat)
 """
@@ -44,7 +44,9 @@ def compare_fits(histories: dict[str, Counts]) -> None:
             (f.loglik or -np.inf) - peer[name].llf_ for name, f in shared_fits(counts).items()
         ]
     print(f"{len(leads)} fits on {len(histories)} histories")
-    print(f"  log-likelihood over pysrat's: {min(leads):+.4f} to {max(leads):+.2f} (target: -0.01)")
+    print(
+        f"  log-likelihood minus pysrat's: {min(leads):+.4f} to {max(leads):+.2f} (target: -0.01)"
+    )
     print(f"  {theirs / ours:.0f} times faster: {ours:.2f} s against {theirs:.1f} s (target: 50)")
 
 
@@ -66,7 +68,7 @@ def main() -> None:
     long = [counts[:100] for counts in histories.values() if len(counts) >= 100]
     compare_on_100_weeks(long or [simulated(100, seed) for seed in range(5)])
     growth = seconds(everything, simulated(1000, 0)) / seconds(everything, simulated(100, 0))
-    print(f"1,000 weeks cost {growth:.1f} times 100 weeks (target: about 10 at most)")
+    print(f"1,000 weeks take {growth:.1f} times as long as 100 (target: about 10 at most)")
 
 
 if __name__ == "__main__":

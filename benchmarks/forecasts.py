@@ -46,11 +46,11 @@ def outcomes(
 
 
 def penalised_loss(figures: dict[str, float]) -> float:
-    """The two losses, plus a charge for each target that is missed."""
+    """Return the sum of the two losses, plus a penalty for each target that is missed."""
     misses = [
-        10 * (0.85 - figures["rest: 90% range holds"]),
+        10 * (0.85 - figures["rest: 90% range coverage"]),
         10 * (figures["with a false stop"] / figures["histories"] - 0.1),
-        0.75 - figures["finished and told to stop"] / max(figures["finished"], 1),
+        0.75 - figures["finished, with a stop"] / max(figures["finished"], 1),
         (min(figures["median weeks late"], 52) - 10) / 50,
     ]
     losses = figures["next 4 weeks: loss / pysrat's"] + figures["rest: loss / pysrat's"]

@@ -30,7 +30,7 @@ PEER_MODELS = {
 
 
 def load(folder: Path | None) -> dict[str, Counts]:
-    """Every CSV with a `defects` column under a folder; by default Musa's data, from pysrat."""
+    """Load every CSV with a `defects` column under a folder, or by default Musa's data."""
     if folder:
         found = {path.stem: _column(path, "defects") for path in sorted(folder.rglob("*.csv"))}
         return {name: counts for name, counts in found.items() if len(counts)}
@@ -55,7 +55,7 @@ def peer_fits(counts: Counts) -> dict[str, Any]:
 
 
 def seconds(work: Callable[..., object], *arguments: object, repeats: int = 3) -> float:
-    """The fastest of a few runs."""
+    """Return the time of the fastest of a few runs."""
     times = []
     for _ in range(repeats):
         start = time.perf_counter()

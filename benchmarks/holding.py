@@ -1,9 +1,9 @@
-"""Replay a tracker's export as a year of weekly exports, and count those held or doubted.
+"""Replay a tracker as a year of weekly exports, and count held exports and unconfirmed stops.
 
 Usage: python benchmarks/holding.py TRACKER.csv FIRST-SUNDAY [--increments] [--release VERSION]
 
-A record is open, without a resolution, until its closing date. So duplicates count at first, and
-rewrite the past when they are triaged. The target is under 2% held.
+A record is open, without a resolution, until its closing date. Duplicates therefore count at first,
+and change past weeks when they are triaged. The target is that under 2% of the exports are held.
 """
 
 import argparse
@@ -54,7 +54,9 @@ def main(tracker: Path, first: pd.Timestamp, increments: bool, release: str) -> 
             stops += conclusion.verdict == "stop"
             unconfirmed += conclusion.decision.is_unconfirmed
             path.unlink()
-    print(f"{tracker.name}: of {WEEKS} weeks, {held} held, {unconfirmed} doubted, {stops} stops")
+    print(
+        f"{tracker.name}: of {WEEKS} weeks, {held} held, {unconfirmed} unconfirmed, {stops} stops"
+    )
 
 
 if __name__ == "__main__":

@@ -1,11 +1,11 @@
-"""Score the faults left and the goal's date on releases that were followed to their end.
+"""Score the forecasts of residual faults and the goal's date, on releases observed to their end.
 
 Usage: python benchmarks/releases.py RELEASES.csv [--leave-out | --dates]
 
 The file has the columns product, start, finished (0 or 1), later (defects after the last week) and
 weekly_defects (separated by spaces). --leave-out scores each product with the constants that do
-best on all the other products. --dates does so for families of products and the doubt about
-dates. It then times a forecast with ten earlier releases.
+best on all the other products. --dates cross-validates the date uncertainty by product family. The
+script then times a forecast with ten previous releases.
 """
 
 import argparse
@@ -31,9 +31,7 @@ from srgm_models.forecasting.stopping.goal import GoalForecast
 AGES = (3, 6, 9, 13, 18, 24, 32, 42, 54, 70, 90)
 WEEKS_AHEAD = np.unique(np.append(np.arange(30), np.geomspace(30, 520, 30).round()))
 UNCERTAINTIES = (0.0, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35)
-TARGET_COVERAGE = (
-    0.93  # above nine in ten, since dates have held less often on products that were not seen
-)
+TARGET_COVERAGE = 0.93  # above 90%, since dates have held less often on held-out products
 CANDIDATES = [
     RESEMBLANCE,
     *(
@@ -45,7 +43,7 @@ CANDIDATES = [
 ]  # fmt: skip
 
 
-# Products of one family share their people and their habits, so they are left out together.
+# Products of one family share staff and practices, so they are held out together.
 FAMILIES = {
     "eclipse": "Eclipse", "aspectj": "Eclipse", "titanium": "Titanium", "firefox": "Mozilla",
     "thunderbird": "Mozilla", "netbeans": "NetBeans", "camel": "Camel", "activemq": "ActiveMQ",
@@ -69,7 +67,8 @@ class Case:
     def group(self) -> str:
         if len(self.counts) == AGES[0]:
             return "week 3"
-        return "with a past" if sum(len(each) > 26 for each in self.earlier) > 1 else "thin past"
+        has_history = sum(len(each) > 26 for each in self.earlier) > 1
+        return "with history" if has_history else "little history"
 
 
 def cases(path: Path) -> Iterator[Case]:
@@ -102,12 +101,12 @@ def scores(constants: Resemblance, case: Case) -> dict[str, object]:
         for weeks in WEEKS_AHEAD[:-1]
     )
     for name, samples, actual in (
-        ("faults left", 1 + outlook.remaining, 1 + case.residual),
+        ("residual faults", 1 + outlook.remaining, 1 + case.residual),
         ("date", 4 + WEEKS_AHEAD[unmet], 4 + waited),
     ):
         log_errors = np.log(np.quantile(samples, QUANTILES) / actual)
         row[f"{name}: loss"] = 2 * np.mean(log_errors * ((log_errors > 0) - QUANTILES))
-        row[f"{name}: range holds"] = float(log_errors[0] <= 0 <= log_errors[-1])
+        row[f"{name}: coverage"] = float(log_errors[0] <= 0 <= log_errors[-1])
         row[f"{name}: width"] = np.exp(log_errors[-1] - log_errors[0])
     not_before = advice.goal_periods and advice.goal_periods.not_before
     stop, date = advice.verdict == "stop", advice.assured
@@ -115,8 +114,8 @@ def scores(constants: Resemblance, case: Case) -> dict[str, object]:
         "'not before' holds": (not_before, waited >= (not_before or 0)),
         "last half year: has a date": (0 < waited <= 26, advice.recommended is not None),
         "assured date holds": (date is not None, waited <= (date or 0)),
-        "a stop was right": (stop, not waited),
-        "goal met: told to stop": (not waited, stop),
+        "stop was correct": (stop, not waited),
+        "goal met: stop recommended": (not waited, stop),
     }
     return row | {name: float(true) for name, (applies, true) in statements.items() if applies}
 
@@ -139,7 +138,7 @@ def cross_validate(every: list[Case]) -> pd.DataFrame:
 
 
 def date_scores(case: Case) -> list[dict[str, object]]:
-    """Whether each statement about a date held, with each size of doubt."""
+    """Return whether each bound on the date held, for each size of the date uncertainty."""
     earlier = map(FaultData.from_counts, case.earlier)
     outlook, waited = (
         forecast(FaultData.from_counts(case.counts), earlier=earlier),
@@ -153,7 +152,7 @@ def date_scores(case: Case) -> list[dict[str, object]]:
         rows.append(
             {
                 "family": family_of(case.product),
-                "with a past": case.group == "with a past",
+                "with history": case.group == "with history",
                 "size": size,
                 "assured": np.nan if date is None else float(waited <= date),
                 "not before": float(waited >= not_before) if not_before else np.nan,
@@ -163,7 +162,7 @@ def date_scores(case: Case) -> list[dict[str, object]]:
 
 
 def cross_validate_dates(every: list[Case]) -> pd.DataFrame:
-    """For each family, take the least doubt with which the other families reach the aim."""
+    """Score each family with the least uncertainty that gives the others the target coverage."""
     with ProcessPoolExecutor() as pool:
         table = pd.DataFrame(
             row for rows in pool.map(date_scores, every, chunksize=10) for row in rows
@@ -173,10 +172,10 @@ def cross_validate_dates(every: list[Case]) -> pd.DataFrame:
         others = table[table["family"] != family].groupby("size").mean(numeric_only=True)
         for names in (["assured"], ["not before"]):
             size = min(others.index[others[names[0]] >= TARGET_COVERAGE], default=UNCERTAINTIES[-1])
-            parts.append(own.loc[own["size"] == size, ["with a past", *names]])
+            parts.append(own.loc[own["size"] == size, ["with history", *names]])
     chosen = pd.concat(parts)
-    columns = {"all": chosen, "with a past": chosen[chosen["with a past"]]}
-    return pd.DataFrame({name: part.mean().drop("with a past") for name, part in columns.items()})
+    columns = {"all": chosen, "with history": chosen[chosen["with history"]]}
+    return pd.DataFrame({name: part.mean().drop("with history") for name, part in columns.items()})
 
 
 def time_ratio() -> float:
@@ -206,7 +205,7 @@ def main() -> None:
         print(
             pd.concat([summary.T.round(3), groups.count().T.add_prefix("n: ")], axis=1).to_string()
         )
-    print(f"ten earlier releases: {time_ratio():.2f} times a forecast without (target: 3)")
+    print(f"Ten previous releases: {time_ratio():.2f} times as long as with none (target: 3)")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""How a forecast's ranges and stop decisions fare on one history, and over many."""
+"""Scores for a forecast's ranges and stop decisions, on one history and over many."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -20,14 +20,14 @@ PeerMeans = Mapping[int, tuple[float, float]]  # by cut: the next four weeks, an
 
 @dataclass(frozen=True)
 class Outcome:
-    ranges: np.ndarray  # cuts x (next four weeks, rest) x (ours, peer's) x (loss, holds, error)
+    ranges: np.ndarray  # cuts x (next four weeks, rest) x (ours, peer's) x (loss, covered, error)
     stop: int | None
     reached: int  # the week in which 95% of the history's defects had been found
-    finished: bool  # its last fifth holds under 3% of its defects
+    finished: bool  # its last fifth has under 3% of its defects
 
 
 def peer_means(counts: Counts) -> PeerMeans:
-    """pysrat's forecasts with its lowest-AIC model, from cuts at each fifth of the history."""
+    """Return the forecasts of pysrat's lowest-AIC model, from each fifth of the history."""
     means = {}
     for cut in (len(counts) * fifths // 5 for fifths in range(1, 5)):
         if cut >= FEWEST_PERIODS and counts[:cut].sum() >= FEWEST_FAULTS:
@@ -64,7 +64,7 @@ def replay(prior: Prior, counts: Counts, peer: PeerMeans) -> Outcome:
 
 
 def _scores(quantiles: np.ndarray, actual: int) -> tuple[float, float, float]:
-    """Pinball loss on log(1 + count), whether the 90% range held, and the median's error."""
+    """Return the pinball loss on log(1 + count), the 90% coverage and the median's error."""
     log_errors = np.log1p(quantiles) - np.log1p(actual)
     loss = np.mean(log_errors * ((log_errors > 0) - QUANTILES))
     return float(loss), float(quantiles[0] <= actual <= quantiles[-1]), float(abs(log_errors[3]))
@@ -74,17 +74,17 @@ def summary(outcomes: Sequence[Outcome]) -> dict[str, float]:
     scores = np.concatenate([outcome.ranges for outcome in outcomes])
     figures = {"forecasts": float(len(scores))}
     for horizon, (ours, theirs) in zip(("next 4 weeks", "rest"), scores.mean(axis=0), strict=True):
-        figures[f"{horizon}: 90% range holds"] = ours[1]
-        figures[f"{horizon}: pysrat's range holds"] = theirs[1]
+        figures[f"{horizon}: 90% range coverage"] = ours[1]
+        figures[f"{horizon}: pysrat's coverage"] = theirs[1]
         figures[f"{horizon}: loss / pysrat's"] = ours[0] / theirs[0]
         figures[f"{horizon}: median's error / pysrat's"] = ours[2] / theirs[2]
     finished = [outcome for outcome in outcomes if outcome.finished]
     late = [outcome.stop - outcome.reached for outcome in finished if outcome.stop]
     return figures | {
         "histories": len(outcomes),
-        "told to stop": sum(outcome.stop is not None for outcome in outcomes),
+        "with a stop": sum(outcome.stop is not None for outcome in outcomes),
         "with a false stop": sum(bool(o.stop and o.stop < o.reached) for o in outcomes),
         "finished": len(finished),
-        "finished and told to stop": len(late),
+        "finished, with a stop": len(late),
         "median weeks late": float(np.median(late)) if late else np.inf,
     }

@@ -1,9 +1,10 @@
-"""Play simulated releases week by week through intake and assessment, with and without mishaps.
+"""Run simulated releases week by week through intake and assessment, with and without mishaps.
 
 Usage: python benchmarks/seasons.py [SEASONS [FIRST-SEED]] [--goal default] [--save OUTCOMES.csv]
 
-Half of the seasons have no mishap, and the others have one each. tests/support/seasons.py has the
-team and the mishaps. Saved outcomes show whether a change of the code has changed any season.
+A season is one simulated release, and a mishap is a data problem injected into it. Half of the
+seasons have no mishap, and the others have one each. tests/support/seasons.py defines the team and
+the mishaps. Saved outcomes show whether a code change has affected any season.
 """
 
 import argparse
@@ -46,20 +47,23 @@ def main() -> None:
     print(f"{len(calm)} seasons without mishaps")
     print(f"  weeks held: {calm['held'].sum()} of {calm['weeks'].sum()} (target: under 1%)")
     print(f"  seasons with an idle week to confirm: {(calm['idle'] > 0).sum()}")
-    doubted = (stops["first_stop"] == "doubted").sum()
-    print(f"  first stops doubted: {doubted} of {len(stops)} (target: under 10%)")
+    unconfirmed = (stops["first_stop"] == "doubted").sum()
+    print(f"  first stops that were unconfirmed: {unconfirmed} of {len(stops)} (target: under 10%)")
     print(f"  their causes: {stops['causes'].explode().value_counts().to_dict()}")
-    print(f"  stops that were right: {stops['was_right'].sum()} of {len(stops)} (claimed: 90%)")
+    print(f"  stops that were correct: {stops['was_right'].sum()} of {len(stops)} (claimed: 90%)")
     summary = troubled.assign(
         held=troubled["held"] > 0,
-        doubted=troubled["first_stop"] == "doubted",
+        unconfirmed=troubled["first_stop"] == "doubted",
         wrong=troubled["unquestioned"] & troubled["was_right"].eq(False),
     ).groupby("mishap")
-    columns = summary[["held", "doubted", "unquestioned", "wrong"]].sum()
+    columns = summary[["held", "unconfirmed", "unquestioned", "wrong"]].sum()
     print(columns.assign(seasons=summary.size()).to_string())
-    print("unquestioned, by seed:", troubled.loc[troubled["unquestioned"], "seed"].tolist())
+    print(
+        "Seeds with a stop that no finding questioned:",
+        troubled.loc[troubled["unquestioned"], "seed"].tolist(),
+    )
     forgotten = troubled["forgotten"].explode().dropna()
-    print(f"forget left no trace: {forgotten.sum()} of {len(forgotten)}")
+    print(f"Exports that `srgm forget` removed completely: {forgotten.sum()} of {len(forgotten)}")
 
 
 if __name__ == "__main__":

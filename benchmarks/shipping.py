@@ -1,11 +1,11 @@
-"""Score the escapes, and the defects by a planned date, on releases with known ship dates.
+"""Score the forecasts of escaped defects and of defects by a planned date, on shipped releases.
 
 Usage: python benchmarks/shipping.py [RELEASES.csv]
 
-The file is that of releases.py, with a column `shipped`. Each release is cut 26, 13, 8, 4 and 0
-weeks before it shipped. Few real releases are small, so each product is also thinned at random to
-a few escapes. Each family of products is then scored with constants that were fitted to the other
-families. Last, it times a forecast with ship dates.
+The file is the input of releases.py, with an extra column `shipped`. Each release is cut off 26,
+13, 8, 4 and 0 weeks before it shipped. Few real releases are small, so each product is also
+randomly thinned to a few escaped defects. Each product family is then scored with constants that
+were fitted to the other families. Finally, the script times a forecast with ship dates.
 """
 
 import argparse
@@ -34,9 +34,9 @@ from srgm_models.forecasting.prior import ALIGNMENT, ESCAPES, UNTIL_SHIP_DATE, A
 
 LEADS = (26, 13, 8, 4, 0)
 MEMORIES = (0.35, 0.5, 0.7)
-START = (0, 0.5, 0.5, 0.3, 1, 0.3, 0.3)  # of the search, which owes nothing to the shipped fit
+START = (0, 0.5, 0.5, 0.3, 1, 0.3, 0.3)  # starting values, independent of the current constants
 FEWEST_WEEKS, FEWEST_DEFECTS = 6, 15
-SMALL = (4, 8)  # a thinned product's median escapes
+SMALL = (4, 8)  # a thinned product's median escaped defects
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ def thinned(table: pd.DataFrame, escapes: int) -> pd.DataFrame:
 
 
 def rows_of(case: Case) -> list[dict[str, object]]:
-    """For each count: what came, the blind forecast's quantiles, and the terms for each memory."""
+    """Return each count's actual value, baseline quantiles, and terms for each memory."""
     baseline = forecast(
         replace(case.data, ships=None), earlier=[replace(d, ships=None) for d in case.earlier]
     )
@@ -99,7 +99,7 @@ def rows_of(case: Case) -> list[dict[str, object]]:
         baseline.new_faults(alignment.lead + weeks) for weeks in (0, ESCAPE_PERIODS)
     )
     counts = []
-    if not lack_field_reports(records):  # or the report gives no escapes
+    if not lack_field_reports(records):  # otherwise escaped defects are not forecast
         counts.append(("escapes", in_field - by_plan, alignment.escapes))
     if alignment.lead and not case.is_thinned:
         counts.append(("by the date", by_plan, alignment.until_ship_date))
@@ -108,7 +108,7 @@ def rows_of(case: Case) -> list[dict[str, object]]:
             "count": name,
             "family": case.family,
             "thinned": case.is_thinned,
-            "came": np.log1p(case.actual[name]),
+            "actual": np.log1p(case.actual[name]),
             "baseline": np.log1p(np.quantile(samples, QUANTILES)),
             **{str(memory): terms(memory) for memory in MEMORIES},
         }
@@ -117,16 +117,19 @@ def rows_of(case: Case) -> list[dict[str, object]]:
 
 
 class Sample:
-    """Cuts for one count. In a fit, a family weighs as the square root of its cuts."""
+    """The cut-offs for one count. A fit weights each family by the square root of its cut-offs."""
 
     def __init__(self, table: pd.DataFrame) -> None:
-        self.actual, self.baseline = table["came"].to_numpy()[:, None], np.vstack(table["baseline"])
+        self.actual, self.baseline = (
+            table["actual"].to_numpy()[:, None],
+            np.vstack(table["baseline"]),
+        )
         self.terms = {m: Terms(*np.vstack(table[str(m)]).T[..., None]) for m in MEMORIES}
-        self.weights = table.groupby(["family", "thinned"])["came"].transform("size") ** -0.5
+        self.weights = table.groupby(["family", "thinned"])["actual"].transform("size") ** -0.5
         self.t = stats.t.ppf(QUANTILES, ALIGNMENT.freedom)
 
     def log_errors(self, prior: Analogy | None) -> np.ndarray:
-        """The log of each quantile over what came. Without constants, for the blind forecast."""
+        """Return the log ratio of each quantile to the actual count. None gives the baseline's."""
         if prior is None:
             return self.baseline - self.actual
         middle = np.median(self.baseline, axis=1, keepdims=True)
@@ -154,9 +157,8 @@ def summary(log_errors: np.ndarray) -> str:
         (log_errors[:, 0] <= 0) & (log_errors[:, -1] >= 0),
         np.median(log_errors[:, -1] - log_errors[:, 0]),
     )
-    return (
-        f"loss {losses(log_errors).mean():.3f}, width {np.exp(width):.1f}, holds {holds.mean():.1%}"
-    )
+    loss = losses(log_errors).mean()
+    return f"loss {loss:.3f}, width {np.exp(width):.1f}, coverage {holds.mean():.1%}"
 
 
 def score(path: Path) -> None:
@@ -173,10 +175,10 @@ def score(path: Path) -> None:
             left_out = [
                 Sample(own).log_errors(without[each]) for each, own in part.groupby("family")
             ]
-            print(f"  {len(part)} cuts of {'thinned' if is_thinned else 'real'} releases")
+            print(f"  {len(part)} cut-offs of {'thinned' if is_thinned else 'real'} releases")
             print(f"    without ship dates  {summary(Sample(part).log_errors(None))}")
-            print(f"    shipped constants   {summary(Sample(part).log_errors(prior))}")
-            print(f"    families left out   {summary(np.vstack(left_out))}")
+            print(f"    current constants   {summary(Sample(part).log_errors(prior))}")
+            print(f"    held-out families   {summary(np.vstack(left_out))}")
 
 
 def time_ratio() -> float:
@@ -194,7 +196,7 @@ def main() -> None:
     parser.add_argument("file", nargs="?", type=Path)
     if path := parser.parse_args().file:
         score(path)
-    print(f"with ship dates: {time_ratio():.2f} times a forecast without (target: 1.2)")
+    print(f"With ship dates: {time_ratio():.2f} times as long as without (target: 1.2)")
 
 
 if __name__ == "__main__":

@@ -1,9 +1,11 @@
-"""Score whether a stop is fair, and whether the status foretells it, through the whole decision.
+"""Score the stop decisions, and how well the status predicts them, through the full decision.
 
 Usage: python benchmarks/stops.py [RELEASES.csv]
 
-The file is that of shipping.py. Its releases are judged by the default goal on the day on which
-they shipped, and 4, 8 and 13 weeks before. The delays are simulated, and need no file.
+The file is the input of shipping.py. Its releases are assessed against the default goal on their
+ship date, and 4, 8 and 13 weeks before. The delays are simulated, and need no file. A release
+"qualifies" if it meets the stopping rule, whether or not a data-quality finding leaves the stop
+unconfirmed.
 """
 
 import argparse
@@ -24,15 +26,15 @@ HALVED_WEEKS, HALVINGS = 8, 5
 SEASONS, TEST_WEEKS = 300, 20
 FURTHEST_STATUS = 13  # weeks before shipping
 TARGETS = {
-    "good releases told to stop": "at least 75%",
+    "good releases with a stop": "at least 75%",
     "stops kept within their limit": "at least 93%",
-    "stops questioned": "under 20%",
-    "halved: 'continue' turned to an unquestioned stop": "under 15%",
-    "on-track: earned a stop on the day": "at least 88%",
-    "earned a stop on the day: was on track": "at least 82%",
-    "earned a stop on the day: was told to delay": "at most 6%",
-    "condition met: earned a stop on the day": "at least 85%",
-    "delayed, condition met: earned a stop by the new date": "at least 85%",
+    "stops left unconfirmed": "under 20%",
+    "halved: 'continue' turned to a confirmed stop": "under 15%",
+    "on-track: qualified on the ship date": "at least 88%",
+    "qualified on the ship date: was on track": "at least 82%",
+    "qualified on the ship date: was advised to delay": "at most 6%",
+    "condition met: qualified on the ship date": "at least 85%",
+    "delayed, condition met: qualified by the new date": "at least 85%",
 }
 
 Scores = list[tuple[str, bool]]
@@ -49,11 +51,11 @@ def score_ship_date(case: Case) -> Scores:
         conclusion_of(data, earlier),
     )
     stop, is_kept = conclusion.verdict == "stop", actual <= Goal.from_record(record).max_escapes
-    scores = [("good releases told to stop", stop)] if actual <= 1.25 * typical + 2 else []
-    scores += [] if is_kept else [("bad releases told to stop", stop)]
+    scores = [("good releases with a stop", stop)] if actual <= 1.25 * typical + 2 else []
+    scores += [] if is_kept else [("bad releases with a stop", stop)]
     scores += [("stops kept within their limit", is_kept)] if stop else []
     if conclusion.decision.earns_stop:
-        scores.append(("stops questioned", not stop))
+        scores.append(("stops left unconfirmed", not stop))
     elif len(data) >= 2 * HALVED_WEEKS:
         scores += [
             score for seed in range(HALVINGS) for score in score_halved_counts(data, earlier, seed)
@@ -65,14 +67,14 @@ def score_status(case: Case, last: Case) -> Scores:
     then = conclusion_of(case.data, case.earlier)
     earned = conclusion_of(last.data, last.earlier).decision.earns_stop
     lead, stop = len(last.data) - len(case.data), then.recommended
-    scores = [(f"{then.status}: earned a stop on the day", earned)]
+    scores = [(f"{then.status}: qualified on the ship date", earned)]
     if earned and not then.decision.earns_stop:
-        scores.append(("earned a stop on the day: was on track", then.status == "on-track"))
+        scores.append(("qualified on the ship date: was on track", then.status == "on-track"))
         scores.append(
-            ("earned a stop on the day: was told to delay", not stop or stop.ahead > lead)
+            ("qualified on the ship date: was advised to delay", not stop or stop.ahead > lead)
         )
     if stop and stop.ahead == lead and last.data.found - case.data.found <= then.max_new_defects:
-        scores.append(("condition met: earned a stop on the day", earned))
+        scores.append(("condition met: qualified on the ship date", earned))
     return scores
 
 
@@ -83,12 +85,15 @@ def score_halved_counts(data: FaultData, earlier: list[FaultData], seed: int) ->
     conclusion = conclusion_of(halved, earlier)
     return [
         ("halved: 'continue' turned to a stop", conclusion.decision.earns_stop),
-        ("halved: 'continue' turned to an unquestioned stop", conclusion.verdict == "stop"),
+        ("halved: 'continue' turned to a confirmed stop", conclusion.verdict == "stop"),
     ]
 
 
 def score_delay(seed: int) -> Scores:
-    """A busier release than usual takes the recommended date, and one of its futures comes true."""
+    """Simulate a release with more defects than usual that adopts the recommended date.
+
+    One of the forecast's simulations is taken as what then happens.
+    """
     random = np.random.default_rng(seed)
     weekly, ahead = random.choice([4, 10, 25]), random.choice([0, 2, 4])
     in_field = weekly * random.uniform(3, 10) / ESCAPE_PERIODS
@@ -107,9 +112,9 @@ def score_delay(seed: int) -> Scores:
     later = FaultData.from_counts([*counts, *new], ships=len(counts) + weeks, delay=weeks - ahead)
     runs = (later.head(known) for known in range(len(counts) + 1, len(later) + 1))
     earned = any(conclusion_of(run, earlier).decision.earns_stop for run in runs)
-    scores = [("delayed: earned a stop by the new date", earned)]
+    scores = [("delayed: qualified by the new date", earned)]
     if new.sum() <= advice.max_new_defects:
-        scores.append(("delayed, condition met: earned a stop by the new date", earned))
+        scores.append(("delayed, condition met: qualified by the new date", earned))
     return scores
 
 

@@ -1,6 +1,6 @@
-"""Each command on a usual input and on one ten times as large, over the imports of a report.
+"""Time each command on a typical input and on one ten times as large, relative to import time.
 
-It runs on one core. The target is that a usual report takes at most 3 times its imports.
+It runs on one core. The target is that a typical report takes at most 3 times its import time.
 """
 
 import os

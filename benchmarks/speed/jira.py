@@ -1,4 +1,4 @@
-"""Made-up Jira exports."""
+"""Synthetic Jira exports."""
 
 import csv
 import random
@@ -17,7 +17,7 @@ _STATES = [("Done", "Fixed")] * 7 + [("Done", "Duplicate"), ("Open", ""), ("In P
 
 @dataclass(frozen=True)
 class Shape:
-    filled: float = 1 / 3  # of the custom fields
+    filled: float = 1 / 3  # the share of the custom fields that have values
     description: str = 'Steps:\n1. open "Save", wait {} ms'
     dates: str = "%d/%b/%y %I:%M %p"
     quote_all: bool = False
@@ -44,7 +44,7 @@ def write_jira(
     weeks: int = 100,
     seed: int = 0,
 ) -> Path:
-    """An export that ends today, in which few records have the same components and labels."""
+    """Write an export that ends today, in which few records share components and labels."""
     rng = random.Random(seed)
     start = datetime.combine(date.today(), datetime.min.time()) - timedelta(weeks=weeks)
     moments = [rng.gammavariate(2, 0.18) for _ in range(2 * rows)]
@@ -53,7 +53,8 @@ def write_jira(
     filled = set(rng.sample(custom, round(shape.filled * len(custom))))
 
     def pick(name: str, among: int, share: float = 1) -> str:
-        return f"{name}{rng.randrange(among)}" * (rng.random() < share)
+        value = f"{name}{rng.randrange(among)}"
+        return value if rng.random() < share else ""
 
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("w", newline="", encoding=shape.encoding) as file:
@@ -80,9 +81,9 @@ def write_jira(
                     pick("user", 500),
                     created.strftime(shape.dates),
                     changed.strftime(shape.dates),
-                    changed.strftime(shape.dates) * bool(resolution),
+                    changed.strftime(shape.dates) if resolution else "",
                     shape.description.format(number),
-                    *(f"value {number % (7 + n)}" * (n in filled) for n in custom),
+                    *(f"value {number % (7 + n)}" if n in filled else "" for n in custom),
                 ]
             )
     return path

@@ -21,7 +21,7 @@ class Cost:
 
 
 def cost(*command: object, repeats: int = 3, allowed: Collection[int] = (0,)) -> Cost:
-    """The fastest of a few runs in a fresh process, and its peak memory (on Linux)."""
+    """Return the time and peak memory (on Linux) of the fastest of a few fresh processes."""
     costs = []
     for _ in range(repeats):
         start = time.perf_counter()
@@ -30,6 +30,6 @@ def cost(*command: object, repeats: int = 3, allowed: Collection[int] = (0,)) ->
         )
         _, status, usage = os.wait4(process.pid, 0)
         if os.waitstatus_to_exitcode(status) not in allowed:
-            raise SystemExit(f"failed: {command}")
+            raise SystemExit(f"This command failed: {command}")
         costs.append(Cost(time.perf_counter() - start, usage.ru_maxrss / 1024))
     return min(costs, key=lambda each: each.seconds)

@@ -1,4 +1,4 @@
-"""`srgm run` over 10 and over 100 projects."""
+"""Measure the time and memory of `srgm run` with 10 and with 100 projects."""
 
 import subprocess
 import tempfile
@@ -12,7 +12,7 @@ from measuring import SRGM
 
 
 def run(count: int) -> tuple[float, float, float]:
-    """Seconds in all, and the peak megabytes of srgm and of the processes that it starts."""
+    """Return the total seconds, and the peak megabytes of srgm and of its child processes."""
     with tempfile.TemporaryDirectory() as root:
         folders = [Path(root, f"project-{number}") for number in range(count)]
         for seed, folder in enumerate(folders):
@@ -28,7 +28,7 @@ def run(count: int) -> tuple[float, float, float]:
                 server = max(server, sum(c.memory_info().rss for c in process.children()) / 2**20)
             time.sleep(0.2)
         if len(list(Path(root).glob("*/outbox/2*.eml"))) != count:
-            raise SystemExit("not every project was reported")
+            raise SystemExit("At least one project produced no report.")
         return time.perf_counter() - start, own, server
 
 
@@ -36,11 +36,11 @@ def main() -> None:
     few, many = run(10), run(100)
     for count, (seconds, own, server) in ((10, few), (100, many)):
         print(
-            f"{count} projects: {seconds:.0f} s; srgm {own:.0f} MB, what it starts {server:.0f} MB"
+            f"{count} projects: {seconds:.0f} s; srgm {own:.0f} MB, child processes {server:.0f} MB"
         )
     print(
         f"  time {many[0] / few[0]:.1f} (target: 10),",
-        f"memory {sum(many[1:]) / sum(few[1:]):.2f} (target: level)",
+        f"memory {sum(many[1:]) / sum(few[1:]):.2f} (target: no growth)",
     )
     print(f"  each further project: {(many[0] - few[0]) / 90:.1f} s")
 

@@ -1,4 +1,4 @@
-"""A pull of 50,000 issues from the tests' Jira stand-in, against a bare loop over its pages."""
+"""Time a pull of 50,000 issues from the mock Jira server, against a bare loop over its pages."""
 
 import os
 import sys

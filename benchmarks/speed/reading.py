@@ -1,4 +1,4 @@
-"""Reading wide Jira CSVs, against a plain pandas.read_csv of them."""
+"""Time the reading of wide Jira CSVs, against a plain pandas.read_csv of the same files."""
 
 import sys
 import tempfile
@@ -35,7 +35,7 @@ def reading(path: Path) -> Callable[[], object]:
 
 
 def ratio(work: Callable[[], object], baseline: Callable[[], object]) -> float:
-    """The median over runs that take turns, so that a busy spell slows both."""
+    """Return the median time ratio over alternating runs, so that machine load affects both."""
     return median(
         timeit(work, "gc.enable()", number=1) / timeit(baseline, "gc.enable()", number=1)
         for _ in range(9)
@@ -50,12 +50,12 @@ def main() -> None:
             name: write_jira(Path(folder, f"{name}.csv"), ROWS, COLUMNS, shape)
             for name, shape in SHAPES.items()
         }
-        # First, because a child's peak memory is never reported below its parent's size.
-        print("srgm check, over a process that runs pandas.read_csv")
+        # This runs first, because a child's peak memory is never reported below its parent's size.
+        print("srgm check, relative to a process that runs pandas.read_csv")
         for name, path in files.items():
             size = f"{name}, {path.stat().st_size / 1e6:.0f} MB"
             print(f"  {size:<29}{as_commands(path, SHAPES[name])}")
-        print("In one process, imports aside")
+        print("In one process, excluding imports")
         for name, path in files.items():
             plain = partial(pd.read_csv, path, encoding=SHAPES[name].encoding)
             records = ratio(partial(read_export, path, Settings(name="x")), plain)

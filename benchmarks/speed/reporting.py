@@ -1,4 +1,4 @@
-"""`srgm report` on one core, against importing the libraries that such a report needs.
+"""Time `srgm report` on one core, against importing the libraries that such a report needs.
 
 Usage: python benchmarks/speed/reporting.py [TRACKER.csv VERSION AS-OF]
 """
@@ -19,7 +19,7 @@ IMPORTS = "import pandas, scipy.stats, matplotlib, weasyprint"
 
 
 def one_release_of(tracker: Path, version: str, as_of: str) -> None:
-    """A report on a whole tracker's export, against one on that release's rows alone."""
+    """Time a report on a whole tracker's export, against one on a single release's rows."""
     settings = Settings.model_validate({"name": "x", "release": {"version": version}})
     ids = {d.id for d in read_series([tracker], settings, date.fromisoformat(as_of)).defects}
     header, *lines = tracker.read_text().splitlines()

@@ -1,6 +1,7 @@
-"""A million cases in 10,000 JUnit files, against a bare lxml pass over them.
+"""Time the reading of a million test cases in 10,000 JUnit files, against a bare lxml pass.
 
-Each day has one run of 5,000 tests, in 50 files. A tenth of the days shows how the memory grows.
+Each day has one run of 5,000 tests, in 50 files. A run on a tenth of the days shows how the memory
+grows.
 """
 
 import sys

@@ -1,4 +1,4 @@
-"""The time from a drop in the inbox to its mail under `srgm serve`, against `srgm report`."""
+"""Time `srgm serve` from an export's arrival in the inbox to its mail, against `srgm report`."""
 
 import os
 import subprocess
@@ -18,12 +18,12 @@ def wait_for(condition: Callable[[], object]) -> None:
     deadline = time.monotonic() + 300
     while not condition():
         if time.monotonic() > deadline:
-            raise SystemExit("timed out")
+            raise SystemExit("Timed out waiting for srgm serve.")
         time.sleep(0.05)
 
 
 def drop_to_mail(project: Path, export: Path) -> float:
-    time.sleep(5)  # the run before has wound up
+    time.sleep(5)  # let the previous run finish
     start = time.perf_counter()
     (project / "inbox" / export.name).write_bytes(export.read_bytes())
     wait_for(lambda: list(project.glob("outbox/2*.eml")))
@@ -49,7 +49,7 @@ def main() -> None:
                 seconds = [drop_to_mail(project, export) for project in projects]
             finally:
                 serve.terminate()
-    print(f"drop to mail: {', '.join(f'{each:.1f}' for each in seconds)} s; srgm report {report}")
+    print(f"Inbox to mail: {', '.join(f'{each:.1f}' for each in seconds)} s; srgm report {report}")
     print(f"  time {median(seconds) / report.seconds:.2f} (target: 3)")
 
 
