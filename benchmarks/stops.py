@@ -106,7 +106,7 @@ def score_delay(seed: int) -> Scores:
     advice = conclusion_of(FaultData.from_counts(counts, ships=TEST_WEEKS), earlier)
     if not (advice.recommended and ahead < advice.recommended.ahead <= ESCAPE_PERIODS):
         return []
-    outlook, weeks = advice.futures.all_severities, round(advice.recommended.ahead)
+    outlook, weeks = advice.simulations.all_severities, round(advice.recommended.ahead)
     simulation = random.integers(len(outlook.remaining))
     new = np.diff([outlook.new_faults(week)[simulation] for week in range(weeks + 1)])
     later = FaultData.from_counts([*counts, *new], ships=len(counts) + weeks, delay=weeks - ahead)
