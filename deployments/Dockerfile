@@ -1,4 +1,4 @@
-# From the top of a clone: docker build -f deployments/Dockerfile -t srgm-report .
+# Build from the repository root: docker build -f deployments/Dockerfile -t srgm-report .
 # docs/container.md describes the image.
 FROM debian:trixie-slim
 
@@ -27,7 +27,7 @@ ENV PATH=/opt/srgm/bin:/usr/local/bin:/usr/bin:/bin \
 
 # Kubernetes can verify runAsNonRoot only for a numeric user.
 USER 1000:1000
-# Prefect copies the working folder before each run of a work pool, so it must be an empty one.
+# Prefect copies the working folder before each run of a work pool, so it must be empty.
 WORKDIR /var/tmp/srgm
 EXPOSE 4200
 

@@ -7,8 +7,8 @@ services:
       context: ..
       dockerfile: deployments/Dockerfile
     image: srgm-report
-    pull_policy: build # the image is in no registry
-    env_file: .env # also for SRGM_SMTP_PASSWORD and SRGM_SOURCE_TOKEN
+    pull_policy: build # The image is not published in a registry.
+    env_file: .env # This file also holds SRGM_SMTP_PASSWORD and SRGM_SOURCE_TOKEN.
     environment:
       PREFECT_SERVER_API_AUTH_STRING: ${PREFECT_SERVER_API_AUTH_STRING:?set it to user:password in deployments/.env}
     ports:
@@ -19,7 +19,7 @@ services:
         source: ${SRGM_PROJECTS:-/srv/srgm}
         target: /srv/srgm
         bind:
-          create_host_path: false # Docker would make a folder that only root can write to
+          create_host_path: false # Docker would create a folder that only root can write to.
       - type: volume
         source: state
         target: /var/lib/srgm

@@ -1,6 +1,6 @@
-# What `srgm deploy` registers, for teams that keep their deployments in Prefect's own file.
-# Copy the entry for each project, then: prefect deploy --all --prefect-file prefect.yaml
-# For a run on each new export, keep this going beside the worker: srgm deploy DIR... --watch
+# The equivalent of `srgm deploy`, for teams that declare their deployments in prefect.yaml.
+# Copy the entry for each project, then run: prefect deploy --all --prefect-file prefect.yaml
+# To start a run for each new export, also run this next to the worker: srgm deploy DIR... --watch
 name: srgm-report
 
 # srgm-report is installed on the worker, so there is no code to fetch.
@@ -14,7 +14,7 @@ deployments:
     tags: [srgm-report]
     work_pool:
       name: srgm
-      work_queue_name: default # the queue of the worker that has the folder
+      work_queue_name: default # the queue of the worker that can access the folder
     parameters:
       project_dir: /srv/srgm/checkout
     schedules:

@@ -1,6 +1,6 @@
-"""Try the Dockerfile without Docker: run its steps in a Debian root, and serve a project there.
+"""Test the Dockerfile without Docker: run its steps in a Debian root, and serve a project there.
 
-As root, with debootstrap and iproute2: python deployments/try_image.py ROOT
+Run it as root, with debootstrap and iproute2 installed: python deployments/try_image.py ROOT
 ROOT must not exist yet. Nothing stays mounted in it, so it can simply be deleted afterwards.
 """
 
@@ -33,13 +33,13 @@ def environment() -> dict[str, str]:
 
 
 def build_context(folder: Path) -> set[str]:
-    """The files that .dockerignore lets through, according to Docker's Python client."""
+    """Return the files that .dockerignore allows, according to Docker's Python client."""
     patterns = re.findall(r"(?m)^[^#\n].*", (CLONE / ".dockerignore").read_text())
     return {name for name in exclude_paths(str(folder), patterns) if (folder / name).is_file()}
 
 
 def inside(root: Path, variables: dict[str, str], user: str = "0:0", cwd: str = "/") -> list[str]:
-    """The prefix that runs a command in the root, as the first process of its own namespace."""
+    """Return the prefix that runs a command in the root, as process 1 of a new namespace."""
     uid, gid = user.split(":")
     unshare = ["unshare", "--pid", "--kill-child", "--mount-proc", f"--root={root}", f"--wd={cwd}"]
     setpriv = ["setpriv", f"--reuid={uid}", f"--regid={gid}", "--clear-groups", "--no-new-privs"]
@@ -47,7 +47,7 @@ def inside(root: Path, variables: dict[str, str], user: str = "0:0", cwd: str = 
 
 
 def build(root: Path) -> None:
-    # pip trusts what this machine trusts, in case a proxy stands before the package index.
+    # pip uses the host's CA certificates, in case the package index is behind a proxy.
     variables = {"PATH": "/usr/sbin:/usr/bin", "PIP_CERT": "/tmp/host.pem"}
     for word, rest in instructions():
         if word == "FROM":
@@ -86,17 +86,17 @@ def serve(root: Path, network: str) -> None:
     assert not is_healthy()
     container = subprocess.Popen([*run, *json.loads(image["CMD"])])
     try:
-        wait_for("The start ended", lambda: container.poll() is not None or is_healthy())
+        wait_for("Start-up finished", lambda: container.poll() is not None or is_healthy())
         assert is_healthy(), "the health check fails"
         weeks = enumerate([30, 26, 21, 19, 14, 12, 9, 7, 6, 4, 3, 2], 1)
         export = "week,defects\n" + "".join(f"{week},{count}\n" for week, count in weeks)
-        # The first export may be taken at start-up, but the second has to be noticed.
+        # The first export may be read at start-up, but the watcher must detect the second.
         for project in projects:
             (project / "inbox/counts.csv").write_text(export)
             wait_for("A PDF appeared", lambda p=project: any(p.glob("reports/*/*.pdf")))
         wait_for("The overview appeared", (volume / "overview.html").exists)
         psutil.Process(container.pid).children()[0].terminate()
-        wait_for("SIGTERM stopped it", lambda: container.poll() is not None)
+        wait_for("SIGTERM stopped the container", lambda: container.poll() is not None)
         assert container.returncode == 0, container.returncode
     finally:
         container.kill()

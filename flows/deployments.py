@@ -30,7 +30,7 @@ from srgm_report.tasks.text import some
 EXPORT_ARRIVED = "srgm.export.arrived"
 
 _HOST_TAG = "host:"
-_START_UP = timedelta(minutes=2)  # by then a run has taken its project's lock, or has died
+_START_UP = timedelta(minutes=2)  # By then a run has taken the project lock or has died.
 
 _progress = logging.getLogger("srgm_report.progress")
 
@@ -48,7 +48,7 @@ def deployment(
     on_export = DeploymentEventTrigger(
         expect={EXPORT_ARRIVED},
         match={"prefect.resource.id": _resource(name)},
-        # The folder comes from the deployment: here a path would be read as a template.
+        # The deployment supplies the folder, because Prefect would treat a path here as a template.
         parameters={"trigger": "export"},
     )
     return RunnerDeployment.from_flow(
@@ -66,7 +66,7 @@ def deployment(
 
 
 def name_for(project: Project, pool: str | None = None, queue: str | None = None) -> str:
-    """Return the folder's usual name, unless another machine has a project at the same path."""
+    """Return the deployment name, with a host suffix if another machine uses the same path."""
     own = f"{project.slug}-{hashlib.sha256(socket.gethostname().encode()).hexdigest()[:6]}"
     known, by_name = former_deployments(project), {each.name: each for each in _registered()}
     for name in known:
@@ -74,7 +74,7 @@ def name_for(project: Project, pool: str | None = None, queue: str | None = None
             return name
     if (taken := by_name.get(project.slug)) is None or _host_tag() in taken.tags:
         return project.slug
-    # A container has a new host name each time, but the same history and queue.
+    # A container gets a new host name at each start, but keeps its history and work queue.
     has_host = any(tag.startswith(_HOST_TAG) for tag in taken.tags)
     place = (taken.work_pool_name, taken.work_queue_name)
     is_elsewhere = has_host and place != (pool, pool and (queue or "default"))
@@ -92,7 +92,7 @@ def deploy_to_pool(project: Project, pool: str, queue: str | None) -> "Deployed"
 
 
 def declared_deployment(project: Project) -> "Deployed":
-    """The one that prefect.yaml, or an earlier `srgm deploy`, has registered for this folder."""
+    """Find the deployment that prefect.yaml or `srgm deploy` registered for this folder."""
     found = [
         d for d in _registered() if Path(d.parameters["project_dir"]).resolve() == project.folder
     ]
@@ -111,9 +111,10 @@ def declared_deployment(project: Project) -> "Deployed":
 
 
 def retire_moved(projects: Sequence[Project], *, own_server: bool) -> None:
-    """Delete the deployments of folders that are gone, whose runs would fail every week.
+    """Delete deployments whose folders no longer exist, because their runs would always fail.
 
-    A shared server also has other machines' folders, so there it takes a history's own word.
+    A shared server also has deployments for other machines. There, a deployment is deleted only
+    if the history of one of these projects lists it.
     """
     former = {name for project in projects for name in former_deployments(project)}
     with get_client(sync_client=True) as client:
@@ -122,7 +123,9 @@ def retire_moved(projects: Sequence[Project], *, own_server: bool) -> None:
             if gone and (own_server or each.name in former):
                 client.delete_resource_owned_automations(f"prefect.deployment.{each.id}")
                 client.delete_deployment(each.id)
-                _progress.info(f"Retired {each.name}, whose folder is gone")
+                _progress.info(
+                    f"Deleted the deployment {each.name}, because its folder no longer exists"
+                )
 
 
 def _registered() -> Iterator[DeploymentResponse]:
@@ -141,7 +144,7 @@ class Deployed:
     project: Project
     name: str
     id: UUID
-    listens: bool = True  # to the event that names this project
+    listens: bool = True  # whether this project's export event triggers it
 
     def announce_export(self) -> None:
         if self.listens:
@@ -154,7 +157,7 @@ class Deployed:
             client.create_flow_run_from_deployment(self.id, parameters={"trigger": trigger})
 
     def start_unless_queued(self) -> None:
-        """A run that has only just begun has yet to read the inbox, so it will do as well."""
+        """Start a run, unless one is queued or has just begun and will still read the inbox."""
         now = datetime.now(UTC)
         if not any(
             run.state and (run.state.is_scheduled() or run.state.timestamp > now - _START_UP)
@@ -163,7 +166,7 @@ class Deployed:
             self.start("export")
 
     def catch_up(self) -> Trigger | None:
-        """Replace whatever piled up during downtime by one run, if one is needed."""
+        """Replace the runs that were missed during downtime with a single run, if any is due."""
         debt, now = owed(self.project), datetime.now(UTC)
         overdue = runs_of(self.id, "SCHEDULED", due_by=now)
         trigger: Trigger | None = None

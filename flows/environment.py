@@ -1,4 +1,4 @@
-"""Prefect's settings. It reads them once, so they must be set before it is imported."""
+"""Prefect's environment variables, which must be set before Prefect is imported."""
 
 import os
 from pathlib import Path
@@ -18,20 +18,20 @@ def configure(*, debug: bool) -> None:
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
     if not debug:
-        # Only the terminal is quiet: the UI still gets every log line.
+        # This silences only the terminal. The UI still receives every log line.
         for handler in ("CONSOLE", "WORKER_API"):
             os.environ.setdefault(f"PREFECT_LOGGING_HANDLERS_{handler}_LEVEL", "CRITICAL")
 
 
 def use_own_server(home: Path, url: str) -> None:
-    """Keep the state of a server that we start apart from the user's own Prefect."""
+    """Point Prefect at a server that we start, isolated from the user's own Prefect state."""
     for name in list(os.environ):
         if name in _OWN_SERVER_DROPS or name.startswith(_USERS_DATABASE):
             del os.environ[name]
     os.environ["PREFECT_HOME"] = str(home)
     os.environ["PREFECT_API_URL"] = url
     os.environ["PREFECT_SERVER_UI_STATIC_DIRECTORY"] = str(home / "ui")
-    os.environ["PREFECT_SERVER_UI_API_URL"] = "/api"  # right under any name of this host
+    os.environ["PREFECT_SERVER_UI_API_URL"] = "/api"  # This works under any host name.
     if password := os.environ.get("PREFECT_SERVER_API_AUTH_STRING"):
         os.environ["PREFECT_API_AUTH_STRING"] = password
     for name in ("NO_PROXY", "no_proxy"):

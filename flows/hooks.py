@@ -1,4 +1,4 @@
-"""What Prefect calls when a run has failed or crashed: tell the owner, and schedule another."""
+"""Prefect hooks for a failed or crashed run, which notify the owner and schedule a retry."""
 
 from contextlib import ExitStack, suppress
 from datetime import UTC, datetime, timedelta
@@ -23,7 +23,7 @@ from srgm_report.tasks.history import waiting_notices
 from srgm_report.tasks.settings import Project, exclusive, if_idle, load_mail_settings, load_project
 
 _FIRST_WAIT, _LONGEST_WAIT = timedelta(seconds=15), timedelta(hours=1)
-_RETRY_TAG = "retry-"  # before the number of the retry
+_RETRY_TAG = "retry-"  # The retry number follows this prefix.
 
 
 def after_failure(flow: object, flow_run: FlowRun, state: State[Any]) -> None:
@@ -77,13 +77,16 @@ def _tell_owner(project: Project, error: Exception) -> None:
 
 
 def _schedule_retry(failed: FlowRun) -> None:
-    """A flow's own `retries` would also repeat bad input, and hold a worker while they wait."""
+    """Schedule a new run with exponential backoff.
+
+    Prefect's own flow retries would also repeat runs with bad input, and occupy a waiting worker.
+    """
     if (deployment := failed.deployment_id) is None:
         return
     count = _retries_of(failed)
     due = datetime.now(UTC) + min(_FIRST_WAIT * 2 ** min(count, 10), _LONGEST_WAIT)
     for run in runs_of(deployment, "SCHEDULED", due_by=due + _LONGEST_WAIT):
-        # Each new failure would otherwise begin one more series of retries.
+        # Each new failure would otherwise start another series of retries.
         if _retries_of(run):
             return
     with get_client(sync_client=True) as client:
@@ -102,7 +105,7 @@ def _retries_of(run: FlowRun) -> int:
 
 
 def _waiting_notices(project: Project) -> int | None:
-    """Return None if the history cannot be read."""
+    """Return the number of unsent notices, or None if the history cannot be read."""
     with suppress(SrgmError, OSError):
         return len(waiting_notices(project.database))
     return None

@@ -1,4 +1,4 @@
-"""Running the weekly flow on each of several projects. One's failure does not stop the others."""
+"""Running the weekly flow on several projects. A failure in one does not stop the others."""
 
 import multiprocessing
 import os
@@ -15,8 +15,8 @@ from srgm_report.flows.weekly import weekly_report
 from srgm_report.tasks.errors import describe
 from srgm_report.tasks.history import KILLED
 
-_MOST_PROCESSES = 4  # each takes about 350 MB
-_FEWEST_EACH = 3  # projects, to make up for the start of a process
+_MOST_PROCESSES = 4  # Each process uses about 350 MB.
+_FEWEST_EACH = 3  # With fewer projects per process, starting it costs more than it saves.
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Ending:
 def run_each(
     folders: Sequence[Path], *, dry_run: bool, resend: bool
 ) -> Generator[Ending, None, None]:
-    """In the order of the folders. Many run side by side, one on each core."""
+    """Yield each project's result in order. Many projects run in parallel, one per core."""
     processes = min(os.cpu_count() or 1, _MOST_PROCESSES, len(folders) // _FEWEST_EACH)
     if processes < 2:
         yield from (_run(folder, dry_run, resend) for folder in folders)

@@ -1,4 +1,4 @@
-"""Keeping the overview of several projects current while they are served."""
+"""Keeping the overview page up to date while several projects are served."""
 
 import logging
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ _progress = logging.getLogger("srgm_report.progress")
 
 
 class OverviewKeeper:
-    """Writes the overview again whenever a run starts or ends, and each day, since reports age."""
+    """Rewrites the overview when a run starts or ends, and daily, because reports expire."""
 
     def __init__(self, projects: Sequence[Path], folder: Path) -> None:
         self._projects, self._folder = projects, folder
@@ -26,7 +26,7 @@ class OverviewKeeper:
         self._seen = state
         try:
             write_overview(map(overview_row, self._projects), self._folder)
-        except Exception as error:  # the reports themselves must go on
+        except Exception as error:  # A failure here must not stop the reports.
             _progress.info(f"The overview could not be written: {describe(error)}")
 
 

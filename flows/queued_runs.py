@@ -1,4 +1,4 @@
-"""Asking Prefect which runs of a deployment are waiting or going on."""
+"""Asking Prefect which runs of a deployment are queued or in progress."""
 
 from datetime import datetime
 from uuid import UUID

@@ -1,4 +1,4 @@
-"""Starting runs for what Prefect cannot see: new files, and the owner's commands."""
+"""Starting runs for changes that Prefect cannot detect: new files and the owner's commands."""
 
 import logging
 import time
@@ -16,10 +16,10 @@ from srgm_report.tasks.errors import SrgmError, describe
 from srgm_report.tasks.history import past_runs
 from srgm_report.tasks.settings import if_idle, is_running, load_mail_settings
 
-Chore = Callable[[float], None]  # takes the time, in seconds
+Chore = Callable[[float], None]  # The argument is the monotonic time in seconds.
 
 _INBOX_SECONDS, _CARE_SECONDS, _NOTICE_SECONDS = 0.5, 2.0, 30.0
-_PATIENCE_SECONDS = 15.0  # for an event to start its run
+_PATIENCE_SECONDS = 15.0  # how long to wait for an event to start its run
 
 _progress = logging.getLogger("srgm_report.progress")
 
@@ -27,35 +27,35 @@ _progress = logging.getLogger("srgm_report.progress")
 class RunStarter:
     def __init__(self, deployed: Deployed) -> None:
         self._deployed, self.project = deployed, deployed.project
-        # Before catching up, so that a file which lands in between is seen by one or the other.
+        # The watch starts before the catch-up, so that a file arriving in between is not missed.
         self._inbox = InboxWatch(self.project)
         self._shown = max((run.number for run in past_runs(self.project)), default=0)
-        self._due: float | None = None  # when to start a run, unless one has come by then
+        self._due: float | None = None  # when to start a run, if none has started by then
         self._announced, self._trouble = datetime.now(UTC), ""
         if deployed.catch_up():
-            self._say("catching up")
+            self._say("starting a run to catch up on missed work")
 
     def watch_inbox(self, now: float) -> None:
-        # A run that is going on may have pulled the new file itself, and be about to read it.
+        # A run in progress may have pulled the new file itself, and be about to read it.
         if self._inbox.has_news(now, busy=lambda: is_running(self.project)):
             self._say("a new file arrived")
         elif self._inbox.went_stale(self.project.today()):
-            self._say("the newest export has grown old")
+            self._say("the newest export is out of date")
         else:
             return
         self._announced, self._due = datetime.now(UTC), now + _PATIENCE_SECONDS
-        with suppress(Exception):  # `tend` will find that no run came, and say why
+        with suppress(Exception):  # If no run starts, `tend` starts one or reports the error.
             self._deployed.announce_export()
 
     def tend(self, now: float) -> None:
-        """Print the outcome of each run, and start the one that is due."""
+        """Print the outcome of each run, and start a run if one is due."""
         try:
             if is_running(self.project):
                 return
             for run in past_runs(self.project, after=self._shown):
                 self._say(run.outcome or "the run was killed")
                 self._shown = run.number
-                # The owner has asked for a run, or made one that failed and that no hook repeats.
+                # The owner requested a run, or a manual run failed and no hook will retry it.
                 if run.trigger == "manual" and not run.succeeded:
                     self._due = now
                 elif datetime.fromisoformat(run.started) > self._announced:
@@ -63,7 +63,7 @@ class RunStarter:
             if self._due is not None and now >= self._due:
                 self._deployed.start_unless_queued()
                 self._due, self._trouble = None, ""
-        except Exception as error:  # one project's trouble, or the server's, stops no other
+        except Exception as error:  # An error here must not stop the other projects.
             if self._trouble != (trouble := describe(error)):
                 self._trouble = trouble
                 self._say(trouble)
@@ -76,7 +76,10 @@ class RunStarter:
 def look_after(
     starters: Sequence[RunStarter], folders: Sequence[Path], stop: Event, *others: Chore
 ) -> None:
-    """Go on until `stop` is set, or a chore raises. A slow one must not delay the inboxes."""
+    """Repeat the periodic jobs until `stop` is set or a job raises an exception.
+
+    Each kind of job has its own thread, so that a slow one cannot delay the inbox checks.
+    """
 
     def repeat(seconds: float, chores: Sequence[Chore]) -> None:
         while not stop.wait(seconds):
@@ -100,7 +103,7 @@ def look_after(
 
 
 def _send_notices(folders: set[Path]) -> None:
-    """A project that was skipped has no runs to send what the mail server did not take."""
+    """Send the queued notices of skipped projects, which have no runs to send them."""
     for folder in folders:
         with suppress(SrgmError, OSError), if_idle(project := load_mail_settings(folder)) as idle:
             if idle:

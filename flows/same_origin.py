@@ -1,4 +1,4 @@
-"""Keeping other sites' pages away from the Prefect server, on which a request can run code."""
+"""Blocking cross-site requests to the Prefect server, because a request to it can run code."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -13,11 +13,11 @@ from srgm_report.tasks.credentials import is_this_machine
 
 @dataclass(frozen=True)
 class SameOrigin:
-    """CORS only hides the answer: a plain POST from elsewhere would still be carried out."""
+    """Rejects cross-site requests. CORS hides only the response, so a POST would still run."""
 
     app: ASGIApp
-    origins: Collection[str]  # that the server has besides the one in a request's Host
-    any_host: bool  # without a password, another site could point its own name at this machine
+    origins: Collection[str]  # allowed in addition to the origin in the Host header
+    any_host: bool  # This is safe only with a password, because of DNS rebinding.
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan" or self._allows(scope):

@@ -30,14 +30,14 @@ _PATIENCE_SECONDS = 20
 @dataclass
 class Server:
     address: str
-    process: "subprocess.Popen[bytes] | None" = None  # None if it is the user's own
+    process: "subprocess.Popen[bytes] | None" = None  # None for the user's own server
     _silent_since: float | None = None
 
     def check(self) -> None:
-        """Raise once it has died, or has not answered for a while."""
+        """Raise SrgmError if the server has exited or has not responded for some time."""
         if self.process:
             if self.process.poll() is not None:
-                raise SrgmError("the Prefect server has died, so no report will be made.")
+                raise SrgmError("the Prefect server has died, so no reports can be produced.")
             return
         try:
             check_reachable()
@@ -49,9 +49,9 @@ class Server:
 
 
 def temporary_server(meanwhile: str) -> None:
-    """Use PREFECT_API_URL's server, or else start one that leaves nothing behind.
+    """Use the server at PREFECT_API_URL, or else start a temporary one.
 
-    The module `meanwhile` is imported while that server starts. Both take seconds.
+    The module `meanwhile` is imported while the server starts, since both take several seconds.
     """
     if os.environ.get("PREFECT_API_URL"):
         check_reachable()
@@ -61,7 +61,7 @@ def temporary_server(meanwhile: str) -> None:
 
 
 def lasting_server(state: Path, host: str, port: int) -> Server:
-    """Use PREFECT_API_URL's server, or else start one with a scheduler and a UI."""
+    """Use the server at PREFECT_API_URL, or else start one with a scheduler and a UI."""
     if url := os.environ.get("PREFECT_API_URL"):
         check_reachable()
         return Server(url.rstrip("/").removesuffix("/api"))
@@ -83,7 +83,7 @@ def lasting_server(state: Path, host: str, port: int) -> Server:
 
 
 def _until_exit(context: AbstractContextManager[T]) -> T:
-    """Prefect sends its last logs and events as Python exits, and the server must outlast that."""
+    """Keep a context open until Python exits, when Prefect sends its last logs and events."""
     stack = ExitStack()
     atexit.register(stack.close)
     return stack.enter_context(context)
@@ -94,7 +94,7 @@ def check_reachable() -> None:
 
     try:
         with get_client(sync_client=True) as client:
-            client.read_flows(limit=1)  # Prefect Cloud does not give its version
+            client.read_flows(limit=1)  # Prefect Cloud has no version endpoint to call instead.
     except Exception as error:
         raise SrgmError(
             f"the Prefect server in PREFECT_API_URL cannot be used ({type(error).__name__}). Start "
@@ -122,7 +122,7 @@ def _server(home: Path, host: str, port: int, kind: str, meanwhile: str) -> Iter
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING"
     }
     with log.open("wb") as output:
-        # Its own session keeps Ctrl-C from ending it before the runs have reported to it.
+        # A separate session stops Ctrl-C from ending the server before the runs report to it.
         process = subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
@@ -167,4 +167,6 @@ def _wait_until_up(process: "subprocess.Popen[bytes]", host: str, port: int, log
         connection.close()
         time.sleep(0.1)
     last_words = log.read_text(errors="replace").strip().rpartition("\n")[2]
-    raise SrgmError(f"the Prefect server did not start. Its last words: {last_words or 'none'}")
+    raise SrgmError(
+        f"the Prefect server did not start. The last line of its log was: {last_words or '(empty)'}"
+    )

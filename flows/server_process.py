@@ -1,4 +1,4 @@
-"""A Prefect server that ends when its standard input closes, and so with its parent."""
+"""A Prefect server that exits when its standard input closes, as it does if the parent exits."""
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""Running projects' deployments from this process until it is told to stop."""
+"""Running projects' deployments from this process until it is stopped."""
 
 import asyncio
 import signal
@@ -17,7 +17,7 @@ _POLL_SECONDS = 0.5
 
 class Service:
     def __init__(self, limit: int) -> None:
-        # Pausing at shutdown would delete the coming runs, and a restart must not lose a week.
+        # Pausing at shutdown would delete the scheduled runs, so a restart could lose a report.
         self._runner = Runner(
             name="srgm", limit=limit, query_seconds=_POLL_SECONDS, pause_on_shutdown=False
         )
@@ -28,7 +28,7 @@ class Service:
         return Deployed(project, name, id)
 
     def run(self, beside: Callable[[Event], None]) -> None:
-        """Start runs as they fall due. `beside` works in a thread until its event is set."""
+        """Start runs when they are due, and run `beside` in a thread until its event is set."""
         with suppress(KeyboardInterrupt, asyncio.CancelledError):
             asyncio.run(self._run(beside))
 

@@ -1,4 +1,4 @@
-"""What surrounds a run's stages: the lock, the record, and what becomes of a partial failure."""
+"""Supervising a run: the project lock, the run record, and the handling of partial failures."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -23,7 +23,7 @@ from srgm_report.tasks.settings import Project, exclusive
 class Run:
     report: Report
     delivery: Delivery
-    mishaps: tuple[str, ...] = ()  # with chat, which fail no run
+    mishaps: tuple[str, ...] = ()  # chat errors, which do not fail the run
 
 
 class UnmailedError(UndeliveredError):
@@ -33,7 +33,7 @@ class UnmailedError(UndeliveredError):
 
 
 class BadFilesError(InputError):
-    """The report went out without some files of the inbox, and the owner has been told of them."""
+    """The report was produced without some inbox files, and the owner has been notified."""
 
     def __init__(self, problems: Sequence[str], run: Run) -> None:
         super().__init__("\n".join(problems))
@@ -42,7 +42,7 @@ class BadFilesError(InputError):
 
 @contextmanager
 def running_alone(project: Project, trigger: Trigger, *, dry_run: bool) -> Iterator[list[str]]:
-    """Hold the project's lock, and record the run. Yields a list for the words of its outcome."""
+    """Hold the project lock and record the run. Yield a list for the text of its outcome."""
     with exclusive(project):
         if dry_run:
             yield []
@@ -53,7 +53,11 @@ def running_alone(project: Project, trigger: Trigger, *, dry_run: bool) -> Itera
 
 
 def should_pull(project: Project, trigger: Trigger, *, resend: bool) -> bool:
-    """Not for a file that has just come, and not again for a retry or a resend."""
+    """Return whether this run should pull from the tracker.
+
+    It should not if a new file triggered it, if it is a resend, or if it retries a scheduled run
+    that has already pulled today.
+    """
     if project.settings.source is None or trigger == "export" or resend:
         return False
     check_inbox(project.inbox)
@@ -68,13 +72,13 @@ def finish(
     bad_files: Sequence[str],
     outcome: list[str],
 ) -> Run:
-    """Post to chat, fail the run if any mail did not go out, and otherwise send the heartbeat."""
+    """Post to chat. Then fail the run if any mail was not delivered, or else send the heartbeat."""
     run = replace(run, mishaps=tuple(post_to_chat(project, run.report)))
     for delivery in (run.delivery, *notices):
         if delivery.problem:
             raise UnmailedError(delivery.problem, run)
     outcome += [f"{run.report.summary.title}. Mail: {run.delivery}.", *bad_files, *run.mishaps]
-    # Any run that stands in for a scheduled one counts, so a retry that ends well does.
+    # A successful retry of a scheduled run also sends the heartbeat.
     address = project.settings.schedule.heartbeat
     if address and not bad_files and "schedule" in owed(project).unfinished:
         outcome += filter(None, [beat(address)])
@@ -82,16 +86,19 @@ def finish(
 
 
 def killed_error() -> SrgmError:
-    return SrgmError(f"{KILLED} It is being tried again.")
+    return SrgmError(f"{KILLED} The run is being retried.")
 
 
 def close_killed_runs(project: Project, notify_owner: Callable[[Exception], None]) -> None:
-    """Call this with the lock. After a power cut, Prefect would show them as running for good."""
+    """Mark killed runs as failed, and notify the owner. The caller must hold the project lock.
+
+    After a power cut, Prefect would otherwise show these runs as running forever.
+    """
     if not (killed := end_killed_runs(project)):
         return
     notify_owner(killed_error())
     for id in filter(None, (run.flow_run for run in killed)):
-        # It may have been on a temporary server, or on one that is down.
+        # The run may have used a temporary server, or one that is now down.
         with suppress(Exception), get_client(sync_client=True) as client:
             if not client.read_flow_run(UUID(id)).state.is_final():  # type: ignore[union-attr]
                 client.set_flow_run_state(UUID(id), Crashed(message=KILLED), force=True)

@@ -15,12 +15,13 @@ from srgm_report.tasks.intake import (
 )
 from srgm_report.tasks.settings import Project
 
-# Listing thousands of results takes a while, so the watch then rests so many times as long.
+# Listing thousands of result files is slow. After a slow listing, the watch pauses for a multiple
+# of the time that the listing took.
 _SLOW_SECONDS, _REST = 0.05, 10
 
 
 class InboxWatch:
-    """Files count as arrived once the inbox and the results stand still, so a batch is one run."""
+    """Reports new files once the folders stop changing, so that a batch starts only one run."""
 
     def __init__(self, project: Project) -> None:
         self.project = project
@@ -40,7 +41,7 @@ class InboxWatch:
             self._seen, self._changed = listing, now
         if listing == self._announced or now - self._changed < SETTLE_SECONDS or busy():
             return False
-        # To take a broken file of results away is news too.
+        # Removing a broken file of test results also counts as a change.
         gone = (path for path in self._announced if path not in listing)
         arrived = listing.items() - self._announced.items() or any(
             path.is_relative_to(self.project.results) for path in gone
@@ -49,10 +50,10 @@ class InboxWatch:
         try:
             return bool(arrived) and has_waiting_files(self.project)
         except (SrgmError, OSError):
-            return True  # the run will meet the same trouble, and tell the owner
+            return True  # The run will hit the same error and notify the owner.
 
     def went_stale(self, today: date) -> bool:
-        """Looked at daily, so that the owner need not wait for the next weekly run to hear it."""
+        """Check once a day for an outdated export, so that the owner is notified promptly."""
         if today == self._checked:
             return False
         self._checked = today
@@ -65,4 +66,4 @@ class InboxWatch:
         try:
             return list_inbox(self.project.inbox) | list_results(self.project)
         except OSError:
-            return fallback  # a share that is away for a moment
+            return fallback  # A network share may be briefly unavailable.

@@ -1,4 +1,4 @@
-"""The weekly report."""
+"""The Prefect flow that produces the weekly report."""
 
 from datetime import date
 from pathlib import Path
@@ -35,7 +35,7 @@ def _run_name() -> str:
 def weekly_report(
     project_dir: Path, trigger: Trigger = "manual", dry_run: bool = False, resend: bool = False
 ) -> Run:
-    """Pull and take in new exports, assess them, render the report and mail it."""
+    """Pull and read new exports, assess them, render the report and mail it."""
     project = load_project(project_dir)
     with running_alone(project, trigger, dry_run=dry_run) as outcome:
         pulled = pull_from_source(project) if should_pull(project, trigger, resend=resend) else None
@@ -52,7 +52,7 @@ def weekly_report(
         run = Run(report, send_report(project, report, dry_run=dry_run, resend=resend))
         if not dry_run:
             run = finish(project, run, notices, intake.problems, outcome)
-    # This is outside the record, since the owner has been told and there is nothing to catch up.
+    # The run is recorded as successful, because the owner is notified and a retry would not help.
     if intake.problems:
         raise BadFilesError(intake.problems, run)
     return run

@@ -1,4 +1,4 @@
-"""Checking that a work pool's runs can keep what they write in a project's folder."""
+"""Checking that the files which a work pool's runs write to a project folder will persist."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -17,7 +17,7 @@ def read_pool(name: str) -> WorkPool:
             return client.read_work_pool(name)
         except ObjectNotFound:
             raise InputError(
-                f'there is no work pool "{name}". Make it with '
+                f'there is no work pool "{name}". Create it with '
                 f"`prefect work-pool create {name} --type process`."
             ) from None
 
@@ -27,7 +27,7 @@ def check_mounted(name: str, folder: Path) -> None:
     mounts = {"docker": _docker_mounts, "kubernetes": _kubernetes_mounts}.get(pool.type)
     if mounts is None and not (pool.is_push_pool or pool.is_managed_pool):
         return
-    # The innermost mount around the folder is the one that its files go to.
+    # The innermost mount that contains the folder determines where its files are stored.
     around = {
         Path(target): is_kept
         for target, is_kept in (mounts(pool.base_job_template) if mounts else ())
@@ -63,7 +63,7 @@ def _kubernetes_mounts(template: Mapping[str, Any]) -> Iterator[tuple[str, bool]
 
 
 def _resolved(value: Any, template: Mapping[str, Any]) -> Any:
-    """A value such as "{{ volumes }}" stands for the default of that variable."""
+    """Replace a placeholder such as "{{ volumes }}" with the default value of that variable."""
     if not isinstance(value, str):
         return value
     variables = template.get("variables", {}).get("properties", {})

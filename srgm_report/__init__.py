@@ -1,4 +1,4 @@
-"""From a defect tracker's export to a reliability report with a stop-testing date."""
+"""Estimate residual faults and a stop-testing date from a defect tracker's export."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -11,7 +11,7 @@ __all__ = ["Analysis", "InputError", "analyze"]
 
 
 def __getattr__(name: str) -> object:
-    """Load the statistics only when they are asked for, so that `srgm --help` is instant."""
+    """Import the analysis module on first use, so that `srgm --help` responds at once."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module("srgm_report.analysis"), name)

@@ -50,11 +50,12 @@ def analyze(
 ) -> "Analysis":
     """Estimate the residual faults, and decide when testing can stop.
 
-    `data` is a list of defects or a table of counts: a DataFrame, a Series or list of counts, a
-    path, several of those, or a project's folder. `settings` has the dotted keys of srgm.toml,
-    such as "goal.found". The other arguments are the options of `srgm report`.
+    `data` holds defect records or defect counts. It can be a DataFrame, a Series or list of
+    counts, a file path, a list of several tables, or a project folder. `settings` overrides
+    settings by their dotted keys in srgm.toml, such as "goal.found". The other arguments match
+    the options of `srgm report`.
 
-    Raises InputError if the data or a setting is wrong. Nothing is stored or mailed.
+    Raises InputError if the data or a setting is invalid. Nothing is stored or mailed.
     """
     check_is_one_history(data)
     changes = dict(settings or {})
@@ -83,16 +84,16 @@ def _day(given: date | str | None) -> date | None:
             return date.fromisoformat(given)
         return None if given is None else pd.Timestamp(given).date()
     except ValueError:
-        raise InputError(f'as_of must be a date such as "2026-06-29", but is "{given}".') from None
+        raise InputError(f'as_of must be a date such as "2026-06-29", not "{given}".') from None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
-    """What `analyze` returns. A notebook shows it as page one of the report."""
+    """The result of `analyze`. A notebook displays it as page one of the report."""
 
     _assessment: Assessment
     _selection: Selection
-    last_report: StoredReport | None = None  # the project's real one, if this is a what-if
+    last_report: StoredReport | None = None  # the project's latest report, for a what-if
 
     @classmethod
     def of(cls, selection: Selection) -> Self:
@@ -100,7 +101,9 @@ class Analysis:
         series, what_if = selected.series, selected.what_if
         if what_if:
             changed = some((f"{key} = {value}" for key, value in selection.overrides.items()), 5)
-            note = f"This is a what-if, not the project's report{': ' * bool(changed)}{changed}."
+            note = "This is a what-if report, not the project's official report."
+            if changed:
+                note += f" It uses these settings: {changed}."
             series = series.with_findings([Finding("what-if", note)], first=True)
         inputs = prepare(series, selected.settings, selected.memory)
         checked = check_fits(inputs, fit_models(inputs))
@@ -117,13 +120,13 @@ class Analysis:
 
     @property
     def stop_date(self) -> date | int | None:
-        """The recommended stop, if there is one. It is a week number if the data has no dates."""
+        """The recommended stop date, or None. It is a week number if the data has no dates."""
         stop = self._assessment.headline.recommended
         return (stop.day or stop.week) if stop else None
 
     @property
     def residual(self) -> Range | None:
-        """The residual faults, or None if they cannot be estimated."""
+        """The estimated residual faults, or None if they cannot be estimated."""
         answer = self._assessment.headline.answer
         return answer.remaining if answer else None
 
@@ -133,22 +136,25 @@ class Analysis:
 
     @cached_property
     def weekly(self) -> pd.DataFrame:
-        """The columns of weekly.csv."""
+        """A table with one row for each week and the columns of weekly.csv."""
         table = weekly_table(self.to_dict())
         return table.assign(start=pd.to_datetime(table["start"]))
 
     @cached_property
     def models(self) -> pd.DataFrame:
-        """The columns of models.csv."""
+        """A table with one row for each model and the columns of models.csv."""
         return model_table(self.to_dict())
 
     def plot(self, chart: str = "growth", ax: Axes | None = None) -> Axes:
-        """Draw one of the report's charts, on new axes unless some are given."""
+        """Draw one of the report's charts, on `ax` or else on new axes."""
         charts = charts_of(self._assessment)
         if chart not in charts:
-            raise ValueError(f'this report has no chart "{chart}". It has {", ".join(charts)}.')
+            raise ValueError(
+                f'this report has no chart "{chart}". Choose from {", ".join(charts)}.'
+            )
         if ax is None:
-            from matplotlib import pyplot  # late, because it chooses a backend for windows
+            # This import is deferred because pyplot selects a GUI backend.
+            from matplotlib import pyplot
 
             _, ax = pyplot.subplots(figsize=(9, 4.5))
         entries = charts[chart](ax).legend_entries()
@@ -170,7 +176,9 @@ class Analysis:
         project = chosen.project_folder
         for own in (project / name for name in ("inbox", "reports", "outbox") if project):
             if out.resolve().is_relative_to(own.resolve()):
-                raise InputError(f"a what-if must not write to {own}. Choose another folder.")
+                raise InputError(
+                    f"a what-if report cannot be written to {own}. Choose another folder."
+                )
         return render(self._assessment, out)
 
     def __repr__(self) -> str:
@@ -180,7 +188,7 @@ class Analysis:
         return "\n".join([summary.sentence, summary.reason, *facts, *warnings])
 
     def _repr_html_(self) -> str:
-        """A frame keeps the report's styles and the notebook's apart."""
+        """Return page one in an iframe, which isolates its styles from the notebook's."""
         page = escape(page_one_html(self._assessment))
         style = "width: 100%; height: 1400px; border: 0"
         return f'<iframe srcdoc="{page}" sandbox style="{style}"></iframe>'

@@ -1,4 +1,4 @@
-"""Saving data that is in memory as CSV, so that it is read exactly as a file would be."""
+"""Saving in-memory data as CSV, so that it is read exactly as a file would be."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -15,7 +15,7 @@ Table: TypeAlias = "str | PathLike[str] | pd.DataFrame | pd.Series[Any] | Sequen
 
 
 def as_files(given: "Table | Iterable[Table]", folder: Path, name: str) -> list[Path]:
-    """Return a path for each table. Those in memory are saved in the folder under that name."""
+    """Return a path for each table. In-memory tables are first saved in `folder` as `name`."""
     if isinstance(given, str | PathLike):
         return [Path(given).expanduser()]
     if isinstance(given, pd.DataFrame | pd.Series):
@@ -32,12 +32,10 @@ def as_files(given: "Table | Iterable[Table]", folder: Path, name: str) -> list[
 
 
 def check_is_one_history(given: object) -> None:
-    """Several files may be the pages of one export, but several rows of numbers are not."""
+    """Reject nested lists and 2-D arrays, whose rows would be mistaken for separate tables."""
     is_nested = isinstance(given, Sequence) and any(isinstance(e, list | tuple) for e in given)
     if is_nested or (not isinstance(given, pd.DataFrame) and getattr(given, "ndim", 1) > 1):
-        raise InputError(
-            "the data has rows without headers. Give a DataFrame that names its columns."
-        )
+        raise InputError("the data has rows without headers. Pass a DataFrame with named columns.")
 
 
 def _saved(table: "pd.DataFrame | pd.Series[Any]", path: Path) -> Path:
@@ -47,9 +45,9 @@ def _saved(table: "pd.DataFrame | pd.Series[Any]", path: Path) -> Path:
     for at, dtype in enumerate(frame.dtypes):
         if isinstance(dtype, pd.PeriodDtype):
             frame.isetitem(at, frame.iloc[:, at].dt.start_time.to_numpy())
-        elif types.is_object_dtype(dtype):  # labels and versions may be lists
+        elif types.is_object_dtype(dtype):  # Labels and versions may be lists.
             frame.isetitem(at, frame.iloc[:, at].map(_joined).to_numpy())
-    # With three decimals, a number could be taken for one with thousands.
+    # With exactly three decimals, the point could be misread as a thousands separator.
     frame.set_axis(_headers(frame), axis=1).to_csv(path, index=False, float_format="%.10f")
     return path
 
@@ -63,7 +61,10 @@ def _as_frame(series: "pd.Series[Any]") -> pd.DataFrame:
 
 
 def _headers(frame: pd.DataFrame) -> list[str]:
-    """Jira repeats a header for each of a field's values, and read_csv numbers the repeats."""
+    """Return the headers without the ".1" suffixes that read_csv adds to repeated headers.
+
+    Jira repeats a header for each value of a multi-value field.
+    """
     names = [_joined(name, " ") if isinstance(name, tuple) else name for name in frame.columns]
     texts = [str(name).strip() for name in names]
     bare = [re.sub(r"\.\d+$", "", text) for text in texts]
@@ -71,7 +72,7 @@ def _headers(frame: pd.DataFrame) -> list[str]:
 
 
 def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
-    """An index is a column if it has a name, holds dates, or is all that orders some counts."""
+    """Turn the index into a column if it is named, holds dates, or labels a column of counts."""
     index = frame.index
     if isinstance(index, pd.PeriodIndex):
         index = index.start_time.rename(index.name or "Date")
@@ -89,7 +90,10 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _named_dates(index: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    """resample("W") labels each week by its last day. Mondays are nearly always first days."""
+    """Name a date index so that the reader can tell whether its dates start or end the weeks.
+
+    resample("W") labels each week by its last day, but Mondays are nearly always first days.
+    """
     frequency, name = index.freqstr or "", str(index.name or "Date")
     are_ends = "W-" in frequency and not frequency.endswith("MON")
     if are_ends and not re.search("start|begin", name, re.I):

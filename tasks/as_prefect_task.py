@@ -1,4 +1,4 @@
-"""How a stage's plain functions become Prefect tasks."""
+"""Wrapping a stage's plain functions as Prefect tasks."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -21,13 +21,13 @@ _progress = logging.getLogger("srgm_report.progress")
 def stage(
     name: str, retry_after: Sequence[float] = ()
 ) -> Callable[[Callable[P, R]], Callable[P, R]]:
-    """Prefect tries the stage again after each of those pauses, in seconds."""
+    """Make a function a Prefect task. `retry_after` lists the seconds before each retry."""
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
         as_task = cast(Any, task)(
             function,
             name=name,
-            cache_policy=NO_CACHE,  # a cache keyed on a path would return last week's content
+            cache_policy=NO_CACHE,  # A cache keyed on a path would return last week's content.
             persist_result=False,
             retries=len(retry_after),
             retry_delay_seconds=list(retry_after) or None,
@@ -36,7 +36,7 @@ def stage(
 
         @wraps(function)
         def run(*args: P.args, **kwargs: P.kwargs) -> R:
-            # Prefect sees which task gave each argument, without walking through every defect.
+            # opaque() lets Prefect record task dependencies without traversing every defect.
             named = {key: opaque(value) for key, value in kwargs.items()}
             return cast(R, as_task(*map(opaque, args), **named))
 
@@ -50,6 +50,6 @@ def _may_pass(task: object, task_run: object, state: State[Any]) -> bool:
 
 
 def announce(message: str) -> None:
-    """Tell both the Prefect UI and a watching terminal."""
+    """Log a progress message to both the Prefect UI and the terminal."""
     get_run_logger().info(message)
     _progress.info(message)

@@ -1,4 +1,4 @@
-"""Secrets, which are never written down, and the TLS settings that protect them in transit."""
+"""Reading secrets, which are never stored, and the TLS settings that protect them in transit."""
 
 import ipaddress
 import os
@@ -14,7 +14,7 @@ def secret(variable: str, block: str | None = None) -> str | None:
         return os.environ.get(variable) or None
     if not os.environ.get("PREFECT_API_URL"):
         raise SetupError(
-            f'the Secret block "{block}" needs PREFECT_API_URL, the server that holds it'
+            f'the Secret block "{block}" cannot be read, because PREFECT_API_URL is not set'
         )
     from prefect.blocks.system import Secret
 
@@ -27,14 +27,14 @@ def secret(variable: str, block: str | None = None) -> str | None:
 
 
 def is_this_machine(host: str | None) -> bool:
-    """The only place to which a secret may go without TLS."""
+    """Return whether the host is loopback, the only destination for a secret without TLS."""
     with suppress(ValueError):
         return ipaddress.ip_address(host or "").is_loopback
     return host == "localhost"
 
 
 def tls_context(ca_file: Path | None) -> ssl.SSLContext:
-    """Verifies the certificate and the host name, against `ca_file` or else the system's CAs."""
+    """Return a context that verifies the server against `ca_file` or else the system's CAs."""
     context = ssl.create_default_context(cafile=ca_file)
     if ca_file:
         # Python 3.13 requires extensions, such as key usage, that `openssl req -x509` leaves out.
@@ -43,13 +43,16 @@ def tls_context(ca_file: Path | None) -> ssl.SSLContext:
 
 
 def certificate_problem(error: BaseException | None, setting: str, *, is_set: bool) -> str | None:
-    """The rest of a sentence about a certificate, if its verification caused the error."""
+    """Describe a certificate verification error, or return None for any other error.
+
+    The text completes a sentence that begins with "the certificate".
+    """
     while error and not isinstance(error, ssl.SSLCertVerificationError):
         error = error.__cause__ or error.__context__
     if not isinstance(error, ssl.SSLCertVerificationError):
         return None
     advice = (
-        f"Check that it is current, names this host, and was issued by the CA in {setting}"
+        f"Check that it has not expired, names this host, and was issued by the CA in {setting}"
         if is_set
         else f"For a private CA, set {setting}"
     )
@@ -57,7 +60,7 @@ def certificate_problem(error: BaseException | None, setting: str, *, is_set: bo
 
 
 def without(text: str, *secrets: str | None) -> str:
-    """A server may repeat what it was sent."""
+    """Mask the secrets in a server's reply, which may echo what the server was sent."""
     for each in sorted(filter(None, secrets), key=len, reverse=True):
         text = text.replace(each, "***")
     return text

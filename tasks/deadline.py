@@ -1,4 +1,4 @@
-"""A deadline for a whole call. A socket's timeout starts again with every byte that comes."""
+"""A deadline for an entire call. A socket timeout is not enough: every byte restarts it."""
 
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -9,7 +9,7 @@ Result = TypeVar("Result")
 
 
 def within(seconds: float, call: Callable[[], Result]) -> Result:
-    """Raises TimeoutError if it takes longer. The call is then left to end by itself."""
+    """Return the call's result, or raise TimeoutError and leave the call running in its thread."""
     future = Future[Result]()
 
     def run() -> None:

@@ -1,4 +1,4 @@
-"""Errors whose message is written for the user, and needs no traceback."""
+"""Errors whose messages are written for the user and are shown without a traceback."""
 
 
 class SrgmError(Exception):
@@ -6,17 +6,17 @@ class SrgmError(Exception):
 
 
 class InputError(SrgmError):
-    """A file or a setting is wrong. The message says where, and what to do."""
+    """A file or a setting is invalid. The message says which one and how to fix it."""
 
     exit_code = 2
 
 
 class SetupError(SrgmError):
-    """Trying again will not help until someone changes a setting, or a server's."""
+    """Retrying will not help until someone changes the project's or a server's settings."""
 
 
 class UndeliveredError(SrgmError):
-    """The report was made and kept, but not all of the mail went out."""
+    """The report was produced and stored, but some mail was not delivered."""
 
 
 def describe(error: BaseException) -> str:

@@ -1,4 +1,4 @@
-"""Writing files so that a reader, or a crash, never meets half of one."""
+"""Writing files atomically, so that a partly written file is never visible."""
 
 import os
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ _LEFTOVERS = (".lock", ".swp", ".bak", "~", "#", "thumbs.db", "desktop.ini")
 
 
 def is_passing(name: str) -> bool:
-    """Whether a file is hidden, still being written, or left behind by a program."""
+    """Return whether a file is hidden, still being written, or left behind by a program."""
     return name.startswith((".", "~")) or name.lower().endswith(_UNFINISHED + _LEFTOVERS)
 
 

@@ -1,4 +1,4 @@
-"""HTML to PDF, fetching nothing."""
+"""Converting HTML to PDF without any network or file access."""
 
 import contextlib
 import io
@@ -20,7 +20,7 @@ _CJK_SCRIPTS = ("CJK", "HIRAGANA", "KATAKANA", "HANGUL", "FULLWIDTH", "IDEOGRAPH
 
 
 class NoPdfError(SrgmError):
-    """Pango is missing. Everything but the PDF can still be made."""
+    """Pango is missing. Every output except the PDF can still be produced."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Pdf:
 
 
 class _MissingGlyphs(logging.Handler):
-    """WeasyPrint only logs a character that no installed font has."""
+    """Collects the characters that no installed font has, which WeasyPrint only logs."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -46,7 +46,7 @@ class _MissingGlyphs(logging.Handler):
 
 def to_pdf(html: str, more_style: str = "") -> Pdf:
     try:
-        with contextlib.redirect_stdout(io.StringIO()):  # it prints advice of its own
+        with contextlib.redirect_stdout(io.StringIO()):  # WeasyPrint prints its own advice.
             import weasyprint
             from weasyprint.urls import URLFetcher
     except OSError as error:
@@ -55,7 +55,7 @@ def to_pdf(html: str, more_style: str = "") -> Pdf:
     missing = _MissingGlyphs()
     logger = logging.getLogger("weasyprint")
     logger.addHandler(missing)
-    logger.propagate = False  # it also logs every rule that is meant for browsers
+    logger.propagate = False  # WeasyPrint also logs every browser-only CSS rule.
     try:
         fetcher = URLFetcher(allowed_protocols={"data"})
         page, style = (
@@ -80,7 +80,7 @@ def _font_warning(characters: set[str]) -> str | None:
 
     fonts = sorted(set(map(font, characters)))
     return (
-        f"Some letters are missing from the PDF. Install the font {' and '.join(fonts)}."
+        f"Some characters are missing from the PDF. Install the font {' and '.join(fonts)}."
         if fonts
         else None
     )

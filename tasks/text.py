@@ -11,31 +11,31 @@ _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _LATIN_ACCENT = re.compile(r"(?<=[a-z])[\u0300-\u036f]+")
 _NOT_WORD = re.compile(r"[^\w#]+|_")
 
-# In English, whatever the locale.
+# Month names are always in English, whatever the locale.
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def one_line(text: str) -> str:
-    """Text without control characters, safe for a mail header, a chart or a terminal."""
+    """Return the text without control characters, safe for a mail header, a chart or a terminal."""
     return " ".join(unicodedata.normalize("NFC", _CONTROL.sub(" ", text)).split())
 
 
 @lru_cache(maxsize=20_000)
 def words(text: str) -> tuple[str, ...]:
-    """The words of a name, without case, accents or punctuation."""
+    """Return the words of a name, without case, accents or punctuation."""
     plain = unicodedata.normalize("NFKD", _CAMEL_HUMP.sub(" ", one_line(text))).casefold()
     plain = unicodedata.normalize("NFC", _LATIN_ACCENT.sub("", plain))
     return tuple(_NOT_WORD.sub(" ", plain).split())
 
 
 def key(text: str) -> str:
-    """One spelling for a tracker's word: "Won't Fix", "WONTFIX" and "wont-fix"."""
+    """Normalise a tracker's term, so that "Won't Fix", "WONTFIX" and "wont-fix" are equal."""
     return "".join(words(text))
 
 
 @lru_cache(maxsize=20_000)
 def folded(text: str) -> str:
-    """One spelling for a project's own name. Punctuation stays: 4.2 is not 42, nor C++ C."""
+    """Normalise a user-defined name. Punctuation is kept, so that 4.2 differs from 42."""
     return unicodedata.normalize("NFKC", one_line(text)).casefold()
 
 
@@ -44,14 +44,14 @@ def plural(count: int, noun: str) -> str:
 
 
 def some(items: Iterable[str], most: int = 5) -> str:
-    """The first few items, and how many more there are."""
+    """List the first few items, followed by the number of remaining ones."""
     every = list(items)
     rest = f" and {len(every) - most:,} more" if len(every) > most else ""
     return ", ".join(map(shortened, every[:most])) + rest
 
 
 def joined(parts: Iterable[str]) -> str:
-    """As "a, b and c", with none twice."""
+    """Join the distinct parts in the form "a, b and c"."""
     every = list(dict.fromkeys(parts))
     return " and ".join(filter(None, [", ".join(every[:-1]), *every[-1:]]))
 
@@ -62,7 +62,7 @@ def shortened(text: str, length: int = 60) -> str:
 
 
 def rounded(value: float, digits: int = 2) -> float:
-    """To this many significant digits: an estimate supports no more."""
+    """Round to significant digits, so that an estimate does not look more precise than it is."""
     return float(f"{value:.{digits}g}")
 
 
@@ -75,9 +75,9 @@ def percent(share: float) -> str:
 
 
 def chance(value: float, confidence: float = 0.9) -> str:
-    """Rounded down to a step of five, so that a goal just missed never looks met.
+    """Format a probability, rounded down to a multiple of 5% so that a missed goal never looks met.
 
-    The goal's confidence, and its complement, are steps too: a goal that is met must look so.
+    The goal's confidence and its complement are also steps, so that a met goal never looks missed.
     """
     steps = sorted({*(step / 20 for step in range(1, 20)), confidence, round(1 - confidence, 9)})
     if value < steps[0]:

@@ -98,7 +98,7 @@ def test_it_draws_the_reports_charts(report):
     assert axes.lines[0].get_ydata()[-1] == sum(FALLING)
     labels = [text.get_text() for text in report.plot("fits").get_legend().texts]
     assert report.models["name"][0] in labels
-    with pytest.raises(ValueError, match="It has growth, arrivals"):
+    with pytest.raises(ValueError, match="Choose from growth, arrivals"):
         report.plot("pie")
 
 

@@ -1,4 +1,4 @@
-"""The container's files agree with the program. deployments/try_image.py really runs them."""
+"""The container's files agree with the program. deployments/try_image.py runs them in full."""
 
 import json
 import os
@@ -24,7 +24,7 @@ PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 
 @pytest.fixture
 def run(tmp_path):
-    """Runs a command in the image's environment, where srgm and curl only print their arguments."""
+    """Run commands in the image's environment, where srgm and curl only print their arguments."""
     for name in ("srgm", "curl"):
         (tmp_path / name).write_text('#!/bin/sh\nprintf "%s\\n" "$@"\nexit ${STATUS:-0}\n')
         (tmp_path / name).chmod(0o755)

@@ -1,4 +1,4 @@
-"""Mail and chat posts that arrive once, and the heartbeat."""
+"""Sending mail and chat posts without duplicates, and sending the heartbeat."""
 
 from srgm_report.tasks.deliver.heartbeat import beat
 from srgm_report.tasks.deliver.notices import (

@@ -25,23 +25,30 @@ def mail_board(
     dry_run: bool = False,
     resend: bool = False,
 ) -> Delivery:
-    """`triggers` are those of this run, and of the unfinished ones that it stands in for."""
+    """Mail the report to the board if it is due.
+
+    `triggers` holds the triggers of this run and of any unfinished runs that it replaces.
+    """
     email = project.settings.email
     message = report_message(report, project.settings)
     if dry_run:
         write_together(report.folder, {"mail.eml": message.as_bytes()})
-        return Delivery(saved=report.folder / "mail.eml", note="dry run, nothing sent")
+        return Delivery(
+            saved=report.folder / "mail.eml", note="not sent, because this is a dry run"
+        )
     due = resend or email.send_on == "both" or bool(triggers & {"manual", email.send_on})
     key = report.message_key
     has_news = report.summary.correction or report.summary.news
     closed = _is_closed(project, report) and not (resend or has_news)
     is_begun = bool(latest_edition(project.database, key)[1])
     if closed and not is_begun:
-        return Delivery(note="not mailed: the board has had this release's closing report")
+        return Delivery(
+            note="not sent, because the board already has this release's closing report"
+        )
     if report.summary.is_routine_closing and not (resend or has_news or is_begun):
-        return Delivery(note="not mailed: a sprint gets no closing report")
+        return Delivery(note="not sent, because closing reports are not mailed for sprints")
     if not (resend or "schedule" in triggers) and _has_only_new_results(project, report):
-        return Delivery(note="not mailed: the new test results leave the decision as it was")
+        return Delivery(note="not sent, because the new test results do not change the decision")
     delivery = send_once(project, key, message, email.to, resend=resend, only_retry=not due)
     if report.summary.correction and (delivery.saved or delivery.outcomes) and not delivery.waiting:
         mark_corrected(project.database, report.edition.basis)
@@ -49,7 +56,7 @@ def mail_board(
 
 
 def _has_only_new_results(project: Project, report: Report) -> bool:
-    """Against the last report that the board was sent."""
+    """Return whether only test results, and no criterion's state, changed since the last mail."""
     knowledge = report.edition.knowledge
     for past in reversed(past_reports(project.database)):
         if outcomes := latest_edition(project.database, f"{past.folder_name}:{past.id}")[1]:

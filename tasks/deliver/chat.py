@@ -1,4 +1,4 @@
-"""Posting to Slack, Teams or a webhook, once. A post that fails waits for the next run."""
+"""Posting to Slack, Teams or a webhook without duplicates. The next run retries a failed post."""
 
 import hashlib
 import re
@@ -21,12 +21,13 @@ from srgm_report.tasks.settings import Project
 
 Audience = Literal["board", "owner"]
 
-_WHOLE = "all"  # the ledger's recipient for a post as a whole, before its addresses are known
+# The ledger tracks a post under this recipient, since its addresses may not be known yet.
+_WHOLE = "all"
 _BETWEEN_ADDRESSES = re.compile(r"[\s,]+(?=\w+://)")
 
 
 def queue_notice(project: Project, key: str) -> None:
-    """It is posted when the run's mail is out, so that a slow chat server delays no mail."""
+    """Queue a notice to be posted after the mail, so that a slow chat server delays no mail."""
     chat = project.settings.chat
     is_new = not latest_edition(project.database, CHAT + key)[1]
     if is_new and (chat.owner_variable or chat.owner_block):
@@ -34,17 +35,17 @@ def queue_notice(project: Project, key: str) -> None:
 
 
 def post_notices(project: Project) -> str:
-    """Returns what went wrong, if anything did."""
+    """Post the owner's queued notices. Return an error message, or "" on success."""
     for key, subject, text in waiting_posts(project.database):
         if problem := _post_once(
             project, "owner", key, f"{project.settings.name}: {subject}", text
         ):
-            return problem  # the others would only wait for the same server
+            return problem  # The remaining posts would go to the same failing server.
     return ""
 
 
 def post_verdict(project: Project, report: Report) -> str:
-    """Chat gets the reports that the board's mail does. Returns what went wrong, if anything."""
+    """Post the report's summary if the report was mailed. Return an error message, or ""."""
     if not latest_edition(project.database, report.message_key)[1]:
         return ""
     summary = report.summary
@@ -69,8 +70,8 @@ def _post_once(project: Project, audience: Audience, key: str, title: str, text:
     try:
         addresses = dict(_addresses(project, audience))
     except SetupError as error:
-        return f"Not posted to the {audience}'s chat: {error}."
-    drop_recipients(database, key, but=[*addresses, *[_WHOLE] * bool(addresses)])
+        return f"Posting to the {audience}'s chat failed: {error}."
+    drop_recipients(database, key, but=[*addresses, _WHOLE] if addresses else [])
     problems = []
     for number, (name, address) in enumerate(addresses.items(), 1):
         if before.get(name) != Outcome("sent"):
@@ -80,16 +81,17 @@ def _post_once(project: Project, audience: Audience, key: str, title: str, text:
                 Outcome("sent") if problem in ("", NO_ANSWER) else Outcome("deferred", problem)
             )
             record_outcomes(database, key, edition, {name: outcome})
-            problems += [f"address {number} {problem}"] * bool(problem)
+            if problem:
+                problems.append(f"address {number} {problem}")
     if problems:
-        return f"Not posted to the {audience}'s chat: {'; '.join(problems)}."
+        return f"Posting to the {audience}'s chat failed: {'; '.join(problems)}."
     if addresses:
         record_outcomes(database, key, edition, {_WHOLE: Outcome("sent")})
     return ""
 
 
 def _addresses(project: Project, audience: Audience) -> Iterator[tuple[str, str]]:
-    """Each with a hash that stands for it in the ledger, since an address is a secret."""
+    """Yield (hash, address) pairs. The ledger stores the hash, because an address is a secret."""
     chat = project.settings.chat
     variable, block = (
         (chat.board_variable, chat.board_block)

@@ -1,4 +1,4 @@
-"""Telling a monitor that the schedule is alive."""
+"""Sending a heartbeat, which shows a monitoring service that scheduled runs are succeeding."""
 
 import logging
 
@@ -7,12 +7,15 @@ import tenacity
 
 from srgm_report.tasks.deadline import within
 
-SECONDS, PAUSES = 10.0, (1.0, 3.0)  # for the whole of a call, and before each retry
+SECONDS, PAUSES = 10.0, (1.0, 3.0)  # the deadline of a call; the pause before each retry
 
 
 def beat(address: str) -> str:
-    """Returns what went wrong, without the address: whoever has it can silence the monitor."""
-    logging.getLogger("httpx").setLevel(logging.WARNING)  # it logs each address that it calls
+    """Send the heartbeat. Return an error message, or "" on success.
+
+    The message omits the address, because anyone who has the address can silence the monitor.
+    """
+    logging.getLogger("httpx").setLevel(logging.WARNING)  # httpx logs every address at INFO.
     problem, _ = tenacity.Retrying(
         retry=tenacity.retry_if_result(lambda result: result[1]),
         wait=tenacity.wait_chain(*map(tenacity.wait_fixed, PAUSES)),
@@ -23,20 +26,20 @@ def beat(address: str) -> str:
 
 
 def _call(address: str) -> tuple[str, bool]:
-    """What went wrong, and whether another try may work."""
+    """Call the monitor once. Return any error message, and whether a retry might succeed."""
     try:
         response = within(
             SECONDS, lambda: httpx.get(address, timeout=SECONDS, follow_redirects=True)
         )
-    # An ImportError is for a SOCKS proxy.
+    # httpx raises ImportError if a SOCKS proxy is set but its package is missing.
     except (httpx.HTTPError, httpx.InvalidURL, TimeoutError, ImportError) as error:
         return f"The heartbeat could not be sent ({type(error).__name__}).", True
     if not response.is_success:
         may_pass = response.status_code in (408, 429) or response.is_server_error
-        return f"The heartbeat was answered with {response.status_code}.", may_pass
-    # Healthchecks answers these with 200.
+        return f"The monitor answered the heartbeat with HTTP {response.status_code}.", may_pass
+    # Healthchecks.io reports these errors with status 200.
     if response.text.startswith("OK (not found)"):
         return "The monitor does not know the heartbeat's address. Check schedule.heartbeat.", False
     if response.text.startswith("OK (rate limited)"):
-        return "The monitor ignored the heartbeat, since it had too many.", True
+        return "The monitor ignored the heartbeat, because of its rate limit.", True
     return "", False

@@ -1,4 +1,4 @@
-"""The mails: the report for the board, and notices for the project's owner."""
+"""Composing mail: the report for the board, and notices for the project owner."""
 
 import re
 from collections.abc import Sequence
@@ -11,12 +11,12 @@ from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import one_line, words
 
 _NO_SENDER = "srgm-report@localhost"
-_POLICY = SMTP.clone(cte_type="7bit")  # not every server takes 8-bit bodies
+_POLICY = SMTP.clone(cte_type="7bit")  # Some servers do not accept 8-bit bodies.
 
 
 def report_message(report: Report, settings: Settings) -> EmailMessage:
     summary = report.summary
-    subject = "Correction: " * bool(summary.correction) + summary.mail_subject
+    subject = f"Correction: {summary.mail_subject}" if summary.correction else summary.mail_subject
     message = _message(settings, settings.email.to, subject)
     overrides = settings.report.templates
     message.set_content(fill("mail.txt", overrides, summary=summary))
@@ -40,7 +40,7 @@ def _message(settings: Settings, to: Sequence[str], subject: str) -> EmailMessag
     message = EmailMessage(_POLICY)
     message["From"] = settings.email.sender or _NO_SENDER
     message["To"] = ", ".join(to) or "undisclosed-recipients:;"
-    # Text that looks like an encoded word would be decoded, line breaks and all.
+    # Text that looks like a MIME encoded word would be decoded, and could inject line breaks.
     message["Subject"] = re.sub(r"=\?", "= ?", one_line(subject))
     message["Date"] = formatdate(localtime=True)
     message["Auto-Submitted"] = "auto-generated"

@@ -1,4 +1,4 @@
-"""Telling the project's owner, once, of anything that would otherwise pass in silence."""
+"""Notifying the project owner, once, of each problem that would otherwise go unnoticed."""
 
 import hashlib
 import shlex
@@ -22,7 +22,7 @@ from srgm_report.tasks.settings import Project, load_mail_settings
 
 UNDELIVERED = "a mail could not be delivered"
 _FAILED = "the weekly report failed"
-_BUSY_AGAIN = 15  # defects since shipping
+_BUSY_AGAIN = 15  # This many defects after shipping suggest that the next release is in test.
 
 
 def report_on_exports(project: Project, series: Series, intake: Intake) -> list[Delivery]:
@@ -34,16 +34,16 @@ def report_on_exports(project: Project, series: Series, intake: Intake) -> list[
     if stale := staleness(project, series):
         week = int(weeks_stale(newest_day(series), today))
         text = (
-            f"{stale} Put a new one in {project.inbox}. If nothing has changed in the tracker, "
-            f"name it like export-{today}{Path(newest.name).suffix}, and you will be asked to "
-            "confirm that. Until then the board gets no new report, and you get this reminder "
-            "each week."
+            f"{stale} Put a new export in {project.inbox}. If nothing has changed in the tracker, "
+            f"include the date in the file name, as in export-{today}{Path(newest.name).suffix}. "
+            "You will then be asked to confirm that nothing has changed.\n\n"
+            "Until a new export arrives, the board will not receive a new report, and you will "
+            "receive this reminder every week."
         )
         if project.settings.source:
-            text = f"{stale} Run `srgm pull` and `srgm status` on the project to see why."
-        deliveries.append(
-            _notify(project, stale + f" {week}" * bool(week), "no recent export", text)
-        )
+            text = f"{stale} Run `srgm pull` and `srgm status` on the project to find the cause."
+        occasion = f"{stale} {week}" if week else stale
+        deliveries.append(_notify(project, occasion, "no recent export", text))
     return deliveries
 
 
@@ -71,7 +71,7 @@ def notify_failure(project: Project, error: Exception, subject: str = _FAILED) -
 
 
 def post_to_chat(project: Project, report: Report) -> list[str]:
-    """Call this once the mail is out. Returns what went wrong, of which the owner is told."""
+    """Post to chat after the mail is sent. Return any errors, and notify the owner of them."""
     problems = [post_verdict(project, report)]
     if problems[0]:
         _report_failed_post(project, problems[0])
@@ -82,38 +82,44 @@ def post_to_chat(project: Project, report: Report) -> list[str]:
 
 
 def report_findings(project: Project, assessment: Assessment) -> list[Delivery]:
-    """Ask about all that needs the owner's approval, in one mail with one command."""
+    """Send the owner one mail that lists everything to approve and the command to approve it."""
     criteria = assessment.decision.obstacles
     parts = [f"{each.message}\n{', '.join(each.ids)}".rstrip() for each in assessment.blocking]
     parts += filter(None, map(wording.left_without_a_fix, criteria))
     if assessment.shipment or not parts:
         return []
-    # The same findings are told once, but every report whose go they prevent is told.
+    # The same findings are sent only once, except that every report whose go they prevent
+    # produces a new notice.
     key = assessment.edition.basis if assessment.decision.testing_passes else "".join(parts)
-    subject = "a stop is in doubt" if assessment.is_unconfirmed else "the data needs your approval"
+    subject = (
+        "confirm the data before testing stops"
+        if assessment.is_unconfirmed
+        else "the data needs your approval"
+    )
     command = shlex.join(["srgm", "accept", str(project.folder)])
     text = [
-        "There can be no go until you have checked the following.",
+        "The release cannot get a go until you have checked the following.",
         *parts,
-        "If something is wrong, correct it and put a new export in the inbox. If all of it is "
-        f"right, and the release may ship with any defects named here, run: {command}",
+        f"If the data is wrong, correct it and put a new export in {project.inbox}.",
+        "If the data is correct and complete, and the release may ship with any defects listed "
+        f"above, confirm this by running:\n{command}",
     ]
     return [_notify(project, key, subject, "\n\n".join(text))]
 
 
 def send_waiting_notices(project: Project) -> list[Delivery]:
-    """All that the mail server did not take when it was due goes in one mail."""
+    """Send all notices that the mail server did not accept earlier, combined in one mail."""
     if not (waiting := waiting_notices(project.database)):
         return []
     key = "notice:" + hashlib.sha256(f"recovered {waiting[0][0]}".encode()).hexdigest()[:20]
     parts = [
-        "Mail could not be sent for a while. It has recovered, and any report that waited for "
-        "it goes out with the next run, which may be under way."
+        "Mail could not be sent for a while, but delivery is working again. Any report that was "
+        "delayed will be sent by the current or next run."
     ]
     if others := [text for _, subject, text in waiting if subject != UNDELIVERED]:
-        parts += ["These notices waited:", *dict.fromkeys(others)]
+        parts += ["The following notices were delayed:", *dict.fromkeys(others)]
     message = notice_message(
-        project.settings, _owners(project), "mail has recovered", "\n\n".join(parts)
+        project.settings, _owners(project), "mail delivery is working again", "\n\n".join(parts)
     )
     delivery = send_once(project, key, message, _owners(project))
     if not delivery.waiting:
@@ -134,21 +140,24 @@ def _ask_if_shipped(project: Project, series: Series) -> Delivery:
     command = shlex.join(["srgm", "ship", str(project.folder), *filter(None, [series.version])])
     plan = f"week {series.plan}" if isinstance(series.plan, int) else series.plan
     text = (
-        f"The release was planned for {plan}, which has passed, so the report calls it late.\n\n"
-        f"If it has shipped, run: {command} --on DATE\nIf not, set a new date in plan.release."
+        f"The release was planned for {plan}, which has passed, so the report shows it as late.\n\n"
+        "If the release has shipped, run this command with the ship date in place of YYYY-MM-DD:\n"
+        f"{command} --on YYYY-MM-DD\n\n"
+        "If it has not shipped, set plan.release in srgm.toml to the new planned date."
     )
     occasion = f"late {series.version} {plan} {project.today():%G-%V}"
     return _notify(project, occasion, "has the release shipped?", text)
 
 
 def _ask_for_next_plan(project: Project, series: Series) -> list[Delivery]:
-    """Without versions, nothing in the export shows that the next release has begun."""
+    """Ask whether the next release has begun, which an export without versions cannot show."""
     since = sum(day > series.shipped for day in series.days) if series.shipped else 0
     if since < _BUSY_AGAIN or not series.evidence.settings.release.starts:
         return []
     text = (
-        f"{since:,} defects have come since {series.version} shipped, and the board gets no "
-        "reports. If the next release is under test, give its date in plan.release."
+        f"{since:,} defects have been reported since {series.version} shipped, and the board is "
+        "not receiving reports. If the next release is being tested, set plan.release in "
+        "srgm.toml to its planned ship date."
     )
     return [_notify(project, f"next after {series.version}", "has the next release begun?", text)]
 
@@ -159,8 +168,8 @@ def _report_failed_post(project: Project, problem: str, *, to_chat: bool = True)
 
 
 def _report_intake(project: Project, intake: Intake) -> list[Delivery]:
-    unread, held = "an export could not be read", "an export is held"
-    unchanged = "\n\nUntil then it changes nothing, and the board gets no report from it."
+    unread, held = "an export could not be read", "an export is held for review"
+    unchanged = "\n\nWhile the export is held, its data is not used in any report."
     reasons = {arrival.reason: arrival.sha256 for arrival in intake.held}
     return [
         *(_notify(project, bad.fingerprint, unread, bad.message) for bad in intake.unreadable),
@@ -188,7 +197,7 @@ def _notify(
 
 def _send_now(project: Project, to: tuple[str, ...], subject: str, text: str) -> Delivery:
     if not project.settings.email.host:
-        return Delivery(note="no mail server is set")
+        return Delivery(note="not sent, because no mail server is configured")
     message = notice_message(project.settings, to, subject, text)
     message["Message-ID"] = make_msgid(domain=parseaddr(message["From"])[1].rpartition("@")[2])
     return Delivery(transmit(project.settings.email, message, [parseaddr(each)[1] for each in to]))

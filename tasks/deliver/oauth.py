@@ -30,20 +30,23 @@ _TIMEOUT = 30
 
 
 def access_token(email: Email, oauth: OAuth, client_secret: str) -> str:
-    """Microsoft trusts the application itself. Google needs a user's consent, as a refresh token.
+    """Request an access token. Raise OSError if a later attempt might succeed.
 
-    OSError means that a later try may work.
+    Microsoft accepts the application's own credentials. Google also needs a user's refresh token.
     """
     url = oauth.token_url or _TOKEN_URLS[oauth.provider].format(tenant=oauth.tenant)
     if urlsplit(url).scheme != "https" and not is_this_machine(urlsplit(url).hostname):
-        raise SetupError("a secret is never sent in the clear. email.oauth.token_url needs https")
+        raise SetupError("email.oauth.token_url must use https, so that the secret is encrypted")
     grant = {"grant_type": "client_credentials", "scope": _EXCHANGE_SCOPE}
     refresh_token = None
     if oauth.provider == "google":
         if not (refresh_token := secret(REFRESH_VARIABLE, oauth.refresh_token_block)):
-            raise SetupError(f"Gmail needs {REFRESH_VARIABLE}, or email.oauth.refresh_token_block")
+            raise SetupError(
+                f"Gmail needs a refresh token. Set {REFRESH_VARIABLE} or "
+                "email.oauth.refresh_token_block"
+            )
         grant = {"grant_type": "refresh_token", "refresh_token": refresh_token}
-    # The providers' own addresses have public certificates, whatever the mail server has.
+    # The providers' own endpoints have public certificates, so email.ca_file does not apply.
     ca_file = email.ca_file if oauth.token_url else None
     host = urlsplit(url).hostname
     form = grant | {"client_id": oauth.client_id, "client_secret": client_secret}
@@ -54,9 +57,11 @@ def access_token(email: Email, oauth: OAuth, client_secret: str) -> str:
         if "error" in token:
             said = f"{token['error']}: {token.get('error_description', '')}"
             said = shortened(without(said, client_secret, refresh_token), 200)
-            raise SetupError(f"{host} gave no token ({said}). Check [email.oauth] and its secrets")
+            raise SetupError(
+                f"{host} did not issue a token ({said}). Check [email.oauth] and its secrets"
+            )
         return str(token["access_token"])
-    # An ImportError is for a SOCKS proxy.
+    # httpx raises ImportError if a SOCKS proxy is set but its package is missing.
     except (httpx.HTTPError, TimeoutError, ImportError, ValueError, KeyError, TypeError) as error:
         setting, is_set = (
             ("email.ca_file", bool(ca_file))
@@ -65,12 +70,12 @@ def access_token(email: Email, oauth: OAuth, client_secret: str) -> str:
         )
         if untrusted := certificate_problem(error, setting, is_set=is_set):
             raise SetupError(f"the certificate of {host} {untrusted}") from None
-        raise OSError(f"{host} gave no token ({type(error).__name__})") from None
+        raise OSError(f"{host} did not issue a token ({type(error).__name__})") from None
 
 
 def log_in(smtp: smtplib.SMTP, user: str, token: str) -> None:
     def respond(challenge: bytes | None = None) -> str:
-        # A challenge holds the reason for a refusal, which follows an empty answer.
+        # A challenge means that the token was refused. An empty response gets the final error.
         return f"user={user}\x01auth=Bearer {token}\x01\x01" if not challenge else ""
 
     smtp.auth("XOAUTH2", respond)

@@ -22,7 +22,7 @@ class _DeferredError(UndeliveredError):
 
 
 def send_report(project: Project, report: Report, *, dry_run: bool, resend: bool) -> Delivery:
-    """Return what became of the mail, even if Prefect's last try failed."""
+    """Mail the report and return the outcome, even if Prefect's last retry failed."""
     try:
         return _deliver(project, report, dry_run=dry_run, resend=resend)
     except _DeferredError as error:
@@ -31,7 +31,7 @@ def send_report(project: Project, report: Report, *, dry_run: bool, resend: bool
 
 @stage("deliver", retry_after=(1, 3, 9))
 def _deliver(project: Project, report: Report, *, dry_run: bool, resend: bool) -> Delivery:
-    # The ledger keeps a retry from mailing anyone twice, as long as it begins no new resend.
+    # The ledger stops a retry from mailing anyone twice, unless the retry starts another resend.
     resend = resend and task_run.get_run_count() == 1
     triggers = set(owed(project).unfinished)
     delivery = mail_board(project, report, triggers, dry_run=dry_run, resend=resend)

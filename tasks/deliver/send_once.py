@@ -17,12 +17,12 @@ from srgm_report.tasks.text import some
 
 @dataclass(frozen=True)
 class Delivery:
-    """What this run did. Recipients that an earlier run settled are not in it."""
+    """The outcome of one send. It omits recipients who were dealt with by an earlier run."""
 
     outcomes: Mapping[str, Outcome] = field(default_factory=dict)
     saved: Path | None = None
     note: str = ""
-    may_pass: bool = False  # all that failed was only deferred, so another try may do
+    may_pass: bool = False  # Every failure was temporary, so a retry may succeed.
 
     @property
     def waiting(self) -> bool:
@@ -35,7 +35,7 @@ class Delivery:
             if outcome.state != "sent":
                 failed.setdefault(outcome, []).append(recipient)
         return " ".join(
-            f"Not delivered to {some(recipients)}: {outcome.detail}."
+            f"The mail was not delivered to {some(recipients)}: {outcome.detail}."
             + (" The next run will try again." if outcome.state == "deferred" else "")
             for outcome, recipients in failed.items()
         )
@@ -55,16 +55,17 @@ def send_once(
     resend: bool = False,
     only_retry: bool = False,
 ) -> Delivery:
-    """Send the message known by `key` to those who have not had it. With no server, save it.
+    """Send the message identified by `key` to each recipient who has not yet received it.
 
-    `only_retry` finishes a delivery that an earlier run began, but begins none.
+    If no mail server is configured, the message is saved in the outbox. With `only_retry`, a
+    delivery that an earlier run began is completed, but no new delivery is started.
     """
     edition, before = latest_edition(project.database, key)
     if resend and before:
         edition, before = edition + 1, {}
     if only_retry and not before:
-        return Delivery(note="not mailed by this kind of run (email.send_on)")
-    # The same id each time lets a mail client drop the copy of a send that was in doubt.
+        return Delivery(note="not sent, because email.send_on excludes this kind of run")
+    # A stable ID lets mail clients discard the duplicate if an interrupted send is repeated.
     token = hashlib.sha256(f"{project.settings.name}\n{key}\n{edition}".encode()).hexdigest()[:32]
     message["Message-ID"] = f"<{token}@{parseaddr(message['From'])[1].rpartition('@')[2]}>"
     addresses = {parseaddr(to)[1].lower(): parseaddr(to)[1] for to in recipients}
@@ -97,7 +98,7 @@ def send_once(
 
 
 def save(folder: Path, name: str, message: EmailMessage) -> Path:
-    """An existing file is kept: whoever forwards the outbox must not meet it as new."""
+    """Save the message unless the file exists, so that an outbox forwarder sees it only once."""
     if not (folder / name).exists():
         write_together(folder, {name: message.as_bytes()})
     return folder / name

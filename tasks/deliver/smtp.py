@@ -1,4 +1,4 @@
-"""Handing one message to the SMTP server."""
+"""Sending one message to the SMTP server."""
 
 import re
 import smtplib
@@ -27,17 +27,19 @@ PASSWORD_VARIABLE = "SRGM_SMTP_PASSWORD"
 
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}
 _TIMEOUT = 60
-_CHECK_SENDER = "Check email.from, email.username, the password, and what the server allows them"
+_CHECK_SENDER = (
+    "Check email.from, email.username, the password, and the account's permission to send"
+)
 _NO_PASSWORDS = re.compile(r"5\.7\.(30|139)\b|basic authentication", re.I)
 _USE_OAUTH = (
-    "Microsoft 365 turns passwords for SMTP off by default from December 2026. Set [email.oauth]"
+    "Microsoft 365 disables SMTP passwords by default from December 2026. Set [email.oauth]"
 )
 _PASSWORD_METHODS = {"PLAIN", "LOGIN", "CRAM-MD5"}
 
 
 class _Smtp(smtplib.SMTP):
     def getreply(self) -> tuple[int, bytes]:
-        """With a deadline for the whole reply, after which it hangs up."""
+        """Read a reply, and disconnect if it is not complete before the deadline."""
         try:
             return within(_TIMEOUT, super().getreply)
         except TimeoutError:
@@ -52,14 +54,14 @@ class _SmtpOverTls(_Smtp, smtplib.SMTP_SSL):
 
 
 def transmit(email: Email, message: EmailMessage, recipients: Sequence[str]) -> dict[str, Outcome]:
-    """Try once, and say how each recipient fared."""
+    """Make one attempt to send the message, and return the outcome for each recipient."""
     password, token = _password(email), None
     server = f"{email.host}:{email.port or _PORTS[email.security]}"
 
     def outcome(code: int, reply: bytes | str) -> Outcome:
         text = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
         text = shortened(without(text, password, token), 200)
-        return Outcome("refused" if code >= 500 else "deferred", f"{server} said {code} {text}")
+        return Outcome("refused" if code >= 500 else "deferred", f"{server} replied {code} {text}")
 
     try:
         token = access_token(email, email.oauth, password) if email.oauth and password else None
@@ -71,14 +73,14 @@ def transmit(email: Email, message: EmailMessage, recipients: Sequence[str]) -> 
             if password:
                 _log_in(smtp, email.username or sender, password, token)
             refused = smtp.send_message(message, sender, list(recipients))
-            with suppress(OSError):  # the message is accepted, however the goodbye goes
+            with suppress(OSError):  # The message is already accepted, even if QUIT fails.
                 smtp.quit()
     except smtplib.SMTPRecipientsRefused as error:
         replies = list(error.recipients.values())
         if all(code in (530, 554) or text.startswith(b"5.7.") for code, text in replies):
-            # Some servers judge the sender only when they hear a recipient.
+            # Some servers reject the sender only when they receive a recipient.
             raise SetupError(f"{outcome(*replies[0]).detail}. {_CHECK_SENDER}") from None
-        # After a 421 the rest were never tried.
+        # After a 421 reply, the remaining recipients were never tried.
         untried = Outcome("deferred", f"{server} closed the connection")
         return {
             to: outcome(*error.recipients[to]) if to in error.recipients else untried
@@ -86,7 +88,7 @@ def transmit(email: Email, message: EmailMessage, recipients: Sequence[str]) -> 
         }
     except smtplib.SMTPResponseException as error:
         result = outcome(error.smtp_code, error.smtp_error)
-        if result.state == "refused":  # the sender or the message, not any one recipient
+        if result.state == "refused":  # The sender or the message was refused, not a recipient.
             wants_oauth = not token and _NO_PASSWORDS.search(result.detail)
             advice = _USE_OAUTH if wants_oauth else _CHECK_SENDER
             raise SetupError(f"{result.detail}. {advice}") from None
@@ -96,7 +98,7 @@ def transmit(email: Email, message: EmailMessage, recipients: Sequence[str]) -> 
         raise SetupError(f"the certificate of {server} {untrusted}") from None
     except (smtplib.SMTPNotSupportedError, ssl.SSLError) as error:
         raise SetupError(
-            f"{server} does not fit email.security or email.ca_file: {error}"
+            f"the connection to {server} failed ({error}). Check email.security and email.ca_file"
         ) from None
     except UnicodeError:
         raise SetupError("the mail host, user name and password must be ASCII") from None
@@ -118,7 +120,8 @@ def _log_in(smtp: smtplib.SMTP, user: str, password: str, token: str | None) -> 
         )
     elif offered and not offered & _PASSWORD_METHODS:
         raise SetupError(
-            f"the mail server takes no password, only {', '.join(sorted(offered))}. "
+            f"the mail server does not accept passwords. It offers only "
+            f"{', '.join(sorted(offered))}. "
             "For XOAUTH2, set [email.oauth]"
         )
     else:
@@ -129,7 +132,7 @@ def _connect(email: Email) -> smtplib.SMTP:
     host, port = email.host or "", email.port or _PORTS[email.security]
     if email.security == "none":
         return _Smtp(host, port, timeout=_TIMEOUT)
-    # Without a context of its own, smtplib verifies nothing.
+    # smtplib does not verify certificates unless it is given a context.
     context = tls_context(email.ca_file)
     if email.security == "tls":
         return _SmtpOverTls(host, port, timeout=_TIMEOUT, context=context)
@@ -143,17 +146,18 @@ def _connect(email: Email) -> smtplib.SMTP:
 
 
 def _password(email: Email) -> str | None:
-    """With OAuth, the client's secret."""
+    """Return the SMTP password, or the client secret if OAuth is configured."""
     password = secret(PASSWORD_VARIABLE, email.password_block)
     if (email.username or email.oauth) and not password:
         needs = "email.oauth" if email.oauth else "email.username"
         raise SetupError(
-            f"{needs} is set, but neither {PASSWORD_VARIABLE} nor email.password_block is"
+            f"{needs} is set, but there is no password. "
+            f"Set {PASSWORD_VARIABLE} or email.password_block"
         )
     if password and email.security == "none" and not is_this_machine(email.host):
         if email.username or email.password_block or email.oauth:
             raise SetupError(
-                'a password is never sent in the clear. Set email.security to "starttls" or "tls"'
+                'the password cannot be sent unencrypted. Set email.security to "starttls" or "tls"'
             )
-        return None  # the variable is meant for another project
+        return None  # The variable must be intended for another project.
     return password

@@ -6,7 +6,7 @@ from support.servers.mail import free_port
 
 @pytest.fixture(scope="session")
 def prefect(tmp_path_factory):
-    """A server as Prefect itself starts it. Yields the variables that point a client at it."""
+    """Start a standard Prefect server, and yield the variables that point a client at it."""
     home, port = tmp_path_factory.mktemp("prefect"), free_port()
     variables = {
         "PREFECT_HOME": home,

@@ -1,4 +1,4 @@
-"""srgm serve through a mail outage, a killed run, broken projects and a dead server."""
+"""`srgm serve` during a mail outage, a killed run, broken projects and a dead server."""
 
 import os
 import signal
@@ -19,7 +19,7 @@ YEARLY = '[schedule]\ncron = "0 7 1 1 *"\n'
 
 def child(process, word):
     for each in psutil.Process(process.pid).children(recursive=True):
-        with suppress(psutil.NoSuchProcess):  # it may end while we look
+        with suppress(psutil.NoSuchProcess):  # The process may exit during the check.
             if word in " ".join(each.cmdline()):
                 return each
     return None
@@ -63,9 +63,9 @@ def test_serve_heals_itself_and_tells_the_owner(tmp_path, stopped_mail):
         refuses_other_sites(port)
 
         fresh_export(good.folder)
-        eventually(lambda: "failed: Not delivered" in log.read_text())
+        eventually(lambda: "failed: The mail was not delivered" in log.read_text())
         mail.start()
-        eventually(lambda: mail.to(BOARD[0]) and told("It has recovered"))
+        eventually(lambda: mail.to(BOARD[0]) and told("delivery is working again"))
         eventually(lambda: told("which is not there") and told("schedule.cron"))
         eventually(lambda: "are open. Mail: sent to" in log.read_text())
 

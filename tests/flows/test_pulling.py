@@ -1,4 +1,4 @@
-"""From a real Redmine to the board."""
+"""Pulling from a real Redmine server, through to the board's mail."""
 
 import json
 

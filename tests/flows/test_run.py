@@ -14,7 +14,7 @@ from support.processes import api, command, eventually, runs, srgm
 from support.servers.mail import BOARD, OWNER
 from support.servers.web import answering, listening
 
-# In each stage, a call after which the process is killed.
+# For each stage, the call after which the process is killed.
 KILL_AFTER = {
     "ingest": ("history.exports", "_track_fixes"),
     "fit": ("assess.models.fits", "fit_all"),
@@ -24,7 +24,7 @@ KILL_AFTER = {
     "deliver": ("deliver.send_once", "transmit"),
 }
 OTHER_STAGES = ("notify owner", "prepare", "ask owner")
-# One process imports everything, and a copy of it runs each project, since importing is slow.
+# One process imports everything, and a fork of it runs each project, since importing is slow.
 KILLER = """
 import json, multiprocessing, os, pkgutil, sys
 from srgm_report.flows.environment import configure
@@ -106,11 +106,11 @@ def test_nothing_is_lost_to_a_kill_in_any_stage(prefect, mail, tmp_path):
     assert command(sys.executable, "-c", KILLER, calls, **prefect).stdout.split() == ["-9"] * 6
     assert [path.parts[-4] for path in tmp_path.glob("*/reports/*/report.*")] == ["deliver"] * 3
 
-    # So many projects are run side by side.
+    # With this many projects, the runs are parallel.
     assert srgm("run", *folders.values(), cwd=tmp_path, **prefect).returncode == 0
     for stage, folder in folders.items():
         assert reported_counts(folder) == FALLING
-        # A send in doubt goes again, under the same id.
+        # An interrupted send is repeated with the same Message-ID.
         ids = [m["Message-ID"] for m in mail.to(BOARD[0]) if m["Subject"].startswith(f"{stage},")]
         assert (len(ids), len(set(ids))) == (2 if stage == "deliver" else 1, 1)
 
@@ -124,7 +124,7 @@ def test_a_server_that_is_down_and_then_refuses_one_recipient(prefect, stopped_m
     assert srgm("run", project, **prefect).returncode == 1
     assert [recipients for recipients, _ in stopped_mail.received] == [[OWNER], [BOARD[1]], [OWNER]]
     outage, refusal = (notice.get_content() for notice in stopped_mail.to(OWNER))
-    assert "It has recovered" in outage
+    assert "delivery is working again" in outage
     assert "550 no such user" in refusal
 
 

@@ -1,4 +1,4 @@
-"""A bad export never reaches the board, and one that did can be taken back."""
+"""A suspect export is held back from the board, and an accepted one can be withdrawn."""
 
 import json
 from datetime import date, timedelta
@@ -19,7 +19,7 @@ def test_held_accepted_forgotten_and_corrected(prefect, mail, tmp_path):
     other = [[f"WEB-{n}", *row[1:]] for n, row in enumerate(rows([400, 300, 100]))]
     write(inbox / "web-2026-04-05.csv", as_csv(other))
     assert (srgm("run", tmp_path, **prefect).returncode, len(mail.to(BOARD[0]))) == (2, 1)
-    (notice,) = (m for m in mail.to(OWNER) if m["Subject"].endswith("an export is held"))
+    (notice,) = (m for m in mail.to(OWNER) if m["Subject"].endswith("is held for review"))
     assert "With it: 978 defects" in notice.get_content()
     assert "held" in srgm("status", tmp_path).stdout
 

@@ -75,7 +75,7 @@ def test_each_project_runs_on_the_worker_that_has_its_folder(tmp_path, prefect, 
             assert run["id"] in (tmp_path / f"{queue}.log").read_text()
         assert len(mail.to(BOARD[0])) == 2
 
-        # The call that docs/operations.md gives to other systems.
+        # This is the API call that the manual documents for other systems.
         name = re.search(r"weekly-report/\S+", log.read_text())[0]
         deployment = request("GET", f"{url}/deployments/name/{name}").json()
         assert deployment["schedules"][0]["schedule"]["timezone"] == "Asia/Tokyo"
@@ -87,7 +87,7 @@ def test_each_project_runs_on_the_worker_that_has_its_folder(tmp_path, prefect, 
         eventually(lambda: len(runs(url, east, "COMPLETED")) == 2)
         assert len(mail.to(BOARD[0])) == 2
 
-        # So is the event of prefect.yaml's trigger.
+        # The event in prefect.yaml's trigger also starts a run.
         event = {
             "id": str(uuid4()),
             "occurred": datetime.now(UTC).isoformat(),
@@ -118,7 +118,7 @@ def make_pool(prefect, kind, configuration=None, variables=None):
 
 @pytest.fixture
 def deployments(prefect):
-    """Yields a function that lists a folder's, and deletes them afterwards."""
+    """Yield a function that lists a folder's deployments, and delete them after the test."""
     url, folders = prefect["PREFECT_API_URL"], set()
 
     def of(folder):
@@ -145,7 +145,7 @@ def test_a_worker_without_a_watcher_retries_a_failed_run_and_a_killed_one(
         *start, log=tmp_path / "worker.log", PREFECT_WORKER_QUERY_SECONDS=2, **prefect
     ) as worker:
         booked = {"type": "SCHEDULED", "state_details": {"scheduled_time": "2099-01-01T00:00:00Z"}}
-        for body in ({"state": booked}, {}):  # a run that is booked for later stops no retry
+        for body in ({"state": booked}, {}):  # A run scheduled for later must not prevent a retry.
             api(url, f"deployments/{deployment['id']}/create_flow_run", body)
         eventually(lambda: past_runs(project), pause=0.02)
         os.kill(psutil.Process(worker.pid).children(recursive=True)[-1].pid, signal.SIGKILL)

@@ -39,7 +39,7 @@ def test_a_failed_post_holds_up_no_mail_and_each_address_gets_it_once(tmp_path, 
     hooks.failing = {"/board-secret"}
     report = run(project)
     assert (len(mail.to(BOARD[0])), waiting_report(project.database)) == (1, {})
-    assert "Not posted to the board's chat: address 1" in mail.to(OWNER)[0].get_content()
+    assert "Posting to the board's chat failed: address 1" in mail.to(OWNER)[0].get_content()
 
     hooks.failing = set()
     assert [post_to_chat(project, report) for _ in range(2)] == [[], []]
@@ -65,7 +65,7 @@ def test_a_missing_address_is_named(tmp_path, hooks, monkeypatch):
     project = make_project(tmp_path, CHAT)
     fresh_export(tmp_path)
     assert post_to_chat(project, run(project)) == [
-        "Not posted to the board's chat: BOARD_CHAT is not set."
+        "Posting to the board's chat failed: BOARD_CHAT is not set."
     ]
 
 

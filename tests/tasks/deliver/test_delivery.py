@@ -281,7 +281,7 @@ def test_after_an_outage_the_owner_gets_one_notice_that_says_so(tmp_path, stoppe
     for _ in range(2):
         send_waiting_notices(project)
     (notice,) = stopped_mail.to(OWNER)
-    assert notice["Subject"].endswith("mail has recovered")
+    assert notice["Subject"].endswith("mail delivery is working again")
     assert ("Not delivered" in notice.get_content(), status_of(project).notices_waiting) == (
         False,
         [],

@@ -1,4 +1,4 @@
-"""Services that redirect, answer wrongly with 200, or trickle their replies."""
+"""External services that redirect, report errors with status 200, or reply very slowly."""
 
 import json
 import socket
@@ -87,8 +87,8 @@ def test_teams_gets_todays_path_and_empty_lines(monkeypatch, address):
     [
         ([reply(200, "OK (not found)")], 1, "does not know"),
         ([reply(503), reply(200, "OK (rate limited)"), reply(200, "OK")], 3, ""),
-        ([TRICKLE, reply(404)], 2, "answered with 404"),
-        ([reply(503), reply(429), reply(502)], 3, "answered with 502"),
+        ([TRICKLE, reply(404)], 2, "with HTTP 404"),
+        ([reply(503), reply(429), reply(502)], 3, "with HTTP 502"),
     ],
 )
 def test_a_heartbeat_is_tried_again_and_checked(replies, calls, problem):
@@ -103,7 +103,7 @@ def test_a_tracker_that_trickles_its_headers_ends_the_pull(tmp_path):
 
 
 def transmit_to(lines):
-    """A mail server that says these lines at once, and then trickles."""
+    """Send a mail to a server that replies with these lines and then one byte at a time."""
 
     def talk():
         with suppress(OSError), server.accept()[0] as connection:
