@@ -1,4 +1,4 @@
-"""srgm backtest."""
+"""The `srgm backtest` command."""
 
 import json
 from dataclasses import asdict
@@ -14,18 +14,26 @@ from srgm_report.tasks.project import Selection
 from srgm_report.tasks.report import NONE, with_span
 from srgm_report.tasks.series import known_on
 
+_TEXT_HEADINGS = ("As of", "Verdict", "Status")
 _HEADINGS = (
     "As of",
-    "Found",
+    "Defects\nfound",
     "Verdict",
     "Status",
-    "Residual",
-    "Came later",
-    "Stop",
-    "Next 4",
-    "Came",
-    "Held",
+    "Residual faults\n(90% range)",
+    "Found\nsince",
+    "Stop date",
+    "Next 4 {unit}s\n(90% range)",
+    "Actual",
+    "In\nrange",
 )
+_ESCAPES_HEADING = "Escaped defects\n(90% range)"
+_VERDICTS = {
+    "stop": "Stop",
+    "continue": "Continue",
+    "no-growth": "No decline",
+    "too-early": "Too early",
+}
 
 
 def replay_history(selection: Selection, *, as_json: bool) -> None:
@@ -45,9 +53,10 @@ def replay_history(selection: Selection, *, as_json: bool) -> None:
 
     table = Table(box=None, pad_edge=False)
     with_escapes = any(entry.escapes for entry in entries)
-    for heading in (*_HEADINGS, *["Escapes"] * with_escapes):
+    for heading in (*_HEADINGS, _ESCAPES_HEADING) if with_escapes else _HEADINGS:
         table.add_column(
-            heading, justify="left" if heading in ("As of", "Verdict", "Status") else "right"
+            heading.format(unit=series.unit),
+            justify="left" if heading in _TEXT_HEADINGS else "right",
         )
     for entry in entries:
         stop, new = entry.recommended, entry.new_defects
@@ -55,28 +64,35 @@ def replay_history(selection: Selection, *, as_json: bool) -> None:
         table.add_row(
             when(entry.when),
             str(entry.found),
-            "stop, in doubt" if is_withheld else entry.verdict,
+            "Stop, unconfirmed" if is_withheld else _VERDICTS[entry.verdict],
             wording.standing(entry.status, entry.decision, is_due=entry.is_due) or NONE,
             with_span(entry.remaining),
             str(entry.came_later),
-            when(stop) if stop else "far off" if entry.recommends else NONE,
+            when(stop) if stop else "too far off" if entry.recommends else NONE,
             with_span(new.expected),
             NONE if new.came is None else str(new.came),
             {True: "yes", False: "NO", None: NONE}[new.held],
-            *[with_span(entry.escapes)] * with_escapes,
+            *([with_span(entry.escapes)] if with_escapes else []),
         )
-    Console(width=max(console.out.width, 140), highlight=False).print(table)
+    Console(width=max(console.out.width, 160), highlight=False).print(table)
     judged = [entry.new_defects.held for entry in entries if entry.new_defects.held is not None]
     console.out.print(
-        f"\nThe 90% range for the next 4 {series.unit}s held {sum(judged)} of {len(judged)} times."
+        '\nEach row shows what the report would have said at the time. "Found since" counts the '
+        f'defects found after that, and "Actual" counts those in the next 4 {series.unit}s.'
+    )
+    console.out.print(
+        f"The actual count was within the 90% range {sum(judged)} of {len(judged)} times."
+        if judged
+        else "The history is too short to compare any forecast with an actual count."
     )
     if first := next((entry for entry in entries if entry.verdict == "stop"), None):
         console.out.print(
-            f"The first verdict to stop came as of {when(first.when)}, with "
-            f"{1 - first.came_later / max(series.counted, 1):.1%} of this history's defects found."
+            f"The first report to say that testing can stop was as of {when(first.when)}. By then, "
+            f"{1 - first.came_later / max(series.counted, 1):.1%} of the defects known today had "
+            "been found."
         )
     else:
-        console.out.print("No report would have said to stop.")
+        console.out.print("None of these reports would have said that testing can stop.")
 
 
 def _figures(entry: PastForecast) -> dict[str, object]:

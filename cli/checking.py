@@ -1,4 +1,4 @@
-"""srgm check."""
+"""The `srgm check` command."""
 
 import json
 from datetime import date
@@ -25,26 +25,35 @@ def check_exports(selection: Selection, *, as_json: bool) -> None:
         return
     for source in series.contents.sources:
         console.out.print(f"{source.name}: {source.format}", style="bold")
-        console.facts({f"  {role}": name for role, name in source.columns.items()})
+        columns = {f"  {role}": name for role, name in source.columns.items()}
+        console.facts({"  Field": "Column in the file"} | columns)
     console.out.print()
-    totals: dict[str, object] = {"Records": series.contents.records, "Counted": series.counted}
-    totals |= {f"Excluded, {reason}": count for reason, count in series.contents.excluded.items()}
+    totals: dict[str, object] = {
+        "Records read": series.contents.records,
+        "Defects counted": series.counted,
+    }
+    totals |= {f"Excluded ({reason})": count for reason, count in series.contents.excluded.items()}
     if (still_open := series.open_defects) is not None:
-        totals["Open"] = f"{len(still_open)}, of which {len(series.severe(still_open))} severe"
+        totals["Open defects"] = f"{len(still_open)} ({len(series.severe(still_open))} severe)"
     if scale := severity_scale(series):
         totals["Severities, worst first"] = ", ".join(
-            f"{shortened(name)} ({grade or 'not understood'})" for name, grade in scale.items()
+            f"{shortened(name)} ({level or 'not recognised'})" for name, level in scale.items()
         )
     for role, values in series.contents.unrecognised.items():
-        totals[f"Unrecognised {role}"] = ", ".join(
+        totals[f"Unrecognised {role} values"] = ", ".join(
             f"{shortened(v)} ({n})" for v, n in values.items()
         )
-    dated = f"{series.as_of} ({settings.timezone})" if series.as_of else "no dates"
+    dated = (
+        f"{series.as_of} ({settings.timezone})"
+        if series.as_of
+        else "unknown, because the data has no dates"
+    )
     if series.activity.covariates:
         totals["Covariates"] = some(series.activity.covariates.values, 20)
-    console.facts(totals | {"As of": dated})
+    console.facts(totals | {"Data as of": dated})
     console.out.print()
     _show_releases(series)
+    console.out.print(f"Defects found in each {series.unit}", style="bold")
     most = max(*(period.defects for period in series.periods), _BAR_WIDTH)
     for period in series.periods:
         effort = "" if period.effort is None else f"  effort {period.effort:<7.4g}"
@@ -63,7 +72,9 @@ def _check_results(selection: Selection, *, as_json: bool) -> None:
     assert log
     if not log.files:
         problems = " ".join(file.problem for file in log.unread[:3])
-        raise InputError(problems or f"{some(map(str, selection.result_paths))} has no results.")
+        raise InputError(
+            problems or f"no test results were found in {some(map(str, selection.result_paths))}."
+        )
     tests = latest_results(log, until=selection.day or date.max)
     if as_json:
         figures = {"format": 1, "tests": results_figures(tests), "warnings": warnings_of(tests)}
@@ -81,13 +92,13 @@ def _show_tests(tests: LatestResults) -> None:
         "Skipped": tests.skipped,
         "Not run": tests.not_run,
         "Renamed or deleted": len(tests.dropped),
-        "Not run lately": tests.stale,
+        "Passed too long ago to count": tests.stale,
     }
     files = (f"{name} ({plural(count, 'file')})" for name, count in tests.formats.items())
     console.facts(
         {
-            "Results": ", ".join(files) or "none",
-            "Days": f"{tests.first_day} to {tests.last_day}" if tests.last_day else "none",
+            "Test result files": ", ".join(files) or "none",
+            "Dates covered": f"{tests.first_day} to {tests.last_day}" if tests.last_day else "none",
             "Tests": tests.tests,
             **{f"  {label}": count for label, count in counts.items() if count},
         }
@@ -95,27 +106,33 @@ def _show_tests(tests: LatestResults) -> None:
     for name in tests.failing[:_MOST_FAILING]:
         console.out.print(f"Failing: {name}", soft_wrap=True)
     if more := tests.failing[_MOST_FAILING:]:
-        console.out.print(f"Failing: {len(more):,} more")
+        console.out.print(f"Failing: {plural(len(more), 'more test')}")
+
+
+def _defects(count: int) -> str:
+    return f"{count:>7} {'defect ' if count == 1 else 'defects'}"
 
 
 def _show_releases(series: Series) -> None:
     learnt_from = {release.version: release for release in series.earlier}
     rows = {}
     for release in series.contents.releases[-_MOST_RELEASES:]:
-        role = "" if release.tested else "only strays"
-        role = "earlier" if learnt_from.pop(release.version, None) else role
-        role = "reported on" if release.version == series.version else role
+        role = "" if release.tested else "pre-test defects only"
+        role = "previous release" if learnt_from.pop(release.version, None) else role
+        role = "analysed release" if release.version == series.version else role
         ships = f"ship date {release.ships}  " if release.ships else ""
-        line = f"{release.start} to {release.last}{release.found:>7}  {ships}{role}"
+        line = f"{release.start} to {release.last}{_defects(release.found)}  {ships}{role}"
         if release.names not in ((), (release.version,)):
-            line = f"{line.rstrip()}  ({some(release.names, 4)})"
+            line = f"{line.rstrip()}  (includes {some(release.names, 4)})"
         rows[f"Release {shortened(release.version)}"] = line.rstrip()
     for name, outside in learnt_from.items():
         extent = plural(len(outside.periods), series.unit)
-        rows[f"Release {shortened(name)}"] = f"{extent:<24}{outside.found:>7}  earlier"
+        rows[f"Release {shortened(name)}"] = (
+            f"{extent:<24}{_defects(outside.found)}  previous release"
+        )
     for label, counts in (
         ("Other products", series.contents.other_products),
-        ("No release", series.contents.not_releases),
+        ("Versions that are not releases", series.contents.not_releases),
     ):
         if counts:
             rows[label] = some((f"{shortened(name, 40)} ({n})" for name, n in counts.items()), 10)

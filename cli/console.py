@@ -1,7 +1,8 @@
-"""What the terminal shows. Results go to standard output, and messages to standard error."""
+"""Terminal output. Results go to standard output, and messages to standard error."""
 
 import logging
 import re
+import shlex
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -15,7 +16,7 @@ from srgm_report.tasks.errors import InputError
 if TYPE_CHECKING:
     from srgm_report.tasks.criteria import wording
 
-# No markup or emoji codes: what is printed includes users' text.
+# Markup and emoji codes are disabled, because the output includes text from users' files.
 out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
 err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
 
@@ -29,6 +30,11 @@ def fail(message: str) -> None:
     err.print(Text.assemble(("Error: ", "bold red"), message))
 
 
+def command(*arguments: object) -> str:
+    """Return an srgm command line that can be pasted into a shell."""
+    return shlex.join(["srgm", *map(str, arguments)])
+
+
 def facts(rows: Mapping[str, object]) -> None:
     width = max(map(len, rows)) + 2
     for label, value in rows.items():
@@ -36,7 +42,7 @@ def facts(rows: Mapping[str, object]) -> None:
 
 
 def criteria(rows: Sequence["wording.Row"], waivers: Iterable[str]) -> None:
-    """With each one's name, which `srgm waive` takes."""
+    """Print the criteria and waivers. Each row includes the name that `srgm waive` accepts."""
     width = max((len(row.name) for row in rows), default=0) + 2
     for row in rows:
         line = f"  {row.state:<11}{row.name:<{width}}{row.figures}. {row.remedy}"
@@ -58,7 +64,7 @@ def show_steps() -> None:
 
 @contextmanager
 def working(message: str) -> Iterator[None]:
-    """A spinner on a terminal, and a plain line in a log."""
+    """Show the message with a spinner on a terminal, or as a plain line in a log."""
     if err.is_terminal:
         with err.status(Text(message)):
             yield
@@ -69,7 +75,7 @@ def working(message: str) -> Iterator[None]:
 
 @contextmanager
 def set_hint() -> Iterator[None]:
-    """Tell someone without a settings file how to follow an error's advice."""
+    """Mention --set in errors that recommend a setting, since there may be no settings file."""
     try:
         yield
     except InputError as error:

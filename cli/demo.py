@@ -1,4 +1,4 @@
-"""The example project: a made-up Jira export, in the middle of a release with five behind it."""
+"""The example project: a simulated Jira export of one release in test and five before it."""
 
 import csv
 import io
@@ -15,19 +15,19 @@ from srgm_report.tasks.settings import SETTINGS_FILE
 
 T = TypeVar("T")
 
-# Each release's start in weeks before now, the weeks until it ships, its faults, and the weeks in
-# which testing would find two thirds of them.
+# For each release: how many weeks ago testing began, the weeks from then until it ships, its total
+# faults, and the weeks that testing needs to find about two thirds of them.
 _RELEASES = {
     "2.0": (160, 24, 310, 16), "2.1": (132, 25, 380, 19), "2.2": (104, 23, 290, 15),
     "3.0": (78, 26, 450, 20), "3.1": (52, 24, 350, 17), "3.2": (19, 24, 390, 17),
 }  # fmt: skip
 _MANUAL_TESTS = 140
-_USERS_SLOWNESS = 2.5  # users take so many times as long as testers to meet a fault
-_DAYS_TO_FIX = {"Critical": 4, "High": 8, "Medium": 13, "Low": 22}  # the median
+_USERS_SLOWNESS = 2.5  # Users take this many times as long as testers to find a fault.
+_DAYS_TO_FIX = {"Critical": 4, "High": 8, "Medium": 13, "Low": 22}  # medians
 _PRIORITIES = {"Critical": 1, "High": 4, "Medium": 9, "Low": 4}
 _COMPONENTS = {"Checkout": 5, "Search": 4, "Accounts": 3, "Payments": 2, "Admin": 1}
 _SYMPTOMS = ("times out under load", "loses the session", "shows a stale total", "fails on retry")
-_USERS_FAVOURITE = "Payments"  # they find more there than the testers do
+_USERS_FAVOURITE = "Payments"  # Users find more faults here than testers do.
 _KINDS = {("Bug", "Done"): 20, ("Bug", "Duplicate"): 2, ("Task", "Done"): 3}
 _HEADER = [
     "Issue key", "Issue Type", "Status", "Resolution", "Priority", "Component/s",
@@ -77,7 +77,7 @@ def create_demo(folder: Path) -> Path:
     if settings.is_file() and settings.read_bytes().startswith(_MARK.encode()):
         return folder
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError(f"{folder} is in use. Choose an empty folder with --out.")
+        raise InputError(f"{folder} is not an empty folder. Choose another folder with --out.")
     today = date.today()
     last_sunday = today - timedelta(today.weekday() + 1)
     export = _csv(_HEADER, _issues(datetime.combine(last_sunday, time.max)))
@@ -98,7 +98,7 @@ def _issues(now: datetime) -> Iterator[list[str]]:
     reports = sorted(
         (now + timedelta(weeks=_week_of_report(rng, length, ships) - age), version)
         for version, (age, ships, faults, length) in _RELEASES.items()
-        for _ in range(faults * 5 // 4)  # with the tasks and duplicates
+        for _ in range(faults * 5 // 4)  # The extra fifth are tasks and duplicates.
     )
     for number, (created, version) in enumerate(reports, 1):
         if created > now:
@@ -127,16 +127,16 @@ def _issues(now: datetime) -> Iterator[list[str]]:
 
 
 def _results(last_sunday: date) -> dict[str, bytes]:
-    """A sheet of the testers' weekly runs, and the last run of the automated suite."""
+    """Return a sheet of the testers' weekly results and the automated suite's last run."""
     rng, weeks, rows = random.Random(7), _RELEASES["3.2"][0], []
     for week in range(weeks):
         day = last_sunday - timedelta(weeks=weeks - 1 - week, days=2)
-        for number in range(1 + week % 2, _MANUAL_TESTS + 1, 2):  # each test every other week
+        for number in range(1 + week % 2, _MANUAL_TESTS + 1, 2):  # Each test runs fortnightly.
             fails = rng.random() < 0.25 * 0.89**week
             rows.append([f"C{number}", day, "Failed" if fails else "Passed"])
     cases = "".join(
         f'<testcase classname="{name.lower()}" name="test_{number}">'
-        + "<failure/>" * ((name, number) == ("Checkout", 7))
+        + ("<failure/>" if (name, number) == ("Checkout", 7) else "")
         + "</testcase>"
         for name, size in _COMPONENTS.items()
         for number in range(10 * size)

@@ -1,4 +1,4 @@
-"""srgm accept, forget, waive and ship."""
+"""The commands that change a project's history: accept, forget, waive and ship."""
 
 import getpass
 from collections.abc import Sequence
@@ -19,7 +19,8 @@ def accept_exports(folder: Path, names: Sequence[str]) -> None:
 
 
 def forget_export(folder: Path, name: str) -> None:
-    from srgm_report.tasks.report import INDEX, write_index  # late: it loads the charts' library
+    # This import is deferred because it loads Matplotlib.
+    from srgm_report.tasks.report import INDEX, write_index
 
     project = load_project(folder)
     kept = forget(project, name)
@@ -28,11 +29,12 @@ def forget_export(folder: Path, name: str) -> None:
     if kept:
         console.warn(
             [
-                f"{plural(kept, 'record')} keep the state that {name} gave them. It overwrote an "
-                "export under version 1.0.0, whose file is gone. A new full export mends that."
+                f"The values from {name} could not be removed from {plural(kept, 'record')}. "
+                "Version 1.0.0 did not store their previous values, and the previous export is no "
+                "longer in the inbox. Add a new full export to correct this."
             ]
         )
-    _say(f"Forgot {name}. The file may stay where it is.", folder)
+    _say(f"Removed {name} from the history. You do not need to delete the file.", folder)
 
 
 def record_waivers(
@@ -42,11 +44,11 @@ def record_waivers(
     waivers = unwaive(project, names) if undo else waive(project, names, reason, by or _user())
     what = some(dict.fromkeys(waiver.defect or waiver.criterion for waiver in waivers), 20)
     release = f" for release {waivers[0].release}" if waivers[0].release else ""
-    _say(f"{'Took back the waiver of' if undo else 'Waived'} {what}{release}.", folder)
+    _say(f"{'Withdrew the waiver of' if undo else 'Waived'} {what}{release}.", folder)
 
 
 def _user() -> str:
-    with suppress(KeyError, OSError):  # a container's user may have no name
+    with suppress(KeyError, OSError):  # A container's user may have no name.
         return getpass.getuser()
     return ""
 
@@ -57,7 +59,7 @@ def record_shipping(
     project = load_project(folder)
     if undo:
         known = unship(project, version)
-        _say(f"Took back that {known.version} shipped on {known.day}.", folder)
+        _say(f"Removed the record that {known.version} shipped on {known.day}.", folder)
         return
     known, shipment = ship(project, version, day, reason)
     decided = wording.shipped_on(shipment)
@@ -65,4 +67,8 @@ def record_shipping(
 
 
 def _say(done: str, folder: Path) -> None:
-    console.out.print(f"{done} For the new report, unless srgm is serving: srgm run {folder}")
+    console.out.print(done)
+    console.out.print(
+        "If `srgm serve` is running, it will update the report. Otherwise run: "
+        + console.command("run", folder)
+    )

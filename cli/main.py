@@ -1,4 +1,4 @@
-"""The srgm command. Each command imports what it needs late, so that --help is instant."""
+"""The srgm command. Each command defers its imports, so that --help responds at once."""
 
 import io
 import os
@@ -20,7 +20,7 @@ from srgm_report.tasks.errors import SrgmError, describe
 
 class _Command(TyperCommand):
     def get_help(self, ctx: Any) -> str:
-        """Without the Python types, such as <list[Path]>, that Typer shows for arguments."""
+        """Return the help text without Python types, such as <list[Path]>, that Typer adds."""
         text = re.sub(r"\{(\w+)(?:\.\.\.)?\}", r"\1", super().get_help(ctx))
         return re.sub(r"<[\w\[\] ]+>", lambda found: " " * len(found[0]), text)
 
@@ -29,63 +29,93 @@ app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
-    rich_markup_mode=None,  # or [email] would be taken for markup
+    rich_markup_mode=None,  # Rich would otherwise interpret [email] as markup.
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 command = partial(app.command, cls=_Command)
 
 Files = Annotated[
     list[Path],
-    typer.Argument(metavar="FILE...", help="Exports, tables of counts or effort, or one project."),
+    typer.Argument(
+        metavar="FILE...",
+        help="Defect exports, tables of weekly counts or test effort, or one project folder.",
+    ),
 ]
 Overview = Annotated[
-    Path, typer.Option(metavar="DIR", help="Where the overview of several projects goes.")
+    Path,
+    typer.Option(
+        metavar="DIR", help="Where to write overview.html when there are several projects."
+    ),
 ]
 Projects = Annotated[
-    list[Path], typer.Argument(metavar="DIR...", help="Folders with an srgm.toml.")
+    list[Path],
+    typer.Argument(metavar="DIR...", help="Project folders. Each contains an srgm.toml."),
 ]
-Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The project's folder.")]
+Folder = Annotated[
+    Path, typer.Argument(metavar="DIR", help="The project folder, which contains srgm.toml.")
+]
 AsOf = Annotated[
     datetime | None,
     typer.Option(
-        formats=["%Y-%m-%d"], metavar="DATE", help="The last day observed, as YYYY-MM-DD."
+        formats=["%Y-%m-%d"],
+        metavar="DATE",
+        help="Treat this day (YYYY-MM-DD) as the last day of the data.",
     ),
 ]
 Config = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="An srgm.toml to take settings from.")
+    Path | None, typer.Option(metavar="FILE", help="Read the settings from this srgm.toml file.")
 ]
 Version = Annotated[
     str | None,
-    typer.Option(metavar="VERSION", help='Report on this release of the export, or on "latest".'),
+    typer.Option(metavar="VERSION", help='Analyse only this release. Give a version, or "latest".'),
 ]
 Earlier = Annotated[
     list[Path] | None,
     typer.Option(
-        metavar="FILE", help="An earlier release's file or project. Repeat, oldest first."
+        metavar="FILE",
+        help="The export or project folder of a previous release. Repeat the option for several "
+        "releases, oldest first.",
     ),
 ]
 Shipped = Annotated[
-    Path | None, typer.Option(metavar="FILE", help='Versions and their ship dates, or "tracker".')
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help='A table of versions and their ship dates, or "tracker" to use the dates that were '
+        "pulled from the tracker.",
+    ),
 ]
 Tests = Annotated[
     list[Path] | None,
-    typer.Option(metavar="PATH", help="Test results: a file, a folder or a zip. Repeat it."),
+    typer.Option(
+        metavar="PATH",
+        help="A file, folder or zip archive of test results. The option can be repeated.",
+    ),
 ]
 Assignments = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Any setting, as goal.found=0.99. Repeat it."),
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Override a setting, for example goal.found=0.99. The option can be repeated.",
+    ),
 ]
-Name = Annotated[str | None, typer.Option(metavar="TEXT", help="The project's name.")]
-Out = Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")]
+Name = Annotated[
+    str | None, typer.Option(metavar="TEXT", help="The project name to show in reports.")
+]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write the files to.")]
 Reason = Annotated[
-    str, typer.Option(metavar="TEXT", help="Why, for the record.", show_default=False)
+    str,
+    typer.Option(
+        metavar="TEXT", help="The reason, which is stored and shown in reports.", show_default=False
+    ),
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
 
 def _valid_port(port: int) -> int:
     if not 0 <= port <= 65535:
-        raise typer.BadParameter("a port is from 0 to 65535")
+        raise typer.BadParameter("the port must be between 0 and 65535")
     return port
 
 
@@ -103,11 +133,15 @@ def options(
     _: Annotated[
         bool,
         typer.Option(
-            "--version", callback=_print_version, is_eager=True, help="Print the version."
+            "--version", callback=_print_version, is_eager=True, help="Print the version and exit."
         ),
     ] = False,
 ) -> None:
-    """From a defect tracker's export to a reliability report with a stop-testing date."""
+    """Estimate residual faults and a stop-testing date from a defect tracker's export.
+
+    To see an example, run `srgm demo`. For a single report, run `srgm report FILE`. For weekly
+    reports, create a project with `srgm init DIR`.
+    """
     from srgm_report.flows.environment import configure
 
     configure(debug=debug)
@@ -116,7 +150,7 @@ def options(
 
 @command()
 def demo(out: Out = Path("srgm-demo")) -> None:
-    """Make an example project and run the weekly flow on it."""
+    """Create an example project and produce its report."""
     from srgm_report.cli.demo import create_demo
     from srgm_report.cli.running import run_projects
 
@@ -136,12 +170,23 @@ def report(
     assignments: Assignments = None,
     tests: Tests = None,
     whole: Annotated[
-        bool, typer.Option("--whole", help="Nothing is missing, whatever it looks like.")
+        bool,
+        typer.Option(
+            "--whole",
+            help="Confirm that the data is complete, so that data-quality findings do not "
+            "prevent a go.",
+        ),
     ] = False,
 ) -> None:
-    """Make one report now, or a what-if on a project. Stores and mails nothing."""
+    """Produce a single report from files or from a project.
+
+    The report is written as HTML, PDF, JSON and CSV, and is not mailed. Given a project folder,
+    this command produces a what-if report: it applies your options to the project's data and
+    leaves the project unchanged.
+    """
     from srgm_report import analyze
     from srgm_report.cli.showing import show_analysis
+    from srgm_report.tasks.project import Selection
     from srgm_report.tasks.settings import parse_override
 
     with console.working("Fitting the models and rendering the report"), console.set_hint():
@@ -158,14 +203,17 @@ def report(
             whole=whole,
         )
         saved = analysis.save(out)
-    show_analysis(analysis, saved)
+    show_analysis(analysis, saved, Selection(files).project_folder)
 
 
 @command()
 def check(
     files: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[FILE...]", help="Exports, other tables, or one project."),
+        typer.Argument(
+            metavar="FILE",
+            help="Defect exports, other tables, test results, or one project folder.",
+        ),
     ] = None,
     as_of: AsOf = None,
     json: Json = False,
@@ -176,7 +224,11 @@ def check(
     assignments: Assignments = None,
     tests: Tests = None,
 ) -> None:
-    """Show how an export, or test results, are read. Fits nothing."""
+    """Show how an export or test results are read.
+
+    The output lists the columns that were recognised, the records that were counted or excluded,
+    the releases, and the defects in each week. No models are fitted.
+    """
     from srgm_report.cli.checking import check_exports
     from srgm_report.tasks.project import Selection
 
@@ -198,7 +250,11 @@ def backtest(
     assignments: Assignments = None,
     tests: Tests = None,
 ) -> None:
-    """Replay a history: what each week's report would have said, against what came."""
+    """Compare past forecasts with what actually happened.
+
+    For each past week, this command works out what the report would have said with the data
+    available then, and compares its forecast with the defects that were found afterwards.
+    """
     from srgm_report.cli.backtesting import replay_history
     from srgm_report.tasks.project import Selection
 
@@ -210,26 +266,35 @@ def backtest(
 
 @command()
 def init(folder: Folder, name: Name = None) -> None:
-    """Make a project folder with a commented srgm.toml."""
+    """Create a project folder with a commented srgm.toml."""
     from srgm_report.tasks.settings import create_project
 
     create_project(folder, name)
-    console.out.print(f"Made {folder / 'srgm.toml'}.")
-    console.out.print(f"Put an export in {folder / 'inbox'}, then: srgm run {folder}")
+    console.out.print(f"Created {folder / 'srgm.toml'}.")
+    console.out.print(
+        f"Put a defect export in {folder / 'inbox'}, and then run: {console.command('run', folder)}"
+    )
 
 
 @command()
 def run(
     folders: Projects,
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Render to reports/dry-run, and send nothing.")
+        bool,
+        typer.Option("--dry-run", help="Write the report to reports/dry-run, and send nothing."),
     ] = False,
     resend: Annotated[
-        bool, typer.Option("--resend", help="Mail the report even to those who have it.")
+        bool,
+        typer.Option("--resend", help="Mail the report again, even to those who have received it."),
     ] = False,
     overview: Overview = Path(),
 ) -> None:
-    """Run the weekly flow once."""
+    """Produce and mail a project's weekly report now.
+
+    The run reads new files from the project's inbox, updates its history, writes the report and
+    mails it to the release board. If no mail server is configured, the mail is saved in the
+    project's outbox folder.
+    """
     from srgm_report.cli.running import run_projects
 
     run_projects(folders, dry_run=dry_run, resend=resend, overview=overview)
@@ -237,7 +302,10 @@ def run(
 
 @command()
 def pull(folders: Projects) -> None:
-    """Fetch all issues from the project's [source] into its inbox."""
+    """Download issues from the tracker into a project's inbox.
+
+    The tracker is configured in the [source] section of srgm.toml.
+    """
     from srgm_report.cli.pulling import pull_projects
 
     pull_projects(folders)
@@ -245,7 +313,11 @@ def pull(folders: Projects) -> None:
 
 @command()
 def status(folders: Projects, json: Json = False) -> None:
-    """Show the decision, the main figures, the exports taken and held, and mail that waits."""
+    """Show a project's latest decision and main figures.
+
+    The output also lists the release criteria, the last run, any unsent mail, and the exports
+    that were taken in or held for review.
+    """
     from srgm_report.cli.status import show_status
 
     show_status(folders, as_json=json)
@@ -255,10 +327,17 @@ def status(folders: Projects, json: Json = False) -> None:
 def gate(
     folder: Folder,
     release: Annotated[
-        str | None, typer.Option(metavar="VERSION", help="Say go only for this release.")
+        str | None,
+        typer.Option(
+            metavar="VERSION", help="Answer go only if the latest report is about this release."
+        ),
     ] = None,
 ) -> None:
-    """Exit with 0 for go, and with 3 for no go."""
+    """Give a release pipeline the go or no-go decision.
+
+    The exit code is 0 for go and 3 for no go. The answer comes from the project's latest report,
+    and is no go if that report is out of date.
+    """
     from srgm_report.cli.status import ask_gate
 
     ask_gate(folder, release)
@@ -268,15 +347,26 @@ def gate(
 def waive(
     folder: Folder,
     names: Annotated[
-        list[str], typer.Argument(metavar="NAME...", help="Criteria, open defects or tests.")
+        list[str],
+        typer.Argument(
+            metavar="NAME...",
+            help="The names of criteria, the IDs of open defects, or the names of tests.",
+        ),
     ],
     reason: Reason = "",
     by: Annotated[
-        str | None, typer.Option(metavar="WHO", help="By default, your user name.")
+        str | None,
+        typer.Option(metavar="WHO", help="Who grants the waiver. The default is your user name."),
     ] = None,
-    undo: Annotated[bool, typer.Option("--undo", help="Take these waivers back.")] = False,
+    undo: Annotated[
+        bool, typer.Option("--undo", help="Withdraw the waivers for these names.")
+    ] = False,
 ) -> None:
-    """Set a criterion or single defects or tests aside for this release, with a reason."""
+    """Waive a criterion, a defect or a test for this release.
+
+    A waived item no longer prevents a go. Every waiver needs a --reason, which the report shows.
+    `srgm status` lists the names of the criteria.
+    """
     from srgm_report.cli.history_commands import record_waivers
 
     record_waivers(folder, names, reason, by, undo=undo)
@@ -288,12 +378,17 @@ def accept(
     names: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[FILE]...",
-            help="Names in the inbox. By default, all that the last run asked about.",
+            metavar="FILE",
+            help="Names of files in the inbox. The default is everything that the last run asked "
+            "you to confirm.",
         ),
     ] = None,
 ) -> None:
-    """Confirm that the data is right: take in held exports, and settle their findings."""
+    """Confirm that a project's data is correct and complete.
+
+    Exports that were held for review are taken in, and the current data-quality findings no
+    longer prevent a go.
+    """
     from srgm_report.cli.history_commands import accept_exports
 
     accept_exports(folder, names or [])
@@ -302,9 +397,17 @@ def accept(
 @command()
 def forget(
     folder: Folder,
-    name: Annotated[str, typer.Argument(metavar="FILE", help="Its name, or its hash from status.")],
+    name: Annotated[
+        str,
+        typer.Argument(
+            metavar="FILE", help="The file's name, or its hash as shown by `srgm status`."
+        ),
+    ],
 ) -> None:
-    """Take an export or test results out of the history, as if it had never come."""
+    """Remove an export or test results from a project's history.
+
+    Later reports are produced as if the file had never arrived.
+    """
     from srgm_report.cli.history_commands import forget_export
 
     forget_export(folder, name)
@@ -314,18 +417,29 @@ def forget(
 def ship(
     folder: Folder,
     release: Annotated[
-        str | None, typer.Argument(metavar="[VERSION]", help="By default, the last report's.")
+        str | None,
+        typer.Argument(
+            metavar="VERSION",
+            help="The release that shipped. The default is the release in the latest report.",
+        ),
     ] = None,
     on: Annotated[
         datetime | None,
         typer.Option(
-            formats=["%Y-%m-%d"], metavar="DATE", help="As YYYY-MM-DD. By default, today."
+            formats=["%Y-%m-%d"],
+            metavar="DATE",
+            help="The ship date, as YYYY-MM-DD. The default is today.",
         ),
     ] = None,
     reason: Reason = "",
-    undo: Annotated[bool, typer.Option("--undo", help="Take a recorded date back.")] = False,
+    undo: Annotated[
+        bool, typer.Option("--undo", help="Remove a ship date that this command recorded.")
+    ] = False,
 ) -> None:
-    """Record that a release has shipped, and the decision on which it did."""
+    """Record that a release has shipped.
+
+    The go or no-go decision that applied on the ship date is recorded with it.
+    """
     from srgm_report.cli.history_commands import record_shipping
 
     record_shipping(folder, release, on and on.date(), reason, undo=undo)
@@ -340,18 +454,23 @@ def serve(
     port: Annotated[
         int,
         typer.Option(
-            callback=_valid_port, metavar="NUMBER", help="The port of the API and the UI."
+            callback=_valid_port, metavar="NUMBER", help="The port for Prefect's API and UI."
         ),
     ] = 4200,
     state: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where the server keeps its database.")
+        Path | None,
+        typer.Option(metavar="DIR", help="The folder for the Prefect server's database."),
     ] = None,
     limit: Annotated[
         int, typer.Option(min=1, metavar="NUMBER", help="How many projects may run at once.")
     ] = 2,
     overview: Overview = Path(),
 ) -> None:
-    """Run on the schedule and on each new export, with Prefect's server and UI."""
+    """Keep running, and produce reports automatically.
+
+    Each project runs on its schedule and whenever a new export arrives. This command starts a
+    Prefect server with a web UI, unless PREFECT_API_URL names an existing server.
+    """
     from srgm_report.cli.serve_and_deploy import serve_projects
 
     serve_projects(folders, host, port, state, limit, overview)
@@ -362,17 +481,27 @@ def deploy(
     folders: Projects,
     pool: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="A work pool. Leave it out to watch for prefect.yaml."),
+        typer.Option(
+            metavar="NAME",
+            help="The Prefect work pool to deploy to. Omit it, and give --watch, if the "
+            "deployments are already registered from prefect.yaml.",
+        ),
     ] = None,
     queue: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="The queue of the worker that has these folders."),
+        typer.Option(
+            metavar="NAME", help="The work queue of the worker that can access the project folders."
+        ),
     ] = None,
     watch: Annotated[
-        bool, typer.Option("--watch", help="Keep running, and announce new exports.")
+        bool, typer.Option("--watch", help="Keep running, and start a run for each new export.")
     ] = False,
 ) -> None:
-    """Register the same deployments on the Prefect server in PREFECT_API_URL."""
+    """Register projects on an existing Prefect server.
+
+    Set PREFECT_API_URL to the server's address. A Prefect worker then runs each project on its
+    schedule.
+    """
     from srgm_report.cli.serve_and_deploy import deploy_projects
 
     deploy_projects(folders, pool, queue, keep_watching=watch)
@@ -382,10 +511,11 @@ def deploy(
 def mail_a_test(
     folder: Folder,
     to: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="By default, the project's owner.")
+        str | None,
+        typer.Option(metavar="ADDRESS", help="The recipient. The default is the project owner."),
     ] = None,
 ) -> None:
-    """Send a short mail, to check the [email] settings."""
+    """Send a test mail to check the [email] settings."""
     from srgm_report.tasks.deliver import send_test_mail
     from srgm_report.tasks.settings import load_project
 
@@ -398,18 +528,18 @@ def mail_a_test(
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # an ASCII terminal is no reason to fail
-    # SIGTERM unwinds like Ctrl-C, so that a server we started is stopped.
+            stream.reconfigure(errors="backslashreplace")  # The terminal may be ASCII-only.
+    # Handle SIGTERM like Ctrl-C, so that any server that we started is stopped.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # Our matrices are small. NumPy's waiting threads would only take time from the other work.
+    # The matrices are small, so extra BLAS threads would only waste processor time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     debug = console.debugging()
     arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
     try:
-        app(["--debug"] * debug + arguments, prog_name="srgm")
+        app(["--debug", *arguments] if debug else arguments, prog_name="srgm")
     except Exception as error:
         if debug:
             raise
         expected = isinstance(error, SrgmError)
-        console.fail(describe(error) + ("" if expected else " (--debug shows where)"))
+        console.fail(describe(error) + ("" if expected else " (add --debug to see the traceback)"))
         sys.exit(getattr(error, "exit_code", 1))

@@ -1,4 +1,4 @@
-"""srgm pull."""
+"""The `srgm pull` command."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,13 +13,13 @@ from srgm_report.tasks.text import plural
 
 
 def pull_projects(folders: Sequence[Path]) -> None:
-    """One project's failure does not stop the others."""
+    """Pull issues for each project, and continue with the others if one fails."""
     exit_codes = set()
     for folder in folders:
         try:
             project = load_project(folder)
             check_inbox(project.inbox)
-            with console.working(f"Pulling for {project.settings.name}"):
+            with console.working(f"Pulling issues for {project.settings.name}"):
                 path, issues = pull_on_record(project)
             console.out.print(f"Pulled {plural(issues, 'issue')} into {path}")
         except SrgmError as error:

@@ -1,4 +1,4 @@
-"""srgm run."""
+"""The `srgm run` command."""
 
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
@@ -16,9 +16,9 @@ def run_projects(
     folders: Sequence[Path], *, dry_run: bool = False, resend: bool = False, overview: Path = Path()
 ) -> None:
     if dry_run and resend:
-        raise InputError("--dry-run sends nothing, so it cannot go with --resend.")
+        raise InputError("--dry-run sends no mail, so it cannot be combined with --resend.")
     if not any((folder / SETTINGS_FILE).is_file() for folder in folders):
-        load_project(folders[0])  # says what to do, without the wait for a server
+        load_project(folders[0])  # This raises the error before the slow server start.
     rows, exit_codes = [], set()
     with ExitStack() as stack:
         with console.working("Starting Prefect"):
@@ -29,12 +29,12 @@ def run_projects(
 
         endings = stack.enter_context(closing(run_each(folders, dry_run=dry_run, resend=resend)))
         for folder in folders:
-            with console.working(f"Running the weekly flow on {folder}"):
+            with console.working(f"Producing the weekly report for {folder}"):
                 ending = next(endings)
             if ending.traceback and console.debugging():
                 console.err.print(ending.traceback)
             if run := ending.run:
-                show_report(run.report, {"Mail": run.delivery})
+                show_report(run.report, folder, {"Mail": run.delivery})
                 console.warn(run.mishaps)
             if problem := ending.problem:
                 console.fail(problem if len(folders) == 1 else f"{folder}: {problem}")

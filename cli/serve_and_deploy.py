@@ -1,4 +1,4 @@
-"""srgm serve and srgm deploy. A project that cannot start is skipped, and stops no other."""
+"""The `srgm serve` and `srgm deploy` commands. Both skip any project that cannot start."""
 
 import os
 from collections.abc import Callable, Iterable, Sequence
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-_EXIT_SECONDS = 8  # Prefect's runner would go on trying a dead server for minutes
+_EXIT_SECONDS = 8  # Prefect's runner would otherwise retry a dead server for minutes.
 
 
 def serve_projects(
@@ -31,7 +31,7 @@ def serve_projects(
 ) -> None:
     with suppress(KeyboardInterrupt):
         if not any(map(_is_sound, folders)):
-            _each(folders, _load)  # says what is wrong, without the wait for a server
+            _each(folders, _load)  # This reports the errors before the slow server start.
         with console.working("Starting Prefect"):
             server = lasting_server(state or default_state_folder(), host, port)
             from srgm_report.flows.deployments import retire_moved
@@ -50,7 +50,7 @@ def serve_projects(
         if len(folders) > 1:
             chores.append(OverviewKeeper(folders, overview).tend)
             console.out.print(f"Overview: {overview / 'overview.html'}")
-        console.out.print(f"Prefect UI: {server.address}\nServing. Ctrl-C stops.")
+        console.out.print(f"Prefect UI: {server.address}\nServing. Press Ctrl-C to stop.")
         service.run(lambda stop: look_after(starters, folders, stop, *chores))
     console.err.print("Stopped.")
 
@@ -61,7 +61,7 @@ def _check(server: Server, folders: Iterable[Path]) -> None:
     try:
         server.check()
     except SrgmError as error:
-        console.fail(f"{error} Stopping, to be started again.")
+        console.fail(f"{error} `srgm serve` is stopping and must be restarted.")
         for folder in folders:
             report_failure(folder, error, "srgm serve has stopped")
         last_resort = Timer(_EXIT_SECONDS, os._exit, [1])
@@ -75,11 +75,13 @@ def deploy_projects(
 ) -> None:
     if not os.environ.get("PREFECT_API_URL"):
         raise InputError(
-            "set PREFECT_API_URL to your Prefect server, or use `srgm serve` on one machine."
+            "PREFECT_API_URL is not set. Set it to your Prefect server's address, or use "
+            "`srgm serve`, which starts its own server."
         )
     if not (pool or keep_watching):
         raise InputError(
-            "give --pool to register deployments, or --watch for those of prefect.yaml."
+            "give --pool to register deployments, or --watch to start runs of deployments that "
+            "are already registered from prefect.yaml."
         )
     check_reachable()
     from srgm_report.flows import deployments
@@ -102,7 +104,7 @@ def deploy_projects(
 
     started = _each(projects, take_on)
     if keep_watching:
-        console.out.print("Watching. Ctrl-C stops.")
+        console.out.print("Watching for new exports. Press Ctrl-C to stop.")
         with suppress(KeyboardInterrupt):
             look_after(list(filter(None, started.values())), folders, Event())
     elif len(started) < len({folder.resolve() for folder in folders}):
@@ -112,7 +114,7 @@ def deploy_projects(
 def _load(folder: Path) -> Project:
     project = load_project(folder)
     check_inbox(project.inbox)
-    past_runs(project)  # a damaged history shows here
+    past_runs(project)  # This raises an error if history.db is damaged.
     return project
 
 
@@ -123,7 +125,7 @@ def _is_sound(folder: Path) -> bool:
 
 
 def _each(folders: Iterable[Path], start: Callable[[Path], T]) -> dict[Path, T]:
-    """By folder, what starting gave. The owners of those that failed are told."""
+    """Return the result of `start` for each folder. Skip any that fail, and notify the owner."""
     from srgm_report.tasks.deliver import report_failure
 
     started = {}
@@ -132,7 +134,7 @@ def _each(folders: Iterable[Path], start: Callable[[Path], T]) -> dict[Path, T]:
             started[folder] = start(folder)
         except Exception as error:
             console.fail(f"skipping {folder.name}: {describe(error)}")
-            problem = SrgmError(f"{describe(error)} Mend that, and start srgm again.")
+            problem = SrgmError(f"{describe(error)} Fix this problem, and then restart srgm.")
             report_failure(folder, problem, "the project was skipped")
     if not started:
         raise typer.Exit(2)

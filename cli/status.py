@@ -1,4 +1,4 @@
-"""srgm status and srgm gate. Neither changes a project."""
+"""The `srgm status` and `srgm gate` commands. Neither changes a project."""
 
 import json
 from collections import Counter
@@ -8,6 +8,7 @@ from pathlib import Path
 import typer
 
 from srgm_report.cli import console
+from srgm_report.cli.next_steps import show_next_steps
 from srgm_report.tasks.criteria import decision_figures, wording
 from srgm_report.tasks.errors import SrgmError
 from srgm_report.tasks.history import StoredReport, on_a_copy
@@ -27,8 +28,7 @@ def ask_gate(folder: Path, release: str | None) -> None:
     if (report := status.report) and report.decision and not report.shipped:
         unmet = [row for row in wording.rows(report.decision) if not row.is_met]
         console.criteria(unmet, wording.waivers(report.decision))
-        for doubt in report.doubts[1:]:  # the reason has the first
-            console.out.print(f"  {doubt}")
+        _show_findings_and_steps(report, gate, folder)
     raise typer.Exit(0 if gate.is_open else _GATE_CLOSED)
 
 
@@ -44,7 +44,7 @@ def show_status(folders: Sequence[Path], *, as_json: bool) -> None:
             continue
         listed.append(_figures(folder, gate) | _status_figures(project, status))
         if not as_json:
-            _show(project, status, gate)
+            _show(folder, project, status, gate)
     if as_json:
         print(json.dumps(listed, indent=1))
     raise typer.Exit(exit_code)
@@ -56,16 +56,18 @@ def _look_at(folder: Path, release: str | None = None) -> tuple[Project, Status,
         return project, status, gate_of(project, status, release)
 
 
-def _show(project: Project, status: Status, gate: Gate) -> None:
+def _show(folder: Path, project: Project, status: Status, gate: Gate) -> None:
     answer = wording.answer(gate.is_open)
     console.out.print(project.settings.name, style="bold")
     if (report := status.report) and report.status and not (report.is_due or report.shipped):
         console.out.print(f"  Status: {wording.STATUSES[report.status]}, as of {report.when}")
-        answer = "The gate is shut"
+        answer = "The release gate is closed"
     console.out.print(f"  {answer}: {one_line(gate.reason)}")
     if report and report.decision:
         rows = wording.rows(report.decision, past=bool(report.shipped))
         console.criteria(rows, wording.waivers(report.decision))
+        if not report.shipped:
+            _show_findings_and_steps(report, gate, folder)
     console.facts(_facts(status))
     older = status.exports[:-_MOST_EXPORTS]
     for arrival in status.exports:
@@ -75,33 +77,48 @@ def _show(project: Project, status: Status, gate: Gate) -> None:
             console.out.print(f"      {arrival.reason}")
 
 
+def _show_findings_and_steps(report: StoredReport, gate: Gate, folder: Path) -> None:
+    for finding in report.doubts:
+        if finding not in gate.reason:
+            console.out.print(f"  {finding}")
+    show_next_steps(report, folder)
+
+
 def _facts(status: Status) -> dict[str, str]:
     report, run = status.report, status.run
     last = "none"
     if report:
-        verdict = "a stop is in doubt" if report.is_unconfirmed else report.verdict
-        verdict = f"shipped on {report.shipped}" if report.shipped else verdict
-        last = f"as of {report.when}: {verdict}, {plural(report.counted, 'defect')}"
+        found = plural(report.counted, "defect")
+        last = f"{_verdict(report)} (as of {report.when}, with {found} found)"
     mail = [
-        *(f"the report, for {to} ({why.detail})" for to, why in status.report_waiting.items()),
-        *(f"a notice, “{subject}”" for subject in status.notices_waiting),
+        *(f"the report to {to} ({why.detail})" for to, why in status.report_waiting.items()),
+        *(f"the notice “{subject}”" for subject in status.notices_waiting),
     ]
     states = Counter(arrival.state for arrival in status.exports)
     return {
         "  Last report": last,
         **(_headline_figures(report) if report else {}),
-        "  Last run": f"{run.started[:16].replace('T', ' ')} UTC, {run.outcome or 'not ended'}"
+        "  Last run": f"{run.started[:16].replace('T', ' ')} UTC, {run.outcome or 'not finished'}"
         if run
         else "none",
-        "  Mail waiting": "; ".join(mail) or "none",
-        "  Not yet read": some([*(f.name for f in status.unread), *status.results_waiting])
+        "  Unsent mail": "; ".join(mail) or "none",
+        "  Unread files": some([*(f.name for f in status.unread), *status.results_waiting])
         or "none",
         "  Exports": ", ".join(f"{count} {state}" for state, count in states.items()) or "none",
     }
 
 
+def _verdict(report: StoredReport) -> str:
+    if report.shipped:
+        return f"Shipped on {report.shipped}"
+    if report.is_unconfirmed:
+        return "The data must be confirmed before testing stops"
+    return wording.verdict_title(report.verdict, report.decision, is_unconfirmed=False)
+
+
 def _headline_figures(report: StoredReport) -> dict[str, str]:
-    from srgm_report.tasks.report import NONE, key_figures  # late: the gate needs no charts
+    # This import is deferred because it loads Matplotlib, which `srgm gate` does not need.
+    from srgm_report.tasks.report import NONE, key_figures
 
     figures = key_figures(report)
     return {f"  {label}": figures[label] for label in _HEADLINE if figures[label] != NONE}

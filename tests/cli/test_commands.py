@@ -21,8 +21,8 @@ def test_check_shows_columns_totals_and_weeks():
     shown = " ".join(srgm("check", SAMPLES / "jira-french.csv").stdout.split())
     for text in (
         "created Création",
-        "Records 77 Counted 63",
-        "Excluded, duplicate 6",
+        "Records read 77 Defects counted 63",
+        "Excluded (duplicate) 6",
         "2026-01-19 12",
     ):
         assert text in shown
@@ -129,7 +129,16 @@ def test_a_file_that_looks_cut_off_never_says_stop_unless_it_is_said_to_be_whole
         assert ("exactly 1,000 records" in box) == (not flags)
 
 
+def test_a_report_on_files_suggests_whole_only_while_a_finding_blocks_a_go(tmp_path):
+    export = write(tmp_path / "a-2026-07-19.csv", as_csv(rows([*FALLING[:8], *[0] * 20])))
+    for flags in ([], ["--whole"]):
+        shown = srgm("report", export, "--out", tmp_path, *flags).stdout
+        assert ("the data is complete, add --whole." in shown) == (not flags)
+        assert "srgm waive" not in shown
+
+
 def test_help_is_plain():
     shown = srgm("--help").stdout + srgm("run", "--help").stdout + srgm("serve", "--help").stdout
     assert "[email]" in shown
     assert "<" not in shown
+    assert "..." not in srgm("--help").stdout.partition("Commands:")[2]

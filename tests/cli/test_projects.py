@@ -15,6 +15,7 @@ from srgm_report.tasks.settings import Project, load_project
 from support.exports import FALLING, as_csv, fresh_export, make_project, rows, write
 from support.processes import srgm
 from support.results import junit
+from support.servers.mail import OWNER
 from support.weekly_run import run
 
 DONE = [*FALLING, 1, 1, 0, 1, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1]
@@ -76,7 +77,7 @@ def test_the_gate_follows_a_goal_that_is_changed_and_changed_back(project):
         run(make_project(project.folder, settings))
         answers.append(gate(project).is_open)
     assert answers == [False, True, False]
-    assert len(list(project.outbox.glob("2*.eml"))) == 4  # the board hears each change of verdict
+    assert len(list(project.outbox.glob("2*.eml"))) == 4  # Each change of verdict is mailed.
 
 
 def test_the_owner_can_open_the_gate_for_an_export_with_nothing_open(tmp_path):
@@ -136,6 +137,17 @@ def test_the_gate_stays_closed_for_a_stop_in_doubt(tmp_path):
     assert (gate(project).is_open, "in doubt" in gate(project).reason) == (False, True)
 
 
+def test_the_terminal_and_the_owners_mail_give_the_command_that_confirms_the_data(tmp_path, mail):
+    project = make_project(tmp_path / "my project", mail.settings())
+    fresh_export(project.folder, [*FALLING[:8], *[0] * 20])
+    run(project)
+    accept = f"srgm accept '{project.folder}'"
+    assert any(accept in each.get_content().splitlines() for each in mail.to(OWNER))
+    for name, *options in (["status"], ["gate"], ["report", "--out", tmp_path / "out"]):
+        shown = srgm(name, project.folder, *options).stdout
+        assert f"the data is complete, run: {accept}\n" in shown
+
+
 def test_a_what_if_stands_beside_the_real_report_and_changes_nothing(project, tmp_path):
     before, plan = contents(project.folder), SUNDAY + timedelta(weeks=9)
     options = ("--set", f"plan.release={plan}", "--set", "goal.max_open=0")
@@ -170,7 +182,10 @@ def test_waiving_and_shipping_leave_a_record_that_every_command_shows(tmp_path):
     write(export, "\n".join([f"{lines[0]},Version", *(f"{line},2.5.0" for line in lines[1:])]))
     run(project)
     closed = srgm("gate", tmp_path)
-    assert (closed.returncode, len(closed.stdout.splitlines())) == (3, 2)
+    assert (closed.returncode, len(closed.stdout.splitlines())) == (3, 3)
+    for shown in (closed, srgm("status", tmp_path)):
+        assert f"run: srgm waive {tmp_path} DEFECT_ID --reason TEXT\n" in shown.stdout
+        assert "srgm accept" not in shown.stdout
     assert "open_blocker  Blocker defects open: 4 (APP-40, APP-80" in closed.stdout
     assert "needs a reason" in srgm("waive", tmp_path, "open_blocker").stderr
 
