@@ -114,18 +114,18 @@ def _defects(count: int) -> str:
 
 
 def _show_releases(series: Series) -> None:
-    learnt_from = {release.version: release for release in series.earlier}
+    previous = {release.version: release for release in series.earlier}
     rows = {}
     for release in series.contents.releases[-_MOST_RELEASES:]:
         role = "" if release.tested else "pre-test defects only"
-        role = "previous release" if learnt_from.pop(release.version, None) else role
+        role = "previous release" if previous.pop(release.version, None) else role
         role = "analysed release" if release.version == series.version else role
         ships = f"ship date {release.ships}  " if release.ships else ""
         line = f"{release.start} to {release.last}{_defects(release.found)}  {ships}{role}"
         if release.names not in ((), (release.version,)):
             line = f"{line.rstrip()}  (includes {some(release.names, 4)})"
         rows[f"Release {shortened(release.version)}"] = line.rstrip()
-    for name, outside in learnt_from.items():
+    for name, outside in previous.items():
         extent = plural(len(outside.periods), series.unit)
         rows[f"Release {shortened(name)}"] = (
             f"{extent:<24}{_defects(outside.found)}  previous release"

@@ -22,19 +22,19 @@ _RELEASES = {
     "3.0": (78, 26, 450, 20), "3.1": (52, 24, 350, 17), "3.2": (19, 24, 390, 17),
 }  # fmt: skip
 _MANUAL_TESTS = 140
-_USERS_SLOWNESS = 2.5  # Users take this many times as long as testers to find a fault.
+_FIELD_SLOWDOWN = 2.5  # Users take this many times as long as testers to find a fault.
 _DAYS_TO_FIX = {"Critical": 4, "High": 8, "Medium": 13, "Low": 22}  # medians
 _PRIORITIES = {"Critical": 1, "High": 4, "Medium": 9, "Low": 4}
 _COMPONENTS = {"Checkout": 5, "Search": 4, "Accounts": 3, "Payments": 2, "Admin": 1}
 _SYMPTOMS = ("times out under load", "loses the session", "shows a stale total", "fails on retry")
-_USERS_FAVOURITE = "Payments"  # Users find more faults here than testers do.
+_FIELD_HOTSPOT = "Payments"  # Users find more faults here than testers do.
 _KINDS = {("Bug", "Done"): 20, ("Bug", "Duplicate"): 2, ("Task", "Done"): 3}
 _HEADER = [
     "Issue key", "Issue Type", "Status", "Resolution", "Priority", "Component/s",
     "Affects Version/s", "Created", "Resolved", "Summary",
 ]  # fmt: skip
 
-_MARK = "# Made by `srgm demo`."
+_MARKER = "# Made by `srgm demo`."
 _SETTINGS = """\
 {mark} All of its data is made up.
 name = "Demo shop (made-up data)"
@@ -74,7 +74,7 @@ from = "qa@example.com"
 def create_demo(folder: Path) -> Path:
     console.err.print("The demo's data is made up: six releases of a product that does not exist.")
     settings = folder / SETTINGS_FILE
-    if settings.is_file() and settings.read_bytes().startswith(_MARK.encode()):
+    if settings.is_file() and settings.read_bytes().startswith(_MARKER.encode()):
         return folder
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} is not an empty folder. Choose another folder with --out.")
@@ -87,7 +87,7 @@ def create_demo(folder: Path) -> Path:
         (version, last_sunday + timedelta(weeks=ships - age, days=-4))
         for version, (age, ships, _, _) in _RELEASES.items()
     )
-    text = _SETTINGS.format(mark=_MARK, release=planned)
+    text = _SETTINGS.format(mark=_MARKER, release=planned)
     table = _csv(["Version", "Shipped"], shipped)
     write_together(folder, {"releases.csv": table, SETTINGS_FILE: text.encode()})
     return folder
@@ -110,7 +110,7 @@ def _issues(now: datetime) -> Iterator[list[str]]:
         )
         age, ships, _, _ = _RELEASES[version]
         if created > now + timedelta(weeks=ships - age) and number % 2:
-            component = _USERS_FAVOURITE
+            component = _FIELD_HOTSPOT
         resolved = created + timedelta(_DAYS_TO_FIX[priority] * rng.lognormvariate(0, 1))
         done = resolved <= now
         yield [
@@ -148,7 +148,7 @@ def _results(last_sunday: date) -> dict[str, bytes]:
 
 def _week_of_report(rng: random.Random, length: float, ships: float) -> float:
     week = rng.weibullvariate(length, 1.9)
-    return min(week, ships) + _USERS_SLOWNESS * max(week - ships, 0)
+    return min(week, ships) + _FIELD_SLOWDOWN * max(week - ships, 0)
 
 
 def _one_of(rng: random.Random, weights: Mapping[T, int]) -> T:

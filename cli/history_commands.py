@@ -15,7 +15,7 @@ from srgm_report.tasks.text import plural, some
 
 
 def accept_exports(folder: Path, names: Sequence[str]) -> None:
-    _say(f"Accepted {some(accept(load_project(folder), names))}.", folder)
+    _print_change(f"Accepted {some(accept(load_project(folder), names))}.", folder)
 
 
 def forget_export(folder: Path, name: str) -> None:
@@ -34,7 +34,7 @@ def forget_export(folder: Path, name: str) -> None:
                 "longer in the inbox. Add a new full export to correct this."
             ]
         )
-    _say(f"Removed {name} from the history. You do not need to delete the file.", folder)
+    _print_change(f"Removed {name} from the history. You do not need to delete the file.", folder)
 
 
 def record_waivers(
@@ -44,7 +44,7 @@ def record_waivers(
     waivers = unwaive(project, names) if undo else waive(project, names, reason, by or _user())
     what = some(dict.fromkeys(waiver.defect or waiver.criterion for waiver in waivers), 20)
     release = f" for release {waivers[0].release}" if waivers[0].release else ""
-    _say(f"{'Withdrew the waiver of' if undo else 'Waived'} {what}{release}.", folder)
+    _print_change(f"{'Withdrew the waiver of' if undo else 'Waived'} {what}{release}.", folder)
 
 
 def _user() -> str:
@@ -59,14 +59,14 @@ def record_shipping(
     project = load_project(folder)
     if undo:
         known = unship(project, version)
-        _say(f"Removed the record that {known.version} shipped on {known.day}.", folder)
+        _print_change(f"Removed the record that {known.version} shipped on {known.day}.", folder)
         return
     known, shipment = ship(project, version, day, reason)
     decided = wording.shipped_on(shipment)
-    _say(f"Recorded that {known.version} shipped on {known.day}. {decided}", folder)
+    _print_change(f"Recorded that {known.version} shipped on {known.day}. {decided}", folder)
 
 
-def _say(done: str, folder: Path) -> None:
+def _print_change(done: str, folder: Path) -> None:
     console.out.print(done)
     console.out.print(
         "If `srgm serve` is running, it will update the report. Otherwise run: "

@@ -508,7 +508,7 @@ def deploy(
 
 
 @command("test-mail")
-def mail_a_test(
+def check_mail(
     folder: Folder,
     to: Annotated[
         str | None,

@@ -22,23 +22,23 @@ def run_projects(
     rows, exit_codes = [], set()
     with ExitStack() as stack:
         with console.working("Starting Prefect"):
-            temporary_server(meanwhile="srgm_report.flows.many_projects")
+            temporary_server(preload="srgm_report.flows.many_projects")
             from srgm_report.cli.showing import show_report
             from srgm_report.flows.many_projects import run_each
             from srgm_report.tasks.report import overview_row, write_overview
 
-        endings = stack.enter_context(closing(run_each(folders, dry_run=dry_run, resend=resend)))
+        results = stack.enter_context(closing(run_each(folders, dry_run=dry_run, resend=resend)))
         for folder in folders:
             with console.working(f"Producing the weekly report for {folder}"):
-                ending = next(endings)
-            if ending.traceback and console.debugging():
-                console.err.print(ending.traceback)
-            if run := ending.run:
+                result = next(results)
+            if result.traceback and console.debugging():
+                console.err.print(result.traceback)
+            if run := result.run:
                 show_report(run.report, folder, {"Mail": run.delivery})
-                console.warn(run.mishaps)
-            if problem := ending.problem:
+                console.warn(run.chat_errors)
+            if problem := result.problem:
                 console.fail(problem if len(folders) == 1 else f"{folder}: {problem}")
-                exit_codes.add(ending.exit_code)
+                exit_codes.add(result.exit_code)
             if len(folders) > 1:
                 rows.append(overview_row(folder, problem, run.report if run and dry_run else None))
     if rows:

@@ -12,7 +12,7 @@ import typer
 
 from srgm_report.cli import console
 from srgm_report.flows.environment import default_state_folder
-from srgm_report.flows.server import Server, check_reachable, lasting_server
+from srgm_report.flows.server import Server, check_reachable, persistent_server
 from srgm_report.tasks.errors import InputError, SrgmError, describe
 from srgm_report.tasks.history import past_runs, record_deployment
 from srgm_report.tasks.intake import check_inbox
@@ -30,32 +30,32 @@ def serve_projects(
     folders: Sequence[Path], host: str, port: int, state: Path | None, limit: int, overview: Path
 ) -> None:
     with suppress(KeyboardInterrupt):
-        if not any(map(_is_sound, folders)):
-            _each(folders, _load)  # This reports the errors before the slow server start.
+        if not any(map(_has_valid_settings, folders)):
+            _start_each(folders, _load)  # This reports the errors before the slow server start.
         with console.working("Starting Prefect"):
-            server = lasting_server(state or default_state_folder(), host, port)
-            from srgm_report.flows.deployments import retire_moved
+            server = persistent_server(state or default_state_folder(), host, port)
+            from srgm_report.flows.deployments import delete_orphaned
             from srgm_report.flows.overview_keeper import OverviewKeeper
-            from srgm_report.flows.run_starter import Chore, RunStarter, look_after
+            from srgm_report.flows.run_starter import PeriodicJob, RunStarter, run_periodic_jobs
             from srgm_report.flows.serving import Service
 
-        projects, service = _each(folders, _load), Service(limit)
-        retire_moved(list(projects.values()), own_server=server.process is not None)
+        projects, service = _start_each(folders, _load), Service(limit)
+        delete_orphaned(list(projects.values()), own_server=server.process is not None)
 
-        def take_on(folder: Path) -> RunStarter:
+        def start_project(folder: Path) -> RunStarter:
             return RunStarter(_registered(service.add(projects[folder])))
 
-        starters = list(_each(projects, take_on).values())
-        chores: list[Chore] = [lambda _: _check(server, projects)]
+        starters = list(_start_each(projects, start_project).values())
+        jobs: list[PeriodicJob] = [lambda _: _check_server(server, projects)]
         if len(folders) > 1:
-            chores.append(OverviewKeeper(folders, overview).tend)
+            jobs.append(OverviewKeeper(folders, overview).tend)
             console.out.print(f"Overview: {overview / 'overview.html'}")
         console.out.print(f"Prefect UI: {server.address}\nServing. Press Ctrl-C to stop.")
-        service.run(lambda stop: look_after(starters, folders, stop, *chores))
+        service.run(lambda stop: run_periodic_jobs(starters, folders, stop, *jobs))
     console.err.print("Stopped.")
 
 
-def _check(server: Server, folders: Iterable[Path]) -> None:
+def _check_server(server: Server, folders: Iterable[Path]) -> None:
     from srgm_report.tasks.deliver import report_failure
 
     try:
@@ -64,9 +64,9 @@ def _check(server: Server, folders: Iterable[Path]) -> None:
         console.fail(f"{error} `srgm serve` is stopping and must be restarted.")
         for folder in folders:
             report_failure(folder, error, "srgm serve has stopped")
-        last_resort = Timer(_EXIT_SECONDS, os._exit, [1])
-        last_resort.daemon = True
-        last_resort.start()
+        forced_exit = Timer(_EXIT_SECONDS, os._exit, [1])
+        forced_exit.daemon = True
+        forced_exit.start()
         raise
 
 
@@ -85,15 +85,15 @@ def deploy_projects(
         )
     check_reachable()
     from srgm_report.flows import deployments
-    from srgm_report.flows.run_starter import RunStarter, look_after
+    from srgm_report.flows.run_starter import RunStarter, run_periodic_jobs
     from srgm_report.flows.work_pools import read_pool
 
     if pool:
         read_pool(pool)
-    projects = _each(folders, _load)
-    deployments.retire_moved(list(projects.values()), own_server=False)
+    projects = _start_each(folders, _load)
+    deployments.delete_orphaned(list(projects.values()), own_server=False)
 
-    def take_on(folder: Path) -> RunStarter | None:
+    def start_project(folder: Path) -> RunStarter | None:
         project = projects[folder]
         if pool:
             deployed = _registered(deployments.deploy_to_pool(project, pool, queue))
@@ -102,11 +102,11 @@ def deploy_projects(
             console.out.print(f"{project.settings.name}: watching {project.inbox}")
         return RunStarter(deployed) if keep_watching else None
 
-    started = _each(projects, take_on)
+    started = _start_each(projects, start_project)
     if keep_watching:
         console.out.print("Watching for new exports. Press Ctrl-C to stop.")
         with suppress(KeyboardInterrupt):
-            look_after(list(filter(None, started.values())), folders, Event())
+            run_periodic_jobs(list(filter(None, started.values())), folders, Event())
     elif len(started) < len({folder.resolve() for folder in folders}):
         raise typer.Exit(2)
 
@@ -118,13 +118,13 @@ def _load(folder: Path) -> Project:
     return project
 
 
-def _is_sound(folder: Path) -> bool:
+def _has_valid_settings(folder: Path) -> bool:
     with suppress(InputError):
         return bool(load_project(folder))
     return False
 
 
-def _each(folders: Iterable[Path], start: Callable[[Path], T]) -> dict[Path, T]:
+def _start_each(folders: Iterable[Path], start: Callable[[Path], T]) -> dict[Path, T]:
     """Return the result of `start` for each folder. Skip any that fail, and notify the owner."""
     from srgm_report.tasks.deliver import report_failure
 

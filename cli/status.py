@@ -22,7 +22,7 @@ _HEADLINE = ("Residual faults", "Escapes", "Planned release", "Recommended stop"
 
 
 def ask_gate(folder: Path, release: str | None) -> None:
-    project, status, gate = _look_at(folder, release)
+    project, status, gate = _read_status(folder, release)
     answer = wording.answer(gate.is_open)
     console.out.print(one_line(f"{answer} for {project.settings.name}: {gate.reason}"))
     if (report := status.report) and report.decision and not report.shipped:
@@ -36,7 +36,7 @@ def show_status(folders: Sequence[Path], *, as_json: bool) -> None:
     exit_code, listed = 0, list[dict[str, object]]()
     for folder in folders:
         try:
-            project, status, gate = _look_at(folder)
+            project, status, gate = _read_status(folder)
         except SrgmError as error:
             console.fail(str(error))
             listed.append(_figures(folder, Gate(False, str(error))) | {"error": str(error)})
@@ -50,7 +50,7 @@ def show_status(folders: Sequence[Path], *, as_json: bool) -> None:
     raise typer.Exit(exit_code)
 
 
-def _look_at(folder: Path, release: str | None = None) -> tuple[Project, Status, Gate]:
+def _read_status(folder: Path, release: str | None = None) -> tuple[Project, Status, Gate]:
     with on_a_copy(load_project(folder)) as project:
         status = status_of(project)
         return project, status, gate_of(project, status, release)

@@ -110,7 +110,7 @@ def declared_deployment(project: Project) -> "Deployed":
     return Deployed(project, found[0].name, found[0].id, listens=False)
 
 
-def retire_moved(projects: Sequence[Project], *, own_server: bool) -> None:
+def delete_orphaned(projects: Sequence[Project], *, own_server: bool) -> None:
     """Delete deployments whose folders no longer exist, because their runs would always fail.
 
     A shared server also has deployments for other machines. There, a deployment is deleted only
@@ -167,16 +167,16 @@ class Deployed:
 
     def catch_up(self) -> Trigger | None:
         """Replace the runs that were missed during downtime with a single run, if any is due."""
-        debt, now = owed(self.project), datetime.now(UTC)
+        pending, now = owed(self.project), datetime.now(UTC)
         overdue = runs_of(self.id, "SCHEDULED", due_by=now)
         trigger: Trigger | None = None
         if (
-            debt.missed_schedule
-            or "schedule" in debt.unfinished
+            pending.missed_schedule
+            or "schedule" in pending.unfinished
             or any(run.auto_scheduled for run in overdue)
         ):
             trigger = "schedule"
-        elif overdue or debt.unfinished or has_waiting_files(self.project):
+        elif overdue or pending.unfinished or has_waiting_files(self.project):
             trigger = "export"
         if trigger:
             self.start(trigger)

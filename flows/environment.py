@@ -10,8 +10,8 @@ _DEFAULTS = {
     "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
     "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
 }
-_OWN_SERVER_DROPS = ("PREFECT_PROFILE", "PREFECT_PROFILES_PATH", "PREFECT_API_KEY")
-_USERS_DATABASE = ("PREFECT_SERVER_DATABASE_", "PREFECT_API_DATABASE_")
+_USER_VARIABLES = ("PREFECT_PROFILE", "PREFECT_PROFILES_PATH", "PREFECT_API_KEY")
+_DATABASE_PREFIXES = ("PREFECT_SERVER_DATABASE_", "PREFECT_API_DATABASE_")
 
 
 def configure(*, debug: bool) -> None:
@@ -26,7 +26,7 @@ def configure(*, debug: bool) -> None:
 def use_own_server(home: Path, url: str) -> None:
     """Point Prefect at a server that we start, isolated from the user's own Prefect state."""
     for name in list(os.environ):
-        if name in _OWN_SERVER_DROPS or name.startswith(_USERS_DATABASE):
+        if name in _USER_VARIABLES or name.startswith(_DATABASE_PREFIXES):
             del os.environ[name]
     os.environ["PREFECT_HOME"] = str(home)
     os.environ["PREFECT_API_URL"] = url

@@ -13,7 +13,7 @@ from prefect.states import Scheduled
 from srgm_report.flows.queued_runs import runs_of
 from srgm_report.flows.supervision import (
     BadFilesError,
-    UnmailedError,
+    ReportUndeliveredError,
     close_killed_runs,
     killed_error,
 )
@@ -33,13 +33,13 @@ def after_failure(flow: object, flow_run: FlowRun, state: State[Any]) -> None:
     project = _mail_settings(folder)
     # Without a readable delivery ledger, every retry would notify the owner again.
     if project and (not _retries_of(flow_run) or _waiting_notices(project) is not None):
-        _tell_owner(project, error)
+        _notify_owner(project, error)
     # A bad file needs no retry, because the next export starts a run. Corrected settings do not.
     if (
         project
         and isinstance(error, InputError)
         and not _waiting_notices(project)
-        and _loads(folder)
+        and _has_valid_settings(folder)
     ):
         return
     _schedule_retry(flow_run)
@@ -56,7 +56,7 @@ def after_crash(flow: object, flow_run: FlowRun, state: State[Any]) -> None:
             close_killed_runs(project, partial(notify_failure, project))
     # A run that dies during start-up leaves no record. Two crashes in a row are not a shutdown.
     if _retries_of(flow_run) and _waiting_notices(project) is not None:
-        _tell_owner(project, killed_error())
+        _notify_owner(project, killed_error())
 
 
 def _mail_settings(folder: Path) -> Project | None:
@@ -66,11 +66,11 @@ def _mail_settings(folder: Path) -> Project | None:
     return None
 
 
-def _tell_owner(project: Project, error: Exception) -> None:
+def _notify_owner(project: Project, error: Exception) -> None:
     with ExitStack() as lock:
         with suppress(OSError):
             lock.enter_context(exclusive(project))
-        if isinstance(error, UnmailedError):
+        if isinstance(error, ReportUndeliveredError):
             notify_failure(project, error, UNDELIVERED)
         else:
             notify_failure(project, error)
@@ -111,7 +111,7 @@ def _waiting_notices(project: Project) -> int | None:
     return None
 
 
-def _loads(folder: Path) -> bool:
+def _has_valid_settings(folder: Path) -> bool:
     with suppress(SrgmError, OSError):
         return bool(load_project(folder))
     return False

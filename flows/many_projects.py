@@ -10,17 +10,17 @@ from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from pathlib import Path
 
-from srgm_report.flows.supervision import BadFilesError, Run, UnmailedError
+from srgm_report.flows.supervision import BadFilesError, ReportUndeliveredError, Run
 from srgm_report.flows.weekly import weekly_report
 from srgm_report.tasks.errors import describe
 from srgm_report.tasks.history import KILLED
 
-_MOST_PROCESSES = 4  # Each process uses about 350 MB.
-_FEWEST_EACH = 3  # With fewer projects per process, starting it costs more than it saves.
+_MAX_PROCESSES = 4  # Each process uses about 350 MB.
+_MIN_PROJECTS = 3  # With fewer projects per process, starting it costs more than it saves.
 
 
 @dataclass(frozen=True)
-class Ending:
+class RunResult:
     run: Run | None
     problem: str = ""
     exit_code: int = 0
@@ -29,32 +29,34 @@ class Ending:
 
 def run_each(
     folders: Sequence[Path], *, dry_run: bool, resend: bool
-) -> Generator[Ending, None, None]:
+) -> Generator[RunResult, None, None]:
     """Yield each project's result in order. Many projects run in parallel, one per core."""
-    processes = min(os.cpu_count() or 1, _MOST_PROCESSES, len(folders) // _FEWEST_EACH)
+    processes = min(os.cpu_count() or 1, _MAX_PROCESSES, len(folders) // _MIN_PROJECTS)
     if processes < 2:
         yield from (_run(folder, dry_run, resend) for folder in folders)
         return
-    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _follow_parent)
+    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _exit_with_parent)
     try:
         for started in [pool.submit(_run, each, dry_run, resend) for each in folders]:
             try:
                 yield started.result()
             except BrokenProcessPool:
-                yield Ending(None, KILLED, 1)
+                yield RunResult(None, KILLED, 1)
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _run(folder: Path, dry_run: bool, resend: bool) -> Ending:
+def _run(folder: Path, dry_run: bool, resend: bool) -> RunResult:
     try:
-        return Ending(weekly_report(folder.resolve(), dry_run=dry_run, resend=resend))
+        return RunResult(weekly_report(folder.resolve(), dry_run=dry_run, resend=resend))
     except Exception as error:
-        run = error.run if isinstance(error, BadFilesError | UnmailedError) else None
-        return Ending(run, describe(error), getattr(error, "exit_code", 1), traceback.format_exc())
+        run = error.run if isinstance(error, BadFilesError | ReportUndeliveredError) else None
+        return RunResult(
+            run, describe(error), getattr(error, "exit_code", 1), traceback.format_exc()
+        )
 
 
-def _follow_parent() -> None:
+def _exit_with_parent() -> None:
     def wait() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()

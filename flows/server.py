@@ -24,14 +24,14 @@ from srgm_report.tasks.errors import InputError, SrgmError
 T = TypeVar("T")
 
 _STARTUP_SECONDS = 180
-_PATIENCE_SECONDS = 20
+_UNREACHABLE_SECONDS = 20
 
 
 @dataclass
 class Server:
     address: str
     process: "subprocess.Popen[bytes] | None" = None  # None for the user's own server
-    _silent_since: float | None = None
+    _unreachable_since: float | None = None
 
     def check(self) -> None:
         """Raise SrgmError if the server has exited or has not responded for some time."""
@@ -41,26 +41,26 @@ class Server:
             return
         try:
             check_reachable()
-            self._silent_since = None
+            self._unreachable_since = None
         except SrgmError:
-            self._silent_since = self._silent_since or time.monotonic()
-            if time.monotonic() - self._silent_since > _PATIENCE_SECONDS:
+            self._unreachable_since = self._unreachable_since or time.monotonic()
+            if time.monotonic() - self._unreachable_since > _UNREACHABLE_SECONDS:
                 raise
 
 
-def temporary_server(meanwhile: str) -> None:
+def temporary_server(preload: str) -> None:
     """Use the server at PREFECT_API_URL, or else start a temporary one.
 
-    The module `meanwhile` is imported while the server starts, since both take several seconds.
+    The module `preload` is imported while the server starts, since both take several seconds.
     """
     if os.environ.get("PREFECT_API_URL"):
         check_reachable()
         return
     home = _until_exit(tempfile.TemporaryDirectory(prefix="srgm-", ignore_cleanup_errors=True))
-    _until_exit(_server(Path(home), "127.0.0.1", 0, "temporary", meanwhile))
+    _until_exit(_server(Path(home), "127.0.0.1", 0, "temporary", preload))
 
 
-def lasting_server(state: Path, host: str, port: int) -> Server:
+def persistent_server(state: Path, host: str, port: int) -> Server:
     """Use the server at PREFECT_API_URL, or else start one with a scheduler and a UI."""
     if url := os.environ.get("PREFECT_API_URL"):
         check_reachable()
@@ -103,8 +103,8 @@ def check_reachable() -> None:
 
 
 @contextmanager
-def _server(home: Path, host: str, port: int, kind: str, meanwhile: str) -> Iterator[Server]:
-    port = _claim(host, port)
+def _server(home: Path, host: str, port: int, kind: str, preload: str) -> Iterator[Server]:
+    port = _available_port(host, port)
     reach = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     address = f"http://[{reach}]:{port}" if ":" in reach else f"http://{reach}:{port}"
     use_own_server(home, f"{address}/api")
@@ -133,7 +133,7 @@ def _server(home: Path, host: str, port: int, kind: str, meanwhile: str) -> Iter
             start_new_session=True,
         )
     try:
-        import_module(meanwhile)
+        import_module(preload)
         _wait_until_up(process, reach, port, log)
         yield Server(address, process)
     finally:
@@ -144,7 +144,7 @@ def _server(home: Path, host: str, port: int, kind: str, meanwhile: str) -> Iter
             process.wait()
 
 
-def _claim(host: str, port: int) -> int:
+def _available_port(host: str, port: int) -> int:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         with socket.create_server((host, port), family=family) as probe:
@@ -166,7 +166,7 @@ def _wait_until_up(process: "subprocess.Popen[bytes]", host: str, port: int, log
                 return
         connection.close()
         time.sleep(0.1)
-    last_words = log.read_text(errors="replace").strip().rpartition("\n")[2]
+    last_line = log.read_text(errors="replace").strip().rpartition("\n")[2]
     raise SrgmError(
-        f"the Prefect server did not start. The last line of its log was: {last_words or '(empty)'}"
+        f"the Prefect server did not start. The last line of its log was: {last_line or '(empty)'}"
     )

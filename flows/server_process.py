@@ -23,13 +23,13 @@ def main(host: str, port: int, *, temporary: bool) -> None:
         uvicorn.Config(app, host, port, log_level="warning", timeout_graceful_shutdown=2)
     )
 
-    def follow_parent() -> None:
+    def exit_with_parent() -> None:
         sys.stdin.read()
         server.should_exit = True
         time.sleep(0 if temporary else _GRACE_SECONDS)
         os._exit(0)
 
-    threading.Thread(target=follow_parent, daemon=True).start()
+    threading.Thread(target=exit_with_parent, daemon=True).start()
     server.run()
 
 

@@ -27,24 +27,24 @@ class Service:
         id = asyncio.run(self._runner.aadd_deployment(deployment(project, name)))
         return Deployed(project, name, id)
 
-    def run(self, beside: Callable[[Event], None]) -> None:
-        """Start runs when they are due, and run `beside` in a thread until its event is set."""
+    def run(self, background: Callable[[Event], None]) -> None:
+        """Start runs when they are due, and run `background` in a thread until its event is set."""
         with suppress(KeyboardInterrupt, asyncio.CancelledError):
-            asyncio.run(self._run(beside))
+            asyncio.run(self._run(background))
 
-    async def _run(self, beside: Callable[[Event], None]) -> None:
+    async def _run(self, background: Callable[[Event], None]) -> None:
         stop = Event()
-        helper = asyncio.create_task(asyncio.to_thread(beside, stop))
+        worker = asyncio.create_task(asyncio.to_thread(background, stop))
         running = asyncio.create_task(self._runner.start())
         try:
             await asyncio.sleep(0.1)
             if sys.platform != "win32":
                 # The runner sets its own handler as it starts. Cancelling also ends its flow runs.
                 asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, running.cancel)
-            done, _ = await asyncio.wait([helper, running], return_when="FIRST_COMPLETED")
+            done, _ = await asyncio.wait([worker, running], return_when="FIRST_COMPLETED")
             for finished in done:
                 finished.result()
         finally:
             stop.set()
             running.cancel()
-            await asyncio.gather(helper, running, return_exceptions=True)
+            await asyncio.gather(worker, running, return_exceptions=True)

@@ -10,7 +10,7 @@ from prefect import get_client
 from prefect.runtime import flow_run
 from prefect.states import Crashed
 
-from srgm_report.tasks.deliver import Delivery, beat, post_to_chat, report_failure
+from srgm_report.tasks.deliver import Delivery, post_to_chat, report_failure, send_heartbeat
 from srgm_report.tasks.errors import InputError, SrgmError, UndeliveredError
 from srgm_report.tasks.history import KILLED, Trigger, end_killed_runs, owed, recorded
 from srgm_report.tasks.intake import check_inbox
@@ -23,10 +23,10 @@ from srgm_report.tasks.settings import Project, exclusive
 class Run:
     report: Report
     delivery: Delivery
-    mishaps: tuple[str, ...] = ()  # chat errors, which do not fail the run
+    chat_errors: tuple[str, ...] = ()  # chat errors, which do not fail the run
 
 
-class UnmailedError(UndeliveredError):
+class ReportUndeliveredError(UndeliveredError):
     def __init__(self, problem: str, run: Run) -> None:
         super().__init__(problem)
         self.run = run
@@ -41,7 +41,7 @@ class BadFilesError(InputError):
 
 
 @contextmanager
-def running_alone(project: Project, trigger: Trigger, *, dry_run: bool) -> Iterator[list[str]]:
+def exclusive_run(project: Project, trigger: Trigger, *, dry_run: bool) -> Iterator[list[str]]:
     """Hold the project lock and record the run. Yield a list for the text of its outcome."""
     with exclusive(project):
         if dry_run:
@@ -73,15 +73,15 @@ def finish(
     outcome: list[str],
 ) -> Run:
     """Post to chat. Then fail the run if any mail was not delivered, or else send the heartbeat."""
-    run = replace(run, mishaps=tuple(post_to_chat(project, run.report)))
+    run = replace(run, chat_errors=tuple(post_to_chat(project, run.report)))
     for delivery in (run.delivery, *notices):
         if delivery.problem:
-            raise UnmailedError(delivery.problem, run)
-    outcome += [f"{run.report.summary.title}. Mail: {run.delivery}.", *bad_files, *run.mishaps]
+            raise ReportUndeliveredError(delivery.problem, run)
+    outcome += [f"{run.report.summary.title}. Mail: {run.delivery}.", *bad_files, *run.chat_errors]
     # A successful retry of a scheduled run also sends the heartbeat.
     address = project.settings.schedule.heartbeat
     if address and not bad_files and "schedule" in owed(project).unfinished:
-        outcome += filter(None, [beat(address)])
+        outcome += filter(None, [send_heartbeat(address)])
     return run
 
 
@@ -89,14 +89,14 @@ def killed_error() -> SrgmError:
     return SrgmError(f"{KILLED} The run is being retried.")
 
 
-def close_killed_runs(project: Project, notify_owner: Callable[[Exception], None]) -> None:
+def close_killed_runs(project: Project, notify: Callable[[Exception], None]) -> None:
     """Mark killed runs as failed, and notify the owner. The caller must hold the project lock.
 
     After a power cut, Prefect would otherwise show these runs as running forever.
     """
     if not (killed := end_killed_runs(project)):
         return
-    notify_owner(killed_error())
+    notify(killed_error())
     for id in filter(None, (run.flow_run for run in killed)):
         # The run may have used a temporary server, or one that is now down.
         with suppress(Exception), get_client(sync_client=True) as client:

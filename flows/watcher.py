@@ -17,7 +17,7 @@ from srgm_report.tasks.settings import Project
 
 # Listing thousands of result files is slow. After a slow listing, the watch pauses for a multiple
 # of the time that the listing took.
-_SLOW_SECONDS, _REST = 0.05, 10
+_SLOW_SECONDS, _PAUSE_FACTOR = 0.05, 10
 
 
 class InboxWatch:
@@ -27,16 +27,16 @@ class InboxWatch:
         self.project = project
         self._announced = self._seen = self._listing({})
         self._changed = 0.0
-        self._rests_until: float | None = None
+        self._paused_until: float | None = None
         self._checked: date | None = None
 
     def has_news(self, now: float, busy: Callable[[], bool] = lambda: False) -> bool:
-        if self._rests_until is not None and now < self._rests_until:
+        if self._paused_until is not None and now < self._paused_until:
             return False
         started = time.thread_time()
         listing = self._listing(self._seen)
         spent = time.thread_time() - started
-        self._rests_until = now + _REST * spent if spent > _SLOW_SECONDS else None
+        self._paused_until = now + _PAUSE_FACTOR * spent if spent > _SLOW_SECONDS else None
         if listing != self._seen:
             self._seen, self._changed = listing, now
         if listing == self._announced or now - self._changed < SETTLE_SECONDS or busy():
@@ -52,7 +52,7 @@ class InboxWatch:
         except (SrgmError, OSError):
             return True  # The run will hit the same error and notify the owner.
 
-    def went_stale(self, today: date) -> bool:
+    def became_stale(self, today: date) -> bool:
         """Check once a day for an outdated export, so that the owner is notified promptly."""
         if today == self._checked:
             return False

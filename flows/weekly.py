@@ -7,14 +7,14 @@ from prefect import flow
 from prefect.runtime import flow_run
 
 from srgm_report.flows.hooks import after_crash, after_failure
-from srgm_report.flows.supervision import BadFilesError, Run, finish, running_alone, should_pull
+from srgm_report.flows.supervision import BadFilesError, Run, exclusive_run, finish, should_pull
 from srgm_report.tasks.assess.prefect_tasks import (
     check_fits,
     fit_models,
     prepare_inputs,
     recommend_release,
 )
-from srgm_report.tasks.deliver.prefect_tasks import ask_owner, send_report, tell_owner
+from srgm_report.tasks.deliver.prefect_tasks import ask_owner, notify_owner, send_report
 from srgm_report.tasks.history import Trigger
 from srgm_report.tasks.intake.prefect_tasks import ingest_new_exports, pull_from_source
 from srgm_report.tasks.report.prefect_tasks import render_report
@@ -37,10 +37,10 @@ def weekly_report(
 ) -> Run:
     """Pull and read new exports, assess them, render the report and mail it."""
     project = load_project(project_dir)
-    with running_alone(project, trigger, dry_run=dry_run) as outcome:
+    with exclusive_run(project, trigger, dry_run=dry_run) as outcome:
         pulled = pull_from_source(project) if should_pull(project, trigger, resend=resend) else None
         series, intake = ingest_new_exports(project, pulled)
-        notices = [] if dry_run else tell_owner(project, series, intake)
+        notices = [] if dry_run else notify_owner(project, series, intake)
 
         inputs, edition = prepare_inputs(project, series, intake.unread)
         fits = fit_models(inputs)

@@ -28,12 +28,12 @@ def check_mounted(name: str, folder: Path) -> None:
     if mounts is None and not (pool.is_push_pool or pool.is_managed_pool):
         return
     # The innermost mount that contains the folder determines where its files are stored.
-    around = {
+    containing = {
         Path(target): is_kept
         for target, is_kept in (mounts(pool.base_job_template) if mounts else ())
         if folder.is_relative_to(target)
     }
-    if not (around and around[max(around)]):
+    if not (containing and containing[max(containing)]):
         raise InputError(
             f'the work pool "{name}" discards the files of each run, so the history and the record '
             f"of mail would be lost. Mount {folder} in its jobs, writable and at the same path, as "
@@ -52,14 +52,14 @@ def _docker_mounts(template: Mapping[str, Any]) -> Iterator[tuple[str, bool]]:
 def _kubernetes_mounts(template: Mapping[str, Any]) -> Iterator[tuple[str, bool]]:
     manifest = template.get("job_configuration", {}).get("job_manifest", {})
     pod = manifest.get("spec", {}).get("template", {}).get("spec", {})
-    lasting = {
+    persistent = {
         volume.get("name")
         for volume in _resolved(pod.get("volumes"), template) or ()
         if volume.keys().isdisjoint({"emptyDir", "ephemeral", "configMap", "secret", "projected"})
     }
     for container in pod.get("containers", [])[:1]:
         for mount in _resolved(container.get("volumeMounts"), template) or ():
-            yield mount["mountPath"], mount.get("name") in lasting and not mount.get("readOnly")
+            yield mount["mountPath"], mount.get("name") in persistent and not mount.get("readOnly")
 
 
 def _resolved(value: Any, template: Mapping[str, Any]) -> Any:

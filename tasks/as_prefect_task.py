@@ -31,7 +31,7 @@ def stage(
             persist_result=False,
             retries=len(retry_after),
             retry_delay_seconds=list(retry_after) or None,
-            retry_condition_fn=_may_pass,
+            retry_condition_fn=_is_retryable,
         )
 
         @wraps(function)
@@ -45,7 +45,7 @@ def stage(
     return decorate
 
 
-def _may_pass(task: object, task_run: object, state: State[Any]) -> bool:
+def _is_retryable(task: object, task_run: object, state: State[Any]) -> bool:
     return not isinstance(state.result(raise_on_failure=False), InputError)
 
 

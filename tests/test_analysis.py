@@ -62,7 +62,7 @@ def test_a_frame_gives_the_answer_that_the_command_gives_for_its_file(report, tm
     ],
     ids=lambda _: "",
 )
-def test_counts_and_defects_are_taken_as_pandas_holds_them(data, first):
+def test_counts_and_defects_are_accepted_in_common_pandas_forms(data, first):
     weekly = analyze(data).weekly
     assert weekly["defects"].tolist() == FALLING
     assert weekly["start"][0] == first or (first is None and weekly["start"].isna().all())

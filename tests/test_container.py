@@ -54,7 +54,7 @@ def test_compose_publishes_the_served_port_on_loopback_and_demands_a_password(se
     assert ":?" in SERVICE["environment"]["PREFECT_SERVER_API_AUTH_STRING"]
 
 
-def test_all_that_serve_writes_is_on_a_volume(served):
+def test_everything_that_serve_writes_is_on_a_volume(served):
     mounts = [volume["target"] for volume in SERVICE["volumes"] if not volume.get("read_only")]
     for path in (*served["folders"], served["state"], served["overview"]):
         assert any(Path(path).is_relative_to(mount) for mount in mounts), path

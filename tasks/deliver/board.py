@@ -74,8 +74,8 @@ def _states(decision: Decision) -> dict[str, str]:
 
 
 def _is_closed(project: Project, report: Report) -> bool:
-    said = report.as_stored
-    if not said.shipped:
+    stored = report.as_stored
+    if not stored.shipped:
         return False
-    told = closing_records(project.database, said.version, said.shipped)
-    return closing_record(report.figures) in told
+    mailed = closing_records(project.database, stored.version, stored.shipped)
+    return closing_record(report.figures) in mailed

@@ -22,7 +22,7 @@ from srgm_report.tasks.settings import Project
 Audience = Literal["board", "owner"]
 
 # The ledger tracks a post under this recipient, since its addresses may not be known yet.
-_WHOLE = "all"
+_ALL_ADDRESSES = "all"
 _BETWEEN_ADDRESSES = re.compile(r"[\s,]+(?=\w+://)")
 
 
@@ -31,7 +31,7 @@ def queue_notice(project: Project, key: str) -> None:
     chat = project.settings.chat
     is_new = not latest_edition(project.database, CHAT + key)[1]
     if is_new and (chat.owner_variable or chat.owner_block):
-        record_outcomes(project.database, CHAT + key, 1, {_WHOLE: Outcome("deferred")})
+        record_outcomes(project.database, CHAT + key, 1, {_ALL_ADDRESSES: Outcome("deferred")})
 
 
 def post_notices(project: Project) -> str:
@@ -65,13 +65,13 @@ def post_verdict(project: Project, report: Report) -> str:
 def _post_once(project: Project, audience: Audience, key: str, title: str, text: str) -> str:
     database = project.database
     edition, before = latest_edition(database, key)
-    if before.get(_WHOLE) == Outcome("sent"):
+    if before.get(_ALL_ADDRESSES) == Outcome("sent"):
         return ""
     try:
         addresses = dict(_addresses(project, audience))
     except SetupError as error:
         return f"Posting to the {audience}'s chat failed: {error}."
-    drop_recipients(database, key, but=[*addresses, _WHOLE] if addresses else [])
+    drop_recipients(database, key, but=[*addresses, _ALL_ADDRESSES] if addresses else [])
     problems = []
     for number, (name, address) in enumerate(addresses.items(), 1):
         if before.get(name) != Outcome("sent"):
@@ -86,7 +86,7 @@ def _post_once(project: Project, audience: Audience, key: str, title: str, text:
     if problems:
         return f"Posting to the {audience}'s chat failed: {'; '.join(problems)}."
     if addresses:
-        record_outcomes(database, key, edition, {_WHOLE: Outcome("sent")})
+        record_outcomes(database, key, edition, {_ALL_ADDRESSES: Outcome("sent")})
     return ""
 
 

@@ -10,7 +10,7 @@ from srgm_report.tasks.deadline import within
 SECONDS, PAUSES = 10.0, (1.0, 3.0)  # the deadline of a call; the pause before each retry
 
 
-def beat(address: str) -> str:
+def send_heartbeat(address: str) -> str:
     """Send the heartbeat. Return an error message, or "" on success.
 
     The message omits the address, because anyone who has the address can silence the monitor.
@@ -35,8 +35,8 @@ def _call(address: str) -> tuple[str, bool]:
     except (httpx.HTTPError, httpx.InvalidURL, TimeoutError, ImportError) as error:
         return f"The heartbeat could not be sent ({type(error).__name__}).", True
     if not response.is_success:
-        may_pass = response.status_code in (408, 429) or response.is_server_error
-        return f"The monitor answered the heartbeat with HTTP {response.status_code}.", may_pass
+        is_retryable = response.status_code in (408, 429) or response.is_server_error
+        return f"The monitor answered the heartbeat with HTTP {response.status_code}.", is_retryable
     # Healthchecks.io reports these errors with status 200.
     if response.text.startswith("OK (not found)"):
         return "The monitor does not know the heartbeat's address. Check schedule.heartbeat.", False

@@ -22,7 +22,9 @@ from srgm_report.tasks.settings import Project, load_mail_settings
 
 UNDELIVERED = "a mail could not be delivered"
 _FAILED = "the weekly report failed"
-_BUSY_AGAIN = 15  # This many defects after shipping suggest that the next release is in test.
+_NEXT_RELEASE_DEFECTS = (
+    15  # This many defects after shipping suggest that the next release is in test.
+)
 
 
 def report_on_exports(project: Project, series: Series, intake: Intake) -> list[Delivery]:
@@ -152,7 +154,7 @@ def _ask_if_shipped(project: Project, series: Series) -> Delivery:
 def _ask_for_next_plan(project: Project, series: Series) -> list[Delivery]:
     """Ask whether the next release has begun, which an export without versions cannot show."""
     since = sum(day > series.shipped for day in series.days) if series.shipped else 0
-    if since < _BUSY_AGAIN or not series.evidence.settings.release.starts:
+    if since < _NEXT_RELEASE_DEFECTS or not series.evidence.settings.release.starts:
         return []
     text = (
         f"{since:,} defects have been reported since {series.version} shipped, and the board is "

@@ -55,10 +55,10 @@ def access_token(email: Email, oauth: OAuth, client_secret: str) -> str:
         answer = within(_TIMEOUT, post)
         token = {} if answer.is_server_error else answer.json()
         if "error" in token:
-            said = f"{token['error']}: {token.get('error_description', '')}"
-            said = shortened(without(said, client_secret, refresh_token), 200)
+            reason = f"{token['error']}: {token.get('error_description', '')}"
+            reason = shortened(without(reason, client_secret, refresh_token), 200)
             raise SetupError(
-                f"{host} did not issue a token ({said}). Check [email.oauth] and its secrets"
+                f"{host} did not issue a token ({reason}). Check [email.oauth] and its secrets"
             )
         return str(token["access_token"])
     # httpx raises ImportError if a SOCKS proxy is set but its package is missing.

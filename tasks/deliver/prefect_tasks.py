@@ -35,14 +35,14 @@ def _deliver(project: Project, report: Report, *, dry_run: bool, resend: bool) -
     resend = resend and task_run.get_run_count() == 1
     triggers = set(owed(project).unfinished)
     delivery = mail_board(project, report, triggers, dry_run=dry_run, resend=resend)
-    if delivery.may_pass:
+    if delivery.is_retryable:
         raise _DeferredError(delivery)
     announce(delivery.problem or ("Saved the mail" if delivery.saved else f"Mail: {delivery}"))
     return delivery
 
 
 @stage("notify owner")
-def tell_owner(project: Project, series: Series, intake: Intake) -> list[Delivery]:
+def notify_owner(project: Project, series: Series, intake: Intake) -> list[Delivery]:
     return report_on_exports(project, series, intake)
 
 

@@ -22,7 +22,7 @@ class Delivery:
     outcomes: Mapping[str, Outcome] = field(default_factory=dict)
     saved: Path | None = None
     note: str = ""
-    may_pass: bool = False  # Every failure was temporary, so a retry may succeed.
+    is_retryable: bool = False  # Every failure was temporary, so a retry may succeed.
 
     @property
     def waiting(self) -> bool:
@@ -90,7 +90,7 @@ def send_once(
     try:
         outcomes = transmit(project.settings.email, message, pending)
         states = {outcome.state for outcome in outcomes.values()}
-        delivery = Delivery(outcomes, may_pass="deferred" in states and "refused" not in states)
+        delivery = Delivery(outcomes, is_retryable="deferred" in states and "refused" not in states)
     except SetupError as error:
         delivery = Delivery(dict.fromkeys(pending, Outcome("deferred", str(error))))
     record_outcomes(project.database, key, edition, delivery.outcomes)

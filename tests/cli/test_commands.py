@@ -29,7 +29,7 @@ def test_check_shows_columns_totals_and_weeks():
 
 
 @pytest.mark.parametrize("name", ["check", "report"])
-def test_check_and_report_agree_and_do_without_prefect(tmp_path, name):
+def test_check_and_report_agree_and_do_not_need_prefect(tmp_path, name):
     options = ["--json"] if name == "check" else ["--out", tmp_path]
     no_prefect = "import sys; sys.modules['prefect'] = None"
     result = main_after(
@@ -115,7 +115,7 @@ def test_serve_refuses_another_address_without_authentication(tmp_path):
     assert "PREFECT_SERVER_API_AUTH_STRING" in result.stderr
 
 
-def test_a_file_that_looks_cut_off_never_says_stop_unless_it_is_said_to_be_whole(tmp_path):
+def test_a_file_that_looks_truncated_allows_no_stop_until_it_is_confirmed_complete(tmp_path):
     counts = [300, 260, 190, 120, 70, 35, 15, 6, 3, 1, 0, 0, 0, 0]
     export = write(tmp_path / "a-2026-04-12.csv", as_csv(rows(counts)))
     for flags, title in (((), "Not yet: check the data"), (["--whole"], "Testing can stop")):
@@ -137,7 +137,7 @@ def test_a_report_on_files_suggests_whole_only_while_a_finding_blocks_a_go(tmp_p
         assert "srgm waive" not in shown
 
 
-def test_help_is_plain():
+def test_help_has_no_markup_python_types_or_truncated_summaries():
     shown = srgm("--help").stdout + srgm("run", "--help").stdout + srgm("serve", "--help").stdout
     assert "[email]" in shown
     assert "<" not in shown

@@ -59,14 +59,14 @@ def test_the_gate_opens_for_a_stop_and_status_says_the_same(project, tmp_path):
     assert not empty.database.exists()
 
 
-def test_status_names_the_results_that_wait(project):
+def test_status_lists_unread_test_results(project):
     write(project.results / "new.xml", junit(a="fail"))
     (listed,) = json.loads(srgm("status", project.folder, "--json").stdout)
     assert (listed["can_stop"], listed["results_waiting"]) == (False, ["results/new.xml"])
 
 
 @pytest.mark.parametrize(("days", "is_open"), [(8, True), (9, False)])
-def test_a_stop_lasts_eight_days(project, monkeypatch, days, is_open):
+def test_a_go_expires_after_eight_days(project, monkeypatch, days, is_open):
     monkeypatch.setattr(Project, "today", lambda _: SUNDAY + timedelta(days))
     assert gate(project).is_open == is_open
 
@@ -106,7 +106,7 @@ def test_the_gate_closes_until_a_run_has_caught_up(project):
     assert reason().endswith("the exports have changed since.")
 
 
-def test_forgetting_takes_the_stop_off_the_index(project):
+def test_forgetting_an_export_removes_its_verdict_from_the_index(project):
     assert srgm("forget", project.folder, f"jira-{SUNDAY}.csv").returncode == 0
     assert "Testing can stop" not in (project.reports / "index.html").read_text()
 
@@ -130,7 +130,7 @@ def test_the_gate_closes_for_a_held_export_and_after_shipping(project):
     assert f"shipped on {SUNDAY}" in gate(project).reason
 
 
-def test_the_gate_stays_closed_for_a_stop_in_doubt(tmp_path):
+def test_the_gate_stays_closed_for_an_unconfirmed_stop(tmp_path):
     project = make_project(tmp_path)
     fresh_export(tmp_path, [*FALLING[:8], *[0] * 20])
     assert run(project).summary.in_doubt
@@ -148,7 +148,7 @@ def test_the_terminal_and_the_owners_mail_give_the_command_that_confirms_the_dat
         assert f"the data is complete, run: {accept}\n" in shown
 
 
-def test_a_what_if_stands_beside_the_real_report_and_changes_nothing(project, tmp_path):
+def test_a_what_if_is_compared_with_the_latest_report_and_changes_nothing(project, tmp_path):
     before, plan = contents(project.folder), SUNDAY + timedelta(weeks=9)
     options = ("--set", f"plan.release={plan}", "--set", "goal.max_open=0")
     tried = srgm("report", project.folder, *options, "--out", tmp_path / "out")

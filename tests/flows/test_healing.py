@@ -39,7 +39,7 @@ def refuses_other_sites(port):
         connect(f"ws://127.0.0.1:{port}/api/events/in", origin="https://example.com", proxy=None)
 
 
-def test_serve_heals_itself_and_tells_the_owner(tmp_path, stopped_mail):
+def test_serve_recovers_from_failures_and_notifies_the_owner(tmp_path, stopped_mail):
     mail, port, log = stopped_mail, free_port(), tmp_path / "serve.log"
     good = make_project(tmp_path / "good", YEARLY + mail.settings())
     unshared, damaged = (make_project(tmp_path / n, mail.settings()) for n in ("away", "damaged"))
@@ -53,7 +53,7 @@ def test_serve_heals_itself_and_tells_the_owner(tmp_path, stopped_mail):
     folders = [tmp_path / name for name in ("away", "damaged", "cron", "good")]
     url = f"http://127.0.0.1:{port}/api"
 
-    def told(text):
+    def notified(text):
         return [message for message in mail.to(OWNER) if text in message.get_content()]
 
     words = (BIN / "srgm", "serve", *folders, "--port", port, "--state", tmp_path / "state")
@@ -65,8 +65,8 @@ def test_serve_heals_itself_and_tells_the_owner(tmp_path, stopped_mail):
         fresh_export(good.folder)
         eventually(lambda: "failed: The mail was not delivered" in log.read_text())
         mail.start()
-        eventually(lambda: mail.to(BOARD[0]) and told("delivery is working again"))
-        eventually(lambda: told("which is not there") and told("schedule.cron"))
+        eventually(lambda: mail.to(BOARD[0]) and notified("delivery is working again"))
+        eventually(lambda: notified("which is not there") and notified("schedule.cron"))
         eventually(lambda: "are open. Mail: sent to" in log.read_text())
 
         before = len(past_runs(good))
@@ -76,8 +76,8 @@ def test_serve_heals_itself_and_tells_the_owner(tmp_path, stopped_mail):
         fresh_export(good.folder, [*FALLING[:-1], 3])
         eventually(lambda: len(past_runs(good)) > before, pause=0.02)
         os.kill(child(serve, "prefect.engine").pid, signal.SIGKILL)
-        eventually(lambda: len(mail.to(BOARD[0])) == 2 and told("was killed"))
+        eventually(lambda: len(mail.to(BOARD[0])) == 2 and notified("was killed"))
         eventually(lambda: not runs(url, good.folder, "RUNNING"))
 
         child(serve, "server_process").kill()
-        assert (serve.wait(45), len(told("server has died"))) == (1, 1)
+        assert (serve.wait(45), len(notified("server has died"))) == (1, 1)

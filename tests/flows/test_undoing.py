@@ -12,7 +12,7 @@ def subjects(mail, address):
     return [message["Subject"] for message in mail.to(address)]
 
 
-def test_held_accepted_forgotten_and_corrected(prefect, mail, tmp_path):
+def test_forgetting_an_accepted_export_sends_the_board_a_correction(prefect, mail, tmp_path):
     inbox = make_project(tmp_path, mail.settings()).inbox
     write(inbox / "app-2026-03-29.csv", as_csv(rows(FALLING)))
     assert srgm("run", tmp_path, **prefect).returncode == 0
@@ -37,7 +37,7 @@ def test_held_accepted_forgotten_and_corrected(prefect, mail, tmp_path):
     assert json.loads(report.read_text())["input"]["counted"] == 178
 
 
-def test_a_stop_that_rests_on_identical_files_waits_for_the_owner(prefect, mail, tmp_path):
+def test_a_stop_based_on_identical_files_needs_the_owners_approval(prefect, mail, tmp_path):
     inbox, content = make_project(tmp_path, mail.settings()).inbox, as_csv(rows(FALLING[:7]))
     later = f"app-{date(2026, 2, 22) + timedelta(weeks=25)}.csv"
     write(inbox / "app-2026-02-22.csv", content)

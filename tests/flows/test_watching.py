@@ -13,7 +13,7 @@ from support.exports import as_csv, fresh_export, make_project, rows, write
 from support.weekly_run import run
 
 
-def test_files_that_land_together_make_one_event_once_they_are_written(tmp_path):
+def test_files_that_arrive_together_cause_one_event_once_they_are_written(tmp_path):
     watch = InboxWatch(make_project(tmp_path))
     news = []
     for second in range(12):
@@ -23,7 +23,7 @@ def test_files_that_land_together_make_one_event_once_they_are_written(tmp_path)
     assert [second for second, arrived in enumerate(news) if arrived] == [7]
 
 
-def test_temporary_files_and_copies_are_no_news(tmp_path):
+def test_temporary_files_and_copies_start_no_run(tmp_path):
     project = make_project(tmp_path)
     content = fresh_export(tmp_path).read_bytes()
     take_in(project)
@@ -34,12 +34,12 @@ def test_temporary_files_and_copies_are_no_news(tmp_path):
     assert not any(watch.has_news(second) for second in range(10))
 
 
-def test_an_export_is_noticed_on_the_day_it_grows_old_and_weekly_after(tmp_path):
+def test_a_stale_export_is_detected_on_the_first_day_and_then_weekly(tmp_path):
     watch = InboxWatch(make_project(tmp_path))
     write(watch.project.inbox / "bugs-2026-03-01.csv", as_csv(rows([3])))
     run(watch.project)
     days = [8, 9, 10, 10, 11, 16, 17, 18, 24]
-    assert [day for day in days if watch.went_stale(date(2026, 3, day))] == [10, 17, 24]
+    assert [day for day in days if watch.became_stale(date(2026, 3, day))] == [10, 17, 24]
 
 
 def test_a_run_waits_for_a_file_that_is_still_growing(tmp_path, monkeypatch):
@@ -49,14 +49,14 @@ def test_a_run_waits_for_a_file_that_is_still_growing(tmp_path, monkeypatch):
     assert [file.read_text() for file in inbox.settled_files(tmp_path)] == ["start and end"]
 
 
-def test_a_run_that_is_stopped_is_owed_but_was_not_killed(tmp_path):
+def test_an_interrupted_run_is_pending_but_does_not_count_as_killed(tmp_path):
     project = make_project(tmp_path)
     with pytest.raises(KeyboardInterrupt), recorded(project, "schedule"):
         raise KeyboardInterrupt
     assert (owed(project).unfinished, end_killed_runs(project)) == (("schedule",), [])
 
 
-def test_a_missed_week_is_owed_until_a_scheduled_run_succeeds(tmp_path):
+def test_a_missed_week_is_pending_until_a_scheduled_run_succeeds(tmp_path):
     project = make_project(tmp_path)
     with recorded(project, "schedule"):
         assert owed(project).unfinished == ("schedule",)

@@ -33,7 +33,7 @@ def posts(server, path):
 
 
 @pytest.mark.usefixtures("strict_goal")
-def test_a_failed_post_holds_up_no_mail_and_each_address_gets_it_once(tmp_path, mail, hooks):
+def test_a_failed_post_delays_no_mail_and_each_address_gets_the_post_once(tmp_path, mail, hooks):
     project = make_project(tmp_path, CHAT + mail.settings())
     fresh_export(tmp_path)
     hooks.failing = {"/board-secret"}

@@ -62,7 +62,7 @@ def test_a_resend_is_a_new_message(tmp_path, mail, report):
     assert len({message["Message-ID"] for _, message in mail.received}) == len(mail.received) == 2
 
 
-def test_a_dry_run_sends_nothing_and_settles_nothing(tmp_path, mail, report):
+def test_a_dry_run_sends_nothing_and_records_no_delivery(tmp_path, mail, report):
     assert send(tmp_path, mail.settings(), report, dry_run=True).saved.exists()
     assert not mail.received
     send(tmp_path, mail.settings(), report)
@@ -85,7 +85,7 @@ def test_send_on_chooses_the_runs_that_mail(tmp_path, mail, report, send_on, oth
 
 def test_a_temporary_refusal_is_retried_for_that_recipient_alone(tmp_path, mail, report):
     mail.replies[BOARD[1]] = ["451 later"]
-    assert send(tmp_path, mail.settings(), report).may_pass
+    assert send(tmp_path, mail.settings(), report).is_retryable
     assert not send(tmp_path, mail.settings(), report).problem
     assert [recipients for recipients, _ in mail.received] == [[BOARD[0]], [BOARD[1]]]
 
@@ -142,7 +142,7 @@ def test_a_projects_name_stays_text_in_the_mail(tmp_path, mail, report):
     assert "/" not in next(message.iter_attachments()).get_filename()
 
 
-def test_the_owner_hears_once_of_a_stale_and_of_an_unreadable_export(tmp_path, mail):
+def test_the_owner_is_notified_once_of_a_stale_and_of_an_unreadable_export(tmp_path, mail):
     project = make_project(tmp_path, mail.settings())
     write(project.inbox / "old.csv", as_csv(rows(FALLING)))
     write(project.inbox / "page.csv", "<html></html>")
@@ -156,7 +156,7 @@ def test_the_owner_hears_once_of_a_stale_and_of_an_unreadable_export(tmp_path, m
     ]
 
 
-def test_a_first_file_that_is_unreadable_is_not_told_twice(tmp_path, mail):
+def test_an_unreadable_first_file_is_reported_only_once(tmp_path, mail):
     project = make_project(tmp_path, mail.settings())
     write(project.inbox / "page.csv", "<html></html>")
     with pytest.raises(InputError) as failure:
@@ -168,14 +168,14 @@ def test_a_first_file_that_is_unreadable_is_not_told_twice(tmp_path, mail):
     assert len(mail.to(OWNER)) == 1
 
 
-def test_a_fresh_export_troubles_nobody(tmp_path, mail):
+def test_a_fresh_export_causes_no_notice(tmp_path, mail):
     project = make_project(tmp_path, mail.settings())
     fresh_export(tmp_path)
     intake = take_in(project)
     assert report_on_exports(project, stored_series(project, intake), intake) == []
 
 
-def test_a_failure_is_told_again_only_after_a_success(tmp_path, mail):
+def test_a_failure_is_reported_again_only_after_a_success(tmp_path, mail):
     project = make_project(tmp_path, mail.settings())
     write(tmp_path / "srgm.toml", "typo = 1\n" + mail.settings())
     report_failure(tmp_path, InputError("unknown setting"))
@@ -186,13 +186,13 @@ def test_a_failure_is_told_again_only_after_a_success(tmp_path, mail):
     assert len(mail.to(OWNER)) == 2
 
 
-def test_a_damaged_history_is_told_too(tmp_path, mail):
+def test_the_owner_is_notified_of_a_damaged_history(tmp_path, mail):
     write(make_project(tmp_path, mail.settings()).database, "not a database" * 100)
     report_failure(tmp_path, SrgmError("history.db could not be used"))
     assert "history.db" in mail.to(OWNER)[0].get_content()
 
 
-def test_a_message_that_is_refused_is_the_owners_problem_and_is_tried_again(tmp_path, mail, report):
+def test_a_refused_message_is_reported_as_a_setup_problem_and_retried(tmp_path, mail, report):
     mail.refusals = ["554 5.2.252 SendAsDenied"]
     assert (
         "554 5.2.252 SendAsDenied. Check email.from"
@@ -252,7 +252,9 @@ def oauth_mail():
         ("google", {"grant_type": "refresh_token", "refresh_token": "1//refresh"}),
     ],
 )
-def test_oauth(tmp_path, oauth_mail, report, monkeypatch, provider, grant):
+def test_oauth_logs_in_with_a_token_and_stores_no_secret(
+    tmp_path, oauth_mail, report, monkeypatch, provider, grant
+):
     with serving(TokenEndpoint) as tokens:
         oauth = (
             f'[email.oauth]\nprovider = "{provider}"\nclient_id = "app"\ntoken_url = "{tokens.url}"'

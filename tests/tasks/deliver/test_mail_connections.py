@@ -99,7 +99,7 @@ def test_the_ca_file_does_not_apply_to_a_providers_own_address(tmp_path, monkeyp
         "",
     ],
 )
-def test_a_failing_token_endpoint_is_left_for_later_and_no_redirect_is_followed(tmp_path, reply):
+def test_a_token_endpoint_failure_is_temporary_and_no_redirect_is_followed(tmp_path, reply):
     with answering(reply) as server, pytest.raises(OSError, match="did not issue a token"):
         token_from(tmp_path, server.url)
     assert len(server.requests) == 1

@@ -27,7 +27,7 @@ def reply(status, body="", more=""):
 
 
 @pytest.fixture(autouse=True)
-def impatient(monkeypatch):
+def short_timeouts(monkeypatch):
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.setattr(heartbeat, "PAUSES", (0, 0))
     for module, name in ((heartbeat, "SECONDS"), (posting, "SECONDS"), (smtp, "_TIMEOUT")):
@@ -38,7 +38,9 @@ def impatient(monkeypatch):
     ("scheme", "status", "requests", "problem"),
     [("http", 302, 1, "redirected"), ("http", 307, 2, ""), ("json", 302, 1, "refused")],
 )
-def test_a_redirect_counts_only_if_it_keeps_the_post(scheme, status, requests, problem):
+def test_a_redirect_is_followed_only_if_it_preserves_the_post_method(
+    scheme, status, requests, problem
+):
     with answering(reply(status, more="Location: /new\r\n"), reply(200)) as server:
         assert (
             posting.post(server.url.replace("http", scheme), "Go", "Text").split(" ")[0] == problem
@@ -46,7 +48,7 @@ def test_a_redirect_counts_only_if_it_keeps_the_post(scheme, status, requests, p
     assert [method for method, _ in server.requests] == ["POST"] * requests
 
 
-def test_a_post_without_an_answer_is_told_of_and_not_repeated(tmp_path, monkeypatch):
+def test_a_post_that_times_out_is_reported_and_not_repeated(tmp_path, monkeypatch):
     project = make_project(tmp_path)
     fresh_export(tmp_path)
     report, project = run(project), make_project(tmp_path, '[chat]\nboard_variable = "CHAT"')
@@ -56,7 +58,7 @@ def test_a_post_without_an_answer_is_told_of_and_not_repeated(tmp_path, monkeypa
     assert ("did not answer in time" in first[0], second, len(server.requests)) == (True, [], 1)
 
 
-def test_a_post_fits_discord(monkeypatch):
+def test_a_post_is_truncated_to_discords_limit(monkeypatch):
     with answering(reply(204)) as server:
         monkeypatch.setattr(NotifyDiscord, "notify_url", server.url)
         assert posting.post(f"discord://{'1' * 18}/{'a' * 64}", "T" * 200, "word " * 900) == ""
@@ -71,7 +73,7 @@ def test_a_post_fits_discord(monkeypatch):
         "/paths/invoke?sig=s",
     ],
 )
-def test_teams_gets_todays_path_and_empty_lines(monkeypatch, address):
+def test_a_teams_post_uses_the_current_path_and_double_line_breaks(monkeypatch, address):
     host, urls, real = "a.environment.api.powerplatform.com", [], requests.post
     with answering(reply(202)) as server:
         monkeypatch.setattr(
@@ -93,11 +95,11 @@ def test_teams_gets_todays_path_and_empty_lines(monkeypatch, address):
 )
 def test_a_heartbeat_is_tried_again_and_checked(replies, calls, problem):
     with answering(*replies) as server:
-        said = heartbeat.beat(server.url)
-    assert (len(server.requests), problem in said, bool(said)) == (calls, True, bool(problem))
+        message = heartbeat.send_heartbeat(server.url)
+    assert (len(server.requests), problem in message, bool(message)) == (calls, True, bool(problem))
 
 
-def test_a_tracker_that_trickles_its_headers_ends_the_pull(tmp_path):
+def test_a_pull_times_out_if_the_tracker_sends_its_headers_too_slowly(tmp_path):
     with answering(TRICKLE) as server, pytest.raises(SrgmError, match=r"source\.minutes"):
         pull(make_project(tmp_path, source("github", server.url, "minutes = 0.01")))
 
@@ -118,7 +120,7 @@ def transmit_to(lines):
         return smtp.transmit(email, EmailMessage(), email.to)
 
 
-def test_a_mail_server_that_trickles_is_tried_later():
+def test_mail_is_deferred_if_the_server_replies_too_slowly():
     assert transmit_to("220 Hello\r\n")["b@example.com"].state == "deferred"
 
 
