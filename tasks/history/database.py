@@ -1,4 +1,4 @@
-"""Opening history.db: for a transaction, or as a copy that can be thrown away."""
+"""Opens history.db, either for a transaction or as a temporary copy."""
 
 import sqlite3
 import tempfile
@@ -14,7 +14,7 @@ from srgm_report.tasks.settings import Project
 
 @contextmanager
 def transaction(path: Path) -> Iterator[sqlite3.Connection]:
-    """Everything in the block is stored, or nothing is."""
+    """Open a transaction, so that either all of the block's changes are stored or none are."""
     try:
         with closing(sqlite3.connect(path, timeout=60, isolation_level=None)) as connection:
             connection.execute("BEGIN IMMEDIATE")
@@ -30,9 +30,9 @@ def transaction(path: Path) -> Iterator[sqlite3.Connection]:
 
 @contextmanager
 def on_a_copy(project: Project) -> Iterator[Project]:
-    """The project with a copy of its history, which is thrown away afterwards.
+    """Yield the project with a temporary copy of its history.
 
-    Merely opening the real one would create it, or migrate it for good.
+    Merely opening the real database would create it, or migrate it permanently.
     """
     with tempfile.TemporaryDirectory(prefix="srgm-") as folder:
         copy = Path(folder, project.database.name)
@@ -60,7 +60,7 @@ def _back_up(database: Path, copy: Path) -> None:
 
 
 def empty_history() -> sqlite3.Connection:
-    """One in memory, for trying things out."""
+    """Return an empty in-memory history, for temporary use."""
     connection = sqlite3.connect(":memory:")
     _migrate(connection, Path())
     return connection
@@ -70,11 +70,12 @@ def _migrate(connection: sqlite3.Connection, path: Path) -> None:
     (version,) = connection.execute("PRAGMA user_version").fetchone()
     if version > len(MIGRATIONS):
         raise InputError(
-            f"{path} is from a newer srgm-report (schema {version}; this one reads up to "
-            f"{len(MIGRATIONS)}). Upgrade srgm-report."
+            f"{path} was written by a newer srgm-report. It has schema {version}, and this "
+            f"version reads only up to schema {len(MIGRATIONS)}. Upgrade srgm-report."
         )
     if 0 < version < len(MIGRATIONS):
-        # Older releases cannot open it afterwards. The copy gets its name only once it is whole.
+        # Older versions cannot open a migrated database, so keep a backup. The backup gets its
+        # final name only once it is complete.
         copy = path.with_name(f"{path.stem}.schema-{version}.db")
         _back_up(path, unfinished := copy.with_name(f".{copy.name}"))
         unfinished.replace(copy)

@@ -1,7 +1,7 @@
-"""The exports that a project has taken in, and each defect's latest state.
+"""Stores a project's imported exports, and the latest state of each defect.
 
-An export keeps all its records, compressed. The table of defects is their merge, which a run
-reads quickly, and which is made again whenever an export is taken out or read anew.
+Each export keeps all its records, compressed. The defects table holds the merged records so that a
+run can read them quickly. It is rebuilt whenever an export is removed or read again.
 """
 
 import json
@@ -32,25 +32,31 @@ _READING = {
     "units_per_week",
     "columns",
     "covariates",
-    "values",  # they decide which fixes and changes are noted when an export is stored
+    "values",  # These decide which fixes and changes are recorded when an export is stored.
 }
-_NEVER, _ALWAYS = "~", ""  # sort after, and before, every recency
+_NEVER, _ALWAYS = "~", ""  # These sort after and before every recency, respectively.
 
 
 def _reading(settings: Settings) -> str:
-    """What changes how a file is read or stored. What counts is decided on loading."""
+    """Return a key of the settings and reader version that affect how a file is stored.
+
+    Settings that only decide which records count are applied on loading, so they are left out.
+    """
     chosen = settings.input.model_dump(mode="json", include=_READING, exclude_defaults=True)
     return json.dumps([settings.timezone, chosen, READER_VERSION], sort_keys=True)
 
 
 def outdated(connection: sqlite3.Connection, settings: Settings) -> set[str]:
-    """The hashes of the exports that an older reader, or other settings, have read."""
+    """Return the hashes of the exports that were read by an older reader or with other settings."""
     rows = connection.execute("SELECT sha256 FROM exports WHERE reading != ?", [_reading(settings)])
     return {sha256 for (sha256,) in rows}
 
 
 def newest_export(database: Path) -> tuple[str, date] | None:
-    """Its hash and its day. For a table of week numbers, that is the day its file was saved."""
+    """Return the hash and date of the newest export, or None if there is no export.
+
+    For a table of week numbers, the date is the day on which its file was saved.
+    """
     with transaction(database) as connection:
         row = connection.execute(
             "SELECT sha256, recency FROM exports WHERE kind != 'effort' ORDER BY recency DESC"
@@ -62,7 +68,7 @@ def add_export(connection: sqlite3.Connection, export: Export, settings: Setting
     _keep(connection, export, settings)
     newer = "SELECT 1 FROM exports WHERE recency > ? AND kind = 'defects'"
     if export.has_ids and connection.execute(newer, [export.recency]).fetchone():
-        _merge_again(connection, settings)  # what changed when depends on the order
+        _merge_again(connection, settings)  # The dates of changes depend on the order of merging.
     else:
         _merge_in(connection, export, settings)
 
@@ -74,7 +80,7 @@ def replace_exports(
     changed = False
     for export in exports:
         first = _take_out(connection, export.sha256)
-        # A later copy must not make it any newer.
+        # Reading a later copy of the file must not change the export's date.
         dated = {"name": first.name, "named_date": first.named_date, "modified": first.modified}
         _keep(connection, replace(export, **dated), settings)  # type: ignore[arg-type]
         changed = True
@@ -83,9 +89,9 @@ def replace_exports(
 
 
 def remove_export(connection: sqlite3.Connection, sha256: str, settings: Settings) -> int:
-    """Returns how many of its records had to stay, because their earlier state is not known."""
+    """Remove an export, and return how many records stay because their prior state is unknown."""
     removed = _take_out(connection, sha256)
-    # Merging again marks those that any other export shows as reopened.
+    # Clear the reopened marks. Merging again restores those that another export supports.
     connection.executemany(
         "UPDATE fixes SET first_fixed = ? WHERE first_fixed = ? AND id = ?",
         ((_NEVER, _ALWAYS, record.id) for record in removed.records),
@@ -98,7 +104,7 @@ def remove_export(connection: sqlite3.Connection, sha256: str, settings: Setting
     ).fetchone()
     if partial is None:
         return 0
-    # Schema 1 let an export overwrite the one before, whose file has gone since.
+    # In schema 1, an export overwrote the previous export's records, and that file is now gone.
     older, rows = unpacked(*partial), connection.execute("SELECT state FROM defects")
     known = {r.id: r for (state,) in rows if _existed(r := _RECORD.validate_json(state), older)}
     keys = {project_key(id) for id in known}
@@ -147,7 +153,7 @@ def _take_out(connection: sqlite3.Connection, sha256: str) -> Export:
 
 
 def described(details: str) -> Export:
-    """Without its records."""
+    """Return a stored export without its records."""
     return _EXPORT.validate_json(details)
 
 
@@ -159,7 +165,7 @@ def unpacked(details: str, records: bytes) -> Export:
 def _merge_again(connection: sqlite3.Connection, settings: Settings) -> None:
     connection.execute("DELETE FROM defects")
     connection.execute("DELETE FROM former")
-    # An export of schema 1 has lost records, and only this table still knows of their fixes.
+    # Exports stored under schema 1 may lack records, whose fixes only this table still holds.
     connection.execute("DELETE FROM fixes WHERE NOT EXISTS (SELECT 1 FROM exports WHERE NOT whole)")
     for stored in connection.execute("SELECT details, records FROM exports ORDER BY recency"):
         _merge_in(connection, unpacked(*stored), settings)
@@ -178,7 +184,7 @@ def _merge_in(connection: sqlite3.Connection, export: Export, settings: Settings
         WHERE excluded.recency >= recency""",
         ((scope, id, export.sha256, recency, state) for id, state in states.items()),
     )
-    # A file that has no ids is replaced whole.
+    # A file without IDs is replaced entirely by any newer export.
     connection.execute(
         """DELETE FROM defects WHERE scope > ''
         AND recency < (SELECT max(recency) FROM exports WHERE kind != 'effort')"""
@@ -188,7 +194,7 @@ def _merge_in(connection: sqlite3.Connection, export: Export, settings: Settings
 def _keep_changes(
     connection: sqlite3.Connection, export: Export, states: Mapping[str, str], glossary: Glossary
 ) -> None:
-    """Keep both sides of a change, and the first sight of a deferral, so that they can be dated."""
+    """Store records before and after each change, and each new deferral, so they can be dated."""
 
     def placing(state: str) -> object:
         return placing_of(_RECORD.validate_json(state), glossary)
@@ -244,7 +250,11 @@ def load_exports(database: Path) -> list[Export]:
 
 
 def merged_exports(connection: sqlite3.Connection, arrivals: Sequence[Arrival]) -> list[Export]:
-    """Every export, with the records that it was the last to show, or to show in their place."""
+    """Return every export with only the records that are needed to reproduce the merge.
+
+    Those are the records that it was the last export to contain, and the former states that were
+    stored for it.
+    """
     records = defaultdict(list)
     for sha256, state, reopened, closed_since in connection.execute(
         """SELECT export, state, scope = '' AND last_open > first_fixed, closed_since
@@ -279,7 +289,7 @@ def merged_exports(connection: sqlite3.Connection, arrivals: Sequence[Arrival]) 
 
 
 def _without_overtaken_copies(arrivals: Sequence[Arrival]) -> list[Arrival]:
-    """A copy under a later date must not outrank a new export that came after it."""
+    """Drop unapproved later-dated copies that would outrank a new export received after them."""
     firsts = {each.sha256: at for at, each in reversed(list(enumerate(arrivals)))}
     return [
         each
@@ -291,7 +301,11 @@ def _without_overtaken_copies(arrivals: Sequence[Arrival]) -> list[Arrival]:
 
 
 def _as_last_seen(export: Export, seen: Sequence[Arrival]) -> Export:
-    """The same bytes may have come again under a later date, and each arrival is approved alone."""
+    """Return the export with its approval, and with the name and date of its latest copy.
+
+    The same file may have arrived again under a later date, and each arrival is approved
+    separately.
+    """
     approved = [
         date.fromisoformat(each.day) if at else export.as_of or date.max
         for at, each in enumerate(seen)

@@ -1,4 +1,4 @@
-"""Who has been sent what."""
+"""The delivery ledger, which records which messages were sent to which recipients."""
 
 import json
 import sqlite3
@@ -10,9 +10,9 @@ from typing import Any, Literal
 
 from srgm_report.tasks.history.database import transaction
 
-# "sending" is written first, so after a crash it marks a send that is in doubt.
+# "sending" is written first, so after a crash it marks a delivery whose outcome is unknown.
 State = Literal["sending", "sent", "deferred", "refused", "saved"]
-CHAT = "chat "  # a post's key is this, and then the key of its mail
+CHAT = "chat "  # A chat post's key is this prefix followed by the key of the matching mail.
 
 
 @dataclass(frozen=True)
@@ -22,14 +22,14 @@ class Outcome:
 
 
 def latest_edition(database: Path, message: str) -> tuple[int, dict[str, Outcome]]:
-    """A message's current edition, and how it fared with each recipient."""
+    """Return a message's current edition number, and its outcome for each recipient."""
     with transaction(database) as connection:
         rows = connection.execute(
             """SELECT edition, recipient, state, detail FROM deliveries WHERE message = ?1
             AND edition = (SELECT max(edition) FROM deliveries WHERE message = ?1)""",
             [message],
         ).fetchall()
-        # A report that comes back after it was withdrawn must not look like a copy of that mail.
+        # A report that is reissued after withdrawal must not look like a duplicate of the old mail.
         (withdrawn,) = connection.execute(
             "SELECT max(edition) FROM deliveries WHERE message GLOB 'withdrawn * ' || ?", [message]
         ).fetchone()
@@ -50,7 +50,7 @@ def record_outcomes(
 
 
 def keep_notice(database: Path, message: str, subject: str, text: str) -> None:
-    """So that it can be sent when the mail server is back, whatever has happened since."""
+    """Store a notice, so that it can still be sent after a mail server outage."""
     with transaction(database) as connection:
         connection.execute(
             "INSERT OR IGNORE INTO notices VALUES (?, ?, ?)", [message, subject, text]
@@ -58,7 +58,7 @@ def keep_notice(database: Path, message: str, subject: str, text: str) -> None:
 
 
 def waiting_notices(database: Path) -> list[tuple[str, str, str]]:
-    """The key, subject and text of each."""
+    """Return the key, subject and text of each notice that has not been mailed yet."""
     with transaction(database) as connection:
         return connection.execute(
             """SELECT * FROM notices WHERE message IN
@@ -68,7 +68,7 @@ def waiting_notices(database: Path) -> list[tuple[str, str, str]]:
 
 
 def waiting_posts(database: Path) -> list[tuple[str, str, str]]:
-    """The notices that are still to be posted to chat: each post's key, subject and text."""
+    """Return the key, subject and text of each notice that has not been posted to chat yet."""
     with transaction(database) as connection:
         return connection.execute(
             """SELECT ?1 || message, subject, text FROM notices WHERE ?1 || message IN
@@ -79,7 +79,7 @@ def waiting_posts(database: Path) -> list[tuple[str, str, str]]:
 
 
 def settle_notices(database: Path, messages: Collection[str]) -> None:
-    """They have gone out inside another message."""
+    """Mark these notices as sent, because they were included in another message."""
     with transaction(database) as connection:
         connection.executemany(
             """UPDATE deliveries SET state = 'sent', detail = ''
@@ -89,7 +89,7 @@ def settle_notices(database: Path, messages: Collection[str]) -> None:
 
 
 def waiting_report(database: Path) -> dict[str, Outcome]:
-    """The recipients who still lack the last report."""
+    """Return the recipients who have not received the last report yet, with their outcomes."""
     with transaction(database) as connection:
         last = connection.execute(
             """SELECT message FROM deliveries WHERE message LIKE '%:' ||
@@ -102,7 +102,7 @@ def waiting_report(database: Path) -> dict[str, Outcome]:
 
 
 def mailed_reports(connection: sqlite3.Connection) -> set[str]:
-    """The ids of those that any of the board has had."""
+    """Return the IDs of the reports that were mailed or saved for at least one board member."""
     rows = connection.execute(
         """SELECT DISTINCT message FROM deliveries
         WHERE state IN ('sent', 'saved') AND message NOT LIKE ? || '%'""",
@@ -112,13 +112,13 @@ def mailed_reports(connection: sqlite3.Connection) -> set[str]:
 
 
 def closing_record(figures: Mapping[str, Any]) -> tuple[object, ...]:
-    """What a closing report says was decided. If that is corrected, the board must hear again."""
+    """Return the decision that a closing report records. If it changes, the report is resent."""
     as_of, reason = (figures["shipping"].get(key) for key in ("decided_as_of", "reason"))
     return as_of, as_of and figures["decision"]["go"], reason
 
 
 def closing_records(database: Path, version: str | None, shipped: date) -> list[tuple[object, ...]]:
-    """That of each report that has told any of the board that this release shipped that day."""
+    """Return the closing record of each mailed report that says the release shipped that day."""
     with transaction(database) as connection:
         settled = connection.execute(
             """SELECT figures FROM reports JOIN deliveries ON message LIKE '%:' || id
@@ -131,7 +131,7 @@ def closing_records(database: Path, version: str | None, shipped: date) -> list[
 
 
 def drop_recipients(database: Path, message: str, but: Collection[str]) -> None:
-    """Nothing waits for an address that the settings no longer have."""
+    """Cancel the message's pending deliveries to all addresses except those in `but`."""
     with transaction(database) as connection:
         connection.execute(
             """DELETE FROM deliveries WHERE message = ? AND state IN ('sending', 'deferred')

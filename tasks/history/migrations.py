@@ -1,4 +1,4 @@
-"""The schema of history.db, as the steps that lead to it."""
+"""The schema of history.db, defined as a sequence of migrations."""
 
 import json
 import sqlite3
@@ -11,7 +11,7 @@ Step = str | Callable[[sqlite3.Connection], None]
 
 
 def _describe_exports(connection: sqlite3.Connection) -> None:
-    """Schema 1 kept only each record's newest state, so that is all that an export still has."""
+    """Fill in each export's records and arrival from the latest states, all that schema 1 kept."""
     stored = connection.execute("SELECT sha256, details FROM exports ORDER BY recency").fetchall()
     for sha256, details in stored:
         export = json.loads(details)
@@ -32,7 +32,10 @@ def _describe_exports(connection: sqlite3.Connection) -> None:
 
 
 def _rename_doubts(connection: sqlite3.Connection) -> None:
-    """A criterion's doubts are in its report's figures too, except why a go was out of date."""
+    """Replace the `doubts` of each stored shipment's criteria with a single `reason`.
+
+    The report's figures hold the same findings, but not the reason why a go was out of date.
+    """
     rows = connection.execute("SELECT rowid, shipment FROM ship_dates WHERE shipment IS NOT NULL")
     for row, stored in rows.fetchall():
         shipment = json.loads(stored)
@@ -88,7 +91,7 @@ MIGRATIONS: list[list[Step]] = [
         )""",
     ],
     [
-        "ALTER TABLE exports ADD COLUMN records BLOB",  # all of them, so that it can be undone
+        "ALTER TABLE exports ADD COLUMN records BLOB",  # all records, so an import can be undone
         "ALTER TABLE exports ADD COLUMN whole INTEGER NOT NULL DEFAULT 1",
         """CREATE TABLE arrivals (
             number INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -100,13 +103,14 @@ MIGRATIONS: list[list[Step]] = [
             UNIQUE (sha256, day)
         )""",
         _describe_exports,
-        # The recency of the oldest export in which it has been closed since it was last open.
+        # This is the recency of the first export that shows the defect closed since it was last
+        # open.
         "ALTER TABLE fixes ADD COLUMN closed_since TEXT NOT NULL DEFAULT '~'",
         "UPDATE fixes SET closed_since = first_fixed WHERE first_fixed > last_open",
         "ALTER TABLE reports ADD COLUMN withdrawn INTEGER NOT NULL DEFAULT 0",
         "ALTER TABLE reports ADD COLUMN corrected_by TEXT",
         "ALTER TABLE runs ADD COLUMN flow_run TEXT",
-        "ALTER TABLE runs ADD COLUMN outcome TEXT",  # null until it has ended
+        "ALTER TABLE runs ADD COLUMN outcome TEXT",  # null until the run has ended
         "ALTER TABLE runs ADD COLUMN retry INTEGER NOT NULL DEFAULT 0",
         "UPDATE runs SET outcome = iif(succeeded, 'succeeded', 'did not finish')",
         """CREATE TABLE notices (
@@ -115,11 +119,11 @@ MIGRATIONS: list[list[Step]] = [
             text TEXT NOT NULL
         )""",
         "CREATE TABLE deployments (name TEXT PRIMARY KEY, folder TEXT NOT NULL)",
-        # A 554 is about the message or its sender, and was wrongly put down to the recipient.
+        # SMTP code 554 concerns the message or its sender, but was recorded as a refused recipient.
         "UPDATE deliveries SET state = 'deferred' WHERE detail LIKE '% said 554 %'",
     ],
     [
-        "ALTER TABLE arrivals ADD COLUMN cause TEXT",  # of a hold
+        "ALTER TABLE arrivals ADD COLUMN cause TEXT",  # the cause of a hold
         """UPDATE arrivals SET cause = iif(reason LIKE '% looks cut off%', 'cut off', 'other')
         WHERE state = 'held'""",
         """CREATE TABLE former (  -- a record before and after it was moved, deferred or rejected
@@ -138,7 +142,7 @@ MIGRATIONS: list[list[Step]] = [
     ],
     [
         "ALTER TABLE reports ADD COLUMN decision TEXT",
-        "ALTER TABLE reports ADD COLUMN knowledge TEXT",  # how far its inputs went
+        "ALTER TABLE reports ADD COLUMN knowledge TEXT",  # the report's inputs
         "ALTER TABLE ship_dates ADD COLUMN shipment TEXT",  # the decision on which it shipped
         """CREATE TABLE waivers (
             release TEXT NOT NULL,  -- empty where all defects count as one release

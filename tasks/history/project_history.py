@@ -1,4 +1,4 @@
-"""What a project remembers beside its exports, and which report comes next."""
+"""A project's past reports, waivers, shipments and plans, and the next report's identity."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from srgm_report.tasks.history.waivers import load_waivers
 from srgm_report.tasks.series import SETTINGS, Evidence, Fingerprint, Series, digest
 from srgm_report.tasks.settings import Project
 
-_CHANGED_BY_SHIPPING = ("plan", "release")  # the sections of the settings
+_CHANGED_BY_SHIPPING = ("plan", "release")  # the sections of the settings that shipping changes
 
 
 @dataclass(frozen=True)
@@ -24,10 +24,10 @@ class ProjectHistory:
     reports: Sequence[StoredReport] = ()  # oldest first
     waivers: Sequence[Waiver] = ()
     shipments: Sequence[Shipment] = ()
-    plans: Sequence[SeenPlan] = ()  # in order
+    plans: Sequence[SeenPlan] = ()  # oldest first
 
     def until(self, day: date | int) -> Self:
-        """As far as it went in the last report up to that day."""
+        """Return the history as it stood at the last report on or before that day."""
         reports = [report for report in self.reports if report.when.is_by(day)]
         known = reports[-1].knowledge if reports else None
         return type(self)(reports, known.waivers if known else (), self.shipments, _plans(reports))
@@ -38,7 +38,7 @@ class ProjectHistory:
         return next(recorded, None) or self.decision_at_shipping(release, day, evidence)
 
     def report_at_shipping(self, release: str | None, day: date) -> StoredReport | None:
-        """Return the report that stood on that day. A later rerun must not improve the record."""
+        """Return the report that was current on that day. A later rerun does not replace it."""
         own = [r for r in self.until(day).reports if r.version in (release, None) and not r.shipped]
         newest = [report for report in own if report.when == own[-1].when]
         in_time = [r for r in newest if not r.knowledge or (r.knowledge.made_on or day) <= day]
@@ -84,7 +84,7 @@ class ProjectHistory:
         return list({(each.criterion, each.defect): each for each in in_time}.values())
 
     def _change_by(self, report: StoredReport, day: date, evidence: Evidence) -> str:
-        """Say what else may have put a report's go out of date by that day."""
+        """Return any other reason why the report's go was out of date by that day, or ""."""
         if not (then := report.knowledge):
             return ""
         if then.valid_until and day > then.valid_until:
@@ -94,7 +94,7 @@ class ProjectHistory:
             file.last_day < day for file in results
         ):
             return "newer test results had arrived"
-        # Nobody can tell on which day a setting changed, so any change by the next report counts.
+        # The day on which a setting changed is unknown, so any change up to the next report counts.
         later = [r.knowledge for r in self.reports[self.reports.index(report) + 1 :] if r.knowledge]
         following = later[0].fingerprint if later else evidence.fingerprint
         sections = sorted(
@@ -107,7 +107,7 @@ class ProjectHistory:
 
 
 def edition_of(series: Series) -> Edition:
-    """For a report that no project will store."""
+    """Return the edition of a one-off report, which no project stores."""
     basis = _basis(series, series.evidence.fingerprint)
     return Edition(basis, basis)
 
@@ -148,7 +148,10 @@ def _followed_by(plans: Sequence[SeenPlan], new: SeenPlan) -> tuple[SeenPlan, ..
 def history_for_report(
     project: Project, series: Series, unread: Sequence[str] = ()
 ) -> tuple[ProjectHistory, Edition]:
-    """For a report on that series. If it has been made before, it does not remember itself."""
+    """Return the history and the edition for a report on this series.
+
+    If the same report has been made before, it is left out of its own history.
+    """
     database = project.database
     with transaction(database) as connection:
         arrivals = load_arrivals(connection)
@@ -200,7 +203,11 @@ def _basis(series: Series, fingerprint: Fingerprint) -> str:
 
 
 def _is_the_same(report: StoredReport, series: Series, knowledge: ReportInputs) -> bool:
-    """A report from before there were fingerprints keeps its id, so an upgrade mails nothing."""
+    """Return whether the stored report was made from the same inputs.
+
+    A report that predates fingerprints is compared by its files and settings, so that an upgrade
+    does not mail it again.
+    """
     if (report.version, report.shipped) != (series.version, series.shipped):
         return False
     if report.knowledge:

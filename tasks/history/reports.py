@@ -1,4 +1,4 @@
-"""Each report's figures, for the track record and for saying what changed."""
+"""Stores each report's figures, for the track record and for describing what has changed."""
 
 import json
 import sqlite3
@@ -21,20 +21,21 @@ _REPORTS = "SELECT number, id, figures, decision, knowledge FROM reports"
 
 @dataclass(frozen=True)
 class Edition:
-    """Which report this is. The same inputs make the same report, which is mailed only once."""
+    """A report's identity. The same inputs give the same report, which is mailed only once."""
 
     id: str
-    basis: str  # the id that it would have if it corrected no report
-    corrects: Mapping[int, StoredReport] = field(default_factory=dict)  # those that were withdrawn
+    basis: str  # the ID that it would have if it corrected no report
+    corrects: Mapping[int, StoredReport] = field(default_factory=dict)  # withdrawn reports
     knowledge: ReportInputs | None = None  # None outside a project
 
 
 def store_report(
     database: Path, edition: Edition, figures: dict[str, Any], decision: Decision
 ) -> None:
-    """One that is made again, as when a setting is changed back, becomes the newest.
+    """Store the report as the newest one, even if the same report was made before.
 
-    If the board was last given another answer, it must get this report again.
+    That happens when a setting is changed back, for example. If the board was last given a
+    different answer, the report becomes due to be mailed again.
     """
     assert edition.knowledge
     id = edition.id
@@ -59,7 +60,7 @@ def store_report(
 
 
 def _note_unrecorded_mail(connection: sqlite3.Connection, report: StoredReport) -> None:
-    """Release 1.0.0 left the mail that it saved in the outbox out of the ledger."""
+    """Add a ledger entry for an old report, as 1.0.0 did not record mail saved to the outbox."""
     if report.knowledge is None:
         connection.execute(
             "INSERT OR IGNORE INTO deliveries VALUES (?, 1, '', 'saved', '', '')",
@@ -68,7 +69,7 @@ def _note_unrecorded_mail(connection: sqlite3.Connection, report: StoredReport) 
 
 
 def past_reports(database: Path) -> list[StoredReport]:
-    """Oldest first."""
+    """Return the reports that have not been withdrawn, oldest first."""
     with transaction(database) as connection:
         return list(_read(connection, "NOT withdrawn ORDER BY number").values())
 
@@ -80,7 +81,7 @@ def last_report(database: Path) -> StoredReport | None:
 
 
 def _read(connection: sqlite3.Connection, where: str, *values: str) -> dict[int, StoredReport]:
-    """By number."""
+    """Return the reports that match the SQL condition, keyed by report number."""
     mailed = mailed_reports(connection)
     return {
         number: replace(
@@ -96,7 +97,10 @@ def _read(connection: sqlite3.Connection, where: str, *values: str) -> dict[int,
 
 
 def withdraw_reports(connection: sqlite3.Connection, forgotten: Sequence[Arrival]) -> None:
-    """Their ids are freed, so that the same report would be mailed again."""
+    """Withdraw the reports that used the forgotten exports.
+
+    Their IDs are released, so that an identical report would be mailed again.
+    """
     for number, report in _read(connection, "NOT withdrawn").items():
         if report.rests_on(forgotten):
             mailed = _free_for_sending(connection, report.id, number)
@@ -107,7 +111,7 @@ def withdraw_reports(connection: sqlite3.Connection, forgotten: Sequence[Arrival
 
 
 def _free_for_sending(connection: sqlite3.Connection, id: str, number: int) -> int:
-    """Set a report's deliveries aside, under a number of their own. Returns how many it had."""
+    """Archive a report's deliveries so that it can be sent again, and return their count."""
     return connection.execute(
         """UPDATE deliveries SET message = ?1 || message
         WHERE message LIKE '%:' || ?2 AND message NOT LIKE 'withdrawn %'""",
@@ -116,7 +120,7 @@ def _free_for_sending(connection: sqlite3.Connection, id: str, number: int) -> i
 
 
 def reports_to_correct(database: Path, basis: str) -> dict[int, StoredReport]:
-    """The withdrawn reports, by number, that a report on this basis must say it corrects."""
+    """Return the withdrawn reports that a report on this basis corrects, keyed by number."""
     with transaction(database) as connection:
         where = "withdrawn AND coalesce(corrected_by, ?1) = ?1 ORDER BY number"
         return _read(connection, where, basis)

@@ -1,4 +1,4 @@
-"""Test results, kept so that their files may be deleted, and need not be read again."""
+"""Stores test results, so that their files need not be read again and may be deleted."""
 
 import json
 import sqlite3
@@ -14,7 +14,7 @@ from pydantic import TypeAdapter
 from srgm_report.tasks.history.database import transaction
 from srgm_report.tasks.results import ROW, Log, LogBuilder, PackedFile, Rows, Unread
 
-# Stored as JSON in the order of its fields, so new fields go last, with defaults.
+# This is stored as JSON in the order of its fields, so new fields go last, with defaults.
 _FILE = TypeAdapter(PackedFile)
 
 
@@ -42,7 +42,7 @@ def note_path(connection: sqlite3.Connection, path: str, seen: SeenPath) -> None
 
 
 def drop_paths(connection: sqlite3.Connection, paths: Iterable[str]) -> None:
-    """Their results stay."""
+    """Stop tracking these paths. The results that were read from them are kept."""
     connection.executemany("DELETE FROM result_paths WHERE path = ?", ([path] for path in paths))
 
 
@@ -51,7 +51,7 @@ def load_test_names(connection: sqlite3.Connection) -> list[str]:
 
 
 def store_test_names(connection: sqlite3.Connection, names: Sequence[str]) -> None:
-    """`names` begins with those that are stored."""
+    """Store the new test names. `names` must begin with the names that are already stored."""
     (known,) = connection.execute("SELECT count(*) FROM tests").fetchone()
     connection.executemany("INSERT INTO tests VALUES (?, ?)", enumerate(names[known:], known))
 
@@ -64,13 +64,13 @@ def store_results(connection: sqlite3.Connection, path: str, file: PackedFile, r
 
 
 def remove_results(connection: sqlite3.Connection, name: str) -> int:
-    """Those at that path, in that folder, or of that name. Returns how many files there were."""
+    """Remove the results with that path, folder or file name, and return the number of files."""
     where = "instr(path || '/', ?1 || '/') = 1 OR substr(path, -1 - length(?1)) = '/' || ?1"
     return connection.execute(f"DELETE FROM results WHERE {where}", [name.rstrip("/")]).rowcount
 
 
 def load_results(database: Path) -> Log | None:
-    """None if the project has never had any."""
+    """Return the stored test results, or None if the project has none."""
     with transaction(database) as connection:
         unread = [bad for seen in seen_paths(connection).values() for bad in seen.unread]
         files = connection.execute("SELECT details, rows FROM results ORDER BY number")

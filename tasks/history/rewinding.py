@@ -1,7 +1,7 @@
-"""The exports as the history had them on an earlier day.
+"""Reconstructs the exports as the history held them on a past day.
 
-Rolling the newest records back cannot undo a move, a new severity or a reopening. Merging only the
-exports that were known then does.
+Rolling back the newest records cannot undo a move, a change of severity or a reopening. Merging
+only the exports that were known on that day does undo them.
 """
 
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ from srgm_report.tasks.settings import Project
 
 
 class Rewinder:
-    """It is quickest if the days are asked for in order, since each then adds to the last."""
+    """Rebuilds past states of the history. It is fastest when days are requested in order."""
 
     def __init__(self, project: Project) -> None:
         self._settings = project.settings
@@ -38,7 +38,11 @@ class Rewinder:
         self._scratch, self._merged = empty_history(), set[str]()
 
     def exports_on(self, day: date, last_report: StoredReport | None) -> list[Export]:
-        """`last_report` is the last one up to that day. If it is of that day, it knows best."""
+        """Return the exports as they were known on that day.
+
+        `last_report` is the last report up to that day. If it is as of that very day, its recorded
+        inputs decide which exports to use.
+        """
         knowledge = last_report.knowledge if last_report else None
         then = knowledge.arrivals if knowledge else {}
         counting = {
@@ -48,19 +52,19 @@ class Rewinder:
         }
         if last_report and knowledge and last_report.when.day == day:
             return self._merge([each for place, each in counting.items() if place in then])
-        # What the owner said of a later export was not known yet.
+        # The owner's approval of a later export had not been given yet.
         return [
             replace(export, approved_until=None) if (export.as_of or day) > day else export
             for export in self._merge(self._reaching(day, list(counting.values())))
         ]
 
     def results_of(self, knowledge: ReportInputs) -> Log | None:
-        """Those that a report had, also if they were newer than its export."""
+        """Return the test results that a report used, including any newer than its export."""
         files = (file[1:] for file in self._results if file[0] <= knowledge.results)
         return stored_log(self._tests, files, knowledge.unread_results)
 
     def _reaching(self, day: date, arrivals: Sequence[Arrival]) -> list[Arrival]:
-        """Those up to the first that shows the whole of that day."""
+        """Return the arrivals up to and including the first one that covers that day."""
         days = {
             each: date.fromisoformat(each.day) if each.day else export.as_of
             for each in arrivals
@@ -68,7 +72,7 @@ class Rewinder:
         }
         last = min((each for each in days.values() if each and each >= day), default=date.max)
         chosen = [each for each in arrivals if (days.get(each) or date.min) <= last]
-        # An export that 1.0.0 stored has lost the records that later ones overwrote.
+        # An export stored by 1.0.0 lacks the records that later exports overwrote.
         return list(arrivals) if any(a.sha256 in self._incomplete for a in chosen) else chosen
 
     def _merge(self, arrivals: Sequence[Arrival]) -> list[Export]:

@@ -1,4 +1,4 @@
-"""The record of a project's runs, so that missed ones can be caught up."""
+"""Records a project's runs, so that missed or failed runs can be repeated."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ class PastRun(NamedTuple):
     started: str
     succeeded: bool
     flow_run: str | None
-    outcome: str | None  # None until it has ended
+    outcome: str | None  # None until the run has ended
 
 
 @dataclass(frozen=True)
@@ -38,10 +38,10 @@ class PendingWork:
 def recorded(
     project: Project, trigger: Trigger, flow_run: str | None = None
 ) -> Iterator[list[str]]:
-    """Yields a list for the words of the outcome.
+    """Record a run, and yield a list to which the caller adds the text of its outcome.
 
-    A run that cannot write may be unable to record its failure. So it leaves an empty file, which
-    takes no space, until its report is complete.
+    A run that cannot write to disk may be unable to record its failure. It therefore creates an
+    empty marker file, which needs no space, and removes it once the report is complete.
     """
     project.unfinished_run.touch()
     with transaction(project.database) as connection:
@@ -73,7 +73,7 @@ def _end(project: Project, number: int | None, outcome: str, succeeded: bool = F
 
 
 def request_run(connection: sqlite3.Connection) -> None:
-    """Leave a run to be finished, which a watcher will start, and which mails."""
+    """Record a pending run, so that a watcher starts a run that mails its report."""
     connection.execute(
         "INSERT INTO runs (trigger, started, succeeded, outcome) VALUES (?, ?, 0, ?)",
         ["manual", datetime.now(UTC).isoformat(), REQUESTED],
@@ -81,7 +81,10 @@ def request_run(connection: sqlite3.Connection) -> None:
 
 
 def end_killed_runs(project: Project) -> list[PastRun]:
-    """Call this while holding the project's lock. Any other unfinished run was then killed."""
+    """Mark all unfinished runs as killed, and return them.
+
+    The caller must hold the project's lock, which guarantees that none of them is still running.
+    """
     killed = [run for run in past_runs(project) if run.outcome is None]
     for run in killed:
         _end(project, run.number, f"failed: {KILLED}")
@@ -129,7 +132,7 @@ def record_pull(project: Project, *, failed: bool) -> None:
 
 
 def last_pull_failed(project: Project) -> bool:
-    """A newer export makes up for it, however that came."""
+    """Return whether the last pull failed and no newer export has arrived by any other means."""
     newest, _ = newest_export(project.database) or ("", None)
     with transaction(project.database) as connection:
         failed = connection.execute("SELECT 1 FROM failed_pull WHERE newest_export = ?", [newest])

@@ -1,4 +1,4 @@
-"""The ship dates that the owner has recorded, and those that were listed before their day."""
+"""Stores the ship dates that the owner has recorded, and those that were listed in advance."""
 
 import sqlite3
 from datetime import date
@@ -23,7 +23,7 @@ def load_ship_dates(database: Path) -> list[ShipDate]:
 
 
 def load_shipments(connection: sqlite3.Connection) -> dict[str, Shipment]:
-    """By the version under which each was recorded."""
+    """Return the recorded shipments, keyed by the version under which each was recorded."""
     rows = connection.execute("SELECT version, shipment FROM ship_dates WHERE shipment NOT NULL")
     return {version: _SHIPMENT.validate_json(shipment) for version, shipment in rows}
 

@@ -1,4 +1,4 @@
-"""What later runs need of a report.json, whichever release wrote it."""
+"""The parts of a report.json that later runs need, whichever version of the tool wrote it."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from srgm_report.tasks.history.arrivals import Arrival, ArrivalState
 from srgm_report.tasks.ingest import ShipDate
 from srgm_report.tasks.results import Unread
 
-STALE_DAYS = 8  # a decision on older data is out of date
+STALE_DAYS = 8  # A decision based on data older than this is out of date.
 _NEXT_WEEKS = 4.0
 
 
@@ -18,18 +18,18 @@ class StoredRange(NamedTuple):
     low: int
     median: int
     high: int
-    q25: int | None = None  # the quartiles are None before 1.4.0
+    q25: int | None = None  # The quartiles are None in reports from before 1.4.0.
     q75: int | None = None
 
 
 class StoredMoment(NamedTuple):
-    """Without dates there is only the week. Both are None if the report named no such moment."""
+    """A date and its week. The date is None for undated data, and both are None if unreported."""
 
     day: date | None
     week: int | None
 
     def is_by(self, day: date | int) -> bool:
-        """Whether it is no later than that day, or than that week of a table without dates."""
+        """Return whether this is on or before that day, or that week for a table without dates."""
         if isinstance(day, date):
             return self.day is not None and self.day <= day
         return self.day is None and (self.week or 0) <= day
@@ -39,7 +39,7 @@ class StoredMoment(NamedTuple):
 
 
 class SeenPlan(NamedTuple):
-    """A release's plan, dated by the data of the first report that had it."""
+    """A planned ship date, with the as-of date of the first report that used it."""
 
     release: str | None
     ships: date | int  # a week, for a table without dates
@@ -48,65 +48,66 @@ class SeenPlan(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class ReportInputs:
-    """How far a report's inputs went. The owner's word can be newer than the export.
+    """The inputs that a report was made from, including approvals given after its export.
 
-    history.db stores it by the names of its fields, so a new field needs a default.
+    history.db stores this by field name, so a new field needs a default.
     """
 
     fingerprint: Mapping[str, str]
-    arrivals: Mapping[int, ArrivalState]  # those that counted, by their place in the history
+    arrivals: Mapping[int, ArrivalState]  # the arrivals that counted, by position in the history
     ship_dates: tuple[ShipDate, ...]
     waivers: tuple[Waiver, ...]
     unread: tuple[str, ...]  # the hashes of the files in the inbox that could not be read
-    run: int  # the number of the run that made it
-    plans: tuple[SeenPlan, ...] = ()  # all so far, in order
+    run: int  # the number of the run that made the report
+    plans: tuple[SeenPlan, ...] = ()  # all plans seen so far, oldest first
     results: int | None = None  # the number of the last file of test results
     unread_results: tuple[Unread, ...] = ()
     result_files: int | None = None  # how many files of test results counted
     made_on: date | None = None
-    valid_until: date | None = None  # the last day of a sprint's go
+    valid_until: date | None = None  # the last day on which a sprint's go is valid
 
 
 @dataclass(frozen=True, kw_only=True)
 class StoredReport:
     id: str = ""
-    decision: Decision | None = None  # None before 1.3.0, as is the knowledge
+    decision: Decision | None = None  # This and `knowledge` are None before 1.3.0.
     knowledge: ReportInputs | None = None
-    was_mailed: bool = False  # to any of the board
+    was_mailed: bool = False  # whether it was mailed to at least one board member
     when: StoredMoment
-    files: frozenset[tuple[str, str]]  # the hash and the name of each
+    files: frozenset[tuple[str, str]]  # the hash and name of each input file
     version: str | None
     product: str
     start: date | None
     counted: int
-    whole_weeks: Mapping[date | int, int]  # the defects of each, by its first day or its number
+    whole_weeks: Mapping[date | int, int]  # defects per complete week, by start date or number
     settings: Mapping[str, Any]
     verdict: str
     status: str | None  # None before 1.4.0
-    is_due: bool  # whether its answer was go or no go, and not the status
+    is_due: bool  # whether the report gave a go or no-go decision rather than a progress status
     max_new_defects: int | None  # the condition of the recommended stop
-    is_unconfirmed: bool  # the figures allowed a stop, but the data had to be checked first
-    doubts: tuple[str, ...]  # the warnings that stood beside the verdict
-    departed: Mapping[str, Sequence[str]]  # the ids that were in doubt, by cause
+    is_unconfirmed: bool  # whether the figures allowed a stop, but the data had to be checked first
+    doubts: tuple[str, ...]  # the messages of the blocking data-quality findings
+    departed: Mapping[str, Sequence[str]]  # the IDs of the defects named in findings, by cause
     remaining: StoredRange | None
     not_before: StoredMoment
     likely: StoredMoment
     assured: StoredMoment
     recommended: StoredMoment
     planned: StoredMoment
-    planned_chance: float | None  # of meeting the goal by then
+    planned_chance: float | None  # the probability of meeting the goal by the planned date
     next_weeks: StoredRange
     next_weeks_tested: float
     open_next: StoredRange | None
     escapes: StoredRange | None
-    limit: float | None  # on the escapes
+    limit: float | None  # the limit on escaped defects
     escape_weeks: int | None
     shipped: date | None
-    outcomes: Mapping[str, str]  # of the shipped releases that it followed, by version
+    outcomes: Mapping[str, str]  # the outcome of each monitored shipped release, by version
 
     @classmethod
     def of(cls, figures: Mapping[str, Any], decision: Decision | None = None) -> Self:
-        # Release 1.0.0 wrote none of these, 1.1.0 no shipping, and 1.3.0 no progress.
+        # Version 1.0.0 wrote none of these sections, 1.1.0 lacks shipping, and 1.3.0 lacks
+        # progress.
         outlook, release, backlog, shipping, progress = (
             figures.get(k) or {} for k in ("outlook", "release", "backlog", "shipping", "progress")
         )
@@ -164,7 +165,10 @@ class StoredReport:
 
     @property
     def answer(self) -> tuple[str, bool]:
-        """The verdict, and whether it is a go. Before there were criteria, a plain stop was one."""
+        """The verdict, and whether it is a go.
+
+        In reports that predate release criteria, a stop without blocking findings counts as a go.
+        """
         was_go = self.verdict == "stop" and not self.doubts
         return self.verdict, self.decision.go if self.decision else was_go
 
@@ -178,7 +182,7 @@ class StoredReport:
 
 def report_folder_name(as_of: date | None, week: int | None, shipped: date | None) -> str:
     # The next release's report may be as of the same day, and must not replace the closing one.
-    return str(as_of or f"week-{week}") + "-shipped" * bool(shipped)
+    return str(as_of or f"week-{week}") + ("-shipped" if shipped else "")
 
 
 def _limit_in_1_2(figures: Mapping[str, Any]) -> int | None:

@@ -1,4 +1,4 @@
-"""The titles of the defects that are open and severe, where report.titles asks for them."""
+"""Stores the titles of open severe defects, if report.titles is set."""
 
 from collections.abc import Mapping
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The waivers that stand. One that is taken back stays on record in the reports that had it."""
+"""Stores the current waivers. A withdrawn waiver remains recorded in the reports that used it."""
 
 import sqlite3
 
@@ -10,7 +10,7 @@ _WAIVER = TypeAdapter(Waiver)
 
 
 def load_waivers(connection: sqlite3.Connection) -> tuple[Waiver, ...]:
-    """Oldest first."""
+    """Return the current waivers, oldest first."""
     rows = connection.execute("SELECT waiver FROM waivers ORDER BY rowid")
     return tuple(_WAIVER.validate_json(waiver) for (waiver,) in rows)
 

@@ -1,4 +1,4 @@
-"""The inbox: taking, holding, accepting and forgetting exports."""
+"""Imports the exports in a project's inbox, and holds, accepts or forgets them."""
 
 from srgm_report.tasks.intake.accept_and_forget import accept, forget
 from srgm_report.tasks.intake.inbox import (

@@ -1,4 +1,4 @@
-"""Accepting an export that is held, and forgetting one that was taken."""
+"""Accepts a held export, or removes an imported export from the history."""
 
 import json
 from collections.abc import Sequence
@@ -34,10 +34,10 @@ _SHORTEST_HASH = 8
 
 
 def accept(project: Project, names: Sequence[str] = ()) -> list[str]:
-    """Take these files in, whatever was held against them.
+    """Import these files even if they are held, and return their names.
 
-    It is also the owner's approval of the findings up to their day. Without names, it is of all
-    that the last run asked about. Returns the files' names.
+    This also records the owner's approval of the findings up to each file's date. Without names, it
+    approves everything that the last run asked the owner about.
     """
     with exclusive(project):
         asked = [] if names else _asked_about(project)
@@ -57,7 +57,7 @@ def accept(project: Project, names: Sequence[str] = ()) -> list[str]:
 
 
 def _asked_about(project: Project) -> list[Arrival]:
-    """The newest export, the table of effort, and any files that have been held since."""
+    """Return the newest export, the current effort table, and any files held since that export."""
     exports = load_exports(project.database)
     with transaction(project.database) as connection:
         seen = load_arrivals(connection)
@@ -82,21 +82,27 @@ def _accepted(project: Project, connection: Connection, name: str) -> Arrival:
         if named := [arrival for arrival in taken if arrival.name == file.name]:
             return named[-1]._replace(state="confirmed")
         present = some(each.name for each in list_inbox(project.inbox)) or "nothing"
-        raise InputError(f"{project.inbox} has no {shortened(name)}. It has {present}.")
+        raise InputError(
+            f"{project.inbox} has no file named {shortened(name)}. It contains {present}."
+        )
     export = read_export(path, project.settings)
     first = next((arrival for arrival in taken if arrival.sha256 == file.sha256), None)
     if first is None:
         add_export(connection, export, project.settings)
-        # A forgotten arrival has its former state as its reason. Bringing it back checks nothing.
+        # A forgotten arrival stores its former state as its reason. Restoring an export that was
+        # merely imported does not approve it.
         was_taken = any(a.key == file.key and a.reason == "taken" for a in seen)
         return Arrival(*file.key, file.name, "taken" if was_taken else "confirmed")
-    # Only a later date makes a copy an arrival of its own.
+    # A copy counts as a separate arrival only if its name has a later date.
     day = file.day if export.named_date and file.day > first.day else first.day
     return Arrival(file.sha256, day, file.name, "confirmed")
 
 
 def forget(project: Project, name: str) -> int:
-    """Take an export or results out. Returns how many records stay, as their past is unknown."""
+    """Remove an export or test results from the history.
+
+    Return the number of records that had to be kept because their previous state is unknown.
+    """
     files = {file.sha256: file for file in map(InboxFile.of, list_inbox(project.inbox))}
     settings, kept = project.settings, 0
     with exclusive(project), transaction(project.database) as connection:
@@ -133,7 +139,7 @@ def _inside(project: Project, name: str) -> str:
 
 
 def _find(project: Project, name: str, seen: Sequence[Arrival]) -> Arrival:
-    """The inbox's file of that name, or else the last one that had the name or the hash."""
+    """Return the arrival of the named inbox file, or else the last one with that name or hash."""
     file = InboxFile.of(project.inbox / Path(name).name)
     for matches in (
         lambda arrival: arrival.key == file.key,
@@ -144,13 +150,13 @@ def _find(project: Project, name: str, seen: Sequence[Arrival]) -> Arrival:
         if found := list(filter(matches, seen)):
             return found[-1]
     if file.path.is_file():
-        return Arrival(file.sha256, file.day, file.name, "held")  # no run has seen it yet
-    known = some(arrival.name for arrival in reversed(seen)) or "none"
-    raise InputError(f"the history has no export {shortened(name)}. Its exports: {known}.")
+        return Arrival(file.sha256, file.day, file.name, "held")  # No run has seen the file yet.
+    known = some(arrival.name for arrival in reversed(seen)) or "no exports"
+    raise InputError(f"the history has no export named {shortened(name)}. It contains {known}.")
 
 
 def _set_aside(project: Project, gone: Sequence[Arrival]) -> None:
-    """A withdrawn report must not stand as the newest in the folder."""
+    """Move the folders of withdrawn reports aside, so that none is mistaken for the newest."""
     for path in project.reports.glob("*/report.json"):
         with suppress(OSError, ValueError, KeyError):
             if StoredReport.of(json.loads(path.read_bytes())).rests_on(gone):

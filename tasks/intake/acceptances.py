@@ -1,4 +1,4 @@
-"""The owner accepts an export as it was read then, and not whatever later settings make of it."""
+"""Ties an approval to the settings it was given under, and expires it if they change."""
 
 from datetime import date
 
@@ -19,7 +19,7 @@ _INPUT, _RELEASE = {"values", "columns", "start"}, {"groups", "digits", "starts"
 
 
 class _Terms(BaseModel):
-    """The settings that can hide defects or weeks of testing. An arrival's reason stores them."""
+    """The settings that can hide defects or weeks of testing, stored in an arrival's `reason`."""
 
     only: dict[str, set[str]]
     plan: date | None
@@ -55,9 +55,9 @@ def with_terms(arrival: Arrival, settings: Settings) -> Arrival:
 
 
 def expire_approvals(project: Project) -> None:
-    """An approval lapses if what counts has changed since, or the plan was brought forward.
+    """Expire approvals if the rules for counting have changed or the plan was brought forward.
 
-    The holds that they lifted stay lifted.
+    An export that an approval released from a hold stays in the history.
     """
     now = _Terms.of(project.settings)
     newest, exported = newest_export(project.database) or ("", date.min)
@@ -65,7 +65,7 @@ def expire_approvals(project: Project) -> None:
         for arrival in load_arrivals(connection):
             if arrival.state == "confirmed" and arrival.reason:
                 then = _Terms.model_validate_json(arrival.reason)
-                # Only the word on the newest export clears a doubt about the plan.
+                # Only an approval of the newest export can clear a finding about the plan.
                 is_cut_short = arrival.sha256 == newest and now.end_sooner_than(then, exported)
                 if is_cut_short or now.may_exclude_more_than(then):
                     store_arrival(connection, arrival._replace(state="accepted", reason=""))

@@ -1,4 +1,4 @@
-"""The reasons to hold a new export, found by comparing it with the history."""
+"""Compares a new export with the history to decide whether it must be held."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -21,11 +21,12 @@ from srgm_report.tasks.series import (
 from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import plural, shortened, some
 
-_ENOUGH = 15  # records to judge by
-_MUCH, _MUCH_SHARE = 10, 0.1  # of the defects in finished weeks
-_TRIAGE_SHARE = 0.5  # of them may be rejected at one go
-_FEWEST_LOST = 3  # records of one component or severity
-_GAP_DAYS, _GAP_RECORDS = 14, 5  # a gap that long, which should have held so many
+_ENOUGH = 15  # the records needed for a reliable comparison
+_MUCH, _MUCH_SHARE = 10, 0.1  # A change is large if it exceeds both this count and this share.
+_TRIAGE_SHARE = 0.5  # the share of past weeks' defects that one export may reject
+_FEWEST_LOST = 3  # the records of one component or severity that must vanish to cause a hold
+# A gap causes a hold if it is this long and the same span before it had this many records.
+_GAP_DAYS, _GAP_RECORDS = 14, 5
 _DAYS_APART = timedelta(days=2)
 
 
@@ -34,7 +35,7 @@ def held(cause: str, message: str) -> Finding:
 
 
 def another_product(export: Export, known: Sequence[Export]) -> str:
-    """Why this is not the product of the known exports, or nothing if it may be."""
+    """Return why the export seems to belong to another product, or "" if it does not."""
     ours = {record.id: record for each in known if each.has_ids for record in each.records}
     if not (export.has_ids and ours):
         return ""
@@ -46,8 +47,8 @@ def another_product(export: Export, known: Sequence[Export]) -> str:
     )
     if clashes > max(len(shared) / 2, 2):
         return (
-            f"{export.name} seems to be of another product: {clashes:,} of its ids are known, but "
-            "with other creation dates."
+            f"{export.name} seems to belong to another product: {clashes:,} of its IDs are "
+            "already in the history, but with different creation dates."
         )
     keys, new_keys = (
         {project_key(id) for id in ids} for ids in (ours, (r.id for r in export.records))
@@ -59,14 +60,15 @@ def another_product(export: Export, known: Sequence[Export]) -> str:
     moved -= len(merge([*with_ids, export], snapshot=False).records)
     if moved > min(len(ours), len(export.records)) / 2:
         return ""
-    new, old = (some(sorted(each - {""}), 3) or "no key" for each in (new_keys, keys))
+    new, old = (some(sorted(each - {""}), 3) or "nothing" for each in (new_keys, keys))
     return (
-        f"{export.name} seems to be of another product: its ids have {new}, where ours have {old}."
+        f"{export.name} seems to belong to another product: its IDs have {new} as their prefix, "
+        f"whereas this project's have {old}."
     )
 
 
 class Preview:
-    """What the history would become with these pages, which came together."""
+    """A preview of the history as it would be if these pages of one export were imported."""
 
     def __init__(
         self, pages: Sequence[Export], stored: Sequence[Export], settings: Settings
@@ -92,7 +94,7 @@ class Preview:
             return None
 
     def hold(self) -> Finding | None:
-        """The first reason to hold the pages, if there is any."""
+        """Return the first reason to hold the pages, or None if they can be imported."""
         return next(self._holds(), None) if self._pages else None
 
     def figures(self) -> str:
@@ -106,7 +108,10 @@ class Preview:
                 + (f", {states['open']:,} of them open" if states.keys() - {"unknown"} else "")
             )
 
-        figures = f"Before: {described(self._before)}. With it: {described(self._after)}."
+        figures = (
+            f"Without this export, the project has {described(self._before)}. With it, the "
+            f"project would have {described(self._after)}."
+        )
         if ids := sorted(self._left_without_a_fix()):
             figures += (
                 " Accepting it also approves these defects, which were open and have been closed "
@@ -134,10 +139,11 @@ class Preview:
         if is_newest and after:
             yield from (finding for finding in after.findings if finding.level == "holds")
         if before is None or not is_newest:
-            return  # an older export fills in the past, which is what it is for
+            return  # An older export is expected to change the past.
         if after is None:
             yield held(
-                "nothing left", f"{self._name} would leave nothing to report on: {self._failure}"
+                "nothing left",
+                f"{self._name} would leave nothing to report on, because {self._failure}",
             )
             return
         if all(page.has_ids for page in self._pages):
@@ -149,15 +155,16 @@ class Preview:
         if self._pages[-1].complete and gone > max(_MUCH, _MUCH_SHARE * known):
             yield held(
                 "vanished",
-                f"{self._name} lacks {gone:,} of the {known:,} records that were known. "
-                "Check that the token still sees the whole project.",
+                f"{self._name} lacks {gone:,} of the {known:,} records in the history. Check that "
+                "the tracker's access token can still see the entire project.",
             )
         if before.version == after.version:
             yield from self._rewritten(before, after)
         elif _has_lost_release(before, after):
             yield held(
                 "vanished",
-                f"{self._name} has lost the defects, or the version, of release {before.version}.",
+                f"{self._name} no longer shows the defects of release {before.version}. Either "
+                "the defects or their versions are missing from the export.",
             )
 
     def _lost_records(self) -> Iterator[Finding]:
@@ -174,8 +181,8 @@ class Preview:
         if len(early) >= _ENOUGH and share_present(early) > 0.9 and len(later) > _MUCH / 2:
             yield held(
                 CUT_OFF,
-                f"{self._name} looks cut off: it ends on {last.date()}, but {len(later):,} later "
-                "records are known.",
+                f"{self._name} looks cut off: it ends on {last.date()}, but the history has "
+                f"{len(later):,} later records.",
             )
         glossary = Glossary(self._settings.input.values)
         states = {state_of(record, glossary) == "open" for record in new.values()}
@@ -183,7 +190,7 @@ class Preview:
             if states == {not is_open}:
                 these = [r for r in known if (state_of(r, glossary) == "open") == is_open]
                 others = [r for r in known if (state_of(r, glossary) == "open") != is_open]
-                # An increment lacks the one kind as much as the other.
+                # An incremental export omits open and closed records alike.
                 lacking = sum(record.id not in new for record in these)
                 if (
                     lacking >= 3
@@ -193,11 +200,11 @@ class Preview:
                     yield held(
                         "vanished",
                         f"{self._name} has no {word} defects, and lacks {lacking:,} that were "
-                        f"{word}. Check the filter of the export.",
+                        f"{word} in previous exports. Check the export's filter.",
                     )
 
     def _rewritten(self, before: Series, after: Series) -> Iterator[Finding]:
-        # Defects that only got their version, or have come back, rewrite nothing.
+        # Defects that were just given a version, or that have returned, do not count as changes.
         known = {
             *after.related.given_a_version,
             *(each.defect.id for each in before.related.departures),
@@ -214,13 +221,13 @@ class Preview:
             return
         yield held(
             "rewritten",
-            f"{self._name} rewrites finished {before.unit}s: to their {old.total():,} defects it "
-            f"adds {added:,}, and takes away {gone:,}.",
+            f"{self._name} changes the counts of past {before.unit}s, which had "
+            f"{plural(old.total(), 'defect')}: it adds {added:,} and removes {gone:,}.",
         )
 
 
 def _has_lost_release(before: Series, after: Series) -> bool:
-    """The report may go back to an earlier release, but not because this one's defects are gone."""
+    """Return whether the report would leave its release because that release's defects are gone."""
     went_back = after.version in (None, *(each.version for each in before.earlier))
     kept = sum(each.found for each in after.contents.releases if each.version == before.version)
     return (
@@ -237,7 +244,7 @@ def _lost_kinds(name: str, after: Series, pages: Sequence[Export]) -> Iterator[F
     present = [record for page in pages for record in page.records]
     kinds: dict[str, Callable[[Record], Sequence[str]]] = {
         "component": lambda record: record.components,
-        "severity": lambda record: [record.severity] * bool(record.severity),
+        "severity": lambda record: [record.severity] if record.severity else [],
     }
     for kind, values_of in kinds.items():
         counts = Counter(value for record in lost for value in values_of(record))
@@ -246,8 +253,9 @@ def _lost_kinds(name: str, after: Series, pages: Sequence[Export]) -> Iterator[F
             if count >= _FEWEST_LOST and value not in kept:
                 yield held(
                     "vanished",
-                    f'{name} has lost the {kind} "{shortened(value)}", with all its {count:,} '
-                    "records. Check the export's filter, and its account's rights.",
+                    f'{name} lacks all {count:,} records with the {kind} "{shortened(value)}". '
+                    "Check the export's filter and the permissions of the account that made the "
+                    "export.",
                 )
 
 
@@ -267,13 +275,13 @@ def _new_gaps(name: str, before: Series, after: Series) -> Iterator[Finding]:
 
 
 def _by_week(series: Series, before: Series) -> Counter[date | int]:
-    """The defects in each of the weeks that `before` had seen to their end."""
+    """Count the defects in each week that had already ended in the series `before`."""
     last = before.periods[-1]
     if series.has_records and before.has_records and last.start:
         until = last.start
         weeks = ((until - defect.day).days - 1 for defect in series.defects if defect.day < until)
         return Counter(days // 7 for days in weeks)
-    # A table's last row may still be filled in.
+    # A table's last row may not be complete yet.
     return Counter(
         {
             period.start or period.week: period.defects

@@ -1,4 +1,4 @@
-"""Which files in an inbox are exports, and whether they are fully written."""
+"""Lists the files in an inbox, and waits until they are fully written."""
 
 import hashlib
 import time
@@ -29,12 +29,12 @@ def list_inbox(inbox: Path) -> Listing:
                 status = path.stat()
                 listing[path] = (status.st_size, status.st_mtime_ns)
         except FileNotFoundError:
-            continue  # renamed since it was listed
+            continue  # The file was renamed after it was listed.
     return listing
 
 
 def settled_files(inbox: Path) -> list[Path]:
-    """The inbox's files, oldest first, once they stop changing. One that never does is left."""
+    """Return the inbox's files, oldest first, skipping any that do not stop changing."""
     listing = list_inbox(inbox)
     steady = listing
     for _ in range(_MOST_WAITS):
@@ -52,9 +52,15 @@ def settled_files(inbox: Path) -> list[Path]:
 
 
 def check_inbox(inbox: Path) -> None:
-    """Make it if need be. A link to a share that is away must not pass for an empty inbox."""
+    """Create the inbox if necessary, and check that it can be read.
+
+    A link to an unavailable network share must not be mistaken for an empty inbox.
+    """
     if inbox.is_symlink() and not inbox.exists():
-        raise SrgmError(f"{inbox} is a link to {inbox.readlink()}, which is not there.")
+        raise SrgmError(
+            f"{inbox} is a link to {inbox.readlink()}, which does not exist. If that is a network "
+            "share, check that it is mounted."
+        )
     try:
         inbox.mkdir(exist_ok=True)
         next(inbox.iterdir(), None)
@@ -73,14 +79,14 @@ class InboxFile:
     @classmethod
     def of(cls, path: Path) -> "InboxFile":
         name = one_line(path.name)
-        sha256, saved = name, 0.0  # reading it as an export will say what is wrong
+        sha256, saved = name, 0.0  # If the file is unreadable, importing it will report why.
         with suppress(OSError), path.open("rb") as file:
             sha256, saved = hashlib.file_digest(file, "sha256").hexdigest(), path.stat().st_mtime
         return cls(path, name, sha256, str(date_in_name(name) or ""), saved)
 
     @property
     def key(self) -> tuple[str, str]:
-        """The same as its arrival's."""
+        """The key under which the file's arrival is stored."""
         return self.sha256, self.day
 
     @property

@@ -1,4 +1,4 @@
-"""Taking new test results into the history. A file that has not changed is not opened."""
+"""Imports new test results into the history. Unchanged files are not opened again."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -38,7 +38,7 @@ def list_results(project: Project) -> Listing:
 
 
 def take_results(project: Project, in_inbox: Iterable[Path] = ()) -> int:
-    """With those that landed in the inbox. Returns how many files were new.
+    """Import new files from the results folder and `in_inbox`, and return how many there were.
 
     A file that could not be read is tried again in each run.
     """
@@ -57,7 +57,7 @@ def take_results(project: Project, in_inbox: Iterable[Path] = ()) -> int:
                     unread.append(file)
                     continue
                 hashes.append(file.sha256)
-                # To touch or restore a file makes its results no newer.
+                # Touching or restoring a file does not make its results newer.
                 if name not in before or file.sha256 not in before[name].hashes:
                     store_results(connection, name, *builder.pack(file))
                     count += 1
@@ -67,7 +67,7 @@ def take_results(project: Project, in_inbox: Iterable[Path] = ()) -> int:
 
 
 def try_results(copy: Project, paths: Iterable[Path]) -> None:
-    """Add those of these files, folders and zip files to a copy of the history."""
+    """Add the results in these files, folders and zip files to a copy of the history."""
     with transaction(copy.database) as connection:
         builder = LogBuilder(_zone(copy), load_test_names(connection))
         for file in read_paths(paths, copy.settings):
@@ -79,7 +79,7 @@ def try_results(copy: Project, paths: Iterable[Path]) -> None:
 
 
 def waiting_results(project: Project) -> list[str]:
-    """The files that have come or changed since the last run, and broken ones that have gone."""
+    """Return the files added or changed since the last run, and unreadable ones now removed."""
     with transaction(project.database) as connection:
         before = seen_paths(connection)
     in_inbox = [
@@ -91,7 +91,7 @@ def waiting_results(project: Project) -> list[str]:
 
 
 def _files(project: Project, in_inbox: Iterable[Path]) -> dict[str, _File]:
-    """By their paths inside the project."""
+    """Return the candidate result files, keyed by their paths within the project."""
     names = [f"{project.results.name}/{name}" for name in candidates_in(project.results)]
     files = {}
     for name in (*names, *(f"{project.inbox.name}/{path.name}" for path in in_inbox)):
@@ -100,7 +100,7 @@ def _files(project: Project, in_inbox: Iterable[Path]) -> dict[str, _File]:
             status = path.stat()
             files[one_line(name)] = _File(path, SeenPath(status.st_size, status.st_mtime_ns))
         except OSError as error:
-            # Unless it was renamed since it was listed, reading it will say what is wrong.
+            # Keep the file so that reading it reports the error, unless it was just renamed.
             if not isinstance(error, FileNotFoundError) or path.is_symlink():
                 files[one_line(name)] = _File(path, SeenPath(0, 0))
     return files

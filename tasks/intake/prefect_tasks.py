@@ -20,7 +20,11 @@ def pull_from_source(project: Project) -> Path:
 
 @stage("ingest")
 def ingest_new_exports(project: Project, pulled: Path | None) -> tuple[Series, Intake]:
-    """The `pulled` file is in the inbox like any other. Passing it shows the order in the UI."""
+    """Import the inbox's new files, and return the resulting series and the intake.
+
+    The `pulled` file is read from the inbox like any other. It is a parameter only so that
+    Prefect's UI shows the dependency on the pull.
+    """
     intake = take_in(project)
     series = stored_series(project, intake)
     announce(

@@ -1,4 +1,4 @@
-"""Earlier releases that are kept outside the export, in files or projects of their own."""
+"""Loads previous releases that are kept in separate files or projects."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -19,10 +19,10 @@ def load_previous_releases(settings: Settings) -> list[Evidence]:
 def _load(path: Path, settings: Settings) -> Evidence:
     try:
         evidence = _project(path) if path.is_dir() else _file(path, settings)
-        # As of any other day, it must still be about the release that it is about today.
+        # Pin today's release, so that a replay as of another day selects the same one.
         return known_on(evidence).evidence
     except SrgmError as error:
-        raise InputError(f"the earlier release {path} cannot be read: {error}") from error
+        raise InputError(f"the previous release {path} cannot be read: {error}") from error
 
 
 def _project(folder: Path) -> Evidence:
@@ -30,12 +30,12 @@ def _project(folder: Path) -> Evidence:
         exports, shipped = load_exports(project.database), load_ship_dates(project.database)
     exports = exports or [read_export(path, project.settings) for path in list_inbox(project.inbox)]
     if not exports:
-        raise InputError("it has no exports.")
+        raise InputError("that project has no exports.")
     return replace(gather(exports, project.settings, stored=shipped), name=project.settings.name)
 
 
 def _file(path: Path, settings: Settings) -> Evidence:
-    """It is read as the export is, without the settings that are about this release."""
+    """Read the file like the main export, but without the settings specific to this release."""
     only = settings.input.only.model_copy(update={"versions": ()})
     reading = settings.input.model_copy(
         update={"start": None, "effort": None, "covariates": (), "only": only}

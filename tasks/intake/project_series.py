@@ -1,5 +1,6 @@
-"""The series that a project's history gives."""
+"""Builds a series from a project's history."""
 
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -21,9 +22,11 @@ from srgm_report.tasks.series import Evidence, Series, gather, known_on, notes
 from srgm_report.tasks.settings import Project
 from srgm_report.tasks.text import some
 
+_SET_OPTION = re.compile(r"add this option to the command: --set '?([\w.]+)=.*")
+
 
 class NoReportError(InputError):
-    """There is no export to report on, because of those in the intake."""
+    """There is nothing to report on, because every export is held or unreadable."""
 
     def __init__(self, intake: Intake) -> None:
         super().__init__(
@@ -56,18 +59,29 @@ def stored_evidence(
 
 def stored_series(project: Project, intake: Intake) -> Series:
     series = with_kept_titles(project, next_series(project, stored_evidence(project, intake)))
-    warnings = [f"Made without a file in the inbox: {bad.message}" for bad in intake.unreadable]
+    warnings = [_unreadable_warning(bad.message) for bad in intake.unreadable]
     if held := some(arrival.name for arrival in intake.held):
-        warnings.append(f"Made without an export that is held, so it may be out of date: {held}.")
+        warnings.append(
+            f"This report may be out of date, because it leaves out {held}, which is being held "
+            "until the project owner has checked it."
+        )
     if stale := staleness(project, series):
         warnings.append(stale)
     return series.with_findings(notes("intake", warnings), first=True)
 
 
-def next_series(project: Project, evidence: Evidence) -> Series:
-    """Before the report moves on from a release that has shipped, the board gets its last word.
+def _unreadable_warning(error: str) -> str:
+    """Reword a read error for the board, naming the setting in place of a command-line option."""
+    error = _SET_OPTION.sub(r"the project owner should set \1.", error)
+    return f"This report leaves out a file in the inbox that could not be read: {error}"
 
-    A sprint gets none, since that would take the place of the next sprint's only report.
+
+def next_series(project: Project, evidence: Evidence) -> Series:
+    """Return the series that the next report should cover.
+
+    When a release has shipped, the board gets a closing report on it before the reports move on to
+    the next release. A sprint gets no closing report, because that would replace the next sprint's
+    only report.
     """
     series = known_on(evidence, explain=True)
     if series.cadence.is_frequent:

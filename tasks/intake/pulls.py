@@ -1,4 +1,4 @@
-"""Pulling into the inbox, so that the gate knows of a pull that failed."""
+"""Pulls from the tracker into the inbox, and records a failed pull for the gate."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -10,13 +10,14 @@ from srgm_report.tasks.settings import Project
 
 
 def pull_on_record(project: Project) -> tuple[Path, int]:
-    """Returns the file, and how many issues it has."""
-    from srgm_report.tasks.pull import pull  # late: reading the inbox needs no HTTP client
+    """Pull from the tracker, and return the new file and the number of issues in it."""
+    # Importing here avoids loading the HTTP client when only the inbox is read.
+    from srgm_report.tasks.pull import pull
 
     try:
         pulled = pull(project)
     except Exception:
-        with suppress(SrgmError):  # the pull's own failure is what the owner must hear of
+        with suppress(SrgmError):  # A database error must not hide the pull's own error.
             if project.database.exists():
                 record_pull(project, failed=True)
         raise

@@ -1,4 +1,4 @@
-"""Noticing that no new export has come."""
+"""Detects that the newest export is out of date."""
 
 from datetime import date
 
@@ -13,18 +13,21 @@ def newest_day(series: Series) -> date:
 
 
 def weeks_stale(newest: date, today: date) -> float:
-    """0 on the first day on which an export counts as old, and 1 a week later."""
+    """Return the weeks since the export became stale: 0 on the first day, negative before it."""
     return ((today - newest).days - STALE_DAYS - 1) / 7
 
 
 def staleness(project: Project, series: Series) -> str | None:
     if weeks_stale(newest_day(series), project.today()) < 0:
         return None
-    return f"The newest export is over {STALE_DAYS} days old: it is as of {newest_day(series)}."
+    return (
+        f"The newest export is over {STALE_DAYS} days old: its data ends on {newest_day(series)}. "
+        "The project owner should provide a new export."
+    )
 
 
 def turns_stale(project: Project, today: date) -> bool:
-    """Whether the last report's export has grown old today, or older by another week."""
+    """Return whether the last report's export became stale today, or whole weeks ago today."""
     report = last_report(project.database)
     if not (report and report.when.day):
         return False

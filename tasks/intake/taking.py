@@ -1,4 +1,4 @@
-"""Taking an inbox's new files into the history, or holding them."""
+"""Imports an inbox's new files into the history, or holds them for the owner to check."""
 
 import shlex
 from collections.abc import Iterator, Sequence
@@ -34,15 +34,15 @@ from srgm_report.tasks.settings import Project
 class Unreadable:
     fingerprint: str
     message: str
-    newest: bool  # no readable file came after it
+    newest: bool  # whether it is the newest file in the inbox
 
 
 @dataclass(frozen=True)
 class Intake:
     imported: tuple[str, ...] = ()
     unreadable: tuple[Unreadable, ...] = ()
-    held: tuple[Arrival, ...] = ()  # in this run, or since the last export that was taken
-    results: int = 0  # the new files of test results
+    held: tuple[Arrival, ...] = ()  # held in this run, or since the last imported export
+    results: int = 0  # the number of new files of test results
 
     @property
     def unread(self) -> list[str]:
@@ -50,13 +50,16 @@ class Intake:
 
     @property
     def problems(self) -> list[str]:
-        """What keeps the report from being about the newest export."""
-        held = dict.fromkeys(f"Held: {arrival.reason}" for arrival in self.held)
+        """The reasons why the report does not reflect the newest export."""
+        held = dict.fromkeys(f"An export is held. {arrival.reason}" for arrival in self.held)
         return [*held, *(bad.message for bad in self.unreadable if bad.newest)]
 
 
 def take_in(project: Project) -> Intake:
-    """A bad file does not block the others, and what came together is stored together."""
+    """Import the inbox's new files, and return what was imported, held or unreadable.
+
+    A bad file does not block the others. Pages that arrived together are stored together.
+    """
     check_inbox(project.inbox)
     _remember_plans(project)
     expire_approvals(project)
@@ -68,7 +71,7 @@ def take_in(project: Project) -> Intake:
 
 
 def _results_among(project: Project, files: Sequence[InboxFile]) -> list[InboxFile]:
-    """They are noted as ignored, so that nothing takes them for exports that wait to be read."""
+    """Return the inbox's test results, marking them as ignored so they are not read as exports."""
     with transaction(project.database) as connection:
         seen, paths = load_arrivals(connection), seen_paths(connection)
         ignored = {arrival.sha256 for arrival in seen if arrival.state == "ignored"}
@@ -83,7 +86,7 @@ def _results_among(project: Project, files: Sequence[InboxFile]) -> list[InboxFi
 
 
 def _remember_plans(project: Project) -> None:
-    """A date that is listed before its day is a plan. Its passing must not look like shipping."""
+    """Store future ship dates as plans, so that a date passing is not mistaken for shipping."""
     listed = read_ship_dates(project.settings, is_checked=False)
     plans = [each for each in listed if each.day > project.today()]
     with transaction(project.database) as connection:
@@ -121,10 +124,10 @@ class _NewFiles:
             replace_exports(connection, filter(None, map(self._read, old)), settings)
 
     def _batches(self) -> Iterator[dict[InboxFile, Export]]:
-        """The new exports, oldest first, with the pages of each together."""
+        """Yield the new exports, oldest first, with the pages of each export in one batch."""
         seen = self._arrivals()
         unique = {file.key: file for file in reversed(self.files)}
-        # Only one batch is in memory at a time: a first run may meet years of weekly exports.
+        # Only one batch is in memory at a time, because a first run may find years of exports.
         new = sorted((f for f in unique.values() if is_new(f, seen)), key=lambda f: f.order)
         batch: dict[InboxFile, Export] = {}
         for file in new:
@@ -152,7 +155,7 @@ class _NewFiles:
                 pages[file] = export
         if not pages:
             return
-        # The pages that were missing may have come now.
+        # These may be the missing pages of an export that was held for being cut off.
         waiting = {arrival.key for arrival in seen if arrival.cause == CUT_OFF}
         first = next(iter(pages.values()))
         for file in self.files:
@@ -170,7 +173,11 @@ class _NewFiles:
         self.imported += [file.name for file in pages]
 
     def _admit_copy(self, file: InboxFile, export: Export, stored: Sequence[Export]) -> None:
-        """Note a copy of the newest export under a later date, since its owner may approve it."""
+        """Handle a file that is identical to one that has already arrived.
+
+        A copy of the newest export under a later date is recorded, because the owner may approve it
+        as a period without activity. A later-dated copy of an older export is held.
+        """
         known = {each.sha256: each for each in stored if each.kind == "defects"}
         first, day = known.get(file.sha256), export.named_date
         newest = max(known.values(), key=lambda each: each.recency, default=None)
@@ -180,7 +187,10 @@ class _NewFiles:
             self._store([file], "taken")
             self.imported.append(file.name)
         else:
-            reason = f"{file.name} is {first.name} again, though newer ones have come."
+            reason = (
+                f"{file.name} is identical to {first.name}, although newer exports have arrived "
+                "since that one."
+            )
             self._hold([file], held("old copy", reason))
 
     def _hold(
@@ -188,7 +198,8 @@ class _NewFiles:
     ) -> None:
         self.held_now |= {file.key for file in files}
         figures = f" {preview.figures()}" if preview else ""
-        reason = hold.message + figures + how_to_release(self.project, [f.name for f in files])
+        advice = how_to_release(self.project, [file.name for file in files])
+        reason = f"{hold.message}{figures} {advice}"
         self._store(files, "held", reason, hold.cause)
 
     def _store(
@@ -212,12 +223,16 @@ class _NewFiles:
         except InputError as error:
             self.unreadable.append(Unreadable(file.sha256, str(error), file == self.files[-1]))
             return None
-        return export if export.sha256 == file.sha256 else None  # changed; the next run has it
+        # If the file changed while it was being read, the next run imports it.
+        return export if export.sha256 == file.sha256 else None
 
 
 def how_to_release(project: Project, names: Sequence[str]) -> str:
     command = shlex.join(["srgm", "accept", str(project.folder), *names])
-    return f" If it is wrong, put the right export in the inbox. If it is right, run: {command}"
+    return (
+        "If the export is wrong, put the correct one in the inbox. If it is correct, run: "
+        f"{command}"
+    )
 
 
 def is_new(file: InboxFile, seen: Sequence[Arrival]) -> bool:

@@ -1,4 +1,4 @@
-"""Keeping a project's titles of open severe defects up to date, and dropping all others."""
+"""Keeps the stored titles of open severe defects up to date, and deletes all other titles."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -21,8 +21,11 @@ def with_kept_titles(project: Project, series: Series) -> Series:
 
 
 def keep_pulled_titles(project: Project, pulled: Path, titles: Mapping[str, str]) -> None:
-    """A pull's file stays for good, so it has no titles. They go straight into the history."""
-    with suppress(InputError):  # the run that reads the file will say why
+    """Store the titles of a pull's open severe defects in the history.
+
+    A pulled file is kept permanently, so titles are never written to it.
+    """
+    with suppress(InputError):  # The run that imports the file will report the error.
         evidence = gather([read_export(pulled, project.settings)], project.settings)
         defects = evidence.classified.defects if evidence.classified else ()
         still_open = [defect for defect in defects if defect.state in ("open", "deferred")]

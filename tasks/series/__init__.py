@@ -1,4 +1,4 @@
-"""From exports to what was known on one day: what counts, of which release, week by week."""
+"""Builds the weekly defect series of a release from its exports, as of any given day."""
 
 from srgm_report.tasks.series.checks.missing_data import missing_pages
 from srgm_report.tasks.series.evidence import Day, Evidence, NothingToCountError, gather

@@ -1,4 +1,4 @@
-"""All that the exports say, ready to be looked at as of any day."""
+"""Gathers the inputs of a report, from which a series can be built as of any day."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -31,7 +31,7 @@ from srgm_report.tasks.series.version_names import wanted_among
 from srgm_report.tasks.settings import LATEST, TRACKER, Settings
 from srgm_report.tasks.text import folded
 
-Day = date | int  # for a table without dates, the number of its rows that were filled in
+Day = date | int  # For a table without dates, this is the number of rows filled in so far.
 
 
 class NothingToCountError(InputError):
@@ -43,17 +43,18 @@ class Evidence:
     settings: Settings
     merged: MergedExports
     coverage: Coverage
-    exported: date | None  # the last day that the exports observed; None without dates
-    as_of: Day  # the last day that may be looked at
-    classified: ClassifiedRecords | None = None  # of a tracker's records
-    rows: tuple[Row, ...] = ()  # of a table of counts, with dates wherever they can be given
+    exported: date | None  # the last day that the exports cover; None without dates
+    as_of: Day  # the last day that a report may use
+    classified: ClassifiedRecords | None = None  # None for a table of counts
+    rows: tuple[Row, ...] = ()  # the rows of a table of counts, dated where possible
     effort: Export | None = None
     ship_dates: tuple[ShipDate, ...] = ()
-    name: str = ""  # of the file or project, where it is an earlier release
-    earlier: tuple["Evidence", ...] = ()  # releases in files or projects of their own
+    name: str = ""  # the name of the file or project, if this is a previous release
+    earlier: tuple["Evidence", ...] = ()  # previous releases from separate files or projects
     results: Log | None = None
-    is_live: bool = False  # no day was asked for, so results that are newer than the export count
-    fingerprint: Fingerprint = field(default_factory=dict)  # as it was gathered
+    # This is true if no as-of date was given. Test results newer than the export then count too.
+    is_live: bool = False
+    fingerprint: Fingerprint = field(default_factory=dict)  # computed once, by gather()
 
     @cached_property
     def scale(self) -> Scale:
@@ -65,13 +66,13 @@ class Evidence:
         return Approval.of(self.merged.exports, is_whole=self.settings.input.whole)
 
     def severe(self, defects: Iterable[Defect]) -> list[Defect]:
-        """Severe is what the goal is about, or else blockers and critical defects."""
+        """Return the defects with one of goal.severities, or by default blocker or critical."""
         chosen = set(map(folded, self.settings.goal.severities))
         judge = cache(lambda name: folded(name) in chosen if chosen else self.scale.is_severe(name))
         return [defect for defect in defects if judge(defect.severity)]
 
     def with_settings(self, **sections: dict[str, object]) -> Self:
-        """Change some keys of some sections. What counts as a defect is not decided again."""
+        """Return a copy with some settings changed. The records are not classified again."""
         changed = {
             name: getattr(self.settings, name).model_copy(update=keys)
             for name, keys in sections.items()
@@ -87,7 +88,10 @@ def gather(
     earlier: Sequence[Evidence] = (),
     results: Log | None = None,
 ) -> Evidence:
-    """`stored` is the ship dates in a project's history."""
+    """Merge and classify the exports, and combine them with the report's other inputs.
+
+    `stored` holds the ship dates from the project's history.
+    """
     evidence = replace(
         _gathered(exports, settings, as_of, stored),
         earlier=tuple(earlier),
@@ -136,8 +140,8 @@ def _gathered(
         )
     if (wanted := settings.release.version) and folded(wanted) != LATEST:
         raise InputError(
-            f'{newest.name} is a table of counts, so it has no release "{wanted}". '
-            "Give the earlier releases' tables with --earlier."
+            f'{newest.name} is a table of counts without versions, so release "{wanted}" cannot '
+            "be selected from it. To include previous releases, pass their tables with --earlier."
         )
     if any(names for _, names in settings.input.only):
         raise InputError(f"{newest.name} is a table of counts, so [input.only] cannot filter it.")
@@ -159,10 +163,14 @@ def _gathered(
 def _ship_dates(
     settings: Settings, merged: MergedExports, stored: Sequence[ShipDate]
 ) -> tuple[ShipDate, ...]:
-    """A date that was listed before its day stays a plan, until the owner says that it shipped."""
+    """Return the ship dates from the settings or the tracker, and those that the owner recorded.
+
+    A date that was listed in advance remains a plan until the owner records that the release has
+    shipped.
+    """
     versions = set(column_of(merged.records, "versions")) if settings.release.shipped else set()
     is_wanted = wanted_among(set().union(*versions), settings.release.digits)
-    # By their days, since a table may name its versions in several columns.
+    # Plans are matched by date, because a table may have several columns of version names.
     plans = {each.day for each in stored if each.status == "planned"}
     listed = [
         each._replace(status="planned") if each.day in plans else each
@@ -172,14 +180,19 @@ def _ship_dates(
         listed = list({d.version: d for each in merged.used for d in each.ship_dates}.values())
         if not listed and not any(export.format == "JSON" for export in merged.used):
             raise InputError(
-                f'{merged.newest.name} has no ship dates, so release.shipped = "tracker" needs a '
-                "pull or saved JSON of Jira, GitHub, GitLab or Redmine. Or give a table of them."
+                f'{merged.newest.name} has no ship dates. The setting release.shipped = "tracker" '
+                "works only with a pull or a saved JSON export from Jira, GitHub, GitLab or "
+                "Redmine. Use one of those, or set release.shipped to a table of ship dates."
             )
     return (*listed, *(each for each in stored if each.status == "recorded"))
 
 
 def _last_observed(merged: MergedExports) -> date:
-    """An export of a few rows cannot tell a mistyped year by itself, so the others judge it."""
+    """Return the last day that the exports cover.
+
+    An export with only a few rows is too small to reveal a mistyped year, so its date is checked
+    against the dates in the other exports.
+    """
     small, sure = list[date](), list[date]()
     for export in (each for each in merged.used if each.as_of):
         is_sure = export.named_date or export.size > FEWEST_OTHERS

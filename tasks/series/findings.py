@@ -1,4 +1,4 @@
-"""A finding is one reason to distrust the data. Every data check returns findings."""
+"""Data-quality findings, which all data checks return, and the owner's approval of them."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,23 +8,25 @@ from typing import Any, Literal
 from srgm_report.tasks.ingest import Export
 from srgm_report.tasks.series.records.counting import Defect
 
-# A note is only shown. The others block a go, and a project also keeps a held export out.
+# A "note" is only displayed. The other two levels block a go, and in a project "holds" also keeps
+# the new export out of the history.
 Level = Literal["note", "blocks", "holds"]
 
-CUT_OFF, SILENCE = "cut off", "silence"  # the causes that input.whole rules out
+# The setting input.whole dismisses findings with these two causes.
+CUT_OFF, SILENCE = "cut off", "silence"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Correction:
-    """How the series would differ if the finding is right."""
+    """The changes that the series would need if the problem that a finding suspects is real."""
 
-    returned: Sequence[Defect] = ()  # defects that have left the release
-    missing: Sequence[Defect] = ()  # defects that it never got, each on the day that it is missed
+    returned: Sequence[Defect] = ()  # defects that have left the release, to be counted again
+    missing: Sequence[Defect] = ()  # presumably unrecorded defects, each with an assumed date
     only_open: Sequence[Defect] = ()  # open against the release, but not found in it
-    to_reopen: Sequence[Defect] = ()  # deferred defects that are to be taken as open
-    idle: Sequence[int] = ()  # the periods, from 0, that are to be taken as not tested
-    effort: Mapping[int, float] = field(default_factory=dict)  # by period, in place of the table's
-    plan: date | int | None = None  # in place of the release's
+    to_reopen: Sequence[Defect] = ()  # deferred defects to treat as open
+    idle: Sequence[int] = ()  # zero-based indexes of the periods to treat as untested
+    effort: Mapping[int, float] = field(default_factory=dict)  # replacement effort, by period
+    plan: date | int | None = None  # replacement for the planned ship date or week
 
     def __bool__(self) -> bool:
         return any(vars(self).values())
@@ -32,14 +34,19 @@ class Correction:
 
 @dataclass(frozen=True)
 class Finding:
-    """One with a correction blocks a go only if the corrected series does not earn that go."""
+    """A reason to distrust the data.
+
+    A finding that has a correction blocks a go only if the corrected series would not get a go.
+    """
 
     cause: str
     message: str
     level: Level = "note"
     weeks: tuple[int, ...] = ()
     ids: tuple[str, ...] = ()
-    since: date | None = None  # an approval from this day on covers it; None needs the newest's
+    # An approval dated on or after this day covers the finding. If this is None, only an approval
+    # of the newest export covers it.
+    since: date | None = None
     correction: Correction | None = field(default=None, compare=False, repr=False)
 
     @property
@@ -47,7 +54,7 @@ class Finding:
         return self.level != "note"
 
     def figures(self) -> dict[str, Any]:
-        """Return it as report.json has it."""
+        """Return the finding in the form that report.json uses."""
         correction = self.correction
         return {
             "cause": self.cause,
@@ -65,16 +72,16 @@ def notes(cause: str, messages: Iterable[str]) -> list[Finding]:
 
 @dataclass(frozen=True)
 class Approval:
-    """The owner's word, by `srgm accept` or --whole, that the data is right up to an export."""
+    """The owner's approval of the data up to an export, given by `srgm accept` or --whole."""
 
     day: date = date.min
-    recency: str = ""  # of that export, which tells it from later ones of the same day
+    recency: str = ""  # the export's sort key, which orders exports of the same day
     is_of_newest: bool = False
     is_whole: bool = False  # the setting input.whole
 
     @classmethod
     def of(cls, exports: Sequence[Export], *, is_whole: bool) -> "Approval":
-        """`exports` are oldest first."""
+        """Return the most recent approval among the exports, which must be ordered oldest first."""
         for export in reversed(exports):
             if export.approved_until:
                 return cls(export.approved_until, export.recency, export is exports[-1], is_whole)
@@ -84,7 +91,10 @@ class Approval:
         return export.recency <= self.recency
 
     def apply(self, findings: Iterable[Finding]) -> list[Finding]:
-        """Turn what the owner has approved into notes. Only later defects can still be missing."""
+        """Downgrade the findings that the owner has approved to notes.
+
+        A correction keeps only the missing defects that are dated after the approval.
+        """
         return [self._applied(finding) if finding.blocks else finding for finding in findings]
 
     def _applied(self, finding: Finding) -> Finding:

@@ -1,17 +1,18 @@
-"""One fingerprint of all that a report is made from.
+"""The fingerprint of all the inputs of a report.
 
-It decides both whether a report is new and whether the last one is still current. It is taken of
-what was read, and not of the files, so a file that changes during a run cannot slip through.
+It decides both whether a report is new and whether the last report is still current. It is computed
+from the data that was read, not from the files, so a file that changes during a run is noticed
+afterwards.
 """
 
 import hashlib
 import json
 from collections.abc import Mapping
 
-Fingerprint = Mapping[str, str]  # a hash for each kind of input, under its name in plain words
+Fingerprint = Mapping[str, str]  # a hash for each kind of input, keyed by a readable name
 
 EFFORT, RESULTS = "figures of effort", "test results"
-SETTINGS = "settings: "  # and then the name of the section
+SETTINGS = "settings: "  # This prefix is followed by the name of the section.
 
 
 def digest(content: object) -> str:

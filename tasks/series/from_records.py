@@ -1,4 +1,4 @@
-"""The series that a tracker's records give: of one release, or of them all."""
+"""Builds a series from a tracker's records, either for one release or for all defects."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -112,7 +112,7 @@ def from_records(
     )
     series = with_plan(replace(series, related=related), dates, releases)
 
-    # In a report on one release, the other releases' defects also show whether the export is whole.
+    # In a report on one release, other releases' defects also show whether the export is complete.
     witnesses = known.defects if series.version else series.defects
     signs = signs_of_missing_data(series, witnesses, releases, is_past=bool(known.later))
     series = series.with_findings(signs, first=True)
@@ -164,7 +164,7 @@ def _of_release(
     excluded = Counter(series.contents.excluded) + Counter(reasons)
     excluded += Counter({BEFORE_START: len(release.defects) - len(defects)})
     first = settings.start or release.first_day(settings.week_starts)
-    # A release that was begun by its date may have no defect yet, and that is news too.
+    # A release with a given start date may have no defects yet, and still gets a report.
     if first > as_of or (release.defects and not defects):
         raise _nothing_to_count(f"release {release.version}", as_of, excluded)
     lower = releases.every[: releases.every.index(release)]
@@ -187,8 +187,12 @@ def _of_release(
 
 
 def _as_a_guess(series: Series, release: TrackedRelease, releases: Releases) -> Series:
-    """Without ship dates, what the higher releases get may be this one's testing going on."""
-    # Only a plan takes `latest` from where the testing is.
+    """Mark the release as inferred, and record any other release that is more active.
+
+    Without ship dates, defects filed against later versions may really come from the continued
+    testing of this release.
+    """
+    # Only a planned ship date can make "latest" differ from the most active release.
     busy = most_active_release(releases.every) if plan_date(series.evidence) else release
     return replace(series, is_inferred=True, rival_version="" if busy is release else busy.version)
 
@@ -199,7 +203,7 @@ def _product_of(release: TrackedRelease, releases: Releases) -> str:
 
 
 def _full_name(release: TrackedRelease, releases: Releases) -> str:
-    """One that means the same release on any day, whichever product was under test then."""
+    """Return a name that identifies the release on any day, whichever product was under test."""
     return f"{_product_of(release, releases)} {release.version}".strip()
 
 
@@ -210,7 +214,7 @@ def _related_defects(
     lower = releases.every[: releases.every.index(release)]
     higher = releases.every[len(lower) + 1 :]
     without_version = _since(releases.unversioned, first)
-    # Until the previous release had shipped, a defect without a version was more likely its own.
+    # Until the previous release shipped, a defect without a version probably belonged to it.
     shipped = max(filter(None, (each.shipped for each in series.earlier)), default=date.min)
     shipped = min(shipped, series.as_of or shipped)
     maybe_open = [defect for defect in known.maybe_open if releases.affects(defect, release)]
@@ -250,7 +254,7 @@ def _earlier(
     evidence: Evidence, release: TrackedRelease, releases: Releases, dates: ShipDates
 ) -> PreviousRelease:
     first = release.first_day(evidence.settings.input.week_starts)
-    # The start, plan and effort in the settings are those of the release that is reported on.
+    # The start, plan and effort in the settings apply only to the release being reported on.
     own = evidence.with_settings(
         release={"version": _full_name(release, releases)},
         input={"start": None, "covariates": ()},
@@ -287,7 +291,11 @@ def _weeks(
 
 
 def _closings_since(known: RecordsAsOf, first_export: date, as_of: date) -> date | None:
-    """Without a column of closing dates, a history shows those after its first export."""
+    """Return the first day from which closing dates are known, or None if they are not known.
+
+    If the export has no closing dates, successive exports still date the closings that happen after
+    the first export.
+    """
     closed = len([defect for defect in known.defects if defect.closed or defect.settled_by])
     if 2 * known.dated_closings >= max(closed, 1):
         return date.min

@@ -1,4 +1,4 @@
-"""The series that a table of counts gives."""
+"""Builds a series from a table of counts."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
@@ -30,7 +30,10 @@ def from_table(evidence: Evidence, day: Day) -> Series:
         warnings += [warning] if warning else []
     rows = [row for row in known if not (row.end and settings.start and row.end < settings.start)]
     if not rows:
-        raise NothingToCountError(f"{export.name} has no rows from input.start up to {day}.")
+        raise NothingToCountError(
+            f"{export.name} has no rows from input.start up to {day}. Check the start and as-of "
+            "dates."
+        )
     if table.daily and as_of:
         periods = _days_in_weeks(rows, settings, as_of, export.name)
     else:
@@ -41,8 +44,9 @@ def from_table(evidence: Evidence, day: Day) -> Series:
         )
     if as_of and not table.in_weeks:
         warnings.append(
-            f"{export.name} does not say its unit of time, so a usual period was taken as a week. "
-            "If that is wrong, so are the dates: set input.units_per_week."
+            f"{export.name} does not state its unit of time, so a typical period was assumed to "
+            "be one week. If that assumption is wrong, the dates in this report are wrong too, "
+            "and the project owner should set input.units_per_week."
         )
     in_all, by_then, counted = (
         sum(row.defects for row in each) for each in (table.rows, known, rows)
@@ -67,17 +71,23 @@ def from_table(evidence: Evidence, day: Day) -> Series:
 
 
 def _burst_left_out(evidence: Evidence, known: Sequence[Row], day: Day) -> Iterator[Finding]:
-    """A busy week that had begun forbids a stop, since its defects may have been known."""
+    """Yield a finding if the incomplete week that was left out has unusually many defects.
+
+    Some of those defects may have been known on the as-of date, so a stop must not be recommended.
+    """
     for row in evidence.rows[len(known) : len(known) + 1]:
         usual = fmean(each.defects for each in known[-_USUAL_ROWS:])
         begun = isinstance(day, date) and row.start and row.start <= day
         if begun and row.defects > usual + max(usual, _FEWEST_IN_A_BURST):
-            message = f"The week from {row.start} is left out, but it has {row.defects:,} defects."
+            message = (
+                f"The week starting {row.start} is left out because it had not ended by {day}, "
+                f"but it has {row.defects:,} defects, which is unusually many."
+            )
             yield Finding(CUT_OFF, message, "holds")
 
 
 def _whole_rows(evidence: Evidence, day: date) -> tuple[list[Row], date, str]:
-    """The rows that were filled in by that day, the last day that they cover, and any warning."""
+    """Return the rows that were complete by that day, the last day covered, and any warning."""
     export = evidence.merged.newest
     rows = [row for row in evidence.rows if row.start and row.start <= day]
     if not rows:
@@ -89,18 +99,21 @@ def _whole_rows(evidence: Evidence, day: date) -> tuple[list[Row], date, str]:
         ends_sooner = end < day and day != export.as_of
         warning = f"{export.name} ends on {end}, so the report is as of that day."
         return rows, end, warning if ends_sooner else ""
-    # A table may have rows of zeros ready for the coming weeks.
+    # A table may already have rows of zeros for the coming weeks.
     is_last, saved = not any(row.defects for row in evidence.rows[len(rows) :]), export.named_date
     if is_last and saved and start <= saved <= day:
         # The table was saved during its last week, so that row holds only the days so far.
         return [*rows[:-1], rows[-1]._replace(weeks=((saved - start).days + 1) / 7)], saved, ""
     as_of = start - timedelta(1)
     warning = (
-        f"{export.name} cannot tell how many of the defects of {start} to {end} were known on "
-        f"{day}, so the report is as of {as_of}."
+        f"{export.name} has one total for {start} to {end} and does not show how many of those "
+        f"defects were known on {day}, so the report is as of {as_of}."
     )
-    advice = f" If that row stops at {day}, put that date in the file's name."
-    return rows[:-1], as_of, warning + advice * is_last
+    advice = (
+        f"If that total only runs to {day}, the project owner should put that date in the file "
+        "name."
+    )
+    return rows[:-1], as_of, f"{warning} {advice}" if is_last else warning
 
 
 def _days_in_weeks(

@@ -60,7 +60,7 @@ def input_figures(series: Series) -> dict[str, Any]:
 
 
 def severity_scale(series: Series) -> dict[str, str | None]:
-    """The grade that each severity of the export's defects was taken for, worst first."""
+    """Return the severity level assigned to each severity in the export, most severe first."""
     classified, scale = series.evidence.classified, series.evidence.scale
     used = {defect.severity for defect in classified.defects} if classified else ()
     names = sorted((name for name in used if not is_unset(name)), key=lambda n: (scale.place(n), n))

@@ -1,4 +1,4 @@
-"""What was known on a day. Every report, replay and comparison starts here."""
+"""Builds the series as it was known on a given day, for reports, replays and comparisons."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -31,7 +31,7 @@ from srgm_report.tasks.series.weeks.tests_run import with_results_as_effort, wit
 from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import plural, some
 
-_MOST_UNDATED = 0.25  # files, for each one with dates
+_MOST_UNDATED = 0.25  # undated files tolerated per dated file
 
 
 def known_on(
@@ -41,12 +41,12 @@ def known_on(
     explain: bool = False,
     inputs_then: Fingerprint | None = None,
 ) -> Series:
-    """The series that a report on that day would have had, by default on the as-of date.
+    """Return the series that a report on that day would have used, by default the as-of date.
 
-    Each record is rolled back to the day, the release is picked from what is left, and the
-    earlier releases are cut at the same day. `explain` adds what only a reader needs: the
-    findings that are only notes, and the list of releases. `inputs_then` is what a project had on
-    that day, if it has had more since.
+    Each record is rolled back to that day, the release is selected from the result, and previous
+    releases are cut off at the same day. `explain` adds what only a reader needs: the findings that
+    are only notes, and the list of releases. `inputs_then` is the fingerprint of the project's
+    inputs on that day, if they have changed since.
     """
     day = evidence.as_of if day is None else day
     is_live = evidence.is_live and day == evidence.as_of
@@ -84,7 +84,7 @@ def read_series(
     earlier: Sequence[Evidence] = (),
     results: Log | None = None,
 ) -> Series:
-    """The series from these files alone. With input.whole, their owner has approved them."""
+    """Return the series built from these files alone. input.whole marks them as approved."""
     approved = date.max if settings.input.whole else None
     exports, undated = list[Export](), list[UndatedError]()
     for path in paths:
@@ -92,7 +92,8 @@ def read_series(
             exports.append(replace(read_export(path, settings), approved_until=approved))
         except UndatedError as error:
             undated.append(error)
-    # Where each issue has a file, a few may have no date. Anything more was misread.
+    # If each issue has its own file, a few files may lack a date. More than that, or an undated
+    # file with several records, means that the input was misread.
     worst = max(undated, key=lambda error: error.records, default=None)
     if worst and (worst.records > 1 or len(undated) > len(exports) * _MOST_UNDATED):
         raise worst
@@ -100,14 +101,18 @@ def read_series(
     if undated:
         count = len(undated)
         excluded = Counter(series.contents.excluded) + Counter({NO_DATE: count})
-        warning = f"Left out {plural(len(undated), 'file')} without a valid date: {undated[0]}"
+        warning = (
+            f"The report leaves out {plural(len(undated), 'file')} without a valid date. For "
+            f"example, {undated[0]}"
+        )
         records = series.contents.records + count
         contents = replace(series.contents, records=records, excluded=dict(excluded))
         series = replace(series, contents=contents).noting("reading", warning)
     used = {source.sha256 for source in series.contents.sources}
     if unused := [export.name for export in exports if export.sha256 not in used]:
         warning = (
-            f"Not used, because {series.contents.sources[0].name} replaces it: {some(unused)}."
+            f"The report does not use {some(unused)}, which {series.contents.sources[0].name} "
+            "replaces."
         )
         return series.noting("replaced", warning)
     return series
@@ -116,12 +121,17 @@ def read_series(
 def _with_calendar(series: Series, day: Day, inputs_then: Fingerprint | None) -> Series:
     pauses = series.evidence.settings.plan.pauses
     if pauses and series.as_of is None:
-        raise InputError("plan.pauses needs dated weeks. Give the table dates, or use --as-of.")
+        raise InputError(
+            "plan.pauses cannot be applied to a table without dates. Add dates to the table, or "
+            "use --as-of."
+        )
     if series.has_effort and not any(period.effort for period in series.periods):
         raise NothingToCountError(
-            f"{series.contents.sources[-1].name} has zero effort in every week. Remove the column."
+            f"{series.contents.sources[-1].name} has zero effort in every week. Fill in the "
+            "effort column or remove it."
         )
-    # The plan of effort is today's. Nobody knew it, or the effort since spent, on an earlier day.
+    # The effort plan is the current one. Neither that plan nor the effort spent since was known on
+    # a past day.
     evidence = series.evidence
     had_table = inputs_then is None or inputs_then.get(EFFORT) == evidence.fingerprint.get(EFFORT)
     plan = effort_plan(series, from_table=had_table) if day == evidence.as_of else None
@@ -137,7 +147,7 @@ def _with_calendar(series: Series, day: Day, inputs_then: Fingerprint | None) ->
 
 
 def _earlier(series: Series) -> tuple[PreviousRelease, ...]:
-    """Those in files or projects of their own, and those of the export, oldest first."""
+    """Return the previous releases from the export and from other sources, oldest first."""
     known = {release.version for release in series.earlier}
     earlier = [*(each for each in _outside(series) if each.version not in known), *series.earlier]
     if all(release.periods[0].start for release in earlier):
@@ -146,17 +156,21 @@ def _earlier(series: Series) -> tuple[PreviousRelease, ...]:
 
 
 def _outside(series: Series) -> Iterator[PreviousRelease]:
-    """Without dates on both sides, an earlier release is taken to have ended before this began."""
+    """Yield the previous releases that are kept in separate files or projects.
+
+    Unless both have dates, a previous release is assumed to have ended before this one began.
+    """
     outside = series.evidence.earlier
     for index, evidence in enumerate(outside):
         day = evidence.as_of
         if series.as_of and isinstance(day, date):
             day = min(day, series.as_of)
-        with suppress(NothingToCountError):  # it had not begun
+        with suppress(NothingToCountError):  # That release had not begun by this day.
             past = known_on(evidence, day)
             if past.version == series.version and _hashes(past) == _hashes(series):
                 raise InputError(
-                    f"the earlier release {evidence.name} is the release that is reported on."
+                    f"{evidence.name} was given as a previous release, but it is the release "
+                    "being reported on. Remove it from --earlier or release.earlier."
                 )
             own = replace(past.evidence, earlier=outside[:index])
             last_seen = past.unseen_since

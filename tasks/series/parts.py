@@ -26,26 +26,26 @@ class ListedRelease:
 
 @dataclass(frozen=True, kw_only=True)
 class ExportContents:
-    """What the exports contain, and what became of their records."""
+    """What the exports contain, and how many of their records were excluded."""
 
     sources: tuple[Export, ...]
     records: int  # the counted defects plus all the excluded records
     excluded: Mapping[str, int]  # by reason
     unrecognised: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
-    severities: frozenset[str] = frozenset()  # those of the defects of any release
+    severities: frozenset[str] = frozenset()  # the severities used in any release
     first_severities: frozenset[str] = frozenset()  # the same, up to the oldest export's day
     closings_since: date | None = None  # the first day on which closings are dated, if any are
     releases: tuple[ListedRelease, ...] = ()
     other_products: Mapping[str, int] = field(default_factory=dict)  # defects by version
-    not_releases: Mapping[str, int] = field(default_factory=dict)  # the same for builds and sprints
+    not_releases: Mapping[str, int] = field(default_factory=dict)  # the same for builds, sprints
 
 
 @dataclass(frozen=True, kw_only=True)
 class RelatedDefects:
-    """Defects that are not counted as found in the release, but that bear on its decision."""
+    """Defects that are not counted as found in the release, but that affect its decision."""
 
     also_open: tuple[Defect, ...] = ()  # They are open against the release, but belong elsewhere.
-    open_but_uncounted: tuple[Defect, ...] = ()  # dated before input.start, wrongly or not at all
+    open_but_uncounted: tuple[Defect, ...] = ()  # open, but undated, misdated or before input.start
     left_open: tuple[Defect, ...] = ()  # still open in previous releases, and not in this one
     # These four were filed since this release's testing began.
     without_version: tuple[Defect, ...] = ()
@@ -54,12 +54,12 @@ class RelatedDefects:
     of_later_releases: tuple[Defect, ...] = ()
     # These two compare the exports with each other.
     departures: tuple[Departure, ...] = ()
-    given_a_version: tuple[str, ...] = ()  # the ids to which the newest export gave a version
+    given_a_version: tuple[str, ...] = ()  # IDs that got their first version in the newest export
 
 
 @dataclass(frozen=True)
 class Covariates:
-    """Measures of testing beside the defects, in the table's own periods."""
+    """Measures of test activity and the matching defect counts, in the table's own periods."""
 
     unit: str
     defects: tuple[int, ...]
@@ -69,7 +69,7 @@ class Covariates:
 
 @dataclass(frozen=True)
 class TestsByWeek:
-    """Each field has a value for each period, which is None before the first result."""
+    """Test counts for each period. A value is None for periods before the first result."""
 
     run: tuple[float | None, ...]
     passed: tuple[float | None, ...]
@@ -79,11 +79,11 @@ class TestsByWeek:
 
 @dataclass(frozen=True, kw_only=True)
 class TestActivity:
-    """What is known about the testing itself, beside the effort that each period records."""
+    """What is known about the testing itself, apart from the effort stored in each period."""
 
     calendar: Calendar = field(default_factory=Calendar)
     tests: LatestResults | None = None  # This is None if no test results were given.
     tests_by_week: TestsByWeek | None = None
     covariates: Covariates | None = None
-    effort_guessed: frozenset[int] = frozenset()  # the periods, from 0, that the effort table lacks
+    effort_guessed: frozenset[int] = frozenset()  # zero-based periods missing from the effort table
     effort_from_results: bool = False

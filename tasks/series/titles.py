@@ -1,4 +1,4 @@
-"""The titles of the open severe defects, for a team that asks for them. No other is ever kept."""
+"""Adds the titles of open severe defects if report.titles is set. No other title is kept."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -12,7 +12,10 @@ from srgm_report.tasks.text import one_line
 
 
 def with_titles(series: Series, files: Iterable[Path], kept: Mapping[str, str]) -> Series:
-    """An export's file may be gone by now, so `kept` has the titles that earlier runs read."""
+    """Return the series with the titles of its unresolved severe defects.
+
+    An export's file may have been deleted, so `kept` supplies the titles that previous runs read.
+    """
     settings = series.evidence.settings
     if not (settings.report.titles and series.evidence.merged.newest.has_ids):
         return series
@@ -25,7 +28,7 @@ def with_titles(series: Series, files: Iterable[Path], kept: Mapping[str, str]) 
     titles, paths = dict(kept), {one_line(path.name): path for path in files}
     for export in series.contents.sources:
         ids = wanted.intersection(column_of(export.records, "id"))
-        # A pull's file has none, and a title is not worth failing a report for.
+        # A pulled file has no titles, and an unreadable title must not fail the report.
         if ids and export.name in paths and not export.complete:
             with suppress(InputError):
                 titles |= read_titles(paths[export.name], settings, ids)

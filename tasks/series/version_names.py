@@ -1,4 +1,4 @@
-"""What one version's name says: a number or a date, and perhaps a product."""
+"""Parses a version name into a number or a date, and an optional product name."""
 
 import re
 import unicodedata
@@ -17,7 +17,7 @@ _HASH = re.compile(r"(?:[a-z]+[ :#-]+)?(?=[a-f]*\d)(?=\d*[a-f])[\da-f]{7,40}")
 _BUILD = re.compile(r"\D*(\d{5}|(\b(build|bld|nightly)[\W_]*\d+|(\brev|#)[\W_]*\d{3,})(?![.\d]))")
 _LONGEST_NAME = 60
 _SEASONS = {"winter": 1, "spring": 4, "summer": 7, "autumn": 10, "fall": 10, "a": 1, "b": 7}
-# Words that any product's versions may have.
+# These words can appear in any product's versions, so they are not part of a product name.
 _STAGES = {
     "v", "ver", "version", "versión", "versao", "версия", "r", "rel", "release", "releases", "fy",
     "ga", "ea", "rc", "cr", "rtm", "lts", "sp", "final", "alpha", "beta", "pre", "preview",
@@ -33,14 +33,14 @@ _NO_VERSION = {
 
 
 class Version(NamedTuple):
-    product: str  # as it is written; empty for "3.3" and "Release 3.3"
-    parts: tuple[str, ...]  # of its number. A wildcard's last is "x".
-    is_suffixed: bool = False  # the product comes after the number
-    date: str = ""  # as it is written, if the name is a month, a quarter or a day
+    product: str  # as written; empty for "3.3" and "Release 3.3"
+    parts: tuple[str, ...]  # the parts of the version number; a wildcard ends with "x"
+    is_suffixed: bool = False  # whether the product name follows the number
+    date: str = ""  # as written, if the name is a month, a quarter or a day
 
     @property
     def key(self) -> tuple[str, ...]:
-        """The same for each spelling of its product."""
+        """The product's name, normalised so that all its spellings are equal."""
         return words(self.product)
 
     @property
@@ -86,14 +86,17 @@ _SHORT_DAY = re.compile(rf"{_APART}{_DAY}\.{_MONTH}\.(?P<year>\d\d)(?![\d.])")
 
 
 class Dates(NamedTuple):
-    """Which doubtful names are days, as judged from all of an export's names."""
+    """Which ambiguous version formats are dates, judged from all the names in an export."""
 
-    short: bool = False  # 28.01.25 is one
-    dotted: bool = True  # 2025.10.13 is one, and not a patch of 2025.10
+    short: bool = False  # whether 28.01.25 is a date
+    dotted: bool = True  # whether 2025.10.13 is a date rather than a patch of 2025.10
 
     @classmethod
     def among(cls, names: Collection[str], years: Collection[int]) -> Self:
-        """Such names are days if all their like are, and short ones if in those years too."""
+        """Treat a format as a date only if every name in that format is a valid date.
+
+        A date with a two-digit year must also be within a year of one of `years`.
+        """
         short = [_SHORT_DAY.search(name) for name in names if _DOTTED.search(name)]
         return cls(
             all(d and any(abs(_year(d["year"]) - year) <= 1 for year in years) for d in short),
@@ -106,8 +109,8 @@ _USUAL_DATES = Dates()
 
 @lru_cache(maxsize=100_000)
 def parse(name: str, dates: Dates = _USUAL_DATES) -> Version | None:
-    """None if it has no number of a release."""
-    # An iteration path may name a release on the way to a sprint.
+    """Return the parsed version, or None if the name contains no release number."""
+    # An iteration path may contain the release as a parent of the sprint.
     plain = unicodedata.normalize("NFKC", one_line(name))
     steps = [step for step in plain.split("\\") if not _SPRINT.search(folded(step))]
     text = steps[-1] if steps else ""
@@ -116,12 +119,12 @@ def parse(name: str, dates: Dates = _USUAL_DATES) -> Version | None:
     if _HASH.fullmatch(folded(text)) or _BUILD.match(folded(text)) or text == "#DIV/0!":
         return None
     is_number = not dates.dotted and _CALENDAR_NUMBER.search(text)
-    for pattern in [_SHORT_DAY] * dates.short + _DATES[bool(is_number) :]:
+    for pattern in ([_SHORT_DAY] if dates.short else []) + _DATES[bool(is_number) :]:
         if (match := pattern.search(text)) and None not in (numbers := _date_in(match)):
             rest = f"{text[: match.start()]} {text[match.end() :]}"
             if not _DOTTED.search(rest):
                 return _around(text, match, tuple(map(str, numbers)))._replace(date=match[0])
-            text = rest  # the date only describes the number, as in "4.2 (June 2025)"
+            text = rest  # The date only annotates the number, as in "4.2 (June 2025)".
             break
     if match := _DOTTED.search(text) or _JOINED.search(text) or _WHOLE.search(text):
         parts = re.findall(r"\d+|x", match[0].lower().replace("*", "x"))
@@ -155,12 +158,15 @@ def is_patch(name: str, digits: int) -> bool:
 
 
 def says_more(name: str, release: str) -> bool:
-    """Whether it has numbers beyond the release's, as "7.0 SP2" and "7.0.0" have beyond "7.0"."""
+    """Return whether the name has more numbers than the release, as in "7.0 SP2" and "7.0"."""
     return len(re.findall(r"\d+", name)) > len(re.findall(r"\d+", release))
 
 
 def wanted_among(names: Collection[str], digits: int) -> Callable[[str], bool]:
-    """Tells if a listed version begins a release of these. If they have no numbers, any may."""
+    """Return a test of whether a listed version is the first version of a release in `names`.
+
+    If none of the names has a number, any numbered version that is not a patch passes.
+    """
 
     def number(name: str) -> tuple[int, ...] | None:
         version = parse(name)

@@ -1,4 +1,4 @@
-"""The weekly series: what the rest of the report is made from."""
+"""The weekly series, from which the rest of the report is computed."""
 
 from bisect import bisect_left
 from collections import Counter
@@ -23,17 +23,22 @@ class PreviousRelease:
     version: str  # or the name of its file or project
     periods: tuple[Period, ...]
     pretest_defects: int
-    evidence: Evidence = field(compare=False, repr=False)  # for a report on it, as of another day
-    defects: Sequence[Defect] | None = field(default=None, compare=False, repr=False)  # if records
+    evidence: Evidence = field(compare=False, repr=False)  # for rebuilding it as of another day
+    # This is None if the release comes from a table of counts.
+    defects: Sequence[Defect] | None = field(default=None, compare=False, repr=False)
     shipped: date | None = None
-    unseen_since: date | None = None  # the exports after that day leave it out
+    unseen_since: date | None = None  # Exports after this day no longer include the release.
 
     @property
     def found(self) -> int:
         return sum(period.defects for period in self.periods)
 
     def without(self, ids: Collection[str]) -> Self:
-        """A release in a file of its own may use the same ids for other defects, so it is kept."""
+        """Return the release without the defects that have these IDs.
+
+        A release from a separate file is returned unchanged, because it may use the same IDs for
+        different defects.
+        """
         days = [d.day for d in self.defects or () if d.id in ids and not self.evidence.name]
         if not days:
             return self
@@ -54,7 +59,7 @@ class PreviousRelease:
 class Series:
     """What was known about one release on one day."""
 
-    evidence: Evidence = field(compare=False, repr=False)  # for a report on it as of another day
+    evidence: Evidence = field(compare=False, repr=False)  # for rebuilding it as of another day
     periods: tuple[Period, ...]
     as_of: date | None
     unit: str = "week"  # or "period", where a table's unit of time is unknown
@@ -64,10 +69,10 @@ class Series:
     titles: Mapping[str, str] = field(default_factory=dict)  # of open severe defects, by id
 
     version: str | None = None  # of the release, if the series is about one
-    product: str = ""  # its name, where the versions have one
+    product: str = ""  # the product's name, if the versions include one
     is_inferred: bool = False  # whether it was only inferred that this release is the latest
     rival_version: str = ""  # a later release under test, which that inference ruled out
-    plan: date | int | None = None  # the day or week in which it is to ship, until it has shipped
+    plan: date | int | None = None  # the planned ship date or week; None once it has shipped
     shipped: date | None = None
     earlier: tuple[PreviousRelease, ...] = ()  # oldest first
 
@@ -97,7 +102,7 @@ class Series:
 
     @cached_property
     def days(self) -> list[date]:
-        """On which the defects were found, in order."""
+        """The days on which the defects were found, in order."""
         return sorted(defect.day for defect in self.defects)
 
     @property
@@ -106,7 +111,7 @@ class Series:
 
     @property
     def open_defects(self) -> list[Defect] | None:
-        """None if the export does not say which are open."""
+        """The open defects, or None if the export does not say which defects are open."""
         if not self.has_records or {defect.state for defect in self.to_close} == {"unknown"}:
             return None
         return [defect for defect in self.to_close if defect.state == "open"]
@@ -117,7 +122,7 @@ class Series:
 
     @property
     def set_aside(self) -> list[Defect]:
-        """Deferred, moved out or vanished without a fix, and not yet accepted by the owner."""
+        """The unfixed defects that were deferred, moved or dropped without the owner's approval."""
         gone = [
             each.defect
             for each in self.related.departures
@@ -127,13 +132,17 @@ class Series:
         return still_open + unaccepted_deferrals([*self.deferred, *gone], self.evidence)
 
     def is_paused(self, period: Period) -> bool:
-        """Whether all of it lies in one of plan.pauses."""
+        """Return whether the entire period lies within one of plan.pauses."""
         pauses = self.evidence.settings.plan.pauses
         start, end = period.start or date.min, period.end or date.max
         return any(pause.first <= start and end <= pause.last for pause in pauses)
 
     def names_of(self, defects: Iterable[Defect]) -> tuple[str, ...]:
-        """Their ids, oldest first. A line's number alone may mean another defect next week."""
+        """Return the defects' IDs, oldest first.
+
+        If the export has no IDs, the date is added, because a line number alone may refer to a
+        different defect next week.
+        """
         has_ids = self.evidence.merged.newest.has_ids
         in_order = sorted(defects, key=lambda defect: (defect.day, len(defect.id), defect.id))
         return tuple(d.id if has_ids else f"{d.id} of {d.day}" for d in in_order if d.id)
@@ -148,7 +157,7 @@ class Series:
 
     @property
     def is_late(self) -> bool:
-        """Whether its plan has passed, and nobody has said that it shipped."""
+        """Whether the planned ship date has passed and the release is not recorded as shipped."""
         if isinstance(self.plan, date):
             return self.as_of is not None and self.plan < self.as_of
         return self.plan is not None and self.plan < self.periods[-1].week
@@ -161,7 +170,7 @@ class Series:
 
     @property
     def unseen_since(self) -> date | None:
-        """The exports after that day leave its release out."""
+        """The day after which the exports no longer include this release, if there is one."""
         return self.as_of and unseen_since(
             self.contents.sources, self.defects, self.shipped, self.as_of, self.cadence.escape_weeks
         )
@@ -176,7 +185,7 @@ class Series:
 
     @property
     def has_records(self) -> bool:
-        """Whether it comes from a tracker's records, rather than from a table of counts."""
+        """Whether the series comes from a tracker's records rather than from a table of counts."""
         return self.evidence.classified is not None
 
     @property

@@ -1,1 +1,1 @@
-"""Signs that an export does not say what its owner thinks it says."""
+"""Data-quality checks, which look for signs that an export is incomplete or misleading."""

@@ -1,4 +1,4 @@
-"""Signs that defects are missing from a series. Missing defects look like a fall."""
+"""Checks for missing defects, which can be mistaken for a declining defect rate."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -16,15 +16,21 @@ from srgm_report.tasks.text import plural, some
 
 _ENOUGH_TO_JUDGE = 15
 _NEVER_BLANK = {"type", "status", "severity", "priority", "version"}
-_NEEDED = {*_NEVER_BLANK, "id", "resolution", "resolved", "labels", "effort"}  # for the decision
+# The release decision depends on these columns.
+_NEEDED = {*_NEVER_BLANK, "id", "resolution", "resolved", "labels", "effort"}
 _RECENT, _WEEKEND = timedelta(weeks=4), timedelta(days=2)
-_SILENCE, _FULL_FLOW = timedelta(days=14), 20  # defects in four weeks
+# Testing counts as busy with this many defects in four weeks.
+_SILENCE, _FULL_FLOW = timedelta(days=14), 20
 
 
 def signs_of_missing_data(
     series: Series, witnesses: Sequence[Defect], releases: Releases, *, is_past: bool
 ) -> Iterator[Finding]:
-    """`witnesses` are the defects that show whether the export is whole."""
+    """Yield a finding for each sign that the export is incomplete.
+
+    `witnesses` are the defects to examine, which may include those of other releases. `is_past`
+    says that the export also has defects from after the as-of date.
+    """
     merged, as_of = series.evidence.merged, series.as_of
     assert as_of
     if not any(page.complete for page in merged.pages):
@@ -39,27 +45,37 @@ def signs_of_missing_data(
 
 
 def missing_pages(pages: Sequence[Export], known: int = 0) -> Finding | None:
-    """`known` is the number of records, with those of earlier exports."""
+    """Return a finding if the export's pages look cut off, or None if they look complete.
+
+    `known` is the total number of records, including those from previous exports.
+    """
     newest, ids = pages[-1], {record.id for page in pages for record in page.records}
     total, held = max(page.total or 0 for page in pages), max(len(ids), known)
     capped = [page for page in pages if page.cut_off]
     if total > held:
         name, why = (
             newest.name,
-            f"the tracker reports {total:,} records, and only {held:,} are here",
+            f"the tracker reports {total:,} records, but only {held:,} have been exported",
         )
-    # A last page is one that is not full, and has records of its own.
+    # The export is complete only if some page is not full and has records that no full page has.
     elif capped and ids == {record.id for page in capped for record in page.records}:
         name, why = capped[-1].name, capped[-1].cut_off
     else:
         return None
-    return Finding(CUT_OFF, f"{name} looks cut off: {why}. Export the other pages too.", "holds")
+    return Finding(
+        CUT_OFF,
+        f"{name} looks cut off: {why}. The project owner should export the remaining pages.",
+        "holds",
+    )
 
 
 def _sudden_silence(
     series: Series, defects: Sequence[Defect], *, is_past: bool
 ) -> Iterator[Finding]:
-    """Testing dies away. An export that was cut off stops in full flow."""
+    """Yield a finding if the defects stop abruptly, as they do in an export that is cut off.
+
+    When testing really comes to an end, the defect rate declines gradually.
+    """
     as_of, pauses = series.as_of, series.evidence.settings.plan.pauses
     assert as_of
     if not series.defects or any(pause.first <= as_of <= pause.last for pause in pauses):
@@ -69,12 +85,13 @@ def _sudden_silence(
         return
     months = Counter((last - defect.day) // _RECENT for defect in defects)
     if months[0] >= max(_FULL_FLOW, max(months.values()) / 2):
-        # Later defects show that this file is whole, but nobody knew that on the day.
+        # Later defects prove that the file is complete, but they were unknown on the as-of date.
         looks = f"would have looked cut off on {as_of}" if is_past else "looks cut off"
         message = (
             f"{series.evidence.merged.newest.name} {looks}: it has {months[0]:,} defects in the "
-            f"four weeks up to {last}, and none in the {plural((as_of - last).days, 'day')} since. "
-            "If testing paused, set plan.pauses."
+            f"four weeks up to {last}, and none in the {plural((as_of - last).days, 'day')} "
+            "since. If testing was paused, the project owner should record the pause in "
+            "plan.pauses."
         )
         yield Finding(CUT_OFF, message, "holds", since=last + _SILENCE)
 
@@ -84,8 +101,9 @@ def _no_activity(evidence: Evidence, as_of: date) -> Iterator[Finding]:
     if newest.named_date and as_of == evidence.exported and newest.named_date > as_of:
         like = f" It is identical to {newest.identical_to}." if newest.identical_to else ""
         message = (
-            f"{newest.name} shows no activity since {as_of}, so the report stays at that date."
-            f"{like} Check that the export job still works. If nothing has happened, confirm that."
+            f"{newest.name} shows no activity since {as_of}, so the report stays at that "
+            f"date.{like} The project owner should check that the export job still works and, if "
+            "there really was no activity, confirm that the export is correct."
         )
         yield Finding("no activity", message, "blocks", since=newest.named_date)
 
@@ -94,12 +112,18 @@ def _not_yet_exported(newest: Export, as_of: date) -> Iterator[Finding]:
     saved = newest.modified.date()
     is_in_the_future = (newest.latest or newest.modified).date() <= saved < as_of - _WEEKEND
     if is_in_the_future or as_of - _WEEKEND > (newest.named_date or as_of):
-        message = f"{newest.name} does not cover the days up to {as_of}, so they only look quiet."
+        message = (
+            f"{newest.name} does not cover the days up to {as_of}, so any defects reported on the "
+            "last of those days are missing. The project owner should provide a newer export."
+        )
         yield Finding("not exported", message, "blocks")
 
 
 def lost_columns(evidence: Evidence, day: date | None) -> Iterator[Finding]:
-    """Compare the newest export with those since the last one that the owner approved."""
+    """Yield a finding if the newest export lacks a column that a previous export had.
+
+    The comparison goes back only as far as the last export that the owner approved.
+    """
     pages, newest = evidence.merged.pages, evidence.merged.newest
     if day and day < (evidence.exported or day):
         return
@@ -115,7 +139,10 @@ def lost_columns(evidence: Evidence, day: date | None) -> Iterator[Finding]:
     }
     if lost:
         names = some(f'"{name}"' for name in lost.values())
-        message = f"{newest.name} lacks what earlier exports had under {names}. Export that again."
+        message = (
+            f"{newest.name} lacks the data that previous exports had under {names}. The project "
+            "owner should export the defects again with that data included."
+        )
         yield Finding("lost column", message, "blocks" if _NEEDED.intersection(lost) else "note")
 
 
@@ -125,18 +152,19 @@ def _one_sided(defects: Sequence[Defect], merged: MergedExports, as_of: date) ->
         return
     if states == {"open"}:
         message = (
-            "The export has only open defects. If it leaves out closed ones, the trend is wrong."
+            "The export has only open defects. If its filter leaves out closed defects, the "
+            "trend is wrong. The project owner should check the filter."
         )
         yield Finding("only open", message, "blocks")
-    # An export of the last weeks that had open defects shows that its query does not hide them.
+    # If a recent export contained open defects, the export's filter does not hide them.
     had_open = any(
         e.showed_open and as_of - (e.first_day or e.as_of or as_of) <= 2 * _RECENT
         for e in merged.exports[:-1]
     )
     if "fixed" in states and states <= CLOSED and not had_open:
         message = (
-            "The export has only fixed or closed defects. If it leaves out open ones, recent "
-            "weeks look quieter than they were."
+            "The export has only fixed or closed defects. If its filter leaves out open defects, "
+            "recent weeks look quieter than they were. The project owner should check the filter."
         )
         yield Finding("only closed", message, "blocks")
 
@@ -144,7 +172,8 @@ def _one_sided(defects: Sequence[Defect], merged: MergedExports, as_of: date) ->
 def _unversioned_while_open(releases: Releases) -> Iterator[Finding]:
     if releases.versions and releases.hide_open_defects:
         message = (
-            "Most open defects have no version, though the closed ones do. So recent weeks look "
-            "quieter than they were. Report on everything, or give ship dates."
+            "Most open defects have no version, although most closed defects have one, so recent "
+            "weeks look quieter than they were. The project owner should report on all defects "
+            "together, or provide ship dates so that releases can be separated by date."
         )
         yield Finding("no version", message, "blocks")

@@ -1,4 +1,4 @@
-"""What the choice of a release has merged or left out, and where it is not clear."""
+"""Warnings about which release was selected, and what that selection merged or left out."""
 
 import shlex
 from collections.abc import Iterator
@@ -16,7 +16,8 @@ from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.settings import LATEST, Settings
 from srgm_report.tasks.text import folded, plural, shortened, some
 
-_LARGE, _APART_DAYS = 15, 21  # releases with so many defects, which began so far apart
+# Releases are clearly distinct if they have this many defects and began this many days apart.
+_LARGE, _APART_DAYS = 15, 21
 _RECENT = timedelta(weeks=8)
 
 
@@ -25,15 +26,19 @@ def release_warnings(
 ) -> Iterator[str]:
     if series.as_of != asked_for:
         yield (
-            f"The next release began after {series.as_of}, so the report is as of that day. Later "
-            "defects are not this release's."
+            f"The next release began after {series.as_of}, so the report is as of that day. "
+            "Defects reported later do not belong to this release."
         )
     yield from _fix_versions(series, releases, settings)
     is_wanted = series.evidence.ship_dates or (
         settings.release.version and not settings.release.starts
     )
-    if is_wanted and (hint := version_hint(series.evidence.merged.newest)):
-        yield hint
+    export = series.evidence.merged.newest
+    if is_wanted and export.version_like:
+        yield (
+            f"{_no_version_column(export)}, the project owner should name that column in "
+            "input.columns.version."
+        )
     if not series.version:
         yield from _counted_as_one(releases, settings)
     elif releases.versions:
@@ -43,13 +48,19 @@ def release_warnings(
 
 
 def version_hint(export: Export) -> str:
+    """Return advice on naming the version column, for use in an error message."""
     if not export.version_like:
         return ""
     flag = shlex.quote(f"input.columns.version={export.version_like[0]}")
+    return f"{_no_version_column(export)}, add this option to the command: --set {flag}"
+
+
+def _no_version_column(export: Export) -> str:
+    """Return the opening of a message, which the caller completes with a remedy."""
     names = some(f'"{name}"' for name in export.version_like)
     return (
-        f"{export.name} has no known column of versions. If {names} gives the version in which a "
-        f"defect was found, add: --set {flag}"
+        f"{export.name} has no recognised version column. If {names} gives the version in which a "
+        "defect was found"
     )
 
 
@@ -60,18 +71,25 @@ def _fix_versions(series: Series, releases: Releases, settings: Settings) -> Ite
     name = shortened(export.fix_column)
     column = f'"{name}" says where a defect will be fixed, not where it was found'
     if series.version and not releases.versions:
-        return  # the releases are by date
+        return  # The releases are separated by date, so the column does not matter.
     if series.version and export.has_only_fix_versions:
-        yield f"The column {column}. Give ship dates, to tell the releases apart by date instead."
+        yield (
+            f"The column {column}. The project owner should provide ship dates, so that releases "
+            "can be separated by date instead."
+        )
     elif not series.version:
         yield (
-            f"The column {column}, so everything was counted as one release. Give ship dates, to "
-            "tell the releases apart by date, or name it in input.columns.version."
+            f"The column {column}, so all defects were counted as one release. The project owner "
+            "should provide ship dates, so that releases can be separated by date, or name the "
+            "column in input.columns.version to use it anyway."
         )
 
 
 def _counted_as_one(releases: Releases, settings: Settings) -> Iterator[str]:
-    advice = "If there were several, give their ship dates, or their first days in release.starts."
+    advice = (
+        "If there were several releases, the project owner should provide their ship dates, or "
+        "list their start dates in release.starts."
+    )
     if not settings.release.version:
         large = [each for each in releases.tested if len(each.defects) >= _LARGE]
         starts = [release.start for release in large]
@@ -81,17 +99,26 @@ def _counted_as_one(releases: Releases, settings: Settings) -> Iterator[str]:
             and not settings.input.only.versions
         ):
             yield (
-                f"The export holds {len(large)} releases, {large[0].version} to "
-                f"{large[-1].version}, and they were counted as one. To report on one, use "
-                "--release latest, or set release.version."
+                f"The export contains {len(large)} releases, {large[0].version} to "
+                f"{large[-1].version}, which were counted as one. To report on a single release, "
+                'the project owner should set release.version to its version or to "latest".'
             )
     elif releases.hide_open_defects:
-        yield f"Most open defects have no version, so all were counted as one release. {advice}"
+        yield (
+            "Most open defects have no version, so all defects were counted as one release. "
+            f"{advice}"
+        )
     elif releases.are_builds or (releases.not_releases and not releases.every):
         example = shortened(next(iter(releases.not_releases or [releases.every[-1].version])))
-        yield f'Versions such as "{example}" are no releases, so all were counted as one. {advice}'
+        yield (
+            f'Versions such as "{example}" do not look like releases, so all defects were counted '
+            f"as one release. {advice}"
+        )
     elif releases.every:
-        yield f"Most recent defects have no version, so all were counted as one release. {advice}"
+        yield (
+            "Most recent defects have no version, so all defects were counted as one release. "
+            f"{advice}"
+        )
 
 
 def _of_one_release(
@@ -99,36 +126,41 @@ def _of_one_release(
 ) -> Iterator[str]:
     assert series.as_of
     asked, digits = settings.release.version or LATEST, settings.release.digits
-    all_of = f"counts all of {shortened(release.version)} ({some(release.names)})"
+    all_of = f"counts all versions of {shortened(release.version)} together ({some(release.names)})"
     if is_patch(asked, digits) and folded(asked) != folded(release.version):
         yield (
-            f"Release {shortened(asked)} {all_of}. To keep patches apart, set release.digits = "
-            f"{digits + 1}."
+            f"The report on release {shortened(asked)} {all_of}. To report on patches separately, "
+            f"the project owner should set release.digits = {digits + 1}."
         )
     elif release.version not in settings.release.groups and (
         (says_more(asked, release.version) and len(release.names) > 1)
         or (releases.versions and releases.versions.with_other_words(release.names))
     ):
-        yield f"The report {all_of}. To keep those apart, name them in release.groups."
+        yield (
+            f"The report {all_of}. To report on them separately, the project owner should name "
+            "them in release.groups."
+        )
     is_guess = folded(asked) == LATEST and not (series.evidence.ship_dates or series.rival_version)
     busy = (n for each in releases.every if each.last > series.as_of - _RECENT for n in each.names)
     if is_guess and releases.versions and releases.versions.may_be_foreign(release.names, busy):
         yield (
             f'Release {shortened(release.version)} is called "{shortened(release.names[0])}", '
-            "where others have only a number. If that is another product, name the release."
+            "whereas other releases have only a number. If it belongs to another product, the "
+            "project owner should name the correct release in release.version."
         )
     if is_guess and (rival := rival_of(release, releases.every)):
         own, other = (each.found(series.as_of, _RECENT) for each in (release, rival))
         yield (
-            f"It is not clear which release is under test: in 8 weeks {shortened(release.version)} "
-            f"had {plural(own, 'defect')}, and {shortened(rival.version)} had {other:,}. Name it, "
-            "or give ship dates."
+            "It is not clear which release is under test: in the last 8 weeks, "
+            f"{shortened(release.version)} had {plural(own, 'defect')} and "
+            f"{shortened(rival.version)} had {other:,}. The project owner should provide ship "
+            "dates, or name the release in release.version."
         )
     if recent := [
         each for each in series.related.of_other_products if each.day > series.as_of - _RECENT
     ]:
         names = dict.fromkeys(name for defect in recent for name in defect.versions)
         yield (
-            f"Left out {plural(len(recent), 'defect')} of the last 8 weeks as another product's "
-            f"({some(names, 3)})."
+            f"The report leaves out {plural(len(recent), 'defect')} from the last 8 weeks whose "
+            f"version appears to belong to another product ({some(names, 3)})."
         )

@@ -1,1 +1,1 @@
-"""The exports' records: merged, counted, and rolled back to a day."""
+"""Merges the exports' records, classifies them, and rolls them back to a given day."""

@@ -1,4 +1,4 @@
-"""Deciding what counts, whatever the day. A record is a defect, or is excluded under a reason."""
+"""Classifies each record as a defect or as excluded for a reason, independently of the day."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -36,44 +36,44 @@ class Defect(NamedTuple):
     severity: str
     component: str
     versions: tuple[str, ...] = ()
-    closed: date | None = None  # None if it is open, or the day is not known
-    # Where the export does not date a closing or a rejection: a day by which it had happened.
+    closed: date | None = None  # None if it is open or its closing date is unknown
+    # If the export does not date a closing or rejection, this is a day by which it had happened.
     settled_by: date | None = None
 
     @property
     def may_be_closed(self) -> bool:
-        """Whether it is taken to be open only because the export cannot tell."""
+        """Whether the defect is treated as open only because its closing date is unknown."""
         return self.state == "open" and self.settled_by is not None
 
 
 @dataclass(frozen=True)
 class ClassifiedRecords:
-    """The records as the newest export has them."""
+    """The classification of the records, in the state that the newest export shows."""
 
     records: Sequence[Record]
     defects: Sequence[Defect]
-    rejected: dict[str, list[Defect]]  # by reason. Each was a defect until it was rejected.
-    undated: Sequence[Defect]  # open ones without a valid date. Their day is the last export's.
-    excluded: dict[str, list[str]]  # ids by reason, of the records that count on no day
+    rejected: dict[str, list[Defect]]  # by reason; each counts as a defect until its rejection
+    undated: Sequence[Defect]  # open defects without a valid date, given the last export's date
+    excluded: dict[str, list[str]]  # the IDs of records that never count, by reason
     unrecognised: dict[str, Counter[str]]  # values by role
-    typed: bool  # some type is known to mean a bug, so unknown types were left out
-    unlabelled: bool  # labels should have said which items are bugs, and none did
-    untagged: int  # items left out because their tags say neither that they are bugs, nor what else
+    typed: bool  # whether some type is known to mean a bug, so that unknown types were left out
+    unlabelled: bool  # whether labels were needed to identify bugs, but no label did
+    untagged: int  # the number of items left out because their tags do not say what they are
     judge: "Judge"
 
     @cached_property
     def creation_days(self) -> list[date]:
-        """Of all records, in order."""
+        """The creation dates of all records, in order."""
         return sorted_days(column_of(self.records, "created"))
 
     @cached_property
     def closing_days(self) -> list[date]:
-        """Of all records that have one, in order."""
+        """The closing dates of all records that have one, in order."""
         return sorted_days(column_of(self.records, "resolved"))
 
     @cached_property
     def left_out(self) -> dict[str, list[Defect]]:
-        """By reason, the records that a rule keeps from counting, as the defects they would be."""
+        """The rejected, filtered-out and non-bug records, converted to defects, by reason."""
         reasons = {
             id: why for why in (FILTERED_OUT, NOT_A_BUG) for id in self.excluded.get(why, ())
         }
@@ -89,7 +89,10 @@ class ClassifiedRecords:
 
     @cached_property
     def untyped(self) -> tuple[int, int]:
-        """Where some records have a type: how many have none, and how many of those count."""
+        """The number of records without a type, and how many of those are treated as bugs.
+
+        Both numbers are zero unless some records have a type and others do not.
+        """
         if self.judge.untyped in (0, len(self.records)):
             return 0, 0
         none = {"", *self.judge.by_label}
@@ -102,28 +105,32 @@ class ClassifiedRecords:
 
 
 class _Judgement(NamedTuple):
-    reason: str | None  # for leaving it out
+    reason: str | None  # why the record is excluded, or None if it counts
     state: State
-    resolved_state: State  # if it has a resolution date
+    resolved_state: State  # the state to use if the record has a resolution date
     reopened: bool
     unknown: tuple[tuple[str, str], ...]  # roles and their unrecognised values
 
 
 def _work_goes_on(status: str, category: str, glossary: Glossary) -> bool | None:
-    """By the project's own word, else by Jira's category, else by the status. None if unknown."""
+    """Return whether the status means that work is still in progress, or None if unknown.
+
+    The project's own definition takes precedence, then Jira's status category, then the usual
+    meaning of the status.
+    """
     meaning = glossary.own(status) or glossary.state(category) or glossary.state(status)
     return meaning in ("open", "reopened") if meaning else None
 
 
 def state_of(record: Record, glossary: Glossary) -> State:
-    """A label can defer a defect that was closed without a fix."""
+    """Return the record's state. A label can defer a defect that was closed without a fix."""
     state = _state_by_fields(record, glossary)
     labelled = state in CLOSED and "deferred" in map(glossary.label, record.labels)
     return "deferred" if labelled and not _is_fix(record.resolution, glossary) else state
 
 
 def was_fixed(record: Record, glossary: Glossary) -> bool:
-    """Whether its words say that it was fixed. An unknown word could hide anything."""
+    """Return whether the record clearly says that it was fixed. Unknown values do not count."""
     if glossary.state(record.status) in REJECTED:
         return False
     if _is_fix(record.resolution, glossary):
@@ -135,12 +142,12 @@ def was_fixed(record: Record, glossary: Glossary) -> bool:
 
 
 def _is_fix(resolution: str, glossary: Glossary) -> bool:
-    """GitHub's "completed" is only the default reason for closing."""
+    """Return whether the resolution means a fix. GitHub's default, "completed", does not."""
     return glossary.state(resolution) == "fixed" and key(resolution) != "completed"
 
 
 def _state_by_fields(record: Record, glossary: Glossary) -> State:
-    """A status that shows work going on outweighs a resolution that is left from before."""
+    """Return the record's state, ignoring labels. An open status overrides an old resolution."""
     status, resolution = glossary.state(record.status), glossary.state(record.resolution)
     if goes_on := _work_goes_on(record.status, record.category, glossary):
         return "open"
@@ -158,7 +165,7 @@ def _state_by_fields(record: Record, glossary: Glossary) -> State:
 
 
 class Judge:
-    """What a record's words say of it. Many records share them, so each mix is judged once."""
+    """Classifies records by their field values. Callers cache the result for each combination."""
 
     def __init__(self, records: Sequence[Record], settings: Input) -> None:
         self._glossary = glossary = Glossary(settings.values)
@@ -166,8 +173,8 @@ class Judge:
         counts = Counter(column_of(records, "type"))
         types = set(counts)
         self.by_label = {type for type in types if key(type) == LABELLED or type == TAGGED}
-        # An unknown type is a bug only in a tracker that has no known word for one, and that is
-        # not plainly a tracker of tasks and test cases.
+        # An unknown type counts as a bug only if the tracker has no recognised bug type, and is not
+        # clearly a tracker of tasks and test cases.
         unknown = [type for type in types - self.by_label - {""} if not glossary.type(type)]
         only_tests = bool(unknown) and all(map(glossary.names_tests, unknown))
         self.typed = any(map(glossary.names_bugs, types)) or (
@@ -175,7 +182,7 @@ class Judge:
         )
         labels = {r.labels for r in records if r.type in self.by_label} if self.by_label else set()
         self.labelled = any(map(glossary.labels_bugs, set().union(*labels)))
-        # A few typed items do not show that the others, which have no type, are no bugs.
+        # A few items with a type do not prove that the items without a type are not bugs.
         self.untyped = counts[""] + sum(counts[type] for type in self.by_label)
         self.mostly_typed = self.typed and 2 * self.untyped < len(records)
         # Where closings have a date or a resolution, a record with neither, and no status, is open.
@@ -183,7 +190,7 @@ class Judge:
         self._without_status: State = "open" if closes else "unknown"
 
     def closing(self, labels: tuple[str, ...]) -> tuple[str, ...]:
-        """Those that say why a record was closed. No others matter if it has a type."""
+        """Return the labels that say why a record was closed. A typed record needs no others."""
         return tuple(label for label in labels if self.label(label) in (*REJECTED, "deferred"))
 
     def judge(
@@ -209,11 +216,11 @@ class Judge:
         states = {glossary.state(status), glossary.state(resolution)}
         if goes_on := _work_goes_on(status, category, glossary):
             states -= set(REJECTED)
-        # Where there is a type, a label rejects neither work that goes on nor a fix.
+        # If the record has a type, a label cannot reject it while it is open or once it is fixed.
         if type not in self.by_label and (goes_on or _is_fix(resolution, glossary)):
             meanings = set()
         reason: str | None = next((r for r in REJECTED if r in states | meanings), None)
-        # Bugzilla and MantisBT mark a wish by its severity.
+        # Bugzilla and MantisBT mark a feature request by its severity.
         if not bug or glossary.type(severity) == "other":
             reason = NOT_A_BUG
         if reason is None:
@@ -236,7 +243,7 @@ class Judge:
 
 
 def _wanted(values: Sequence[Sequence[str]], only: Sequence[set[str]]) -> bool:
-    """`values` is a record's, in the order of the keys of [input.only]."""
+    """Return whether a record passes [input.only]. `values` follows the order of its keys."""
     return not any(
         want and want.isdisjoint(map(folded, has)) for want, has in zip(only, values, strict=True)
     )
@@ -249,15 +256,17 @@ def classify(
     last_export: date,
     rules: Judge | None = None,
 ) -> ClassifiedRecords:
-    """The two dates are those of the oldest and the newest export that the records come from.
+    """Sort the records into defects, rejected defects and excluded records.
 
-    With the `rules` of a whole export, a few records mean what they would in it.
+    `first_export` and `last_export` are the dates of the oldest and newest exports that the records
+    come from. Pass the `rules` of a full export to classify a few records as they would be
+    classified in that export.
     """
     rules = rules or Judge(records, settings)
     judge, closing, by_label = cache(rules.judge), cache(rules.closing), rules.by_label
     only = [set(map(folded, names)) for _, names in settings.only]
     filtering = any(only)
-    day_of = cache(date.fromordinal)  # defects share their days, which speeds up every later pass
+    day_of = cache(date.fromordinal)  # Sharing date objects speeds up every later pass.
 
     defects, undated = list[Defect](), list[Defect]()
     rejected: defaultdict[str, list[Defect]] = defaultdict(list)
@@ -290,12 +299,12 @@ def classify(
             closed = day_of(resolved.toordinal()) if reason or state != "open" else None
         elif reason or state in CLOSED:
             closed = closed_by and max(closed_by, day)
-            # What the very first export shows as closed may have been closed long before it.
+            # A defect that is closed in the first export may have been closed long before it.
             if not closed_by or closed_by <= first_export:
                 settled_by = min(closed_by or date.max, updated.date() if updated else last_export)
         component, reopened = components[0] if components else "", reopened or was_reopened
         fields = id, day, state, reopened, severity, component, versions, closed, settled_by
-        # Twice as quick as Defect(*fields).
+        # This is twice as fast as Defect(*fields).
         (rejected[reason] if reason else defects).append(tuple.__new__(Defect, fields))
     unlabelled = bool(by_label - {TAGGED}) and not (rules.labelled or rules.typed)
     untagged = 0

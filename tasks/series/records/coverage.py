@@ -1,4 +1,4 @@
-"""What a run of exports has covered, and which records it has lost or changed on the way."""
+"""Finds the days that successive exports miss, and the records that they drop or change."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -12,9 +12,10 @@ from srgm_report.tasks.ingest import REJECTED, Export, Glossary, Record, project
 from srgm_report.tasks.series.records.counting import state_of
 from srgm_report.tasks.series.records.merging import MergedExports
 
-_SHORTEST_GAP = 7  # days; an increment may well begin with a few quiet ones
-# An export is no increment if it repeats this share of the known records, or, if a filter has
-# narrowed it, so many records and nearly all of the kinds that it has.
+_SHORTEST_GAP = 7  # days; an incremental export may begin with a few quiet days
+# An export is full, not incremental, if it repeats this share of the known records. A filtered
+# export is full if it repeats this many records and this share of the known records of its own
+# kinds.
 _FULL, _FEWEST_IF_NARROWED, _FULL_IF_NARROWED = 0.5, 15, 0.8
 
 
@@ -42,8 +43,8 @@ class Former(NamedTuple):
 class _Sitting:
     pages: Sequence[Export]
     day: date
-    covers_from: date  # no day since then is missing from it
-    holds_from: datetime  # every record that was created since then should be in it
+    covers_from: date  # The batch covers every day from this one onwards.
+    holds_from: datetime  # The batch should contain every record created since this time.
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Coverage:
 
 
 def placing_of(record: Record, glossary: Glossary) -> object:
-    """All that decides whether and where a record counts, and whether it blocks."""
+    """Return the values that decide whether and where a record counts, and whether it blocks."""
     meanings = glossary.state(record.status), glossary.state(record.resolution)
     state = state_of(record, glossary)
     rejected = any(meaning in REJECTED for meaning in meanings) and state
@@ -91,7 +92,7 @@ def _sittings(merged: MergedExports) -> list[_Sitting]:
         if pages[0].complete or repeated >= _FULL * known or is_narrowed:
             sittings.append(_Sitting(pages, day, earliest.date(), earliest))
             continue
-        # An increment has the issues that were changed lately, and may not show when they were.
+        # An incremental export has the recently changed issues, but may not date the changes.
         if active.date() <= before < mostly.date():
             active = min(
                 [*(datetime.combine(d, time.min) for d in created[known : known + 1]), mostly]
@@ -101,7 +102,7 @@ def _sittings(merged: MergedExports) -> list[_Sitting]:
 
 
 def _gaps(sittings: Sequence[_Sitting]) -> list[Gap]:
-    """From the newest export back, since a later one may fill an earlier gap."""
+    """Return the gaps between exports. The search runs backwards, as later exports fill gaps."""
     gaps, covered_from = [], date.max
     for later, earlier in pairwise(reversed(sittings)):
         covered_from = min(covered_from, later.covers_from)
@@ -114,7 +115,7 @@ def _former(
     merged: MergedExports, sittings: Sequence[_Sitting], glossary: Glossary
 ) -> Iterator[Former]:
     current = {record.id: record for record in merged.records}
-    # An issue that moves to another project keeps its stable id, and its time of creation.
+    # An issue that moves to another project keeps its stable ID and its creation time.
     rekeyed = {record.stable_id or record.created: record for record in merged.records}
     rekeyed |= {record.created: record for record in merged.records if record.stable_id}
     replaced = {export.sha256 for export in merged.replaced}

@@ -1,4 +1,4 @@
-"""Which deferred defects the owner has not yet accepted."""
+"""Finds the deferred defects that the owner has not yet approved."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -9,12 +9,17 @@ from srgm_report.tasks.series.records.counting import Defect, state_of
 
 
 def unaccepted_deferrals(defects: Iterable[Defect], evidence: Evidence) -> list[Defect]:
-    """To accept an export is to accept what was deferred by then, at the severity that it had."""
+    """Return the deferred defects that the owner's approval does not cover.
+
+    Approving an export approves the defects that were deferred in it, at the severity they had
+    then.
+    """
     merged, approval = evidence.merged, evidence.approval
     deferred = [defect for defect in defects if defect.state == "deferred"]
     if not deferred or approval.is_of_newest:
         return []
-    if not merged.newest.has_ids:  # nothing but their dates tells old deferrals from new ones
+    # Without IDs, only dates distinguish old deferrals from new ones.
+    if not merged.newest.has_ids:
         return [d for d in deferred if (d.closed or d.settled_by or date.max) >= approval.day]
     as_accepted = {
         record.id: record

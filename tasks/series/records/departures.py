@@ -1,4 +1,4 @@
-"""The defects that once counted for a release, and no longer do."""
+"""Finds the defects that once counted for a release but have since left it or changed severity."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
@@ -20,9 +20,9 @@ class Departure(NamedTuple):
     defect: Defect
     how: Literal["rejected", "moved", "vanished", "regraded"]
     left: date
-    export: str  # the hash of the one that first showed it
+    export: str  # the hash of the first export that showed the change
     is_approved: bool
-    still_counts: bool = False  # an export that lacks a record does not delete it
+    still_counts: bool = False  # A record that is merely missing from an export still counts.
     counted: bool = True  # false if it was only open against the release
 
 
@@ -32,7 +32,7 @@ def departures(
     belongs: Callable[[Defect], bool],
     affects: Callable[[Defect], bool],
 ) -> tuple[list[Departure], list[str]]:
-    """Also returns the ids of the defects that the newest export gave their first version."""
+    """Return the release's departures, and the IDs first given a version by the newest export."""
     former = evidence.coverage.former
     if not (former and (classified := evidence.classified)):
         return [], []
@@ -56,15 +56,15 @@ def departures(
             continue
         if not counted and (now or was).state not in ("open", "deferred"):
             continue
-        # One that was given another type, and is still open, was not rejected.
+        # A defect that changed type but is still open counts as moved, not rejected.
         retyped = each.now and was.id in retyped_ids and state_of(each.now, glossary) == "open"
         moved = now is not None or was.id in filtered or retyped
-        # Of what only a later export shows, just the defects that are missing on that day matter.
+        # A change after that day matters only if it removes the defect from that day's counts.
         if each.left > day and not (moved if each.now else now is None):
             continue
-        if now and each.now:  # it may have been fixed since
+        if now and each.now:  # The defect may have been fixed since.
             was = was._replace(state=now.state, closed=now.closed, settled_by=now.settled_by)
-        # The newest come first, and the last way in which a defect left is the one that tells.
+        # The newest changes come first, so this keeps each defect's most recent departure.
         found.setdefault(
             was.id,
             Departure(
@@ -87,7 +87,7 @@ def _as_defects(
     evidence: Evidence, former: Sequence[Former], day: date
 ) -> Iterator[tuple[Former, Defect]]:
     assert evidence.classified
-    # A record may have several former states, so each goes by its place in the list.
+    # A record may have several former states, so each state is identified by its list index.
     numbered = [each.record._replace(id=str(at)) for at, each in enumerate(former)]
     judged = classify(numbered, evidence.settings.input, day, day, evidence.classified.judge)
     for defect in judged.defects:

@@ -1,4 +1,4 @@
-"""Making one list of records out of snapshots, increments and overlapping pages."""
+"""Merges snapshots, incremental exports and overlapping pages into one list of records."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
@@ -20,12 +20,12 @@ _ZONES_APART = timedelta(days=1)
 class MergedExports:
     used: tuple[Export, ...]  # oldest first
     replaced: tuple[Export, ...]
-    efforts: tuple[Export, ...]  # in the order in which they were saved; the last is in force
+    efforts: tuple[Export, ...]  # in the order in which they were saved; the last one is used
     records: Sequence[Record]
 
     @property
     def exports(self) -> tuple[Export, ...]:
-        """Used or replaced, oldest first."""
+        """All the exports, whether used or replaced, oldest first."""
         return self.replaced + self.used
 
     @property
@@ -34,20 +34,20 @@ class MergedExports:
 
     @property
     def first_day(self) -> date:
-        """Of the oldest export. From then on, each new export shows which defects were closed."""
+        """The date of the oldest export. Closings after it can be dated from later exports."""
         return min(export.as_of or date.max for export in self.exports)
 
     @property
     def pages(self) -> list[Export]:
-        """The newest export, and those that came with it."""
+        """The newest export, and the other pages that arrived with it."""
         return [export for export in self.used if came_together(export, self.newest)]
 
     @cached_property
     def observed(self) -> dict[str, date]:
-        """By hash, the last day that each export shows to have passed.
+        """The last day that each export is known to cover, keyed by the export's hash.
 
-        An export with no new activity may come from a job that is stuck. So the date in its name
-        counts only if it is a complete pull, or as far as its owner has approved it.
+        An export with no new activity may come from a job that is stuck. The date in its name
+        therefore counts only if it is a complete pull, or up to the day that the owner approved.
         """
         days: dict[str, date] = {}
         before, batch = list[Export](), list[Export]()
@@ -64,10 +64,11 @@ class MergedExports:
 
     @cached_property
     def sittings(self) -> list[list[Export]]:
-        """The exports with ids, oldest first, with the pages of each together."""
+        """The exports that have IDs, oldest first, with the pages of each export grouped."""
         sittings: list[list[Export]] = []
         for export in (each for each in self.exports if each.has_ids):
-            # A pull is never a page, nor is a file that begins where another of its day does.
+            # A pull is never a page. Nor is a file that starts at the same time as the previous
+            # one.
             last = sittings[-1][-1] if sittings else None
             is_repeat = last and last.earliest and last.earliest == export.earliest
             if last and came_together(export, last) and not (export.complete or is_repeat):
@@ -84,7 +85,10 @@ def came_together(one: Export, other: Export) -> bool:
 
 
 def _shows_activity(export: Export, before: Sequence[Export]) -> bool:
-    """An export without times of change shows activity only by comparison with the last one."""
+    """Return whether the export shows any activity since the exports before it.
+
+    Records that have no update time are compared with the same records in the previous export.
+    """
     if not before:
         return True
     last_day = max(each.first_day or each.as_of or date.min for each in before)
@@ -104,7 +108,7 @@ def _shows_activity(export: Export, before: Sequence[Export]) -> bool:
 
 
 def merge(exports: Iterable[Export], *, snapshot: bool) -> MergedExports:
-    """Merge by id, the newer export winning. A file without ids replaces all before it."""
+    """Merge exports by ID, preferring the newer. A file without IDs replaces all older files."""
     by_age = sorted(exports, key=lambda export: export.recency)
     firsts = {export.sha256: export for export in reversed(by_age)}
     copies = {export.sha256: _as_copy(export, firsts[export.sha256]) for export in by_age}
@@ -112,7 +116,10 @@ def merge(exports: Iterable[Export], *, snapshot: bool) -> MergedExports:
     efforts = [export for export in ordered if export.kind == "effort"]
     data = [export for export in ordered if export.kind != "effort"]
     if not data:
-        raise InputError(f"{efforts[-1].name} has effort but no defects. Add the tracker's export.")
+        raise InputError(
+            f"{efforts[-1].name} has test effort but no defects. Add an export from the defect "
+            "tracker."
+        )
     newest = data[-1]
     start = len(data) - 1
     while start and not data[start].complete and newest.has_ids and data[start - 1].has_ids:
@@ -123,13 +130,16 @@ def merge(exports: Iterable[Export], *, snapshot: bool) -> MergedExports:
     records = newest.records
     if start < len(data) - 1:
         records = _without_moved(_by_id(data[start:]), data[start:])
-    # An effort table may list weeks to come, so the one saved last is the one in force.
+    # An effort table may list future weeks, so the tables are ordered by when they were saved.
     efforts.sort(key=lambda export: export.modified)
     return MergedExports(tuple(data[start:]), tuple(data[:start]), tuple(efforts), records)
 
 
 def _by_id(exports: Sequence[Export]) -> dict[str, Record]:
-    """The newer export wins, unless it closes a defect with a row that is not the newer one."""
+    """Return the records by ID, preferring those of newer exports.
+
+    The exception is a row that would close a defect although it is no newer than the open row.
+    """
     records: dict[str, Record] = {}
     for before, export in zip([None, *exports], exports, strict=False):
         is_page = before is not None and came_together(export, before)
@@ -152,11 +162,11 @@ def _as_copy(export: Export, first: Export) -> Export:
 
 
 def _without_moved(by_id: dict[str, Record], exports: Sequence[Export]) -> tuple[Record, ...]:
-    """An issue that was moved to another project has a new key, and must not count twice."""
+    """Return the records without the old keys of issues that moved to another project."""
     seen: dict[str, Record] = {}
     for record in (record for export in exports for record in export.records if record.stable_id):
         old = seen.get(record.stable_id, record)
-        # Two trackers may use the same numbers, but not for issues of the same day.
+        # Two trackers may use the same numeric ID, but hardly for issues created on the same day.
         same = old.created and record.created and abs(old.created - record.created) < _ZONES_APART
         if same and project_key(old.id) != project_key(record.id):
             by_id.pop(old.id, None)
@@ -169,7 +179,7 @@ def _without_moved(by_id: dict[str, Record], exports: Sequence[Export]) -> tuple
 
 
 def _moved_without_stable_id(records: Collection[Record]) -> list[str]:
-    """Records that were stored without a stable id are known again by when they were created."""
+    """Return the old keys of moved issues that have no stable ID, matched by creation time."""
     old = [record for record in records if not record.stable_id and record.created]
     if not old:
         return []
@@ -188,5 +198,5 @@ def _moved_without_stable_id(records: Collection[Record]) -> list[str]:
         if arrived[record.created, record.type]:
             arrived[record.created, record.type] -= 1
             moved.append(record.id)
-    # Another project's issues match here and there by chance. Moved ones nearly all do.
+    # A few of another project's issues may match by coincidence, but nearly all moved issues match.
     return moved if len(moved) >= 0.9 * candidates else []

@@ -1,4 +1,4 @@
-"""Rolling the defects back to how the tracker showed them on an earlier day."""
+"""Rolls the defects back to the state in which the tracker showed them on a past day."""
 
 from bisect import bisect_right
 from collections import Counter
@@ -14,32 +14,37 @@ from srgm_report.tasks.series.records.counting import (
     Defect,
 )
 
-# A rejection without a date is taken to have come this long after the report. Counting the recent
-# ones keeps the last weeks busy. Counting the old ones too would raise the peak, and fake a fall.
+# A rejection without a date is assumed to have happened this long after the defect was reported.
+# Counting recently reported ones avoids understating the last weeks. Counting the old ones too
+# would raise the peak and create a false decline in the defect rate.
 TRIAGE = timedelta(weeks=8)
 
 
 @dataclass(frozen=True)
 class RecordsAsOf:
     defects: Sequence[Defect]
-    maybe_open: Sequence[Defect]  # too old to count, and rejected on a day that is not known
+    maybe_open: Sequence[Defect]  # rejected on an unknown day, and too old to be counted
     excluded: Counter[str]  # records by reason
-    far_off: Sequence[str]  # the ids of the defects whose date is far from all the others
-    later: Sequence[str]  # and of those that were created after the day
-    last_new: date  # the last day on which any record had been created
+    far_off: Sequence[str]  # the IDs of the defects whose date is far from all the others
+    later: Sequence[str]  # the IDs of the defects created after the day
+    last_new: date  # the most recent day on which a record was created
     dated_closings: int
 
     def misdated(
         self, classified: ClassifiedRecords, day: date, *, is_newest: bool
     ) -> list[Defect]:
-        """The open defects that their dates keep out of the counts, as if found on that day."""
+        """Return the open defects that are uncounted because of their dates, redated to `day`."""
         ids = {*self.far_off, *(self.later if is_newest else ())}
         left_out = [d for d in classified.defects if d.id in ids] if ids else []
         return [d._replace(day=day) for d in (*classified.undated, *left_out) if d.state == "open"]
 
 
 def roll_back(classified: ClassifiedRecords, day: date, start: date | None) -> RecordsAsOf:
-    """A defect from `start` on is never taken for a mistyped date, however lonely."""
+    """Return the records as they stood on that day.
+
+    A date on or after `start` is never treated as mistyped for being too early, however isolated it
+    is.
+    """
     created = classified.creation_days
     known = created[: bisect_right(created, day)]
     first, last_new = usual_span(known, in_order=True) or (day, day)
@@ -78,7 +83,7 @@ def _was_rejected(defect: Defect, day: date) -> bool:
 
 
 def _as_on(defect: Defect, day: date) -> Defect:
-    """One that the export shows as closed only later. If it cannot tell, the defect was open."""
+    """Return the defect's state on that day, assuming it was open unless known to be closed."""
     if defect.settled_by and defect.settled_by <= day:
         return defect._replace(closed=None)
     return defect._replace(state="open", closed=None)

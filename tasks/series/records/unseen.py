@@ -1,4 +1,8 @@
-"""A team that has moved on may export only the next release. The last one then just looks quiet."""
+"""Detects that the exports have stopped including a release.
+
+A team that has moved on may export only the next release, which makes the previous release look as
+if it had no more defects.
+"""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -7,7 +11,8 @@ from srgm_report.tasks.ingest import Export, column_of
 from srgm_report.tasks.series.records.counting import Defect
 
 _A_WHILE = timedelta(weeks=4)
-_TOO_MANY_TO_STOP = 10  # defects in that while
+# With this many recent defects, a release is unlikely to have gone quiet by itself.
+_TOO_MANY_TO_STOP = 10
 
 
 def unseen_since(
@@ -17,7 +22,7 @@ def unseen_since(
     until: date,
     escape_weeks: int,
 ) -> date | None:
-    """The day of the last export with any of a release's defects, if later ones leave it out."""
+    """Return the date of the last export that has the release, if later exports leave it out."""
     if not (defects and exports[1:]):
         return None
     ids = {defect.id for defect in defects}
@@ -25,7 +30,7 @@ def unseen_since(
     needed = min(until, shipped + timedelta(weeks=escape_weeks)) if shipped else until
     if not (last := next(having, None)) or last >= needed - _A_WHILE:
         return None
-    # Where exports hold only what is new, a release that has really gone quiet is absent too.
+    # Incremental exports also omit a release that really has no new defects.
     held = {id for e in exports if e.as_of == last for id in column_of(e.records, "id")}
     was_whole = 2 * len(ids & held) > len(ids)
     was_busy = sum(defect.day > last - _A_WHILE for defect in defects) >= _TOO_MANY_TO_STOP

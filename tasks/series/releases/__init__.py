@@ -1,4 +1,4 @@
-"""Version names, ship dates, and which release is under test."""
+"""Groups defects into releases, matches ship dates, and finds the release under test."""
 
 from srgm_report.tasks.series.releases.latest import latest, planned_release
 from srgm_report.tasks.series.releases.most_active import most_active_release, rival_of

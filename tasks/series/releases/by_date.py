@@ -1,4 +1,4 @@
-"""Telling releases apart by their ship dates, where defects have no version of their own."""
+"""Separates releases by their ship dates when the defects have no usable version."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ from srgm_report.tasks.settings import Release
 def starts_from_ship_dates(
     evidence: Evidence, defects: Sequence[Defect], day: date
 ) -> dict[str, date]:
-    """For an export without versions: each release begins when the one before it has shipped."""
+    """Return each release's start date, which is the day after the previous release shipped."""
     settings = evidence.settings
     dates = ShipDates.match(evidence, day, _releases_among(evidence.ship_dates, settings.release))
     in_order = sorted(dates.of, key=lambda name: dates.of[name].day)
@@ -29,7 +29,8 @@ def starts_from_ship_dates(
     for place, name in enumerate(in_order):
         if dates.of[name].day >= start:
             starts[name], start = start, dates.of[name].day + timedelta(1)
-            # One that a later release has overtaken was left open by mistake.
+            # Stop at the first unshipped release, unless a later one has shipped. In that case this
+            # one was left open by mistake.
             if not any(map(dates.shipped, in_order[place:])):
                 return starts
     plan = plan_date(evidence)
@@ -41,7 +42,11 @@ def starts_from_ship_dates(
 
 
 def _releases_among(listed: Sequence[ShipDate], settings: Release) -> list[str]:
-    """Without sprints, other products, chores, and the patches of releases that came before."""
+    """Return the listed versions that are releases.
+
+    This leaves out sprints, other products, housekeeping milestones and patches of previous
+    releases.
+    """
     days = {each.version: [each.day.toordinal()] for each in listed}
     versions = Versions(days, settings.model_copy(update={"version": None}))
     numbers = {name: versions.number(versions.release(name) or "") for name in days}
@@ -60,7 +65,7 @@ def _releases_among(listed: Sequence[ShipDate], settings: Release) -> list[str]:
 def _next_fix_version(
     defects: Sequence[Defect], since: date, shipped: str, settings: Release
 ) -> str | None:
-    """A release without a date, in which most of the defects since the last one are to be fixed."""
+    """Return the next release, if it has no date but is the fix version of most new defects."""
     later = Counter(name for d in defects if d.day >= since for name in d.versions[:1])
     versions = Versions(
         {name: [since.toordinal()] for name in (shipped, *later)},

@@ -1,4 +1,4 @@
-"""How often a team ships, and so how long after shipping a defect counts as escaped."""
+"""The release cadence, which sets how long after shipping a defect counts as escaped."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,16 +11,17 @@ from srgm_report.tasks.settings import Release
 
 _USUAL_WEEKS = 26
 _LAST_CYCLES, _FEWEST_CYCLES = 8, 2
-_FREQUENT_DAYS = 25  # a usual cycle that is shorter than this
-# A frequent team's window is so many cycles, between so many weeks. With a longer one, a team that
-# ships every three weeks would not have two whole windows within its first three months.
+_FREQUENT_DAYS = 25  # A team ships frequently if its median cycle is shorter than this.
+# For a team that ships frequently, escaped defects are counted for this many cycles, within these
+# limits in weeks. With a longer window, a team that ships every three weeks would not complete two
+# windows in its first three months.
 _CYCLES, _SHORTEST_WEEKS, _LONGEST_WEEKS = 3, 2, 6
 
 
 @dataclass(frozen=True)
 class Cadence:
     escape_weeks: int = _USUAL_WEEKS
-    sprint_days: float | None = None  # the usual cycle, if it is shorter than four weeks
+    sprint_days: float | None = None  # the median cycle, if the team ships frequently
 
     @property
     def is_frequent(self) -> bool:

@@ -1,4 +1,4 @@
-"""Which release "latest" is."""
+"""Decides which release the version "latest" refers to."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -8,17 +8,22 @@ from srgm_report.tasks.series.releases.ship_dates import ShipDates
 from srgm_report.tasks.series.releases.sorting import Releases, TrackedRelease
 
 _LATELY, _SILENT = timedelta(weeks=4), timedelta(weeks=8)
-_MOST_UNLISTED = 2  # releases tested since the last ship date; with more, the table is out of date
-_BEGUN = 6  # recent defects, with which a release follows one that has shipped
-# A new release has only early defects while it has so few, or such a share of the old one's.
+# If more releases than this have been tested since the last ship date, the ship dates are out of
+# date.
+_MOST_UNLISTED = 2
+_BEGUN = 6  # the recent defects that a release needs to succeed one that has shipped
+# A new release is at an early stage while it has at most this many defects, or at most this share
+# of the old release's defects.
 _EARLY_DEFECTS, _EARLY_SHARE = 15, 0.12
-# A plan is then not its own if it leaves it under this share of the time that the old one had,
+# The planned date stays with the old release if the new one is at an early stage, if the date would
+# give it less than _TOO_SOON of the old release's test time, and if the old release still gets more
+# than _STILL_TESTED times as many defects as the new one.
 _TOO_SOON = 0.8
-_STILL_TESTED = 0.125  # as long as the old one gets this share of the new one's defects
+_STILL_TESTED = 0.125
 
 
 def latest(releases: Releases, dates: ShipDates, plan: date | None) -> TrackedRelease:
-    """The release that ships next, as far as ship dates tell, or else where the testing is."""
+    """Return the next release to ship according to the ship dates, or else the most active one."""
     every = releases.every
     last = max((at for at, each in enumerate(every) if dates.shipped(each.version)), default=-1)
     unshipped = every[last + 1 :]
@@ -27,13 +32,13 @@ def latest(releases: Releases, dates: ShipDates, plan: date | None) -> TrackedRe
     first = min(
         planned, key=lambda r: (dates.planned(r.version), -_found(r, dates.day)), default=None
     )
-    # A release that has a date but has hardly begun waits for a lower one that is under test.
+    # A planned release that has barely begun gives way to a lower version that is under test.
     lower = coming[: coming.index(first)] if first and not first.under_test_from else []
     if first and not any(each.under_test_from and _found(each, dates.day) for each in lower):
         return first
     tested = [each for each in coming if each.under_test_from]
     if dates.cadence.is_frequent and 0 < len(coming) <= _MOST_UNLISTED:
-        return coming[0]  # a sprint has begun with its first defect
+        return coming[0]  # A sprint counts as begun from its first defect.
     if last >= 0 and len(tested) <= _MOST_UNLISTED:
         alive = [
             each
@@ -49,14 +54,14 @@ def latest(releases: Releases, dates: ShipDates, plan: date | None) -> TrackedRe
 
 
 def _up_to(tested: Sequence[TrackedRelease], last: TrackedRelease) -> list[TrackedRelease]:
-    """Those that began before it, and then itself."""
+    """Return the releases that began before `last`, followed by `last` itself."""
     return [*(each for each in tested if each.start < last.start), last]
 
 
 def _is_overtaken(
     release: TrackedRelease, coming: Sequence[TrackedRelease], dates: ShipDates
 ) -> bool:
-    """Whether it is long past its plan, and a higher release has most of the testing."""
+    """Return whether the release is long overdue and a higher version has more recent defects."""
     if (dates.planned(release.version) or dates.day) >= dates.day - _LATELY:
         return False
     higher = coming[coming.index(release) + 1 :]
@@ -67,7 +72,7 @@ def _is_overtaken(
 
 
 def planned_release(tested: Sequence[TrackedRelease], plan: date, day: date) -> TrackedRelease:
-    """The release that plan.release is for. Early defects of the next one do not take it over."""
+    """Return the release that plan.release refers to, ignoring early defects in the next one."""
     for old, new in zip(tested[-2::-1], tested[::-1], strict=False):
         then = min(day, plan)
         is_early = len(new.defects) <= max(_EARLY_DEFECTS, _EARLY_SHARE * len(old.defects))
@@ -79,7 +84,10 @@ def planned_release(tested: Sequence[TrackedRelease], plan: date, day: date) -> 
 
 
 def _is_still_due(old: TrackedRelease, new: TrackedRelease, plan: date, day: date) -> bool:
-    """Past its plan it is late, until the testing has plainly moved on."""
+    """Return whether the old release is still due to ship.
+
+    After its planned date it counts as late, until testing has clearly moved to the new release.
+    """
     if new.by_date:
         return False
     return day <= plan or (day <= plan + _SILENT and _found(old, day) >= _found(new, day))

@@ -1,4 +1,4 @@
-"""Which release is under test, judged from where the recent defects are filed."""
+"""Finds the release under test from the versions of the recent defects."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -6,13 +6,16 @@ from datetime import date, timedelta
 from srgm_report.tasks.series.releases.sorting import TrackedRelease
 
 _RECENT, _SILENT, _SETTLED = timedelta(weeks=8), timedelta(weeks=13), timedelta(weeks=4)
-_FEWEST, _FEWEST_TO_GO_BACK = 3, 6  # defects, to move to a higher release and to a lower one
-_DWARFS = 3  # times as many recent defects
-_FEWEST_PARKED, _PARKED_OPEN, _TESTED_OPEN = 5, 0.8, 0.5  # shares of the settled defects
+# the defects needed to switch to a higher release, and to a lower one
+_FEWEST, _FEWEST_TO_GO_BACK = 3, 6
+_DWARFS = 3  # the ratio of recent defects at which one release clearly dominates another
+# Given at least this many defects older than _SETTLED, a release may be a backlog if the first
+# share of them is still open, and is being worked on if less than the second share is.
+_FEWEST_PARKED, _PARKED_OPEN, _TESTED_OPEN = 5, 0.8, 0.5
 
 
 def most_active_release(releases: Sequence[TrackedRelease]) -> TrackedRelease:
-    """The highest that has been under test, unless the testing has plainly gone elsewhere."""
+    """Return the highest release that has been tested, unless testing has clearly moved away."""
     now = max(release.last for release in releases)
     worked_on = [release for release in releases if _open_share(release, now) < _TESTED_OPEN]
     busiest = max(worked_on, key=lambda release: release.found(now, _RECENT), default=None)
@@ -25,13 +28,13 @@ def most_active_release(releases: Sequence[TrackedRelease]) -> TrackedRelease:
     since = {each: each.found(now, now - chosen.last) for each in real if each.last > chosen.last}
     if now - chosen.last >= _SILENT and max(since.values(), default=0) >= _FEWEST_TO_GO_BACK:
         return max(since, key=lambda each: (each.found(now, _SILENT), since[each]))
-    # A lower release that began later has the numbers against it, but time on its side.
+    # A lower version that began later is preferred if it has far more recent defects.
     later = [each for each in tested if each.start > chosen.start]
     return next((each for each in later[::-1] if _dwarfs(each, chosen, now)), chosen)
 
 
 def rival_of(chosen: TrackedRelease, releases: Sequence[TrackedRelease]) -> TrackedRelease | None:
-    """One with so many more recent defects that the choice is not clear."""
+    """Return a release with so many more recent defects that the choice is unclear, if any."""
     now = max(release.last for release in releases)
     busiest = max(releases, key=lambda release: release.found(now, _RECENT))
     return busiest if _dwarfs(busiest, chosen, now) else None
@@ -42,7 +45,7 @@ def _dwarfs(one: TrackedRelease, other: TrackedRelease, now: date) -> bool:
 
 
 def _has_taken_over(higher: TrackedRelease, lower: TrackedRelease) -> bool:
-    """A release may be too small ever to be busy, and still have the defects of late."""
+    """Return whether the higher release gets most new defects, even if it is never busy."""
     span = max(higher.last - higher.start, _RECENT)
     own, other = (each.found(higher.last, span) for each in (higher, lower))
     is_spread = higher.last > higher.start and higher.last > lower.last - _RECENT
@@ -50,9 +53,10 @@ def _has_taken_over(higher: TrackedRelease, lower: TrackedRelease) -> bool:
 
 
 def _is_parking(release: TrackedRelease, now: date, busiest: TrackedRelease | None) -> bool:
-    """Whether bugs wait on it that are as old as those of the release that is worked on.
+    """Return whether the release is only a backlog in which old, unfixed defects are parked.
 
-    One that began well after that release is the next, whose defects are not fixed yet.
+    A release that began well after the busiest one is not a backlog. It is the next release, whose
+    defects have not been fixed yet.
     """
     if busiest is None or _open_share(release, now) < _PARKED_OPEN:
         return False

@@ -1,4 +1,4 @@
-"""A release's plan or ship date, and what looks wrong among the ship dates."""
+"""Assigns a release its planned or actual ship date, and warns about implausible dates."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -22,10 +22,10 @@ from srgm_report.tasks.settings import TRACKER
 from srgm_report.tasks.text import shortened, some
 
 _YEAR, _FURTHEST_PLAN = timedelta(365), timedelta(3 * 365)
-_BEGUN = 3  # defects, with which the next sprint is under test
+_BEGUN = 3  # the defects that show that the next sprint is under test
 _LONGEST_SPRINT = timedelta(weeks=3)
-# Where releases usually have this share of their defects before shipping, one with hardly that
-# much has a mistyped date.
+# If releases typically get at least _USUALLY_TESTED of their defects before shipping, a release
+# with less than _HARDLY times the typical share has a mistyped ship date.
 _USUALLY_TESTED, _HARDLY, _ENOUGH_TO_JUDGE = 0.4, 0.1, 15
 
 
@@ -35,13 +35,13 @@ def plan_date(evidence: Evidence) -> date | None:
 
 
 def have_ship_dates(evidence: Evidence, releases: Releases, day: date) -> bool:
-    """Whether most of these versions have a ship date, which shows that they are not builds."""
+    """Return whether most of the versions have a ship date, which shows they are not builds."""
     names = [release.version for release in releases.every]
     return 2 * len(ShipDates.match(evidence, day, names, releases.versions).of) > len(names)
 
 
 def back_to_back(releases: Releases, dates: ShipDates) -> Releases:
-    """A sprint begins when the one before it ships, though its first defect may come much later."""
+    """Start each sprint the day after the previous one shipped, not at its first defect."""
     every = list(releases.every)
     for at, (before, release) in enumerate(pairwise(releases.every), 1):
         shipped = dates.shipped(before.version)
@@ -49,14 +49,14 @@ def back_to_back(releases: Releases, dates: ShipDates) -> Releases:
             every[at] = replace(release, start=shipped + timedelta(1))
     last = dates.shipped(every[-1].version) if every else None
     coming = [each for each in dates.unmatched if each.day > dates.day]
-    if last and last < dates.day and coming:  # it has no defect yet, which is news too
+    if last and last < dates.day and coming:  # A sprint without defects still gets a report.
         name, start = min(coming, key=attrgetter("day")).version, last + timedelta(1)
         every.append(TrackedRelease(name, (), start, start, None))
     return replace(releases, every=tuple(every))
 
 
 def dates_of(evidence: Evidence, releases: Releases, day: date) -> tuple[ShipDates, list[str]]:
-    """The ship dates without those that cannot be right, and a warning for each of those."""
+    """Return the plausible ship dates, and a warning for each date that was discarded."""
     names = (release.version for release in releases.every)
     dates = ShipDates.match(evidence, day, names, releases.versions)
     before = {
@@ -74,8 +74,11 @@ def dates_of(evidence: Evidence, releases: Releases, day: date) -> tuple[ShipDat
         return is_typed and (untested or not release.start - _YEAR <= known.day <= furthest)
 
     wrong = {
-        release.version: f"The ship date of {shortened(release.version)}, {known.day}, cannot be "
-        f"right: its defects begin on {release.start}. It was not used."
+        release.version: (
+            f"The ship date of {shortened(release.version)}, {known.day}, cannot be right, because "
+            f"that release's defects begin on {release.start}. The date was ignored, and the "
+            "project owner should correct it."
+        )
         for release in releases.every
         if (known := dates.of.get(release.version)) and cannot_be_right(release, known)
     }
@@ -84,9 +87,10 @@ def dates_of(evidence: Evidence, releases: Releases, day: date) -> tuple[ShipDat
 
 
 def _moved_on(dates: ShipDates, releases: Releases, plan: date | None) -> ShipDates:
-    """Take a sprint to have shipped as planned once testing has left it, or the next one is due.
+    """Assume that a sprint shipped as planned once testing has moved on or the next one is due.
 
-    Nobody records each sprint. `plan` is plan.release, with which a team can say that one is late.
+    Teams rarely record each sprint's ship date. `plan` is plan.release, which a team can set to say
+    that a sprint is late.
     """
     passed = {name: known.day for name, known in dates.of.items() if known.day < dates.day}
     if not Cadence.of(passed.values(), dates.settings).is_frequent:
@@ -107,14 +111,18 @@ def _moved_on(dates: ShipDates, releases: Releases, plan: date | None) -> ShipDa
 
 
 def with_plan(series: Series, dates: ShipDates, releases: Releases) -> Series:
-    """plan.release wins over a listed plan, unless it is left over from an earlier release."""
+    """Return the series with its actual or planned ship date.
+
+    plan.release overrides a listed date, unless it is left over from a previous release.
+    """
     if shipped := dates.shipped(series.version):
         return replace(series, shipped=shipped)
     plan, listed = plan_date(series.evidence), dates.planned(series.version)
     if plan and (owner := _earlier_owner(series, plan, dates, releases)):
         warning = (
-            f"plan.release, {plan}, was taken to be that of release {shortened(owner)}. "
-            f"Remove it, or set it for {shortened(series.version or 'this one')}."
+            f"The planned ship date, {plan}, appears to belong to release {shortened(owner)}, so "
+            f"it was not used for {shortened(series.version or 'this release')}. The project "
+            "owner should update or remove plan.release."
         )
         return replace(series, plan=listed).noting("plan", warning)
     return replace(series, plan=series.evidence.settings.plan.release or listed)
@@ -124,7 +132,7 @@ def _earlier_owner(series: Series, plan: date, dates: ShipDates, releases: Relea
     names = [release.version for release in releases.every]
     lower = names[: names.index(series.version)] if series.version in names else []
     owner = dates.used_up(plan, lower)
-    # Only a plan that has passed is taken from a release on a guess.
+    # Without a ship date as proof, only a plan that has passed is assigned to another release.
     if not owner and releases.tested and plan < dates.day:
         guess = planned_release(releases.tested, plan, dates.day).version
         owner = None if dates.shipped(guess) else guess
@@ -132,7 +140,7 @@ def _earlier_owner(series: Series, plan: date, dates: ShipDates, releases: Relea
 
 
 def with_ship_dates_by_name(series: Series) -> Series:
-    """For tables of counts and other files, whose names say which release they hold."""
+    """Match ship dates to tables of counts and separate files by their file or project names."""
     evidence, own = series.evidence, list[str]()
     if not evidence.ship_dates:
         return series
@@ -160,40 +168,52 @@ def with_ship_dates_by_name(series: Series) -> Series:
 def ship_warnings(
     series: Series, dates: ShipDates, releases: Sequence[TrackedRelease]
 ) -> Iterator[str]:
-    # A tracker has versions that no defect names, and none of them is mistyped.
+    # A tracker may list versions that have no defects, and those are not typing mistakes.
     from_tracker = series.evidence.settings.release.shipped == TRACKER
     if from_tracker and not series.evidence.ship_dates:
-        yield "The tracker's versions have no dates. Fill them in, or give a table of ship dates."
+        yield (
+            "The tracker's versions have no release dates. The project owner should enter them "
+            "in the tracker, or provide a table of ship dates."
+        )
     if releases and not releases[0].by_date and not (from_tracker and dates.of):
         yield from _unmatched(series, dates, min(release.start for release in releases))
     if series.rival_version:
         yield (
-            f"Release {shortened(series.rival_version)} has defects too, but the plan was taken to "
-            f"be for {shortened(series.version or '')}. If that has shipped, give its date or run "
-            "`srgm ship`."
+            f"Release {shortened(series.rival_version)} also has defects, but the planned ship "
+            f"date was assumed to be for {shortened(series.version or '')}. If "
+            f"{shortened(series.version or '')} has already shipped, the project owner should "
+            "record its ship date."
         )
     if patches := [each.version for each in dates.patches]:
-        yield f"The ship dates have {some(patches)}, but not the release of that patch. Add it."
+        yield (
+            f"The ship dates include a patch ({some(patches)}), but not the release that the "
+            "patch belongs to. The project owner should add that release's ship date."
+        )
     if left_open := [
         release.version
         for release in series.earlier
         if (day := dates.planned(release.version)) and day < dates.day
     ]:
         yield (
-            f"The date of {some(left_open)} has passed, but it is not marked as released or "
-            "closed, so it does not count as shipped. Mark it, or run `srgm ship` for it."
+            f"The planned ship date of {some(left_open)} has passed, but a release does not count "
+            "as shipped until it is marked as released or closed. If it has shipped, the project "
+            "owner should mark it as released or record its ship date."
         )
     listed = [(r.version, dates.of[r.version].day) for r in releases if r.version in dates.of]
     for (lower, its_day), (higher, day) in pairwise(listed):
         if day < its_day:
             yield (
-                f"Check the ship dates: {shortened(higher)} has {day}, before the "
-                f"{its_day} of {shortened(lower)}."
+                f"The ship date of {shortened(higher)} ({day}) is earlier than that of "
+                f"{shortened(lower)} ({its_day}). The project owner should check both dates."
             )
 
 
 def _unmatched(series: Series, dates: ShipDates, since: date) -> Iterator[str]:
-    """A version from before the export, or one that is still far off, is no surprise."""
+    """Warn about ship dates whose versions are not in the export.
+
+    Versions that predate the export, or that are still to come, are normally absent and are
+    skipped.
+    """
     outside = ShipDates.match(series.evidence, dates.day, [e.name for e in series.evidence.earlier])
     undated = not (series.plan or series.shipped)
     missing = [
@@ -205,5 +225,6 @@ def _unmatched(series: Series, dates: ShipDates, since: date) -> Iterator[str]:
     if missing:
         yield (
             f"The ship dates name {some(missing)}, which the export does not have up to "
-            f"{dates.day}. `srgm check` lists its releases."
+            f"{dates.day}. The project owner should check that the ship dates use the same "
+            "version names as the export."
         )

@@ -1,4 +1,4 @@
-"""Which of the products in an export's versions are the one under test, under any of its names."""
+"""Identifies the product under test, and its other names, among an export's versions."""
 
 from bisect import bisect_left
 from collections import Counter
@@ -10,15 +10,17 @@ from srgm_report.tasks.series.version_names import Version
 
 Key = tuple[str, ...]
 
-_TAKES_OVER, _FEWEST_TO_TAKE_OVER = 4, 6  # times the old product's defects since, and at least
+# A new product takes over once it has this many times the old product's defects since it began, and
+# at least this many defects.
+_TAKES_OVER, _FEWEST_TO_TAKE_OVER = 4, 6
 _SILENT_DAYS, _FEWEST_SINCE = 91, 3
-_APART_DAYS = 28  # between the middles of two releases with code names
+_APART_DAYS = 28  # the minimum gap between the median dates of two code-named releases
 
 
 @dataclass
 class Product:
     versions: list[Version] = field(default_factory=list)
-    days: list[int] = field(default_factory=list)  # of its defects, as ordinals
+    days: list[int] = field(default_factory=list)  # the dates of its defects, as ordinals
 
     @cached_property
     def numbers(self) -> set[tuple[int, ...]]:
@@ -42,13 +44,13 @@ class Product:
         return self.day_by(0.8) < other.day_by(0.1)
 
     def is_near(self, other: "Product") -> bool:
-        """Whether their first numbers are the same, or follow each other."""
+        """Return whether the two products have equal or consecutive major version numbers."""
         firsts = {number[0] for number in other.numbers}
         return any(number[0] + step in firsts for number in self.numbers for step in (-1, 0, 1))
 
 
 def under_test(products: Mapping[Key, Product]) -> Key:
-    """The largest, unless it has been renamed or has fallen silent."""
+    """Return the product with the most defects, unless it was renamed or has gone quiet."""
     main = max(products, key=lambda key: len(products[key].days))
     for key in sorted(products, key=lambda key: products[key].day_by(0.1)):
         old, new = products[main], products[key]
@@ -61,7 +63,7 @@ def under_test(products: Mapping[Key, Product]) -> Key:
 
 
 def same_line(main: Key, products: Mapping[Key, Product]) -> set[Key]:
-    """The names under which that product's versions go."""
+    """Return all the names that the main product's versions use."""
     ours = products[main]
     users = Counter(number for key, each in products.items() if key for number in each.numbers)
 
@@ -69,9 +71,9 @@ def same_line(main: Key, products: Mapping[Key, Product]) -> set[Key]:
         return len(product.numbers) == 1 and users[next(iter(product.numbers))] == 1
 
     def belongs(other: Product) -> bool:
-        if other.came_before(ours):  # its former name
+        if other.came_before(ours):  # This is the product's former name.
             return True
-        if not main:  # words after a bare product's numbers only describe them
+        if not main:  # If versions have no product name, words after the number are only a label.
             return other.is_suffixed and other.is_near(ours)
         later_by = other.day_by(0.5) - ours.day_by(0.5)
         in_step = (later_by > 0) == (max(other.numbers) > max(ours.numbers))

@@ -1,4 +1,4 @@
-"""Which releases had shipped by a day, and which have a plan."""
+"""Matches ship dates to releases, to tell which had shipped by a day and which were planned."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -22,23 +22,23 @@ from srgm_report.tasks.settings import Release
 from srgm_report.tasks.text import folded, words
 
 _SUREST_FIRST = ("recorded", "listed", "planned")
-_SHIPPED_EARLY = 28  # days; a plan this soon after a ship date was that release's own
+_SHIPPED_EARLY = 28  # days; a plan this soon after a ship date belonged to the shipped release
 
 
 @dataclass(frozen=True)
 class ShipDates:
     of: Mapping[str, ShipDate]  # by release
     unmatched: Sequence[ShipDate]
-    patches: Sequence[ShipDate]  # of releases that have no date of their own
+    patches: Sequence[ShipDate]  # patches of releases that have no date of their own
     day: date
-    is_newest: bool  # whether that is the last day that the exports observed
+    is_newest: bool  # whether `day` is at or after the last day that the exports cover
     settings: Release
 
     @classmethod
     def match(
         cls, evidence: Evidence, day: date, names: Iterable[str], versions: Versions | None = None
     ) -> Self:
-        """`names` are those of releases, or else of the files or projects that hold them."""
+        """Match the ship dates to `names`, which name releases or their files or projects."""
         finals = [each for each in evidence.ship_dates if not is_preview(each.version)]
         exact = {folded(name): name for name in names} if finals else {}
         versions = versions or Versions(
@@ -52,7 +52,7 @@ class ShipDates:
         def name_of(version: str) -> str | None:
             return exact.get(folded(version)) or by_release.get(versions.release(version))
 
-        # A table may put the product's name before versions that the export has bare.
+        # A table may prefix versions with the product's name although the export does not.
         bare = not any(name_of(each.version) for each in finals if each.status != "recorded")
         ours = _of_our_product(finals, name_of, evidence.settings.name) if bare else set()
         of, patches, unmatched = dict[str, ShipDate](), dict[str, ShipDate](), list[ShipDate]()
@@ -71,7 +71,10 @@ class ShipDates:
         )
 
     def shipped(self, release: str | None) -> date | None:
-        """What the owner has recorded is known at once, even before an export reaches that day."""
+        """Return the release's ship date, or None if it had not shipped.
+
+        A date that the owner has recorded counts at once, even before an export reaches that day.
+        """
         known = self.of.get(release or "")
         if known is None or known.status == "planned":
             return None
@@ -87,13 +90,14 @@ class ShipDates:
         return known.day if known and not self.shipped(release) else None
 
     def used_up(self, plan: date, releases: Iterable[str]) -> str | None:
-        """The one of these shipped releases that plan.release was set for, if any."""
+        """Return the shipped release that plan.release was set for, if it is one of these."""
         shipped = sorted((day, name) for name in releases if (day := self.shipped(name)))
         gaps = [(after - before).days for (before, _), (after, _) in pairwise(shipped)]
         margin = timedelta(min(_SHIPPED_EARLY, median(gaps or [_SHIPPED_EARLY]) // 2))
         for day, name in shipped:
             known = self.of[name]
-            if plan == known.plan or plan <= day + margin * (known.status != "recorded"):
+            latest_plan = day if known.status == "recorded" else day + margin
+            if plan == known.plan or plan <= latest_plan:
                 return name
         return None
 
@@ -101,7 +105,7 @@ class ShipDates:
 def _of_our_product(
     listed: Sequence[ShipDate], name_of: Callable[[str], str | None], project: str
 ) -> set[ShipDate]:
-    """Of versions with a name, as "shop@4.2.0" and "shop-cli@4.2.0", those that are ours."""
+    """Select this product's versions among names such as "shop@4.2.0" and "shop-cli@4.2.0"."""
     by_product: defaultdict[tuple[str, ...], dict[ShipDate, str]] = defaultdict(dict)
     for each in listed:
         if release := name_of(without_product(each.version)):
@@ -109,7 +113,7 @@ def _of_our_product(
     sizes = {product: len({*own.values()}) for product, own in by_product.items()}
     releases = {release for own in by_product.values() for release in own.values()}
     if sum(sizes.values()) == len(releases) == len(sizes):
-        return set().union(*by_product.values())  # each release has a code name of its own
+        return set().union(*by_product.values())  # Each release has its own code name.
     largest = [product for product in sizes if sizes[product] == max(sizes.values())]
     named = [product for product in sizes if product and set(product) <= set(words(project))]
     # "shop" is the product, if the others are "shop cli" and "shop docs".

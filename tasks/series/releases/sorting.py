@@ -1,4 +1,4 @@
-"""Sorting a tracker's defects into releases."""
+"""Groups a tracker's defects into releases."""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
@@ -24,11 +24,13 @@ from srgm_report.tasks.settings import LATEST, Release, Weekday
 from srgm_report.tasks.text import folded, shortened, some
 
 _RECORDING_WINDOW = timedelta(weeks=26)
-_FEWEST_OPEN, _MOSTLY = 3, 2  # times as many
-_FEWEST_BUILDS, _BUILD_DAYS = 6, 10  # so many versions, of which a usual one lasts so long
+_FEWEST_OPEN, _MOSTLY = 3, 2  # _MOSTLY is the ratio by which one group must outnumber another.
+# Versions are builds if there are at least this many, and a typical one lasts at most this many
+# days.
+_FEWEST_BUILDS, _BUILD_DAYS = 6, 10
 _MOST_NAMES = 100
-_NO_VERSIONS = "It has no versions: set release.starts."
-_LARGE = 15  # defects, from which a release shows when it was tested
+_NO_VERSIONS = "The export has no versions. To separate releases by date, set release.starts."
+_LARGE = 15  # the defects needed to tell when a release was tested
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +39,18 @@ class TrackedRelease:
     defects: Sequence[Defect] = field(repr=False)
     start: date
     last: date
-    under_test_from: date | None  # None if it has had only strays
-    by_date: bool = False  # its start was given, and its defects are those filed since
-    end: date | None = None  # the day before the next one's given start
-    shared: Sequence[Defect] = field(default=(), repr=False)  # affect it, but count for a lower one
-    names: tuple[str, ...] = ()  # the export's versions that count as it
+    under_test_from: date | None  # None if it has only pre-test defects
+    by_date: bool = False  # whether it is defined by a start date rather than by versions
+    end: date | None = None  # the day before the next release's given start
+    # These defects affect this release, but are counted in a lower one.
+    shared: Sequence[Defect] = field(default=(), repr=False)
+    names: tuple[str, ...] = ()  # the export's versions that count as this release
 
     def found(self, day: date, within: timedelta) -> int:
         return sum(day - within < defect.day <= day for defect in self.defects)
 
     def first_day(self, week_starts: Weekday) -> date:
-        """A start that was found from the defects is known only to the week."""
+        """Return the first day of the series. An estimated start is rounded down to its week."""
         return self.start if self.by_date else week_start(self.start, week_starts)
 
 
@@ -55,9 +58,9 @@ class TrackedRelease:
 class Releases:
     every: tuple[TrackedRelease, ...] = ()  # lowest version first
     unversioned: Sequence[Defect] = ()
-    foreign: Sequence[Defect] = ()  # of other products' versions
+    foreign: Sequence[Defect] = ()  # defects with other products' versions
     versions: Versions | None = None
-    are_builds: bool = False  # the versions last only days each
+    are_builds: bool = False  # whether each version lasts only a few days
 
     @property
     def tested(self) -> list[TrackedRelease]:
@@ -73,7 +76,7 @@ class Releases:
 
     @cached_property
     def hide_open_defects(self) -> bool:
-        """Whether the version is filled in only on closing, which makes a false fall."""
+        """Whether versions are filled in only on closing, which makes the rate seem to decline."""
         since = max((each.last for each in self.every), default=date.max) - _RECORDING_WINDOW
         recent = (d for each in self.every if each.last > since for d in each.defects)
         named = Counter(defect.state == "open" for defect in recent if defect.day > since)
@@ -82,7 +85,7 @@ class Releases:
         return open_lack and named[False] > _MOSTLY * bare[False]
 
     def stand_for(self, defects: Sequence[Defect]) -> bool:
-        """Whether the team records releases. A field that is seldom filled in does not."""
+        """Return whether the versions are usable as releases. A rarely filled-in field is not."""
         if self.versions is None:
             return True
         if self.are_builds or self.hide_open_defects:
@@ -92,7 +95,7 @@ class Releases:
         return named > sum(defect.day > recent for defect in self.unversioned) / 2
 
     def affects(self, defect: Defect, release: TrackedRelease) -> bool:
-        """Whether it is open against the release while it is open, wherever it counts."""
+        """Return whether the defect affects the release, whichever release it is counted in."""
         if self.versions is None:
             return defect.day >= release.start
         affected = self.versions.releases(defect.versions)
@@ -119,7 +122,7 @@ class Releases:
             if folded(release.version) in names:
                 return release
         known = some((release.version for release in reversed(self.every)), 40)
-        advice = f"Its releases: {known}." if known else hint or _NO_VERSIONS
+        advice = f"Its releases are {known}." if known else hint or _NO_VERSIONS
         raise NothingToCountError(
             f'the export has no defect of release "{shortened(wanted)}" up to {as_of}. {advice}'
         )
@@ -136,7 +139,7 @@ def find_releases(defects: Sequence[Defect], settings: Release, as_of: date) -> 
 
 
 def last_day_of(settings: Release) -> date:
-    """A release that is named in `starts` ends where the next begins. Others have no last day."""
+    """Return the day before the next release in release.starts, or date.max if there is none."""
     starts = {folded(name): day for name, day in settings.starts.items()}
     own = starts.get(folded(settings.version or LATEST), date.max)
     return min((day - timedelta(1) for day in starts.values() if day > own), default=date.max)
@@ -145,7 +148,10 @@ def last_day_of(settings: Release) -> date:
 def _by_date(defects: Sequence[Defect], settings: Release, as_of: date) -> Releases:
     begun = sorted((day, name) for name, day in settings.starts.items() if day <= as_of)
     if not begun:
-        raise NothingToCountError(f"release.starts has no release that began by {as_of}.")
+        raise NothingToCountError(
+            f"release.starts has no release that began by {as_of}. Check its dates and the as-of "
+            "date."
+        )
     days = [day for day, _ in begun]
     parts: list[list[Defect]] = [[] for _ in range(len(begun) + 1)]
     for defect in defects:
@@ -210,7 +216,7 @@ def _by_version(defects: Sequence[Defect], settings: Release) -> Releases:
 
 
 def _in_order(days: Mapping[str, Sequence[int]], versions: Versions) -> dict[str, int]:
-    """Each release's place: by number, or by its middle defect where numbers do not tell."""
+    """Return each release's position, by number or, failing that, by median defect date."""
 
     def day_by(release: str, share: float) -> int:
         return days[release][int(share * (len(days[release]) - 1))]

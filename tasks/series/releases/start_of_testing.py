@@ -1,6 +1,6 @@
-"""When a release's testing began, judged from the days of its defects.
+"""Estimates when a release's testing began from the dates of its defects.
 
-Days are ordinals in sorted arrays, since every replay asks again about every release.
+Dates are ordinals in sorted arrays for speed, because every replay examines every release.
 """
 
 from collections.abc import Iterable
@@ -14,12 +14,14 @@ from srgm_report.tasks.series.records.counting import Defect
 
 Days = NDArray[np.int64]
 
-# Testing starts with the first four weeks that hold three defects and 1% of them all, unless a
-# silence follows before the bulk.
+# Testing starts with the first four weeks that contain at least three defects and 1% of all the
+# release's defects, unless a long quiet spell separates them from the bulk of the defects.
 _START_DAYS, _START_DEFECTS, _START_SHARE = 28, 3, 0.01
 _SILENT_DAYS = 42
-_MOST_STRAYS, _STRAY_SHARE = 10, 0.1  # more than both were found by testing, however long ago
-# A release is under test once it has, within eight weeks, so many defects and such a share of all.
+# The number of pre-test defects is at most the larger of this count and this share.
+_MOST_STRAYS, _STRAY_SHARE = 10, 0.1
+# A release is under test once, within eight weeks, it reaches one of these pairs of a defect count
+# and a share of all releases' defects.
 _TEST_DAYS = 56
 _UNDER_TEST = ((6, 1 / 3), (15, 0.15))
 
@@ -29,7 +31,7 @@ def days_of(defects: Iterable[Defect]) -> Days:
 
 
 def start_of_testing(days: Days) -> date:
-    """The defects before that day are strays."""
+    """Return the day on which testing began. Defects before that day are pre-test defects."""
     if len(days) == 1:
         return date.fromordinal(days[0])
     most_strays = min(max(_MOST_STRAYS, int(_STRAY_SHARE * len(days))), len(days) // 2)
@@ -41,17 +43,20 @@ def start_of_testing(days: Days) -> date:
 
 
 def under_test_from(days: Days, all_days: Days) -> date | None:
-    """`all_days` are those of every release's defects. None if this one has had only strays."""
+    """Return the day from which the release was under test, or None if it has not been yet.
+
+    `all_days` holds the dates of the defects of all releases.
+    """
     if len(days) < _UNDER_TEST[0][0]:
         return None
     distinct = days[np.diff(days, prepend=0) > 0]
 
     def within(among: Days, span: int) -> NDArray[np.intp]:
-        """For each of the release's days, the defects of the span that ends with it."""
+        """Count the defects in the `span` days that end on each of the release's dates."""
         return among.searchsorted(distinct, "right") - among.searchsorted(distinct - span, "right")
 
     own, total = within(days, _TEST_DAYS), within(all_days, _TEST_DAYS)
     enough = np.any([(own >= least) & (own >= share * total) for least, share in _UNDER_TEST], 0)
-    # Defects of one day are an import or a triage, however many they are.
+    # Defects that all share one day come from an import or a triage, however many there are.
     tested = distinct[enough & (own > within(days, 1))]
     return date.fromordinal(tested[0]) if len(tested) else None

@@ -1,4 +1,4 @@
-"""Which release each of an export's versions belongs to."""
+"""Maps each version name in an export to a release."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,11 +16,14 @@ from srgm_report.tasks.settings import Release
 from srgm_report.tasks.text import folded
 
 _RECENT_DAYS = 91
-_BUSY = 6  # defects, from which a version is more than a slip
+_BUSY = 6  # the defects needed to show that a version is not a data-entry mistake
 
 
 class Versions:
-    """`days` has those of each version's defects, as ordinals."""
+    """The releases that an export's version names belong to.
+
+    `days` maps each version name to the dates of its defects, as ordinals.
+    """
 
     def __init__(self, days: Mapping[str, Sequence[int]], settings: Release) -> None:
         self._settings = settings
@@ -65,7 +68,7 @@ class Versions:
         days: Mapping[str, Sequence[int]],
         products: Mapping[Key, Product],
     ) -> set[Key]:
-        """The former names, if the product began its numbers again when it was renamed."""
+        """Return the product's former names, if its numbering restarted when it was renamed."""
         busy = [v for name, v in parsed.items() if len(days[name]) >= _BUSY]
         lowest = min((v.numbers[:2] for v in busy if v.key == self._main), default=None)
         return {
@@ -77,7 +80,7 @@ class Versions:
         }
 
     def release(self, name: str) -> str | None:
-        """None for a sprint, a build, a placeholder or another product's version."""
+        """Return the name's release, or None for a sprint, build, placeholder or other product."""
         for group, patterns in self._settings.groups.items():
             if any(fnmatchcase(folded(name), folded(each)) for each in (group, *patterns)):
                 return group
@@ -99,21 +102,23 @@ class Versions:
         return set(filter(None, map(self._known, names)))
 
     def is_foreign(self, name: str) -> bool:
-        """Whether it is another product's version, as "Plugin 2.0" is among "Release 3.3"."""
+        """Return whether the name is another product's, like "Plugin 2.0" beside "Release 3.3"."""
         version = self._parse(name)
         is_other = version is not None and version.key not in self._line and len(version.parts) > 1
         return is_other and not self._known(name)
 
     def with_other_words(self, names: Sequence[str]) -> list[str]:
-        """Those of a release's versions that add words, as "1.2 Plugin" beside "1.2"."""
+        """Return a release's versions that have extra words, like "1.2 Plugin" beside "1.2"."""
         keys = {name: version.key for name in names if (version := self._parse(name))}
         others = [name for name, key in keys.items() if key not in (self._main, ())]
         return others if len(set(keys.values())) > 1 else []
 
     def may_be_foreign(self, names: Sequence[str], busy: Iterable[str]) -> bool:
-        """Whether all have words, where most versions or the `busy` ones are bare numbers.
+        """Return whether these version names might belong to another product.
 
-        Nothing tells another product's "4.0 Plugin" from the code name in "4.0 Ibis".
+        They might if all of them contain words, while most versions or some `busy` ones are plain
+        numbers. Another product's "4.0 Plugin" cannot be distinguished from a code name such as
+        "4.0 Ibis".
         """
         if self._are_grouped(names):
             return False
@@ -124,7 +129,7 @@ class Versions:
         return self._numbers.get(release)
 
     def product_of(self, names: Sequence[str]) -> str:
-        """That which these versions name. Words after a bare product's numbers are none."""
+        """Return the product that these versions name, or "" if the main product has no name."""
         if not self._main or self._are_grouped(names):
             return ""
         named = (version.product for name in names if (version := self._parse(name)))
@@ -140,7 +145,7 @@ class Versions:
         return parse(name, self._dates)
 
     def _is_wild(self, version: Version) -> bool:
-        """Whether it stands for several releases, as 1.x does."""
+        """Return whether the version is a wildcard for several releases, such as 1.x."""
         return "x" in version.parts[: self._settings.digits]
 
     def _number(self, version: Version) -> tuple[int, ...]:
@@ -152,7 +157,7 @@ class Versions:
 
 
 def _has_code_names(days: Mapping[str, Sequence[int]], numbered: Mapping[str, Version]) -> bool:
-    """Whether names without numbers have most of the defects, in all or lately."""
+    """Return whether names without numbers have most of the defects, overall or recently."""
     named = [
         day for name in days if name not in numbered and is_code_name(name) for day in days[name]
     ]
@@ -165,7 +170,7 @@ def _has_code_names(days: Mapping[str, Sequence[int]], numbered: Mapping[str, Ve
 
 
 def is_version_of(name: str, release: str, settings: Release) -> bool:
-    """Whether that name belongs to the release, as 2.5.0 and v2.5 do to 2.5."""
+    """Return whether the version name belongs to the release, as 2.5.0 and v2.5 do to 2.5."""
     versions = Versions(
         {release: [date.min.toordinal()]}, settings.model_copy(update={"version": None})
     )

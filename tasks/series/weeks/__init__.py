@@ -1,1 +1,1 @@
-"""Days summed into weeks, with their effort and their pauses."""
+"""Groups days into weeks, and adds each week's effort, pauses and test results."""

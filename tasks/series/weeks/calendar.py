@@ -1,4 +1,4 @@
-"""Which days are test days, in the past and in the plan.
+"""The calendar of test days and idle days, both past and planned.
 
 A day is idle if it lies in a pause, or in a week whose effort was zero or is planned to be.
 A day that is idle for both reasons counts once. The models count weeks of seven test days.
@@ -16,25 +16,28 @@ from srgm_report.tasks.settings import Pause
 
 
 class EffortPlan(NamedTuple):
-    weeks: Sequence[float]  # the effort of each calendar week; the last value goes on
-    first_day: int = 1  # of the first of those weeks, which may have begun already
+    weeks: Sequence[float]  # the effort of each calendar week; the last value repeats
+    first_day: int = 1  # the day on which the first week starts, which may be in the past
 
 
 @dataclass(frozen=True)
 class Calendar:
-    """Days are numbered from the as-of date, which is day 0."""
+    """A calendar of test days. Days are numbered from the as-of date, which is day 0."""
 
     as_of: date | None = None
-    idle: Sequence[int] = ()  # in order
+    idle: Sequence[int] = ()  # the idle days, in ascending order
     planned_effort: tuple[float, ...] = ()  # for each coming week of seven test days
-    to_skip: Sequence[int] = ()  # the coming days that have no effort, and are no pause
+    to_skip: Sequence[int] = ()  # future days without planned effort, other than pauses
 
     def test_days(self, after: int, until: int) -> int:
-        """Between the ends of these two days. Negative if `until` comes first."""
+        """Count the test days from the end of `after` to the end of `until`.
+
+        The count is negative if `until` comes first.
+        """
         return until - after - (bisect_right(self.idle, until) - bisect_right(self.idle, after))
 
     def day_after(self, test_days: int, start: int = 0) -> int:
-        """The day on which so many more test days are complete."""
+        """Return the day on which this many test days after `start` have been completed."""
         day = start + test_days
         while (lacking := test_days - self.test_days(start, day)) > 0:
             day += lacking
@@ -44,12 +47,12 @@ class Calendar:
         return not self.test_days(day - 1, day)
 
     def with_idle(self, periods: Sequence[Period]) -> Self:
-        """With the days of those of the periods in which nobody tested."""
+        """Return a calendar in which the days of all untested periods are idle too."""
         days = _days_in(periods, lambda period: not period.tested)
         return replace(self, idle=sorted({*self.idle, *days}))
 
     def mark_idle(self, periods: Sequence[Period]) -> tuple[Period, ...]:
-        """Give each period the part of its length in which nobody tested."""
+        """Return the periods, each with its idle time filled in."""
 
         def marked(period: Period) -> Period:
             if period.effort == 0:
@@ -90,7 +93,7 @@ def _days_of(plan: EffortPlan, week: int) -> range:
 
 
 def _by_test_week(plan: EffortPlan, idle: set[int]) -> tuple[float, ...]:
-    """Spread each week's effort over its test days, then sum those days in sevens."""
+    """Spread each week's effort over its test days, then sum each run of seven test days."""
     fullest_day = max(plan.weeks) / 7
     daily = [next(filter(None, plan.weeks)) / 7 for d in range(1, plan.first_day) if d not in idle]
     for week, effort in enumerate(plan.weeks):
@@ -99,6 +102,6 @@ def _by_test_week(plan: EffortPlan, idle: set[int]) -> tuple[float, ...]:
         daily += [min(effort / len(days), fullest_day) for day in days if day > 0]
     daily += [plan.weeks[-1] / 7] * (7 + -len(daily) % 7)
     weeks = [round(sum(daily[day : day + 7]), 9) for day in range(0, len(daily), 7)]
-    while weeks[-2:-1] == weeks[-1:]:  # the last value goes on anyway
+    while weeks[-2:-1] == weeks[-1:]:  # The last value repeats, so trailing copies are redundant.
         weeks.pop()
     return tuple(weeks)

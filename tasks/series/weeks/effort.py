@@ -1,4 +1,4 @@
-"""Adding effort and covariates from a table to a series, and reading the plan of effort."""
+"""Adds effort and covariates from a table to a series, and reads the planned effort."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -17,14 +17,16 @@ from srgm_report.tasks.text import plural, some
 
 _FEW_CORRECTIONS = 2  # weeks
 _PLAN_WEEKS = 52
-_LAST_WEEKS = 13  # before an earlier release shipped. Most of them must have effort.
+# A previous release's effort is used only if it is known for most of this many weeks before the
+# release shipped.
+_LAST_WEEKS = 13
 _MOST_OF_A_WEEK = 4  # days
 
 
 def _aligned(
     series: Series, export: Export, amounts: Sequence[float]
 ) -> tuple[list[float | None], list[float]]:
-    """A table's amounts in each of the series' periods, and in the whole weeks after the last."""
+    """Return a table's amounts for each period of the series, and for the full weeks after it."""
     assert export.table is not None
     rows, last = export.table.rows, series.periods[-1]
     if rows[0].start is None or _goes_by_numbers(series, export.table):
@@ -36,7 +38,10 @@ def _aligned(
         known = [by_week.get(period.week) for period in series.periods]
         ahead = [by_week.get(last.week + week) for week in range(1, _PLAN_WEEKS + 1)]
     elif last.end is None:
-        raise InputError(f"{export.name} has dates, but the defects have only week numbers.")
+        raise InputError(
+            f"{export.name} has dates, but the defects have only week numbers, so the two cannot "
+            "be matched. Use dates in both files, or week numbers in both."
+        )
     else:
         by_day = _daily(rows, amounts, fill_gaps=export.table.daily)
         known = [_within(by_day, p.start or last.end, p.length) for p in series.periods]
@@ -46,7 +51,10 @@ def _aligned(
 
 
 def _goes_by_numbers(series: Series, table: CountTable) -> bool:
-    """Beside a year, a week's number may still count the weeks of testing."""
+    """Return whether to match the table's rows to the series by week number instead of by date.
+
+    Even when a year is given, the week numbers may count weeks of testing, not calendar weeks.
+    """
     start, end = series.periods[0].start, table.rows[-1].end
     return table.numbered and (not (start and end) or (table.first_week == 1 and end < start))
 
@@ -54,7 +62,7 @@ def _goes_by_numbers(series: Series, table: CountTable) -> bool:
 def with_effort(series: Series, export: Export) -> Series:
     assert export.table is not None
     contents = replace(series.contents, sources=(*series.contents.sources, export))
-    if export.table.rows[0].effort is None:  # it has only covariates
+    if export.table.rows[0].effort is None:  # The table has only covariates.
         return replace(series, contents=contents)
     known, _ = _aligned(series, export, [row.effort or 0.0 for row in export.table.rows])
     paces = [e / p.length for e, p in zip(known, series.periods, strict=True) if e is not None]
@@ -65,7 +73,8 @@ def with_effort(series: Series, export: Export) -> Series:
     warnings = [*export.warnings]
     if missing := known.count(None):
         warnings.append(
-            f"{export.name} has no effort for {plural(missing, 'week')}; the mean was used."
+            f"{export.name} has no effort for {plural(missing, 'week')}, so the average of the "
+            "other weeks was used instead."
         )
     periods = tuple(
         period._replace(effort=fmean(paces) * period.length if effort is None else effort)
@@ -82,7 +91,10 @@ def with_effort(series: Series, export: Export) -> Series:
 
 
 def replaced_effort(series: Series) -> Iterator[Finding]:
-    """A table that changes more than a few weeks' effort may be another team's."""
+    """Yield a finding if a new effort table changes the effort of more than a few past weeks.
+
+    Such a table may come from another team, and be meant to add to the old table.
+    """
     tables, in_force = series.evidence.merged.efforts, series.evidence.effort
     if not (tables and in_force):
         return
@@ -105,8 +117,9 @@ def replaced_effort(series: Series) -> Iterator[Finding]:
         if differing > _FEW_CORRECTIONS:
             message = (
                 f"{in_force.name} replaces {table.name}, and gives a different effort for "
-                f"{differing} weeks. Only the newer table is used, so confirm that it is complete. "
-                "If both tables count, first put their rows in one file, where they are added up."
+                f"{differing} weeks. Only the newer table is used, so the project owner should "
+                "confirm that it is complete. If both tables apply, their rows should first be "
+                "put in one file, where they are added up."
             )
             yield Finding("replaced effort", message, "blocks", since=date.max)
             return
@@ -117,7 +130,7 @@ def replaced_effort(series: Series) -> Iterator[Finding]:
 def _earlier_with_effort(
     earlier: Sequence[PreviousRelease], export: Export
 ) -> tuple[PreviousRelease, ...]:
-    """A table with dates may reach back to the weeks before the earlier releases shipped."""
+    """Add effort to the previous releases, if the table's dates cover the end of their testing."""
     assert export.table is not None
     rows = export.table.rows
     if rows[0].start is None or not any(release.shipped for release in earlier):
@@ -142,7 +155,7 @@ def _earlier_with_effort(
 
 
 def effort_plan(series: Series, *, from_table: bool = True) -> EffortPlan | None:
-    """From plan.effort, or else from the rows of the effort table that lie ahead."""
+    """Return the planned effort from plan.effort, or else from the effort table's future rows."""
     export = (
         series.evidence.effort if from_table and not series.activity.effort_from_results else None
     )
@@ -153,7 +166,7 @@ def effort_plan(series: Series, *, from_table: bool = True) -> EffortPlan | None
     if not (export and export.table and export.table.rows[0].effort is not None):
         return None
     _, weeks = _aligned(series, export, [row.effort or 0.0 for row in export.table.rows])
-    while weeks and not weeks[-1]:  # rows that nobody has filled in yet
+    while weeks and not weeks[-1]:  # Trailing zeros are rows that have not been filled in yet.
         weeks.pop()
     if not weeks:
         return None
@@ -184,8 +197,8 @@ def with_covariates(series: Series, settings: Input) -> Series:
     if not tables:
         if settings.covariates:
             raise InputError(
-                f"no table of counts or effort has the columns {some(settings.covariates)}, which "
-                "input.covariates names."
+                f"input.covariates names {some(settings.covariates)}, but no table of counts or "
+                "effort has such columns. Check the names against the table's header."
             )
         return series
     export, table = tables[-1]
@@ -200,14 +213,17 @@ def with_covariates(series: Series, settings: Input) -> Series:
     else:
         if table.days:
             raise InputError(
-                f"{export.name} has numbered days. Give its covariates by week or date."
+                f"{export.name} has day numbers, which cannot be matched to the defects. Give its "
+                "covariates by week or by date."
             )
         columns = zip(*(row.covariates for row in table.rows), strict=True)
         found = [_aligned(series, export, column) for column in columns]
         for period in (p for p, x in zip(series.periods, found[0][0], strict=True) if x is None):
+            when = period.start or f"week {period.week}"
             raise InputError(
-                f"{export.name} has no row for {period.start or f'week {period.week}'}, so "
-                f'"{table.covariates[0]}" is not known then. Write 0 for none, or set input.start.'
+                f'{export.name} has no row for {when}, so the value of "{table.covariates[0]}" is '
+                "unknown for that period. Add the row, with 0 if there was no activity, or set "
+                "input.start to a later date."
             )
         values, plan = (
             [[x or 0.0 for x in known] for known, _ in found],
@@ -227,7 +243,8 @@ def _daily(rows: Sequence[Row], amounts: Sequence[float], *, fill_gaps: bool) ->
         if row.start and (days := _days(row.start, row.weeks))
         for day in days
     }
-    if fill_gaps:  # a log leaves out the days without work, those of its last week too
+    # A daily log omits days without work, including those at the end of its last week.
+    if fill_gaps:
         first, last = min(by_day), max(by_day)
         first -= timedelta(first.weekday())
         weeks = (last - first).days // 7 + 1

@@ -1,4 +1,4 @@
-"""Summing days into weeks."""
+"""Sums daily counts into weekly periods."""
 
 from collections.abc import Mapping
 from datetime import date, timedelta
@@ -16,7 +16,7 @@ class Period(NamedTuple):
     length: float  # in weeks
     defects: int
     effort: float | None = None
-    idle: float = 0.0  # the part of the length without testing
+    idle: float = 0.0  # the time without testing, in weeks
 
     @property
     def days(self) -> int:
@@ -28,7 +28,7 @@ class Period(NamedTuple):
 
     @property
     def tested(self) -> float:
-        """The part of the length with testing."""
+        """The time with testing, in weeks."""
         return self.length - self.idle
 
 
@@ -44,9 +44,10 @@ def weekly(
     file_name: str,
     effort: Mapping[date, float] | None = None,
 ) -> tuple[Period, ...]:
-    """An empty week is a zero, and a part week has its real length.
+    """Sum the daily defect counts and effort into weeks from `first` to `last`.
 
-    Defects from before `first` count in the first week.
+    A week without defects gets a count of zero, and a partial week keeps its real length. Defects
+    from before `first` count in the first week.
     """
     origin = week_start(first, week_starts).toordinal()
     starts = range(origin, last.toordinal() + 1, 7)
@@ -69,5 +70,5 @@ def weekly(
         repeat(None) if effort is None else spent,
         repeat(0.0),
     )
-    # Period._make, but all in C: every replay makes the weeks of every earlier release.
+    # This is a faster Period._make. Every replay rebuilds the weeks of every previous release.
     return tuple(map(tuple.__new__, repeat(Period), fields))

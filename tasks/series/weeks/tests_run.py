@@ -1,4 +1,4 @@
-"""Adding test results to a series: where the tests stand, and how many ran each week."""
+"""Adds test results to a series: each test's latest outcome, and the weekly test counts."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,6 +9,7 @@ from srgm_report.tasks.results import LatestResults, latest_results, warnings_of
 from srgm_report.tasks.series.parts import TestsByWeek
 from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.series.weeks.effort import with_effort
+from srgm_report.tasks.text import plural
 
 _DAY = timedelta(1)
 
@@ -18,7 +19,7 @@ def with_test_results(series: Series, *, is_live: bool) -> Series:
         return series
     since, today = _first_day(series), date.max if is_live else series.as_of or date.max
     until = min(today, series.shipped or date.max)
-    # A file that is broken today says nothing of an earlier day.
+    # A file that is unreadable today is irrelevant to a report on a past day.
     is_past = not is_live and today < (series.evidence.exported or today)
     as_of = series.as_of or series.evidence.merged.newest.modified.date()
     fresh_since = min(as_of, until) - timedelta(series.evidence.settings.tests.fresh_days)
@@ -45,18 +46,23 @@ def _on_the_plan(series: Series, tests: LatestResults) -> list[str]:
     if not planned or tests.tests <= planned:
         return []
     return [
-        f"tests.planned is {planned:,}, but the results have {tests.tests:,} tests. "
-        "Any that ran count towards the plan, so raise it to cover them all."
+        f"The plan is for {plural(planned, 'test')}, but the results contain {tests.tests:,}. "
+        "Every test that ran counts towards the plan, so progress may be overstated. The project "
+        "owner should raise tests.planned to cover all the tests."
     ]
 
 
 def with_results_as_effort(series: Series) -> Series:
-    """After the first result, a day without any had no testing."""
+    """Use the test results as the effort. After the first result, a day without any is idle."""
     log, measure = series.evidence.results, series.evidence.settings.tests.effort
     work = workload_of(log, series.as_of) if log and series.as_of else None
     by_day = (work.run if measure == "runs" else work.hours) if work else {}
     if not (series.as_of and any(by_week(series, by_day))):
-        warning = f"tests.effort is set, but no test results give the {measure} of these weeks."
+        warning = (
+            f"The test results give no {measure} for these weeks, so they could not be used as "
+            "the test effort. The project owner should add results for these weeks, or remove "
+            "tests.effort."
+        )
         return series.noting("effort", warning)
     days = sorted({*by_day, series.as_of})
     table = CountTable(tuple(Row(day, 1 / 7, 0, by_day.get(day, 0.0)) for day in days), daily=True)
@@ -68,7 +74,7 @@ def with_results_as_effort(series: Series) -> Series:
 
 
 def by_week(series: Series, by_day: Mapping[date, float]) -> tuple[float | None, ...]:
-    """None for the periods before the first with any."""
+    """Sum the daily values by period. Periods that end before the first value get None."""
     first = min(by_day, default=date.max)
     return tuple(
         sum(by_day.get(period.start + n * _DAY, 0) for n in range(period.days))
@@ -79,7 +85,10 @@ def by_week(series: Series, by_day: Mapping[date, float]) -> tuple[float | None,
 
 
 def _first_day(series: Series) -> date:
-    """The day after the previous release shipped. Without ship dates, that of this one's start."""
+    """Return the first day whose test results count for this release.
+
+    That is the day after the previous release shipped or, without ship dates, this release's start.
+    """
     end = series.shipped or date.max
     if shipped := [each.shipped for each in series.earlier if each.shipped and each.shipped < end]:
         return max(shipped) + _DAY

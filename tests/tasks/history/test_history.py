@@ -60,7 +60,7 @@ def test_a_mistyped_year_in_a_small_increment_adds_no_quiet_weeks_and_can_be_men
     write(project.inbox / "typo.csv", as_csv([[*ALL[-1][:-1], "2062-03-24"]]), age=10 * 86_400)
     series = stored_series(project, take_in(project))
     assert (weekly(series), series.contents.excluded) == ([*FALLING[:-1], 1], {"far-off date": 1})
-    assert weekly(drop(project, f"mended-{date.today()}.csv", as_csv(ALL[-1:])))[:12] == FALLING
+    assert weekly(drop(project, f"corrected-{date.today()}.csv", as_csv(ALL[-1:])))[:12] == FALLING
 
 
 def test_a_snapshot_is_the_whole_truth(tmp_path):
@@ -78,7 +78,7 @@ def test_a_file_without_ids_or_a_table_replaces_the_one_before(tmp_path):
     accept(project, ["c.csv"])
     series = stored_series(project, take_in(project))
     assert weekly(series) == [4, 2]
-    assert "replaces b.csv" in series.warnings[-1]
+    assert "cannot be merged with b.csv and replaces it" in series.warnings[-1]
 
 
 def test_the_same_file_twice_changes_nothing(tmp_path):
@@ -125,7 +125,17 @@ def test_a_bad_file_leaves_the_history_and_the_inbox_as_they_were(tmp_path):
     before, bad = dump(project), as_csv(ALL) + '"'
     series = drop(project, "b.csv", bad)
     assert (dump(project), (project.inbox / "b.csv").read_bytes()) == (before, bad.encode())
-    assert series.warnings[0].startswith("Made without a file in the inbox: b.csv is damaged")
+    assert series.warnings[0].startswith(
+        "This report leaves out a file in the inbox that could not be read: b.csv is damaged"
+    )
+
+
+def test_the_warning_about_an_unreadable_file_names_a_setting_instead_of_an_option(tmp_path):
+    project = make_project(tmp_path)
+    drop(project, "a.csv", as_csv(ALL[:64]))
+    series = drop(project, "b.csv", as_csv(ALL, [*HEADER[:-1], "Zeitpunkt X"]))
+    assert series.warnings[0].endswith("the project owner should set input.columns.created.")
+    assert "--set" in take_in(project).unreadable[0].message
 
 
 @pytest.mark.parametrize(

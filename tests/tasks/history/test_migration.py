@@ -1,4 +1,7 @@
-"""history-v1-mistakes.sql is what 1.0.0 stored of FILES, with a report and a mail for each."""
+"""Upgrading a history.db that an older version wrote.
+
+history-v1-mistakes.sql is what 1.0.0 stored for FILES, with a report and a mail for each file.
+"""
 
 import json
 import sqlite3
@@ -53,7 +56,7 @@ def test_it_opens_whole_and_another_products_export_can_be_forgotten(project, wi
     assert (counts(project), len(past_reports(project.database))) == ([1, 8, 2, 0, 0], 3)
     assert forget(project, "web-2026-02-08.csv") == 0
     # Without the files, nothing shows that the last export had any activity.
-    assert counts(project) == [1, 3, 2] + [0] * with_files
+    assert counts(project) == [1, 3, 2] + ([0] if with_files else [])
     assert [str(each.when) for each in reports_to_correct(project.database, "new").values()] == [
         "2026-02-08"
     ]
@@ -93,7 +96,7 @@ def test_schema_2_opens_whole_and_its_held_page_is_still_waited_for(tmp_path):
 
 @pytest.fixture
 def stopped(tmp_path, clock):
-    """Release 1.2.0 said stop, with four blockers open, and mailed that."""
+    """A project in which 1.2.0 mailed a recommendation to stop, with four blockers open."""
     clock.append(date(2026, 7, 13))
     project = make_project(tmp_path, '[release]\nversion = "latest"')
     with closing(sqlite3.connect(project.database)) as connection:
@@ -113,7 +116,7 @@ def test_schema_3_opens_whole_and_the_board_hears_once_that_its_stop_is_no_go(
     assert gate_of(stopped, status_of(stopped)).reason.endswith("a run is due.")
     report, again = run(stopped), run(stopped)
     assert (report.edition.id, again.edition.id) == (old.id, old.id)
-    assert report.summary.title == "Testing can stop. No go: 4 blockers are open"
+    assert report.summary.title == "No go: testing can stop, but 4 blockers are open"
     assert latest_edition(stopped.database, report.message_key)[0] == 2
     waive(stopped, ["open_blocker"], "Agreed", "QA")
     run(stopped)
@@ -132,7 +135,7 @@ def test_an_upgrade_does_not_mail_a_report_again(tmp_path, dump):
 
 
 def test_schema_4_opens_whole_and_a_copy_of_it_is_kept(tmp_path, clock, monkeypatch):
-    """Release 1.3.0 gave a go, with a waived blocker and an accepted export."""
+    """Version 1.3.0 gave a go, with a waived blocker and an accepted export."""
     monkeypatch.setattr("support.exports.GOAL", {})
     clock.append(date(2026, 3, 2))
     project = make_project(tmp_path, "[goal]\nmax_per_week = 9\n[criteria]\ntests_passed = 1.0")

@@ -1,4 +1,4 @@
-"""An acceptance does not cover what later settings hide."""
+"""An approval does not cover data that a later change of settings hides."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""Exports that are held, exports that go through, and the owner's word on them."""
+"""Which exports are held or imported, and how the owner accepts or forgets them."""
 
 import json
 from datetime import date, timedelta
@@ -45,20 +45,27 @@ def project(tmp_path):
 @pytest.mark.parametrize(
     ("table", "reason"),
     [
-        (renamed(rows([90] * 5), "WEB"), "another product: its ids have WEB, where ours have APP"),
-        (rows(FALLING, date(2025, 9, 1)), "another product: 178 of its ids are known"),
+        (
+            renamed(rows([90] * 5), "WEB"),
+            "another product: its IDs have WEB as their prefix, whereas this project's have APP",
+        ),
+        (
+            rows(FALLING, date(2025, 9, 1)),
+            "another product: 178 of its IDs are already in the history",
+        ),
         (ALL[:120], "looks cut off: it ends on"),
         ([row for row in ALL if row[2] != "Open"], "no open defects, and lacks 17"),
         ([row for row in ALL if row[2] == "Open"], "no closed defects, and lacks 161"),
         ([*ALL, *([f"APP-{900 + n}", *ALL[n][1:]] for n in range(40))], "it adds 40"),
-        ([[r[0], "Task", *r[2:]] if n % 3 else r for n, r in enumerate(ALL)], "takes away 117"),
+        ([[r[0], "Task", *r[2:]] if n % 3 else r for n, r in enumerate(ALL)], "removes 117"),
     ],
 )
 def test_a_doubtful_export_is_held_and_changes_nothing(project, table, reason):
     (held,) = drop(project, **{NEXT: table}).held
     assert reason in held.reason
     assert (
-        "Before: 178 defects in 12 weeks up to 2026-03-29, 17 of them open. With it:" in held.reason
+        "Without this export, the project has 178 defects in 12 weeks up to 2026-03-29, "
+        "17 of them open. With it, the project would have" in held.reason
     )
     assert held.reason.endswith(f"srgm accept {project.folder} {NEXT}")
     assert (counts(project), has_waiting_files(project)) == (FALLING, False)
@@ -86,7 +93,9 @@ def test_an_ordinary_week_goes_through(project, table):
 def test_an_export_that_has_lost_its_versions_is_held(tmp_path):
     project = make_project(tmp_path, '[release]\nversion = "latest"')
     drop(project, **{"a-2026-03-29.csv": as_csv([[*r, "4.2"] for r in ALL], [*HEADER, "Version"])})
-    assert "version, of release 4.2" in drop(project, **{NEXT: ALL}).held[0].reason
+    assert (
+        "no longer shows the defects of release 4.2" in drop(project, **{NEXT: ALL}).held[0].reason
+    )
 
 
 def test_a_first_export_at_the_cap_is_held_until_its_other_page_comes(tmp_path):
@@ -120,7 +129,7 @@ def test_accepting_takes_a_held_export_in_on_the_owners_word(tmp_path):
     accept(project, ["one.csv"])
     series = stored_series(project, intake := take_in(project))
     assert (series.counted, series.cut_off, intake.held) == (1000, False, ())
-    with pytest.raises(InputError, match=r"has no two\.csv. It has one\.csv"):
+    with pytest.raises(InputError, match=r"has no file named two\.csv. It contains one\.csv"):
         accept(project, ["two.csv"])
 
 
@@ -137,7 +146,7 @@ def test_after_forgetting_it_is_as_if_the_file_had_never_come(project, keep_file
     assert stored_series(project, take_in(project)) == before
     assert not has_waiting_files(project)
     assert [each.state for each in status_of(project).exports] == ["taken", "forgotten"]
-    with pytest.raises(InputError, match=r"no export other\.csv"):
+    with pytest.raises(InputError, match=r"no export named other\.csv"):
         forget(project, "other.csv")
 
 
@@ -154,7 +163,7 @@ def test_the_same_bytes_under_a_later_date_are_a_quiet_week_only_once_accepted(p
 
 def test_an_old_file_under_a_new_date_is_held_and_a_future_date_is_ignored(project):
     drop(project, **{NEXT: rows([*FALLING, 2])})
-    assert "again, though newer" in drop(project, **{"a-2026-04-12.csv": ALL}).held[0].reason
+    assert "although newer exports" in drop(project, **{"a-2026-04-12.csv": ALL}).held[0].reason
     drop(project, **{f"a-{date.today() + timedelta(60)}.csv": rows([*FALLING, 2])})
     assert counts(project) == [*FALLING, 2]
 
@@ -174,7 +183,9 @@ def test_issues_that_move_to_another_project_count_once(tmp_path, stored_with_id
 
 def test_records_that_vanish_from_a_full_export_are_pointed_out(project):
     series = stored_series(project, drop(project, **{NEXT: rows([*FALLING, 1])[2:]}))
-    assert "lacks 2 records of earlier exports (APP-1, APP-2)" in " ".join(series.warnings)
+    assert "lacks 2 records that previous exports contained (APP-1, APP-2)" in " ".join(
+        series.warnings
+    )
 
 
 @pytest.mark.parametrize("name", ["jira-2026-05-31.csv", NEXT])

@@ -1,4 +1,4 @@
-"""What was known on a day, from an export that was made later."""
+"""Reconstructing what was known on a past day from an export that was made later."""
 
 from datetime import date, timedelta
 
@@ -128,7 +128,7 @@ def test_without_closing_dates_no_defect_that_was_open_is_taken_as_fixed(
     taken_as_open = {defect.id for defect in guessed.defects if defect.state == "open"}
     assert were_open <= taken_as_open
     assert bool(taken_as_open) == ("cannot tell what was open" in " ".join(guessed.warnings))
-    if dates:  # one that nobody has touched since that day was already as it is now
+    if dates:  # A defect that has not been updated since that day already had its current state.
         assert were_open == taken_as_open
 
 
@@ -177,7 +177,7 @@ def test_a_weekly_table_cut_on_a_monday_ends_on_the_sunday_before(tmp_path, week
     series = read(tmp_path, table(FALLING[:weeks], dated=True), as_of=sunday(7) + timedelta(1))
     assert (weekly(series), series.as_of) == (FALLING[:7], sunday(7))
     assert series.contents.excluded == {"after the as-of date": sum(FALLING[7:weeks])}
-    assert "cannot tell how many" in series.warnings[0]
+    assert "does not show how many" in series.warnings[0]
 
 
 def test_a_table_that_was_saved_during_its_last_week_has_a_part_week(tmp_path):

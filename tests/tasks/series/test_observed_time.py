@@ -1,4 +1,4 @@
-"""Time passes only when it is observed, and lost information is a finding."""
+"""The as-of date advances only with evidence of activity, and lost data raises a finding."""
 
 from datetime import date, timedelta
 

@@ -1,4 +1,4 @@
-"""What counts, up to when, and the warnings that go with it."""
+"""Which records count as defects, up to which date, and with which warnings."""
 
 import json
 from datetime import date

@@ -1,4 +1,4 @@
-"""Statuses, types and labels as real trackers leave them."""
+"""Interpreting the statuses, types and labels that real trackers export."""
 
 import json
 

@@ -1,4 +1,4 @@
-"""An earlier release's record ends where the exports begin to leave it out."""
+"""A previous release's data ends where the exports stop including that release."""
 
 from datetime import date
 
@@ -27,7 +27,7 @@ def between(content, first, last, version=""):
 
 
 def series_from(folder, field, exports, shipped=SHIPPED):
-    """Each export is its first and last week, and perhaps its only version."""
+    """Build a series from exports given as (first week, last week, optional version filter)."""
     content = tracker(("1.0", 0, TESTING + field), ("1.1", 12, [9] * 28))
     files = [write(folder / f"{sunday(e[1])}.csv", between(content, *e)) for e in exports]
     release = {"version": "1.1", "shipped": {"1.0": shipped} if shipped else {}}

@@ -69,7 +69,7 @@ def test_latest_is_not_a_future_release_with_three_stray_bugs(tmp_path, strays):
 
 def test_latest_and_the_start_are_judged_from_the_data_up_to_the_as_of_date(tmp_path):
     assert release(tmp_path, *TWO, as_of=week(12) + timedelta(2)).version == "3.2"
-    with pytest.raises(InputError, match=r'no defect of release "3\.3".*Its releases: 3\.2\.'):
+    with pytest.raises(InputError, match=r'no defect of release "3\.3".*Its releases are 3\.2\.'):
         release(tmp_path, *TWO, version="3.3", as_of=week(9))
 
 
@@ -107,7 +107,7 @@ def test_defects_that_have_lately_lost_their_version_are_pointed_out(tmp_path):
 def test_left_unset_everything_counts_with_a_warning(tmp_path):
     series = read(tmp_path, tracker(*TWO))
     assert (series.counted, series.earlier) == (209, ())
-    assert "--release" in series.warnings[0]
+    assert "release.version" in series.warnings[0]
     assert not read(tmp_path, tracker(TWO[0], ("3.3", 11, [3]))).warnings
 
 

@@ -1,4 +1,4 @@
-"""Which release ships next, and whose plan a date is."""
+"""Which release ships next, and which release a planned date belongs to."""
 
 from datetime import timedelta
 
@@ -45,7 +45,7 @@ def test_with_ship_dates_latest_is_the_one_that_ships_next_until_it_has(tmp_path
 def test_the_plan_of_a_release_that_has_shipped_is_not_the_next_ones(tmp_path):
     series = series_of(tmp_path, plan={"release": SHIPPED["1.3"] + timedelta(5)})
     assert (series.version, series.plan, series.is_late) == ("1.4", None, False)
-    assert "was taken to be that of release 1.3" in " ".join(series.warnings)
+    assert "appears to belong to release 1.3" in " ".join(series.warnings)
 
 
 def test_a_plan_that_passes_is_late_and_not_shipped(tmp_path):
@@ -59,9 +59,9 @@ def test_a_plan_that_passes_is_late_and_not_shipped(tmp_path):
         ({"9.9": sunday(50)}, "name 9.9, which the export does not have"),
         ({"1.4": sunday(20)}, f"1.4, {sunday(20)}, cannot be right"),
         ({"1.4": sunday(2000)}, f"1.4, {sunday(2000)}, cannot be right"),
-        ({"1.2": sunday(101)}, "Check the ship dates: 1.3"),
+        ({"1.2": sunday(101)}, f"The ship date of 1.3 ({SHIPPED['1.3']}) is earlier than"),
         ({"1.4": sunday(110)}, f"1.4, {sunday(110)}, cannot be right"),
-        ({"1.4.1": sunday(125)}, "1.4.1, but not the release of that patch"),
+        ({"1.4.1": sunday(125)}, "(1.4.1), but not the release that the patch belongs to"),
     ],
 )
 def test_a_version_or_date_that_cannot_be_right_is_named(tmp_path, shipped, warning):

@@ -1,4 +1,4 @@
-"""Real trackers' ways of naming releases."""
+"""Recognising releases from the version names that real trackers use."""
 
 import json
 from datetime import timedelta
@@ -84,7 +84,7 @@ def test_a_smaller_product_with_a_lower_number_is_no_later_release(tmp_path):
 @pytest.mark.parametrize(("other", "asked"), [("7.0 SP2", "7.0 SP2"), ("7.0 Plugin", "latest")])
 def test_versions_that_may_be_apart_are_not_merged_in_silence(tmp_path, other, asked):
     series = latest(tmp_path, ("7.0", 0, FALLING), (other, 4, BUSY), version=asked)
-    assert f"counts all of 7.0 (7.0, {other})" in warned(series)
+    assert f"counts all versions of 7.0 together (7.0, {other})" in warned(series)
 
 
 def test_a_release_that_may_be_another_products_is_not_taken_in_silence(tmp_path):
@@ -103,7 +103,11 @@ def test_a_release_that_may_be_another_products_is_not_taken_in_silence(tmp_path
 )
 def test_builds_and_commits_are_not_releases(tmp_path, name):
     series = latest(tmp_path, *((name.format(week + 1), week, [9]) for week in range(8)))
-    assert (series.version, series.counted, "are no releases" in warned(series)) == (None, 72, True)
+    assert (series.version, series.counted, "do not look like releases" in warned(series)) == (
+        None,
+        72,
+        True,
+    )
 
 
 def test_a_cell_may_part_versions_by_spaces_or_have_a_decimal_comma(tmp_path):
@@ -120,8 +124,14 @@ def test_any_name_in_the_export_can_be_asked_for(tmp_path):
         for name in ("1.0", *(other[0] for other in others))
     }
     assert [series.counted for series in found.values()] == [26, 2, 3, 4, 26]
-    assert "counts all of 1.0 (1.0, 1.0.4). To keep patches apart" in warned(found["1.0.4"])
-    assert "Left out 4 defects of the last 8 weeks as another product's" in warned(found["1.0"])
+    assert (
+        "counts all versions of 1.0 together (1.0, 1.0.4). To report on patches separately"
+        in warned(found["1.0.4"])
+    )
+    assert (
+        "out 4 defects from the last 8 weeks whose version appears to belong to another product"
+        in warned(found["1.0"])
+    )
     assert found["1.0"].contents.other_products == {"Plugin 7.0": 4}
 
 
@@ -155,7 +165,7 @@ def test_latest_is_not_where_old_bugs_are_parked(tmp_path):
 
 
 def test_a_version_that_open_defects_lack_is_not_trusted(tmp_path):
-    records = [[*row, "3.1" * (row[2] == "Done")] for row in rows(FALLING)]
+    records = [[*row, "3.1" if row[2] == "Done" else ""] for row in rows(FALLING)]
     content = as_csv(records, [*HEADER, "Milestone"])
     every, named = (read(tmp_path, content, release={"version": v}) for v in ("latest", "3.1"))
     assert (every.counted, "Most open defects have no version" in warned(every)) == (178, True)
@@ -175,7 +185,7 @@ def test_a_fix_version_is_named_and_gives_way_to_ship_dates(tmp_path, header):
 
 
 def with_open(folder, *releases, header="Affects Version/s"):
-    """Each release is its version, first week, counts, and the status of all its defects."""
+    """Read releases given as (version, first week, weekly counts, status of all defects)."""
     table = [
         ["Bug", status, "", *row[4:], version]
         for version, week, counts, status in releases

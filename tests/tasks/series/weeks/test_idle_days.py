@@ -26,7 +26,7 @@ def test_the_days_of_a_past_week_without_effort_are_idle():
     weeks = [(1.0, 40), (1.0, 0), (1.0, 1), (3 / 7, 40)]
     periods = [Period(n, None, length, 5, effort) for n, (length, effort) in enumerate(weeks, 1)]
     calendar = make_calendar(periods, None, (), None)
-    # The part week is days -2 to 0, and the week before it -9 to -3.
+    # The partial week is days -2 to 0, and the week before it is days -9 to -3.
     assert list(calendar.idle) == list(range(-16, -9))
     assert [period.idle for period in calendar.mark_idle(periods)] == [0, 1, 0, 0]
 
@@ -35,7 +35,7 @@ def test_the_days_of_a_past_week_without_effort_are_idle():
     ("plan", "pauses", "by_test_week"),
     [
         (EffortPlan([7, 14, 3.5]), [], (7, 14, 3.5)),
-        # The three days before the plan begins go at its first week's pace.
+        # The three days before the plan begins get the daily effort of its first week.
         (EffortPlan([7, 14], first_day=4), [], (7, 3 + 4 * 2, 14)),
         (EffortPlan([7, 14], first_day=4), [pause(1, 1)], (7, 2 + 5 * 2, 14)),
         # Two days of the first week are over.
