@@ -62,8 +62,8 @@ def stored_series(project: Project, intake: Intake) -> Series:
     warnings = [_unreadable_warning(bad.message) for bad in intake.unreadable]
     if held := some(arrival.name for arrival in intake.held):
         warnings.append(
-            f"This report may be out of date, because it leaves out {held}, which is being held "
-            "until the project owner has checked it."
+            "This report may be out of date, because new data is on hold until the project owner "
+            f"has checked it ({held})."
         )
     if stale := staleness(project, series):
         warnings.append(stale)

@@ -113,8 +113,8 @@ def _not_yet_exported(newest: Export, as_of: date) -> Iterator[Finding]:
     is_in_the_future = (newest.latest or newest.modified).date() <= saved < as_of - _WEEKEND
     if is_in_the_future or as_of - _WEEKEND > (newest.named_date or as_of):
         message = (
-            f"{newest.name} does not cover the days up to {as_of}, so any defects reported on the "
-            "last of those days are missing. The project owner should provide a newer export."
+            f"{newest.name} was exported before {as_of}, so the days in between look quiet only "
+            "because they are not covered. The project owner should provide a newer export."
         )
         yield Finding("not exported", message, "blocks")
 
