@@ -65,7 +65,7 @@ def newest_export(database: Path) -> tuple[str, date] | None:
 
 
 def add_export(connection: sqlite3.Connection, export: Export, settings: Settings) -> None:
-    _keep(connection, export, settings)
+    _store(connection, export, settings)
     newer = "SELECT 1 FROM exports WHERE recency > ? AND kind = 'defects'"
     if export.has_ids and connection.execute(newer, [export.recency]).fetchone():
         _merge_again(connection, settings)  # The dates of changes depend on the order of merging.
@@ -79,10 +79,10 @@ def replace_exports(
     """Store exports that were read again."""
     changed = False
     for export in exports:
-        first = _take_out(connection, export.sha256)
+        first = _delete(connection, export.sha256)
         # Reading a later copy of the file must not change the export's date.
         dated = {"name": first.name, "named_date": first.named_date, "modified": first.modified}
-        _keep(connection, replace(export, **dated), settings)  # type: ignore[arg-type]
+        _store(connection, replace(export, **dated), settings)  # type: ignore[arg-type]
         changed = True
     if changed:
         _merge_again(connection, settings)
@@ -90,7 +90,7 @@ def replace_exports(
 
 def remove_export(connection: sqlite3.Connection, sha256: str, settings: Settings) -> int:
     """Remove an export, and return how many records stay because their prior state is unknown."""
-    removed = _take_out(connection, sha256)
+    removed = _delete(connection, sha256)
     # Clear the reopened marks. Merging again restores those that another export supports.
     connection.executemany(
         "UPDATE fixes SET first_fixed = ? WHERE first_fixed = ? AND id = ?",
@@ -128,7 +128,7 @@ def _existed(record: Record, when: Export) -> bool:
     return not (record.created and when.latest) or record.created <= when.latest
 
 
-def _keep(connection: sqlite3.Connection, export: Export, settings: Settings) -> None:
+def _store(connection: sqlite3.Connection, export: Export, settings: Settings) -> None:
     details = _EXPORT.dump_json(replace(export, records=())).decode()
     packed = zlib.compress(_RECORDS.dump_json(tuple(export.records)))
     connection.execute(
@@ -137,7 +137,7 @@ def _keep(connection: sqlite3.Connection, export: Export, settings: Settings) ->
     )
 
 
-def _take_out(connection: sqlite3.Connection, sha256: str) -> Export:
+def _delete(connection: sqlite3.Connection, sha256: str) -> Export:
     recency, *stored = connection.execute(
         "SELECT recency, details, records FROM exports WHERE sha256 = ?", [sha256]
     ).fetchone()
@@ -158,8 +158,8 @@ def described(details: str) -> Export:
 
 
 def unpacked(details: str, records: bytes) -> Export:
-    whole = _RECORDS.validate_json(zlib.decompress(records))
-    return replace(_EXPORT.validate_json(details), records=whole)
+    all_records = _RECORDS.validate_json(zlib.decompress(records))
+    return replace(_EXPORT.validate_json(details), records=all_records)
 
 
 def _merge_again(connection: sqlite3.Connection, settings: Settings) -> None:

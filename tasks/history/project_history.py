@@ -112,9 +112,9 @@ def edition_of(series: Series) -> Edition:
     return Edition(basis, basis)
 
 
-def fingerprint(evidence: Evidence, memory: ProjectHistory) -> Fingerprint:
-    given = [(w.release, w.criterion, w.defect, w.at.timestamp()) for w in memory.waivers]
-    shipped = [(s.day, s.as_of, s.decision and s.decision.go, s.reason) for s in memory.shipments]
+def fingerprint(evidence: Evidence, history: ProjectHistory) -> Fingerprint:
+    given = [(w.release, w.criterion, w.defect, w.at.timestamp()) for w in history.waivers]
+    shipped = [(s.day, s.as_of, s.decision and s.decision.go, s.reason) for s in history.shipments]
     return {
         **evidence.fingerprint,
         "waivers": digest(given),
@@ -157,24 +157,24 @@ def history_for_report(
         arrivals = load_arrivals(connection)
         (run,) = connection.execute("SELECT coalesce(max(number), 0) FROM runs").fetchone()
         (results,) = connection.execute("SELECT coalesce(max(number), 0) FROM results").fetchone()
-    memory, today = load_history(database), series.as_of or series.periods[-1].week
+    history, today = load_history(database), series.as_of or series.periods[-1].week
     knowledge = ReportInputs(
-        fingerprint=fingerprint(series.evidence, memory),
+        fingerprint=fingerprint(series.evidence, history),
         arrivals={at: each.state for at, each in enumerate(arrivals) if each.state in COUNTING},
         ship_dates=tuple(load_ship_dates(database)),
-        waivers=tuple(memory.waivers),
+        waivers=tuple(history.waivers),
         unread=tuple(unread),
         run=run,
         results=results,
         unread_results=tuple(log.unread) if (log := series.evidence.results) else (),
-        plans=_followed_by(memory.plans, SeenPlan(series.version, series.plan, today))
+        plans=_followed_by(history.plans, SeenPlan(series.version, series.plan, today))
         if series.plan
-        else tuple(memory.plans),
+        else tuple(history.plans),
         made_on=project.today(),
         valid_until=_valid_until(series),
         result_files=len(log.files) if log else 0,
     )
-    reports, basis = memory.reports, _basis(series, knowledge.fingerprint)
+    reports, basis = history.reports, _basis(series, knowledge.fingerprint)
     corrects = reports_to_correct(database, basis)
     if corrects:
         id = digest([basis, *corrects])
@@ -183,7 +183,7 @@ def history_for_report(
     others = [report for report in reports if report.id != id]
     if first := next((r.knowledge for r in reports if r.id == id), None):
         knowledge = replace(knowledge, made_on=first.made_on)
-    return replace(memory, reports=others), Edition(id, basis, corrects, knowledge)
+    return replace(history, reports=others), Edition(id, basis, corrects, knowledge)
 
 
 def _valid_until(series: Series) -> date | None:

@@ -15,7 +15,7 @@ from srgm_report.tasks.history.database import transaction
 from srgm_report.tasks.history.ledger import mailed_reports
 from srgm_report.tasks.history.stored_report import ReportInputs, StoredReport
 
-_DECISION, _KNOWLEDGE = TypeAdapter(Decision), TypeAdapter(ReportInputs)
+_DECISION, _REPORT_INPUTS = TypeAdapter(Decision), TypeAdapter(ReportInputs)
 _REPORTS = "SELECT number, id, figures, decision, knowledge FROM reports"
 
 
@@ -54,7 +54,7 @@ def store_report(
                 id,
                 json.dumps(figures),
                 _DECISION.dump_json(decision).decode(),
-                _KNOWLEDGE.dump_json(edition.knowledge).decode(),
+                _REPORT_INPUTS.dump_json(edition.knowledge).decode(),
             ],
         )
 
@@ -88,7 +88,7 @@ def _read(connection: sqlite3.Connection, where: str, *values: str) -> dict[int,
             StoredReport.of(json.loads(figures), decision and _DECISION.validate_json(decision)),
             id=id,
             was_mailed=id in mailed,
-            knowledge=knowledge and _KNOWLEDGE.validate_json(knowledge),
+            knowledge=knowledge and _REPORT_INPUTS.validate_json(knowledge),
         )
         for number, id, figures, decision, knowledge in connection.execute(
             f"{_REPORTS} WHERE {where}", values

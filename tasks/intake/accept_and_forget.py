@@ -24,7 +24,7 @@ from srgm_report.tasks.history import (
     withdraw_reports,
 )
 from srgm_report.tasks.ingest import read_export
-from srgm_report.tasks.intake.acceptances import with_terms
+from srgm_report.tasks.intake.acceptances import with_approval_settings
 from srgm_report.tasks.intake.inbox import InboxFile, list_inbox
 from srgm_report.tasks.series import merge
 from srgm_report.tasks.settings import Project, exclusive
@@ -40,7 +40,7 @@ def accept(project: Project, names: Sequence[str] = ()) -> list[str]:
     approves everything that the last run asked the owner about.
     """
     with exclusive(project):
-        asked = [] if names else _asked_about(project)
+        asked = [] if names else _awaiting_approval(project)
         with transaction(project.database) as connection:
             approved = [
                 arrival._replace(state="confirmed", cause=None)
@@ -51,27 +51,27 @@ def accept(project: Project, names: Sequence[str] = ()) -> list[str]:
                 approved.append(_accepted(project, connection, name))
                 store_arrival(connection, approved[-1])
             for arrival in approved:
-                store_arrival(connection, with_terms(arrival, project.settings))
+                store_arrival(connection, with_approval_settings(arrival, project.settings))
             request_run(connection)
     return [arrival.name for arrival in approved]
 
 
-def _asked_about(project: Project) -> list[Arrival]:
+def _awaiting_approval(project: Project) -> list[Arrival]:
     """Return the newest export, the current effort table, and any files held since that export."""
     exports = load_exports(project.database)
     with transaction(project.database) as connection:
         seen = load_arrivals(connection)
     counting = {arrival.sha256: arrival for arrival in seen if arrival.state in COUNTING}
-    in_force = []
+    current = []
     if any(export.kind != "effort" for export in exports):
         merged = merge(exports, snapshot=project.settings.input.snapshot)
-        in_force = [counting[export.sha256] for export in (merged.newest, *merged.efforts[-1:])]
-    since = seen.index(in_force[0]) if in_force else 0
+        current = [counting[export.sha256] for export in (merged.newest, *merged.efforts[-1:])]
+    since = seen.index(current[0]) if current else 0
     present = {InboxFile.of(path).key for path in list_inbox(project.inbox)}
     held = [a for a in seen[since:] if a.state == "held" and a.key in present]
-    if not in_force + held:
+    if not current + held:
         raise InputError(f"there is nothing to accept yet. First run: srgm run {project.folder}")
-    return in_force + held
+    return current + held
 
 
 def _accepted(project: Project, connection: Connection, name: str) -> Arrival:
@@ -125,7 +125,7 @@ def forget(project: Project, name: str) -> int:
             )
         withdraw_reports(connection, gone)
         request_run(connection)
-        _set_aside(project, gone)
+        _move_withdrawn_reports(project, gone)
     return kept
 
 
@@ -155,7 +155,7 @@ def _find(project: Project, name: str, seen: Sequence[Arrival]) -> Arrival:
     raise InputError(f"the history has no export named {shortened(name)}. It contains {known}.")
 
 
-def _set_aside(project: Project, gone: Sequence[Arrival]) -> None:
+def _move_withdrawn_reports(project: Project, gone: Sequence[Arrival]) -> None:
     """Move the folders of withdrawn reports aside, so that none is mistaken for the newest."""
     for path in project.reports.glob("*/report.json"):
         with suppress(OSError, ValueError, KeyError):

@@ -18,7 +18,7 @@ from srgm_report.tasks.text import folded
 _INPUT, _RELEASE = {"values", "columns", "start"}, {"groups", "digits", "starts"}
 
 
-class _Terms(BaseModel):
+class _ApprovalSettings(BaseModel):
     """The settings that can hide defects or weeks of testing, stored in an arrival's `reason`."""
 
     only: dict[str, set[str]]
@@ -26,7 +26,7 @@ class _Terms(BaseModel):
     rules: str | None = None  # a digest of the other settings that decide what counts
 
     @classmethod
-    def of(cls, settings: Settings) -> "_Terms":
+    def of(cls, settings: Settings) -> "_ApprovalSettings":
         plan = settings.plan.release
         return cls(
             only={key: set(map(folded, names)) for key, names in settings.input.only if names},
@@ -39,19 +39,19 @@ class _Terms(BaseModel):
             ),
         )
 
-    def may_exclude_more_than(self, then: "_Terms") -> bool:
+    def may_exclude_more_than(self, then: "_ApprovalSettings") -> bool:
         if then.rules not in (None, self.rules):
             return True
         return any(key not in then.only or then.only[key] - now for key, now in self.only.items())
 
-    def end_sooner_than(self, then: "_Terms", exported: date) -> bool:
+    def end_sooner_than(self, then: "_ApprovalSettings", exported: date) -> bool:
         return self.plan is not None and self.plan < (then.plan or exported)
 
 
-def with_terms(arrival: Arrival, settings: Settings) -> Arrival:
+def with_approval_settings(arrival: Arrival, settings: Settings) -> Arrival:
     if arrival.state != "confirmed":
         return arrival
-    return arrival._replace(reason=_Terms.of(settings).model_dump_json())
+    return arrival._replace(reason=_ApprovalSettings.of(settings).model_dump_json())
 
 
 def expire_approvals(project: Project) -> None:
@@ -59,12 +59,12 @@ def expire_approvals(project: Project) -> None:
 
     An export that an approval released from a hold stays in the history.
     """
-    now = _Terms.of(project.settings)
+    now = _ApprovalSettings.of(project.settings)
     newest, exported = newest_export(project.database) or ("", date.min)
     with transaction(project.database) as connection:
         for arrival in load_arrivals(connection):
             if arrival.state == "confirmed" and arrival.reason:
-                then = _Terms.model_validate_json(arrival.reason)
+                then = _ApprovalSettings.model_validate_json(arrival.reason)
                 # Only an approval of the newest export can clear a finding about the plan.
                 is_cut_short = arrival.sha256 == newest and now.end_sooner_than(then, exported)
                 if is_cut_short or now.may_exclude_more_than(then):

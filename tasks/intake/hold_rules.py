@@ -21,8 +21,11 @@ from srgm_report.tasks.series import (
 from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import plural, shortened, some
 
-_ENOUGH = 15  # the records needed for a reliable comparison
-_MUCH, _MUCH_SHARE = 10, 0.1  # A change is large if it exceeds both this count and this share.
+_MIN_RECORDS = 15  # the records needed for a reliable comparison
+_LARGE_CHANGE, _LARGE_CHANGE_SHARE = (
+    10,
+    0.1,
+)  # A change is large if it exceeds both this count and this share.
 _TRIAGE_SHARE = 0.5  # the share of past weeks' defects that one export may reject
 _FEWEST_LOST = 3  # the records of one component or severity that must vanish to cause a hold
 # A gap causes a hold if it is this long and the same span before it had this many records.
@@ -152,7 +155,7 @@ class Preview:
             yield from _new_gaps(self._name, before, after)
         known = before.contents.records
         gone = known - after.contents.records
-        if self._pages[-1].complete and gone > max(_MUCH, _MUCH_SHARE * known):
+        if self._pages[-1].complete and gone > max(_LARGE_CHANGE, _LARGE_CHANGE_SHARE * known):
             yield held(
                 "vanished",
                 f"{self._name} lacks {gone:,} of the {known:,} records in the history. Check that "
@@ -178,7 +181,11 @@ class Preview:
         last = max(record.created or datetime.min for record in new.values())
         early = [record for record in known if record.created and record.created <= last]
         later = [record for record in known if record.created and record.created > last]
-        if len(early) >= _ENOUGH and share_present(early) > 0.9 and len(later) > _MUCH / 2:
+        if (
+            len(early) >= _MIN_RECORDS
+            and share_present(early) > 0.9
+            and len(later) > _LARGE_CHANGE / 2
+        ):
             yield held(
                 CUT_OFF,
                 f"{self._name} looks cut off: it ends on {last.date()}, but the history has "
@@ -217,7 +224,7 @@ class Preview:
             after.contents.excluded.get(r, 0) - before.contents.excluded.get(r, 0) for r in REJECTED
         )
         triaged = min(max(rejected, 0), gone, _TRIAGE_SHARE * old.total())
-        if added + gone - triaged <= max(_MUCH, _MUCH_SHARE * old.total()):
+        if added + gone - triaged <= max(_LARGE_CHANGE, _LARGE_CHANGE_SHARE * old.total()):
             return
         yield held(
             "rewritten",

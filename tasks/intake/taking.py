@@ -198,7 +198,7 @@ class _NewFiles:
     ) -> None:
         self.held_now |= {file.key for file in files}
         figures = f" {preview.figures()}" if preview else ""
-        advice = how_to_release(self.project, [file.name for file in files])
+        advice = _hold_advice(self.project, [file.name for file in files])
         reason = f"{hold.message}{figures} {advice}"
         self._store(files, "held", reason, hold.cause)
 
@@ -227,7 +227,7 @@ class _NewFiles:
         return export if export.sha256 == file.sha256 else None
 
 
-def how_to_release(project: Project, names: Sequence[str]) -> str:
+def _hold_advice(project: Project, names: Sequence[str]) -> str:
     command = shlex.join(["srgm", "accept", str(project.folder), *names])
     return (
         "If the export is wrong, put the correct one in the inbox. If it is correct, run: "

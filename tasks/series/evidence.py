@@ -63,7 +63,7 @@ class Evidence:
 
     @cached_property
     def approval(self) -> Approval:
-        return Approval.of(self.merged.exports, is_whole=self.settings.input.whole)
+        return Approval.of(self.merged.exports, is_complete=self.settings.input.whole)
 
     def severe(self, defects: Iterable[Defect]) -> list[Defect]:
         """Return the defects with one of goal.severities, or by default blocker or critical."""

@@ -77,15 +77,17 @@ class Approval:
     day: date = date.min
     recency: str = ""  # the export's sort key, which orders exports of the same day
     is_of_newest: bool = False
-    is_whole: bool = False  # the setting input.whole
+    is_complete: bool = False  # the setting input.whole
 
     @classmethod
-    def of(cls, exports: Sequence[Export], *, is_whole: bool) -> "Approval":
+    def of(cls, exports: Sequence[Export], *, is_complete: bool) -> "Approval":
         """Return the most recent approval among the exports, which must be ordered oldest first."""
         for export in reversed(exports):
             if export.approved_until:
-                return cls(export.approved_until, export.recency, export is exports[-1], is_whole)
-        return cls(is_whole=is_whole)
+                return cls(
+                    export.approved_until, export.recency, export is exports[-1], is_complete
+                )
+        return cls(is_complete=is_complete)
 
     def covers(self, export: Export) -> bool:
         return export.recency <= self.recency
@@ -99,7 +101,7 @@ class Approval:
 
     def _applied(self, finding: Finding) -> Finding:
         is_covered = self.is_of_newest if finding.since is None else finding.since <= self.day
-        is_covered |= self.is_whole and finding.cause in (CUT_OFF, SILENCE)
+        is_covered |= self.is_complete and finding.cause in (CUT_OFF, SILENCE)
         if (correction := finding.correction) is not None and correction.missing:
             later = [defect for defect in correction.missing if defect.day > self.day]
             finding = replace(finding, correction=replace(correction, missing=later))

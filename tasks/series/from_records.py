@@ -89,13 +89,13 @@ def from_records(
             release = releases.named(wanted, as_of, version_hint(merged.newest))
         series = _of_release(series, release, releases, dates)
         if folded(wanted) == LATEST and releases.versions and not dates.of:
-            series = _as_a_guess(series, release, releases)
+            series = _marked_as_inferred(series, release, releases)
         related = _related_defects(series, release, releases, known)
         belongs = partial(releases.counts_for, release=release)
         affects = partial(releases.affects, release=release)
         too_early = [d for d in release.defects if not _is_since(d, settings.input.start)]
     else:
-        series = _of_everything(series, known.defects, as_of)
+        series = _of_all_defects(series, known.defects, as_of)
         related = RelatedDefects(also_open=_since(known.maybe_open, settings.input.start))
         belongs = affects = partial(_is_since, start=settings.input.start)
         too_early = []
@@ -113,8 +113,8 @@ def from_records(
     series = with_plan(replace(series, related=related), dates, releases)
 
     # In a report on one release, other releases' defects also show whether the export is complete.
-    witnesses = known.defects if series.version else series.defects
-    signs = signs_of_missing_data(series, witnesses, releases, is_past=bool(known.later))
+    defects_to_check = known.defects if series.version else series.defects
+    signs = signs_of_missing_data(series, defects_to_check, releases, is_past=bool(known.later))
     series = series.with_findings(signs, first=True)
     if not explain:
         return series
@@ -133,7 +133,7 @@ def from_records(
     )
 
 
-def _of_everything(series: Series, known: Sequence[Defect], as_of: date) -> Series:
+def _of_all_defects(series: Series, known: Sequence[Defect], as_of: date) -> Series:
     settings = series.evidence.settings.input
     defects = _since(known, settings.start)
     excluded = Counter(series.contents.excluded) + Counter(
@@ -178,7 +178,7 @@ def _of_release(
         version=release.version,
         pretest_defects=sum(defect.day < first for defect in defects),
         earlier=tuple(
-            _earlier(evidence, each, releases, dates)
+            _previous_release(evidence, each, releases, dates)
             for each in sorted(lower, key=attrgetter("start"))
             if each.defects
             and (dates.shipped(each.version) or (each.under_test_from and each.start < first))
@@ -186,7 +186,7 @@ def _of_release(
     )
 
 
-def _as_a_guess(series: Series, release: TrackedRelease, releases: Releases) -> Series:
+def _marked_as_inferred(series: Series, release: TrackedRelease, releases: Releases) -> Series:
     """Mark the release as inferred, and record any other release that is more active.
 
     Without ship dates, defects filed against later versions may really come from the continued
@@ -250,7 +250,7 @@ def _is_since(defect: Defect, start: date | None) -> bool:
     return defect.day >= (start or date.min)
 
 
-def _earlier(
+def _previous_release(
     evidence: Evidence, release: TrackedRelease, releases: Releases, dates: ShipDates
 ) -> PreviousRelease:
     first = release.first_day(evidence.settings.input.week_starts)

@@ -26,7 +26,7 @@ def from_table(evidence: Evidence, day: Day) -> Series:
     elif table.daily:
         known, as_of = [row for row in evidence.rows if row.start and row.start <= day], day
     else:
-        known, as_of, warning = _whole_rows(evidence, day)
+        known, as_of, warning = _complete_rows(evidence, day)
         warnings += [warning] if warning else []
     rows = [row for row in known if not (row.end and settings.start and row.end < settings.start)]
     if not rows:
@@ -86,7 +86,7 @@ def _burst_left_out(evidence: Evidence, known: Sequence[Row], day: Day) -> Itera
             yield Finding(CUT_OFF, message, "holds")
 
 
-def _whole_rows(evidence: Evidence, day: date) -> tuple[list[Row], date, str]:
+def _complete_rows(evidence: Evidence, day: date) -> tuple[list[Row], date, str]:
     """Return the rows that were complete by that day, the last day covered, and any warning."""
     export = evidence.merged.newest
     rows = [row for row in evidence.rows if row.start and row.start <= day]

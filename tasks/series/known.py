@@ -59,7 +59,7 @@ def known_on(
     elif evidence.effort:
         series = with_effort(series, evidence.effort).with_findings(replaced_effort(series))
     series = _with_calendar(with_covariates(series, evidence.settings.input), day, inputs_then)
-    series = with_ship_dates_by_name(replace(series, earlier=_earlier(series)))
+    series = with_ship_dates_by_name(replace(series, earlier=_previous_releases(series)))
     series = with_test_results(series, is_live=is_live)
     series = series.with_findings(notes("reading", evidence.merged.newest.warnings), first=True)
     series = series.with_findings(lost_columns(evidence, series.as_of), first=True)
@@ -146,16 +146,19 @@ def _with_calendar(series: Series, day: Day, inputs_then: Fingerprint | None) ->
     return replace(series, activity=activity, periods=periods, earlier=earlier)
 
 
-def _earlier(series: Series) -> tuple[PreviousRelease, ...]:
+def _previous_releases(series: Series) -> tuple[PreviousRelease, ...]:
     """Return the previous releases from the export and from other sources, oldest first."""
     known = {release.version for release in series.earlier}
-    earlier = [*(each for each in _outside(series) if each.version not in known), *series.earlier]
+    earlier = [
+        *(each for each in _external_releases(series) if each.version not in known),
+        *series.earlier,
+    ]
     if all(release.periods[0].start for release in earlier):
         earlier.sort(key=lambda release: release.periods[0].start or date.min)
     return tuple(earlier)
 
 
-def _outside(series: Series) -> Iterator[PreviousRelease]:
+def _external_releases(series: Series) -> Iterator[PreviousRelease]:
     """Yield the previous releases that are kept in separate files or projects.
 
     Unless both have dates, a previous release is assumed to have ended before this one began.

@@ -34,7 +34,7 @@ def data_warnings(
 ) -> Iterator[str]:
     merged, as_of, last_new = series.evidence.merged, series.as_of, known.last_new
     assert as_of
-    yield from _cannot_tell(series.to_close, as_of)
+    yield from _unknown_closing_dates(series.to_close, as_of)
     if given := series.related.given_a_version:
         yield (
             f"{merged.newest.name} assigns this release's version to "
@@ -112,7 +112,7 @@ def data_warnings(
         )
 
 
-def _cannot_tell(defects: Sequence[Defect], as_of: date) -> Iterator[str]:
+def _unknown_closing_dates(defects: Sequence[Defect], as_of: date) -> Iterator[str]:
     if unsure := sum(defect.may_be_closed for defect in defects if defect.settled_by):
         yield (
             f"The export has no closing date for {plural(unsure, 'defect')}, so the report cannot "

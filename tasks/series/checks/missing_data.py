@@ -20,25 +20,27 @@ _NEVER_BLANK = {"type", "status", "severity", "priority", "version"}
 _NEEDED = {*_NEVER_BLANK, "id", "resolution", "resolved", "labels", "effort"}
 _RECENT, _WEEKEND = timedelta(weeks=4), timedelta(days=2)
 # Testing counts as busy with this many defects in four weeks.
-_SILENCE, _FULL_FLOW = timedelta(days=14), 20
+_SILENCE, _BUSY_DEFECTS = timedelta(days=14), 20
 
 
 def signs_of_missing_data(
-    series: Series, witnesses: Sequence[Defect], releases: Releases, *, is_past: bool
+    series: Series, defects_to_check: Sequence[Defect], releases: Releases, *, is_past: bool
 ) -> Iterator[Finding]:
     """Yield a finding for each sign that the export is incomplete.
 
-    `witnesses` are the defects to examine, which may include those of other releases. `is_past`
-    says that the export also has defects from after the as-of date.
+    `defects_to_check` may include the defects of other releases. `is_past` says that the export
+    also has defects from after the as-of date.
     """
     merged, as_of = series.evidence.merged, series.as_of
     assert as_of
     if not any(page.complete for page in merged.pages):
         has_cap = any(page.cut_off or page.total for page in merged.pages)
         capped = has_cap and missing_pages(merged.pages, len(merged.records))
-        yield from [capped] if capped else _sudden_silence(series, witnesses, is_past=is_past)
+        yield from (
+            [capped] if capped else _sudden_silence(series, defects_to_check, is_past=is_past)
+        )
     yield from _not_yet_exported(merged.newest, as_of)
-    yield from _one_sided(witnesses, merged, as_of)
+    yield from _only_open_or_closed(defects_to_check, merged, as_of)
     if series.version:
         yield from _unversioned_while_open(releases)
     yield from _no_activity(series.evidence, as_of)
@@ -84,7 +86,7 @@ def _sudden_silence(
     if as_of - last < _SILENCE:
         return
     months = Counter((last - defect.day) // _RECENT for defect in defects)
-    if months[0] >= max(_FULL_FLOW, max(months.values()) / 2):
+    if months[0] >= max(_BUSY_DEFECTS, max(months.values()) / 2):
         # Later defects prove that the file is complete, but they were unknown on the as-of date.
         looks = f"would have looked cut off on {as_of}" if is_past else "looks cut off"
         message = (
@@ -146,7 +148,9 @@ def lost_columns(evidence: Evidence, day: date | None) -> Iterator[Finding]:
         yield Finding("lost column", message, "blocks" if _NEEDED.intersection(lost) else "note")
 
 
-def _one_sided(defects: Sequence[Defect], merged: MergedExports, as_of: date) -> Iterator[Finding]:
+def _only_open_or_closed(
+    defects: Sequence[Defect], merged: MergedExports, as_of: date
+) -> Iterator[Finding]:
     states = {defect.state for defect in defects}
     if len(defects) < _ENOUGH_TO_JUDGE or any(defect.may_be_closed for defect in defects):
         return

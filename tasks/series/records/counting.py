@@ -112,7 +112,7 @@ class _Judgement(NamedTuple):
     unknown: tuple[tuple[str, str], ...]  # roles and their unrecognised values
 
 
-def _work_goes_on(status: str, category: str, glossary: Glossary) -> bool | None:
+def _is_in_progress(status: str, category: str, glossary: Glossary) -> bool | None:
     """Return whether the status means that work is still in progress, or None if unknown.
 
     The project's own definition takes precedence, then Jira's status category, then the usual
@@ -149,13 +149,13 @@ def _is_fix(resolution: str, glossary: Glossary) -> bool:
 def _state_by_fields(record: Record, glossary: Glossary) -> State:
     """Return the record's state, ignoring labels. An open status overrides an old resolution."""
     status, resolution = glossary.state(record.status), glossary.state(record.resolution)
-    if goes_on := _work_goes_on(record.status, record.category, glossary):
+    if in_progress := _is_in_progress(record.status, record.category, glossary):
         return "open"
     if "deferred" in (status, resolution):
         return "deferred"
     if "unfixed" in (status, resolution):
         return "unfixed"
-    if "fixed" in (status, resolution) or (goes_on is False and record.category):
+    if "fixed" in (status, resolution) or (in_progress is False and record.category):
         return "fixed"
     if resolution in ("open", "reopened"):
         return "open"
@@ -214,10 +214,10 @@ class Judge:
         else:
             bug = kind == "bug" or (kind is None and not (self.typed and type))
         states = {glossary.state(status), glossary.state(resolution)}
-        if goes_on := _work_goes_on(status, category, glossary):
+        if in_progress := _is_in_progress(status, category, glossary):
             states -= set(REJECTED)
         # If the record has a type, a label cannot reject it while it is open or once it is fixed.
-        if type not in self.by_label and (goes_on or _is_fix(resolution, glossary)):
+        if type not in self.by_label and (in_progress or _is_fix(resolution, glossary)):
             meanings = set()
         reason: str | None = next((r for r in REJECTED if r in states | meanings), None)
         # Bugzilla and MantisBT mark a feature request by its severity.

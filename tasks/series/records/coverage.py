@@ -30,7 +30,7 @@ class Gap(NamedTuple):
         return (self.last - self.first).days + 1
 
 
-class Former(NamedTuple):
+class FormerRecord(NamedTuple):
     """A record as it was before an export dropped or changed it."""
 
     record: Record
@@ -40,7 +40,7 @@ class Former(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Sitting:
+class _ExportBatch:
     pages: Sequence[Export]
     day: date
     covers_from: date  # The batch covers every day from this one onwards.
@@ -50,7 +50,7 @@ class _Sitting:
 @dataclass(frozen=True)
 class Coverage:
     gaps: Sequence[Gap] = ()
-    former: Sequence[Former] = ()
+    former: Sequence[FormerRecord] = ()
 
 
 def placing_of(record: Record, glossary: Glossary) -> object:
@@ -63,23 +63,23 @@ def placing_of(record: Record, glossary: Glossary) -> object:
 
 
 def coverage_of(merged: MergedExports, glossary: Glossary) -> Coverage:
-    if len(merged.sittings) < 2:
+    if len(merged.batches) < 2:
         return Coverage()
-    sittings = _sittings(merged)
-    return Coverage(_gaps(sittings), list(_former(merged, sittings, glossary)))
+    batches = _batches(merged)
+    return Coverage(_gaps(batches), list(_former_records(merged, batches, glossary)))
 
 
-def _sittings(merged: MergedExports) -> list[_Sitting]:
+def _batches(merged: MergedExports) -> list[_ExportBatch]:
     created = sorted(record.created.date() for record in merged.records if record.created)
     by_kind: defaultdict[tuple[str, str], list[date]] = defaultdict(list)
     for record in merged.records:
         by_kind[record.kind].append((record.created or datetime.max).date())
     for days in by_kind.values():
         days.sort()
-    sittings: list[_Sitting] = []
-    for pages in merged.sittings:
+    batches: list[_ExportBatch] = []
+    for pages in merged.batches:
         day = max(page.as_of or date.min for page in pages)
-        before = sittings[-1].day if sittings else date.min
+        before = batches[-1].day if batches else date.min
         known = bisect_right(created, before)
         repeated = sum(page.size for page in pages) - (bisect_right(created, day) - known)
         earliest, active, mostly = (
@@ -90,56 +90,56 @@ def _sittings(merged: MergedExports) -> list[_Sitting]:
         alike = sum(bisect_right(by_kind[kind], before) for kind in kinds) if kinds else known
         is_narrowed = repeated >= max(_FEWEST_IF_NARROWED, _FULL_IF_NARROWED * alike)
         if pages[0].complete or repeated >= _FULL * known or is_narrowed:
-            sittings.append(_Sitting(pages, day, earliest.date(), earliest))
+            batches.append(_ExportBatch(pages, day, earliest.date(), earliest))
             continue
         # An incremental export has the recently changed issues, but may not date the changes.
         if active.date() <= before < mostly.date():
             active = min(
                 [*(datetime.combine(d, time.min) for d in created[known : known + 1]), mostly]
             )
-        sittings.append(_Sitting(pages, day, active.date(), datetime.max))
-    return sittings
+        batches.append(_ExportBatch(pages, day, active.date(), datetime.max))
+    return batches
 
 
-def _gaps(sittings: Sequence[_Sitting]) -> list[Gap]:
+def _gaps(batches: Sequence[_ExportBatch]) -> list[Gap]:
     """Return the gaps between exports. The search runs backwards, as later exports fill gaps."""
     gaps, covered_from = [], date.max
-    for later, earlier in pairwise(reversed(sittings)):
+    for later, earlier in pairwise(reversed(batches)):
         covered_from = min(covered_from, later.covers_from)
         if (covered_from - earlier.day).days > _SHORTEST_GAP:
             gaps.append(Gap(earlier.day + timedelta(1), covered_from - timedelta(1)))
     return gaps[::-1]
 
 
-def _former(
-    merged: MergedExports, sittings: Sequence[_Sitting], glossary: Glossary
-) -> Iterator[Former]:
+def _former_records(
+    merged: MergedExports, batches: Sequence[_ExportBatch], glossary: Glossary
+) -> Iterator[FormerRecord]:
     current = {record.id: record for record in merged.records}
     # An issue that moves to another project keeps its stable ID and its creation time.
     rekeyed = {record.stable_id or record.created: record for record in merged.records}
     rekeyed |= {record.created: record for record in merged.records if record.stable_id}
     replaced = {export.sha256 for export in merged.replaced}
     seen, seen_at = dict[str, Record](), dict[str, int]()
-    for at in reversed(range(len(sittings))):
-        for page in reversed(sittings[at].pages):
+    for at in reversed(range(len(batches))):
+        for page in reversed(batches[at].pages):
             for record in page.records:
                 later, now, by = seen.get(record.id), current.get(record.id), None
                 later_at = seen_at.get(record.id, at)
                 seen[record.id], seen_at[record.id] = record, at
-                if at == len(sittings) - 1:
+                if at == len(batches) - 1:
                     continue
                 if later:
                     changed = placing_of(record, glossary) != placing_of(later, glossary)
-                    by = sittings[max(later_at, at + 1)] if changed else None
+                    by = batches[max(later_at, at + 1)] if changed else None
                     now = now or later
                 elif now is None and _has_new_key(record, rekeyed):
                     continue
                 elif page.sha256 in replaced:
-                    by, now = sittings[at + 1], None
+                    by, now = batches[at + 1], None
                 else:
-                    by, now = next((s for s in sittings[at + 1 :] if _lacks(s, record)), None), None
+                    by, now = next((s for s in batches[at + 1 :] if _lacks(s, record)), None), None
                 if by:
-                    yield Former(record, by.day, by.pages[-1], now)
+                    yield FormerRecord(record, by.day, by.pages[-1], now)
 
 
 def _has_new_key(record: Record, rekeyed: dict[str | datetime | None, Record]) -> bool:
@@ -147,5 +147,5 @@ def _has_new_key(record: Record, rekeyed: dict[str | datetime | None, Record]) -
     return bool(match and match.stable_id and project_key(match.id) != project_key(record.id))
 
 
-def _lacks(sitting: _Sitting, record: Record) -> bool:
-    return (record.created or datetime.min) >= sitting.holds_from
+def _lacks(batch: _ExportBatch, record: Record) -> bool:
+    return (record.created or datetime.min) >= batch.holds_from

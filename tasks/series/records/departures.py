@@ -13,7 +13,7 @@ from srgm_report.tasks.series.records.counting import (
     classify,
     state_of,
 )
-from srgm_report.tasks.series.records.coverage import Former
+from srgm_report.tasks.series.records.coverage import FormerRecord
 
 
 class Departure(NamedTuple):
@@ -84,8 +84,8 @@ def departures(
 
 
 def _as_defects(
-    evidence: Evidence, former: Sequence[Former], day: date
-) -> Iterator[tuple[Former, Defect]]:
+    evidence: Evidence, former: Sequence[FormerRecord], day: date
+) -> Iterator[tuple[FormerRecord, Defect]]:
     assert evidence.classified
     # A record may have several former states, so each state is identified by its list index.
     numbered = [each.record._replace(id=str(at)) for at, each in enumerate(former)]
@@ -97,7 +97,7 @@ def _as_defects(
 
 def _given_a_version(
     evidence: Evidence,
-    former: list[Former],
+    former: list[FormerRecord],
     counting: Mapping[str, Defect],
     belongs: Callable[[Defect], bool],
 ) -> Iterator[str]:

@@ -11,9 +11,9 @@ from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import Export, Record, is_open, project_key
 from srgm_report.tasks.text import folded
 
-_SAME_SITTING = timedelta(hours=12)
-_EDITED = attrgetter("status", "resolution", "severity", "versions")
-_ZONES_APART = timedelta(days=1)
+_BATCH_WINDOW = timedelta(hours=12)
+_EDITABLE_FIELDS = attrgetter("status", "resolution", "severity", "versions")
+_TIME_ZONE_TOLERANCE = timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -63,25 +63,25 @@ class MergedExports:
         return days
 
     @cached_property
-    def sittings(self) -> list[list[Export]]:
+    def batches(self) -> list[list[Export]]:
         """The exports that have IDs, oldest first, with the pages of each export grouped."""
-        sittings: list[list[Export]] = []
+        batches: list[list[Export]] = []
         for export in (each for each in self.exports if each.has_ids):
             # A pull is never a page. Nor is a file that starts at the same time as the previous
             # one.
-            last = sittings[-1][-1] if sittings else None
+            last = batches[-1][-1] if batches else None
             is_repeat = last and last.earliest and last.earliest == export.earliest
             if last and came_together(export, last) and not (export.complete or is_repeat):
-                sittings[-1].append(export)
+                batches[-1].append(export)
             else:
-                sittings.append([export])
-        return sittings if self.newest.has_ids else []
+                batches.append([export])
+        return batches if self.newest.has_ids else []
 
 
 def came_together(one: Export, other: Export) -> bool:
     if one.named_date or other.named_date:
         return one.named_date == other.named_date
-    return abs(one.modified - other.modified) < _SAME_SITTING
+    return abs(one.modified - other.modified) < _BATCH_WINDOW
 
 
 def _shows_activity(export: Export, before: Sequence[Export]) -> bool:
@@ -103,7 +103,7 @@ def _shows_activity(export: Export, before: Sequence[Export]) -> bool:
         new and folded(str(new)) != folded(str(old))
         for record in export.records
         if record.id in was and not record.updated
-        for new, old in zip(_EDITED(record), _EDITED(was[record.id]), strict=True)
+        for new, old in zip(_EDITABLE_FIELDS(record), _EDITABLE_FIELDS(was[record.id]), strict=True)
     )
 
 
@@ -167,7 +167,11 @@ def _without_moved(by_id: dict[str, Record], exports: Sequence[Export]) -> tuple
     for record in (record for export in exports for record in export.records if record.stable_id):
         old = seen.get(record.stable_id, record)
         # Two trackers may use the same numeric ID, but hardly for issues created on the same day.
-        same = old.created and record.created and abs(old.created - record.created) < _ZONES_APART
+        same = (
+            old.created
+            and record.created
+            and abs(old.created - record.created) < _TIME_ZONE_TOLERANCE
+        )
         if same and project_key(old.id) != project_key(record.id):
             by_id.pop(old.id, None)
             by_id[record.id] = record

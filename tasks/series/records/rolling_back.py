@@ -54,9 +54,9 @@ def roll_back(classified: ClassifiedRecords, day: date, start: date | None) -> R
     excluded = Counter({reason: len(ids) for reason, ids in classified.excluded.items()})
     candidates, maybe_open = list(classified.defects), list[Defect]()
     for reason, rejected in classified.rejected.items():
-        standing = [defect for defect in rejected if not _was_rejected(defect, day)]
-        excluded[reason] += len(rejected) - len(standing)
-        candidates += standing
+        not_yet_rejected = [defect for defect in rejected if not _was_rejected(defect, day)]
+        excluded[reason] += len(rejected) - len(not_yet_rejected)
+        candidates += not_yet_rejected
         maybe_open += [
             _as_on(defect, day)
             for defect in rejected

@@ -10,9 +10,9 @@ from datetime import date, timedelta
 from srgm_report.tasks.ingest import Export, column_of
 from srgm_report.tasks.series.records.counting import Defect
 
-_A_WHILE = timedelta(weeks=4)
+_RECENT = timedelta(weeks=4)
 # With this many recent defects, a release is unlikely to have gone quiet by itself.
-_TOO_MANY_TO_STOP = 10
+_BUSY_DEFECTS = 10
 
 
 def unseen_since(
@@ -28,10 +28,10 @@ def unseen_since(
     ids = {defect.id for defect in defects}
     having = (e.as_of for e in reversed(exports) if not ids.isdisjoint(column_of(e.records, "id")))
     needed = min(until, shipped + timedelta(weeks=escape_weeks)) if shipped else until
-    if not (last := next(having, None)) or last >= needed - _A_WHILE:
+    if not (last := next(having, None)) or last >= needed - _RECENT:
         return None
     # Incremental exports also omit a release that really has no new defects.
     held = {id for e in exports if e.as_of == last for id in column_of(e.records, "id")}
-    was_whole = 2 * len(ids & held) > len(ids)
-    was_busy = sum(defect.day > last - _A_WHILE for defect in defects) >= _TOO_MANY_TO_STOP
-    return last if was_whole or was_busy else None
+    was_complete = 2 * len(ids & held) > len(ids)
+    was_busy = sum(defect.day > last - _RECENT for defect in defects) >= _BUSY_DEFECTS
+    return last if was_complete or was_busy else None

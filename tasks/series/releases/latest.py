@@ -7,7 +7,7 @@ from srgm_report.tasks.series.releases.most_active import most_active_release
 from srgm_report.tasks.series.releases.ship_dates import ShipDates
 from srgm_report.tasks.series.releases.sorting import Releases, TrackedRelease
 
-_LATELY, _SILENT = timedelta(weeks=4), timedelta(weeks=8)
+_RECENT, _SILENT = timedelta(weeks=4), timedelta(weeks=8)
 # If more releases than this have been tested since the last ship date, the ship dates are out of
 # date.
 _MOST_UNLISTED = 2
@@ -62,7 +62,7 @@ def _is_overtaken(
     release: TrackedRelease, coming: Sequence[TrackedRelease], dates: ShipDates
 ) -> bool:
     """Return whether the release is long overdue and a higher version has more recent defects."""
-    if (dates.planned(release.version) or dates.day) >= dates.day - _LATELY:
+    if (dates.planned(release.version) or dates.day) >= dates.day - _RECENT:
         return False
     higher = coming[coming.index(release) + 1 :]
     return any(
@@ -93,5 +93,5 @@ def _is_still_due(old: TrackedRelease, new: TrackedRelease, plan: date, day: dat
     return day <= plan or (day <= plan + _SILENT and _found(old, day) >= _found(new, day))
 
 
-def _found(release: TrackedRelease, day: date, within: timedelta = _LATELY) -> int:
+def _found(release: TrackedRelease, day: date, within: timedelta = _RECENT) -> int:
     return release.found(day, within)

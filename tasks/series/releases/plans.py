@@ -24,9 +24,9 @@ from srgm_report.tasks.text import shortened, some
 _YEAR, _FURTHEST_PLAN = timedelta(365), timedelta(3 * 365)
 _BEGUN = 3  # the defects that show that the next sprint is under test
 _LONGEST_SPRINT = timedelta(weeks=3)
-# If releases typically get at least _USUALLY_TESTED of their defects before shipping, a release
-# with less than _HARDLY times the typical share has a mistyped ship date.
-_USUALLY_TESTED, _HARDLY, _ENOUGH_TO_JUDGE = 0.4, 0.1, 15
+# If releases typically get at least _MIN_TYPICAL_SHARE of their defects before shipping, a release
+# with less than _IMPLAUSIBLE_RATIO times the typical share has a mistyped ship date.
+_MIN_TYPICAL_SHARE, _IMPLAUSIBLE_RATIO, _ENOUGH_TO_JUDGE = 0.4, 0.1, 15
 
 
 def plan_date(evidence: Evidence) -> date | None:
@@ -68,7 +68,10 @@ def dates_of(evidence: Evidence, releases: Releases, day: date) -> tuple[ShipDat
     usual = median(before.values()) if len(before) > 2 else 0.0
 
     def cannot_be_right(release: TrackedRelease, known: ShipDate) -> bool:
-        untested = usual >= _USUALLY_TESTED and before.get(release.version, 1) < _HARDLY * usual
+        untested = (
+            usual >= _MIN_TYPICAL_SHARE
+            and before.get(release.version, 1) < _IMPLAUSIBLE_RATIO * usual
+        )
         furthest = (evidence.exported or day) + _FURTHEST_PLAN
         is_typed = known.status != "recorded"
         return is_typed and (untested or not release.start - _YEAR <= known.day <= furthest)
@@ -83,10 +86,12 @@ def dates_of(evidence: Evidence, releases: Releases, day: date) -> tuple[ShipDat
         if (known := dates.of.get(release.version)) and cannot_be_right(release, known)
     }
     kept = {name: known for name, known in dates.of.items() if name not in wrong}
-    return _moved_on(replace(dates, of=kept), releases, plan_date(evidence)), list(wrong.values())
+    return _with_sprints_shipped(replace(dates, of=kept), releases, plan_date(evidence)), list(
+        wrong.values()
+    )
 
 
-def _moved_on(dates: ShipDates, releases: Releases, plan: date | None) -> ShipDates:
+def _with_sprints_shipped(dates: ShipDates, releases: Releases, plan: date | None) -> ShipDates:
     """Assume that a sprint shipped as planned once testing has moved on or the next one is due.
 
     Teams rarely record each sprint's ship date. `plan` is plan.release, which a team can set to say
@@ -118,7 +123,7 @@ def with_plan(series: Series, dates: ShipDates, releases: Releases) -> Series:
     if shipped := dates.shipped(series.version):
         return replace(series, shipped=shipped)
     plan, listed = plan_date(series.evidence), dates.planned(series.version)
-    if plan and (owner := _earlier_owner(series, plan, dates, releases)):
+    if plan and (owner := _previous_release_with_plan(series, plan, dates, releases)):
         warning = (
             f"The planned ship date, {plan}, appears to belong to release {shortened(owner)}, so "
             f"it was not used for {shortened(series.version or 'this release')}. The project "
@@ -128,7 +133,9 @@ def with_plan(series: Series, dates: ShipDates, releases: Releases) -> Series:
     return replace(series, plan=series.evidence.settings.plan.release or listed)
 
 
-def _earlier_owner(series: Series, plan: date, dates: ShipDates, releases: Releases) -> str | None:
+def _previous_release_with_plan(
+    series: Series, plan: date, dates: ShipDates, releases: Releases
+) -> str | None:
     names = [release.version for release in releases.every]
     lower = names[: names.index(series.version)] if series.version in names else []
     owner = dates.used_up(plan, lower)

@@ -21,7 +21,7 @@ from srgm_report.tasks.series.version_names import (
 from srgm_report.tasks.settings import Release
 from srgm_report.tasks.text import folded, words
 
-_SUREST_FIRST = ("recorded", "listed", "planned")
+_STATUS_PRECEDENCE = ("recorded", "listed", "planned")
 _SHIPPED_EARLY = 28  # days; a plan this soon after a ship date belonged to the shipped release
 
 
@@ -57,7 +57,9 @@ class ShipDates:
         ours = _of_our_product(finals, name_of, evidence.settings.name) if bare else set()
         of, patches, unmatched = dict[str, ShipDate](), dict[str, ShipDate](), list[ShipDate]()
         # A release ships with its first version.
-        for each in sorted(finals, key=lambda each: (_SUREST_FIRST.index(each.status), each.day)):
+        for each in sorted(
+            finals, key=lambda each: (_STATUS_PRECEDENCE.index(each.status), each.day)
+        ):
             name = name_of(without_product(each.version) if each in ours else each.version)
             if not name:
                 unmatched.append(each)

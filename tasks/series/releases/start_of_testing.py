@@ -19,7 +19,7 @@ Days = NDArray[np.int64]
 _START_DAYS, _START_DEFECTS, _START_SHARE = 28, 3, 0.01
 _SILENT_DAYS = 42
 # The number of pre-test defects is at most the larger of this count and this share.
-_MOST_STRAYS, _STRAY_SHARE = 10, 0.1
+_MAX_PRETEST_DEFECTS, _MAX_PRETEST_SHARE = 10, 0.1
 # A release is under test once, within eight weeks, it reaches one of these pairs of a defect count
 # and a share of all releases' defects.
 _TEST_DAYS = 56
@@ -34,8 +34,10 @@ def start_of_testing(days: Days) -> date:
     """Return the day on which testing began. Defects before that day are pre-test defects."""
     if len(days) == 1:
         return date.fromordinal(days[0])
-    most_strays = min(max(_MOST_STRAYS, int(_STRAY_SHARE * len(days))), len(days) // 2)
-    early = days[: most_strays + 1]
+    max_pretest = min(
+        max(_MAX_PRETEST_DEFECTS, int(_MAX_PRETEST_SHARE * len(days))), len(days) // 2
+    )
+    early = days[: max_pretest + 1]
     first = max(np.flatnonzero(np.diff(early) > _SILENT_DAYS) + 1, default=0)
     following = days.searchsorted(early + _START_DAYS) - np.arange(len(early))
     busy = early[first:][following[first:] >= max(_START_DEFECTS, _START_SHARE * len(days))]

@@ -38,10 +38,12 @@ class Versions:
         self._main, self._line = self._choose(products)
         self.is_one_product = len(self._line & products.keys() - {()}) <= 1
         ours = [version for version in parsed.values() if version.key in self._line]
-        self._renumbered = self._numbered_anew(parsed, days, products)
+        self._renumbered = self._names_before_renumbering(parsed, days, products)
         own_keys = {self._main, ()} - self._renumbered
         self._own_numbers = {self._number(v) for v in ours if v.key in own_keys}
-        self._specific = {v.numbers[:n] for v in ours if not self._is_wild(v) for n in (1, 2, 3)}
+        self._specific = {
+            v.numbers[:n] for v in ours if not self._is_wildcard(v) for n in (1, 2, 3)
+        }
         self._by_name = _has_code_names(days, parsed)
         # Any name in the export can be asked for, even that of a sprint or a build.
         self._asked = folded(settings.version or "")
@@ -62,7 +64,7 @@ class Versions:
             return asked.key, same_line(asked.key, products)
         return main, line
 
-    def _numbered_anew(
+    def _names_before_renumbering(
         self,
         parsed: Mapping[str, Version],
         days: Mapping[str, Sequence[int]],
@@ -85,7 +87,7 @@ class Versions:
             if any(fnmatchcase(folded(name), folded(each)) for each in (group, *patterns)):
                 return group
         version = self._parse(name)
-        if version is None or (self._is_wild(version) and version.numbers in self._specific):
+        if version is None or (self._is_wildcard(version) and version.numbers in self._specific):
             is_release = version is None and self._by_name and is_code_name(name)
             return name if is_release or folded(name) == self._asked else None
         if version.key not in self._line:
@@ -144,7 +146,7 @@ class Versions:
     def _parse(self, name: str) -> Version | None:
         return parse(name, self._dates)
 
-    def _is_wild(self, version: Version) -> bool:
+    def _is_wildcard(self, version: Version) -> bool:
         """Return whether the version is a wildcard for several releases, such as 1.x."""
         return "x" in version.parts[: self._settings.digits]
 

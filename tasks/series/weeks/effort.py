@@ -29,7 +29,7 @@ def _aligned(
     """Return a table's amounts for each period of the series, and for the full weeks after it."""
     assert export.table is not None
     rows, last = export.table.rows, series.periods[-1]
-    if rows[0].start is None or _goes_by_numbers(series, export.table):
+    if rows[0].start is None or _matches_by_week_number(series, export.table):
         origin = rows[0].start or date.min
         steps = [(row.start - origin).days // 7 if row.start else at for at, row in enumerate(rows)]
         by_week = {
@@ -50,7 +50,7 @@ def _aligned(
     return known, [amount or 0.0 for amount in ahead[: [*ahead, None].index(None)]]
 
 
-def _goes_by_numbers(series: Series, table: CountTable) -> bool:
+def _matches_by_week_number(series: Series, table: CountTable) -> bool:
     """Return whether to match the table's rows to the series by week number instead of by date.
 
     Even when a year is given, the week numbers may count weeks of testing, not calendar weeks.
@@ -86,7 +86,7 @@ def with_effort(series: Series, export: Export) -> Series:
         periods=periods,
         contents=contents,
         activity=replace(series.activity, effort_guessed=guessed),
-        earlier=_earlier_with_effort(series.earlier, export),
+        earlier=_previous_with_effort(series.earlier, export),
     ).noting("effort", *warnings)
 
 
@@ -95,8 +95,8 @@ def replaced_effort(series: Series) -> Iterator[Finding]:
 
     Such a table may come from another team, and be meant to add to the old table.
     """
-    tables, in_force = series.evidence.merged.efforts, series.evidence.effort
-    if not (tables and in_force):
+    tables, current = series.evidence.merged.efforts, series.evidence.effort
+    if not (tables and current):
         return
 
     def weekly(export: Export) -> list[float | None]:
@@ -106,17 +106,15 @@ def replaced_effort(series: Series) -> Iterator[Finding]:
     if tables[-1].approved_until:
         return
     # input.effort may override the newest table too.
-    for table in reversed([each for each in tables if each is not in_force]):
+    for table in reversed([each for each in tables if each is not current]):
         saved = table.modified.date()
         differing = sum(
             old is not None and old != new and (period.end or date.min) <= saved
-            for period, old, new in zip(
-                series.periods, weekly(table), weekly(in_force), strict=True
-            )
+            for period, old, new in zip(series.periods, weekly(table), weekly(current), strict=True)
         )
         if differing > _FEW_CORRECTIONS:
             message = (
-                f"{in_force.name} replaces {table.name}, and gives a different effort for "
+                f"{current.name} replaces {table.name}, and gives a different effort for "
                 f"{differing} weeks. Only the newer table is used, so the project owner should "
                 "confirm that it is complete. If both tables apply, their rows should first be "
                 "put in one file, where they are added up."
@@ -127,7 +125,7 @@ def replaced_effort(series: Series) -> Iterator[Finding]:
             return
 
 
-def _earlier_with_effort(
+def _previous_with_effort(
     earlier: Sequence[PreviousRelease], export: Export
 ) -> tuple[PreviousRelease, ...]:
     """Add effort to the previous releases, if the table's dates cover the end of their testing."""

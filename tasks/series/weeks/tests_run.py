@@ -23,13 +23,11 @@ def with_test_results(series: Series, *, is_live: bool) -> Series:
     is_past = not is_live and today < (series.evidence.exported or today)
     as_of = series.as_of or series.evidence.merged.newest.modified.date()
     fresh_since = min(as_of, until) - timedelta(series.evidence.settings.tests.fresh_days)
-    standing = latest_results(
-        replace(log, unread=()) if is_past else log, since, until, fresh_since
-    )
+    results = latest_results(replace(log, unread=()) if is_past else log, since, until, fresh_since)
     work = workload_of(log, series.as_of or date.min)
     activity = replace(
         series.activity,
-        tests=standing,
+        tests=results,
         tests_by_week=TestsByWeek(
             run=by_week(series, work.run),
             passed=by_week(series, work.passed),
@@ -37,11 +35,11 @@ def with_test_results(series: Series, *, is_live: bool) -> Series:
             has_totals=any(file.totals for file in log.files),
         ),
     )
-    warnings = (*warnings_of(standing), *_on_the_plan(series, standing))
+    warnings = (*warnings_of(results), *_plan_warnings(series, results))
     return replace(series, activity=activity).noting("test results", *warnings)
 
 
-def _on_the_plan(series: Series, tests: LatestResults) -> list[str]:
+def _plan_warnings(series: Series, tests: LatestResults) -> list[str]:
     planned = series.evidence.settings.tests.planned
     if not planned or tests.tests <= planned:
         return []

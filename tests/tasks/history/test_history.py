@@ -54,7 +54,7 @@ def test_reopened_fixes_can_be_the_perfect_fix_probability(tmp_path):
     assert prepare(series, project.settings).perfect_fix == pytest.approx(1 - 1 / 161)
 
 
-def test_a_mistyped_year_in_a_small_increment_adds_no_quiet_weeks_and_can_be_mended(tmp_path):
+def test_a_mistyped_year_in_a_small_increment_adds_no_quiet_weeks_and_can_be_corrected(tmp_path):
     project = make_project(tmp_path)
     drop(project, "full.csv", as_csv(ALL[:-1]))
     write(project.inbox / "typo.csv", as_csv([[*ALL[-1][:-1], "2062-03-24"]]), age=10 * 86_400)
@@ -63,7 +63,7 @@ def test_a_mistyped_year_in_a_small_increment_adds_no_quiet_weeks_and_can_be_men
     assert weekly(drop(project, f"corrected-{date.today()}.csv", as_csv(ALL[-1:])))[:12] == FALLING
 
 
-def test_a_snapshot_is_the_whole_truth(tmp_path):
+def test_a_snapshot_replaces_all_previous_exports(tmp_path):
     project = make_project(tmp_path, "[input]\nsnapshot = true")
     drop(project, "old-2026-03-22.csv", as_csv(ALL[:-2]))
     drop(project, "page1-2026-03-29.csv", as_csv(ALL[5:100]))
@@ -173,7 +173,7 @@ def test_a_newer_schema_is_refused(tmp_path):
         take_in(project)
 
 
-def test_a_history_stored_with_schema_1_opens_whole(tmp_path):
+def test_a_history_stored_with_schema_1_opens_intact(tmp_path):
     project = make_project(tmp_path)
     with closing(sqlite3.connect(project.database)) as connection:
         connection.executescript((SAMPLES.parent / "history-v1.sql").read_text())

@@ -50,7 +50,7 @@ def restore_files(project):
 
 
 @pytest.mark.parametrize("with_files", [True, False])
-def test_it_opens_whole_and_another_products_export_can_be_forgotten(project, with_files):
+def test_schema_1_opens_intact_and_another_products_export_can_be_forgotten(project, with_files):
     if with_files:
         restore_files(project)
     assert (counts(project), len(past_reports(project.database))) == ([1, 8, 2, 0, 0], 3)
@@ -74,7 +74,7 @@ def test_without_the_files_overwritten_records_are_kept_and_counted(project):
     assert stored_series(project, take_in(project)).contents.records == sum(GOOD)
 
 
-def test_a_better_reader_reads_again_the_files_that_are_still_there(project):
+def test_a_newer_reader_rereads_the_files_that_are_still_in_the_inbox(project):
     with closing(sqlite3.connect(project.database)) as connection, connection:
         connection.execute("UPDATE defects SET state = replace(state, 'Bug', 'Task')")
     write(project.inbox / "good-2026-01-25.csv", FILES["good-2026-01-25.csv"])
@@ -82,7 +82,7 @@ def test_a_better_reader_reads_again_the_files_that_are_still_there(project):
     assert (series.counted, series.contents.excluded) == (6, {"not a bug": 8})
 
 
-def test_schema_2_opens_whole_and_its_held_page_is_still_waited_for(tmp_path):
+def test_schema_2_opens_intact_and_its_held_page_is_still_waited_for(tmp_path):
     project = make_project(tmp_path)
     with closing(sqlite3.connect(project.database)) as connection:
         connection.executescript((SAMPLES.parent / "history-v2.sql").read_text())
@@ -105,9 +105,7 @@ def stopped(tmp_path, clock):
 
 
 @pytest.mark.parametrize("in_the_ledger", [True, False])
-def test_schema_3_opens_whole_and_the_board_hears_once_that_its_stop_is_no_go(
-    stopped, in_the_ledger
-):
+def test_schema_3_opens_intact_and_the_board_is_notified_once_of_the_no_go(stopped, in_the_ledger):
     with closing(sqlite3.connect(stopped.database)) as connection, connection:
         connection.execute("DELETE FROM deliveries WHERE NOT ?", [in_the_ledger])  # as in 1.0.0
     (old,) = past_reports(stopped.database)
@@ -134,7 +132,7 @@ def test_an_upgrade_does_not_mail_a_report_again(tmp_path, dump):
     assert latest_edition(project.database, report.message_key)[0] == 1
 
 
-def test_schema_4_opens_whole_and_a_copy_of_it_is_kept(tmp_path, clock, monkeypatch):
+def test_schema_4_opens_intact_and_a_copy_of_it_is_kept(tmp_path, clock, monkeypatch):
     """Version 1.3.0 gave a go, with a waived blocker and an accepted export."""
     monkeypatch.setattr("support.exports.GOAL", {})
     clock.append(date(2026, 3, 2))

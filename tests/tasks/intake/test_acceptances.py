@@ -42,7 +42,7 @@ def test_a_filter_that_is_narrowed_after_an_acceptance_is_questioned(tmp_path, b
 
 
 @pytest.mark.parametrize(("plan", "go"), [(20, True), (22, False)])
-def test_a_wider_filter_leaves_it_standing_but_an_earlier_plan_does_not(tmp_path, plan, go):
+def test_a_wider_filter_keeps_an_approval_but_an_earlier_plan_expires_it(tmp_path, plan, go):
     path = write(tmp_path / "inbox" / f"bugs-{day(20)}.csv", export(CUT_BACK))
     accept(configured(tmp_path, plan=plan, only=("api", "ui", "db"), limit=48), [path.name])
     assert run(configured(tmp_path, only=("API", "ui", "db", "Basket"), limit=48)).summary.go == go

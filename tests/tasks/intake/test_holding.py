@@ -60,7 +60,7 @@ def project(tmp_path):
         ([[r[0], "Task", *r[2:]] if n % 3 else r for n, r in enumerate(ALL)], "removes 117"),
     ],
 )
-def test_a_doubtful_export_is_held_and_changes_nothing(project, table, reason):
+def test_a_suspicious_export_is_held_and_changes_nothing(project, table, reason):
     (held,) = drop(project, **{NEXT: table}).held
     assert reason in held.reason
     assert (
@@ -85,7 +85,7 @@ def test_a_doubtful_export_is_held_and_changes_nothing(project, table, reason):
     ],
     ids=["full", "increment", "new ones only", "all fixed", "triage", "triage as an increment"],
 )
-def test_an_ordinary_week_goes_through(project, table):
+def test_an_ordinary_weekly_export_is_imported(project, table):
     intake = drop(project, **{NEXT: table})
     assert (intake.imported, intake.held) == ((NEXT,), ())
 
@@ -123,7 +123,7 @@ def test_a_page_of_json_that_says_there_is_more_is_held(project):
     assert "reports 60 records" in held[0].reason
 
 
-def test_accepting_takes_a_held_export_in_on_the_owners_word(tmp_path):
+def test_accepting_imports_a_held_export_with_the_owners_approval(tmp_path):
     project = make_project(tmp_path)
     drop(project, **{"one.csv": LARGE[:1000]})
     accept(project, ["one.csv"])

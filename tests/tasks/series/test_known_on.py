@@ -180,7 +180,7 @@ def test_a_weekly_table_cut_on_a_monday_ends_on_the_sunday_before(tmp_path, week
     assert "does not show how many" in series.warnings[0]
 
 
-def test_a_table_that_was_saved_during_its_last_week_has_a_part_week(tmp_path):
+def test_a_table_that_was_saved_during_its_last_week_has_a_partial_week(tmp_path):
     series = read(tmp_path, table([9, 2], dated=True), "counts-2026-01-14.csv")
     assert [(period.defects, period.days) for period in series.periods] == [(9, 7), (2, 3)]
 
@@ -218,20 +218,20 @@ def test_a_release_without_a_defect_yet_is_reported_and_holds_no_export(tmp_path
     assert (figures["input"]["counted"], figures["open_defects"]) == (0, 0)
 
 
-def test_strays_count_as_found_but_make_no_fall(tmp_path):
-    flat, strays = ("2.0", 40, [2] * 12), ("2.0", 0, [1, 0, 0] * 10)
-    with_strays, without = (
+def test_pretest_defects_count_as_found_but_do_not_create_a_declining_rate(tmp_path):
+    flat, pretest = ("2.0", 40, [2] * 12), ("2.0", 0, [1, 0, 0] * 10)
+    with_pretest, without = (
         read(tmp_path, tracker(*releases), as_of=sunday(52), release={"version": "2.0"})
-        for releases in ((flat, strays), (flat,))
+        for releases in ((flat, pretest), (flat,))
     )
-    assert (with_strays.counted, with_strays.pretest_defects) == (34, 10)
-    one, other = headline_of(with_strays), headline_of(without)
+    assert (with_pretest.counted, with_pretest.pretest_defects) == (34, 10)
+    one, other = headline_of(with_pretest), headline_of(without)
     assert (one.verdict, one.answer.remaining) == ("no-growth", other.answer.remaining)
     assert one.total_bands[2, 0] == 34
     assert one.answer.chance[-1] > other.answer.chance[-1]
 
 
-def test_a_replay_sees_an_earlier_file_only_as_far_as_it_had_got(tmp_path):
+def test_a_replay_sees_a_previous_releases_file_only_up_to_the_replayed_day(tmp_path):
     path = write(tmp_path / "now.csv", as_csv(rows([10] * 20)))
     before = write(tmp_path / "before.csv", as_csv(rows([5] * 30, MONDAY - timedelta(weeks=10))))
     later = write(tmp_path / "later.csv", as_csv(rows([7] * 30, MONDAY + timedelta(weeks=12))))
@@ -242,7 +242,7 @@ def test_a_replay_sees_an_earlier_file_only_as_far_as_it_had_got(tmp_path):
         assert [release.found for release in then.earlier] == found
 
 
-def test_an_earlier_release_has_the_pauses_too(tmp_path):
+def test_pauses_apply_to_previous_releases_too(tmp_path):
     content = tracker(("1.0", 0, [9, 9, 0, 0, 9, 9]), ("1.1", 8, [9] * 4))
     pause = {"from": sunday(2) + timedelta(1), "to": sunday(4)}
     series = read(tmp_path, content, release={"version": "1.1"}, plan={"pauses": [pause]})

@@ -69,7 +69,9 @@ def hours(amount):
     [(hours(80), ["replaced effort"]), (hours(40).replace(",40", ",45", 2), [])],
     ids=["other figures", "two corrections"],
 )
-def test_a_table_of_effort_replaces_another_unasked_only_to_correct_it(project, table, causes):
+def test_a_new_effort_table_needs_approval_unless_it_corrects_only_a_few_weeks(
+    project, table, causes
+):
     arrive(project, "team-a.csv", hours(40))
     assert blocking(arrive(project, "team-a-2026-03-29.csv", table, age=30)) == causes
     accept(project)

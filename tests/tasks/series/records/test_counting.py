@@ -17,7 +17,7 @@ def bug(id, created, kind="Bug", resolution="Fixed"):
     return [id, kind, "Done", resolution, "Major", "ui", created]
 
 
-def test_the_designs_example_totals(tmp_path):
+def test_the_sample_jira_export_has_the_expected_totals(tmp_path):
     series = read(tmp_path, (SAMPLES / "jira-all-fields.csv").read_bytes())
     assert (series.contents.records, series.counted, series.contents.excluded["duplicate"]) == (
         77,
@@ -88,7 +88,7 @@ def test_a_sheets_tags_do_not_decide_what_is_a_bug(tmp_path):
     )
 
 
-def test_the_priority_stands_in_for_a_severity_that_is_not_filled_in(tmp_path):
+def test_the_priority_replaces_a_severity_that_is_not_filled_in(tmp_path):
     content = "Id,Custom field (Severity),Priority,Created\n1,,High,2026-01-06\n"
     assert read(tmp_path, content).defects[0].severity == "High"
 

@@ -81,7 +81,7 @@ def test_a_priority_of_minus_one_is_not_severe():
 
 
 @pytest.mark.parametrize("top", ["Key ,Created    ,Versions    ", "Bugs\nKey,Created,Versions"])
-def test_columns_may_be_lined_up_with_spaces(tmp_path, top):
+def test_columns_may_be_aligned_with_spaces(tmp_path, top):
     content = f'{top},Status\nA-1 ,2026-01-05 ,"1.3, 1.4"  ,Open  \n'
     assert read(tmp_path, content).defects[0][-3] == ("1.3", "1.4")
 

@@ -45,24 +45,26 @@ def series_from(folder, field, exports, shipped=SHIPPED):
     ],
     ids=["full exports", "from shipping on", "busy increments", "quiet increments", "not left out"],
 )
-def test_it_ends_with_the_last_export_that_covers_it(tmp_path, field, exports, last_week):
+def test_a_previous_release_ends_with_the_last_export_that_covers_it(
+    tmp_path, field, exports, last_week
+):
     series = series_from(tmp_path, field, exports)
     assert series.earlier[0].periods[-1].end == sunday(last_week)
     (shown,) = assess_quickly(series).shipping.shown
     assert shown.escapes == (sum(field) if last_week == 40 else None)
 
 
-def test_the_report_says_why_the_escapes_are_not_known(tmp_path):
+def test_the_report_says_why_the_escaped_defects_are_not_known(tmp_path):
     assessment = assess_quickly(series_from(tmp_path, [1] * 26, [(0, 10), (0, 40, "1.1")]))
     assert "the exports no longer have 1.0" in missing_record(assessment)
 
 
-def test_it_takes_no_ship_date(tmp_path):
+def test_a_dropped_release_is_detected_without_a_ship_date(tmp_path):
     series = series_from(tmp_path, [4] * 26, [(0, 20), (0, 40, "1.1")], shipped=None)
     assert series.earlier[0].periods[-1].end == sunday(20)
 
 
-def test_it_holds_for_a_release_in_a_project_of_its_own(tmp_path):
+def test_a_dropped_release_is_detected_in_a_separate_project(tmp_path):
     content = tracker(("1.0", 0, TESTING + [1] * 26), ("1.1", 12, [9] * 28))
     old = make_project(tmp_path / "old", f'[release]\nversion = "1.0"\nshipped."1.0" = {SHIPPED}')
     for each in ((0, 20), (0, 40, "1.1")):

@@ -46,7 +46,7 @@ def test_sprints_and_other_products_are_not_releases(tmp_path):
     }
 
 
-def test_the_products_own_name_may_stand_before_its_versions(tmp_path):
+def test_the_products_own_name_may_precede_its_versions(tmp_path):
     series = release(tmp_path, ("Shop 1.0", 0, FALLING), ("Shop 1.1", 12, RISING))
     assert (series.version, len(series.earlier)) == ("1.1", 1)
 
@@ -55,16 +55,16 @@ def test_code_names_are_releases_in_the_order_of_their_defects(tmp_path):
     assert release(tmp_path, ("Zebra", 0, FALLING), ("Ant", 12, RISING)).version == "Ant"
 
 
-def test_a_team_can_group_otherwise(tmp_path):
+def test_a_team_can_change_how_versions_are_grouped(tmp_path):
     patches = (("3.3.0", 0, FALLING), ("3.3.1", 12, RISING))
     assert release(tmp_path, *patches, digits=3).version == "3.3.1"
     joined = release(tmp_path, *TWO, groups={"Spring": ["3.2*", "3.3"]}, version="spring")
     assert (joined.version, joined.counted) == ("Spring", 209)
 
 
-@pytest.mark.parametrize("strays", [[1, 1, 1], [3]])
-def test_latest_is_not_a_future_release_with_three_stray_bugs(tmp_path, strays):
-    assert release(tmp_path, *TWO, ("4.0", 13, strays)).version == "3.3"
+@pytest.mark.parametrize("pretest", [[1, 1, 1], [3]])
+def test_latest_is_not_a_future_release_with_three_pretest_defects(tmp_path, pretest):
+    assert release(tmp_path, *TWO, ("4.0", 13, pretest)).version == "3.3"
 
 
 def test_latest_and_the_start_are_judged_from_the_data_up_to_the_as_of_date(tmp_path):
@@ -73,7 +73,7 @@ def test_latest_and_the_start_are_judged_from_the_data_up_to_the_as_of_date(tmp_
         release(tmp_path, *TWO, version="3.3", as_of=week(9))
 
 
-def test_early_strays_count_without_stretching_the_clock(tmp_path):
+def test_pretest_defects_count_without_lengthening_the_test_period(tmp_path):
     series = release(tmp_path, *TWO, ("3.3", 0, [1, 0, 0, 1]))
     assert (series.periods[0].start, weekly(series), series.pretest_defects) == (
         week(12),
@@ -82,7 +82,7 @@ def test_early_strays_count_without_stretching_the_clock(tmp_path):
     )
 
 
-def test_the_start_can_be_set_without_losing_the_earlier_releases(tmp_path):
+def test_the_start_can_be_set_without_losing_the_previous_releases(tmp_path):
     series = release(tmp_path, *TWO, input={"start": week(13)})
     assert (weekly(series), series.earlier[0].found) == (RISING[1:], 178)
 
@@ -104,7 +104,7 @@ def test_defects_that_have_lately_lost_their_version_are_pointed_out(tmp_path):
     assert (note.weeks, len(note.ids)) == ((9, 10, 11, 12), 76)
 
 
-def test_left_unset_everything_counts_with_a_warning(tmp_path):
+def test_without_a_release_setting_all_defects_count_with_a_warning(tmp_path):
     series = read(tmp_path, tracker(*TWO))
     assert (series.counted, series.earlier) == (209, ())
     assert "release.version" in series.warnings[0]

@@ -34,7 +34,7 @@ def test_a_plan_that_has_passed_is_dropped_once_the_testing_has_moved_on(tmp_pat
     assert latest(tmp_path, plan=sunday(13)) == ("4.3", None, None)
 
 
-def test_with_ship_dates_latest_is_the_one_that_ships_next_until_it_has(tmp_path):
+def test_with_ship_dates_latest_is_the_next_release_to_ship(tmp_path):
     shipped = {"4.2.0": sunday(16), "4.2.1": sunday(19), "4.2-rc1": sunday(14), "4.3": sunday(40)}
     assert latest(tmp_path, 15, shipped=shipped) == ("4.2", sunday(16), None)
     assert latest(tmp_path, 15, plan=sunday(18), shipped=shipped) == ("4.2", sunday(18), None)
@@ -90,6 +90,6 @@ def test_a_plan_that_has_passed_is_not_given_to_a_release_that_shipped_long_befo
     assert (series.version, series.is_late) == ("1.4", True)
 
 
-def test_latest_leaves_a_release_that_is_long_overdue_once_the_testing_has(tmp_path):
+def test_latest_leaves_a_long_overdue_release_once_testing_has_moved_on(tmp_path):
     table = write(tmp_path / "ships.csv", f"Version,Date,Status\n4.2,{sunday(11)},Unreleased")
     assert [latest(tmp_path, week, shipped=table)[0] for week in (15, 16)] == ["4.2", "4.3"]

@@ -63,31 +63,31 @@ def warned(series):
         ("App\\Release 1\\Sprint 2", "App\\Release 2\\Sprint 5", "App\\Release 3\\Sprint 1"),
     ],
 )
-def test_three_releases_are_three_in_the_order_of_their_testing(tmp_path, names):
+def test_each_naming_scheme_gives_three_releases_in_order_of_testing(tmp_path, names):
     releases = [(name, 14 * at, [8 + at, *BUSY]) for at, name in enumerate(names)]
     series = latest(tmp_path, *releases)
     assert (series.counted, [each.found for each in series.earlier]) == (31, [29, 30])
     assert latest(tmp_path, *releases, version=names[1]).counted == 30
 
 
-def test_a_calendar_versions_patch_is_no_day(tmp_path):
+def test_a_calendar_versions_patch_is_not_read_as_a_date(tmp_path):
     releases = (("2026.01", 0, BUSY), ("2026.04.9", 14, BUSY), ("2026.04.13", 18, [5]))
     series = latest(tmp_path, *releases)
     assert (series.version, series.counted) == ("2026.04", 26)
 
 
-def test_a_smaller_product_with_a_lower_number_is_no_later_release(tmp_path):
+def test_a_smaller_product_with_a_lower_number_is_not_a_later_release(tmp_path):
     series = latest(tmp_path, ("Server 5.0", 0, [5] * 30), ("Agent 4.0", 18, [2] * 12))
     assert (series.version, series.counted, series.earlier) == ("5.0", 150, ())
 
 
 @pytest.mark.parametrize(("other", "asked"), [("7.0 SP2", "7.0 SP2"), ("7.0 Plugin", "latest")])
-def test_versions_that_may_be_apart_are_not_merged_in_silence(tmp_path, other, asked):
+def test_versions_that_may_be_separate_releases_are_merged_with_a_warning(tmp_path, other, asked):
     series = latest(tmp_path, ("7.0", 0, FALLING), (other, 4, BUSY), version=asked)
     assert f"counts all versions of 7.0 together (7.0, {other})" in warned(series)
 
 
-def test_a_release_that_may_be_another_products_is_not_taken_in_silence(tmp_path):
+def test_a_release_that_may_be_another_products_is_selected_with_a_warning(tmp_path):
     ours = ("3.2", 0, FALLING), ("3.3", 10, FALLING)
     releases = *ours, ("4.0 Plugin", 18, BUSY)
     assert 'Release 4.0 is called "4.0 Plugin"' in warned(latest(tmp_path, *releases))
@@ -110,7 +110,7 @@ def test_builds_and_commits_are_not_releases(tmp_path, name):
     )
 
 
-def test_a_cell_may_part_versions_by_spaces_or_have_a_decimal_comma(tmp_path):
+def test_a_cell_may_separate_versions_by_spaces_or_have_a_decimal_comma(tmp_path):
     assert latest(tmp_path, ("2.3", 0, BUSY), ("2.4.0 2.3.0", 4, [3]), version="2.3").counted == 24
     assert latest(tmp_path, ("3,2", 0, BUSY), ("3,3", 9, BUSY)).version == "3.3"
     whole = latest(tmp_path, ("57", 0, BUSY), ("58", 9, BUSY), ("57,58", 9, [2]), version="57")
@@ -150,7 +150,7 @@ def test_latest_follows_the_testing_to_small_releases_and_away_from_a_silent_one
     assert latest(tmp_path, ("3.2", 0, BUSY), ("3.1", 20, BUSY)).version == "3.1"
 
 
-def test_latest_stays_with_a_release_that_is_dying_down_and_says_if_that_is_unclear(tmp_path):
+def test_latest_stays_with_a_release_that_is_winding_down_and_warns_if_that_is_unclear(tmp_path):
     series = latest(tmp_path, ("3.2", 0, [9] * 9 + [4] * 25), ("3.3", 16, [*FALLING, 1, 0, 0, 1]))
     assert (series.version, "not clear which release" in warned(series)) == ("3.3", True)
 
@@ -173,7 +173,7 @@ def test_a_version_that_open_defects_lack_is_not_trusted(tmp_path):
 
 
 @pytest.mark.parametrize("header", ["Fix Version/s", "Iteration Path", "Target version"])
-def test_a_fix_version_is_named_and_gives_way_to_ship_dates(tmp_path, header):
+def test_a_fix_version_is_named_and_is_overridden_by_ship_dates(tmp_path, header):
     releases = (("2.3", 0, BUSY), ("2.4", 4, BUSY))
     assert f'"{header}" says where a defect will be fixed' in warned(
         latest(tmp_path, *releases, header=header)
