@@ -1,4 +1,4 @@
-"""The decision as a value: go or no go, its criteria, their waivers, and the words for them."""
+"""The go or no-go decision, with its criteria, waivers and wording."""
 
 from srgm_report.tasks.criteria import wording
 from srgm_report.tasks.criteria.decision import (

@@ -1,4 +1,4 @@
-"""Go or no go, and the criteria that it follows from.
+"""The go or no-go decision and the criteria that determine it.
 
 history.db stores these values by the names of their fields, so a new field needs a default.
 """
@@ -13,20 +13,21 @@ CURRENT = "current"  # added to a decision that was out of date when the release
 
 State = Literal["met", "not-met", "unknown", "waived"]
 Ground = Literal[
-    "record",  # the earlier releases' escapes stand in for the fall
-    "record on the day",  # they will, once the planned date has come
-    "costs",  # the goal is met, but more testing would save more than it costs
-    "steady",  # the team has no releases, and its rate of new defects does not fall
-    "baseline",  # the same, where the goal is that this rate has not risen
+    "record",  # No decline is required, because previous releases support the forecast.
+    # Previous releases will support the forecast once the planned date arrives.
+    "record on the day",
+    "costs",  # The goal is met, but more testing would save more than it costs.
+    "steady",  # The team has no releases, and its defect rate is not declining.
+    "baseline",  # The team has no releases, and the goal is that its defect rate has not risen.
     "too little data",
-    "too few weeks",  # for a baseline
-    "too few releases",  # for a team that ships often to know its usual escapes
-    "tested as usual",  # a short release has found enough defects, and needs no decline
-    "hardly tested",  # a short release has found far fewer defects than the previous ones
-    "cut off",  # only in decisions that were stored before 1.4.0
+    "too few weeks",  # There are too few weeks to establish a baseline rate.
+    "too few releases",  # There are too few sprints to establish the usual escaped defects.
+    "tested as usual",  # A short release has found enough defects, so it needs no decline.
+    "hardly tested",  # A short release has found far fewer defects than previous releases.
+    "cut off",  # This occurs only in decisions that were stored before 1.4.0.
     "no severities",
     "no statuses",
-    "strange severity",  # an open defect has one that is not understood
+    "strange severity",  # An open defect has an unrecognised severity.
     "no effort",
     "no results",
     "old results",
@@ -37,11 +38,11 @@ Ground = Literal[
 @dataclass(frozen=True, kw_only=True)
 class Waiver:
     release: str | None
-    start: date | None = None  # of testing, which tells releases apart where they have no names
+    start: date | None = None  # the start of testing, which identifies a release without a name
     criterion: str
-    defect: str = ""  # if it sets aside one defect or test, and not the whole criterion
-    actual: int | float | None = None  # as the criterion stood when it was waived
-    ids: tuple[str, ...] = ()  # the same
+    defect: str = ""  # the waived defect or test; empty if the whole criterion is waived
+    actual: int | float | None = None  # the criterion's value when it was waived
+    ids: tuple[str, ...] = ()  # the defects or tests that the criterion listed then
     found: int = 0  # the defects that had been found then
     reason: str
     by: str
@@ -56,31 +57,36 @@ class Criterion:
     name: str
     state: State
     limit: int | float
-    actual: int | float | None  # None if the data cannot tell
-    ids: tuple[str, ...] = ()  # the defects or tests behind it
-    ground: Ground | None = None  # for its state, where the limit and the actual value do not tell
+    actual: int | float | None  # None if it cannot be determined from the data
+    ids: tuple[str, ...] = ()  # the defects or tests that count against the criterion
+    ground: Ground | None = None  # explains the state if `limit` and `actual` do not
     reason: str = ""  # why a decision was out of date
-    waivers: tuple[Waiver, ...] = ()  # those in force, oldest first
+    waivers: tuple[Waiver, ...] = ()  # the waivers in force, oldest first
     lapsed: tuple[Waiver, ...] = ()
-    out_of: int = 0  # for a share of the tests, how many those are
-    stale: int = 0  # of those, the ones whose last pass is too old to count
-    # For a limit on open defects:
+    out_of: int = 0  # the number of tests, if the criterion is a share of them
+    stale: int = 0  # the number of those tests whose last pass is too old to count
+    # The remaining fields apply only to a limit on open defects.
     severity: str = ""
-    is_default: bool = False  # the team did not set it
-    unaccepted: tuple[str, ...] = ()  # of the ids, those that left the list without a fix
-    removed: tuple[tuple[str, date], ...] = ()  # of those, the ones that count for four weeks
-    shipped_with: tuple[int, ...] = ()  # how many were open when each of the last releases shipped
-    unsure: tuple[str, ...] = ()  # defects that may count too, for all that the export tells
+    is_default: bool = False  # True if the team did not set this limit
+    unaccepted: tuple[str, ...] = ()  # the `ids` that were removed from the open list without a fix
+    # the `unaccepted` ids that count for four weeks only
+    removed: tuple[tuple[str, date], ...] = ()
+    shipped_with: tuple[int, ...] = ()  # the number open when each recent release shipped
+    unsure: tuple[str, ...] = ()  # defects that might also count, because the export is unclear
 
     @property
     def passes(self) -> bool:
-        """Not known is not met, unless the team never asked, and the export says nothing."""
+        """Whether the criterion allows a go.
+
+        An unknown state blocks, except for a default limit on which the export is silent. An
+        unrecognised severity blocks even a default limit.
+        """
         is_excused = self.is_default and self.ground != "strange severity"
         return self.state in ("met", "waived") or (self.state == "unknown" and is_excused)
 
     @property
     def suspects(self) -> tuple[str, ...]:
-        """All the defects that count, or may."""
+        """All the defects or tests that count, or might count, against the criterion."""
         return self.ids + self.unsure
 
 
@@ -114,11 +120,11 @@ class Decision:
 
     @property
     def is_unconfirmed(self) -> bool:
-        """Whether testing could end, if only the data could be trusted."""
+        """Whether testing could end, were it not for a data-quality finding."""
         return self.testing_passes and not self[DATA].passes
 
     def out_of_date(self, why: str) -> Self:
-        """A decision is current, or it is no go."""
+        """Return this decision as a no-go, with a criterion that says why it is out of date."""
         stale = Criterion(name=CURRENT, state="not-met", limit=0, actual=1, reason=why)
         return replace(self, criteria=(*self.criteria, stale))
 
@@ -130,6 +136,7 @@ class Shipment:
     release: str | None
     day: date
     decision: Decision | None = None  # None if no report had given one
-    as_of: date | None = None  # of the report that gave it; None if it was worked out afterwards
+    as_of: date | None = None  # the date of the deciding report; None if recomputed afterwards
     reason: str = ""
-    unseen_change: str = ""  # to the inputs, which that report had not seen when this was recorded
+    # This describes a change to the inputs between that report and the recording of the shipment.
+    unseen_change: str = ""

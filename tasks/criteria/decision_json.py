@@ -1,4 +1,4 @@
-"""The decision as report.json, `srgm status --json` and `srgm backtest --json` give it."""
+"""Serialise a decision for report.json, `srgm status --json` and `srgm backtest --json`."""
 
 from typing import Any
 

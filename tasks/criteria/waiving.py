@@ -1,18 +1,23 @@
-"""Which waivers still hold, and what they make of a criterion."""
+"""Apply waivers to a criterion, and decide which waivers have expired."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from srgm_report.tasks.criteria.decision import Criterion, Waiver
 
-_EXPIRY_DROP = 0.1  # a waived chance may fall by less than this
-_EXPIRY_GROWTH = 0.1  # where it has less than that to fall, the defects may grow by this share
+_EXPIRY_DROP = 0.1  # A waiver expires when the waived probability or share drops by this much.
+# If the value was too low to drop that far, the waiver expires when the defect count rises by more
+# than this share.
+_EXPIRY_GROWTH = 0.1
 
 
 def with_waivers(
     criterion: Criterion, waivers: Sequence[Waiver], expired_before: Collection[Waiver], found: int
 ) -> Criterion:
-    """`waivers` are the release's. One that has lapsed does not come back when things improve."""
+    """Return the criterion with the release's waivers applied.
+
+    A waiver that has expired stays expired, even if the figures improve again.
+    """
     own = [waiver for waiver in waivers if waiver.criterion == criterion.name]
     if criterion.passes or not own:
         return criterion
@@ -44,7 +49,7 @@ def with_waivers(
 
 
 def reapply_waivers(criterion: Criterion, waivers: Sequence[Waiver], found: int) -> Criterion:
-    """Judge a stored criterion again, with these waivers in place of those that it had."""
+    """Evaluate a stored criterion again, with these waivers replacing its original ones."""
     state = "not-met" if criterion.state == "waived" else criterion.state
     bare = replace(criterion, state=state, waivers=(), lapsed=())
     return with_waivers(bare, waivers, criterion.lapsed, found)
@@ -57,6 +62,6 @@ def _is_worse(criterion: Criterion, waiver: Waiver, defects: set[str], found: in
     if is_too_low_to_drop and found > (1 + _EXPIRY_GROWTH) * waiver.found:
         return True
     if criterion.actual is None or waiver.actual is None:
-        # Whoever waived the unknown has not seen the figure, and the other way round.
+        # A waiver of an unknown value does not cover a known value, and vice versa.
         return criterion.actual != waiver.actual
     return not criterion.severity and round(waiver.actual - criterion.actual, 9) >= _EXPIRY_DROP

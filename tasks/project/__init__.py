@@ -1,4 +1,4 @@
-"""What is asked of a project: its status, the gate, what-ifs, waivers and shipping."""
+"""Operations on a project: status, the gate, what-ifs, waivers and shipping."""
 
 from srgm_report.tasks.project.gate import Gate, gate_of, why_out_of_date
 from srgm_report.tasks.project.selection import Selection

@@ -1,6 +1,5 @@
-"""Whether a release pipeline may go on: the last report's decision, if it is still current."""
+"""The gate, which lets a release pipeline proceed only on a go that is still current."""
 
-from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
@@ -25,6 +24,12 @@ from srgm_report.tasks.settings import Project
 from srgm_report.tasks.text import shortened
 
 _IGNORED_FOR_SHIPPING = ("waivers", "records of shipping")
+# The fingerprint's keys are stored in history.db, so their display names are kept here.
+_INPUT_LABELS = {
+    "earlier releases": "previous releases",
+    "figures of effort": "test effort figures",
+    "records of shipping": "shipping records",
+}
 
 
 class Gate(NamedTuple):
@@ -33,7 +38,7 @@ class Gate(NamedTuple):
 
 
 def gate_of(project: Project, status: Status, release: str | None = None) -> Gate:
-    """With a `release`, it opens only for that one."""
+    """Return whether the gate is open, and why. If `release` is given, only it may pass."""
     if not (report := status.report):
         return Gate(False, "there is no report yet.")
     subject = f"the report{f' on {report.version}' if report.version else ''} as of {report.when}"
@@ -42,21 +47,22 @@ def gate_of(project: Project, status: Status, release: str | None = None) -> Gat
     if report.shipped:
         return Gate(False, f"{subject} is about a release that shipped on {report.shipped}.")
     if report.decision is None:
-        return Gate(False, f"{subject} is from before there were criteria, so a run is due.")
+        return Gate(False, f"{subject} predates the release criteria, so a run is due.")
     if report.decision.go and (change := why_out_of_date(project, status)):
         return Gate(False, f"{subject} said go, but {change}.")
     says = wording.what_it_says(report.verdict, report.decision)
     details = "".join(f" {text}" for text in report.doubts[:1])
     planned, is_pending = report.planned.day, not (report.decision.go or report.is_due)
     if is_pending and planned and planned <= project.today():
-        details += " The planned date has come, so export the tracker today to get a decision."
+        details += " The planned date has arrived, so export the tracker today to get a decision."
     return Gate(report.decision.go, f"{subject} {says}.{details}")
 
 
 def why_out_of_date(project: Project, status: Status, *, for_shipping: bool = False) -> str:
-    """Nothing if the last report is current.
+    """Return why the last report is out of date, or an empty string if it is current.
 
-    A record of shipping judges the report's age on its own day, and applies new waivers itself.
+    With `for_shipping`, the report's age and any new waivers are ignored, because recording a
+    shipment handles both as of the ship date. The reason is then printed in the closing report.
     """
     report = status.report
     assert report
@@ -65,7 +71,7 @@ def why_out_of_date(project: Project, status: Status, *, for_shipping: bool = Fa
         ("" if for_shipping else _too_old(project, report, report.knowledge))
         or _newer_in_inbox(status, report.knowledge)
         or _newer_results(project)
-        or _changed_inputs(project, report.knowledge, _IGNORED_FOR_SHIPPING if for_shipping else ())
+        or _changed_inputs(project, report.knowledge, for_shipping=for_shipping)
         or _failure_since(project, report.knowledge, for_shipping=for_shipping)
     )
 
@@ -76,17 +82,17 @@ def _is_about(project: Project, report: StoredReport, release: str) -> bool:
 
 
 def _too_old(project: Project, report: StoredReport, inputs: ReportInputs) -> str:
-    """A report is as old as its data: running again on an old export does not freshen it."""
+    """Return why the report is too old, judged by the date of its data and not of its run."""
     _, saved = newest_export(project.database) or ("", date.min)
     age = (project.today() - (report.when.day or saved)).days
     if age < -STALE_DAYS:
-        return "that day has not come"
+        return "its date is in the future"
     if age > STALE_DAYS:
-        return f"it is over {STALE_DAYS} days old"
+        return f"its data is over {STALE_DAYS} days old"
     if inputs.valid_until and project.today() > inputs.valid_until:
         return (
-            f"that expired on {inputs.valid_until}. If the release is late, set its new date in "
-            "plan.release and export again. If it has shipped, run `srgm ship`"
+            f"the decision expired on {inputs.valid_until}. If the release is late, set its new "
+            "date in plan.release and export the tracker again. If it has shipped, run `srgm ship`"
         )
     return ""
 
@@ -104,14 +110,17 @@ def _newer_in_inbox(status: Status, inputs: ReportInputs) -> str:
 
 def _newer_results(project: Project) -> str:
     waiting = waiting_results(project)
-    return f"{shortened(waiting[-1])} has not been read" if waiting else ""
+    return f"the result file {shortened(waiting[-1])} has not been read" if waiting else ""
 
 
-def _changed_inputs(project: Project, inputs: ReportInputs, ignored: Collection[str]) -> str:
+def _changed_inputs(project: Project, inputs: ReportInputs, *, for_shipping: bool) -> str:
     try:
         now = fingerprint(stored_evidence(project, Intake()), load_history(project.database))
     except InputError as error:
-        return f"its inputs can no longer be read: {str(error).rstrip('.')}"
+        # The error may name a command, which must not appear in the board's closing report.
+        detail = "" if for_shipping else f": {str(error).rstrip('.')}"
+        return f"its inputs can no longer be read{detail}"
+    ignored = _IGNORED_FOR_SHIPPING if for_shipping else ()
     then = inputs.fingerprint
     changed = sorted(
         name for name in {*now, *then}.difference(ignored) if now.get(name) != then.get(name)
@@ -119,17 +128,22 @@ def _changed_inputs(project: Project, inputs: ReportInputs, ignored: Collection[
     if sections := [name.removeprefix(SETTINGS) for name in changed if name.startswith(SETTINGS)]:
         return f"the settings have changed since ({', '.join(sections)})"
     if changed:
-        return f"the {' and the '.join(changed)} have changed since"
+        labels = (_INPUT_LABELS.get(name, name) for name in changed)
+        return f"the {' and the '.join(labels)} have changed since"
     return ""
 
 
 def _failure_since(project: Project, inputs: ReportInputs, *, for_shipping: bool) -> str:
-    """The run that made the report may have failed to mail it. That changes nothing in it."""
+    """Return how a later pull or run failed or is incomplete, or an empty string.
+
+    The run that made the report is ignored, because a failure to mail the report does not affect
+    its content.
+    """
     if last_pull_failed(project):
         return "the last pull from the tracker failed"
     runs = past_runs(project, after=inputs.run)
     for run in [run for run in runs if not (for_shipping and run.outcome == REQUESTED)][-1:]:
         if run.outcome == REQUESTED:
-            return "the history has been changed since, and a run is due"
+            return "the project's history has changed since, so a run is due"
         return "a later run has not ended" if run.outcome is None else "a later run failed"
     return "the last run did not finish" if project.unfinished_run.exists() else ""

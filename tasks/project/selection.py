@@ -1,4 +1,4 @@
-"""The files or the project, and the settings, that report, check and backtest work from."""
+"""Select the input files or project, and the settings, for report, check and backtest."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -28,7 +28,7 @@ from srgm_report.tasks.text import one_line
 class Selected:
     series: Series
     settings: Settings
-    what_if: WhatIf | None = None  # if it came from a project
+    what_if: WhatIf | None = None  # set if the input is a project
 
     @property
     def memory(self) -> ProjectHistory | None:
@@ -47,7 +47,8 @@ class Selection:
     name: str | None = None
     whole: bool = False
     tests: Sequence[Path] | None = None
-    changes: Mapping[str, object] = field(default_factory=dict)  # to the settings, by dotted key
+    # overrides of settings, by dotted key
+    changes: Mapping[str, object] = field(default_factory=dict)
 
     @property
     def day(self) -> date | None:
@@ -55,7 +56,7 @@ class Selection:
 
     @cached_property
     def exports(self) -> list[Path]:
-        """Results that are given without --tests are known for what they are."""
+        """The given files, except for test results, which are recognised even without --tests."""
         return [path for path in self.files if not (path.is_file() and is_results(path))]
 
     @property
@@ -76,7 +77,10 @@ class Selection:
     def project_folder(self) -> Path | None:
         folders = [path for path in self.files if (path / SETTINGS_FILE).is_file()]
         if folders and len(self.exports) > 1:
-            raise InputError(f"{folders[0]} is a project. Give it alone, or give only files.")
+            raise InputError(
+                f"{folders[0]} is a project folder, which cannot be combined with other exports. "
+                "Give either the project or the export files."
+            )
         return folders[0] if folders else None
 
     @property
@@ -96,7 +100,10 @@ class Selection:
     def read(self) -> Selected:
         settings = self.settings()
         if not self.exports:
-            raise InputError("there is no export of defects. Give one, and any results as --tests.")
+            raise InputError(
+                "no defect export was given. Give an export from the tracker, and pass any test "
+                "results with --tests."
+            )
         if folder := self.project_folder:
             found = what_if(
                 Project(folder.resolve(), settings),

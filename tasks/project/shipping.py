@@ -1,4 +1,4 @@
-"""Recording that a release has shipped."""
+"""Record or withdraw the ship date of a release."""
 
 from dataclasses import replace
 from datetime import date, timedelta
@@ -31,33 +31,41 @@ _SOON = timedelta(weeks=4)
 def ship(
     project: Project, version: str | None = None, day: date | None = None, reason: str = ""
 ) -> tuple[ShipDate, Shipment]:
-    """By default, the release of the last report has shipped today."""
+    """Record a ship date and its decision. By default, the last report's release ships today."""
     if project.settings.release.continuous:
-        raise InputError("with release.continuous there are no releases, so none can be shipped.")
+        raise InputError("release.continuous is set, so the project has no releases to ship.")
     if day and day > project.today():
-        raise InputError(f"{day} has not come yet. Set a planned date in plan.release.")
+        raise InputError(
+            f"the ship date {day} is in the future. To plan a release, set plan.release instead."
+        )
     with exclusive(project):
         last = last_report(project.database)
-        # Once a ship date is known, reports are on one release, even if the last was on them all.
+        # Once a ship date is known, reports cover one release, even if the last report covered all.
         wanted = version or (last and last.version) or project.settings.release.version or LATEST
         series = _series_of(project, wanted)
         name = series.version or one_line(version or "") or project.settings.name
         if not version and (both := _series_of(project, None)).rival_version:
-            raise InputError(f"name the release: {both.version}, or {both.rival_version}?")
+            raise InputError(
+                f"both {both.version} and {both.rival_version} may be under test. Name the release "
+                "that has shipped."
+            )
         if series.shipped and not day:
             raise InputError(
-                f"{name} has shipped already, on {series.shipped}. Name the release that you mean, "
-                "or correct the date with --on."
+                f"{name} already shipped on {series.shipped}. Name a different release, or correct "
+                "the ship date with --on."
             )
         day, first = day or project.today(), series.periods[0].start
         if first is None:
-            raise InputError("the table has only week numbers. Give its weeks dates first.")
+            raise InputError(
+                "a ship date cannot be recorded, because the table has only week numbers. Replace "
+                "the week numbers with dates first."
+            )
         if day < first:
             raise InputError(f"{name} cannot have shipped on {day}: its testing began on {first}.")
         before = _recorded(project, name)
         plan = series.plan if isinstance(series.plan, date) else before and before.plan
         if plan and plan - day > max(_SOON, (day - first) / 4):
-            plan = None  # it has been set for the next release already
+            plan = None  # The plan has already been changed to that of the next release.
         new = ShipDate(name if series.has_records else project.settings.name, day, "recorded", plan)
         release = series.version or (last.version if last else None)
         shipment = _shipment_to_record(project, series, new, release, reason)
@@ -70,7 +78,11 @@ def ship(
 def _shipment_to_record(
     project: Project, series: Series, new: ShipDate, release: str | None, reason: str
 ) -> Shipment:
-    """Recording it again keeps the reason, and whatever had put the decision out of date."""
+    """Return the shipment, with the decision that applied on the ship date.
+
+    Recording a shipment again keeps the reason given, and any change that had made the decision out
+    of date.
+    """
     status = status_of(project)
     held = [arrival for arrival in status.exports if arrival.state == "held"]
     waiting = [date.fromisoformat(each.day) for each in held if each.day]
@@ -86,10 +98,10 @@ def _shipment_to_record(
         change = before.unseen_change
     elif shipment.decision:
         report = memory.report_at_shipping(release, new.day)
-        # A closing report no longer counts as a later one once its ship date has been taken back.
+        # A closing report is disregarded once its ship date has been withdrawn.
         standing = [each for each in memory.reports if series.shipped or not each.shipped]
         if report in standing[-1:]:
-            # Nobody can tell on which day an input changed, so it may have been before shipping.
+            # The date of an input change is unknown, so assume that it preceded shipping.
             change = why_out_of_date(project, replace(status, report=report), for_shipping=True)
     if change and shipment.decision and shipment.decision.go:
         shipment = replace(shipment, decision=shipment.decision.out_of_date(change))
@@ -97,7 +109,7 @@ def _shipment_to_record(
 
 
 def unship(project: Project, version: str | None = None) -> ShipDate:
-    """Take back a date that was recorded; by default, the latest."""
+    """Withdraw a recorded ship date, which is the latest one by default."""
     with exclusive(project):
         old = _recorded(project, version) or _recorded(
             project, _series_of(project, version).version
@@ -106,8 +118,10 @@ def unship(project: Project, version: str | None = None) -> ShipDate:
             known = [
                 each for each in load_ship_dates(project.database) if each.status == "recorded"
             ]
-            listed = some(each.version for each in known) or "none"
-            raise InputError(f"`srgm ship` has recorded no such date. Those that it has: {listed}.")
+            listed = some(each.version for each in known) or "no release"
+            raise InputError(
+                f"there is no such ship date to undo. `srgm ship` has recorded a date for {listed}."
+            )
         with transaction(project.database) as connection:
             remove_ship_date(connection, old)
             request_run(connection)
@@ -122,11 +136,14 @@ def _recorded(project: Project, version: str | None) -> ShipDate | None:
 
 
 def _series_of(project: Project, version: str | None) -> Series:
-    """An export without versions has one release under test, whatever the owner calls it."""
+    """Return a release's series. An export without versions is one release under any name."""
     exports = load_exports(project.database)
     exports = exports or [read_export(path, project.settings) for path in list_inbox(project.inbox)]
     if not exports:
-        raise InputError(f"{project.inbox} has no export yet, so no release is known.")
+        raise InputError(
+            f"{project.inbox} has no export yet, so no release is known. Put your tracker's "
+            "export there."
+        )
     stored, results = load_ship_dates(project.database), load_results(project.database)
     evidence = gather(exports, project.settings, stored=stored, results=results)
     if not (version and evidence.classified):

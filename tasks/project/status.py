@@ -1,4 +1,4 @@
-"""Where a project stands."""
+"""Collect a project's current status."""
 
 from dataclasses import dataclass
 
@@ -23,11 +23,11 @@ class Status:
     report: StoredReport | None
     run: PastRun | None
     exports: list[Arrival]
-    unread: list[InboxFile]  # files in the inbox that no run has taken or held
+    unread: list[InboxFile]  # files in the inbox that no run has imported or held
     newest_is_unread: bool
     report_waiting: dict[str, Outcome]
-    notices_waiting: list[str]  # their subjects
-    results_waiting: list[str]  # the files that no run has read
+    notices_waiting: list[str]  # the subjects of the unsent notices
+    results_waiting: list[str]  # the result files that no run has read
 
 
 def status_of(project: Project) -> Status:

@@ -1,4 +1,4 @@
-"""Setting a criterion, or single defects, aside for the release of the last report."""
+"""Grant or withdraw waivers of criteria, defects or tests for the last report's release."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -21,14 +21,15 @@ from srgm_report.tasks.text import folded, one_line, shortened, some
 
 
 def waive(project: Project, names: Sequence[str], reason: str, by: str) -> list[Waiver]:
-    """What is waived is what the last report showed, since that is what the board has seen.
+    """Waive the named criteria, defects or tests as they stood in the last report.
 
-    A criterion that is met needs no waiver, and gets none.
+    The last report is used because it is what the board has seen. A criterion that is already met
+    gets no waiver.
     """
     if not (reason := one_line(reason)):
         raise InputError("a waiver needs a reason. Give it with --reason.")
     if not (by := one_line(by)):
-        raise InputError("a waiver needs a name. Give it with --by.")
+        raise InputError("a waiver needs the name of the person who grants it. Give it with --by.")
     now = datetime.now(ZoneInfo(project.settings.timezone))
     with exclusive(project):
         report, decision = _under_test(project)
@@ -45,7 +46,9 @@ def waive(project: Project, names: Sequence[str], reason: str, by: str) -> list[
             dict.fromkeys(w for name in names for w in _waivers_for(name, decision, make_waiver))
         )
         if not waivers:
-            raise InputError(f"there is nothing to waive: {some(names)} does not stand in the way.")
+            raise InputError(
+                f"there is nothing to waive, because the release is not blocked by {some(names)}."
+            )
         with transaction(project.database) as connection:
             for waiver in waivers:
                 store_waiver(connection, waiver)
@@ -61,9 +64,12 @@ def unwaive(project: Project, names: Sequence[str]) -> list[Waiver]:
             known = [waiver.defect or waiver.criterion for waiver in own]
             short = {each: {folded(each), *_short_names(each)} for each in known}
             if unknown := [n for n in names if not any(folded(n) in s for s in short.values())]:
-                raise InputError(
-                    f"{some(unknown)} has no waiver. Those that do: {some(known, 20) or 'none'}."
+                existing = (
+                    f"This release has waivers for {some(known, 20)}."
+                    if known
+                    else "This release has no waivers."
                 )
+                raise InputError(f"there is no waiver for {some(unknown)}. {existing}")
             withdrawn = [w for w in own if short[w.defect or w.criterion] & {*map(folded, names)}]
             for waiver in withdrawn:
                 remove_waiver(connection, waiver)
@@ -74,17 +80,20 @@ def unwaive(project: Project, names: Sequence[str]) -> list[Waiver]:
 def _under_test(project: Project) -> tuple[StoredReport, Decision]:
     report = last_report(project.database)
     if not (report and report.decision):
-        raise InputError(f"there is no decision yet. First run: srgm run {project.folder}")
+        raise InputError(f"there is no decision yet. To get one, run: srgm run {project.folder}")
     if report.shipped:
-        raise InputError(f"the release has shipped, on {report.shipped}, so its record is closed.")
+        raise InputError(
+            f"waivers can no longer be changed, because the release shipped on {report.shipped}."
+        )
     return report, report.decision
 
 
 def _waivers_for(name: str, decision: Decision, make_waiver: partial[Waiver]) -> list[Waiver]:
-    """A name is a criterion's, or that of a defect or a test behind one."""
+    """Return the waivers for `name`, which is a criterion, or a defect or test that one counts."""
     if folded(name) == DATA:
         raise InputError(
-            "the data cannot be waived. Mend the export, or say it is right with `srgm accept`."
+            "data-quality findings cannot be waived. Correct the export, or confirm that it is "
+            "right with `srgm accept`."
         )
     for each in decision.criteria:
         if folded(name) == each.name:
@@ -98,7 +107,7 @@ def _waivers_for(name: str, decision: Decision, make_waiver: partial[Waiver]) ->
     if len(matches := list(dict.fromkeys(id for _, id in found))) > 1:
         full_names = ", ".join(matches[:5])
         raise InputError(
-            f'"{shortened(name)}" fits several tests. Give the whole name: {full_names}'
+            f'"{shortened(name)}" matches several tests. Give one of these full names: {full_names}'
         )
     if found:
         return [make_waiver(criterion=c, defect=id) for c, id in found]
@@ -111,5 +120,5 @@ def _waivers_for(name: str, decision: Decision, make_waiver: partial[Waiver]) ->
 
 
 def _short_names(test: str) -> set[str]:
-    """Its name without its suite, or its id without its title."""
+    """Return the test's name without its suite, and its id without its title."""
     return {folded(test.rpartition("::")[2]), folded(test.partition(": ")[0])}

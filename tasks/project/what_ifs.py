@@ -1,4 +1,4 @@
-"""What a project's next run, or an earlier day's, works from. Nothing in the project is changed."""
+"""Build the inputs of a project's next run, or of a past date, without changing the project."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -35,25 +35,25 @@ from srgm_report.tasks.settings import Project, load_project
 
 @dataclass(frozen=True)
 class Past:
-    """A project's earlier days, each with the exports, plan and owner's word that it had."""
+    """A project's past dates, each with the exports, plan and owner's approvals of that time."""
 
     rewinder: Rewinder
-    memory: ProjectHistory  # with every report
+    memory: ProjectHistory  # includes every report
     ship_dates: Sequence[ShipDate]
-    accepted: bool  # every export is to be taken as if its owner had accepted it
-    newest: Day  # the last that the exports observed
-    other_plan: bool  # a plan is being tried that is not the project's
-    other_results: bool  # the same for test results
+    accepted: bool  # True to treat every export as accepted by the owner
+    newest: Day  # the last day that the exports cover
+    other_plan: bool  # True if the what-if tries a different plan from the project's
+    other_results: bool  # True if the what-if adds test results
 
     def known_on(self, today: Evidence, day: Day, *, explain: bool = False) -> Series:
-        """With today's settings, so that a what-if applies to the past too."""
+        """Return the series as known on `day`, using today's settings so that what-ifs apply."""
         if _ordinal(day) >= _ordinal(self.newest):
             return known_on(today, day, explain=explain)
         memory = self.memory.until(day)
         last = memory.reports[-1] if memory.reports else None
         inputs = last.knowledge.fingerprint if last and last.knowledge else {}
         series = None
-        # The exports of that day may be of another kind, or lack dates. Today's then serve.
+        # Fall back to today's exports if that day's are of another kind or have no dates.
         with suppress(InputError):
             if then := self._evidence_on(today, day, last):
                 series = known_on(then, explain=explain, inputs_then=inputs)
@@ -61,7 +61,7 @@ class Past:
         was_reported = any(report.version == series.version for report in memory.reports)
         if self.other_plan or series.shipped or not was_reported:
             return series
-        # Today's plan, or the day on which it did ship, would be hindsight.
+        # Use the plan of that time, since today's plan or the actual ship date would be hindsight.
         plans = [plan.ships for plan in memory.plans if plan.release == series.version]
         return replace(series, plan=plans[-1] if plans else None)
 
@@ -88,7 +88,7 @@ def _ordinal(day: Day) -> int:
 @dataclass(frozen=True)
 class WhatIf:
     series: Series
-    memory: ProjectHistory  # up to its day
+    memory: ProjectHistory  # the history up to the what-if's date
     edition: Edition
     past: Past
     last_report: StoredReport | None
@@ -102,16 +102,17 @@ def what_if(
     accepted: bool = False,
     tests: Sequence[Path] = (),
 ) -> WhatIf:
-    """New files in the inbox are taken or held as a run would, but only in a copy.
+    """Return the inputs that a run would use, working on a copy of the project.
 
-    Unless the release is named, it is the one that the next run would report on.
+    New files in the inbox are imported or held as in a real run. Unless `release_named`, the
+    release is the one that the next run would report on.
     """
     with on_a_copy(project) as copy:
         intake = take_in(copy) if project.inbox.is_dir() else Intake()
         try_results(copy, tests)
         last = last_report(copy.database)
         evidence = stored_evidence(copy, intake, as_of, accepted=accepted)
-        # The report as of the newest export's day has the results that came after it too.
+        # A report as of the newest export's date also includes any later test results.
         evidence = replace(evidence, is_live=as_of in (None, evidence.exported))
         past = Past(
             Rewinder(copy),
@@ -135,6 +136,6 @@ def what_if(
 def _tries_another_plan(project: Project) -> bool:
     try:
         own, tried = load_project(project.folder).settings, project.settings
-    except InputError:  # the what-if's own settings may be mending the file's
+    except InputError:  # The what-if's overrides may be correcting invalid project settings.
         return True
     return (own.plan.release, own.release.shipped) != (tried.plan.release, tried.release.shipped)

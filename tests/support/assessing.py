@@ -1,4 +1,4 @@
-"""Assessments without the table of fits, which the verdict does not need."""
+"""Make quick assessments that skip the model fits, which the verdict does not need."""
 
 from datetime import timedelta
 
@@ -10,7 +10,7 @@ from support.exports import MONDAY
 
 
 def sunday(week):
-    """The last day of that week of testing, from 1."""
+    """Return the last day of that week of testing, counting weeks from 1."""
     return MONDAY + timedelta(7 * week - 1)
 
 
@@ -33,5 +33,5 @@ def table(counts, effort=None, dated=False):
         + ([effort[week]] if effort else [])
         for week, count in enumerate(counts)
     ]
-    header = "week,defects" + ",effort" * bool(effort)
+    header = "week,defects,effort" if effort else "week,defects"
     return "\n".join([header, *(",".join(map(str, line)) for line in lines)])

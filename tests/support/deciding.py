@@ -12,7 +12,7 @@ QUIET = [*DYING, 1, 0, 1, 0, 1, 0, 1, 0]
 
 
 def found_by(week=18, counts=QUIET):
-    """Its blockers are all fixed."""
+    """Return the records created by that week, with no blockers open."""
     return [
         [*row[:4], "Major", *row[5:]] if row[2] == "Open" else row
         for row in of_release(counts[:week])
@@ -20,7 +20,7 @@ def found_by(week=18, counts=QUIET):
 
 
 def defect(number, severity="Blocker", status="Open", resolution="", version="3.3"):
-    """It was found early, so it leaves the fall alone."""
+    """Return a defect from week 2, which is too early to affect the declining defect rate."""
     return [f"S-{number}", "Bug", status, resolution, severity, "ui", sunday(2), version]
 
 
@@ -33,7 +33,7 @@ class Team:
         self.project = make_project(self.folder, LATEST + settings)
 
     def export(self, week, *defects, records=None):
-        # A task a week keeps two quiet weeks' files apart.
+        # Adding one task each week keeps the exports of two quiet weeks from being identical.
         tasks = [[f"T-{n}", "Task", "Open", "", "", "", sunday(n), ""] for n in range(1, week + 1)]
         table = [*(records or found_by(week)), *tasks, *defects]
         self.clock.append(sunday(week) + timedelta(1))

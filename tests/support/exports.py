@@ -1,4 +1,4 @@
-"""Made-up exports and projects."""
+"""Build synthetic exports and projects."""
 
 import csv
 import io
@@ -15,7 +15,7 @@ from srgm_report.tasks.settings.schema import Settings
 SAMPLES = Path(__file__).parent.parent / "data" / "exports"
 MONDAY = date(2026, 1, 5)
 FALLING = [30, 34, 27, 22, 19, 13, 11, 7, 6, 4, 3, 2]
-GOAL = {}  # stands in for the default goal; see the fixture `strict_goal`
+GOAL = {}  # replaces the default goal; see the fixture `strict_goal`
 _OWN_GOAL = re.compile(r"\b(found|max_left|max_per_week|mtbf|reliability|max_escapes|shipped)\b")
 HEADER = ["Issue key", "Issue Type", "Status", "Resolution", "Priority", "Component/s", "Created"]
 
@@ -89,7 +89,7 @@ def fresh_export(folder, counts=FALLING, age=60):
 
 
 def tracker(*releases):
-    """A whole tracker's export. A release is its version or versions, first week, and counts."""
+    """Return an export of several releases, each given as (versions, first week, counts)."""
     table = [
         [*row[1:], version]
         for version, week, counts in releases

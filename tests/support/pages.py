@@ -1,4 +1,4 @@
-"""A report's PDF, as its readers see it."""
+"""Render a report and extract the text and links of its PDF."""
 
 import json
 from typing import NamedTuple
@@ -14,7 +14,7 @@ class Rendered(NamedTuple):
     pages: list[str]
     figures: dict
     html: str
-    links: list[list[str]]  # of each page
+    links: list[list[str]]  # the links on each page
 
 
 def pages_in(folder):

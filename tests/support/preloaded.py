@@ -1,4 +1,4 @@
-"""Running srgm in a copy of a process that has the slow imports behind it."""
+"""Run srgm in a forked process that has already done the slow imports."""
 
 import atexit
 import multiprocessing
@@ -9,7 +9,7 @@ import tempfile
 import threading
 from pathlib import Path
 
-# Prefect is not among them, because it reads its settings when it is imported.
+# Prefect is not preloaded, because it reads its settings when it is imported.
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(
     [
@@ -43,6 +43,6 @@ def _main(arguments, cwd, environment, outputs):
     try:
         main()
     finally:
-        # As Python does at its exit, when Prefect sends its logs and our server is stopped.
+        # Run Python's exit handlers, which send Prefect's logs and stop the temporary server.
         threading._shutdown()
         atexit._run_exitfuncs()

@@ -1,4 +1,4 @@
-"""Running srgm and Prefect as a user would."""
+"""Run srgm and Prefect as a user would."""
 
 import os
 import signal
@@ -35,7 +35,7 @@ def command(*words, cwd=None, **variables):
 
 
 def srgm(*arguments, **options):
-    """Variables that Python or a library reads at its start need a fresh interpreter."""
+    """Run srgm, in a fresh interpreter if it is given variables that are read at start-up."""
     if all(name == "cwd" or name.startswith(("PREFECT_", "SRGM_")) for name in options):
         cwd = options.pop("cwd", None) or Path.cwd()
         return run_preloaded(list(map(str, arguments)), cwd, environment(**options))
@@ -78,7 +78,7 @@ def eventually(condition, seconds=180, pause=0.3):
 
 
 def request(method, url, **options):
-    """Prefect answers 503 while its database is busy, and expects to be asked again."""
+    """Send a request, retrying on the 503 that Prefect returns while its database is busy."""
 
     def answer():
         response = _CLIENT.request(method, url, timeout=90, **options)

@@ -1,4 +1,4 @@
-"""A made-up tracker that can be exported as it stood on any day."""
+"""A synthetic tracker that can be exported as it stood on any day."""
 
 import random
 from datetime import date, timedelta
@@ -20,7 +20,7 @@ class Item(NamedTuple):
 
 
 def random_items(seed, releases=3):
-    """Releases overlap, some bugs come early or have no version, and triage takes weeks."""
+    """Return items with overlapping releases, early or unversioned bugs, and slow triage."""
     rng, items = random.Random(seed), []
     for number in range(releases):
         for index in range(rng.randint(50, 110)):
@@ -40,7 +40,7 @@ def random_items(seed, releases=3):
 
 
 def export_on(items, day, dates=("Resolved",)):
-    """`dates` are the columns that follow the creation date."""
+    """Return the export as of `day`. `dates` names the columns after the creation date."""
     table = []
     for number, item in enumerate(items, 1):
         done = item.closed <= day

@@ -1,4 +1,4 @@
-"""Made-up test results."""
+"""Build synthetic test results."""
 
 from datetime import UTC
 

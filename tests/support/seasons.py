@@ -1,7 +1,7 @@
-"""A simulated team and its tracker, whose true faults are known, played week by week.
+"""Simulate a team and its tracker week by week, with a known number of faults.
 
-Each week the tracker is exported into a real project's inbox, taken in, and assessed. A mishap
-spoils the exports from some week on. Its twin is the report on what really happened.
+Each week the tracker is exported into a real project's inbox, imported and assessed. A mishap
+corrupts the exports from some week on. The twin of a report is the one made from the true data.
 """
 
 import random
@@ -28,7 +28,8 @@ HEADER = [
     "Issue key", "Issue Type", "Status", "Resolution", "Priority", "Component/s",
     "Affects Version/s", "Created", "Resolved",
 ]  # fmt: skip
-# The share to find, and its settings. The default goal has owners confirm more stops, by design.
+# Each goal has its share to find and its settings. By design, the default goal needs the owner's
+# confirmation more often.
 GOALS = {"strict": (0.95, "found = 0.95\nconfidence = 0.9\n"), "default": (0.9, "")}
 _MOST_WEEKS, _HOLIDAY_WEEKS = 60, 3
 
@@ -58,15 +59,15 @@ class Outcome:
     held: int = 0
     idle: int = 0  # the weeks without any activity, which the owner had to confirm
     first_stop: str | None = None  # "doubted" or "plain"
-    causes: tuple[str, ...] = ()  # of the findings against that stop
+    causes: tuple[str, ...] = ()  # the causes of the findings against that stop
     stop_week: int | None = None  # of the stop that stood
     was_right: bool | None = None  # of the stop that stood
-    unquestioned: bool = False  # a plain stop, where the twin says to go on
+    unquestioned: bool = False  # True for a stop without findings where the twin says to continue
     forgotten: list[bool] = field(default_factory=list)  # whether each forget left no trace
 
 
 class Team:
-    """Its faults are found at Weibull times, with weeks that are busier or quieter by chance."""
+    """A team that finds faults at Weibull times, with randomly busier and quieter weeks."""
 
     def __init__(self, rng, share=0.95):
         self.rng, self.numbers = rng, count(1)
@@ -114,9 +115,11 @@ class Season:
         # Mishaps come late in testing, where they can do the most harm.
         self.start = max(self.team.goal_week + self.rng.randint(-6, 2), 7)
         self.eve, self.items, self.pauses = sunday(self.start - 1), self.team.items, ()
-        goal += "max_open = 2\n" * (mishap in ("moved", "two versions"))
+        if mishap in ("moved", "two versions"):
+            goal += "max_open = 2\n"
         self.settings = f'[release]\nversion = "latest"\n[goal]\n{goal}'
-        self.settings += "[input]\nsnapshot = true\n" * (mishap == "lost subproject")
+        if mishap == "lost subproject":
+            self.settings += "[input]\nsnapshot = true\n"
         self.project = make_project(folder / "project", self.settings)
         self._change_what_happens()
 
@@ -127,8 +130,8 @@ class Season:
             self.items = [
                 replace(
                     item,
-                    created=item.created + away * (item.created > self.eve),
-                    closed=item.closed + away * (item.closed > self.eve),
+                    created=item.created + away if item.created > self.eve else item.created,
+                    closed=item.closed + away if item.closed > self.eve else item.closed,
                 )
                 for item in self.items
             ]
@@ -145,7 +148,7 @@ class Season:
             ]
 
     def _as_exported(self, item, week):
-        """None if the mishap keeps it out of the export."""
+        """Return the item as the mishap changes it, or None if the mishap omits it."""
         is_new, is_stuck = item.created > self.eve, item.closed == sunday(99)
         match self.mishap if week >= self.start or self.mishap == "two versions" else None:
             case "lost subproject" if item.key.startswith("SUB"):
@@ -180,7 +183,7 @@ class Season:
         return run_simulations(inputs).rule.allows_stop
 
     def forget_leaves_no_trace(self, week):
-        """The owner accepts another team's export by mistake, and then takes it back."""
+        """Accept a wrong export, forget it, and return whether the figures are unchanged."""
         before = figures(self.project)
         wrong = [
             [item.key, "Bug", "Reopened", "", "Major", "core", "Shop 3.2", item.created, ""]
@@ -195,7 +198,7 @@ class Season:
         return figures(self.project) == before
 
     def play(self):
-        """Until a stop stands. After a mishap, nobody mends or accepts anything."""
+        """Run the weeks until a stop is final. After a mishap, the owner corrects nothing."""
         outcome = Outcome(self.mishap)
         last = min(self.start + 10 if self.mishap else _MOST_WEEKS, _MOST_WEEKS)
         for week in range(3, last + 1):
@@ -239,7 +242,7 @@ class Season:
             assert decide(prepare(series, self.project.settings)).verdict == "stop"
         if self.mishap:
             outcome.unquestioned = not self.twin_stops(week)
-        tested = sunday(week) - timedelta(weeks=_HOLIDAY_WEEKS) * (self.mishap == "holiday")
+        tested = sunday(week - _HOLIDAY_WEEKS if self.mishap == "holiday" else week)
         found = sum(day <= max(tested, min(self.eve, sunday(week))) for day in self.team.found)
         outcome.stop_week = week
         outcome.was_right = found >= self.share * self.team.faults
@@ -247,7 +250,7 @@ class Season:
 
 
 def _may_stop(series):
-    """Saves a forecast while the last two weeks are as busy as the average."""
+    """Return False, to save a forecast, while the last two weeks are as busy as the average."""
     lately = sum(period.defects for period in series.periods[-2:])
     return lately < 2 * series.counted / len(series.periods)
 

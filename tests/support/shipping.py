@@ -1,13 +1,13 @@
-"""A made-up product that ships every 30 weeks, after 10 weeks of testing that never slows."""
+"""A synthetic product that ships every 30 weeks, after 10 weeks of testing at a steady rate."""
 
 from datetime import timedelta
 
 from support.assessing import sunday
 from support.exports import read, tracker
 
-FIELD = {"1.0": 3, "1.1": 5, "1.2": 4, "1.3": 2}  # users' defects a week
+FIELD = {"1.0": 3, "1.1": 5, "1.2": 4, "1.3": 2}  # defects reported by users per week
 SHIPPED = {version: sunday(30 * number + 10) for number, version in enumerate(FIELD)}
-LAST_START = 120  # of 1.4, in weeks
+LAST_START = 120  # the week in which testing of 1.4 starts
 PLAN = sunday(LAST_START + 10)
 
 

@@ -1,4 +1,4 @@
-"""A simulated team that ships every few weeks, and what its reports decide."""
+"""A simulated team that ships every few weeks."""
 
 from datetime import date, timedelta
 
@@ -12,7 +12,7 @@ START = date(2025, 1, 9)  # a Thursday, so that no release begins or ends with a
 
 
 def ship_day(number, cycle):
-    """Releases are numbered from 0, and `cycle` is in days."""
+    """Return a release's ship date. Releases are numbered from 0, and `cycle` is in days."""
     return START + timedelta(cycle * (number + 1) - 1)
 
 
@@ -29,7 +29,7 @@ def sprints(count, cycle=14, *, found=12, escaped=3, last=1.0, variety=0.2, seed
 
 
 def export_of(rows, day):
-    """The defects of the last five days are still open, and so is the very last one."""
+    """Return the export as of `day`. The newest defect and those of the last 5 days are open."""
     known = [row for row in rows if row[1] <= day]
     known = [
         [*row[:2], "Open" if (day - row[1]).days < 5 or row is known[-1] else "Done", row[3]]
@@ -39,7 +39,7 @@ def export_of(rows, day):
 
 
 def series_of(folder, count, cycle=14, *, early=0, settings=None, **team):
-    """The last release, so many days before it is due."""
+    """Return the series of the last release, `early` days before it is due."""
     due = ship_day(count - 1, cycle)
     day = due - timedelta(early)
     path = write(folder / f"shop-{day}.csv", export_of(sprints(count, cycle, **team), day))

@@ -1,4 +1,4 @@
-"""A team with three alike releases of 20 weeks behind it, and a fourth whose plan is week 20."""
+"""A team with three similar 20-week releases, and a fourth that is planned for week 20."""
 
 from datetime import timedelta
 
@@ -13,12 +13,12 @@ BUSY, CUT_BACK = [15] * 20, [15] * 14 + [4] * 6
 
 
 def day(week):
-    """The last day of that week of 2.5."""
+    """Return the last day of that week of release 2.5."""
     return sunday(START + week)
 
 
 def records(version, start, counts, change=None):
-    """`change` gives new cells by their place."""
+    """Return a release's rows. `change` maps column indices to replacement values."""
     table = rows(counts, MONDAY + timedelta(weeks=start))
     plain = [
         [f"V{version}x{start}-{n}", *r[1:4], "Major", *r[5:], version] for n, r in enumerate(table)

@@ -1,4 +1,4 @@
-"""A release whose testing has earned a stop, and the means to spoil that."""
+"""A release whose testing has earned a stop, and helpers that disturb its data."""
 
 from datetime import timedelta
 
@@ -25,7 +25,7 @@ def assessed(project):
 
 
 def recomputed_findings(assessment):
-    """The doubts that keep the verdict from being a stop."""
+    """Return the blocking findings that concern particular weeks."""
     return [finding for finding in assessment.blocking if finding.weeks]
 
 
@@ -35,7 +35,7 @@ def causes(assessment):
 
 
 def late_defects(count, **fields):
-    """Open ones, two a week, in the last weeks of DYING."""
+    """Return open defects, about two a week, in the last weeks of DYING."""
     values = {"severity": "Blocker", "component": "ui", "version": "3.3"} | fields
     return [
         [f"APP-{900 + n}", "Bug", "Open", "", values["severity"], values["component"],

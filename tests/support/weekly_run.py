@@ -1,4 +1,4 @@
-"""The weekly flow's stages in process, without Prefect, fits, replays and the PDF's pages."""
+"""Run the weekly flow's stages in process, without Prefect, fits, replays or page rendering."""
 
 from unittest.mock import patch
 
@@ -22,8 +22,9 @@ def run(project):
             assessment = assess(prepare(series, project.settings, memory), [], edition)
         report_findings(project, assessment)
         # Drawing would take most of the time, and the tests of rendering cover it.
-        with patch.multiple(
-            rendering, _html=lambda *_: "<p>A report", draw_charts=lambda _: {"growth": ""}
+        with (
+            patch.object(rendering._Document, "html", return_value="<p>A report"),
+            patch.object(rendering, "draw_charts", return_value={"growth": ""}),
         ):
             report = render(assessment, project.reports / str(series.as_of))
         store_report(project.database, report.edition, report.figures, report.decision)

@@ -1,1 +1,1 @@
-"""The checks that ask whether a stop rests on missing defects or on less testing."""
+"""Checks on whether a stop depends on missing defects or on reduced testing."""

@@ -1,4 +1,4 @@
-"""Following the defects that have blocked a release. Only a fix or a person clears one."""
+"""Track the defects that block a release, including those that were removed without a fix."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -19,20 +19,20 @@ _NEARLY_ALL = 0.95
 _REJECTIONS_WITHOUT_APPROVAL = (
     "duplicate",
     "unreproducible",
-)  # the rejections that need nobody's approval
+)
 
 
 @dataclass(frozen=True)
 class Blockers:
-    """The defects of one severity that is limited."""
+    """The defects of one severity level that has a limit on open defects."""
 
     series: Series
     severity: str
-    last_report: StoredReport | None  # on this release
+    last_report: StoredReport | None  # the last report on this release
     limit: int = 0
 
     def removed(self, still_open: Collection[str]) -> dict[str, date]:
-        """Return those that lately left the list without a fix, with the day on which each did."""
+        """Return the blockers recently removed without a fix, as a map from id to removal date."""
         cleared = {*still_open, *self._rejected}
         return {
             id: day
@@ -41,7 +41,7 @@ class Blockers:
         }
 
     def notes(self) -> Iterator[Finding]:
-        """Name those that do not block, but that a board would want to know of."""
+        """Yield notes on the defects of this severity that are not counted against the limit."""
         series, noun = self.series, f"{self.severity} defect"
         counted = {defect.id for defect in series.to_close}
         others = [
@@ -54,28 +54,33 @@ class Blockers:
             for d in self._rejected.values()
             if d.id in self._departed or self._closed_recently(d)
         ]
-        for cause, ids, description in (
-            ("rejected blocker", recently_rejected, "Rejected as a duplicate or as unreproducible"),
+        for cause, ids, kind, description in (
+            ("rejected blocker", recently_rejected, noun, "marked as duplicate or unreproducible"),
             (
                 "other blocker",
                 series.names_of(filter(self._is_open_with_severity, others)),
-                "Open, and filed during this release under another version",
+                f"open {noun}",
+                "assigned to another version, although filed during this release",
             ),
             (
                 "other blocker",
                 self._of_unknown_type(),
-                "Open, but of a type that is not known to be a defect",
+                f"open {noun}",
+                "of an issue type that is not recognised as a defect",
             ),
         ):
             if ids:
-                yield Finding(
-                    cause,
-                    f"{description}, so not counted: {count_with_ids(ids, noun)}.",
-                    ids=tuple(ids),
+                message = (
+                    f"The limit on open defects does not count {count_with_ids(ids, kind)}, "
+                    f"because {'it is' if len(ids) == 1 else 'they are'} {description}."
                 )
+                yield Finding(cause, message, ids=tuple(ids))
 
     def at_shipping(self) -> tuple[int, ...]:
-        """Return how many each of the last releases shipped with, if every one of them had some."""
+        """Return how many such defects were open when each recent release shipped.
+
+        The result is empty if there are too few releases, or if any of them shipped with none.
+        """
         if not (classified := self.series.evidence.classified):
             return ()
         with_severity = list(
@@ -102,7 +107,11 @@ class Blockers:
 
     @cached_property
     def _departed(self) -> dict[str, date]:
-        """Those that blocked once and are not approved, by the exports and by the last report."""
+        """Return the ids and dates of the blockers that recently stopped counting as open.
+
+        Both the exports and the last report are consulted. Changes that the owner has approved are
+        omitted.
+        """
         series, approval = self.series, self.series.evidence.approval
         if not (series.as_of and series.has_records) or approval.is_of_newest:
             return {}
@@ -119,12 +128,16 @@ class Blockers:
         for each in series.related.departures:
             if self._is_open_with_severity(each.defect) and not each.is_approved:
                 departed[each.defect.id] = each.left
-        # Under a limit above zero, only a report shows whether they ever blocked.
+        # If the limit is above zero, only a past report shows whether a defect ever blocked.
         departed = ({} if self.limit else departed) | self._blocking_in_last_report()
         return {id: day for id, day in departed.items() if day > series.as_of - _TRACKING_PERIOD}
 
     def _blocking_in_last_report(self) -> dict[str, date]:
-        """A change of settings can remove a blocker without leaving any trace in the exports."""
+        """Return the ids that blocked in the last report, with their removal dates or today's.
+
+        This is needed because a change of settings can remove a blocker without leaving any trace
+        in the exports.
+        """
         report, evidence = self.last_report, self.series.evidence
         if not (
             report and report.decision and self.series.as_of and evidence.merged.newest.has_ids
@@ -162,7 +175,11 @@ class Blockers:
         return Glossary(self.series.evidence.settings.input.values)
 
     def _was_fixed(self, id: str) -> bool:
-        """Where the other closed defects have a resolution, one without any was only closed."""
+        """Return whether the defect was fixed rather than merely closed.
+
+        If nearly all other closed defects have a resolution, one without a resolution does not
+        count as fixed.
+        """
         if not ((record := self._records.get(id)) and was_fixed(record, self._glossary)):
             return False
         return bool(record.resolution) or not self._is_resolution_usual
@@ -191,7 +208,11 @@ class Blockers:
         ]
 
     def _closing_day(self, defect: Defect) -> date | None:
-        """Without any dates in the export, an old defect may have been closed long ago."""
+        """Return the known or estimated date on which the defect was closed.
+
+        If the only evidence is the date of the export, the creation date is used instead, because
+        an old defect may have been closed long ago.
+        """
         is_export_date = defect.settled_by == self.series.evidence.exported
         return (
             defect.closed

@@ -1,4 +1,4 @@
-"""Findings that come with a correction, and the series with those corrections made."""
+"""Build findings that carry a correction, and apply those corrections to a series."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ def provisional_finding(
     ids: Sequence[str] = (),
     since: date | None = None,
 ) -> Finding:
-    """Return a blocking finding about these periods, which count from 0."""
+    """Return a blocking finding about `periods`, which are indices from 0."""
     weeks = tuple(series.periods[at].week for at in periods)
     return Finding(cause, message, "blocks", weeks, tuple(ids), since, correction)
 
@@ -32,11 +32,13 @@ def periods_since(series: Series, day: date) -> range:
 
 
 def describe_periods(series: Series, periods: Sequence[int]) -> str:
+    """Return a phrase such as "from 2026-01-05 to 2026-01-18" or "in weeks 3 to 4"."""
     first, last = series.periods[periods[0]], series.periods[periods[-1]]
     if first.start:
         return f"from {first.start} to {last.end}"
-    weeks = f"{first.week} to {last.week}" if last.week > first.week else first.week
-    return f"in {series.unit}{'s' * (last.week > first.week)} {weeks}"
+    if last.week > first.week:
+        return f"in {series.unit}s {first.week} to {last.week}"
+    return f"in {series.unit} {first.week}"
 
 
 def count_with_ids(ids: Sequence[str], noun: str = "defect") -> str:
@@ -44,6 +46,7 @@ def count_with_ids(ids: Sequence[str], noun: str = "defect") -> str:
 
 
 def corrected(series: Series, findings: Sequence[Finding]) -> Series:
+    """Return the series as it would be if every finding's correction were right."""
     corrections = [finding.correction for finding in findings if finding.correction]
     added = [defect for each in corrections for defect in (*each.returned, *each.missing)]
     extra = Counter((week_numbers(series, [d.day for d in added]) - 1).tolist() if added else ())
@@ -76,7 +79,7 @@ def corrected(series: Series, findings: Sequence[Finding]) -> Series:
         related=replace(series.related, also_open=also_open),
         activity=replace(series.activity, calendar=calendar),
         pretest_defects=series.pretest_defects + sum(defect.day < first for defect in added),
-        # A defect that was moved to an earlier release has raised what is usual.
+        # A defect that was moved to a previous release has inflated that release's counts.
         earlier=tuple(release.without(ids) for release in series.earlier),
     )
 
@@ -86,7 +89,10 @@ def as_open(defect: Defect) -> Defect:
 
 
 def placeholder_defects(templates: Sequence[Defect], days: Sequence[date]) -> list[Defect]:
-    """Unseen defects, with the severities of real ones. Nobody can tell that they were fixed."""
+    """Return one hypothetical defect for each day, copying the templates' severities in turn.
+
+    They are marked as open, because nothing shows that they were fixed.
+    """
     return [
         as_open(defect)._replace(id="", day=day)
         for defect, day in zip(islice(cycle(templates), len(days)), days, strict=True)

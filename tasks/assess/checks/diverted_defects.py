@@ -1,4 +1,8 @@
-"""New defects that go to another stream more often than they did, and may be this release's."""
+"""Detect defects that may belong to this release but were filed elsewhere.
+
+A stream is a group of records that do not count for this release, such as those without a version
+or those of another product. An unusual rise in a stream is a finding.
+"""
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
@@ -19,21 +23,25 @@ from srgm_report.tasks.assess.inputs.closings import week_numbers
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.series import Correction, Defect, Finding, Series
 
-_FEWEST_WEEKS, _BASELINE_WEEKS, _LOOK_BACK_WEEKS = 4, 8, 52  # before a change, twice, and since it
+# A rise needs at least 4 weeks before it, is compared with up to 8, and is sought in the last 52.
+_FEWEST_WEEKS, _BASELINE_WEEKS, _LOOK_BACK_WEEKS = 4, 8, 52
 _ANOTHER_PRODUCT = "another product"
-_SIGNIFICANCE = 0.002  # low, because every week of every stream is tried as the start of a change
-_LAST_WEEKS = (8, 4)  # in which the next version's share is compared with previous releases
-_LEAST_EXCESS_SHARE = (
-    0.25  # than its usual share, since teams differ that much from release to release
-)
+# The threshold is low because every week of every stream is tested as the start of a rise.
+_SIGNIFICANCE = 0.002
+# The next version's share of defects is compared with previous releases over these windows.
+_LAST_WEEKS = (8, 4)
+# That share must exceed the usual one by this much, because it varies widely between releases.
+_LEAST_EXCESS_SHARE = 0.25
 
 
 class _Stream(NamedTuple):
     cause: str
     defects: Sequence[Defect]
-    description: str  # completes "The defects ..."
-    has_own_rate: bool = True  # if so, its share rises whenever this release slows down
-    first: int = 0  # the period from which its pace is comparable
+    description: str  # completes the sentence "These records were ..."
+    # A stream with its own rate is compared with its past rate. Its share would be misleading,
+    # because that rises whenever this release slows down.
+    has_own_rate: bool = True
+    first: int = 0  # the first period in which its rate is comparable
 
 
 def diverted_defects(inputs: Inputs) -> list[Finding]:
@@ -47,19 +55,23 @@ def diverted_defects(inputs: Inputs) -> list[Finding]:
 def _streams(series: Series) -> Iterator[_Stream]:
     start, end = series.periods[0].start or date.min, series.as_of or date.max
     yield _Stream(
-        "no version", series.related.without_version, "have no version", has_own_rate=False
+        "no version", series.related.without_version, "filed without a version", has_own_rate=False
     )
-    yield _Stream(_ANOTHER_PRODUCT, series.related.of_other_products, "went to another product")
+    yield _Stream(
+        _ANOTHER_PRODUCT, series.related.of_other_products, "filed against another product"
+    )
     if series.is_inferred and not series.rival_version:
         yield _Stream(
-            "another release", series.related.of_later_releases, "went to a higher release"
+            "another release", series.related.of_later_releases, "filed against a later release"
         )
     for release in series.earlier:
         if release.shipped and release.defects and not release.evidence.name:
-            # Users' reports rise when a release ships, so only the time since is compared.
+            # User reports rise when a release ships, so only the weeks since then are compared.
             in_stream = [defect for defect in release.defects if defect.day >= start]
             first = periods_since(series, release.shipped)[0] + (release.shipped > start)
-            yield _Stream("excluded", in_stream, f"went to release {release.version}", first=first)
+            yield _Stream(
+                "excluded", in_stream, f"filed against release {release.version}", first=first
+            )
     assert series.evidence.classified
     earlier = (defect for release in series.earlier for defect in release.defects or ())
     others = {
@@ -71,16 +83,20 @@ def _streams(series: Series) -> Iterator[_Stream]:
     for reason, records in series.evidence.classified.left_out.items():
         own = [d for d in records if start <= d.day <= end and d.versions not in others]
         yield _Stream(
-            "excluded", [d for d in own if d.id not in counted], f'were excluded as "{reason}"'
+            "excluded", [d for d in own if d.id not in counted], f'excluded as "{reason}"'
         )
 
 
 def _rise_in_stream(series: Series, stream: _Stream) -> Finding | None:
-    """Find the week from which the stream has most surely gained what this release has lost."""
+    """Return a finding for the most significant rise in the stream, if there is one.
+
+    For a stream with its own rate, the excess is capped at this release's drop in defects.
+    """
     ids = {defect.id for defect in stream.defects}
     in_stream = _weekly(series, stream.defects)
     own, lengths = np.array([(period.defects, period.length) for period in series.periods]).T
-    # A defect without a version may belong to any release, and this one gets its usual part.
+    # A defect without a version may belong to any release, so this release is assigned its usual
+    # share.
     versioned = own + _weekly(
         series, [d for d in series.related.of_other_releases if d.id not in ids]
     )
@@ -92,7 +108,8 @@ def _rise_in_stream(series: Series, stream: _Stream) -> Finding | None:
             most = exposure * own[usual].sum() - own[first:].sum()
             is_new = in_stream[first] and not in_stream[:first].any()
             if most > 0 and is_new and stream.cause == _ANOTHER_PRODUCT:
-                return _finding(series, stream, first, most)  # it may be this one, renamed
+                # The new product may be this product under a new name.
+                return _finding(series, stream, first, most)
         else:
             usual, most = slice(first), np.inf
             exposure = _exposure(versioned[first:].sum(), versioned[usual].sum())
@@ -106,12 +123,17 @@ def _rise_in_stream(series: Series, stream: _Stream) -> Finding | None:
 
 
 def _in_higher_releases(inputs: Inputs) -> Finding | None:
-    """Later versions always take over, so their share is compared with previous releases."""
+    """Return a finding if an unusual share of recent defects was filed against later versions.
+
+    Later versions always take over eventually, so their share is compared with that at the same
+    point of previous releases.
+    """
     series, plan = inputs.series, inputs.baseline or inputs.planned
     stream = _Stream(
-        "another release", series.related.of_later_releases, "went to a higher release"
+        "another release", series.related.of_later_releases, "filed against a later release"
     )
-    if series.rival_version:  # only a guess says that testing has not moved on to that release
+    # It is uncertain whether testing has already moved on to the rival version.
+    if series.rival_version:
         return _finding(series, stream, 0, len(series.related.of_later_releases))
     if series.is_inferred or not (series.related.of_later_releases and series.as_of):
         return None
@@ -133,7 +155,10 @@ def _in_higher_releases(inputs: Inputs) -> Finding | None:
 
 
 def _at_the_same_point(series: Series, lead: timedelta, days: int) -> Iterator[tuple[int, int]]:
-    """Yield each previous release's own defects, and those of the releases after it."""
+    """Yield each previous release's defect count and the count for its later versions.
+
+    Both cover the `days` days that ended `lead` before that release shipped.
+    """
     known = [release for release in series.earlier if release.defects and not release.evidence.name]
     for place, release in enumerate(known):
         if release.shipped:
@@ -148,9 +173,10 @@ def _finding(series: Series, stream: _Stream, first: int, excess: float) -> Find
     if (count := min(round(excess), len(since))) <= 0:
         return None
     ids = [defect.id for defect in since]
+    were, they_belong = ("was", "it belongs") if len(ids) == 1 else ("were", "they belong")
     message = (
-        f"Since {start}, {count_with_ids(ids, 'record')} {stream.description}, which is more than "
-        "usual. Check that they are not defects of this release."
+        f"Since {start}, {count_with_ids(ids, 'record')} {were} {stream.description}, which is "
+        f"more than usual. The project owner should check whether {they_belong} to this release."
     )
     chosen = Correction(missing=[since[-1 - at * len(since) // count] for at in range(count)])
     return provisional_finding(
@@ -159,7 +185,7 @@ def _finding(series: Series, stream: _Stream, first: int, excess: float) -> Find
 
 
 def _exposure(recent: float, usual: float) -> float:
-    """The counts that stand for the exposure are noisy too, so allow one standard deviation."""
+    """Return the ratio of two counts, plus one standard deviation to allow for their noise."""
     return (recent + sqrt(recent + 1)) / (usual + 1)
 
 

@@ -1,4 +1,4 @@
-"""Defects that were once counted and have left, and days that no export covers."""
+"""Detect defects that vanished, moved or were deferred, and days that no export covers."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
@@ -26,8 +26,14 @@ from srgm_report.tasks.series import (
 _RECENT = timedelta(weeks=4)
 _QUANTILE = 0.9
 _DEPARTURE_MESSAGES = {
-    "vanished": "vanished from the export. Check its filter and its account's rights.",
-    "moved": "moved out of this release. Check that they do not affect it.",
+    "vanished": (
+        "vanished from the export. The project owner should check the export's filter, and the "
+        "access rights of the account that produces the export."
+    ),
+    "moved": (
+        "moved out of this release in the tracker. The project owner should confirm that this "
+        "release is not affected."
+    ),
 }
 
 
@@ -36,7 +42,7 @@ def lost_defects(series: Series, last_report: StoredReport | None = None) -> lis
         return []
     found = [*_departed(series), *_deferred(series), *_uncovered(series)]
     if last_report and not series.evidence.merged.newest.has_ids:
-        # An export without ids cannot show that the defects which had left are back.
+        # An export without ids cannot show that the missing defects have returned.
         last, since = [len(series.periods) - 1], last_report.when.day
         found += [
             provisional_finding(
@@ -75,7 +81,10 @@ def _departed(series: Series) -> Iterator[Finding]:
 
 
 def _no_longer_exported(series: Series, departures: Sequence[Departure]) -> list[Defect]:
-    """A filter that lost old defects has lost their share of the new ones too."""
+    """Return placeholders for the new defects that a faulty export filter may be hiding.
+
+    A filter that dropped old defects is assumed to drop the same share of new ones.
+    """
     assert series.as_of
     since, ids = (
         min(each.left for each in departures) - timedelta(7),
@@ -95,12 +104,15 @@ def _no_longer_exported(series: Series, departures: Sequence[Departure]) -> list
 
 
 def _deferred(series: Series) -> Iterator[Finding]:
-    """To defer a defect lowers the open count as moving it does, and fixes nothing."""
+    """Yield a finding for unapproved deferrals, which lower the open count but fix nothing."""
     goal = series.evidence.settings.goal
     limited = series.severe(series.deferred) if goal.severities else series.deferred
     if goal.max_open is not None and (deferred := unaccepted_deferrals(limited, series.evidence)):
         ids = sorted(defect.id for defect in deferred)
-        message = f"Check that the release may ship with what was deferred: {count_with_ids(ids)}."
+        message = (
+            f"The team has deferred {count_with_ids(ids)} without a fix. The project owner should "
+            f"confirm that the release may ship with {'it' if len(ids) == 1 else 'them'}."
+        )
         periods = periods_since(series, min(d.closed or d.settled_by or date.max for d in deferred))
         yield provisional_finding(
             series, "deferred", message, periods, Correction(to_reopen=deferred), ids=ids
@@ -108,7 +120,10 @@ def _deferred(series: Series) -> Iterator[Finding]:
 
 
 def _uncovered(series: Series) -> Iterator[Finding]:
-    """A gap gets the mean of the rates on either side of it."""
+    """Yield a finding for each gap between exports.
+
+    The missing defects are estimated from the mean of the defect rates before and after the gap.
+    """
     assert series.as_of
     for gap in series.evidence.coverage.gaps:
         if series.days[0] < gap.last < series.as_of:
@@ -118,7 +133,10 @@ def _uncovered(series: Series) -> Iterator[Finding]:
             count = _upper_count(gap.days * (before / _RECENT.days + after / days_after) / 2)
             days = [gap.first + timedelta(at * gap.days // count) for at in range(count)]
             first, last = week_numbers(series, gap) - 1
-            message = f"No export covers {gap.first} to {gap.last}. Export those days too."
+            message = (
+                f"No export covers {gap.first} to {gap.last}, so defects may be missing. The "
+                "project owner should provide an export that includes those days."
+            )
             correction = Correction(missing=placeholder_defects(series.defects, days))
             yield provisional_finding(
                 series, "gap", message, range(first, last + 1), correction, since=gap.last
@@ -126,5 +144,5 @@ def _uncovered(series: Series) -> Iterator[Finding]:
 
 
 def _upper_count(expected: float) -> int:
-    """The Poisson count that nine in ten stay within. The mean would often be too few."""
+    """Return the 90th percentile of a Poisson count, because the mean is often too low."""
     return ceil(special.pdtrik(_QUANTILE, expected)) if expected else 0

@@ -1,4 +1,4 @@
-"""Plans and figures of effort that make a release look better tested than it was."""
+"""Detect plans and effort figures that make a release look better tested than it was."""
 
 from datetime import date
 from statistics import median
@@ -12,14 +12,17 @@ from srgm_report.tasks.series import Correction, Finding, Series
 from srgm_report.tasks.settings import DEFAULT_FOUND
 from srgm_report.tasks.text import some
 
-_OUTLIER_FACTOR = (
-    3  # times the median week's effort: a zero too many, a month's total, or another unit
-)
-_LAST_QUARTER = 0.75  # the share of the planned test period from which a stop is no surprise
+# Effort above this multiple of the median suggests an extra zero, a monthly total or another unit.
+_OUTLIER_FACTOR = 3
+_LAST_QUARTER = 0.75  # A stop is expected only after this share of the planned test period.
 
 
 def shortened_plan(inputs: Inputs) -> list[Finding]:
-    """The release is no smaller for being due sooner than it was, or than is usual."""
+    """Return a finding if the plan was brought forward or is far shorter than usual.
+
+    An earlier date makes the release look smaller to the forecast, although its scope may be
+    unchanged.
+    """
     series, timeline, planned = inputs.series, inputs.timeline, inputs.planned
     if planned is None:
         return []
@@ -27,22 +30,26 @@ def shortened_plan(inputs: Inputs) -> list[Finding]:
     lengths = lengths_of([each.counts for each in inputs.earlier])
     if is_far_shorter(timeline, planned, lengths):
         usual = timeline.after(max(median(lengths) + timeline.past[0].ahead, 0))
-        message = "The plan makes this release far shorter than any before. Check its date."
+        message = (
+            "The plan gives this release a far shorter test period than any recent release had. "
+            "The project owner should check the planned release date."
+        )
         return [
             provisional_finding(
                 series, "short plan", message, last, Correction(plan=usual.day or usual.week)
             )
         ]
     own = [each for each in inputs.memory.plans if each.release == series.version]
-    # Each plan was given up on the day on which the next one was first seen.
+    # Each plan was replaced on the day on which the next one was first seen.
     for plan, replaced_on in zip(own, [*(each.seen for each in own[1:]), None], strict=False):
         if (
             type(plan.ships) is type(series.plan)
             and timeline.moment(plan.ships).ahead > planned.ahead
         ):
             message = (
-                f"The plan was brought forward from {plan.ships} to {series.plan}, which leaves "
-                "more faults in the release. If its scope has shrunk too, confirm that."
+                f"The planned release was brought forward from {_day_or_week(plan.ships)} to "
+                f"{_day_or_week(series.plan)}, so it will ship with more residual faults. If its "
+                "scope was reduced too, the project owner should confirm the new plan."
             )
             since = replaced_on if isinstance(replaced_on, date) else None
             finding = provisional_finding(
@@ -53,13 +60,20 @@ def shortened_plan(inputs: Inputs) -> list[Finding]:
     return []
 
 
+def _day_or_week(plan: date | int | None) -> str:
+    return f"week {plan}" if isinstance(plan, int) else str(plan)
+
+
 def rests_on_counts_alone(inputs: Inputs) -> bool:
-    """Whether the goal is the default one, or milder, so that a mere pause could meet it."""
+    """Return whether the goal is a share found that is no stricter than the default.
+
+    A mere pause in testing could meet such a goal.
+    """
     return inputs.goal.found is not None and inputs.goal.found <= DEFAULT_FOUND
 
 
 def early_stop(inputs: Inputs, after: float = 0) -> list[Finding]:
-    """Question a stop, `after` more weeks, that comes before the last quarter of the plan."""
+    """Return a finding if a stop in `after` weeks precedes the last quarter of the plan."""
     series, plan = inputs.series, inputs.planned
     tested, recent = -inputs.timeline.past[0].ahead, range(len(series.periods))[-QUIET.before :]
     is_early = plan and tested + after < _LAST_QUARTER * (tested + plan.ahead)
@@ -68,21 +82,25 @@ def early_stop(inputs: Inputs, after: float = 0) -> list[Finding]:
     ):
         return []
     message = (
-        "The stop would come before the last quarter of the planned test period. Confirm that "
-        "testing has gone on as planned, or record the test effort."
+        "Testing would stop before the last quarter of the planned test period. The project owner "
+        "should confirm that testing has continued as planned, or record the test effort."
     )
     return [provisional_finding(series, "early stop", message, recent)]
 
 
 def inflated_effort(series: Series) -> list[Finding]:
-    """A mistyped figure reads as much testing that found little. A real push finds more too."""
+    """Return a finding for weeks with far more effort than usual but no more defects.
+
+    A mistyped figure looks like heavy testing that found little, whereas real extra effort also
+    finds more defects.
+    """
     if series.activity.effort_from_results:
         return []
     worked = {at: (p, p.effort) for at, p in enumerate(series.periods) if p.effort and p.tested}
     if not worked:
         return []
     usual = median(effort / period.tested for period, effort in worked.values())
-    # A few days may hold most of a week's work, so a part of a week is judged as a whole one.
+    # A few days may hold most of a week's work, so a partial week gets a full week's allowance.
     high = [
         at
         for at, (p, effort) in worked.items()
@@ -100,10 +118,11 @@ def inflated_effort(series: Series) -> list[Finding]:
             plausible[at] = justified
     if not plausible:
         return []
-    weeks = some(str(worked[at][0].start or f"week {worked[at][0].week}") for at in plausible)
+    suspect = (worked[at][0] for at in plausible)
+    weeks = some(f"the week of {p.start}" if p.start else f"week {p.week}" for p in suspect)
     message = (
-        f"The effort for {weeks} is far above the usual, and defects did not rise with it. Check "
-        "its figure and its unit."
+        f"The test effort recorded for {weeks} is far above the usual level, but the number of "
+        "defects did not rise with it. The project owner should check the effort and its unit."
     )
     since, correction = series.periods[max(plausible)].start, Correction(effort=plausible)
     return [

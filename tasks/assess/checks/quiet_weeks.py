@@ -1,4 +1,7 @@
-"""Weeks that are quieter than expected, and may show less testing rather than fewer faults."""
+"""Detect weeks with fewer defects than expected, which may reflect reduced testing.
+
+A silence is a run of weeks with far fewer defects than the preceding weeks predict.
+"""
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
@@ -29,7 +32,10 @@ from srgm_report.tasks.series import SILENCE, Correction, Defect, Finding, Serie
 
 
 def quiet_weeks(inputs: Inputs) -> list[Finding]:
-    """Return the silences and the steepest fall. Where they overlap, the larger loss stands."""
+    """Return findings for the silences and for the steepest recent decline.
+
+    If they overlap, only the explanation with the larger correction is kept.
+    """
     weeks = _TestWeeks(inputs)
     silences = [weeks.as_silence(run) for run in weeks.silences()]
     if (decline := weeks.steep_decline()) is None:
@@ -46,7 +52,10 @@ def _correction_size(finding: Finding) -> float:
 
 
 def empty_weeks(inputs: Inputs) -> list[Finding]:
-    """Take the recent weeks without a defect to be weeks without testing, however expected."""
+    """Return a finding that treats recent weeks without any defect as untested.
+
+    Unlike a silence, this applies even if the trend makes an empty week likely.
+    """
     series, periods = inputs.series, inputs.series.periods
     peak = max(range(len(periods)), key=lambda at: periods[at].defects)
     empty = [
@@ -57,9 +66,9 @@ def empty_weeks(inputs: Inputs) -> list[Finding]:
     if not empty:
         return []
     message = (
-        f"The stop depends on weeks in which no defect was filed, "
-        f"{describe_periods(series, empty)}. Confirm "
-        "that testing went on in them, or record the test effort."
+        "The case for stopping depends on weeks in which no defect was filed, "
+        f"{describe_periods(series, empty)}. The project owner should confirm that testing "
+        "continued in those weeks, or record the test effort."
     )
     since = periods[empty[-1]].end
     return [
@@ -71,7 +80,10 @@ def empty_weeks(inputs: Inputs) -> list[Finding]:
 
 @dataclass(frozen=True)
 class _TestWeeks:
-    """The weeks of testing. A window is a range of them, and is compared with those before it."""
+    """The weeks in which testing took place.
+
+    A window is a range of these weeks, and is compared with the weeks just before it.
+    """
 
     inputs: Inputs
 
@@ -88,14 +100,14 @@ class _TestWeeks:
         return np.array([self.inputs.series.periods[at].tested for at in self.places])
 
     def silences(self) -> Iterator[range]:
-        """Yield the windows that are far quieter than the release's own trend would have them."""
+        """Yield the windows that have far fewer defects than expected."""
         count, first = len(self.places), max(len(self.places) - QUIET.look_back, QUIET.before)
         while first < count:
             windows = (
                 range(first, end) for end in range(first + 1, min(first + QUIET.before, count) + 1)
             )
             if window := next(filter(self._is_silence, windows), None):
-                # Once a silence has begun, any weeks that are nearly as quiet belong to it.
+                # Extend the silence over any following weeks that are nearly as quiet.
                 end, level = window.stop, self.counts[window].max() + 1
                 while end < count and self.counts[end] <= level:
                     end += 1
@@ -106,7 +118,7 @@ class _TestWeeks:
     def _is_silence(self, window: range) -> bool:
         first, is_last = window[:1], window.stop == len(self.places)
         is_sudden = self.counts[first].sum() <= QUIET.silent * self._at_steady_rate(first)
-        # One quiet week matters only while it is the last.
+        # A single quiet week matters only while it is the most recent one.
         if not (is_sudden and (is_last or len(window) > 1)) or self._was_tested(window):
             return False
         found, before = self.counts[window].sum(), self.counts[_before(window)].sum()
@@ -127,24 +139,25 @@ class _TestWeeks:
         series, periods = self.inputs.series, self.places[window.start : window.stop]
         message = (
             f"Far fewer defects than expected were filed {describe_periods(series, periods)}. "
-            "If testing "
-            "paused, set plan.pauses. If it went on, confirm that, or record the test effort."
+            "If testing continued, the project owner should confirm that or record the test "
+            "effort. If testing was paused, the owner should enter the dates in plan.pauses."
         )
         correction = Correction(idle=periods)
-        if self._ship_records:  # an idle week would also put the planned date off
+        # Add defects instead, because an idle week would also shift the alignment by ship date.
+        if self._ship_records:
             correction = self._steady_rate_correction(window)
         return provisional_finding(
             series, SILENCE, message, periods, correction, since=series.periods[periods[0]].end
         )
 
     def steep_decline(self) -> Finding | None:
-        """Question a decline that previous releases did not have, or that came with fewer tests."""
+        """Return a finding if the rate declined faster than usual, or along with the tests run."""
         series, count, declines = self.inputs.series, len(self.places), []
         for window in (range(count - weeks, count) for weeks in QUIET.windows):
             if window.start < QUIET.before or self._was_tested(window):
                 continue
             if len(window) < QUIET.before and self._p_value(window) >= QUIET.unlikely:
-                continue  # a week or two are often low by chance
+                continue  # One or two low weeks are often random variation.
             tests = share_of_tests_run(series, self.places[window.start], self.places[-1])
             had_fewer_tests = tests is not None and tests < QUIET.far_fewer
             steady = self._at_steady_rate(window)
@@ -160,13 +173,13 @@ class _TestWeeks:
         _, weeks, had_fewer_tests = max(declines)
         periods = self.places[-weeks:]
         how = (
-            "with the tests that people ran"
+            "while testers ran far fewer tests than before"
             if had_fewer_tests
-            else "more steeply than before previous releases"
+            else "more steeply than at the same stage of previous releases"
         )
         message = (
-            f"The defect rate fell {how}, {describe_periods(series, periods)}. "
-            "Confirm that testing went on, or record the test effort."
+            f"The defect rate declined {describe_periods(series, periods)}, {how}. The project "
+            "owner should confirm that testing continued, or record the test effort."
         )
         cause = "fewer tests" if had_fewer_tests else "steep fall"
         correction = self._steady_rate_correction(range(count - weeks, count))
@@ -179,14 +192,18 @@ class _TestWeeks:
         return self._length_ratio(window) * float(self.counts[_before(window)].sum())
 
     def _usual_decline(self, window: range) -> float:
-        """The share of a steady rate that previous releases kept up then, or else its own trend."""
+        """Return the expected rate in the window, as a fraction of the rate before it.
+
+        This comes from previous releases at the same distance from shipping, or else from this
+        release's own trend.
+        """
         if not self._ship_records:
             ages = np.arange(len(window)) + (QUIET.before + 1) / 2
             return float(np.mean(_weekly_factor(self.counts[: window.start]) ** ages))
         data = self.inputs.counts
         end = min(ShipRecord.of(data).followed + data.delay, 0) - (len(self.places) - window.stop)
         start = end - len(window)
-        extra = 2  # faults, which keep a small release's share within bounds
+        extra = 2  # These pseudo-counts keep a small release's ratio from being extreme.
         shares = [
             (each.found_between(start, end) * QUIET.before / len(window) + extra)
             / (each.found_between(start - QUIET.before, start) + extra)
@@ -207,7 +224,10 @@ class _TestWeeks:
         )
 
     def _tracker_was_inactive(self, window: range) -> bool:
-        """A team without faults to find still files and closes other work, unless it is away."""
+        """Return whether nearly all other tracker activity also stopped in the window.
+
+        A team that has run out of defects still files and closes other work, unless it is away.
+        """
         series = self.inputs.series
         if not (classified := series.evidence.classified):
             return False
@@ -217,7 +237,7 @@ class _TestWeeks:
         )
         waiting = filed[: window.start].sum() - closed[: window.start].sum()
         steady, before = self._length_ratio(window), _before(window)
-        # Other filing slows with the defects, and no more can be closed than are waiting.
+        # Other filing slows along with the defects, and closings cannot exceed the open items.
         usual = (filed - own)[before].sum() / 2 + min(
             closed[before].sum(), max(waiting, 0) / steady
         )
@@ -228,10 +248,10 @@ class _TestWeeks:
         )
 
     def _steady_rate_correction(self, window: range) -> Correction:
-        """Add the defects that a steady rate would have given."""
+        """Return a correction that adds the defects that a steady rate would have produced."""
         series = self.inputs.series
         steady = self._at_steady_rate(window)
-        # They are spread evenly, but no week is left so quiet that it would still show a decline.
+        # Spread the defects evenly, but raise any week that would still show a decline.
         lengths, counts = self.lengths[window], self.counts[window]
         even = np.maximum(steady - counts.sum(), 0) * lengths / lengths.sum()
         added = np.maximum(even, QUIET.steeper * steady * lengths / lengths.sum() - counts)
@@ -244,7 +264,7 @@ class _TestWeeks:
         ]
         templates = series.defects[::-1] or [Defect("", date.min, "fixed", False, "", "")]
         unseen = placeholder_defects(templates, days)
-        # They stand for testing that was not done, so they are left out of the open defects.
+        # These defects represent testing that was not done, so they must not count as open.
         return Correction(
             missing=[each._replace(state="fixed", closed=each.day) for each in unseen]
         )
@@ -255,7 +275,10 @@ def _before(window: range) -> slice:
 
 
 def _weekly_factor(counts: Array) -> float:
-    """Return the recent weekly decline. A decline often steepens, so take the steeper of two."""
+    """Return the factor by which the defect rate has recently declined each week.
+
+    A decline often steepens, so the steeper of a short and a long estimate is used.
+    """
     factors = [
         ((counts[-weeks:].sum() + 1) / (counts[-2 * weeks : -weeks].sum() + 1)) ** (1 / weeks)
         for weeks in (QUIET.before // 2, QUIET.before)
@@ -265,7 +288,7 @@ def _weekly_factor(counts: Array) -> float:
 
 
 def _by_week(series: Series, days: Sequence[date]) -> Array:
-    """`days` are in order."""
+    """Return how many of `days`, which must be sorted, fall in each period."""
     edges = [
         series.periods[0].start or date.min,
         *((p.end or date.min) + timedelta(1) for p in series.periods),

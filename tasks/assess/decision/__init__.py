@@ -1,1 +1,1 @@
-"""The criteria, and the one function that decides."""
+"""Evaluate the release criteria and combine them into a decision."""

@@ -1,4 +1,4 @@
-"""The criterion `data`: is it whole, and did testing earn the stop?"""
+"""The criterion `data`, which fails if the data may be incomplete or testing was reduced."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -32,9 +32,10 @@ def judge_data(findings: Sequence[Finding]) -> Criterion:
 def findings_against(
     inputs: Inputs, still_holds: Callable[[Inputs], bool], *, is_stop: bool
 ) -> list[Finding]:
-    """Recompute with all that may be missing. Return those findings unless the result `stands`.
+    """Return the data-quality findings that could overturn a favourable result.
 
-    That result is a stop, or else that the release is on track.
+    The result is a stop if `is_stop`, and otherwise that the release is on track. It is recomputed
+    with the missing defects, and `still_holds` says whether it survives.
     """
     series = inputs.series
     last = next((r for r in reversed(inputs.memory.reports) if r.version == series.version), None)
@@ -46,7 +47,7 @@ def findings_against(
 
     lost = _unapproved(inputs, *lost_defects(series, last), *diverted_defects(inputs))
     found = [finding for finding in lost if finding.correction]
-    # Quiet weeks that the missing defects explain are no second finding.
+    # Quiet weeks that the missing defects already explain must not raise a second finding.
     quiet = quiet_weeks(recomputed(*found))
     found += _unapproved(inputs, *quiet, *shortened_plan(inputs), *inflated_effort(series))
     if found and not still_holds(recomputed(*found)):
@@ -60,7 +61,7 @@ def findings_against(
 
 
 def notes_on_the_forecast(inputs: Inputs) -> list[Finding]:
-    """Return the findings that block nothing yet, but may be making the dates too hopeful."""
+    """Return the findings that block nothing yet, but may make the dates too optimistic."""
     now, found = inputs.series.periods[-1].week, diverted_defects(inputs)
     if not (found or inputs.series.shipped or inputs.series.cut_off):
         found = [f for f in quiet_weeks(inputs) if f.cause == SILENCE and now in f.weeks]

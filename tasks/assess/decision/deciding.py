@@ -1,4 +1,4 @@
-"""The one function that decides. Every report, what-if and replay calls it."""
+"""Make the release decision. Every report, what-if and replay calls `decide`."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -33,7 +33,7 @@ from srgm_report.tasks.series import SILENCE, Finding, known_on
 
 @dataclass(frozen=True, eq=False)
 class Conclusion:
-    """The criteria as they were judged, and the verdict, status and date that follow from them."""
+    """The evaluated criteria, and the verdict, status and stop date that follow from them."""
 
     simulations: Simulations
     decision: Decision
@@ -52,12 +52,13 @@ class Conclusion:
 
     @property
     def is_due(self) -> bool:
-        """Whether it is time for go or no go: testing can stop, or the planned date is near."""
+        """Whether go or no go is due, such as when testing can stop or the plan is near."""
         inputs = self.simulations.inputs
-        # Much of a sprint's testing falls in its last days, so its decision waits for the day.
+        # Much of a sprint is tested in its last days, so its decision is due only on the planned
+        # date.
         notice = 1 / 7 if self.simulations.all_severities.short_phase else 1
         is_plan_near = inputs.planned and inputs.timeline.is_within(notice, inputs.planned)
-        is_ongoing = self.simulations.steady  # a team without releases may ship on any day
+        is_ongoing = self.simulations.steady  # A team without releases may ship on any day.
         return bool(
             self.decision.testing_passes or is_plan_near or is_ongoing or inputs.series.shipped
         )
@@ -85,7 +86,7 @@ class Conclusion:
 
     @cached_property
     def max_new_defects(self) -> int | None:
-        """The condition of a recommended date that lies ahead."""
+        """The most new defects that may be found if the recommended date is to hold."""
         weeks = self._weeks_to_go
         return None if weeks is None else self.simulations.look_ahead.max_new_faults(weeks)
 
@@ -104,7 +105,10 @@ class Conclusion:
 
 
 def decide(inputs: Inputs, last: LastAdvice | None = None) -> Conclusion:
-    """Turn what was known on a day into go or no go. `last` is for a week without a report."""
+    """Return the go or no-go decision for these inputs, with the reasoning behind it.
+
+    A replay passes the previous week's advice as `last` when no stored report has it.
+    """
     at_face_value = _judge_testing(inputs)
     if inputs.series.shipped or not (optimism := _optimism_rank(at_face_value)):
         missing = notes_on_the_forecast(inputs)
@@ -130,7 +134,7 @@ def decide(inputs: Inputs, last: LastAdvice | None = None) -> Conclusion:
 
 
 def _optimism_rank(conclusion: Conclusion) -> int:
-    """Rank the good news that missing defects could explain: a stop, one by waiver, or on track."""
+    """Rank the result: 3 for a stop, 2 for a stop by waiver, 1 for on track, otherwise 0."""
     if conclusion.decision.testing_passes:
         return 3 if conclusion.decision.earns_stop else 2
     return int(
@@ -139,14 +143,17 @@ def _optimism_rank(conclusion: Conclusion) -> int:
 
 
 def shipment_of(inputs: Inputs) -> Shipment | None:
-    """The decision on record for a release that has shipped, or else what its last day gives."""
+    """Return the decision with which the release shipped, or None if it has not shipped.
+
+    If no decision was recorded, it is recomputed from the data as of the ship date.
+    """
     series = inputs.series
     if not (series.shipped and series.as_of):
         return None
     shipment = shipment_on_record(inputs, series.version, series.shipped)
     if shipment.decision is None:
         day = min(series.shipped, series.as_of)
-        with suppress(InputError):  # it shipped before its first defect
+        with suppress(InputError):  # The release may have shipped before its first defect.
             then = replace(known_on(series.evidence, day), plan=series.shipped, shipped=None)
             conclusion = decide(prepare(then, inputs.settings, inputs.memory.until(day)))
             return replace(shipment, decision=conclusion.decision)
@@ -158,7 +165,7 @@ def shipment_on_record(inputs: Inputs, release: str | None, day: date) -> Shipme
 
 
 def _judge_testing(inputs: Inputs) -> Conclusion:
-    """With only the criteria `goal` and `fall`."""
+    """Return a conclusion that is based only on the criteria `goal` and `fall`."""
     simulations = run_simulations(inputs)
     criteria = _after_waivers(inputs, judge_goal(simulations), judge_decline(simulations))
     return Conclusion(simulations, Decision(criteria))

@@ -1,4 +1,4 @@
-"""The criteria `open_<severity>`: how many defects of a severity may be open."""
+"""The criteria `open_<severity>`, which limit the open defects of each severity level."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -12,11 +12,11 @@ from srgm_report.tasks.ingest import Scale, is_unset
 from srgm_report.tasks.series import Defect, Finding, Series
 from srgm_report.tasks.text import folded
 
-_FALLBACK_SEVERITY = "Blocker"  # stands for the worst grade where the export has no severe one
+_FALLBACK_SEVERITY = "Blocker"  # limited by default if the export has no severe level
 
 
 def judge_open_defects(inputs: Inputs) -> tuple[list[Criterion], list[Finding]]:
-    """Return the default limits and then the team's own, with the notes on what they leave out."""
+    """Return the default limits, then the team's own, and notes on uncounted defects."""
     series, limits, scale = (
         inputs.series,
         inputs.settings.criteria.open,
@@ -43,8 +43,8 @@ def judge_open_defects(inputs: Inputs) -> tuple[list[Criterion], list[Finding]]:
 class _OpenDefectCounter:
     series: Series
     set_aside: Sequence[Defect]
-    named: set[str]  # the severities that the team has limits on, so they are on its scale
-    last_report: StoredReport | None  # on this release
+    named: set[str]  # The team has set limits on these severities, so they count as recognised.
+    last_report: StoredReport | None  # the last report on this release
 
     @property
     def last_criteria(self) -> Sequence[Criterion]:
@@ -67,7 +67,7 @@ class _OpenDefectCounter:
             severity=severity,
             is_default=is_default,
         )
-        # A setting has made this severity a mild one, so its defects have all left the list.
+        # If a setting has reclassified this severity as mild, all its defects count as removed.
         is_reclassified = is_default and not scale.is_severe(severity)
         known, unsure = (set(), set()) if is_reclassified else self._open_with(severity)
         more_severe = [
@@ -83,7 +83,7 @@ class _OpenDefectCounter:
         if not count and series.open_defects is None and len(unsure) > most:
             return replace(unknown, ground="no statuses", unsure=series.names_of(unsure))
         at_most = count + len(unsure)
-        # A team that sets limits in its own words has said which of them matter.
+        # A team that sets limits on its own severity names has already said which ones matter.
         is_own_scale = any(scale.rank(name) is None for name in self.named)
         unrecognised = [
             d for d in unsure if self._is_off_scale(d.severity) and not is_unset(d.severity)
@@ -102,7 +102,7 @@ class _OpenDefectCounter:
         )
 
     def _open_with(self, severity: str) -> tuple[set[Defect], set[Defect]]:
-        """Those that count, and those that may."""
+        """Return the defects that are known to count against the limit, and those that might."""
         series, wanted = self.series, folded(severity)
         before = {
             id
@@ -110,14 +110,14 @@ class _OpenDefectCounter:
             if folded(c.severity) == wanted
             for id in set(c.ids) - dict(c.removed).keys()
         }
-        # In a replay between two exports, a new severity may have been given after the day.
+        # In a replay between two exports, the severity may have changed after the replayed date.
         is_rolled_back = (series.as_of or date.max) < (series.evidence.exported or date.min)
-        # One that has lost its version is there twice: as it is now, and as it was set aside.
+        # A defect that lost its version appears twice: in its current state and as set aside.
         known, unsure = dict[tuple[str, date], Defect](), dict[tuple[str, date], Defect]()
         for defect in self.not_closed:
             may_count = self._may_have(defect, severity)
             is_open = defect.state != "unknown" and not defect.may_be_closed
-            # One that counted last time still does, until an export shows that it should not.
+            # A defect that counted in the last report counts until an export shows otherwise.
             still_counts = defect.id in before and (may_count or is_rolled_back)
             if still_counts or (is_open and folded(defect.severity) == wanted):
                 known.setdefault((defect.id, defect.day), defect)
@@ -126,7 +126,10 @@ class _OpenDefectCounter:
         return set(known.values()), {unsure[key] for key in unsure.keys() - known.keys()}
 
     def _may_have(self, defect: Defect, severity: str) -> bool:
-        """A word that is not on the tracker's scale, such as "Undecided", could hide any grade."""
+        """Return whether the defect has this severity, or might have it.
+
+        A blank or unrecognised severity, such as "Undecided", could hide any level.
+        """
         is_ranked = self.series.evidence.scale.rank(severity) is not None
         return folded(defect.severity) in (folded(severity), "") or (
             is_ranked and self._is_off_scale(defect.severity)
@@ -138,12 +141,17 @@ class _OpenDefectCounter:
 
 
 def _default_severities(inputs: Inputs, counter: _OpenDefectCounter) -> list[str]:
-    """The worst severe grade. A project keeps the mildest that it has had, and all above it."""
+    """Return the severity levels that are limited by default.
+
+    Normally this is the highest severe level in use. A project also keeps the lowest level that it
+    has ever limited by default, and every level above that.
+    """
     series, scale = inputs.series, inputs.series.evidence.scale
     used = {*series.contents.severities, *(defect.severity for defect in counter.not_closed)}
     used |= {each.severity for each in counter.last_criteria if each.is_default and each.ids}
     severe = {folded(name): name for name in sorted(used, reverse=True) if scale.is_severe(name)}
-    # One that a setting has since made mild stays, until its defects are cleared.
+    # A level that a setting has since reclassified as mild stays limited until its defects are
+    # cleared.
     reclassified = [
         each.severity
         for each in counter.last_criteria
@@ -169,5 +177,8 @@ def _worst_rank(severities: Iterable[str], scale: Scale) -> int:
 
 
 def _is_replaced(default: str, own: Iterable[str], scale: Scale) -> bool:
-    """A limit on milder defects must not let the worse ones through, so their default stays."""
+    """Return whether one of the team's own limits replaces this default limit.
+
+    A limit on a lower severity does not, because it must not let more severe defects through.
+    """
     return any(scale.place(name)[0] <= scale.place(default)[0] for name in own)

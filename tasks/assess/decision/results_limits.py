@@ -22,7 +22,11 @@ def judge_test_results(inputs: Inputs) -> list[Criterion]:
 def _not_known(
     name: str, limit: float, tests: LatestResults | None, ground: Ground | None
 ) -> Criterion:
-    """With the tests that are known to fall short, so that a new one ends a waiver."""
+    """Return a criterion whose state is unknown.
+
+    It still lists the tests known to be failing or not run, so that a new one makes a waiver
+    expire.
+    """
     ids = () if not tests else tests.failing if name == TESTS_PASSED else tests.unrun
     return Criterion(name=name, state="unknown", limit=limit, actual=None, ground=ground, ids=ids)
 

@@ -1,4 +1,4 @@
-"""A report's simulations, with the stopping rule that is applied to them."""
+"""Run a report's simulations and attach the stopping rule to them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -30,7 +30,7 @@ class Simulations:
 
     @property
     def goal_severities(self) -> Forecast:
-        """The same forecast, unless the goal names severities."""
+        """The forecast for the goal's severities, or for all defects if it names none."""
         return self.rule.goal_forecast.outlook
 
     @cached_property
@@ -39,7 +39,7 @@ class Simulations:
 
     @cached_property
     def steady(self) -> SteadyRate | None:
-        """The defect rate of a team that deploys continuously, or whose long history shows so."""
+        """The steady defect rate, if deployment is continuous or a long history is level."""
         series = self.inputs.series
         may_be_level = not (series.has_releases or self.rule.is_too_early)
         if series.is_continuous or (
@@ -49,7 +49,7 @@ class Simulations:
         return None
 
     def chance(self, weeks: float = 0) -> float:
-        """Return the probability of meeting the goal after so many more weeks of testing."""
+        """Return the probability of meeting the goal after `weeks` more weeks of testing."""
         return self.rule.goal_forecast.chance(weeks)
 
     @property
@@ -59,7 +59,7 @@ class Simulations:
 
     @property
     def until_shipping(self) -> float:
-        """The weeks of testing until the plan. Without one, it is taken to ship today."""
+        """The weeks of testing until the planned date, or 0 if there is no plan."""
         return max(self.goal_severities.lead or 0, 0)
 
     @property
@@ -68,7 +68,11 @@ class Simulations:
         return Range.of(of_goal.escapes(self.until_shipping)) if of_goal.knows_escapes else None
 
     def coming(self, weeks: float) -> Samples:
-        """The defects of the next weeks, if it ships as planned. A late release is tested on."""
+        """Return samples of the defects reported in the next `weeks` weeks.
+
+        The release is assumed to ship as planned. If it is already late, testing is assumed to
+        continue.
+        """
         outlook = self.all_severities
         return outlook.new_faults(weeks) if self.inputs.series.is_late else outlook.reported(weeks)
 
@@ -92,7 +96,11 @@ def run_simulations(inputs: Inputs) -> Simulations:
 def severe_part(
     inputs: Inputs, of_all: Forecast, severities: Sequence[str], defects: GoalDefects
 ) -> Forecast:
-    """Its escapes follow the mix that users reported before, which may not be the testers'."""
+    """Return the forecast for the given severities.
+
+    Escaped defects follow the severity mix that users reported for previous releases, because that
+    may differ from the mix that testers find.
+    """
     known = [each.release for each in inputs.earlier if each.release.defects is not None]
     weeks = inputs.counts.escape_periods
     severe, every = (

@@ -1,4 +1,4 @@
-"""The recommended stop, and when the goal will be met, as dates."""
+"""Convert the recommended stop and the time to reach the goal into dates."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,22 +14,22 @@ _SECTIONS_AFFECTING_DATE = ("goal", "costs", "plan")  # sections of the settings
 
 @dataclass(frozen=True)
 class GoalDates:
-    """When the goal is met, by today's data alone. A moment is None if it is too far off."""
+    """When the goal will be met, based on today's data. A moment is None if it is too far off."""
 
     not_before: Moment | None  # with the goal's confidence
-    likely: Moment | None  # with even odds
+    likely: Moment | None  # with 50% probability
     assured: Moment | None  # with the goal's confidence
 
 
 class LastAdvice(NamedTuple):
-    """The stop that the last report recommended, and its condition."""
+    """The stop date that the last report recommended, and the condition attached to it."""
 
     when: Moment
-    max_found: int  # the most defects in all by then
+    max_found: int  # the highest total of defects for which that date holds
 
 
 def last_advice(inputs: Inputs) -> LastAdvice | None:
-    """Return what the project's last report advised, if it was asked the same question."""
+    """Return the last report's advice if its release, goal, costs and plan are unchanged."""
     series, settings = inputs.series, inputs.settings_as_applied
     if not inputs.memory.reports or (last := inputs.memory.reports[-1]).version != series.version:
         return None
@@ -57,14 +57,18 @@ def coming_plan(inputs: Inputs) -> Moment | None:
 
 
 def moment_after(inputs: Inputs, weeks: float) -> Moment:
-    """The planned date may follow a pause, and is then later than its weeks of testing suggest."""
+    """Return the moment after `weeks` more weeks of testing.
+
+    If that matches the plan, the planned date is returned. It may follow a pause, and is then later
+    than the weeks of testing suggest.
+    """
     plan = coming_plan(inputs)
     is_plan = plan and weeks and abs(plan.ahead - weeks) < 1e-6
     return plan if plan and is_plan else inputs.timeline.after(weeks)
 
 
 def goal_dates(simulations: Simulations) -> GoalDates:
-    """The goal is looked at after whole weeks, and on the planned date."""
+    """Return the goal's dates, evaluating it after each full week and on the planned date."""
     inputs, weeks = simulations.inputs, goal_periods(simulations.rule.goal_forecast)
     plan, confidence = coming_plan(inputs), inputs.goal.confidence
 
@@ -82,7 +86,10 @@ def goal_dates(simulations: Simulations) -> GoalDates:
 
 
 def _to_the_day(simulations: Simulations, week: int | None, level: float) -> float | None:
-    """The chance reaches the level during that week, so "not before its end" would be untrue."""
+    """Return the time in weeks, to the day, at which the probability first reaches `level`.
+
+    This happens during `week`, so the end of that week would be too late for a "not before" date.
+    """
     if not week:
         return week
     days = (day / 7 for day in range(7 * week - 6, 7 * week))

@@ -9,7 +9,7 @@ from srgm_report.tasks.criteria import DECLINE, GOAL, Criterion, Ground, State
 
 
 def judge_goal(simulations: Simulations) -> Criterion:
-    """The goal's parts must hold together, so they have one probability and make one criterion."""
+    """Evaluate the goal. Its parts must hold together, so they form a single criterion."""
     rule, confidence = simulations.rule, simulations.rule.goal.confidence
     unknown = Criterion(name=GOAL, state="unknown", limit=confidence, actual=None)
     too_many_open = _too_many_open(simulations.inputs)
@@ -38,7 +38,8 @@ def judge_decline(simulations: Simulations) -> Criterion:
         state: State = "not-met" if simulations.steady.chance(rule.goal) is None else "met"
         return replace(unknown, state=state, ground="steady")
     if rule.outlook.short_phase and not rule.is_too_early:
-        # The previous releases excuse a decline, as long as this one was tested as they were.
+        # A short release needs no declining defect rate if it was tested as much as previous
+        # releases were.
         tested = replace(unknown, limit=rule.fewest_faults, actual=rule.outlook.found)
         if not rule.has_enough_data:
             return replace(tested, state="not-met", ground="hardly tested")

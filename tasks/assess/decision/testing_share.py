@@ -1,4 +1,4 @@
-"""The criterion `testing`: did the last weeks have enough of the usual effort?"""
+"""The criterion `testing`, which compares recent test effort with the usual effort."""
 
 from dataclasses import replace
 

@@ -1,1 +1,1 @@
-"""A series and its settings, in the terms of srgm_models."""
+"""Convert a series and its settings into the inputs of srgm_models."""

@@ -1,6 +1,6 @@
-"""Which plan a later one delays.
+"""Find the baseline plan, from which a delay of the release is measured.
 
-A delay is credited as extra testing of the same scope. So it must be a delay of a real plan.
+A delay is credited as extra testing of the same scope, so the baseline must be a realistic plan.
 """
 
 from collections.abc import Sequence
@@ -13,11 +13,13 @@ from srgm_report.tasks.assess.inputs.timeline import Moment, Timeline
 from srgm_report.tasks.history import ProjectHistory
 from srgm_report.tasks.series import Series
 
-_LEAST_SHARE_OF_MEDIAN = 1 / 3  # of their median, for a team that has had one very short release
+# A realistic plan is at least this share of the median length of previous releases. This matters if
+# one of them was very short.
+_LEAST_SHARE_OF_MEDIAN = 1 / 3
 
 
 def lengths_of(earlier: Sequence[FaultData]) -> list[float]:
-    """The weeks of testing until each of the last releases shipped, shortest first."""
+    """Return the weeks of testing that each recent release had, shortest first."""
     return sorted(record.length for record in shipped_records(earlier)[-LAST_RELEASES:])
 
 
@@ -28,7 +30,7 @@ def is_far_shorter(timeline: Timeline, plan: Moment, lengths: Sequence[float]) -
 def baseline_of(
     series: Series, timeline: Timeline, memory: ProjectHistory, lengths: Sequence[float]
 ) -> Moment | None:
-    """The plan that today's delays, or that has been overrun. None if there is neither."""
+    """Return the plan that has since been postponed or overrun, or None if there is none."""
     if series.plan is None or series.shipped or not lengths:
         return None
     planned = timeline.moment(series.plan)
@@ -43,11 +45,9 @@ def baseline_of(
     stated = series.evidence.settings.plan.baseline
     if stated and is_realistic(plan := timeline.moment(stated)):
         return plan if plan.position < ships.position else None
-    # A plan that is brought forward is a new one. Moving it back again returns to the old one,
-    # so that no credit comes of going to and fro.
-    original_plans: list[
-        tuple[Moment, Moment]
-    ] = []  # each plan, and the day from which it was lined up
+    # A plan that is brought forward becomes the new baseline. Moving it back restores the old
+    # baseline, so that moving the date back and forth earns no credit.
+    original_plans: list[tuple[Moment, Moment]] = []  # each plan, and when its delay begins
     for known in memory.plans:
         is_comparable = series.as_of or not isinstance(known.seen, date)
         if known.release == series.version and is_comparable:

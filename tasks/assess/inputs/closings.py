@@ -1,4 +1,4 @@
-"""When each defect was opened and closed, in the terms of srgm_models."""
+"""Convert the defects' opening and closing dates into the inputs of srgm_models."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -13,18 +13,20 @@ from srgm_models.forecasting.backlog.closing import Mask
 from srgm_report.tasks.series import Defect, Series
 from srgm_report.tasks.text import folded
 
-_BULK_DEFECTS, _BULK_FACTOR = 10, 8  # at least so many, and so many times a usual day's closings
-_RECENT_WEEKS, _MOST_OTHERS = 8, 4  # for the open defects that come beside each of its own
+# A bulk close has at least 10 closings in a day, and at least 8 times the usual number.
+_BULK_DEFECTS, _BULK_FACTOR = 10, 8
+# The ratio of other defects to this release's own is measured over 8 weeks, and capped at 4.
+_RECENT_WEEKS, _MOST_OTHERS = 8, 4
 
 
 def week_numbers(series: Series, days: Iterable[date]) -> np.ndarray:
-    """From 1. A day before the first week is in it."""
+    """Return each day's period number, from 1. Days before the first period get 1."""
     ends = [(period.end or date.min).toordinal() for period in series.periods]
     return np.searchsorted(ends, np.fromiter(map(date.toordinal, days), np.int64)) + 1
 
 
 def count_open(series: Series) -> int | None:
-    """None if the export does not say which defects are open."""
+    """Return the number of open defects, or None if the export does not show which are open."""
     return None if (still_open := series.open_defects) is None else len(still_open)
 
 
@@ -34,7 +36,7 @@ def of_severities(defects: Sequence[Defect], severities: Sequence[str]) -> Mask:
 
 
 def bulk_days(defects: Sequence[Defect]) -> set[date]:
-    """Days on which a backlog was swept out, rather than fixed."""
+    """Return the days on which defects were closed in bulk rather than fixed one by one."""
     by_day = Counter(filter(None, map(attrgetter("closed"), defects)))
     # Leave the busiest day out of the usual number that it is compared with.
     usual = median(sorted(by_day.values())[:-1] or [1])
@@ -44,7 +46,7 @@ def bulk_days(defects: Sequence[Defect]) -> set[date]:
 def closings_of(series: Series, severities: Sequence[str], reopened: float) -> Closings:
     defects, bulk_closing_days = series.to_close, bulk_days(series.defects)
     opened = week_numbers(series, map(attrgetter("day"), defects))
-    # If its closing day is unknown or before its opening, a defect is taken to close at once.
+    # A defect whose closing date is unknown, or precedes its opening, is treated as closed at once.
     closed = week_numbers(series, [d.closed or d.day for d in defects]).clip(opened)
     is_open = np.array([defect.state == "open" for defect in defects], dtype=bool)
     untimely = np.array(

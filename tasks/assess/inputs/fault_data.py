@@ -1,4 +1,4 @@
-"""A release's weeks as FaultData, with the point at which it ships."""
+"""Convert a release's periods and ship date into FaultData."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,11 +14,11 @@ from srgm_report.tasks.series import Period, PreviousRelease, Series
 
 _SHORT_PHASE = 12  # weeks
 _LAST_WEEKS = 13
-_ENDED = 4  # weeks without a defect, after which an earlier test phase is taken to be over
+_ENDED = 4  # A previous test phase is considered over after this many weeks without a defect.
 
 
 def own_data(series: Series, ships: Moment | None) -> FaultData:
-    """A release that is late may ship any day, so it is lined up as if it shipped now."""
+    """Return the data of the release under test. A late release is aligned as if it shipped now."""
     data = _fault_data(series.periods, series.pretest_defects, series.cadence.escape_weeks)
     if series.shipped and series.as_of and series.shipped <= series.as_of:
         return _as_shipped(data, series, series.shipped)
@@ -28,7 +28,10 @@ def own_data(series: Series, ships: Moment | None) -> FaultData:
 def with_pauses(
     data: FaultData, series: Series, timeline: Timeline, plan: Moment | None
 ) -> FaultData:
-    """Say which time without effort is missing from the testing, up to the first plan."""
+    """Return the data with its pauses marked, and with the idle time remaining before `plan`.
+
+    Untested periods after `plan` also count as pauses, since waiting to ship is not lost testing.
+    """
     end = plan.position if plan else inf
     paused = [
         series.is_paused(period) or (start.position >= end and not period.tested)
@@ -41,13 +44,14 @@ def with_pauses(
 
 
 def previous_release_data(release: PreviousRelease, series: Series, own: FaultData) -> FaultData:
-    """Of the weeks in which it was tested, and of all those since it shipped."""
+    """Return a previous release's data for its weeks of testing and all weeks since shipping."""
     if not release.shipped:
         data = _fault_data(release.periods, release.pretest_defects, own.escape_periods).tested
         return replace(data, ships=_end_of_phase(release, data, series, own))
     ships = periods_until(release.periods, release.shipped)
     tested, field = release.periods[: ceil(ships)], release.periods[ceil(ships) :]
-    # Users go on, whatever the testers do. So their weeks count as much as the testers' last did.
+    # Users keep reporting whatever the testers do, so each week after shipping is given the mean
+    # effort of the last weeks of testing.
     spent = [period.effort / period.length for period in tested if period.effort][-_LAST_WEEKS:]
     periods = [
         *(tested if spent else (period._replace(effort=None) for period in tested)),
@@ -60,7 +64,10 @@ def previous_release_data(release: PreviousRelease, series: Series, own: FaultDa
 
 
 def _as_shipped(data: FaultData, release: Series | PreviousRelease, day: date) -> FaultData:
-    """In a short release, it matters on which side of the ship date that week's defects came."""
+    """Return the data with its ship date and the exact number of defects found by then.
+
+    In a short release, it matters whether that week's defects came before or after the ship date.
+    """
     by_then = sum(defect.day <= day for defect in release.defects or ()) - release.pretest_defects
     return replace(
         data,
@@ -74,7 +81,7 @@ def by_time(data: FaultData) -> FaultData:
 
 
 def periods_until(periods: Sequence[Period], day: date) -> float:
-    """Up to the end of that day. If the records end sooner, it is all of them."""
+    """Return the number of periods up to the end of `day`, or all of them if they end sooner."""
     first = periods[0].start or day
     ends = np.cumsum([0, *(period.days for period in periods)])
     return float(np.interp((day - first).days + 1, ends, range(len(ends))))
@@ -83,11 +90,14 @@ def periods_until(periods: Sequence[Period], day: date) -> float:
 def _end_of_phase(
     release: PreviousRelease, data: FaultData, series: Series, own: FaultData
 ) -> float | None:
-    """A short test phase needs no ship dates: the earlier ones shipped when their testing ended."""
+    """Return when a previous release without a ship date finished testing, if known.
+
+    This applies only to short test phases, which are assumed to end with shipping.
+    """
     if own.ships is None or own.ships > _SHORT_PHASE or not data.found:
         return None
     last, length = release.periods[-1].end, len(data)
-    if last and last == series.as_of:  # its records run up to today
+    if last and last == series.as_of:  # Its records continue up to today.
         length = int(np.flatnonzero(data.counts)[-1]) + 1
         if len(data) - length < _ENDED:
             return None
@@ -95,16 +105,16 @@ def _end_of_phase(
 
 
 def _fault_data(periods: Sequence[Period], pretest_defects: int, escape_weeks: int) -> FaultData:
-    """The strays are left out. They came before testing, and would look like a busy first week."""
+    """Build FaultData without the pre-test defects, which would look like a busy first week."""
     _, _, lengths, defects, efforts, idle = zip(*periods, strict=True)
     counts, tested = np.array(defects, dtype=float), np.subtract(lengths, idle)
     counts[0] -= pretest_defects
-    # A release that begins in a pause has no week of testing yet, and a model needs one.
+    # A release that begins during a pause has no week of testing yet, but a model needs one.
     active = tested > 0 if tested.any() else tested == 0
     effort = None
     if efforts[0] is not None:
         effort = np.array(efforts) * active
     elif not active.all():
-        effort = tested  # so that a week-long pause keeps its place in the series
+        effort = tested  # Zero effort lets a week-long pause keep its place in the series.
     schedule = Schedule(np.where(tested > 0, tested, lengths), effort)
     return FaultData(counts, schedule, escape_periods=escape_weeks)

@@ -1,4 +1,4 @@
-"""A series and its settings, in the terms of srgm_models."""
+"""Gather everything that an assessment needs from a series, its settings and its history."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -41,7 +41,7 @@ from srgm_report.tasks.history import ProjectHistory
 from srgm_report.tasks.series import PreviousRelease, Series
 from srgm_report.tasks.settings import DEFAULT_CONFIDENCE, DEFAULT_FOUND, Settings
 
-_FEWEST_FIXES = 20  # to measure how often one fails
+_FEWEST_FIXES = 20  # needed to measure how often a fix fails
 
 
 @dataclass(frozen=True)
@@ -56,10 +56,10 @@ class Reopening:
 
 @dataclass(frozen=True, eq=False)
 class ReferenceRelease:
-    """An earlier release that the forecast learns from."""
+    """A previous release that the forecast learns from."""
 
     release: PreviousRelease
-    counts: FaultData  # of the weeks in which it was tested
+    counts: FaultData  # excludes the weeks without testing
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +69,11 @@ class Inputs:
     memory: ProjectHistory
     timeline: Timeline
     planned: Moment | None
-    baseline: Moment | None  # the plan that it delays, or that has been overrun
-    counts: FaultData  # without the strays
-    for_fitting: FaultData  # the failure times, where there are any
+    baseline: Moment | None  # the plan that has been postponed or overrun
+    counts: FaultData  # excludes pre-test defects
+    for_fitting: FaultData  # the failure times if they are known, and otherwise the counts
     earlier: tuple[ReferenceRelease, ...]
-    shipped: tuple[ShippedRelease, ...]  # those of them that have ship dates
+    shipped: tuple[ShippedRelease, ...]  # the previous releases that have ship dates
     goal: Goal
     goal_defects: GoalDefects | None  # None if the goal is about every severity
     closings: Closings | None
@@ -86,14 +86,18 @@ class Inputs:
 
     @property
     def lacks_usual_escapes(self) -> bool:
-        """Whether the goal has fallen back to a share found, which no sprint can show."""
+        """Whether a team with frequent releases has too few for a limit on escaped defects.
+
+        The goal has then fallen back to a share of faults found, which a sprint is too short to
+        demonstrate.
+        """
         wanted = self.settings.goal
         fell_back = wanted.max_escapes is not None and self.goal.max_escapes is None
         return self.series.cadence.is_frequent and fell_back and self.goal.found != wanted.found
 
     @property
     def settings_as_applied(self) -> dict[str, Any]:
-        """Those that bear on the figures, with the confidence that the goal was given."""
+        """The settings that affect the figures, with the confidence that was actually used."""
         shown: dict[str, Any] = self.settings.analysis()
         return shown | {"goal": shown["goal"] | {"confidence": self.goal.confidence}}
 
@@ -120,7 +124,8 @@ def prepare(series: Series, settings: Settings, memory: ProjectHistory | None = 
         for_fitting = FaultData.from_times(series.failure_times, end=end)
     if settings.plan.effort and not series.has_effort:
         raise InputError(
-            "plan.effort needs the effort so far. Add it to the table, or set input.effort."
+            "plan.effort is set, but no past test effort is recorded. Add an effort column to the "
+            "table of counts, or set input.effort to a file of weekly effort."
         )
     goal, reopening, perfect_fix = settings.goal, _reopening(series), settings.models.perfect_fix
     measured = None
@@ -155,7 +160,7 @@ def _planned(timeline: Timeline, release: date | int | None) -> Moment | None:
 
 def _reference_releases(series: Series, own: FaultData) -> tuple[ReferenceRelease, ...]:
     tested = [release for release in series.earlier if any(p.tested for p in release.periods)]
-    # Those with ship dates take their own places in the order of shipping.
+    # Sort the releases that have ship dates by that date, and leave the others in place.
     shipping = iter(sorted((r for r in tested if r.shipped), key=lambda r: r.shipped or date.min))
     tested = [next(shipping) if release.shipped else release for release in tested]
     histories = [previous_release_data(release, series, own) for release in tested]
@@ -164,7 +169,8 @@ def _reference_releases(series: Series, own: FaultData) -> tuple[ReferenceReleas
     chosen = sorted(
         {*instructive(histories), *shipped[-MOST_RELEASES:], *islice(complete, LAST_RELEASES)}
     )
-    # The effort that stands for a pause is time, and must not be compared with real effort.
+    # Without recorded effort, the effort values only mark pauses, and must not be compared with
+    # real effort.
     by_effort = [series.has_effort and any(p.effort for p in each.periods) for each in tested]
     return tuple(
         ReferenceRelease(tested[at], histories[at] if by_effort[at] else by_time(histories[at]))
@@ -183,7 +189,11 @@ def _shipped(
 
 
 def _goal(series: Series, settings: Settings, shipped: Sequence[ShippedRelease]) -> Goal:
-    """Without enough of a record to say what is usual, the default goal applies."""
+    """Return the goal to apply.
+
+    If the only goal is relative to previous releases and there are too few of them, the default
+    goal applies.
+    """
     goal = settings.goal
     max_escapes: float | None = (
         usual_escapes(shipped, series) if isinstance(goal.max_escapes, str) else goal.max_escapes
@@ -213,11 +223,15 @@ def _goal(series: Series, settings: Settings, shipped: Sequence[ShippedRelease])
 
 
 def _closings(series: Series, settings: Settings, reopening: Reopening | None) -> Closings | None:
-    """Without closing dates, a goal for open defects is met only if it is met today."""
+    """Return the history of openings and closings, or None if it is unknown and not needed.
+
+    Without closing dates, a limit on open defects is met only if it is already met today.
+    """
     goal = settings.goal
     if goal.max_open is not None and count_open(series) is None:
         raise InputError(
-            "goal.max_open needs to know which defects are open. Export the status too."
+            "goal.max_open is set, but the export does not show which defects are open. Export the "
+            "status of each defect too."
         )
     if series.contents.closings_since is None and goal.max_open is None:
         return None

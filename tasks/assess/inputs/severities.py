@@ -1,4 +1,4 @@
-"""The severities that the settings name, and the defects that a goal is about."""
+"""Validate the severities named in the settings, and count the defects that have them."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -13,16 +13,23 @@ from srgm_report.tasks.text import folded, shortened, some
 
 
 class GoalDefects(NamedTuple):
-    counts: tuple[int, ...]  # by period, without the strays
+    counts: tuple[int, ...]  # by period, excluding pre-test defects
     pretest_defects: int
 
 
 def goal_defects(series: Series, severities: Sequence[str]) -> GoalDefects:
-    """A release may have none of them yet. But a misspelt severity would meet any goal at once."""
+    """Count the defects of the goal's severities, after checking their names.
+
+    A release may have no such defects yet, but a misspelt severity must be rejected, because it
+    would meet any goal at once.
+    """
     if not _severities_in_export(series):
-        raise InputError("goal.severities matches no defect, since the export has no severities.")
+        raise InputError(
+            "goal.severities matches no defect, because the export has no severities. Add a "
+            "severity column to the export, or remove the setting."
+        )
     unmatched = _unmatched(series, severities)
-    # A list may have words of other trackers' scales too, as long as one of its names fits.
+    # The list may include severities from other trackers, provided that at least one matches.
     misspelt = [name for name in unmatched if series.evidence.scale.rank(name) is None]
     if misspelt or len(unmatched) == len(severities):
         raise _no_such_severity("goal.severities", (misspelt or unmatched)[0], series)
@@ -38,7 +45,7 @@ def defects_of(series: Series, severities: Sequence[str]) -> GoalDefects:
 
 
 def check_limited_severities(series: Series, severities: Iterable[str]) -> None:
-    """Without severities in the export there is nothing to check a name against."""
+    """Raise InputError if a name is not on the export's severity scale, when it has one."""
     if _severities_in_export(series) and (unmatched := _unmatched(series, severities)):
         raise _no_such_severity("criteria.open", unmatched[0], series)
 
@@ -47,14 +54,15 @@ def unfit_severities(series: Series, severities: Sequence[str]) -> list[Finding]
     if not (unmatched := _unmatched(series, severities)):
         return []
     message = (
-        f"No defect has the goal's severity {some(unmatched)}. Check its spelling: the export has "
-        f"{some(_severities_in_export(series), 6)}."
+        f"The goal names the severity {some(unmatched)}, but no defect has it. The export uses "
+        f"{some(_severities_in_export(series), 6)}. The project owner should check the spelling "
+        "in goal.severities."
     )
     return [Finding("goal severities", message, "blocks")]
 
 
 def _unmatched(series: Series, names: Iterable[str]) -> list[str]:
-    """Those that no record of any release has, and that would not fit the export's scale."""
+    """Return the names that no record uses and that do not fit the export's severity scale."""
     used, scale = _severities_in_export(series), series.evidence.scale
     spellings = set(map(folded, used))
     return [
@@ -68,8 +76,8 @@ def _no_such_severity(setting: str, name: str, series: Series) -> InputError:
     used = _severities_in_export(series)
     nearest = nearest_severity(name, used, series.evidence.scale)
     return InputError(
-        f'"{shortened(name)}" in {setting} matches no defect. Did you mean '
-        f'"{shortened(nearest)}"? The export\'s severities: {some(used, 10)}.'
+        f'"{shortened(name)}" in {setting} matches no defect. Did you mean "{shortened(nearest)}"? '
+        f"The severities in the export are {some(used, 10)}."
     )
 
 

@@ -1,4 +1,4 @@
-"""What the releases that have shipped found before that day, and what escaped."""
+"""Count each shipped release's defects before shipping, and its escaped defects."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,12 +18,12 @@ _FEWEST_FOR_USUAL = 3
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ShippedRelease:
-    """Its counts are of the goal's severities, if the goal has any."""
+    """A release that has shipped. Its counts cover only the goal's severities, if any are set."""
 
     version: str
     shipped: date
-    record: ShipRecord  # in weeks, and exact to the day where there are records
-    has_reports: bool = True  # false if the tracker is for testing only
+    record: ShipRecord  # in weeks; exact to the day if individual defects are known
+    has_reports: bool = True  # False if the tracker holds no reports from users
 
     @classmethod
     def of(
@@ -53,7 +53,7 @@ class ShippedRelease:
 
     @property
     def followed(self) -> float:
-        """The weeks since it shipped, up to the end of its escape window."""
+        """The weeks since the release shipped, up to the end of its escape window."""
         return max(self.record.followed, 0.0)
 
     @property
@@ -80,7 +80,11 @@ class ShippedRelease:
 def shipped_releases(
     earlier: Sequence[PreviousRelease], escape_weeks: int, severities: Sequence[str] = ()
 ) -> list[ShippedRelease]:
-    """In the order of shipping. A table of counts has no severities, and is then left out."""
+    """Return the releases that have ship dates, in order of shipping.
+
+    If `severities` are given, releases known only from a table of counts are omitted, because such
+    a table has no severities.
+    """
     shipped = [
         ShippedRelease.of(
             each.version, each.shipped, each.periods, each.defects, severities, escape_weeks
@@ -97,17 +101,20 @@ def last_escapes(shipped: Sequence[ShippedRelease]) -> list[int]:
 
 
 def fewest_for_usual(series: Series) -> int:
-    """The releases with a whole window that show what is usual. Sprints are much alike."""
+    """Return how many releases with a complete escape window establish what is usual.
+
+    Sprints resemble each other closely, so fewer of them are needed.
+    """
     return FEWEST_RECORDS if series.cadence.is_frequent else _FEWEST_FOR_USUAL
 
 
 def usual_escapes(shipped: Sequence[ShippedRelease], series: Series) -> int | None:
-    """The worst of the last five."""
+    """Return the most escaped defects of any recent release, or None if there are too few."""
     last = last_escapes(shipped)
     return max(last) if len(last) >= fewest_for_usual(series) else None
 
 
 def typical_escapes(shipped: Sequence[ShippedRelease], series: Series) -> float | None:
-    """The median of the last five."""
+    """Return the median escaped defects of recent releases, or None if there are too few."""
     last = last_escapes(shipped)
     return median(last) if len(last) >= fewest_for_usual(series) else None

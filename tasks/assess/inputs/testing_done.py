@@ -1,4 +1,4 @@
-"""How much testing went on, by the recorded effort or else by the tests that people ran."""
+"""Measure how much testing took place, from recorded effort or else from manual test runs."""
 
 from collections.abc import Sequence
 from statistics import median
@@ -16,7 +16,7 @@ class TestingShare(NamedTuple):
 
 
 def testing_share(series: Series) -> TestingShare | None:
-    """The mean of the last four test weeks, over the median week before them."""
+    """Return the mean testing of the last four weeks, divided by the median week before them."""
     if series.has_effort:
         known = [
             None if at in series.activity.effort_guessed else p.effort
@@ -35,7 +35,11 @@ def testing_share(series: Series) -> TestingShare | None:
 
 
 def _share(series: Series, amounts: Sequence[float | None]) -> float | None:
-    """A week without testing is a holiday once testing has resumed. Until then it counts."""
+    """Return the ratio of recent to usual amounts, or None if too few amounts are known.
+
+    A week without testing counts as zero until testing resumes. After that, it is ignored as a
+    holiday.
+    """
     weeks = [
         (p, amount)
         for p, amount in zip(series.periods, amounts, strict=True)
@@ -45,7 +49,7 @@ def _share(series: Series, amounts: Sequence[float | None]) -> float | None:
     weeks = [week for at, week in enumerate(weeks) if week[1] != 0 or at > resumed]
     last, before = weeks[-_LAST_WEEKS:], weeks[:-_LAST_WEEKS]
     usual = [amount / period.tested for period, amount in before if amount and period.tested]
-    # Testing that is recorded only since it fell would look like the usual.
+    # If records began only after testing was reduced, the reduced level would look usual.
     is_known = usual and len(usual) >= min(len(before) / 2, _ENOUGH_WEEKS)
     if not is_known or any(amount is None for _, amount in last):
         return None
@@ -54,7 +58,10 @@ def _share(series: Series, amounts: Sequence[float | None]) -> float | None:
 
 
 def share_of_tests_run(series: Series, first: int, last: int) -> float | None:
-    """By people in those periods, over the same just before them. None if that is not known."""
+    """Return the rate of manual test runs in these periods, relative to the periods before.
+
+    The result is None if either rate is unknown.
+    """
     if series.activity.tests_by_week is None:
         return None
     by_people = series.activity.tests_by_week.run_by_people
@@ -70,7 +77,10 @@ def share_of_tests_run(series: Series, first: int, last: int) -> float | None:
 
 
 def did_testing_go_on(series: Series, first: int, last: int) -> bool:
-    """Whether effort is recorded, or people kept up their tests. Totals may be a machine's."""
+    """Return whether recorded effort or manual test runs show that testing continued.
+
+    Tables of test totals are not evidence, because they may count automated tests.
+    """
     compared = range(first - QUIET.before, last + 1)
     has_effort = series.has_effort and series.activity.effort_guessed.isdisjoint(compared)
     if has_effort or (series.activity.tests_by_week and series.activity.tests_by_week.has_totals):

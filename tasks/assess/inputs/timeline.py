@@ -1,4 +1,4 @@
-"""Between weeks of testing, which the models count, and dates or week numbers."""
+"""Convert between the models' weeks of testing and calendar dates or week numbers."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -30,11 +30,11 @@ class Timeline:
         origin = first.week - max(round(first.length), 1)
         ends = list(accumulate((period.length for period in series.periods), initial=float(origin)))
         self._now = ends[-1]
-        # The start of testing, then the end of each period.
+        # This holds the start of testing, followed by the end of each period.
         self.past = tuple(map(self.at, ends))
 
     def after(self, weeks: float) -> Moment:
-        """The moment after this many more weeks of testing. Idle days push it later."""
+        """Return the moment after this many more weeks of testing, skipping idle days."""
         test_days = round(7 * weeks)
         days = self._calendar.day_after(test_days)
         if self._as_of is None:
@@ -44,8 +44,8 @@ class Timeline:
     def on(self, day: date) -> Moment:
         if self._as_of is None:
             raise InputError(
-                "plan.release is a date, but the table has only week numbers. Set it to a week "
-                "number, or date the table with --as-of."
+                "plan.release is a date, but the table has only week numbers. Set plan.release to "
+                "a week number, or give the table's last date with --as-of."
             )
         days = (day - self._as_of).days
         return Moment(self._calendar.test_days(0, days) / 7, self._now + days / 7, day)
@@ -61,25 +61,26 @@ class Timeline:
         return self.on(day_or_week) if isinstance(day_or_week, date) else self.at(day_or_week)
 
     def placed(self, moment: Moment) -> Moment:
-        """Return the same day or week, given on the timeline of another report."""
+        """Convert a moment from another report's timeline to the same day or week on this one."""
         return self.on(moment.day) if moment.day else self.at(moment.position)
 
     def has_passed(self, moment: Moment) -> bool:
         return moment.position < self._now - 1e-9
 
     def is_within(self, weeks: float, moment: Moment) -> bool:
-        """Whether it is less than so many weeks away, or has passed."""
+        """Return whether the moment is less than `weeks` weeks away, or has passed."""
         return moment.position < self._now + weeks - 1e-9
 
     @property
     def tested_in_next_four(self) -> float:
-        """The weeks of testing in the coming four weeks of the calendar."""
+        """The weeks of testing in the next four calendar weeks."""
         return self._calendar.test_days(0, _NEXT_DAYS) / 7
 
     def due(self, made: Moment, weeks_of_testing: float) -> Moment | None:
-        """When a four-week forecast that counted on so much testing could be judged, if yet.
+        """Return when a four-week forecast can be scored, or None if it cannot be scored yet.
 
-        That is four weeks later, unless testing has since paused or resumed against its plan.
+        That is four weeks after `made`, unless the actual pauses differed from the planned ones. In
+        that case it is when `weeks_of_testing` weeks of testing were complete.
         """
         start, test_days = self._days_to(made.position), round(7 * weeks_of_testing)
         days = _NEXT_DAYS

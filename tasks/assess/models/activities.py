@@ -1,4 +1,4 @@
-"""Which kind of testing has been finding faults, and where the next effort should go."""
+"""Estimate which test activities find faults, and how to allocate further effort."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,7 +15,8 @@ from srgm_report.tasks.series import Covariates
 from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import folded, some
 
-_HOURS = {"E", "F", "C"}  # C-SFRAT's are all hours, so they compare without costs
+# C-SFRAT's covariates are all in hours, so they can be compared without costs.
+_HOURS = {"E", "F", "C"}
 
 Obstacle = Literal["no fit", "too few periods", "too alike", "one activity", "no costs", "overlap"]
 
@@ -23,21 +24,21 @@ Obstacle = Literal["no fit", "too few periods", "too alike", "one activity", "no
 @dataclass(frozen=True)
 class Activity:
     name: str
-    least: float  # that was tried in a period
+    least: float  # the smallest amount used in any period
     most: float
     recent: float
     cost: float | None
     effect: Effect | None
-    chosen: bool  # by AIC
+    chosen: bool  # whether AIC selected this covariate
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Activities:
     unit: str
     activities: tuple[Activity, ...]
-    best: Fit  # with the covariates that AIC chooses
+    best: Fit  # the fit with the covariates that AIC selected
     ks: KsTest | None
-    obstacle: Obstacle | None  # to giving advice
+    obstacle: Obstacle | None  # why no allocation can be recommended
     too_alike: tuple[str, ...] = ()
     as_lately: Allocation | None = None
     planned: Allocation | None = None
@@ -57,7 +58,7 @@ def weigh_activities(covariates: Covariates | None, settings: Settings) -> Activ
         _by_activity(name, getattr(wanted, name), covariates) for name in ("cost", "least", "most")
     )
     best = choose_covariates(data)[0]
-    # Ranges from the chosen covariates alone would forget that they were chosen.
+    # Use all covariates, because intervals from the selected ones would ignore selection bias.
     full = fit(best.name, data)
     effects = covariate_effects(full) if full.model else None
     activities = tuple(
@@ -84,7 +85,7 @@ def weigh_activities(covariates: Covariates | None, settings: Settings) -> Activ
         planned = planner.following(covariates.plan) if any(covariates.plan.values()) else None
         split = planner.best_split(wanted.budget or max(recent_split.cost, planner.least_budget))
     except ValueError as error:
-        raise InputError(f"[allocation]: {error}.") from error
+        raise InputError(f"the [allocation] settings cannot be applied: {error}.") from error
     priced = costs.keys() == covariates.values.keys() or (
         not costs and covariates.values.keys() <= _HOURS
     )

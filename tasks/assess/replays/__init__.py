@@ -1,1 +1,1 @@
-"""What a report would have said on an earlier day, beside what came."""
+"""Replay reports for past dates, and compare their forecasts with what happened."""

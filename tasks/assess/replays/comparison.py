@@ -1,4 +1,4 @@
-"""The earlier releases at this one's age, and what the report would have said of each."""
+"""Show what a report would have forecast for each previous release at this release's age."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -20,18 +20,18 @@ _MOST_ROWS = 5
 _LAST_WEEKS, _NEGLIGIBLE_SHARE = (
     13,
     0.02,
-)  # a release has died out if its last weeks hold under this share
+)  # A release's defect discovery has ended if its last 13 weeks hold under 2% of its defects.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ComparedRelease:
     version: str
-    totals: Array  # found by the end of each week
-    age: int  # this release's, unless the earlier one's records end sooner
-    found_then: int  # with those that were rejected later
-    said: Range | None  # of the faults left at that age
-    likely_week: int | None  # in which the share would be found
-    reached_week: int | None  # in which it was; None while more may come
+    totals: Array  # defects found by the end of each week
+    age: int  # the current release's age in weeks, or less if this one's records end sooner
+    found_then: int  # includes defects that were rejected later
+    said: Range | None  # the residual faults forecast at that age
+    likely_week: int | None  # the forecast week for finding the goal's share of faults
+    reached_week: int | None  # the actual week, or None while more defects may still be found
 
     @property
     def came(self) -> int:
@@ -39,7 +39,7 @@ class ComparedRelease:
 
     @property
     def outcome(self) -> Literal["held", "missed", "open"] | None:
-        """What has come is only a lower bound, until a release has died out."""
+        """Whether the forecast held. The count is a lower bound until discovery has ended."""
         if self.said is None:
             return None
         if self.came > self.said.high:
@@ -52,7 +52,7 @@ class ComparedRelease:
 @dataclass(frozen=True)
 class Comparison:
     releases: tuple[ComparedRelease, ...]
-    share: float  # of all faults, for the weeks
+    share: float  # the share of all faults that `likely_week` and `reached_week` refer to
 
     def count(self, *outcomes: str) -> int:
         return sum(release.outcome in outcomes for release in self.releases)
@@ -91,7 +91,7 @@ def _compared(earlier: ReferenceRelease, age: int, share: float) -> ComparedRele
 def _forecast_on(
     evidence: Evidence, day: Day, share: float
 ) -> tuple[int, Range | None, int | None]:
-    """The defects found by that day, the faults left, and the likely weeks to find that share."""
+    """Return, as of `day`, the defects found, residual faults and weeks to reach `share`."""
     series = known_on(evidence.with_settings(plan={"effort": ()}), day)
     plain = Settings.model_validate({"name": "comparison", "goal": {"found": share}})
     simulations = run_simulations(prepare(series, plain))

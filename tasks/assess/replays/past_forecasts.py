@@ -1,4 +1,4 @@
-"""What a report said, or would have said, on an earlier day, beside what came."""
+"""Compare stored or replayed forecasts from past dates with what actually happened."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
@@ -29,7 +29,7 @@ _NO_DATES = GoalDates(None, None, None)
 
 @dataclass(frozen=True)
 class ScoredForecast:
-    """A range for four weeks later, and the number that it turned out to be."""
+    """A four-week forecast range, and the actual value."""
 
     expected: Range
     came: int | None  # None if that is not known yet
@@ -41,7 +41,7 @@ class ScoredForecast:
 
 @dataclass(frozen=True, kw_only=True)
 class PastForecast:
-    """Its moments are on the timeline of today's report."""
+    """A stored or replayed report, with its moments placed on today's timeline."""
 
     when: Moment
     replayed: bool
@@ -50,13 +50,14 @@ class PastForecast:
     verdict: Verdict
     status: Progress | None  # None in reports from before 1.4.0
     is_due: bool
-    decision: Decision | None  # None after it has shipped, and in reports from before 1.3.0
+    decision: Decision | None  # None after shipping, and in reports from before 1.3.0
     is_unconfirmed: bool
-    remaining: Range | None  # None if it could not tell
-    escapes: Range | None  # if it ships as planned, or else then
+    remaining: Range | None  # None if there was no estimate
+    escapes: Range | None  # for shipping on the planned date, or on `when` if there was no plan
     dates: GoalDates
     recommended: Moment | None
-    max_new_defects: int | None  # the condition of that date; only in a replay of every week
+    # The recommended date holds up to this many new defects. A partial replay leaves it unset.
+    max_new_defects: int | None
     new_defects: ScoredForecast
     open_defects: ScoredForecast | None
 
@@ -74,13 +75,14 @@ class PastForecast:
 def replay(
     inputs: Inputs, periods: Iterable[int] | None = None, rewound: KnownOn = known_on
 ) -> Iterator[PastForecast]:
-    """The reports after so many periods; by default, after each from the fourth on.
+    """Yield a replayed report for each of `periods`, or for every period from the fourth on.
 
-    `rewound` gives the series that a report was made from, if a project knows more than `known_on`.
-    A replay of every week keeps each date while it holds, as a project's weekly reports do.
+    `rewound` returns the series as it was known on a date. A project passes its own function,
+    because it knows more than `known_on` does. A replay of every period keeps each recommended date
+    while its condition holds, as a project's weekly reports do.
     """
     series, evidence = inputs.series, inputs.series.evidence
-    # The day on which one replay is judged is often the day of a later one.
+    # Cache the series, because one replay is often scored on the date of a later replay.
     series_on = lru_cache(2 * NEXT_PERIODS)(partial(_series_on, known_on, evidence))
     made_from = series_on if rewound is known_on else partial(_series_on, rewound, evidence)
     last = None
@@ -100,7 +102,7 @@ def replay(
 
 
 def _series_on(known: KnownOn, evidence: Evidence, day: Day) -> Series | None:
-    """None if there would have been no report."""
+    """Return the series as it was known on `day`, or None if there was nothing to report."""
     with suppress(NothingToCountError):
         return known(evidence, day)
     return None
@@ -191,7 +193,7 @@ def _score_open(
 
 
 def _found_between(today: Inputs, after: Moment, until: Moment) -> int:
-    """The defects of those days that count today."""
+    """Return the number of defects created between two moments, according to today's data."""
     series = today.series
     if series.has_records and after.day and until.day:
         return bisect_right(series.days, until.day) - bisect_right(series.days, after.day)

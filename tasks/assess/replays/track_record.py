@@ -1,4 +1,4 @@
-"""What past reports said, whether it held, and what has changed since the last one."""
+"""Collect past forecasts, whether they held, and the changes since the last report."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,14 +19,14 @@ _MOST_SPACING = 4  # weeks between replayed entries
 @dataclass(frozen=True)
 class TrackRecord:
     entries: tuple[PastForecast, ...]
-    previous: PastForecast | None  # the last report that was really made
-    revised_weeks: int = 0  # weeks whose count is no longer what that report had
+    previous: PastForecast | None  # the last stored report, never a replay
+    revised_weeks: int = 0  # the weeks whose count has changed since that report
     revised_by: int = 0
     departed: tuple[Departure, ...] = ()  # since that report
-    severe_departed: frozenset[str] = frozenset()  # the ids of some of those
+    severe_departed: frozenset[str] = frozenset()  # the ids of the severe defects in `departed`
     goal_changed: bool = False
     start_moved: bool = False
-    moved_on: bool = False  # the last report was about another release, or about them all
+    moved_on: bool = False  # True if the last report covered another release, or all releases
     last_version: str | None = None
 
     @property
@@ -69,7 +69,7 @@ def make_track_record(inputs: Inputs) -> TrackRecord:
 
 
 def _entries(inputs: Inputs, reports: Sequence[StoredReport]) -> tuple[PastForecast, ...]:
-    """The last real reports that gave a figure, and replays of the weeks before them."""
+    """Return the latest stored reports that have an estimate, preceded by earlier replays."""
     timeline = inputs.timeline
     by_week: dict[int, PastForecast] = {}
     for report in reversed(reports):
@@ -88,7 +88,7 @@ def _entries(inputs: Inputs, reports: Sequence[StoredReport]) -> tuple[PastForec
 
 
 def _revisions(inputs: Inputs, previous: StoredReport) -> list[int]:
-    """The change in each week that was complete in the previous report."""
+    """Return the non-zero changes to the counts of the previous report's complete weeks."""
     now = {period.start or period.week: period.defects for period in inputs.series.periods}
     changes = (now.get(week, 0) - defects for week, defects in previous.whole_weeks.items())
     return [change for change in changes if change]

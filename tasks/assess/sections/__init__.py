@@ -1,1 +1,1 @@
-"""The figures of each part of a report."""
+"""Compute the figures for each section of a report."""

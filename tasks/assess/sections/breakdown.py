@@ -1,4 +1,4 @@
-"""Found, open and expected defects by severity and by component."""
+"""Break down the found, open and residual defects by severity and by component."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -21,29 +21,34 @@ class Group:
     found: int
     open: int
     expected: int | None  # None if the group is too small for a figure of its own
+    open_others: int  # the open ones that are not among those found
 
 
 @dataclass(frozen=True)
 class Breakdown:
     by: str
     groups: tuple[Group, ...]
-    expected_in_small: int | None  # in all the groups without a figure
+    # the residual faults of all groups that are too small for their own figure
+    expected_in_small: int | None
     total: Group
 
 
 def break_down(
     series: Series, by: Literal["severity", "component"], residual: int | None
 ) -> Breakdown | None:
-    """The residual is shared out as the later half of the defects were: the mix can shift.
+    """Return the breakdown by severity or component, or None if no defect has that field.
 
-    The open ones are all that are open against the release, as on page one.
+    Residual faults are apportioned by the mix of the later half of the defects, because the mix can
+    shift during testing. The open counts include every defect that is open against the release, as
+    on page one.
     """
     defects, still_open, scale = series.defects, series.open_defects or (), series.evidence.scale
     if not any(getattr(defect, by) for defect in defects):
         return None
     middle = series.days[len(defects) // 2]
     later = [defect for defect in defects if defect.day >= middle]
-    counted = [Counter(map(attrgetter(by), each)) for each in (defects, still_open, later)]
+    others = [defect for defect in series.related.also_open if defect.state == "open"]
+    counted = [Counter(map(attrgetter(by), each)) for each in (defects, still_open, later, others)]
     spellings = {folded(name): name for name in reversed(counted[0] | counted[1])}
     totals = defaultdict[str, np.ndarray](lambda: np.zeros(len(counted), int))
     for name in counted[0] | counted[1]:
@@ -54,7 +59,7 @@ def break_down(
     if len(names) > _MOST_GROUPS:
         last = _MOST_GROUPS - 1
         names[last:], rows[last:] = [f"{len(names) - last} others"], [np.sum(rows[last:], axis=0)]
-    found, opened, found_later = np.transpose(rows)
+    found, opened, found_later, open_others = np.transpose(rows)
     small, shares = found < _FEWEST_TO_ESTIMATE, _apportion(residual or 0, found_later + 0.5)
     groups = tuple(
         Group(
@@ -62,14 +67,16 @@ def break_down(
             int(found[at]),
             int(opened[at]),
             None if residual is None or small[at] else shares[at],
+            int(open_others[at]),
         )
         for at, name in enumerate(names)
     )
     pooled = int(np.dot(shares, small)) if residual is not None and small.any() else None
-    return Breakdown(by, groups, pooled, Group("All", len(defects), len(still_open), residual))
+    total = Group("All", len(defects), len(still_open), residual, len(others))
+    return Breakdown(by, groups, pooled, total)
 
 
 def _apportion(total: int, weights: np.ndarray) -> list[int]:
-    """Whole numbers in these proportions that add up to the total."""
+    """Split `total` into whole numbers in proportion to `weights`."""
     edges = np.round(total * np.cumsum(weights) / weights.sum())
     return [int(part) for part in np.diff(edges, prepend=0)]

@@ -1,4 +1,4 @@
-"""The components in which the escapes will be, and what is known of each."""
+"""Forecast the escaped defects of each component."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -31,11 +31,14 @@ class Component:
     found: int
     found_lately: int
     open: int | None
-    share_before: float | None  # of the last releases' escapes
+    share_before: float | None  # its share of recent releases' escaped defects
 
 
 def share_escapes(inputs: Inputs, escapes: Samples) -> tuple[Component, ...]:
-    """Those with the most first. Defects without a component keep their share, and get no row."""
+    """Apportion the escaped defects among the components, largest share first.
+
+    Defects without a component keep their share, but get no row.
+    """
     series = inputs.series
     past = [each.release for each in inputs.earlier if each.release.defects]
     every = [*(defect for each in past for defect in each.defects or ()), *series.defects]
@@ -76,7 +79,10 @@ def share_escapes(inputs: Inputs, escapes: Samples) -> tuple[Component, ...]:
 
 
 def busiest_component(series: Series) -> tuple[str, int] | None:
-    """The one with the most defects lately, and how many. None unless there are several."""
+    """Return the component with the most recent defects, and their number.
+
+    The result is None if there are no recent defects or fewer than two components.
+    """
     spellings = {folded(d.component): d.component for d in series.defects if d.component}
     recent = Counter(spellings[folded(d.component)] for d in _recent_defects(series) if d.component)
     return recent.most_common(1)[0] if recent and len(spellings) > 1 else None
@@ -90,7 +96,7 @@ def _recent_defects(series: Series) -> list[Defect]:
 def _by_component(
     defects: Sequence[Defect], periods: Sequence[Period], shipped: date | None
 ) -> FaultData:
-    """In whole weeks of the calendar, of which one ends on the day of shipping."""
+    """Count the defects by component in seven-day weeks, one of which ends on the ship date."""
     start, end = periods[0].start, periods[-1].end
     assert start
     assert end

@@ -1,4 +1,4 @@
-"""How the releases that have shipped are faring with their users."""
+"""Compare the escaped defects of shipped releases with their limits and forecasts."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -23,27 +23,29 @@ from srgm_report.tasks.series import Defect, Evidence, PreviousRelease, known_on
 from srgm_report.tasks.settings import Settings
 from srgm_report.tasks.text import folded
 
-# "followed" and "ended" are for a release that cannot be held against a limit on escapes.
+# "followed" and "ended" apply to a release that cannot be judged against a limit.
 Outcome = Literal["on-course", "at-risk", "met", "missed", "followed", "ended"]
 
 _REPORT_INTERVAL = timedelta(weeks=1)
-_FEWEST_WEEKS = 1  # with users. Until then, the forecast of the day of shipping stands.
+# The forecast made at shipping applies until users have had the release for this many weeks.
+_FEWEST_WEEKS = 1
 
 
 @dataclass(frozen=True, kw_only=True)
 class FollowUp:
-    """A shipped release's escapes, against the goal and the forecast that it shipped with."""
+    """A shipped release's escaped defects, with the goal and forecast that it shipped with."""
 
     release: ShippedRelease
-    severities: Sequence[str]  # of that goal. Every count here is of those, if it had any.
+    severities: Sequence[str]  # If that goal named severities, every count here covers only those.
     limit: float | None
-    forecast: Range | None  # for an earlier release, only once its window is over
-    final: Range | None  # of the whole window, as it looks now
+    forecast: Range | None  # the forecast at shipping; may be None for a previous release
+    final: Range | None  # the current estimate for the complete escape window
     shipment: Shipment
-    by_component: tuple[tuple[str, int], ...]  # the escapes so far, most first
-    unseen_since: date | None  # the last export that had any of its defects, if that is long ago
-    is_over: bool  # its escape window
-    is_news: bool = False  # the board has yet to hear of this outcome
+    by_component: tuple[tuple[str, int], ...]  # the escaped defects so far, largest first
+    # If recent exports omit this release, this is the date of the last one that included it.
+    unseen_since: date | None
+    is_over: bool  # whether its escape window has ended
+    is_news: bool = False  # True if the board still has to be notified of this outcome
 
     @property
     def outcome(self) -> Outcome:
@@ -77,7 +79,7 @@ def follow_own(inputs: Inputs, simulations: Simulations) -> FollowUp | None:
 
 
 def follow_previous_releases(inputs: Inputs) -> tuple[FollowUp, ...]:
-    """Those whose windows are open, or have closed since the board last heard."""
+    """Return the releases whose escape windows are open, or ended since the last mail."""
     if not (today := inputs.series.as_of):
         return ()
     mailed = [report.when.day for report in inputs.memory.reports if report.was_mailed]
@@ -94,14 +96,17 @@ def follow_previous_releases(inputs: Inputs) -> tuple[FollowUp, ...]:
 
 
 def _is_split_by_dates(evidence: Evidence) -> bool:
-    """Without versions, users' reports cannot be told from the next release's testing."""
+    """Return whether releases are separated by dates rather than by versions.
+
+    User reports then cannot be distinguished from the next release's testing.
+    """
     return bool(evidence.settings.release.starts)
 
 
 def _follow(
     inputs: Inputs, source: PreviousRelease, day: date, own: Simulations | None = None
 ) -> FollowUp:
-    """`own` is the report's forecast, if the report is about this release."""
+    """Return one release's follow-up. Pass `own` if the report is about that release."""
     cadence = inputs.series.cadence
     last_report = _last_report(inputs.memory.reports, source.version, day)
     severities = tuple(
@@ -113,7 +118,7 @@ def _follow(
         ),
         has_reports=all(each.has_reports for each in inputs.shipped),
     )
-    # A limit that was set for another window says nothing of this one.
+    # A limit that was set for a different escape window does not apply to this one.
     if last_report and last_report.escape_weeks == cadence.escape_weeks:
         limit, forecast = last_report.limit, last_report.escapes and Range(*last_report.escapes)
     else:
@@ -132,14 +137,14 @@ def _follow(
         is_over=has_window_ended if source.unseen_since else release.escapes is not None,
     )
     mailed = {r.outcomes.get(source.version) for r in inputs.memory.reports if r.was_mailed}
-    # A team that ships often hears only of the releases that went wrong.
+    # A team that ships often is notified only of releases that are at risk or missed their goal.
     gets_review = follow_up.is_over and not cadence.is_frequent
     is_notable = gets_review or follow_up.outcome in ("at-risk", "missed")
     return replace(follow_up, is_news=is_notable and follow_up.outcome not in mailed)
 
 
 def _last_report(reports: Sequence[StoredReport], version: str, day: date) -> StoredReport | None:
-    """What the board was last told before it shipped."""
+    """Return the last report on this release before it shipped."""
     own = [report for report in reports if (report.version or "") == version]
     return next((r for r in reversed(own) if r.when.is_by(day) and not r.shipped), None)
 
@@ -147,11 +152,11 @@ def _last_report(reports: Sequence[StoredReport], version: str, day: date) -> St
 def _replayed(
     inputs: Inputs, evidence: Evidence, day: date, *, with_forecast: bool
 ) -> tuple[float | None, Range | None]:
-    """The limit and the forecast that a report on that day would have given."""
+    """Return the limit and the forecast that a report on `day` would have given."""
     goal = inputs.settings.goal
     plain = Settings.model_validate({"name": "replay", "goal": {"severities": goal.severities}})
     on_escapes = plain.goal.model_copy(update={"max_escapes": goal.max_escapes})
-    with suppress(InputError):  # it shipped before its first defect
+    with suppress(InputError):  # The release may have shipped before its first defect.
         as_of = min(day, evidence.as_of) if isinstance(evidence.as_of, date) else day
         window: dict[str, object] = {"escape_weeks": inputs.series.cadence.escape_weeks}
         series = known_on(evidence.with_settings(plan={"effort": ()}, release=window), as_of)
@@ -180,8 +185,8 @@ def _final(
     before = [each.record for each in earlier if each.shipped < release.shipped]
     has_history = sum(record.is_whole for record in before) >= FEWEST_RECORDS
     has_same_severities = tuple(severities) == inputs.settings.goal.severities
-    # The report's own futures keep it in step with the faults left. But they share out severe
-    # defects as the testers found them, so for those the record is better.
+    # The report's own simulations keep this estimate consistent with the residual faults. However,
+    # they use the testers' severity mix, so previous releases predict severe defects better.
     if own and has_same_severities and not (has_history and severities):
         of_goal = own.goal_severities
         return Range.of(

@@ -1,4 +1,4 @@
-"""The figures that the board decides from. All of them come from the forecast's draws."""
+"""Compute the headline figures for the board from the forecast's simulations."""
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
@@ -28,19 +28,19 @@ from srgm_report.tasks.settings import DEFAULT_FOUND
 BANDS = [0.05, 0.25, 0.5, 0.75, 0.95]
 _OPTION_WEEKS, _DELAY_WEEKS = (0, 2, 4, 8), (2, 4)
 _SPRINT_OPTION_WEEKS, _SPRINT_DELAY_WEEKS = (0,), (3 / 7, 1)
-_WIDE = 10  # the ratio of a range's ends
+_WIDE = 10  # A range is too wide if its upper end exceeds this multiple of its lower end.
 
 
 @dataclass(frozen=True)
 class Option:
-    """What stopping at a moment would mean."""
+    """The consequences of stopping testing at a given moment."""
 
     when: Moment
     left: Range
-    escapes: Range | None  # of the goal's severities; None if the past does not show them
+    escapes: Range | None  # for the goal's severities; None if they cannot be forecast
     chance: float
     cost: float | None
-    found_share: float  # of all faults, with the goal's confidence
+    found_share: float  # the share found that is reached with the goal's confidence
     median_found_share: float
     mtbf: Range
     planned: bool
@@ -49,26 +49,28 @@ class Option:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Estimates:
-    """What the forecast says about the goal, whatever the verdict."""
+    """The forecast's estimates for the goal, regardless of the verdict."""
 
     remaining: Range
     goal_remaining: Range | None  # of the goal's severities
     failure_rate: FailureRate  # of the goal's severities
     dates: GoalDates
-    chance: Array  # of meeting the goal, at each moment of `Headline.ahead`
-    cost: Array | None  # for the same
+    chance: Array  # the probability of meeting the goal at each moment of `Headline.ahead`
+    cost: Array | None  # the expected cost of stopping at each of those moments
     cheapest: Moment | None
     options: tuple[Option, ...]
     on_plan: Option | None
-    delays: tuple[Option, ...]  # two delays past the plan, or past today if it is late
+    # two later dates, counted from the plan, or from today if the release is late
+    delays: tuple[Option, ...]
     new_by_plan: Range | None
     new_by_stop: Range | None  # until the recommended stop
     more_effort: float | None  # until the recommended stop, where effort is recorded
-    share_found_by: Moment | None  # the papers' policies' share, with the goal's confidence
-    decided_by: Literal["finding", "fixing"] | None  # None unless the goal has both
-    earlier: int  # releases learnt from
-    learnt: float  # the share of the futures that follow them
-    lined_up: int  # shipped releases that it is lined up with
+    # The papers' policies aim at a share of faults, which is found by then with enough confidence.
+    share_found_by: Moment | None
+    decided_by: Literal["finding", "fixing"] | None  # None unless the goal limits open defects
+    earlier: int  # the number of previous releases that the forecast learnt from
+    learnt: float  # the share of the simulations that follow those releases
+    lined_up: int  # the number of shipped releases aligned with this one by ship date
 
     @property
     def chance_today(self) -> float:
@@ -80,7 +82,7 @@ class Estimates:
 
 
 def is_wide(values: Range) -> bool:
-    """Too wide to plan on."""
+    """Return whether the range is too wide to plan with."""
     return values.high > _WIDE * max(values.low, 3)
 
 
@@ -88,21 +90,21 @@ def is_wide(values: Range) -> bool:
 class Headline:
     verdict: Verdict
     status: Progress
-    is_due: bool  # whether the answer is go or no go, and no longer the status
+    is_due: bool  # True once the headline is go or no go instead of the status
     recommended: Moment | None
-    max_new_defects: int | None  # until then, for the rule to allow that stop
+    max_new_defects: int | None  # the most new defects for which the recommended date holds
     is_rough: bool
-    will_need_confirming: bool  # a stop on that date would be early, with no effort on record
-    has_declined: bool  # by this release's own counts
+    will_need_confirming: bool  # True if that stop would be early and no effort is recorded
+    has_declined: bool  # judged by this release's counts alone
     against_peak: AgainstPeak
-    bulk_weeks: tuple[int, ...]  # those that were not taken for the peak, from 0
+    bulk_weeks: tuple[int, ...]  # the indices of bulk-filing weeks, which cannot be the peak
     weeks_tested: int
-    usually_found: float | None  # by the previous releases, if their test phases were short
-    answer: Estimates | None  # None if there is too little to tell from, or the rate is steady
+    usually_found: float | None  # the usual defect count of previous releases, if they were short
+    answer: Estimates | None  # None if there is too little data, or the rate is steady
     steady: Steady | None
     planned: Moment | None
-    next_weeks: Range  # the new defects in the coming four weeks of the calendar
-    next_weeks_tested: float  # the weeks of testing in those
+    next_weeks: Range  # the new defects in the next four calendar weeks
+    next_weeks_tested: float  # the weeks of testing within those four weeks
     ahead: tuple[Moment, ...]  # now, and the end of each coming week of testing
     total_bands: Array  # quantiles x `ahead`: defects found by then
     weekly_bands: Array  # quantiles x coming weeks
@@ -115,7 +117,10 @@ class Headline:
 
     @property
     def recommends(self) -> bool:
-        """Whether the rate is past its peak, or previous releases show when it will be."""
+        """Whether a stop date can be recommended.
+
+        That requires a defect rate past its peak, or previous releases that show when it will be.
+        """
         return self.verdict in (Verdict.STOP, Verdict.CONTINUE) and not self.steady
 
 
@@ -194,7 +199,7 @@ def _option(simulations: Simulations, when: Moment, stop: Moment | None) -> Opti
         simulations.all_severities,
         simulations.goal_severities,
     )
-    # The cautious ends allow for a slower release, as the chance of meeting the goal does.
+    # The cautious bounds allow for slower progress, as the goal's probability does.
     slower = min(simulations.rule.goal_forecast.simulated_periods(when.ahead), when.ahead)
     left, cautious = (
         Range.of(of_all.remaining - of_all.new_faults(w)) for w in (when.ahead, slower)
@@ -250,7 +255,7 @@ def _share_found_by(inputs: Inputs, of_all: Forecast, dates: GoalDates) -> Momen
 
 
 def _decided_by(goal: Goal, simulations: Simulations) -> Literal["finding", "fixing"] | None:
-    """The part of the goal that, taken alone, is met later."""
+    """Return whether finding or fixing defects takes longer to meet its part of the goal."""
     if goal.max_open is None:
         return None
 

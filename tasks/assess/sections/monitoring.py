@@ -1,4 +1,4 @@
-"""The defect rate of a team without releases, against its baseline."""
+"""Compare the defect rate of a team without releases with its baseline."""
 
 from bisect import bisect_left
 from collections import Counter
@@ -18,7 +18,7 @@ from srgm_report.tasks.series import Period
 from srgm_report.tasks.text import folded
 
 _MOST_COMPONENTS = 3
-# A component is named if it has this share of the change, and chance is this unlikely to give that.
+# A component is named if it explains this share of the change, and its own change is significant.
 _LEAST_SHARE, _SIGNIFICANCE = 0.2, 0.05
 
 
@@ -30,27 +30,27 @@ class ComponentChange(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ControlChart:
-    """Each array has a value for each week that is drawn."""
+    """The data of the control chart. Each array has one value for each plotted week."""
 
-    weeks: Indices  # their places among the series' periods
+    weeks: Indices  # indices into the series' periods
     counts: Array
     baseline: Array
-    limits: Array  # two rows
-    current: Array  # only for the last weeks
+    limits: Array  # one row for each control limit
+    current: Array  # the current rate, which covers only the most recent weeks
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Steady:
-    """Its rates are of the goal's severities, in a week at the usual effort."""
+    """The monitored defect rate, for the goal's severities and a week of usual effort."""
 
     failure_rate: FailureRate
-    weeks: int  # the last ones, which give that rate
+    weeks: int  # the number of recent weeks from which that rate is estimated
     baseline: float | None  # None until there are enough weeks
     baseline_weeks: int
     rising: bool
-    changed: Period | None  # the week in which the rate rose or fell
-    is_too_recent: bool  # a fall, to set the current rate
-    components: tuple[ComponentChange, ...]  # in which it did
+    changed: Period | None  # the week in which the rate rose or declined
+    is_too_recent: bool  # True if a decline is too recent to determine the current rate
+    components: tuple[ComponentChange, ...]  # the components that explain the change
     chart: ControlChart
 
 
@@ -83,7 +83,7 @@ def monitor(inputs: Inputs, rate: SteadyRate) -> Steady:
 def _components(
     inputs: Inputs, before: Indices, since: Indices, rate: SteadyRate
 ) -> tuple[ComponentChange, ...]:
-    """Return those that account for much of the change, the largest first."""
+    """Return the components that explain much of the change in rate, largest first."""
     series = inputs.series
     defects = series.severe(series.defects) if inputs.goal_defects else series.defects
     spellings = {folded(defect.component): defect.component for defect in defects}

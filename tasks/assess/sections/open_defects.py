@@ -1,4 +1,4 @@
-"""The defects that are found but still open, and when they will be closed."""
+"""Summarise the open defects, and forecast when they will be closed."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ class TimeToClose:
     severity: str
     defects: int
     open: int
-    half: int | None  # days by which half are closed; None if that many have not been
+    half: int | None  # the median days to close; None if fewer than half are closed
     nine_in_ten: int | None
 
 
@@ -51,13 +51,15 @@ class OpenDefects:
     past_found: tuple[int, ...]
     past_open: tuple[int, ...]
     open_bands: Array  # quantiles x now and the coming weeks
-    found_ahead: Array  # medians for the same
+    found_ahead: Array  # medians for the same weeks
     closed_ahead: Array
     times: tuple[TimeToClose, ...]
-    oldest: tuple[OpenDefectAge, ...]  # of the severe ones
-    pace: float  # closings a week lately, of the goal's severities if it has any
-    needed_pace: float | None  # to meet the goal, or else to close them all, by the planned date
-    weeks_left: float | None  # of testing, until then
+    oldest: tuple[OpenDefectAge, ...]  # the oldest open severe defects
+    pace: float  # recent closings per week, for the goal's severities if it names any
+    # This rate meets the goal's limit by the planned date, or closes all defects if there is no
+    # limit.
+    needed_pace: float | None
+    weeks_left: float | None  # the weeks of testing until the planned date
     bulk_days: tuple[date, ...]
 
 
@@ -66,7 +68,7 @@ def severe_and_open(series: Series) -> list[Defect]:
 
 
 def longest_waiting(series: Series) -> tuple[OpenDefectAge, ...]:
-    """The open severe defects, oldest first."""
+    """Return the open severe defects, oldest first."""
     oldest, today = sorted(severe_and_open(series), key=lambda d: d.day), series.as_of or date.max
     return tuple(OpenDefectAge(d.id, d.severity, (today - d.day).days) for d in oldest)
 
@@ -153,7 +155,7 @@ def _times_to_close(
 def _time_to_close(
     name: str, defects: Sequence[Defect], bulk_closing_days: set[date], as_of: date
 ) -> TimeToClose:
-    """By Kaplan and Meier: the closed ones alone would make it look quick."""
+    """Estimate the time to close by Kaplan-Meier, since closed defects alone understate it."""
     ages = [((defect.closed or as_of) - defect.day).days for defect in defects]
     closed = np.bincount(
         ages, [bool(d.closed and d.closed not in bulk_closing_days) for d in defects]

@@ -1,4 +1,4 @@
-"""The earlier releases that page one draws, and why any recent ones are not among them."""
+"""Choose the previous releases for page one's chart, and explain any recent omissions."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,12 +10,12 @@ from srgm_report.tasks.assess.sections.shipping import Shipping
 
 Reason = Literal["pinned", "no ship date", "too small", "overlaps"]
 
-_RECENT = 3  # releases, where none is drawn
+_RECENT = 3  # the number of releases to explain if none is plotted
 
 
 @dataclass(frozen=True)
 class PreviousReleasesShown:
-    is_aligned: bool  # at shipping, and not at the start of testing
+    is_aligned: bool  # True if aligned by ship date rather than by the start of testing
     drawn: tuple[str, ...]
     left_out: dict[str, Reason]
 
@@ -37,7 +37,7 @@ def previous_releases_shown(
 
 
 def _recent(inputs: Inputs, drawn: Sequence[str]) -> list[str]:
-    """The lower releases of the export and those given beside it, from the first that is drawn."""
+    """Return the previous releases from the oldest plotted one on, or else the last few."""
     series = inputs.series
     listed = [release.version for release in series.contents.releases]
     lower = listed[: listed.index(series.version)] if series.version in listed else []

@@ -1,4 +1,4 @@
-"""What will reach users if the release ships, beside what reached them before."""
+"""Forecast this release's escaped defects, and compare them with previous releases."""
 
 from dataclasses import dataclass
 
@@ -28,21 +28,21 @@ from srgm_report.tasks.assess.sections.headline import BANDS
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Shipping:
-    """Its counts are of the goal's severities, if the goal has any."""
+    """The figures on escaped defects. Counts cover only the goal's severities, if any are set."""
 
-    weeks: int  # after shipping, in which a defect counts as escaped
-    escapes: Range | None  # as planned; once it has shipped, as was forecast then
-    severe: Range | None  # among those, until it has shipped
-    by_component: tuple[Component, ...]  # the same
-    limit: float | None  # the goal's; once it has shipped, as it was then
-    usual: int | None  # the worst of the last five
-    typical: float | None  # their median
-    baseline: Moment | None  # the plan that today's delays
+    weeks: int  # the escape window, in which a defect reported after release counts as escaped
+    escapes: Range | None  # the forecast for the planned date, or the one made at shipping
+    severe: Range | None  # the severe escaped defects; None after shipping
+    by_component: tuple[Component, ...]  # empty after shipping
+    limit: float | None  # the goal's limit, or the one that applied at shipping
+    usual: int | None  # the most escaped defects of any of the last five releases
+    typical: float | None  # the median of those five releases
+    baseline: Moment | None  # the plan that has been postponed or overrun
     last_escapes: tuple[int, ...]
     earlier: tuple[ShippedRelease, ...]
-    own: FollowUp | None  # once it has shipped
-    followed: tuple[FollowUp, ...]  # the earlier releases whose escape windows are open
-    field_bands: Array | None  # quantiles x weeks after shipping: the escapes by then
+    own: FollowUp | None  # this release's follow-up, once it has shipped
+    followed: tuple[FollowUp, ...]  # the previous releases whose escape windows are open
+    field_bands: Array | None  # quantiles x weeks after shipping: cumulative escaped defects
 
     @property
     def lacks_field_reports(self) -> bool:
@@ -50,7 +50,7 @@ class Shipping:
 
     @property
     def shown(self) -> tuple[ShippedRelease, ...]:
-        """The five that show what is usual, and any that have shipped since."""
+        """The last five releases with complete escape windows, and any that shipped since."""
         complete = [at for at, each in enumerate(self.earlier) if each.escapes is not None]
         return self.earlier[complete[-LAST_RELEASES:][0] if complete else -LAST_RELEASES :]
 
@@ -87,7 +87,10 @@ def look_at_shipping(inputs: Inputs, simulations: Simulations) -> Shipping | Non
 
 
 def _severe(inputs: Inputs, simulations: Simulations) -> Range | None:
-    """None if the export has no severe grade. Where the goal names severities, those are severe."""
+    """Return the severe escaped defects, or None if the export has no severe level.
+
+    If the goal names severities, those are the ones that count as severe.
+    """
     series = inputs.series
     if inputs.goal_defects:
         return simulations.escapes

@@ -1,1 +1,1 @@
-"""Real servers, and stand-ins for trackers, on loopback."""
+"""Real servers and fake trackers that listen on loopback."""

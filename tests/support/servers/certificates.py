@@ -7,7 +7,7 @@ _KEY = "-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes"
 
 
 def plain_authority(folder, name="ca", host="IP:127.0.0.1"):
-    """Writes NAME.pem, which has no key usage, and returns a server's context signed by it."""
+    """Write the CA NAME.pem, which has no key usage, and return a server context signed by it."""
     (folder / "extensions").write_text(f"subjectAltName = {host}\n")
     for arguments in (
         f"req -x509 {_KEY} -subj /CN={name} -keyout {name}.key -out {name}.pem",
@@ -22,7 +22,7 @@ def plain_authority(folder, name="ca", host="IP:127.0.0.1"):
 
 
 def use_strict_defaults(monkeypatch):
-    """Gives every version of Python the default verification flags of Python 3.13."""
+    """Give every version of Python the default verification flags of Python 3.13."""
     create = ssl.create_default_context
 
     def create_strict(*arguments, **options):

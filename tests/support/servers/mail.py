@@ -18,8 +18,8 @@ class MailServer:
     def __init__(self):
         self.port = free_port()
         self.received = []
-        self.replies = {}  # by recipient: what to answer instead of accepting, in turn
-        self.refusals = []  # what to answer to the next messages, instead of accepting them
+        self.replies = {}  # for each recipient, the error replies to give in turn
+        self.refusals = []  # the error replies to give to the next messages
         self._controller = None
 
     def start(self, **options):

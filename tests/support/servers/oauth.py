@@ -38,6 +38,6 @@ class OAuthMailServer(MailServer):
             == f"user=qa@example.com\1auth=Bearer {TOKEN}\1\1".encode()
         ):
             return AuthResult(success=True)
-        # As Gmail does: the reason comes as a challenge, and the refusal after an empty answer.
+        # Like Gmail, send the reason as a challenge, and refuse after the client's empty answer.
         await server.challenge_auth(b'{"status": "401"}')
         return AuthResult(success=False, handled=False)

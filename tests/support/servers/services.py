@@ -1,4 +1,4 @@
-"""Debian's Redmine, PostgreSQL and Chromium, each started for the tests alone."""
+"""Start private instances of Debian's Redmine, PostgreSQL and Chromium for the tests."""
 
 import os
 import shutil
@@ -18,7 +18,7 @@ REDMINE = Path("/usr/share/redmine")
 REDMINE_DATABASE = Path(
     "/var/lib/dbconfig-common/sqlite3/redmine/instances/default/redmine_default"
 )
-REDMINE_KEY, REDMINE_READER_KEY = "a" * 40, "b" * 40  # an administrator's, and a member's
+REDMINE_KEY, REDMINE_READER_KEY = "a" * 40, "b" * 40  # API keys of an administrator and a member
 
 
 def needs(present, what):
@@ -27,7 +27,7 @@ def needs(present, what):
 
 
 def chromium(folder):
-    """The command for a browser that can look up no host, with its profile in that folder."""
+    """Return the command for a browser that resolves no host and keeps its profile in `folder`."""
     needs(shutil.which("chromium"), "chromium")
     return (
         *("chromium", "--headless", "--no-sandbox", "--allow-file-access-from-files"),
@@ -38,7 +38,7 @@ def chromium(folder):
 
 @contextmanager
 def redmine(folder, issues):
-    """A copy of the package's empty database, with a private project "shop". Yields its address."""
+    """Start Redmine on a new database with the private project "shop", and yield its URL."""
     readable = os.access(REDMINE_DATABASE, os.R_OK)
     needs(readable and shutil.which("puma"), "redmine-sqlite and puma, and the right to read them")
     database, port = shutil.copy(REDMINE_DATABASE, folder / "redmine.db"), free_port()
@@ -103,10 +103,11 @@ def redmine(folder, issues):
 
 @contextmanager
 def postgresql(password):
-    """Yields the port. The user "postgres" needs the password."""
+    """Start PostgreSQL and yield its port. The user "postgres" needs `password`."""
     programs = max(Path("/usr/lib/postgresql").glob("*/bin"), default=None)
     needs(programs, "postgresql")
-    user, port = "postgres" if os.geteuid() == 0 else None, free_port()  # it refuses to run as root
+    # PostgreSQL refuses to run as root.
+    user, port = "postgres" if os.geteuid() == 0 else None, free_port()
 
     def run(program, *arguments):
         subprocess.run(

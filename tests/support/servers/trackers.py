@@ -1,4 +1,4 @@
-"""Stand-ins for the trackers' APIs, on loopback, with their paging, caps and ways of failing."""
+"""Fake tracker APIs on loopback, with realistic paging, limits and failures."""
 
 import base64
 import json
@@ -21,7 +21,7 @@ QUERIES = {
 
 
 def issues(count):
-    """Every fifth is a task, every seventh a duplicate, and every third is open."""
+    """Return issues where every fifth is a task, every seventh a duplicate, every third open."""
     start = datetime(2026, 1, 5)
     return [
         {
@@ -38,7 +38,11 @@ def issues(count):
 
 
 class Tracker(BaseHTTPRequestHandler):
-    """The server has `kind` and `issues`. `before(number)` may edit them, or answer instead."""
+    """Serve the server's `issues` in the API of its `kind`.
+
+    The server's optional `before(number)` hook runs before each request. It may edit the issues, or
+    return a response to send instead.
+    """
 
     protocol_version = "HTTP/1.1"
     disable_nagle_algorithm = True
@@ -147,7 +151,7 @@ class Tracker(BaseHTTPRequestHandler):
         return 200, items, self.link(after=page[-1]["n"]) if page[-1:] != every[-1:] else {}
 
     def github_releases(self, releases):
-        """It links to the eleventh page, and then refuses to serve it."""
+        """Serve releases like GitHub, which links to an eleventh page but refuses to serve it."""
         number = int(self.params.get("page", 1))
         if number > 10:
             return 422, {"message": "Only the first 1000 results are available."}
@@ -155,7 +159,7 @@ class Tracker(BaseHTTPRequestHandler):
         return 200, releases[100 * number - 100 : 100 * number], more
 
     def gitlab(self, every):
-        """A version that still counts pages."""
+        """Serve issues like a GitLab version that still uses numbered pages."""
         if not self.knows():
             return 401, {"message": "401 Unauthorized"}
         if self.route == "/api/v4/projects/acme%2Fapp/releases":
@@ -205,7 +209,7 @@ class Tracker(BaseHTTPRequestHandler):
         return 200, {"value": value + [None] * (len(wanted) - len(value))}
 
     def bugzilla(self, every):
-        """It reads the key only where `key_in` says. Anonymous users see every second bug."""
+        """Serve bugs, reading the key as `key_in` says. Anonymous users see every second bug."""
         key_in = getattr(self.server, "key_in", "header")
         key = {
             "header": self.headers["X-BUGZILLA-API-KEY"] or self.params.get("Bugzilla_api_key"),
@@ -232,7 +236,7 @@ class Tracker(BaseHTTPRequestHandler):
                 "status": "RESOLVED" if issue["closed"] else "NEW",
                 "resolution": "DUPLICATE"
                 if issue["duplicate"]
-                else "FIXED" * bool(issue["closed"]),
+                else ("FIXED" if issue["closed"] else ""),
                 "version": "4.2",
             }
             for issue in after(every, int(self.params["v2"]), 100)
@@ -246,5 +250,5 @@ def after(every, number, most):
 
 
 def source(kind, url, more=""):
-    user = 'user = "qa@example.com"' * (kind == "jira-cloud")
+    user = 'user = "qa@example.com"' if kind == "jira-cloud" else ""
     return f'[source]\nkind = "{kind}"\nurl = "{url}"\nquery = "{QUERIES[kind]}"\n{user}\n{more}\n'

@@ -10,7 +10,7 @@ def serving(handler, tls=None):
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         if tls:
             server.socket = tls.wrap_socket(server.socket, server_side=True)
-        server.url = f"http{'s' * bool(tls)}://127.0.0.1:{server.server_port}"
+        server.url = f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
         server.requests = []
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:
@@ -36,7 +36,7 @@ class _Listener(BaseHTTPRequestHandler):
 
 @contextmanager
 def listening():
-    """A webhook or monitor. It keeps each request's path and body, and fails those of `failing`."""
+    """Yield a server that records each path and body, and returns 500 for paths in `failing`."""
     with serving(_Listener) as server:
         server.failing = set()
         yield server
@@ -44,7 +44,10 @@ def listening():
 
 @contextmanager
 def answering(*replies):
-    """Gives each request the next of these raw replies. A list of pieces trickles without end."""
+    """Yield a server that gives each request the next of these raw replies.
+
+    For a reply of two pieces, the first is sent once and the second is repeated without end.
+    """
 
     class Handler(_Listener):
         def do_POST(self):

@@ -1,4 +1,4 @@
-"""When a waiver holds, and when it lapses."""
+"""When a waiver holds, and when it expires."""
 
 from dataclasses import replace
 from datetime import datetime

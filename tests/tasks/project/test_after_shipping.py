@@ -1,4 +1,4 @@
-"""The board hears once that a shipped release is at risk, and once how it ended."""
+"""The board is notified once when a shipped release is at risk, and once of the outcome."""
 
 from datetime import timedelta
 
@@ -20,7 +20,7 @@ LIMIT = 78 + 104 + 3  # twice the median of 52, 78, 104 and 130, and the allowan
 
 @pytest.fixture
 def week(tmp_path, mail, clock):
-    """Release 1.4 ships on a waiver. Returns a function that reports on its weeks with users."""
+    """Ship 1.4 on a waiver, and return a function that reports on its weeks after release."""
     write(tmp_path / "releases.csv", "".join(f"{v},{day}\n" for v, day in SHIPPED.items()))
     settings = f'[release]\nshipped = "releases.csv"\n[plan]\nrelease = {PLAN}\n'
 
@@ -41,7 +41,7 @@ def week(tmp_path, mail, clock):
 
 
 def subjects(mail):
-    """Since the closing report."""
+    """Return the subjects of the board's mails since the closing report."""
     return [message["Subject"] for message in mail.to(BOARD[0])][3:]
 
 
@@ -82,7 +82,7 @@ def test_the_next_releases_report_also_announces_each_outcome_once(week, mail):
     assert (len(first.news), second.news) == (1, ())
     assert "Release 1.4 is likely to pass its limit" in second.follow_up
     assert ["likely to pass" in subject for subject in subjects(mail)] == [True, False]
-    # No export came in the week in which its 26 ended.
+    # No export arrived in the week in which the 26-week escape window ended.
     assert week([30] * 29, following(29), settings).summary.news == ("Release 1.4 missed its goal",)
 
 

@@ -23,7 +23,7 @@ from support.stopping import late_defects
 from support.weekly_run import run
 
 WEEKS = range(13, 22)
-# What a week may do to a defect: the cells that it changes, or None if it vanishes.
+# Each entry is a possible change to a defect: new values by column, or None if it vanishes.
 CHANGES = [
     {2: "Done", 3: "Fixed"}, {2: "Done", 3: "Fixed"}, {2: "Closed", 3: "Later"}, {7: "3.4"},
     {4: "Major"}, {2: "Reopened", 3: ""}, {4: "Blocker"}, {2: "Done", 3: "Duplicate"}, None,
@@ -35,11 +35,11 @@ def next_week(rng, defects, week):
     for row in defects:
         if (change := rng.choice(CHANGES) if rng.random() < 0.35 else {}) is not None:
             kept.append([change.get(at, cell) for at, cell in enumerate(row)])
-    return kept + [defect(week)] * (rng.random() < 0.3)
+    return [*kept, defect(week)] if rng.random() < 0.3 else kept
 
 
 def owner_acts(rng, team, report, export):
-    """What the owner says after a report is newer than that report's export."""
+    """Waive, accept or withdraw a waiver at random, after the report has been made."""
     criteria = report.figures["decision"]["criteria"]
     names = [name for name, each in criteria.items() if each["state"] == "not-met"]
     names += criteria["open_blocker"]["ids"]
@@ -56,7 +56,7 @@ def owner_acts(rng, team, report, export):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_report_status_gate_and_replays_agree_on_every_day(team, seed):
     rng, decisions = random.Random(seed), {}
-    team.configure("[input]\nsnapshot = true" * (seed % 2))
+    team.configure("[input]\nsnapshot = true" if seed % 2 else "")
     defects = [defect(1), defect(2)]
     for week in WEEKS:
         defects = next_week(rng, defects, week)

@@ -1,4 +1,4 @@
-"""A decision is current, or it is no go."""
+"""The gate opens only on a go that is still current."""
 
 import shutil
 from contextlib import suppress
@@ -46,7 +46,7 @@ def test_new_effort_figures_shut_the_gate(team):
     team.report(18)
     assert team.gate().is_open
     effort([40] * 12 + [1] * 6)
-    assert team.gate().reason.endswith("the figures of effort have changed since.")
+    assert team.gate().reason.endswith("the test effort figures have changed since.")
 
 
 def test_a_corrected_previous_release_shuts_the_gate_and_makes_a_new_report(team, mail):
@@ -55,7 +55,7 @@ def test_a_corrected_previous_release_shuts_the_gate_and_makes_a_new_report(team
     first = team.report(18)
     assert (team.report().edition.id, team.gate().is_open) == (first.edition.id, True)
     write(team.folder / "3.2.csv", table([*QUIET, 9]))
-    assert team.gate().reason.endswith("the earlier releases have changed since.")
+    assert team.gate().reason.endswith("the previous releases have changed since.")
     assert (team.report().edition.id != first.edition.id, len(mail.to(BOARD[0]))) == (True, 2)
 
 

@@ -1,4 +1,4 @@
-"""A project's results: kept, read once, and mailed about only when the decision changes."""
+"""A project stores test results, reads them once, and mails only if the decision changes."""
 
 import os
 from datetime import timedelta
@@ -49,7 +49,9 @@ def test_new_results_shut_the_gate_until_a_run_and_mail_only_a_changed_decision(
     assert (run(project).summary.go, mails(project), gate(project).is_open) == (True, 2, True)
     result(project, 3, c="pass")
     assert status_of(project).results_waiting == ["results/3.xml"]
-    assert gate(project).reason.endswith("said go, but results/3.xml has not been read.")
+    assert gate(project).reason.endswith(
+        "said go, but the result file results/3.xml has not been read."
+    )
     report = run(project)
     assert (report.figures["tests"]["passed"], mails(project), gate(project).is_open) == (
         3,
@@ -98,7 +100,7 @@ def test_a_failing_test_can_be_waived_by_its_name(project):
     result(project, 1, a="pass", b="fail", c="fail")
     result(project, 2, suite="pay", c="fail")
     run(project)
-    with pytest.raises(InputError, match="fits several tests"):
+    with pytest.raises(InputError, match="matches several tests"):
         waive(project, ["c"], "Renamed", "QA")
     waive(project, ["b", "cart::c"], "Renamed", "QA")
     assert not run(project).summary.go

@@ -88,10 +88,10 @@ def test_shipping_is_known_before_the_next_export_and_uses_up_the_plan(tmp_path,
 @pytest.mark.parametrize(
     ("version", "day", "message"),
     [
-        ("9.9", None, 'no defect of release "9.9".*Its releases: 1.4'),
-        ("1.4", date(2099, 1, 1), "has not come yet"),
+        ("9.9", None, 'no defect of release "9.9".*Its releases are 1.4'),
+        ("1.4", date(2099, 1, 1), "is in the future"),
         ("1.4", sunday(3), "its testing began on"),
-        ("1.3", None, "has shipped already"),
+        ("1.3", None, "already shipped on"),
     ],
 )
 def test_a_version_or_day_that_cannot_be_right_is_refused(tmp_path, version, day, message):

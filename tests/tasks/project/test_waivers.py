@@ -73,7 +73,8 @@ def test_missing_defects_cannot_preserve_a_go_on_a_waived_goal(team):
         "continue",
         "Go, with the goal waived",
     )
-    # A burst comes and vanishes again between two runs. Put back, it would end the waiver.
+    # A burst of defects appears and vanishes between two runs. Counting it would make the waiver
+    # expire.
     burst = [[f"S-{n}", *defect(n, "Major")[1:6], sunday(12), "3.3"] for n in range(9)]
     team.export(13, *burst)
     team.export(14)
@@ -94,7 +95,7 @@ def test_an_invalid_waiver_request_stores_nothing(team, name, reason, message):
     team.report(18, *BLOCKERS)
     with pytest.raises(InputError, match=message):
         waive(team.project, [name] if name == "goal" else ["S-2", name], reason, "QA")
-    with pytest.raises(InputError, match="has no waiver"):
+    with pytest.raises(InputError, match="no waiver for S-2"):
         unwaive(team.project, ["S-2"])
 
 
@@ -124,7 +125,7 @@ def test_the_closing_report_keeps_the_no_go_on_which_it_shipped(team):
     )
     assert closing.figures["decision"]["criteria"]["open_blocker"]["ids"] == ["S-1", "S-2"]
     assert closing.figures["shipping"]["decided_as_of"] == str(sunday(18))
-    with pytest.raises(InputError, match="has shipped"):
+    with pytest.raises(InputError, match="the release shipped on"):
         waive(team.project, ["S-1"], "Too late", "QA")
     ship(team.project, "3.3", sunday(18))
     assert team.report().figures["shipping"]["reason"] == "The fair is on Monday"

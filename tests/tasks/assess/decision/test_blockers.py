@@ -1,4 +1,4 @@
-"""A blocker is cleared by a fix, or by a person."""
+"""A blocker is cleared by a fix, a waiver or the owner's approval."""
 
 from datetime import timedelta
 

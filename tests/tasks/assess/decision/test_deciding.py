@@ -1,4 +1,4 @@
-"""The criteria goal, fall and data, and the keys that follow from them."""
+"""The criteria `goal`, `fall` and `data`, and the JSON keys that follow from them."""
 
 from datetime import timedelta
 from unittest.mock import patch
@@ -22,7 +22,7 @@ COSTS = {"fix_in_test": 0, "fix_in_field": 100, "test_week": 1}
 
 
 def decided(folder, ends, fallen=1.0, content=None, **sections):
-    """Each future has so many faults left. The goal is at most 3, in three futures of four."""
+    """Decide with `ends` as the simulated residual faults, and a goal of 3 at 75% confidence."""
     goal = {"max_left": 3, "confidence": 0.75}
     inputs = inputs_of(read(folder, content or table([10] * 10), goal=goal, **sections))
     outlook = simulations(ends, inputs.counts.counts, fallen=fallen)
@@ -128,7 +128,7 @@ def test_restored_defects_are_removed_from_the_release_that_they_were_moved_to(t
     clock.append(PLAN)
     write(tmp_path / "dates.csv", "".join(f"{name},{day}\n" for name, day in SHIPPED.items()))
     project = make_project(tmp_path, '[release]\nshipped = "dates.csv"')
-    # These ten come in the last weeks that count for the escapes of 1.3.
+    # These ten defects fall in the last weeks of the escape window of 1.3.
     more = [("1.4", LAST_START - 4, [2] * 5)]
     write(project.inbox / f"a-{sunday(LAST_START + 9)}.csv", export([8] * 9, more=more))
     before = stored_series(project, take_in(project))

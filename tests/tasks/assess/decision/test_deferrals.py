@@ -106,8 +106,10 @@ def test_the_owner_is_shown_all_that_accepting_would_clear(tmp_path, mail):
     project = make_project(tmp_path, f"{SETTINGS}\n{mail.settings()}")
     drop(project, 18, fixed_by(18) + closed_as("Later", FIRST))
     run(project)
-    (notice,) = (each.get_content() for each in mail.to(OWNER) if "in doubt" in each["Subject"])
-    assert "what was deferred: 1 defect (APP-900)" in notice
+    (notice,) = (
+        each.get_content() for each in mail.to(OWNER) if "confirm the data" in each["Subject"]
+    )
+    assert "has deferred 1 defect (APP-900)" in notice
     assert "only fixed or closed defects" in notice
 
 

@@ -1,4 +1,4 @@
-"""A stop that rests on less testing, or on defects that went elsewhere, is questioned."""
+"""A stop that depends on reduced testing, or on defects filed elsewhere, raises a finding."""
 
 from datetime import timedelta
 
@@ -15,7 +15,7 @@ from support.stopping import causes
 
 pytestmark = pytest.mark.usefixtures("without_replays")
 
-MISSING = [11] * 6  # from CUT_BACK
+MISSING = [11] * 6  # the weekly defects that CUT_BACK lacks compared with BUSY
 
 
 def assessed(folder, own, more=(), effort=None, weeks=20, users=(1, 1, 1), **sections):
@@ -79,7 +79,8 @@ def test_effort_is_compared_with_previous_releases_if_the_table_covers_them(tmp_
         return assessment.shipping.escapes.median
 
     assert median(80) == pytest.approx(median(None), abs=1)
-    # Half their hours found half their defects, and left as many in each of the last 13 weeks.
+    # Half the previous releases' hours found half their defects, so as many again remain from each
+    # of the last 13 weeks.
     assert median(160) > 26 + 13 * 3 * 0.75
 
 

@@ -1,4 +1,4 @@
-"""No combination of losses turns a no-go into a go, unless a person approves."""
+"""No loss of information turns a no-go into a go without a person's approval."""
 
 import random
 from datetime import timedelta
@@ -32,7 +32,7 @@ RELABELLINGS = [
 
 
 class Release:
-    """Its week 19 has been reported. The losses spoil what comes in week 20."""
+    """A release reported on in week 19. Its methods corrupt the data of week 20."""
 
     def __init__(self, folder, clock, rng, obstacle):
         self.folder, self.clock, self.rng = folder, clock, rng

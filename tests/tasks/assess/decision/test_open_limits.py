@@ -19,7 +19,7 @@ def limits_of(series, reports=()):
 
 
 def judged(folder, *defects, limits=None, header=VERSIONED):
-    """Each criterion's state, actual value, and whether it lets a release through."""
+    """Return each criterion's state, its actual value, and whether it passes."""
     fixed = defect(0, defects[0][4] and "Minor", "Done", "Fixed")
     series = read(folder, as_csv([fixed, *defects], header), criteria={"open": limits})
     return {c.name: (c.state, c.actual, c.passes) for c in limits_of(series)}

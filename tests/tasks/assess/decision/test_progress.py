@@ -38,7 +38,7 @@ def test_ohbas_table_gets_a_date_its_condition_and_the_usual_figures(tmp_path):
     assert (summary.sentence, summary.tone) == (f"Continue testing until week {week}.", "testing")
     assert f"provided that no more than about {most} new defects are found" in summary.reason
     residual, rate = figures["residual"], figures["failure_rate"]
-    assert residual["q25"] < 30 < residual["q75"]  # the program had 30 faults left
+    assert residual["q25"] < 30 < residual["q75"]  # The program had 30 residual faults.
     # Its last five weeks found 30 faults in 12.88 hours.
     assert (rate["unit"], rate["mtbf"]["low"] < 12.88 / 30 < rate["mtbf"]["high"]) == (
         "hours",
@@ -108,7 +108,8 @@ def test_a_stop_that_depends_on_empty_weeks_needs_effort_or_the_owners_approval(
     assert causes(assessment) == ["empty weeks"]
     assert assessed(tmp_path, PAUSED, [40] * len(PAUSED)).decision.go
     assert assessed(tmp_path, PAUSED, input={"whole": True}).decision.go
-    assert assessed(tmp_path, [*FALLING, 1, 0]).decision.go  # it would stand without that week
+    # The stop holds even without the empty week.
+    assert assessed(tmp_path, [*FALLING, 1, 0]).decision.go
 
 
 @pytest.mark.parametrize(("planned", "expected"), [(16, []), (17, ["early stop"])])

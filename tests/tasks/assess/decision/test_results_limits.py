@@ -1,4 +1,4 @@
-"""What test results do to the decision."""
+"""How test results affect the decision."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""A few whole seasons. benchmarks/seasons.py plays hundreds."""
+"""Simulate a few complete test seasons. benchmarks/seasons.py simulates hundreds."""
 
 import pytest
 
@@ -9,7 +9,7 @@ from support.seasons import MISHAPS, Season
 def test_no_mishap_gives_a_wrong_stop_without_a_finding(tmp_path, mishap):
     outcome = Season(MISHAPS.index(mishap), mishap, tmp_path).play()
     assert not outcome.unquestioned
-    assert outcome.forgotten == [True] * (mishap == "wrong file")
+    assert outcome.forgotten == ([True] if mishap == "wrong file" else [])
 
 
 @pytest.mark.parametrize("seed", [0, 2])

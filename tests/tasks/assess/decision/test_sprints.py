@@ -117,7 +117,7 @@ def test_the_board_is_notified_only_of_the_sprint_that_missed_its_goal(tmp_path,
 
 
 def reports_after_the_plan(folder, clock, cycle, days_late, listed=13, settings=""):
-    """Release 7.11 earns a go on its planned date, and nobody tests 7.12."""
+    """Run reports in which 7.11 earns a go on its planned date and nobody tests 7.12."""
     dates = ", ".join(f'"7.{n}" = {ship_day(n, cycle)}' for n in range(listed))
     project = make_project(folder, f"[release]\nshipped = {{ {dates} }}\n{settings}")
     rows, due = sprints(12, cycle, found=40, escaped=20, variety=0), ship_day(11, cycle)

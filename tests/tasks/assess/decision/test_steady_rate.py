@@ -1,4 +1,4 @@
-"""A team that deploys all the time, with a flat year of defects and no versions."""
+"""A team that deploys continuously, with a level defect rate for a year and no versions."""
 
 from datetime import datetime, time, timedelta
 

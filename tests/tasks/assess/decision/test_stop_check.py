@@ -1,4 +1,4 @@
-"""Only testing can end testing."""
+"""A stop must result from testing, and not from missing data or a pause."""
 
 import shlex
 from datetime import timedelta
@@ -54,7 +54,7 @@ def test_vanished_defects_make_a_stop_unconfirmed_until_the_owner_accepts(tmp_pa
 
     drop(project, 19, of_release([*DYING, 1]))
     assert run(project).summary.in_doubt
-    notice = [m for m in mail.to(OWNER) if "in doubt" in m["Subject"]][-1].get_content()
+    notice = [m for m in mail.to(OWNER) if "confirm the data" in m["Subject"]][-1].get_content()
     assert "APP-913" in notice
     command = next(line for line in notice.splitlines() if "srgm accept" in line)
     assert shlex.split(command)[-2:] == ["accept", str(project.folder)]
@@ -112,7 +112,7 @@ def test_the_estimate_of_defects_hidden_by_a_filter_is_high_and_recent(tmp_path)
     drop(project, 10, records[:200])
     drop(project, 12, [row for at, row in enumerate(records) if at % 20 != 3])
     (missing,) = lost_defects(stored_series(project, take_in(project)))
-    # It lost 1 in 20, and has shown 19 defects since the Sunday before it.
+    # The filter lost 1 defect in 20, and has shown 19 since the Sunday before it changed.
     assert len(missing.correction.returned) == stats.poisson.ppf(0.9, 1)
     assert max(defect.day for defect in missing.correction.returned) == sunday(12) - timedelta(2)
 
@@ -170,7 +170,7 @@ def test_an_abrupt_drop_raises_a_finding_but_a_steepening_decline_does_not(
 
 
 def test_a_share_without_a_version_is_not_judged_by_a_few_early_weeks(tmp_path):
-    """None of the first 20 and 6 of the next 60: Fisher's exact test gives that 17%."""
+    """Fisher's exact test gives p = 0.17 for none of the first 20 and 6 of the next 60."""
     records = of_release([5] * 16)
     for record in records[24::10]:
         record[-1] = ""
@@ -200,7 +200,7 @@ def test_a_long_gap_is_held_and_a_short_gap_is_filled_with_estimated_defects(tmp
     drop(project, 9, of_release(FALLING[:9]))
     assert not drop(project, 12, of_release([*FALLING[:10], 1, 0])[-1:]).held
     (gap,) = lost_defects(assessed(project).series)
-    # 37 defects in the 28 days before, and 1 in the 14 after.
+    # There were 37 defects in the 28 days before the gap, and 1 in the 14 days after it.
     expected = 7 * (37 / 28 + 1 / 14) / 2
     assert (gap.cause, len(gap.correction.missing)) == ("gap", stats.poisson.ppf(0.9, expected))
     assert "gap" in causes(assessed(project))
@@ -265,7 +265,7 @@ def test_an_export_that_lost_a_component_or_severity_is_held(tmp_path, column, v
 def test_an_export_that_only_fills_in_versions_is_taken_with_a_note(tmp_path):
     project = make_project(tmp_path, LATEST)
     records = of_release(FALLING)
-    drop(project, 12, [[*row[:-1], row[-1] * (n % 3 > 0)] for n, row in enumerate(records)])
+    drop(project, 12, [[*row[:-1], row[-1] if n % 3 else ""] for n, row in enumerate(records)])
     intake = drop(project, 13, records)
     assert not intake.held
     assert "version to 60 defects" in " ".join(stored_series(project, intake).warnings)

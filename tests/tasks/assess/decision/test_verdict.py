@@ -1,4 +1,4 @@
-"""From a series and its settings to the verdict and its dates."""
+"""The verdict and the dates that follow from a series and its settings."""
 
 from datetime import timedelta
 from unittest.mock import patch
@@ -16,7 +16,7 @@ from support.simulations import simulations
 
 pytestmark = pytest.mark.usefixtures("exact_dates")
 
-TWENTY = 7 * np.arange(1, 21) // 4  # the futures end after 1, 3, 5, 7, 8, 10 ... 35 weeks
+TWENTY = 7 * np.arange(1, 21) // 4  # The simulations end after 1, 3, 5, 7, 8, 10 ... 35 weeks.
 NONE_LEFT = {"max_left": 0, "confidence": 0.75}
 COSTS = {"fix_in_test": 0, "fix_in_field": 0, "test_week": 1}
 
@@ -47,8 +47,9 @@ def test_a_goal_that_is_met_has_every_date_today_and_a_far_one_has_none(tmp_path
 
 @pytest.mark.parametrize(("confidence", "day"), [(0.9, 1), (0.75, 2), (0.6, 3)])
 def test_not_before_is_a_day_within_the_week(tmp_path, confidence, day):
-    # The last fault of each future comes in week 3, on a day that is spread evenly. So the chance
-    # rises by a seventh each day, and "not before" is the first day with 1 - confidence.
+    # Each simulation's last fault is found on a uniformly random day of week 3. The probability
+    # therefore rises by a seventh each day, and "not before" is the first day on which it reaches 1
+    # - confidence.
     goal = NONE_LEFT | {"confidence": confidence}
     assert days_ahead(headline(tmp_path, [3] * 70, goal=goal)) == [14 + day, 21, 21, 21]
 
@@ -76,7 +77,8 @@ def test_with_costs_the_planned_day_is_kept_while_it_is_attainable(tmp_path):
 
 
 def test_costs_keep_testing_going_after_the_goal_is_met(tmp_path):
-    # Three faults may be left, but each costs 100 in the field and a week of testing costs 1.
+    # The goal allows three residual faults, but each costs 100 in the field and a test week costs
+    # 1.
     result = headline(tmp_path, [3], goal={"max_left": 3}, costs=COSTS | {"fix_in_field": 100})
     assert (result.verdict, days_ahead(result)[-1]) == ("continue", 21)
 
@@ -116,7 +118,7 @@ def test_the_forecast_is_given_the_settings_and_the_pretest_defects(tmp_path):
     series = read(tmp_path, content, release={"version": "1.1"}, goal={"severities": "Blocker"})
     simulated = simulations_module.run_simulations(inputs_of(series))
     assert (series.pretest_defects, simulated.all_severities.found) == (7, 55)
-    # Every eighth of the release's rows is a blocker, so none of the strays is.
+    # Every eighth row of the release is a blocker, so none of the seven pre-test defects is.
     assert (simulated.goal_severities.data.counts.tolist(), simulated.goal_severities.strays) == (
         [1] * 6,
         0,

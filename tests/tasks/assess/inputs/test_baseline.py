@@ -1,4 +1,4 @@
-"""A plan that is moved later is a delay of the plan that the release had."""
+"""Moving the planned date later counts as a delay of the release's baseline plan."""
 
 import pytest
 
@@ -62,7 +62,7 @@ def test_a_team_that_takes_the_advice_and_finds_what_was_forecast_can_stop(tmp_p
     ],
 )
 def test_the_baseline_is_chosen_from_the_sequence_of_plans(tmp_path, plans, week):
-    """The data is of week 18, and the earlier releases took 20 weeks."""
+    """The data is as of week 18, and the previous releases took 20 weeks."""
     for plan in plans:
         run(project := planned(tmp_path, plan))
     assert baseline(run(project)) == (week and str(day(week)))

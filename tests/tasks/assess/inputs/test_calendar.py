@@ -1,4 +1,4 @@
-"""One calendar of test days, for the past and the plan."""
+"""Past and planned testing share one calendar of test days."""
 
 from datetime import timedelta
 

@@ -15,7 +15,7 @@ LATE = MONDAY + timedelta(7 * 40 - 1)
 
 
 def closed_after(days, counts=FALLING, stuck=(), until=date.max):
-    """Blockers take a day. Those of the `stuck` numbers stay open."""
+    """Return rows that close after `days` days. Blockers take one day, and `stuck` stay open."""
     table = []
     for number, row in enumerate(rows(counts), 1):
         opened = date.fromisoformat(row[-1])
