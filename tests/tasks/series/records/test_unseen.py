@@ -56,7 +56,7 @@ def test_a_previous_release_ends_with_the_last_export_that_covers_it(
 
 def test_the_report_says_why_the_escaped_defects_are_not_known(tmp_path):
     assessment = assess_quickly(series_from(tmp_path, [1] * 26, [(0, 10), (0, 40, "1.1")]))
-    assert "the exports no longer have 1.0" in missing_record(assessment)
+    assert "the exports no longer include 1.0" in missing_record(assessment)
 
 
 def test_a_dropped_release_is_detected_without_a_ship_date(tmp_path):
