@@ -20,7 +20,7 @@ _COLUMNS = (
     "Decision",
     "Recommended stop",
     "Residual faults",
-    "Escapes",
+    "Escaped defects",
 )
 
 
@@ -31,7 +31,7 @@ class _Row:
 
 
 def write_index(project: Project, newest: Report | None) -> Path:
-    """Without a newest report, it says that one has been withdrawn."""
+    """Write the index. Without a newest report, it says that one has been withdrawn."""
     reports = past_reports(project.database)
     # A later report of the same day takes over the folder, so only that one is linked.
     owners = {report.folder_name: report for report in reports}
@@ -39,7 +39,7 @@ def write_index(project: Project, newest: Report | None) -> Path:
     def row(report: StoredReport) -> _Row:
         name = report.folder_name
         is_there = owners[name] is report and (project.reports / name / "report.html").is_file()
-        return _Row(name * is_there, key_figures(report))
+        return _Row(name if is_there else "", key_figures(report))
 
     by_release = _by_release(reports)
     tables = {version: list(map(row, own[::-1])) for version, own in by_release.items()}
@@ -59,7 +59,7 @@ def write_index(project: Project, newest: Report | None) -> Path:
 
 
 def _by_release(reports: Sequence[StoredReport]) -> dict[str | None, list[StoredReport]]:
-    """The newest release first, each with its last report of each day, oldest first."""
+    """Group the last report of each day by release, with the newest release first."""
     releases: dict[str | None, dict[str, StoredReport]] = {}
     for report in reversed(reports):
         if bool(report.when.day) == bool(reports[-1].when.day):

@@ -1,8 +1,10 @@
 """Writing a report's files: all of them, or none."""
 
 import json
+from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +23,9 @@ from srgm_report.tasks.report.wording.summary import Summary, summarise
 from srgm_report.tasks.series import Finding
 
 FILE_NAMES = ("report.html", "report.pdf", "report.json", "weekly.csv", "models.csv")
+_PAGE_ONE = "page_one.html"
 _MOST_PAGES = 6
-# What is tried in turn for a report that runs over its pages.
+# These styles are tried in turn for a report that runs over its pages.
 _SMALLER = (
     "html { font-size: 8.3pt !important } figure img { max-height: 2.1in; object-fit: contain }",
     "html { font-size: 7.5pt !important } figure img { max-height: 1.7in; object-fit: contain }",
@@ -41,7 +44,7 @@ class Report:
 
     @property
     def message_key(self) -> str:
-        """By which the ledger knows its mail."""
+        """The key of this report's mail in the ledger."""
         return f"{self.folder.name}:{self.edition.id}"
 
     @property
@@ -59,54 +62,68 @@ class Report:
 
 def render(assessment: Assessment, folder: Path) -> Report:
     summary, charts = summarise(assessment), draw_charts(assessment)
-    html, figures = _html(assessment, summary, charts), report_figures(assessment)
+    document, figures = _Document(assessment, summary, charts), report_figures(assessment)
     files = {
-        "report.html": html.encode(),
         "weekly.csv": as_csv(weekly_table(figures)),
         "models.csv": as_csv(model_table(figures)),
         "report.json": json.dumps(figures, indent=1, allow_nan=False).encode() + b"\n",
     }
     try:
-        pdf = to_pdf(html)
+        html, pdf = document.fitted()
     except NoPdfError as error:
-        write_together(folder, files)
-        (folder / "report.pdf").unlink(missing_ok=True)  # an older one would contradict the rest
+        write_together(folder, files | {"report.html": document.html().encode()})
+        (folder / "report.pdf").unlink(missing_ok=True)  # An older one would contradict the rest.
         raise NoPdfError(f"{folder} has report.html and report.json, but {error}") from error
     if pdf.font_warning and pdf.font_warning not in assessment.warnings:
         findings = (*assessment.findings, Finding("fonts", pdf.font_warning))
         return render(replace(assessment, findings=findings), folder)
-    # A team's own templates may take any room.
-    for style in () if assessment.settings.report.templates else _SMALLER:
-        if _runs_over(pdf):
-            pdf = to_pdf(html, style)
-    write_together(folder, files | {"report.pdf": pdf.content})
+    write_together(folder, files | {"report.html": html.encode(), "report.pdf": pdf.content})
     links, curve = Links.of(assessment), charts["growth"]
     return Report(assessment.edition, assessment.decision, folder, summary, figures, links, curve)
 
 
 def page_one_html(assessment: Assessment) -> str:
     charts = draw_charts(assessment, only="growth")
-    return _html(assessment, summarise(assessment), charts, "page_one.html")
+    return _Document(assessment, summarise(assessment), charts).html(template=_PAGE_ONE)
 
 
-def _runs_over(pdf: Pdf) -> bool:
-    return any("summary" in ids for ids in pdf.anchors[1:]) or len(pdf.anchors) > _MOST_PAGES
+@dataclass(frozen=True)
+class _Document:
+    assessment: Assessment
+    summary: Summary
+    charts: Mapping[str, str]
+
+    def html(self, most_items: float = inf, template: str = "report.html") -> str:
+        look = self.assessment.settings.report
+        return fill(
+            template,
+            look.templates,
+            a=self.assessment,
+            summary=self.summary,
+            page=lay_out(self.assessment, self.summary, most_items),
+            linked=Links.of(self.assessment),
+            charts=self.charts,
+            logo=look.logo and logo_uri(look.logo),
+        )
+
+    def fitted(self) -> tuple[str, Pdf]:
+        """Lay the report out so that the board's part fits on one page, and all of it on six."""
+        html = self.html()
+        pdf = to_pdf(html)
+        if _summary_runs_over(pdf):
+            items = lay_out(self.assessment, self.summary).items
+            moved = bisect_left(range(items), True, lo=1, key=lambda n: self._fits(items - n))
+            html = self.html(items - moved)
+            pdf = to_pdf(html)
+        # A team's own templates may take any room.
+        for style in () if self.assessment.settings.report.templates else _SMALLER:
+            if _summary_runs_over(pdf) or len(pdf.anchors) > _MOST_PAGES:
+                pdf = to_pdf(html, style)
+        return html, pdf
+
+    def _fits(self, most_items: int) -> bool:
+        return not _summary_runs_over(to_pdf(self.html(most_items, _PAGE_ONE)))
 
 
-def _html(
-    assessment: Assessment,
-    summary: Summary,
-    charts: Mapping[str, str],
-    template: str = "report.html",
-) -> str:
-    look = assessment.settings.report
-    return fill(
-        template,
-        look.templates,
-        a=assessment,
-        summary=summary,
-        page=lay_out(assessment, summary),
-        linked=Links.of(assessment),
-        charts=charts,
-        logo=look.logo and logo_uri(look.logo),
-    )
+def _summary_runs_over(pdf: Pdf) -> bool:
+    return any("summary" in ids for ids in pdf.anchors[1:])

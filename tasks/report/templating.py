@@ -8,8 +8,8 @@ import jinja2
 
 from srgm_report.tasks.criteria import wording
 from srgm_report.tasks.errors import InputError
+from srgm_report.tasks.report.wording import fits, previous_releases, rates
 from srgm_report.tasks.report.wording import formatting as fmt
-from srgm_report.tasks.report.wording import rates
 from srgm_report.tasks.text import plural, shortened
 
 _FILTERS = (
@@ -28,7 +28,12 @@ _FILTERS = (
     fmt.parameter,
     fmt.dotted,
     rates.mtbf,
+    rates.mtbf_figure,
+    rates.mtbf_unit,
     wording.share,
+    fits.curve_weights,
+    fits.single_estimates,
+    previous_releases.caption,
     plural,
     shortened,
 )

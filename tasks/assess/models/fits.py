@@ -1,4 +1,4 @@
-"""Every model's own fit, and its check."""
+"""Each single model's fit, and its goodness-of-fit test."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from srgm_report.tasks.errors import InputError
 @dataclass(frozen=True, eq=False)
 class CheckedFit:
     fit: Fit
-    total_faults: float | None  # with the strays, which no model is fitted to
+    total_faults: float | None  # including the pre-test defects, which no model is fitted to
     ks: KsTest | None
     intervals: Mapping[str, tuple[float, float]]
     holdout_error: float | None
@@ -20,7 +20,7 @@ class CheckedFit:
 
 
 def fit_models(inputs: Inputs) -> list[Fit]:
-    """Lowest AIC first."""
+    """Fit every model, and return the fits with the lowest AIC first."""
     chosen, data = inputs.settings.models, inputs.for_fitting
     names = dict.fromkeys([*MODEL_NAMES, *chosen.extra, *(inputs.members or [])])
     fits = fit_all(data, chosen.method, models=names, perfect_fix=inputs.perfect_fix)

@@ -22,7 +22,7 @@ class CostPolicy:
 
     model: str
     residual: float
-    found: Moment | None  # when the curve reaches the share
+    found: Moment | None  # when the curve reaches the required share of its total
     cheapest: Moment | None
     cheapest_with_found: Moment | None
 
@@ -71,7 +71,7 @@ def _cheapest(
 ) -> Moment | None:
     if costs is None:
         return None
-    with suppress(ValueError):  # no optimum, however long testing goes on
+    with suppress(ValueError):  # There is no optimum, however long testing goes on.
         period = cost_optimal_release(result, costs, found).period
         past = inputs.timeline.past
         if result.data.times is not None:
@@ -96,7 +96,7 @@ def _assured(
 
     for result in fits:
         if result.name in _ASSURED_MODELS and result.model and result.status != "no-finite-total":
-            with suppress(ValueError):  # the fitted rate barely falls
+            with suppress(ValueError):  # The fitted rate barely declines.
                 plain = assured_release(result, mission, reliability, confidence)
                 costed = assured_release(
                     result,

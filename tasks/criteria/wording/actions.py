@@ -72,7 +72,7 @@ def action(criterion: Criterion, titles: Mapping[str, str]) -> str:
     """Return the remedy as this week's action, naming the defects or tests to begin with."""
     ids = _not_waived(criterion)
     if criterion.name == TESTS_PASSED and ids and not (criterion.ground or criterion.stale):
-        needed = _tests_lacking(criterion)
+        needed = min(_tests_lacking(criterion), len(ids))
         return (
             f"Fix at least {needed:,} of the {plural(len(ids), 'failing test')} ({_tests(ids)}) "
             f"to reach a pass rate of {percent(criterion.limit)}."

@@ -107,7 +107,7 @@ def _limit(criterion: Criterion) -> str:
     if criterion.ground in _OF_SPRINTS:
         return f"at least {criterion.limit:,.0f}"
     if criterion.name in MINIMUMS:
-        when = ", only to stop early" if criterion.ground == "record on the day" else ""
+        when = ", or test until the planned date" if criterion.ground == "record on the day" else ""
         return f"at least {percent(criterion.limit)}{when}"
     return f"at most {criterion.limit:,.0f}" if criterion.limit else "none"
 

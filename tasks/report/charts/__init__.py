@@ -22,7 +22,7 @@ def charts_of(assessment: Assessment) -> dict[str, Chart]:
     else:
         charts["arrivals"] = partial(forecast.arrivals, assessment)
     if assessment.shipping and assessment.earlier.is_aligned:
-        charts["shipping"] = partial(shipping.lined_up, assessment, assessment.shipping)
+        charts["shipping"] = partial(shipping.aligned_releases, assessment, assessment.shipping)
     if (answer := headline.answer) and headline.recommends and not series.shipped:
         charts["chance"] = partial(forecast.chance, assessment, answer)
         if answer.cost is not None:
@@ -31,16 +31,25 @@ def charts_of(assessment: Assessment) -> dict[str, Chart]:
         charts["tests"] = partial(results.tests_by_week, assessment, tests)
     if assessment.backlog:
         charts["backlog"] = partial(backlog.found_closed_open, assessment, assessment.backlog)
-    if engineering.leaders and engineering.ks_plot and not series.is_continuous:
+    if engineering.ks_plot and not series.is_continuous:
         charts["fits"] = partial(fits.curves, assessment)
         charts["ks"] = partial(fits.ks, engineering.ks_plot)
     return charts
 
 
+def page_one_chart(assessment: Assessment) -> str:
+    """Return the name of page one's chart, which is the growth curve wherever that applies."""
+    headline = assessment.headline
+    if headline.steady:
+        return "control"
+    has_no_curve = assessment.series.shipped or headline.usually_found is not None
+    is_aligned = assessment.shipping and assessment.earlier.is_aligned
+    return "shipping" if has_no_curve and is_aligned else "growth"
+
+
 def draw_charts(assessment: Assessment, only: str | None = None) -> dict[str, str]:
     """Return the charts as data URIs. Page one's goes by the name "growth"."""
     charts = charts_of(assessment)
-    for name in charts.keys() & {"control", "shipping"}:
-        charts["growth"] = charts.pop(name)
+    charts["growth"] = charts.pop(page_one_chart(assessment))
     with chart_style():
         return {name: data_uri(charts[name](None).svg()) for name in ([only] if only else charts)}

@@ -25,13 +25,16 @@ GREEN = "#1b7457"
 WIDE_BAND, NARROW_BAND, GRID = "#dce8f4", "#aac6e2", "#e6e9ed"
 
 DATE_LINES = {
-    "Recommended": (GREEN, "-"),
+    "Recommended stop": (GREEN, "-"),
+    "Stop as planned": (GREEN, "-"),
     "Not before": (GREY, "--"),
     "Planned": (INK, "-."),
 }
 
 WIDTH = 7.0  # inches, as on the page, so that type keeps its size
 PAGE_ONE_HEIGHT = 2.5  # inches
+MARKERS: dict[str, Any] = {"marker": "o", "ls": "", "color": INK, "markersize": 3, "zorder": 4}
+MOST_MARKERS = 60
 _PANEL_GAP = 0.16  # of the width, for the second plot's axis
 _LONGEST_NAME, _NAME_HEIGHT = 6, 0.09  # letters, and inches
 _MOST_NAMES = 8
@@ -108,7 +111,7 @@ class Canvas:
         self._panels.append(self.axes)
 
     def week_axis(self, title: str) -> None:
-        """Weeks from a day, without a sign."""
+        """Label the axis in weeks before or after a day, without a sign."""
         self.axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
         self.axes.xaxis.set_major_formatter(FuncFormatter(lambda weeks, _: f"{abs(weeks):.0f}"))
         self.axes.set_xlabel(title, labelpad=2)
@@ -141,11 +144,11 @@ class Canvas:
     def earlier_releases(
         self, curves: Mapping[str, tuple[Array, Array]], *, named: bool = True
     ) -> None:
-        """Thin lines, of which the latest are named where they end. Set the axes' limits first."""
+        """Draw thin lines, and name the latest ones at their ends. Set the axes' limits first."""
         axes, ends = self.axes, []
         (_, right), (_, top) = axes.get_xlim(), axes.get_ylim()
         for name, (x, y) in curves.items():
-            axes.plot(x, y, color=GREY, alpha=0.55, lw=0.8, label="Earlier releases", zorder=2)
+            axes.plot(x, y, color=GREY, alpha=0.55, lw=0.8, label="Previous releases", zorder=2)
             # Other scripts may have no font here, and the caption names every release anyway.
             if named and len(x) and name.isascii() and len(name) <= _LONGEST_NAME:
                 ends.append((min(x[-1], right), min(np.interp(right, x, y) / top, 1), name))
@@ -168,12 +171,14 @@ class Canvas:
                 )
 
     def mark_dates(self, dates: Iterable[tuple[str, Moment | None]], unit: str) -> None:
-        """Upright lines. They are named in the legend, where no label can cross a line."""
+        """Draw vertical lines. They are named in the legend, where no label can cross a line."""
         start, end = self.axes.get_xlim()
-        shown = [(name, m) for name, m in dates if m and start <= m.position <= end]
-        for name, moment in sorted(shown, key=lambda pair: pair[1].position):
+        shown = {name: m for name, m in dates if m and start <= m.position <= end}
+        if "Planned" in shown and shown["Planned"] == shown.get("Recommended stop"):
+            shown = {"Stop as planned": shown["Planned"]}
+        for name, moment in sorted(shown.items(), key=lambda pair: pair[1].position):
             color, style = DATE_LINES[name]
-            day = (fmt.when if name == "Planned" else fmt.roughly)(moment, unit)
+            day = (fmt.when if "planned" in name.lower() else fmt.roughly)(moment, unit)
             self.axes.axvline(
                 moment.position, color=color, ls=style, lw=1.1, zorder=2, label=f"{name}: {day}"
             )
@@ -213,7 +218,7 @@ def _labelled(axes: Axes, label: str) -> Axes:
 
 
 def _without_idle_groups(svg: bytes) -> bytes:
-    """Half of matplotlib's elements only give a name to others, and the PDF must draw each."""
+    """Remove the groups that only name other elements, since each one slows the PDF down."""
     root = etree.fromstring(svg)
     for group in root.iter("{*}g"):
         if set(group.keys()) <= {"id"} and not group.get("id", "").startswith(

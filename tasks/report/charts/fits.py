@@ -9,7 +9,8 @@ from srgm_report.tasks.report.charts.canvas import (
     BLUE,
     GREY,
     INK,
-    NARROW_BAND,
+    MARKERS,
+    MOST_MARKERS,
     ORANGE,
     WIDE_BAND,
     WIDTH,
@@ -22,20 +23,11 @@ _LINE_STYLES = ((BLUE, "-"), (ORANGE, "--"), (INK, "-."), (GREY, ":"))
 
 
 def curves(assessment: Assessment, on: Axes | None) -> Canvas:
-    canvas = Canvas(on, 2.5, "Defects found", width=0.6 * WIDTH, legend_rows=3)
+    canvas = Canvas(on, 2.3, "Cumulative defects", width=0.6 * WIDTH, legend_rows=3)
     moments = assessment.past + assessment.headline.ahead[shown_ahead(assessment)][1:]
     totals = totals_so_far(assessment)
-    every = slice(None, None, -(-len(totals) // 60))
-    canvas.axes.plot(
-        positions(assessment.past)[every],
-        totals[every],
-        "o",
-        color=NARROW_BAND,
-        markeredgecolor=INK,
-        markeredgewidth=0.4,
-        markersize=3.5,
-        label="Found",
-    )
+    every = slice(None, None, -(-len(totals) // MOST_MARKERS))
+    canvas.axes.plot(positions(assessment.past)[every], totals[every], **MARKERS, label="Found")
     ends = []
     for curve, (color, style) in zip(assessment.engineering.leaders, _LINE_STYLES, strict=False):
         fitted = curve.totals[: len(moments)]
@@ -50,7 +42,7 @@ def curves(assessment: Assessment, on: Axes | None) -> Canvas:
 
 
 def ks(plot: KsPlot, on: Axes | None) -> Canvas:
-    canvas = Canvas(on, 2.5, "Observed share", width=0.4 * WIDTH, legend_rows=3)
+    canvas = Canvas(on, 2.3, "Observed share", width=0.4 * WIDTH, legend_rows=3)
     line, axes = np.array([0.0, 1.0]), canvas.axes
     axes.fill_between(
         line,
@@ -58,7 +50,7 @@ def ks(plot: KsPlot, on: Axes | None) -> Canvas:
         line + plot.critical_value,
         color=WIDE_BAND,
         linewidth=0,
-        label="Textbook 5% band",
+        label="Tabulated 5% limits",
     )
     axes.plot(line, line, color=GREY, linewidth=0.8, dashes=(4, 2), label="Perfect fit")
     axes.plot(
@@ -66,7 +58,7 @@ def ks(plot: KsPlot, on: Axes | None) -> Canvas:
         [0, *plot.observed],
         color=INK,
         linewidth=1.4,
-        label="Against the fitted share",
+        label="Observed against fitted",
     )
     axes.set(xlim=(0, 1), ylim=(0, 1), xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
     for axis in (axes.xaxis, axes.yaxis):

@@ -11,6 +11,8 @@ from srgm_report.tasks.assess import Assessment, Estimates, Moment
 from srgm_report.tasks.report.charts.canvas import (
     BLUE,
     INK,
+    MARKERS,
+    MOST_MARKERS,
     ORANGE,
     PAGE_ONE_HEIGHT,
     WIDTH,
@@ -21,11 +23,11 @@ from srgm_report.tasks.report.charts.canvas import (
 _HEIGHT = 1.9  # inches
 _WEEKS_WITHOUT_ANSWER = 4
 _AHEAD_PER_PAST, _FEWEST_AHEAD = 2, 13
-_MOST_PAST_WEEKS = 104  # in the chart of weekly arrivals, or its bars could not be told apart
+_MOST_PAST_WEEKS = 104  # With more, the bars of the weekly chart could not be told apart.
 
 
 def shown_ahead(assessment: Assessment) -> slice:
-    """The coming weeks to draw: to just past the dates that matter, without dwarfing the past."""
+    """Choose the coming weeks to draw: past the dates that matter, but not dwarfing the history."""
     if assessment.headline.answer is None:
         return slice(_WEEKS_WITHOUT_ANSWER + 1)
     furthest = max(_AHEAD_PER_PAST * len(assessment.past), _FEWEST_AHEAD)
@@ -39,7 +41,7 @@ def _dates(assessment: Assessment) -> list[tuple[str, Moment | None]]:
     if answer := assessment.headline.answer:
         dates = answer.dates
         if recommended := assessment.headline.recommended:
-            marks.append(("Recommended", recommended))
+            marks.append(("Recommended stop", recommended))
         elif dates.not_before and dates.not_before.ahead:
             marks.append(("Not before", dates.not_before))
     return marks
@@ -51,18 +53,29 @@ def totals_so_far(assessment: Assessment) -> list[int]:
 
 def growth(assessment: Assessment, on: Axes | None) -> Canvas:
     headline, unit = assessment.headline, assessment.series.unit
-    canvas = Canvas(on, PAGE_ONE_HEIGHT, "Defects found", legend_rows=2)
+    canvas = Canvas(on, PAGE_ONE_HEIGHT, "Cumulative defects", legend_rows=2)
     shown, totals = shown_ahead(assessment), totals_so_far(assessment)
     ahead, bands = headline.ahead[shown], headline.total_bands[:, shown]
     axes, origin = canvas.axes, assessment.past[0].position
-    axes.plot(positions(assessment.past), totals, color=INK, lw=2, label="Found so far", zorder=4)
+    past = positions(assessment.past)
+    if best := assessment.engineering.best:
+        # The model is drawn only over the history, because the forecast is what lies ahead.
+        every = slice(None, None, -(-len(past) // MOST_MARKERS))
+        axes.plot(past[::-1][every], totals[::-1][every], **MARKERS, label="Defects found")
+        axes.plot(
+            past, best.totals[: len(past)], color=BLUE, lw=1.6, label="Fitted model", zorder=3
+        )
+    else:
+        axes.plot(past, totals, color=INK, linewidth=2, label="Defects found", zorder=4)
     canvas.bands(positions(ahead), bands)
     # The data and the middle forecast set the scale. The far end of a wide fan may run off it.
     top = 1.05 * max(min(bands[-1, -1], max(1.3 * bands[2, -1], 2 * totals[-1])), 5)
     axes.set_ylim(0, top)
     canvas.time_axis(assessment.past[0], ahead[-1], unit)
     canvas.mark_dates(_dates(assessment), unit)
-    earlier = assessment.comparison.releases if assessment.comparison else ()
+    # Releases that are aligned by ship date have a chart of their own.
+    has_own_chart = assessment.shipping and assessment.earlier.is_aligned
+    earlier = assessment.comparison.releases if assessment.comparison and not has_own_chart else ()
     canvas.earlier_releases(
         {
             r.version: (np.arange(len(r.totals) + 1.0) + origin, np.append(0, r.totals))
@@ -98,18 +111,18 @@ def arrivals(assessment: Assessment, on: Axes | None) -> Canvas:
 def chance(assessment: Assessment, answer: Estimates, on: Axes | None) -> Canvas:
     headline = assessment.headline
     shown = slice(int(stop.ahead) + 6 if (stop := answer.dates.assured) else None)
-    canvas = Canvas(on, _HEIGHT + 0.3, "Chance", _width(answer), legend_rows=2)
+    canvas = Canvas(on, _HEIGHT + 0.3, "Probability", _width(answer), legend_rows=2)
     ahead = headline.ahead[shown]
     canvas.axes.plot(
         positions(ahead),
         answer.chance[shown],
         color=BLUE,
         linewidth=2,
-        label="Goal is met",
+        label="Goal met",
         zorder=3,
     )
     needed = assessment.goal.confidence
-    canvas.axes.axhline(needed, color=ORANGE, linewidth=1, dashes=(1, 1.5), label="Needed")
+    canvas.axes.axhline(needed, color=ORANGE, linewidth=1, dashes=(1, 1.5), label="Required")
     canvas.axes.set(ylim=(0, 1.02), yticks=[0, 0.25, 0.5, 0.75, 1])
     canvas.axes.yaxis.set_major_formatter(PercentFormatter(1))
     _date_axis(canvas, assessment, answer, ahead)
@@ -126,7 +139,7 @@ def costs(assessment: Assessment, answer: Estimates, on: Axes | None) -> Canvas:
     canvas = Canvas(on, _HEIGHT + 0.3, "Expected cost", _width(answer), legend_rows=2)
     ahead, cost = headline.ahead[shown], answer.cost[shown]
     canvas.axes.plot(
-        positions(ahead), cost, color=BLUE, linewidth=2, label="Still to pay", zorder=3
+        positions(ahead), cost, color=BLUE, linewidth=2, label="Remaining cost", zorder=3
     )
     is_planned = answer.on_plan and answer.cheapest == answer.on_plan.when
     lowest = (answer.on_plan and is_planned and answer.on_plan.cost) or cost.min()
@@ -135,7 +148,7 @@ def costs(assessment: Assessment, answer: Estimates, on: Axes | None) -> Canvas:
         lowest,
         "o",
         color=INK,
-        label="Lowest, goal aside",
+        label="Cheapest stop",
         clip_on=False,
         zorder=4,
     )
@@ -146,7 +159,7 @@ def costs(assessment: Assessment, answer: Estimates, on: Axes | None) -> Canvas:
 
 
 def _width(answer: Estimates) -> float:
-    """The charts of the chance and of the cost stand side by side."""
+    """The charts of the probability and of the cost stand side by side."""
     return WIDTH if answer.cost is None else WIDTH / 2
 
 
@@ -155,5 +168,8 @@ def _date_axis(
 ) -> None:
     unit = assessment.series.unit
     canvas.time_axis(ahead[0], ahead[-1], unit, ticks=7 if answer.cost is None else 4)
-    dates = {"Recommended": assessment.headline.recommended, "Planned": assessment.headline.planned}
+    dates = {
+        "Recommended stop": assessment.headline.recommended,
+        "Planned": assessment.headline.planned,
+    }
     canvas.mark_dates(dates.items(), unit)

@@ -1,4 +1,4 @@
-"""The releases lined up at shipping: what testing found before that day, and users after it."""
+"""The releases aligned by ship date: the defects found before that day, and after it."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,7 +12,7 @@ _FIELD_SHARE = 0.4  # of the chart's width
 _LEAST_WEEKS = 1
 
 
-def lined_up(assessment: Assessment, shipping: Shipping, on: Axes | None) -> Canvas:
+def aligned_releases(assessment: Assessment, shipping: Shipping, on: Axes | None) -> Canvas:
     headline = assessment.headline
     canvas = Canvas(on, PAGE_ONE_HEIGHT, "Found in testing", legend_rows=2)
     ships, past = _position_of_shipping(assessment), np.array(positions(assessment.past))
@@ -26,7 +26,7 @@ def lined_up(assessment: Assessment, shipping: Shipping, on: Axes | None) -> Can
         bands = np.array([np.interp(until, ahead, band) for band in headline.total_bands])
         canvas.bands(list(until - ships), bands)
         top = min(bands[-1, -1], 1.5 * bands[2, -1])
-    # The earlier releases' counts are of the goal's severities, and this curve is of them all.
+    # Previous releases count only the goal's severities, so they would not compare with this curve.
     earlier = () if assessment.settings.goal.severities else shipping.shown
     top = max([top, *(min(release.found_before, 3 * top) for release in earlier)])
     canvas.axes.set(xlim=(min(past[0] - ships, -_LEAST_WEEKS), 0), ylim=(0, 1.05 * max(top, 5)))
@@ -37,7 +37,7 @@ def lined_up(assessment: Assessment, shipping: Shipping, on: Axes | None) -> Can
     canvas.earlier_releases(curves, named=not shows_escapes)
     canvas.week_axis("Weeks before shipping")
     if shows_escapes:
-        canvas.add_panel(_FIELD_SHARE, "Escapes")
+        canvas.add_panel(_FIELD_SHARE, "Escaped defects")
         _escapes(canvas, shipping)
     return canvas
 

@@ -27,8 +27,8 @@ def draw_week_by_week(reports: Sequence[StoredReport]) -> dict[str, bytes]:
     with chart_style():
         has_escapes = any(report.escapes for report in reports)
         ranges = [report.escapes if has_escapes else report.remaining for report in reports]
-        label = "Escapes" if has_escapes else "Residual faults"
-        charts = {"The dates": _dates(reports), label: _ranges(reports, ranges, label)}
+        label = "Escaped defects" if has_escapes else "Residual faults"
+        charts = {"Stop dates": _dates(reports), label: _ranges(reports, ranges, label)}
         return {title: canvas.svg() for title, canvas in charts.items() if canvas}
 
 

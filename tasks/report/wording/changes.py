@@ -8,9 +8,9 @@ from srgm_report.tasks.report.wording import formatting as fmt
 from srgm_report.tasks.text import plural, some
 
 _WAYS_TO_LEAVE = {
-    "rejected": "Rejected",
-    "moved": "Moved out of this release",
-    "vanished": "Vanished from the export",
+    "rejected": "been rejected",
+    "moved": "been moved out of this release",
+    "vanished": "disappeared from the export",
 }
 
 
@@ -25,9 +25,10 @@ def changes(assessment: Assessment) -> Iterator[str]:
     if (before := record.previous) is None:
         return
     change = series.counted - before.found
+    how = f"{'risen' if change > 0 else 'dropped'} by {abs(change):,}" if change else "not changed"
     yield (
-        f"Since the report as of {fmt.when(before.when, series.unit)}: "
-        f"{plural(abs(change), 'fewer defect' if change < 0 else 'more defect')}."
+        f"The count of defects found has {how} since the report as of "
+        f"{fmt.when(before.when, series.unit)}."
     )
     if not series.shipped:
         yield from _figures(assessment, before)
@@ -39,9 +40,9 @@ def changes(assessment: Assessment) -> Iterator[str]:
     gone = sum(each.counted and not each.still_counts for each in record.departed)
     if record.revised_weeks and not (gone and record.revised_by == -gone):
         yield (
-            f"The past changed: the count differs in "
-            f"{plural(record.revised_weeks, f'earlier {series.unit}')} "
-            f"({record.revised_by:+d} in all)."
+            f"The export has revised the counts of "
+            f"{plural(record.revised_weeks, f'earlier {series.unit}')}, "
+            f"by {record.revised_by:+d} in total."
         )
 
 
@@ -49,8 +50,8 @@ def _departed(record: TrackRecord) -> Iterator[str]:
     for how, label in _WAYS_TO_LEAVE.items():
         if ids := sorted(each.defect.id for each in record.departed if each.how == how):
             severe = [id for id in ids if id in record.severe_departed]
-            named = f", {len(severe):,} severe ({some(severe, 3)})" if severe else ""
-            yield f"{label}: {plural(len(ids), 'defect')}{named}."
+            named = f", including {len(severe):,} severe ({some(severe, 3)})" if severe else ""
+            yield f"{plural(len(ids), 'defect')} {'have' if ids[1:] else 'has'} {label}{named}."
 
 
 def _figures(assessment: Assessment, before: PastForecast) -> Iterator[str]:
@@ -62,19 +63,23 @@ def _figures(assessment: Assessment, before: PastForecast) -> Iterator[str]:
     status = wording.standing(before.status, before.decision, is_due=before.is_due)
     if not before.is_due:
         if status != wording.standing(headline.status, decision, is_due=headline.is_due):
-            yield f"The status was “{status}”."
+            yield f"The previous status was “{status}”."
     else:
         if was != wording.verdict_title(
             headline.verdict, decision, is_unconfirmed=assessment.is_unconfirmed
         ):
-            yield f"The verdict was “{was}”."
+            yield f"The previous verdict was “{was}”."
         if before.decision and before.decision.go != decision.go:
-            yield f"The decision was “{wording.headline(before.decision, past=True)}”."
+            yield f"The previous decision was “{wording.headline(before.decision, past=True)}”."
     if not (before.remaining and (answer := headline.answer)):
         return
-    label, then, now = "Residual faults", before.remaining, answer.remaining
+    label, then, now = "The estimate of residual faults", before.remaining, answer.remaining
     if before.escapes and assessment.shipping and assessment.shipping.escapes:
-        label, then, now = "The escapes to expect", before.escapes, assessment.shipping.escapes
+        label, then, now = (
+            "The forecast of escaped defects",
+            before.escapes,
+            assessment.shipping.escapes,
+        )
     old, new = fmt.estimate(then.median), fmt.estimate(now.median)
     moved = f"went from about {old} to {new}" if old != new else f"stayed at about {new}"
     yield f"{label} {moved}."

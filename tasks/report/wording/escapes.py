@@ -1,4 +1,4 @@
-"""Sentences on what will reach users."""
+"""Sentences on escaped defects, which are those that users report after the release."""
 
 from collections.abc import Sequence
 
@@ -14,11 +14,11 @@ def noun(severities: Sequence[str]) -> str:
 
 
 def escapes_of(severities: Sequence[str]) -> str:
-    return f"{some(severities, 3)} escapes" if severities else "escapes"
+    return f"escaped {noun(severities)}s"
 
 
 def no_longer_exported(assessment: Assessment) -> list[str]:
-    """The earlier releases, newest first, whose records end too soon for that reason."""
+    """Return the previous releases that the recent exports leave out, newest first."""
     return [each.version for each in reversed(assessment.series.earlier) if each.unseen_since]
 
 
@@ -27,7 +27,7 @@ def if_it_ships(assessment: Assessment, shipping: Shipping) -> str:
     answer = assessment.headline.answer
     when = f"on {fmt.when(answer.on_plan.when)}" if answer and answer.on_plan else "now"
     sentence = (
-        f"If it ships {when}, expect users to report about "
+        f"If it ships {when}, users are expected to report about "
         f"{fmt.estimate(shipping.escapes.median)} {noun(assessment.settings.goal.severities)}"
         f"{'s' * (shipping.escapes.median != 1)} in {plural(shipping.weeks, 'week')} "
         f"({fmt.likely_span(shipping.escapes)})."
@@ -48,13 +48,14 @@ def delay(assessment: Assessment) -> str:
     if not (assessment.shipping and (baseline := assessment.shipping.baseline)):
         return ""
     return (
-        f"The time past the plan of {fmt.when(baseline, assessment.series.unit)} counts as extra "
-        "testing. If the scope has grown, set plan.baseline."
+        f"The release was first planned for {fmt.when(baseline, assessment.series.unit)}, so the "
+        "time after that counts as extra testing. If the delay is due to added features instead, "
+        "the project owner should set plan.baseline to the new date."
     )
 
 
 def missing_record(assessment: Assessment) -> str:
-    """Why the escapes are not forecast, or the goal is not about them as was asked."""
+    """Say why escaped defects are not forecast, or why the goal could not use them."""
     wanted, shipping = assessment.settings.goal.max_escapes, assessment.shipping
     known, fell_back = (
         len(shipping.last_escapes) if shipping else 0,
@@ -63,19 +64,28 @@ def missing_record(assessment: Assessment) -> str:
     if assessment.series.shipped or assessment.decision[GOAL].ground == "too few releases":
         return ""
     if shipping and shipping.lacks_field_reports:
-        why = "the earlier releases have next to no reports from users"
+        why = "users reported almost nothing about the previous releases in this tracker"
     elif wanted is not None and assessment.settings.models.pin:
-        why = "a pinned model uses no earlier releases"
+        why = "a pinned model does not use previous releases"
     elif wanted is not None and (fell_back or known < FEWEST_RECORDS):
         needed = fewest_for_usual(assessment.series) if fell_back else FEWEST_RECORDS
         weeks = plural(assessment.series.cadence.escape_weeks, "week")
-        why = f"that takes {needed} releases that shipped {weeks} ago, and the data has {known}"
+        why = (
+            f"that needs {needed} releases that shipped at least {weeks} ago, and the data has "
+            f"{known}"
+        )
         if unseen := no_longer_exported(assessment):
-            why += f", and the exports no longer have {some(unseen, 3)}"
+            why += f" (the exports no longer include {some(unseen, 3)})"
     else:
         return ""
     if wanted is None:
-        return f"Escapes are not forecast: {why}."
+        return f"Escaped defects are not forecast, because {why}."
     if fell_back:
-        return f"The goal has fallen back, since the usual escapes are not known: {why}."
-    return f"Every fault left counts as an escape, since they cannot be forecast: {why}."
+        return (
+            "The goal is a share of the faults found, in place of the requested limit on escaped "
+            f"defects. The usual number of those cannot be worked out, because {why}."
+        )
+    return (
+        f"Escaped defects cannot be forecast, because {why}. To be cautious, the goal counts every "
+        "residual fault as an escaped defect."
+    )

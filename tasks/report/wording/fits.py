@@ -1,46 +1,83 @@
-"""One line on the single models: how many fit, and why they differ from the headline."""
+"""Sentences on the single models: which fits best, and why their estimates differ."""
 
-from srgm_report.tasks.assess import Assessment, Estimates
+from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.report.wording import formatting as fmt
 
-_CHECK = "the Kolmogorov-Smirnov check"
+_TEST = "the Kolmogorov-Smirnov test"
+_NEGLIGIBLE = 0.05
 
 
-def in_one_line(assessment: Assessment) -> str:
-    found, headline = assessment.engineering, assessment.headline
-    count, every = len(found.passing), len(found.fits)
+def best_fit(assessment: Assessment) -> str:
+    """Return the caption of the growth curve."""
+    found = assessment.engineering
     if not any(each.ks for each in found.fits):
-        return f"There is too little data to fit a model, and so for {_CHECK}."
-    if not count:
-        allows = ", which the forecast allows for" if headline.answer else ""
-        return (
-            f"None of the {every} models passes {_CHECK}: the counts swing more than any one "
-            f"curve does{allows}."
-        )
-    passes = f"{count} of {every} models pass{'es' * (count == 1)} {_CHECK}"
-    if headline.steady:
-        return f"{passes}, but only by drawing a nearly straight line, which shows no total."
-    if (left := found.left) is None:
-        return f"{passes}, but {'it sees no' if count == 1 else 'none sees an'} end to the faults."
-    with_total = sum(each.fit.residual_faults is not None for each in found.passing)
-    who = "They" if with_total == count else f"The {with_total} with a total"
-    if with_total == 1:
-        who = "It" if count == 1 else "The one with a total"
-    figure = fmt.with_span(left) if left.low < left.high else fmt.estimate(left.median)
-    text = f"{passes}. {who} leave{'s' * (with_total == 1)} {figure} to find"
-    if headline.answer is None:
-        return f"{text}, which is too early to trust."
-    return f"{text}{_why_far_off(assessment, headline.answer)}."
-
-
-def _why_far_off(assessment: Assessment, answer: Estimates) -> str:
-    side = assessment.engineering.far_off
-    if side is None:
-        return ""
-    if answer.lined_up or answer.rests_on_earlier:
-        why = "fits know nothing of earlier releases"
-    elif side == "below":
-        why = "fits take a quiet spell for the end"
+        return "There is too little data to fit a growth model."
+    if not ((best := found.best) and (ks := best.checked.ks)):
+        meaning = "The weekly counts vary more than any one smooth curve can explain"
+        if assessment.headline.answer:
+            meaning += ". The forecast allows for such variation, so it remains usable"
+        return f"None of the {len(found.fits)} models passes {_TEST}, so none is drawn. {meaning}."
+    passing, others = len(found.passing) - 1, len(found.fits) - 1
+    if passing == others:
+        also = f", as do all the other {others} models"
+    elif passing:
+        also = f", as {'does' if passing == 1 else 'do'} {passing} of the other {others} models"
     else:
-        why = "fitted curves run on longer than real releases do"
-    return f": far {'fewer' if side == 'below' else 'more'}, since {why}"
+        also = f", which none of the other {others} models does"
+    among = "" if best.checked is found.passing[0] else " among those with plausible parameters"
+    return (
+        f"The fitted curve is the {best.model} model, which fits best{among}. It passes {_TEST} "
+        f"(p = {fmt.statistic(ks.p_value, 2)}){also}."
+    )
+
+
+def single_estimates(assessment: Assessment) -> str:
+    """Compare the single models' residual faults with the forecast, for the engineer."""
+    found, answer = assessment.engineering, assessment.headline.answer
+    if not found.passing:
+        return ""
+    if assessment.headline.steady:
+        return "The models pass the test only as nearly straight lines, which imply no total."
+    if (fitted := found.fitted_residual) is None:
+        return (
+            "None of the models that pass gives a usable total number of faults, because the "
+            "fitted curves do not level off."
+        )
+    count = sum(each.fit.residual_faults is not None for each in found.sensible.values())
+    figure = fmt.span(fitted) if fitted.low < fitted.high else fmt.estimate(fitted.median)
+    if count == 1:
+        text = f"The one finite-fault model that fits sensibly estimates {figure} residual faults."
+    else:
+        text = (
+            f"The {count} finite-fault models that fit sensibly estimate {figure} residual faults."
+        )
+    if fitted.low < fitted.high:
+        text += " They agree on the past, but assume different shapes for the rest of the curve."
+    if answer is None:
+        return f"{text} It is too early to rely on such estimates."
+    return f"{text} {_against_the_forecast(assessment)}"
+
+
+def curve_weights(assessment: Assessment) -> dict[str, float]:
+    """Return each curve's share in the forecast, or nothing if the shares are all negligible."""
+    weights = assessment.headline.weights
+    shares = {
+        curve.model: sum(weights.get(name, 0) for name in (curve.model, *curve.equivalents))
+        for curve in assessment.engineering.ranked
+    }
+    return shares if assessment.headline.answer and sum(shares.values()) >= _NEGLIGIBLE else {}
+
+
+def _against_the_forecast(assessment: Assessment) -> str:
+    answer, side = assessment.headline.answer, assessment.engineering.far_off
+    assert answer
+    forecast = f"The forecast on page one, about {fmt.estimate(answer.remaining.median)},"
+    if side is None:
+        return f"{forecast} allows for the uncertainty about that shape."
+    if answer.lined_up or answer.rests_on_earlier:
+        why = "it also uses the previous releases"
+    elif side == "below":
+        why = "a single fit tends to mistake a few quiet weeks for the end of the faults"
+    else:
+        why = "fitted curves tend to run on for longer than real releases do"
+    return f"{forecast} is much {'higher' if side == 'below' else 'lower'}, because {why}."

@@ -1,4 +1,4 @@
-"""Sentences on the releases that are with their users."""
+"""Sentences on releases that have shipped, and whose escaped defects are being followed."""
 
 from srgm_report.tasks.assess import Assessment, FollowUp
 from srgm_report.tasks.criteria import wording
@@ -10,11 +10,11 @@ _MOST_COMPONENTS = 3
 
 
 def outcome(follow_up: FollowUp) -> str:
-    """What follows the release's name. Empty if there is nothing for the board to remark."""
+    """Return the words that follow the release's name, or none if there is nothing to remark."""
     if follow_up.outcome == "at-risk":
         has_passed = follow_up.release.so_far > (follow_up.limit or 0)
-        return f"{'has passed' if has_passed else 'is likely to pass'} its limit on escapes"
-    ended = f"has had its {_window(follow_up)} with users"
+        return f"{'has exceeded' if has_passed else 'is likely to exceed'} its escaped-defect limit"
+    ended = f"has now been out for {_window(follow_up)}"
     said = {"met": "met its goal", "missed": "missed its goal", "ended": ended}
     return said.get(follow_up.outcome, "")
 
@@ -24,24 +24,26 @@ def news(assessment: Assessment) -> list[FollowUp]:
 
 
 def headline(follow_up: FollowUp) -> str:
-    return f"{_name(follow_up)} {outcome(follow_up)}"
+    name = _name(follow_up)
+    return f"{name[0].upper()}{name[1:]} {outcome(follow_up)}"
 
 
 def in_full(assessment: Assessment, follow_up: FollowUp) -> str:
-    """Where it stands or, once its weeks are over, the review."""
+    """Say how a shipped release is doing or, once its escape window has ended, review it."""
     if not follow_up.release.has_reports:
-        return "This tracker has no reports from users, so it cannot tell what escaped."
+        return "This tracker has no reports from users, so escaped defects cannot be counted."
     release, limit, final = follow_up.release, follow_up.limit, follow_up.final
     weeks, count = int(release.followed), plural(release.so_far, noun(follow_up.severities))
-    text = f"{headline(follow_up) if outcome(follow_up) else _name(follow_up)}: users "
+    since_shipping = f"Since {_name(follow_up)} shipped,"
+    text = f"{headline(follow_up)}: users " if outcome(follow_up) else f"{since_shipping} users "
     text += f"{'' if follow_up.is_over else 'have '}reported {count} "
     elapsed = fmt.duration(release.followed if weeks < 2 else weeks)
     text += f"in {elapsed}" if release.followed else "so far"
     if final and not follow_up.is_over:
-        text += f", and {_window(follow_up)} should bring {fmt.about(final)}"
+        text += f", and the forecast for {_window(follow_up)} is {fmt.about(final)}"
     text += "." if limit is None else f", against a limit of {limit:,.0f}."
     if since := follow_up.unseen_since:
-        text += f" No export since {fmt.day(since)} has any of its defects, so there may be more."
+        text += f" The exports since {fmt.day(since)} leave this release out, so there may be more."
     return " ".join([text, *_review(assessment, follow_up)]) if follow_up.is_over else text
 
 
@@ -55,12 +57,12 @@ def of_all_followed(assessment: Assessment) -> str:
         counts = some(
             f"{each.release.so_far:,} in {shortened(each.release.version, 30)}" for each in fine
         )
-        sentences.append(f"Escaped defects so far, all within their limits: {counts}.")
+        sentences.append(f"Recent releases are within their limits on escaped defects: {counts}.")
     return " ".join(sentences)
 
 
 def of_the_last(assessment: Assessment) -> str:
-    """On the release before this one, unless that is news."""
+    """Describe the release before this one, unless page one already gives that as news."""
     followed = assessment.shipping.followed if assessment.shipping else ()
     if assessment.series.cadence.is_frequent:
         return ""
@@ -70,15 +72,15 @@ def of_the_last(assessment: Assessment) -> str:
 def _review(assessment: Assessment, follow_up: FollowUp) -> list[str]:
     sentences = []
     if forecast := follow_up.forecast:
-        held = "held" if forecast.holds(follow_up.release.so_far) else "missed"
-        judged = "" if follow_up.unseen_since else f", and its range {held}"
+        held = "within" if forecast.holds(follow_up.release.so_far) else "outside"
+        judged = "" if follow_up.unseen_since else f", and the result was {held} that range"
         sentences.append(f"The forecast was {fmt.about(forecast)}{judged}.")
     is_said = assessment.shipping and follow_up is assessment.shipping.own
     if not is_said or follow_up.shipment.as_of:
         sentences.append(wording.in_review(follow_up.shipment))
     if most := follow_up.by_component[:_MOST_COMPONENTS]:
         where = joined([f"{count:,} in {shortened(name, 24)}" for name, count in most])
-        sentences.append(f"The escapes: {where}.")
+        sentences.append(f"By component, users reported {where}.")
     return sentences
 
 
@@ -88,7 +90,7 @@ def _window(follow_up: FollowUp) -> str:
 
 def _name(follow_up: FollowUp) -> str:
     version = follow_up.release.version
-    return f"Release {shortened(version, 30)}" if version else "The release"
+    return f"release {shortened(version, 30)}" if version else "the release"
 
 
 def _all(assessment: Assessment) -> tuple[FollowUp, ...]:

@@ -19,7 +19,7 @@ def when(moment: Moment, unit: str = "week") -> str:
 
 
 def roughly(moment: Moment, unit: str = "week", since: float = 0) -> str:
-    """A forecast's date, no finer than its distance from `since` supports."""
+    """Format a forecast date, less precisely the further it lies from `since`."""
     ahead = moment.ahead - since
     if ahead <= _EXACT_WEEKS:
         return when(moment, unit)
@@ -32,7 +32,7 @@ def roughly(moment: Moment, unit: str = "week", since: float = 0) -> str:
 
 def goal_date(moment: Moment | None, unit: str = "week") -> str:
     if moment is None:
-        return "over five years" if unit == "week" else "too far to name"
+        return "more than five years away" if unit == "week" else "too far ahead to estimate"
     return roughly(moment, unit) if moment.ahead else "now"
 
 
@@ -53,7 +53,7 @@ def rounded_down(count: int) -> str:
 
 
 def within(unit: str = "week") -> str:
-    """As far ahead as a stop is recommended."""
+    """Return the horizon within which a stop date can be recommended."""
     return "within two years" if unit == "week" else f"within {LAST_DATE} periods"
 
 
@@ -72,7 +72,7 @@ def in_full(value: int) -> str:
 
 
 def amount(value: float | None) -> str:
-    """As `estimate`, for a figure that may be a fraction."""
+    """Format an estimate that may be a fraction."""
     if value is None:
         return NONE
     if 0 < value < 0.001:
@@ -89,7 +89,7 @@ def with_span(values: Range | None) -> str:
 
 
 def duration(weeks: float, unit: str = "week", qualifier: str = "") -> str:
-    """Under two weeks, it is given in days."""
+    """Format a length of time, in days if it is under two weeks."""
     if weeks < 2 and round(7 * weeks) != 7 and unit == "week":
         return plural(round(7 * weeks), f"{qualifier}day")
     return plural(max(round(weeks), 1), f"{qualifier}{unit}")
@@ -112,7 +112,7 @@ def parameter(value: float | None) -> str:
 
 
 def dotted(settings: Mapping[str, object], prefix: str = "") -> list[str]:
-    """Nested settings as lines of the form "goal.found = 0.95"."""
+    """Return nested settings as lines of the form "goal.found = 0.95"."""
     lines = []
     for name, value in settings.items():
         if isinstance(value, Mapping):

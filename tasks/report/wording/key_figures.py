@@ -7,7 +7,7 @@ from srgm_report.tasks.report.wording import formatting as fmt
 
 
 def key_figures(report: StoredReport) -> dict[str, str]:
-    """By label. A figure that the report did not give is a dash."""
+    """Return the figures by label. A figure that the report did not give is a dash."""
     confidence = report.goal.get("confidence", 0.9)
     chance = report.planned_chance
     return {
@@ -18,9 +18,11 @@ def key_figures(report: StoredReport) -> dict[str, str]:
         "Decision": _decision(report),
         "Defects found": f"{report.counted:,}",
         "Residual faults": _with_span(report.remaining),
-        "Escapes": _with_span(report.escapes),
+        "Escaped defects": _with_span(report.escapes),
         "Planned release": _when(report.planned),
-        "Chance for the plan": fmt.NONE if chance is None else fmt.chance(chance, confidence),
+        "Probability of meeting the plan": fmt.NONE
+        if chance is None
+        else fmt.chance(chance, confidence),
         "Not before": _stop(report, report.not_before),
         "Likely stop": _stop(report, report.likely),
         "Recommended stop": _stop(report, report.recommended),
@@ -28,7 +30,7 @@ def key_figures(report: StoredReport) -> dict[str, str]:
 
 
 def _stop(report: StoredReport, moment: StoredMoment) -> str:
-    """The report's own date would read as advice to stop, so it is given only beside that."""
+    """The report's own date would read as advice to stop, so it is shown only for a stop."""
     is_today = moment.day == report.when.day if moment.day else moment.week == report.when.week
     return fmt.NONE if report.shipped or (is_today and report.verdict != "stop") else _when(moment)
 

@@ -20,7 +20,7 @@ def explanation(assessment: Assessment, steady: Steady) -> str:
     baseline = fmt.amount(steady.baseline)
     if week := steady.changed:
         when = f"the week of {fmt.day(week.start)}" if week.start else f"{unit} {week.week}"
-        text = f"The rate {'rose' if steady.rising else 'fell'} in {when}"
+        text = f"The defect rate {'rose' if steady.rising else 'declined'} in {when}"
         if steady.is_too_recent:
             text += (
                 f", but it is too soon to say how far. The last {steady.weeks} {unit}s average "
@@ -36,7 +36,7 @@ def explanation(assessment: Assessment, steady: Steady) -> str:
         )
     if series.is_continuous:
         return text
-    return f"{text} With no releases and no decline, residual faults cannot be estimated."
+    return f"{text} Residual faults cannot be estimated without releases or a declining rate."
 
 
 def _where(steady: Steady) -> str:
@@ -54,7 +54,7 @@ def direction(steady: Steady) -> str:
         return ""
     if not steady.changed:
         return "It has not changed."
-    return "It has risen." if steady.rising else "It has fallen."
+    return "It has risen." if steady.rising else "It has declined."
 
 
 def current_rate(assessment: Assessment, steady: Steady) -> str:

@@ -53,8 +53,8 @@ def what_is_missing(assessment: Assessment) -> str:
         return _until_comparable(assessment)
     if series.cadence.is_frequent and not series.plan:
         return (
-            "A short release is judged against the previous ones, which takes its planned date. "
-            "Add that to the table of ship dates, or set plan.release."
+            "A short release can only be compared with the previous ones if it has a planned date. "
+            "Add that date to the table of ship dates, or set plan.release."
         )
     return (
         f"An estimate needs at least {FEWEST_PERIODS} {series.unit}s of testing and "
@@ -68,7 +68,7 @@ def _until_comparable(assessment: Assessment) -> str:
     text = "A short release is judged by the escaped defects of previous releases"
     ends = [each.last_day for each in assessment.shipping.earlier] if assessment.shipping else []
     if len(ends) < needed or ends[needed - 1] <= (series.as_of or date.max):
-        return f"{text}, and the export does not show enough of those."
+        return f"{text}, and the export does not cover enough previous releases."
     return (
         f"{text}. That can begin on {fmt.day(ends[needed - 1])}, when {needed} of them will have "
         f"been with users for {plural(series.cadence.escape_weeks, 'week')}."
@@ -102,13 +102,16 @@ def _condition(assessment: Assessment, answer: Estimates, stop: Moment) -> str:
     else:
         text = f"Testing should be complete {by}, provided that {condition}."
     if headline.will_need_confirming:
-        text += " A stop so far ahead of the plan will need confirmation that testing went on."
+        text += (
+            " That is well before the planned date, so the project owner will have to confirm that "
+            "testing has not been cut back."
+        )
     if not headline.is_rough:
         return text
     why = "it is far ahead" if headline.has_declined else "the defect rate has not clearly declined"
     if any(finding.cause == SILENCE for finding in assessment.findings):
         why = "recent weeks were unusually quiet, and testing may have paused"
-    return f"{text} This date is rough, because {why}."
+    return f"{text} This date is only a rough estimate, because {why}."
 
 
 def _at_most(count: int, scope: str) -> str:
@@ -123,14 +126,14 @@ def _without_a_date(assessment: Assessment, answer: Estimates) -> str:
         pace = "closing defects" if answer.decided_by == "fixing" else "testing"
         return (
             f"At the present pace of {pace}, no stop is expected {fmt.within(series.unit)}. "
-            "Raise that pace, or reconsider the goal."
+            "Increase that pace, or reconsider the goal."
         )
     if headline.usually_found is not None:
         return found_against_usual(assessment, headline.usually_found)
     if headline.verdict is Verdict.TOO_EARLY or series.counted < FEWEST_FAULTS:
         return (
-            f"This rests on previous releases. A stop date needs {FEWEST_PERIODS} {series.unit}s "
-            f"of testing and {FEWEST_FAULTS} defects."
+            "So far, the forecast relies on previous releases. A stop date needs at least "
+            f"{FEWEST_PERIODS} {series.unit}s of testing and {FEWEST_FAULTS} defects."
         )
     rates, unit = headline.against_peak, series.unit
     trend = assessment.engineering.recent_trend or assessment.engineering.trend
@@ -158,8 +161,9 @@ def _what_decides(assessment: Assessment, answer: Estimates) -> str:
         return "The goal is already met, but more testing should save more than it costs."
     if answer.decided_by is None:
         return ""
-    part = "Fixing the open defects" if answer.decided_by == "fixing" else "Finding the faults"
-    return f"{part} decides the date."
+    if answer.decided_by == "fixing":
+        return "The date is set by the time needed to fix the open defects, not to find new ones."
+    return "The date is set by the time needed to find new defects, not to fix the open ones."
 
 
 def bulk_filing(assessment: Assessment) -> str:
@@ -172,4 +176,4 @@ def bulk_filing(assessment: Assessment) -> str:
         for each in periods
     )
     count = plural(sum(each.defects for each in periods), "defect")
-    return f"The {count} of {weeks} look like a bulk filing, so they are not taken as the peak."
+    return f"The {count} of {weeks} look like a bulk import, so they are not treated as the peak."

@@ -16,7 +16,7 @@ _UNITS = {
     "weeks": {"weeks"},
     "test runs": {"run", "runs"},
 }
-_DIRECTIONS = {"falling": "declining", "rising": "rising", "steady": "with no clear trend"}
+_DIRECTIONS = {"falling": "is declining", "rising": "is rising", "steady": "shows no clear trend"}
 
 
 def unit_of_testing(series: Series) -> str:
@@ -41,7 +41,7 @@ def _with_unit(figure: str, unit: str) -> str:
 
 
 def more_effort(assessment: Assessment) -> str:
-    """Until the recommended stop. Empty unless effort is recorded."""
+    """Return the test effort until the recommended stop, if effort is recorded."""
     if not ((answer := assessment.headline.answer) and answer.more_effort):
         return ""
     return f"about {fmt.amount(answer.more_effort)} more {unit_of_testing(assessment.series)}"
@@ -55,22 +55,41 @@ def direction(assessment: Assessment) -> str:
 
 
 def mtbf(values: Range, series: Series, *, with_range: bool = True) -> str:
-    """A small part of a week is easier to read in days or calendar hours."""
-    unit, factor = unit_of_testing(series), 1
-    if unit == "weeks" and not series.has_effort and values.median < 1:
-        unit, factor = ("days", 7) if values.median >= 1 / 7 else ("calendar hours", 7 * 24)
-    if values.q25 is not None and values.median == values.high:  # it is at its cap
-        return f"over {_with_unit(fmt.amount(values.q25), unit)}"
-    text = _with_unit(fmt.amount(factor * values.median), unit)
-    if not with_range or values.q25 is None or values.q75 is None:
+    unit, factor = _mtbf_scale(series, values)
+    text = _with_unit(mtbf_figure(values, series, values), unit)
+    if not with_range or values.q25 is None or values.q75 is None or _is_capped(values):
         return text
     return (
         f"{text} (probably {fmt.amount(factor * values.q25)} to {fmt.amount(factor * values.q75)})"
     )
 
 
+def mtbf_unit(series: Series, today: Range) -> str:
+    return _mtbf_scale(series, today)[0]
+
+
+def mtbf_figure(values: Range, series: Series, today: Range) -> str:
+    """Format an MTBF in the unit that suits today's, so that a table's column has one unit."""
+    _, factor = _mtbf_scale(series, today)
+    if values.q25 is not None and _is_capped(values):
+        return f"over {fmt.amount(factor * values.q25)}"
+    return fmt.amount(factor * values.median)
+
+
+def _is_capped(values: Range) -> bool:
+    return values.median == values.high
+
+
+def _mtbf_scale(series: Series, values: Range) -> tuple[str, int]:
+    """A small part of a week is easier to read in days or calendar hours."""
+    unit = unit_of_testing(series)
+    if unit == "weeks" and not series.has_effort and values.median < 1:
+        return ("days", 7) if values.median >= 1 / 7 else ("calendar hours", 7 * 24)
+    return unit, 1
+
+
 def reliability(assessment: Assessment) -> str:
-    """Empty unless goal.mission is set."""
+    """Return the reliability over goal.mission, or an empty text if that is not set."""
     rate, mission = assessment.headline.failure_rate, assessment.goal.mission
     if rate is None or mission is None or (value := rate.reliability) is None:
         return ""

@@ -9,6 +9,7 @@ from srgm_report.tasks.criteria import DECLINE, GOAL, wording
 from srgm_report.tasks.report.wording import escapes, fits, follow_ups, progress, rates, verdict
 from srgm_report.tasks.report.wording import formatting as fmt
 from srgm_report.tasks.report.wording.changes import changes
+from srgm_report.tasks.report.wording.more_data import more_data
 from srgm_report.tasks.report.wording.tiles import cheapest_stop
 from srgm_report.tasks.report.wording.to_do import to_do
 from srgm_report.tasks.results import in_one_line
@@ -18,46 +19,49 @@ _UNKNOWN = "cannot tell yet"
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
+    """A team's own templates may use these attributes, so their names must not change."""
+
     project: str
-    release: str  # its version, or empty
+    release: str  # its version, or an empty text
     as_of: str
     verdict: Verdict
     status: Progress
     is_due: bool  # whether the headline is go or no go, and no longer the status
     standing: str  # the status in words, or "Go" or "No go" once that is due
-    tone: str  # for its colour: "go", "on-track", "testing", or "no-go" for any alarm
-    in_doubt: bool  # the figures would allow a stop, once the doubts are checked
-    go: bool  # once it has shipped, whether it did so on a go
-    decision: str  # as "No go: 2 blockers are open"
+    tone: str  # the class of its colour: "go", "on-track", "testing", or "no-go" for any alarm
+    in_doubt: bool  # whether only data-quality findings prevent a stop
+    go: bool  # After shipping, this says whether the release shipped on a go.
+    decision: str  # such as "No go: 2 blockers are open"
     criteria: tuple[wording.Row, ...]
     waivers: tuple[str, ...]  # who waived what, when and why
-    title: str  # the verdict, and the decision
+    title: str  # the verdict and the decision
     sentence: str  # the decision, with one date
     reason: str
     basis: str
-    correction: str  # empty unless it corrects an earlier report
-    doubts: tuple[str, ...]  # those of the warnings that stand with the verdict
+    correction: str  # This is empty unless the report corrects an earlier one.
+    doubts: tuple[str, ...]  # the warnings that block a go
     goal: str
     recommended: str
     likely: str
-    residual: str
-    remaining: str  # as `residual`, but whatever the verdict
-    not_before: str  # empty if the goal may be met already
+    residual: str  # the residual faults, if the verdict is to stop or to continue
+    remaining: str  # the residual faults, whatever the verdict
+    not_before: str  # This is empty if the goal may be met already.
     facts: dict[str, str]  # the figures to quote, by label
     changes: tuple[str, ...]
     warnings: tuple[str, ...]
-    escapes: str  # as planned; empty if the past does not show them
+    escapes: str  # the escaped defects if it ships as planned, where those can be forecast
     goal_note: str  # why the goal is not the one that was asked for
-    follow_up: str  # on the escapes of the releases before
-    news: tuple[str, ...]  # of shipped releases, as "Release 4.1 missed its goal"; told once
-    is_routine_closing: bool  # it only records that a sprint shipped
-    to_do: tuple[str, ...]  # the most pressing first
-    fits: str  # how many models pass their check, and what they say
-    testing: str  # on how much of it went on
-    tests: str  # run, passed, failing and how fresh; empty without results
-    delay: str  # on the plan that today's delays
-    left_open: str  # on the severe defects of earlier releases
-    in_short: str  # what the mail's subject says after the project
+    follow_up: str  # the escaped defects of previous releases
+    news: tuple[str, ...]  # such as "Release 4.1 missed its goal", which the board is told once
+    is_routine_closing: bool  # whether the report only records that a sprint shipped
+    to_do: tuple[str, ...]  # this week's actions, with the most urgent first
+    fits: str  # the best-fitting model, and the result of the Kolmogorov-Smirnov test
+    testing: str  # how much testing was done recently
+    tests: str  # the test results, if there are any
+    delay: str  # the original plan, if the release has been postponed
+    left_open: str  # the severe defects that previous releases still have open
+    more_data: str  # what further data would add to the report
+    in_short: str  # what the mail's subject says after the project's name
 
     @property
     def other_warnings(self) -> list[str]:
@@ -65,21 +69,18 @@ class Summary:
 
     @property
     def unmet(self) -> list[wording.Row]:
-        """The criteria that are not met, not known or waived."""
-        return [row for row in self.criteria if not row.is_met]
+        """The criteria that apply, and that are not met, unknown or waived."""
+        return [row for row in self.criteria if row.applies and not row.is_met]
 
     @property
     def obstacles(self) -> list[wording.Row]:
-        """As `unmet`. But until a decision is due, nobody expects testing to be complete."""
+        """The unmet criteria, without those on testing until a decision is due."""
         return [row for row in self.unmet if self.is_due or row.name not in (GOAL, DECLINE)]
 
     @property
     def notes(self) -> list[str]:
-        return [
-            note
-            for note in (self.goal_note, self.delay, self.testing, self.left_open, self.follow_up)
-            if note
-        ]
+        notes = (self.goal_note, self.delay, self.testing, self.left_open, self.follow_up)
+        return [note for note in (*notes, self.more_data) if note]
 
     @property
     def subject(self) -> str:
@@ -109,12 +110,12 @@ def summarise(assessment: Assessment) -> Summary:
     if headline.recommended and headline.recommended.ahead:
         recommended = progress.stop_date(assessment, headline.recommended)
     if assessment.is_stop_withheld:
-        recommended = "after the check, if all is in order"
+        recommended = "as soon as the data is confirmed"
     facts = {
         "Goal": verdict.goal(assessment),
-        "Not ready before": "" if headline.recommended else not_before,
+        "No stop before": "" if headline.recommended else not_before,
         "Recommended stop": "no date yet" if answer and not headline.recommends else recommended,
-        "More testing": rates.more_effort(assessment),
+        "Further test effort": rates.more_effort(assessment),
         "Cheapest stop": cheapest_stop(assessment),
         "Residual faults": remaining,
     } | _failure_rate(assessment)
@@ -124,10 +125,8 @@ def summarise(assessment: Assessment) -> Summary:
         if not (assessment.series.has_effort or assessment.goal.mtbf):
             del facts["MTBF"]
     if backlog := assessment.backlog:
-        facts["Still open"] = (
-            "at most " * bool(assessment.may_be_closed)
-            + f"{backlog.open:,} now, and {_open_later(backlog)}"
-        )
+        bound = "at most " if assessment.may_be_closed else ""
+        facts["Open defects"] = f"{bound}{backlog.open:,} now, and {_open_later(backlog)}"
     shipping, decision, title = assessment.shipping, assessment.decision, verdict.title(assessment)
     to_expect = fmt.about(shipping.escapes) if shipping and shipping.escapes else ""
     if shipping and (shipping.own or shipping.escapes):
@@ -169,11 +168,12 @@ def summarise(assessment: Assessment) -> Summary:
         news=tuple(map(follow_ups.headline, follow_ups.news(assessment))),
         is_routine_closing=bool(assessment.shipment and assessment.series.cadence.is_frequent),
         to_do=tuple(to_do(assessment)),
-        fits="" if assessment.series.is_continuous else fits.in_one_line(assessment),
+        fits="" if assessment.series.is_continuous else fits.best_fit(assessment),
         testing=verdict.testing(assessment),
         tests=facts["Tests"],
         delay=escapes.delay(assessment),
         left_open=verdict.left_open(assessment),
+        more_data=more_data(assessment),
         in_short=_in_short(assessment, title),
     )
 
@@ -201,24 +201,28 @@ def _failure_rate(assessment: Assessment) -> dict[str, str]:
 
 def _open_later(backlog: OpenDefects) -> str:
     when = "on the planned date" if backlog.on_plan else "in 4 weeks"
-    return f"{fmt.with_span(backlog.on_plan or backlog.in_4_weeks)} {when}"
+    return f"about {fmt.with_span(backlog.on_plan or backlog.in_4_weeks)} expected {when}"
 
 
 def _shipping_facts(shipping: Shipping, facts: dict[str, str]) -> dict[str, str]:
-    """The escapes take the place of the rough dates."""
+    """Rearrange the facts for a report that has figures on escaped defects."""
     forecast = fmt.about(shipping.escapes) if shipping.escapes else ""
-    last = {"The last releases": ", ".join(map(str, shipping.last_escapes))}
+    last = {"In previous releases": ", ".join(map(str, shipping.last_escapes))}
     if own := shipping.own:
         so_far = f"{own.release.so_far:,}" if own.release.has_reports else ""
         final = fmt.about(own.final) if own.final and not own.is_over else ""
-        first = {"Escapes so far": so_far, "Heading for": final, "Forecast": forecast}
-        return first | last | {"Still open": facts.get("Still open", "")}
-    leading = ("Recommended stop", "More testing", "Cheapest stop", "Residual faults")
-    rest = ("Defect rate", "MTBF", "Reliability", "Still open", "Goal")
+        first = {
+            "Escaped defects so far": so_far,
+            "Expected in total": final,
+            "Forecast at shipping": forecast,
+        }
+        return first | last | {"Open defects": facts.get("Open defects", "")}
+    leading = ("Recommended stop", "Further test effort", "Cheapest stop", "Residual faults")
+    rest = ("Defect rate", "MTBF", "Reliability", "Open defects", "Goal")
     severe = shipping.severe if shipping.severe != shipping.escapes else None
     return (
         {label: facts.get(label, "") for label in leading}
-        | {"Escapes": forecast, "Severe escapes": fmt.about(severe) if severe else ""}
+        | {"Escaped defects": forecast, "Of those, severe": fmt.about(severe) if severe else ""}
         | last
         | {label: facts.get(label, "") for label in rest}
     )
@@ -229,7 +233,7 @@ def _in_short(assessment: Assessment, title: str) -> str:
     if (shipping and shipping.own) or assessment.is_stop_withheld:
         return f": {title}"
     if shipping and shipping.escapes:
-        return f": {title}. Escapes: about {fmt.estimate(shipping.escapes.median)}"
+        return f": {title}. Escaped defects: about {fmt.estimate(shipping.escapes.median)}"
     text = f", as of {fmt.when(assessment.now, assessment.series.unit)}: {title}"
     if headline.answer is None or (headline.is_due and not assessment.decision.go):
         return text

@@ -1,4 +1,4 @@
-"""The large figures of page one."""
+"""The large figures of page one. One that does not apply is left out."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -18,16 +18,19 @@ class Tile(NamedTuple):
 
 def tiles(assessment: Assessment) -> list[Tile]:
     if steady := assessment.headline.steady:
-        return [*_of_steady_rate(assessment, steady), Tile("Defects", *_defects(assessment))]
+        return [*_of_steady_rate(assessment, steady), _defects(assessment)]
     own = assessment.shipping.own if assessment.shipping else None
-    return [
-        Tile("Escaped defects", *_since_shipping(own))
-        if own and own.release.has_reports
-        else Tile("Recommended stop", *_stop(assessment)),
-        Tile("Residual faults", *_residual_faults(assessment)),
-        Tile("Defect rate", *_defect_rate(assessment)),
-        Tile("Defects", *_defects(assessment)),
-    ]
+    first = _escaped(own) if own and own.release.has_reports else _stop(assessment)
+    others = [_residual_faults(assessment), _defect_rate(assessment), _defects(assessment)]
+    return [first, *others] if first else others
+
+
+def cheapest_stop(assessment: Assessment) -> str:
+    """Return the cheapest date to stop within the next year, if costs are given."""
+    if not ((answer := assessment.headline.answer) and answer.cheapest):
+        return ""
+    date = fmt.goal_date(answer.cheapest, assessment.series.unit)
+    return f"{date} or later" if answer.cheapest == assessment.headline.ahead[-1] else date
 
 
 def _of_steady_rate(assessment: Assessment, steady: Steady) -> Iterator[Tile]:
@@ -38,105 +41,121 @@ def _of_steady_rate(assessment: Assessment, steady: Steady) -> Iterator[Tile]:
         weeks = f"The average of {plural(steady.baseline_weeks, f'earlier {unit}')}."
         yield Tile("Baseline", f"{fmt.amount(steady.baseline)} a {unit}", weeks)
     if series.has_effort or assessment.goal.mtbf or assessment.goal.mission:
-        note = f"Probably {fmt.amount(rate.mtbf.q25)} to {fmt.amount(rate.mtbf.q75)}."
-        reliability = rates.reliability(assessment)
-        note = (note if series.has_effort else "") + f" Reliability {reliability}." * bool(
-            reliability
-        )
-        yield Tile("MTBF", rates.mtbf(rate.mtbf, series, with_range=False), note.strip())
+        span = f"Probably {fmt.amount(rate.mtbf.q25)} to {fmt.amount(rate.mtbf.q75)}."
+        note = _sentences(span if series.has_effort else "", _reliability(assessment))
+        yield Tile("MTBF", rates.mtbf(rate.mtbf, series, with_range=False), note)
 
 
-def _stop(assessment: Assessment) -> tuple[str, str]:
-    headline, unit = assessment.headline, assessment.series.unit
+def _stop(assessment: Assessment) -> Tile | None:
     if assessment.shipment:
-        return "shipped", "Testing has ended."
+        return None
     if assessment.is_stop_withheld:
-        return "after the check", "Testing can stop if the data is confirmed."
-    answer, cheapest = headline.answer, _cheapest(assessment)
+        return Tile("Recommended stop", "after the check", "The data must be confirmed first.")
+    date, note = _stop_date(assessment)
+    cheapest = cheapest_stop(assessment)
+    by_cost = f"The cheapest time to stop is {cheapest}." if cheapest else ""
+    if cheapest == date:
+        by_cost = "This is also the cheapest time to stop."
+    return Tile("Recommended stop", date, _sentences(note, by_cost))
+
+
+def _stop_date(assessment: Assessment) -> tuple[str, str]:
+    headline, unit = assessment.headline, assessment.series.unit
     if headline.verdict is Verdict.STOP:
-        return "now", f"Testing can stop.{cheapest}"
+        if assessment.decision.go:
+            return "now", "Testing can stop."
+        return "now", "Testing can stop, but other release criteria are not met."
     if stop := headline.recommended:
-        more = ", or ".join(
-            filter(None, [fmt.duration(stop.ahead, unit, "more "), rates.more_effort(assessment)])
-        )
-        return progress.stop_date(assessment, stop), f"{more}.{cheapest}"
-    if answer and (soonest := answer.dates.not_before) and soonest.ahead:
-        return "no date yet", f"Not before {fmt.roughly(soonest, unit)}.{cheapest}"
-    return "no date yet", cheapest.strip()
+        more = f"{fmt.duration(stop.ahead, unit, 'more ')} of testing"
+        effort = rates.more_effort(assessment)
+        note = f"{more}, or {effort}." if effort else f"{more}."
+        return progress.stop_date(assessment, stop), note
+    if headline.answer and (soonest := headline.answer.dates.not_before) and soonest.ahead:
+        return "no date yet", f"It will not be before {fmt.roughly(soonest, unit)}."
+    return "no date yet", ""
 
 
-def _cheapest(assessment: Assessment) -> str:
-    if not ((answer := assessment.headline.answer) and answer.cheapest):
-        return ""
-    return f" Cheapest stop, by today's data: {cheapest_stop(assessment)}."
-
-
-def cheapest_stop(assessment: Assessment) -> str:
-    """Empty without costs. Costs are compared for a year ahead."""
-    if not ((answer := assessment.headline.answer) and answer.cheapest):
-        return ""
-    date = fmt.goal_date(answer.cheapest, assessment.series.unit)
-    return f"{date} or later" if answer.cheapest == assessment.headline.ahead[-1] else date
-
-
-def _residual_faults(assessment: Assessment) -> tuple[str, str]:
+def _residual_faults(assessment: Assessment) -> Tile:
     headline, unit = assessment.headline, assessment.series.unit
     if (answer := headline.answer) is None:
-        return "cannot tell yet", f"Expect {fmt.span(headline.next_weeks)} in 4 {unit}s."
+        note = "It is too early to estimate the residual faults."
+        return Tile(f"New defects in the next 4 {unit}s", fmt.span(headline.next_weeks), note)
     value, note = _estimate(answer.remaining)
     if severe := answer.goal_remaining:
-        note += f" Of the goal's severities: about {fmt.estimate(severe.median)}."
-    return value, note
+        severities = some(assessment.settings.goal.severities, 3)
+        note += f" About {fmt.estimate(severe.median)} of them are {severities}."
+    return Tile("Residual faults", value, note)
 
 
-def _defect_rate(assessment: Assessment) -> tuple[str, str]:
+def _defect_rate(assessment: Assessment) -> Tile:
     headline, series = assessment.headline, assessment.series
-    severities = assessment.settings.goal.severities
-    scope = f" Only {some(severities, 3)} defects." if severities else ""
     if (answer := headline.answer) is None:
-        return f"{fmt.amount(headline.against_peak.recent)} a {series.unit}", "The recent average."
-    rate = answer.failure_rate
-    note = (
-        f"Probably {fmt.amount(rate.per_period.q25)} to {fmt.amount(rate.per_period.q75)}, "
-        f"{rates.direction(assessment)}. MTBF {rates.mtbf(rate.mtbf, series)}."
+        recent = f"{fmt.amount(headline.against_peak.recent)} a {series.unit}"
+        return Tile("Defect rate", recent, "This is the recent average.")
+    rate, severities = answer.failure_rate, assessment.settings.goal.severities
+    is_sprint = headline.usually_found is not None
+    note = _sentences(
+        f"Probably {fmt.amount(rate.per_period.q25)} to {fmt.amount(rate.per_period.q75)}.",
+        "" if is_sprint else f"It {rates.direction(assessment)}.",
+        f"The MTBF is {rates.mtbf(rate.mtbf, series, with_range=False)}.",
+        _reliability(assessment),
+        f"This counts only {some(severities, 3)} defects." if severities else "",
     )
-    if reliability := rates.reliability(assessment):
-        note += f" Reliability {reliability}."
-    return f"{fmt.amount(rate.per_period.median)} a {series.unit}", note + scope
+    return Tile("Defect rate", f"{fmt.amount(rate.per_period.median)} a {series.unit}", note)
 
 
-def _since_shipping(own: FollowUp) -> tuple[str, str]:
+def _reliability(assessment: Assessment) -> str:
+    reliability = rates.reliability(assessment)
+    return f"Reliability is {reliability}." if reliability else ""
+
+
+def _escaped(own: FollowUp) -> Tile:
     so_far, weeks = own.release.so_far, plural(int(own.release.followed), "week")
-    said = f" At shipping the forecast was {fmt.with_span(own.forecast)}." if own.forecast else ""
-    if own.severities:
-        said = f" Only {some(own.severities, 3)}.{said}"
     if own.unseen_since:
-        return f"at least {so_far:,}", f"No export since {fmt.day(own.unseen_since)} has any.{said}"
-    if own.is_over or own.final is None:
-        return f"{so_far:,}", f"From users in {weeks}.{said}"
-    value, note = _estimate(own.final)
-    return value, f"{note} So far {so_far:,}, in {weeks} of {own.release.record.window}.{said}"
-
-
-def _defects(assessment: Assessment) -> tuple[str, str]:
-    series, notes = assessment.series, []
-    value = f"{series.counted:,} found"
-    if assessment.open_defects is None:
-        notes.append("The data does not say which are open.")
+        value = f"at least {so_far:,}"
+        note = f"The exports since {fmt.day(own.unseen_since)} leave this release out."
+    elif own.is_over or own.final is None:
+        value, note = f"{so_far:,}", f"Users reported these in {weeks}."
     else:
-        value += f", {'at most ' * bool(assessment.may_be_closed)}{assessment.open_defects:,} open"
-    if severe := len(assessment.severe_open):
-        notes.append(f"{severe:,} of the open {'is' if severe == 1 else 'are'} severe.")
-    if assessment.may_be_closed:
-        notes.append(f"Without a closing date: {assessment.may_be_closed:,}.")
-    if series.unversioned:
-        notes.append(f"Left out unless open: {series.unversioned:,} with no version.")
-    elif others := sum(defect.state == "open" for defect in series.related.also_open):
-        notes.append(f"The open include {others:,} not counted as found.")
-    return value, " ".join(notes)
+        value, note = _estimate(own.final)
+        note += f" Users have reported {so_far:,} in {weeks} of {own.release.record.window}."
+    scope = f"This counts only {some(own.severities, 3)} defects." if own.severities else ""
+    then = f"The forecast at shipping was {fmt.with_span(own.forecast)}." if own.forecast else ""
+    return Tile("Escaped defects", value, _sentences(note, scope, then))
+
+
+def _defects(assessment: Assessment) -> Tile:
+    """The open defects can include some that were not found in this release, so name each part."""
+    series, count = assessment.series, assessment.open_defects
+    if count is None:
+        return Tile("Defects found", f"{series.counted:,}", f"In {_time_so_far(assessment)}.")
+    others = sum(defect.state == "open" for defect in series.related.also_open)
+    parts = f"Out of {series.counted:,} found."
+    if others:
+        parts = (
+            f"{count - others:,} of the {series.counted:,} found, and {others:,} with no version "
+            "or from another release."
+        )
+    severe, undated = len(assessment.severe_open), assessment.may_be_closed
+    note = _sentences(
+        parts,
+        f"{severe:,} {'is' if severe == 1 else 'are'} severe." if severe else "",
+        f"The closing date of {undated:,} is unknown." if undated else "",
+    )
+    return Tile("Open defects", f"at most {count:,}" if undated else f"{count:,}", note)
+
+
+def _time_so_far(assessment: Assessment) -> str:
+    series = assessment.series
+    return fmt.duration(sum(period.length for period in series.periods), series.unit)
 
 
 def _estimate(values: Range) -> tuple[str, str]:
-    if values.q25 is None:  # it was stored by an earlier version
-        return f"about {fmt.estimate(values.median)}", f"90% range {fmt.span(values)}."
-    return f"about {fmt.estimate(values.median)}", f"{fmt.likely_span(values).capitalize()}."
+    value = f"about {fmt.estimate(values.median)}"
+    if values.q25 is None:  # Versions before 1.4.0 stored no quartiles.
+        return value, f"The 90% range is {fmt.span(values)}."
+    return value, f"{fmt.likely_span(values).capitalize()}."
+
+
+def _sentences(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))

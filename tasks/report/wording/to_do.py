@@ -1,11 +1,12 @@
-"""What to do this week, from the criteria that are not met. The most pressing comes first."""
+"""This week's actions, which follow from the unmet criteria. The most urgent comes first."""
 
 from collections.abc import Iterator
 
 from srgm_models import Progress
 from srgm_report.tasks.assess import Assessment
-from srgm_report.tasks.criteria import DATA, DECLINE, GOAL, TESTS_PASSED, wording
+from srgm_report.tasks.criteria import DATA, DECLINE, GOAL, TESTS_PASSED, Criterion, wording
 from srgm_report.tasks.report.wording import formatting as fmt
+from srgm_report.tasks.report.wording import progress
 from srgm_report.tasks.text import plural, shortened
 
 
@@ -18,24 +19,28 @@ def _steps(assessment: Assessment) -> Iterator[str]:
     own_rules = [each for each in decision.obstacles if each.name not in (GOAL, DECLINE)]
     # No other figure can be trusted until the data can.
     for criterion in sorted(own_rules, key=lambda each: each.name != DATA):
-        yield wording.step(criterion, series.titles)
+        yield wording.action(criterion, series.titles)
     is_limited = any(each.name == TESTS_PASSED for each in decision.criteria)
     if series.activity.tests and series.activity.tests.failing and not is_limited:
         yield wording.investigate_tests(series.activity.tests.failing)
     testing = [each for each in decision.obstacles if each.name in (GOAL, DECLINE)]
     if testing and testing[0].ids:
-        yield wording.step(testing[0], series.titles)
+        yield wording.action(testing[0], series.titles)
     if testing and (
         assessment.headline.steady or testing[0].ground in ("hardly tested", "too few releases")
     ):
         yield "" if testing[0].ids else wording.remedy(testing[0])
     elif testing:
         yield from _on_the_plan(assessment)
-        yield _where_to_look(assessment, "Keep testing, most of all in") or wording.remedy(
-            testing[0]
-        )
-    elif watch := _where_to_look(assessment, "Prepare support for"):
+        yield _where_to_look(assessment, "Focus testing on") or _go_on(assessment, testing[0])
+    elif watch := _where_to_look(assessment, "Prepare user support for"):
         yield watch
+
+
+def _go_on(assessment: Assessment, criterion: Criterion) -> str:
+    if assessment.headline.recommended and not criterion.ids:
+        return f"Continue testing {progress.until(assessment)}."
+    return wording.remedy(criterion)
 
 
 def _on_the_plan(assessment: Assessment) -> Iterator[str]:
@@ -43,13 +48,13 @@ def _on_the_plan(assessment: Assessment) -> Iterator[str]:
     is_coming = headline.answer and headline.answer.on_plan
     if is_coming and headline.status is Progress.OFF_TRACK and not assessment.decision[GOAL].passes:
         later = " to the recommended stop" if headline.recommended else ""
-        yield f"Decide whether to move the plan{later}, or to waive the goal."
+        yield f"Decide whether to postpone the release{later}, or to waive the goal."
 
 
 def _where_to_look(assessment: Assessment, advice: str) -> str:
     if assessment.shipping and (components := assessment.shipping.by_component):
-        name, escapes = shortened(components[0].name, 30), fmt.with_span(components[0].escapes)
-        return f"{advice} {name}, which should have the most escapes: about {escapes}."
+        name, count = shortened(components[0].name, 30), fmt.estimate(components[0].escapes.median)
+        return f"{advice} {name}, where the most escaped defects are expected (about {count})."
     if assessment.decision.testing_passes or not (busiest := assessment.busiest_component):
         return ""
     name, count = busiest

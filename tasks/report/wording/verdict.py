@@ -1,4 +1,4 @@
-"""The headline, its reason, the goal, and what the forecast rests on."""
+"""The headline, its reason, the goal, and what the forecast is based on."""
 
 from srgm_models import Verdict
 from srgm_models.forecasting.prior import ESCAPE_LIMIT
@@ -39,7 +39,7 @@ def _on_testing(assessment: Assessment) -> str:
     if shipping and shipping.escapes and headline.verdict is Verdict.STOP:
         usual, limit = shipping.usual, assessment.goal.max_escapes
         if not headline.has_declined and usual is not None and limit is not None and limit <= usual:
-            return "Testing can stop: as ready as usual"
+            return "Testing can stop: as ready as previous releases were"
     if headline.verdict is Verdict.CONTINUE:
         return f"{wording.VERDICTS[headline.verdict]} {progress.until(assessment)}".rstrip()
     return wording.verdict_title(headline.verdict, assessment.decision, is_unconfirmed=False)
@@ -51,45 +51,45 @@ def goal(assessment: Assessment) -> str:
         return "a limit on escaped defects, once previous releases show what is usual"
     parts, severities = [], assessment.settings.goal.severities
     if goal.max_escapes is not None:
-        parts.append(f"at most {plural(int(goal.max_escapes), 'escape')}{_whence(assessment)}")
+        parts.append(f"at most {plural(int(goal.max_escapes), 'escaped defect')}")
     if goal.no_rise:
         parts.append("no rise in the defect rate")
     if goal.found is not None:
         parts.append(f"at least {fmt.percent(goal.found)} of all faults found")
     if goal.max_left is not None:
-        parts.append(f"at most {plural(int(goal.max_left), 'fault')} left to find")
+        parts.append(f"at most {plural(int(goal.max_left), 'residual fault')}")
     if goal.max_rate is not None:
         parts.append(f"at most {goal.max_rate:g} new defects a {unit}")
     if goal.mtbf is not None:
         parts.append(f"an MTBF of at least {rates.of_testing(goal.mtbf, assessment.series)}")
     if goal.reliability is not None and goal.mission is not None:
         mission = rates.of_testing(goal.mission, assessment.series)
-        parts.append(f"a {fmt.percent(goal.reliability)} chance of no failure in {mission}")
+        parts.append(f"a {fmt.percent(goal.reliability)} probability of no failure in {mission}")
     if goal.max_open is not None:
         parts.append(
-            f"at most {plural(int(goal.max_open), 'defect')} open"
+            f"at most {plural(int(goal.max_open), 'open defect')}"
             if goal.max_open
-            else "no defect open"
+            else "no open defects"
         )
-    scope = f", counting only {some(severities, 8)}" if severities else ""
+    scope = f", counting only {some(severities, 8)} defects" if severities else ""
     confidence = "" if goal.no_rise else f", with {fmt.percent(goal.confidence)} confidence"
     return f"{' and '.join(parts)}{scope}{confidence}"
 
 
-def _whence(assessment: Assessment) -> str:
-    """Where a limit on escapes comes from, unless it is a number."""
+def origin_of_the_limit(assessment: Assessment) -> str:
+    """Say where the limit on escaped defects comes from, unless the team gave a number."""
     goal, shipping = assessment.settings.goal, assessment.shipping
-    last = len(shipping.last_escapes) if shipping else 0
+    if assessment.goal.max_escapes is None or not shipping:
+        return ""
+    last = f"the last {len(shipping.last_escapes)} releases"
     if times := goal.times_typical:
-        multiple = "twice " if times == 2 else f"{times:g} times "
-        return (
-            f" ({multiple}the median of the last {last}, plus {ESCAPE_LIMIT.allowance} for chance)"
-        )
-    return f" (the worst of the last {last})" if goal.max_escapes == USUAL else ""
+        multiple = "twice" if times == 2 else f"{times:g} times"
+        return f"That limit is {multiple} the median of {last}, plus {ESCAPE_LIMIT.allowance}."
+    return f"That limit is the worst result of {last}." if goal.max_escapes == USUAL else ""
 
 
 def reason(assessment: Assessment) -> str:
-    """As `in_brief`, with the facts that page one has elsewhere."""
+    """Return `in_brief`, followed by the facts that page one gives in other places."""
     shipping = assessment.shipping
     if shipping and shipping.own and assessment.shipment:
         since = follow_ups.in_full(assessment, shipping.own)
@@ -115,12 +115,24 @@ def in_brief(assessment: Assessment) -> str:
     if (answer := headline.answer) is None:
         text = progress.what_is_missing(assessment)
     elif headline.verdict is Verdict.STOP:
-        text = f"{_why_it_can_stop(assessment, answer)} {progress.bulk_filing(assessment)}".strip()
+        sentences = (
+            _why_not_a_go(assessment),
+            _why_it_can_stop(assessment, answer),
+            progress.bulk_filing(assessment),
+        )
+        text = " ".join(filter(None, sentences))
     else:
         text = progress.outlook(assessment, answer)
     return (
         text if headline.is_due else f"{text} {wording.before_release(assessment.decision)}".strip()
     )
+
+
+def _why_not_a_go(assessment: Assessment) -> str:
+    """Explain how testing can stop while the release still cannot ship."""
+    if not (tasks := wording.tasks_before_release(assessment.decision)):
+        return ""
+    return f"No further search for defects is needed, but the team must {tasks} before release."
 
 
 def _why_it_can_stop(assessment: Assessment, answer: Estimates) -> str:
@@ -133,58 +145,57 @@ def _why_it_can_stop(assessment: Assessment, answer: Estimates) -> str:
         return f"{met} The defect rate has clearly declined."
     if (usual := assessment.headline.usually_found) is not None:
         return f"{met} {progress.found_against_usual(assessment, usual)}"
-    return f"{met} The defect rate has not declined, so this rests on previous releases."
+    return f"{met} The defect rate has not clearly declined, so this relies on previous releases."
 
 
 def _not_fixed(assessment: Assessment) -> str:
     ids = assessment.severe_deferred
-    deferred = f" Deferred, not fixed: {plural(len(ids), 'severe defect')} ({some(ids, 3)})."
+    count = plural(len(ids), "severe defect")
+    deferred = f" The team has deferred {count} without a fix ({some(ids, 3)})."
     return _still_open(assessment) + (deferred if ids else "")
 
 
 def _still_open(assessment: Assessment) -> str:
-    if not assessment.open_defects:
+    if not (count := assessment.open_defects):
         return ""
-    count = "at most " * bool(assessment.may_be_closed) + plural(assessment.open_defects, "defect")
+    text = f"{plural(count, 'defect')} {'is' if count == 1 else 'are'} still open"
     if severe := assessment.severe_open:
-        count += f", {len(severe):,} of them severe ({some(severe, 3)})"
-    return f" Found but still open: {count}."
+        verb = "is" if len(severe) == 1 else "are"
+        text += f", of which {len(severe):,} {verb} severe ({some(severe, 3)})"
+    return f" At most {text}." if assessment.may_be_closed else f" {text}."
 
 
 def basis(assessment: Assessment) -> str:
-    """What the answer rests on and, if it is too wide to plan on, what would narrow it."""
+    """Say what the forecast is based on, and whether its range is too wide to plan on."""
     if (answer := assessment.headline.answer) is None or assessment.series.shipped:
         return ""
+    own = "The forecast is based on this release's defects"
     if answer.lined_up:
-        past = plural(answer.lined_up, "earlier release")
-        return f"This rests on the counts so far, and on {past} lined up at shipping."
-    earlier = plural(answer.earlier, "earlier release")
+        return f"{own} and on {plural(answer.lined_up, 'previous release')}, aligned by ship date."
+    previous = plural(answer.earlier, "previous release")
     if answer.rests_on_earlier:
-        rests = f"This rests on {earlier} and the counts so far."
+        text = f"{own} and on {previous}."
     elif answer.earlier:
-        rests = f"This rests more on these counts than on {earlier}, unfinished or unlike this one."
+        text = f"{own}, and less on {previous}, whose history is unfinished or unlike this one."
     else:
-        rests = "This rests on these counts alone."
-    if not is_wide(answer.remaining):
-        return rests
-    fall = "a longer fall" if assessment.headline.has_declined else "a clear fall"
-    past = "" if answer.earlier else "earlier releases' defects, or with "
-    return f"{rests} The range is wide: it would narrow with {past}{fall} in new defects."
+        text = f"{own} alone."
+    if is_wide(answer.remaining):
+        text += " Its range is wide, and will narrow as the defect rate declines."
+    return text
 
 
 def assumption(assessment: Assessment) -> str:
-    """What the dates, or a stop, take for granted."""
+    """State what the dates, or a stop, take for granted."""
     headline, series = assessment.headline, assessment.series
     if (answer := headline.answer) is None or series.shipped:
         return ""
-    if answer.delays and answer.on_plan and answer.on_plan.escapes:
-        return "What a delay buys is an assumption, which no data can confirm."
     if headline.verdict is Verdict.STOP:
         return "The forecast counts only the faults that this kind of testing can find."
     if series.activity.calendar.planned_effort:
-        return "Dates assume the planned effort."
-    pace = "as in those releases" if answer.rests_on_earlier else "as lately, with no new features"
-    return f"Dates assume that testing goes on {pace}."
+        return "The forecast assumes the planned test effort."
+    if answer.rests_on_earlier or answer.lined_up:
+        return "The forecast assumes that testing continues as it did in previous releases."
+    return "The forecast assumes that testing continues at its recent pace, with no new features."
 
 
 def correction(assessment: Assessment) -> str:
@@ -194,23 +205,23 @@ def correction(assessment: Assessment) -> str:
     said = wording.VERDICTS[corrects[-1].verdict]
     return (
         f"This corrects the earlier report as of {some(dict.fromkeys(days))} (“{said}”), which "
-        "rested on a wrong export. Please disregard that one."
+        "was based on a wrong export. Please disregard that one."
     )
 
 
 def left_open(assessment: Assessment) -> str:
     if not (ids := assessment.severe_left_open):
         return ""
-    count = plural(len(ids), "severe defect")
-    return f"Outside the goal, and still open: {count} of earlier releases ({some(ids, 3)})."
+    return (
+        f"Previous releases still have {plural(len(ids), 'severe defect')} open ({some(ids, 3)}), "
+        "which this decision does not count."
+    )
 
 
 def testing(assessment: Assessment) -> str:
-    """How much testing went on, which the counts alone cannot show."""
-    if assessment.series.shipped or assessment.series.is_continuous:
+    """Say how much testing was done recently, which the defect counts alone cannot show."""
+    if not assessment.testing or assessment.series.shipped or assessment.series.is_continuous:
         return ""
-    if assessment.testing is None:
-        return "Nothing shows whether testing went on as usual in the last weeks."
     share = wording.share(assessment.testing.share)
-    what = "effort" if assessment.testing.source == "effort" else "testing, by its results"
-    return f"The last 4 {assessment.series.unit}s had {share} of the usual {what}."
+    what = "Test effort" if assessment.testing.source == "effort" else "The number of tests run"
+    return f"{what} in the last 4 {assessment.series.unit}s was {share} of the usual level."
