@@ -18,7 +18,7 @@ from srgm_report.tasks.text import one_line, plural, some
 
 _MOST_EXPORTS = 10
 _GATE_CLOSED = 3
-_HEADLINE = ("Residual faults", "Escapes", "Planned release", "Recommended stop")
+_HEADLINE = ("Residual faults", "Escaped defects", "Planned release", "Recommended stop")
 
 
 def ask_gate(folder: Path, release: str | None) -> None:

@@ -23,7 +23,7 @@ from srgm_report.tasks.settings import Project, exclusive
 class Run:
     report: Report
     delivery: Delivery
-    chat_errors: tuple[str, ...] = ()  # chat errors, which do not fail the run
+    chat_errors: tuple[str, ...] = ()  # These do not fail the run.
 
 
 class ReportUndeliveredError(UndeliveredError):

@@ -49,25 +49,25 @@ class Assessment:
     series: Series
     past: tuple[Moment, ...]  # the start of testing, then the end of each period
     open_defects: int | None
-    may_be_closed: int  # of those, the ones for which the export cannot tell
-    severe_open: tuple[str, ...]  # their ids
+    may_be_closed: int  # those of the open defects whose closing date is unknown
+    severe_open: tuple[str, ...]  # the ids of the open severe defects
     waiting: tuple[OpenDefectAge, ...]  # the same defects, oldest first
     severe_deferred: tuple[str, ...]
-    severe_left_open: tuple[str, ...]  # of earlier releases, and outside the goal
+    severe_left_open: tuple[str, ...]  # those of previous releases, which the goal ignores
     backlog: OpenDefects | None
     goal: Goal  # as it was applied
     headline: Headline
     shipping: Shipping | None
     earlier: PreviousReleasesShown
-    testing: TestingShare | None  # None if nothing shows whether testing went on
+    testing: TestingShare | None  # This is None if nothing shows how much testing was done.
     breakdowns: tuple[Breakdown, ...]
-    busiest_component: tuple[str, int] | None  # and its defects in the last four weeks
+    busiest_component: tuple[str, int] | None  # its name, and its defects in the last four weeks
     comparison: Comparison | None
     activities: Activities | None
     track_record: TrackRecord
     engineering: Engineering
     findings: tuple[Finding, ...]
-    decision: Decision  # once it has shipped, the one on which it did
+    decision: Decision  # After shipping, this is the decision on which it shipped.
     shipment: Shipment | None
 
     @property
@@ -88,7 +88,7 @@ class Assessment:
 
     @property
     def is_stop_withheld(self) -> bool:
-        """Whether the doubts are what keeps the verdict from being a stop."""
+        """Whether only data-quality findings keep the verdict from being a stop."""
         is_stop = self.headline.verdict is Verdict.STOP
         return self.is_unconfirmed and self.decision.earns_stop and not is_stop
 
@@ -147,13 +147,13 @@ def _cautions(inputs: Inputs, headline: Headline) -> list[str]:
     settings, cautions = inputs.settings, []
     if inputs.series.is_late:
         cautions.append(
-            "The planned release has passed, so it is late. Set a new one in plan.release, or, if "
-            "it has shipped, give that date or run `srgm ship`."
+            "The planned date has passed, so the release is treated as late. The project owner "
+            "should record its ship date if it has shipped, or else set a new date in plan.release."
         )
     if settings.goal.max_open is not None and inputs.series.contents.closings_since is None:
         cautions.append(
-            "The export has no closing dates, so open defects are taken to stay open. Add the "
-            'column "Resolved" or "Closed" to it.'
+            "The export has no closing dates, so the forecast assumes that open defects stay open. "
+            'Add the column "Resolved" or "Closed" to the export.'
         )
     last = last_escapes(inputs.shipped)
     if settings.goal.max_escapes == USUAL and inputs.goal.max_escapes is not None:
@@ -161,8 +161,9 @@ def _cautions(inputs: Inputs, headline: Headline) -> list[str]:
         if worst > (Goal.from_record([second]).max_escapes or 0):
             name = next(each.version for each in reversed(inputs.shipped) if each.escapes == worst)
             cautions.append(
-                f"Release {shortened(name)} alone sets the limit at {worst:,} escapes: the next "
-                f'worst had {second:,}. Check its ship date, or set goal.max_escapes = "2x".'
+                f"Release {shortened(name)} alone sets the limit at {worst:,} escaped defects, "
+                f"while the next worst release had {second:,}. Check its ship date, or base the "
+                'limit on the median with goal.max_escapes = "2x".'
             )
     if _looks_continuous(inputs, headline):
         cautions.append(
@@ -171,18 +172,19 @@ def _cautions(inputs: Inputs, headline: Headline) -> list[str]:
         )
     if settings.models.pin:
         cautions.append(
-            "The forecast is pinned to one model, so it takes that model to be right, and learns "
-            "nothing from earlier releases. Its ranges may hold less often than they claim."
+            "The forecast is pinned to one model, so it assumes that this model is right, and does "
+            "not use previous releases. Its ranges may therefore be too narrow."
         )
     if settings.models.perfect_fix == "measured" and not inputs.perfect_fix_measured:
         cautions.append(
-            f"Too few fixes to measure how many work, so {inputs.perfect_fix:.0%} was assumed."
+            "There are too few fixes to measure the share that work, so the models assume "
+            f"{inputs.perfect_fix:.0%}."
         )
     return cautions
 
 
 def _looks_continuous(inputs: Inputs, headline: Headline) -> bool:
-    """Whether the rate stays level without releases, or they are frequent and show no escapes."""
+    """Whether the rate is level without releases, or frequent releases show no escaped defects."""
     series = inputs.series
     if series.cadence.is_frequent:
         has_whole_windows = any(each.record.is_whole for each in inputs.shipped)

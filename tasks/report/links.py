@@ -23,16 +23,16 @@ _PATHS = {
     "gitlab": "/{project}/-/issues/{id}",
 }
 _WORD = re.compile(r"#?\w+(?:[-#/.]\w+)*")
-# A bare number may be a count. It is an id only where it stands in a list of them.
+# A bare number may be a count, so it is taken for an id only within a list of ids.
 _BEFORE_AN_ID = re.compile(r"(^|\(|[:,;] |perhaps )$")
 _AFTER_AN_ID = re.compile(r"$|[,.;)](?!\d)| and \d+ more| \(\D| “")
 
 
 @dataclass(frozen=True)
 class Links:
-    address: str = ""  # with {id}; empty if nothing is to be linked
+    address: str = ""  # It contains {id}, or is empty if nothing is to be linked.
     named: frozenset[str] = frozenset()  # the ids that the report has reason to name
-    others: frozenset[str] = frozenset()  # a warning may name any. These look like no count.
+    others: frozenset[str] = frozenset()  # other ids, which cannot be mistaken for counts
 
     @classmethod
     def of(cls, assessment: Assessment) -> Self:
@@ -44,7 +44,7 @@ class Links:
         return cls(address, frozenset(filter(None, _named(assessment))), others)
 
     def __call__(self, text: object) -> Markup:
-        """The text as HTML, with a link on each id. What it quotes is left alone."""
+        """Return the text as HTML, with a link on each id that is not inside a quotation."""
         text, parts, done = str(text), [], 0
         ids = {id for id in self.named if id in text} | self.others.intersection(
             _WORD.findall(text)
@@ -65,13 +65,13 @@ class Links:
 
 
 def address_of(settings: Settings) -> str:
-    """Both settings allow only http and https."""
+    """Return the address of a defect's page. The settings allow only http and https."""
     return settings.report.link or (_of_source(settings.source) if settings.source else "")
 
 
 def _of_source(source: Source) -> str:
     project, site = source.query.partition("?")[0].strip(), source.url.rstrip("/")
-    # These ways to a tracker's API do not tell where its pages are.
+    # These API addresses do not reveal where the tracker's web pages are.
     is_api_only = "/ex/jira/" in site or (source.kind == "gitlab" and project.isdecimal())
     if source.kind not in _PATHS or is_api_only:
         return ""
@@ -90,7 +90,7 @@ def _is_listed(word: re.Match[str]) -> bool:
 def _named(assessment: Assessment) -> Iterator[str]:
     record = assessment.track_record
     for criterion in assessment.decision.criteria:
-        if not criterion.out_of:  # or its ids are tests
+        if not criterion.out_of:  # Otherwise its ids are those of tests.
             yield from criterion.suspects
             yield from (waiver.defect for waiver in criterion.waivers)
     yield from (*assessment.severe_open, *assessment.severe_deferred, *assessment.severe_left_open)

@@ -110,13 +110,13 @@ def write_overview(rows: Iterable[OverviewRow], folder: Path) -> Path:
     in_order = sorted(rows, key=lambda row: list(_TONES).index(row.status))
     html = fill("overview.html", rows=in_order, link=lambda path: _link(path, folder))
     files = {"overview.html": html.encode()}
-    with suppress(NoPdfError):  # each project's own run has said so
+    with suppress(NoPdfError):  # Each project's own run has already reported it.
         files["overview.pdf"] = to_pdf(html).content
     write_together(folder, files)
     return folder / "overview.html"
 
 
 def _link(page: Path, overview: Path) -> str:
-    """It is relative, so that the folders can move together."""
+    """Return a relative link, so that the folders can be moved together."""
     relative = os.path.relpath(page.resolve(), overview.resolve())
     return quote(os.fsencode(Path(relative).as_posix()))

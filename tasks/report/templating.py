@@ -43,7 +43,7 @@ _LARGEST_LOGO = 500_000
 
 def _environment(overrides: Path | None) -> jinja2.Environment:
     folder = resources.files("srgm_report.templates")
-    # A section goes by its bare name, as an override of it does.
+    # A section is found by its file name alone, so that an override needs no subfolder.
     built_in = jinja2.FileSystemLoader([str(folder), str(folder / "sections")])
     own = [jinja2.FileSystemLoader(overrides)] if overrides else []
     environment = jinja2.Environment(

@@ -19,7 +19,7 @@ KILL_AFTER = {
     "ingest": ("history.exports", "_track_fixes"),
     "fit": ("assess.models.fits", "fit_all"),
     "fit check": ("assess.models.fits", "ks_test"),
-    "release policy": ("assess.decision.futures", "forecast"),
+    "release policy": ("assess.decision.simulations", "forecast"),
     "render": ("files", "os.fsync"),
     "deliver": ("deliver.send_once", "transmit"),
 }
@@ -164,7 +164,7 @@ def test_one_projects_failure_does_not_stop_the_others(prefect, mail, project, t
     assert (result.returncode, len(mail.to(BOARD[0])), len(mail.to(OWNER))) == (2, 1, 2)
     assert "Traceback" not in result.stderr
     assert (
-        "Made without a file in the inbox: older.csv"
+        "a file in the inbox that could not be read: older.csv"
         in mail.to(BOARD[0])[0].get_body(["plain"]).get_content()
     )
     overview = (tmp_path / "overview.html").read_text()

@@ -21,7 +21,7 @@ _HEIGHT, _WIDTH = 2.3, 4.2  # inches: two fit side by side, and one on a phone
 
 
 def draw_week_by_week(reports: Sequence[StoredReport]) -> dict[str, bytes]:
-    """SVG by title, of reports that are oldest first. One report shows no movement."""
+    """Return the charts by title, for reports given oldest first. They need at least two."""
     if len(reports) < 2:
         return {}
     with chart_style():
@@ -34,7 +34,7 @@ def draw_week_by_week(reports: Sequence[StoredReport]) -> dict[str, bytes]:
 
 def _dates(reports: Sequence[StoredReport]) -> Canvas | None:
     lines = {
-        "Recommended": [_weeks(report.recommended) for report in reports],
+        "Recommended stop": [_weeks(report.recommended) for report in reports],
         "Planned": [_weeks(report.planned) for report in reports],
     }
     if (~np.isnan(list(lines.values()))).any(axis=0).sum() < 2:
@@ -83,7 +83,7 @@ def _made(reports: Sequence[StoredReport]) -> list[float]:
 
 
 def _weeks(moment: StoredMoment) -> float:
-    """Dates and week numbers on one scale. NaN leaves a gap in a line."""
+    """Put dates and week numbers on one scale. NaN leaves a gap in a line."""
     if moment.day:
         return moment.day.toordinal() / 7
     return np.nan if moment.week is None else moment.week

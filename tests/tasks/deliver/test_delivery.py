@@ -229,7 +229,7 @@ def test_the_owner_is_reminded_each_week_with_advice_that_works(tmp_path, mail, 
     assert len(mail.to(OWNER)) == 2
     name = re.search(r"export-\S+\.csv", mail.to(OWNER)[-1].get_content())[0]
     write(project.inbox / name, as_csv(rows(FALLING)))
-    assert "If nothing has happened, confirm that" in run(date(2026, 4, 15)).warnings[-1]
+    assert "was no activity, confirm that" in run(date(2026, 4, 15)).warnings[-1]
     accept(project)
     assert run(date(2026, 4, 15)).as_of == date(2026, 4, 9)
 
