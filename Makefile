@@ -52,6 +52,7 @@ picture: .venv/.run
 	rm -rf build/picture
 	$(BIN)/srgm demo --out build/picture
 	pdftoppm -r 90 -png -singlefile build/picture/reports/*/report.pdf docs/page-one
+	$(BIN)/python docs/draw_tutorial.py
 
 constraints:
 	rm -rf build/pins && $(PYTHON) -m venv build/pins

@@ -92,7 +92,8 @@ def _too_old(project: Project, report: StoredReport, inputs: ReportInputs) -> st
     if inputs.valid_until and project.today() > inputs.valid_until:
         return (
             f"the decision expired on {inputs.valid_until}. If the release is late, set its new "
-            "date in plan.release and export the tracker again. If it has shipped, record that"
+            "date in plan.release and export the tracker again. If it has shipped, record its "
+            "ship date"
         )
     return ""
 

@@ -108,7 +108,9 @@ def _condition(assessment: Assessment, answer: Estimates, stop: Moment) -> str:
         )
     if not headline.is_rough:
         return text
-    why = "it is far ahead" if headline.has_declined else "the defect rate has not clearly declined"
+    why = "the defect rate has not clearly declined"
+    if headline.has_declined:
+        why = "it lies far ahead, compared with the testing so far"
     if any(finding.cause == SILENCE for finding in assessment.findings):
         why = "recent weeks were unusually quiet, and testing may have paused"
     return f"{text} This date is only a rough estimate, because {why}."
