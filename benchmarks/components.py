@@ -21,7 +21,12 @@ from shipping import FEWEST_DEFECTS, FEWEST_WEEKS, read_releases
 
 from srgm_models import FaultData, forecast
 from srgm_models.data import ESCAPE_PERIODS
-from srgm_models.forecasting.escapes.groups import Group, escaped_so_far, mean_shares, share_out
+from srgm_models.forecasting.escapes.groups import (
+    Group,
+    allocate_to_groups,
+    escaped_so_far,
+    mean_shares,
+)
 from srgm_models.forecasting.escapes.ship_records import shipped_records
 from srgm_models.forecasting.paths import Samples
 from srgm_models.forecasting.prior import SHARING, Sharing
@@ -53,7 +58,7 @@ class Case:
         """Return the ranges' coverage, for components with a forecast share of 5% or more."""
         shares = mean_shares(self.data, self.earlier, prior)
         large = [name for name, share in shares.items() if name and share >= 0.05]
-        samples = share_out(self.escapes, shares, prior)
+        samples = allocate_to_groups(self.escapes, shares, prior)
         ranges = {name: np.quantile(samples[name], [0.05, 0.95]) for name in large}
         coverage = [low <= self.actual.get(name, 0) <= high for name, (low, high) in ranges.items()]
         return np.mean(coverage) if coverage else np.nan

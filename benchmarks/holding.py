@@ -16,7 +16,7 @@ import pandas as pd
 from srgm_report.tasks.assess import prepare
 from srgm_report.tasks.assess.decision.deciding import decide
 from srgm_report.tasks.ingest import read_export
-from srgm_report.tasks.intake import accept, stored_series, take_in
+from srgm_report.tasks.intake import accept, import_inbox, stored_series
 from srgm_report.tasks.settings import SETTINGS_FILE, load_project
 
 WEEKS = 52
@@ -46,7 +46,7 @@ def main(tracker: Path, first: pd.Timestamp, increments: bool, release: str) -> 
             path = project.inbox / f"export-{sunday.date()}.csv"
             then[wanted].to_csv(path, index=False, header=header)
             os.utime(path, (end.timestamp(),) * 2)
-            for arrival in (intake := take_in(project)).held:
+            for arrival in (intake := import_inbox(project)).held:
                 held += 1
                 print(arrival.reason)
                 accept(project, [arrival.name])

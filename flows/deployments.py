@@ -22,7 +22,7 @@ from srgm_report.flows.queued_runs import runs_of
 from srgm_report.flows.weekly import weekly_report
 from srgm_report.flows.work_pools import check_mounted
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.history import Trigger, former_deployments, owed
+from srgm_report.tasks.history import Trigger, former_deployments, pending_work
 from srgm_report.tasks.intake import has_waiting_files
 from srgm_report.tasks.settings import SETTINGS_FILE, Project
 from srgm_report.tasks.text import some
@@ -167,7 +167,7 @@ class Deployed:
 
     def catch_up(self) -> Trigger | None:
         """Replace the runs that were missed during downtime with a single run, if any is due."""
-        pending, now = owed(self.project), datetime.now(UTC)
+        pending, now = pending_work(self.project), datetime.now(UTC)
         overdue = runs_of(self.id, "SCHEDULED", due_by=now)
         trigger: Trigger | None = None
         if (

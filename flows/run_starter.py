@@ -37,7 +37,7 @@ class RunStarter:
 
     def watch_inbox(self, now: float) -> None:
         # A run in progress may have pulled the new file itself, and be about to read it.
-        if self._inbox.has_news(now, busy=lambda: is_running(self.project)):
+        if self._inbox.has_new_files(now, busy=lambda: is_running(self.project)):
             self._log("a new file arrived")
         elif self._inbox.became_stale(self.project.today()):
             self._log("the newest export is out of date")

@@ -12,7 +12,7 @@ from prefect.states import Crashed
 
 from srgm_report.tasks.deliver import Delivery, post_to_chat, report_failure, send_heartbeat
 from srgm_report.tasks.errors import InputError, SrgmError, UndeliveredError
-from srgm_report.tasks.history import KILLED, Trigger, end_killed_runs, owed, recorded
+from srgm_report.tasks.history import KILLED, Trigger, end_killed_runs, pending_work, recorded
 from srgm_report.tasks.intake import check_inbox
 from srgm_report.tasks.pull import has_pulled_today
 from srgm_report.tasks.report import Report
@@ -61,7 +61,7 @@ def should_pull(project: Project, trigger: Trigger, *, resend: bool) -> bool:
     if project.settings.source is None or trigger == "export" or resend:
         return False
     check_inbox(project.inbox)
-    is_retry = trigger == "schedule" and "schedule" in owed(project).unfinished[:-1]
+    is_retry = trigger == "schedule" and "schedule" in pending_work(project).unfinished[:-1]
     return not (is_retry and has_pulled_today(project))
 
 
@@ -80,7 +80,7 @@ def finish(
     outcome += [f"{run.report.summary.title}. Mail: {run.delivery}.", *bad_files, *run.chat_errors]
     # A successful retry of a scheduled run also sends the heartbeat.
     address = project.settings.schedule.heartbeat
-    if address and not bad_files and "schedule" in owed(project).unfinished:
+    if address and not bad_files and "schedule" in pending_work(project).unfinished:
         outcome += filter(None, [send_heartbeat(address)])
     return run
 

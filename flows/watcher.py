@@ -30,7 +30,7 @@ class InboxWatch:
         self._paused_until: float | None = None
         self._checked: date | None = None
 
-    def has_news(self, now: float, busy: Callable[[], bool] = lambda: False) -> bool:
+    def has_new_files(self, now: float, busy: Callable[[], bool] = lambda: False) -> bool:
         if self._paused_until is not None and now < self._paused_until:
             return False
         started = time.thread_time()

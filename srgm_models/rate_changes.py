@@ -12,12 +12,14 @@ from srgm_models.data import Array
 _FEWEST_FOR_DISPERSION = 6
 
 
-def chance_of_so_many(count: float, usual: float, exposure: float) -> float:
+def upper_tail_probability(count: float, usual: float, exposure: float) -> float:
     """Return the probability of a count at least this high if the rate has not changed."""
     return float(special.betainc(count, usual + 0.5, exposure / (1 + exposure))) if count else 1.0
 
 
-def chance_of_so_few(count: float, usual: float, exposure: float, dispersion: float = 1) -> float:
+def lower_tail_probability(
+    count: float, usual: float, exposure: float, dispersion: float = 1
+) -> float:
     """Return the probability of a count at most this high if the rate has not changed.
 
     Overdispersed counts carry less information, so both are divided by `dispersion`.

@@ -127,8 +127,8 @@ class Analysis:
     @property
     def residual(self) -> Range | None:
         """The estimated residual faults, or None if they cannot be estimated."""
-        answer = self._assessment.headline.answer
-        return answer.remaining if answer else None
+        estimates = self._assessment.headline.estimates
+        return estimates.remaining if estimates else None
 
     @property
     def warnings(self) -> tuple[str, ...]:

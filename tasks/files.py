@@ -10,7 +10,7 @@ _UNFINISHED = (".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload",
 _LEFTOVERS = (".lock", ".swp", ".bak", "~", "#", "thumbs.db", "desktop.ini")
 
 
-def is_passing(name: str) -> bool:
+def is_temporary(name: str) -> bool:
     """Return whether a file is hidden, still being written, or left behind by a program."""
     return name.startswith((".", "~")) or name.lower().endswith(_UNFINISHED + _LEFTOVERS)
 

@@ -58,7 +58,9 @@ class Prior:
     recency: float = 0.4
     # This is the initial variance of the level, around the value that matches the faults found.
     level_variance: float = 1.0
-    usual_span: float = 3.5  # the width of a parameter's usual range, in prior standard deviations
+    span_without_outliers: float = (
+        3.5  # the width of a parameter's usual range, in prior standard deviations
+    )
 
     def member_weights(self) -> dict[str, float]:
         weights = {"fast": self.fast, "exponential": 1, "slow": self.slow, "endless": self.endless}

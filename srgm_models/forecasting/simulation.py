@@ -23,7 +23,10 @@ from srgm_models.forecasting.escapes.ship_records import (
 from srgm_models.forecasting.escapes.shipping import fit_to_shipping
 from srgm_models.forecasting.growth.curves import Posterior, far_periods, weigh
 from srgm_models.forecasting.paths import Paths, Samples
-from srgm_models.forecasting.previous_releases.resemblance import instructive, weigh_similar_curves
+from srgm_models.forecasting.previous_releases.resemblance import (
+    usable_release_indices,
+    weigh_similar_curves,
+)
 from srgm_models.forecasting.prior import DECLINE_RULE, PRIOR, RESEMBLANCE, Prior, Resemblance
 from srgm_models.forecasting.result import Forecast
 
@@ -99,7 +102,9 @@ class Forecaster:
             # The lack of reports after shipping would wrongly suggest that no faults remained.
             past = [until_shipping(release) for release in past]
         past = [release.tested for release in past]
-        baseline = self._baseline(data.tested, [past[index] for index in instructive(past)])
+        baseline = self._baseline(
+            data.tested, [past[index] for index in usable_release_indices(past)]
+        )
         rng = np.random.default_rng([self.seed, _SHIPPING_STREAM])
         fitted = fit_to_shipping(data, baseline.paths, records, rng)
         escapes = EscapeForecast(

@@ -100,7 +100,7 @@ def assess(
 ) -> Assessment:
     series, conclusion, shipment = inputs.series, decide(inputs), shipment_of(inputs)
     simulations, headline = conclusion.simulations, make_headline(inputs, conclusion)
-    residual = headline.answer.remaining if headline.answer else None
+    residual = headline.estimates.remaining if headline.estimates else None
     shared_out = int(rounded(residual.median)) if residual else None
     breakdowns = (
         break_down(series, "severity", shared_out),

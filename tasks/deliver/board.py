@@ -38,14 +38,14 @@ def mail_board(
         )
     due = resend or email.send_on == "both" or bool(triggers & {"manual", email.send_on})
     key = report.message_key
-    has_news = report.summary.correction or report.summary.news
-    closed = _is_closed(project, report) and not (resend or has_news)
+    has_new_files = report.summary.correction or report.summary.news
+    closed = _is_closed(project, report) and not (resend or has_new_files)
     is_begun = bool(latest_edition(project.database, key)[1])
     if closed and not is_begun:
         return Delivery(
             note="not sent, because the board already has this release's closing report"
         )
-    if report.summary.is_routine_closing and not (resend or has_news or is_begun):
+    if report.summary.is_routine_closing and not (resend or has_new_files or is_begun):
         return Delivery(note="not sent, because closing reports are not mailed for sprints")
     if not (resend or "schedule" in triggers) and _has_only_new_results(project, report):
         return Delivery(note="not sent, because the new test results do not change the decision")
@@ -57,13 +57,13 @@ def mail_board(
 
 def _has_only_new_results(project: Project, report: Report) -> bool:
     """Return whether only test results, and no criterion's state, changed since the last mail."""
-    knowledge = report.edition.knowledge
+    report_inputs = report.edition.report_inputs
     for past in reversed(past_reports(project.database)):
         if outcomes := latest_edition(project.database, f"{past.folder_name}:{past.id}")[1]:
             is_waiting = any(each.state in ("sending", "deferred") for each in outcomes.values())
-            if is_waiting or not (knowledge and past.knowledge and past.decision):
+            if is_waiting or not (report_inputs and past.report_inputs and past.decision):
                 return False
-            now, then = knowledge.fingerprint, past.knowledge.fingerprint
+            now, then = report_inputs.fingerprint, past.report_inputs.fingerprint
             changed = {name for name in {*now, *then} if now.get(name) != then.get(name)}
             return changed == {RESULTS} and _states(past.decision) == _states(report.decision)
     return False

@@ -14,7 +14,7 @@ from srgm_report.tasks.deliver.messages import notice_message
 from srgm_report.tasks.deliver.send_once import Delivery, send_once
 from srgm_report.tasks.deliver.smtp import transmit
 from srgm_report.tasks.errors import InputError, SrgmError, describe
-from srgm_report.tasks.history import keep_notice, owed, settle_notices, waiting_notices
+from srgm_report.tasks.history import keep_notice, pending_work, settle_notices, waiting_notices
 from srgm_report.tasks.intake import Intake, NoReportError, newest_day, staleness, weeks_stale
 from srgm_report.tasks.report import Report
 from srgm_report.tasks.series import Series
@@ -64,7 +64,7 @@ def notify_failure(project: Project, error: Exception, subject: str = _FAILED) -
             if isinstance(error, NoReportError):
                 _report_intake(project, error.intake)
             else:
-                occasion = f"{owed(project).last_success} {project.today():%G-%V} {problem}"
+                occasion = f"{pending_work(project).last_success} {project.today():%G-%V} {problem}"
                 _notify(project, occasion, subject, problem)
             post_notices(project)
         except SrgmError:

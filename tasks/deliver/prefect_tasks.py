@@ -8,7 +8,7 @@ from srgm_report.tasks.deliver.board import mail_board
 from srgm_report.tasks.deliver.notices import report_findings, report_on_exports
 from srgm_report.tasks.deliver.send_once import Delivery
 from srgm_report.tasks.errors import UndeliveredError
-from srgm_report.tasks.history import owed
+from srgm_report.tasks.history import pending_work
 from srgm_report.tasks.intake import Intake
 from srgm_report.tasks.report import Report
 from srgm_report.tasks.series import Series
@@ -33,7 +33,7 @@ def send_report(project: Project, report: Report, *, dry_run: bool, resend: bool
 def _deliver(project: Project, report: Report, *, dry_run: bool, resend: bool) -> Delivery:
     # The ledger stops a retry from mailing anyone twice, unless the retry starts another resend.
     resend = resend and task_run.get_run_count() == 1
-    triggers = set(owed(project).unfinished)
+    triggers = set(pending_work(project).unfinished)
     delivery = mail_board(project, report, triggers, dry_run=dry_run, resend=resend)
     if delivery.is_retryable:
         raise _DeferredError(delivery)

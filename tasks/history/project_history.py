@@ -29,7 +29,7 @@ class ProjectHistory:
     def until(self, day: date | int) -> Self:
         """Return the history as it stood at the last report on or before that day."""
         reports = [report for report in self.reports if report.when.is_by(day)]
-        known = reports[-1].knowledge if reports else None
+        known = reports[-1].report_inputs if reports else None
         return type(self)(reports, known.waivers if known else (), self.shipments, _plans(reports))
 
     def shipment(self, release: str | None, day: date, evidence: Evidence) -> Shipment:
@@ -41,7 +41,9 @@ class ProjectHistory:
         """Return the report that was current on that day. A later rerun does not replace it."""
         own = [r for r in self.until(day).reports if r.version in (release, None) and not r.shipped]
         newest = [report for report in own if report.when == own[-1].when]
-        in_time = [r for r in newest if not r.knowledge or (r.knowledge.made_on or day) <= day]
+        in_time = [
+            r for r in newest if not r.report_inputs or (r.report_inputs.made_on or day) <= day
+        ]
         return next(iter(in_time[-1:] or newest), None)
 
     def decision_at_shipping(
@@ -76,7 +78,7 @@ class ProjectHistory:
         subjects = {(each.criterion, each.defect) for each in current}
         before_renewal = [
             each
-            for each in (report.knowledge.waivers if report.knowledge else ())
+            for each in (report.report_inputs.waivers if report.report_inputs else ())
             if each.is_for(report.version, report.start)
             and (each.criterion, each.defect) in subjects
         ]
@@ -85,7 +87,7 @@ class ProjectHistory:
 
     def _change_by(self, report: StoredReport, day: date, evidence: Evidence) -> str:
         """Return any other reason why the report's go was out of date by that day, or ""."""
-        if not (then := report.knowledge):
+        if not (then := report.report_inputs):
             return ""
         if then.valid_until and day > then.valid_until:
             return f"it had expired on {then.valid_until}"
@@ -95,7 +97,11 @@ class ProjectHistory:
         ):
             return "newer test results had arrived"
         # The day on which a setting changed is unknown, so any change up to the next report counts.
-        later = [r.knowledge for r in self.reports[self.reports.index(report) + 1 :] if r.knowledge]
+        later = [
+            r.report_inputs
+            for r in self.reports[self.reports.index(report) + 1 :]
+            if r.report_inputs
+        ]
         following = later[0].fingerprint if later else evidence.fingerprint
         sections = sorted(
             name.removeprefix(SETTINGS)
@@ -130,8 +136,8 @@ def load_history(database: Path) -> ProjectHistory:
 
 
 def _plans(reports: Sequence[StoredReport]) -> tuple[SeenPlan, ...]:
-    if reports and reports[-1].knowledge:
-        return reports[-1].knowledge.plans
+    if reports and reports[-1].report_inputs:
+        return reports[-1].report_inputs.plans
     plans: tuple[SeenPlan, ...] = ()
     for report in reports:
         if ships := report.planned.day or report.planned.week:
@@ -158,7 +164,7 @@ def history_for_report(
         (run,) = connection.execute("SELECT coalesce(max(number), 0) FROM runs").fetchone()
         (results,) = connection.execute("SELECT coalesce(max(number), 0) FROM results").fetchone()
     history, today = load_history(database), series.as_of or series.periods[-1].week
-    knowledge = ReportInputs(
+    report_inputs = ReportInputs(
         fingerprint=fingerprint(series.evidence, history),
         arrivals={at: each.state for at, each in enumerate(arrivals) if each.state in COUNTING},
         ship_dates=tuple(load_ship_dates(database)),
@@ -174,16 +180,20 @@ def history_for_report(
         valid_until=_valid_until(series),
         result_files=len(log.files) if log else 0,
     )
-    reports, basis = history.reports, _basis(series, knowledge.fingerprint)
+    reports, basis = history.reports, _basis(series, report_inputs.fingerprint)
     corrects = reports_to_correct(database, basis)
     if corrects:
         id = digest([basis, *corrects])
     else:
-        id = reports[-1].id if reports and _is_the_same(reports[-1], series, knowledge) else basis
+        id = (
+            reports[-1].id
+            if reports and _is_the_same(reports[-1], series, report_inputs)
+            else basis
+        )
     others = [report for report in reports if report.id != id]
-    if first := next((r.knowledge for r in reports if r.id == id), None):
-        knowledge = replace(knowledge, made_on=first.made_on)
-    return replace(history, reports=others), Edition(id, basis, corrects, knowledge)
+    if first := next((r.report_inputs for r in reports if r.id == id), None):
+        report_inputs = replace(report_inputs, made_on=first.made_on)
+    return replace(history, reports=others), Edition(id, basis, corrects, report_inputs)
 
 
 def _valid_until(series: Series) -> date | None:
@@ -202,7 +212,7 @@ def _basis(series: Series, fingerprint: Fingerprint) -> str:
     return digest([fingerprint, series.version, series.shipped])
 
 
-def _is_the_same(report: StoredReport, series: Series, knowledge: ReportInputs) -> bool:
+def _is_the_same(report: StoredReport, series: Series, report_inputs: ReportInputs) -> bool:
     """Return whether the stored report was made from the same inputs.
 
     A report that predates fingerprints is compared by its files and settings, so that an upgrade
@@ -210,11 +220,12 @@ def _is_the_same(report: StoredReport, series: Series, knowledge: ReportInputs) 
     """
     if (report.version, report.shipped) != (series.version, series.shipped):
         return False
-    if report.knowledge:
-        return report.knowledge.fingerprint == knowledge.fingerprint
+    if report.report_inputs:
+        return report.report_inputs.fingerprint == report_inputs.fingerprint
     settings = {SETTINGS + name: digest(value) for name, value in report.settings.items()}
     return (
         report.files == {(source.sha256, source.name) for source in series.contents.sources}
-        and settings == {k: v for k, v in knowledge.fingerprint.items() if k.startswith(SETTINGS)}
+        and settings
+        == {k: v for k, v in report_inputs.fingerprint.items() if k.startswith(SETTINGS)}
         and report.planned.day in (series.plan, None)
     )

@@ -26,7 +26,7 @@ class Edition:
     id: str
     basis: str  # the ID that it would have if it corrected no report
     corrects: Mapping[int, StoredReport] = field(default_factory=dict)  # withdrawn reports
-    knowledge: ReportInputs | None = None  # None outside a project
+    report_inputs: ReportInputs | None = None  # None outside a project
 
 
 def store_report(
@@ -37,7 +37,7 @@ def store_report(
     That happens when a setting is changed back, for example. If the board was last given a
     different answer, the report becomes due to be mailed again.
     """
-    assert edition.knowledge
+    assert edition.report_inputs
     id = edition.id
     with transaction(database) as connection:
         report = StoredReport.of(figures, decision)
@@ -54,14 +54,14 @@ def store_report(
                 id,
                 json.dumps(figures),
                 _DECISION.dump_json(decision).decode(),
-                _REPORT_INPUTS.dump_json(edition.knowledge).decode(),
+                _REPORT_INPUTS.dump_json(edition.report_inputs).decode(),
             ],
         )
 
 
 def _note_unrecorded_mail(connection: sqlite3.Connection, report: StoredReport) -> None:
     """Add a ledger entry for an old report, as 1.0.0 did not record mail saved to the outbox."""
-    if report.knowledge is None:
+    if report.report_inputs is None:
         connection.execute(
             "INSERT OR IGNORE INTO deliveries VALUES (?, 1, '', 'saved', '', '')",
             [f"{report.folder_name}:{report.id}"],
@@ -88,9 +88,9 @@ def _read(connection: sqlite3.Connection, where: str, *values: str) -> dict[int,
             StoredReport.of(json.loads(figures), decision and _DECISION.validate_json(decision)),
             id=id,
             was_mailed=id in mailed,
-            knowledge=knowledge and _REPORT_INPUTS.validate_json(knowledge),
+            report_inputs=report_inputs and _REPORT_INPUTS.validate_json(report_inputs),
         )
-        for number, id, figures, decision, knowledge in connection.execute(
+        for number, id, figures, decision, report_inputs in connection.execute(
             f"{_REPORTS} WHERE {where}", values
         )
     }
@@ -102,7 +102,7 @@ def withdraw_reports(connection: sqlite3.Connection, forgotten: Sequence[Arrival
     Their IDs are released, so that an identical report would be mailed again.
     """
     for number, report in _read(connection, "NOT withdrawn").items():
-        if report.rests_on(forgotten):
+        if report.uses_any(forgotten):
             mailed = _free_for_sending(connection, report.id, number)
             connection.execute(
                 "UPDATE reports SET withdrawn = 1, id = ?, corrected_by = ? WHERE number = ?",

@@ -43,14 +43,14 @@ class Rewinder:
         `last_report` is the last report up to that day. If it is as of that very day, its recorded
         inputs decide which exports to use.
         """
-        knowledge = last_report.knowledge if last_report else None
-        then = knowledge.arrivals if knowledge else {}
+        report_inputs = last_report.report_inputs if last_report else None
+        then = report_inputs.arrivals if report_inputs else {}
         counting = {
             place: arrival._replace(state=then.get(place, arrival.state))
             for place, arrival in enumerate(self._arrivals)
             if arrival.state in COUNTING
         }
-        if last_report and knowledge and last_report.when.day == day:
+        if last_report and report_inputs and last_report.when.day == day:
             return self._merge([each for place, each in counting.items() if place in then])
         # The owner's approval of a later export had not been given yet.
         return [
@@ -58,10 +58,10 @@ class Rewinder:
             for export in self._merge(self._reaching(day, list(counting.values())))
         ]
 
-    def results_of(self, knowledge: ReportInputs) -> Log | None:
+    def results_of(self, report_inputs: ReportInputs) -> Log | None:
         """Return the test results that a report used, including any newer than its export."""
-        files = (file[1:] for file in self._results if file[0] <= knowledge.results)
-        return stored_log(self._tests, files, knowledge.unread_results)
+        files = (file[1:] for file in self._results if file[0] <= report_inputs.results)
+        return stored_log(self._tests, files, report_inputs.unread_results)
 
     def _reaching(self, day: date, arrivals: Sequence[Arrival]) -> list[Arrival]:
         """Return the arrivals up to and including the first one that covers that day."""

@@ -98,7 +98,7 @@ def past_runs(project: Project, after: int = 0) -> list[PastRun]:
         return [PastRun(*row) for row in rows]
 
 
-def owed(project: Project) -> PendingWork:
+def pending_work(project: Project) -> PendingWork:
     runs = past_runs(project)
     last_success = max((run.number for run in runs if run.succeeded), default=0)
     starts = [run.started for run in runs if run.trigger != "export"]

@@ -71,7 +71,7 @@ class ReportInputs:
 class StoredReport:
     id: str = ""
     decision: Decision | None = None  # This and `knowledge` are None before 1.3.0.
-    knowledge: ReportInputs | None = None
+    report_inputs: ReportInputs | None = None
     was_mailed: bool = False  # whether it was mailed to at least one board member
     when: StoredMoment
     files: frozenset[tuple[str, str]]  # the hash and name of each input file
@@ -79,7 +79,7 @@ class StoredReport:
     product: str
     start: date | None
     counted: int
-    whole_weeks: Mapping[date | int, int]  # defects per complete week, by start date or number
+    complete_weeks: Mapping[date | int, int]  # defects per complete week, by start date or number
     settings: Mapping[str, Any]
     verdict: str
     status: str | None  # None before 1.4.0
@@ -94,7 +94,7 @@ class StoredReport:
     assured: StoredMoment
     recommended: StoredMoment
     planned: StoredMoment
-    planned_chance: float | None  # the probability of meeting the goal by the planned date
+    planned_probability: float | None  # the probability of meeting the goal by the planned date
     next_weeks: StoredRange
     next_weeks_tested: float
     open_next: StoredRange | None
@@ -130,7 +130,7 @@ class StoredReport:
             product=release.get("product") or "",
             start=_day(periods[0]["start"]),
             counted=figures["input"]["counted"],
-            whole_weeks={
+            complete_weeks={
                 _day(period["start"]) or period["week"]: period["defects"]
                 for period in (periods if periods[-1]["length"] >= 1 else periods[:-1])
             },
@@ -148,7 +148,7 @@ class StoredReport:
             assured=moment("assured"),
             recommended=moment("recommended"),
             planned=StoredMoment(_day(plan["when"]["date"]), plan["when"]["week"]),
-            planned_chance=plan.get("chance"),
+            planned_probability=plan.get("chance"),
             next_weeks=StoredRange(**figures["next_4_weeks"]),
             next_weeks_tested=figures.get("tested_in_next_4_weeks", _NEXT_WEEKS),
             open_next=_range(backlog.get("in_4_weeks")),
@@ -176,7 +176,7 @@ class StoredReport:
     def folder_name(self) -> str:
         return report_folder_name(self.when.day, self.when.week, self.shipped)
 
-    def rests_on(self, exports: Iterable[Arrival]) -> bool:
+    def uses_any(self, exports: Iterable[Arrival]) -> bool:
         return any((export.sha256, export.name) in self.files for export in exports)
 
 

@@ -17,11 +17,11 @@ from srgm_report.tasks.ingest.limits import LONGEST_TITLE, MOST_WEEKS, YEARS
 from srgm_report.tasks.ingest.reader import read_effort, read_export, read_ship_dates, read_titles
 from srgm_report.tasks.ingest.record_columns import column_of, fields_of
 from srgm_report.tasks.ingest.ship_dates.tracker_versions import OWNER, ship_dates_in, versions_of
-from srgm_report.tasks.ingest.tables.unused_columns import overlooked_columns
+from srgm_report.tasks.ingest.tables.unused_columns import unused_column_warnings
 from srgm_report.tasks.ingest.values.date_spellings import month_named
 from srgm_report.tasks.ingest.values.dates import date_in_name, read_dates
 from srgm_report.tasks.ingest.values.durations import hours_in, units_per_hour
-from srgm_report.tasks.ingest.values.far_off_dates import FEWEST_OTHERS, usual_span
+from srgm_report.tasks.ingest.values.far_off_dates import MIN_INLIERS, span_without_outliers
 from srgm_report.tasks.ingest.values.numbers import read_numbers
 from srgm_report.tasks.ingest.values.sorted_days import sorted_days
 from srgm_report.tasks.ingest.vocabulary.headers import DEFECT_ROLES, read_header
@@ -36,16 +36,16 @@ from srgm_report.tasks.ingest.vocabulary.meanings import (
 from srgm_report.tasks.ingest.vocabulary.previews import is_preview
 from srgm_report.tasks.ingest.vocabulary.severities import (
     Scale,
-    could_join,
     is_unset,
+    is_unused_level,
     nearest_severity,
 )
 
 __all__ = [
     "DEFECT_ROLES",
-    "FEWEST_OTHERS",
     "LABELLED",
     "LONGEST_TITLE",
+    "MIN_INLIERS",
     "MOST_WEEKS",
     "OWNER",
     "PULL_MARK",
@@ -62,7 +62,6 @@ __all__ = [
     "Scale",
     "ShipDate",
     "column_of",
-    "could_join",
     "date_in_name",
     "encoding_of",
     "fields_of",
@@ -71,11 +70,11 @@ __all__ = [
     "is_open",
     "is_preview",
     "is_unset",
+    "is_unused_level",
     "listed",
     "month_named",
     "nearest_severity",
     "open_text",
-    "overlooked_columns",
     "project_key",
     "read_dates",
     "read_effort",
@@ -86,8 +85,9 @@ __all__ = [
     "read_titles",
     "ship_dates_in",
     "sorted_days",
+    "span_without_outliers",
     "units_per_hour",
-    "usual_span",
+    "unused_column_warnings",
     "versions_of",
     "xml_stream",
 ]

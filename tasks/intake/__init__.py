@@ -17,14 +17,14 @@ from srgm_report.tasks.intake.project_series import (
     stored_evidence,
     stored_series,
 )
-from srgm_report.tasks.intake.pulls import pull_on_record
+from srgm_report.tasks.intake.pulls import pull_and_record
 from srgm_report.tasks.intake.stale_exports import (
     newest_day,
     staleness,
     turns_stale,
     weeks_stale,
 )
-from srgm_report.tasks.intake.taking import Intake, has_waiting_files, is_new, take_in
+from srgm_report.tasks.intake.taking import Intake, has_waiting_files, import_inbox, is_new
 from srgm_report.tasks.intake.titles import with_kept_titles
 
 __all__ = [
@@ -38,17 +38,17 @@ __all__ = [
     "check_inbox",
     "forget",
     "has_waiting_files",
+    "import_inbox",
     "is_new",
     "list_inbox",
     "list_results",
     "load_previous_releases",
     "newest_day",
     "next_series",
-    "pull_on_record",
+    "pull_and_record",
     "staleness",
     "stored_evidence",
     "stored_series",
-    "take_in",
     "try_results",
     "turns_stale",
     "waiting_results",

@@ -159,7 +159,7 @@ def _move_withdrawn_reports(project: Project, gone: Sequence[Arrival]) -> None:
     """Move the folders of withdrawn reports aside, so that none is mistaken for the newest."""
     for path in project.reports.glob("*/report.json"):
         with suppress(OSError, ValueError, KeyError):
-            if StoredReport.of(json.loads(path.read_bytes())).rests_on(gone):
+            if StoredReport.of(json.loads(path.read_bytes())).uses_any(gone):
                 aside = project.reports / "withdrawn"
                 aside.mkdir(exist_ok=True)
                 path.parent.rename(aside / f"{path.parent.name}-{gone[0].sha256[:_SHORTEST_HASH]}")

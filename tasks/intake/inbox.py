@@ -8,7 +8,7 @@ from datetime import date
 from pathlib import Path
 
 from srgm_report.tasks.errors import SrgmError
-from srgm_report.tasks.files import is_passing
+from srgm_report.tasks.files import is_temporary
 from srgm_report.tasks.ingest import date_in_name
 from srgm_report.tasks.text import one_line
 
@@ -22,7 +22,7 @@ Listing = dict[Path, tuple[int, int]]  # size and modification time
 def list_inbox(inbox: Path) -> Listing:
     listing = {}
     for path in sorted(inbox.glob("*")):
-        if is_passing(path.name):
+        if is_temporary(path.name):
             continue
         try:
             if path.is_file():

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from srgm_report.tasks.as_prefect_task import announce, stage
 from srgm_report.tasks.intake.project_series import stored_series
-from srgm_report.tasks.intake.pulls import pull_on_record
-from srgm_report.tasks.intake.taking import Intake, take_in
+from srgm_report.tasks.intake.pulls import pull_and_record
+from srgm_report.tasks.intake.taking import Intake, import_inbox
 from srgm_report.tasks.series import Series
 from srgm_report.tasks.settings import Project
 from srgm_report.tasks.text import plural
@@ -13,7 +13,7 @@ from srgm_report.tasks.text import plural
 
 @stage("pull", retry_after=(3, 15))
 def pull_from_source(project: Project) -> Path:
-    path, issues = pull_on_record(project)
+    path, issues = pull_and_record(project)
     announce(f"Pulled {plural(issues, 'issue')} into {path.name}")
     return path
 
@@ -25,7 +25,7 @@ def ingest_new_exports(project: Project, pulled: Path | None) -> tuple[Series, I
     The `pulled` file is read from the inbox like any other. It is a parameter only so that
     Prefect's UI shows the dependency on the pull.
     """
-    intake = take_in(project)
+    intake = import_inbox(project)
     series = stored_series(project, intake)
     announce(
         f"Read {plural(len(intake.imported) + intake.results, 'new file')}, "

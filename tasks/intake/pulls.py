@@ -9,7 +9,7 @@ from srgm_report.tasks.intake.titles import keep_pulled_titles
 from srgm_report.tasks.settings import Project
 
 
-def pull_on_record(project: Project) -> tuple[Path, int]:
+def pull_and_record(project: Project) -> tuple[Path, int]:
     """Pull from the tracker, and return the new file and the number of issues in it."""
     # Importing here avoids loading the HTTP client when only the inbox is read.
     from srgm_report.tasks.pull import pull

@@ -26,7 +26,7 @@ from srgm_report.tasks.intake.hold_rules import Preview, another_product, held
 from srgm_report.tasks.intake.inbox import InboxFile, check_inbox, list_inbox, settled_files
 from srgm_report.tasks.intake.new_results import take_results, waiting_results
 from srgm_report.tasks.results import is_results
-from srgm_report.tasks.series import CUT_OFF, Finding, came_together
+from srgm_report.tasks.series import CUT_OFF, Finding, arrived_together
 from srgm_report.tasks.settings import Project
 
 
@@ -55,7 +55,7 @@ class Intake:
         return [*held, *(bad.message for bad in self.unreadable if bad.newest)]
 
 
-def take_in(project: Project) -> Intake:
+def import_inbox(project: Project) -> Intake:
     """Import the inbox's new files, and return what was imported, held or unreadable.
 
     A bad file does not block the others. Pages that arrived together are stored together.
@@ -66,7 +66,7 @@ def take_in(project: Project) -> Intake:
     files = list(map(InboxFile.of, settled_files(project.inbox)))
     results = _results_among(project, files)
     count = take_results(project, [file.path for file in results])
-    intake = _NewFiles(project, [file for file in files if file not in results]).take_in()
+    intake = _NewFiles(project, [file for file in files if file not in results]).import_inbox()
     return replace(intake, results=count)
 
 
@@ -102,7 +102,7 @@ class _NewFiles:
     unreadable: list[Unreadable] = field(default_factory=list)
     held_now: set[tuple[str, str]] = field(default_factory=set)
 
-    def take_in(self) -> Intake:
+    def import_inbox(self) -> Intake:
         self._read_again()
         for batch in self._batches():
             self._admit(batch)
@@ -132,7 +132,7 @@ class _NewFiles:
         batch: dict[InboxFile, Export] = {}
         for file in new:
             if export := self._read(file):
-                if batch and not came_together(export, next(iter(batch.values()))):
+                if batch and not arrived_together(export, next(iter(batch.values()))):
                     yield batch
                     batch = {}
                 batch[file] = export
@@ -160,7 +160,7 @@ class _NewFiles:
         first = next(iter(pages.values()))
         for file in self.files:
             joins = file.key in waiting and file.day == str(first.named_date or "")
-            if joins and (page := self._read(file)) and came_together(page, first):
+            if joins and (page := self._read(file)) and arrived_together(page, first):
                 pages = {file: page} | pages
         preview = Preview(list(pages.values()), stored, self.project.settings)
         if hold := preview.hold():
@@ -183,7 +183,7 @@ class _NewFiles:
         newest = max(known.values(), key=lambda each: each.recency, default=None)
         if not (first and newest and day and day > (newest.as_of or date.min)):
             self._store([file], "ignored")
-        elif came_together(first, newest):
+        elif arrived_together(first, newest):
             self._store([file], "taken")
             self.imported.append(file.name)
         else:

@@ -66,13 +66,13 @@ def why_out_of_date(project: Project, status: Status, *, for_shipping: bool = Fa
     """
     report = status.report
     assert report
-    assert report.knowledge
+    assert report.report_inputs
     return (
-        ("" if for_shipping else _too_old(project, report, report.knowledge))
-        or _newer_in_inbox(status, report.knowledge)
+        ("" if for_shipping else _too_old(project, report, report.report_inputs))
+        or _newer_in_inbox(status, report.report_inputs)
         or _newer_results(project)
-        or _changed_inputs(project, report.knowledge, for_shipping=for_shipping)
-        or _failure_since(project, report.knowledge, for_shipping=for_shipping)
+        or _changed_inputs(project, report.report_inputs, for_shipping=for_shipping)
+        or _failure_since(project, report.report_inputs, for_shipping=for_shipping)
     )
 
 

@@ -23,9 +23,9 @@ from srgm_report.tasks.ingest import ShipDate
 from srgm_report.tasks.intake import (
     Intake,
     as_accepted,
+    import_inbox,
     next_series,
     stored_evidence,
-    take_in,
     try_results,
     with_kept_titles,
 )
@@ -51,7 +51,7 @@ class Past:
             return known_on(today, day, explain=explain)
         memory = self.memory.until(day)
         last = memory.reports[-1] if memory.reports else None
-        inputs = last.knowledge.fingerprint if last and last.knowledge else {}
+        inputs = last.report_inputs.fingerprint if last and last.report_inputs else {}
         series = None
         # Fall back to today's exports if that day's are of another kind or have no dates.
         with suppress(InputError):
@@ -69,10 +69,10 @@ class Past:
         if not (isinstance(day, date) and today.exported and day < today.exported):
             return None
         ship_dates, results, is_live = self.ship_dates, today.results, False
-        if last and last.knowledge and last.when.day == day:
-            ship_dates = last.knowledge.ship_dates
-            if last.knowledge.results is not None and not self.other_results:
-                results, is_live = self.rewinder.results_of(last.knowledge), True
+        if last and last.report_inputs and last.when.day == day:
+            ship_dates = last.report_inputs.ship_dates
+            if last.report_inputs.results is not None and not self.other_results:
+                results, is_live = self.rewinder.results_of(last.report_inputs), True
         exports = self.rewinder.exports_on(day, last)
         if not (exports and all(each.as_of for each in exports if each.kind != "effort")):
             return None
@@ -108,7 +108,7 @@ def what_if(
     release is the one that the next run would report on.
     """
     with on_a_copy(project) as copy:
-        intake = take_in(copy) if project.inbox.is_dir() else Intake()
+        intake = import_inbox(copy) if project.inbox.is_dir() else Intake()
         try_results(copy, tests)
         last = last_report(copy.database)
         evidence = stored_evidence(copy, intake, as_of, accepted=accepted)

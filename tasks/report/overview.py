@@ -59,7 +59,7 @@ def overview_row(folder: Path, problem: str = "", new: Report | None = None) -> 
         project = load_project(folder)
         status = status_of(project)
         report = new.as_stored if new else status.report
-        change = why_out_of_date(project, status) if report and report.knowledge else ""
+        change = why_out_of_date(project, status) if report and report.report_inputs else ""
     except (SrgmError, OSError) as error:
         return OverviewRow(folder.resolve().name, problem=problem or describe(error))
     if (

@@ -26,9 +26,9 @@ from srgm_report.tasks.series import input_figures
 
 def report_figures(assessment: Assessment) -> dict[str, Any]:
     headline, engineering = assessment.headline, assessment.engineering
-    answer, dated = headline.answer, assessment.series.as_of is not None
+    estimates, dated = headline.estimates, assessment.series.as_of is not None
     # These keys are older than "outlook", and are null unless a stop can be recommended.
-    advised = answer if headline.recommends else None
+    advised = estimates if headline.recommends else None
     stops = _stops(advised, headline.recommended) if advised else {}
     return input_figures(assessment.series) | {
         "warnings": list(assessment.warnings),
@@ -51,7 +51,7 @@ def report_figures(assessment: Assessment) -> dict[str, Any]:
         "residual": advised and asdict(advised.remaining),
         "stop_date": _days(stops) if stops and dated else None,
         "stop_week": _weeks(stops) or None,
-        "outlook": answer and _outlook(answer, assessment),
+        "outlook": estimates and _outlook(estimates, assessment),
         "steady": headline.steady and _steady(headline.steady),
         "shipping": assessment.shipping and _shipping(assessment.shipping, assessment),
         "testing": assessment.testing and assessment.testing._asdict(),
@@ -76,8 +76,8 @@ def report_figures(assessment: Assessment) -> dict[str, Any]:
     }
 
 
-def _stops(answer: Estimates, recommended: Moment | None) -> dict[str, Moment | None]:
-    likely = answer.dates.likely
+def _stops(estimates: Estimates, recommended: Moment | None) -> dict[str, Moment | None]:
+    likely = estimates.dates.likely
     within_a_year = likely and likely.ahead <= HORIZON
     return {"likely": likely if within_a_year else None, "recommended": recommended}
 
@@ -113,18 +113,18 @@ def _weeks(moments: Mapping[str, Moment | None]) -> dict[str, int | None]:
     return {name: moment.week if moment else None for name, moment in moments.items()}
 
 
-def _outlook(answer: Estimates, assessment: Assessment) -> dict[str, Any]:
-    dates = answer.dates
+def _outlook(estimates: Estimates, assessment: Assessment) -> dict[str, Any]:
+    dates = estimates.dates
     goal = {"not_before": dates.not_before, "likely": dates.likely, "assured": dates.assured}
-    plan, new, comparison = answer.on_plan, answer.new_by_plan, assessment.comparison
+    plan, new, comparison = estimates.on_plan, estimates.new_by_plan, assessment.comparison
     return {
-        "remaining": asdict(answer.remaining),
+        "remaining": asdict(estimates.remaining),
         "goal_week": _weeks(goal),
         "goal_date": _days(goal) if assessment.series.as_of else None,
-        "cheapest": _moment(answer.cheapest),
-        "more_effort": answer.more_effort,
-        "decided_by": answer.decided_by,
-        "basis": {"earlier_releases": answer.earlier, "share": round(answer.learnt, 3)},
+        "cheapest": _moment(estimates.cheapest),
+        "more_effort": estimates.more_effort,
+        "decided_by": estimates.decided_by,
+        "basis": {"earlier_releases": estimates.earlier, "share": round(estimates.learnt, 3)},
         "planned": {"when": _moment(plan.when), "chance": plan.chance, "new_defects": asdict(new)}
         if plan and new
         else None,
@@ -144,8 +144,8 @@ def _outlook(answer: Estimates, assessment: Assessment) -> dict[str, Any]:
 
 def _shipping(shipping: Shipping, assessment: Assessment) -> dict[str, Any]:
     series, planned, own = assessment.series, assessment.headline.planned, shipping.own
-    answer, shipment = assessment.headline.answer, assessment.shipment
-    options = [*filter(None, [answer.on_plan]), *answer.delays] if answer else []
+    estimates, shipment = assessment.headline.estimates, assessment.shipment
+    options = [*filter(None, [estimates.on_plan]), *estimates.delays] if estimates else []
     return {
         "planned": planned and planned.day and str(planned.day),
         "shipped": series.shipped and str(series.shipped),
@@ -251,11 +251,11 @@ def _moment(moment: Moment | None) -> dict[str, Any] | None:
     return {"week": moment.week, "date": moment.day and str(moment.day)} if moment else None
 
 
-def _goal_by_week(answer: Estimates, ahead: tuple[Moment, ...]) -> list[dict[str, Any]]:
-    costs = [None] * len(ahead) if answer.cost is None else answer.cost.round(2).tolist()
+def _goal_by_week(estimates: Estimates, ahead: tuple[Moment, ...]) -> list[dict[str, Any]]:
+    costs = [None] * len(ahead) if estimates.cost is None else estimates.cost.round(2).tolist()
     return [
         {"when": _moment(moment), "chance": chance, "cost": cost}
-        for moment, chance, cost in zip(ahead, answer.chance.tolist(), costs, strict=True)
+        for moment, chance, cost in zip(ahead, estimates.chance.tolist(), costs, strict=True)
     ]
 
 

@@ -5,7 +5,7 @@ from srgm_report.tasks.results.latest import LatestResults, latest_results
 from srgm_report.tasks.results.latest_json import results_figures
 from srgm_report.tasks.results.log import ROW, Log, LogBuilder, PackedFile, log_of
 from srgm_report.tasks.results.outcomes import ResultFile, Rows, Totals, Unread
-from srgm_report.tasks.results.wording import in_one_line, warnings_of
+from srgm_report.tasks.results.wording import results_summary, warnings_of
 from srgm_report.tasks.results.workload import Workload, workload_of
 
 __all__ = [
@@ -20,13 +20,13 @@ __all__ = [
     "Unread",
     "Workload",
     "candidates_in",
-    "in_one_line",
     "is_results",
     "latest_results",
     "log_of",
     "read_paths",
     "read_results",
     "results_figures",
+    "results_summary",
     "warnings_of",
     "workload_of",
 ]

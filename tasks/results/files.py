@@ -14,7 +14,7 @@ from typing import IO, Any
 from zoneinfo import ZoneInfo
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.files import is_passing
+from srgm_report.tasks.files import is_temporary
 from srgm_report.tasks.results.formats.junit import TESTNG_COMMENT
 from srgm_report.tasks.results.outcomes import ResultFile, Unread
 from srgm_report.tasks.results.reader import (
@@ -65,7 +65,7 @@ def candidates_in(folder: Path) -> Iterator[str]:
     for parent, folders, names in os.walk(folder, onerror=errors.append, followlinks=True):
         folders[:] = [n for n in sorted(folders) if n[0] != "." and is_new(Path(parent, n))]
         inside = Path(parent).relative_to(folder).as_posix()
-        for name in sorted(name for name in names if not is_passing(name)):
+        for name in sorted(name for name in names if not is_temporary(name)):
             yield name if inside == "." else f"{inside}/{name}"
     for path in (Path(error.filename) for error in errors if os.path.lexists(error.filename)):
         yield path.relative_to(folder).as_posix()
@@ -195,7 +195,7 @@ def _read_archive(
             tree = zipfile.Path(zipfile.ZipFile(packed))
             for member in archive.infolist():
                 parts, inside = member.filename.split("/"), one_line(f"{name}/{member.filename}")
-                if member.is_dir() or is_passing(parts[-1]) or parts[0] == "__MACOSX":
+                if member.is_dir() or is_temporary(parts[-1]) or parts[0] == "__MACOSX":
                     continue
                 with archive.open(member) as file:
                     if not _is_wanted(

@@ -6,7 +6,7 @@ from srgm_report.tasks.text import day, plural, some
 _MAX_WARNINGS = 3
 
 
-def in_one_line(tests: LatestResults, planned: int | None) -> str:
+def results_summary(tests: LatestResults, planned: int | None) -> str:
     """Return the summary that follows "Tests:" on page one, without its final full stop."""
     if not tests.last_day:
         if not tests.tests:

@@ -11,7 +11,7 @@ from srgm_report.tasks.series.records.counting import Defect, state_of, was_fixe
 from srgm_report.tasks.series.records.coverage import Gap, placing_of
 from srgm_report.tasks.series.records.deferrals import unaccepted_deferrals
 from srgm_report.tasks.series.records.departures import Departure
-from srgm_report.tasks.series.records.merging import came_together, merge, stays_open
+from srgm_report.tasks.series.records.merging import arrived_together, merge, stays_open
 from srgm_report.tasks.series.releases import is_version_of
 from srgm_report.tasks.series.titles import with_titles
 from srgm_report.tasks.series.weekly_series import PreviousRelease, Series
@@ -38,8 +38,8 @@ __all__ = [
     "PreviousRelease",
     "Series",
     "TestsByWeek",
+    "arrived_together",
     "build_series",
-    "came_together",
     "digest",
     "gather",
     "input_figures",

@@ -9,7 +9,7 @@ from typing import Self
 
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.ingest import (
-    FEWEST_OTHERS,
+    MIN_INLIERS,
     YEARS,
     Export,
     Glossary,
@@ -19,7 +19,7 @@ from srgm_report.tasks.ingest import (
     column_of,
     read_effort,
     read_ship_dates,
-    usual_span,
+    span_without_outliers,
 )
 from srgm_report.tasks.results import Log
 from srgm_report.tasks.series.findings import Approval
@@ -195,11 +195,11 @@ def _last_observed(merged: MergedExports) -> date:
     """
     small, sure = list[date](), list[date]()
     for export in (each for each in merged.used if each.as_of):
-        is_sure = export.named_date or export.size > FEWEST_OTHERS
+        is_sure = export.named_date or export.size > MIN_INLIERS
         (sure if is_sure else small).append(merged.observed[export.sha256])
     if small:
         created = [record.created.date() for record in merged.records if record.created]
-        if span := usual_span([*created, *sure, *set(small) - set(created)]):
+        if span := span_without_outliers([*created, *sure, *set(small) - set(created)]):
             return max([span[1], *sure])
     return max(sure)
 

@@ -127,9 +127,9 @@ def from_records(
     )
     series = replace(series, contents=contents)
     return (
-        series.noting("ship dates", *wrong_dates, *ship_warnings(series, dates, releases.every))
-        .noting("releases", *release_warnings(series, releases, settings, day))
-        .noting("records", *data_warnings(series, classified, known))
+        series.with_notes("ship dates", *wrong_dates, *ship_warnings(series, dates, releases.every))
+        .with_notes("releases", *release_warnings(series, releases, settings, day))
+        .with_notes("records", *data_warnings(series, classified, known))
     )
 
 

@@ -65,7 +65,7 @@ def from_table(evidence: Evidence, day: Day) -> Series:
         unit="week" if table.in_weeks or as_of else "period",
         failure_times=table.failure_times if len(rows) == len(table.rows) else (),
     )
-    return series.with_findings(_burst_left_out(evidence, known, day)).noting(
+    return series.with_findings(_burst_left_out(evidence, known, day)).with_notes(
         "as-of date", *warnings
     )
 

@@ -63,7 +63,7 @@ def known_on(
     series = with_test_results(series, is_live=is_live)
     series = series.with_findings(notes("reading", evidence.merged.newest.warnings), first=True)
     series = series.with_findings(lost_columns(evidence, series.as_of), first=True)
-    return series.noting("replaced", *replaced_without_ids(evidence.merged))
+    return series.with_notes("replaced", *replaced_without_ids(evidence.merged))
 
 
 def build_series(
@@ -107,14 +107,14 @@ def read_series(
         )
         records = series.contents.records + count
         contents = replace(series.contents, records=records, excluded=dict(excluded))
-        series = replace(series, contents=contents).noting("reading", warning)
+        series = replace(series, contents=contents).with_notes("reading", warning)
     used = {source.sha256 for source in series.contents.sources}
     if unused := [export.name for export in exports if export.sha256 not in used]:
         warning = (
             f"The report does not use {some(unused)}, which {series.contents.sources[0].name} "
             "replaces."
         )
-        return series.noting("replaced", warning)
+        return series.with_notes("replaced", warning)
     return series
 
 

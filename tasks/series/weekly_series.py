@@ -85,7 +85,7 @@ class Series:
         new = tuple(self.evidence.approval.apply(findings))
         return replace(self, findings=new + self.findings if first else self.findings + new)
 
-    def noting(self, cause: str, *messages: str) -> Self:
+    def with_notes(self, cause: str, *messages: str) -> Self:
         return self.with_findings(notes(cause, messages))
 
     @property

@@ -13,8 +13,8 @@ from srgm_report.tasks.settings.project_lock import exclusive, if_idle, is_runni
 from srgm_report.tasks.settings.schema import (
     DEFAULT_CONFIDENCE,
     DEFAULT_FOUND,
-    GRADES,
     LATEST,
+    SEVERITY_LEVELS,
     TRACKER,
     USUAL,
     DateOrder,
@@ -34,9 +34,9 @@ from srgm_report.tasks.settings.schema import (
 __all__ = [
     "DEFAULT_CONFIDENCE",
     "DEFAULT_FOUND",
-    "GRADES",
     "LATEST",
     "SETTINGS_FILE",
+    "SEVERITY_LEVELS",
     "TRACKER",
     "USUAL",
     "DateOrder",

@@ -44,7 +44,14 @@ Meaning = Literal[
     "duplicate", "invalid", "unreproducible",
     "blocker", "critical", "major", "normal", "minor", "trivial",
 ]  # fmt: skip
-GRADES: tuple[Meaning, ...] = ("blocker", "critical", "major", "normal", "minor", "trivial")
+SEVERITY_LEVELS: tuple[Meaning, ...] = (
+    "blocker",
+    "critical",
+    "major",
+    "normal",
+    "minor",
+    "trivial",
+)
 SourceKind = Literal[
     "jira-cloud", "jira-server", "github", "gitlab", "azure-devops", "bugzilla", "redmine", "sql"
 ]
@@ -309,7 +316,7 @@ class Goal(Section):
         return self
 
     @property
-    def times_typical(self) -> float | None:
+    def escape_multiple(self) -> float | None:
         """Return the limit as a multiple of previous releases' escaped defects, if it is one."""
         return _multiple(self.max_escapes) if isinstance(self.max_escapes, str) else None
 
@@ -317,7 +324,7 @@ class Goal(Section):
     def has_own_confidence(self) -> bool:
         """Return False only if the sole goal is a multiple and no confidence was set."""
         others = (self.found, self.max_left, self.max_per_week, self.reliability, self.mtbf)
-        is_alone = self.times_typical and all(part is None for part in (*others, self.max_open))
+        is_alone = self.escape_multiple and all(part is None for part in (*others, self.max_open))
         return not is_alone or "confidence" in self.model_fields_set
 
 

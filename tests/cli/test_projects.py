@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from srgm_report.tasks.intake import take_in
+from srgm_report.tasks.intake import import_inbox
 from srgm_report.tasks.project import gate_of, ship, status_of
 from srgm_report.tasks.settings import Project, load_project
 from support.exports import FALLING, as_csv, fresh_export, make_project, rows, write
@@ -102,7 +102,7 @@ def test_the_gate_closes_until_a_run_has_caught_up(project):
     more = f"APP-999,Bug,Open,,Blocker,api,{SUNDAY}\r\n".encode()
     write(project.inbox / f"jira-{SUNDAY + timedelta(1)}.csv", old.read_bytes() + more, age=30)
     assert reason().endswith("has not been read.")
-    take_in(project)
+    import_inbox(project)
     assert reason().endswith("the exports have changed since.")
 
 
@@ -122,7 +122,7 @@ def test_a_copy_under_a_later_date_does_not_advance_a_what_if(tmp_path):
 def test_the_gate_closes_for_a_held_export_and_after_shipping(project):
     other = [[f"WEB-{n}", *row[1:]] for n, row in enumerate(rows([400, 300, 100]))]
     write(project.inbox / f"web-{date.today()}.csv", as_csv(other))
-    take_in(project)
+    import_inbox(project)
     assert gate(project).reason.endswith("is held.")
     (project.inbox / f"web-{date.today()}.csv").unlink()
     ship(project, "4.2", SUNDAY)

@@ -6,7 +6,7 @@ import httpx
 import pytest
 
 from srgm_report.flows.watcher import InboxWatch
-from srgm_report.tasks.intake import take_in
+from srgm_report.tasks.intake import import_inbox
 from srgm_report.tasks.series import read_series
 from support.exports import make_project, write
 from support.processes import api, srgm
@@ -41,9 +41,9 @@ def test_a_pull_agrees_with_redmines_own_export(tmp_path, source):
     assert (ours.defects, ours.contents.excluded) == (theirs.defects, theirs.contents.excluded)
     assert ours.counted == sum(each["bug"] and not each["duplicate"] for each in issues(420))
     # The run that pulled the file reads it, so it starts no second run.
-    assert not any(watch.has_news(second, busy=lambda: True) for second in range(9))
-    take_in(project)
-    assert not watch.has_news(9)
+    assert not any(watch.has_new_files(second, busy=lambda: True) for second in range(9))
+    import_inbox(project)
+    assert not watch.has_new_files(9)
 
 
 @pytest.mark.parametrize("key", [REDMINE_KEY, REDMINE_READER_KEY])

@@ -7,8 +7,8 @@ from datetime import date
 import pytest
 
 from srgm_report.flows.watcher import InboxWatch
-from srgm_report.tasks.history.runs import end_killed_runs, owed, recorded
-from srgm_report.tasks.intake import inbox, take_in
+from srgm_report.tasks.history.runs import end_killed_runs, pending_work, recorded
+from srgm_report.tasks.intake import import_inbox, inbox
 from support.exports import as_csv, fresh_export, make_project, rows, write
 from support.weekly_run import run
 
@@ -19,19 +19,19 @@ def test_files_that_arrive_together_cause_one_event_once_they_are_written(tmp_pa
     for second in range(12):
         if second < 5:
             write(tmp_path / "inbox" / f"page{second // 3}.csv", "x" * (second + 1))
-        news.append(watch.has_news(second))
+        news.append(watch.has_new_files(second))
     assert [second for second, arrived in enumerate(news) if arrived] == [7]
 
 
 def test_temporary_files_and_copies_start_no_run(tmp_path):
     project = make_project(tmp_path)
     content = fresh_export(tmp_path).read_bytes()
-    take_in(project)
+    import_inbox(project)
     watch = InboxWatch(project)
     for name in ("a.csv.part", "~$a.xlsx", ".~lock.a.ods#", "a.crdownload", ".DS_Store"):
         write(project.inbox / name, "x")
     write(project.inbox / "copy.csv", content)
-    assert not any(watch.has_news(second) for second in range(10))
+    assert not any(watch.has_new_files(second) for second in range(10))
 
 
 def test_a_stale_export_is_detected_on_the_first_day_and_then_weekly(tmp_path):
@@ -53,17 +53,17 @@ def test_an_interrupted_run_is_pending_but_does_not_count_as_killed(tmp_path):
     project = make_project(tmp_path)
     with pytest.raises(KeyboardInterrupt), recorded(project, "schedule"):
         raise KeyboardInterrupt
-    assert (owed(project).unfinished, end_killed_runs(project)) == (("schedule",), [])
+    assert (pending_work(project).unfinished, end_killed_runs(project)) == (("schedule",), [])
 
 
 def test_a_missed_week_is_pending_until_a_scheduled_run_succeeds(tmp_path):
     project = make_project(tmp_path)
     with recorded(project, "schedule"):
-        assert owed(project).unfinished == ("schedule",)
-    assert (owed(project).missed_schedule, owed(project).unfinished) == (False, ())
+        assert pending_work(project).unfinished == ("schedule",)
+    assert (pending_work(project).missed_schedule, pending_work(project).unfinished) == (False, ())
     with closing(sqlite3.connect(project.database)) as connection, connection:
         connection.execute("UPDATE runs SET started = '2026-01-05T07:00:01+00:00'")
     for trigger, still_owed in (("export", True), ("schedule", False)):
         with recorded(project, trigger):
             pass
-        assert owed(project).missed_schedule == still_owed
+        assert pending_work(project).missed_schedule == still_owed

@@ -14,7 +14,7 @@ from srgm_report.tasks.assess import prepare
 from srgm_report.tasks.assess.decision.deciding import decide
 from srgm_report.tasks.assess.decision.simulations import run_simulations
 from srgm_report.tasks.assess.sections.headline import make_headline
-from srgm_report.tasks.intake import accept, forget, stored_series, take_in
+from srgm_report.tasks.intake import accept, forget, import_inbox, stored_series
 from srgm_report.tasks.series import read_series
 from srgm_report.tasks.settings import Pause
 from support.assessing import sunday
@@ -192,7 +192,7 @@ class Season:
         ]
         name = f"wrong-{sunday(week) + timedelta(2)}.csv"
         write(self.project.inbox / name, as_csv(wrong, HEADER))
-        take_in(self.project)
+        import_inbox(self.project)
         accept(self.project, [name])
         forget(self.project, name)
         return figures(self.project) == before
@@ -206,7 +206,7 @@ class Season:
                 continue
             name = f"jira-{sunday(week)}.csv"
             write(self.project.inbox / name, self.export(week))
-            intake = take_in(self.project)
+            intake = import_inbox(self.project)
             outcome.weeks += 1
             if any(arrival.name == name for arrival in intake.held):
                 outcome.held += 1
@@ -218,7 +218,7 @@ class Season:
             if series.as_of != sunday(week) and self.mishap is None:
                 outcome.idle += 1
                 accept(self.project)
-                series = stored_series(self.project, take_in(self.project))
+                series = stored_series(self.project, import_inbox(self.project))
             if series.as_of != sunday(week) or not _may_stop(series):
                 continue
             conclusion = decide(prepare(series, self.project.settings))
@@ -238,7 +238,7 @@ class Season:
             return False
         if is_unconfirmed:
             accept(self.project)
-            series = stored_series(self.project, take_in(self.project))
+            series = stored_series(self.project, import_inbox(self.project))
             assert decide(prepare(series, self.project.settings)).verdict == "stop"
         if self.mishap:
             outcome.unquestioned = not self.twin_stops(week)
@@ -256,10 +256,10 @@ def _may_stop(series):
 
 
 def figures(project):
-    series = stored_series(project, take_in(project))
+    series = stored_series(project, import_inbox(project))
     inputs = prepare(series, project.settings)
-    answer = make_headline(inputs, decide(inputs)).answer
+    estimates = make_headline(inputs, decide(inputs)).estimates
     return (
         (series.periods, sorted(series.to_close), series.warnings, series.related.departures),
-        (inputs.reopening, answer and (answer.remaining, answer.dates, answer.options)),
+        (inputs.reopening, estimates and (estimates.remaining, estimates.dates, estimates.options)),
     )

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from srgm_report.tasks.intake import stored_series, take_in
+from srgm_report.tasks.intake import import_inbox, stored_series
 from support.assessing import assess_quickly, sunday
 from support.exports import FALLING, HEADER, as_csv, rows, write
 
@@ -17,11 +17,11 @@ def of_release(counts, version="3.3"):
 
 def drop(project, week, records):
     write(project.inbox / f"jira-{sunday(week)}.csv", as_csv(records, VERSIONED))
-    return take_in(project)
+    return import_inbox(project)
 
 
 def assessed(project):
-    return assess_quickly(stored_series(project, take_in(project)))
+    return assess_quickly(stored_series(project, import_inbox(project)))
 
 
 def recomputed_findings(assessment):

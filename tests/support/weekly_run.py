@@ -7,14 +7,14 @@ from srgm_report.tasks.assess.replays import track_record
 from srgm_report.tasks.deliver.board import mail_board
 from srgm_report.tasks.deliver.notices import post_to_chat, report_findings, report_on_exports
 from srgm_report.tasks.history import history_for_report, recorded, store_report
-from srgm_report.tasks.intake import stored_series, take_in
+from srgm_report.tasks.intake import import_inbox, stored_series
 from srgm_report.tasks.report import render, rendering
 from srgm_report.tasks.report.index import write_index
 
 
 def run(project):
     with recorded(project, "manual"):
-        intake = take_in(project)
+        intake = import_inbox(project)
         series = stored_series(project, intake)
         report_on_exports(project, series, intake)
         memory, edition = history_for_report(project, series, intake.unread)

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from srgm_models.data import Array, FaultData
-from srgm_models.forecasting.escapes.groups import Group, escaped_so_far, share_out
+from srgm_models.forecasting.escapes.groups import Group, allocate_to_groups, escaped_so_far
 from srgm_models.forecasting.escapes.ship_records import ShipRecord, lead_of
 from srgm_models.forecasting.escapes.shipping import AlignedEscapes
 from srgm_models.forecasting.paths import Paths, Samples
@@ -68,7 +68,7 @@ class EscapeForecast:
         so_far = escaped_so_far(self.data) if self.has_shipped else {}
         escapes = self.final() if self.has_shipped else self.if_shipped_after(periods)
         to_come = np.maximum(escapes - sum(so_far.values()), 0)
-        shared = share_out(to_come, self.group_shares)
+        shared = allocate_to_groups(to_come, self.group_shares)
         return {name: counts + so_far.get(name, 0) for name, counts in shared.items()}
 
     def reported_within(self, periods: float) -> Samples:

@@ -40,7 +40,7 @@ def mean_shares(
     return dict(zip([*names, None], shares.tolist(), strict=True))
 
 
-def share_out(
+def allocate_to_groups(
     escapes: Samples, shares: Mapping[Group, float], prior: Sharing = SHARING, seed: int = 0
 ) -> dict[Group, Samples]:
     """Divide each simulation's escaped defects among the groups, preserving its total."""

@@ -105,7 +105,7 @@ class UsualTesting(NamedTuple):
 
     periods: float
     found: float
-    found_lately: float  # the faults in the last period before shipping
+    found_recently: float  # the faults in the last period before shipping
 
 
 def short_phase(own: ShipRecord, records: Sequence[ShipRecord]) -> UsualTesting | None:

@@ -105,7 +105,7 @@ def weigh(
         log_weight = state.loglik + prior.log_progress_weight(shares[:, -1] - 1)
         return state, np.nan_to_num(log_weight, nan=-np.inf, neginf=-np.inf)
 
-    each, span = curves // len(spaces), prior.usual_span
+    each, span = curves // len(spaces), prior.span_without_outliers
     first = [Curves(space, _normal_points(each, len(space.axes)), span) for space in spaces]
     first_state, first_scores = score(first)
     by_member = special.logsumexp(first_scores, axis=0).reshape(len(spaces), each)

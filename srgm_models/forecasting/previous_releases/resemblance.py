@@ -34,7 +34,7 @@ _LAST_PLACE = len(KNOTS) - 1 - 1e-9  # just before the last knot, so that a next
 _NORMAL_SCORES = np.linspace(-4, 4, 41)
 
 
-def instructive(earlier: Sequence[FaultData]) -> list[int]:
+def usable_release_indices(earlier: Sequence[FaultData]) -> list[int]:
     """Return the indices of the latest releases that have enough faults and periods to be used."""
     return [
         index

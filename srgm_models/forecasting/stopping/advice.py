@@ -20,7 +20,7 @@ from srgm_models.forecasting.stopping.rule import (
 from srgm_models.policies.costs import Costs
 
 # A forecast is mainly based on previous releases if at least this share of the simulations is.
-MOSTLY_LEARNT = 0.5
+PREVIOUS_RELEASE_MAJORITY = 0.5
 _EARLY_ESTIMATE_MINIMUMS = (
     2,
     3,
@@ -182,7 +182,7 @@ def recommend(
 
 def verdict_to_continue(ahead: LookAhead) -> Verdict:
     """Return the verdict for a release whose testing cannot stop yet."""
-    if ahead.can_name_date:
+    if ahead.can_estimate_date:
         return Verdict.CONTINUE
     is_hardly_tested = ahead.rule.outlook.short_phase and not ahead.rule.has_enough_data
     return Verdict.TOO_EARLY if ahead.rule.is_too_early or is_hardly_tested else Verdict.NO_GROWTH
@@ -205,7 +205,9 @@ def has_estimate(rule: StoppingRule) -> bool:
     """Return whether there is enough data for an estimate, from this release or previous ones."""
     outlook = rule.outlook
     known = np.array([outlook.earlier, periods_tested(outlook.data), outlook.found])
-    has_past = outlook.learnt >= MOSTLY_LEARNT and (known >= _EARLY_ESTIMATE_MINIMUMS).all()
+    has_past = (
+        outlook.learnt >= PREVIOUS_RELEASE_MAJORITY and (known >= _EARLY_ESTIMATE_MINIMUMS).all()
+    )
     return bool(not rule.is_too_early or outlook.lined_up or has_past)
 
 

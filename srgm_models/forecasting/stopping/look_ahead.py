@@ -47,7 +47,7 @@ class LookAhead:
     _trials: dict[tuple[float, int], bool] = field(default_factory=dict, repr=False)
 
     @property
-    def can_name_date(self) -> bool:
+    def can_estimate_date(self) -> bool:
         """Whether the data can support a stop date.
 
         For a short test phase, the previous releases can support one from the first day.
@@ -94,7 +94,7 @@ class LookAhead:
         People plan around these dates, so they are kept stable. No delay is recommended while the
         planned date is attainable, and the `previous` date is kept while it still holds.
         """
-        if not self.can_name_date:
+        if not self.can_estimate_date:
             return None
         if previous and self._still_holds(previous):
             return previous.periods

@@ -36,7 +36,7 @@ class StoppingRule:
 
     @property
     def allows_stop(self) -> bool:
-        return self.is_confident and self.has_declined_enough and not self.testing_pays
+        return self.is_confident and self.has_declined_enough and not self.is_testing_cost_effective
 
     @cached_property
     def goal_forecast(self) -> GoalForecast:
@@ -93,7 +93,7 @@ class StoppingRule:
             return False
         own = ShipRecord.of(outlook.data)
         recent = own.found_between(own.followed - 1, own.followed)
-        return recent < floor(DECLINE_RULE.least_recent * outlook.short_phase.found_lately)
+        return recent < floor(DECLINE_RULE.least_recent * outlook.short_phase.found_recently)
 
     @property
     def has_declined(self) -> bool:
@@ -123,7 +123,7 @@ class StoppingRule:
         return max(round(outlook.lead - outlook.data.delay, 9), 0.0)
 
     @cached_property
-    def testing_pays(self) -> bool:
+    def is_testing_cost_effective(self) -> bool:
         if self.costs is None:
             return False
         return bool(expected_cost(self.outlook, self.costs, np.arange(HORIZON + 1.0)).argmin())

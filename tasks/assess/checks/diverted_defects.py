@@ -13,7 +13,7 @@ import numpy as np
 
 from srgm_models.data import Array
 from srgm_models.forecasting.escapes.ship_records import LAST_RELEASES
-from srgm_models.rate_changes import chance_of_so_many
+from srgm_models.rate_changes import upper_tail_probability
 from srgm_report.tasks.assess.checks.corrections import (
     count_with_ids,
     periods_since,
@@ -114,7 +114,7 @@ def _rise_in_stream(series: Series, stream: _Stream) -> Finding | None:
             usual, most = slice(first), np.inf
             exposure = _exposure(versioned[first:].sum(), versioned[usual].sum())
         count, before = in_stream[first:].sum(), in_stream[usual].sum()
-        if most > 0 and (p_value := chance_of_so_many(count, before, exposure)) < lowest_p:
+        if most > 0 and (p_value := upper_tail_probability(count, before, exposure)) < lowest_p:
             part = (
                 1 if stream.has_own_rate else (own[usual].sum() + 1) / (versioned[usual].sum() + 1)
             )
@@ -148,7 +148,9 @@ def _in_higher_releases(inputs: Inputs) -> Finding | None:
         if before := list(_at_the_same_point(series, lead, days))[-LAST_RELEASES:]:
             usual = float(np.median([(later + 0.5) / (its + later + 1) for its, later in before]))
             total = sum(map(sum, before))
-            p_value = chance_of_so_many(higher, usual * total, _exposure(own, (1 - usual) * total))
+            p_value = upper_tail_probability(
+                higher, usual * total, _exposure(own, (1 - usual) * total)
+            )
             if p_value < _SIGNIFICANCE and higher >= (usual + _LEAST_EXCESS_SHARE) * (own + higher):
                 return _finding(series, stream, first, higher - usual * (own + higher))
     return None

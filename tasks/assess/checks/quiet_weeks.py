@@ -20,7 +20,7 @@ from srgm_models.forecasting.escapes.ship_records import (
     shipped_records,
 )
 from srgm_models.forecasting.prior import QUIET
-from srgm_models.rate_changes import chance_of_so_few, dispersion_of
+from srgm_models.rate_changes import dispersion_of, lower_tail_probability
 from srgm_report.tasks.assess.checks.corrections import (
     describe_periods,
     placeholder_defects,
@@ -133,7 +133,7 @@ class _TestWeeks:
         found, before = self.counts[window].sum(), self.counts[_before(window)].sum()
         exposure = self._length_ratio(window) * self._usual_decline(window)
         dispersion = dispersion_of(self.counts[: window.start][-3 * QUIET.before :])
-        return chance_of_so_few(found, before, exposure, dispersion)
+        return lower_tail_probability(found, before, exposure, dispersion)
 
     def as_silence(self, window: range) -> Finding:
         series, periods = self.inputs.series, self.places[window.start : window.stop]
@@ -244,7 +244,7 @@ class _TestWeeks:
         seen = (filed - own + closed)[window].sum()
         return (
             seen <= QUIET.silent / 2 * steady * usual
-            and chance_of_so_few(seen, usual, steady) < QUIET.unlikely_standstill
+            and lower_tail_probability(seen, usual, steady) < QUIET.unlikely_standstill
         )
 
     def _steady_rate_correction(self, window: range) -> Correction:

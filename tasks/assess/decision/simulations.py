@@ -43,7 +43,7 @@ class Simulations:
         series = self.inputs.series
         may_be_level = not (series.has_releases or self.rule.is_too_early)
         if series.is_continuous or (
-            may_be_level and not self.look_ahead.can_name_date and is_level(self.inputs.counts)
+            may_be_level and not self.look_ahead.can_estimate_date and is_level(self.inputs.counts)
         ):
             return SteadyRate.of(self.goal_severities.data)
         return None

@@ -26,7 +26,7 @@ def judge_goal(simulations: Simulations) -> Criterion:
             )
         probability = 0.0 if too_many_open else of_rate
     elif (probability := simulations.chance()) >= confidence and rule.has_declined_enough:
-        ground = "costs" if rule.testing_pays else None
+        ground = "costs" if rule.is_testing_cost_effective else None
     state: State = "met" if probability >= confidence and ground != "costs" else "not-met"
     return replace(unknown, state=state, actual=probability, ids=too_many_open, ground=ground)
 

@@ -15,7 +15,10 @@ from srgm_models.forecasting.escapes.ship_records import (
     lack_field_reports,
     shipped_records,
 )
-from srgm_models.forecasting.previous_releases.resemblance import MOST_RELEASES, instructive
+from srgm_models.forecasting.previous_releases.resemblance import (
+    MOST_RELEASES,
+    usable_release_indices,
+)
 from srgm_report.tasks.assess.inputs.baseline import baseline_of, lengths_of
 from srgm_report.tasks.assess.inputs.closings import closings_of, count_open
 from srgm_report.tasks.assess.inputs.fault_data import (
@@ -167,7 +170,11 @@ def _reference_releases(series: Series, own: FaultData) -> tuple[ReferenceReleas
     shipped = [index for index, data in enumerate(histories) if data.ships is not None]
     complete = (index for index in reversed(shipped) if ShipRecord.of(histories[index]).is_whole)
     chosen = sorted(
-        {*instructive(histories), *shipped[-MOST_RELEASES:], *islice(complete, LAST_RELEASES)}
+        {
+            *usable_release_indices(histories),
+            *shipped[-MOST_RELEASES:],
+            *islice(complete, LAST_RELEASES),
+        }
     )
     # Without recorded effort, the effort values only mark pauses, and must not be compared with
     # real effort.
@@ -199,8 +206,8 @@ def _goal(series: Series, settings: Settings, shipped: Sequence[ShippedRelease])
         usual_escapes(shipped, series) if isinstance(goal.max_escapes, str) else goal.max_escapes
     )
     confidence = goal.confidence
-    if goal.times_typical and max_escapes is not None:
-        from_record = Goal.from_record(last_escapes(shipped), goal.times_typical)
+    if goal.escape_multiple and max_escapes is not None:
+        from_record = Goal.from_record(last_escapes(shipped), goal.escape_multiple)
         max_escapes = from_record.max_escapes
         confidence = confidence if goal.has_own_confidence else from_record.confidence
     parts = (goal.found, goal.max_left, goal.max_per_week, goal.reliability, goal.mtbf, max_escapes)

@@ -7,7 +7,7 @@ import numpy as np
 
 from srgm_report.tasks.assess.inputs.closings import of_severities, week_numbers
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.ingest import could_join, nearest_severity
+from srgm_report.tasks.ingest import is_unused_level, nearest_severity
 from srgm_report.tasks.series import Finding, Series
 from srgm_report.tasks.text import folded, shortened, some
 
@@ -68,7 +68,7 @@ def _unmatched(series: Series, names: Iterable[str]) -> list[str]:
     return [
         name
         for name in names
-        if folded(name) not in spellings and not could_join(name, used, scale)
+        if folded(name) not in spellings and not is_unused_level(name, used, scale)
     ]
 
 

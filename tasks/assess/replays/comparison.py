@@ -9,7 +9,7 @@ import numpy as np
 from srgm_models import Range
 from srgm_models.data import Array
 from srgm_models.forecasting.backtest import NEXT_PERIODS
-from srgm_models.forecasting.previous_releases.resemblance import instructive
+from srgm_models.forecasting.previous_releases.resemblance import usable_release_indices
 from srgm_models.forecasting.stopping.advice import goal_periods
 from srgm_report.tasks.assess.decision.simulations import run_simulations
 from srgm_report.tasks.assess.inputs.preparing import Inputs, ReferenceRelease, prepare
@@ -60,7 +60,9 @@ class Comparison:
 
 def compare(inputs: Inputs) -> Comparison | None:
     share, age = inputs.goal.found or DEFAULT_FOUND, len(inputs.counts.tested)
-    references = [inputs.earlier[at] for at in instructive([e.counts for e in inputs.earlier])]
+    references = [
+        inputs.earlier[at] for at in usable_release_indices([e.counts for e in inputs.earlier])
+    ]
     rows = tuple(_compared(each, age, share) for each in references[-_MOST_ROWS:])
     return Comparison(rows, share) if rows else None
 

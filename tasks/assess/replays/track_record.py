@@ -90,5 +90,5 @@ def _entries(inputs: Inputs, reports: Sequence[StoredReport]) -> tuple[PastForec
 def _revisions(inputs: Inputs, previous: StoredReport) -> list[int]:
     """Return the non-zero changes to the counts of the previous report's complete weeks."""
     now = {period.start or period.week: period.defects for period in inputs.series.periods}
-    changes = (now.get(week, 0) - defects for week, defects in previous.whole_weeks.items())
+    changes = (now.get(week, 0) - defects for week, defects in previous.complete_weeks.items())
     return [change for change in changes if change]

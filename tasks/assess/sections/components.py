@@ -10,9 +10,9 @@ import numpy as np
 from srgm_models import FaultData, Range
 from srgm_models.forecasting.escapes.groups import (
     Group,
+    allocate_to_groups,
     escaped_so_far,
     mean_shares,
-    share_out,
 )
 from srgm_models.forecasting.escapes.ship_records import LAST_RELEASES, shipped_records
 from srgm_models.forecasting.paths import Samples
@@ -29,7 +29,7 @@ class Component:
     name: str
     escapes: Range
     found: int
-    found_lately: int
+    found_recently: int
     open: int | None
     share_before: float | None  # its share of recent releases' escaped defects
 
@@ -56,7 +56,7 @@ def share_escapes(inputs: Inputs, escapes: Samples) -> tuple[Component, ...]:
     shares = mean_shares(own, earlier)
     leading = sorted(filter(None, shares), key=lambda name: -shares[name])[:_MOST_COMPONENTS]
     kept: dict[Group, float] = {name: shares[name] for name in leading}
-    samples = share_out(escapes, kept | {None: 1 - sum(kept.values())})
+    samples = allocate_to_groups(escapes, kept | {None: 1 - sum(kept.values())})
 
     complete = [each for each in earlier if any(r.is_whole for r in shipped_records([each]))]
     before = sum((Counter(escaped_so_far(each)) for each in complete[-LAST_RELEASES:]), Counter())
@@ -70,7 +70,7 @@ def share_escapes(inputs: Inputs, escapes: Samples) -> tuple[Component, ...]:
             name=spellings[name],
             escapes=Range.of(samples[name]),
             found=found[name],
-            found_lately=recent[name],
+            found_recently=recent[name],
             open=None if still_open is None else opened[name],
             share_before=before[name] / before.total() if before else None,
         )

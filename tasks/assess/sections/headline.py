@@ -12,7 +12,7 @@ from srgm_models import Forecast, Goal, Progress, Range, Verdict, expected_cost,
 from srgm_models.bursts import bulk_periods
 from srgm_models.data import Array
 from srgm_models.forecasting.failure_rate import FailureRate
-from srgm_models.forecasting.stopping.advice import MOSTLY_LEARNT, goal_periods
+from srgm_models.forecasting.stopping.advice import PREVIOUS_RELEASE_MAJORITY, goal_periods
 from srgm_models.forecasting.stopping.goal import GoalForecast
 from srgm_models.forecasting.stopping.rule import HORIZON, periods_tested
 from srgm_models.trend import AgainstPeak, against_peak
@@ -77,8 +77,8 @@ class Estimates:
         return float(self.chance[0])
 
     @property
-    def rests_on_earlier(self) -> bool:
-        return self.learnt >= MOSTLY_LEARNT
+    def relies_on_previous_releases(self) -> bool:
+        return self.learnt >= PREVIOUS_RELEASE_MAJORITY
 
 
 def is_wide(values: Range) -> bool:
@@ -100,7 +100,7 @@ class Headline:
     bulk_weeks: tuple[int, ...]  # the indices of bulk-filing weeks, which cannot be the peak
     weeks_tested: int
     usually_found: float | None  # the usual defect count of previous releases, if they were short
-    answer: Estimates | None  # None if there is too little data, or the rate is steady
+    estimates: Estimates | None  # None if there is too little data, or the rate is steady
     steady: Steady | None
     planned: Moment | None
     next_weeks: Range  # the new defects in the next four calendar weeks
@@ -112,7 +112,7 @@ class Headline:
 
     @property
     def failure_rate(self) -> FailureRate | None:
-        source = self.answer or self.steady
+        source = self.estimates or self.steady
         return source.failure_rate if source else None
 
     @property
@@ -142,7 +142,7 @@ def make_headline(inputs: Inputs, conclusion: Conclusion) -> Headline:
         bulk_weeks=tuple(bulk_periods(inputs.counts).tolist()),
         weeks_tested=periods_tested(inputs.counts),
         usually_found=of_all.short_phase.found if of_all.short_phase else None,
-        answer=_estimates(simulations, stop, ahead) if simulations.has_estimate else None,
+        estimates=_estimates(simulations, stop, ahead) if simulations.has_estimate else None,
         steady=monitor(inputs, simulations.steady) if simulations.steady else None,
         planned=inputs.planned,
         next_weeks=Range.of(simulations.coming(timeline.tested_in_next_four)),

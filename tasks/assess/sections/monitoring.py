@@ -12,7 +12,7 @@ from srgm_models.data import Array, Indices
 from srgm_models.forecasting.failure_rate import FailureRate
 from srgm_models.forecasting.prior import MONITORING
 from srgm_models.forecasting.stopping.steady import SteadyRate
-from srgm_models.rate_changes import chance_of_so_many
+from srgm_models.rate_changes import upper_tail_probability
 from srgm_report.tasks.assess.inputs.preparing import Inputs
 from srgm_report.tasks.series import Period
 from srgm_report.tasks.text import folded
@@ -103,7 +103,7 @@ def _components(
         return (new[name] / new_weeks - old[name] / old_weeks) / total_change
 
     def is_significant(name: str) -> bool:
-        p_value = chance_of_so_many(new[name], old[name], new_weeks / old_weeks)
+        p_value = upper_tail_probability(new[name], old[name], new_weeks / old_weeks)
         return (p_value if rate.is_rising else 1 - p_value) < _SIGNIFICANCE
 
     names = sorted(filter(None, spellings.values()))

@@ -25,7 +25,7 @@ from srgm_report.tasks.ingest.tables.timesheet import (
     work_entries,
 )
 from srgm_report.tasks.ingest.values.dates import read_dates
-from srgm_report.tasks.ingest.values.far_off_dates import usual_span
+from srgm_report.tasks.ingest.values.far_off_dates import span_without_outliers
 from srgm_report.tasks.ingest.values.numbers import read_numbers
 from srgm_report.tasks.ingest.values.swapped_dates import correct_swapped_dates
 from srgm_report.tasks.ingest.vocabulary.headers import PERIOD_ROLES
@@ -142,7 +142,7 @@ def _dated(cells: Cells, role: Role, days: list[date], warnings: list[str]) -> C
             raise cells.error(
                 index, role, "Another row has the same date. Combine the rows, or correct the date"
             )
-    first, last = usual_span(days) or (days[0], days[-1])
+    first, last = span_without_outliers(days) or (days[0], days[-1])
     for index in (index for index, day in enumerate(days) if not first <= day <= last):
         raise cells.error(
             index, role, "This date is far from all the others. Check it for a mistyped year"

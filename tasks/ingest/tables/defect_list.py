@@ -16,9 +16,12 @@ from srgm_report.tasks.ingest.ship_dates.tracker_versions import ship_dates_in
 from srgm_report.tasks.ingest.tables.defect_columns import Columns, read_columns
 from srgm_report.tasks.ingest.tables.defect_fields import descriptive_fields, normalise_column
 from srgm_report.tasks.ingest.tables.reused_ids import deduplicate
-from srgm_report.tasks.ingest.tables.unused_columns import overlooked_columns, version_like_columns
+from srgm_report.tasks.ingest.tables.unused_columns import (
+    unused_column_warnings,
+    version_like_columns,
+)
 from srgm_report.tasks.ingest.values.dates import read_dates
-from srgm_report.tasks.ingest.values.far_off_dates import usual_span
+from srgm_report.tasks.ingest.values.far_off_dates import span_without_outliers
 from srgm_report.tasks.ingest.values.sorted_days import sorted_days
 from srgm_report.tasks.ingest.values.swapped_dates import correct_swapped_dates
 from srgm_report.tasks.ingest.vocabulary.headers import Header
@@ -63,7 +66,7 @@ def read_defects(
     all_distinct = len({"", *ids}) > len(ids)
     scale = Scale(values=settings.input.values)
     unique, shared = (records, []) if all_distinct else deduplicate(records, columns, reopen, scale)
-    overlooked = overlooked_columns(sheet.header, columns.sample, settings.input)
+    overlooked = unused_column_warnings(sheet.header, columns.sample, settings.input)
     warnings = [f"{file.name} {problem}" for problem in overlooked]
     if rounded:
         warnings.append(
@@ -201,7 +204,7 @@ def _latest(
 
     This stops a mistyped year, or a clean-up years later, from adding weeks with no defects.
     """
-    span = usual_span(active, in_order=True)
+    span = span_without_outliers(active, in_order=True)
     if span is None:
         return None, None
     beyond = datetime.combine(span[1], time.max)

@@ -15,7 +15,7 @@ _LIKE_A_VERSION = re.compile(r"\D{0,20}\d{1,4}(\.\d{1,4}){1,3}([-_ ]?[a-z]+\d*)?
 _MANY_UNKNOWN = 5  # A manual list that holds only bugs has fewer unknown columns than this.
 
 
-def overlooked_columns(
+def unused_column_warnings(
     header: Header, sample: Sequence[Sequence[str]], settings: Input
 ) -> Iterator[str]:
     """Yield warnings about unused type or resolution columns, worded to follow the file's name.

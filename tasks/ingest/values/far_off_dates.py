@@ -7,17 +7,17 @@ from itertools import pairwise
 from typing import TypeVar
 
 _ALWAYS_FAR, _FAR_FOR_SHORT_HISTORY = 300, 120  # days
-FEWEST_OTHERS = 5
+MIN_INLIERS = 5
 
 
 Day = TypeVar("Day", date, datetime)
 
 
-def usual_span(days: Sequence[Day], *, in_order: bool = False) -> tuple[Day, Day] | None:
+def span_without_outliers(days: Sequence[Day], *, in_order: bool = False) -> tuple[Day, Day] | None:
     """Return the first and last day, ignoring up to two outliers (or 1%) at either end."""
     if not days:
         return None
-    max_outliers = max(min(max(2, len(days) // 100), (len(days) - FEWEST_OTHERS + 1) // 2), 0)
+    max_outliers = max(min(max(2, len(days) // 100), (len(days) - MIN_INLIERS + 1) // 2), 0)
     if in_order:
         earliest, latest = list(days[: max_outliers + 1]), list(days[-max_outliers - 1 :])[::-1]
     else:

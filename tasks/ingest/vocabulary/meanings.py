@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from srgm_report.tasks.ingest.vocabulary.languages import VALUES, listed
-from srgm_report.tasks.settings import GRADES, Meaning
+from srgm_report.tasks.settings import SEVERITY_LEVELS, Meaning
 from srgm_report.tasks.text import key, words
 
 LABELLED = "issue"  # placeholder type for items classified by labels, as on GitHub
@@ -28,7 +28,11 @@ class Glossary:
     """The built-in meanings of tracker values, overridden by the project's own."""
 
     def __init__(self, overrides: Mapping[str, Meaning]) -> None:
-        own = {key(word): meaning for word, meaning in overrides.items() if meaning not in GRADES}
+        own = {
+            key(word): meaning
+            for word, meaning in overrides.items()
+            if meaning not in SEVERITY_LEVELS
+        }
         self._own = own
         every = [*_MEANINGS.items(), *own.items()]
         self._types = {word: meaning for word, meaning in every if meaning in _TYPES}

@@ -8,12 +8,12 @@ from itertools import combinations
 from math import inf
 
 from srgm_report.tasks.ingest.vocabulary.languages import NEGATIONS, SEVERITIES, UNSET, listed
-from srgm_report.tasks.settings import GRADES, Meaning
+from srgm_report.tasks.settings import SEVERITY_LEVELS, Meaning
 from srgm_report.tasks.text import folded, key, words
 
 _RANKS = {word: rank for rank, known in reversed([*enumerate(SEVERITIES)]) for word in known}
 _NUMBERED = re.compile(r"(p|s|.*sev|.*severity|pri|prio|priority|level|)(\d)(?!\d)")
-_CRITICAL = GRADES.index("critical")
+_CRITICAL = SEVERITY_LEVELS.index("critical")
 _TOP_OF_A_SCALE = {"highest", "veryhigh"}
 _LEVEL_MODIFIERS = listed("grammar", "before_a_grade")  # as in "not a release blocker"
 _LEVEL_SEPARATOR = re.compile(r"[/(),|&-]")
@@ -27,7 +27,11 @@ class Scale:
     """
 
     def __init__(self, used: Iterable[str] = (), values: Mapping[str, Meaning] = {}) -> None:
-        self._stated = {folded(name): GRADES.index(g) for name, g in values.items() if g in GRADES}
+        self._stated = {
+            folded(name): SEVERITY_LEVELS.index(g)
+            for name, g in values.items()
+            if g in SEVERITY_LEVELS
+        }
         self._by_number = {
             number: rank
             for name in sorted(used)
@@ -59,7 +63,7 @@ class Scale:
 
     def grade(self, name: str) -> str | None:
         rank = self.rank(name)
-        return None if rank is None else GRADES[min(rank, len(GRADES) - 1)]
+        return None if rank is None else SEVERITY_LEVELS[min(rank, len(SEVERITY_LEVELS) - 1)]
 
     def place(self, name: str) -> tuple[float, int]:
         """Return a sort key that puts the most severe values first and unrecognised values last."""
@@ -103,13 +107,13 @@ def _rank_of_words(name: str) -> int | None:
         joined = (parts[at].removeprefix(word) for word in NEGATIONS)  # as in "noncritical"
         if known := known or next((each for each in joined if each in _RANKS), None):
             negated_rank = (
-                GRADES.index("normal") if _RANKS[known] <= _CRITICAL + 1 else negated_rank
+                SEVERITY_LEVELS.index("normal") if _RANKS[known] <= _CRITICAL + 1 else negated_rank
             )
         at += 1
     return negated_rank
 
 
-def could_join(name: str, used: Collection[str], scale: Scale) -> bool:
+def is_unused_level(name: str, used: Collection[str], scale: Scale) -> bool:
     """Return whether `name` could be a so far unused level of the scale that has `used`.
 
     A scale with "Critical" may also have "Blocker". A scale with "Highest" or "P1" does not.
@@ -125,7 +129,7 @@ def could_join(name: str, used: Collection[str], scale: Scale) -> bool:
 def nearest_severity(name: str, used: Collection[str], scale: Scale) -> str:
     """Suggest a replacement for an invalid severity, by rank if known and otherwise by spelling."""
     real = {key(each): each for each in sorted(used)}
-    could_be = {word: word.title() for word in _RANKS if could_join(word, used, scale)}
+    could_be = {word: word.title() for word in _RANKS if is_unused_level(word, used, scale)}
     if (rank := _rank_of_words(name)) is not None:
         ranks = {each: at for each in sorted(used) if (at := scale.rank(each)) is not None}
         if ranks:

@@ -15,7 +15,7 @@ from sqlalchemy.pool import NullPool
 
 from srgm_report.tasks.credentials import is_this_machine, without
 from srgm_report.tasks.errors import InputError, SrgmError
-from srgm_report.tasks.ingest import overlooked_columns, read_header
+from srgm_report.tasks.ingest import read_header, unused_column_warnings
 from srgm_report.tasks.pull.issue import FIELD_BY_ROLE, Issue
 from srgm_report.tasks.settings import Project, Source
 from srgm_report.tasks.text import shortened, some, words
@@ -129,7 +129,9 @@ def _issues(project: Project, names: list[str], rows: Iterator[Sequence[Any]]) -
             f"{some(names, 15)}). Name those columns with AS id and AS created."
         )
     first = list(islice(rows, _SAMPLE_ROWS))
-    for problem in overlooked_columns(header, [list(map(_text, row)) for row in first], settings):
+    for problem in unused_column_warnings(
+        header, [list(map(_text, row)) for row in first], settings
+    ):
         raise InputError(f"The query {problem}")
     in_utc = {role for role in header.positions if "utc" in words(header.name(role))}
     is_fix = "version" in header.positions and header.fix_column == header.name("version")

@@ -23,10 +23,10 @@ def charts_of(assessment: Assessment) -> dict[str, Chart]:
         charts["arrivals"] = partial(forecast.arrivals, assessment)
     if assessment.shipping and assessment.earlier.is_aligned:
         charts["shipping"] = partial(shipping.aligned_releases, assessment, assessment.shipping)
-    if (answer := headline.answer) and headline.recommends and not series.shipped:
-        charts["chance"] = partial(forecast.chance, assessment, answer)
-        if answer.cost is not None:
-            charts["cost"] = partial(forecast.costs, assessment, answer)
+    if (estimates := headline.estimates) and headline.recommends and not series.shipped:
+        charts["chance"] = partial(forecast.chance, assessment, estimates)
+        if estimates.cost is not None:
+            charts["cost"] = partial(forecast.costs, assessment, estimates)
     if (tests := series.activity.tests_by_week) and any(tests.run):
         charts["tests"] = partial(results.tests_by_week, assessment, tests)
     if assessment.backlog:

@@ -28,7 +28,7 @@ _MOST_PAST_WEEKS = 104  # With more, the bars of the weekly chart could not be t
 
 def shown_ahead(assessment: Assessment) -> slice:
     """Choose the coming weeks to draw: past the dates that matter, but not dwarfing the history."""
-    if assessment.headline.answer is None:
+    if assessment.headline.estimates is None:
         return slice(_WEEKS_WITHOUT_ANSWER + 1)
     furthest = max(_AHEAD_PER_PAST * len(assessment.past), _FEWEST_AHEAD)
     dates = [moment.ahead for _, moment in _dates(assessment) if moment]
@@ -38,8 +38,8 @@ def shown_ahead(assessment: Assessment) -> slice:
 
 def _dates(assessment: Assessment) -> list[tuple[str, Moment | None]]:
     marks = [("Planned", assessment.headline.planned)]
-    if answer := assessment.headline.answer:
-        dates = answer.dates
+    if estimates := assessment.headline.estimates:
+        dates = estimates.dates
         if recommended := assessment.headline.recommended:
             marks.append(("Recommended stop", recommended))
         elif dates.not_before and dates.not_before.ahead:
@@ -108,14 +108,14 @@ def arrivals(assessment: Assessment, on: Axes | None) -> Canvas:
     return canvas
 
 
-def chance(assessment: Assessment, answer: Estimates, on: Axes | None) -> Canvas:
+def chance(assessment: Assessment, estimates: Estimates, on: Axes | None) -> Canvas:
     headline = assessment.headline
-    shown = slice(int(stop.ahead) + 6 if (stop := answer.dates.assured) else None)
-    canvas = Canvas(on, _HEIGHT + 0.3, "Probability", _width(answer), legend_rows=2)
+    shown = slice(int(stop.ahead) + 6 if (stop := estimates.dates.assured) else None)
+    canvas = Canvas(on, _HEIGHT + 0.3, "Probability", _width(estimates), legend_rows=2)
     ahead = headline.ahead[shown]
     canvas.axes.plot(
         positions(ahead),
-        answer.chance[shown],
+        estimates.chance[shown],
         color=BLUE,
         linewidth=2,
         label="Goal met",
@@ -125,26 +125,26 @@ def chance(assessment: Assessment, answer: Estimates, on: Axes | None) -> Canvas
     canvas.axes.axhline(needed, color=ORANGE, linewidth=1, dashes=(1, 1.5), label="Required")
     canvas.axes.set(ylim=(0, 1.02), yticks=[0, 0.25, 0.5, 0.75, 1])
     canvas.axes.yaxis.set_major_formatter(PercentFormatter(1))
-    _date_axis(canvas, assessment, answer, ahead)
+    _date_axis(canvas, assessment, estimates, ahead)
     return canvas
 
 
-def costs(assessment: Assessment, answer: Estimates, on: Axes | None) -> Canvas:
-    assert answer.cost is not None
-    assert answer.cheapest
+def costs(assessment: Assessment, estimates: Estimates, on: Axes | None) -> Canvas:
+    assert estimates.cost is not None
+    assert estimates.cheapest
     headline = assessment.headline
     shown = slice(
-        max(13, *(int(m.ahead) + 5 for m in (answer.cheapest, headline.recommended) if m))
+        max(13, *(int(m.ahead) + 5 for m in (estimates.cheapest, headline.recommended) if m))
     )
-    canvas = Canvas(on, _HEIGHT + 0.3, "Expected cost", _width(answer), legend_rows=2)
-    ahead, cost = headline.ahead[shown], answer.cost[shown]
+    canvas = Canvas(on, _HEIGHT + 0.3, "Expected cost", _width(estimates), legend_rows=2)
+    ahead, cost = headline.ahead[shown], estimates.cost[shown]
     canvas.axes.plot(
         positions(ahead), cost, color=BLUE, linewidth=2, label="Remaining cost", zorder=3
     )
-    is_planned = answer.on_plan and answer.cheapest == answer.on_plan.when
-    lowest = (answer.on_plan and is_planned and answer.on_plan.cost) or cost.min()
+    is_planned = estimates.on_plan and estimates.cheapest == estimates.on_plan.when
+    lowest = (estimates.on_plan and is_planned and estimates.on_plan.cost) or cost.min()
     canvas.axes.plot(
-        answer.cheapest.position,
+        estimates.cheapest.position,
         lowest,
         "o",
         color=INK,
@@ -154,20 +154,20 @@ def costs(assessment: Assessment, answer: Estimates, on: Axes | None) -> Canvas:
     )
     room = max(np.ptp(cost), 5)
     canvas.axes.set_ylim(max(lowest - 0.15 * room, 0), cost.max() + 0.05 * room)
-    _date_axis(canvas, assessment, answer, ahead)
+    _date_axis(canvas, assessment, estimates, ahead)
     return canvas
 
 
-def _width(answer: Estimates) -> float:
+def _width(estimates: Estimates) -> float:
     """The charts of the probability and of the cost stand side by side."""
-    return WIDTH if answer.cost is None else WIDTH / 2
+    return WIDTH if estimates.cost is None else WIDTH / 2
 
 
 def _date_axis(
-    canvas: Canvas, assessment: Assessment, answer: Estimates, ahead: Sequence[Moment]
+    canvas: Canvas, assessment: Assessment, estimates: Estimates, ahead: Sequence[Moment]
 ) -> None:
     unit = assessment.series.unit
-    canvas.time_axis(ahead[0], ahead[-1], unit, ticks=7 if answer.cost is None else 4)
+    canvas.time_axis(ahead[0], ahead[-1], unit, ticks=7 if estimates.cost is None else 4)
     dates = {
         "Recommended stop": assessment.headline.recommended,
         "Planned": assessment.headline.planned,

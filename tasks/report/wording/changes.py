@@ -71,9 +71,9 @@ def _figures(assessment: Assessment, before: PastForecast) -> Iterator[str]:
             yield f"The previous verdict was “{was}”."
         if before.decision and before.decision.go != decision.go:
             yield f"The previous decision was “{wording.headline(before.decision, past=True)}”."
-    if not (before.remaining and (answer := headline.answer)):
+    if not (before.remaining and (estimates := headline.estimates)):
         return
-    label, then, now = "The estimate of residual faults", before.remaining, answer.remaining
+    label, then, now = "The estimate of residual faults", before.remaining, estimates.remaining
     if before.escapes and assessment.shipping and assessment.shipping.escapes:
         label, then, now = (
             "The forecast of escaped defects",

@@ -24,8 +24,8 @@ def no_longer_exported(assessment: Assessment) -> list[str]:
 
 def if_it_ships(assessment: Assessment, shipping: Shipping) -> str:
     assert shipping.escapes
-    answer = assessment.headline.answer
-    when = f"on {fmt.when(answer.on_plan.when)}" if answer and answer.on_plan else "now"
+    estimates = assessment.headline.estimates
+    when = f"on {fmt.when(estimates.on_plan.when)}" if estimates and estimates.on_plan else "now"
     sentence = (
         f"If it ships {when}, users are expected to report about "
         f"{fmt.estimate(shipping.escapes.median)} {noun(assessment.settings.goal.severities)}"

@@ -14,7 +14,7 @@ def best_fit(assessment: Assessment) -> str:
         return "There is too little data to fit a growth model."
     if not ((best := found.best) and (ks := best.checked.ks)):
         meaning = "The weekly counts vary more than any one smooth curve can explain"
-        if assessment.headline.answer:
+        if assessment.headline.estimates:
             meaning += ". The forecast allows for such variation, so it remains usable"
         return f"None of the {len(found.fits)} models passes {_TEST}, so none is drawn. {meaning}."
     passing, others = len(found.passing) - 1, len(found.fits) - 1
@@ -33,7 +33,7 @@ def best_fit(assessment: Assessment) -> str:
 
 def single_estimates(assessment: Assessment) -> str:
     """Compare the single models' residual faults with the forecast, for the engineer."""
-    found, answer = assessment.engineering, assessment.headline.answer
+    found, estimates = assessment.engineering, assessment.headline.estimates
     if not found.passing:
         return ""
     if assessment.headline.steady:
@@ -53,7 +53,7 @@ def single_estimates(assessment: Assessment) -> str:
         )
     if fitted.low < fitted.high:
         text += " They agree on the past, but assume different shapes for the rest of the curve."
-    if answer is None:
+    if estimates is None:
         return f"{text} It is too early to rely on such estimates."
     return f"{text} {_against_the_forecast(assessment)}"
 
@@ -65,16 +65,16 @@ def curve_weights(assessment: Assessment) -> dict[str, float]:
         curve.model: sum(weights.get(name, 0) for name in (curve.model, *curve.equivalents))
         for curve in assessment.engineering.ranked
     }
-    return shares if assessment.headline.answer and sum(shares.values()) >= _NEGLIGIBLE else {}
+    return shares if assessment.headline.estimates and sum(shares.values()) >= _NEGLIGIBLE else {}
 
 
 def _against_the_forecast(assessment: Assessment) -> str:
-    answer, side = assessment.headline.answer, assessment.engineering.far_off
-    assert answer
-    forecast = f"The forecast on page one, about {fmt.estimate(answer.remaining.median)},"
+    estimates, side = assessment.headline.estimates, assessment.engineering.far_off
+    assert estimates
+    forecast = f"The forecast on page one, about {fmt.estimate(estimates.remaining.median)},"
     if side is None:
         return f"{forecast} allows for the uncertainty about that shape."
-    if answer.lined_up or answer.rests_on_earlier:
+    if estimates.lined_up or estimates.relies_on_previous_releases:
         why = "it also uses the previous releases"
     elif side == "below":
         why = "a single fit tends to mistake a few quiet weeks for the end of the faults"

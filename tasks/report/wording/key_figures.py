@@ -9,7 +9,7 @@ from srgm_report.tasks.report.wording import formatting as fmt
 def key_figures(report: StoredReport) -> dict[str, str]:
     """Return the figures by label. A figure that the report did not give is a dash."""
     confidence = report.goal.get("confidence", 0.9)
-    chance = report.planned_chance
+    chance = report.planned_probability
     return {
         "As of": _when(report.when),
         "Release": report.version or fmt.NONE,

@@ -16,7 +16,7 @@ def until(assessment: Assessment) -> str:
     headline = assessment.headline
     if headline.recommended:
         return f"until {stop_date(assessment, headline.recommended)}"
-    soonest = headline.answer.dates.not_before if headline.answer else None
+    soonest = headline.estimates.dates.not_before if headline.estimates else None
     if soonest and soonest.ahead:
         return f"at least until {fmt.roughly(soonest, assessment.series.unit)}"
     return ""
@@ -35,7 +35,7 @@ def status_title(assessment: Assessment) -> str:
     headline, how_long = assessment.headline, until(assessment)
     status = wording.STATUSES[headline.status]
     if headline.planned is None or headline.status is Progress.TESTING:
-        if headline.answer is None:
+        if headline.estimates is None:
             return f"{status}: there is too little data to estimate a stop date"
         return f"{status} {how_long}" if how_long else f"{status}: no stop date can be given yet"
     title = f"{status} for {fmt.when(headline.planned, assessment.series.unit)}"
@@ -75,18 +75,18 @@ def _until_comparable(assessment: Assessment) -> str:
     )
 
 
-def outlook(assessment: Assessment, answer: Estimates) -> str:
+def outlook(assessment: Assessment, estimates: Estimates) -> str:
     """Say on what condition testing can stop, or what must change before a date can be given."""
     stop = assessment.headline.recommended
     sentences = [
-        _condition(assessment, answer, stop) if stop else _without_a_date(assessment, answer),
-        _what_decides(assessment, answer),
+        _condition(assessment, estimates, stop) if stop else _without_a_date(assessment, estimates),
+        _what_decides(assessment, estimates),
         bulk_filing(assessment),
     ]
     return " ".join(filter(None, sentences))
 
 
-def _condition(assessment: Assessment, answer: Estimates, stop: Moment) -> str:
+def _condition(assessment: Assessment, estimates: Estimates, stop: Moment) -> str:
     headline, most = assessment.headline, assessment.headline.max_new_defects
     assert most is not None
     is_named = stop == headline.planned or headline.is_due
@@ -96,8 +96,8 @@ def _condition(assessment: Assessment, answer: Estimates, stop: Moment) -> str:
     if assessment.goal.max_open is not None:
         condition += " and open defects are closed at the recent pace"
     is_tight = headline.status is Progress.AT_RISK and assessment.decision[DATA].passes
-    if is_tight and answer.new_by_stop and not headline.is_due:
-        expected = fmt.estimate(answer.new_by_stop.median)
+    if is_tight and estimates.new_by_stop and not headline.is_due:
+        expected = fmt.estimate(estimates.new_by_stop.median)
         text = f"Testing will be complete {by} only if {condition}. About {expected} are expected."
     else:
         text = f"Testing should be complete {by}, provided that {condition}."
@@ -122,10 +122,10 @@ def _at_most(count: int, scope: str) -> str:
     return f"no more than about {fmt.rounded_down(count)} new defects{scope} are found"
 
 
-def _without_a_date(assessment: Assessment, answer: Estimates) -> str:
+def _without_a_date(assessment: Assessment, estimates: Estimates) -> str:
     headline, series = assessment.headline, assessment.series
     if headline.verdict is Verdict.CONTINUE:
-        pace = "closing defects" if answer.decided_by == "fixing" else "testing"
+        pace = "closing defects" if estimates.decided_by == "fixing" else "testing"
         return (
             f"At the present pace of {pace}, no stop is expected {fmt.within(series.unit)}. "
             "Increase that pace, or reconsider the goal."
@@ -158,12 +158,12 @@ def found_against_usual(assessment: Assessment, usual: float) -> str:
     )
 
 
-def _what_decides(assessment: Assessment, answer: Estimates) -> str:
+def _what_decides(assessment: Assessment, estimates: Estimates) -> str:
     if assessment.decision[GOAL].ground == "costs":
         return "The goal is already met, but more testing should save more than it costs."
-    if answer.decided_by is None:
+    if estimates.decided_by is None:
         return ""
-    if answer.decided_by == "fixing":
+    if estimates.decided_by == "fixing":
         return "The date is set by the time needed to fix the open defects, not to find new ones."
     return "The date is set by the time needed to find new defects, not to fix the open ones."
 

@@ -42,9 +42,9 @@ def _with_unit(figure: str, unit: str) -> str:
 
 def more_effort(assessment: Assessment) -> str:
     """Return the test effort until the recommended stop, if effort is recorded."""
-    if not ((answer := assessment.headline.answer) and answer.more_effort):
+    if not ((estimates := assessment.headline.estimates) and estimates.more_effort):
         return ""
-    return f"about {fmt.amount(answer.more_effort)} more {unit_of_testing(assessment.series)}"
+    return f"about {fmt.amount(estimates.more_effort)} more {unit_of_testing(assessment.series)}"
 
 
 def direction(assessment: Assessment) -> str:

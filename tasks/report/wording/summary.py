@@ -12,7 +12,7 @@ from srgm_report.tasks.report.wording.changes import changes
 from srgm_report.tasks.report.wording.more_data import more_data
 from srgm_report.tasks.report.wording.tiles import cheapest_stop
 from srgm_report.tasks.report.wording.to_do import to_do
-from srgm_report.tasks.results import in_one_line
+from srgm_report.tasks.results import results_summary
 
 _UNKNOWN = "cannot tell yet"
 
@@ -94,18 +94,17 @@ class Summary:
 
 def summarise(assessment: Assessment) -> Summary:
     headline, unit = assessment.headline, assessment.series.unit
-    answer = headline.answer
+    estimates = headline.estimates
     recommended = likely = remaining = _UNKNOWN
     not_before = ""
-    if answer:
-        remaining = (
-            f"about {fmt.estimate(answer.remaining.median)}, {fmt.likely_span(answer.remaining)}"
-        )
-        not_before = fmt.goal_date(answer.dates.not_before, unit).removesuffix("now")
-    if answer and headline.recommends:
+    if estimates:
+        residual = estimates.remaining
+        remaining = f"about {fmt.estimate(residual.median)}, {fmt.likely_span(residual)}"
+        not_before = fmt.goal_date(estimates.dates.not_before, unit).removesuffix("now")
+    if estimates and headline.recommends:
         recommended, likely = (
             fmt.goal_date(stop, unit) if stop and stop.ahead <= LAST_DATE else fmt.beyond(unit)
-            for stop in (headline.recommended, answer.dates.likely)
+            for stop in (headline.recommended, estimates.dates.likely)
         )
     if headline.recommended and headline.recommended.ahead:
         recommended = progress.stop_date(assessment, headline.recommended)
@@ -114,7 +113,7 @@ def summarise(assessment: Assessment) -> Summary:
     facts = {
         "Goal": verdict.goal(assessment),
         "No stop before": "" if headline.recommended else not_before,
-        "Recommended stop": "no date yet" if answer and not headline.recommends else recommended,
+        "Recommended stop": "no date yet" if estimates and not headline.recommends else recommended,
         "Further test effort": rates.more_effort(assessment),
         "Cheapest stop": cheapest_stop(assessment),
         "Residual faults": remaining,
@@ -132,7 +131,7 @@ def summarise(assessment: Assessment) -> Summary:
     if shipping and (shipping.own or shipping.escapes):
         facts = _shipping_facts(shipping, facts)
     tests = assessment.series.activity.tests
-    facts["Tests"] = in_one_line(tests, assessment.settings.tests.planned) if tests else ""
+    facts["Tests"] = results_summary(tests, assessment.settings.tests.planned) if tests else ""
     return Summary(
         project=assessment.settings.name,
         release=f"{assessment.series.product} {assessment.series.version or ''}".strip(),
@@ -235,6 +234,6 @@ def _in_short(assessment: Assessment, title: str) -> str:
     if shipping and shipping.escapes:
         return f": {title}. Escaped defects: about {fmt.estimate(shipping.escapes.median)}"
     text = f", as of {fmt.when(assessment.now, assessment.series.unit)}: {title}"
-    if headline.answer is None or (headline.is_due and not assessment.decision.go):
+    if headline.estimates is None or (headline.is_due and not assessment.decision.go):
         return text
-    return f"{text}. Residual faults: about {fmt.estimate(headline.answer.remaining.median)}"
+    return f"{text}. Residual faults: about {fmt.estimate(headline.estimates.remaining.median)}"

@@ -27,10 +27,10 @@ def tiles(assessment: Assessment) -> list[Tile]:
 
 def cheapest_stop(assessment: Assessment) -> str:
     """Return the cheapest date to stop within the next year, if costs are given."""
-    if not ((answer := assessment.headline.answer) and answer.cheapest):
+    if not ((estimates := assessment.headline.estimates) and estimates.cheapest):
         return ""
-    date = fmt.goal_date(answer.cheapest, assessment.series.unit)
-    return f"{date} or later" if answer.cheapest == assessment.headline.ahead[-1] else date
+    date = fmt.goal_date(estimates.cheapest, assessment.series.unit)
+    return f"{date} or later" if estimates.cheapest == assessment.headline.ahead[-1] else date
 
 
 def _of_steady_rate(assessment: Assessment, steady: Steady) -> Iterator[Tile]:
@@ -70,18 +70,18 @@ def _stop_date(assessment: Assessment) -> tuple[str, str]:
         effort = rates.more_effort(assessment)
         note = f"{more}, or {effort}." if effort else f"{more}."
         return progress.stop_date(assessment, stop), note
-    if headline.answer and (soonest := headline.answer.dates.not_before) and soonest.ahead:
+    if headline.estimates and (soonest := headline.estimates.dates.not_before) and soonest.ahead:
         return "no date yet", f"It will not be before {fmt.roughly(soonest, unit)}."
     return "no date yet", ""
 
 
 def _residual_faults(assessment: Assessment) -> Tile:
     headline, unit = assessment.headline, assessment.series.unit
-    if (answer := headline.answer) is None:
+    if (estimates := headline.estimates) is None:
         note = "It is too early to estimate the residual faults."
         return Tile(f"New defects in the next 4 {unit}s", fmt.span(headline.next_weeks), note)
-    value, note = _estimate(answer.remaining)
-    if severe := answer.goal_remaining:
+    value, note = _estimate(estimates.remaining)
+    if severe := estimates.goal_remaining:
         severities = some(assessment.settings.goal.severities, 3)
         note += f" About {fmt.estimate(severe.median)} of them are {severities}."
     return Tile("Residual faults", value, note)
@@ -89,10 +89,10 @@ def _residual_faults(assessment: Assessment) -> Tile:
 
 def _defect_rate(assessment: Assessment) -> Tile:
     headline, series = assessment.headline, assessment.series
-    if (answer := headline.answer) is None:
+    if (estimates := headline.estimates) is None:
         recent = f"{fmt.amount(headline.against_peak.recent)} a {series.unit}"
         return Tile("Defect rate", recent, "This is the recent average.")
-    rate, severities = answer.failure_rate, assessment.settings.goal.severities
+    rate, severities = estimates.failure_rate, assessment.settings.goal.severities
     is_sprint = headline.usually_found is not None
     note = _sentences(
         f"Probably {fmt.amount(rate.per_period.q25)} to {fmt.amount(rate.per_period.q75)}.",

@@ -45,7 +45,7 @@ def _go_on(assessment: Assessment, criterion: Criterion) -> str:
 
 def _on_the_plan(assessment: Assessment) -> Iterator[str]:
     headline = assessment.headline
-    is_coming = headline.answer and headline.answer.on_plan
+    is_coming = headline.estimates and headline.estimates.on_plan
     if is_coming and headline.status is Progress.OFF_TRACK and not assessment.decision[GOAL].passes:
         later = " to the recommended stop" if headline.recommended else ""
         yield f"Decide whether to postpone the release{later}, or to waive the goal."

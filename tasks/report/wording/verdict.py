@@ -82,7 +82,7 @@ def origin_of_the_limit(assessment: Assessment) -> str:
     if assessment.goal.max_escapes is None or not shipping:
         return ""
     last = f"the last {len(shipping.last_escapes)} releases"
-    if times := goal.times_typical:
+    if times := goal.escape_multiple:
         multiple = "twice" if times == 2 else f"{times:g} times"
         return f"That limit is {multiple} the median of {last}, plus {ESCAPE_LIMIT.allowance}."
     return f"That limit is the worst result of {last}." if goal.max_escapes == USUAL else ""
@@ -112,17 +112,17 @@ def in_brief(assessment: Assessment) -> str:
         return wording.WHY_UNCONFIRMED
     if headline.steady:
         return monitoring.explanation(assessment, headline.steady)
-    if (answer := headline.answer) is None:
+    if (estimates := headline.estimates) is None:
         text = progress.what_is_missing(assessment)
     elif headline.verdict is Verdict.STOP:
         sentences = (
             _why_not_a_go(assessment),
-            _why_it_can_stop(assessment, answer),
+            _why_it_can_stop(assessment, estimates),
             progress.bulk_filing(assessment),
         )
         text = " ".join(filter(None, sentences))
     else:
-        text = progress.outlook(assessment, answer)
+        text = progress.outlook(assessment, estimates)
     return (
         text if headline.is_due else f"{text} {wording.before_release(assessment.decision)}".strip()
     )
@@ -135,10 +135,11 @@ def _why_not_a_go(assessment: Assessment) -> str:
     return f"No further search for defects is needed, but the team must {tasks} before release."
 
 
-def _why_it_can_stop(assessment: Assessment, answer: Estimates) -> str:
+def _why_it_can_stop(assessment: Assessment, estimates: Estimates) -> str:
     confidence = assessment.goal.confidence
+    probability = fmt.chance(estimates.chance_today, confidence)
     met = (
-        f"The probability that the goal is met is {fmt.chance(answer.chance_today, confidence)}, "
+        f"The probability that the goal is met is {probability}, "
         f"and {fmt.percent(confidence)} is required."
     )
     if assessment.headline.has_declined:
@@ -167,19 +168,21 @@ def _still_open(assessment: Assessment) -> str:
 
 def basis(assessment: Assessment) -> str:
     """Say what the forecast is based on, and whether its range is too wide to plan on."""
-    if (answer := assessment.headline.answer) is None or assessment.series.shipped:
+    if (estimates := assessment.headline.estimates) is None or assessment.series.shipped:
         return ""
     own = "The forecast is based on this release's defects"
-    if answer.lined_up:
-        return f"{own} and on {plural(answer.lined_up, 'previous release')}, aligned by ship date."
-    previous = plural(answer.earlier, "previous release")
-    if answer.rests_on_earlier:
+    if estimates.lined_up:
+        return (
+            f"{own} and on {plural(estimates.lined_up, 'previous release')}, aligned by ship date."
+        )
+    previous = plural(estimates.earlier, "previous release")
+    if estimates.relies_on_previous_releases:
         text = f"{own} and on {previous}."
-    elif answer.earlier:
+    elif estimates.earlier:
         text = f"{own}, and less on {previous}, whose history is unfinished or unlike this one."
     else:
         text = f"{own} alone."
-    if is_wide(answer.remaining):
+    if is_wide(estimates.remaining):
         text += " Its range is wide, and will narrow as the defect rate declines."
     return text
 
@@ -187,13 +190,13 @@ def basis(assessment: Assessment) -> str:
 def assumption(assessment: Assessment) -> str:
     """State what the dates, or a stop, take for granted."""
     headline, series = assessment.headline, assessment.series
-    if (answer := headline.answer) is None or series.shipped:
+    if (estimates := headline.estimates) is None or series.shipped:
         return ""
     if headline.verdict is Verdict.STOP:
         return "The forecast counts only the faults that this kind of testing can find."
     if series.activity.calendar.planned_effort:
         return "The forecast assumes the planned test effort."
-    if answer.rests_on_earlier or answer.lined_up:
+    if estimates.relies_on_previous_releases or estimates.lined_up:
         return "The forecast assumes that testing continues as it did in previous releases."
     return "The forecast assumes that testing continues at its recent pace, with no new features."
 

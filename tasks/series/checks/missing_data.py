@@ -9,7 +9,7 @@ from srgm_report.tasks.ingest import Export
 from srgm_report.tasks.series.evidence import Evidence
 from srgm_report.tasks.series.findings import CUT_OFF, Finding
 from srgm_report.tasks.series.records.counting import CLOSED, Defect
-from srgm_report.tasks.series.records.merging import MergedExports, came_together
+from srgm_report.tasks.series.records.merging import MergedExports, arrived_together
 from srgm_report.tasks.series.releases import Releases
 from srgm_report.tasks.series.weekly_series import Series
 from srgm_report.tasks.text import plural, some
@@ -137,7 +137,7 @@ def lost_columns(evidence: Evidence, day: date | None) -> Iterator[Finding]:
         for export in evidence.merged.exports
         if export.recency >= evidence.approval.recency and export.kind == newest.kind
         for role, name in export.columns.items()
-        if role not in present and role not in export.blank and not came_together(export, newest)
+        if role not in present and role not in export.blank and not arrived_together(export, newest)
     }
     if lost:
         names = some(f'"{name}"' for name in lost.values())

@@ -40,7 +40,7 @@ class MergedExports:
     @property
     def pages(self) -> list[Export]:
         """The newest export, and the other pages that arrived with it."""
-        return [export for export in self.used if came_together(export, self.newest)]
+        return [export for export in self.used if arrived_together(export, self.newest)]
 
     @cached_property
     def observed(self) -> dict[str, date]:
@@ -53,7 +53,7 @@ class MergedExports:
         before, batch = list[Export](), list[Export]()
         for export in (each for each in self.exports if each.as_of):
             assert export.as_of
-            if batch and not came_together(export, batch[0]):
+            if batch and not arrived_together(export, batch[0]):
                 before, batch = before + batch, []
             batch.append(export)
             day = export.first_day or export.as_of
@@ -71,14 +71,14 @@ class MergedExports:
             # one.
             last = batches[-1][-1] if batches else None
             is_repeat = last and last.earliest and last.earliest == export.earliest
-            if last and came_together(export, last) and not (export.complete or is_repeat):
+            if last and arrived_together(export, last) and not (export.complete or is_repeat):
                 batches[-1].append(export)
             else:
                 batches.append([export])
         return batches if self.newest.has_ids else []
 
 
-def came_together(one: Export, other: Export) -> bool:
+def arrived_together(one: Export, other: Export) -> bool:
     if one.named_date or other.named_date:
         return one.named_date == other.named_date
     return abs(one.modified - other.modified) < _BATCH_WINDOW
@@ -98,7 +98,7 @@ def _shows_activity(export: Export, before: Sequence[Export]) -> bool:
     day = export.first_day or export.as_of
     if any(record.closed_by == day for record in export.records):
         return True
-    was = {r.id: r for each in before if came_together(each, before[-1]) for r in each.records}
+    was = {r.id: r for each in before if arrived_together(each, before[-1]) for r in each.records}
     return export.has_ids and any(
         new and folded(str(new)) != folded(str(old))
         for record in export.records
@@ -142,7 +142,7 @@ def _by_id(exports: Sequence[Export]) -> dict[str, Record]:
     """
     records: dict[str, Record] = {}
     for before, export in zip([None, *exports], exports, strict=False):
-        is_page = before is not None and came_together(export, before)
+        is_page = before is not None and arrived_together(export, before)
         for new in export.records:
             old = records.get(new.id)
             if not (old and stays_open(old, new) and (is_page or old.updated != new.updated)):

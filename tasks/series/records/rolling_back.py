@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from srgm_report.tasks.ingest import usual_span
+from srgm_report.tasks.ingest import span_without_outliers
 from srgm_report.tasks.series.records.counting import (
     AFTER_AS_OF,
     FAR_OFF,
@@ -47,9 +47,9 @@ def roll_back(classified: ClassifiedRecords, day: date, start: date | None) -> R
     """
     created = classified.creation_days
     known = created[: bisect_right(created, day)]
-    first, last_new = usual_span(known, in_order=True) or (day, day)
+    first, last_new = span_without_outliers(known, in_order=True) or (day, day)
     first = min(first, start or first)
-    last = max((usual_span(created, in_order=True) or (day, day))[1], day)
+    last = max((span_without_outliers(created, in_order=True) or (day, day))[1], day)
 
     excluded = Counter({reason: len(ids) for reason, ids in classified.excluded.items()})
     candidates, maybe_open = list(classified.defects), list[Defect]()

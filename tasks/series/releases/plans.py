@@ -129,7 +129,7 @@ def with_plan(series: Series, dates: ShipDates, releases: Releases) -> Series:
             f"it was not used for {shortened(series.version or 'this release')}. The project "
             "owner should update or remove plan.release."
         )
-        return replace(series, plan=listed).noting("plan", warning)
+        return replace(series, plan=listed).with_notes("plan", warning)
     return replace(series, plan=series.evidence.settings.plan.release or listed)
 
 
@@ -153,7 +153,7 @@ def with_ship_dates_by_name(series: Series) -> Series:
         return series
     if series.as_of is None:
         warning = "The ship dates were not used, because the table has no dates."
-        return series.noting("ship dates", warning)
+        return series.with_notes("ship dates", warning)
     if not series.has_records:
         own = [evidence.settings.name, PurePath(evidence.merged.newest.name).stem]
     dates = ShipDates.match(evidence, series.as_of, [*own, *(e.version for e in series.earlier)])
@@ -169,7 +169,7 @@ def with_ship_dates_by_name(series: Series) -> Series:
     shipped = dates.shipped(name)
     plan = None if shipped else series.plan or dates.planned(name)
     series = replace(series, earlier=earlier, shipped=shipped, plan=plan)
-    return series.noting("ship dates", *_unmatched(series, dates, date.min))
+    return series.with_notes("ship dates", *_unmatched(series, dates, date.min))
 
 
 def ship_warnings(

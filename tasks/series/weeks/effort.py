@@ -87,7 +87,7 @@ def with_effort(series: Series, export: Export) -> Series:
         contents=contents,
         activity=replace(series.activity, effort_guessed=guessed),
         earlier=_previous_with_effort(series.earlier, export),
-    ).noting("effort", *warnings)
+    ).with_notes("effort", *warnings)
 
 
 def replaced_effort(series: Series) -> Iterator[Finding]:

@@ -36,7 +36,7 @@ def with_test_results(series: Series, *, is_live: bool) -> Series:
         ),
     )
     warnings = (*warnings_of(results), *_plan_warnings(series, results))
-    return replace(series, activity=activity).noting("test results", *warnings)
+    return replace(series, activity=activity).with_notes("test results", *warnings)
 
 
 def _plan_warnings(series: Series, tests: LatestResults) -> list[str]:
@@ -61,7 +61,7 @@ def with_results_as_effort(series: Series) -> Series:
             "the test effort. The project owner should add results for these weeks, or remove "
             "tests.effort."
         )
-        return series.noting("effort", warning)
+        return series.with_notes("effort", warning)
     days = sorted({*by_day, series.as_of})
     table = CountTable(tuple(Row(day, 1 / 7, 0, by_day.get(day, 0.0)) for day in days), daily=True)
     name = "The log of test results"

@@ -32,7 +32,7 @@ def usual(tmp_path_factory):
 
 
 def test_stop_dates_are_whole_weeks_after_the_as_of_date(usual):
-    stop, dates = usual.headline.recommended, usual.headline.answer.dates
+    stop, dates = usual.headline.recommended, usual.headline.estimates.dates
     assert dates.likely.day < stop.day == AS_OF + timedelta(weeks=stop.ahead) < dates.assured.day
 
 
@@ -50,12 +50,15 @@ def test_a_past_pause_is_not_mistaken_for_quiet_weeks(tmp_path):
 
 def test_stopping_on_the_planned_day_is_not_late(tmp_path):
     headline = assessed(tmp_path, plan={"release": date(2026, 4, 19)}, costs=COSTS).headline
-    answer = headline.answer
-    assert abs(answer.cost[3] - answer.cost[2]) < 20
-    assert answer.cost[4] - answer.cost[3] == pytest.approx(1000, abs=20)
-    assert (answer.on_plan.cost, answer.on_plan.chance) == (answer.cost[3], answer.chance[3])
+    estimates = headline.estimates
+    assert abs(estimates.cost[3] - estimates.cost[2]) < 20
+    assert estimates.cost[4] - estimates.cost[3] == pytest.approx(1000, abs=20)
+    assert (estimates.on_plan.cost, estimates.on_plan.chance) == (
+        estimates.cost[3],
+        estimates.chance[3],
+    )
     weeks = sorted({0, 2, 3, 4, 5, 7, 8, headline.recommended.ahead})
-    assert [option.when.ahead for option in answer.options] == weeks
+    assert [option.when.ahead for option in estimates.options] == weeks
 
 
 def test_each_breakdown_adds_up_to_the_totals(usual):
@@ -65,7 +68,7 @@ def test_each_breakdown_adds_up_to_the_totals(usual):
         assert sum(group.open for group in breakdown.groups) == 17
         assert (
             sum(group.expected for group in breakdown.groups)
-            == usual.headline.answer.remaining.median
+            == usual.headline.estimates.remaining.median
         )
 
 
@@ -80,8 +83,8 @@ def test_small_groups_share_one_figure(tmp_path):
 
 
 def test_a_goal_about_some_severities_is_met_sooner(tmp_path):
-    every = assessed(tmp_path, goal={"max_left": 2}).headline.answer
-    severe = assessed(tmp_path, goal={"max_left": 2, "severities": ["blocker"]}).headline.answer
+    every = assessed(tmp_path, goal={"max_left": 2}).headline.estimates
+    severe = assessed(tmp_path, goal={"max_left": 2, "severities": ["blocker"]}).headline.estimates
     assert severe.dates.likely.ahead < every.dates.likely.ahead
     assert severe.remaining == every.remaining
     with pytest.raises(InputError, match="Blocker, Major"):

@@ -15,7 +15,7 @@ from srgm_report.tasks.deliver.board import mail_board
 from srgm_report.tasks.deliver.notices import report_failure, report_on_exports
 from srgm_report.tasks.errors import InputError, SrgmError
 from srgm_report.tasks.history.runs import recorded
-from srgm_report.tasks.intake import accept, stored_series, take_in
+from srgm_report.tasks.intake import accept, import_inbox, stored_series
 from srgm_report.tasks.project import status_of
 from srgm_report.tasks.report.rendering import render
 from srgm_report.tasks.settings import Project
@@ -147,7 +147,7 @@ def test_the_owner_is_notified_once_of_a_stale_and_of_an_unreadable_export(tmp_p
     write(project.inbox / "old.csv", as_csv(rows(FALLING)))
     write(project.inbox / "page.csv", "<html></html>")
     for _ in range(2):
-        intake = take_in(project)
+        intake = import_inbox(project)
         report_on_exports(project, stored_series(project, intake), intake)
     subjects = [message["Subject"] for message in mail.to(OWNER)]
     assert subjects == [
@@ -160,10 +160,10 @@ def test_an_unreadable_first_file_is_reported_only_once(tmp_path, mail):
     project = make_project(tmp_path, mail.settings())
     write(project.inbox / "page.csv", "<html></html>")
     with pytest.raises(InputError) as failure:
-        stored_series(project, take_in(project))
+        stored_series(project, import_inbox(project))
     report_failure(tmp_path, failure.value)
     fresh_export(tmp_path)
-    intake = take_in(project)
+    intake = import_inbox(project)
     report_on_exports(project, stored_series(project, intake), intake)
     assert len(mail.to(OWNER)) == 1
 
@@ -171,7 +171,7 @@ def test_an_unreadable_first_file_is_reported_only_once(tmp_path, mail):
 def test_a_fresh_export_causes_no_notice(tmp_path, mail):
     project = make_project(tmp_path, mail.settings())
     fresh_export(tmp_path)
-    intake = take_in(project)
+    intake = import_inbox(project)
     assert report_on_exports(project, stored_series(project, intake), intake) == []
 
 
@@ -220,7 +220,7 @@ def test_the_owner_is_reminded_each_week_with_advice_that_works(tmp_path, mail, 
 
     def run(today):
         monkeypatch.setattr(Project, "today", lambda _: today)
-        series = stored_series(project, intake := take_in(project))
+        series = stored_series(project, intake := import_inbox(project))
         report_on_exports(project, series, intake)
         return series
 

@@ -9,7 +9,7 @@ import pytest
 from srgm_report.tasks.assess.inputs.preparing import prepare
 from srgm_report.tasks.errors import InputError
 from srgm_report.tasks.history.reports import past_reports
-from srgm_report.tasks.intake import accept, stored_series, take_in
+from srgm_report.tasks.intake import accept, import_inbox, stored_series
 from support.exports import FALLING, HEADER, SAMPLES, as_csv, make_project, rows, weekly, write
 from support.processes import command
 
@@ -18,7 +18,7 @@ ALL = rows(FALLING)
 
 def drop(project, name, content):
     write(project.inbox / name, content)
-    return stored_series(project, take_in(project))
+    return stored_series(project, import_inbox(project))
 
 
 def changed(table, id, status, resolution):
@@ -58,7 +58,7 @@ def test_a_mistyped_year_in_a_small_increment_adds_no_quiet_weeks_and_can_be_cor
     project = make_project(tmp_path)
     drop(project, "full.csv", as_csv(ALL[:-1]))
     write(project.inbox / "typo.csv", as_csv([[*ALL[-1][:-1], "2062-03-24"]]), age=10 * 86_400)
-    series = stored_series(project, take_in(project))
+    series = stored_series(project, import_inbox(project))
     assert (weekly(series), series.contents.excluded) == ([*FALLING[:-1], 1], {"far-off date": 1})
     assert weekly(drop(project, f"corrected-{date.today()}.csv", as_csv(ALL[-1:])))[:12] == FALLING
 
@@ -76,7 +76,7 @@ def test_a_file_without_ids_or_a_table_replaces_the_one_before(tmp_path):
     assert weekly(drop(project, "b.csv", as_csv([row[1:] for row in ALL], HEADER[1:]))) == FALLING
     drop(project, "c.csv", "week,defects\n2026-03-23,4\n2026-03-30,2\n")
     accept(project, ["c.csv"])
-    series = stored_series(project, take_in(project))
+    series = stored_series(project, import_inbox(project))
     assert weekly(series) == [4, 2]
     assert "cannot be merged with b.csv and replaces it" in series.warnings[-1]
 
@@ -94,7 +94,7 @@ def test_the_history_outlives_the_files_and_follows_the_settings(tmp_path):
     drop(make_project(tmp_path), "a.csv", as_csv(ALL))
     (tmp_path / "inbox" / "a.csv").unlink()
     project = make_project(tmp_path, '[input.only]\nseverities = ["Blocker"]')
-    assert stored_series(project, take_in(project)).counted == 178 // 8
+    assert stored_series(project, import_inbox(project)).counted == 178 // 8
 
 
 def test_a_file_is_read_again_when_the_reading_settings_change(tmp_path):
@@ -135,7 +135,7 @@ def test_the_warning_about_an_unreadable_file_names_a_setting_instead_of_an_opti
     drop(project, "a.csv", as_csv(ALL[:64]))
     series = drop(project, "b.csv", as_csv(ALL, [*HEADER[:-1], "Zeitpunkt X"]))
     assert series.warnings[0].endswith("the project owner should set input.columns.created.")
-    assert "--set" in take_in(project).unreadable[0].message
+    assert "--set" in import_inbox(project).unreadable[0].message
 
 
 @pytest.mark.parametrize(
@@ -162,7 +162,7 @@ intake.take_in(project)"""
     result = command(sys.executable, "-c", script)
     assert result.returncode == -9 or "It was left as it was" in result.stderr
     assert dump(project) == before
-    assert weekly(stored_series(project, take_in(project))) == [30, 34, 15_000, 9000, 1]
+    assert weekly(stored_series(project, import_inbox(project))) == [30, 34, 15_000, 9000, 1]
 
 
 def test_a_newer_schema_is_refused(tmp_path):
@@ -170,14 +170,14 @@ def test_a_newer_schema_is_refused(tmp_path):
     with closing(sqlite3.connect(project.database)) as connection:
         connection.execute("PRAGMA user_version = 99")
     with pytest.raises(InputError, match="newer srgm-report"):
-        take_in(project)
+        import_inbox(project)
 
 
 def test_a_history_stored_with_schema_1_opens_intact(tmp_path):
     project = make_project(tmp_path)
     with closing(sqlite3.connect(project.database)) as connection:
         connection.executescript((SAMPLES.parent / "history-v1.sql").read_text())
-    series = stored_series(project, take_in(project))
+    series = stored_series(project, import_inbox(project))
     assert (weekly(series), [period.effort for period in series.periods]) == ([3, 2], [40, 20])
     assert [defect.id for defect in series.defects if defect.reopened] == ["APP-2"]
     assert [report.verdict for report in past_reports(project.database)] == ["too-early"]

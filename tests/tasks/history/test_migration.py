@@ -12,7 +12,7 @@ import pytest
 
 from srgm_report.tasks.history import latest_edition, load_ship_dates
 from srgm_report.tasks.history.reports import past_reports, reports_to_correct
-from srgm_report.tasks.intake import forget, stored_series, take_in
+from srgm_report.tasks.intake import forget, import_inbox, stored_series
 from srgm_report.tasks.project import gate_of, status_of, waive
 from support.exports import FALLING, HEADER, SAMPLES, as_csv, make_project, rows, weekly, write
 from support.weekly_run import run
@@ -41,7 +41,7 @@ def project(tmp_path):
 
 
 def counts(project):
-    return weekly(stored_series(project, take_in(project)))
+    return weekly(stored_series(project, import_inbox(project)))
 
 
 def restore_files(project):
@@ -71,14 +71,14 @@ def test_overwritten_records_come_back_from_the_files(project):
 def test_without_the_files_overwritten_records_are_kept_and_counted(project):
     forget(project, "web-2026-02-08.csv")
     assert forget(project, "wrong-2026-02-01.csv") == 3
-    assert stored_series(project, take_in(project)).contents.records == sum(GOOD)
+    assert stored_series(project, import_inbox(project)).contents.records == sum(GOOD)
 
 
 def test_a_newer_reader_rereads_the_files_that_are_still_in_the_inbox(project):
     with closing(sqlite3.connect(project.database)) as connection, connection:
         connection.execute("UPDATE defects SET state = replace(state, 'Bug', 'Task')")
     write(project.inbox / "good-2026-01-25.csv", FILES["good-2026-01-25.csv"])
-    series = stored_series(project, take_in(project))
+    series = stored_series(project, import_inbox(project))
     assert (series.counted, series.contents.excluded) == (6, {"not a bug": 8})
 
 

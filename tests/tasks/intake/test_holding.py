@@ -10,8 +10,8 @@ from srgm_report.tasks.intake import (
     accept,
     forget,
     has_waiting_files,
+    import_inbox,
     stored_series,
-    take_in,
 )
 from srgm_report.tasks.project import status_of
 from support.exports import FALLING, HEADER, as_csv, doubts, make_project, rows, weekly, write
@@ -24,11 +24,11 @@ NEXT = "jira-2026-04-05.csv"
 def drop(project, **files):
     for name, content in files.items():
         write(project.inbox / name, content if isinstance(content, str) else as_csv(content))
-    return take_in(project)
+    return import_inbox(project)
 
 
 def counts(project):
-    return weekly(stored_series(project, take_in(project)))
+    return weekly(stored_series(project, import_inbox(project)))
 
 
 def renamed(table, key):
@@ -69,7 +69,7 @@ def test_a_suspicious_export_is_held_and_changes_nothing(project, table, reason)
     )
     assert held.reason.endswith(f"srgm accept {project.folder} {NEXT}")
     assert (counts(project), has_waiting_files(project)) == (FALLING, False)
-    assert take_in(project).held == (held,)
+    assert import_inbox(project).held == (held,)
     assert not drop(project, **{"jira-2026-04-12.csv": rows([*FALLING, 1, 1])}).held
 
 
@@ -103,7 +103,7 @@ def test_a_first_export_at_the_cap_is_held_until_its_other_page_comes(tmp_path):
     with pytest.raises(InputError, match="exactly 1,000 records"):
         stored_series(project, drop(project, **{"one.csv": LARGE[:1000]}))
     assert drop(project, **{"two.csv": LARGE[1000:]}).held == ()
-    series = stored_series(project, take_in(project))
+    series = stored_series(project, import_inbox(project))
     assert (series.counted, doubts(series)) == (1835, [])
 
 
@@ -114,7 +114,7 @@ def test_pages_that_come_together_are_judged_together(tmp_path):
         assert not drop(
             project, **{f"a-{day}.csv": table[:1000], f"b-{day}.csv": table[1000:]}
         ).held
-    assert not stored_series(project, take_in(project)).cut_off
+    assert not stored_series(project, import_inbox(project)).cut_off
 
 
 def test_a_page_of_json_that_says_there_is_more_is_held(project):
@@ -127,7 +127,7 @@ def test_accepting_imports_a_held_export_with_the_owners_approval(tmp_path):
     project = make_project(tmp_path)
     drop(project, **{"one.csv": LARGE[:1000]})
     accept(project, ["one.csv"])
-    series = stored_series(project, intake := take_in(project))
+    series = stored_series(project, intake := import_inbox(project))
     assert (series.counted, series.cut_off, intake.held) == (1000, False, ())
     with pytest.raises(InputError, match=r"has no file named two\.csv. It contains one\.csv"):
         accept(project, ["two.csv"])
@@ -135,7 +135,7 @@ def test_accepting_imports_a_held_export_with_the_owners_approval(tmp_path):
 
 @pytest.mark.parametrize("keep_files", [True, False])
 def test_after_forgetting_it_is_as_if_the_file_had_never_come(project, keep_files):
-    before = stored_series(project, take_in(project))
+    before = stored_series(project, import_inbox(project))
     wrong = [[r[0], r[1], "Open", "", *r[4:6], "2026-04-01"] for r in rows([200])]
     drop(project, **{NEXT: wrong})
     accept(project, [NEXT])
@@ -143,7 +143,7 @@ def test_after_forgetting_it_is_as_if_the_file_had_never_come(project, keep_file
     for path in [] if keep_files else list(project.inbox.iterdir()):
         path.unlink()
     assert forget(project, NEXT) == 0
-    assert stored_series(project, take_in(project)) == before
+    assert stored_series(project, import_inbox(project)) == before
     assert not has_waiting_files(project)
     assert [each.state for each in status_of(project).exports] == ["taken", "forgotten"]
     with pytest.raises(InputError, match=r"no export named other\.csv"):
@@ -155,7 +155,7 @@ def test_the_same_bytes_under_a_later_date_are_a_quiet_week_only_once_accepted(p
     assert (weekly(series), series.as_of) == (FALLING, date(2026, 3, 29))
     assert "It is identical to jira-2026-03-29.csv" in " ".join(series.warnings)
     assert accept(project) == [NEXT]
-    series = stored_series(project, take_in(project))
+    series = stored_series(project, import_inbox(project))
     assert (weekly(series), series.as_of) == ([*FALLING, 0], date(2026, 4, 5))
     forget(project, NEXT)
     assert counts(project) == FALLING

@@ -11,7 +11,7 @@ from srgm_report.tasks.assess import prepare, replay
 from srgm_report.tasks.assess.decision.deciding import decide
 from srgm_report.tasks.criteria import decision_figures
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.intake import accept, forget, take_in
+from srgm_report.tasks.intake import accept, forget, import_inbox
 from srgm_report.tasks.project import ship, status_of, unwaive, waive, what_if
 from srgm_report.tasks.settings import load_settings
 from support import steady_team
@@ -61,7 +61,7 @@ def test_the_report_status_gate_and_replays_agree_on_every_day(team, seed):
     for week in WEEKS:
         defects = next_week(rng, defects, week)
         export = team.export(week, *defects)
-        if take_in(team.project).held:
+        if import_inbox(team.project).held:
             accept(team.project, [export.name])
         for _ in range(2):
             report = team.report()

@@ -9,7 +9,7 @@ import pytest
 
 from srgm_report.tasks.errors import SrgmError
 from srgm_report.tasks.history import recorded, request_run, transaction
-from srgm_report.tasks.intake import accept, pull_on_record
+from srgm_report.tasks.intake import accept, pull_and_record
 from srgm_report.tasks.project import ship, unship, waive, what_if
 from support.assessing import sunday, table
 from support.deciding import QUIET, defect, states
@@ -63,7 +63,7 @@ def test_a_failed_pull_shuts_the_gate_until_a_newer_export_arrives(team):
     team.configure('[source]\nkind = "sql"\nurl = "sqlite:///gone.db"\nquery = "SELECT 1"')
     team.report(18)
     with pytest.raises(SrgmError):
-        pull_on_record(team.project)
+        pull_and_record(team.project)
     team.report()
     assert team.gate().reason.endswith("the last pull from the tracker failed.")
     team.report(19)

@@ -131,7 +131,7 @@ def test_a_burst_of_results_starts_one_run(project):
     for second in range(12):
         if second < 5:
             result(project, second, folder="results/nightly", a="pass")
-        news.append(watch.has_news(second))
+        news.append(watch.has_new_files(second))
     assert [second for second, arrived in enumerate(news) if arrived] == [7]
 
 
@@ -170,5 +170,5 @@ def test_a_folder_that_is_slow_to_list_is_polled_less_often(project, monkeypatch
     monkeypatch.setattr(watcher, "time", SimpleNamespace(thread_time=count(step=0.25).__next__))
     monkeypatch.setattr(watcher, "list_results", lambda _: looks.append(1) or {})
     for second in range(9):
-        watch.has_news(second)
+        watch.has_new_files(second)
     assert len(looks) == 3

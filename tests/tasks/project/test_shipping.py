@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.intake import stored_series, take_in
+from srgm_report.tasks.intake import import_inbox, stored_series
 from srgm_report.tasks.project import ship, unship
 from srgm_report.tasks.settings import Project
 from support.assessing import sunday
@@ -33,7 +33,7 @@ def drop(project, own, more=()):
 
 
 def series_of(project):
-    return stored_series(project, take_in(project))
+    return stored_series(project, import_inbox(project))
 
 
 def test_the_owner_is_asked_and_the_board_gets_one_closing_report(tmp_path, mail):
@@ -66,7 +66,7 @@ def test_the_closing_report_comes_before_the_next_releases_first(tmp_path, mail)
 def test_a_ship_date_listed_in_advance_makes_the_release_late_when_it_passes(tmp_path, today):
     project = project_with(tmp_path, **{"1.4": PLAN})
     today.append(PLAN - timedelta(1))
-    take_in(project)
+    import_inbox(project)
     today.pop()
     drop(project, [8] * 11)
     assert (series_of(project).is_late, series_of(project).shipped) == (True, None)

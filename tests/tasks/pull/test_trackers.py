@@ -8,7 +8,7 @@ import pytest
 import trustme
 
 from srgm_report.tasks.errors import InputError, SrgmError
-from srgm_report.tasks.intake import pull_on_record, stored_series, take_in
+from srgm_report.tasks.intake import import_inbox, pull_and_record, stored_series
 from srgm_report.tasks.pull import pull, session
 from srgm_report.tasks.series import read_series
 from support.exports import doubts, make_project
@@ -194,13 +194,13 @@ def test_a_proxy_is_asked_for_a_tunnel_and_sees_no_token(tracker, tmp_path):
 def test_a_pull_replaces_all_records_but_is_held_if_many_are_missing(tracker):
     server, project = tracker("jira-cloud")
     pull(project)
-    take_in(project)
+    import_inbox(project)
     del server.issues[100:103]
     pull(project)
-    assert stored_series(project, take_in(project)).contents.records == 347
+    assert stored_series(project, import_inbox(project)).contents.records == 347
     del server.issues[::2]
     pull(project)
-    intake = take_in(project)
+    intake = import_inbox(project)
     assert "lacks 174 of the 347 records" in intake.held[0].reason
     assert stored_series(project, intake).contents.records == 347
 
@@ -223,12 +223,12 @@ def test_the_newest_pull_of_a_day_wins_though_an_older_one_had_the_same_issues(t
     for count in (350, 340, 350):
         server.issues = issues(350)[-count:]
         pull(project)
-        assert stored_series(project, take_in(project)).contents.records == count
+        assert stored_series(project, import_inbox(project)).contents.records == count
 
 
 def test_titles_go_into_the_history_and_never_into_the_file(tracker):
     _, project = tracker("jira-server", more="[report]\ntitles = true\n")
-    path, _ = pull_on_record(project)
+    path, _ = pull_and_record(project)
     assert "private" not in path.read_text()
     assert project.database.read_bytes().count(b"private words") == 1
-    assert stored_series(project, take_in(project)).titles == {"APP-3": "private words"}
+    assert stored_series(project, import_inbox(project)).titles == {"APP-3": "private words"}

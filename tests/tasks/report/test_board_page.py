@@ -101,7 +101,7 @@ def test_with_effort_the_stop_is_also_given_as_more_of_it(tmp_path, header, unit
     content = table(FALLING, [40] * len(FALLING)).replace("effort", header)
     assessment = assess_quickly(read(tmp_path, content, plan={"effort": [10, 50]}))
     weeks = assessment.headline.recommended.ahead
-    assert assessment.headline.answer.more_effort == 10 + 50 * (weeks - 1)
+    assert assessment.headline.estimates.more_effort == 10 + 50 * (weeks - 1)
     assert f" more {unit}" in tiles(assessment)[0].note
 
 
@@ -166,20 +166,20 @@ def test_the_fits_line_counts_those_that_pass_and_the_table_has_only_those(tmp_p
     ],
 )
 def test_where_no_fit_passes_the_line_says_why(tmp_path, counts, said):
-    assert said in fits.in_one_line(with_fits(read(tmp_path, table(counts))))
+    assert said in fits.results_summary(with_fits(read(tmp_path, table(counts))))
 
 
 def test_fits_far_from_the_forecast_are_explained(tmp_path):
     series = series_of(tmp_path, [40, 25, 12, 6, 3, 1, 1, 0], shipped={"1.4": PLAN})
-    said = fits.in_one_line(with_fits(series))
+    said = fits.results_summary(with_fits(series))
     assert said.endswith("far fewer, since fits know nothing of earlier releases.")
 
 
 def test_the_policies_table_dates_the_share_found_and_not_the_goal_on_escapes(tmp_path):
     series = series_of(tmp_path, [8] * 10, plan={"release": PLAN}, goal={"max_escapes": 1000})
-    answer = assess_quickly(series).headline.answer
-    assert answer.dates.assured.ahead == 0
-    assert answer.share_found_by is None or answer.share_found_by.ahead > 4
+    estimates = assess_quickly(series).headline.estimates
+    assert estimates.dates.assured.ahead == 0
+    assert estimates.share_found_by is None or estimates.share_found_by.ahead > 4
 
 
 def test_a_plan_days_away_asks_for_closings_and_not_a_weekly_pace(tmp_path):

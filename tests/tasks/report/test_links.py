@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 from pydantic import ValidationError
 
-from srgm_report.tasks.intake import stored_series, take_in
+from srgm_report.tasks.intake import import_inbox, stored_series
 from srgm_report.tasks.project import what_if
 from srgm_report.tasks.report.links import Links, address_of
 from srgm_report.tasks.settings import Settings
@@ -91,7 +91,7 @@ def test_titles_are_shown_as_text_for_open_severe_defects_alone(tmp_path):
 def test_a_project_keeps_a_title_only_while_it_is_wanted(tmp_path):
     def titles(settings="[report]\ntitles = true"):
         project = make_project(tmp_path, settings)
-        shown = stored_series(project, take_in(project)).titles
+        shown = stored_series(project, import_inbox(project)).titles
         assert what_if(project, None).series.titles == shown
         with closing(sqlite3.connect(project.database)) as history:
             assert dict(history.execute("SELECT * FROM titles")) == shown

@@ -69,8 +69,8 @@ def test_page_one_never_contradicts_itself(
         plan=plan,
         costs=costs,
     )
-    reason, answer = summarise(result).reason, result.headline.answer
-    if answer is None:
+    reason, estimates = summarise(result).reason, result.headline.estimates
+    if estimates is None:
         tested, found = map(int, re.search(r"been (\d+) weeks? .* (\d+) defect", reason).groups())
         assert tested < 6 or found < 15
         return
@@ -79,10 +79,10 @@ def test_page_one_never_contradicts_itself(
     summary, headline, dates, day = (
         summarise(result),
         result.headline,
-        answer.dates,
+        estimates.dates,
         plan["release"],
     )
-    chance = answer.on_plan.chance
+    chance = estimates.on_plan.chance
 
     def is_later(moment):
         return moment is None or moment.day > day
@@ -105,7 +105,7 @@ def test_not_before_is_the_first_day_with_a_real_chance(tmp_path):
     def on_plan(day):
         return assessed(
             tmp_path, FALLING, sunday(12), goal={"found": 0.995}, plan={"release": day}
-        ).headline.answer
+        ).headline.estimates
 
     first = on_plan(sunday(60)).dates.not_before.day
     assert on_plan(first - timedelta(1)).on_plan.chance < 0.1 <= on_plan(first).on_plan.chance
@@ -113,9 +113,11 @@ def test_not_before_is_the_first_day_with_a_real_chance(tmp_path):
 
 def test_with_costs_the_cheapest_stop_stands_beside_the_recommended_one(tmp_path):
     result = assessed(tmp_path, FALLING, sunday(12), costs=COSTS, plan={"release": sunday(30)})
-    cheapest = result.headline.answer.cheapest
+    cheapest = result.headline.estimates.cheapest
     assert (
-        cheapest.ahead == np.argmin(result.headline.answer.cost) < result.headline.recommended.ahead
+        cheapest.ahead
+        == np.argmin(result.headline.estimates.cost)
+        < result.headline.recommended.ahead
     )
     day = f"{cheapest.day.day} {cheapest.day:%b %Y}" if cheapest.ahead else "now"
     assert tiles(result)[0].note.endswith(f"Cheapest stop, by today's data: {day}.")

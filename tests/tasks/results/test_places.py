@@ -6,7 +6,7 @@ from datetime import UTC, date
 import pytest
 
 from srgm_report.tasks.history import load_results
-from srgm_report.tasks.intake import forget, take_in
+from srgm_report.tasks.intake import forget, import_inbox
 from srgm_report.tasks.results import LogBuilder, latest_results, read_paths
 from srgm_report.tasks.settings import Settings
 from support.exports import make_project, write
@@ -117,7 +117,7 @@ def test_a_retired_platforms_folder_can_be_forgotten(tmp_path):
     project = make_project(tmp_path)
     write(project.results / "win/a.xml", junit(FIRST, x="fail"))
     write(project.results / "windows/a.xml", junit(FIRST, x="pass"))
-    take_in(project)
+    import_inbox(project)
     forget(project, "results/win/")
     tests = latest_results(load_results(project.database))
     assert (tests.passed, tests.failed) == (1, 0)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from srgm_report.tasks.assess import replay
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.intake import stored_series, take_in
+from srgm_report.tasks.intake import import_inbox, stored_series
 from srgm_report.tasks.project import Selection
 from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.series import known_on
@@ -102,8 +102,8 @@ def test_a_replay_is_the_report_of_that_day(tmp_path_factory, seed, week, sectio
         report.verdict,
         report.next_weeks,
     )
-    assert replayed.remaining == (report.answer and report.answer.remaining)
-    said = vars(report.answer.dates).values() if report.answer else [None] * 3
+    assert replayed.remaining == (report.estimates and report.estimates.remaining)
+    said = vars(report.estimates.dates).values() if report.estimates else [None] * 3
     assert [m and m.day for m in vars(replayed.dates).values()] == [m and m.day for m in said]
     assert (replayed.status, replayed.recommended and replayed.recommended.day) == (
         report.status,
@@ -165,7 +165,7 @@ def test_a_project_knows_from_its_exports_when_a_defect_was_still_open(tmp_path)
     project, items = make_project(tmp_path), random_items(1, releases=1)
     for week in range(4, 12):
         write(project.inbox / f"a-{sunday(week)}.csv", export_on(items, sunday(week), ()))
-    evidence = stored_series(project, take_in(project)).evidence
+    evidence = stored_series(project, import_inbox(project)).evidence
     for week in (4, 8):
         then, truth = known_on(evidence, sunday(week)), exported(tmp_path, items, sunday(week))
         assert {d.id: d.state for d in then.defects} == {d.id: d.state for d in truth.defects}
@@ -208,7 +208,7 @@ def test_a_release_without_a_defect_yet_is_reported_and_holds_no_export(tmp_path
     project = make_project(tmp_path, f'[goal]\nmax_open = 0\nseverities = ["Blocker"]\n{starts}')
     write(project.inbox / f"a-{sunday(12)}.csv", as_csv(rows([20] * 11)))
     write(project.inbox / f"a-{sunday(15)}.csv", as_csv(rows([20] * 12)))
-    intake = take_in(project)
+    intake = import_inbox(project)
     figures = report_figures(assess_quickly(stored_series(project, intake)))
     assert (intake.held, figures["release"]["version"], figures["verdict"]) == (
         (),
@@ -226,9 +226,9 @@ def test_pretest_defects_count_as_found_but_do_not_create_a_declining_rate(tmp_p
     )
     assert (with_pretest.counted, with_pretest.pretest_defects) == (34, 10)
     one, other = headline_of(with_pretest), headline_of(without)
-    assert (one.verdict, one.answer.remaining) == ("no-growth", other.answer.remaining)
+    assert (one.verdict, one.estimates.remaining) == ("no-growth", other.estimates.remaining)
     assert one.total_bands[2, 0] == 34
-    assert one.answer.chance[-1] > other.answer.chance[-1]
+    assert one.estimates.chance[-1] > other.estimates.chance[-1]
 
 
 def test_a_replay_sees_a_previous_releases_file_only_up_to_the_replayed_day(tmp_path):

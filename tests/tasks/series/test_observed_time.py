@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from srgm_report.tasks.intake import accept, stored_series, take_in
+from srgm_report.tasks.intake import accept, import_inbox, stored_series
 from support.assessing import sunday
 from support.exports import FALLING, HEADER, as_csv, make_project, read, rows, write
 
@@ -20,7 +20,7 @@ def project(tmp_path):
 
 def arrive(project, name, content, age=60):
     write(project.inbox / name, content, age)
-    return stored_series(project, take_in(project))
+    return stored_series(project, import_inbox(project))
 
 
 def blocking(series):
@@ -31,7 +31,7 @@ def test_the_same_rows_in_another_order_do_not_advance_the_date_until_accepted(p
     series = arrive(project, f"jira-{sunday(13)}.csv", as_csv(ALL[::-1]))
     assert (series.as_of, blocking(series)) == (sunday(12), ["no activity"])
     accept(project)
-    series = stored_series(project, take_in(project))
+    series = stored_series(project, import_inbox(project))
     assert (series.as_of, blocking(series)) == (sunday(13), [])
 
 
@@ -75,7 +75,7 @@ def test_a_new_effort_table_needs_approval_unless_it_corrects_only_a_few_weeks(
     arrive(project, "team-a.csv", hours(40))
     assert blocking(arrive(project, "team-a-2026-03-29.csv", table, age=30)) == causes
     accept(project)
-    assert blocking(stored_series(project, take_in(project))) == []
+    assert blocking(stored_series(project, import_inbox(project))) == []
 
 
 @pytest.mark.parametrize("first", [0, 40])
@@ -92,7 +92,7 @@ def test_a_table_of_effort_in_the_inbox_is_not_silently_overridden_by_the_settin
     project = make_project(project.folder, '[input]\neffort = "team-b.csv"')
     assert blocking(arrive(project, "team-a.csv", hours(40))) == ["replaced effort"]
     accept(project)
-    assert blocking(stored_series(project, take_in(project))) == []
+    assert blocking(stored_series(project, import_inbox(project))) == []
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from importlib.resources import files
 from itertools import permutations, product
 from typing import get_args
 
-from srgm_report.tasks.settings import GRADES, Meaning, Role
+from srgm_report.tasks.settings import SEVERITY_LEVELS, Meaning, Role
 from srgm_report.tasks.text import key
 
 Language = dict[str, dict[str, str]]
@@ -91,7 +91,7 @@ HEADERS: dict[Role, tuple[str, ...]] = {
 VALUES: dict[Meaning, tuple[str, ...]] = dict(
     zip(get_args(Meaning), _with_inflections("values", get_args(Meaning)), strict=True)
 )
-SEVERITIES = _with_inflections("severities", GRADES)
+SEVERITIES = _with_inflections("severities", SEVERITY_LEVELS)
 UNSET, SEVERE_LABELS = (frozenset(listed("severities", entry)) for entry in ("unset", "labels"))
 NEGATIONS = frozenset(listed("grammar", "negations"))
 HEADER_PHRASES: dict[Role, tuple[str, ...]] = {

@@ -10,7 +10,7 @@ from srgm_report.tasks.assess.checks.lost_defects import lost_defects
 from srgm_report.tasks.assess.decision import simulations as simulations_module
 from srgm_report.tasks.assess.decision.deciding import decide
 from srgm_report.tasks.criteria import decision_figures
-from srgm_report.tasks.intake import accept, stored_series, take_in
+from srgm_report.tasks.intake import accept, import_inbox, stored_series
 from srgm_report.tasks.project import status_of
 from support.assessing import inputs_of, sunday, table
 from support.deciding import QUIET, defect, found_by, states
@@ -118,7 +118,7 @@ def test_an_as_of_date_well_after_the_export_raises_a_finding(tmp_path):
 def test_one_accept_clears_a_held_export_and_its_findings(team):
     team.report(18, defect(1), *(defect(n, "Trivial") for n in (2, 3, 4)))
     export = team.export(19, defect(1, status="Closed", resolution="Later"))
-    (held,) = take_in(team.project).held
+    (held,) = import_inbox(team.project).held
     assert "closed without a fix, downgraded, deferred, moved or left out: S-1" in held.reason
     accept(team.project, [export.name])
     assert team.report().summary.go
@@ -131,10 +131,10 @@ def test_restored_defects_are_removed_from_the_release_that_they_were_moved_to(t
     # These ten defects fall in the last weeks of the escape window of 1.3.
     more = [("1.4", LAST_START - 4, [2] * 5)]
     write(project.inbox / f"a-{sunday(LAST_START + 9)}.csv", export([8] * 9, more=more))
-    before = stored_series(project, take_in(project))
+    before = stored_series(project, import_inbox(project))
     moved = export([8] * 9, more=[("1.3", *more[0][1:])])
     write(project.inbox / f"b-{sunday(LAST_START + 9)}.csv", moved, age=30)
-    after = stored_series(project, take_in(project))
+    after = stored_series(project, import_inbox(project))
     restored = corrected(after, lost_defects(after))
     escapes = [inputs_of(each).shipped[-1].escapes for each in (before, after, restored)]
     assert escapes == [2 * 26, 2 * 26 + 10, 2 * 26]

@@ -136,7 +136,9 @@ def test_an_imported_list_does_not_raise_the_share_found(tmp_path):
 
 def test_planned_effort_does_not_change_todays_mtbf(tmp_path):
     usual, heavy = (
-        assessed(tmp_path, DECLINE, [40] * 10, plan=plan).headline.answer.failure_rate.mtbf.median
+        assessed(
+            tmp_path, DECLINE, [40] * 10, plan=plan
+        ).headline.estimates.failure_rate.mtbf.median
         for plan in ({}, {"effort": [1000]})
     )
     assert heavy == pytest.approx(usual, rel=0.02)

@@ -8,7 +8,7 @@ from scipy import stats
 
 from srgm_report.tasks.assess.checks.diverted_defects import diverted_defects
 from srgm_report.tasks.assess.checks.lost_defects import lost_defects
-from srgm_report.tasks.intake import accept, forget, stored_series, take_in
+from srgm_report.tasks.intake import accept, forget, import_inbox, stored_series
 from srgm_report.tasks.report.wording.summary import summarise
 from support.assessing import assess_quickly, inputs_of, sunday, table
 from support.exports import FALLING, as_csv, make_project, read, rows, tracker, write
@@ -111,7 +111,7 @@ def test_the_estimate_of_defects_hidden_by_a_filter_is_high_and_recent(tmp_path)
     project, records = make_project(tmp_path, LATEST), of_release([20] * 12)
     drop(project, 10, records[:200])
     drop(project, 12, [row for at, row in enumerate(records) if at % 20 != 3])
-    (missing,) = lost_defects(stored_series(project, take_in(project)))
+    (missing,) = lost_defects(stored_series(project, import_inbox(project)))
     # The filter lost 1 defect in 20, and has shown 19 since the Sunday before it changed.
     assert len(missing.correction.returned) == stats.poisson.ppf(0.9, 1)
     assert max(defect.day for defect in missing.correction.returned) == sunday(12) - timedelta(2)

@@ -30,7 +30,7 @@ def headline(folder, ends=TWENTY, content=None, fields=None, **sections):
 
 
 def days_ahead(result):
-    moments = (*vars(result.answer.dates).values(), result.recommended)
+    moments = (*vars(result.estimates.dates).values(), result.recommended)
     return [m and (m.day - sunday(10)).days for m in moments]
 
 
@@ -98,13 +98,13 @@ def test_the_options_and_the_bands_follow_the_simulations(tmp_path):
     result = headline(tmp_path, [10], costs=COSTS, plan={"release": sunday(13)})
     assert [
         (each.when.ahead, each.left.median, each.cost, each.found_share, each.planned)
-        for each in result.answer.options
+        for each in result.estimates.options
     ] == [
         (w, 10 - w, w, min((100 + w) * 100 // 110, 99) / 100, w == 3)
         for w in (0, 2, 3, 4, 5, 7, 8, 10)
     ]
     assert result.total_bands[2, [0, 4, 52]].tolist() == [100, 104, 110]
-    assert (result.next_weeks.median, result.answer.new_by_plan.median) == (4, 3)
+    assert (result.next_weeks.median, result.estimates.new_by_plan.median) == (4, 3)
 
 
 def test_an_export_that_looks_cut_off_gives_no_stop_but_may_give_a_date(tmp_path):
@@ -192,4 +192,4 @@ def test_an_old_defect_that_was_rejected_at_an_unknown_time_may_have_been_open(t
             read(tmp_path, content, as_of=sunday(week), goal={"max_open": 0})
         )
         assert (assessment.series.counted, assessment.open_defects) == (sum(FALLING), still_open)
-        assert bool(assessment.headline.answer.chance_today) != bool(still_open)
+        assert bool(assessment.headline.estimates.chance_today) != bool(still_open)

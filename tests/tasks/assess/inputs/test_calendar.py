@@ -29,13 +29,15 @@ def test_a_planned_week_with_little_or_no_effort_shows_no_low_rate(tmp_path, eff
     headline = headline_of(
         read(tmp_path, content, goal={"max_per_week": 1}, plan={"effort": effort})
     )
-    assert (headline.verdict, headline.answer.chance_today) == ("continue", 0)
+    assert (headline.verdict, headline.estimates.chance_today) == ("continue", 0)
 
 
 def test_max_per_week_is_met_when_the_rate_gets_there(tmp_path):
     halving = table([400, 283, 200, 141, 100, 71, 50, 35, 25, 18])  # 12.5 next week, then 8.8, 6.3
     likely = [
-        headline_of(read(tmp_path, halving, goal={"max_per_week": most})).answer.dates.likely.ahead
+        headline_of(
+            read(tmp_path, halving, goal={"max_per_week": most})
+        ).estimates.dates.likely.ahead
         for most in (20, 3.7)
     ]
     assert likely == [0, pytest.approx(4, abs=1)]
@@ -123,7 +125,7 @@ def test_a_forecast_is_judged_only_once_its_weeks_are_over(tmp_path):
 def test_a_plan_that_passed_during_a_pause_has_passed(tmp_path):
     plan = {"release": sunday(13), "pauses": [pause(13, 14)]}
     assessment = assess_quickly(read(tmp_path, as_csv(rows(FALLING)), as_of=sunday(14), plan=plan))
-    assert assessment.headline.answer.on_plan is None
+    assert assessment.headline.estimates.on_plan is None
     assert "has passed" in " ".join(assessment.warnings)
 
 

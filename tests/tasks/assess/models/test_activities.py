@@ -9,7 +9,7 @@ from scipy import special
 from srgm_report import Analysis
 from srgm_report.tasks.assess.models.activities import weigh_activities
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.intake import stored_series, take_in
+from srgm_report.tasks.intake import import_inbox, stored_series
 from srgm_report.tasks.project import Selection
 from srgm_report.tasks.settings import Settings
 from support.exports import MONDAY, as_csv, make_project, read, rows, write
@@ -50,9 +50,9 @@ def test_an_effort_table_can_supply_covariates_and_the_history_keeps_them(tmp_pa
     dated = [[MONDAY + timedelta(weeks=row[0] - 1), *row[2:]] for row in TABLE]
     write(project.inbox / f"bugs-{MONDAY + timedelta(7 * 24 - 1)}.csv", as_csv(rows(COUNTS)))
     write(project.inbox / "testing.csv", as_csv(dated, ["Date", "Manual", "Fuzzing"]))
-    take_in(project)
+    import_inbox(project)
     (project.inbox / "testing.csv").unlink()
-    covariates = stored_series(project, take_in(project)).activity.covariates
+    covariates = stored_series(project, import_inbox(project)).activity.covariates
     assert (covariates.defects, covariates.values, covariates.plan) == (tuple(COUNTS), VALUES, PLAN)
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from srgm_report.tasks.assess import assess, prepare
 from srgm_report.tasks.errors import InputError
-from srgm_report.tasks.intake import stored_series, take_in
+from srgm_report.tasks.intake import import_inbox, stored_series
 from srgm_report.tasks.report.report_json import report_figures
 from srgm_report.tasks.report.wording.summary import summarise
 from srgm_report.tasks.settings import Settings
@@ -78,7 +78,7 @@ def test_a_stop_beside_open_severe_defects_says_so_and_max_open_prevents_it(tmp_
 
 def test_finding_defects_decides_the_date_when_fixing_keeps_up(tmp_path):
     assessment = assessed(tmp_path, closed_after(2), date(2026, 3, 29), goal={"max_open": 20})
-    assert assessment.headline.answer.decided_by == "finding"
+    assert assessment.headline.estimates.decided_by == "finding"
 
 
 def test_the_last_update_is_not_a_closing_date(tmp_path):
@@ -111,7 +111,7 @@ def test_weekly_exports_replace_missing_closing_dates(tmp_path):
         table = [row[:-1] for row in closed_after(14, [12] * 12, until=sunday)]
         write(project.inbox / f"a-{sunday}.csv", as_csv(table))
     backlog = assess(
-        prepare(stored_series(project, take_in(project)), project.settings), []
+        prepare(stored_series(project, import_inbox(project)), project.settings), []
     ).backlog
     assert (backlog.open, backlog.pace) == (21, 12)
     assert backlog.in_4_weeks.holds(21)

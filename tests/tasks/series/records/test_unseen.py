@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from srgm_report.tasks.intake import accept, stored_series, take_in
+from srgm_report.tasks.intake import accept, import_inbox, stored_series
 from srgm_report.tasks.report.wording.escapes import missing_record
 from srgm_report.tasks.series import read_series
 from srgm_report.tasks.settings import Settings
@@ -69,9 +69,9 @@ def test_a_dropped_release_is_detected_in_a_separate_project(tmp_path):
     old = make_project(tmp_path / "old", f'[release]\nversion = "1.0"\nshipped."1.0" = {SHIPPED}')
     for each in ((0, 20), (0, 40, "1.1")):
         export = write(old.inbox / f"jira-{sunday(each[1])}.csv", between(content, *each))
-        if take_in(old).held:
+        if import_inbox(old).held:
             accept(old, [export.name])
     new = make_project(tmp_path / "new", '[release]\nearlier = ["../old"]')
     write(new.inbox / f"jira-{sunday(40)}.csv", between(content, 0, 40, "1.1"))
-    (earlier,) = stored_series(new, take_in(new)).earlier
+    (earlier,) = stored_series(new, import_inbox(new)).earlier
     assert (earlier.unseen_since, earlier.periods[-1].end) == (sunday(20), sunday(20))
