@@ -1,6 +1,6 @@
 """The priors and tuned constants of the forecast.
 
-docs/forecast.md explains how they were chosen and validated.
+docs/method.md explains how they were chosen and validated.
 """
 
 from dataclasses import dataclass

@@ -134,7 +134,7 @@ def test_the_gate_stays_closed_for_an_unconfirmed_stop(tmp_path):
     project = make_project(tmp_path)
     fresh_export(tmp_path, [*FALLING[:8], *[0] * 20])
     assert run(project).summary.in_doubt
-    assert (gate(project).is_open, "in doubt" in gate(project).reason) == (False, True)
+    assert (gate(project).is_open, "unconfirmed" in gate(project).reason) == (False, True)
 
 
 def test_the_terminal_and_the_owners_mail_give_the_command_that_confirms_the_data(tmp_path, mail):
@@ -186,7 +186,7 @@ def test_waiving_and_shipping_leave_a_record_that_every_command_shows(tmp_path):
     for shown in (closed, srgm("status", tmp_path)):
         assert f"run: srgm waive {tmp_path} DEFECT_ID --reason TEXT\n" in shown.stdout
         assert "srgm accept" not in shown.stdout
-    assert "open_blocker  Blocker defects open: 4 (APP-40, APP-80" in closed.stdout
+    assert "open_blocker  Open blockers: 4 (APP-40, APP-80" in closed.stdout
     assert "needs a reason" in srgm("waive", tmp_path, "open_blocker").stderr
 
     waived = srgm("waive", tmp_path, "open_blocker", "--reason", "Behind a [b]flag", "--by", "QA")

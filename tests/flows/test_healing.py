@@ -67,7 +67,7 @@ def test_serve_recovers_from_failures_and_notifies_the_owner(tmp_path, stopped_m
         mail.start()
         eventually(lambda: mail.to(BOARD[0]) and notified("delivery is working again"))
         eventually(lambda: notified("which does not exist") and notified("schedule.cron"))
-        eventually(lambda: "are open. Mail: sent to" in log.read_text())
+        eventually(lambda: "are open. No go. Mail: sent to" in log.read_text())
 
         before = len(past_runs(good))
         eventually(

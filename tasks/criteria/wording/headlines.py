@@ -106,7 +106,7 @@ def title(verdict: str, decision: Decision) -> str:
     if not (problems := joined(_problems_besides(decision, said))):
         return f"{verdict}. No go"
     if decision.earns_stop and decision[DATA].passes:
-        return f"No go: {_ready(decision)}, but {problems}"
+        return f"{verdict}, but {problems}. No go"
     return f"{verdict}. No go: {problems}"
 
 

@@ -24,7 +24,7 @@ _VERSION = re.compile(r"[vV]?\d+(\.[\dxX]+)+([-_.]?[A-Za-z]+[.\d]*)?")
 Names = tuple[str, ...]
 Single = list[str]
 Multiple = list[Names]
-Normalised = TypeVar("Tidy")
+Normalised = TypeVar("Normalised")
 
 
 def normalise_column(

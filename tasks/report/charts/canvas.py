@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
+from math import ceil
 from typing import Any, cast
 
 import matplotlib as mpl
@@ -34,7 +35,7 @@ DATE_LINES = {
 WIDTH = 7.0  # inches, as on the page, so that type keeps its size
 PAGE_ONE_HEIGHT = 2.5  # inches
 MARKERS: dict[str, Any] = {"marker": "o", "ls": "", "color": INK, "markersize": 3, "zorder": 4}
-MOST_MARKERS = 60
+_MOST_MARKERS = 60
 _PANEL_GAP = 0.16  # of the width, for the second plot's axis
 _LONGEST_NAME, _NAME_HEIGHT = 6, 0.09  # letters, and inches
 _MOST_NAMES = 8
@@ -228,6 +229,12 @@ def _without_idle_groups(svg: bytes) -> bytes:
     etree.strip_tags(root, "idle")
     etree.strip_elements(root, "{*}metadata")
     return bytes(etree.tostring(root, encoding="utf-8"))
+
+
+def markers_among(count: int) -> slice:
+    """Choose evenly spaced points that do not overlap, ending with the last one."""
+    step = ceil(count / _MOST_MARKERS)
+    return slice((count - 1) % step, None, step)
 
 
 def positions(moments: Iterable[Moment]) -> list[float]:

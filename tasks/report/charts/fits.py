@@ -10,11 +10,11 @@ from srgm_report.tasks.report.charts.canvas import (
     GREY,
     INK,
     MARKERS,
-    MOST_MARKERS,
     ORANGE,
     WIDE_BAND,
     WIDTH,
     Canvas,
+    markers_among,
     positions,
 )
 from srgm_report.tasks.report.charts.forecast import shown_ahead, totals_so_far
@@ -26,7 +26,7 @@ def curves(assessment: Assessment, on: Axes | None) -> Canvas:
     canvas = Canvas(on, 2.3, "Cumulative defects", width=0.6 * WIDTH, legend_rows=3)
     moments = assessment.past + assessment.headline.ahead[shown_ahead(assessment)][1:]
     totals = totals_so_far(assessment)
-    every = slice(None, None, -(-len(totals) // MOST_MARKERS))
+    every = markers_among(len(totals))
     canvas.axes.plot(positions(assessment.past)[every], totals[every], **MARKERS, label="Found")
     ends = []
     for curve, (color, style) in zip(assessment.engineering.leaders, _LINE_STYLES, strict=False):

@@ -12,11 +12,11 @@ from srgm_report.tasks.report.charts.canvas import (
     BLUE,
     INK,
     MARKERS,
-    MOST_MARKERS,
     ORANGE,
     PAGE_ONE_HEIGHT,
     WIDTH,
     Canvas,
+    markers_among,
     positions,
 )
 
@@ -60,8 +60,8 @@ def growth(assessment: Assessment, on: Axes | None) -> Canvas:
     past = positions(assessment.past)
     if best := assessment.engineering.best:
         # The model is drawn only over the history, because the forecast is what lies ahead.
-        every = slice(None, None, -(-len(past) // MOST_MARKERS))
-        axes.plot(past[::-1][every], totals[::-1][every], **MARKERS, label="Defects found")
+        every = markers_among(len(past))
+        axes.plot(past[every], totals[every], **MARKERS, label="Defects found")
         axes.plot(
             past, best.totals[: len(past)], color=BLUE, lw=1.6, label="Fitted model", zorder=3
         )

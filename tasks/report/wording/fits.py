@@ -40,7 +40,7 @@ def single_estimates(assessment: Assessment) -> str:
         return "The models pass the test only as nearly straight lines, which imply no total."
     if (fitted := found.fitted_residual) is None:
         return (
-            "None of the models that pass gives a usable total number of faults, because the "
+            "No model that passes gives a usable total number of faults, because the "
             "fitted curves do not level off."
         )
     count = sum(each.fit.residual_faults is not None for each in found.sensible.values())

@@ -43,8 +43,18 @@ def about(values: Range) -> str:
 def likely_span(values: Range) -> str:
     """Return the middle half of a range, and the value that is unlikely to be exceeded."""
     low, high = estimate(values.q25), estimate(values.q75)
+    if not values.high:
+        return "almost certainly none"
     most = f"unlikely to exceed {estimate(values.high)}"
     return most if low == high else f"probably {low} to {high}, and {most}"
+
+
+def probable_amount(values: Range, pattern: str, factor: float = 1) -> str:
+    """Put the middle half of a range into a pattern, unless it is too narrow to print."""
+    if values.q25 is None or values.q75 is None:
+        return ""
+    low, high = amount(factor * values.q25), amount(factor * values.q75)
+    return "" if low == high else pattern.format(f"{low} to {high}")
 
 
 def rounded_down(count: int) -> str:

@@ -59,7 +59,6 @@ def direction(steady: Steady) -> str:
 
 def current_rate(assessment: Assessment, steady: Steady) -> str:
     rate, unit = steady.failure_rate.per_period, assessment.series.unit
-    return (
-        f"Probably {fmt.amount(rate.q25)} to {fmt.amount(rate.q75)}, from the last "
-        f"{plural(steady.weeks, unit) if steady.weeks > 1 else unit}. {direction(steady)}"
-    ).strip()
+    weeks = plural(steady.weeks, unit) if steady.weeks > 1 else unit
+    probable = fmt.probable_amount(rate, "Probably {}. ")
+    return f"{probable}This is measured over the last {weeks}. {direction(steady)}".strip()

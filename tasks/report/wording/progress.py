@@ -54,7 +54,7 @@ def what_is_missing(assessment: Assessment) -> str:
     if series.cadence.is_frequent and not series.plan:
         return (
             "A short release can only be compared with the previous ones if it has a planned date. "
-            "Add that date to the table of ship dates, or set plan.release."
+            "The project owner should give that date in plan.release."
         )
     return (
         f"An estimate needs at least {FEWEST_PERIODS} {series.unit}s of testing and "

@@ -57,11 +57,9 @@ def direction(assessment: Assessment) -> str:
 def mtbf(values: Range, series: Series, *, with_range: bool = True) -> str:
     unit, factor = _mtbf_scale(series, values)
     text = _with_unit(mtbf_figure(values, series, values), unit)
-    if not with_range or values.q25 is None or values.q75 is None or _is_capped(values):
+    if not with_range or _is_capped(values):
         return text
-    return (
-        f"{text} (probably {fmt.amount(factor * values.q25)} to {fmt.amount(factor * values.q75)})"
-    )
+    return text + fmt.probable_amount(values, " (probably {})", factor)
 
 
 def mtbf_unit(series: Series, today: Range) -> str:

@@ -191,8 +191,8 @@ def _failure_rate(assessment: Assessment) -> dict[str, str]:
     series, rate = assessment.series, found.per_period
     noun = escapes.noun(assessment.settings.goal.severities)
     return {
-        "Defect rate": f"{fmt.amount(rate.median)} {noun}s a {series.unit} "
-        f"(probably {fmt.amount(rate.q25)} to {fmt.amount(rate.q75)})",
+        "Defect rate": f"{fmt.amount(rate.median)} {noun}s a {series.unit}"
+        + fmt.probable_amount(rate, " (probably {})"),
         "MTBF": rates.mtbf(found.mtbf, series),
         "Reliability": rates.reliability(assessment),
     }

@@ -41,7 +41,7 @@ def _of_steady_rate(assessment: Assessment, steady: Steady) -> Iterator[Tile]:
         weeks = f"The average of {plural(steady.baseline_weeks, f'earlier {unit}')}."
         yield Tile("Baseline", f"{fmt.amount(steady.baseline)} a {unit}", weeks)
     if series.has_effort or assessment.goal.mtbf or assessment.goal.mission:
-        span = f"Probably {fmt.amount(rate.mtbf.q25)} to {fmt.amount(rate.mtbf.q75)}."
+        span = fmt.probable_amount(rate.mtbf, "Probably {}.")
         note = _sentences(span if series.has_effort else "", _reliability(assessment))
         yield Tile("MTBF", rates.mtbf(rate.mtbf, series, with_range=False), note)
 
@@ -95,7 +95,7 @@ def _defect_rate(assessment: Assessment) -> Tile:
     rate, severities = estimates.failure_rate, assessment.settings.goal.severities
     is_sprint = headline.usually_found is not None
     note = _sentences(
-        f"Probably {fmt.amount(rate.per_period.q25)} to {fmt.amount(rate.per_period.q75)}.",
+        fmt.probable_amount(rate.per_period, "Probably {}."),
         "" if is_sprint else f"It {rates.direction(assessment)}.",
         f"The MTBF is {rates.mtbf(rate.mtbf, series, with_range=False)}.",
         _reliability(assessment),

@@ -53,8 +53,8 @@ def _on_the_plan(assessment: Assessment) -> Iterator[str]:
 
 def _where_to_look(assessment: Assessment, advice: str) -> str:
     if assessment.shipping and (components := assessment.shipping.by_component):
-        name, count = shortened(components[0].name, 30), fmt.estimate(components[0].escapes.median)
-        return f"{advice} {name}, where the most escaped defects are expected (about {count})."
+        name, most = shortened(components[0].name, 30), fmt.estimate(components[0].escapes.median)
+        return f"{advice} {name}, where the most escaped defects are expected (about {most})."
     if assessment.decision.testing_passes or not (busiest := assessment.busiest_component):
         return ""
     name, count = busiest

@@ -39,7 +39,7 @@ def _on_testing(assessment: Assessment) -> str:
     if shipping and shipping.escapes and headline.verdict is Verdict.STOP:
         usual, limit = shipping.usual, assessment.goal.max_escapes
         if not headline.has_declined and usual is not None and limit is not None and limit <= usual:
-            return "Testing can stop: as ready as previous releases were"
+            return "Testing can stop (as ready as previous releases were)"
     if headline.verdict is Verdict.CONTINUE:
         return f"{wording.VERDICTS[headline.verdict]} {progress.until(assessment)}".rstrip()
     return wording.verdict_title(headline.verdict, assessment.decision, is_unconfirmed=False)

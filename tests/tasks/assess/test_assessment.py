@@ -166,5 +166,5 @@ def test_a_later_report_scores_the_previous_forecast_and_notes_revised_counts(tm
         15,
     )
     changes = " ".join(summarise(second).changes)
-    assert "1 Mar 2026: 14 more defects" in changes
-    assert "The past changed: the count differs in 1 earlier week (-1 in all)" in changes
+    assert "has risen by 14 since the report as of 1 Mar 2026" in changes
+    assert "revised the counts of 1 earlier week, by -1 in total" in changes

@@ -46,7 +46,7 @@ def test_a_failed_post_delays_no_mail_and_each_address_gets_the_post_once(tmp_pa
     assert [len(posts(hooks, path)) for path in ("/board-secret", "/second?key=a&b=1")] == [2, 1]
     (post,) = posts(hooks, "/second?key=a&b=1")
     assert post["title"].startswith("Checkout 4.2: Continue testing until ")
-    assert "Before release: close 4 blockers." in post["message"]
+    assert "Before release, the team must close 4 blockers." in post["message"]
     assert "Residual faults: about" in post["message"]
     written = b"".join(path.read_bytes() for path in tmp_path.rglob("*.*"))
     assert b"-secret" not in written + mail.to(OWNER)[0].as_bytes()

@@ -114,7 +114,7 @@ def test_schema_3_opens_intact_and_the_board_is_notified_once_of_the_no_go(stopp
     assert gate_of(stopped, status_of(stopped)).reason.endswith("a run is due.")
     report, again = run(stopped), run(stopped)
     assert (report.edition.id, again.edition.id) == (old.id, old.id)
-    assert report.summary.title == "No go: testing can stop, but 4 blockers are open"
+    assert report.summary.title == "Testing can stop, but 4 blockers are open. No go"
     assert latest_edition(stopped.database, report.message_key)[0] == 2
     waive(stopped, ["open_blocker"], "Agreed", "QA")
     run(stopped)

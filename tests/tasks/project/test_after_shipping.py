@@ -6,6 +6,7 @@ import pytest
 
 from srgm_report.tasks.project import ship, waive, what_if
 from srgm_report.tasks.report.page_one import lay_out
+from srgm_report.tasks.report.wording.previous_releases import caption
 from srgm_report.tasks.report.wording.summary import summarise
 from srgm_report.tasks.settings import load_project
 from support.assessing import assess_quickly, sunday
@@ -60,7 +61,7 @@ def test_the_board_is_notified_once_of_the_risk_and_once_of_the_missed_goal(week
     assert week([30] * 4).figures["shipping"]["so_far"] == 120
     week([30] * 5), week([30] * 5 + [0] * 8)
     (subject,) = subjects(mail)
-    assert subject.endswith("Release 1.4 is likely to pass its limit on escapes")
+    assert subject.endswith("Release 1.4 is likely to exceed its escaped-defect limit")
     review = week([30] * 5 + [0] * 8 + [3] * 13).summary.reason
     assert subjects(mail)[1].endswith("Release 1.4 missed its goal")
     for text in (
@@ -80,8 +81,8 @@ def test_the_next_releases_report_also_announces_each_outcome_once(week, mail):
     first, second = (week([30] * n, following(n), settings).summary for n in (4, 5))
     assert (first.release, second.release) == ("1.5", "1.5")
     assert (len(first.news), second.news) == (1, ())
-    assert "Release 1.4 is likely to pass its limit" in second.follow_up
-    assert ["likely to pass" in subject for subject in subjects(mail)] == [True, False]
+    assert "Release 1.4 is likely to exceed its" in second.follow_up
+    assert ["likely to exceed" in subject for subject in subjects(mail)] == [True, False]
     # No export arrived in the week in which the 26-week escape window ended.
     assert week([30] * 29, following(29), settings).summary.news == ("Release 1.4 missed its goal",)
 
@@ -105,19 +106,25 @@ def test_weeks_that_no_export_covers_do_not_meet_the_goal(week, tmp_path, clock)
     only_next = tracker(("1.5", LAST_START + 12, [9] * 25)).replace("APP-", "APP-90")
     write(project.inbox / f"jira-{day}.csv", only_next)
     report = run(project)
-    assert report.summary.news == ("Release 1.4 has had its 26 weeks with users",)
+    assert report.summary.news == ("Release 1.4 has now been out for 26 weeks",)
     assert "reported 6 defects in 2 weeks" in report.summary.follow_up
-    assert "has any of its defects, so there may be more" in report.summary.follow_up
+    assert "leave this release out, so there may be more" in report.summary.follow_up
     shipping = report.figures["shipping"]
     assert [each["escapes"] for each in shipping["earlier"]] == [78, 130, 104, 52, None]
     assert shipping["limit"] == LIMIT
     planned = f'[release]\nshipped = "releases.csv"\n[plan]\nrelease = {day + timedelta(weeks=2)}'
-    assert "1.4 (no longer exported)" in page_one(make_project(tmp_path, planned)).caption
+    assert "1.4 (no longer in the export)" in caption(
+        assessment_of(make_project(tmp_path, planned))
+    )
+
+
+def assessment_of(project):
+    found = what_if(project, None)
+    return assess_quickly(found.series, found.memory.reports)
 
 
 def page_one(project):
-    found = what_if(project, None)
-    assessment = assess_quickly(found.series, found.memory.reports)
+    assessment = assessment_of(project)
     return lay_out(assessment, summarise(assessment))
 
 
@@ -125,8 +132,8 @@ def page_one(project):
 def test_escaped_defects_name_their_severities_if_the_goal_changed_after_shipping(week, tmp_path):
     week([8] * 4, settings='[release]\nshipped = "releases.csv"\n[goal]\nseverities = "Major"\n')
     page = page_one(load_project(tmp_path))
-    assert f"It shipped with a limit of {LIMIT} escapes." in page.notes
-    assert "Major escapes" in page.caption
+    assert f"It shipped with a limit of {LIMIT} escaped defects." in page.goal
+    assert "escaped Major defects" in page.caption
 
 
 def test_without_previous_releases_the_releases_own_counts_show_the_risk(tmp_path, clock):
@@ -135,7 +142,9 @@ def test_without_previous_releases_the_releases_own_counts_show_the_risk(tmp_pat
     write(project.inbox / f"jira-{sunday(16)}.csv", tracker(("1.0", 0, [10] * 16)))
     run(project)
     assert ship(project, day=sunday(12))[0].version == "1.0"
-    assert run(project).summary.news == ("Release 1.0 is likely to pass its limit on escapes",)
+    assert run(project).summary.news == (
+        "Release 1.0 is likely to exceed its escaped-defect limit",
+    )
 
 
 def test_without_versions_the_next_releases_testing_triggers_no_notification(tmp_path, clock):

@@ -1,5 +1,6 @@
 """Waivers, and the record of the decision at shipping."""
 
+import re
 from datetime import timedelta
 
 import pytest
@@ -34,7 +35,7 @@ def test_the_board_is_notified_when_a_waiver_is_given_and_when_it_is_withdrawn(t
     )
     unwaive(team.project, ["S-1", "S-2"])
     team.report(), team.report()
-    said = [each["Subject"].split("Testing can stop. ")[1][:5] for each in mail.to(BOARD[0])]
+    said = [re.search("No go|Go, w", each["Subject"])[0] for each in mail.to(BOARD[0])]
     assert said == ["No go", "No go", "Go, w", "No go"]
     assert "Behind a flag" in mail.to(BOARD[0])[2].get_body(["plain"]).get_content()
 
@@ -44,7 +45,7 @@ def test_a_waiver_expires_permanently_with_a_new_blocker_and_can_be_given_again(
     waive(team.project, ["open_blocker"], "Agreed", "QA")
     assert team.report(19, *BLOCKERS).summary.go
     lapsed = team.report(20, *BLOCKERS, defect(3)).summary
-    assert (lapsed.go, lapsed.waivers[0][:6]) == (False, "Lapsed")
+    assert (lapsed.go, "has expired" in lapsed.waivers[0]) == (False, True)
     assert not team.report(21, *BLOCKERS, defect(3, status="Done", resolution="Fixed")).summary.go
     waive(team.project, ["open_blocker"], "Agreed again", "QA")
     assert team.report().summary.go
@@ -121,7 +122,8 @@ def test_the_closing_report_keeps_the_no_go_on_which_it_shipped(team):
     closing = team.report(19, *fixed)
     assert closing.summary.title == "Shipped on 11 May 2026, on a no-go"
     assert (
-        "No go: 2 blockers were open. The reason given: “The fair is on" in closing.summary.reason
+        "2 blockers were open”. The reason for shipping was: “The fair is on"
+        in closing.summary.reason
     )
     assert closing.figures["decision"]["criteria"]["open_blocker"]["ids"] == ["S-1", "S-2"]
     assert closing.figures["shipping"]["decided_as_of"] == str(sunday(18))

@@ -1,4 +1,4 @@
-"""Page one: the decision, four figures, what to do, and the fits, within its words."""
+"""Page one: the decision, four figures, what to do, and the growth curve, on one page."""
 
 import re
 from datetime import datetime, time, timedelta
@@ -17,7 +17,7 @@ from support.shipping import FIELD, LAST_START, PLAN, SHIPPED, export, series_of
 
 pytestmark = pytest.mark.usefixtures("strict_goal", "without_replays")
 
-LABELS = ["Recommended stop", "Residual faults", "Defect rate", "Defects"]
+LABELS = ["Recommended stop", "Residual faults", "Defect rate", "Open defects"]
 DATES = "[release.shipped]\n" + "".join(f'"{v}" = {day}\n' for v, day in SHIPPED.items())
 EVERYTHING = f"""{DATES}
 [plan]
@@ -67,9 +67,9 @@ def test_the_most_crowded_report_keeps_to_one_page_for_the_board_and_six_pages(
     as_of = datetime.combine(day, time.min)
     report = report_on(tmp_path, "\n".join(lines), EVERYTHING, tests=[results], as_of=as_of)
     assert len(report.figures["decision"]["criteria"]) == 10
-    assert re.search(r"This week.*Overleaf: .*\d warning", report.pages[0])
+    assert re.search(r"Actions this week.*Page 2 has .*\d more warning", report.pages[0])
     assert "Fix or waive" in report.pages[0]
-    assert report.pages[1].startswith("More to know")
+    assert report.pages[1].startswith("Continued from page one")
     assert len(report.pages) <= 6
     everywhere = " ".join(report.pages)
     assert all(" ".join(each.split()[:5]) in everywhere for each in report.figures["warnings"])
@@ -79,7 +79,8 @@ def test_the_most_crowded_report_keeps_to_one_page_for_the_board_and_six_pages(
 def test_the_four_figures_keep_their_places_from_the_first_week_to_after_shipping(tmp_path, own):
     assessment = assess_quickly(series_of(tmp_path, own, shipped={"1.4": PLAN}))
     first = "Escaped defects" if assessment.shipment else LABELS[0]
-    assert [tile.label for tile in tiles(assessment)] == [first, *LABELS[1:]]
+    second = LABELS[1] if assessment.headline.estimates else "New defects in the next 4 weeks"
+    assert [tile.label for tile in tiles(assessment)] == [first, second, *LABELS[2:]]
     assert len(re.findall(r"\b20\d\d\b", summarise(assessment).sentence)) == 1
 
 
@@ -90,7 +91,7 @@ def test_a_plan_that_is_too_early_is_off_track_and_gets_a_later_date(tmp_path):
     assert stop > PLAN
     assert summary.sentence.startswith(f"Off track for {PLAN.day} {PLAN:%b %Y}: testing should")
     assert summary.sentence.endswith(f" {stop.day} {stop:%b %Y}.")
-    assert "move the plan to the recommended stop" in summary.to_do[1]
+    assert "postpone the release to the recommended stop" in summary.to_do[1]
 
 
 @pytest.mark.parametrize(
@@ -112,16 +113,15 @@ def test_what_to_do_names_the_blockers_and_then_the_component(tmp_path):
     steps = summarise(assess_quickly(read(tmp_path, as_csv(records)))).to_do
     # Every fortieth row is both open and a blocker, and the last four weeks have 15 rows.
     assert steps[0] == "Fix or waive 4 blockers: APP-40, APP-80, APP-120 and 1 more."
-    assert steps[1:] == (
-        "Keep testing, most of all in checkout, which had 15 defects in the last four weeks.",
-    )
+    assert steps[1:] == ("Focus testing on checkout, which had 15 defects in the last four weeks.",)
 
 
 def test_open_defects_without_a_version_count_alike_on_every_page(tmp_path):
     day = sunday(3)
     more = "".join(f"N-{n},Bug,Open,,Blocker,ui,{day},\n" for n in range(7))
     report = report_on(tmp_path, tracker(("1.0", 0, FALLING)) + more, release="1.0")
-    assert "7 with no version" in report.pages[0]
+    # Every tenth of the 178 defects is open.
+    assert "24 17 of the 178 found, and 7 with no version" in report.pages[0]
     severities = report.figures["breakdowns"][0]
     blockers = report.figures["decision"]["criteria"]["open_blocker"]["actual"]
     assert severities["groups"][0]["open"] == blockers == 4 + 7
@@ -133,8 +133,9 @@ def test_recent_releases_that_are_left_out_are_named_with_the_reason(tmp_path):
     options = {"as_of": sunday(LAST_START + 2), "plan": {"release": PLAN}}
     series = read(tmp_path, export([8, 8]), release={"shipped": undated}, **options)
     assert previous_releases.caption(assess_quickly(series)) == (
-        "Earlier releases: 1.0, 1.1, with 78 to 130 escapes. "
-        "Left out of that: 1.3 (under 26 weeks with users); 1.2 (not known to have shipped)."
+        "This release is compared with 1.0, 1.1, which had 78 to 130 escaped defects. The "
+        "comparison leaves out 1.3 (shipped less than 26 weeks ago) and 1.2 (no ship date is "
+        "known)."
     )
 
 
@@ -148,13 +149,20 @@ def test_the_escapes_are_given_with_the_severe_ones_and_by_component(tmp_path):
         assert (each.found, each.share_before) == (16, pytest.approx(1 / 3, abs=0.01))
 
 
-def test_the_fits_line_counts_those_that_pass_and_the_table_has_only_those(tmp_path):
+def test_page_one_gives_the_best_fit_and_its_test_but_no_second_estimate(tmp_path):
     report = report_on(tmp_path, table([2, 6, 14, 25, 33, 35, 30, 22, 14, 8, 4, 2, 1]))
     passing = [m for m in report.figures["models"] if m["ks"] and m["ks"]["p_value"] > 0.05]
+    best = min(passing, key=lambda model: model["aic"])
+    assert (
+        f"The fitted curve is the {best['name']} model, which fits best. It passes the "
+        f"Kolmogorov-Smirnov test (p = {best['ks']['p_value']:.2f}), as do {len(passing) - 1} of "
+        "the other 29 models."
+    ) in report.pages[0]
+    assert "Fitted model" in report.pages[0]
+    assert report.pages[0].lower().count("residual faults") == 1
     tabled = report.html.partition('id="models"')[2].partition("</section>")[0]
-    assert f"{len(passing)} of 30 models pass the Kolmogorov-Smirnov check" in report.pages[0]
     assert all(model["name"] in tabled for model in passing)
-    assert not re.search(r"goel-okumoto[<,.]", tabled)  # it cannot rise at first
+    assert not re.search(r"goel-okumoto[<,.]", tabled)  # Its rate cannot rise at first.
     assert len(report.figures["models"]) == 30
 
 
@@ -165,14 +173,52 @@ def test_the_fits_line_counts_those_that_pass_and_the_table_has_only_those(tmp_p
         ([3], "too little data to fit"),
     ],
 )
-def test_where_no_fit_passes_the_line_says_why(tmp_path, counts, said):
-    assert said in fits.results_summary(with_fits(read(tmp_path, table(counts))))
+def test_where_no_fit_passes_the_caption_says_why(tmp_path, counts, said):
+    assert said in fits.best_fit(with_fits(read(tmp_path, table(counts))))
 
 
 def test_fits_far_from_the_forecast_are_explained(tmp_path):
     series = series_of(tmp_path, [40, 25, 12, 6, 3, 1, 1, 0], shipped={"1.4": PLAN})
-    said = fits.results_summary(with_fits(series))
-    assert said.endswith("far fewer, since fits know nothing of earlier releases.")
+    said = fits.single_estimates(with_fits(series))
+    assert said.endswith("is much higher, because it also uses the previous releases.")
+
+
+def test_models_that_give_the_same_curve_are_listed_once(tmp_path):
+    # With a constant chance that a fix works, imperfect debugging only rescales the parameters.
+    curves = with_fits(read(tmp_path, table([40, 30, 22, 17, 12, 9, 7, 5]))).engineering.ranked
+    groups = [{curve.model, *curve.equivalents} for curve in curves]
+    assert any({"goel-okumoto", "goel-okumoto-imperfect"} <= group for group in groups)
+    assert sum(map(len, groups)) == len(set().union(*groups))
+
+
+def test_degenerate_fits_come_last_and_get_no_release_policy(tmp_path):
+    found = with_fits(read(tmp_path, table([2, 3, 5, 6, 9, 10, 13, 15, 18, 20]))).engineering
+    flags = [curve.is_degenerate for curve in found.ranked]
+    assert (flags == sorted(flags), set(flags)) == (True, {False, True})
+    assert all(policy.residual <= 10 * 101 for policy in found.cost_policies)
+
+
+def test_the_weights_are_shown_only_where_the_single_models_have_any(tmp_path):
+    alone = with_fits(read(tmp_path, table(FALLING)))
+    aligned = with_fits(series_of(tmp_path, [8] * 10, shipped={"1.4": PLAN}))
+    assert (sum(fits.curve_weights(alone).values()) > 0.5, fits.curve_weights(aligned)) == (
+        True,
+        {},
+    )
+
+
+def test_a_criterion_without_data_is_left_out_and_mentioned_once(tmp_path):
+    page = report_on(tmp_path, table(FALLING)).pages[0]
+    assert page.lower().count("open blockers") == 1
+    assert "severity and status would allow a check for open blockers" in page
+
+
+def test_a_stop_beside_a_no_go_is_explained(tmp_path):
+    assessment = assess_quickly(read(tmp_path, as_csv(rows([*FALLING, 1, 0, 1, 0, 1, 0]))))
+    assert summarise(assessment).reason.startswith(
+        "No further search for defects is needed, but the team must close 4 blockers"
+    )
+    assert tiles(assessment)[0].note.startswith("Testing can stop, but other release criteria")
 
 
 def test_the_policies_table_dates_the_share_found_and_not_the_goal_on_escapes(tmp_path):
@@ -187,7 +233,7 @@ def test_a_plan_days_away_asks_for_closings_and_not_a_weekly_pace(tmp_path):
     plan, as_of = f"[plan]\nrelease = {sunday(12) + timedelta(2)}", datetime(2026, 3, 29)
     report = report_on(tmp_path, as_csv(records, [*HEADER, "Resolved"]), plan, as_of=as_of)
     # Every tenth of the 178 is open, and at most one more is likely.
-    assert re.search(r"about 1[78] more closings in the 2 days left", " ".join(report.pages))
+    assert re.search(r"close about 1[78] in the remaining 2 days", " ".join(report.pages))
 
 
 def test_an_override_written_for_1_2_0_still_has_its_summary(tmp_path):
@@ -204,7 +250,7 @@ def test_an_override_written_for_1_2_0_still_has_its_summary(tmp_path):
 def test_a_report_that_runs_over_is_set_smaller(tmp_path, monkeypatch, on_page_one, behind):
     html = f"""<style>html {{ font: 9pt/1 serif }}</style>
     <section id="summary">{"a<br>" * (on_page_one + 20)}</section>{"b<br>" * (behind + 30)}"""
-    monkeypatch.setattr("srgm_report.tasks.report.rendering._html", lambda *_: html)
+    monkeypatch.setattr("srgm_report.tasks.report.rendering._Document.html", lambda *_: html)
     pages = report_on(tmp_path, table([3])).pages
     assert len(pages) <= 6
     assert "a" not in pages[1]

@@ -51,12 +51,12 @@ def test_before_the_peak_page_one_says_what_is_known(tmp_path):
     assert [row["came"] for row in outlook["replayed"]] == [LIFE[8:].sum()] * 4
     for text in (
         "Continue testing until about",
-        "Earlier releases: 1.0, 1.1, 1.2, 1.3.",
+        "compared with 1.0, 1.1, 1.2, 1.3.",
         "release 1.4",
     ):
         assert text in pages[0]
-    assert "rests on 4 earlier releases" in pages[1]
-    assert "Against the earlier releases" in " ".join(pages)
+    assert "and on 4 previous releases" in pages[1]
+    assert "How the forecast did on previous releases" in " ".join(pages)
 
 
 def test_a_rising_rate_alone_reads_not_before_and_has_figures_in_every_row(tmp_path):
@@ -68,8 +68,8 @@ def test_a_rising_rate_alone_reads_not_before_and_has_figures_in_every_row(tmp_p
         None,
     )
     assert "once its 5-week average falls from 23 to under 14 a week" in summary.reason
-    assert "these counts alone" in summary.basis
-    assert "would narrow with earlier releases" in summary.basis
+    assert "this release's defects alone" in summary.basis
+    assert "previous releases would narrow the estimate" in summary.more_data
     assert figures["outlook"]["remaining"]["low"] > 24
     assert [bool(entry.remaining) for entry in assessment.track_record.entries] == [True] * 8
 
@@ -95,9 +95,9 @@ def test_earlier_releases_can_be_files_and_projects(tmp_path):
         ("4.0", LIFE.sum()),
         ("Checkout 4.2", LIFE[:28].sum()),
     ]
-    with pytest.raises(InputError, match=r"earlier release .*bad\.csv cannot be read: .* empty"):
+    with pytest.raises(InputError, match=r"previous release .*bad\.csv cannot be read: .* empty"):
         Selection([path], earlier=[write(tmp_path / "bad.csv", "")]).read()
-    with pytest.raises(InputError, match="is the release that is reported on"):
+    with pytest.raises(InputError, match="is the release being reported on"):
         Selection([path], earlier=[path]).read()
 
 

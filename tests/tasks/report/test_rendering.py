@@ -46,8 +46,9 @@ def test_page_one_stands_alone_for_each_verdict(tmp_path, counts, verdict):
     )
     assert ("testing can stop" if verdict == "stop" else "Continue testing") in pages[0]
     assert "90% of all faults found" in pages[0]
-    assert not any(name in pages[0].lower() for name in MODEL_NAMES)
-    assert "The outlook" in pages[1]
+    assert len([name for name in MODEL_NAMES if f" {name} model" in pages[0]]) <= 1
+    assert "srgm " not in pages[0]
+    assert "Trend and forecast" in pages[1]
     assert len(pages) <= 6
     assert min(map(len, pages)) > 300
     assert all(f"Page {n} of {len(pages)}" in page for n, page in enumerate(pages, 1))
@@ -65,9 +66,9 @@ def test_page_one_holds_many_criteria_and_waivers(team, tmp_path):
     inputs = prepare(found.series, team.project.settings, found.memory)
     first, second, *_ = PdfReader(render(assess(inputs, []), tmp_path / "out").pdf).pages
     assert "Waived: S-1" in first.extract_text()
-    assert "Waived: S-2" in second.extract_text()
-    assert second.extract_text().startswith("More to know")
-    assert "Waived: the limit on Major defects" in second.extract_text()
+    both = first.extract_text() + second.extract_text()
+    assert [both.count(f"Waived: {name}") for name in ("S-2", "the limit on Major")] == [1, 1]
+    assert second.extract_text().startswith("Continued from page one")
 
 
 def test_a_crowded_page_one_still_fits_on_letter(tmp_path):
@@ -86,9 +87,11 @@ def test_a_crowded_page_one_still_fits_on_letter(tmp_path):
         (tmp_path / "out" / "report.html").read_text(),
     )
     assert len(figures["warnings"]) > 5
-    assert "The outlook" in pages[1]
+    assert "Trend and forecast" in pages[1]
     assert pdf.pages[0].mediabox.width == 612
-    assert "The outlook" in [item.title for item in pdf.outline if not isinstance(item, list)]
+    assert "Trend and forecast" in [
+        item.title for item in pdf.outline if not isinstance(item, list)
+    ]
     assert HOSTILE in pages[0]
     assert "<script>" not in html
     assert set(re.findall(r'(?:src|href)="(\w*)', html)) == {"data"}

@@ -40,13 +40,14 @@ def test_page_one_answers_for_the_planned_date(tmp_path):
     assert medians[0] == shipping["escapes"]["median"] > medians[1] > medians[2]
     first, second = (" ".join(p.extract_text().split()) for p in PdfReader(report.pdf).pages[:2])
     for text in (
-        "Earlier releases: 1.0, 1.1, 1.2, 1.3, with 52 to 130 escapes",
-        "at most 185 escapes (twice the median of the last 4, plus 3 for chance), with 85%",
-        "Nothing shows whether testing went on",
+        "The last 4 releases had 52 to 130.",
+        "at most 185 escaped defects, with 85% confidence",
+        "twice the median of the last 4 releases, plus 3",
+        "A record of test effort would show",
     ):
         assert text in first
-    assert "4 weeks past the plan" in second
-    assert "an assumption" in second
+    assert "4 weeks late" in second
+    assert "which no data can confirm" in second
 
 
 def test_without_a_plan_or_a_ship_date_there_is_no_shipping(tmp_path):
@@ -63,10 +64,12 @@ def test_as_ready_as_usual_is_said_from_a_week_before_the_plan(tmp_path):
     assert before.reason.startswith("Testing should be complete by then, provided that no more")
     for weeks in (9, 10, 11):
         summary, figures = said(series_of(tmp_path, [8] * weeks, **options))
-        assert summary.title.startswith("Testing can stop: as ready as usual. No go: ")
+        assert summary.title.startswith(
+            "Testing can stop (as ready as previous releases were), but "
+        )
         assert figures["verdict"] == "stop"
-        assert "has not declined, so this rests on previous releases" in summary.reason
-        assert ("so it is late" in " ".join(summary.warnings)) == (weeks == 11)
+        assert "has not clearly declined, so this relies on previous releases" in summary.reason
+        assert ("is treated as late" in " ".join(summary.warnings)) == (weeks == 11)
 
 
 def test_a_late_releases_next_weeks_go_at_the_testers_pace_and_not_the_users(tmp_path):
@@ -81,7 +84,7 @@ def test_usual_needs_three_releases(tmp_path):
     summary, figures = said(series_of(tmp_path, field={"1.2": 4, "1.3": 2}, shipped=PLANNED))
     assert (figures["shipping"]["usual"], bool(figures["shipping"]["escapes"])) == (None, True)
     assert summary.goal.startswith("at least 90%")
-    assert "fallen back" in summary.goal_note
+    assert "in place of the requested limit" in summary.goal_note
 
 
 def test_a_tracker_for_testing_only_has_no_escapes_rather_than_none(tmp_path):
@@ -89,7 +92,7 @@ def test_a_tracker_for_testing_only_has_no_escapes_rather_than_none(tmp_path):
     shipping = figures["shipping"]
     assert (shipping["escapes"], shipping["usual"]) == (None, None)
     assert {each["escapes"] for each in shipping["earlier"]} == {None}
-    assert "no reports from users" in summary.goal_note
+    assert "users reported almost nothing" in summary.goal_note
     assert figures["outlook"]["planned"]["new_defects"]["median"] == pytest.approx(32, rel=0.2)
     assert shipping["options"][0]["left"]["median"] > 10
 
@@ -128,7 +131,7 @@ def test_a_shipped_release_shows_its_escapes_against_the_forecast_of_its_day(tmp
 def test_the_next_release_keeps_one_line_on_it_for_26_weeks(tmp_path):
     age = LAST_START - 100  # of 1.3's shipping, when 1.4 begins
     lines = [said(series_of(tmp_path, [8] * n, shipped=PLANNED))[0].follow_up for n in (4, 6, 7)]
-    assert f"Release 1.3: users have reported 48 defects in {age + 4} weeks" in lines[0]
+    assert f"release 1.3 shipped, users have reported 48 defects in {age + 4} weeks" in lines[0]
     assert ("reported 52 defects" in lines[1], lines[2]) == (True, "")
 
 

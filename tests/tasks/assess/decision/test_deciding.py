@@ -103,7 +103,7 @@ def test_the_report_status_and_gate_agree_on_an_unconfirmed_stop(team):
         "not-met",
         True,
     )
-    assert "in doubt. The export has only fixed" in team.gate().reason
+    assert "unconfirmed. The export has only fixed" in team.gate().reason
     accept(team.project, [export.name])
     assert (team.report().summary.go, team.gate().is_open) == (True, True)
 

@@ -147,5 +147,5 @@ def test_a_stop_lists_the_severe_defects_that_were_deferred(tmp_path):
     content = as_csv(fixed_by(18) + closed_as("Later", FIRST, minor), VERSIONED)
     assessment = assess_quickly(read(tmp_path, content, as_of=sunday(18), input={"whole": True}))
     assert (assessment.headline.verdict, causes(assessment)) == ("stop", [])
-    assert "Deferred, not fixed: 1 severe defect (APP-900)." in summarise(assessment).reason
+    assert "deferred 1 severe defect without a fix (APP-900)." in summarise(assessment).reason
     assert report_figures(assessment)["severe_deferred"] == ["APP-900"]

@@ -49,7 +49,7 @@ def test_reduced_hours_raise_the_forecast_and_block_only_if_the_team_set_a_limit
         figures = report_figures(assessment := assessed(tmp_path, CUT_BACK, effort=cut, **options))
         assert (figures["verdict"], figures["decision"]["go"]) == ("stop", state == "met")
         assert figures["testing"] == {"share": 0.25, "source": "effort"}
-    assert summarise(assessment).decision == "No go: testing is at 25% of the usual"
+    assert summarise(assessment).decision == "No go: recent testing is only 25% of the usual amount"
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ def test_the_share_of_testing_is_the_last_four_weeks_over_the_median(tmp_path, w
     )
     assert (assessment.testing and assessment.testing.share) == share
     assert assessment.decision["testing"].state == ("unknown" if share is None else "met")
-    assert ("Nothing shows" in summarise(assessment).testing) == (share is None)
+    assert ("record of test effort" in summarise(assessment).more_data) == (share is None)
 
 
 def test_effort_is_compared_with_previous_releases_if_the_table_covers_them(tmp_path):

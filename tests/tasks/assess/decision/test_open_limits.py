@@ -166,7 +166,7 @@ def test_a_blocker_that_is_set_aside_counts_as_open_until_it_is_accepted(team, c
     export = team.export(19, *changed)
     criterion = team.report().figures["decision"]["criteria"]["open_blocker"]
     assert (criterion["state"], criterion["ids"]) == ("not-met", ["S-1"])
-    assert "count until waived or accepted: S-1" in criterion["remedy"]
+    assert "S-1 was set aside without a fix, so it counts as open" in criterion["remedy"]
     accept(team.project, [export.name])
     assert team.report().summary.go
 
@@ -176,11 +176,11 @@ def test_a_fixed_or_duplicate_blocker_no_longer_counts(team, resolution):
     before = team.report(18, defect(1))
     assert (before.figures["verdict"], before.summary.title) == (
         "stop",
-        "Testing can stop. No go: 1 blocker is open",
+        "Testing can stop, but 1 blocker is open. No go",
     )
     after = team.report(19, defect(1, status="Done", resolution=resolution))
     assert after.summary.title == "Testing can stop. Go"
-    assert "The decision was “No go: 1 blocker was open”." in after.summary.changes
+    assert "The previous decision was “No go: 1 blocker was open”." in after.summary.changes
 
 
 @pytest.mark.parametrize("lost", [[4], [2, 3]], ids=["severity", "status"])

@@ -85,7 +85,7 @@ def test_open_blockers_are_work_to_do_before_release_but_never_ready(tmp_path):
     plan = {"release": sunday(30)}
     early = assess_quickly(read(tmp_path, as_csv(rows(DECLINE)), as_of=sunday(10), plan=plan))
     assert early.headline.status == "on-track"
-    assert summarise(early).reason.endswith("Before release: close 6 blockers.")
+    assert summarise(early).reason.endswith("Before release, the team must close 6 blockers.")
     done = assess_quickly(read(tmp_path, as_csv(rows(FALLING)), as_of=sunday(12)))
     assert (done.headline.verdict, done.headline.status) == ("stop", "testing")
 
@@ -124,7 +124,7 @@ def test_a_date_that_will_need_confirming_says_so(tmp_path):
         summarise(assessed(tmp_path, DECLINE, effort, plan={"release": sunday(40)})).reason
         for effort in (None, [40] * 10)
     ]
-    assert ["will need confirmation that testing went on" in each for each in said] == [True, False]
+    assert ["confirm that testing has not been cut back" in each for each in said] == [True, False]
 
 
 def test_an_imported_list_does_not_raise_the_share_found(tmp_path):
@@ -149,7 +149,7 @@ def test_a_date_over_a_year_away_can_be_drawn(tmp_path):
         tmp_path, table([*DECLINE, 14, 15]), "[goal]\nmax_left = 0\nconfidence = 0.99"
     )[:2]
     assert figures["stop_week"]["recommended"] > 12 + 52
-    assert "This date is rough" in pages[0]
+    assert "This date is only a rough estimate" in pages[0]
 
 
 def test_the_owner_confirms_that_testing_went_on_by_accepting_the_export(tmp_path):

@@ -42,7 +42,7 @@ def assessed(folder, files, own=(6,) * 20, as_of=None, **sections):
         ([junit(day(20), **GOOD, f="skip")], ["met", "not-met"], "only 66% of the tests were run"),
         ([junit(day(17), **GOOD)], ["unknown"] * 2, "the test results are too old"),
         ([junit(day(17), **GOOD), junit(day(20), e="skip")], ["unknown"] * 2, "are too old"),
-        ([], ["unknown"] * 2, "No go: no test results have come"),
+        ([], ["unknown"] * 2, "No go: there are no test results"),
         ([junit(day(20), **GOOD), "<testsuite"], ["unknown"] * 2, "results cannot be read"),
         ([junit(SHIPPED["2.4"], f="fail"), junit(day(20), **GOOD)], ["met", "met"], "Go"),
     ],
@@ -64,7 +64,8 @@ def test_without_limits_the_figures_are_shown_and_do_not_block(tmp_path):
     summary, figures = summarise(assessment), report_figures(assessment)
     assert (summary.go, summary.tests) == (
         True,
-        "4 of 9 run, 3 passed, 1 failing; last run on 26 Oct 2025",
+        "4 of 9 planned tests have been run: 3 passed and 1 failed. "
+        "The last test run was on 26 Oct 2025",
     )
     assert [figures["tests"][key] for key in ("tests", "skipped", "failing")] == [5, 1, ["cart::d"]]
     assert "1.xml is damaged or half-written" in " ".join(summary.warnings)
@@ -82,7 +83,7 @@ def test_planned_tests_count_as_unrun_and_a_past_date_ignores_later_results(tmp_
 
 def test_a_plan_with_fewer_tests_than_are_known_is_warned_of(tmp_path):
     assessment = assessed(tmp_path, [junit(day(20), **GOOD)], tests={"planned": 3})
-    assert "tests.planned is 3, but the results have 5 tests" in " ".join(assessment.warnings)
+    assert "The plan is for 3 tests, but the results contain 5" in " ".join(assessment.warnings)
 
 
 def by_people(weekly):

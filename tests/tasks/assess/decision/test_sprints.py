@@ -53,7 +53,9 @@ def test_ordinary_releases_get_a_go_and_those_with_five_times_the_defects_do_not
 @pytest.mark.parametrize("found", [12, 100])
 def test_a_sprint_that_was_hardly_tested_is_a_no_go_that_says_why(tmp_path, found):
     summary = summarise(assess_quickly(series_of(tmp_path, 12, found=found, last=0.2)))
-    assert summary.sentence.endswith("too few defects have been found to show the usual testing.")
+    assert summary.sentence.endswith(
+        "too few defects have been found to show that it was tested as usual."
+    )
     assert "typically found" in summary.reason
 
 
@@ -108,7 +110,10 @@ def test_the_board_is_notified_only_of_the_sprint_that_missed_its_goal(tmp_path,
         summary = run(project).summary
         assert summary.release == f"7.{number}"
         news += summary.news
-    assert news == ["Release 7.9 has passed its limit on escapes", "Release 7.9 missed its goal"]
+    assert news == [
+        "Release 7.9 has exceeded its escaped-defect limit",
+        "Release 7.9 missed its goal",
+    ]
     clock.append(day + timedelta(1))
     ship(project)
     mails = len(list((tmp_path / "outbox").iterdir()))

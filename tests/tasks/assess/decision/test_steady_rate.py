@@ -35,7 +35,7 @@ def test_a_steady_rate_is_reported_without_a_stop_date_or_residual_faults(tmp_pa
     )
     assert figures["steady"]["median"] == pytest.approx(np.mean(FLAT[-12:]), rel=0.05)
     assert not figures["decision"]["go"]
-    for text in ("residual faults cannot be estimated", "It has not changed", "release.continuous"):
+    for text in ("Residual faults cannot be estimated", "It has not changed", "release.continuous"):
         assert text in report.pages[0]
 
 
@@ -51,7 +51,7 @@ def test_a_rise_is_reported_and_blocks_immediately(tmp_path):
     summary, figures = summary_and_figures(
         tmp_path, [*FLAT[:48], 17, 19, 18, 20], goal={"max_per_week": 14}
     )
-    assert "The rate rose in the week of" in summary.reason
+    assert "The defect rate rose in the week of" in summary.reason
     assert not figures["decision"]["go"]
 
 
@@ -78,7 +78,7 @@ def test_going_back_to_the_hours_of_years_ago_earns_no_go(tmp_path):
 def test_the_summary_names_the_unmet_criterion(tmp_path):
     summary, _ = summary_and_figures(tmp_path, goal={"max_per_week": 100, "max_open": 3})
     assert summary.sentence.endswith(
-        f": {sum(FLAT) // 10} defects are open, over the goal's limit."
+        f": {sum(FLAT) // 10} defects are open, which is more than the goal allows."
     )
 
 

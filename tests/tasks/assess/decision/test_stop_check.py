@@ -1,5 +1,6 @@
 """A stop must result from testing, and not from missing data or a pause."""
 
+import re
 import shlex
 from datetime import timedelta
 
@@ -46,10 +47,10 @@ def test_vanished_defects_make_a_stop_unconfirmed_until_the_owner_accepts(tmp_pa
         "continue",
         None,
     )
-    assert "would allow a stop" in report.summary.reason
+    assert "would allow testing to stop" in report.summary.reason
     assert "14 defects (APP-900" in report.figures["doubts"][0]
     changes = " ".join(report.summary.changes)
-    assert "Vanished from the export: 14 defects, 14 severe (APP-900" in changes
+    assert "14 defects have disappeared from the export, including 14 severe (APP-900" in changes
     assert "duplicate" not in changes
 
     drop(project, 19, of_release([*DYING, 1]))
@@ -216,7 +217,7 @@ def test_an_export_that_lost_most_of_its_records_is_not_treated_as_an_increment(
     project = make_project(tmp_path, LATEST)
     drop(project, 12, of_release(FALLING))
     only_ui = [row for row in of_release([*FALLING, 3]) if row[5] == "ui"]
-    assert "has lost the component" in drop(project, 13, only_ui).held[0].reason
+    assert "records with the component" in drop(project, 13, only_ui).held[0].reason
 
 
 @pytest.mark.parametrize(
@@ -250,7 +251,7 @@ def test_open_means_open_against_this_release(tmp_path):
     content = as_csv(of_release(DYING) + both + none + old, VERSIONED)
     assessment = assess_quickly(read(tmp_path, content, release={"version": "3.3"}))
     assert assessment.open_defects == assessment.series.counted // 10 + 5 + 2
-    assert "3 severe defects of earlier releases (3.2-APP-900" in summarise(assessment).left_open
+    assert "3 severe defects open (3.2-APP-900" in summarise(assessment).left_open
 
 
 @pytest.mark.parametrize(("column", "value"), [(5, "billing"), (4, "Trivial")])
@@ -259,7 +260,8 @@ def test_an_export_that_lost_a_component_or_severity_is_held(tmp_path, column, v
     lost = [[*row[:column], value, *row[column + 1 :]] for row in late_defects(4)]
     drop(project, 17, of_release(DYING[:17]) + lost)
     write(project.inbox / f"effort-{sunday(18)}.csv", f"week,effort\n{sunday(1)},40\n")
-    assert f'"{value}", with all its 4' in drop(project, 18, of_release(DYING)).held[0].reason
+    reason = drop(project, 18, of_release(DYING)).held[0].reason
+    assert re.search(rf'lacks all 4 records with the \w+ "{value}"', reason)
 
 
 def test_an_export_that_only_fills_in_versions_is_taken_with_a_note(tmp_path):

@@ -34,7 +34,7 @@ def test_the_reported_delay_option_a_what_if_and_the_next_run_agree(tmp_path):
         assert figures["shipping"]["escapes"] == row["escapes"] != first["shipping"]["escapes"]
         assert figures["outlook"]["planned"]["chance"] == row["chance"]
         assert figures["outlook"]["remaining"] == first["outlook"]["remaining"]
-    assert "past the plan of 26 Oct 2025 counts as extra testing" in second.summary.delay
+    assert "26 Oct 2025, so the time after that counts as extra testing" in second.summary.delay
 
 
 def test_a_team_that_takes_the_advice_and_finds_what_was_forecast_can_stop(tmp_path):

@@ -59,9 +59,9 @@ def test_an_effort_table_can_supply_covariates_and_the_history_keeps_them(tmp_pa
 @pytest.mark.parametrize(
     ("row", "message"),
     [
-        ([3, 9, "", 4], 'line 4, column "Manual": that is not a number'),
-        ([3, 9, 4, -1], 'line 4, column "Fuzzing": it cannot be negative'),
-        (None, 'line 4, column "Week": a period is missing'),
+        ([3, 9, "", 4], 'line 4, column "Manual". The cell must contain a number'),
+        ([3, 9, 4, -1], 'line 4, column "Fuzzing". The value cannot be negative'),
+        (None, 'line 4, column "Week". The period before this one is missing'),
     ],
 )
 def test_a_gap_or_a_negative_effort_is_named(tmp_path, row, message):
@@ -71,7 +71,9 @@ def test_a_gap_or_a_negative_effort_is_named(tmp_path, row, message):
 
 @pytest.mark.parametrize("names", [["Manual", "Fuzing"], ["Other"]])
 def test_a_column_that_is_not_there_is_named(tmp_path, names):
-    with pytest.raises(InputError, match=f"{names[-1]}, which input.covariates names"):
+    with pytest.raises(
+        InputError, match=f"{names[-1]}, (which input.covariates names|but no table)"
+    ):
         read(tmp_path, as_csv(TABLE, HEADER), input={"covariates": names})
 
 
@@ -109,5 +111,5 @@ def test_the_section_advises_within_the_limits(tmp_path):
     assert "phase-type" in [each["name"] for each in figures["models"]]
     text = " ".join(page.extract_text() for page in PdfReader(tmp_path / "report.pdf").pages)
     assert all(
-        words in text for words in ("Which kind of testing pays?", "associations", "The plan for")
+        words in text for words in ("Which kind of testing pays?", "correlations", "The plan for")
     )

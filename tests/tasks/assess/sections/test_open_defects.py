@@ -64,14 +64,16 @@ def test_a_stop_beside_open_severe_defects_says_so_and_max_open_prevents_it(tmp_
     table = closed_after(10, stuck={8, 16, 17})
     usual = assessed(tmp_path, table, LATE)
     assert usual.headline.verdict == "stop"
-    assert "3 defects, 2 of them severe (APP-8, APP-16)" in summarise(usual).reason
+    assert (
+        "3 defects are still open, of which 2 are severe (APP-8, APP-16)" in summarise(usual).reason
+    )
     assert [defect.id for defect in usual.waiting] == [
         "APP-16",
         "APP-8",
     ]  # Monday, Wednesday
     strict = summarise(assessed(tmp_path, table, LATE, goal={"max_open": 0}))
-    assert (strict.verdict, "no defect open" in strict.goal) == ("continue", True)
-    assert "Fixing the open defects decides the date." in strict.reason
+    assert (strict.verdict, "no open defects" in strict.goal) == ("continue", True)
+    assert "The date is set by the time needed to fix the open defects" in strict.reason
     goal = {"max_open": 1, "severities": ["Major"]}
     assert assessed(tmp_path, table, LATE, goal=goal).headline.verdict == "stop"
 
@@ -98,7 +100,7 @@ def test_the_closing_rate_ignores_impossible_dates_and_bulk_closings(tmp_path):
         row[2:4], row[7] = ("Done", "Won't Fix"), "2026-03-27"
     table[100][7] = "2025-12-01"
     assessment = assessed(tmp_path, table, date(2026, 3, 29))
-    assert "1 defect closed before being opened (APP-101)" in " ".join(assessment.warnings)
+    assert "earlier than the creation date for 1 defect (APP-101)" in " ".join(assessment.warnings)
     assert assessment.backlog.bulk_days == (date(2026, 3, 27),)
     lately = sum("2026-02-02" <= row[7] <= "2026-03-29" and row[7] != "2026-03-27" for row in table)
     assert assessment.backlog.pace == lately / 8
