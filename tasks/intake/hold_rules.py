@@ -111,10 +111,10 @@ class Preview:
                 + (f", {states['open']:,} of them open" if states.keys() - {"unknown"} else "")
             )
 
-        figures = (
-            f"Without this export, the project has {described(self._before)}. With it, the "
-            f"project would have {described(self._after)}."
-        )
+        before, after = described(self._before), described(self._after)
+        figures = f"Without this export, the project has {before}. With it, there would be {after}."
+        if before == after:
+            figures = f"The release under test has {before}, with or without this export."
         if ids := sorted(self._left_without_a_fix()):
             figures += (
                 " Accepting it also approves these defects, which were open and have been closed "
