@@ -57,10 +57,6 @@ late_fixed = 10000
 late_rate = 2000
 currency = "USD"
 
-[assured]
-reliability = 0.7
-mission = 0.25
-
 [report]
 link = "https://jira.example.com/browse/{{id}}"
 titles = true

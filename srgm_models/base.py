@@ -25,7 +25,7 @@ class Model:
     # are measured in faults. The best scale then has a closed form and needs no search.
     scalable: ClassVar[bool] = True
     # If this is true, `starts` returns the optimum and no further search is needed.
-    has_own_solver: ClassVar[bool] = False
+    solves_itself: ClassVar[bool] = False
 
     def expected(self, schedule: Schedule) -> Array:
         """Return the expected cumulative faults at the end of each period of the schedule."""

@@ -27,7 +27,7 @@ _Rate = Annotated[float, Parameter(usual=(1, 30), limits=RATE_LIMITS, time=-1)]
 @dataclass(frozen=True)
 class PhaseType(ContinuousModel):
     name = "phase-type"
-    has_own_solver = True
+    solves_itself = True
     order: ClassVar[int] = 0
 
     phases: Annotated[float, Parameter()]

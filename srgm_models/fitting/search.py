@@ -30,7 +30,7 @@ def search(objective: Objective) -> Optimum:
     starts = np.array(
         [space.point(each) for each in space.family.starts(objective.data, objective.method)]
     )
-    if space.family.has_own_solver and len(space.given) == 1:  # given only its order
+    if space.family.solves_itself and len(space.given) == 1:  # given only its order
         return Optimum(starts[0], (starts[0] <= space.lower + 1) | (starts[0] >= space.upper), True)
     if len(starts):
         descent = descend(objective, starts)

@@ -13,7 +13,7 @@ from srgm_report.tasks.history.reports import Edition, past_reports, reports_to_
 from srgm_report.tasks.history.ship_dates import load_ship_dates, load_shipments
 from srgm_report.tasks.history.stored_report import STALE_DAYS, ReportInputs, SeenPlan, StoredReport
 from srgm_report.tasks.history.waivers import load_waivers
-from srgm_report.tasks.series import SETTINGS, Evidence, Fingerprint, Series, digest
+from srgm_report.tasks.series import SETTINGS, SHIP_DATES, Evidence, Fingerprint, Series, digest
 from srgm_report.tasks.settings import Project
 
 _CHANGED_BY_SHIPPING = ("plan", "release")  # the sections of the settings that shipping changes
@@ -38,13 +38,11 @@ class ProjectHistory:
         return next(recorded, None) or self.decision_at_shipping(release, day, evidence)
 
     def report_at_shipping(self, release: str | None, day: date) -> StoredReport | None:
-        """Return the report that was current on that day. A later rerun does not replace it."""
+        """Return the last report made by that day, or else the first one on that day's data."""
         own = [r for r in self.until(day).reports if r.version in (release, None) and not r.shipped]
-        newest = [report for report in own if report.when == own[-1].when]
-        in_time = [
-            r for r in newest if not r.report_inputs or (r.report_inputs.made_on or day) <= day
-        ]
-        return next(iter(in_time[-1:] or newest), None)
+        in_time = [r for r in own if not r.report_inputs or (r.report_inputs.made_on or day) <= day]
+        on_newest_data = [report for report in own if report.when == own[-1].when]
+        return next(iter(in_time[-1:] or on_newest_data), None)
 
     def decision_at_shipping(
         self, release: str | None, day: date, evidence: Evidence, waiting: Iterable[date] = ()
@@ -56,7 +54,11 @@ class ProjectHistory:
         report = self.report_at_shipping(release, day)
         if not (report and report.decision and (as_of := report.when.day)):
             return Shipment(release=release, day=day)
-        waivers = self._waivers_by(report, day)
+        waivers = [
+            each
+            for each in self.waivers
+            if each.is_for(report.version, report.start) and each.at.date() <= day
+        ]
         criteria = (reapply_waivers(c, waivers, report.counted) for c in report.decision.criteria)
         decision = Decision(tuple(criteria))
         unseen = [
@@ -72,19 +74,6 @@ class ProjectHistory:
             decision = decision.out_of_date(change)
         return Shipment(release=release, day=day, decision=decision, as_of=as_of)
 
-    def _waivers_by(self, report: StoredReport, day: date) -> list[Waiver]:
-        """Return the waivers that had been given by that day, and have not been withdrawn."""
-        current = [each for each in self.waivers if each.is_for(report.version, report.start)]
-        subjects = {(each.criterion, each.defect) for each in current}
-        before_renewal = [
-            each
-            for each in (report.report_inputs.waivers if report.report_inputs else ())
-            if each.is_for(report.version, report.start)
-            and (each.criterion, each.defect) in subjects
-        ]
-        in_time = [each for each in (*before_renewal, *current) if each.at.date() <= day]
-        return list({(each.criterion, each.defect): each for each in in_time}.values())
-
     def _change_by(self, report: StoredReport, day: date, evidence: Evidence) -> str:
         """Return any other reason why the report's go was out of date by that day, or ""."""
         if not (then := report.report_inputs):
@@ -93,9 +82,13 @@ class ProjectHistory:
             return f"it had expired on {then.valid_until}"
         results = evidence.results.files if evidence.results else ()
         if then.result_files is not None and then.result_files < sum(
-            file.last_day < day for file in results
+            file.last_day <= day for file in results
         ):
             return "newer test results had arrived"
+        efforts = [each for each in evidence.merged.efforts if each.modified.date() <= day]
+        is_unseen = efforts and efforts[-1].sha256 not in dict(report.files)
+        if is_unseen and not evidence.settings.input.effort:
+            return "a newer table of effort had arrived"
         # The day on which a setting changed is unknown, so any change up to the next report counts.
         later = [
             r.report_inputs
@@ -108,7 +101,13 @@ class ProjectHistory:
             for name in {*following, *then.fingerprint}
             if name.startswith(SETTINGS) and following.get(name) != then.fingerprint.get(name)
         )
-        changed = [section for section in sections if section not in _CHANGED_BY_SHIPPING]
+        exempt = set(_CHANGED_BY_SHIPPING)
+        if (
+            then.fingerprint.get(SHIP_DATES) == digest([])
+            and evidence.settings.goal.escape_multiple
+        ):
+            exempt.add("goal")  # A project's first ship date changes its default goal.
+        changed = [section for section in sections if section not in exempt]
         return f"the settings have changed since ({', '.join(changed)})" if changed else ""
 
 
@@ -191,7 +190,7 @@ def history_for_report(
             else basis
         )
     others = [report for report in reports if report.id != id]
-    if first := next((r.report_inputs for r in reports if r.id == id), None):
+    if reports and reports[-1].id == id and (first := reports[-1].report_inputs):
         report_inputs = replace(report_inputs, made_on=first.made_on)
     return replace(history, reports=others), Edition(id, basis, corrects, report_inputs)
 
@@ -200,11 +199,13 @@ def _valid_until(series: Series) -> date | None:
     """Return the last day of a sprint's go, which must expire before the next sprint is due.
 
     Later exports do not renew it, since the sprint may have shipped without anybody recording it.
+    Nor does plan.release override a listed date, since it may have been set for the next sprint.
     """
     if not ((cycle := series.cadence.sprint_days) and series.as_of):
         return None
-    due = series.plan if isinstance(series.plan, date) else series.as_of
-    return min(due, series.as_of) + timedelta(max((cycle - 1) // 2, 1))
+    listed = [each.ships for each in series.contents.releases if each.version == series.version]
+    days = [each for each in (series.as_of, series.plan, *listed) if isinstance(each, date)]
+    return min(days) + timedelta(max((cycle - 1) // 2, 1))
 
 
 def _basis(series: Series, fingerprint: Fingerprint) -> str:

@@ -70,7 +70,7 @@ class ReportInputs:
 @dataclass(frozen=True, kw_only=True)
 class StoredReport:
     id: str = ""
-    decision: Decision | None = None  # This and `knowledge` are None before 1.3.0.
+    decision: Decision | None = None  # This and `report_inputs` are None before 1.3.0.
     report_inputs: ReportInputs | None = None
     was_mailed: bool = False  # whether it was mailed to at least one board member
     when: StoredMoment

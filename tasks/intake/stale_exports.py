@@ -22,7 +22,7 @@ def staleness(project: Project, series: Series) -> str | None:
         return None
     return (
         f"The newest export is over {STALE_DAYS} days old: its data ends on {newest_day(series)}. "
-        "The project owner should provide a new export."
+        "The release gate stays closed until the project owner provides a new export."
     )
 
 

@@ -91,9 +91,9 @@ def _too_old(project: Project, report: StoredReport, inputs: ReportInputs) -> st
         return f"its data is over {STALE_DAYS} days old"
     if inputs.valid_until and project.today() > inputs.valid_until:
         return (
-            f"the decision expired on {inputs.valid_until}. If the release is late, set its new "
-            "date in plan.release and export the tracker again. If it has shipped, record its "
-            "ship date"
+            f"the decision expired on {inputs.valid_until}. If the release has shipped, record its "
+            "ship date. If it is late, move its planned date and export the tracker again. A date "
+            "in the table of ship dates must be moved there"
         )
     return ""
 

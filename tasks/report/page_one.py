@@ -140,7 +140,9 @@ def _caption(assessment: Assessment) -> str:
     if chart == "shipping":
         sentences = [previous_releases.caption(assessment)]
     elif assessment.headline.planned and _escapes(assessment) and not series.is_late:
-        sentences.append("After the planned date, it shows the defects that users will report.")
+        sentences.append(
+            "After the planned date, the forecast is of the defects that users report."
+        )
     elif not assessment.earlier.is_aligned:
         sentences.append(previous_releases.caption(assessment))
     return " ".join(filter(None, sentences))
@@ -154,7 +156,11 @@ def _escapes(assessment: Assessment) -> str:
 
 def _goal(assessment: Assessment, summary: Summary) -> str:
     if not (own := assessment.shipping and assessment.shipping.own):
-        return f"The goal is {summary.goal}. {verdict.origin_of_the_limit(assessment)}".strip()
+        sentences = (
+            f"The goal is to have {summary.goal}.",
+            verdict.origin_of_the_limit(assessment),
+        )
+        return " ".join(filter(None, sentences))
     if own.limit is None:
         return ""
     return f"It shipped with a limit of {own.limit:,.0f} {escapes_of(own.severities)}."
@@ -162,10 +168,11 @@ def _goal(assessment: Assessment, summary: Summary) -> str:
 
 def _pointer(room: _Room) -> str:
     counts = {kind: len(texts) for kind, texts in room.overleaf.items()}
-    criteria, warnings = counts.pop("criterion"), counts.pop("warning")
+    criteria, warnings, actions = (counts.pop(kind) for kind in ("criterion", "warning", "action"))
     parts = {
         f"{criteria} more {'criterion' if criteria == 1 else 'criteria'}": criteria,
         plural(warnings, "more warning"): warnings,
+        plural(actions, "more action"): actions,
         plural(sum(counts.values()), "further note"): sum(counts.values()),
     }
     return joined(text for text, count in parts.items() if count)

@@ -30,6 +30,8 @@ def _progress(tests: LatestResults, planned: int | None) -> str:
     have_run = "has been run" if tests.run == 1 else "have been run"
     if planned and tests.run > planned:
         return f"{tests.run:,} tests {have_run}, more than the {planned:,} planned"
+    if not planned and tests.run == tests.tests > 1:
+        return f"All {tests.run:,} tests have been run"
     total = plural(planned, "planned test") if planned else plural(tests.tests, "test")
     return f"{tests.run:,} of {total} {have_run}"
 

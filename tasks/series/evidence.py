@@ -23,7 +23,14 @@ from srgm_report.tasks.ingest import (
 )
 from srgm_report.tasks.results import Log
 from srgm_report.tasks.series.findings import Approval
-from srgm_report.tasks.series.fingerprint import EFFORT, RESULTS, SETTINGS, Fingerprint, digest
+from srgm_report.tasks.series.fingerprint import (
+    EFFORT,
+    RESULTS,
+    SETTINGS,
+    SHIP_DATES,
+    Fingerprint,
+    digest,
+)
 from srgm_report.tasks.series.records.counting import ClassifiedRecords, Defect, classify
 from srgm_report.tasks.series.records.coverage import Coverage, coverage_of
 from srgm_report.tasks.series.records.merging import MergedExports, merge
@@ -106,7 +113,7 @@ def _fingerprint(evidence: Evidence) -> Fingerprint:
     parts: dict[str, object] = {
         **{SETTINGS + name: value for name, value in evidence.settings.analysis().items()},
         "exports": [(each.sha256, each.named_date, each.approved_until) for each in exports],
-        "ship dates": sorted(map(str, evidence.ship_dates)),
+        SHIP_DATES: sorted(map(str, evidence.ship_dates)),
         EFFORT: evidence.effort and evidence.effort.sha256,
         "earlier releases": [(each.name, each.fingerprint) for each in evidence.earlier],
     }

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 
 Fingerprint = Mapping[str, str]  # a hash for each kind of input, keyed by a readable name
 
-EFFORT, RESULTS = "figures of effort", "test results"
+EFFORT, RESULTS, SHIP_DATES = "figures of effort", "test results", "ship dates"
 SETTINGS = "settings: "  # This prefix is followed by the name of the section.
 
 

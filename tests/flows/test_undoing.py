@@ -20,7 +20,7 @@ def test_forgetting_an_accepted_export_sends_the_board_a_correction(prefect, mai
     write(inbox / "web-2026-04-05.csv", as_csv(other))
     assert (srgm("run", tmp_path, **prefect).returncode, len(mail.to(BOARD[0]))) == (2, 1)
     (notice,) = (m for m in mail.to(OWNER) if m["Subject"].endswith("is held for review"))
-    assert "With it, the project would have 978 defects" in notice.get_content()
+    assert "With it, there would be 978 defects" in notice.get_content()
     assert "held" in srgm("status", tmp_path).stdout
 
     assert srgm("accept", tmp_path, "web-2026-04-05.csv").returncode == 0

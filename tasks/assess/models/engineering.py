@@ -72,7 +72,7 @@ class Engineering:
     fits: tuple[CheckedFit, ...]  # lowest AIC first
     passing: tuple[CheckedFit, ...]  # those that the Kolmogorov-Smirnov test does not reject
     curves: tuple[Curve, ...]  # the distinct ones of those, or of all fits if none passes
-    pinned: str | None  # the model that the forecast is restricted to
+    pinned: Curve | None  # that of the model which the forecast is restricted to
     trend: Trend | None
     recent_trend: Trend | None
     recent_weeks: int = RECENT_WEEKS
@@ -84,8 +84,8 @@ class Engineering:
 
     @property
     def best(self) -> Curve | None:
-        """The best-fitting curve that passes the test. It is degenerate only if they all are."""
-        return next(iter(self.ranked), None)
+        """Page one's curve: a pinned model's, or else the first of those that pass the test."""
+        return self.pinned or next(iter(self.ranked), None)
 
     @property
     def leaders(self) -> tuple[Curve, ...]:
@@ -118,7 +118,8 @@ class Engineering:
         finite = [name for name in self.sensible if name in by_model]
         distinct = [curve.model for curve in self.ranked if curve.model in finite][:_LEADERS]
         hgdm = [name for name in finite if name.startswith("hgdm")][:1]
-        return [each for name, each in by_model.items() if name in (*distinct, *hgdm, self.pinned)]
+        shown = (*distinct, *hgdm, self.pinned and self.pinned.model)
+        return [each for name, each in by_model.items() if name in shown]
 
     @property
     def assured_policies(self) -> list[AssuredPolicy]:
@@ -127,7 +128,9 @@ class Engineering:
     @property
     def imperfect(self) -> ImperfectDebugging | None:
         checked = self.sensible.get("hgdm-imperfect")
-        return _imperfect(checked.fit) if checked else None
+        found = _imperfect(checked.fit) if checked else None
+        # A fit that blames fixes for most of the faults has only mistaken a slow start for them.
+        return found if found and found.introduced < found.initial else None
 
     @property
     def fitted_residual(self) -> Range | None:
@@ -152,12 +155,13 @@ def make_engineering(
     inputs: Inputs, checked: Sequence[CheckedFit], residual: Range | None
 ) -> Engineering:
     passing = [each for each in checked if each.ks and not each.ks.rejected]
+    pinned = [each for each in checked if each.fit.name in (inputs.members or ())]
     has_recent_trend = len(inputs.counts) > RECENT_WEEKS
     return Engineering(
         fits=tuple(checked),
         passing=tuple(passing),
         curves=_distinct_curves(inputs, passing or checked),
-        pinned=next(iter(inputs.members or ()), None),
+        pinned=next(iter(_distinct_curves(inputs, pinned)), None),
         trend=laplace_trend(inputs.for_fitting),
         recent_trend=laplace_trend(inputs.counts, last=RECENT_WEEKS) if has_recent_trend else None,
         policies=apply_policies(inputs, [each.fit for each in checked]),

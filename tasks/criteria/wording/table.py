@@ -77,7 +77,7 @@ def rows(decision: Decision, *, past: bool = False) -> list[Row]:
     return [
         Row(
             each.name,
-            _label(each),
+            _label(each, past),
             _limit(each),
             _actual(each),
             _in_brief(each),
@@ -91,23 +91,29 @@ def rows(decision: Decision, *, past: bool = False) -> list[Row]:
     ]
 
 
-def _label(criterion: Criterion) -> str:
+def _label(criterion: Criterion, past: bool) -> str:
     if criterion.ground in _OF_SPRINTS:
         return "Defects found, as evidence of testing"
+    if criterion.ground == "costs":
+        return "Cheapest time to stop"
     if criterion.ground == "record":
         return "Declining defect rate"
     if criterion.ground == "baseline" and criterion.actual is not None and not criterion.ids:
         return "Probability that the defect rate has not risen"
+    if past and criterion.name == GOAL:
+        return "Probability that the goal was met"
     return _LABELS.get(criterion.name) or f"Open {defect_noun(criterion)}s"
 
 
 def _limit(criterion: Criterion) -> str:
     if criterion.ground == "record":
         return "not required"
+    if criterion.ground == "costs":
+        return "now or earlier"
     if criterion.ground in _OF_SPRINTS:
         return f"at least {criterion.limit:,.0f}"
     if criterion.name in MINIMUMS:
-        when = ", or test until the planned date" if criterion.ground == "record on the day" else ""
+        when = " before the planned date" if criterion.ground == "record on the day" else ""
         return f"at least {percent(criterion.limit)}{when}"
     return f"at most {criterion.limit:,.0f}" if criterion.limit else "none"
 
@@ -127,13 +133,15 @@ def _actual(criterion: Criterion) -> str:
     if criterion.name == TESTING:
         return share(criterion.actual, criterion.limit)
     if criterion.name in MINIMUMS:
-        more = ", but more testing is worth its cost" if criterion.ground == "costs" else ""
-        return chance(criterion.actual, criterion.limit) + more
+        if criterion.ground == "costs":
+            return "still ahead, although the goal is met"
+        return chance(criterion.actual, criterion.limit)
     count = f"{criterion.actual:,.0f}" if criterion.actual else "none"
     if criterion.severity and criterion.ids:
         count += f" ({some(criterion.ids, 2 if criterion.ids[3:] else 3)})"
     if criterion.unsure and criterion.state == "unknown":
-        count += f", and perhaps {some(criterion.unsure, 3)}"
+        most = f"up to {len(criterion.suspects):,} (counting {some(criterion.unsure, 3)})"
+        return f"{count}, but possibly {most}"
     return count
 
 

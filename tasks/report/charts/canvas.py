@@ -157,7 +157,8 @@ class Canvas:
         placed: list[tuple[float, float]] = []
         for at, height, name in sorted(ends[-_MOST_NAMES:], key=lambda end: -end[1]):
             near = [other for x, other in placed if abs(x - at) < _NEAR * np.ptp(axes.get_xlim())]
-            if (height := min([height, *(other - gap for other in near)])) >= 0:
+            lowest = max(height - gap, 0)  # A name any further from its line would mislead.
+            if (height := min([height, *(other - gap for other in near)])) >= lowest:
                 placed.append((at, height))
                 where = axes.get_xaxis_transform()
                 axes.text(

@@ -34,14 +34,14 @@ def if_it_ships(assessment: Assessment, shipping: Shipping) -> str:
     )
     if shipping.severe and not assessment.settings.goal.severities:
         sentence += f" About {fmt.estimate(shipping.severe.median)} of them will be severe."
-    return f"{sentence} {_before(shipping.last_escapes)}".rstrip()
+    return f"{sentence} {_before(shipping.last_escapes, shipping.weeks)}".rstrip()
 
 
-def _before(last: Sequence[int]) -> str:
+def _before(last: Sequence[int], weeks: int) -> str:
     if len(last) < 2:
         return ""
     span = f"{min(last):,} to {max(last):,}" if min(last) < max(last) else f"{last[0]:,} each"
-    return f"The last {len(last)} releases had {span}."
+    return f"In their first {plural(weeks, 'week')}, {len(last)} previous releases had {span}."
 
 
 def delay(assessment: Assessment) -> str:

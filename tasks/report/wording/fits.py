@@ -17,18 +17,23 @@ def best_fit(assessment: Assessment) -> str:
         if assessment.headline.estimates:
             meaning += ". The forecast allows for such variation, so it remains usable"
         return f"None of the {len(found.fits)} models passes {_TEST}, so none is drawn. {meaning}."
+    p_value = f"(p = {fmt.statistic(ks.p_value, 2)})"
+    if found.pinned:
+        result = "It fails" if ks.rejected else "It passes"
+        return (
+            f"The fitted curve is the {best.model} model, the only one that the settings allow the "
+            f"forecast to use. {result} {_TEST} {p_value}."
+        )
+    rank = "which fits best" if best.checked is found.passing[0] else "one of the best fits"
     passing, others = len(found.passing) - 1, len(found.fits) - 1
-    if passing == others:
-        also = f", as do all the other {others} models"
-    elif passing:
-        also = f", as {'does' if passing == 1 else 'do'} {passing} of the other {others} models"
+    if not passing:
+        result = f"It is the only one of the {others + 1} models that passes {_TEST} {p_value}."
+    elif passing == others:
+        result = f"It passes {_TEST} {p_value}, as do all the other {others} models."
     else:
-        also = f", which none of the other {others} models does"
-    among = "" if best.checked is found.passing[0] else " among those with plausible parameters"
-    return (
-        f"The fitted curve is the {best.model} model, which fits best{among}. It passes {_TEST} "
-        f"(p = {fmt.statistic(ks.p_value, 2)}){also}."
-    )
+        also = f"as {'does' if passing == 1 else 'do'} {passing} of the other {others} models"
+        result = f"It passes {_TEST} {p_value}, {also}."
+    return f"The fitted curve is the {best.model} model, {rank}. {result}"
 
 
 def single_estimates(assessment: Assessment) -> str:
@@ -45,12 +50,11 @@ def single_estimates(assessment: Assessment) -> str:
         )
     count = sum(each.fit.residual_faults is not None for each in found.sensible.values())
     figure = fmt.span(fitted) if fitted.low < fitted.high else fmt.estimate(fitted.median)
+    figure += " residual fault" if figure == "1" else " residual faults"
     if count == 1:
-        text = f"The one finite-fault model that fits sensibly estimates {figure} residual faults."
+        text = f"The one finite-fault model that fits sensibly estimates {figure}."
     else:
-        text = (
-            f"The {count} finite-fault models that fit sensibly estimate {figure} residual faults."
-        )
+        text = f"The {count} finite-fault models that fit sensibly estimate {figure}."
     if fitted.low < fitted.high:
         text += " They agree on the past, but assume different shapes for the rest of the curve."
     if estimates is None:
@@ -72,6 +76,8 @@ def _against_the_forecast(assessment: Assessment) -> str:
     estimates, side = assessment.headline.estimates, assessment.engineering.far_off
     assert estimates
     forecast = f"The forecast on page one, about {fmt.estimate(estimates.remaining.median)},"
+    if pinned := assessment.engineering.pinned:
+        return f"{forecast} uses only the {pinned.model} model, allowing for its uncertainty."
     if side is None:
         return f"{forecast} allows for the uncertainty about that shape."
     if estimates.lined_up or estimates.relies_on_previous_releases:

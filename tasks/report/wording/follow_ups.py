@@ -55,9 +55,10 @@ def of_all_followed(assessment: Assessment) -> str:
     sentences = [in_full(assessment, each) for each in followed if each not in fine]
     if fine:
         counts = some(
-            f"{each.release.so_far:,} in {shortened(each.release.version, 30)}" for each in fine
+            f"{shortened(each.release.version, 30)} has had {each.release.so_far:,}"
+            for each in fine
         )
-        sentences.append(f"Recent releases are within their limits on escaped defects: {counts}.")
+        sentences.append(f"Recent releases are within their limits on escaped defects ({counts}).")
     return " ".join(sentences)
 
 

@@ -9,13 +9,17 @@ def more_data(assessment: Assessment) -> str:
     return "" if assessment.series.shipped else " ".join(_additions(assessment))
 
 
+def unchecked_blockers(assessment: Assessment) -> str:
+    if not any(each.state == "unknown" and each.passes for each in assessment.decision.criteria):
+        return ""
+    return "Open blockers were not checked, because the data lacks severities or statuses."
+
+
 def _additions(assessment: Assessment) -> Iterator[str]:
-    series = assessment.series
-    if any(each.state == "unknown" and each.passes for each in assessment.decision.criteria):
-        yield (
-            "Each defect's severity and status would allow a check for open blockers, which this "
-            "report could not make."
-        )
+    series, decision = assessment.series, assessment.decision
+    is_in_headline = decision.go and decision.earns_stop and not assessment.headline.steady
+    if unchecked_blockers(assessment) and not is_in_headline:
+        yield "Each defect's severity and status would allow a check for open blockers."
     if series.is_continuous or assessment.headline.steady:
         return
     if not any(release.shipped for release in series.earlier):

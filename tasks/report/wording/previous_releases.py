@@ -37,7 +37,7 @@ def caption(assessment: Assessment) -> str:
     sentences = [f"This release is compared with {_names(drawn)}{record}."] if drawn else []
     if reasons:
         parts = (f"{_names(names)} ({why})" for why, names in reasons.items())
-        sentences.append(f"The comparison leaves out {joined(parts)}.")
+        sentences.append(f"{'Those figures leave' if record else 'It leaves'} out {joined(parts)}.")
     return " ".join(sentences)
 
 

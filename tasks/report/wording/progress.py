@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from srgm_models import Progress, Verdict
+from srgm_models import Goal, Progress, Verdict
 from srgm_models.forecasting.stopping.rule import FEWEST_FAULTS, FEWEST_PERIODS
 from srgm_report.tasks.assess import Assessment, Estimates, Moment, fewest_for_usual
 from srgm_report.tasks.criteria import DATA, GOAL, wording
@@ -79,11 +79,26 @@ def outlook(assessment: Assessment, estimates: Estimates) -> str:
     """Say on what condition testing can stop, or what must change before a date can be given."""
     stop = assessment.headline.recommended
     sentences = [
+        _why_over_the_limit(assessment),
         _condition(assessment, estimates, stop) if stop else _without_a_date(assessment, estimates),
         _what_decides(assessment, estimates),
         bulk_filing(assessment),
     ]
     return " ".join(filter(None, sentences))
+
+
+def _why_over_the_limit(assessment: Assessment) -> str:
+    """Explain a no-go that is due to the forecast of escaped defects."""
+    headline, limit = assessment.headline, assessment.goal.max_escapes
+    if limit is None or not headline.is_due or assessment.decision[GOAL].passes:
+        return ""
+    only_escapes = Goal(max_escapes=limit, confidence=assessment.goal.confidence)
+    if assessment.decision[GOAL].ground or assessment.goal != only_escapes:
+        return ""
+    usual = headline.usually_found
+    is_large = usual is not None and assessment.series.counted > usual
+    size = f"{found_against_usual(assessment, usual)} " if usual and is_large else ""
+    return f"{size}The risk of more than {plural(int(limit), 'escaped defect')} is too high."
 
 
 def _condition(assessment: Assessment, estimates: Estimates, stop: Moment) -> str:
@@ -110,7 +125,8 @@ def _condition(assessment: Assessment, estimates: Estimates, stop: Moment) -> st
         return text
     why = "the defect rate has not clearly declined"
     if headline.has_declined:
-        why = "it lies far ahead, compared with the testing so far"
+        tested = plural(headline.weeks_tested, assessment.series.unit)
+        why = f"it is a long way ahead for a forecast from only {tested} of data"
     if any(finding.cause == SILENCE for finding in assessment.findings):
         why = "recent weeks were unusually quiet, and testing may have paused"
     return f"{text} This date is only a rough estimate, because {why}."
@@ -125,6 +141,11 @@ def _at_most(count: int, scope: str) -> str:
 def _without_a_date(assessment: Assessment, estimates: Estimates) -> str:
     headline, series = assessment.headline, assessment.series
     if headline.verdict is Verdict.CONTINUE:
+        if estimates.decided_by == "fixing" and not series.contents.closings_since:
+            return (
+                "No stop date can be given, because the goal limits the open defects and the "
+                "export does not say when defects are closed."
+            )
         pace = "closing defects" if estimates.decided_by == "fixing" else "testing"
         return (
             f"At the present pace of {pace}, no stop is expected {fmt.within(series.unit)}. "
@@ -143,25 +164,25 @@ def _without_a_date(assessment: Assessment, estimates: Estimates) -> str:
     if not rates.needed:
         return "Too few weeks have had defects to show a trend, so no stop date can be given."
     recent, needed = fmt.amount(rates.recent), fmt.amount(rates.needed)
-    change = f"from {recent} to under {needed}" if recent != needed else f"below {needed}"
+    now = f", now {recent}," if recent != needed else ""
     return (
-        f"The defect rate {how}. A stop date can be given once its {rates.periods}-{unit} average "
-        f"falls {change} a {unit}"
+        f"The defect rate {how}. A stop date can be given once its {rates.periods}-{unit} "
+        f"average{now} falls below {needed} a {unit}"
         f"{', adjusted to the recent effort' if series.has_effort else ''}."
     )
 
 
 def found_against_usual(assessment: Assessment, usual: float) -> str:
     return (
-        f"Testing has found {plural(assessment.series.counted, 'defect')}, and the previous "
-        f"releases had typically found {usual:,.0f} when they shipped."
+        f"Testing has found {plural(assessment.series.counted, 'defect')}, against "
+        f"{usual:,.0f} in a typical release."
     )
 
 
 def _what_decides(assessment: Assessment, estimates: Estimates) -> str:
     if assessment.decision[GOAL].ground == "costs":
         return "The goal is already met, but more testing should save more than it costs."
-    if estimates.decided_by is None:
+    if estimates.decided_by is None or not assessment.headline.recommended:
         return ""
     if estimates.decided_by == "fixing":
         return "The date is set by the time needed to fix the open defects, not to find new ones."

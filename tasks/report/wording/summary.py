@@ -13,6 +13,7 @@ from srgm_report.tasks.report.wording.more_data import more_data
 from srgm_report.tasks.report.wording.tiles import cheapest_stop
 from srgm_report.tasks.report.wording.to_do import to_do
 from srgm_report.tasks.results import results_summary
+from srgm_report.tasks.text import some
 
 _UNKNOWN = "cannot tell yet"
 
@@ -130,6 +131,10 @@ def summarise(assessment: Assessment) -> Summary:
     to_expect = fmt.about(shipping.escapes) if shipping and shipping.escapes else ""
     if shipping and (shipping.own or shipping.escapes):
         facts = _shipping_facts(shipping, facts)
+    if estimates and (severe := estimates.goal_remaining) and "Residual faults" in facts:
+        names = some(assessment.settings.goal.severities, 3)
+        facts["Residual faults"] += f"; about {fmt.estimate(severe.median)} of them are {names}"
+        facts["Severities"] = f"the goal, the rate and any escaped defects count only {names}"
     tests = assessment.series.activity.tests
     facts["Tests"] = results_summary(tests, assessment.settings.tests.planned) if tests else ""
     return Summary(

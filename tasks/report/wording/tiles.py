@@ -38,7 +38,7 @@ def _of_steady_rate(assessment: Assessment, steady: Steady) -> Iterator[Tile]:
     current = f"{fmt.amount(rate.per_period.median)} a {unit}"
     yield Tile("Defect rate", current, monitoring.current_rate(assessment, steady))
     if steady.baseline is not None:
-        weeks = f"The average of {plural(steady.baseline_weeks, f'earlier {unit}')}."
+        weeks = f"The average of {plural(steady.baseline_weeks, unit)}, excluding the latest."
         yield Tile("Baseline", f"{fmt.amount(steady.baseline)} a {unit}", weeks)
     if series.has_effort or assessment.goal.mtbf or assessment.goal.mission:
         span = fmt.probable_amount(rate.mtbf, "Probably {}.")
@@ -52,8 +52,10 @@ def _stop(assessment: Assessment) -> Tile | None:
     if assessment.is_stop_withheld:
         return Tile("Recommended stop", "after the check", "The data must be confirmed first.")
     date, note = _stop_date(assessment)
+    if assessment.decision.go and not assessment.decision.earns_stop:
+        return Tile("Stop date without the waiver", date, note)
     cheapest = cheapest_stop(assessment)
-    by_cost = f"The cheapest time to stop is {cheapest}." if cheapest else ""
+    by_cost = f"By today's data, the cheapest time to stop is {cheapest}." if cheapest else ""
     if cheapest == date:
         by_cost = "This is also the cheapest time to stop."
     return Tile("Recommended stop", date, _sentences(note, by_cost))
@@ -129,6 +131,9 @@ def _defects(assessment: Assessment) -> Tile:
     series, count = assessment.series, assessment.open_defects
     if count is None:
         return Tile("Defects found", f"{series.counted:,}", f"In {_time_so_far(assessment)}.")
+    if count and count == assessment.may_be_closed:
+        note = f"The export does not say when they were closed. {series.counted:,} were found."
+        return Tile("Open defects", "unknown", note)
     others = sum(defect.state == "open" for defect in series.related.also_open)
     parts = f"Out of {series.counted:,} found."
     if others:
@@ -137,9 +142,10 @@ def _defects(assessment: Assessment) -> Tile:
             "or from another release."
         )
     severe, undated = len(assessment.severe_open), assessment.may_be_closed
+    of_all = f"Of all {count:,}, " if others else ""
     note = _sentences(
         parts,
-        f"{severe:,} {'is' if severe == 1 else 'are'} severe." if severe else "",
+        f"{of_all}{severe:,} {'is' if severe == 1 else 'are'} severe." if severe else "",
         f"The closing date of {undated:,} is unknown." if undated else "",
     )
     return Tile("Open defects", f"at most {count:,}" if undated else f"{count:,}", note)

@@ -5,13 +5,20 @@ from collections.abc import Iterator
 from srgm_models import Progress
 from srgm_report.tasks.assess import Assessment
 from srgm_report.tasks.criteria import DATA, DECLINE, GOAL, TESTS_PASSED, Criterion, wording
-from srgm_report.tasks.report.wording import formatting as fmt
 from srgm_report.tasks.report.wording import progress
-from srgm_report.tasks.text import plural, shortened
+from srgm_report.tasks.text import joined, plural, shortened
+
+_NEARLY = 0.8  # the share of the worst component's escaped defects at which another is named too
 
 
 def to_do(assessment: Assessment) -> list[str]:
-    return [] if assessment.shipment else list(dict.fromkeys(filter(None, _steps(assessment))))
+    if assessment.shipment:
+        return []
+    steps = list(dict.fromkeys(filter(None, _steps(assessment))))
+    if for_the_board := _on_the_plan(assessment):
+        # This is the board's own decision, so it must be among the three actions on page one.
+        steps.insert(min(len(steps) - 1, 2), for_the_board)
+    return steps
 
 
 def _steps(assessment: Assessment) -> Iterator[str]:
@@ -31,7 +38,6 @@ def _steps(assessment: Assessment) -> Iterator[str]:
     ):
         yield "" if testing[0].ids else wording.remedy(testing[0])
     elif testing:
-        yield from _on_the_plan(assessment)
         yield _where_to_look(assessment, "Focus testing on") or _go_on(assessment, testing[0])
     elif watch := _where_to_look(assessment, "Prepare user support for"):
         yield watch
@@ -43,18 +49,22 @@ def _go_on(assessment: Assessment, criterion: Criterion) -> str:
     return wording.remedy(criterion)
 
 
-def _on_the_plan(assessment: Assessment) -> Iterator[str]:
-    headline = assessment.headline
+def _on_the_plan(assessment: Assessment) -> str:
+    headline, decision = assessment.headline, assessment.decision
     is_coming = headline.estimates and headline.estimates.on_plan
-    if is_coming and headline.status is Progress.OFF_TRACK and not assessment.decision[GOAL].passes:
-        later = " to the recommended stop" if headline.recommended else ""
-        yield f"Decide whether to postpone the release{later}, or to waive the goal."
+    if not is_coming or headline.status is not Progress.OFF_TRACK or decision[GOAL].passes:
+        return ""
+    later = " to the recommended stop" if headline.recommended else ""
+    return f"Decide whether to postpone the release{later}, or to waive the goal."
 
 
 def _where_to_look(assessment: Assessment, advice: str) -> str:
     if assessment.shipping and (components := assessment.shipping.by_component):
-        name, most = shortened(components[0].name, 30), fmt.estimate(components[0].escapes.median)
-        return f"{advice} {name}, where the most escaped defects are expected (about {most})."
+        most = components[0].escapes.median
+        names = [
+            shortened(c.name, 30) for c in components[:3] if c.escapes.median >= _NEARLY * most
+        ]
+        return f"{advice} {joined(names)}, where the most escaped defects are expected."
     if assessment.decision.testing_passes or not (busiest := assessment.busiest_component):
         return ""
     name, count = busiest

@@ -1,13 +1,14 @@
 """The headline, its reason, the goal, and what the forecast is based on."""
 
-from srgm_models import Verdict
+from srgm_models import Progress, Verdict
 from srgm_models.forecasting.prior import ESCAPE_LIMIT
 from srgm_report.tasks.assess import Assessment, Estimates, is_wide
 from srgm_report.tasks.criteria import GOAL, wording
 from srgm_report.tasks.report.wording import escapes, follow_ups, monitoring, progress, rates
 from srgm_report.tasks.report.wording import formatting as fmt
+from srgm_report.tasks.report.wording.more_data import unchecked_blockers
 from srgm_report.tasks.settings import USUAL
-from srgm_report.tasks.text import plural, some
+from srgm_report.tasks.text import joined, plural, some
 
 
 def title(assessment: Assessment) -> str:
@@ -73,7 +74,7 @@ def goal(assessment: Assessment) -> str:
         )
     scope = f", counting only {some(severities, 8)} defects" if severities else ""
     confidence = "" if goal.no_rise else f", with {fmt.percent(goal.confidence)} confidence"
-    return f"{' and '.join(parts)}{scope}{confidence}"
+    return f"{joined(parts)}{scope}{confidence}"
 
 
 def origin_of_the_limit(assessment: Assessment) -> str:
@@ -81,7 +82,7 @@ def origin_of_the_limit(assessment: Assessment) -> str:
     goal, shipping = assessment.settings.goal, assessment.shipping
     if assessment.goal.max_escapes is None or not shipping:
         return ""
-    last = f"the last {len(shipping.last_escapes)} releases"
+    last = f"{len(shipping.last_escapes)} previous releases"
     if times := goal.escape_multiple:
         multiple = "twice" if times == 2 else f"{times:g} times"
         return f"That limit is {multiple} the median of {last}, plus {ESCAPE_LIMIT.allowance}."
@@ -110,6 +111,8 @@ def in_brief(assessment: Assessment) -> str:
         return reason(assessment) if is_over else wording.shipped_on(assessment.shipment)
     if assessment.is_stop_withheld:
         return wording.WHY_UNCONFIRMED
+    if assessment.decision.go and not assessment.decision.earns_stop:
+        return _why_a_waiver_was_needed(assessment)
     if headline.steady:
         return monitoring.explanation(assessment, headline.steady)
     if (estimates := headline.estimates) is None:
@@ -119,13 +122,23 @@ def in_brief(assessment: Assessment) -> str:
             _why_not_a_go(assessment),
             _why_it_can_stop(assessment, estimates),
             progress.bulk_filing(assessment),
+            unchecked_blockers(assessment) if assessment.decision.go else "",
         )
         text = " ".join(filter(None, sentences))
     else:
         text = progress.outlook(assessment, estimates)
-    return (
-        text if headline.is_due else f"{text} {wording.before_release(assessment.decision)}".strip()
-    )
+    if headline.is_due:
+        return text
+    is_calm = headline.status is Progress.ON_TRACK
+    not_yet = "It is not ready to ship today." if is_calm else ""
+    return " ".join(filter(None, [text, wording.before_release(assessment.decision) or not_yet]))
+
+
+def _why_a_waiver_was_needed(assessment: Assessment) -> str:
+    text = "Testing alone would not justify a go, so this decision relies on the waiver."
+    if assessment.headline.recommended:
+        text += f" Without it, testing should continue {progress.until(assessment)}."
+    return text
 
 
 def _why_not_a_go(assessment: Assessment) -> str:
@@ -146,7 +159,10 @@ def _why_it_can_stop(assessment: Assessment, estimates: Estimates) -> str:
         return f"{met} The defect rate has clearly declined."
     if (usual := assessment.headline.usually_found) is not None:
         return f"{met} {progress.found_against_usual(assessment, usual)}"
-    return f"{met} The defect rate has not clearly declined, so this relies on previous releases."
+    return (
+        f"{met} The defect rate has not clearly declined, so that probability relies on how "
+        "previous releases behaved."
+    )
 
 
 def _not_fixed(assessment: Assessment) -> str:
@@ -159,11 +175,11 @@ def _not_fixed(assessment: Assessment) -> str:
 def _still_open(assessment: Assessment) -> str:
     if not (count := assessment.open_defects):
         return ""
-    text = f"{plural(count, 'defect')} {'is' if count == 1 else 'are'} still open"
+    text = plural(count, "open defect")
     if severe := assessment.severe_open:
         verb = "is" if len(severe) == 1 else "are"
         text += f", of which {len(severe):,} {verb} severe ({some(severe, 3)})"
-    return f" At most {text}." if assessment.may_be_closed else f" {text}."
+    return f" The release still has {'at most ' if assessment.may_be_closed else ''}{text}."
 
 
 def basis(assessment: Assessment) -> str:
@@ -227,4 +243,5 @@ def testing(assessment: Assessment) -> str:
         return ""
     share = wording.share(assessment.testing.share)
     what = "Test effort" if assessment.testing.source == "effort" else "The number of tests run"
-    return f"{what} in the last 4 {assessment.series.unit}s was {share} of the usual level."
+    level = "at" if share == "100%" else f"{share} of"
+    return f"{what} in the last 4 {assessment.series.unit}s was {level} the usual level."

@@ -86,16 +86,13 @@ def dates_of(evidence: Evidence, releases: Releases, day: date) -> tuple[ShipDat
         if (known := dates.of.get(release.version)) and cannot_be_right(release, known)
     }
     kept = {name: known for name, known in dates.of.items() if name not in wrong}
-    return _with_sprints_shipped(replace(dates, of=kept), releases, plan_date(evidence)), list(
-        wrong.values()
-    )
+    return _with_sprints_shipped(replace(dates, of=kept), releases), list(wrong.values())
 
 
-def _with_sprints_shipped(dates: ShipDates, releases: Releases, plan: date | None) -> ShipDates:
-    """Assume that a sprint shipped as planned once testing has moved on or the next one is due.
+def _with_sprints_shipped(dates: ShipDates, releases: Releases) -> ShipDates:
+    """Treat a sprint as shipped on its planned date once testing has left it or the next is due.
 
-    Teams rarely record each sprint's ship date. `plan` is plan.release, which a team can set to say
-    that a sprint is late.
+    Teams that ship every sprint do not record each shipment.
     """
     passed = {name: known.day for name, known in dates.of.items() if known.day < dates.day}
     if not Cadence.of(passed.values(), dates.settings).is_frequent:
@@ -105,12 +102,9 @@ def _with_sprints_shipped(dates: ShipDates, releases: Releases, plan: date | Non
     for at, release in enumerate(releases.every):
         if (day := dates.planned(release.version)) and release.version in passed:
             own, *higher = (each.found(dates.day, dates.day - day) for each in releases.every[at:])
-            later = [each for each in listed if each > day]
-            is_last_due = not any(each < dates.day for each in later)
-            is_postponed = plan and plan >= dates.day and later and plan not in later
             has_testing_left = sum(higher) >= _BEGUN and sum(higher) > own
-            is_next_due = any(each <= tomorrow for each in later)
-            if (has_testing_left or is_next_due) and not (is_postponed and is_last_due):
+            is_next_due = any(day < each <= tomorrow for each in listed)
+            if has_testing_left or is_next_due:
                 of[release.version] = of[release.version]._replace(status="listed")
     return replace(dates, of=of)
 

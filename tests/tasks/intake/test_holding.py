@@ -65,7 +65,7 @@ def test_a_suspicious_export_is_held_and_changes_nothing(project, table, reason)
     assert reason in held.reason
     assert (
         "Without this export, the project has 178 defects in 12 weeks up to 2026-03-29, "
-        "17 of them open. With it, the project would have" in held.reason
+        "17 of them open. With it, there would be" in held.reason
     )
     assert held.reason.endswith(f"srgm accept {project.folder} {NEXT}")
     assert (counts(project), has_waiting_files(project)) == (FALLING, False)

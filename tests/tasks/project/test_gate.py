@@ -2,7 +2,7 @@
 
 import shutil
 from contextlib import suppress
-from datetime import timedelta
+from datetime import date, timedelta
 from unittest.mock import Mock
 
 import pytest
@@ -10,7 +10,7 @@ import pytest
 from srgm_report.tasks.errors import SrgmError
 from srgm_report.tasks.history import recorded, request_run, transaction
 from srgm_report.tasks.intake import accept, pull_and_record
-from srgm_report.tasks.project import ship, unship, waive, what_if
+from srgm_report.tasks.project import ship, unship, unwaive, waive, what_if
 from support.assessing import sunday, table
 from support.deciding import QUIET, defect, states
 from support.exports import make_project, write
@@ -215,14 +215,43 @@ def test_a_rerun_after_the_ship_day_does_not_improve_the_record(team, clock):
     assert not ship(team.project, day=sunday(18) + timedelta(1))[1].decision.go
 
 
-def test_renewing_a_waiver_after_the_ship_day_leaves_the_go_on_record(team, clock):
+def test_a_waiver_that_was_withdrawn_and_given_again_after_shipping_is_not_in_the_record(
+    team, clock
+):
     team.report(18, defect(1))
-    for days in (1, 3):
-        clock.append(sunday(18) + timedelta(days))
-        waive(team.project, ["S-1"], f"Agreed on day {days}", "QA")
-        team.report()
-    decision = ship(team.project, day=sunday(18) + timedelta(2))[1].decision
-    assert [waiver.reason for waiver in decision["open_blocker"].waivers] == ["Agreed on day 1"]
+    waive(team.project, ["S-1"], "Agreed", "QA")
+    team.report()
+    unwaive(team.project, ["S-1"])
+    clock.append(sunday(18) + timedelta(3))
+    waive(team.project, ["S-1"], "Agreed again", "QA")
+    team.report()
+    assert not ship(team.project, day=sunday(18) + timedelta(1))[1].decision.go
+
+
+@pytest.mark.parametrize("is_new_export", [False, True])
+def test_loosening_a_limit_after_the_ship_day_does_not_improve_the_record(
+    team, clock, is_new_export
+):
+    loose = "[criteria]\nopen = { Blocker = 1 }"
+    if is_new_export:
+        team.report(17)
+        team.export(18, defect(1))
+    else:
+        for settings in (loose, ""):
+            team.configure(settings)
+            team.report(18, defect(1))
+    clock.append(sunday(18) + timedelta(4))
+    team.configure(loose)
+    assert team.report().summary.go
+    assert not ship(team.project, day=sunday(18) + timedelta(1))[1].decision.go
+
+
+def test_a_projects_first_ship_date_does_not_count_as_a_change_of_its_goal(team, monkeypatch):
+    monkeypatch.setattr("support.exports.GOAL", {})
+    team.configure("")
+    team.report(18)
+    team.configure(f'shipped = {{ "3.3" = {sunday(18) + timedelta(1)} }}')
+    assert team.report(19).summary.title.endswith("on a go")
 
 
 @pytest.mark.parametrize("by_table", [False, True])
@@ -232,6 +261,7 @@ def test_renewing_a_waiver_after_the_ship_day_leaves_the_go_on_record(team, cloc
         ("export", "a newer export had arrived"),
         ("goal", "the settings have changed since (goal)"),
         ("results", "newer test results had arrived"),
+        ("effort", "a newer table of effort had arrived"),
         ("nothing", None),
     ],
 )
@@ -246,7 +276,11 @@ def test_a_later_report_does_not_erase_why_the_gate_was_shut(team, change, reaso
     elif change == "goal":
         team.configure(goal := "[goal]\nfound = 0.99")
     elif change == "results":
-        write(team.folder / "results/junit.xml", junit(day - timedelta(1), a="fail"))
+        write(team.folder / "results/junit.xml", junit(day, a="fail"))
+    elif change == "effort":
+        hours = "".join(f"{week},40\n" for week in range(1, 19))
+        age = (date.today() - day).days * 86_400 + 86_400
+        write(team.project.inbox / "effort.csv", f"week,effort\n{hours}", age)
     if by_table:
         team.configure(f'shipped = {{ "3.3" = {day} }}\n{goal}')
         decision = team.report(19).decision

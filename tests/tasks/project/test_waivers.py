@@ -211,3 +211,12 @@ def test_without_versions_a_waiver_ends_where_the_next_release_starts(team):
     assert states(team.report())["open_blocker"] == "waived"
     team.project = make_project(team.folder, "[input]\nstart = 2026-01-12")
     assert states(team.report())["open_blocker"] == "not-met"
+
+
+def test_a_go_on_a_waived_goal_does_not_promise_that_testing_will_be_complete(team):
+    team.report(12)
+    waive(team.project, ["goal", "fall"], "The fair is on Monday", "The board")
+    summary = team.report().summary
+    assert summary.go
+    assert summary.reason.startswith("Testing alone would not justify a go")
+    assert "should be complete" not in summary.reason

@@ -133,8 +133,8 @@ def test_recent_releases_that_are_left_out_are_named_with_the_reason(tmp_path):
     options = {"as_of": sunday(LAST_START + 2), "plan": {"release": PLAN}}
     series = read(tmp_path, export([8, 8]), release={"shipped": undated}, **options)
     assert previous_releases.caption(assess_quickly(series)) == (
-        "This release is compared with 1.0, 1.1, which had 78 to 130 escaped defects. The "
-        "comparison leaves out 1.3 (shipped less than 26 weeks ago) and 1.2 (no ship date is "
+        "This release is compared with 1.0, 1.1, which had 78 to 130 escaped defects. Those "
+        "figures leave out 1.3 (shipped less than 26 weeks ago) and 1.2 (no ship date is "
         "known)."
     )
 
@@ -175,6 +175,19 @@ def test_page_one_gives_the_best_fit_and_its_test_but_no_second_estimate(tmp_pat
 )
 def test_where_no_fit_passes_the_caption_says_why(tmp_path, counts, said):
     assert said in fits.best_fit(with_fits(read(tmp_path, table(counts))))
+
+
+def test_a_pinned_model_is_the_one_drawn_even_if_the_test_rejects_it(tmp_path):
+    counts = table([12, 21, 26, 24, 20, 17, 13, 11, 8, 7])
+    caption = fits.best_fit(with_fits(read(tmp_path, counts, models={"pin": "goel-okumoto"})))
+    assert caption.startswith("The fitted curve is the goel-okumoto model")
+    assert "It fails the Kolmogorov-Smirnov test" in caption
+
+
+def test_a_go_says_in_its_headline_that_blockers_were_not_checked(tmp_path):
+    summary = summarise(assess_quickly(read(tmp_path, table([*FALLING, 1, 0, 1, 0, 1, 0]))))
+    assert (summary.go, "Open blockers were not checked" in summary.reason) == (True, True)
+    assert "blockers" not in summary.more_data
 
 
 def test_fits_far_from_the_forecast_are_explained(tmp_path):

@@ -120,4 +120,4 @@ def test_with_costs_the_cheapest_stop_stands_beside_the_recommended_one(tmp_path
         < result.headline.recommended.ahead
     )
     day = f"{cheapest.day.day} {cheapest.day:%b %Y}" if cheapest.ahead else "now"
-    assert tiles(result)[0].note.endswith(f"The cheapest time to stop is {day}.")
+    assert tiles(result)[0].note.endswith(f"the cheapest time to stop is {day}.")

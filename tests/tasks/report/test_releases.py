@@ -67,7 +67,7 @@ def test_a_rising_rate_alone_reads_not_before_and_has_figures_in_every_row(tmp_p
         "cannot tell yet",
         None,
     )
-    assert "once its 5-week average falls from 23 to under 14 a week" in summary.reason
+    assert "once its 5-week average, now 23, falls below 14 a week" in summary.reason
     assert "this release's defects alone" in summary.basis
     assert "previous releases would narrow the estimate" in summary.more_data
     assert figures["outlook"]["remaining"]["low"] > 24

@@ -40,9 +40,9 @@ def test_page_one_answers_for_the_planned_date(tmp_path):
     assert medians[0] == shipping["escapes"]["median"] > medians[1] > medians[2]
     first, second = (" ".join(p.extract_text().split()) for p in PdfReader(report.pdf).pages[:2])
     for text in (
-        "The last 4 releases had 52 to 130.",
+        "4 previous releases had 52 to 130.",
         "at most 185 escaped defects, with 85% confidence",
-        "twice the median of the last 4 releases, plus 3",
+        "twice the median of 4 previous releases, plus 3",
         "A record of test effort would show",
     ):
         assert text in first
@@ -68,7 +68,7 @@ def test_as_ready_as_usual_is_said_from_a_week_before_the_plan(tmp_path):
             "Testing can stop (as ready as previous releases were), but "
         )
         assert figures["verdict"] == "stop"
-        assert "has not clearly declined, so this relies on previous releases" in summary.reason
+        assert "so that probability relies on how previous releases behaved" in summary.reason
         assert ("is treated as late" in " ".join(summary.warnings)) == (weeks == 11)
 
 

@@ -56,7 +56,7 @@ def test_a_sprint_that_was_hardly_tested_is_a_no_go_that_says_why(tmp_path, foun
     assert summary.sentence.endswith(
         "too few defects have been found to show that it was tested as usual."
     )
-    assert "typically found" in summary.reason
+    assert "in a typical release" in summary.reason
 
 
 @pytest.mark.parametrize(("early", "standing"), [(8, "On track"), (2, "On track"), (0, "Go")])
@@ -147,10 +147,11 @@ def test_the_report_moves_on_to_an_untested_sprint_when_that_is_due(tmp_path, cl
     assert (report.summary.release, gate().is_open) == ("7.12", False)
 
 
-def test_a_sprint_that_was_given_a_new_date_stays_under_test(tmp_path, clock):
-    plan = f"[plan]\nrelease = {ship_day(11, 14) + timedelta(13)}"
-    report, _ = reports_after_the_plan(tmp_path, clock, 14, [13], settings=plan)
-    assert report.summary.release == "7.11"
+@pytest.mark.parametrize("late", [10, 13])
+def test_a_plan_that_may_be_the_next_sprints_does_not_renew_a_go(tmp_path, clock, late):
+    plan = f"[plan]\nrelease = {ship_day(11, 14) + timedelta(late)}"
+    _, gate = reports_after_the_plan(tmp_path, clock, 14, [late], settings=plan)
+    assert not gate().is_open
 
 
 def test_the_gate_asks_for_an_export_of_the_ship_day(tmp_path, clock):

@@ -64,9 +64,7 @@ def test_a_stop_beside_open_severe_defects_says_so_and_max_open_prevents_it(tmp_
     table = closed_after(10, stuck={8, 16, 17})
     usual = assessed(tmp_path, table, LATE)
     assert usual.headline.verdict == "stop"
-    assert (
-        "3 defects are still open, of which 2 are severe (APP-8, APP-16)" in summarise(usual).reason
-    )
+    assert "3 open defects, of which 2 are severe (APP-8, APP-16)" in summarise(usual).reason
     assert [defect.id for defect in usual.waiting] == [
         "APP-16",
         "APP-8",
