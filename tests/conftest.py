@@ -17,7 +17,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture
 def exact_dates(monkeypatch):
-    """Dates as the draws give them, for tests that count them on written-down futures."""
+    """Remove the extra uncertainty of dates, for tests that work them out from fixed simulations."""
     monkeypatch.setattr(
         "srgm_models.forecasting.stopping.goal.DATE_UNCERTAINTY", DateUncertainty(0, 0)
     )

@@ -48,7 +48,7 @@ def test_the_installed_wheel_runs_the_demo_and_a_report(wheel, tmp_path):
     demo = command(srgm, "demo", cwd=tmp_path, HOME=tmp_path / "home")
     assert demo.returncode == 0, demo.stderr
     assert "Testing should be complete by then, provided that" in demo.stdout
-    assert "5 earlier releases lined up at shipping" in demo.stdout
+    assert "5 previous releases, aligned by ship date" in demo.stdout
     assert "made up" in demo.stderr
     assert len(demo.stderr.splitlines()) <= 12, demo.stderr
     paths = [tmp_path / line.split(None, 1)[1] for line in demo.stdout.splitlines()[-3:]]

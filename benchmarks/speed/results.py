@@ -22,10 +22,10 @@ for path in sorted(pathlib.Path(sys.argv[1]).rglob("*.xml")):
 TAKE = """
 import pathlib, sys
 from srgm_report.tasks.history import load_results
-from srgm_report.tasks.intake import take_in
+from srgm_report.tasks.intake import import_inbox
 from srgm_report.tasks.settings import load_project
 project = load_project(pathlib.Path(sys.argv[1]))
-assert take_in(project).results == int(sys.argv[2])
+assert import_inbox(project).results == int(sys.argv[2])
 log = load_results(project.database)
 assert (len(log.rows), len(log.names), log.unread) == (1_000_000, 5_000, [])
 """

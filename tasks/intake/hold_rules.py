@@ -114,7 +114,7 @@ class Preview:
         before, after = described(self._before), described(self._after)
         figures = f"Without this export, the project has {before}. With it, there would be {after}."
         if before == after:
-            figures = f"The release under test has {before}, with or without this export."
+            figures = f"The project has {before}, with or without this export."
         if ids := sorted(self._left_without_a_fix()):
             figures += (
                 " Accepting it also approves these defects, which were open and have been closed "

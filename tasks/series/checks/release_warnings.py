@@ -57,7 +57,7 @@ def version_hint(export: Export) -> str:
 
 def _no_version_column(export: Export) -> str:
     """Return the opening of a message, which the caller completes with a remedy."""
-    names = some(f'"{name}"' for name in export.version_like)
+    names = " or ".join(f'"{shortened(name)}"' for name in export.version_like[:3])
     return (
         f"{export.name} has no recognised version column. If {names} gives the version in which a "
         "defect was found"

@@ -95,7 +95,7 @@ def test_a_goal_that_is_out_of_reach_still_gives_something_to_act_on(tmp_path):
     content = as_csv(rows([40] * 9 + [20] * 3))
     summary = summarise(assessed(tmp_path, content, goal={"max_open": 0, "found": 0.95}))
     assert summary.recommended == "not within two years at this pace"
-    assert "pace of closing defects, no stop is expected within two years" in summary.reason
+    assert "the export does not say when defects are closed" in summary.reason
 
 
 def test_a_table_without_dates_is_reported_in_week_numbers(tmp_path):

@@ -158,7 +158,7 @@ from srgm_report.tasks.history import exports
 from srgm_report.tasks.settings.project import load_project
 project = load_project(pathlib.Path({str(tmp_path)!r}))
 {sabotage}
-intake.take_in(project)"""
+intake.import_inbox(project)"""
     result = command(sys.executable, "-c", script)
     assert result.returncode == -9 or "It was left as it was" in result.stderr
     assert dump(project) == before

@@ -91,10 +91,10 @@ def test_an_affected_version_column_takes_precedence_over_a_milestone(header, is
 
 def test_columns_that_look_like_versions_are_suggested(tmp_path):
     export = "ID,Created,Train,Release\n1,2026-03-02,4.1,A\n2,2026-03-03,4.1,B"
-    hint = '"Train", "Release" gives the version .* --set input.columns.version=Train'
+    hint = '"Train" or "Release" gives the version .* --set input.columns.version=Train'
     with pytest.raises(InputError, match=hint):
         read(tmp_path, export, release={"version": "4.1"})
-    assert "--set input.columns.version=Train" in " ".join(
+    assert "name that column in input.columns.version" in " ".join(
         read(tmp_path, export, release={"version": "latest"}).warnings
     )
 

@@ -179,7 +179,9 @@ def test_only_the_rows_of_the_exports_own_releases_count(tmp_path, table, last):
 
 def test_a_previous_release_not_marked_as_released_gives_a_warning(tmp_path):
     table = "Version,Date,Status\n4.0,2026-02-01,Locked\n4.1,2026-03-02,Closed"
-    assert "The date of 4.0 has passed, but" in " ".join(shipped(tmp_path, table)[1].warnings)
+    assert "The planned ship date of 4.0 has passed, but" in " ".join(
+        shipped(tmp_path, table)[1].warnings
+    )
 
 
 def with_column(header, usual, last):

@@ -1,6 +1,7 @@
 """Which exports are held or imported, and how the owner accepts or forgets them."""
 
 import json
+import re
 from datetime import date, timedelta
 
 import pytest
@@ -63,9 +64,9 @@ def project(tmp_path):
 def test_a_suspicious_export_is_held_and_changes_nothing(project, table, reason):
     (held,) = drop(project, **{NEXT: table}).held
     assert reason in held.reason
-    assert (
-        "Without this export, the project has 178 defects in 12 weeks up to 2026-03-29, "
-        "17 of them open. With it, there would be" in held.reason
+    before = "178 defects in 12 weeks up to 2026-03-29, 17 of them open"
+    assert re.search(
+        rf"project has {before}(. With it, there would be|, with or without)", held.reason
     )
     assert held.reason.endswith(f"srgm accept {project.folder} {NEXT}")
     assert (counts(project), has_waiting_files(project)) == (FALLING, False)

@@ -75,7 +75,7 @@ def test_saved_json_gives_ship_dates_and_other_sources_need_a_table(tmp_path):
     ]
     series = read(tmp_path, json.dumps({"issues": issues}), release={"shipped": "tracker"})
     assert [each[:3] for each in series.evidence.ship_dates] == SHIP_DATES
-    with pytest.raises(InputError, match="give a table"):
+    with pytest.raises(InputError, match="a table of ship dates"):
         read(tmp_path, "ID,Created\n1,2026-01-05", release={"shipped": "tracker"})
     with pytest.raises(InputError, match="needs a table"):
         make_project(tmp_path, source("bugzilla", "https://bugs.example.com", FROM_TRACKER))

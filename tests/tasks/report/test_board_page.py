@@ -221,7 +221,7 @@ def test_the_weights_are_shown_only_where_the_single_models_have_any(tmp_path):
 
 
 def test_a_criterion_without_data_is_left_out_and_mentioned_once(tmp_path):
-    page = report_on(tmp_path, table(FALLING)).pages[0]
+    page = report_on(tmp_path, table(FALLING[:8])).pages[0]
     assert page.lower().count("open blockers") == 1
     assert "severity and status would allow a check for open blockers" in page
 
