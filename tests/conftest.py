@@ -17,7 +17,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture
 def exact_dates(monkeypatch):
-    """Remove the extra uncertainty of dates, for tests that work them out from fixed simulations."""
+    """Remove the uncertainty of dates, for tests that work them out from fixed simulations."""
     monkeypatch.setattr(
         "srgm_models.forecasting.stopping.goal.DATE_UNCERTAINTY", DateUncertainty(0, 0)
     )

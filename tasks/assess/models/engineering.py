@@ -125,7 +125,7 @@ class Engineering:
     def assured_policies(self) -> list[AssuredPolicy]:
         return [each for each in self.policies.assured if each.model in self.sensible]
 
-    @property
+    @cached_property
     def imperfect(self) -> ImperfectDebugging | None:
         checked = self.sensible.get("hgdm-imperfect")
         found = _imperfect(checked.fit) if checked else None

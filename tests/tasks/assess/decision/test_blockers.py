@@ -52,6 +52,14 @@ def test_a_waiver_clears_a_blocker_that_was_closed_without_a_fix(team):
     assert team.report().summary.go
 
 
+@pytest.mark.parametrize(("closed_in", "ids"), [(17, ("S-1",)), (13, ())])
+def test_a_single_export_shows_a_recent_closure_without_a_fix_by_its_date(tmp_path, closed_in, ids):
+    table = [[*row, row[6] if row[2] == "Done" else ""] for row in found_by(18)]
+    table.append([*WITHOUT_A_FIX["won't fix"], sunday(closed_in)])
+    series = read(tmp_path, as_csv(table, [*VERSIONED, "Resolved"]), as_of=sunday(18))
+    assert blocking(assess_quickly(series)) == ids
+
+
 def test_a_downgraded_blocker_counts_for_four_weeks(team):
     team.report(18, defect(1))
     found = [blocking(team.report(week, defect(1, "Major"))) for week in (19, 22, 23)]
