@@ -145,8 +145,8 @@ def _ask_if_shipped(project: Project, series: Series) -> Delivery:
         f"The release was planned for {plan}, which has passed, so the report shows it as late.\n\n"
         "If the release has shipped, run this command with the ship date in place of YYYY-MM-DD:\n"
         f"{command} --on YYYY-MM-DD\n\n"
-        "If it has not shipped, give the new planned date in your table of ship dates, if the "
-        "release is listed there, or else in plan.release in srgm.toml."
+        "If it has not shipped, set plan.release in srgm.toml to the new planned date. If your "
+        'table of ship dates lists the release, move the date there too, and mark it "(planned)".'
     )
     occasion = f"late {series.version} {plan} {project.today():%G-%V}"
     return _notify(project, occasion, "has the release shipped?", text)

@@ -13,7 +13,15 @@ from srgm_report.tasks.history.reports import Edition, past_reports, reports_to_
 from srgm_report.tasks.history.ship_dates import load_ship_dates, load_shipments
 from srgm_report.tasks.history.stored_report import STALE_DAYS, ReportInputs, SeenPlan, StoredReport
 from srgm_report.tasks.history.waivers import load_waivers
-from srgm_report.tasks.series import SETTINGS, SHIP_DATES, Evidence, Fingerprint, Series, digest
+from srgm_report.tasks.series import (
+    EFFORT,
+    SETTINGS,
+    SHIP_DATES,
+    Evidence,
+    Fingerprint,
+    Series,
+    digest,
+)
 from srgm_report.tasks.settings import Project
 
 _CHANGED_BY_SHIPPING = ("plan", "release")  # the sections of the settings that shipping changes
@@ -85,9 +93,9 @@ class ProjectHistory:
             file.last_day <= day for file in results
         ):
             return "newer test results had arrived"
-        efforts = [each for each in evidence.merged.efforts if each.modified.date() <= day]
-        is_unseen = efforts and efforts[-1].sha256 not in dict(report.files)
-        if is_unseen and not evidence.settings.input.effort:
+        tables = [evidence.effort] if evidence.settings.input.effort else evidence.merged.efforts
+        saved = [each.sha256 for each in tables if each and each.modified.date() <= day]
+        if saved and digest(saved[-1]) != then.fingerprint.get(EFFORT):
             return "a newer table of effort had arrived"
         # The day on which a setting changed is unknown, so any change up to the next report counts.
         later = [

@@ -93,7 +93,7 @@ def _too_old(project: Project, report: StoredReport, inputs: ReportInputs) -> st
         return (
             f"the decision expired on {inputs.valid_until}. If the release has shipped, record its "
             "ship date. If it is late, move its planned date and export the tracker again. A date "
-            "in the table of ship dates must be moved there"
+            'in the table of ship dates must be moved there, and marked "(planned)"'
         )
     return ""
 

@@ -3,7 +3,14 @@
 from srgm_report.tasks.series.checks.missing_data import missing_pages
 from srgm_report.tasks.series.evidence import Day, Evidence, NothingToCountError, gather
 from srgm_report.tasks.series.findings import CUT_OFF, SILENCE, Correction, Finding, notes
-from srgm_report.tasks.series.fingerprint import RESULTS, SETTINGS, SHIP_DATES, Fingerprint, digest
+from srgm_report.tasks.series.fingerprint import (
+    EFFORT,
+    RESULTS,
+    SETTINGS,
+    SHIP_DATES,
+    Fingerprint,
+    digest,
+)
 from srgm_report.tasks.series.input_json import input_figures, severity_scale
 from srgm_report.tasks.series.known import build_series, known_on, read_series
 from srgm_report.tasks.series.parts import Covariates, TestsByWeek
@@ -20,6 +27,7 @@ from srgm_report.tasks.series.weeks.periods import Period
 
 __all__ = [
     "CUT_OFF",
+    "EFFORT",
     "RESULTS",
     "SETTINGS",
     "SHIP_DATES",

@@ -106,7 +106,11 @@ def _condition(assessment: Assessment, estimates: Estimates, stop: Moment) -> st
     assert most is not None
     is_named = stop == headline.planned or headline.is_due
     is_named |= headline.status in (Progress.TESTING, Progress.OFF_TRACK)
-    by = "by then" if is_named else f"by {stop_date(assessment, stop)}"
+    by = (
+        "by then"
+        if is_named and not _why_over_the_limit(assessment)
+        else f"by {stop_date(assessment, stop)}"
+    )
     condition = _at_most(most, " of any severity" if assessment.settings.goal.severities else "")
     if assessment.goal.max_open is not None:
         condition += " and open defects are closed at the recent pace"

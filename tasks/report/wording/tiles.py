@@ -38,7 +38,8 @@ def _of_steady_rate(assessment: Assessment, steady: Steady) -> Iterator[Tile]:
     current = f"{fmt.amount(rate.per_period.median)} a {unit}"
     yield Tile("Defect rate", current, monitoring.current_rate(assessment, steady))
     if steady.baseline is not None:
-        weeks = f"The average of {plural(steady.baseline_weeks, unit)}, excluding the latest."
+        before = "the change" if steady.changed else "the most recent ones"
+        weeks = f"The average of {plural(steady.baseline_weeks, unit)} before {before}."
         yield Tile("Baseline", f"{fmt.amount(steady.baseline)} a {unit}", weeks)
     if series.has_effort or assessment.goal.mtbf or assessment.goal.mission:
         span = fmt.probable_amount(rate.mtbf, "Probably {}.")
@@ -138,8 +139,8 @@ def _defects(assessment: Assessment) -> Tile:
     parts = f"Out of {series.counted:,} found."
     if others:
         parts = (
-            f"{count - others:,} of the {series.counted:,} found, and {others:,} with no version "
-            "or from another release."
+            f"{count - others:,} of the {series.counted:,} found, and {others:,} more with no "
+            "version or shared with another release."
         )
     severe, undated = len(assessment.severe_open), assessment.may_be_closed
     of_all = f"Of all {count:,}, " if others else ""

@@ -288,3 +288,19 @@ def test_a_later_report_does_not_erase_why_the_gate_was_shut(team, change, reaso
         team.report(19)
         decision = ship(team.project, day=day)[1].decision
     assert [each.reason for each in decision.obstacles] == ([reason] if reason else [])
+
+
+def test_a_configured_table_of_effort_that_changed_by_the_ship_day_counts_against_a_go(team):
+    day = sunday(18) + timedelta(2)
+
+    def save_effort(hours):
+        rows = "".join(f"{week},{each}\n" for week, each in enumerate(hours, 1))
+        age = (date.today() - day).days * 86_400 + 86_400
+        write(team.folder / "effort.csv", f"week,effort\n{rows}", age)
+
+    save_effort([40] * 18)
+    team.configure('[input]\neffort = "effort.csv"')
+    assert team.report(18).summary.go
+    save_effort([40] * 12 + [1] * 6)
+    team.report(19)
+    assert not ship(team.project, day=day)[1].decision.go

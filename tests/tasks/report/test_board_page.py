@@ -121,7 +121,7 @@ def test_open_defects_without_a_version_count_alike_on_every_page(tmp_path):
     more = "".join(f"N-{n},Bug,Open,,Blocker,ui,{day},\n" for n in range(7))
     report = report_on(tmp_path, tracker(("1.0", 0, FALLING)) + more, release="1.0")
     # Every tenth of the 178 defects is open.
-    assert "24 17 of the 178 found, and 7 with no version" in report.pages[0]
+    assert "24 17 of the 178 found, and 7 more with no version" in report.pages[0]
     severities = report.figures["breakdowns"][0]
     blockers = report.figures["decision"]["criteria"]["open_blocker"]["actual"]
     assert severities["groups"][0]["open"] == blockers == 4 + 7
