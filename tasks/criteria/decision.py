@@ -85,6 +85,11 @@ class Criterion:
         return self.state in ("met", "waived") or (self.state == "unknown" and is_excused)
 
     @property
+    def applies(self) -> bool:
+        """Whether it takes part in the decision. A default limit does not if it has no data."""
+        return not (self.state == "unknown" and self.passes)
+
+    @property
     def suspects(self) -> tuple[str, ...]:
         """All the defects or tests that count, or might count, against the criterion."""
         return self.ids + self.unsure

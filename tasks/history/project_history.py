@@ -20,7 +20,9 @@ from srgm_report.tasks.series import (
     Evidence,
     Fingerprint,
     Series,
+    changed_parts,
     digest,
+    sections_among,
 )
 from srgm_report.tasks.settings import Project
 
@@ -104,11 +106,7 @@ class ProjectHistory:
             if r.report_inputs
         ]
         following = later[0].fingerprint if later else evidence.fingerprint
-        sections = sorted(
-            name.removeprefix(SETTINGS)
-            for name in {*following, *then.fingerprint}
-            if name.startswith(SETTINGS) and following.get(name) != then.fingerprint.get(name)
-        )
+        sections = sections_among(changed_parts(then.fingerprint, following))
         exempt = set(_CHANGED_BY_SHIPPING)
         if (
             then.fingerprint.get(SHIP_DATES) == digest([])

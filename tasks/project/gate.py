@@ -19,7 +19,7 @@ from srgm_report.tasks.history import (
 )
 from srgm_report.tasks.intake import Intake, stored_evidence, waiting_results
 from srgm_report.tasks.project.status import Status
-from srgm_report.tasks.series import SETTINGS, is_version_of
+from srgm_report.tasks.series import changed_parts, is_version_of, sections_among
 from srgm_report.tasks.settings import Project
 from srgm_report.tasks.text import shortened
 
@@ -122,11 +122,8 @@ def _changed_inputs(project: Project, inputs: ReportInputs, *, for_shipping: boo
         detail = "" if for_shipping else f": {str(error).rstrip('.')}"
         return f"its inputs can no longer be read{detail}"
     ignored = _IGNORED_FOR_SHIPPING if for_shipping else ()
-    then = inputs.fingerprint
-    changed = sorted(
-        name for name in {*now, *then}.difference(ignored) if now.get(name) != then.get(name)
-    )
-    if sections := [name.removeprefix(SETTINGS) for name in changed if name.startswith(SETTINGS)]:
+    changed = [name for name in changed_parts(inputs.fingerprint, now) if name not in ignored]
+    if sections := sections_among(changed):
         return f"the settings have changed since ({', '.join(sections)})"
     if changed:
         labels = (_INPUT_LABELS.get(name, name) for name in changed)

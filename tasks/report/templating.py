@@ -27,7 +27,6 @@ _FILTERS = (
     fmt.statistic,
     fmt.parameter,
     fmt.dotted,
-    rates.mtbf,
     rates.mtbf_figure,
     rates.mtbf_unit,
     wording.share,

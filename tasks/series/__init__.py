@@ -9,7 +9,9 @@ from srgm_report.tasks.series.fingerprint import (
     SETTINGS,
     SHIP_DATES,
     Fingerprint,
+    changed_parts,
     digest,
+    sections_among,
 )
 from srgm_report.tasks.series.input_json import input_figures, severity_scale
 from srgm_report.tasks.series.known import build_series, known_on, read_series
@@ -49,6 +51,7 @@ __all__ = [
     "TestsByWeek",
     "arrived_together",
     "build_series",
+    "changed_parts",
     "digest",
     "gather",
     "input_figures",
@@ -59,6 +62,7 @@ __all__ = [
     "notes",
     "placing_of",
     "read_series",
+    "sections_among",
     "severity_scale",
     "state_of",
     "stays_open",

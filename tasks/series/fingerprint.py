@@ -7,12 +7,22 @@ afterwards.
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 Fingerprint = Mapping[str, str]  # a hash for each kind of input, keyed by a readable name
 
 EFFORT, RESULTS, SHIP_DATES = "figures of effort", "test results", "ship dates"
 SETTINGS = "settings: "  # This prefix is followed by the name of the section.
+
+
+def changed_parts(then: Fingerprint, now: Fingerprint) -> list[str]:
+    """Return the names of the inputs that differ between two fingerprints, in sorted order."""
+    return sorted(name for name in {*then, *now} if then.get(name) != now.get(name))
+
+
+def sections_among(names: Iterable[str]) -> list[str]:
+    """Return the sections of the settings that these names of inputs refer to."""
+    return [name.removeprefix(SETTINGS) for name in names if name.startswith(SETTINGS)]
 
 
 def digest(content: object) -> str:

@@ -56,6 +56,11 @@ class RelatedDefects:
     departures: tuple[Departure, ...] = ()
     given_a_version: tuple[str, ...] = ()  # IDs that got their first version in the newest export
 
+    @property
+    def open_others(self) -> list[Defect]:
+        """The defects that are open against the release now, without having been found in it."""
+        return [defect for defect in self.also_open if defect.state == "open"]
+
 
 @dataclass(frozen=True)
 class Covariates:

@@ -47,7 +47,7 @@ def break_down(
         return None
     middle = series.days[len(defects) // 2]
     later = [defect for defect in defects if defect.day >= middle]
-    others = [defect for defect in series.related.also_open if defect.state == "open"]
+    others = series.related.open_others
     counted = [Counter(map(attrgetter(by), each)) for each in (defects, still_open, later, others)]
     spellings = {folded(name): name for name in reversed(counted[0] | counted[1])}
     totals = defaultdict[str, np.ndarray](lambda: np.zeros(len(counted), int))

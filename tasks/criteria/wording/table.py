@@ -55,11 +55,7 @@ class Row(NamedTuple):
     remedy: str
     passes: bool
     is_met: bool
-
-    @property
-    def applies(self) -> bool:
-        """Whether it takes part in the decision. A default limit does not if it has no data."""
-        return not (self.passes and self.state == _STATES["unknown"])
+    applies: bool
 
     @property
     def figures(self) -> str:
@@ -85,6 +81,7 @@ def rows(decision: Decision, *, past: bool = False) -> list[Row]:
             "" if past else remedy(each),
             each.passes,
             each.state == "met",
+            each.applies,
         )
         for each in decision.criteria
         if (each.name, each.ground) != (DECLINE, "steady")

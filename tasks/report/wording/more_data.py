@@ -10,7 +10,7 @@ def more_data(assessment: Assessment) -> str:
 
 
 def unchecked_blockers(assessment: Assessment) -> str:
-    if not any(each.state == "unknown" and each.passes for each in assessment.decision.criteria):
+    if all(each.applies for each in assessment.decision.criteria):
         return ""
     return "Open blockers were not checked, because the data lacks severities or statuses."
 

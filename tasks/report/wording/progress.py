@@ -96,8 +96,9 @@ def _why_over_the_limit(assessment: Assessment) -> str:
     if assessment.decision[GOAL].ground or assessment.goal != only_escapes:
         return ""
     usual = headline.usually_found
-    is_large = usual is not None and assessment.series.counted > usual
-    size = f"{found_against_usual(assessment, usual)} " if usual and is_large else ""
+    size = ""
+    if usual and assessment.series.counted > usual:
+        size = f"{found_against_usual(assessment, usual)} "
     return f"{size}The risk of more than {plural(int(limit), 'escaped defect')} is too high."
 
 

@@ -135,7 +135,7 @@ def _defects(assessment: Assessment) -> Tile:
     if count and count == assessment.may_be_closed:
         note = f"The export does not say when they were closed. {series.counted:,} were found."
         return Tile("Open defects", "unknown", note)
-    others = sum(defect.state == "open" for defect in series.related.also_open)
+    others = len(series.related.open_others)
     parts = f"Out of {series.counted:,} found."
     if others:
         parts = (
